@@ -1,0 +1,217 @@
+//! From a frame's fields to its bytes, exactly as given, in the order of clause 9.
+
+use crate::EncodeError;
+use crate::bits::BitWriter;
+use crate::element::{Bed, Description, Element, Frame, Level, Object, PanInfo, Remap, Snap, Spread, id};
+use crate::stream::{FRAME_TAG, PREAMBLE_TAG};
+
+type Result = std::result::Result<(), EncodeError>;
+
+fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Result {
+    if holds { Ok(()) } else { Err(EncodeError(otherwise())) }
+}
+
+impl Frame {
+    /// Both segments of the frame. Fails on a value that its field cannot hold.
+    pub fn to_bytes(&self) -> std::result::Result<Vec<u8>, EncodeError> {
+        let (rate, bits) = (self.timing.sample_rate, self.bits);
+        require(matches!(rate, 48_000 | 96_000), || format!("a sample rate of {rate} Hz"))?;
+        require(matches!(bits, 16 | 24), || format!("a depth of {bits} bits"))?;
+        let mut body = Writer { bits: BitWriter::default(), frame: self };
+        body.wrap(id::FRAME, |writer| {
+            writer.bits.write(1, 8);
+            writer.bits.flag(false);
+            writer.bits.flag(rate == 96_000);
+            writer.bits.write(u32::from(bits == 24), 2);
+            writer.bits.write(self.timing.frame_rate as u32, 4);
+            writer.plex(self.max_rendered as usize, 8)?;
+            writer.children(&self.elements)
+        })?;
+        let mut bytes = Vec::new();
+        for (tag, value) in [(PREAMBLE_TAG, &self.preamble), (FRAME_TAG, &body.bits.finish())] {
+            let length = value.len();
+            require(length <= crate::limits::SEGMENT_BYTES, || format!("a segment of {length} bytes"))?;
+            bytes.push(tag);
+            bytes.extend((length as u32).to_be_bytes());
+            bytes.extend(value);
+        }
+        Ok(bytes)
+    }
+}
+
+struct Writer<'a> {
+    bits: BitWriter,
+    frame: &'a Frame,
+}
+
+impl Writer<'_> {
+    fn field(&mut self, value: impl Into<u32>, bits: u32) -> Result {
+        let value = value.into();
+        require(value >> bits == 0, || format!("the code {value} in a field of {bits} bits"))?;
+        self.bits.write(value, bits);
+        Ok(())
+    }
+
+    fn plex(&mut self, value: usize, bits: u32) -> Result {
+        require(value < u32::MAX as usize, || format!("the Plex value {value}"))?;
+        self.bits.plex(value as u32, bits);
+        Ok(())
+    }
+
+    fn level(&mut self, level: Level, code_bits: u32) -> Result {
+        match level {
+            Level::Prefix0 => self.field(0u8, 2),
+            Level::Prefix1 => self.field(1u8, 2),
+            Level::Code(code) => self.field(2u8, 2).and_then(|()| self.field(code, code_bits)),
+        }
+    }
+
+    fn gains(&mut self, levels: &[Level]) -> Result {
+        levels.iter().try_for_each(|&level| self.level(level, 10))
+    }
+
+    fn text(&mut self, text: &[u8]) -> Result {
+        require(!text.contains(&0), || "text that holds a NUL".into())?;
+        self.bits.bytes(text);
+        self.field(0u8, 8)
+    }
+
+    fn description(&mut self, description: &Description) -> Result {
+        self.bits.align();
+        self.bits.flag(description.text.is_some());
+        self.field(description.kinds, 7)?;
+        description.text.as_ref().map_or(Ok(()), |text| self.text(text))
+    }
+
+    fn sub_blocks<T>(&mut self, blocks: &[Option<T>], write: impl Fn(&mut Self, &T) -> Result) -> Result {
+        let count = self.frame.timing.frame_rate.sub_blocks();
+        require(blocks.len() == count && blocks[0].is_some(), || {
+            format!("an element without {count} sub blocks, the first of them filled")
+        })?;
+        for (index, block) in blocks.iter().enumerate() {
+            if index > 0 {
+                self.bits.flag(block.is_some());
+            }
+            block.iter().try_for_each(|block| write(self, block))?;
+        }
+        Ok(())
+    }
+
+    fn wrap(&mut self, element_id: u32, payload: impl FnOnce(&mut Self) -> Result) -> Result {
+        let mut inner = Self { bits: BitWriter::default(), frame: self.frame };
+        payload(&mut inner)?;
+        let bytes = inner.bits.finish();
+        self.plex(element_id as usize, 8)?;
+        self.plex(bytes.len(), 8)?;
+        self.bits.bytes(&bytes);
+        Ok(())
+    }
+
+    fn children(&mut self, children: &[Element]) -> Result {
+        self.plex(children.len(), 8)?;
+        children.iter().try_for_each(|child| self.wrap(child.id(), |writer| writer.payload(child)))
+    }
+
+    fn payload(&mut self, element: &Element) -> Result {
+        if let Some(number) = element.number() {
+            self.plex(number as usize, 8)?;
+        }
+        match element {
+            Element::Bed(bed) => self.bed(bed)?,
+            Element::Remap(remap) => self.remap(remap)?,
+            Element::Object(object) => self.object(object)?,
+            Element::Zone19(blocks) => self.sub_blocks(blocks, |writer, zones| writer.gains(zones))?,
+            Element::AuthoringTool(uri) => self.text(uri)?,
+            Element::UserData { user_id, data } => self.bits.bytes(&[user_id, data.as_slice()].concat()),
+            Element::Dlc { data, .. } => {
+                self.field(u32::try_from(data.len()).unwrap_or(u32::MAX), 16)?;
+                self.bits.bytes(data);
+            }
+            Element::Pcm { data, .. } => {
+                let expected = self.frame.sample_count() * self.frame.bits as usize / 8;
+                require(data.len() == expected, || format!("{} bytes of PCM for {expected}", data.len()))?;
+                self.bits.bytes(data);
+            }
+            Element::Unknown { data, .. } => self.bits.bytes(data),
+        }
+        Ok(())
+    }
+
+    fn bed(&mut self, bed: &Bed) -> Result {
+        self.bits.flag(bed.use_case.is_some());
+        if let Some(use_case) = bed.use_case {
+            self.field(use_case, 8)?;
+        }
+        self.plex(bed.channels.len(), 4)?;
+        for channel in &bed.channels {
+            self.plex(channel.channel_id as usize, 4)?;
+            self.plex(channel.audio_data_id as usize, 8)?;
+            self.level(channel.gain, 10)?;
+            self.bits.flag(channel.decor.is_some());
+            if let Some(decor) = channel.decor {
+                self.bits.write(0, 4);
+                self.level(decor, 8)?;
+            }
+        }
+        self.bits.write(0x180, 10);
+        self.description(&bed.description)?;
+        self.children(&bed.children)
+    }
+
+    fn remap(&mut self, remap: &Remap) -> Result {
+        self.field(remap.use_case, 8)?;
+        self.plex(remap.source_channels, 4)?;
+        self.plex(remap.destination_channels, 4)?;
+        self.sub_blocks(&remap.sub_blocks, |writer, rows| {
+            let fits = rows.len() == remap.destination_channels
+                && rows.iter().all(|row| row.gains.len() == remap.source_channels);
+            require(fits, || "a remap whose matrix differs from its channel counts".into())?;
+            rows.iter().try_for_each(|row| {
+                writer.plex(row.channel_id as usize, 4)?;
+                writer.gains(&row.gains)
+            })
+        })?;
+        self.bits.bytes(&[0]);
+        Ok(())
+    }
+
+    fn object(&mut self, object: &Object) -> Result {
+        self.plex(object.audio_data_id as usize, 8)?;
+        self.bits.flag(object.use_case.is_some());
+        if let Some(use_case) = object.use_case {
+            self.bits.flag(true);
+            self.field(use_case, 8)?;
+        }
+        self.bits.flag(false);
+        self.sub_blocks(&object.sub_blocks, Self::pan_info)?;
+        self.description(&object.description)?;
+        self.children(&object.children)
+    }
+
+    fn pan_info(&mut self, pan: &PanInfo) -> Result {
+        self.level(pan.gain, 10)?;
+        self.bits.write(1, 3);
+        pan.position.iter().try_for_each(|&code| self.field(code, 16))?;
+        match pan.snap {
+            Snap::Off => self.bits.flag(false),
+            Snap::Always => self.bits.write(0b100, 3),
+            Snap::Within(tolerance) => {
+                self.bits.write(0b11, 2);
+                self.field(tolerance, 12)?;
+                self.bits.flag(false);
+            }
+        }
+        self.bits.flag(pan.zones.is_some());
+        pan.zones.iter().try_for_each(|zones| self.gains(zones))?;
+        let (mode, codes, bits): (u8, &[u16], _) = match &pan.spread {
+            Spread::LowResolution(code) => (0, &[u16::from(*code)], 8),
+            Spread::None => (1, &[], 0),
+            Spread::OneD(code) => (2, &[*code], 12),
+            Spread::ThreeD(codes) => (3, codes, 12),
+        };
+        self.field(mode, 2)?;
+        codes.iter().try_for_each(|&code| self.field(code, bits))?;
+        self.bits.write(0, 4);
+        self.level(pan.decor, 8)
+    }
+}

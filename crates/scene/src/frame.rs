@@ -1,0 +1,239 @@
+//! One frame of the scene.
+
+use std::fmt;
+
+use crate::{Channel, Pan};
+
+/// Everything that sounds during one frame.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Frame {
+    /// The audio. Several channels or objects may share a track.
+    pub tracks: Vec<Track>,
+    /// The beds, which all play together.
+    pub beds: Vec<Bed>,
+    /// The objects.
+    pub objects: Vec<Object>,
+    /// Data that travels with the frame and makes no sound.
+    pub annotations: Vec<Annotation>,
+}
+
+impl Frame {
+    /// The samples of a track. `None` stands for silence, as argument and as result.
+    pub fn samples(&self, track: Option<u32>) -> Option<&[f32]> {
+        let id = track?;
+        self.tracks.iter().find(|track| track.id == id).map(|track| track.samples.as_slice())
+    }
+}
+
+/// One frame of one waveform.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Track {
+    /// Not 0, and unique in the frame.
+    pub id: u32,
+    /// As many samples as the frame is long.
+    pub samples: Vec<f32>,
+}
+
+/// The room that a bed, remap or object is meant for (ST 2098-2 Table 1).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct UseCase(pub u8);
+
+impl UseCase {
+    /// 5.1.
+    pub const SURROUND_5_1: Self = Self(0x01);
+    /// 7.1DS.
+    pub const SURROUND_7_1: Self = Self(0x02);
+    /// 9.1OH, which is 7.1.2.
+    pub const OVERHEAD_9_1: Self = Self(0x06);
+    /// BS.2051 system A, which is 2.0.
+    pub const SYSTEM_A: Self = Self(0x30);
+    /// BS.2051 system D, which is 5.1.4.
+    pub const SYSTEM_D: Self = Self(0x31);
+    /// BS.2051 system J, which is 7.1.4.
+    pub const SYSTEM_J: Self = Self(0x32);
+    /// Every room. As a target, a room that no other code names.
+    pub const ALWAYS: Self = Self(0xFF);
+
+    /// Every code that Table 1 defines.
+    pub fn defined() -> impl Iterator<Item = Self> {
+        (0x01..=0x06).chain(0x30..=0x32).chain([0xFF]).map(Self)
+    }
+
+    /// Whether an element with this use case is activated in the `target` room.
+    pub fn applies_to(self, target: Self) -> bool {
+        self == Self::ALWAYS || self == target
+    }
+}
+
+/// A group of channels that each go to a loudspeaker.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Bed {
+    /// Links this bed to the same one in other frames.
+    pub id: u32,
+    /// The room in which it plays.
+    pub use_case: UseCase,
+    /// Its channels.
+    pub channels: Vec<BedChannel>,
+    /// What it holds.
+    pub description: Description,
+    /// Beds that replace it in particular rooms.
+    pub alternatives: Vec<Bed>,
+    /// Matrices that remix it for particular rooms.
+    pub remaps: Vec<Remap>,
+}
+
+impl Bed {
+    /// A bed for every room.
+    pub fn new(id: u32, channels: Vec<BedChannel>) -> Self {
+        Self {
+            id,
+            use_case: UseCase::ALWAYS,
+            channels,
+            description: Description::default(),
+            alternatives: Vec::new(),
+            remaps: Vec::new(),
+        }
+    }
+
+    /// The bed that plays in the `target` room, if any, and its remap (ST 2098-2 10.3.2).
+    pub fn select(&self, target: UseCase) -> Option<(&Self, Option<&Remap>)> {
+        self.use_case.applies_to(target).then(|| {
+            let alternative = self.alternatives.iter().find_map(|bed| bed.select(target));
+            alternative.unwrap_or((self, self.remaps.iter().find(|remap| remap.use_case.applies_to(target))))
+        })
+    }
+}
+
+/// One channel of a bed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct BedChannel {
+    /// Where it goes.
+    pub channel: Channel,
+    /// Its audio; `None` is silence.
+    pub track: Option<u32>,
+    /// Linear gain.
+    pub gain: f32,
+    /// Decorrelation, from 0 to 1.
+    pub decorrelation: f32,
+}
+
+impl BedChannel {
+    /// A channel at unity gain.
+    pub fn new(channel: Channel, track: Option<u32>) -> Self {
+        Self { channel, track, gain: 1.0, decorrelation: 0.0 }
+    }
+}
+
+/// A matrix from a bed's channels to other channels.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Remap {
+    /// Links this remap to the same one in other frames.
+    pub id: u32,
+    /// The room in which it applies.
+    pub use_case: UseCase,
+    /// The matrix in each sub block.
+    pub sub_blocks: Vec<Vec<RemapRow>>,
+}
+
+/// One output of a remap.
+#[derive(Debug, Clone, PartialEq)]
+pub struct RemapRow {
+    /// The output channel.
+    pub channel: Channel,
+    /// The gain from each of the bed's channels.
+    pub gains: Vec<f32>,
+}
+
+/// A sound with a place in the room.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Object {
+    /// Links this object to the same one in other frames.
+    pub id: u32,
+    /// The room in which it plays.
+    pub use_case: UseCase,
+    /// Its audio; `None` is silence.
+    pub track: Option<u32>,
+    /// Its pan values in each sub block.
+    pub pans: Vec<Pan>,
+    /// What it holds.
+    pub description: Description,
+    /// Objects that replace it in particular rooms.
+    pub alternatives: Vec<Object>,
+}
+
+impl Object {
+    /// An object for every room.
+    pub fn new(id: u32, track: Option<u32>, pans: Vec<Pan>) -> Self {
+        let description = Description::default();
+        Self { id, use_case: UseCase::ALWAYS, track, pans, description, alternatives: Vec::new() }
+    }
+
+    /// The object that plays in the `target` room, if any (ST 2098-2 10.5.1).
+    pub fn select(&self, target: UseCase) -> Option<&Self> {
+        self.use_case
+            .applies_to(target)
+            .then(|| self.alternatives.iter().find_map(|object| object.select(target)).unwrap_or(self))
+    }
+}
+
+/// The kind and name of a bed or object.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct Description {
+    /// Its kind.
+    pub content: Content,
+    /// Its name.
+    pub name: Option<String>,
+}
+
+/// Kinds of content, as the low seven bits of AudioDescription (ST 2098-2 Table 22).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Content(pub u8);
+
+impl Content {
+    /// No kind is given. This bit overrides the others.
+    pub const NOT_INDICATED: Self = Self(0x01);
+    /// The kinds and their names.
+    pub const KINDS: [(Self, &str); 6] = [
+        (Self::NOT_INDICATED, "Not indicated"),
+        (Self(0x02), "Dialogue"),
+        (Self(0x04), "Music"),
+        (Self(0x08), "Effects"),
+        (Self(0x10), "Foley"),
+        (Self(0x20), "Ambience"),
+    ];
+
+    /// Whether any kind is given.
+    pub fn is_indicated(self) -> bool {
+        self.0 & 0x01 == 0 && self.0 & 0x3E != 0
+    }
+}
+
+impl Default for Content {
+    fn default() -> Self {
+        Self::NOT_INDICATED
+    }
+}
+
+impl fmt::Display for Content {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let bits = if self.is_indicated() { self.0 } else { Self::NOT_INDICATED.0 };
+        let names: Vec<_> = Self::KINDS.iter().filter(|(kind, _)| bits & kind.0 != 0).map(|k| k.1).collect();
+        f.pad(&names.join(", "))
+    }
+}
+
+/// Data in a frame that makes no sound.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Annotation {
+    /// The URI of the tool that made the frame.
+    AuthoringTool(String),
+    /// Private data under a SMPTE label.
+    UserData {
+        /// The label.
+        id: [u8; 16],
+        /// The data.
+        data: Vec<u8>,
+    },
+    /// An element of this ElementID was there, which the reader does not know. Writers drop it.
+    Unknown(u32),
+}

@@ -1,0 +1,213 @@
+//! Frame rates, and where frames and pan sub blocks fall among the samples.
+
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
+
+use crate::ParseError;
+
+/// The ten frame rates of ST 2098-2, in the order of their codes in Table 17.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[allow(missing_docs)]
+pub enum FrameRate {
+    #[default]
+    Fps24,
+    Fps25,
+    Fps30,
+    Fps48,
+    Fps50,
+    Fps60,
+    Fps96,
+    Fps100,
+    Fps120,
+    Fps23_976,
+}
+
+impl FrameRate {
+    /// Every rate, indexed by its code.
+    pub const ALL: [Self; 10] = [
+        Self::Fps24,
+        Self::Fps25,
+        Self::Fps30,
+        Self::Fps48,
+        Self::Fps50,
+        Self::Fps60,
+        Self::Fps96,
+        Self::Fps100,
+        Self::Fps120,
+        Self::Fps23_976,
+    ];
+
+    /// Frames counted in one second of timecode.
+    pub fn nominal(self) -> u32 {
+        [24, 25, 30, 48, 50, 60, 96, 100, 120, 24][self as usize]
+    }
+
+    /// Frames per second, as numerator and denominator.
+    pub fn ratio(self) -> (u32, u32) {
+        if self == Self::Fps23_976 { (24_000, 1001) } else { (self.nominal(), 1) }
+    }
+
+    /// Pan sub blocks in a frame (ST 2098-2 Table 23).
+    pub fn sub_blocks(self) -> usize {
+        match self.nominal() {
+            ..=30 => 8,
+            31..=60 => 4,
+            _ => 2,
+        }
+    }
+}
+
+impl fmt::Display for FrameRate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if *self == Self::Fps23_976 { f.pad("23.976") } else { self.nominal().fmt(f) }
+    }
+}
+
+impl FromStr for FrameRate {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        match text.trim() {
+            "23.98" | "24000/1001" => Ok(Self::Fps23_976),
+            text => ParseError::choose("frame rate", text, &Self::ALL),
+        }
+    }
+}
+
+crate::serde_as_text!(FrameRate);
+
+/// The grid of frames and sub blocks, counted from sample 0 in both directions.
+///
+/// Each boundary is its exact time rounded up to a sample. That gives ST 2098-2 Tables 18 and 23
+/// at 48 and 96 kHz, and a grid without drift at any other rate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Timing {
+    /// Samples per second; not 0.
+    pub sample_rate: u32,
+    /// Frames per second.
+    pub frame_rate: FrameRate,
+}
+
+impl Timing {
+    /// Samples per sub block, as numerator and denominator.
+    fn sub_block_ratio(self) -> (i128, i128) {
+        let (frames, seconds) = self.frame_rate.ratio();
+        (
+            i128::from(self.sample_rate) * i128::from(seconds),
+            i128::from(frames) * self.frame_rate.sub_blocks() as i128,
+        )
+    }
+
+    /// The first sample of a sub block, where sub blocks are numbered on across frames.
+    pub fn sub_block_start(self, index: i64) -> i64 {
+        let (samples, blocks) = self.sub_block_ratio();
+        (i128::from(index) * samples + blocks - 1).div_euclid(blocks) as i64
+    }
+
+    /// The number of the sub block that holds a sample.
+    pub fn sub_block_at(self, sample: i64) -> i64 {
+        let (samples, blocks) = self.sub_block_ratio();
+        (i128::from(sample) * blocks).div_euclid(samples) as i64
+    }
+
+    /// The first sample of a frame.
+    pub fn frame_start(self, frame: i64) -> i64 {
+        self.sub_block_start(frame * self.frame_rate.sub_blocks() as i64)
+    }
+
+    /// The number of the frame that holds a sample.
+    pub fn frame_at(self, sample: i64) -> i64 {
+        self.sub_block_at(sample).div_euclid(self.frame_rate.sub_blocks() as i64)
+    }
+
+    /// Samples in a frame. At 48 and 96 kHz all frames are alike.
+    pub fn frame_len(self, frame: i64) -> usize {
+        (self.frame_start(frame + 1) - self.frame_start(frame)) as usize
+    }
+
+    /// How many frames it takes to hold this many samples.
+    pub fn frames_for(self, samples: i64) -> i64 {
+        self.frame_at(samples - 1) + 1
+    }
+
+    /// The sub blocks of a frame, as ranges of that frame's samples.
+    pub fn sub_blocks(self, frame: i64) -> impl Iterator<Item = Range<usize>> {
+        let count = self.frame_rate.sub_blocks() as i64;
+        let origin = self.frame_start(frame);
+        let edge = move |index| (self.sub_block_start(frame * count + index) - origin) as usize;
+        (0..count).map(move |index| edge(index)..edge(index + 1))
+    }
+
+    /// The length in seconds of this many frames.
+    pub fn seconds(self, frames: u64) -> f64 {
+        let (count, seconds) = self.frame_rate.ratio();
+        frames as f64 * f64::from(seconds) / f64::from(count)
+    }
+}
+
+/// Where some samples lie within their sub block. Values ramp over the whole sub block, so the
+/// result is the same however a host cuts it up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Span {
+    /// Samples of the sub block that come before these.
+    pub offset: usize,
+    /// Samples in the whole sub block.
+    pub of: usize,
+}
+
+impl Span {
+    /// The start of a sub block of `len` samples.
+    pub fn whole(len: usize) -> Self {
+        Self { offset: 0, of: len }
+    }
+
+    /// The value of a ramp at each sample from here on. It reaches `to` on the sub block's last.
+    #[inline]
+    pub fn ramp(self, from: f32, to: f32) -> impl Iterator<Item = f32> {
+        let step = (from - to) / self.of as f32;
+        let left = self.of.saturating_sub(self.offset) as i32;
+        (0..left).map(move |index| to + step * (left - 1 - index) as f32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sizes(sample_rate: u32, frame_rate: FrameRate) -> Vec<usize> {
+        Timing { sample_rate, frame_rate }.sub_blocks(7).map(|range| range.len()).collect()
+    }
+
+    #[test]
+    fn sub_blocks_follow_table_23() {
+        assert_eq!(sizes(48_000, FrameRate::Fps23_976), [251, 250, 250, 250, 251, 250, 250, 250]);
+        assert_eq!(sizes(96_000, FrameRate::Fps23_976), [501, 500, 501, 500, 501, 500, 501, 500]);
+        assert_eq!(sizes(48_000, FrameRate::Fps25), [240; 8]);
+        assert_eq!(sizes(48_000, FrameRate::Fps60), [200; 4]);
+        assert_eq!(sizes(96_000, FrameRate::Fps96), [500; 2]);
+    }
+
+    #[test]
+    fn every_sample_lies_in_the_sub_block_named_for_it() {
+        for frame_rate in FrameRate::ALL {
+            for sample_rate in [44_100, 48_000, 88_200, 96_000] {
+                let timing = Timing { sample_rate, frame_rate };
+                for sample in (-3000..3000).chain(4_000_000_000..4_000_001_000) {
+                    let index = timing.sub_block_at(sample);
+                    assert!(
+                        (timing.sub_block_start(index)..timing.sub_block_start(index + 1)).contains(&sample)
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_ramp_is_the_same_in_pieces_and_ends_on_its_target() {
+        let whole: Vec<f32> = Span::whole(250).ramp(0.3, 1.0).collect();
+        let tail: Vec<f32> = Span { offset: 100, of: 250 }.ramp(0.3, 1.0).collect();
+        assert_eq!(whole[100..], tail);
+        assert_eq!(whole[249], 1.0);
+    }
+}
