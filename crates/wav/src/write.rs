@@ -1,0 +1,138 @@
+//! Writes a file whose length need not be known beforehand.
+
+use std::io::{self, Seek, SeekFrom, Write};
+
+use soffit_scene::sample;
+
+use crate::{Encoding, Error, MAX_CHANNELS, Spec};
+
+/// The `JUNK` chunk that becomes `ds64` if the file passes 4 GiB.
+const RESERVED: usize = 64;
+
+/// Writes plain PCM or float, without a loudspeaker mask: a mask cannot put the side channels
+/// before the rear ones. Until it is finished, the file's sizes say "to the end".
+pub struct Writer<W> {
+    output: W,
+    spec: Spec,
+    reserved: bool,
+    samples: u64,
+}
+
+impl<W: Write + Seek> Writer<W> {
+    /// Starts a file. If it is known to hold only `samples` and to be small, its header is the
+    /// classic 44 bytes; otherwise room is kept to turn it into RF64.
+    pub fn new(mut output: W, spec: Spec, samples: Option<u64>) -> Result<Self, Error> {
+        let writable = matches!(spec.encoding, Encoding::Integer(16 | 24) | Encoding::Float(32));
+        if !writable || !(1..=MAX_CHANNELS).contains(&spec.channels) {
+            let (channels, bits) = (spec.channels, spec.encoding.bits());
+            return Err(Error::Unsupported(format!(
+                "cannot write a WAV file of {channels} channels and {bits} bits"
+            )));
+        }
+        let reserved = samples.is_none_or(|samples| samples * spec.block_bytes() as u64 > 0xF000_0000);
+        output.write_all(&header(spec, reserved, None))?;
+        Ok(Self { output, spec, reserved, samples: 0 })
+    }
+
+    /// Appends `count` samples of each channel. A channel that is shorter is filled with silence.
+    /// Integers are rounded to the nearest value and clipped.
+    pub fn write(&mut self, channels: &[impl AsRef<[f32]>], count: usize) -> io::Result<()> {
+        let mut bytes = vec![0; count * self.spec.block_bytes()];
+        let stride = self.spec.channels;
+        match self.spec.encoding {
+            Encoding::Integer(16) => {
+                join(channels, stride, &mut bytes, |x| (sample::to_int(x, 16) as i16).to_le_bytes())
+            }
+            Encoding::Integer(_) => join(channels, stride, &mut bytes, |x| {
+                let [a, b, c, _] = sample::to_int(x, 24).to_le_bytes();
+                [a, b, c]
+            }),
+            Encoding::Float(_) => join(channels, stride, &mut bytes, f32::to_le_bytes),
+        }
+        self.samples += count as u64;
+        self.output.write_all(&bytes)
+    }
+
+    /// Samples written to each channel.
+    pub fn samples(&self) -> u64 {
+        self.samples
+    }
+
+    /// Appends a chunk, whose content `fill` writes. No samples may follow.
+    pub fn chunk(&mut self, id: &[u8; 4], fill: impl FnOnce(&mut W) -> io::Result<()>) -> io::Result<()> {
+        let start = self.pad()?;
+        self.output.write_all(&[&id[..], &[0; 4]].concat())?;
+        fill(&mut self.output)?;
+        let end = self.output.stream_position()?;
+        let len =
+            u32::try_from(end - start - 8).map_err(|_| io::Error::other("a metadata chunk passed 4 GiB"))?;
+        self.output.seek(SeekFrom::Start(start + 4))?;
+        self.output.write_all(&len.to_le_bytes())?;
+        self.output.seek(SeekFrom::Start(end)).map(drop)
+    }
+
+    /// Fills in the sizes.
+    pub fn finish(mut self) -> io::Result<W> {
+        let end = self.pad()?;
+        if end > u64::from(u32::MAX) && !self.reserved {
+            return Err(io::Error::other("the file passed 4 GiB, which its header has no room for"));
+        }
+        self.output.rewind()?;
+        self.output.write_all(&header(self.spec, self.reserved, Some((end, self.samples))))?;
+        self.output.flush()?;
+        Ok(self.output)
+    }
+
+    fn pad(&mut self) -> io::Result<u64> {
+        let end = self.output.stream_position()?;
+        self.output.write_all(&[0][..end as usize % 2])?;
+        Ok(end.next_multiple_of(2))
+    }
+}
+
+fn join<const N: usize>(
+    channels: &[impl AsRef<[f32]>],
+    stride: usize,
+    bytes: &mut [u8],
+    code: impl Fn(f32) -> [u8; N],
+) {
+    let slots = bytes.as_chunks_mut::<N>().0;
+    for (index, channel) in channels.iter().take(stride).enumerate() {
+        slots
+            .chunks_exact_mut(stride)
+            .zip(channel.as_ref())
+            .for_each(|(row, &sample)| row[index] = code(sample));
+    }
+}
+
+/// Everything before the samples. `sizes` is the file's length and its samples per channel.
+fn header(spec: Spec, reserved: bool, sizes: Option<(u64, u64)>) -> Vec<u8> {
+    let block = spec.block_bytes() as u32;
+    let (file, samples) = sizes.unwrap_or((8, 0));
+    let (outer, data) = (file - 8, samples * u64::from(block));
+    let large = file > u64::from(u32::MAX);
+    let size = |size: u64| if large || sizes.is_none() { u32::MAX } else { size as u32 }.to_le_bytes();
+
+    let mut bytes =
+        [if large { b"RF64" } else { b"RIFF" }, &size(outer), b"WAVE"].map(|field| *field).concat();
+    if reserved {
+        let mut junk = RESERVED;
+        if large {
+            bytes.extend(b"ds64\x1c\0\0\0");
+            bytes.extend([outer, data, samples].map(u64::to_le_bytes).as_flattened());
+            bytes.extend([0; 4]);
+            junk -= 36;
+        }
+        bytes.extend([*b"JUNK", (junk as u32).to_le_bytes()].as_flattened());
+        bytes.resize(bytes.len() + junk, 0);
+    }
+    bytes.extend(b"fmt \x10\0\0\0");
+    let tag = if matches!(spec.encoding, Encoding::Float(_)) { 3 } else { 1 };
+    bytes.extend([tag, spec.channels as u16].map(u16::to_le_bytes).as_flattened());
+    bytes.extend(
+        [spec.sample_rate, spec.sample_rate.saturating_mul(block)].map(u32::to_le_bytes).as_flattened(),
+    );
+    bytes.extend([block as u16, spec.encoding.bits() as u16].map(u16::to_le_bytes).as_flattened());
+    bytes.extend([*b"data", size(data)].as_flattened());
+    bytes
+}
