@@ -1,0 +1,54 @@
+//! The `soffit` command.
+
+mod args;
+mod fields;
+mod inspect;
+mod make;
+mod validate;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use args::{Args, Command};
+use clap::Parser;
+
+/// `validate` found errors.
+const INVALID: u8 = 1;
+/// The job could not be done.
+const FAILED: u8 = 2;
+
+fn main() -> ExitCode {
+    match run(Args::parse(), &mut std::io::stdout().lock()) {
+        Ok(code) => ExitCode::from(code),
+        Err(error) => {
+            // A reader such as `head` has seen all that it wants.
+            if error
+                .downcast_ref::<std::io::Error>()
+                .is_none_or(|error| error.kind() != ErrorKind::BrokenPipe)
+            {
+                eprintln!("soffit: {error:#}");
+            }
+            ExitCode::from(FAILED)
+        }
+    }
+}
+
+fn run(args: Args, out: &mut dyn Write) -> anyhow::Result<u8> {
+    if let Some(threads) = args.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+    }
+    match args.command {
+        Command::Inspect(args) => inspect::run(&args, out)?,
+        Command::Validate(args) => return Ok(if validate::run(&args, out)? { 0 } else { INVALID }),
+        Command::Extract(args) => make::extract(&args, out)?,
+        Command::Render(args) => make::render(&args, out)?,
+        Command::Convert(args) => make::convert(&args, out)?,
+    }
+    Ok(0)
+}
+
+/// `3 objects`, `1 object`.
+fn count(number: impl TryInto<u64>, noun: &str) -> String {
+    let number = number.try_into().unwrap_or(u64::MAX);
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,161 @@
+//! Conforms a stream of frames.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+use soffit_scene::{Annotation, Bed, Content, Description, Frame, Object, Span, Track, sample};
+
+use super::flatten::Flattener;
+use super::{Fader, Kind, Log};
+use crate::{Error, Format, Programme};
+
+/// Characters in an AudioDescriptionText (ST 2098-2 C.1).
+const TEXT_LIMIT: usize = 63;
+
+/// Turns frames, in order and from frame 0, into exactly what a file of the format will decode to.
+pub(crate) struct Conformer {
+    format: Format,
+    /// The stream that comes out.
+    pub programme: Programme,
+    pub log: Log,
+    flattener: Option<Flattener>,
+    faders: HashMap<u32, Fader>,
+    widened: bool,
+    index: i64,
+}
+
+impl Conformer {
+    pub fn new(format: Format, input: &Programme) -> Result<Self, Error> {
+        let flattener = (format != Format::Iab).then(|| Flattener::new(format, input)).transpose()?;
+        let programme = match &flattener {
+            Some(flattener) => Programme { bits: 24, roster: flattener.roster(), ..input.clone() },
+            None => input.clone(),
+        };
+        let widened = programme.bits != input.bits;
+        Ok(Self {
+            format,
+            programme,
+            log: Log::default(),
+            flattener,
+            faders: HashMap::new(),
+            widened,
+            index: 0,
+        })
+    }
+
+    pub fn conform(&mut self, mut frame: Frame) -> Result<Frame, Error> {
+        self.log.frame = self.programme.start + self.index as u64;
+        if self.widened {
+            self.log.add(Kind::BitDepth, "audio");
+        }
+        if let Some(flattener) = &mut self.flattener {
+            frame = flattener.flatten(frame, self.programme.timing.frame_len(self.index), &mut self.log)?;
+        }
+        let mut faders = std::mem::take(&mut self.faders);
+        frame.objects.iter_mut().for_each(|object| self.object(object, &mut frame.tracks, &mut faders));
+        frame.beds.iter_mut().for_each(|bed| self.bed(bed));
+        self.annotations(&mut frame.annotations);
+
+        let bits = self.programme.bits;
+        let damage: Vec<_> =
+            frame.tracks.par_iter_mut().map(|t| sample::round(&mut t.samples, bits)).collect();
+        for (track, damage) in frame.tracks.iter().zip(damage) {
+            self.log.damage(damage, || owner(&frame, track.id));
+        }
+        if self.format == Format::Cinema {
+            drop_silence(&mut frame);
+        }
+        self.index += 1;
+        Ok(frame)
+    }
+
+    /// `faders` holds those of the frame before. Only an object that has a track to itself can have
+    /// a gain that must go into the audio: flattening and the readers see to that.
+    fn object(&mut self, object: &mut Object, tracks: &mut [Track], faders: &mut HashMap<u32, Fader>) {
+        let mut fader = faders.remove(&object.id).unwrap_or_default();
+        let mut track = tracks.iter_mut().find(|track| Some(track.id) == object.track);
+        let mut kinds = Vec::new();
+        for (pan, range) in object.pans.iter_mut().zip(self.programme.timing.sub_blocks(self.index)) {
+            let conformed = super::pan(self.format, pan);
+            *pan = conformed.pan;
+            kinds.extend(conformed.changes());
+            fader.aim(conformed.audio_gain);
+            if let Some(samples) = track.as_mut().and_then(|track| track.samples.get_mut(range)) {
+                fader.apply(samples, Span::whole(samples.len()));
+            }
+        }
+        self.faders.insert(object.id, fader);
+        kinds.sort();
+        kinds.dedup();
+        let name = self.carried_name(&object.description);
+        kinds.extend(name.is_some().then_some(Kind::Description));
+        kinds.into_iter().for_each(|kind| self.log.add(kind, &subject(object)));
+        object.description.name = name.or(object.description.name.take());
+        object.alternatives.iter_mut().for_each(|child| self.object(child, tracks, faders));
+    }
+
+    /// The name that the format can carry, if that is not the name as it stands.
+    fn carried_name(&self, description: &Description) -> Option<String> {
+        let name = description.name.as_ref()?;
+        let fits = name.len() <= TEXT_LIMIT && name.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        (!fits).then(|| {
+            let ascii = deunicode::deunicode_with_tofu(name, "?");
+            ascii.chars().map(|c| if c.is_ascii_control() { ' ' } else { c }).take(TEXT_LIMIT).collect()
+        })
+    }
+
+    fn bed(&mut self, bed: &mut Bed) {
+        let before = bed.description.clone();
+        if self.format == Format::Cinema {
+            // RDD 29 4.3 fixes this byte. Its low bit means "not indicated".
+            bed.description = Description { content: Content(0x05), name: None };
+        } else if let Some(name) = self.carried_name(&before) {
+            bed.description.name = Some(name);
+        }
+        if before.name != bed.description.name
+            || before.content.is_indicated() != bed.description.content.is_indicated()
+        {
+            self.log.add(Kind::Description, "bed");
+        }
+        bed.alternatives.iter_mut().for_each(|child| self.bed(child));
+    }
+
+    fn annotations(&mut self, annotations: &mut Vec<Annotation>) {
+        let allowed = self.format != Format::Cinema;
+        annotations.retain(|annotation| {
+            let name = match annotation {
+                Annotation::AuthoringTool(_) if allowed => return true,
+                Annotation::UserData { data, .. } if allowed && !data.is_empty() => return true,
+                Annotation::AuthoringTool(_) => "AuthoringToolInfo".to_owned(),
+                Annotation::UserData { .. } => "UserData".to_owned(),
+                Annotation::Unknown(id) => format!("unknown element {id:#X}"),
+            };
+            self.log.add(Kind::Annotation, &name);
+            false
+        });
+    }
+}
+
+fn subject(object: &Object) -> String {
+    match &object.description.name {
+        Some(name) => format!("object {} \"{name}\"", object.id),
+        None => format!("object {}", object.id),
+    }
+}
+
+/// How the user knows a track.
+fn owner(frame: &Frame, id: u32) -> String {
+    let channel = frame.beds.iter().flat_map(|bed| &bed.channels).find(|channel| channel.track == Some(id));
+    let object = frame.objects.iter().find(|object| object.track == Some(id));
+    let named = channel.map(|channel| format!("bed {}", channel.channel)).or(object.map(subject));
+    named.unwrap_or_else(|| format!("track {id}"))
+}
+
+/// Leaves silent channels and objects of a flat frame in place, without audio.
+fn drop_silence(frame: &mut Frame) {
+    frame.tracks.retain(|track| !sample::is_silent(&track.samples));
+    let channels = frame.beds.iter_mut().flat_map(|bed| &mut bed.channels).map(|channel| &mut channel.track);
+    for track in channels.chain(frame.objects.iter_mut().map(|object| &mut object.track)) {
+        *track = track.filter(|&id| frame.tracks.iter().any(|track| track.id == id));
+    }
+}

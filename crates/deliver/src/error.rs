@@ -1,0 +1,47 @@
+//! Why a job could not be done.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+/// Why a job could not be done. Each text names the cause, for the user to read.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// A file could not be read, or is damaged or of an unknown kind.
+    #[error("cannot read {}: {cause}", path.display())]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong.
+        cause: String,
+    },
+    /// A file could not be written.
+    #[error("cannot write {}: {cause}", path.display())]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong.
+        cause: String,
+    },
+    /// What was asked for cannot be made.
+    #[error("{0}")]
+    Refused(String),
+    /// The user stopped the job.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    pub(crate) fn read(path: &Path, cause: impl Display) -> Self {
+        Self::Read { path: path.to_owned(), cause: cause.to_string() }
+    }
+
+    pub(crate) fn write(path: &Path, cause: impl Display) -> Self {
+        Self::Write { path: path.to_owned(), cause: cause.to_string() }
+    }
+}
+
+impl From<soffit_scene::ParseError> for Error {
+    fn from(error: soffit_scene::ParseError) -> Self {
+        Self::Refused(error.0)
+    }
+}

@@ -1,0 +1,36 @@
+//! Text files as people save them.
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::Error;
+
+/// Reads a text file of at most `limit` bytes: UTF-8 or UTF-16, with or without a byte-order mark,
+/// and with any line ends.
+pub fn read(path: &Path, limit: u64) -> Result<String, Error> {
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
+    if read.map_err(|error| Error::read(path, error))? as u64 > limit {
+        return Err(Error::read(path, format!("it is larger than the limit of {limit} bytes")));
+    }
+    let text = decode(&bytes).map_err(|cause| Error::read(path, cause))?;
+    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn decode(bytes: &[u8]) -> Result<String, String> {
+    let unit: fn([u8; 2]) -> u16 = match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+            return Err("it is UTF-32: save it as UTF-8".into());
+        }
+        [0xFF, 0xFE, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
+        [0xFE, 0xFF, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
+        _ => {
+            return str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
+                let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+                format!("line {line} is not UTF-8: save the file as UTF-8")
+            });
+        }
+    };
+    let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
+    String::from_utf16(&units).map_err(|_| "it is not valid UTF-16: save it as UTF-8".into())
+}
