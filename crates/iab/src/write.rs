@@ -37,6 +37,13 @@ impl Frame {
         }
         Ok(bytes)
     }
+
+    /// The ElementSize that one of this frame's elements is written with.
+    pub fn size_of(&self, element: &Element) -> std::result::Result<usize, EncodeError> {
+        let mut writer = Writer { bits: BitWriter::default(), frame: self };
+        writer.payload(element)?;
+        Ok(writer.bits.finish().len())
+    }
 }
 
 struct Writer<'a> {

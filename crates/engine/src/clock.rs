@@ -1,0 +1,121 @@
+//! The timeline position of each block, from what the plugin framework reports.
+//!
+//! The framework splits a host's block at each event. In CLAP it then reports a position that is
+//! too large by the offset of any transport event in the block, and that does not advance at all if
+//! the host sends no tempo. So samples are counted, and only a real jump resynchronises.
+
+use soffit_link::Moment;
+
+/// What the framework says of one call.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Transport {
+    /// Whether the transport plays.
+    pub playing: bool,
+    /// The position in samples, if the host gives one.
+    pub position: Option<i64>,
+    /// The tempo, if the host gives one.
+    pub tempo: Option<f64>,
+    /// For CLAP, the address of the first sample. Parts of a split block follow on in memory, which
+    /// is the only sign that they are parts.
+    pub address: Option<usize>,
+}
+
+/// Follows the transport from call to call.
+#[derive(Debug, Clone, Default)]
+pub struct Clock {
+    max_block: usize,
+    expected: Option<i64>,
+    reported: Option<i64>,
+    /// The address after the last call's samples, and their end within the host's block.
+    end: (Option<usize>, usize),
+    /// How much too large the positions in this block are.
+    excess: i64,
+}
+
+/// Hosts that keep time in seconds can be out by this many samples.
+const JITTER: i64 = 1;
+/// Positions beyond this, thousands of years out, are nonsense.
+const HORIZON: u64 = 1 << 53;
+
+impl Clock {
+    /// A clock for a host whose blocks are at most this long.
+    pub fn new(max_block: usize) -> Self {
+        Self { max_block, ..Self::default() }
+    }
+
+    /// The moment of a call of `len` samples. Without a position, the transport counts as stopped.
+    pub fn advance(&mut self, transport: &Transport, len: usize) -> Moment {
+        let follows = transport.address.is_some()
+            && transport.address == self.end.0
+            && self.end.1 + len <= self.max_block;
+        let offset = if follows { self.end.1 } else { 0 };
+        self.end = (transport.address.map(|address| address + len * size_of::<f32>()), offset + len);
+        if offset == 0 {
+            self.excess = 0;
+        }
+        let unmoved = std::mem::replace(&mut self.reported, transport.position) == transport.position;
+        let Some(reported) = transport.position.filter(|at| transport.playing && at.unsigned_abs() < HORIZON)
+        else {
+            self.expected = None;
+            return Moment::Stopped;
+        };
+        let position = match self.expected {
+            Some(expected) if offset > 0 && transport.tempo.is_none() && unmoved => expected,
+            Some(expected) if (reported - self.excess - expected).abs() <= JITTER => expected,
+            expected => {
+                self.excess = if transport.tempo.is_some() { offset as i64 } else { 0 };
+                let position = reported - self.excess;
+                expected.filter(|expected| (position - expected).abs() <= JITTER).unwrap_or(position)
+            }
+        };
+        self.expected = Some(position + len as i64);
+        Moment::Playing(position)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Calls as (offset in the host's block, length, reported position).
+    fn follow(tempo: Option<f64>, calls: &[(usize, usize, i64)]) -> Vec<i64> {
+        let mut clock = Clock::new(512);
+        let call = |&(offset, len, position)| {
+            let transport = Transport {
+                playing: true,
+                position: Some(position),
+                tempo,
+                address: Some(4096 + 4 * offset),
+            };
+            match clock.advance(&transport, len) {
+                Moment::Playing(position) => position,
+                Moment::Stopped => panic!("the transport plays"),
+            }
+        };
+        calls.iter().map(call).collect()
+    }
+
+    #[test]
+    fn split_blocks_advance_without_a_tempo() {
+        assert_eq!(
+            follow(None, &[(0, 100, 0), (100, 412, 0), (0, 512, 512), (0, 512, 512)]),
+            [0, 100, 512, 512]
+        );
+    }
+
+    #[test]
+    fn a_transport_event_inside_a_block_is_corrected() {
+        let looped = [(0, 200, 9000), (200, 100, 200), (300, 212, 300), (0, 512, 312)];
+        assert_eq!(follow(Some(120.0), &looped), [9000, 0, 100, 312]);
+        let tempo_change = [(0, 200, 0), (200, 312, 400), (0, 512, 512)];
+        assert_eq!(follow(Some(120.0), &tempo_change), [0, 200, 512]);
+    }
+
+    #[test]
+    fn rounding_is_no_jump() {
+        assert_eq!(
+            follow(Some(120.0), &[(0, 512, 0), (0, 512, 513), (0, 512, 1023), (0, 512, 4000)]),
+            [0, 512, 1024, 4000]
+        );
+    }
+}

@@ -1,0 +1,179 @@
+//! One source in an export: everything that it sent for the range, in order and exactly once.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+
+use soffit_link::{Controls, Cursor, Lost, Moment, Reader};
+use soffit_scene::Timing;
+
+use crate::master::member::Member;
+
+/// Data that is lost, and the position at which it is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fault {
+    /// Its ring was overwritten or is damaged.
+    Overrun(i64),
+    /// It sent samples for a position that was already captured.
+    WentBack(i64),
+    Died(i64),
+    Removed(i64),
+}
+
+/// The most gaps that are kept for one source; later ones are joined to the last.
+const GAPS: usize = 64;
+
+pub(super) struct Tape {
+    pub member: Arc<Member>,
+    reader: Reader,
+    timing: Timing,
+    /// The start of capture, which is the origin of the sub block grid.
+    start: i64,
+    /// Each lane's samples from `first` to `position`.
+    lanes: Vec<Vec<f32>>,
+    first: i64,
+    pub position: i64,
+    /// The controls at the start of each sub block that has begun and is not yet taken.
+    controls: VecDeque<Controls>,
+    next_sub_block: i64,
+    started: bool,
+    /// How far the Master had got when the source was first seen to be gone.
+    gone_at: Option<i64>,
+    /// Where the host did not run it.
+    pub gaps: Vec<Range<i64>>,
+    /// How many samples were NaN, and where the first was.
+    pub not_numbers: Option<(usize, i64)>,
+}
+
+impl Tape {
+    /// A tape that begins at `frame` of a capture that began at `start`.
+    pub fn new(member: Arc<Member>, cursor: Cursor, timing: Timing, start: i64, frame: i64) -> Self {
+        let position = start + timing.frame_start(frame);
+        Self {
+            reader: Reader::at(member.ring.clone(), cursor),
+            lanes: vec![Vec::new(); member.ring.lanes()],
+            member,
+            timing,
+            start,
+            first: position,
+            position,
+            controls: VecDeque::new(),
+            next_sub_block: frame * timing.frame_rate.sub_blocks() as i64,
+            started: false,
+            gone_at: None,
+            gaps: (frame > 0).then_some(start..position).into_iter().collect(),
+            not_numbers: None,
+        }
+    }
+
+    /// Reads on towards `reached`. What has not come for positions before `settled` never will.
+    pub fn pump(&mut self, reached: i64, settled: i64) -> Result<(), Fault> {
+        let result = self.read(reached, settled.min(reached));
+        self.member.drained.store(self.reader.cursor().run, Relaxed);
+        result
+    }
+
+    fn read(&mut self, reached: i64, settled: i64) -> Result<(), Fault> {
+        while self.position < reached {
+            let position = self.position;
+            let lost = |Lost| Fault::Overrun(position);
+            if !self.started {
+                // Pre-roll, and whatever an earlier pass left, comes before the first sample that counts.
+                self.reader.seek_within(position..reached).map_err(lost)?;
+            }
+            let gone = self.member.gone.load(Acquire);
+            let Some(piece) = self.reader.peek().map_err(lost)? else {
+                return self.starve(gone, reached, settled);
+            };
+            let Moment::Playing(found) = piece.moment else {
+                self.reader.skip(piece.len);
+                continue;
+            };
+            if found == position {
+                let len = piece.len.min((reached - position) as usize);
+                let offset = (position - self.first) as usize;
+                self.lanes.iter_mut().for_each(|lane| lane.resize(offset + len, 0.0));
+                let not_numbers = self.reader.read(len, &mut self.lanes, offset).map_err(lost)?;
+                if not_numbers > 0 {
+                    self.not_numbers.get_or_insert((0, position)).0 += not_numbers;
+                }
+                self.started = true;
+                self.extend(position + len as i64);
+            } else if found > position {
+                // Before the first sample, a piece beyond the Master may be left from an earlier pass.
+                let until = found.min(if self.started || found < reached { reached } else { settled });
+                if until <= position {
+                    break;
+                }
+                self.gap(until);
+            } else if found + piece.len as i64 <= self.start || (found < self.start && !self.started) {
+                self.reader.skip(piece.len.min((self.start - found) as usize));
+            } else {
+                return Err(Fault::WentBack(found.max(self.start)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Nothing is there to read: wait for it, call it a gap, or find that the source is no more.
+    fn starve(&mut self, gone: bool, reached: i64, settled: i64) -> Result<(), Fault> {
+        let ring = &self.member.ring;
+        let frame = if settled == reached { 1 } else { self.timing.frame_len(0) as i64 / 2 };
+        if settled - self.position >= frame && !ring.entry().is_alive() && !ring.is_closed() {
+            return Err(Fault::Died(self.position));
+        }
+        // Hosts also remove sources as they shut down, but then the Master does not play on.
+        if gone && *self.gone_at.get_or_insert(reached) < reached {
+            return Err(Fault::Removed(self.position));
+        }
+        // Whole frames at a time, so that a sleeping source costs little.
+        let whole = self.start + self.timing.frame_start(self.timing.frame_at(settled - self.start));
+        self.gap(if settled == reached { reached } else { whole });
+        Ok(())
+    }
+
+    fn gap(&mut self, until: i64) {
+        if until > self.position {
+            let full = self.gaps.len() >= GAPS;
+            match self.gaps.last_mut() {
+                Some(last) if last.end == self.position || full => last.end = until,
+                _ => self.gaps.push(self.position..until),
+            }
+            self.extend(until);
+        }
+    }
+
+    /// Moves on to `position`, with silence where nothing was read, under the reader's controls.
+    pub fn extend(&mut self, position: i64) {
+        self.lanes.iter_mut().for_each(|lane| lane.resize((position - self.first) as usize, 0.0));
+        while self.start + self.timing.sub_block_start(self.next_sub_block) < position {
+            let controls = self.reader.controls();
+            self.controls.push_back(Controls { lanes: controls.lanes.min(self.lanes.len()), ..*controls });
+            self.next_sub_block += 1;
+        }
+        self.position = position;
+    }
+
+    /// The controls of the next sub block.
+    pub fn next_controls(&mut self) -> Controls {
+        self.controls.pop_front().unwrap_or_default()
+    }
+
+    /// A lane's samples at these positions.
+    pub fn lane(&self, lane: usize, range: Range<i64>) -> &[f32] {
+        &self.lanes[lane][(range.start - self.first) as usize..(range.end - self.first) as usize]
+    }
+
+    /// Forgets the samples before `position`.
+    pub fn discard(&mut self, position: i64) {
+        self.lanes.iter_mut().for_each(|lane| drop(lane.drain(..(position - self.first) as usize)));
+        self.first = position;
+    }
+}
+
+impl Drop for Tape {
+    fn drop(&mut self) {
+        self.member.drained.store(u64::MAX, Relaxed);
+    }
+}

@@ -1,0 +1,350 @@
+//! The Master: its settings, its life in the host, and arming.
+
+mod export;
+mod hub;
+mod live;
+mod member;
+mod monitor;
+mod numbering;
+pub mod params;
+mod strip;
+mod view;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use export::{Phase, Session};
+use hub::{Hub, Terms};
+use live::Live;
+pub use monitor::Monitor;
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
+use soffit_deliver::{Delivery, Error};
+use soffit_link::{Link, MasterCard};
+use soffit_scene::Timing;
+pub use view::{ExportState, MasterView, SourceView};
+
+use crate::Stateful;
+use crate::state::{self, Unread};
+
+/// What is saved with the project. Being armed is not.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Saved {
+    id: u64,
+    delivery: Delivery,
+}
+
+/// The Master's settings and its export.
+struct Desk {
+    saved: Saved,
+    unread: Option<Unread>,
+    /// The batch preset, until the first activation loads it.
+    preset: Option<PathBuf>,
+    /// The batch preset's settings. They stand in for the saved ones, and are not saved.
+    batch: Option<Delivery>,
+    /// The host's sample rate and longest block; 0 until it has said.
+    host: (u32, usize),
+    session: Option<Session>,
+    /// Whether the session's thread has given its outcome.
+    concluded: bool,
+    outcome: ExportState,
+    fault: Option<String>,
+}
+
+impl Desk {
+    fn running(&self) -> Option<&Session> {
+        self.session.as_ref().filter(|_| !self.concluded)
+    }
+
+    /// The settings in force.
+    fn delivery(&self) -> &Delivery {
+        self.running()
+            .map(|session| &session.delivery)
+            .or(self.batch.as_ref())
+            .unwrap_or(&self.saved.delivery)
+    }
+}
+
+/// Where both locks are held, `hub` is taken first.
+struct Shared {
+    hub: Mutex<Hub>,
+    desk: Mutex<Desk>,
+    live: Arc<Live>,
+    quit: AtomicBool,
+}
+
+/// A Master, for every thread but the audio thread.
+pub struct Master {
+    shared: Arc<Shared>,
+    /// The thread that watches the link.
+    keeper: Mutex<Option<JoinHandle<()>>>,
+}
+
+impl Shared {
+    fn terms(&self) -> Terms {
+        let desk = self.desk.lock();
+        let (delivery, sample_rate) = (desk.delivery(), desk.host.0);
+        let name = delivery.output.as_ref().and_then(|output| output.file_name());
+        let card = MasterCard {
+            runtime: 0,
+            id: desk.saved.id,
+            label: name.unwrap_or_default().to_string_lossy().chars().take(80).collect(),
+            format: delivery.format.to_string(),
+            layout: self.live.layout().to_string(),
+        };
+        Terms { card, sample_rate, object_limit: delivery.format.object_limit(sample_rate) }
+    }
+
+    /// Brings the sources and the monitor up to date, and says whether any source came or changed.
+    fn scan(&self) -> bool {
+        let mut hub = self.hub.lock();
+        let changed = hub.scan(self.terms());
+        let desk = self.desk.lock();
+        self.live.follow(desk.delivery());
+        let take = desk.running().map(|session| &session.take);
+        let (sample_rate, max_block) = desk.host;
+        take.inspect(|take| {
+            take.patience.store(i64::from(sample_rate / 4).max(2 * max_block as i64), Relaxed)
+        });
+        hub.feed.iter_mut().for_each(|feed| feed.set_take(take));
+        changed
+    }
+
+    /// Looks often while a project loads, since each new source waits for its answer.
+    fn keep(&self) {
+        let mut changed = Instant::now();
+        while !self.quit.load(Relaxed) {
+            match catch_unwind(AssertUnwindSafe(|| self.scan())) {
+                Ok(true) => changed = Instant::now(),
+                Ok(false) => {}
+                Err(_) => {
+                    self.desk.lock().fault = Some("The Master had an internal fault. Reload it.".into())
+                }
+            }
+            std::thread::park_timeout(Duration::from_millis(if changed.elapsed().as_millis() < 300 {
+                2
+            } else {
+                30
+            }));
+        }
+    }
+
+    /// Records how an export, or an attempt to arm one, ended.
+    fn conclude(&self, outcome: ExportState, batch: bool) {
+        match &outcome {
+            ExportState::Refused(why) if batch => eprintln!("Soffit Master: cannot export: {why}"),
+            ExportState::Done(reports) if batch => {
+                for report in reports.iter() {
+                    let file = report.file.display();
+                    report.errors.iter().for_each(|error| eprintln!("Soffit Master: {file} failed: {error}"));
+                }
+            }
+            _ => {}
+        }
+        let mut desk = self.desk.lock();
+        (desk.outcome, desk.concluded) = (outcome, true);
+    }
+}
+
+impl Master {
+    /// A Master that joins the link when it is first activated. With a `preset`, it then also
+    /// loads that and arms itself.
+    pub fn new(link: Link, preset: Option<PathBuf>) -> Self {
+        let desk = Desk {
+            saved: Saved { id: soffit_link::random_id(), delivery: Delivery::default() },
+            unread: None,
+            preset,
+            batch: None,
+            host: (0, 0),
+            session: None,
+            concluded: true,
+            outcome: ExportState::Idle,
+            fault: None,
+        };
+        let (hub, desk, live) = (Mutex::new(Hub::new(link)), Mutex::new(desk), Arc::new(Live::new()));
+        Self { shared: Arc::new(Shared { hub, desk, live, quit: false.into() }), keeper: Mutex::new(None) }
+    }
+
+    /// Starts it for these settings, and gives the part for the audio thread.
+    pub fn activate(&self, sample_rate: u32, max_block: usize) -> Monitor {
+        let shared = &self.shared;
+        if std::mem::replace(&mut shared.desk.lock().host, (sample_rate, max_block)).0 != sample_rate {
+            self.with_take(|session| _ = session.take.shift(Phase::Rolling, Phase::Deactivated));
+        }
+        let (monitor, feed) = Monitor::new(shared.live.clone(), sample_rate);
+        let mut opened = {
+            let mut hub = shared.hub.lock();
+            hub.feed = Some(feed);
+            hub.open(&shared.terms()).map_err(|error| error.to_string())
+        };
+        let mut keeper = self.keeper.lock();
+        if keeper.is_none() {
+            let own = shared.clone();
+            let thread = std::thread::Builder::new().name("soffit-link".into()).spawn(move || own.keep());
+            opened =
+                opened.and(thread.map(|thread| *keeper = Some(thread)).map_err(|error| error.to_string()));
+        }
+        shared.desk.lock().fault =
+            opened.err().map(|why| format!("The Master cannot reach its sources: {why}"));
+
+        let preset = shared.desk.lock().preset.take();
+        match preset.map(|path| Delivery::load(&path)) {
+            Some(Ok(delivery)) => {
+                shared.desk.lock().batch = Some(delivery);
+                self.start(true);
+            }
+            Some(Err(error)) => shared.conclude(ExportState::Refused(error.to_string()), true),
+            None => {}
+        }
+        shared.scan();
+        monitor
+    }
+
+    /// Stops it. Capture ends; an export that has not begun stays armed, as hosts restart plugins
+    /// before a bounce. A batch export is complete on disk when this returns.
+    pub fn deactivate(&self) {
+        self.shared.hub.lock().feed = None;
+        let mut wait = false;
+        self.with_take(|Session { take, batch, .. }| {
+            if take.phase() != Phase::Waiting || (*batch && take.missed.load(Relaxed)) {
+                take.close(Phase::Deactivated);
+                take.settled.store(true, Release);
+                wait = *batch;
+            }
+        });
+        if wait {
+            self.join_export();
+        }
+    }
+
+    /// Ends any export and leaves the link. All its threads have ended when this returns.
+    pub fn shut_down(&self) {
+        self.end_take(Phase::Deactivated);
+        self.join_export();
+        self.shared.quit.store(true, Relaxed);
+        if let Some(keeper) = self.keeper.lock().take() {
+            keeper.thread().unpark();
+            let _ = keeper.join();
+        }
+        self.shared.hub.lock().close();
+    }
+
+    /// Records that the audio thread has failed, which fails any export.
+    pub fn fail(&self, why: &str) {
+        self.end_take(Phase::Broken);
+        self.shared.desk.lock().fault = Some(why.to_owned());
+    }
+
+    fn with_take(&self, act: impl FnOnce(&Session)) {
+        self.shared.desk.lock().running().map(act);
+    }
+
+    fn end_take(&self, how: Phase) {
+        self.with_take(|session| {
+            session.take.close(how);
+            session.take.settled.store(true, Release);
+        });
+    }
+
+    fn join_export(&self) {
+        let thread = self.shared.desk.lock().session.as_mut().and_then(|session| session.thread.take());
+        thread.into_iter().for_each(|thread| _ = thread.join());
+    }
+
+    /// Changes the export settings, unless an export is armed.
+    pub fn set_delivery(&self, delivery: Delivery) {
+        let mut desk = self.shared.desk.lock();
+        if desk.running().is_none() {
+            (desk.saved.delivery, desk.batch, desk.unread) = (delivery, None, None);
+            if matches!(desk.outcome, ExportState::Refused(_)) {
+                desk.outcome = ExportState::Idle;
+            }
+            self.shared.live.follow(desk.delivery());
+        }
+    }
+
+    /// Arms an export. If that cannot be, [`MasterView::export`] says why.
+    pub fn arm(&self) {
+        self.start(false);
+    }
+
+    fn start(&self, batch: bool) {
+        let shared = &self.shared;
+        if shared.desk.lock().running().is_some() {
+            return;
+        }
+        self.join_export();
+        shared.scan();
+        let refusal = {
+            let hub = shared.hub.lock();
+            hub.seats.iter().for_each(|seat| seat.member.note_arming());
+            // A batch goes ahead, so that its report can say what is missing.
+            hub.seats.iter().find_map(hub::Seat::refusal).filter(|_| !batch)
+        };
+        let mut desk = shared.desk.lock();
+        let (delivery, sample_rate) = (desk.delivery().clone(), desk.host.0);
+        let timing = Timing {
+            sample_rate: if sample_rate == 0 || batch { 48_000 } else { sample_rate },
+            frame_rate: delivery.frame_rate,
+        };
+        let session = match refusal.or(desk.fault.clone()) {
+            Some(why) => Err(Error::Refused(why)),
+            None => delivery.format.check(timing).and_then(|()| Session::start(shared, delivery, batch)),
+        };
+        match session {
+            Ok(session) => {
+                shared.live.checked.store(0.0, Relaxed);
+                (desk.session, desk.concluded) = (Some(session), false);
+                drop(desk);
+                shared.scan();
+            }
+            Err(error) => {
+                drop(desk);
+                shared.conclude(ExportState::Refused(error.to_string()), batch);
+            }
+        }
+    }
+
+    /// Disarms. An export that has begun fails, and keeps its partial file.
+    pub fn disarm(&self) {
+        self.end_take(Phase::Cancelled);
+    }
+
+    /// Takes the sources that have no Master. A Master that is a copy of another open one also
+    /// takes a new id, so that the two projects stay apart from then on.
+    pub fn adopt(&self) {
+        let mut hub = self.shared.hub.lock();
+        if hub.twin {
+            self.shared.desk.lock().saved.id = soffit_link::random_id();
+        }
+        hub.adopt();
+        drop(hub);
+        self.shared.scan();
+    }
+}
+
+impl Drop for Master {
+    fn drop(&mut self) {
+        self.shut_down();
+    }
+}
+
+impl Stateful for Master {
+    fn save(&self) -> String {
+        let desk = self.shared.desk.lock();
+        desk.unread.as_ref().map_or_else(|| state::to_json(&desk.saved), |unread| unread.json.clone())
+    }
+
+    fn load(&self, json: &str) {
+        match (state::from_json(json), &mut *self.shared.desk.lock()) {
+            (Ok(saved), desk) => (desk.saved, desk.unread) = (saved, None),
+            (Err(unread), desk) => desk.unread = Some(unread),
+        }
+        self.shared.scan();
+    }
+}

@@ -1,0 +1,124 @@
+//! One source in the monitor: finds the samples that belong to the Master's block, and takes
+//! whatever of them has arrived.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use soffit_deliver::conform::Fader;
+use soffit_link::{Lost, Moment, Piece, Reader};
+use soffit_render::Voice;
+
+use crate::master::member::Member;
+use crate::master::strip::Strip;
+
+pub(super) struct Input {
+    pub member: Arc<Member>,
+    pub reader: Reader,
+    pub strip: Strip,
+    pub objects: [(Fader, Voice); 2],
+    /// Whether the strip and objects have values for the current sub block.
+    pub latched: bool,
+    /// A source that the host runs after the Master is played this late, until the next jump.
+    lag: i64,
+    /// Where its samples have been missing since.
+    missing: Option<i64>,
+    /// While stopped: the least backlog seen, and over how many samples.
+    slack: (usize, usize),
+}
+
+impl Input {
+    pub fn new(member: Arc<Member>) -> Self {
+        let reader = Reader::new(member.ring.clone());
+        let (strip, objects) = Default::default();
+        Self { member, reader, strip, objects, latched: false, lag: 0, missing: None, slack: (usize::MAX, 0) }
+    }
+
+    /// Starts again at the next values with no ramp.
+    pub fn reset(&mut self) {
+        (self.strip, self.objects, self.latched) = Default::default();
+    }
+
+    /// Moves to the samples for a block of the Master's.
+    pub fn align(&mut self, moment: Moment, jumped: bool, len: usize) {
+        if jumped {
+            self.reader.abandon_pass();
+            (self.lag, self.missing, self.slack) = (0, None, (usize::MAX, 0));
+        }
+        if self.find(moment, len).is_err() {
+            self.reader.recover();
+            if self.find(moment, len).is_err() {
+                self.reader.skip_all();
+            }
+        }
+        self.member.lag.store(self.lag as u32, Relaxed);
+    }
+
+    fn find(&mut self, moment: Moment, len: usize) -> Result<(), Lost> {
+        let second = self.member.ring.sample_rate() as usize;
+        let Moment::Playing(position) = moment else {
+            self.reader.seek(|piece| (piece.moment == Moment::Stopped).then_some(0))?;
+            return self.catch_up(len, second);
+        };
+        let wanted = position - self.lag;
+        let earliest = self
+            .missing
+            .map_or(wanted, |missing| missing.max(position - (second / 4).max(len) as i64).min(wanted));
+        if self.reader.seek_within(earliest..position + len as i64)?
+            && let Some(Piece { moment: Moment::Playing(found), .. }) = self.reader.peek()?
+        {
+            (self.lag, self.missing) = ((position - found).max(0), None);
+        }
+        Ok(())
+    }
+
+    /// With the transport stopped, a backlog that never drains in a second is only delay: drop it.
+    fn catch_up(&mut self, len: usize, second: usize) -> Result<(), Lost> {
+        let waiting =
+            self.reader.peek()?.filter(|piece| piece.moment == Moment::Stopped).map_or(0, |piece| piece.len);
+        self.slack = (self.slack.0.min(waiting.saturating_sub(2 * len)), self.slack.1 + len);
+        if self.slack.1 >= second {
+            if self.slack.0 > 0 {
+                self.reader.skip(self.slack.0);
+            }
+            self.slack = (usize::MAX, 0);
+        }
+        Ok(())
+    }
+
+    /// Reads the next `len` samples, which lie at `moment`, into `lanes`; what is missing is
+    /// silence. `at_first` is called once the reader has the controls of the first sample.
+    pub fn read(
+        &mut self,
+        moment: Moment,
+        len: usize,
+        lanes: &mut [Vec<f32>],
+        at_first: impl FnOnce(&mut Self),
+    ) {
+        let lanes = &mut lanes[..self.member.ring.lanes()];
+        lanes.iter_mut().for_each(|lane| lane[..len].fill(0.0));
+        let (mut done, mut at_first) = (0, Some(at_first));
+        while done < len {
+            let Ok(Some(piece)) = self.reader.peek() else { break };
+            let gap = match (moment.after(done), piece.moment) {
+                (Moment::Stopped, Moment::Stopped) => 0,
+                (Moment::Playing(wanted), Moment::Playing(found)) => found - (wanted - self.lag),
+                _ => break,
+            };
+            let Some(gap) = usize::try_from(gap).ok().filter(|gap| done + gap < len) else { break };
+            if gap > 0 {
+                at_first.take().into_iter().for_each(|call| call(self));
+            }
+            let count = piece.len.min(len - done - gap);
+            if self.reader.read(count, lanes, done + gap).is_err() {
+                lanes.iter_mut().for_each(|lane| lane[..len].fill(0.0));
+                break;
+            }
+            at_first.take().into_iter().for_each(|call| call(self));
+            done += gap + count;
+        }
+        at_first.into_iter().for_each(|call| call(self));
+        if let (true, Moment::Playing(position)) = (done < len, moment.after(done)) {
+            self.missing.get_or_insert(position - self.lag);
+        }
+    }
+}

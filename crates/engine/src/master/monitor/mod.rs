@@ -1,0 +1,225 @@
+//! The Master's audio thread: conforms and renders what has arrived, and paces an export.
+//!
+//! It works in spans, the parts of a block that lie within one sub block, and does to each what
+//! the aggregator, the conformer and the renderer do to whole frames. So it nulls against a render
+//! of the exported file.
+
+mod feed;
+mod input;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use feed::{Command, Queues};
+pub(crate) use feed::{Feed, MAX_SOURCES};
+use input::Input;
+use soffit_deliver::conform::{self, Fader};
+use soffit_link::{MAX_LANES, Moment};
+use soffit_render::{Bus, Law, Layout, MAX_SPEAKERS, Voice};
+use soffit_scene::{Channel, Span, Timing, sample};
+
+use super::export::Take;
+use super::{Live, params};
+use crate::param::Values;
+
+/// Renders the scene for listening.
+pub struct Monitor {
+    live: Arc<Live>,
+    queues: Arc<Queues>,
+    #[allow(clippy::vec_box, reason = "an input arrives boxed, and its box must not be freed here")]
+    inputs: Vec<Box<Input>>,
+    take: Option<Arc<Take>>,
+    sample_rate: u32,
+    laws: [Law; Layout::ALL.len()],
+    bed_law: Law,
+    layout: Layout,
+    /// Fades out and in again around a change of layout.
+    fader: Fader,
+    faded: bool,
+    bed: Bus,
+    bed_voices: [Voice; MAX_LANES],
+    speakers: Bus,
+    lanes: Vec<Vec<f32>>,
+    /// What the next block is if nothing jumps.
+    expected: Option<Moment>,
+    /// The next sample, counted from the origin of the sub block grid.
+    on_grid: i64,
+    /// Whether all starts again at the next span.
+    fresh: bool,
+}
+
+impl Monitor {
+    pub(super) fn new(live: Arc<Live>, sample_rate: u32) -> (Self, Feed) {
+        let (feed, queues) = Feed::new();
+        let monitor = Self {
+            live,
+            queues,
+            inputs: Vec::with_capacity(MAX_SOURCES),
+            take: None,
+            sample_rate,
+            laws: Layout::ALL.map(|layout| Law::new(layout.speakers())),
+            bed_law: Law::new(&Channel::BED),
+            layout: Layout::default(),
+            fader: Fader::default(),
+            faded: false,
+            bed: Bus::new(MAX_LANES, sample_rate),
+            bed_voices: Default::default(),
+            speakers: Bus::new(MAX_SPEAKERS, sample_rate),
+            lanes: vec![vec![0.0; Bus::capacity(sample_rate)]; MAX_LANES],
+            expected: None,
+            on_grid: 0,
+            fresh: true,
+        };
+        (monitor, feed)
+    }
+
+    /// Fills `outputs`, which are all equally long, with the fold-down of one block.
+    ///
+    /// While an export has fallen far behind, this waits for it, for a limited time.
+    pub fn process(&mut self, moment: Moment, values: &(impl Values + ?Sized), outputs: &mut [&mut [f32]]) {
+        let len = outputs.first().map_or(0, |output| output.len());
+        if len == 0 {
+            return;
+        }
+        let newly_armed = self.obey();
+        let jumped = self.expected.replace(moment.after(len)) != Some(moment);
+        self.fresh |= jumped;
+        for input in &mut self.inputs {
+            if newly_armed && jumped {
+                input.reader.distrust(input.member.mark_at_arming());
+            }
+            input.align(moment, jumped, len);
+        }
+
+        let timing = Timing { sample_rate: self.sample_rate, frame_rate: self.live.frame_rate() };
+        let bookmarks = self.inputs.iter().map(|input| (&*input.member, input.reader.cursor()));
+        let begins = self.take.as_ref().and_then(|take| take.advance(moment, len, timing, bookmarks));
+        match (moment, begins) {
+            (Moment::Playing(position), Some(start)) => self.on_grid = position - start,
+            (Moment::Playing(position), None) if jumped => self.on_grid = position,
+            _ => {}
+        }
+
+        let mut done = 0;
+        while done < len {
+            let index = timing.sub_block_at(self.on_grid);
+            let (start, end) = (timing.sub_block_start(index), timing.sub_block_start(index + 1));
+            let span = Span { offset: (self.on_grid - start) as usize, of: (end - start) as usize };
+            let count = (span.of - span.offset).min(len - done);
+            // A file has no past to ramp from.
+            self.fresh |= begins.is_some() && self.on_grid == 0;
+            self.render(moment.after(done), span, count, params::layout(values));
+            for ((feed, meter), output) in
+                self.speakers.finish().zip(&self.live.speakers).zip(outputs.iter_mut())
+            {
+                self.fader.apply(feed, span);
+                meter.feed(feed);
+                output[done..done + count].copy_from_slice(feed);
+            }
+            done += count;
+            self.on_grid += count as i64;
+        }
+        self.live.note_block(moment, self.layout);
+        if let Some(take) = &self.take {
+            take.pace(self.inputs.iter().map(|input| (&*input.member, input.reader.cursor())));
+        }
+    }
+
+    /// Takes the commands that are waiting, and says whether one brought a new take.
+    fn obey(&mut self) -> bool {
+        let mut armed = false;
+        while let Some(command) = self.queues.commands.pop() {
+            let spent = match command {
+                Command::Add(input) => {
+                    self.inputs.push(input);
+                    continue;
+                }
+                Command::Remove(runtime) => {
+                    let Some(index) = self.inputs.iter().position(|input| input.member.runtime() == runtime)
+                    else {
+                        continue;
+                    };
+                    Command::Add(self.inputs.remove(index))
+                }
+                Command::Take(take) => {
+                    armed = take.is_some();
+                    Command::Take(std::mem::replace(&mut self.take, take))
+                }
+            };
+            // The queue cannot be full; if it were, a leak would be better than freeing here.
+            self.queues.spent.push(spent).err().into_iter().for_each(std::mem::forget);
+        }
+        armed
+    }
+
+    /// Begins a sub block, or the rest of one after a fresh start.
+    fn latch(&mut self, layout: Layout) {
+        if self.fresh {
+            self.fader = Fader::default();
+            self.bed.reset();
+            self.inputs.iter_mut().for_each(|input| input.reset());
+        }
+        if self.fresh || self.faded {
+            self.layout = layout;
+            self.speakers.reset();
+            for input in &mut self.inputs {
+                input.objects.iter_mut().for_each(|(_, voice)| *voice = Voice::default());
+            }
+            for (voice, channel) in self.bed_voices.iter_mut().zip(Channel::BED) {
+                *voice = Voice::default();
+                voice.aim(self.laws[layout as usize].channel(channel), 0.0);
+            }
+        }
+        self.faded = layout != self.layout;
+        self.fader.aim(if self.faded { 0.0 } else { 1.0 });
+        self.fresh = false;
+        self.inputs.iter_mut().for_each(|input| input.latched = false);
+    }
+
+    /// Mixes one span into `self.speakers`.
+    fn render(&mut self, moment: Moment, span: Span, len: usize, layout: Layout) {
+        if self.fresh || span.offset == 0 {
+            self.latch(layout);
+        }
+        let (format, law) = (self.live.format(), &self.laws[self.layout as usize]);
+        self.bed.begin(len);
+        self.speakers.begin(len);
+        for input in &mut self.inputs {
+            input.read(moment, len, &mut self.lanes, |input| {
+                if std::mem::replace(&mut input.latched, true) {
+                    return;
+                }
+                let mut controls = *input.reader.controls();
+                controls.lanes = controls.lanes.min(input.member.ring.lanes());
+                input.member.show(&controls);
+                input.strip.latch(&controls, &self.bed_law);
+                for (lane, (fader, voice)) in input.objects.iter_mut().enumerate().take(controls.objects()) {
+                    let conformed = conform::pan(format, &controls.pan_of(lane));
+                    fader.aim(conformed.audio_gain);
+                    voice.pan(law, &conformed.pan);
+                }
+            });
+            let controls = &input.strip.controls;
+            let peak = self.lanes[..controls.lanes]
+                .iter()
+                .map(|lane| sample::peak(&lane[..len]))
+                .fold(0.0, f32::max);
+            input.member.meter.raise(peak * controls.pan.gain);
+            if peak == 0.0 || !input.member.heard.load(Relaxed) {
+                continue;
+            }
+            input.strip.mix(|lane| &self.lanes[lane][..len], span, &mut self.bed);
+            for (lane, (fader, voice)) in self.lanes.iter_mut().zip(&input.objects).take(controls.objects()) {
+                fader.apply(&mut lane[..len], span);
+                sample::round(&mut lane[..len], 24);
+                voice.mix(&lane[..len], span, &mut self.speakers);
+            }
+        }
+        for (channel, voice) in self.bed.finish().zip(&self.bed_voices) {
+            if !sample::is_silent(channel) {
+                sample::round(channel, 24);
+                voice.mix(channel, span, &mut self.speakers);
+            }
+        }
+    }
+}

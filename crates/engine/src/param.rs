@@ -1,0 +1,167 @@
+//! Host parameters, described once for the plugins, their editors and the engine.
+//!
+//! Ids, ranges and the order of choices are stored in users' projects. They never change.
+
+/// One parameter.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Param {
+    /// Its place in its plugin's table.
+    pub index: usize,
+    /// The id under which hosts store it.
+    pub id: &'static str,
+    /// The name that hosts show.
+    pub name: &'static str,
+    /// Its values.
+    pub kind: Kind,
+    /// Its value in a new plugin.
+    pub default: f32,
+    /// Whether hosts may automate it.
+    pub automatable: bool,
+    /// What it does, for a tooltip.
+    pub help: &'static str,
+}
+
+/// The values of a parameter.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Kind {
+    /// 0 to 1, shown as a percentage.
+    Unit,
+    /// Decibels up to this many. The lowest value, [`OFF_DB`], is silence.
+    Level(f32),
+    /// A number from and to, with its unit.
+    Number(f32, f32, &'static str),
+    /// 0 or 1.
+    Switch,
+    /// The index of one of these.
+    Choice(&'static [&'static str]),
+}
+
+/// The level that stands for silence.
+pub const OFF_DB: f32 = -60.0;
+
+impl Param {
+    /// Its lowest and highest value.
+    pub fn range(&self) -> (f32, f32) {
+        match self.kind {
+            Kind::Unit | Kind::Switch => (0.0, 1.0),
+            Kind::Level(most) => (OFF_DB, most),
+            Kind::Number(from, to, _) => (from, to),
+            Kind::Choice(names) => (0.0, (names.len() - 1) as f32),
+        }
+    }
+
+    /// The nearest value that it can have; for NaN, its default.
+    pub fn limit(&self, value: f32) -> f32 {
+        let (low, high) = self.range();
+        let value = if value.is_nan() { self.default } else { value.clamp(low, high) };
+        if matches!(self.kind, Kind::Switch | Kind::Choice(_)) { value.round() } else { value }
+    }
+
+    /// A value with its unit.
+    pub fn text(&self, value: f32) -> String {
+        let value = self.limit(value);
+        // Adding zero turns a rounded -0 into 0.
+        let tenths = |value: f32| (value * 10.0).round() / 10.0 + 0.0;
+        match self.kind {
+            Kind::Unit => format!("{:.1} %", value * 100.0),
+            Kind::Level(_) if tenths(value) <= OFF_DB => "-inf dB".into(),
+            Kind::Level(_) => format!("{:.1} dB", tenths(value)),
+            Kind::Number(_, _, unit) => format!("{:.1} {unit}", tenths(value)),
+            Kind::Switch => if value == 1.0 { "On" } else { "Off" }.into(),
+            Kind::Choice(names) => names[value as usize].into(),
+        }
+    }
+
+    /// Reads a typed value, with or without its unit, and with a point or a comma.
+    pub fn parse(&self, text: &str) -> Option<f32> {
+        let text = text.trim().to_lowercase().replace('−', "-");
+        let digits = text.trim_end_matches(|c: char| !c.is_ascii_digit());
+        let number = digits.replace(',', ".").parse::<f32>().ok();
+        let value = match self.kind {
+            Kind::Choice(names) => names.iter().position(|name| name.to_lowercase() == text)? as f32,
+            Kind::Switch if text == "on" => 1.0,
+            Kind::Switch | Kind::Level(_) if text == "off" || text.starts_with("-inf") => f32::MIN,
+            Kind::Unit => number? / 100.0,
+            _ => number?,
+        };
+        Some(self.limit(value))
+    }
+}
+
+/// The current values of one plugin's parameters.
+pub trait Values {
+    /// A value as the host has it.
+    fn raw(&self, param: &Param) -> f32;
+
+    /// A value, within its range.
+    fn get(&self, param: &Param) -> f32 {
+        param.limit(self.raw(param))
+    }
+
+    /// A switch.
+    fn is_on(&self, param: &Param) -> bool {
+        self.get(param) == 1.0
+    }
+
+    /// A choice.
+    fn choice(&self, param: &Param) -> usize {
+        self.get(param) as usize
+    }
+
+    /// A level as a linear gain. It is rounded to 0.001 dB first, so that 0 dB is exactly 1 even
+    /// after a host has normalised it.
+    fn gain(&self, param: &Param) -> f32 {
+        match (self.get(param) * 1000.0).round() / 1000.0 {
+            0.0 => 1.0,
+            ..=OFF_DB => 0.0,
+            level => 10f32.powf(level / 20.0),
+        }
+    }
+}
+
+/// Values in the order of their table.
+impl Values for [f32] {
+    fn raw(&self, param: &Param) -> f32 {
+        self[param.index]
+    }
+}
+
+/// Declares a constant for each parameter, and `ALL`.
+macro_rules! table {
+    ($($constant:ident: $id:literal, $name:literal, $kind:expr, $default:expr, $automatable:expr, $help:literal;)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Index { $($constant),* }
+        $(
+            #[doc = $help]
+            pub const $constant: $crate::param::Param = $crate::param::Param {
+                index: Index::$constant as usize,
+                id: $id,
+                name: $name,
+                kind: $kind,
+                default: $default,
+                automatable: $automatable,
+                help: $help,
+            };
+        )*
+        /// Every parameter, in the order in which hosts list them.
+        pub const ALL: &[$crate::param::Param] = &[$($constant),*];
+    };
+}
+pub(crate) use table;
+
+pub(crate) const AUTOMATED: bool = true;
+pub(crate) const FIXED: bool = false;
+
+#[cfg(test)]
+mod tests {
+    use crate::panner::{GAIN, X};
+
+    #[test]
+    fn typed_values_take_units_and_commas() {
+        assert_eq!(X.parse(" 12,5 %"), Some(0.125));
+        assert_eq!(GAIN.parse("−6dB"), Some(-6.0));
+        assert_eq!(GAIN.parse(&GAIN.text(-60.0)), Some(-60.0));
+        assert_eq!(GAIN.parse("99"), Some(12.0));
+        assert_eq!(GAIN.parse("loud"), None);
+    }
+}

@@ -1,0 +1,98 @@
+//! What a source says of its audio, and how that is packed into words.
+
+use soffit_scene::{Pan, Position};
+
+/// The most waveforms in a source: a 7.1.2 bed.
+pub const MAX_LANES: usize = 10;
+
+/// Where a source's audio goes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Route {
+    /// Each lane is an object.
+    #[default]
+    Objects,
+    /// Each lane is panned into the bed.
+    IntoBed,
+    /// The lanes are the channels of the 7.1.2 bed, in order. Of the pan values only gain counts.
+    Channels,
+}
+
+/// The values that hold for a run of samples.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Controls {
+    /// Where the audio goes.
+    pub route: Route,
+    /// How many lanes carry audio.
+    pub lanes: usize,
+    /// The pan values of the first lane. Zone gains travel with the 10 bits that IAB gives them.
+    pub pan: Pan,
+    /// The position of the second lane, which shares all other values.
+    pub second: Position,
+    /// The linear gain of the send to the bed's LFE, after the pan gain.
+    pub lfe: f32,
+}
+
+impl Default for Controls {
+    fn default() -> Self {
+        let pan = Pan::default();
+        Self { route: Route::Objects, lanes: 1, pan, second: pan.position, lfe: 0.0 }
+    }
+}
+
+pub(crate) const WORDS: usize = 12;
+const FLOATS: usize = 13;
+/// The most that a gain can be, +24 dB.
+const LOUDEST: f32 = 16.0;
+
+impl Controls {
+    /// The pan values of a lane.
+    pub fn pan_of(&self, lane: usize) -> Pan {
+        if lane == 0 { self.pan } else { Pan { position: self.second, ..self.pan } }
+    }
+
+    /// How many objects it takes.
+    pub fn objects(&self) -> usize {
+        if self.route == Route::Objects { self.lanes.min(2) } else { 0 }
+    }
+
+    pub(crate) fn pack(&self) -> [u64; WORDS] {
+        let Pan { position: [x, y, z], spread: [w, d, h], gain, snap, decorrelation, zones, zones19 } =
+            self.pan;
+        let [x2, y2, z2] = self.second;
+        let floats = [x, y, z, x2, y2, z2, w, d, h, gain, self.lfe, snap.unwrap_or(-1.0), decorrelation];
+        let flags = self.route as u32 | (self.lanes as u32) << 8 | u32::from(zones19.is_some()) << 16;
+        let mut words = [0; WORDS];
+        for (index, half) in floats.map(f32::to_bits).into_iter().chain([flags]).enumerate() {
+            words[index / 2] |= u64::from(half) << (index % 2 * 32);
+        }
+        for (index, &gain) in zones.iter().chain(zones19.iter().flatten()).enumerate() {
+            words[7 + index / 6] |= ((gain.clamp(0.0, 1.0) * 1023.0 + 0.5) as u64) << (index % 6 * 10);
+        }
+        words
+    }
+
+    pub(crate) fn unpack(words: &[u64; WORDS]) -> Self {
+        let half = |index: usize| (words[index / 2] >> (index % 2 * 32)) as u32;
+        let up_to =
+            |index, most: f32| Some(f32::from_bits(half(index))).filter(|&v| v >= 0.0).map(|v| v.min(most));
+        let unit = |index| up_to(index, 1.0).unwrap_or(0.0);
+        let triple = |first: usize| [first, first + 1, first + 2].map(unit);
+        let zone = |index: usize| (words[7 + index / 6] >> (index % 6 * 10) & 1023) as f32 / 1023.0;
+        let [route, lanes, has_zones19, _] = half(FLOATS).to_le_bytes();
+        Self {
+            route: [Route::Objects, Route::IntoBed, Route::Channels][usize::from(route.min(2))],
+            lanes: usize::from(lanes).min(MAX_LANES),
+            pan: Pan {
+                position: triple(0),
+                spread: triple(6),
+                gain: up_to(9, LOUDEST).unwrap_or(0.0),
+                snap: up_to(11, 1.0),
+                decorrelation: unit(12),
+                zones: std::array::from_fn(zone),
+                zones19: (has_zones19 != 0).then(|| std::array::from_fn(|index| zone(9 + index))),
+            },
+            second: triple(3),
+            lfe: up_to(10, LOUDEST).unwrap_or(0.0),
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! The private folder in which plugins find each other, and the locks that show who is alive.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::Error;
+use crate::memory::checksum;
+
+/// The plugins of one user that share a link name.
+#[derive(Debug, Clone)]
+pub struct Link {
+    folder: PathBuf,
+    /// Starts the name of each file of this link.
+    prefix: String,
+}
+
+/// What a plugin is to the link.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// A Panner or a Bed.
+    Source,
+    /// A Master.
+    Master,
+}
+
+impl Role {
+    fn extension(self) -> &'static str {
+        if self == Self::Source { "source" } else { "master" }
+    }
+}
+
+/// One plugin's file.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Entry {
+    /// What it is.
+    pub role: Role,
+    /// Tells it from every other instance, copies of it included. It is never saved.
+    pub runtime: u64,
+    path: PathBuf,
+}
+
+impl Entry {
+    /// Whether its owner still runs. If not, the file is removed.
+    pub fn is_alive(&self) -> bool {
+        is_held(&self.path)
+    }
+
+    pub(crate) fn open(&self) -> io::Result<File> {
+        File::options().read(true).write(true).open(&self.path)
+    }
+}
+
+fn is_held(path: &Path) -> bool {
+    match File::open(path).map(|file| file.try_lock_shared()) {
+        Ok(Ok(())) => {
+            let _ = fs::remove_file(path);
+            false
+        }
+        Ok(Err(TryLockError::WouldBlock | TryLockError::Error(_))) => true,
+        // Being out of file handles says nothing of the owner.
+        Err(error) => error.kind() != io::ErrorKind::NotFound,
+    }
+}
+
+/// A plugin's own file, locked until this is dropped.
+pub(crate) struct Lease {
+    pub entry: Entry,
+    pub file: File,
+    current: PathBuf,
+}
+
+impl Lease {
+    /// Lets others see the file.
+    pub fn publish(&mut self) -> io::Result<()> {
+        fs::rename(&self.current, &self.entry.path)?;
+        self.current.clone_from(&self.entry.path);
+        Ok(())
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.current);
+    }
+}
+
+impl Link {
+    /// The link that `SOFFIT_LINK` names, or the user's common one.
+    pub fn from_environment() -> Self {
+        Self::named(&std::env::var_os("SOFFIT_LINK").unwrap_or_default().to_string_lossy())
+    }
+
+    /// The link of this name, which may be any text.
+    pub fn named(name: &str) -> Self {
+        let hash = checksum(&name.bytes().map(u64::from).collect::<Vec<_>>());
+        Self { folder: system::folder(), prefix: format!("{hash:016x}-") }
+    }
+
+    /// Every plugin's file, without asking who is alive.
+    pub fn entries(&self) -> Vec<Entry> {
+        let entry = |path: PathBuf| {
+            let (runtime, extension) =
+                path.file_name()?.to_str()?.strip_prefix(&self.prefix)?.split_once('.')?;
+            let role = [Role::Source, Role::Master].into_iter().find(|role| role.extension() == extension)?;
+            Some(Entry { role, runtime: u64::from_str_radix(runtime, 16).ok()?, path })
+        };
+        self.paths().filter_map(entry).collect()
+    }
+
+    fn paths(&self) -> impl Iterator<Item = PathBuf> + use<> {
+        let listing = system::check_private(&self.folder).and_then(|()| fs::read_dir(&self.folder));
+        listing.into_iter().flatten().flatten().map(|entry| entry.path())
+    }
+
+    /// Removes what killed processes of this user left behind, under any link name.
+    pub fn sweep(&self) {
+        for path in self.paths() {
+            // A file that is still being made may not be locked yet.
+            let age = || path.metadata().ok()?.modified().ok()?.elapsed().ok();
+            if path.extension().is_some_and(|extension| extension != "new")
+                || age() > Some(Duration::from_secs(60))
+            {
+                is_held(&path);
+            }
+        }
+    }
+
+    /// Makes a locked file of zeros that others cannot see yet.
+    pub(crate) fn lease(&self, role: Role, bytes: usize) -> Result<Lease, Error> {
+        system::make_private(&self.folder)?;
+        let runtime = crate::random_id();
+        let path = self.folder.join(format!("{}{runtime:016x}.{}", self.prefix, role.extension()));
+        let current = path.with_extension("new");
+        let file = File::options().read(true).write(true).create_new(true).open(&current)?;
+        let lease = Lease { entry: Entry { role, runtime, path }, file, current };
+        lease.file.lock()?;
+        // Writing the zeros claims the memory now. A sparse file on a full RAM disk would kill the
+        // host when a page is first touched.
+        io::copy(&mut io::Read::take(io::repeat(0), bytes as u64), &mut &lease.file)?;
+        Ok(lease)
+    }
+}
+
+#[cfg(unix)]
+mod system {
+    use std::fs::DirBuilder;
+    use std::io;
+    use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+    use std::path::{Path, PathBuf};
+
+    fn user() -> u32 {
+        rustix::process::geteuid().as_raw()
+    }
+
+    pub fn folder() -> PathBuf {
+        let ram = Path::new("/dev/shm");
+        if ram.is_dir() { ram.to_owned() } else { std::env::temp_dir() }.join(format!("soffit-{}", user()))
+    }
+
+    pub fn make_private(folder: &Path) -> io::Result<()> {
+        match DirBuilder::new().mode(0o700).create(folder) {
+            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
+            _ => check_private(folder),
+        }
+    }
+
+    pub fn check_private(folder: &Path) -> io::Result<()> {
+        let metadata = folder.symlink_metadata()?;
+        if metadata.is_dir() && metadata.uid() == user() && metadata.mode() & 0o077 == 0 {
+            return Ok(());
+        }
+        Err(io::Error::other(format!("{} is not a folder private to this user; remove it", folder.display())))
+    }
+}
+
+/// Elsewhere the temporary folder is in the user's own profile.
+#[cfg(not(unix))]
+mod system {
+    use std::io;
+    use std::path::{Path, PathBuf};
+
+    pub fn folder() -> PathBuf {
+        std::env::temp_dir().join("soffit-link")
+    }
+
+    pub fn make_private(folder: &Path) -> io::Result<()> {
+        std::fs::create_dir_all(folder)
+    }
+
+    pub fn check_private(folder: &Path) -> io::Result<()> {
+        folder.metadata().map(drop)
+    }
+}

@@ -1,0 +1,46 @@
+//! Carries audio and pan values from sources to a Master, between threads or processes.
+//!
+//! Every plugin owns one file of shared memory in the user's private [`Link`] folder, and holds an
+//! OS lock on it for as long as it lives. A source's file is a [`Ring`]: its [`Writer`] never waits
+//! and overwrites the oldest data, and any number of [`Reader`]s follow it, each finding out for
+//! itself if it fell too far behind. A Master's file is a [`Post`]. Nothing read from shared memory
+//! is trusted: sizes are checked, loops are bounded and values are brought into range.
+
+mod controls;
+mod folder;
+mod memory;
+pub mod pairing;
+mod post;
+mod reader;
+mod ring;
+mod writer;
+
+pub use controls::{Controls, MAX_LANES, Route};
+pub use folder::{Entry, Link, Role};
+pub use post::{MasterCard, Post};
+pub use reader::{Cursor, Lost, Mark, Piece, Reader};
+pub use ring::{Grant, Ring, SourceCard, Standing};
+pub use writer::{Moment, Writer};
+
+/// The version of the shared memory layout. Plugins of different versions see, but do not join, each other.
+pub const VERSION: u64 = 1;
+
+/// Why the link could not be used.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// Shared memory could not be made or opened.
+    #[error("shared memory is not available: {0}")]
+    Io(#[from] std::io::Error),
+    /// The other plugin has another layout.
+    #[error("it is from another version of Soffit (link version {0}, not {VERSION})")]
+    Version(u64),
+    /// The header makes no sense.
+    #[error("its shared memory is damaged")]
+    Damaged,
+}
+
+/// A random id that is never 0.
+pub fn random_id() -> u64 {
+    let (high, low) = uuid::Uuid::new_v4().as_u64_pair();
+    (high ^ low).max(1)
+}

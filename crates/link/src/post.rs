@@ -1,0 +1,66 @@
+//! A Master's shared memory: its card.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::folder::Lease;
+use crate::memory::{HEADER, Memory};
+use crate::{Entry, Error, Link, Role};
+
+const CARD: Range<usize> = 32..288;
+
+/// What a Master says of itself.
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+pub struct MasterCard {
+    /// Its runtime id.
+    #[serde(skip)]
+    pub runtime: u64,
+    /// Its saved id. A copy has the id of its original.
+    pub id: u64,
+    /// What the user knows it by.
+    pub label: String,
+    /// The name of its delivery format.
+    pub format: String,
+    /// The name of the layout that it monitors.
+    pub layout: String,
+}
+
+/// A Master's presence on the link, until it is dropped.
+pub struct Post {
+    memory: Memory,
+    lease: Lease,
+}
+
+impl Post {
+    /// Lets sources and other Masters see this Master.
+    pub fn create(link: &Link, card: &MasterCard) -> Result<Self, Error> {
+        let mut lease = link.lease(Role::Master, HEADER * 8)?;
+        let memory = Memory::create(&lease.file, [0; 5])?;
+        memory.write(CARD, card);
+        lease.publish()?;
+        Ok(Self { memory, lease })
+    }
+
+    /// Its runtime id.
+    pub fn runtime(&self) -> u64 {
+        self.lease.entry.runtime
+    }
+
+    /// Replaces its card.
+    pub fn set_card(&self, card: &MasterCard) {
+        self.memory.write(CARD, card);
+    }
+
+    /// Reads another Master's card.
+    pub fn read(entry: &Entry) -> Result<MasterCard, Error> {
+        let card: MasterCard = Memory::open(&entry.open()?)?.0.read(CARD).ok_or(Error::Damaged)?;
+        Ok(MasterCard { runtime: entry.runtime, ..card })
+    }
+
+    /// The cards of the Masters among `entries` that are alive and can be read.
+    pub fn live(entries: &[Entry]) -> Vec<MasterCard> {
+        let masters = entries.iter().filter(|entry| entry.role == Role::Master && entry.is_alive());
+        masters.filter_map(|entry| Self::read(entry).ok()).collect()
+    }
+}

@@ -1,0 +1,270 @@
+//! A source's shared memory: who it is, whose it is, its runs and its samples.
+//!
+//! A run is a stretch of samples with one set of [`Controls`](crate::Controls) and one unbroken
+//! piece of the timeline. It lasts until the next run starts, so blocks in which nothing changes
+//! cost no new run. Runs and samples are numbered from 0 for ever, and stored modulo the capacity.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU32, AtomicU64};
+
+use serde::{Deserialize, Serialize};
+
+use crate::folder::Lease;
+use crate::memory::{HEADER, Memory};
+use crate::{Entry, Error, Link, MAX_LANES, Role};
+
+/// Header words that change.
+#[derive(Clone, Copy)]
+pub(crate) enum Word {
+    /// Runs begun.
+    Runs = 8,
+    /// Samples that are complete.
+    Written,
+    /// Samples that the writer has started on.
+    Claimed,
+    /// Objects that the source needs.
+    Demand,
+    /// The runtime id of its Master, or 0.
+    Owner = 16,
+    /// Set when the source leaves in good order.
+    Closed,
+}
+
+const CARD: Range<usize> = 32..288;
+const GRANT: Range<usize> = 288..320;
+
+/// Words in a run: its number plus 1, first sample, position, pass and flag, then the controls.
+pub(crate) const RUN_WORDS: usize = 4 + crate::controls::WORDS;
+
+/// What a source says of itself.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct SourceCard {
+    /// Goes up with every change.
+    pub revision: u64,
+    /// Its saved id. Ids rise with the time of creation, and a copy has the id of its original.
+    pub id: u64,
+    /// Its name, of at most [`SourceCard::NAME_LIMIT`] characters; empty if it has none.
+    pub name: String,
+    /// Its kind of content, as in ST 2098-2 Table 22.
+    pub content: u8,
+    /// The saved id of the Master that it remembers.
+    pub master: Option<u64>,
+    /// The runtime id of a Master that it asks for.
+    pub chosen: Option<u64>,
+    /// The object numbers that it remembers; 0 is none.
+    pub numbers: [u8; 2],
+}
+
+impl SourceCard {
+    /// The most characters in a name.
+    pub const NAME_LIMIT: usize = 200;
+}
+
+/// What a Master says to a source.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Grant {
+    /// The revision of the card that this answers.
+    pub revision: u64,
+    /// The Master's saved id.
+    pub master: u64,
+    /// The source's object numbers; 0 is none.
+    pub numbers: [u8; 2],
+    /// Whether it is in the mix.
+    pub standing: Standing,
+}
+
+/// Whether a Master takes a source's audio.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Standing {
+    /// It does.
+    Joined,
+    /// All of this many objects are in use.
+    NoRoom(usize),
+    /// The Master runs at this other sample rate.
+    OtherRate(u32),
+}
+
+/// A source's shared memory, as its owner or anyone else sees it.
+pub struct Ring {
+    pub(crate) memory: Memory,
+    entry: Entry,
+    lanes: usize,
+    sample_rate: u32,
+    pub(crate) sample_capacity: u64,
+    pub(crate) run_capacity: u64,
+    lease: Option<Lease>,
+}
+
+impl Ring {
+    /// The samples that a ring holds for a host with these settings: over 2 s, and some blocks.
+    pub fn capacity_for(sample_rate: u32, max_block: usize) -> u64 {
+        u64::from(sample_rate) * 9 / 4 + 4 * max_block.min(1 << 20) as u64
+    }
+
+    /// Makes a source's ring, with its card, and lets Masters see it.
+    pub fn create(
+        link: &Link,
+        lanes: usize,
+        sample_rate: u32,
+        max_block: usize,
+        card: &SourceCard,
+    ) -> Result<Self, Error> {
+        let samples = Self::capacity_for(sample_rate, max_block);
+        // Enough for a change every 16 samples throughout, and for one block of a change on every sample.
+        let runs = (samples / 16).max(2 * max_block.min(8192) as u64);
+        let bytes = (HEADER + runs as usize * RUN_WORDS) * 8 + samples as usize * lanes * 4;
+        let mut lease = link.lease(Role::Source, bytes)?;
+        let shape = [lanes as u64, sample_rate.into(), samples, runs, 0];
+        let mut ring = Self::shaped(Memory::create(&lease.file, shape)?, shape, &lease.entry)?;
+        ring.memory.touch(true);
+        ring.set_card(card);
+        lease.publish()?;
+        ring.lease = Some(lease);
+        Ok(ring)
+    }
+
+    /// Opens another plugin's ring.
+    pub fn open(entry: &Entry) -> Result<Self, Error> {
+        let (memory, shape) = Memory::open(&entry.open()?)?;
+        Self::shaped(memory, shape, entry)
+    }
+
+    fn shaped(
+        mut memory: Memory,
+        [lanes, rate, samples, runs, _]: [u64; 5],
+        entry: &Entry,
+    ) -> Result<Self, Error> {
+        let sane = (1..=MAX_LANES as u64).contains(&lanes)
+            && (1..=1 << 20).contains(&rate)
+            && (1..=1 << 24).contains(&samples)
+            && (2..=1 << 20).contains(&runs);
+        if !sane {
+            return Err(Error::Damaged);
+        }
+        memory.divide(HEADER + runs as usize * RUN_WORDS, (samples * lanes) as usize)?;
+        let (lanes, sample_rate, entry) = (lanes as usize, rate as u32, entry.clone());
+        Ok(Self {
+            memory,
+            entry,
+            lanes,
+            sample_rate,
+            sample_capacity: samples,
+            run_capacity: runs,
+            lease: None,
+        })
+    }
+
+    /// Maps every page now, so that reading on an audio thread meets no page fault.
+    pub fn prepare(&self) {
+        self.memory.touch(false);
+    }
+
+    /// Its file.
+    pub fn entry(&self) -> &Entry {
+        &self.entry
+    }
+
+    /// The most lanes that it carries.
+    pub fn lanes(&self) -> usize {
+        self.lanes
+    }
+
+    /// The rate of its samples.
+    pub fn sample_rate(&self) -> u32 {
+        self.sample_rate
+    }
+
+    /// How many samples it holds, and how many runs.
+    pub fn capacity(&self) -> (u64, u64) {
+        (self.sample_capacity, self.run_capacity)
+    }
+
+    #[inline]
+    pub(crate) fn word(&self, word: Word) -> &AtomicU64 {
+        &self.memory.words()[word as usize]
+    }
+
+    #[inline]
+    pub(crate) fn run(&self, number: u64) -> &[AtomicU64] {
+        &self.memory.words()[HEADER + (number % self.run_capacity) as usize * RUN_WORDS..][..RUN_WORDS]
+    }
+
+    /// Where up to a ring's worth of a lane's samples lie, before and after the wrap.
+    #[inline]
+    pub(crate) fn lane(&self, lane: usize, first: u64, len: usize) -> [&[AtomicU32]; 2] {
+        let capacity = self.sample_capacity as usize;
+        let (wrapped, direct) = self.memory.samples()[lane * capacity..][..capacity]
+            .split_at((first % self.sample_capacity) as usize);
+        let before = len.min(direct.len());
+        [&direct[..before], &wrapped[..(len - before).min(wrapped.len())]]
+    }
+
+    /// The source's card, unless it is damaged.
+    pub fn card(&self) -> Option<SourceCard> {
+        self.memory.read(CARD)
+    }
+
+    /// A number that changes whenever the card does.
+    pub fn card_stamp(&self) -> u64 {
+        self.memory.stamp(CARD)
+    }
+
+    /// For the source: replaces its card.
+    pub fn set_card(&self, card: &SourceCard) {
+        let name = card.name.chars().take(SourceCard::NAME_LIMIT).collect();
+        self.memory.write(CARD, &SourceCard { name, ..card.clone() });
+    }
+
+    /// The latest answer from any Master.
+    pub fn grant(&self) -> Option<Grant> {
+        self.memory.read(GRANT)
+    }
+
+    /// For the owning Master: answers the source.
+    pub fn set_grant(&self, grant: &Grant) {
+        self.memory.write(GRANT, grant);
+    }
+
+    /// The card, with the Master and numbers of the grant if that answers it.
+    pub fn current_card(&self) -> Option<SourceCard> {
+        let card = self.card()?;
+        Some(match self.grant().filter(|grant| grant.revision == card.revision) {
+            Some(grant) => SourceCard { master: Some(grant.master), numbers: grant.numbers, ..card },
+            None => card,
+        })
+    }
+
+    /// The runtime id of the Master that has claimed it, which may since have gone.
+    pub fn owner(&self) -> Option<u64> {
+        Some(self.word(Word::Owner).load(Acquire)).filter(|&owner| owner != 0)
+    }
+
+    /// Changes the owner, unless someone else just has.
+    pub fn hand_over(&self, from: Option<u64>, to: Option<u64>) -> bool {
+        self.word(Word::Owner).compare_exchange(from.unwrap_or(0), to.unwrap_or(0), AcqRel, Acquire).is_ok()
+    }
+
+    /// How many objects the source needs: 0, 1 or 2.
+    pub fn demand(&self) -> usize {
+        self.word(Word::Demand).load(Relaxed).min(2) as usize
+    }
+
+    /// For the source: says how many objects it needs. Writing a run does so too.
+    pub fn set_demand(&self, objects: usize) {
+        self.word(Word::Demand).store(objects as u64, Relaxed);
+    }
+
+    /// Whether the source was removed, as opposed to killed or still there.
+    pub fn is_closed(&self) -> bool {
+        self.word(Word::Closed).load(Acquire) != 0
+    }
+}
+
+impl Drop for Ring {
+    fn drop(&mut self) {
+        if self.lease.is_some() {
+            self.word(Word::Closed).store(1, Release);
+        }
+    }
+}
