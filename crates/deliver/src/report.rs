@@ -10,7 +10,7 @@ use crate::destination::beside;
 use crate::{Error, Format, Programme};
 
 /// The content of `NAME.report.json`.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Report {
     /// The version of this layout.
     pub report_version: u32,
@@ -43,7 +43,7 @@ fn lossy<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::E
 }
 
 /// A programme, for reading.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Summary {
     /// Samples per second.
     pub sample_rate: u32,
@@ -66,7 +66,7 @@ pub struct Summary {
 }
 
 /// One object.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Entry {
     /// Its number in the file.
     pub number: u32,
@@ -100,7 +100,7 @@ impl Summary {
 }
 
 /// Something that conforming changed.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Change {
     /// The kind of change.
     pub kind: Kind,
@@ -115,7 +115,7 @@ pub struct Change {
 }
 
 /// Samples of one track that were clipped to full scale.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Clipping {
     /// The track, such as `bed C`.
     pub subject: String,

@@ -26,6 +26,13 @@ pub struct MasterCard {
     pub layout: String,
 }
 
+impl MasterCard {
+    /// Four characters by which the user can tell this Master from another.
+    pub fn tag(&self) -> String {
+        format!("{:04X}", self.runtime & 0xFFFF)
+    }
+}
+
 /// A Master's presence on the link, until it is dropped.
 pub struct Post {
     memory: Memory,

@@ -84,10 +84,9 @@ impl Voice {
     /// Adds samples that lie at `span` in the current sub block, as many as the bus was begun with.
     pub fn mix(&self, samples: &[f32], span: Span, bus: &mut Bus) {
         let Some(to) = &self.to else { return };
-        for speaker in 0..bus.direct.len() {
-            add(samples, span, self.from[0][speaker], to[0][speaker], &mut bus.direct[speaker]);
-            bus.fed[speaker] |=
-                add(samples, span, self.from[1][speaker], to[1][speaker], &mut bus.diffuse[speaker]);
+        for (speaker, (direct, diffuse)) in bus.direct.iter_mut().zip(&mut bus.diffuse).enumerate() {
+            add(samples, span, self.from[0][speaker], to[0][speaker], direct);
+            bus.fed[speaker] |= add(samples, span, self.from[1][speaker], to[1][speaker], diffuse);
         }
     }
 }

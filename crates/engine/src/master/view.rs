@@ -13,7 +13,7 @@ use super::Master;
 use super::export::{Phase, Session};
 
 /// Where the export stands.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub enum ExportState {
     /// Nothing is armed.
     #[default]
@@ -66,7 +66,7 @@ pub struct SourceView {
 }
 
 /// The Master at one instant.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub struct MasterView {
     /// Its sources.
     pub sources: Vec<SourceView>,

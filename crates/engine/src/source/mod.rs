@@ -46,9 +46,10 @@ pub struct Source {
 }
 
 /// How a source stands with a Master.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub enum Connection {
     /// The host has not started it.
+    #[default]
     Inactive,
     /// It cannot work, for this reason.
     Fault(String),
@@ -59,7 +60,7 @@ pub enum Connection {
 }
 
 /// What a source's editor shows.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub struct SourceView {
     /// The name that the user gave it; empty if none.
     pub name: String,
@@ -229,7 +230,7 @@ impl Source {
         }
     }
 
-    /// Records that the audio thread has failed, and leaves the link, so that the Master knows.
+    /// Leaves the link, so that the Master knows that nothing more will come, and records why.
     pub fn fail(&self, sender: &mut Sender, why: &str) {
         *sender = Sender::default();
         let mut inner = self.inner.lock();

@@ -91,7 +91,9 @@ impl Tape {
                 continue;
             };
             if found == position {
-                let len = piece.len.min((reached - position) as usize);
+                // Within one frame of the timeline, so that a NaN is reported at its own timecode.
+                let until = reached.min(self.timing.frame_start(self.timing.frame_at(position) + 1));
+                let len = piece.len.min((until - position) as usize);
                 let offset = (position - self.first) as usize;
                 self.lanes.iter_mut().for_each(|lane| lane.resize(offset + len, 0.0));
                 let not_numbers = self.reader.read(len, &mut self.lanes, offset).map_err(lost)?;

@@ -73,7 +73,7 @@ impl Monitor {
         (monitor, feed)
     }
 
-    /// Fills `outputs`, which are all equally long, with the fold-down of one block.
+    /// Fills `outputs`, which are equally long or empty, with the fold-down of one block.
     ///
     /// While an export has fallen far behind, this waits for it, for a limited time.
     pub fn process(&mut self, moment: Moment, values: &(impl Values + ?Sized), outputs: &mut [&mut [f32]]) {
@@ -114,7 +114,7 @@ impl Monitor {
             {
                 self.fader.apply(feed, span);
                 meter.feed(feed);
-                output[done..done + count].copy_from_slice(feed);
+                output.get_mut(done..done + count).into_iter().for_each(|part| part.copy_from_slice(feed));
             }
             done += count;
             self.on_grid += count as i64;

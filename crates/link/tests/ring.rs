@@ -1,0 +1,115 @@
+//! Rings in real shared memory.
+
+use std::sync::Arc;
+
+use soffit_link::{Controls, Link, Lost, Moment, Reader, Ring, Route, SourceCard, Writer};
+use soffit_scene::Pan;
+
+/// A writer, and a reader with a mapping of its own.
+fn ends() -> (Link, Writer, Reader) {
+    let link = Link::named(&soffit_link::random_id().to_string());
+    let ring = Arc::new(Ring::create(&link, 2, 8000, 100, &SourceCard::default()).unwrap());
+    let writer = Writer::new(ring, &Controls::default());
+    let reader = Reader::new(Arc::new(Ring::open(&link.entries()[0]).unwrap()));
+    (link, writer, reader)
+}
+
+fn play(writer: &mut Writer, position: i64, len: usize, value: f32) {
+    writer.write(Moment::Playing(position), &Controls::default(), len, |_, _| value);
+}
+
+/// The oldest unread sample at a position.
+fn sample_at(reader: &mut Reader, position: i64) -> Option<f32> {
+    let mut lanes = [vec![0.0]];
+    reader.seek_within(position..position + 1).unwrap().then(|| reader.read(1, &mut lanes, 0).unwrap())?;
+    Some(lanes[0][0])
+}
+
+#[test]
+fn controls_arrive_with_their_samples() {
+    let (_link, mut writer, mut reader) = ends();
+    let pan = Pan {
+        snap: Some(0.25),
+        spread: [0.1, 0.2, 0.3],
+        zones19: Some([1.0; 19]),
+        zones: [0.0; 9],
+        ..Pan::at([0.4, 0.5, 0.6])
+    };
+    let controls = Controls { route: Route::IntoBed, lanes: 2, pan, second: [0.7, 0.8, 0.9], lfe: 0.5 };
+    writer.write(Moment::Playing(-5), &controls, 3, |lane, at| (lane * 10 + at) as f32);
+    writer.write(Moment::Playing(-2), &controls, 1, |_, _| f32::NAN);
+    let piece = reader.peek().unwrap().unwrap();
+    let mut lanes = [vec![9.0; 4], vec![9.0; 4]];
+    assert_eq!((piece.moment, piece.len, reader.read(4, &mut lanes, 0)), (Moment::Playing(-5), 4, Ok(2)));
+    assert_eq!(
+        (lanes, *reader.controls()),
+        ([vec![0.0, 1.0, 2.0, 0.0], vec![10.0, 11.0, 12.0, 0.0]], controls)
+    );
+}
+
+#[test]
+fn a_loop_is_read_pass_by_pass_and_what_a_jump_left_is_stale() {
+    let (_link, mut writer, mut reader) = ends();
+    (1..=3).for_each(|pass| play(&mut writer, 0, 100, pass as f32));
+    assert_eq!(
+        [0, 50, 0].map(|position| sample_at(&mut reader, position)),
+        [Some(1.0), Some(1.0), Some(2.0)]
+    );
+    reader.abandon_pass();
+    assert_eq!(sample_at(&mut reader, 60), Some(3.0));
+    reader.abandon_pass();
+    assert_eq!(sample_at(&mut reader, 70), None);
+    // The source goes on with that pass, so it was the Master alone that skipped.
+    play(&mut writer, 100, 100, 3.0);
+    assert_eq!(sample_at(&mut reader, 70), Some(3.0));
+}
+
+#[test]
+fn it_holds_two_seconds_and_an_overrun_is_seen() {
+    let (_link, mut writer, mut reader) = ends();
+    (0..16_000).for_each(|position| play(&mut writer, position, 1, 0.5));
+    assert_eq!(sample_at(&mut reader, 0), Some(0.5));
+    play(&mut writer, 16_000, 8000, 0.25);
+    assert_eq!(reader.peek(), Err(Lost));
+    reader.recover();
+    assert_eq!(sample_at(&mut reader, 23_999), Some(0.25));
+}
+
+#[test]
+fn a_racing_reader_gets_right_samples_or_is_told_of_the_loss() {
+    let (_link, mut writer, mut reader) = ends();
+    let value = |position: i64| (position % 251) as f32;
+    let mut checked = 0;
+    std::thread::scope(|scope| {
+        let writing = scope.spawn(|| {
+            for start in (0..6_000_000).step_by(60) {
+                let controls = Controls { lfe: (start / 600 % 2) as f32, ..Controls::default() };
+                writer.write(Moment::Playing(start), &controls, 60, |_, at| value(start + at as i64));
+            }
+        });
+        let mut lanes = [vec![0.0; 500]];
+        while !writing.is_finished() || checked == 0 {
+            let Ok(piece) = reader.peek().inspect_err(|_| reader.recover()) else { continue };
+            let Some((Moment::Playing(start), len)) = piece.map(|piece| (piece.moment, piece.len.min(500)))
+            else {
+                continue;
+            };
+            if reader.read(len, &mut lanes, 0).is_ok() {
+                assert!(lanes[0][..len].iter().zip(start..).all(|(&sample, at)| sample == value(at)));
+                assert_eq!(reader.controls().lfe, (start / 600 % 2) as f32);
+                checked += len;
+            }
+        }
+    });
+}
+
+#[test]
+fn links_are_apart_and_a_ring_goes_with_its_owner() {
+    let (link, writer, _reader) = ends();
+    let (other, ..) = ends();
+    assert_eq!((link.entries().len(), other.entries().len()), (1, 0));
+    let entry = link.entries().remove(0);
+    assert!(entry.is_alive());
+    drop(writer);
+    assert!(!entry.is_alive() && link.entries().is_empty());
+}

@@ -1,0 +1,57 @@
+//! The Bed's editor.
+
+use std::sync::Arc;
+
+use egui::Ui;
+use soffit_engine::Source;
+use soffit_engine::bed::{self, GAIN, LAYOUT, MUTE, ORDER};
+
+use crate::gestures::Gestures;
+use crate::source::SourceModel;
+use crate::widgets::layout::{self, Cut, card, row};
+use crate::widgets::{controls, meter};
+use crate::{Host, Panel};
+
+/// Layout, channel order and level of a bed bus.
+pub struct BedPanel {
+    model: SourceModel,
+    gestures: Gestures,
+}
+
+impl BedPanel {
+    /// The editor of this source.
+    pub fn new(source: Arc<Source>) -> Self {
+        Self { model: SourceModel::new(source), gestures: Gestures::default() }
+    }
+}
+
+impl Panel for BedPanel {
+    const SIZE: [f32; 2] = [720.0, 320.0];
+    const MIN_SIZE: [f32; 2] = [640.0, 280.0];
+
+    fn poll(&mut self) -> bool {
+        self.model.poll()
+    }
+
+    fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
+        let params = &mut self.gestures.frame(host);
+        let mut area = layout::window(ui);
+        self.model.status(&mut card(ui, area.cut_top(42.0), ""));
+
+        let side = &mut card(ui, area.cut_left(290.0), "Bed");
+        self.model.identity(side, false);
+        controls::choice(side, params, &LAYOUT, "Layout");
+        controls::choice(side, params, &ORDER, "Order");
+        controls::slider(side, params, &GAIN, "Gain");
+        row(side, "", |ui| controls::switch(ui, params, &MUTE, "Mute"));
+
+        let inputs = card(ui, area, "Inputs, from the first");
+        let channels: Vec<_> =
+            bed::inputs(params).map(|c| c.to_string()).zip(self.model.levels.iter().copied()).collect();
+        meter::bridge(&inputs, inputs.available_rect_before_wrap(), &channels);
+    }
+
+    fn set_track(&mut self, name: &str) {
+        self.model.source.set_track_name(name);
+    }
+}

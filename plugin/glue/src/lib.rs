@@ -1,0 +1,82 @@
+//! Where the three plugins meet the plugin framework: parameters and state, the editor window, the
+//! transport, and the guard that keeps a panic from the host.
+
+mod params;
+mod source;
+mod window;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use nice_plug::prelude::{Buffer, Plugin, PluginApi, ProcessContext};
+pub use params::HostParams;
+pub use source::SourcePlugin;
+pub use window::{Editor, editor};
+
+/// What is said after a panic on the audio thread.
+pub const FAULT: &str = "this plugin had an internal fault. Remove it and add it again.";
+
+/// Runs `work`, and gives `None` if it panics.
+pub fn guard<T>(work: impl FnOnce() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(work)).ok()
+}
+
+/// What the framework says of the transport in this call.
+pub fn transport<P: Plugin>(context: &impl ProcessContext<P>, buffer: &Buffer) -> soffit_engine::Transport {
+    let transport = context.transport();
+    let first = buffer.as_slice_immutable().first().filter(|_| context.plugin_api() == PluginApi::Clap);
+    soffit_engine::Transport {
+        playing: transport.playing,
+        position: transport.pos_samples(),
+        tempo: transport.tempo,
+        address: first.map(|channel| channel.as_ptr().addr()),
+    }
+}
+
+/// The host's sample rate and longest block, if they are ones that Soffit can run at.
+pub fn settings(config: &nice_plug::prelude::BufferConfig) -> Option<(u32, usize)> {
+    let sample_rate = config.sample_rate.round() as u32;
+    (1000..=768_000).contains(&sample_rate).then_some((sample_rate, config.max_buffer_size as usize))
+}
+
+/// The constants that all three plugins share.
+#[macro_export]
+macro_rules! identity {
+    ($name:literal) => {
+        const NAME: &'static str = $name;
+        const VENDOR: &'static str = "Soffit";
+        const URL: &'static str = "";
+        const EMAIL: &'static str = "";
+        const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+        type SysExMessage = ();
+        type BackgroundTask = ();
+    };
+}
+
+/// Declares a plugin's ids and exports it as CLAP and VST3. The ids are stored in users' projects.
+#[macro_export]
+macro_rules! export {
+    ($plugin:ident, $clap_id:literal, $vst3_id:literal) => {
+        impl nice_plug::prelude::ClapPlugin for $plugin {
+            const CLAP_ID: &'static str = $clap_id;
+            const CLAP_DESCRIPTION: Option<&'static str> = Some(env!("CARGO_PKG_DESCRIPTION"));
+            const CLAP_MANUAL_URL: Option<&'static str> = None;
+            const CLAP_SUPPORT_URL: Option<&'static str> = None;
+            const CLAP_FEATURES: &'static [nice_plug::prelude::ClapFeature] =
+                &[nice_plug::prelude::ClapFeature::AudioEffect, nice_plug::prelude::ClapFeature::Surround];
+        }
+
+        impl nice_plug::prelude::Vst3Plugin for $plugin {
+            const VST3_CLASS_ID: [u8; 16] = *$vst3_id;
+            const VST3_SUBCATEGORIES: &'static [nice_plug::prelude::Vst3SubCategory] =
+                &[nice_plug::prelude::Vst3SubCategory::Fx, nice_plug::prelude::Vst3SubCategory::Spatial];
+        }
+
+        /// The entry points that hosts look for.
+        #[allow(unsafe_code, missing_docs)]
+        mod entry {
+            use super::$plugin;
+            nice_plug::nice_export_clap!($plugin);
+            nice_plug::nice_export_vst3!($plugin);
+        }
+    };
+}

@@ -1,0 +1,134 @@
+//! The framework's parameters, built from the engine's tables, and the rest of the saved state.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use nice_plug::prelude::{
+    BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr, ParamSetter, Params,
+};
+use soffit_engine::Stateful;
+use soffit_engine::param::{Kind, Param, Values};
+
+use crate::guard;
+
+/// The field of the saved state that holds everything but parameters.
+const FIELD: &str = "soffit";
+
+enum Slot {
+    Float(FloatParam),
+    Switch(BoolParam),
+    Choice(IntParam),
+}
+
+/// Runs the same expression on whichever kind of parameter a slot holds.
+macro_rules! each {
+    ($slot:expr, $param:ident => $body:expr) => {
+        match $slot {
+            Slot::Float($param) => $body,
+            Slot::Switch($param) => $body,
+            Slot::Choice($param) => $body,
+        }
+    };
+}
+
+impl Slot {
+    fn new(param: &'static Param) -> Self {
+        let (min, max) = param.range();
+        macro_rules! finish {
+            ($made:expr) => {
+                if param.automatable { $made } else { $made.non_automatable() }
+            };
+        }
+        match param.kind {
+            Kind::Switch => Self::Switch(finish!(BoolParam::new(param.name, param.default == 1.0))),
+            Kind::Choice(_) => {
+                let made = IntParam::new(
+                    param.name,
+                    param.default as i32,
+                    IntRange::Linear { min: 0, max: max as i32 },
+                )
+                .with_value_to_string(Arc::new(|index| param.text(index as f32)))
+                .with_string_to_value(Arc::new(|text| param.parse(text).map(|index| index as i32)));
+                Self::Choice(finish!(made))
+            }
+            _ => {
+                let made = FloatParam::new(param.name, param.default, FloatRange::Linear { min, max })
+                    .with_value_to_string(Arc::new(|value| param.text(value)))
+                    .with_string_to_value(Arc::new(|text| param.parse(text)));
+                Self::Float(finish!(made))
+            }
+        }
+    }
+}
+
+/// One plugin's parameters and state.
+pub struct HostParams {
+    table: &'static [Param],
+    slots: Box<[Slot]>,
+    state: Arc<dyn Stateful>,
+    /// Called when a state has been loaded, since the framework does not activate the plugin again.
+    loaded: Box<dyn Fn(&Self) + Send + Sync>,
+}
+
+impl HostParams {
+    /// Parameters at their defaults.
+    pub fn new(
+        table: &'static [Param],
+        state: Arc<dyn Stateful>,
+        loaded: impl Fn(&Self) + Send + Sync + 'static,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            table,
+            slots: table.iter().map(Slot::new).collect(),
+            state,
+            loaded: Box::new(loaded),
+        })
+    }
+
+    pub(crate) fn begin(&self, setter: &ParamSetter, param: &Param) {
+        each!(&self.slots[param.index], own => setter.begin_set_parameter(own));
+    }
+
+    pub(crate) fn set(&self, setter: &ParamSetter, param: &Param, value: f32) {
+        let (low, high) = param.range();
+        each!(&self.slots[param.index], own => setter.set_parameter_normalized(own, (value - low) / (high - low)));
+    }
+
+    pub(crate) fn end(&self, setter: &ParamSetter, param: &Param) {
+        each!(&self.slots[param.index], own => setter.end_set_parameter(own));
+    }
+}
+
+impl Values for HostParams {
+    #[inline]
+    fn raw(&self, param: &Param) -> f32 {
+        match &self.slots[param.index] {
+            Slot::Float(own) => own.value(),
+            Slot::Switch(own) => f32::from(own.value()),
+            Slot::Choice(own) => own.value() as f32,
+        }
+    }
+}
+
+#[allow(unsafe_code)]
+// SAFETY: the pointers are to the boxed slots, which are never moved or replaced, so they stay valid
+// for as long as the framework holds this object.
+unsafe impl Params for HostParams {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let entry = |(param, slot): (&Param, &Slot)| {
+            (param.id.to_owned(), each!(slot, own => own.as_ptr()), String::new())
+        };
+        self.table.iter().zip(&self.slots).map(entry).collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        guard(|| (FIELD.to_owned(), self.state.save())).into_iter().collect()
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        guard(|| {
+            fields.get(FIELD).into_iter().for_each(|json| self.state.load(json));
+            (self.loaded)(self);
+        });
+    }
+}

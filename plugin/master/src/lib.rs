@@ -1,0 +1,111 @@
+//! Soffit Master: replaces its input with the fold-down of all sources, and owns the export.
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+use soffit_editor::MasterPanel;
+use soffit_engine::{Clock, Master, Monitor, master_params};
+use soffit_glue::{FAULT, HostParams, guard};
+use soffit_link::Link;
+
+/// Stereo outputs: the main one and seven more.
+const PAIRS: usize = 8;
+
+struct MasterPlugin {
+    master: Arc<Master>,
+    params: Arc<HostParams>,
+    monitor: Option<Monitor>,
+    clock: Clock,
+}
+
+impl Default for MasterPlugin {
+    fn default() -> Self {
+        let preset = std::env::var_os("SOFFIT_DELIVERY").filter(|path| !path.is_empty());
+        let master = Arc::new(Master::new(Link::from_environment(), preset.map(Into::into)));
+        let params = HostParams::new(master_params::ALL, master.clone(), |_| ());
+        Self { master, params, monitor: None, clock: Clock::default() }
+    }
+}
+
+impl Plugin for MasterPlugin {
+    soffit_glue::identity!("Soffit Master");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[AudioIOLayout {
+        main_input_channels: NonZeroU32::new(2),
+        main_output_channels: NonZeroU32::new(2),
+        aux_output_ports: &[new_nonzero_u32(2); PAIRS - 1],
+        names: PortNames {
+            main_output: Some("Out 1-2"),
+            aux_outputs: &[
+                "Out 3-4",
+                "Out 5-6",
+                "Out 7-8",
+                "Out 9-10",
+                "Out 11-12",
+                "Out 13-14",
+                "Out 15-16",
+            ],
+            ..PortNames::const_default()
+        },
+        ..AudioIOLayout::const_default()
+    }];
+    type Editor = soffit_glue::Editor<MasterPanel>;
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.params.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        soffit_glue::editor(self.params.clone(), MasterPanel::new(self.master.clone()))
+    }
+
+    fn activate(
+        &mut self,
+        _: &AudioIOLayout,
+        config: &BufferConfig,
+        _: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        let Some((sample_rate, max_block)) = soffit_glue::settings(config) else { return false };
+        self.clock = Clock::new(max_block);
+        self.monitor = guard(|| self.master.activate(sample_rate, max_block));
+        self.monitor.is_some()
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        aux: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let moment = self.clock.advance(&soffit_glue::transport(context, buffer), buffer.samples());
+        let mut outputs: [&mut [f32]; 2 * PAIRS] = Default::default();
+        let main = buffer.as_slice().iter_mut().map(|channel| &mut **channel);
+        let more = aux.outputs.iter_mut().flat_map(|bus| bus.as_slice()).map(|channel| &mut **channel);
+        outputs.iter_mut().zip(main.chain(more)).for_each(|(output, channel)| *output = channel);
+
+        let rendered = self
+            .monitor
+            .as_mut()
+            .map(|monitor| guard(|| monitor.process(moment, &*self.params, &mut outputs)));
+        if rendered.flatten().is_none() {
+            outputs.iter_mut().for_each(|output| output.fill(0.0));
+            if rendered.is_some() {
+                util::permit_alloc(|| (self.monitor.take(), self.master.fail(FAULT)).1);
+            }
+        }
+        ProcessStatus::KeepAlive
+    }
+
+    fn deactivate(&mut self) {
+        self.monitor = None;
+        guard(|| self.master.deactivate());
+    }
+}
+
+impl Drop for MasterPlugin {
+    /// The editor may hold the Master for longer, but its threads must end before the library is unloaded.
+    fn drop(&mut self) {
+        guard(|| self.master.shut_down());
+    }
+}
+
+soffit_glue::export!(MasterPlugin, "org.soffit.master", b"SoffitMasterv001");

@@ -1,0 +1,20 @@
+//! Soffit Panner: sends a track to the Master as an object, a pair, or into the bed.
+
+use nice_plug::prelude::*;
+use soffit_editor::PannerPanel;
+use soffit_engine::panner;
+use soffit_glue::SourcePlugin;
+
+struct Panner(SourcePlugin);
+
+impl Default for Panner {
+    fn default() -> Self {
+        Self(SourcePlugin::new(panner::ALL, panner::LANES, panner::controls))
+    }
+}
+
+impl Plugin for Panner {
+    soffit_glue::source_plugin!("Soffit Panner", PannerPanel, panner);
+}
+
+soffit_glue::export!(Panner, "org.soffit.panner", b"SoffitPannerv001");
