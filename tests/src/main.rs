@@ -1,0 +1,30 @@
+//! The headless host's programs. `cargo xtask` builds the bundles and then runs these.
+
+mod conformance;
+mod demo;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+
+fn main() -> ExitCode {
+    let args: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
+    match run(&args) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(args: &[PathBuf]) -> Result<()> {
+    let [folder, task, rest @ ..] = args else { bail!("run this through cargo xtask") };
+    match (task.to_string_lossy().as_ref(), rest) {
+        ("demo", files) => demo::run(folder, files),
+        ("conformance", [vectors, only @ ..]) => conformance::run(folder, vectors, only),
+        ("serve", [kind]) => soffit_host::serve(folder, &kind.to_string_lossy()),
+        _ => bail!("run this through cargo xtask"),
+    }
+}

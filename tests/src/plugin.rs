@@ -1,0 +1,263 @@
+//! A loaded plugin, in this process or in a sandbox process of its own.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use anyhow::{Context, Result, anyhow};
+use serde::{Deserialize, Serialize};
+
+use crate::Product;
+use crate::clap::Instance;
+
+/// Which plugin.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Kind {
+    Panner,
+    Bed,
+    Master,
+}
+
+impl Kind {
+    /// The name of its bundles.
+    pub fn name(self) -> String {
+        format!("Soffit {self:?}")
+    }
+
+    /// Its input channels.
+    pub fn inputs(self) -> usize {
+        self.outputs()[0]
+    }
+
+    pub(crate) fn outputs(self) -> &'static [usize] {
+        match self {
+            Self::Panner => &[2],
+            Self::Bed => &[10],
+            Self::Master => &[2; 8],
+        }
+    }
+}
+
+/// What the host says of one block.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Block {
+    /// Its samples.
+    pub len: usize,
+    /// Its first sample on the timeline; `None` sends no transport at all.
+    pub position: Option<i64>,
+    /// Whether the transport plays.
+    pub playing: bool,
+    /// The tempo, if the host sends one.
+    pub tempo: Option<f64>,
+    /// A transport event at this offset, which gives this position.
+    pub event: Option<(usize, i64)>,
+    /// The host's loop.
+    pub looping: Option<[i64; 2]>,
+}
+
+impl Block {
+    /// A block of plain playback.
+    pub fn playing(position: i64, len: usize) -> Self {
+        Self { len, position: Some(position), playing: true, tempo: Some(120.0), event: None, looping: None }
+    }
+
+    /// A block with the transport stopped.
+    pub fn stopped(position: i64, len: usize) -> Self {
+        Self { playing: false, ..Self::playing(position, len) }
+    }
+}
+
+/// An automation point.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    /// Its sample: on the timeline in a [`Track`](crate::Track), within the block for a [`Plugin`].
+    pub at: i64,
+    /// The parameter's name.
+    pub param: String,
+    /// Its value as CLAP has it: 0 to 1, or the index of a choice.
+    pub value: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Request {
+    Activate(u32, usize),
+    Deactivate,
+    Restart,
+    Process(Block, Vec<Vec<f32>>, Vec<Point>),
+    Type(String, String),
+    Set(String, f64),
+    Get(String),
+    Save,
+    Load(Vec<u8>),
+    Rename(String),
+    Told,
+    Open(u32),
+    Resize([u32; 2]),
+    Close,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Reply {
+    pub audio: Vec<Vec<f32>>,
+    pub value: f64,
+    pub bytes: Vec<u8>,
+    pub lines: Vec<String>,
+    pub size: [u32; 2],
+}
+
+enum Place {
+    Here(Box<Instance>),
+    Sandbox(Child, BufReader<ChildStdout>),
+}
+
+/// One instance of a built bundle.
+pub struct Plugin {
+    /// Which plugin it is.
+    pub kind: Kind,
+    place: Place,
+}
+
+/// The sandbox's side: one request on each line of standard input, one reply on each of standard output.
+pub fn serve(bundles: &Path, kind: &str) -> Result<()> {
+    let mut instance = Instance::new(bundles, serde_json::from_value(kind.into())?, &[])?;
+    for line in std::io::stdin().lines() {
+        let reply = instance.handle(serde_json::from_str(&line?)?).map_err(|error| format!("{error:#}"));
+        println!("{}", serde_json::to_string(&reply)?);
+    }
+    Ok(())
+}
+
+impl Plugin {
+    pub(crate) fn new(
+        product: &Product,
+        kind: Kind,
+        sandboxed: bool,
+        environment: &[(String, String)],
+    ) -> Result<Self> {
+        if !sandboxed {
+            return Ok(Self {
+                kind,
+                place: Place::Here(Box::new(Instance::new(&product.bundles, kind, environment)?)),
+            });
+        }
+        let mut command = Command::new(product.programs.join("soffit-host"));
+        command.arg(&product.bundles).args(["serve", &format!("{kind:?}")]).envs(environment.iter().cloned());
+        let mut child =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().context("cannot start a sandbox")?;
+        let replies = BufReader::new(child.stdout.take().context("the sandbox has no output")?);
+        let mut plugin = Self { kind, place: Place::Sandbox(child, replies) };
+        plugin.ask(Request::Told)?;
+        Ok(plugin)
+    }
+
+    fn ask(&mut self, request: Request) -> Result<Reply> {
+        match &mut self.place {
+            Place::Here(instance) => instance.handle(request),
+            Place::Sandbox(child, replies) => {
+                let mut line = serde_json::to_string(&request)? + "\n";
+                child.stdin.as_mut().context("the sandbox was killed")?.write_all(line.as_bytes())?;
+                line.clear();
+                replies.read_line(&mut line)?;
+                let reply: Result<Reply, String> = serde_json::from_str(&line).context("the sandbox died")?;
+                reply.map_err(|error| anyhow!(error))
+            }
+        }
+    }
+
+    /// Activates it for a sample rate and a longest block, and starts processing.
+    pub fn activate(&mut self, sample_rate: u32, max_block: usize) -> Result<()> {
+        self.ask(Request::Activate(sample_rate, max_block)).map(drop)
+    }
+
+    /// Stops processing and deactivates it.
+    pub fn deactivate(&mut self) -> Result<()> {
+        self.ask(Request::Deactivate).map(drop)
+    }
+
+    /// Stops processing, resets it and starts again.
+    pub fn restart(&mut self) -> Result<()> {
+        self.ask(Request::Restart).map(drop)
+    }
+
+    /// Processes one block. Inputs that are left out are silent.
+    pub fn process(
+        &mut self,
+        block: Block,
+        inputs: Vec<Vec<f32>>,
+        points: Vec<Point>,
+    ) -> Result<Vec<Vec<f32>>> {
+        Ok(self.ask(Request::Process(block, inputs, points))?.audio)
+    }
+
+    /// The CLAP value for some text, as a user would type it into the host.
+    pub fn parse(&mut self, param: &str, text: &str) -> Result<f64> {
+        Ok(self.ask(Request::Type(param.into(), text.into()))?.value)
+    }
+
+    /// Sets a parameter to some text, as a user would type it into the host.
+    pub fn set(&mut self, param: &str, text: &str) -> Result<&mut Self> {
+        let value = self.parse(param, text)?;
+        self.ask(Request::Set(param.into(), value))?;
+        Ok(self)
+    }
+
+    /// A parameter's CLAP value.
+    pub fn get(&mut self, param: &str) -> Result<f64> {
+        Ok(self.ask(Request::Get(param.into()))?.value)
+    }
+
+    /// Its saved state, without the length that the framework puts before it.
+    pub fn save(&mut self) -> Result<String> {
+        Ok(String::from_utf8(self.ask(Request::Save)?.bytes.split_off(8))?)
+    }
+
+    /// Restores what [`Plugin::save`] gave.
+    pub fn load(&mut self, state: &str) -> Result<()> {
+        self.ask(Request::Load([&(state.len() as u64).to_le_bytes(), state.as_bytes()].concat())).map(drop)
+    }
+
+    /// Names its track.
+    pub fn rename(&mut self, name: &str) -> Result<()> {
+        self.ask(Request::Rename(name.into())).map(drop)
+    }
+
+    /// The automation that it has written since the last call, as `begin X`, `set X` and `end X`.
+    pub fn told(&mut self) -> Result<Vec<String>> {
+        Ok(self.ask(Request::Told)?.lines)
+    }
+
+    /// Opens its editor in an X11 window, and gives its size.
+    pub fn open(&mut self, window: &crate::Window) -> Result<[u32; 2]> {
+        Ok(self.ask(Request::Open(window.id()))?.size)
+    }
+
+    /// Resizes its editor as near to this as it allows.
+    pub fn resize(&mut self, size: [u32; 2]) -> Result<[u32; 2]> {
+        Ok(self.ask(Request::Resize(size))?.size)
+    }
+
+    /// Closes its editor.
+    pub fn close(&mut self) -> Result<()> {
+        self.ask(Request::Close).map(drop)
+    }
+
+    /// Kills its sandbox process.
+    pub fn kill(&mut self) -> Result<()> {
+        let Place::Sandbox(child, _) = &mut self.place else {
+            anyhow::bail!("the plugin is not in a sandbox")
+        };
+        child.kill()?;
+        child.wait()?;
+        Ok(())
+    }
+}
+
+impl Drop for Plugin {
+    fn drop(&mut self) {
+        if let Place::Sandbox(child, _) = &mut self.place {
+            // This closes its input, which ends it.
+            let _ = child.wait();
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! An X server of our own, with a window for an editor, a pointer, and screenshots.
+#![allow(unsafe_code)]
+
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, WindowClass};
+use x11rb::rust_connection::RustConnection;
+
+/// A window that fills a private Xvfb screen. It needs `Xvfb`, `xdotool` and ImageMagick.
+pub struct Window {
+    server: Child,
+    display: String,
+    /// The window lives as long as this.
+    _connection: RustConnection,
+    id: u32,
+}
+
+impl Window {
+    /// Starts the server, and points `DISPLAY` at it. Make it while a [`Studio`](crate::Studio) is open.
+    pub fn new() -> Result<Self> {
+        const SIZE: [u16; 2] = [2600, 1700];
+        let screen = format!("{}x{}x24", SIZE[0], SIZE[1]);
+        let mut server = Command::new("Xvfb");
+        server.args(["-displayfd", "1", "-screen", "0", &screen, "-nolisten", "tcp", "-noreset"]);
+        let mut server =
+            server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().context("cannot run Xvfb")?;
+        let mut number = String::new();
+        BufReader::new(server.stdout.take().context("Xvfb has no output")?).read_line(&mut number)?;
+        let display = format!(":{}", number.trim());
+        // SAFETY: a `Studio` holds a process-wide lock, and no editor thread is running yet.
+        unsafe { std::env::set_var("DISPLAY", &display) };
+
+        let (connection, screen) = RustConnection::connect(Some(&display))?;
+        let (id, root) = (connection.generate_id()?, connection.setup().roots[screen].root);
+        let options = CreateWindowAux::new().background_pixel(0);
+        connection
+            .create_window(0, id, root, 0, 0, SIZE[0], SIZE[1], 0, WindowClass::INPUT_OUTPUT, 0, &options)?
+            .check()?;
+        connection.map_window(id)?.check()?;
+        Ok(Self { server, display, _connection: connection, id })
+    }
+
+    pub(crate) fn id(&self) -> u32 {
+        self.id
+    }
+
+    fn run(&self, command: &mut Command) -> Result<()> {
+        let name = command.get_program().display().to_string();
+        let status =
+            command.env("DISPLAY", &self.display).status().with_context(|| format!("cannot run {name}"))?;
+        ensure!(status.success(), "{name} failed");
+        Ok(())
+    }
+
+    /// Moves the pointer or types, in the words of `xdotool`.
+    pub fn act(&self, script: &str) -> Result<()> {
+        self.run(Command::new("xdotool").args(script.split_whitespace()))
+    }
+
+    /// Saves the top left of the screen as a PNG file.
+    pub fn screenshot(&self, [width, height]: [u32; 2], path: &Path) -> Result<()> {
+        let crop = format!("{width}x{height}+0+0");
+        self.run(
+            Command::new("import")
+                .args(["-window", "root", "-crop", &crop, "+repage", "-strip", "-depth", "8"])
+                .arg(path),
+        )
+    }
+}
+
+impl Drop for Window {
+    fn drop(&mut self) {
+        // Asked rather than killed, it removes its socket.
+        let _ =
+            Command::new("kill").arg(self.server.id().to_string()).status().map_err(|_| self.server.kill());
+        let _ = self.server.wait();
+    }
+}

@@ -1,0 +1,70 @@
+//! The whole product: the built bundles in the headless host, and the built command on what they write.
+
+mod destinations;
+mod full_scene;
+mod mixing;
+mod ranges;
+mod state;
+
+use serde_json::Value;
+use soffit_host::signal::{difference_db, noise};
+use soffit_host::{Product, Studio, read_wav};
+
+const REEL: &str = "reel.iab";
+
+fn studio(block: usize) -> Studio {
+    Studio::new(Product::checked(), block).unwrap()
+}
+
+/// A preset for `reel.iab`, with more lines.
+fn preset(format: &str, more: &str) -> String {
+    format!("format = \"{format}\"\noutput = \"{REEL}\"\n{more}\n")
+}
+
+/// The noise of a seed over a range.
+fn expected(seed: u64, bits: u32, range: std::ops::Range<i64>) -> Vec<f32> {
+    range.map(|at| noise(seed, at, bits)).collect()
+}
+
+/// What `soffit extract` gives for a file of the project.
+fn extract(studio: &Studio, name: &str) -> Vec<Vec<f32>> {
+    let wav = studio.path("extracted.wav");
+    studio.product.expect(&[&"extract", &studio.path(name), &wav, &"--force"]).unwrap();
+    read_wav(&wav).unwrap().1
+}
+
+/// Asserts that `soffit render` of the reel nulls against what was heard, which is not silence.
+#[track_caller]
+fn assert_null(studio: &Studio, layout: &str, heard: &[Vec<f32>]) {
+    let wav = studio.path("rendered.wav");
+    studio
+        .product
+        .expect(&[&"render", &studio.path(REEL), &wav, &"--layout", &layout, &"--float", &"--force"])
+        .unwrap();
+    let mut rendered = read_wav(&wav).unwrap().1;
+    assert!(rendered.iter().flatten().any(|sample| sample.abs() > 1e-3));
+    rendered.resize(heard.len(), vec![0.0; rendered[0].len()]);
+    let null = difference_db(&rendered, heard);
+    println!("{layout} nulls to {null:.1} dBFS");
+    assert!(null < -100.0, "{layout} differs by {null:.1} dBFS");
+}
+
+#[track_caller]
+fn assert_clean(report: &Value) {
+    assert!(
+        report["ok"] == true && report["verified"] == true && report["warnings"] == serde_json::json!([]),
+        "{report:#}"
+    );
+}
+
+/// Asserts that some line under `key` holds all of `words`.
+#[track_caller]
+fn assert_says(report: &Value, key: &str, words: &[&str]) {
+    let mut lines = report[key]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|line| line.as_str().map_or_else(|| line.to_string(), str::to_owned));
+    assert!(lines.any(|line| words.iter().all(|word| line.contains(word))), "no {words:?} in {report:#}");
+    assert_eq!(report["ok"], key != "errors", "{report:#}");
+}

@@ -1,0 +1,128 @@
+//! Where capture starts and ends.
+
+use soffit_host::signal::mono;
+use soffit_host::{Block, Kind, Studio};
+
+use crate::*;
+
+fn armed(range: &str) -> Studio {
+    let mut studio = studio(441);
+    let track = studio.add(Kind::Panner, "Solo", &[], mono(1, 23)).unwrap();
+    (-40..400).for_each(|step| track.automate(step * 131, "X", (step.rem_euclid(50)) as f64 / 50.0));
+    studio.add_master(Some(&preset("cinema", range))).unwrap();
+    studio
+}
+
+#[test]
+fn a_range_is_cut_exactly_out_of_longer_playback() {
+    let mut studio = armed("start = \"00:00:00:03\"\nend = \"00:00:00:08\"");
+    let heard = studio.play(-1000..20_000).unwrap();
+    let report = studio.report(REEL).unwrap();
+    assert_clean(&report);
+    assert_eq!((&report["start"], &report["end"]), (&"00:00:00:03".into(), &"00:00:00:08".into()));
+    assert!(extract(&studio, REEL) == [expected(1, 23, 6000..16_000)]);
+    assert_null(
+        &studio,
+        "2.0",
+        &heard.iter().map(|channel| channel[7000..17_000].to_vec()).collect::<Vec<_>>(),
+    );
+}
+
+#[test]
+fn with_no_range_it_follows_the_transport_and_pads_the_last_frame() {
+    let mut studio = armed("");
+    studio.run(Block::stopped(777, 441)).unwrap();
+    studio.play(777..5000).unwrap();
+    studio.run(Block::stopped(5000, 441)).unwrap();
+    assert_says(&studio.report(REEL).unwrap(), "warnings", &["777 samples after 00:00:00:00"]);
+    let mut wanted = expected(1, 23, 777..5000);
+    wanted.resize(6000, 0.0);
+    assert!(extract(&studio, REEL) == [wanted]);
+}
+
+#[test]
+fn a_start_between_frames_still_nulls() {
+    let mut studio = armed("");
+    let heard = studio.play(777..6777).unwrap();
+    assert_eq!(studio.finish(REEL).unwrap()["ok"], true);
+    assert_null(&studio, "2.0", &heard);
+}
+
+#[test]
+fn a_bounce_much_longer_than_the_rings_is_paced() {
+    let mut studio = armed("");
+    for seed in 2..9 {
+        studio.add(Kind::Panner, "", &[], mono(seed, 23)).unwrap();
+    }
+    studio.play(0..480_000).unwrap();
+    assert_clean(&studio.finish(REEL).unwrap());
+    assert!(extract(&studio, REEL) == (1..9).map(|seed| expected(seed, 23, 0..480_000)).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_stop_or_a_jump_inside_the_range_fails_and_keeps_what_was_captured() {
+    for (next, words) in [
+        (Block::stopped(6000, 441), "stopped at 00:00:00:03"),
+        (Block::playing(0, 441), "jumped from 00:00:00:03"),
+    ] {
+        let mut studio = armed("end = \"00:00:01:00\"");
+        studio.play(0..6000).unwrap();
+        studio.run(next).unwrap();
+        assert_says(&studio.finish(REEL).unwrap(), "errors", &[words]);
+        assert!(!studio.path(REEL).exists());
+        assert!(extract(&studio, "reel.iab.partial") == [expected(1, 23, 0..6000)]);
+    }
+}
+
+#[test]
+fn playing_from_inside_the_range_captures_nothing_and_says_so() {
+    let mut studio = armed("start = \"00:00:00:01\"");
+    studio.play(2001..9000).unwrap();
+    assert_says(&studio.finish(REEL).unwrap(), "errors", &["never played through the start", "00:00:00:01"]);
+    assert!(!studio.path("reel.iab.partial").exists());
+}
+
+#[test]
+fn a_span_in_which_the_host_skipped_a_source_is_silence_with_its_timecodes() {
+    let mut studio = armed("");
+    studio.play(0..4000).unwrap();
+    let asleep = std::mem::take(&mut studio.tracks);
+    studio.play(4000..50_000).unwrap();
+    studio.tracks = asleep;
+    studio.play(50_000..54_000).unwrap();
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "warnings",
+        &["\"Solo\" is silent from 00:00:00:02 to 00:00:01:01"],
+    );
+    let mut wanted = expected(1, 23, 0..54_000);
+    wanted[4000..50_000].fill(0.0);
+    assert!(extract(&studio, REEL) == [wanted]);
+}
+
+#[test]
+fn a_source_that_runs_after_the_master_is_exported_exactly_and_heard_a_block_late() {
+    let mut studio = studio(500);
+    studio.add(Kind::Panner, "", &[("X", "0")], mono(1, 24)).unwrap();
+    studio.add_master(Some(&preset("cinema", ""))).unwrap();
+    let mut heard = Vec::new();
+    for block in studio.blocks(0..6000) {
+        heard.extend(studio.master().unwrap().process(block, vec![], vec![]).unwrap().remove(0));
+        studio.tracks[0].run(block).unwrap();
+    }
+    assert_clean(&studio.finish(REEL).unwrap());
+    assert!(extract(&studio, REEL) == [expected(1, 24, 0..6000)]);
+    assert!(heard[500..] == expected(1, 24, 0..5500));
+}
+
+#[test]
+fn a_killed_source_fails_the_export_by_name() {
+    let mut studio = armed("");
+    studio.sandboxed = true;
+    studio.add(Kind::Panner, "Doomed", &[], mono(2, 23)).unwrap();
+    studio.play(0..4000).unwrap();
+    studio.tracks.pop().unwrap().plugin.kill().unwrap();
+    studio.play(4000..8000).unwrap();
+    assert_says(&studio.finish(REEL).unwrap(), "errors", &["\"Doomed\" was lost at 00:00:00:02"]);
+    assert_eq!(extract(&studio, "reel.iab.partial")[1], expected(2, 23, 0..4000));
+}
