@@ -20,7 +20,7 @@ pub struct Window {
 }
 
 impl Window {
-    /// Starts the server, and points `DISPLAY` at it. Make it while a [`Studio`](crate::Studio) is open.
+    /// Starts the server, and points `DISPLAY` at it. Make it while a [`Studio`](crate::Studio) is open, and before the sandboxed plugins that will use it: Xlib ends a process whose server has gone.
     pub fn new() -> Result<Self> {
         const SIZE: [u16; 2] = [2600, 1700];
         let screen = format!("{}x{}x24", SIZE[0], SIZE[1]);

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use soffit_link::pairing::{Choice, choose};
 use soffit_link::{Entry, Error, Grant, Link, MasterCard, Post, Ring, Role, SourceCard, Standing};
 
+use super::export::{Phase, Take};
 use super::member::Member;
 use super::monitor::{Feed, MAX_SOURCES};
 use super::numbering::{self, Claim};
@@ -72,6 +73,10 @@ pub(crate) struct Hub {
     post: Option<Post>,
     terms: Terms,
     pub seats: Vec<Seat>,
+    /// The export that is armed or under way.
+    pub take: Option<Arc<Take>>,
+    /// Sources that have left since its capture began. It must account for them too.
+    pub departed: Vec<Seat>,
     /// Every source's ring, or why it cannot be opened.
     rings: HashMap<u64, (Entry, Result<Arc<Ring>, String>)>,
     /// Sources that no Master has, and that this one may not take by itself.
@@ -86,12 +91,14 @@ pub(crate) struct Hub {
 
 impl Hub {
     pub fn new(link: Link) -> Self {
-        let (terms, seats, rings, strays) = Default::default();
+        let (terms, seats, take, departed, rings, strays) = Default::default();
         Self {
             link,
             post: None,
             terms,
             seats,
+            take,
+            departed,
             rings,
             strays,
             twin: false,
@@ -156,11 +163,16 @@ impl Hub {
         self.twin = twin;
 
         self.find(entries);
-        self.seats.retain(|Seat { member, .. }| {
-            let stays = self.rings.contains_key(&member.runtime()) && member.ring.owner() == Some(runtime);
-            member.gone.store(!stays, Release);
-            stays
-        });
+        let has_left = |Seat { member, .. }: &mut Seat| {
+            !self.rings.contains_key(&member.runtime()) || member.ring.owner() != Some(runtime)
+        };
+        for seat in self.seats.extract_if(.., has_left) {
+            seat.member.gone.store(true, Release);
+            self.departed.push(seat);
+        }
+        if self.take.as_ref().is_none_or(|take| take.phase() == Phase::Waiting) {
+            self.departed.clear();
+        }
         self.claim(runtime, &masters);
         self.answer()
     }

@@ -18,6 +18,8 @@ pub(crate) struct Member {
     pub heard: AtomicBool,
     /// Whether it has left.
     pub gone: AtomicBool,
+    /// Whether it had already been removed when capture began.
+    pub absent: AtomicBool,
     /// The run that the aggregator has reached, or `u64::MAX` while that is not reading it.
     pub drained: AtomicU64,
     /// By how many samples the monitor plays it late, because the host runs it after the Master.
@@ -39,6 +41,7 @@ impl Member {
             ring,
             heard: false.into(),
             gone: false.into(),
+            absent: false.into(),
             drained: u64::MAX.into(),
             lag: 0.into(),
             meter: Meter::default(),

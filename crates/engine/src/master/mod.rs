@@ -103,10 +103,12 @@ impl Shared {
     /// Brings the sources and the monitor up to date, and says whether any source came or changed.
     fn scan(&self) -> bool {
         let mut hub = self.hub.lock();
+        hub.take = self.desk.lock().running().map(|session| session.take.clone());
         let changed = hub.scan(self.terms());
         let desk = self.desk.lock();
         self.live.follow(desk.delivery());
-        let take = desk.running().map(|session| &session.take);
+        let take = hub.take.clone();
+        let take = take.as_ref();
         let (sample_rate, max_block) = desk.host;
         take.inspect(|take| {
             take.patience.store(i64::from(sample_rate / 4).max(2 * max_block as i64), Relaxed)

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::lattice::MAX_ORDER;
+use super::lattice::{MAX_ORDER, gain_limit};
 
 /// The dot product, summed in eight lanes so that it vectorises with the same result everywhere.
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -24,6 +24,7 @@ pub(super) fn coefficients(samples: &[i32]) -> Vec<u16> {
     // each stage is fitted to the filter as quantised so far, and later ones make up for it.
     let mut filter = vec![1.0];
     let mut codes = Vec::new();
+    let limit = 0.99 * gain_limit(samples);
     let cost = |error: f64, order: usize| 0.5 * samples.len() as f64 * error.log2() + 10.0 * order as f64;
     let mut error = correlation[0];
     let mut best = (cost(error, 0), 0);
@@ -33,10 +34,14 @@ pub(super) fn coefficients(samples: &[i32]) -> Vec<u16> {
         let row =
             |i: usize| (0..order).map(|j| filter[j] * correlation[(order - j).abs_diff(i)]).sum::<f64>();
         let cross: f64 = (0..order).map(|i| filter[i] * row(i)).sum();
-        let code = (512.0 - 512.0 * cross / error).round().clamp(1.0, 1023.0);
+        let code = (512.0 - 512.0 * cross / error).round().clamp(0.0, 1023.0);
         let k = code / 512.0 - 1.0;
         error += k * (2.0 * cross + k * error);
         filter = filter.iter().zip(filter.iter().rev()).map(|(a, mirrored)| a + k * mirrored).collect();
+        // Audio with an empty band would go on gaining from ever larger coefficients.
+        if filter.iter().map(|a| a.abs()).sum::<f64>() > limit || filter.iter().any(|a| a.abs() > 1000.0) {
+            break;
+        }
         codes.push(code as u16);
         if cost(error, order) < best.0 {
             best = (cost(error, order), order);
@@ -49,7 +54,7 @@ pub(super) fn coefficients(samples: &[i32]) -> Vec<u16> {
 /// Lags 0 to [`MAX_ORDER`] under a Tukey window, with the noise of rounding added.
 fn autocorrelation(samples: &[i32]) -> [f64; MAX_ORDER + 1] {
     let mut windowed: Vec<f64> = samples.iter().map(|&sample| f64::from(sample)).collect();
-    let (last, taper) = (samples.len() - 1, samples.len() / 4);
+    let (last, taper) = (samples.len() - 1, samples.len() / 3);
     for index in 0..taper {
         let weight = 0.5 - 0.5 * (PI * (index as f64 + 0.5) / taper as f64).cos();
         windowed[index] *= weight;

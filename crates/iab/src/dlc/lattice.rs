@@ -3,6 +3,13 @@
 /// The highest order that a five-bit field can give.
 pub(super) const MAX_ORDER: usize = 31;
 
+/// The most that the magnitudes of a predictor's coefficients may add up to for these samples.
+/// Within it every partial sum is an integer below 2^53, and so exact as a double.
+pub(super) fn gain_limit(samples: &[i32]) -> f64 {
+    let peak = samples.iter().fold(1, |all, sample| all | sample.unsigned_abs());
+    (1u64 << 33) as f64 / f64::from(peak)
+}
+
 /// Direct-form coefficients with 20 fractional bits, oldest sample first.
 pub(super) struct Predictor {
     taps: Vec<i32>,
@@ -50,9 +57,10 @@ impl Predictor {
         if !self.portable {
             return None;
         }
-        // One pass per tap vectorises, where one sum per sample does not. While the taps add up to
-        // less than 2^29, every partial sum is an integer below 2^53 and so exact as a double.
-        if self.taps.iter().map(|&tap| i64::from(tap).abs()).sum::<i64>() >= 1 << 29 {
+        // One pass per tap vectorises, where one sum per sample does not.
+        if self.taps.iter().map(|&tap| f64::from(tap).abs()).sum::<f64>()
+            > gain_limit(samples) * f64::from(1 << 20)
+        {
             return None;
         }
         let order = self.taps.len();

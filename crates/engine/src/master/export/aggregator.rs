@@ -112,7 +112,14 @@ impl<'a> Aggregator<'a> {
         self.admitted = hub.changes;
         let is_new =
             |seat: &&Seat| !self.lanes.iter().any(|lane| Arc::ptr_eq(&lane.seat.member, &seat.member));
-        let seats: Vec<Seat> = hub.seats.iter().filter(is_new).cloned().collect();
+        let seats: Vec<Seat> = hub
+            .seats
+            .iter()
+            .chain(&hub.departed)
+            .filter(is_new)
+            .filter(|seat| !seat.member.absent.load(Relaxed))
+            .cloned()
+            .collect();
         drop(hub);
         for mut seat in seats {
             if matches!(seat.standing, Standing::OtherRate(_)) {

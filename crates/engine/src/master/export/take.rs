@@ -131,7 +131,9 @@ impl Take {
                     return None;
                 }
                 for (member, cursor) in cursors {
-                    member.drained.store(cursor.run, Relaxed);
+                    let absent = member.ring.is_closed();
+                    member.absent.store(absent, Relaxed);
+                    member.drained.store(if absent { u64::MAX } else { cursor.run }, Relaxed);
                     let _ = self.bookmarks.push((member.runtime(), cursor));
                 }
                 [&self.start, &self.consumed].into_iter().for_each(|word| word.store(start, Relaxed));
