@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
-use soffit_deliver::{Existing, Format, Profile};
+use soffit_deliver::{Also, Existing, Format, Hints, Profile};
 use soffit_render::Layout;
+use soffit_scene::{Channel, FrameRate, Timecode};
 
 /// Inspect, validate, extract, render and convert immersive audio masters.
 ///
@@ -23,10 +24,10 @@ pub struct Args {
 #[derive(Subcommand)]
 pub enum Command {
     /// Say what a file holds
-    #[command(after_help = "Example: soffit inspect reel1.iab")]
+    #[command(after_help = "Example: soffit inspect reel1.mxf --report qc.html")]
     Inspect(Inspect),
     /// Check a file against a standard
-    #[command(after_help = "Example: soffit validate reel1.iab --profile rdd57")]
+    #[command(after_help = "Example: soffit validate reel1.mxf --profile rdd57")]
     Validate(Validate),
     /// Write the audio as stored: for IAB one channel per AudioDataID, ascending
     #[command(after_help = "Example: soffit extract reel1.iab tracks.wav")]
@@ -35,7 +36,9 @@ pub enum Command {
     #[command(after_help = "Example: soffit render reel1.iab reel1-51.wav --layout 5.1")]
     Render(Render),
     /// Convert to another format, listing what had to change
-    #[command(after_help = "Example: soffit convert mix.iab reel1.iab --format cinema")]
+    #[command(
+        after_help = "Example: soffit convert mix.wav reel1.mxf --format cinema --main-sound 5.1 --also 2.0=stereo.wav"
+    )]
     Convert(Convert),
 }
 
@@ -49,13 +52,24 @@ pub struct Inspect {
     /// Print every coded field of every IAB frame, one line of JSON for each frame
     #[arg(long, conflicts_with = "json")]
     pub fields: bool,
+    /// Validate and measure it, and write a QC report as this HTML page and as JSON beside it
+    #[arg(long, value_name = "OUT.html", conflicts_with = "fields")]
+    pub report: Option<PathBuf>,
+    /// Rules for the report to check, besides those of the file's kind
+    #[arg(long, requires = "report")]
+    pub profile: Option<Profile>,
+    /// Replace the report if it exists
+    #[arg(long, requires = "report")]
+    pub force: bool,
+    #[command(flatten)]
+    pub plain: Plain,
 }
 
 #[derive(clap::Args)]
 pub struct Validate {
     /// The file to check
     pub file: PathBuf,
-    /// st2098-2, rdd29, rdd57 or imf; each includes the first [default: st2098-2]
+    /// st2098-2, st429-18, rdd29, rdd57 or imf. The rules of the file's own kind always apply
     #[arg(long)]
     pub profile: Option<Profile>,
     /// Print JSON
@@ -72,12 +86,25 @@ pub struct Files {
     /// Replace the output if it exists
     #[arg(long)]
     pub force: bool,
+    #[command(flatten)]
+    pub plain: Plain,
 }
 
-impl Files {
-    pub fn existing(&self) -> Existing {
-        if self.force { Existing::Replace } else { Existing::Refuse }
+#[derive(clap::Args)]
+pub struct Plain {
+    /// The channels of a plain WAV input, in order, such as L,C,R,Ls,Rs,LFE
+    #[arg(long, value_delimiter = ',', value_name = "LABELS")]
+    pub channels: Option<Vec<Channel>>,
+}
+
+impl Plain {
+    pub fn hints(&self) -> Hints {
+        Hints { channels: self.channels.clone(), frame_rate: None }
     }
+}
+
+pub fn existing(force: bool) -> Existing {
+    if force { Existing::Replace } else { Existing::Refuse }
 }
 
 #[derive(clap::Args)]
@@ -96,7 +123,43 @@ pub struct Render {
 pub struct Convert {
     #[command(flatten)]
     pub files: Files,
-    /// iab, cinema or imf [default: iab for a name that ends in .iab]
+    /// iab, cinema, imf or adm [default: iab for a name that ends in .iab]
     #[arg(long)]
     pub format: Option<Format>,
+    /// Wrap IAB frames in MXF as they are, even if they are not of the format's profile
+    #[arg(long)]
+    pub copy: bool,
+    /// A further file from the same pass: another format, or a layout for a fold-down WAV
+    #[arg(long, value_name = "FORMAT=FILE")]
+    pub also: Vec<Also>,
+    /// Beside a cinema track file, write main sound with the sync signal: 5.1 or 7.1
+    #[arg(long, value_name = "LAYOUT")]
+    pub main_sound: Option<Layout>,
+    /// The first frame to keep, in the input's timecode
+    #[arg(long, value_name = "HH:MM:SS:FF")]
+    pub start: Option<Timecode>,
+    /// The frame after the last to keep
+    #[arg(long, value_name = "HH:MM:SS:FF")]
+    pub end: Option<Timecode>,
+    /// Cut into frames of this rate. Speed and length stay the same
+    #[arg(long, value_name = "FPS")]
+    pub frame_rate: Option<FrameRate>,
+    /// 48000 or 96000 [default: the nearest that the format has]
+    #[arg(long, value_name = "HZ")]
+    pub sample_rate: Option<u32>,
+    /// The timecode that the output gives its first frame
+    #[arg(long, value_name = "HH:MM:SS:FF")]
+    pub timecode: Option<Timecode>,
+    /// The title of the work [default: the input's, or else the output's name]
+    #[arg(long)]
+    pub title: Option<String>,
+    /// The version of the work, for IMF
+    #[arg(long, value_name = "TEXT")]
+    pub title_version: Option<String>,
+    /// The spoken language, for IMF, such as en or pt-BR
+    #[arg(long, value_name = "TAG")]
+    pub language: Option<String>,
+    /// What the mix holds, for IMF: PRM (a full mix), ME, DX, MX or FX
+    #[arg(long, value_name = "SYMBOL")]
+    pub content: Option<String>,
 }

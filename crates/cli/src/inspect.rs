@@ -1,38 +1,87 @@
 //! `soffit inspect`.
 
 use std::io::Write;
+use std::path::Path;
 
-use soffit_deliver::{Error, Input, Summary, UNWATCHED};
+use anyhow::Result;
+use serde_json::{Value, json};
+use soffit_deliver::{Error, Input, Programme, Report, Summary};
 
+use crate::make::{check_apart, details, printable};
+use crate::progress::watched;
 use crate::{args, count, fields};
 
-pub fn run(args: &args::Inspect, out: &mut dyn Write) -> anyhow::Result<()> {
-    let input = Input::open(&args.file)?;
+pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
+    let input = Input::open_with(&args.file, &args.plain.hints())?;
     if args.fields {
-        let mut printed = Ok(());
-        let read = input.each_coded(|frame| {
-            let line = fields::frame(&frame).map_err(|error| Error::Refused(error.to_string()))?;
-            printed = writeln!(out, "{line}");
-            if printed.is_ok() { Ok(()) } else { Err(Error::Cancelled) }
-        });
-        printed?;
-        return Ok(read?);
+        return coded_fields(&input, out);
+    } else if let Some(page) = &args.report {
+        return report(args, &input, page, out);
     }
-    let programme = input.scan(UNWATCHED)?;
+    let programme = watched(|watch| input.scan(watch))?;
     let summary = Summary::new(&programme, programme.frames().unwrap_or(0));
-    if args.json {
-        let mut json = serde_json::json!({ "file": args.file.to_string_lossy(), "container": input.container().to_string() });
-        let (serde_json::Value::Object(all), serde_json::Value::Object(more)) =
-            (&mut json, serde_json::to_value(&summary)?)
-        else {
-            anyhow::bail!("the summary is not a JSON object");
-        };
-        all.extend(more);
-        all.insert("tracks".into(), serde_json::to_value(&programme.roster.tracks)?);
-        return Ok(writeln!(out, "{json:#}")?);
+    if !args.json {
+        return describe(&input, &programme, &summary, out);
     }
-    let Summary { sample_rate, bits, frame_rate, frames, seconds, start, end, bed, objects } = summary;
-    writeln!(out, "{}: {}", args.file.display(), input.container())?;
+    let track_file = input.track_file();
+    let mut all = json!({
+        "file": args.file.to_string_lossy(),
+        "container": input.container().to_string(),
+        "standard": track_file.map(|file| file.kind.standard()),
+        "asset_id": track_file.and_then(|file| file.asset()).map(|id| id.urn().to_string()),
+    });
+    if let (Value::Object(all), Value::Object(more)) = (&mut all, serde_json::to_value(&summary)?) {
+        all.extend(more);
+    }
+    all["tracks"] = json!(programme.roster.tracks);
+    all["notes"] = programme.notes.iter().map(|(what, how)| format!("{what}: {how}")).collect();
+    Ok(writeln!(out, "{all:#}")?)
+}
+
+fn coded_fields(input: &Input, out: &mut dyn Write) -> Result<()> {
+    let mut printed = Ok(());
+    let read = input.each_coded(|frame| {
+        let line = fields::frame(&frame).map_err(|error| Error::Refused(error.to_string()))?;
+        printed = writeln!(out, "{line}");
+        if printed.is_ok() && !crate::progress::is_interrupted() { Ok(()) } else { Err(Error::Cancelled) }
+    });
+    printed?;
+    Ok(read?)
+}
+
+fn report(args: &args::Inspect, input: &Input, page: &Path, out: &mut dyn Write) -> Result<()> {
+    [page, &page.with_extension("json")]
+        .into_iter()
+        .try_for_each(|output| check_apart(&args.file, output))?;
+    anyhow::ensure!(
+        args.force || !page.exists(),
+        "{} exists already; use --force to replace it",
+        page.display()
+    );
+    let mut report = watched(|watch| Report::of(input, args.profile.as_slice(), watch))?;
+    report.save(page, args::existing(args.force))?;
+    if args.json {
+        return Ok(write!(out, "{}", report.json())?);
+    }
+    writeln!(
+        out,
+        "{}: {}, {}",
+        args.file.display(),
+        report.container,
+        if report.ok { "passed" } else { "failed" }
+    )?;
+    report.errors.iter().take(8).try_for_each(|error| writeln!(out, "  error: {}", printable(error)))?;
+    details(&report, out)
+}
+
+fn describe(input: &Input, programme: &Programme, summary: &Summary, out: &mut dyn Write) -> Result<()> {
+    let Summary { sample_rate, bits, frame_rate, frames, seconds, start, end, bed, objects, tags } = summary;
+    let standard = input.track_file().map(|file| format!(" ({})", file.kind.standard())).unwrap_or_default();
+    writeln!(out, "{}: {}{standard}", input.path().display(), input.container())?;
+    let asset = input.track_file().and_then(|file| file.asset()).map(|id| id.urn().to_string());
+    for (name, value) in [("Asset id", &asset), ("Title", &tags.title), ("Language", &tags.language)] {
+        value.iter().try_for_each(|value| writeln!(out, "  {name:8} {}", printable(value)))?;
+    }
     writeln!(
         out,
         "  Audio    {sample_rate} Hz, {bits} bit, {}",
@@ -41,15 +90,21 @@ pub fn run(args: &args::Inspect, out: &mut dyn Write) -> anyhow::Result<()> {
     writeln!(
         out,
         "  Length   {} at {frame_rate} fps, {seconds:.3} s ({start} to {end})",
-        count(frames, "frame")
+        count(*frames, "frame")
     )?;
     writeln!(out, "  Bed      {}", if bed.is_empty() { "none".into() } else { bed.join(" ") })?;
     writeln!(out, "  Objects  {}", objects.len())?;
     for object in objects.iter().filter(|object| object.name.is_some() || object.content.is_some()) {
-        // A name from a file must not be able to steer the terminal.
-        let name = object.name.as_deref().unwrap_or("(no name)").replace(char::is_control, " ");
         let content = object.content.as_ref().map(|content| format!(" ({content})")).unwrap_or_default();
-        writeln!(out, "  {:>7}  {name}{content}", object.number)?;
+        writeln!(
+            out,
+            "  {:>7}  {}{content}",
+            object.number,
+            printable(object.name.as_deref().unwrap_or("(no name)"))
+        )?;
     }
-    Ok(())
+    Ok(programme
+        .notes
+        .iter()
+        .try_for_each(|(what, how)| writeln!(out, "  Note     {}: {how}", printable(what)))?)
 }

@@ -4,6 +4,7 @@ mod args;
 mod fields;
 mod inspect;
 mod make;
+mod progress;
 mod validate;
 
 use std::io::{ErrorKind, Write};
@@ -37,6 +38,7 @@ fn run(args: Args, out: &mut dyn Write) -> anyhow::Result<u8> {
     if let Some(threads) = args.threads {
         rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
     }
+    progress::catch_interrupts()?;
     match args.command {
         Command::Inspect(args) => inspect::run(&args, out)?,
         Command::Validate(args) => return Ok(if validate::run(&args, out)? { 0 } else { INVALID }),

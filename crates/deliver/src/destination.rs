@@ -98,6 +98,14 @@ impl Destination {
         }
     }
 
+    /// Writes a small file, which appears whole or not at all.
+    pub fn write_whole(path: &Path, existing: Existing, text: &str) -> Result<(), Error> {
+        let mut destination = Self::claim(path, existing)?;
+        io::Write::write_all(&mut destination.file, text.as_bytes())
+            .map_err(|error| destination.error(error))?;
+        destination.commit()
+    }
+
     /// A handle for writing the partial file.
     pub fn file(&self) -> Result<File, Error> {
         self.file.try_clone().map_err(|error| self.error(error))

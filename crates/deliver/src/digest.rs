@@ -5,19 +5,37 @@ use std::hash::Hasher;
 use soffit_scene::{Bed, Frame, Object, sample};
 use twox_hash::XxHash3_64;
 
-/// Covers each bed channel's and object's samples, and each object's pan values. How tracks are
-/// numbered, and whether silence is stored, makes no difference.
-#[derive(Default)]
+use crate::Programme;
+
+/// Covers each bed channel's and object's samples, and each object's pan values to IAB's resolution.
+/// How tracks are numbered, and whether silence is stored, makes no difference.
 pub(crate) struct Digest {
+    programme: Programme,
+    /// Covers the tracks instead, for files that hold nothing else.
+    by_track: bool,
     hasher: XxHash3_64,
     bytes: Vec<u8>,
     frames: u64,
 }
 
 impl Digest {
+    pub fn new(programme: &Programme, by_track: bool) -> Self {
+        Self {
+            programme: programme.clone(),
+            by_track,
+            hasher: XxHash3_64::default(),
+            bytes: Vec::new(),
+            frames: 0,
+        }
+    }
+
     pub fn add(&mut self, frame: &Frame) {
-        frame.beds.iter().for_each(|bed| self.bed(bed, frame));
-        frame.objects.iter().for_each(|object| self.object(object, frame));
+        if self.by_track {
+            frame.tracks.iter().for_each(|track| self.audio(Some(&track.samples)));
+        } else {
+            frame.beds.iter().for_each(|bed| self.bed(bed, frame));
+            frame.objects.iter().for_each(|object| self.object(object, frame));
+        }
         self.frames += 1;
     }
 
@@ -53,7 +71,13 @@ impl Digest {
 
     fn object(&mut self, object: &Object, frame: &Frame) {
         self.audio(frame.samples(object.track));
-        for pan in &object.pans {
+        // Some formats have no place for the pan values of the last frame's padding.
+        let (index, timing) = (self.frames as i64, self.programme.timing);
+        let len = self.programme.samples_in(index);
+        for (pan, _) in
+            object.pans.iter().zip(timing.sub_blocks(index)).filter(|(_, range)| range.start < len)
+        {
+            let pan = soffit_iab::round_pan(pan);
             let single = [pan.gain, pan.snap.unwrap_or(-1.0), pan.decorrelation];
             self.floats(&[&pan.position[..], &pan.spread, &single, &pan.fine_zones()].concat());
         }

@@ -6,9 +6,17 @@ use std::path::{Path, PathBuf};
 /// Why a job could not be done. Each text names the cause, for the user to read.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// A file could not be read, or is damaged or of an unknown kind.
+    /// A file could not be read, or is of a kind that is not handled.
     #[error("cannot read {}: {cause}", path.display())]
     Read {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong.
+        cause: String,
+    },
+    /// A file breaks the rules of its kind, or is cut short.
+    #[error("cannot read {}: {cause}", path.display())]
+    Damaged {
         /// The file.
         path: PathBuf,
         /// What is wrong.
@@ -33,6 +41,10 @@ pub enum Error {
 impl Error {
     pub(crate) fn read(path: &Path, cause: impl Display) -> Self {
         Self::Read { path: path.to_owned(), cause: cause.to_string() }
+    }
+
+    pub(crate) fn damaged(path: &Path, cause: impl Display) -> Self {
+        Self::Damaged { path: path.to_owned(), cause: cause.to_string() }
     }
 
     pub(crate) fn write(path: &Path, cause: impl Display) -> Self {

@@ -1,7 +1,6 @@
-//! Delivery formats, and the files that hold them.
+//! Delivery formats.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use soffit_iab::Profile;
@@ -19,20 +18,39 @@ pub enum Format {
     Cinema,
     /// ST 2067-201, with PCM audio.
     Imf,
+    /// ADM BWF of the Dolby Atmos master profile.
+    Adm,
 }
 
 impl Format {
     /// Every format.
-    pub const ALL: [Self; 3] = [Self::Iab, Self::Cinema, Self::Imf];
+    pub const ALL: [Self; 4] = [Self::Iab, Self::Cinema, Self::Imf, Self::Adm];
 
     /// The most objects beside a 7.1.2 bed (ST 2098-2 C.1, RDD 57 8.1.4).
     pub fn object_limit(self, sample_rate: u32) -> usize {
-        if self != Self::Cinema && sample_rate == 96_000 { 54 } else { 118 }
+        if self.sample_rate_for(sample_rate) == 96_000 { 54 } else { 118 }
     }
 
     /// Whether it has this frame rate.
     pub fn has_frame_rate(self, rate: FrameRate) -> bool {
         self != Self::Cinema || FrameRate::ALL[..6].contains(&rate)
+    }
+
+    /// The sample rate at which it carries audio of any rate.
+    pub fn sample_rate_for(self, sample_rate: u32) -> u32 {
+        if sample_rate > 64_000 && self != Self::Cinema { 96_000 } else { 48_000 }
+    }
+
+    /// The frame rate at which it carries a programme of any rate.
+    pub fn frame_rate_for(self, rate: FrameRate) -> FrameRate {
+        let same_sub_blocks = |own: &FrameRate| {
+            own.nominal() * own.sub_blocks() as u32 == rate.nominal() * rate.sub_blocks() as u32
+        };
+        match rate {
+            _ if self.has_frame_rate(rate) => rate,
+            FrameRate::Fps23_976 => FrameRate::Fps24,
+            _ => FrameRate::ALL[3..6].iter().copied().find(same_sub_blocks).unwrap_or_default(),
+        }
     }
 
     /// Refuses a frame rate or sample rate that it lacks.
@@ -43,10 +61,8 @@ impl Format {
                 "{self} has no {frame_rate} fps: use 24, 25, 30, 48, 50 or 60"
             )));
         }
-        if sample_rate != 48_000 && (sample_rate != 96_000 || self == Self::Cinema) {
-            return Err(Error::Refused(format!(
-                "{self} cannot carry audio at {sample_rate} Hz: use 48000 Hz"
-            )));
+        if self.sample_rate_for(sample_rate) != sample_rate {
+            return Err(Error::Refused(format!("{self} cannot carry audio at {sample_rate} Hz")));
         }
         Ok(())
     }
@@ -57,13 +73,14 @@ impl Format {
             Self::Iab => &[Profile::St2098_2],
             Self::Cinema => &[Profile::Rdd57, Profile::Rdd29],
             Self::Imf => &[Profile::Imf],
+            Self::Adm => &[],
         }
     }
 }
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["iab", "cinema", "imf"][*self as usize])
+        f.pad(["iab", "cinema", "imf", "adm"][*self as usize])
     }
 }
 
@@ -76,37 +93,3 @@ impl FromStr for Format {
 }
 
 soffit_scene::serde_as_text!(Format);
-
-/// A kind of file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Container {
-    /// A bare IAB stream.
-    Iab,
-}
-
-/// One file to be made.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Target {
-    /// Its name.
-    pub path: PathBuf,
-    /// What it conforms to.
-    pub format: Format,
-    /// What kind of file it is.
-    pub container: Container,
-}
-
-impl Target {
-    /// The file that a name stands for. Without a format, the extension decides.
-    pub fn new(path: &Path, format: Option<Format>) -> Result<Self, Error> {
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("iab")) {
-            return Err(Error::write(path, "the name must end in .iab"));
-        }
-        Ok(Self { path: path.to_owned(), format: format.unwrap_or(Format::Iab), container: Container::Iab })
-    }
-}
-
-impl fmt::Display for Container {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad("IAB stream")
-    }
-}

@@ -1,27 +1,98 @@
 //! Whole jobs from file to file.
 
 use std::io::BufWriter;
+use std::ops::Range;
 use std::path::Path;
 
 use soffit_render::{Layout, Renderer};
-use soffit_scene::{Frame, sample};
+use soffit_scene::{Frame, Timecode, sample};
 use soffit_wav::{Encoding, Spec};
 
 use crate::destination::Destination;
-use crate::{Error, Existing, Export, Input, Programme, Report, Stage, Target, Watch};
+use crate::{Container, Error, Existing, Export, Input, Plan, Programme, Report, Stage, Target, Watch};
+
+/// What [`convert`] is to do.
+#[derive(Debug, Clone)]
+pub struct Conversion {
+    /// The files to be made.
+    pub targets: Vec<Target>,
+    /// What to do if one exists.
+    pub existing: Existing,
+    /// The first frame and the frame after the last, in the input's own timecode.
+    pub range: (Option<Timecode>, Option<Timecode>),
+    /// How they are written.
+    pub plan: Plan,
+    /// Copies IAB frames as they are even if they are not of the target's profile.
+    pub copy: bool,
+}
 
 /// Converts a file. After an error nothing is left on disk; a master that fails its check has a
 /// report that says so.
-pub fn convert(
-    input: &Input,
-    targets: &[Target],
-    existing: Existing,
-    watch: Watch,
-) -> Result<Vec<Report>, Error> {
-    let mut export = Export::claim(targets, existing)?;
-    export.begin(&input.scan(watch)?)?;
-    input.each_frame(Stage::Writing, watch, |frame| export.push(frame))?;
-    export.finish(&[], &[], watch)
+///
+/// IAB frames that only move into or out of MXF are copied as they are, if they already meet the
+/// target's rules.
+pub fn convert(input: &Input, conversion: &Conversion, watch: Watch) -> Result<Vec<Report>, Error> {
+    let Conversion { targets, existing, range, plan, copy } = conversion;
+    plan.tags.check()?;
+    let mut export = Export::claim(targets, *existing)?;
+    let mut programme = input.scan(watch)?;
+    let frames = cut(&mut programme, *range)?;
+    let mut plan = Plan { origin: frames.start as i64, ..plan.clone() };
+    let mut warnings = Vec::new();
+    for (index, target) in targets.iter().enumerate() {
+        let rewraps = matches!(
+            (input.container(), target.container),
+            (Container::Mxf, Container::Iab | Container::Mxf) | (Container::Iab, Container::Mxf)
+        );
+        let possible = rewraps
+            && plan.timing(target.format, programme.timing).is_ok_and(|timing| timing == programme.timing);
+        let ready = possible && input.is_ready_for(target.format, watch)?;
+        if *copy && index == 0 && !possible {
+            return Err(Error::Refused(
+                "--copy moves IAB frames into or out of MXF, at rates that stay the same".into(),
+            ));
+        } else if *copy && index == 0 && !ready {
+            warnings.push(format!(
+                "the frames were copied as they are, and are not all that the format {} asks for",
+                target.format
+            ));
+            plan.unconformed = true;
+        }
+        plan.copied.extend((ready || (*copy && index == 0)).then_some(index));
+    }
+    export.begin(&programme, &plan)?;
+    for (index, item) in (0..frames.end).zip(input.frames(!plan.copied.is_empty())?) {
+        let (frame, coded) = item?;
+        if index >= frames.start {
+            export.push_with(frame, &coded)?;
+        }
+        crate::step(watch, Stage::Writing, (index + 1) as f64 / frames.end as f64)?;
+    }
+    export.finish(&[], &warnings, watch)
+}
+
+/// Shortens a programme to a range, and gives the frames that are kept.
+fn cut(
+    programme: &mut Programme,
+    (start, end): (Option<Timecode>, Option<Timecode>),
+) -> Result<Range<u64>, Error> {
+    let (timing, rate) = (programme.timing, programme.timing.frame_rate);
+    let whole = programme.start..programme.start + programme.frames().unwrap_or(0);
+    let frame =
+        |timecode: Option<Timecode>, default| timecode.map_or(Ok(default), |timecode| timecode.frame(rate));
+    let wanted = frame(start, whole.start)?..frame(end, whole.end)?;
+    if wanted.is_empty() || wanted.start < whole.start || wanted.end > whole.end {
+        let [from, to, first, last] =
+            [wanted.start, wanted.end, whole.start, whole.end].map(|frame| Timecode::of_frame(frame, rate));
+        return Err(Error::Refused(format!(
+            "the range {from} to {to} is not a part of the input, which runs from {first} to {last}"
+        )));
+    }
+    let frames = wanted.start - whole.start..wanted.end - whole.start;
+    let [from, to] = [frames.start, frames.end].map(|frame| timing.frame_start(frame as i64) as u64);
+    (programme.start, programme.samples) =
+        (wanted.start, programme.samples.map(|samples| samples.min(to) - from));
+    Ok(frames)
 }
 
 /// Writes the audio as it is stored, one channel for each track in ascending order, with silence
@@ -94,8 +165,7 @@ fn write_wav(
         soffit_wav::Writer::new(file, spec, programme.samples).map_err(|e| destination.error(e))?;
     let mut index = 0;
     input.each_frame(Stage::Writing, watch, |frame| {
-        let left = programme.samples.unwrap_or(u64::MAX).saturating_sub(writer.samples());
-        let count = (programme.timing.frame_len(index) as u64).min(left) as usize;
+        let count = programme.samples_in(index);
         index += 1;
         writer.write(&channels(frame), count).map_err(|error| destination.error(error))
     })?;

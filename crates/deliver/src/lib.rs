@@ -16,18 +16,21 @@ mod output;
 mod preset;
 mod programme;
 mod report;
+mod retime;
+mod target;
 pub mod text;
 
 pub use destination::Existing;
 pub use error::Error;
-pub use export::Export;
-pub use format::{Container, Format, Target};
-pub use input::Input;
-pub use jobs::{Rendered, convert, extract, render};
+pub use export::{Export, Plan};
+pub use format::Format;
+pub use input::{Hints, Input};
+pub use jobs::{Conversion, Rendered, convert, extract, render};
 pub use preset::Delivery;
-pub use programme::{Programme, Roster};
-pub use report::{Change, Clipping, Entry, Report, Summary};
+pub use programme::{Programme, Roster, Tags};
+pub use report::{Change, Clipping, Entry, Loudness, Quality, Report, Summary, Trace};
 pub use soffit_iab::Profile;
+pub use target::{Also, Container, Extra, Target};
 
 /// A step of a long job.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,6 +41,8 @@ pub enum Stage {
     Writing,
     /// Reading a file to check it.
     Checking,
+    /// Reading a file for its checksums.
+    Hashing,
 }
 
 /// Told how far a stage has got, from 0 to 1. Returning `false` cancels the job.

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Deserializer, Serialize};
-use soffit_scene::{FrameRate, Timecode};
+use soffit_render::Layout;
+use soffit_scene::{FrameRate, Timecode, Timing};
 
-use crate::{Error, Format, Target};
+use crate::{Also, Error, Extra, Format, Plan, Tags, Target};
 
 /// The version of the preset layout that this release writes.
 const VERSION: u32 = 1;
@@ -33,6 +34,27 @@ pub struct Delivery {
     /// The frame after its last; without it, where the transport stops.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub end: Option<Timecode>,
+    /// The timecode that the files give their first frame; without it, its place on the timeline.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timecode: Option<Timecode>,
+    /// The title of the work; without it, the output's name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    /// The version of the work.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub title_version: Option<String>,
+    /// The spoken language.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub language: Option<String>,
+    /// What the mix holds: one of [`Tags::CONTENTS`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub content: Option<String>,
+    /// The layout of a main sound track file to go with a cinema one: 5.1 or 7.1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub main_sound: Option<Layout>,
+    /// More files from the same pass.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also: Vec<Also>,
 }
 
 fn first_version() -> u32 {
@@ -52,21 +74,45 @@ fn frame_rate<'de, D: Deserializer<'de>>(deserializer: D) -> Result<FrameRate, D
 impl Default for Delivery {
     fn default() -> Self {
         let (format, frame_rate) = Default::default();
-        Self { version: VERSION, format, output: None, frame_rate, start: None, end: None }
+        let (output, start, end, timecode, title, title_version, language, content, main_sound, also) =
+            Default::default();
+        Self {
+            version: VERSION,
+            format,
+            output,
+            frame_rate,
+            start,
+            end,
+            timecode,
+            title,
+            title_version,
+            language,
+            content,
+            main_sound,
+            also,
+        }
     }
 }
 
 impl Delivery {
-    /// Reads a preset for an export. Its output is relative to the preset, and by default has the
+    /// Reads a preset for an export. Its outputs are relative to the preset, and the first by default has the
     /// preset's name.
     pub fn load(path: &Path) -> Result<Self, Error> {
         let mut delivery =
             Self::parse(&crate::text::read(path, LIMIT)?).map_err(|cause| Error::read(path, cause))?;
         let path = std::path::absolute(path).map_err(|error| Error::read(path, error))?;
-        delivery.output = Some(match &delivery.output {
-            Some(output) => path.parent().unwrap_or(&path).join(output),
-            None => path.with_extension("iab"),
-        });
+        let folder = path.parent().unwrap_or(&path);
+        let extension = if delivery.format == Format::Adm {
+            "wav"
+        } else if delivery.main_sound.is_some() {
+            "mxf"
+        } else {
+            "iab"
+        };
+        delivery.output = Some(
+            delivery.output.map_or_else(|| path.with_extension(extension), |output| folder.join(output)),
+        );
+        delivery.also.iter_mut().for_each(|also| also.output = folder.join(&also.output));
         Ok(delivery)
     }
 
@@ -98,12 +144,38 @@ impl Delivery {
         Ok((start, end))
     }
 
-    /// The files to be made.
+    /// The most objects that all its formats can carry from a project at this sample rate.
+    pub fn object_limit(&self, sample_rate: u32) -> usize {
+        let others = self
+            .also
+            .iter()
+            .filter_map(|also| if let Extra::Master(format) = also.format { Some(format) } else { None });
+        others
+            .map(|format| format.object_limit(sample_rate))
+            .fold(self.format.object_limit(sample_rate), usize::min)
+    }
+
+    /// How the programme is to be written.
+    pub fn plan(&self) -> Result<Plan, Error> {
+        let Self { title, title_version, language, content, .. } = self.clone();
+        let tags = Tags { title, title_version, language, content };
+        tags.check()?;
+        self.timecode.map(|timecode| timecode.frame(self.frame_rate)).transpose()?;
+        Ok(Plan { frame_rate: Some(self.frame_rate), timecode: self.timecode, tags, ..Plan::default() })
+    }
+
+    /// The files to be made. Further ones may be named relative to the first one's folder.
     pub fn targets(&self) -> Result<Vec<Target>, Error> {
         let output = self.output.as_ref().ok_or_else(|| Error::Refused("there is no destination".into()))?;
-        if !output.is_absolute() {
+        let Some(folder) = output.parent().filter(|_| output.is_absolute()) else {
             return Err(Error::write(output, "give the whole path, with its folder"));
-        }
-        Ok(vec![Target::new(output, Some(self.format))?])
+        };
+        let also: Vec<Also> =
+            self.also.iter().map(|also| Also { output: folder.join(&also.output), ..*also }).collect();
+        let targets = Target::list(output, Some(self.format), self.main_sound, &also)?;
+        targets.iter().try_for_each(|target| {
+            target.format.check(Timing { sample_rate: 48_000, frame_rate: self.frame_rate })
+        })?;
+        Ok(targets)
     }
 }

@@ -2,7 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use soffit_scene::{Channel, Description, Frame, Timing, UseCase};
+use serde::Serialize;
+use soffit_scene::{Bed, Channel, Description, Frame, ParseError, Timing, UseCase};
+
+use crate::Error;
 
 /// The room whose version of a scene goes into formats that hold only one.
 pub(crate) const ROOM: UseCase = UseCase::OVERHEAD_9_1;
@@ -20,9 +23,71 @@ pub struct Programme {
     pub samples: Option<u64>,
     /// What is in it.
     pub roster: Roster,
+    /// What it is called.
+    pub tags: Tags,
+    /// What had to change to read it: what, and how.
+    pub notes: Vec<(String, &'static str)>,
+}
+
+/// The words that identify a programme. Each format carries those that it has a place for.
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize)]
+pub struct Tags {
+    /// The title of the work.
+    pub title: Option<String>,
+    /// Its version, such as `Theatrical`.
+    pub title_version: Option<String>,
+    /// The spoken language, as an RFC 5646 tag.
+    pub language: Option<String>,
+    /// What the mix holds: one of [`Tags::CONTENTS`].
+    pub content: Option<String>,
+}
+
+impl Tags {
+    /// The MCA content symbols: a full mix, music and effects, dialogue, music, effects.
+    pub const CONTENTS: [&str; 5] = ["PRM", "ME", "DX", "MX", "FX"];
+
+    /// Refuses what the user cannot have meant.
+    pub fn check(&self) -> Result<(), Error> {
+        if let Some(tag) = self.language.as_ref().filter(|tag| !soffit_mxf::is_language_tag(tag)) {
+            return Err(Error::Refused(format!(
+                "\"{tag}\" is not a language tag: write one such as en or pt-BR"
+            )));
+        }
+        if [&self.title, &self.title_version].into_iter().flatten().any(|text| text.chars().count() > 256) {
+            return Err(Error::Refused(
+                "a title or its version is longer than the limit of 256 characters".into(),
+            ));
+        }
+        self.content
+            .iter()
+            .try_for_each(|content| ParseError::choose("content", content, &Self::CONTENTS).map(drop))?;
+        Ok(())
+    }
+
+    /// These, with `others` where these have none.
+    pub(crate) fn or(&self, others: &Self) -> Self {
+        let either = |own: &Option<String>, other: &Option<String>| own.clone().or_else(|| other.clone());
+        Self {
+            title: either(&self.title, &others.title),
+            title_version: either(&self.title_version, &others.title_version),
+            language: either(&self.language, &others.language),
+            content: either(&self.content, &others.content),
+        }
+    }
 }
 
 impl Programme {
+    /// A 24-bit programme from 00:00:00:00, of unknown length.
+    pub fn new(timing: Timing, roster: Roster) -> Self {
+        Self { timing, bits: 24, start: 0, samples: None, roster, tags: Tags::default(), notes: Vec::new() }
+    }
+
+    /// How many samples of a frame are the programme's and not padding.
+    pub(crate) fn samples_in(&self, frame: i64) -> usize {
+        let left = self.samples.unwrap_or(u64::MAX).saturating_sub(self.timing.frame_start(frame) as u64);
+        left.min(self.timing.frame_len(frame) as u64) as usize
+    }
+
     /// Its length in frames, if known.
     pub fn frames(&self) -> Option<u64> {
         self.samples.map(|samples| self.timing.frames_for(samples as i64) as u64)
@@ -34,6 +99,8 @@ impl Programme {
 pub struct Roster {
     /// The channels of all its beds.
     pub bed: Vec<Channel>,
+    /// Its beds, each as it first is, but without audio.
+    pub beds: Vec<Bed>,
     /// Its objects, each as first described.
     pub objects: BTreeMap<u32, Description>,
     /// The most objects in one frame.
@@ -49,6 +116,9 @@ impl Roster {
     /// Notes what is in a frame. Fails past [`Roster::LIMIT`].
     pub fn add(&mut self, frame: &Frame) -> Result<(), String> {
         for (bed, remap) in frame.beds.iter().filter_map(|bed| bed.select(ROOM)) {
+            if self.beds.len() < 128 && !self.beds.iter().any(|known| known.id == bed.id) {
+                self.beds.push(bed.clone());
+            }
             let channels: Vec<Channel> = match remap {
                 Some(remap) => remap.sub_blocks.iter().flatten().map(|row| row.channel).collect(),
                 None => bed.channels.iter().map(|channel| channel.channel).collect(),

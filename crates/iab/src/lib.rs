@@ -22,7 +22,7 @@ pub use element::Frame;
 pub use encode::{Coding, Encoder};
 pub use error::{EncodeError, Error, Fault};
 pub use stream::{Packet, Reader, recognises};
-pub use validate::{Profile, Validator};
+pub use validate::{Profile, Validator, frame_limit};
 
 /// What the reader accepts. Anything larger is refused before memory is taken for it.
 pub mod limits {

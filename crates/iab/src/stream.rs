@@ -70,7 +70,12 @@ pub struct Reader<R> {
 impl<R: Read> Reader<R> {
     /// Reads a stream from its first byte.
     pub fn new(input: R) -> Self {
-        Self { input, index: 0, offset: 0, failed: false }
+        Self::at(input, 0)
+    }
+
+    /// Reads a stream that starts at this byte of its file.
+    pub fn at(input: R, offset: u64) -> Self {
+        Self { input, index: 0, offset, failed: false }
     }
 
     /// Appends up to `count` bytes, and says how many there were.

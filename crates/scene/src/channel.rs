@@ -94,6 +94,15 @@ impl Channel {
     }
 }
 
+impl std::str::FromStr for Channel {
+    type Err = crate::ParseError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let defined: Vec<Self> = (0..=0xFF).map(Self).filter(|channel| channel.is_defined()).collect();
+        crate::ParseError::choose("channel", text, &defined)
+    }
+}
+
 impl fmt::Display for Channel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.entry() {

@@ -16,6 +16,8 @@ pub struct Writer<W> {
     spec: Spec,
     reserved: bool,
     samples: u64,
+    /// A chunk other than `data` that passed 4 GiB, and its size.
+    large: Option<([u8; 4], u64)>,
 }
 
 impl<W: Write + Seek> Writer<W> {
@@ -30,8 +32,8 @@ impl<W: Write + Seek> Writer<W> {
             )));
         }
         let reserved = samples.is_none_or(|samples| samples * spec.block_bytes() as u64 > 0xF000_0000);
-        output.write_all(&header(spec, reserved, None))?;
-        Ok(Self { output, spec, reserved, samples: 0 })
+        output.write_all(&header(spec, reserved, None, None))?;
+        Ok(Self { output, spec, reserved, samples: 0, large: None })
     }
 
     /// Appends `count` samples of each channel. A channel that is shorter is filled with silence.
@@ -49,8 +51,9 @@ impl<W: Write + Seek> Writer<W> {
             }),
             Encoding::Float(_) => join(channels, stride, &mut bytes, f32::to_le_bytes),
         }
+        self.output.write_all(&bytes)?;
         self.samples += count as u64;
-        self.output.write_all(&bytes)
+        Ok(())
     }
 
     /// Samples written to each channel.
@@ -64,8 +67,10 @@ impl<W: Write + Seek> Writer<W> {
         self.output.write_all(&[&id[..], &[0; 4]].concat())?;
         fill(&mut self.output)?;
         let end = self.output.stream_position()?;
-        let len =
-            u32::try_from(end - start - 8).map_err(|_| io::Error::other("a metadata chunk passed 4 GiB"))?;
+        let len = (end - start - 8).min(u32::MAX.into()) as u32;
+        if len == u32::MAX && self.large.replace((*id, end - start - 8)).is_some() {
+            return Err(io::Error::other("two metadata chunks passed 4 GiB"));
+        }
         self.output.seek(SeekFrom::Start(start + 4))?;
         self.output.write_all(&len.to_le_bytes())?;
         self.output.seek(SeekFrom::Start(end)).map(drop)
@@ -78,7 +83,7 @@ impl<W: Write + Seek> Writer<W> {
             return Err(io::Error::other("the file passed 4 GiB, which its header has no room for"));
         }
         self.output.rewind()?;
-        self.output.write_all(&header(self.spec, self.reserved, Some((end, self.samples))))?;
+        self.output.write_all(&header(self.spec, self.reserved, Some((end, self.samples)), self.large))?;
         self.output.flush()?;
         Ok(self.output)
     }
@@ -106,7 +111,7 @@ fn join<const N: usize>(
 }
 
 /// Everything before the samples. `sizes` is the file's length and its samples per channel.
-fn header(spec: Spec, reserved: bool, sizes: Option<(u64, u64)>) -> Vec<u8> {
+fn header(spec: Spec, reserved: bool, sizes: Option<(u64, u64)>, listed: Option<([u8; 4], u64)>) -> Vec<u8> {
     let block = spec.block_bytes() as u32;
     let (file, samples) = sizes.unwrap_or((8, 0));
     let (outer, data) = (file - 8, samples * u64::from(block));
@@ -118,10 +123,12 @@ fn header(spec: Spec, reserved: bool, sizes: Option<(u64, u64)>) -> Vec<u8> {
     if reserved {
         let mut junk = RESERVED;
         if large {
-            bytes.extend(b"ds64\x1c\0\0\0");
-            bytes.extend([outer, data, samples].map(u64::to_le_bytes).as_flattened());
-            bytes.extend([0; 4]);
-            junk -= 36;
+            let mut sizes = [outer, data, samples].map(u64::to_le_bytes).concat();
+            sizes.extend(u32::from(listed.is_some()).to_le_bytes());
+            sizes.extend(listed.into_iter().flat_map(|(id, size)| id.into_iter().chain(size.to_le_bytes())));
+            bytes.extend([*b"ds64", (sizes.len() as u32).to_le_bytes()].as_flattened());
+            junk -= 8 + sizes.len();
+            bytes.extend(sizes);
         }
         bytes.extend([*b"JUNK", (junk as u32).to_le_bytes()].as_flattened());
         bytes.resize(bytes.len() + junk, 0);

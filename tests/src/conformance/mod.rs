@@ -1,8 +1,10 @@
 //! `cargo xtask conformance DIR [GROUP...]`: the release build against files and programs that are not ours.
 
+mod adm;
 mod compression;
 mod gains;
 mod hosts;
+mod mxf;
 mod streams;
 
 use std::ffi::OsStr;
@@ -25,10 +27,12 @@ pub struct Suite {
 
 type Group = fn(&mut Suite) -> Result<()>;
 
-const GROUPS: [(&str, Group); 4] = [
+const GROUPS: [(&str, Group); 6] = [
     ("streams", streams::run),
     ("gains", gains::run),
     ("compression", compression::run),
+    ("mxf", mxf::run),
+    ("adm", adm::run),
     ("hosts", hosts::run),
 ];
 
@@ -90,6 +94,11 @@ impl Suite {
         files.sort();
         ensure!(!files.is_empty(), "{} has no .{extension} files", folder.display());
         Ok(files)
+    }
+
+    /// What MediaInfo says of a file's audio.
+    fn media_info(&self, file: &Path) -> Result<serde_json::Value> {
+        Ok(serde_json::from_str(&output(self.python("media_info.py")?.arg(file))?)?)
     }
 
     /// A command that runs one of the scripts in `tests/outside`, with its packages installed.

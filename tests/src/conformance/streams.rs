@@ -121,16 +121,13 @@ fn conversions(suite: &Suite, stream: &Path) -> Result<String> {
     ensure!(difference < -70.0, "converting changed its render by {difference:.1} dBFS");
     safe_forms(&copy)?;
 
-    let timing = coded(stream)?[0].0.timing;
     for (format, profiles) in [("imf", &["imf"][..]), ("cinema", &["rdd57", "rdd29"])] {
-        if format.parse::<soffit_deliver::Format>()?.check(timing).is_ok() {
-            suite.product.expect(&[&"convert", &stream, &copy, &"--format", &format, &"--force"])?;
-            for profile in profiles {
-                let said = suite.product.expect(&[&"validate", &copy, &"--profile", profile])?;
-                ensure!(said.contains("0 warnings"), "as {format}: {said}");
-            }
-            safe_forms(&copy)?;
+        suite.product.expect(&[&"convert", &stream, &copy, &"--format", &format, &"--force"])?;
+        for profile in profiles {
+            let said = suite.product.expect(&[&"validate", &copy, &"--profile", profile])?;
+            ensure!(said.contains("0 warnings"), "as {format}: {said}");
         }
+        safe_forms(&copy)?;
     }
     Ok(String::new())
 }

@@ -1,5 +1,6 @@
 //! The whole product: the built bundles in the headless host, and the built command on what they write.
 
+mod deliverables;
 mod destinations;
 mod full_scene;
 mod mixing;

@@ -35,6 +35,8 @@ struct Slot {
 
 pub(super) struct Flattener {
     bed: &'static [Channel],
+    /// That of the first bed.
+    description: Description,
     mixer: Renderer,
     slots: Vec<Slot>,
     /// With more objects than slots, a slot is freed when its object leaves the stream.
@@ -66,17 +68,26 @@ impl Flattener {
         };
         let (mixer, sub_blocks) =
             (Renderer::for_speakers(bed, ROOM, *timing), timing.frame_rate.sub_blocks());
-        Ok(Self { bed, mixer, slots, reuse, sub_blocks, padded: bed.len() > roster.bed.len() })
+        let description = roster.beds.first().map(|bed| bed.description.clone()).unwrap_or_default();
+        Ok(Self { bed, description, mixer, slots, reuse, sub_blocks, padded: bed.len() > roster.bed.len() })
     }
 
     /// What every flattened frame holds.
     pub fn roster(&self) -> Roster {
         Roster {
             bed: self.bed.to_vec(),
+            beds: self.flat_bed(self.bed.iter().map(|&channel| BedChannel::new(channel, None)).collect()),
             objects: (1..).zip(self.slots.iter().map(|slot| slot.description.clone())).collect(),
             most_objects: self.slots.len(),
             tracks: (1..=(self.bed.len() + self.slots.len()) as u32).collect(),
         }
+    }
+
+    fn flat_bed(&self, channels: Vec<BedChannel>) -> Vec<Bed> {
+        Vec::from_iter(
+            (!channels.is_empty())
+                .then(|| Bed { description: self.description.clone(), ..Bed::new(1, channels) }),
+        )
     }
 
     pub fn flatten(&mut self, frame: Frame, len: usize, log: &mut Log) -> Result<Frame, Error> {
@@ -90,11 +101,7 @@ impl Flattener {
         let feeds = self.bed.iter().zip(self.mixer.render_beds(&frame));
         let channels: Vec<_> =
             feeds.map(|(&channel, samples)| BedChannel::new(channel, add_track(samples))).collect();
-        if !channels.is_empty() {
-            let first = frame.beds.iter().find_map(|bed| bed.select(ROOM));
-            let description = first.map(|(bed, _)| bed.description.clone()).unwrap_or_default();
-            flat.beds.push(Bed { description, ..Bed::new(1, channels) });
-        }
+        flat.beds = self.flat_bed(channels);
 
         let playing = self.assign(&frame, log)?;
         for (number, slot) in (1..).zip(&mut self.slots) {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use soffit_scene::{Annotation, Bed, Content, Description, Frame, Object, Span, Track, sample};
+use soffit_scene::{Annotation, Bed, BedChannel, Content, Description, Frame, Object, Span, Track, sample};
 
 use super::flatten::Flattener;
 use super::{Fader, Kind, Log};
@@ -51,9 +51,10 @@ impl Conformer {
         if let Some(flattener) = &mut self.flattener {
             frame = flattener.flatten(frame, self.programme.timing.frame_len(self.index), &mut self.log)?;
         }
+        unshare(&mut frame);
         let mut faders = std::mem::take(&mut self.faders);
         frame.objects.iter_mut().for_each(|object| self.object(object, &mut frame.tracks, &mut faders));
-        frame.beds.iter_mut().for_each(|bed| self.bed(bed));
+        frame.beds.iter_mut().for_each(|bed| self.bed(bed, &mut frame.tracks));
         self.annotations(&mut frame.annotations);
 
         let bits = self.programme.bits;
@@ -69,8 +70,7 @@ impl Conformer {
         Ok(frame)
     }
 
-    /// `faders` holds those of the frame before. Only an object that has a track to itself can have
-    /// a gain that must go into the audio: flattening and the readers see to that.
+    /// `faders` holds those of the frame before.
     fn object(&mut self, object: &mut Object, tracks: &mut [Track], faders: &mut HashMap<u32, Fader>) {
         let mut fader = faders.remove(&object.id).unwrap_or_default();
         let mut track = tracks.iter_mut().find(|track| Some(track.id) == object.track);
@@ -88,7 +88,9 @@ impl Conformer {
         kinds.sort();
         kinds.dedup();
         let name = self.carried_name(&object.description);
-        kinds.extend(name.is_some().then_some(Kind::Description));
+        let content = self.carried_content(object.description.content);
+        kinds.extend((name.is_some() || content != object.description.content).then_some(Kind::Description));
+        object.description.content = content;
         kinds.into_iter().for_each(|kind| self.log.add(kind, &subject(object)));
         object.description.name = name.or(object.description.name.take());
         object.alternatives.iter_mut().for_each(|child| self.object(child, tracks, faders));
@@ -97,6 +99,10 @@ impl Conformer {
     /// The name that the format can carry, if that is not the name as it stands.
     fn carried_name(&self, description: &Description) -> Option<String> {
         let name = description.name.as_ref()?;
+        if self.format == Format::Adm {
+            return (name.chars().count() > TEXT_LIMIT + 1)
+                .then(|| name.chars().take(TEXT_LIMIT + 1).collect());
+        }
         let fits = name.len() <= TEXT_LIMIT && name.bytes().all(|byte| (b' '..=b'~').contains(&byte));
         (!fits).then(|| {
             let ascii = deunicode::deunicode_with_tofu(name, "?");
@@ -104,8 +110,23 @@ impl Conformer {
         })
     }
 
-    fn bed(&mut self, bed: &mut Bed) {
+    /// The Dolby Atmos master profile calls all content mixed.
+    fn carried_content(&self, content: Content) -> Content {
+        if self.format == Format::Adm && content.is_indicated() { Content::NOT_INDICATED } else { content }
+    }
+
+    fn bed(&mut self, bed: &mut Bed, tracks: &mut [Track]) {
+        for BedChannel { channel, track, gain, .. } in
+            bed.channels.iter_mut().filter(|channel| channel.gain > 1.0)
+        {
+            let samples =
+                tracks.iter_mut().filter(|own| Some(own.id) == *track).flat_map(|own| &mut own.samples);
+            samples.for_each(|sample| *sample *= *gain);
+            *gain = 1.0;
+            self.log.add(Kind::Gain, &format!("bed {channel}"));
+        }
         let before = bed.description.clone();
+        bed.description.content = self.carried_content(before.content);
         if self.format == Format::Cinema {
             // RDD 29 4.3 fixes this byte. Its low bit means "not indicated".
             bed.description = Description { content: Content(0x05), name: None };
@@ -113,15 +134,15 @@ impl Conformer {
             bed.description.name = Some(name);
         }
         if before.name != bed.description.name
-            || before.content.is_indicated() != bed.description.content.is_indicated()
+            || before.content.to_string() != bed.description.content.to_string()
         {
             self.log.add(Kind::Description, "bed");
         }
-        bed.alternatives.iter_mut().for_each(|child| self.bed(child));
+        bed.alternatives.iter_mut().for_each(|child| self.bed(child, tracks));
     }
 
     fn annotations(&mut self, annotations: &mut Vec<Annotation>) {
-        let allowed = self.format != Format::Cinema;
+        let allowed = matches!(self.format, Format::Iab | Format::Imf);
         annotations.retain(|annotation| {
             let name = match annotation {
                 Annotation::AuthoringTool(_) if allowed => return true,
@@ -140,6 +161,34 @@ fn subject(object: &Object) -> String {
     match &object.description.name {
         Some(name) => format!("object {} \"{name}\"", object.id),
         None => format!("object {}", object.id),
+    }
+}
+
+/// Gives a copy of its track to each channel or object that shares one and has a gain above unity,
+/// which must go into the audio. Flat frames share none, and IAB's alternatives have no such gain.
+fn unshare(frame: &mut Frame) {
+    let channels = frame
+        .beds
+        .iter_mut()
+        .flat_map(|bed| &mut bed.channels)
+        .map(|channel| (channel.gain > 1.0, &mut channel.track));
+    let objects = frame
+        .objects
+        .iter_mut()
+        .map(|object| (object.pans.iter().any(|pan| pan.gain > 1.0), &mut object.track));
+    let mut users: Vec<(bool, &mut Option<u32>)> = channels.chain(objects).collect();
+    for index in 0..users.len() {
+        let id = *users[index].1;
+        if users[index].0 && users.iter().filter(|user| *user.1 == id).count() > 1 {
+            let Some(samples) =
+                frame.tracks.iter().find(|track| Some(track.id) == id).map(|track| track.samples.clone())
+            else {
+                continue;
+            };
+            let id = frame.tracks.iter().map(|track| track.id).max().unwrap_or(0) + 1;
+            frame.tracks.push(Track { id, samples });
+            *users[index].1 = Some(id);
+        }
     }
 }
 

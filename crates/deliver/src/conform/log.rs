@@ -28,6 +28,9 @@ pub enum Kind {
     Annotation,
     BitDepth,
     NotANumber,
+    Input,
+    SampleRate,
+    FrameRate,
 }
 
 impl Kind {
@@ -49,6 +52,9 @@ impl Kind {
             Self::Annotation => "this element is left out",
             Self::BitDepth => "16-bit audio is stored as 24-bit",
             Self::NotANumber => "samples that were not numbers became silence",
+            Self::Input => "the scene has no exact place for it",
+            Self::SampleRate => "it is resampled, with no shift in time",
+            Self::FrameRate => "it is cut into other frames; speed and length stay the same",
         }
     }
 }
@@ -99,7 +105,7 @@ impl Log {
         all.map(|(kind, (subject, (first, last, _)))| Change {
             kind,
             subject: subject.clone(),
-            message: kind.text(),
+            message: kind.text().to_owned(),
             first: at(*first),
             last: at(*last),
         })

@@ -4,10 +4,12 @@
 //! them on the audio thread, and so plays what the file will hold.
 
 mod flatten;
+mod fold;
 mod frames;
 mod log;
 mod object;
 
+pub(crate) use fold::Fold;
 pub(crate) use frames::Conformer;
 pub use log::Kind;
 pub(crate) use log::Log;

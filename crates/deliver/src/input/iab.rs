@@ -1,46 +1,138 @@
-//! IAB frames, from whatever file holds them.
+//! IAB frames, from a bare stream or a track file.
 
-use soffit_iab::{Fault, Profile, Validator};
+use std::io::{BufReader, Read, Seek, SeekFrom};
+
+use soffit_iab::element::Element;
+use soffit_iab::{Fault, Packet, Profile, Validator};
+use soffit_mxf::{Essence, Kind};
 use soffit_scene::{Finding, Frame, Timing};
 
-use super::{Input, Stream};
-use crate::{Error, Programme, Roster, Stage, Watch, step};
+use super::{Frames, Input};
+use crate::{Container, Error, Format, Programme, Roster, Stage, Watch};
 
-/// The coded frames. All have the rates and depth of the first.
-fn coded(input: &Input) -> Result<Stream<'_, soffit_iab::Frame>, Error> {
-    let mut first: Option<(Timing, u32)> = None;
-    Ok(Box::new(input.packets()?.map(move |packet| {
-        let (packet, done) = packet.map_err(|error| input.error(error))?;
-        let frame = packet.parse().map_err(|error| input.error(error))?;
-        if *first.get_or_insert((frame.timing, frame.bits)) != (frame.timing, frame.bits) {
-            let (index, offset) = (packet.index, packet.offset);
-            return Err(input.error(format!(
-                "frame {index}, byte {offset}: sample rate, bit depth or frame rate changes"
-            )));
+type Packets<'a> = Box<dyn Iterator<Item = Result<Packet, soffit_iab::Error>> + 'a>;
+
+fn packets(input: &Input) -> Result<Packets<'_>, Error> {
+    let unreadable = |error| Error::read(&input.path, error);
+    let mut file = input.file()?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    let packets: Packets = match (input.container(), input.track_file()) {
+        (Container::Iab, _) => Box::new(soffit_iab::Reader::new(BufReader::new(file))),
+        (Container::Mxf, Some(track)) if track.kind == Kind::Imf => {
+            let clip = track.essence.first().cloned().unwrap_or_default();
+            file.seek(SeekFrom::Start(clip.start)).map_err(unreadable)?;
+            Box::new(soffit_iab::Reader::at(BufReader::new(file).take(clip.end - clip.start), clip.start))
         }
-        Ok((frame, done))
+        (Container::Mxf, Some(track)) => Box::new((0..).zip(&track.essence).map(move |(index, range)| {
+            let (mut bytes, offset) = (Vec::new(), range.start);
+            // Past the limit, parsing fails on the lengths within.
+            let len = (range.end - offset).min(3 * soffit_iab::limits::SEGMENT_BYTES as u64);
+            bytes.reserve(len as usize);
+            let read = file
+                .seek(SeekFrom::Start(offset))
+                .and_then(|_| file.by_ref().take(len).read_to_end(&mut bytes));
+            read.map(|_| Packet { index, offset, bytes }).map_err(|error| soffit_iab::Error {
+                frame: index,
+                offset,
+                fault: Fault::Io(error),
+            })
+        })),
+        (other, _) => {
+            return Err(Error::read(&input.path, format!("a file of the kind {other} holds no IAB frames")));
+        }
+    };
+    Ok(Box::new(packets.inspect(move |packet| {
+        packet.iter().for_each(|packet| {
+            input.set_done((packet.offset + packet.bytes.len() as u64) as f64 / size as f64)
+        });
     })))
+}
+
+/// The coded frames with their bytes. All have the rates and depth of the first.
+pub(super) fn coded(
+    input: &Input,
+) -> Result<impl Iterator<Item = Result<(soffit_iab::Frame, Vec<u8>), Error>>, Error> {
+    let (mut first, mut count): (Option<(Timing, u32)>, u64) = (None, 0);
+    let mut packets = packets(input)?;
+    // Frames that are missing from a track file must not pass for the end of it.
+    let mut ending = input.track_file();
+    Ok(std::iter::from_fn(move || {
+        let Some(packet) = packets.next() else {
+            let file = ending.take()?;
+            return match (&file.damage, file.duration()) {
+                (Some((offset, why)), _) => {
+                    Some(Err(input.damaged(format!("frame {count}, byte {offset}: {why}"))))
+                }
+                (_, Some(stated)) if stated != count => {
+                    Some(Err(input.damaged(format!("it has {count} frames, but its header says {stated}"))))
+                }
+                _ => None,
+            };
+        };
+        count += 1;
+        Some(
+            packet
+                .and_then(|packet| Ok((packet.parse()?, packet.bytes)))
+                .map_err(|error| input.damaged(error))
+                .and_then(|(frame, bytes)| {
+                    if *first.get_or_insert((frame.timing, frame.bits)) != (frame.timing, frame.bits) {
+                        let (index, offset) = (frame.origin.index, frame.origin.offset);
+                        return Err(input.damaged(format!(
+                            "frame {index}, byte {offset}: sample rate, bit depth or frame rate changes"
+                        )));
+                    }
+                    Ok((frame, bytes))
+                }),
+        )
+    }))
 }
 
 pub(super) fn scan(input: &Input, watch: Watch) -> Result<Programme, Error> {
     let (mut roster, mut samples, mut rates) = (Roster::default(), 0, None);
     for item in coded(input)? {
-        let (frame, done) = item?;
-        let metadata = frame.to_metadata().map_err(|error| input.error(error))?;
-        roster.add(&metadata).map_err(|cause| input.error(cause))?;
+        let frame = item?.0;
+        let metadata = frame.to_metadata().map_err(|error| input.damaged(error))?;
+        roster.add(&metadata).map_err(|cause| input.damaged(cause))?;
         samples += frame.sample_count() as u64;
         rates = Some((frame.timing, frame.bits));
-        step(watch, Stage::Scanning, done)?;
+        input.step(Stage::Scanning, watch)?;
     }
-    let (timing, bits) = rates.ok_or_else(|| input.error("it holds no frames"))?;
-    Ok(Programme { timing, bits, start: 0, samples: Some(samples), roster })
+    let (timing, bits) = rates.ok_or_else(|| input.damaged("it holds no frames"))?;
+    Ok(Programme { bits, samples: Some(samples), ..Programme::new(timing, roster) })
 }
 
-pub(super) fn frames(input: &Input) -> Result<Stream<'_, Frame>, Error> {
-    Ok(Box::new(coded(input)?.map(|item| {
-        let (frame, done) = item?;
-        Ok((frame.to_scene().map_err(|error| input.error(error))?, done))
+pub(super) fn frames(input: &Input, with_bytes: bool) -> Result<Frames<'_>, Error> {
+    Ok(Box::new(coded(input)?.map(move |item| {
+        let (frame, bytes) = item?;
+        Ok((
+            frame.to_scene().map_err(|error| input.damaged(error))?,
+            if with_bytes { bytes } else { Vec::new() },
+        ))
     })))
+}
+
+/// Unwrapping keeps any stream. For a delivery format there may be no finding at all, and a frame
+/// with audio must have the mono preamble where its form is known.
+pub(super) fn is_ready_for(input: &Input, format: Format, watch: Watch) -> Result<bool, Error> {
+    if format == Format::Iab {
+        return Ok(true);
+    }
+    let mut validator = Validator::new(format.profiles());
+    for item in coded(input)? {
+        let frame = item?.0;
+        validator.metadata(&frame);
+        let metadata = frame.to_metadata().map_err(|error| input.damaged(error))?;
+        let lacks_preamble =
+            frame.preamble.is_empty() && format == Format::Cinema && !metadata.tracks.is_empty();
+        if !validator.is_clean()
+            || (lacks_preamble
+                && !soffit_iab::preamble::mono_mix(&metadata, frame.timing, frame.bits).is_empty())
+        {
+            return Ok(false);
+        }
+        input.step(Stage::Scanning, watch)?;
+    }
+    Ok(true)
 }
 
 pub(super) fn validate(
@@ -49,22 +141,35 @@ pub(super) fn validate(
     watch: Watch,
     mut take: Option<&mut dyn FnMut(&Frame)>,
 ) -> Result<Vec<Finding>, Error> {
-    let mut validator = Validator::new(profiles);
-    for packet in input.packets()? {
-        let frame = packet.and_then(|(packet, done)| Ok((packet.parse()?, done)));
-        match (frame, &mut take) {
-            (Ok((frame, done)), take) => {
-                if let Some(take) = take {
+    let (mut validator, mut essence) = (Validator::new(profiles), Essence::default());
+    for packet in packets(input)? {
+        essence.offsets.extend(
+            packet.as_ref().ok().filter(|_| input.track_file().is_some()).map(|packet| packet.offset),
+        );
+        match packet.and_then(|packet| packet.parse()) {
+            Ok(frame) => {
+                let objects =
+                    frame.elements.iter().filter(|element| matches!(element, Element::Object(_))).count()
+                        as u64;
+                essence.timing.get_or_insert(frame.timing);
+                essence.objects = essence.objects.max(objects);
+                essence.channels =
+                    essence.channels.max(u64::from(frame.count_rendered()).saturating_sub(objects));
+                if let Some(take) = &mut take {
                     validator.metadata(&frame);
-                    take(&frame.to_scene().map_err(|error| input.error(error))?);
+                    take(&frame.to_scene().map_err(|error| input.damaged(error))?);
                 } else {
                     validator.frame(&frame);
                 }
-                step(watch, Stage::Checking, done)?;
             }
-            (Err(error), None) if !matches!(error.fault, Fault::Io(_)) => validator.unreadable(&error),
-            (Err(error), _) => return Err(input.error(error)),
+            Err(error) if matches!(error.fault, Fault::Io(_)) => return Err(Error::read(&input.path, error)),
+            Err(error) if take.is_none() => validator.unreadable(&error),
+            Err(error) => return Err(input.damaged(error)),
         }
+        input.step(Stage::Checking, watch)?;
     }
-    Ok(validator.finish())
+    let mut findings = input.track_file().map(|file| file.check(&essence)).unwrap_or_default();
+    findings.extend(validator.finish());
+    findings.sort_by_key(|finding| finding.severity);
+    Ok(findings)
 }

@@ -1,57 +1,150 @@
 //! Reads any file, recognised by its content, as a stream of frames.
 
 mod iab;
+mod pcm;
+mod sound;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use soffit_iab::{Packet, Profile};
-use soffit_scene::{Finding, Frame};
+use soffit_iab::Profile;
+use soffit_mxf::{Kind, TrackFile};
+use soffit_scene::{Channel, Finding, Frame, FrameRate};
+pub(crate) use sound::SOUND_CHANNELS;
 
-use crate::{Container, Error, Programme, Stage, Watch};
+use crate::{Container, Error, Format, Programme, Stage, Tags, Watch, step};
 
-/// Items, each with how much of the file lies before its end, from 0 to 1.
-type Stream<'a, T> = Box<dyn Iterator<Item = Result<(T, f64), Error>> + 'a>;
+/// Each frame, with its IAB bytes if it has any and they were asked for.
+pub(crate) type Frames<'a> = Box<dyn Iterator<Item = Result<(Frame, Vec<u8>), Error>> + 'a>;
+
+/// The largest composition playlist, in bytes.
+const CPL_LIMIT: u64 = 1 << 24;
+
+/// What a file may not say of itself.
+#[derive(Debug, Clone, Default)]
+pub struct Hints {
+    /// The rate at which to cut a WAV or ADM file into frames.
+    pub frame_rate: Option<FrameRate>,
+    /// The channels of a plain WAV file, in order.
+    pub channels: Option<Vec<Channel>>,
+}
+
+enum Source {
+    Iab,
+    Mxf(Box<TrackFile>),
+    Pcm(Box<pcm::Pcm>),
+    Cpl,
+}
 
 /// A file of a known kind.
 pub struct Input {
     path: PathBuf,
-    container: Container,
+    source: Source,
+    /// How much of it has been read, from 0 to 1, as the bits of a double.
+    done: std::sync::atomic::AtomicU64,
+}
+
+fn is_xml(head: &[u8]) -> bool {
+    head.iter()
+        .find(|byte| !matches!(byte, 0 | 0xEF | 0xBB | 0xBF | 0xFE | 0xFF) && !byte.is_ascii_whitespace())
+        == Some(&b'<')
 }
 
 impl Input {
-    /// Finds out what kind of file this is.
+    /// Finds out what kind of file this is, and reads its structure.
     pub fn open(path: &Path) -> Result<Self, Error> {
+        Self::open_with(path, &Hints::default())
+    }
+
+    /// As [`Input::open`], with what the user knows of it.
+    pub fn open_with(path: &Path, hints: &Hints) -> Result<Self, Error> {
         let mut head = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(64).read_to_end(&mut head))
-            .map_err(|e| Error::read(path, e))?;
-        let container = match head.as_slice() {
+        let mut file = File::open(path).map_err(|error| Error::read(path, error))?;
+        file.by_ref().take(64).read_to_end(&mut head).map_err(|error| Error::read(path, error))?;
+        let source = match head.as_slice() {
             [] => return Err(Error::read(path, "the file is empty")),
-            head if soffit_iab::recognises(head) => Container::Iab,
-            [first, ..] => {
-                let cause = format!(
-                    "frame 0, byte 0: this is not an IAB stream, which starts with 0x01, not {first:#04x}"
-                );
-                return Err(Error::read(path, cause));
+            head if soffit_iab::recognises(head) => Source::Iab,
+            head if soffit_mxf::recognises(head) => {
+                Source::Mxf(Box::new(TrackFile::read(&mut file).map_err(|error| match error {
+                    soffit_mxf::Error::Malformed { .. } => Error::damaged(path, error),
+                    _ => Error::read(path, error),
+                })?))
+            }
+            head if soffit_wav::recognises(head) => Source::Pcm(Box::new(pcm::Pcm::open(path, hints)?)),
+            head if is_xml(head) => Source::Cpl,
+            _ => {
+                return Err(Error::read(
+                    path,
+                    "frame 0, byte 0: this is not an IAB stream, an MXF track file, a WAV file or a CPL",
+                ));
             }
         };
-        Ok(Self { path: path.to_owned(), container })
+        Ok(Self { path: path.to_owned(), source, done: 0.into() })
+    }
+
+    /// Its name.
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     /// What kind of file it is.
     pub fn container(&self) -> Container {
-        self.container
+        match &self.source {
+            Source::Iab => Container::Iab,
+            Source::Mxf(file) if matches!(file.kind, Kind::Sound(_)) => Container::Sound,
+            Source::Mxf(_) => Container::Mxf,
+            Source::Pcm(pcm) if pcm.document.is_some() => Container::Adm,
+            Source::Pcm(_) => Container::Wav,
+            Source::Cpl => Container::Cpl,
+        }
     }
 
-    fn error(&self, cause: impl std::fmt::Display) -> Error {
-        Error::read(&self.path, cause)
+    /// Its structure, if it is an MXF file.
+    pub fn track_file(&self) -> Option<&TrackFile> {
+        if let Source::Mxf(file) = &self.source { Some(file) } else { None }
+    }
+
+    /// The rules for its kind of file, if any apply.
+    pub fn own_profile(&self) -> Option<Profile> {
+        match (self.container(), self.track_file().map(|file| file.kind)) {
+            (_, Some(Kind::Cinema)) => Some(Profile::St429_18),
+            (_, Some(Kind::Imf)) => Some(Profile::Imf),
+            (Container::Iab, _) => Some(Profile::St2098_2),
+            (Container::Cpl, _) => Some(Profile::Rdd57),
+            _ => None,
+        }
+    }
+
+    fn damaged(&self, cause: impl std::fmt::Display) -> Error {
+        Error::damaged(&self.path, cause)
+    }
+
+    fn file(&self) -> Result<File, Error> {
+        File::open(&self.path).map_err(|error| Error::read(&self.path, error))
+    }
+
+    fn set_done(&self, done: f64) {
+        self.done.store(done.to_bits(), std::sync::atomic::Ordering::Relaxed);
+    }
+
+    fn step(&self, stage: Stage, watch: Watch) -> Result<(), Error> {
+        step(watch, stage, f64::from_bits(self.done.load(std::sync::atomic::Ordering::Relaxed)))
     }
 
     /// Reads all its metadata.
     pub fn scan(&self, watch: Watch) -> Result<Programme, Error> {
-        iab::scan(self, watch)
+        let mut programme = match (&self.source, self.container()) {
+            (Source::Pcm(pcm), _) => return pcm.programme(&self.path),
+            (Source::Mxf(file), Container::Sound) => sound::scan(self, file, watch)?,
+            _ => iab::scan(self, watch)?,
+        };
+        if let Some(file) = self.track_file() {
+            let [title, title_version, language, content] = file.tags();
+            (programme.start, programme.tags) =
+                (file.start(), Tags { title, title_version, language, content });
+        }
+        Ok(programme)
     }
 
     /// Gives each of its IAB frames as it is coded.
@@ -59,8 +152,7 @@ impl Input {
         &self,
         mut take: impl FnMut(soffit_iab::Frame) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.packets()?
-            .try_for_each(|packet| take(packet.and_then(|p| p.0.parse()).map_err(|e| self.error(e))?))
+        iab::coded(self)?.try_for_each(|item| take(item?.0))
     }
 
     /// Gives each frame, decoded.
@@ -70,43 +162,60 @@ impl Input {
         watch: Watch,
         mut take: impl FnMut(Frame) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.frames()?.try_for_each(|item| {
-            let (frame, done) = item?;
-            take(frame)?;
-            crate::step(watch, stage, done)
-        })
+        self.frames(false)?.try_for_each(|item| take(item?.0).and_then(|()| self.step(stage, watch)))
     }
 
-    /// Checks the whole file against these rules. Damage is a finding, not an error.
+    pub(crate) fn frames(&self, with_bytes: bool) -> Result<Frames<'_>, Error> {
+        match (&self.source, self.container()) {
+            (Source::Pcm(pcm), _) => pcm.frames(self),
+            (Source::Mxf(file), Container::Sound) => sound::frames(self, file),
+            _ => iab::frames(self, with_bytes),
+        }
+    }
+
+    /// Checks the whole file against these rules and those of its kind. Damage to frames is a finding, not an error.
     pub fn validate(&self, profiles: &[Profile], watch: Watch) -> Result<Vec<Finding>, Error> {
-        iab::validate(self, profiles, watch, None)
+        self.examine(profiles, watch, None)
     }
 
-    /// Validates and decodes in one reading. A frame that cannot be decoded is an error.
+    /// As [`Input::validate`]. With `take`, each frame is also decoded, and one that cannot be is an error.
     pub(crate) fn examine(
         &self,
         profiles: &[Profile],
         watch: Watch,
-        take: &mut dyn FnMut(&Frame),
+        mut take: Option<&mut dyn FnMut(&Frame)>,
     ) -> Result<Vec<Finding>, Error> {
-        iab::validate(self, profiles, watch, Some(take))
+        let container = self.container();
+        let own = self.own_profile();
+        if matches!(container, Container::Iab | Container::Mxf) {
+            let covered = |own: &Profile| {
+                profiles.contains(own) || (*own == Profile::St429_18 && profiles.contains(&Profile::Rdd57))
+            };
+            let all: Vec<Profile> = profiles.iter().copied().chain(own.filter(|own| !covered(own))).collect();
+            return iab::validate(self, &all, watch, take);
+        }
+        if let Some(profile) = profiles.iter().find(|&&profile| Some(profile) != own) {
+            return Err(Error::Refused(format!(
+                "the profile {profile} does not apply to a file of the kind {container}"
+            )));
+        }
+        if container == Container::Cpl {
+            return soffit_mxf::cpl::check(&crate::text::read(&self.path, CPL_LIMIT)?)
+                .map_err(|cause| Error::read(&self.path, cause));
+        }
+        self.each_frame(Stage::Checking, watch, |frame| {
+            take.iter_mut().for_each(|take| take(&frame));
+            Ok(())
+        })?;
+        Ok(match &self.source {
+            Source::Mxf(file) => sound::check(self, file)?,
+            Source::Pcm(pcm) => pcm.document.iter().flat_map(soffit_adm::Document::findings).collect(),
+            _ => Vec::new(),
+        })
     }
 
-    fn frames(&self) -> Result<Stream<'_, Frame>, Error> {
-        iab::frames(self)
-    }
-
-    fn packets(
-        &self,
-    ) -> Result<impl Iterator<Item = Result<(Packet, f64), soffit_iab::Error>> + use<>, Error> {
-        let file = File::open(&self.path).map_err(|error| self.error(error))?;
-        let size = file.metadata().map_err(|error| self.error(error))?.len().max(1) as f64;
-        let packets = soffit_iab::Reader::new(std::io::BufReader::new(file));
-        Ok(packets.map(move |packet| {
-            packet.map(|packet| {
-                let end = packet.offset + packet.bytes.len() as u64;
-                (packet, end as f64 / size)
-            })
-        }))
+    /// Whether its IAB frames could go into a file of this format as they are.
+    pub(crate) fn is_ready_for(&self, format: Format, watch: Watch) -> Result<bool, Error> {
+        iab::is_ready_for(self, format, watch)
     }
 }

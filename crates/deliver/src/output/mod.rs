@@ -1,22 +1,76 @@
 //! Writers: from conformed frames to a file.
 
 mod iab;
+mod pcm;
 
 use std::fs::File;
 use std::io;
 
+use soffit_mxf::{BedInfo, Description, Kind};
 use soffit_scene::Frame;
+use uuid::Uuid;
 
-use crate::{Programme, Target};
+use crate::{Container, Format, Programme, Target};
 
 /// A file being written.
 pub(crate) trait Sink: Send {
-    fn write(&mut self, frame: Frame) -> io::Result<()>;
+    /// Appends a frame. If `coded` is not empty, it is that frame as IAB, to be copied.
+    fn write(&mut self, frame: Frame, coded: &[u8]) -> io::Result<()>;
 
     /// Completes the file. After a failed `write` it leaves the whole frames before that readable.
     fn finish(self: Box<Self>) -> io::Result<()>;
 }
 
-pub(crate) fn open(target: &Target, programme: &Programme, file: File) -> io::Result<Box<dyn Sink>> {
-    Ok(Box::new(iab::IabSink::new(target.format, programme, file)?))
+/// Starts a file. `asset` is its id, should it be a track file.
+pub(crate) fn open(
+    target: &Target,
+    programme: &Programme,
+    asset: Uuid,
+    file: File,
+) -> io::Result<Box<dyn Sink>> {
+    let title = programme
+        .tags
+        .title
+        .clone()
+        .unwrap_or_else(|| target.path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+    let track_file = |kind, title| describe(kind, asset, title, programme);
+    Ok(match target.container {
+        Container::Adm => Box::new(pcm::AdmSink::new(programme, title, &target.path, file)?),
+        Container::Wav => Box::new(pcm::WavSink::new(programme, file)?),
+        Container::Sound => Box::new(pcm::SoundSink::new(
+            track_file(Kind::Sound(soffit_mxf::sync::CHANNEL as u32), title),
+            file,
+        )?),
+        Container::Mxf => {
+            let kind = if target.format == Format::Imf { Kind::Imf } else { Kind::Cinema };
+            Box::new(iab::IabSink::new(target.format, programme, Some(track_file(kind, title)), file)?)
+        }
+        Container::Iab | Container::Cpl => Box::new(iab::IabSink::new(target.format, programme, None, file)?),
+    })
+}
+
+fn describe(kind: Kind, asset: Uuid, title: String, programme: &Programme) -> Description {
+    let Programme { timing, start, roster, tags, .. } = programme.clone();
+    let bed = |bed: soffit_scene::Bed| BedInfo {
+        meta_id: bed.id,
+        channels: bed.channels.iter().map(|channel| channel.channel.0).collect(),
+        kinds: bed.description.content.0,
+        text: bed.description.name,
+    };
+    Description {
+        kind,
+        asset,
+        timing,
+        start,
+        title,
+        title_version: tags.title_version.unwrap_or_else(|| "1".into()),
+        // "Undetermined": a wrong language is worse than none.
+        language: tags
+            .language
+            .filter(|tag| soffit_mxf::is_language_tag(tag))
+            .unwrap_or_else(|| "und".into()),
+        content: tags.content.map_or_else(|| "PRM".into(), |content| content.trim().to_uppercase()),
+        beds: roster.beds.into_iter().map(bed).collect(),
+        objects: roster.most_objects as u16,
+    }
 }

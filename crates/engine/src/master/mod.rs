@@ -26,7 +26,6 @@ use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 use soffit_deliver::{Delivery, Error};
 use soffit_link::{Link, MasterCard};
-use soffit_scene::Timing;
 pub use view::{ExportState, MasterView, SourceView};
 
 use crate::Stateful;
@@ -97,7 +96,7 @@ impl Shared {
             format: delivery.format.to_string(),
             layout: self.live.layout().to_string(),
         };
-        Terms { card, sample_rate, object_limit: delivery.format.object_limit(sample_rate) }
+        Terms { card, sample_rate, object_limit: delivery.object_limit(sample_rate) }
     }
 
     /// Brings the sources and the monitor up to date, and says whether any source came or changed.
@@ -289,14 +288,10 @@ impl Master {
             hub.seats.iter().find_map(hub::Seat::refusal).filter(|_| !batch)
         };
         let mut desk = shared.desk.lock();
-        let (delivery, sample_rate) = (desk.delivery().clone(), desk.host.0);
-        let timing = Timing {
-            sample_rate: if sample_rate == 0 || batch { 48_000 } else { sample_rate },
-            frame_rate: delivery.frame_rate,
-        };
+        let delivery = desk.delivery().clone();
         let session = match refusal.or(desk.fault.clone()) {
             Some(why) => Err(Error::Refused(why)),
-            None => delivery.format.check(timing).and_then(|()| Session::start(shared, delivery, batch)),
+            None => Session::start(shared, delivery, batch),
         };
         match session {
             Ok(session) => {

@@ -4,11 +4,14 @@ mod imf;
 mod rdd29;
 mod rdd57;
 mod st2098;
+mod st429;
 
 use std::fmt;
 use std::str::FromStr;
 
 use soffit_scene::{Finding, Findings, ParseError, Severity};
+
+pub use st429::frame_limit;
 
 use crate::element::{Element, Frame};
 use crate::{Error, Fault};
@@ -24,21 +27,24 @@ pub enum Profile {
     Rdd57,
     /// The bitstream limits of ST 2067-201.
     Imf,
+    /// The bitstream limits of ST 429-18.
+    St429_18,
 }
 
 impl Profile {
     /// Every profile.
-    pub const ALL: [Self; 4] = [Self::St2098_2, Self::Rdd29, Self::Rdd57, Self::Imf];
+    pub const ALL: [Self; 5] = [Self::St2098_2, Self::Rdd29, Self::Rdd57, Self::Imf, Self::St429_18];
 
     /// The name of its standard.
     pub fn title(self) -> &'static str {
-        ["ST 2098-2", "RDD 29", "RDD 57 (IAB Profile 1)", "ST 2067-201 (IMF)"][self as usize]
+        ["ST 2098-2", "RDD 29", "RDD 57 (IAB Profile 1)", "ST 2067-201 (IMF)", "ST 429-18 (cinema)"]
+            [self as usize]
     }
 }
 
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["st2098-2", "rdd29", "rdd57", "imf"][*self as usize])
+        f.pad(["st2098-2", "rdd29", "rdd57", "imf", "st429-18"][*self as usize])
     }
 }
 
@@ -85,7 +91,11 @@ impl Validator {
             match profile {
                 Profile::St2098_2 => {}
                 Profile::Rdd29 => rdd29::frame(frame, check),
-                Profile::Rdd57 => rdd57::frame(frame, first, check),
+                Profile::Rdd57 => {
+                    rdd57::frame(frame, first, check);
+                    st429::frame(frame, false, check);
+                }
+                Profile::St429_18 => st429::frame(frame, true, check),
                 Profile::Imf => imf::frame(frame, first, &mut self.imf, check),
             }
         }
@@ -94,6 +104,11 @@ impl Validator {
     /// Records a frame that could not be read.
     pub fn unreadable(&mut self, error: &Error) {
         Check { findings: &mut self.findings, frame: error.frame }.unreadable("stream", error);
+    }
+
+    /// Whether nothing has been found so far.
+    pub fn is_clean(&self) -> bool {
+        self.findings.is_empty()
     }
 
     /// Everything found, errors first.

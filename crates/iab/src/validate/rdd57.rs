@@ -1,4 +1,4 @@
-//! RDD 57, IAB Application Profile 1, and the bitstream limits of ST 429-18.
+//! RDD 57, IAB Application Profile 1.
 
 use soffit_scene::{Channel, UseCase, ZONE_SETS};
 
@@ -19,15 +19,6 @@ pub(super) fn frame(frame: &Frame, first: &Frame, check: &mut Check) {
     shall!(check, (rate as u8) <= 5, FRAME, "RDD 57 8.1.2", "{rate} fps is not 24, 25, 30, 48, 50 or 60");
     let stated = frame.max_rendered;
     shall!(check, stated <= 128, FRAME, "RDD 57 8.1.5", "MaxRendered is {stated}; at most 128 is allowed");
-    shall!(check, frame.bits == 24, FRAME, "ST 429-18", "the audio has {} bits, not 24", frame.bits);
-    let (size, limit) = (frame.origin.element_size, 18_750_000usize.div_ceil(rate.nominal() as usize));
-    shall!(
-        check,
-        size <= limit,
-        FRAME,
-        "ST 429-18",
-        "it takes {size} bytes; at most {limit} are allowed at {rate} fps"
-    );
 
     let beds = bed_shapes(frame);
     let channels: usize = beds.iter().map(|bed| bed.2.len()).sum();
@@ -79,8 +70,7 @@ pub(super) fn frame(frame: &Frame, first: &Frame, check: &mut Check) {
                 object(coded, subject, check);
                 continue;
             }
-            Element::Dlc { .. } => continue,
-            Element::Pcm { .. } => "ST 429-18",
+            Element::Dlc { .. } | Element::Pcm { .. } => continue,
             Element::Remap(_) => "RDD 57 B5",
             Element::Zone19(_) => "RDD 57 O3",
             Element::Unknown { .. } => "RDD 57 IM1",

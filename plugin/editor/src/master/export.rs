@@ -46,7 +46,7 @@ impl Form {
     }
 
     fn settings(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
-        let help = "iab: all of ST 2098-2. cinema: IAB Profile 1. imf: ST 2067-201. The monitor plays what this format can carry.";
+        let help = "iab: all of ST 2098-2. cinema: IAB Profile 1. imf: ST 2067-201. adm: ADM BWF. The monitor plays what this format can carry.";
         let names = Format::ALL.map(|format| format.to_string());
         if let Some(index) =
             row(ui, "Format", |ui| menu(ui, "Format", help, &delivery.format.to_string(), &names))
@@ -66,7 +66,7 @@ impl Form {
         self.timecode(ui, "End", "Where the transport stops", &mut delivery.end);
         let path = delivery.output.as_ref().map(|path| path.display().to_string()).unwrap_or_default();
         let edit =
-            |ui: &mut Ui| field::text(ui, "Destination", &path, "Folder and name.iab", ui.available_width());
+            |ui: &mut Ui| field::text(ui, "Destination", &path, "Folder and name.mxf", ui.available_width());
         if let Some(typed) = row(ui, "Destination", edit).1 {
             // File managers copy paths in quotes.
             let typed = typed.trim().trim_matches('"');

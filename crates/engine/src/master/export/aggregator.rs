@@ -161,8 +161,7 @@ impl<'a> Aggregator<'a> {
         self.lanes.sort_by_key(|lane| (lane.seat.card.id, lane.seat.numbers));
         let assembler = Assembler::new(self.timing, &self.lanes);
         let start = self.timing.frame_at(self.start) as u64;
-        let programme =
-            Programme { timing: self.timing, bits: 24, start, samples: None, roster: assembler.roster() };
+        let programme = Programme { start, ..Programme::new(self.timing, assembler.roster()) };
         (assembler, programme)
     }
 

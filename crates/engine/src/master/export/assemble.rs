@@ -61,6 +61,7 @@ impl Assembler {
     pub fn roster(&self) -> Roster {
         Roster {
             bed: Channel::BED.to_vec(),
+            beds: Vec::new(),
             objects: (1..).zip(self.objects.iter().cloned()).collect(),
             most_objects: self.objects.len(),
             tracks: (1..=BED_TRACKS + self.objects.len() as u32).collect(),

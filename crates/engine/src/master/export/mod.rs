@@ -35,6 +35,7 @@ impl Session {
     /// Claims the destination and starts waiting for the transport.
     pub fn start(shared: &Arc<Shared>, delivery: Delivery, batch: bool) -> Result<Self, Error> {
         let take = Arc::new(Take::new(delivery.range()?));
+        delivery.plan()?;
         let export = Export::claim(&delivery.targets()?, Existing::NextName)?;
         let paths = export.paths();
         let (shared, own_take, own_delivery) = (shared.clone(), take.clone(), delivery.clone());
@@ -84,7 +85,7 @@ fn run(
         let (sender, receiver) = crossbeam::channel::bounded(QUEUE);
         let write = |export: &mut Export| {
             receiver.into_iter().try_for_each(|work| match work {
-                Work::Begin(programme) => export.begin(&programme),
+                Work::Begin(programme) => export.begin(&programme, &delivery.plan()?),
                 Work::Frame(frame) => pool.install(|| export.push(frame)),
             })
         };

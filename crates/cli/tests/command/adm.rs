@@ -1,0 +1,160 @@
+//! ADM files of other profiles, and with the oddities of real ones.
+
+use soffit_scene::{Channel, Frame, Object, Pan, Track, ZONE_SETS};
+
+use crate::{Folder, TIMING};
+
+/// A quarter of a second whose tracks have these audioTrackFormat ids, and are `ATU_00000001` onwards.
+fn write(folder: &Folder, formats: &[&str], axml: &[u8]) {
+    let entry = |(track, id): (u16, &&str)| {
+        [&track.to_le_bytes(), format!("ATU_{track:08x}AT_{id}_01AP_{id}\0").as_bytes()].concat()
+    };
+    let chna = [vec![0; 4], (1..).zip(formats).flat_map(entry).collect(), vec![0; 40]].concat();
+    folder.write_wav(
+        "in.wav",
+        48_000,
+        0,
+        &vec![vec![0.25; 12_000]; formats.len()],
+        &[(b"chna", &chna), (b"axml", axml)],
+    );
+}
+
+/// One object with these blocks.
+fn object(attributes: &str, blocks: &str) -> String {
+    format!(
+        "<ebu:format xmlns:ebu='urn:x'><ebu:audioFormatExtended><audioProgramme audioProgrammeID='APR_1001' startTime='01:00:00.00000'>\
+        <audioContentIDRef>ACO_1001</audioContentIDRef></audioProgramme><audioContent audioContentID='ACO_1001'>\
+        <audioObjectIDRef>AO_100B</audioObjectIDRef><dialogue>1</dialogue></audioContent>\
+        <audioObject audioObjectID='AO_100b' audioObjectName='Gr&#246;ße &amp; Co' {attributes}><audioTrackUIDRef>ATU_00000001</audioTrackUIDRef></audioObject>\
+        <audioChannelFormat audioChannelFormatID='AC_0003100a'>{blocks}</audioChannelFormat></ebu:audioFormatExtended></ebu:format>"
+    )
+}
+
+fn block(times: &str, x: f32, more: &str) -> String {
+    format!(
+        "<audioBlockFormat {times}><position coordinate='X'>{x}</position><position coordinate='Y'>1</position>{more}</audioBlockFormat>\r\n"
+    )
+}
+
+fn pans(folder: &Folder) -> Vec<Pan> {
+    folder.frames("in.wav").iter().flat_map(|frame| frame.objects[0].pans.clone()).collect()
+}
+
+#[test]
+fn any_encoding_and_case_reads_the_same() {
+    let (folder, xml) = (
+        Folder::new(),
+        object("", &block("", 0.5, "<gain gainUnit='dB'>-6.0206</gain><diffuse>1.000000</diffuse>")),
+    );
+    let utf16: Vec<u8> = format!("\u{feff}{xml}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [xml.as_bytes(), format!("\u{feff}{xml}\0\0\0").as_bytes(), &utf16] {
+        write(&folder, &["0003100A"], bytes);
+        folder.says(0, "inspect in.wav", &["Größe & Co (Dialogue)", "01:00:00:00 to 01:00:00:06"]);
+        let pan = pans(&folder)[47];
+        assert!(
+            (pan.position, pan.decorrelation) == ([0.75, 0.0, 0.0], 1.0) && (pan.gain - 0.5).abs() < 1e-4
+        );
+    }
+}
+
+#[test]
+fn ramps_jumps_gaps_and_object_times() {
+    let blocks = [
+        block("rtime='00:00:00.00000' duration='00:00:00.03126'", -1.0, ""),
+        block(
+            "rtime='00:00:00.01500S48000' duration='00:00:00.01000S48000'",
+            1.0,
+            "<jumpPosition>0</jumpPosition>",
+        ),
+        block(
+            "rtime='00:00:00.05300' duration='00:00:00.00950'",
+            0.0,
+            "<jumpPosition interpolationLength='0.00521'>1</jumpPosition>",
+        ),
+        block("rtime='00:00:00.12500' duration='00:00:01.00000'", 0.5, "<jumpPosition>1</jumpPosition>"),
+    ];
+    let folder = Folder::new();
+    write(
+        &folder,
+        &["0003100a"],
+        object("start='00:00:00.06250' duration='00:00:00.15625'", &blocks.concat()).as_bytes(),
+    );
+    let pans = pans(&folder);
+    let xs: Vec<f32> = pans[17..24].iter().map(|pan| (pan.position[0] * 100.0).round()).collect();
+    assert_eq!(xs, [0.0, 25.0, 50.0, 75.0, 100.0, 50.0, 50.0]);
+    let sounding: String = pans.iter().map(|pan| if pan.gain == 1.0 { '#' } else { '.' }).collect();
+    assert_eq!(sounding, "............#############...........#######.....");
+}
+
+#[test]
+fn common_definitions_need_no_xml() {
+    let folder = Folder::new();
+    write(&folder, &["00010003", "00010004", "00010006", "0001001f", "00010009"], b"");
+    let frame = &folder.frames("in.wav")[0];
+    assert_eq!(
+        frame.beds[0].channels.iter().map(|own| own.channel).collect::<Vec<_>>(),
+        [Channel::C, Channel::LFE, Channel::RS, Channel::RTR]
+    );
+    assert_eq!((frame.objects[0].track, frame.objects[0].pans[0].position), (Some(5), [0.5, 1.0, 0.0]));
+    folder.says(
+        0,
+        "convert in.wav out.mxf --format cinema",
+        &["track 5: IAB has no channel for this loudspeaker"],
+    );
+}
+
+#[test]
+fn what_cannot_be_placed_or_read_is_refused_by_name() {
+    let folder = Folder::new();
+    for (format, kind) in [("00040001", "HOA"), ("00050001", "Binaural"), ("00020001", "Matrix")] {
+        write(&folder, &["00010001", format], b"");
+        folder.says(2, "convert in.wav out.iab", &["track 2", kind]);
+    }
+    let whole = object("", &block("", 0.0, ""));
+    for (xml, words) in [
+        (whole[..whole.len() - 60].to_owned(), "byte"),
+        (object("", &block("rtime='soon'", 0.0, "")), "rtime \"soon\" is not a time"),
+        (object("", &block("", f32::NAN, "")), "is not a number"),
+        (whole.replace("AO_100B", "AO_1234"), "AO_1234 is referred to, but not defined"),
+        (object("", &block("", 0.0, &"<a>".repeat(100_000))), "nest deeper than the limit"),
+        (format!("<!-- {} -->", "x".repeat(1 << 21)), "longer than the limit"),
+    ] {
+        write(&folder, &["0003100a"], xml.as_bytes());
+        folder.says(2, "convert in.wav out.iab", &[words]);
+        folder.says(1, "validate in.wav", &[words]);
+    }
+}
+
+#[test]
+fn everything_that_the_profile_carries_comes_back() {
+    let folder = Folder::new();
+    let pan = |step: usize| Pan {
+        zones: ZONE_SETS[step % 12].gains,
+        snap: step.is_multiple_of(5).then_some(1.0),
+        decorrelation: (step % 2) as f32,
+        spread: [(step % 7) as f32 / 7.0; 3],
+        ..Pan::at([step % 11, step % 13, step % 3].map(|value| value as f32 / 13.0))
+    };
+    // More changes than one page of the writer's scratch file holds.
+    let frame = |index: usize| Frame {
+        tracks: vec![Track { id: 1, samples: vec![index as f32 / 256.0; 2000] }],
+        objects: (1..=2)
+            .map(|id| {
+                Object::new(id, Some(1), (0..8).map(|block| pan(index * 8 + block + id as usize)).collect())
+            })
+            .collect(),
+        ..Frame::default()
+    };
+    folder.write_iab("mix", TIMING, (0..150).map(frame));
+    folder.run(0, "convert mix adm.wav --format adm");
+    folder.run(0, "convert adm.wav back.iab");
+    for (before, after) in folder.frames("mix").iter().zip(folder.frames("back.iab")) {
+        assert!(
+            before
+                .objects
+                .iter()
+                .zip(&after.objects)
+                .all(|(a, b)| a.pans == b.pans && before.samples(a.track) == after.samples(b.track))
+        );
+    }
+}

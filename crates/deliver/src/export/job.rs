@@ -1,0 +1,105 @@
+//! One file of an export, from claiming its name to its report.
+
+use soffit_scene::Frame;
+
+use super::Plan;
+use super::chain::Chain;
+use crate::destination::{Destination, beside};
+use crate::digest::Digest;
+use crate::{Container, Error, Existing, Hints, Input, Profile, Programme, Report, Target, Watch};
+
+pub(super) struct Job {
+    pub target: Target,
+    pub destination: Destination,
+    chain: Option<Chain>,
+    /// Its first frame, counted from 00:00:00:00.
+    pub start: u64,
+    /// The rules that its frames must meet, besides those of its container.
+    profiles: &'static [Profile],
+}
+
+impl Job {
+    pub fn claim(target: &Target, existing: Existing) -> Result<Self, Error> {
+        let destination = Destination::claim(&target.path, existing)?;
+        Ok(Self {
+            target: Target { path: destination.path.clone(), ..*target },
+            destination,
+            chain: None,
+            start: 0,
+            profiles: &[],
+        })
+    }
+
+    pub fn begin(&mut self, programme: &Programme, plan: &Plan, copies: bool) -> Result<(), Error> {
+        let chain = Chain::new(&self.target, programme, plan, copies, self.destination.file()?)?;
+        if matches!(self.target.container, Container::Iab | Container::Mxf) && !(copies && plan.unconformed) {
+            self.profiles = self.target.format.profiles();
+        }
+        (self.start, self.chain) = (chain.programme.start, Some(chain));
+        Ok(())
+    }
+
+    pub fn push(&mut self, frame: Frame, coded: &[u8]) -> Result<(), Error> {
+        self.chain
+            .as_mut()
+            .ok_or_else(|| Error::Refused("the export has not begun".into()))?
+            .push(frame, coded)
+    }
+
+    /// Completes the file and, unless the export has failed already, reads it back.
+    pub fn complete(&mut self, report: &mut Report, watch: Watch) -> Result<(), Error> {
+        let flushed = self.chain.as_mut().map_or(Ok(()), Chain::flush);
+        let Some(chain) = self.chain.take().filter(|chain| chain.digest.value().0 > 0) else {
+            report.errors.extend(report.errors.is_empty().then(|| "there was nothing to write".to_owned()));
+            return flushed;
+        };
+        let (programme, written) = (chain.programme.clone(), chain.digest.value());
+        flushed.and(chain.finish(report))?;
+        self.destination.sync()?;
+        if !report.errors.is_empty() {
+            return Ok(());
+        }
+
+        let (layout, profiles) = (self.target.layout, self.profiles);
+        let hints = Hints {
+            frame_rate: Some(programme.timing.frame_rate),
+            channels: layout.map(|layout| layout.speakers().to_vec()),
+        };
+        let mut read = Digest::new(&programme, layout.is_some());
+        report.examine(
+            &Input::open_with(&self.destination.partial, &hints)?,
+            &programme,
+            profiles,
+            watch,
+            &mut |frame| read.add(frame),
+        )?;
+        report.verified = read.value() == written;
+        if !report.verified {
+            return Err(self.destination.error("what was read back from disk differs from what was written"));
+        }
+        Ok(())
+    }
+
+    /// Gives a good file its name, and keeps a failed one as it is.
+    pub fn conclude(&mut self, report: &mut Report) {
+        if report.errors.is_empty() {
+            report.errors.extend(self.destination.commit().err().map(|error| error.to_string()));
+        }
+        report.ok = report.errors.is_empty();
+        report.file.clone_from(&self.destination.path);
+        if !report.ok && report.summary.is_some() {
+            self.destination.keep();
+            report.file.clone_from(&self.destination.partial);
+        }
+    }
+
+    pub fn save(&self, report: &mut Report) {
+        // A failed take must not overwrite the report of the master that it was to replace.
+        let replaces = !report.ok && self.destination.path.exists();
+        let page =
+            beside(if replaces { &self.destination.partial } else { &self.destination.path }, ".report.html");
+        if let Err(error) = report.save(&page, Existing::Replace) {
+            report.warnings.push(error.to_string());
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! One pass over a stream of frames that makes checked masters.
+
+mod chain;
+mod job;
+
+use std::path::PathBuf;
+
+use job::Job;
+use soffit_scene::{Frame, FrameRate, Timecode, Timing};
+
+use crate::destination::{Destination, beside};
+use crate::{Container, Error, Existing, Format, Input, Programme, Report, Tags, Target, Watch};
+
+/// How a programme is to be written. What is left out stays as near to the input as each format allows.
+#[derive(Debug, Clone, Default)]
+pub struct Plan {
+    /// The frame rate.
+    pub frame_rate: Option<FrameRate>,
+    /// The sample rate.
+    pub sample_rate: Option<u32>,
+    /// The timecode of the first frame.
+    pub timecode: Option<Timecode>,
+    /// Words that replace the programme's own.
+    pub tags: Tags,
+    /// The number of the first frame pushed, on the input's own grid.
+    pub origin: i64,
+    /// The targets, by index, whose IAB frames are copied as they are.
+    pub copied: Vec<usize>,
+    /// Holds copied frames only to the rules of their container.
+    pub unconformed: bool,
+}
+
+impl Plan {
+    /// The rates of a file of this format.
+    pub(crate) fn timing(&self, format: Format, input: Timing) -> Result<Timing, Error> {
+        let timing = Timing {
+            sample_rate: self.sample_rate.unwrap_or(format.sample_rate_for(input.sample_rate)),
+            frame_rate: self.frame_rate.unwrap_or(format.frame_rate_for(input.frame_rate)),
+        };
+        format.check(timing).map(|()| timing)
+    }
+}
+
+/// Masters being made: [`claim`](Export::claim), [`begin`](Export::begin), [`push`](Export::push)
+/// each frame, then [`finish`](Export::finish). Dropping it instead leaves nothing on disk.
+pub struct Export {
+    jobs: Vec<Job>,
+}
+
+impl Export {
+    /// Makes the partial files, so that a place that cannot be written shows before any work.
+    pub fn claim(targets: &[Target], existing: Existing) -> Result<Self, Error> {
+        Ok(Self {
+            jobs: targets.iter().map(|target| Job::claim(target, existing)).collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// The names that the masters will have.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.jobs.iter().map(|job| job.destination.path.clone()).collect()
+    }
+
+    /// Starts the files. Fails if a format cannot carry the programme.
+    pub fn begin(&mut self, programme: &Programme, plan: &Plan) -> Result<(), Error> {
+        let mut programme = Programme { tags: plan.tags.or(&programme.tags), ..programme.clone() };
+        let name = self.jobs.first().and_then(|job| job.target.path.file_stem());
+        programme.tags.title = programme.tags.title.or(name.map(|name| name.to_string_lossy().into_owned()));
+        self.jobs
+            .iter_mut()
+            .enumerate()
+            .try_for_each(|(index, job)| job.begin(&programme, plan, plan.copied.contains(&index)))
+    }
+
+    /// Writes the next frame to every file.
+    pub fn push(&mut self, frame: Frame) -> Result<(), Error> {
+        self.push_with(frame, &[])
+    }
+
+    /// As [`Export::push`], with the frame's IAB bytes for the files that copy them.
+    pub(crate) fn push_with(&mut self, frame: Frame, coded: &[u8]) -> Result<(), Error> {
+        let Some((last, others)) = self.jobs.split_last_mut() else { return Ok(()) };
+        others.iter_mut().try_for_each(|job| job.push(frame.clone(), coded))?;
+        last.push(frame, coded)
+    }
+
+    /// Completes, checks and names each master, and writes what goes beside it.
+    ///
+    /// `errors` are the caller's reasons why the export failed. With any, or if a check fails, the
+    /// frames written so far stay in the partial file. A cancelled check leaves nothing.
+    pub fn finish(
+        mut self,
+        errors: &[String],
+        warnings: &[String],
+        watch: Watch,
+    ) -> Result<Vec<Report>, Error> {
+        let mut reports = Vec::new();
+        for job in &mut self.jobs {
+            let mut report = Report::new(&job.destination.path, job.target.container);
+            report.format =
+                Some(job.target.layout.map_or(job.target.format.to_string(), |layout| layout.to_string()));
+            (report.errors, report.warnings) = (errors.to_vec(), warnings.to_vec());
+            match job.complete(&mut report, watch) {
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Err(error) if !errors.contains(&error.to_string()) => report.errors.push(error.to_string()),
+                _ => {}
+            }
+            reports.push(report);
+        }
+        self.jobs.iter_mut().zip(&mut reports).for_each(|(job, report)| job.conclude(report));
+        for index in (0..reports.len()).filter(|&index| self.jobs[index].target.container == Container::Mxf) {
+            match self.cpl_entries(index, &reports) {
+                Ok(path) => reports[index].cpl_entries = path.map(|path| path.display().to_string()),
+                Err(error) => reports[index].warnings.push(error.to_string()),
+            }
+        }
+        self.jobs.iter().zip(&mut reports).for_each(|(job, report)| job.save(report));
+        Ok(reports)
+    }
+
+    /// Writes `NAME.cpl.xml` beside a good track file. Its main sound, if any, is the next target.
+    fn cpl_entries(&self, index: usize, reports: &[Report]) -> Result<Option<PathBuf>, Error> {
+        let parts = |report: &Report| {
+            let (Some(quality), true) = (&report.quality, report.ok) else { return Ok(None) };
+            let name = report.file.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            Ok::<_, Error>(
+                Input::open(&report.file)?
+                    .track_file()
+                    .map(|file| (file.clone(), name, quality.sha1.clone())),
+            )
+        };
+        fn asset((file, name, hash): &(soffit_mxf::TrackFile, String, String)) -> soffit_mxf::cpl::Asset<'_> {
+            soffit_mxf::cpl::Asset { file, name, hash }
+        }
+        let Some(iab) = parts(&reports[index])? else { return Ok(None) };
+        let next = self.jobs.get(index + 1).filter(|job| job.target.container == Container::Sound);
+        let sound = next.map(|_| parts(&reports[index + 1])).transpose()?.flatten();
+        let (sound, layout) = (
+            sound.as_ref().map(asset),
+            next.and_then(|job| job.target.layout).unwrap_or_default().to_string(),
+        );
+        let xml = soffit_mxf::cpl::entries(
+            &asset(&iab),
+            sound.as_ref().map(|sound| (sound, layout.as_str())),
+            self.jobs[index].start,
+        );
+        let path = beside(&reports[index].file, ".cpl.xml");
+        Destination::write_whole(&path, Existing::Replace, &xml).map(|()| Some(path))
+    }
+}
