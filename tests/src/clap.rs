@@ -93,6 +93,7 @@ pub(crate) struct Instance {
     kind: Kind,
     params: Vec<(String, ClapId)>,
     sample_rate: f64,
+    scale: f64,
     ports: [AudioPorts; 2],
     /// The same memory for every block, as in a real host.
     outputs: Vec<Vec<f32>>,
@@ -136,6 +137,7 @@ impl Instance {
             kind,
             params,
             sample_rate: 0.0,
+            scale: 1.0,
             ports,
             outputs: Vec::new(),
             told: Vec::new(),
@@ -221,9 +223,11 @@ impl Instance {
                 self.extension::<PluginTrackInfo>()?.changed(&self.instance.plugin_handle());
             }
             Request::Told => reply.lines = std::mem::take(&mut self.told),
+            Request::Scale(scale) => self.scale = scale,
             Request::Open(parent) => {
                 let (gui, handle) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());
                 gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+                gui.set_scale(&handle, self.scale)?;
                 // SAFETY: the caller keeps its window until it has asked for `Close`.
                 unsafe { gui.set_parent(&handle, Window::from_x11_handle(parent.into())) }?;
                 gui.show(&handle)?;

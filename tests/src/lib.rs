@@ -6,11 +6,13 @@
 mod clap;
 mod plugin;
 mod product;
+mod rack;
 pub mod signal;
 mod studio;
 mod window;
 
-pub use plugin::{Block, Kind, Plugin, Point, serve};
+pub use plugin::{Block, Kind, Plugin, Point, Usage, serve};
 pub use product::{Product, read_frames, read_wav, write_wav};
+pub use rack::{Rack, typed};
 pub use studio::{Studio, Track};
 pub use window::Window;

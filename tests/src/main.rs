@@ -1,7 +1,9 @@
 //! The headless host's programs. `cargo xtask` builds the bundles and then runs these.
 
+mod bench;
 mod conformance;
 mod demo;
+mod screenshots;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -24,6 +26,10 @@ fn run(args: &[PathBuf]) -> Result<()> {
     match (task.to_string_lossy().as_ref(), rest) {
         ("demo", files) => demo::run(folder, files),
         ("conformance", [vectors, only @ ..]) => conformance::run(folder, vectors, only),
+        ("bench", []) => bench::run(),
+        ("screenshots", [] | [_]) => {
+            screenshots::run(&soffit_host::Product::released(folder), rest.first().map(PathBuf::as_path))
+        }
         ("serve", [kind]) => soffit_host::serve(folder, &kind.to_string_lossy()),
         _ => bail!("run this through cargo xtask"),
     }

@@ -92,6 +92,7 @@ pub(crate) enum Request {
     Load(Vec<u8>),
     Rename(String),
     Told,
+    Scale(f64),
     Open(u32),
     Resize([u32; 2]),
     Close,
@@ -104,6 +105,17 @@ pub(crate) struct Reply {
     pub bytes: Vec<u8>,
     pub lines: Vec<String>,
     pub size: [u32; 2],
+}
+
+/// What a process has used.
+#[derive(Debug, Clone, Copy)]
+pub struct Usage {
+    /// Resident memory.
+    pub megabytes: f64,
+    /// CPU time.
+    pub seconds: f64,
+    /// Open files and sockets.
+    pub files: usize,
 }
 
 enum Place {
@@ -217,6 +229,41 @@ impl Plugin {
         self.ask(Request::Load([&(state.len() as u64).to_le_bytes(), state.as_bytes()].concat())).map(drop)
     }
 
+    /// Changes the part of its state that is not parameters, as its editor would.
+    pub fn amend(&mut self, change: impl FnOnce(&mut serde_json::Value)) -> Result<()> {
+        let mut state: serde_json::Value = serde_json::from_str(&self.save()?)?;
+        let field = &mut state["fields"]["soffit"];
+        let mut own = serde_json::from_str(field.as_str().context("the state has no settings")?)?;
+        change(&mut own);
+        *field = own.to_string().into();
+        self.load(&state.to_string())
+    }
+
+    /// Turns on a Master's OSC, and gives the free loopback ports that it listens on and sends to.
+    pub fn speak_osc(&mut self) -> Result<[u16; 2]> {
+        let bind = || std::net::UdpSocket::bind("127.0.0.1:0");
+        let sockets = [bind()?, bind()?];
+        let (listen, send) = (sockets[0].local_addr()?, sockets[1].local_addr()?);
+        drop(sockets);
+        self.amend(|state| state["osc"] = serde_json::json!({ "on": true, "listen": listen, "send": send }))?;
+        Ok([listen.port(), send.port()])
+    }
+
+    /// Sets the screen's scale, for editors that are opened from now on.
+    pub fn set_scale(&mut self, scale: f64) -> Result<()> {
+        self.ask(Request::Scale(scale)).map(drop)
+    }
+
+    /// What its sandbox process has used, on Linux.
+    pub fn usage(&self) -> Result<Usage> {
+        let Place::Sandbox(child, _) = &self.place else { anyhow::bail!("the plugin is not in a sandbox") };
+        let process = Path::new("/proc").join(child.id().to_string());
+        let stat = std::fs::read_to_string(process.join("stat"))?;
+        let field = |number: usize| stat.split(' ').nth(number - 1).unwrap_or_default().parse::<f64>();
+        let files = std::fs::read_dir(process.join("fd"))?.count();
+        Ok(Usage { megabytes: field(24)? * 4096e-6, seconds: (field(14)? + field(15)?) / 100.0, files })
+    }
+
     /// Names its track.
     pub fn rename(&mut self, name: &str) -> Result<()> {
         self.ask(Request::Rename(name.into())).map(drop)
@@ -228,8 +275,8 @@ impl Plugin {
     }
 
     /// Opens its editor in an X11 window, and gives its size.
-    pub fn open(&mut self, window: &crate::Window) -> Result<[u32; 2]> {
-        Ok(self.ask(Request::Open(window.id()))?.size)
+    pub fn open(&mut self, window: u32) -> Result<[u32; 2]> {
+        Ok(self.ask(Request::Open(window))?.size)
     }
 
     /// Resizes its editor as near to this as it allows.

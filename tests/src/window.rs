@@ -44,7 +44,8 @@ impl Window {
         Ok(Self { server, display, _connection: connection, id })
     }
 
-    pub(crate) fn id(&self) -> u32 {
+    /// The window that editors are opened in.
+    pub fn id(&self) -> u32 {
         self.id
     }
 

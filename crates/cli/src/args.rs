@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 use soffit_deliver::{Also, Existing, Format, Hints, Profile};
-use soffit_render::Layout;
+use soffit_render::{Layout, Output};
 use soffit_scene::{Channel, FrameRate, Timecode};
 
 /// Inspect, validate, extract, render and convert immersive audio masters.
@@ -32,7 +32,7 @@ pub enum Command {
     /// Write the audio as stored: for IAB one channel per AudioDataID, ascending
     #[command(after_help = "Example: soffit extract reel1.iab tracks.wav")]
     Extract(Files),
-    /// Render to loudspeaker feeds
+    /// Render to loudspeaker feeds, or for headphones
     #[command(after_help = "Example: soffit render reel1.iab reel1-51.wav --layout 5.1")]
     Render(Render),
     /// Convert to another format, listing what had to change
@@ -111,9 +111,12 @@ pub fn existing(force: bool) -> Existing {
 pub struct Render {
     #[command(flatten)]
     pub files: Files,
-    /// 2.0, 5.1, 7.1, 5.1.2, 5.1.4, 7.1.2, 7.1.4 or 9.1.6
+    /// 2.0, 5.1, 7.1, 5.1.2, 5.1.4, 7.1.2, 7.1.4, 9.1.6, loro or binaural
     #[arg(long, value_name = "NAME")]
-    pub layout: Layout,
+    pub layout: Output,
+    /// For binaural, a SOFA file [default: KEMAR, by Bill Gardner and Keith Martin, MIT Media Lab]
+    #[arg(long, value_name = "FILE")]
+    pub sofa: Option<PathBuf>,
     /// Write 32-bit floats, which cannot clip, instead of 24-bit integers
     #[arg(long)]
     pub float: bool,

@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use soffit_deliver::{Container, Conversion, Hints, Input, Plan, Report, Tags, Target};
+use soffit_deliver::{Container, Conversion, Hints, Input, Plan, Rendition, Report, Tags, Target};
+use soffit_render::Output;
 
 use crate::args::{self, existing};
 use crate::count;
@@ -37,12 +38,14 @@ pub fn extract(files: &args::Files, out: &mut dyn Write) -> Result<()> {
 }
 
 pub fn render(args: &args::Render, out: &mut dyn Write) -> Result<()> {
-    let args::Render { files, layout, float } = args;
+    let args::Render { files, layout, sofa, float } = args;
+    ensure!(sofa.is_none() || *layout == Output::Binaural, "--sofa goes with --layout binaural");
+    let rendition = Rendition { output: *layout, sofa: sofa.as_deref(), float: *float };
     let input = open(files)?;
     let rendered = watched(|watch| {
-        soffit_deliver::render(&input, &files.output, *layout, *float, existing(files.force), watch)
+        soffit_deliver::render(&input, &files.output, rendition, existing(files.force), watch)
     })?;
-    let labels: Vec<String> = layout.speakers().iter().map(ToString::to_string).collect();
+    let labels: Vec<String> = layout.channels().iter().map(ToString::to_string).collect();
     let peak = 20.0 * rendered.peak.log10();
     writeln!(out, "Wrote {}: {layout} ({}), peak {peak:+.1} dBFS", files.output.display(), labels.join(" "))?;
     rendered

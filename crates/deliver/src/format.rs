@@ -26,6 +26,11 @@ impl Format {
     /// Every format.
     pub const ALL: [Self; 4] = [Self::Iab, Self::Cinema, Self::Imf, Self::Adm];
 
+    /// The ending of its usual file.
+    pub fn extension(self) -> &'static str {
+        ["iab", "mxf", "mxf", "wav"][self as usize]
+    }
+
     /// The most objects beside a 7.1.2 bed (ST 2098-2 C.1, RDD 57 8.1.4).
     pub fn object_limit(self, sample_rate: u32) -> usize {
         if self.sample_rate_for(sample_rate) == 96_000 { 54 } else { 118 }

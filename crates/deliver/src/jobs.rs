@@ -4,7 +4,8 @@ use std::io::BufWriter;
 use std::ops::Range;
 use std::path::Path;
 
-use soffit_render::{Layout, Renderer};
+use soffit_binaural::{Head, Headphones, Orientation};
+use soffit_render::{Output, Renderer};
 use soffit_scene::{Frame, Timecode, sample};
 use soffit_wav::{Encoding, Spec};
 
@@ -129,23 +130,46 @@ pub struct Rendered {
     pub peak: f32,
 }
 
-/// Renders a file to loudspeaker feeds, as 24-bit integers or as floats, which cannot clip.
+/// What [`render`] is to make.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Rendition<'a> {
+    /// What it is for.
+    pub output: Output,
+    /// For binaural, a SOFA file in place of the built-in head.
+    pub sofa: Option<&'a Path>,
+    /// Floats, which cannot clip, instead of 24-bit integers.
+    pub float: bool,
+}
+
+/// Renders a file for listening.
 pub fn render(
     input: &Input,
     path: &Path,
-    layout: Layout,
-    float: bool,
+    Rendition { output, sofa, float }: Rendition,
     existing: Existing,
     watch: Watch,
 ) -> Result<Rendered, Error> {
     let destination = Destination::claim(path, existing)?;
     let programme = input.scan(watch)?;
+    let (sample_rate, layout) = (programme.timing.sample_rate, output.layout());
     let encoding = if float { Encoding::Float(32) } else { Encoding::Integer(24) };
-    let spec =
-        Spec { channels: layout.speakers().len(), sample_rate: programme.timing.sample_rate, encoding };
+    let spec = Spec { channels: output.channels().len(), sample_rate, encoding };
+    let head = (output == Output::Binaural).then(|| Head::load(sofa, sample_rate)).transpose();
+    let head = head.map_err(|error| Error::read(sofa.unwrap_or(Path::new("the built-in head")), error))?;
+    let mut headphones = head.map(|head| Headphones::new(head, layout.speakers()));
     let (mut renderer, mut peak) = (Renderer::new(layout, programme.timing), 0f32);
     write_wav(input, &programme, destination, spec, watch, |frame| {
-        let feeds = renderer.render(&frame);
+        let mut feeds = renderer.render(&frame);
+        if output != Output::Speakers(layout) {
+            let [mut left, mut right] = [(); 2].map(|()| vec![0.0; feeds[0].len()]);
+            match &mut headphones {
+                Some(headphones) => {
+                    headphones.process(Orientation::default(), &feeds, [&mut left, &mut right])
+                }
+                None => soffit_render::lo_ro(&feeds, [&mut left, &mut right]),
+            }
+            feeds = vec![left, right];
+        }
         peak = feeds.iter().map(|feed| sample::peak(feed)).fold(peak, f32::max);
         feeds
     })?;

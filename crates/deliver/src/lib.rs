@@ -25,7 +25,7 @@ pub use error::Error;
 pub use export::{Export, Plan};
 pub use format::Format;
 pub use input::{Hints, Input};
-pub use jobs::{Conversion, Rendered, convert, extract, render};
+pub use jobs::{Conversion, Rendered, Rendition, convert, extract, render};
 pub use preset::Delivery;
 pub use programme::{Programme, Roster, Tags};
 pub use report::{Change, Clipping, Entry, Loudness, Quality, Report, Summary, Trace};

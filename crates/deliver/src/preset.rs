@@ -6,12 +6,10 @@ use serde::{Deserialize, Deserializer, Serialize};
 use soffit_render::Layout;
 use soffit_scene::{FrameRate, Timecode, Timing};
 
-use crate::{Also, Error, Extra, Format, Plan, Tags, Target};
+use crate::{Also, Error, Extra, Format, Plan, Tags, Target, text};
 
 /// The version of the preset layout that this release writes.
 const VERSION: u32 = 1;
-/// The largest preset, in bytes.
-const LIMIT: u64 = 1 << 16;
 
 /// The settings of an export.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -99,7 +97,7 @@ impl Delivery {
     /// preset's name.
     pub fn load(path: &Path) -> Result<Self, Error> {
         let mut delivery =
-            Self::parse(&crate::text::read(path, LIMIT)?).map_err(|cause| Error::read(path, cause))?;
+            Self::parse(&text::read(path, text::PRESET_LIMIT)?).map_err(|cause| Error::read(path, cause))?;
         let path = std::path::absolute(path).map_err(|error| Error::read(path, error))?;
         let folder = path.parent().unwrap_or(&path);
         let extension = if delivery.format == Format::Adm {
@@ -112,22 +110,25 @@ impl Delivery {
         delivery.output = Some(
             delivery.output.map_or_else(|| path.with_extension(extension), |output| folder.join(output)),
         );
-        delivery.also.iter_mut().for_each(|also| also.output = folder.join(&also.output));
+        delivery.also.iter_mut().for_each(|also| *also = also.within(folder));
         Ok(delivery)
     }
 
-    fn parse(text: &str) -> Result<Self, String> {
-        let located = |error: toml::de::Error| {
-            let line = text[..error.span().map_or(0, |span| span.start)].matches('\n').count() + 1;
-            format!("line {line}: {}", error.message())
-        };
-        let table: toml::Table = text.parse().map_err(located)?;
-        if let Some(version) =
-            table.get("version").and_then(toml::Value::as_integer).filter(|&v| v > VERSION.into())
+    /// Reads the text of a preset. An error names its line.
+    pub fn parse(preset: &str) -> Result<Self, String> {
+        text::preset(preset, VERSION)
+    }
+
+    /// Changes the format, and with it whatever does not go with the new one.
+    pub fn set_format(&mut self, format: Format) {
+        self.format = format;
+        self.frame_rate = format.frame_rate_for(self.frame_rate);
+        self.also.retain(|also| also.format != Extra::Master(format));
+        self.main_sound = self.main_sound.filter(|_| format == Format::Cinema);
+        if let Some(output) = self.output.as_mut().filter(|output| Target::new(output, Some(format)).is_err())
         {
-            return Err(format!("it is a version {version} preset, from a newer Soffit"));
+            output.set_extension(format.extension());
         }
-        toml::from_str(text).map_err(located)
     }
 
     /// The first frame and the frame after the last, where given.
@@ -144,15 +145,23 @@ impl Delivery {
         Ok((start, end))
     }
 
-    /// The most objects that all its formats can carry from a project at this sample rate.
-    pub fn object_limit(&self, sample_rate: u32) -> usize {
+    /// The formats of all its masters.
+    pub fn formats(&self) -> impl Iterator<Item = Format> {
         let others = self
             .also
             .iter()
             .filter_map(|also| if let Extra::Master(format) = also.format { Some(format) } else { None });
-        others
-            .map(|format| format.object_limit(sample_rate))
-            .fold(self.format.object_limit(sample_rate), usize::min)
+        std::iter::once(self.format).chain(others)
+    }
+
+    /// The one of them that carries least.
+    pub fn strictest(&self) -> Format {
+        self.formats().find(|&format| format != Format::Iab).unwrap_or(Format::Iab)
+    }
+
+    /// The most objects that all its formats can carry from a project at this sample rate.
+    pub fn object_limit(&self, sample_rate: u32) -> usize {
+        self.formats().map(|format| format.object_limit(sample_rate)).min().unwrap_or(0)
     }
 
     /// How the programme is to be written.
@@ -170,8 +179,7 @@ impl Delivery {
         let Some(folder) = output.parent().filter(|_| output.is_absolute()) else {
             return Err(Error::write(output, "give the whole path, with its folder"));
         };
-        let also: Vec<Also> =
-            self.also.iter().map(|also| Also { output: folder.join(&also.output), ..*also }).collect();
+        let also: Vec<Also> = self.also.iter().map(|also| also.within(folder)).collect();
         let targets = Target::list(output, Some(self.format), self.main_sound, &also)?;
         targets.iter().try_for_each(|target| {
             target.format.check(Timing { sample_rate: 48_000, frame_rate: self.frame_rate })

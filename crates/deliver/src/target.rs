@@ -85,8 +85,31 @@ soffit_scene::serde_as_text!(Extra);
 pub struct Also {
     /// What it holds.
     pub format: Extra,
-    /// Where it goes.
+    /// Where it goes; if empty, beside the first file and named after it.
+    #[serde(default, skip_serializing_if = "is_empty")]
     pub output: PathBuf,
+}
+
+fn is_empty(path: &Path) -> bool {
+    path.as_os_str().is_empty()
+}
+
+impl Also {
+    /// Its name, given the first file's: for `reel.mxf`, `reel_adm.wav` or `reel_5.1.wav`.
+    fn path(&self, first: &Path) -> PathBuf {
+        let mut name = first.file_stem().unwrap_or_default().to_owned();
+        let ending = if let Extra::Master(format) = self.format { format.extension() } else { "wav" };
+        name.push(format!("_{}.{ending}", self.format));
+        if is_empty(&self.output) { first.with_file_name(name) } else { self.output.clone() }
+    }
+
+    /// With any name of its own taken as relative to a folder.
+    pub(crate) fn within(&self, folder: &Path) -> Self {
+        Self {
+            output: if is_empty(&self.output) { PathBuf::new() } else { folder.join(&self.output) },
+            ..*self
+        }
+    }
 }
 
 impl FromStr for Also {
@@ -156,8 +179,9 @@ impl Target {
     ) -> Result<Vec<Self>, Error> {
         let first = Self::new(output, format)?;
         let mut targets = vec![first.clone()];
-        for Also { format, output } in also {
-            targets.push(match *format {
+        for (format, output) in also.iter().map(|also| (also.format, also.path(output))) {
+            let output = &output;
+            targets.push(match format {
                 Extra::Master(format) => Self::new(output, Some(format))?,
                 Extra::FoldDown(_) if extension(output) != "wav" => {
                     return Err(Error::write(output, "the name of a fold-down must end in .wav"));

@@ -3,7 +3,30 @@
 use std::io::Read;
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
+
 use crate::Error;
+
+/// The largest preset, in bytes.
+pub const PRESET_LIMIT: u64 = 1 << 16;
+
+/// Says in which line of `text` a byte lies, and what is wrong there.
+pub fn located(text: &str, offset: usize, complaint: &str) -> String {
+    format!("line {}: {complaint}", text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1)
+}
+
+/// Reads a preset in TOML, whose `version` may be at most `version`.
+pub fn preset<T: DeserializeOwned>(text: &str, version: u32) -> Result<T, String> {
+    let located =
+        |error: toml::de::Error| located(text, error.span().map_or(0, |span| span.start), error.message());
+    let table: toml::Table = text.parse().map_err(located)?;
+    match table.get("version").and_then(toml::Value::as_integer) {
+        Some(own) if own > version.into() => {
+            Err(format!("it is a version {own} preset, from a newer Soffit"))
+        }
+        _ => toml::from_str(text).map_err(located),
+    }
+}
 
 /// Reads a text file of at most `limit` bytes: UTF-8 or UTF-16, with or without a byte-order mark,
 /// and with any line ends.

@@ -1,11 +1,11 @@
 //! The Bed: its parameters, and how a bus's channels reach the 7.1.2 bed.
 
-use soffit_link::{Controls, MAX_LANES, Moment, Route};
+use soffit_link::{Controls, MAX_LANES, Route};
 use soffit_scene::{Channel, Pan};
 
-use crate::Sender;
 use crate::param::Kind::{Choice, Level, Switch};
 use crate::param::{AUTOMATED, FIXED, Values, table};
+use crate::{Sender, Time};
 
 table! {
     LAYOUT: "layout", "Layout", Choice(&["2.0", "3.0", "5.0", "5.1", "7.0", "7.1", "7.0.2", "7.1.2"]), 7.0, FIXED, "The channels that the bus carries.";
@@ -49,7 +49,7 @@ pub fn controls(values: &(impl Values + ?Sized)) -> Controls {
 
 /// Sends one block. Each channel goes to the bed channel in the same place, so the surrounds of
 /// 5.1 go to the rear, and a 5.1 render gives them back unchanged.
-pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), moment: Moment, bus: [&[f32]; LANES]) {
+pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, bus: [&[f32]; LANES]) {
     let mut lanes: [&[f32]; LANES] = [&[]; LANES];
     for (channel, samples) in inputs(values).zip(bus) {
         if let Some(lane) = Channel::BED.iter().position(|own| own.position() == channel.position()) {
@@ -57,7 +57,7 @@ pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), moment: Moment
         }
     }
     sender.meter(&bus);
-    sender.write(moment, &controls(values), bus[0].len(), |lane, at| {
+    sender.write(time.moment, &controls(values), bus[0].len(), |lane, at| {
         lanes[lane].get(at).copied().unwrap_or(0.0)
     });
 }

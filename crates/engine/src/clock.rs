@@ -15,14 +15,39 @@ pub struct Transport {
     pub position: Option<i64>,
     /// The tempo, if the host gives one.
     pub tempo: Option<f64>,
+    /// The position in quarter notes, if the host gives one.
+    pub beat: Option<f64>,
+    /// The start and end of the host's loop in samples, if it has one.
+    pub looping: Option<[i64; 2]>,
     /// For CLAP, the address of the first sample. Parts of a split block follow on in memory, which
     /// is the only sign that they are parts.
     pub address: Option<usize>,
 }
 
+/// When a block is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Time {
+    /// Its place on the timeline.
+    pub moment: Moment,
+    /// The host's loop.
+    pub looping: Option<[i64; 2]>,
+    /// Where a stopped transport stands.
+    pub(crate) resting: i64,
+    /// The beat that sample 0 would have at this tempo, and the beats in a sample.
+    line: (f64, f64),
+}
+
+impl Time {
+    /// The quarter notes up to a sample in or near the block.
+    pub(crate) fn beat(&self, sample: i64) -> f64 {
+        self.line.0 + sample as f64 * self.line.1
+    }
+}
+
 /// Follows the transport from call to call.
 #[derive(Debug, Clone, Default)]
 pub struct Clock {
+    sample_rate: u32,
     max_block: usize,
     expected: Option<i64>,
     reported: Option<i64>,
@@ -34,17 +59,34 @@ pub struct Clock {
 
 /// Hosts that keep time in seconds can be out by this many samples.
 const JITTER: i64 = 1;
+/// The steps of a beat that a host is trusted with.
+const BEAT_STEPS: f64 = 480.0;
 /// Positions beyond this, thousands of years out, are nonsense.
 const HORIZON: u64 = 1 << 53;
 
 impl Clock {
     /// A clock for a host whose blocks are at most this long.
-    pub fn new(max_block: usize) -> Self {
-        Self { max_block, ..Self::default() }
+    pub fn new(sample_rate: u32, max_block: usize) -> Self {
+        Self { sample_rate, max_block, ..Self::default() }
+    }
+
+    /// The time of a call of `len` samples. Without a tempo, there are 120 beats in a minute.
+    pub fn advance(&mut self, transport: &Transport, len: usize) -> Time {
+        let tempo = transport.tempo.filter(|tempo| (1.0..=10_000.0).contains(tempo));
+        let (resting, slope) =
+            (transport.position.unwrap_or(0), tempo.unwrap_or(120.0) / 60.0 / f64::from(self.sample_rate));
+        // Beat and position are wrong by the same time in a split block, so this is right. Rounding
+        // takes out the host's own, which would differ with its block size.
+        let origin = transport
+            .beat
+            .filter(|beat| beat.is_finite() && tempo.is_some())
+            .map_or(0.0, |beat| beat - resting as f64 * slope);
+        let line = ((origin * BEAT_STEPS).round() / BEAT_STEPS, slope);
+        Time { moment: self.moment(transport, len), looping: transport.looping, resting, line }
     }
 
     /// The moment of a call of `len` samples. Without a position, the transport counts as stopped.
-    pub fn advance(&mut self, transport: &Transport, len: usize) -> Moment {
+    fn moment(&mut self, transport: &Transport, len: usize) -> Moment {
         let follows = transport.address.is_some()
             && transport.address == self.end.0
             && self.end.1 + len <= self.max_block;
@@ -79,15 +121,16 @@ mod tests {
 
     /// Calls as (offset in the host's block, length, reported position).
     fn follow(tempo: Option<f64>, calls: &[(usize, usize, i64)]) -> Vec<i64> {
-        let mut clock = Clock::new(512);
+        let mut clock = Clock::new(48_000, 512);
         let call = |&(offset, len, position)| {
             let transport = Transport {
                 playing: true,
                 position: Some(position),
                 tempo,
                 address: Some(4096 + 4 * offset),
+                ..Transport::default()
             };
-            match clock.advance(&transport, len) {
+            match clock.advance(&transport, len).moment {
                 Moment::Playing(position) => position,
                 Moment::Stopped => panic!("the transport plays"),
             }

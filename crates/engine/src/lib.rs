@@ -10,11 +10,16 @@ mod master;
 mod meter;
 pub mod panner;
 pub mod param;
+pub mod preset;
 mod source;
 mod state;
 
-pub use clock::{Clock, Transport};
-pub use master::{ExportState, Master, MasterView, Monitor, SourceView, params as master_params};
+pub use clock::{Clock, Time, Transport};
+pub use master::{
+    ExportState, Loudness, Master, MasterView, Monitor, OscSettings, SourceView, Standing as Check,
+    params as master_params,
+};
 pub use meter::Meter;
-pub use source::{Connection, Sender, Source, SourceView as OwnView};
+pub use soffit_binaural::CREDIT as HEAD_CREDIT;
+pub use source::{Connection, Neighbours, Sender, Source, SourceView as OwnView};
 pub use state::Stateful;

@@ -72,19 +72,57 @@ impl Param {
         }
     }
 
-    /// Reads a typed value, with or without its unit, and with a point or a comma.
+    /// A value with its unit, and with the digits that a preset keeps.
+    pub(crate) fn exact_text(&self, value: f32) -> String {
+        match self.kind {
+            Kind::Switch | Kind::Choice(_) => self.text(value),
+            Kind::Unit => format!("{} %", (value * 1e6).round() / 1e4),
+            _ => format!("{} {}", (value * 1e3).round() / 1e3, self.unit()),
+        }
+    }
+
+    fn unit(&self) -> &'static str {
+        match self.kind {
+            Kind::Unit => "%",
+            Kind::Level(_) => "dB",
+            Kind::Number(_, _, unit) => unit,
+            Kind::Switch | Kind::Choice(_) => "",
+        }
+    }
+
+    /// The values that it takes, in words.
+    pub(crate) fn describe(&self) -> String {
+        match self.kind {
+            Kind::Choice(names) => format!("one of \"{}\"", names.join("\", \"")),
+            Kind::Switch => "true or false".into(),
+            _ => {
+                format!("\"{}\" to \"{}\"", self.exact_text(self.range().0), self.exact_text(self.range().1))
+            }
+        }
+    }
+
+    /// Reads a typed value, with or without its unit, and with a point or a comma. One that is
+    /// out of range becomes the nearest that is not.
     pub fn parse(&self, text: &str) -> Option<f32> {
+        self.read(text).map(|value| self.limit(value))
+    }
+
+    /// As [`Param::parse`], but refuses a value that it would have to change.
+    pub(crate) fn parse_exactly(&self, text: &str) -> Option<f32> {
+        self.read(text).filter(|&value| value == self.limit(value))
+    }
+
+    fn read(&self, text: &str) -> Option<f32> {
         let text = text.trim().to_lowercase().replace('−', "-");
-        let digits = text.trim_end_matches(|c: char| !c.is_ascii_digit());
-        let number = digits.replace(',', ".").parse::<f32>().ok();
-        let value = match self.kind {
+        let digits = text.strip_suffix(&self.unit().to_lowercase()).unwrap_or(&text).trim_end();
+        let number = digits.replace(',', ".").parse::<f32>().ok().filter(|number| number.is_finite());
+        Some(match self.kind {
             Kind::Choice(names) => names.iter().position(|name| name.to_lowercase() == text)? as f32,
             Kind::Switch if text == "on" => 1.0,
-            Kind::Switch | Kind::Level(_) if text == "off" || text.starts_with("-inf") => f32::MIN,
+            Kind::Switch | Kind::Level(_) if text == "off" || text.starts_with("-inf") => self.range().0,
             Kind::Unit => number? / 100.0,
             _ => number?,
-        };
-        Some(self.limit(value))
+        })
     }
 }
 

@@ -30,12 +30,14 @@ pub struct Controls {
     pub second: Position,
     /// The linear gain of the send to the bed's LFE, after the pan gain.
     pub lfe: f32,
+    /// Whether the Master has put a lane somewhere else than the host's automation would.
+    pub steered: bool,
 }
 
 impl Default for Controls {
     fn default() -> Self {
         let pan = Pan::default();
-        Self { route: Route::Objects, lanes: 1, pan, second: pan.position, lfe: 0.0 }
+        Self { route: Route::Objects, lanes: 1, pan, second: pan.position, lfe: 0.0, steered: false }
     }
 }
 
@@ -50,6 +52,17 @@ impl Controls {
         if lane == 0 { self.pan } else { Pan { position: self.second, ..self.pan } }
     }
 
+    /// Moves each object for which a position is given.
+    pub fn steer(mut self, positions: [Option<Position>; 2]) -> Self {
+        let objects = self.objects();
+        for (own, position) in
+            [&mut self.pan.position, &mut self.second].into_iter().zip(positions).take(objects)
+        {
+            (*own, self.steered) = (position.unwrap_or(*own), self.steered || position.is_some());
+        }
+        self
+    }
+
     /// How many objects it takes.
     pub fn objects(&self) -> usize {
         if self.route == Route::Objects { self.lanes.min(2) } else { 0 }
@@ -60,7 +73,10 @@ impl Controls {
             self.pan;
         let [x2, y2, z2] = self.second;
         let floats = [x, y, z, x2, y2, z2, w, d, h, gain, self.lfe, snap.unwrap_or(-1.0), decorrelation];
-        let flags = self.route as u32 | (self.lanes as u32) << 8 | u32::from(zones19.is_some()) << 16;
+        let flags = self.route as u32
+            | (self.lanes as u32) << 8
+            | u32::from(zones19.is_some()) << 16
+            | u32::from(self.steered) << 24;
         let mut words = [0; WORDS];
         for (index, half) in floats.map(f32::to_bits).into_iter().chain([flags]).enumerate() {
             words[index / 2] |= u64::from(half) << (index % 2 * 32);
@@ -78,7 +94,7 @@ impl Controls {
         let unit = |index| up_to(index, 1.0).unwrap_or(0.0);
         let triple = |first: usize| [first, first + 1, first + 2].map(unit);
         let zone = |index: usize| (words[7 + index / 6] >> (index % 6 * 10) & 1023) as f32 / 1023.0;
-        let [route, lanes, has_zones19, _] = half(FLOATS).to_le_bytes();
+        let [route, lanes, has_zones19, steered] = half(FLOATS).to_le_bytes();
         Self {
             route: [Route::Objects, Route::IntoBed, Route::Channels][usize::from(route.min(2))],
             lanes: usize::from(lanes).min(MAX_LANES),
@@ -93,6 +109,7 @@ impl Controls {
             },
             second: triple(3),
             lfe: up_to(10, LOUDEST).unwrap_or(0.0),
+            steered: steered != 0,
         }
     }
 }

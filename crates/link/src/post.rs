@@ -20,7 +20,7 @@ pub struct MasterCard {
     pub id: u64,
     /// What the user knows it by.
     pub label: String,
-    /// The name of its delivery format.
+    /// The name of the strictest format that it delivers.
     pub format: String,
     /// The name of the layout that it monitors.
     pub layout: String,

@@ -9,6 +9,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use serde::{Deserialize, Serialize};
+use soffit_scene::Position;
 
 use crate::folder::Lease;
 use crate::memory::{HEADER, Memory};
@@ -29,7 +30,14 @@ pub(crate) enum Word {
     Owner = 16,
     /// Set when the source leaves in good order.
     Closed,
+    /// Where its Master puts its first and second object, or 0.
+    SteerFirst,
+    SteerSecond,
 }
+
+const STEERING: [Word; 2] = [Word::SteerFirst, Word::SteerSecond];
+/// A steered coordinate has 21 bits, and this is 1.
+const STEER_ONE: u64 = 1 << 20;
 
 const CARD: Range<usize> = 32..288;
 const GRANT: Range<usize> = 288..320;
@@ -46,6 +54,8 @@ pub struct SourceCard {
     pub id: u64,
     /// Its name, of at most [`SourceCard::NAME_LIMIT`] characters; empty if it has none.
     pub name: String,
+    /// Its colour, as red, green and blue.
+    pub colour: [u8; 3],
     /// Its kind of content, as in ST 2098-2 Table 22.
     pub content: u8,
     /// The saved id of the Master that it remembers.
@@ -253,6 +263,25 @@ impl Ring {
     /// For the source: says how many objects it needs. Writing a run does so too.
     pub fn set_demand(&self, objects: usize) {
         self.word(Word::Demand).store(objects as u64, Relaxed);
+    }
+
+    /// Where its Master wants each of its objects, in place of the host's automation.
+    pub fn steering(&self) -> [Option<Position>; 2] {
+        STEERING.map(|word| self.word(word).load(Relaxed)).map(|word| {
+            let coordinate = |axis: u64| ((word >> (21 * axis)) % (2 * STEER_ONE)).min(STEER_ONE);
+            (word != 0).then(|| [0, 1, 2].map(|axis| coordinate(axis) as f32 / STEER_ONE as f32))
+        })
+    }
+
+    /// For the owning Master: puts the first (0) or second (1) object somewhere.
+    pub fn steer(&self, lane: usize, position: Position) {
+        let [x, y, z] = position.map(|value| (value.clamp(0.0, 1.0) * STEER_ONE as f32).round() as u64);
+        self.word(STEERING[lane]).store(1 << 63 | z << 42 | y << 21 | x, Relaxed);
+    }
+
+    /// Gives its objects back to the host's automation.
+    pub fn release(&self) {
+        STEERING.into_iter().for_each(|word| self.word(word).store(0, Relaxed));
     }
 
     /// Whether the source was removed, as opposed to killed or still there.

@@ -11,11 +11,13 @@ mod frames;
 mod law;
 mod layout;
 mod lobe;
+mod output;
 
 pub use bus::{Bus, Voice};
 pub use frames::Renderer;
 pub use law::Law;
 pub use layout::Layout;
+pub use output::{Output, lo_ro};
 
 /// The most loudspeakers in a layout.
 pub const MAX_SPEAKERS: usize = 16;

@@ -14,7 +14,7 @@ impl Default for Bed {
 }
 
 impl Plugin for Bed {
-    soffit_glue::source_plugin!("Soffit Bed", BedPanel, bed);
+    soffit_glue::source_plugin!("Soffit Bed", BedPanel, BedPanel::new, bed);
 }
 
 soffit_glue::export!(Bed, "org.soffit.bed", b"SoffitBedBusv001");

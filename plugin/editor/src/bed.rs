@@ -8,7 +8,7 @@ use soffit_engine::bed::{self, GAIN, LAYOUT, MUTE, ORDER};
 
 use crate::gestures::Gestures;
 use crate::source::SourceModel;
-use crate::widgets::layout::{self, Cut, card, row};
+use crate::widgets::layout::{self, Cut, banner, card, row};
 use crate::widgets::{controls, meter};
 use crate::{Host, Panel};
 
@@ -26,8 +26,8 @@ impl BedPanel {
 }
 
 impl Panel for BedPanel {
-    const SIZE: [f32; 2] = [720.0, 320.0];
-    const MIN_SIZE: [f32; 2] = [640.0, 280.0];
+    const SIZE: [f32; 2] = [800.0, 340.0];
+    const MIN_SIZE: [f32; 2] = [700.0, 300.0];
 
     fn poll(&mut self) -> bool {
         self.model.poll()
@@ -36,10 +36,18 @@ impl Panel for BedPanel {
     fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
         let params = &mut self.gestures.frame(host);
         let mut area = layout::window(ui);
-        self.model.status(&mut card(ui, area.cut_top(42.0), ""));
+        self.model.header(ui, &mut area, false, |_| ());
+        let used = bed::inputs(params).count();
+        if let Some(more) = self.model.levels[used..].iter().position(|&level| level > 0.0) {
+            banner(
+                ui,
+                &mut area,
+                &format!("Input {} has sound, but is not in this layout and is left out.", used + more + 1),
+                None,
+            );
+        }
 
-        let side = &mut card(ui, area.cut_left(290.0), "Bed");
-        self.model.identity(side, false);
+        let side = &mut card(ui, area.cut_left(300.0), "Bed");
         controls::choice(side, params, &LAYOUT, "Layout");
         controls::choice(side, params, &ORDER, "Order");
         controls::slider(side, params, &GAIN, "Gain");
@@ -51,7 +59,7 @@ impl Panel for BedPanel {
         meter::bridge(&inputs, inputs.available_rect_before_wrap(), &channels);
     }
 
-    fn set_track(&mut self, name: &str) {
-        self.model.source.set_track_name(name);
+    fn set_track(&mut self, name: &str, colour: Option<[u8; 3]>) {
+        self.model.source.set_track(name, colour);
     }
 }

@@ -20,15 +20,33 @@ struct Hold {
 pub(crate) struct Params<'a> {
     host: &'a dyn Host,
     holds: &'a mut Vec<Hold>,
+    /// By parameter, what the delivery format will make of its value.
+    marks: Vec<(usize, String)>,
 }
 
 impl Gestures {
     pub fn frame<'a>(&'a mut self, host: &'a dyn Host) -> Params<'a> {
-        Params { host, holds: &mut self.0 }
+        Params { host, holds: &mut self.0, marks: Vec::new() }
     }
 }
 
 impl Params<'_> {
+    /// Has a parameter's control say that its value will be changed.
+    pub fn mark(&mut self, param: &Param, why: String) {
+        self.marks.push((param.index, why));
+    }
+
+    pub fn mark_of(&self, param: &Param) -> Option<&str> {
+        self.marks.iter().find(|mark| mark.0 == param.index).map(|mark| mark.1.as_str())
+    }
+
+    /// What all the marks say.
+    pub fn marks(&self) -> Vec<&str> {
+        let mut marks: Vec<&str> = self.marks.iter().map(|mark| mark.1.as_str()).collect();
+        marks.dedup();
+        marks
+    }
+
     /// Sets a value and keeps hold of the parameter until a frame in which this is not called.
     pub fn drag(&mut self, param: &Param, value: f32) {
         let value = param.limit(value);

@@ -7,6 +7,7 @@ mod bed;
 mod gestures;
 mod master;
 mod panner;
+mod presets;
 mod source;
 pub mod theme;
 mod widgets;
@@ -42,6 +43,31 @@ pub trait Panel: Send + 'static {
     /// Draws one frame and acts on its input.
     fn show(&mut self, ui: &mut egui::Ui, host: &dyn Host);
 
-    /// Takes the name of the host's track.
-    fn set_track(&mut self, _name: &str) {}
+    /// Takes the name and colour of the host's track.
+    fn set_track(&mut self, _name: &str, _colour: Option<[u8; 3]>) {}
+
+    /// Lets go of what it needs only while its window is open.
+    fn closed(&mut self) {}
+}
+
+/// The keys that an editor keeps from the host.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Keys {
+    /// None: nothing has the focus.
+    None,
+    /// Arrows, Page Up and Down, Tab, Enter and Escape: a control has the focus.
+    Navigation,
+    /// All, Space too: a text field has the focus.
+    All,
+}
+
+impl Keys {
+    /// Those that a window needs now.
+    pub fn of(context: &egui::Context) -> Self {
+        match context.memory(egui::Memory::focused) {
+            None => Self::None,
+            Some(_) if context.text_edit_focused() => Self::All,
+            Some(_) => Self::Navigation,
+        }
+    }
 }

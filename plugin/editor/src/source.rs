@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use egui::{Color32, Ui};
+use egui::{Align, Color32, Layout, Popup, Rect, Sense, Ui, vec2};
+use soffit_deliver::Format;
 use soffit_engine::{Connection, OwnView, Source};
 use soffit_link::pairing::Choice;
 use soffit_link::{MasterCard, Standing};
+use soffit_render::Output;
 use soffit_scene::Content;
 
-use crate::theme::{ERROR, GOOD, WARNING};
-use crate::widgets::layout::{note, row};
+use crate::theme::{self, ERROR, GOOD, ROW, WARNING};
+use crate::widgets::layout::{Cut, banner, card};
 use crate::widgets::{controls, field, meter};
 
 /// The link is looked at on one poll in this many.
@@ -36,46 +38,99 @@ impl SourceModel {
             .map(|(&shown, own)| meter::follow(shown, own.take()));
         let levels: Vec<f32> = levels.collect();
         let mut changed = std::mem::replace(&mut self.levels, levels) != self.levels;
-        if self.polls.is_multiple_of(LINK_EVERY) {
+        if self.looks_at_link() {
             changed |= std::mem::replace(&mut self.view, self.source.view()) != self.view;
         }
         self.polls = self.polls.wrapping_add(1);
         changed
     }
 
-    /// The name field and the menu of kinds.
-    pub fn identity(&mut self, ui: &mut Ui, with_content: bool) {
-        let hint = if self.view.track_name.is_empty() { "Name this source" } else { &self.view.track_name };
-        let (response, name) =
-            row(ui, "Name", |ui| field::text(ui, "Name", &self.view.name, hint, ui.available_width()));
-        response.on_hover_text("The name in the Master and in the file. Leave it empty to use the track's.");
-        if let Some(name) = name {
-            self.source.set_name(&name);
-            self.view = self.source.view();
-        }
-        let (current, help) =
-            (self.view.content.to_string(), "What kind of sound this is. It is written to the file.");
-        let menu =
-            |ui: &mut Ui| controls::menu(ui, "Content", help, &current, &Content::KINDS.map(|kind| kind.1));
-        if let Some(index) = with_content.then(|| row(ui, "Content", menu)).flatten() {
-            self.source.set_content(Content::KINDS[index].0);
-            self.view = self.source.view();
-        }
+    /// Whether the next poll does.
+    pub fn looks_at_link(&self) -> bool {
+        self.polls.is_multiple_of(LINK_EVERY)
     }
 
-    /// One line on the link, and buttons to pick a Master when that is in doubt.
-    pub fn status(&self, ui: &mut Ui) {
-        let (text, colour) = describe(&self.view);
-        ui.horizontal_wrapped(|ui| {
-            note(ui, &text, colour);
-            if matches!(self.view.connection, Connection::Alone(Choice::Away | Choice::Doubt)) {
-                for master in &self.view.masters {
-                    if ui.button(format!("Join {}", title(master))).clicked() {
-                        self.source.join(master.runtime);
-                    }
+    pub fn colour(&self) -> Color32 {
+        theme::rgb(self.view.colour)
+    }
+
+    fn master(&self) -> Option<&MasterCard> {
+        if let Connection::Owned(master, _) = &self.view.connection { Some(master) } else { None }
+    }
+
+    /// The strictest format that its Master delivers.
+    pub fn format(&self) -> Option<Format> {
+        self.master()?.format.parse().ok()
+    }
+
+    /// What its Master monitors on; without one, the room that most mixes are made in.
+    pub fn output(&self) -> Output {
+        self.master()
+            .and_then(|master| master.layout.parse().ok())
+            .unwrap_or(Output::Speakers(soffit_render::Layout::L7_1_4))
+    }
+
+    /// Takes the top of `area` for colour, name, kind and `more`, and for a warning if it is in no mix.
+    pub fn header(&mut self, ui: &mut Ui, area: &mut Rect, with_content: bool, more: impl FnOnce(&mut Ui)) {
+        let (state, colour) = describe(&self.view);
+        card(ui, area.cut_top(ROW + 2.0 * theme::GAP), "").horizontal(|ui| {
+            if self.identity(ui, with_content) {
+                self.view = self.source.view();
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                more(ui);
+                ui.colored_label(colour, if colour == GOOD { &state } else { "Not in any mix" });
+            });
+        });
+        if matches!(self.view.connection, Connection::Alone(Choice::Away | Choice::Doubt)) {
+            for master in self.view.masters.iter().take(3) {
+                if banner(ui, area, &state, Some(&format!("Join {}", title(master)))) {
+                    self.source.join(master.runtime);
                 }
             }
-        });
+        } else if colour != GOOD {
+            banner(ui, area, &state, None);
+        }
+        self.view.notice.iter().for_each(|notice| _ = banner(ui, area, notice, None));
+    }
+
+    /// Says whether the user changed anything.
+    fn identity(&self, ui: &mut Ui, with_content: bool) -> bool {
+        let (rect, swatch) = ui.allocate_exact_size(vec2(ROW, ROW), Sense::click());
+        ui.painter().circle_filled(rect.center(), if swatch.hovered() { 9.0 } else { 8.0 }, self.colour());
+        let swatch = controls::named(swatch, "Colour").on_hover_text("Its colour here and in the Master.");
+        let colours = Source::COLOURS
+            .into_iter()
+            .map(|(name, own)| (name, Some(own)))
+            .chain([("From the track", None)]);
+        let list = |ui: &mut Ui| {
+            colours.fold(None, |picked, (name, own)| {
+                let line = controls::item(ui, own == Some(self.view.colour), name);
+                own.map(|own| {
+                    ui.painter().circle_filled(
+                        line.rect.right_center() - vec2(12.0, 0.0),
+                        5.0,
+                        theme::rgb(own),
+                    )
+                });
+                line.clicked().then_some(own).or(picked)
+            })
+        };
+        let colour = Popup::menu(&swatch).width(130.0).show(list).and_then(|menu| menu.inner);
+        colour.inspect(|&colour| self.source.set_colour(colour));
+
+        let hint = if self.view.track_name.is_empty() { "Name this source" } else { &self.view.track_name };
+        let (response, name) = field::text(ui, "Name", &self.view.name, hint, 220.0);
+        response.on_hover_text("The name in the Master and in the file. Leave it empty to use the track's.");
+        name.iter().for_each(|name| self.source.set_name(name));
+
+        let (help, kinds) =
+            ("What kind of sound this is. It is written to the file.", Content::KINDS.map(|kind| kind.0));
+        let menu =
+            |ui: &mut Ui| controls::pick(ui, "Content", help, self.view.content, &kinds, ToString::to_string);
+        let content = with_content.then(|| ui.allocate_ui(vec2(140.0, ROW), menu).inner).flatten();
+        content.inspect(|&content| self.source.set_content(content));
+        colour.is_some() || name.is_some() || content.is_some()
     }
 }
 
@@ -84,18 +139,17 @@ fn title(master: &MasterCard) -> String {
 }
 
 fn describe(view: &OwnView) -> (String, Color32) {
-    let alone = |text: &str| (format!("Not in any mix: {text}"), WARNING);
-    match (&view.notice, &view.connection) {
-        (Some(notice), _) => (notice.clone(), ERROR),
-        (_, Connection::Inactive) => alone("the host has not started this plugin."),
-        (_, Connection::Fault(why)) => (format!("Not in any mix: {why}"), ERROR),
-        (_, Connection::Alone(Choice::NoMaster)) => {
-            alone("there is no Master. Put a Soffit Master on the master bus.")
+    let alone = |text: &str| (text.to_owned(), WARNING);
+    match &view.connection {
+        Connection::Inactive => alone("The host has not started this plugin."),
+        Connection::Fault(why) => (crate::widgets::layout::capital(why), ERROR),
+        Connection::Alone(Choice::NoMaster) => {
+            alone("There is no Master. Put a Soffit Master on the master bus.")
         }
-        (_, Connection::Alone(Choice::Away)) => alone("the Master that it was saved with is not open."),
-        (_, Connection::Alone(Choice::Doubt)) => alone("more than one Master is open."),
-        (_, Connection::Alone(Choice::Master(_))) => alone("joining its Master."),
-        (_, Connection::Owned(master, grant)) => match (grant.standing, grant.numbers) {
+        Connection::Alone(Choice::Away) => alone("The Master that it was saved with is not open."),
+        Connection::Alone(Choice::Doubt) => alone("More than one Master is open."),
+        Connection::Alone(Choice::Master(_)) => alone("Joining its Master."),
+        Connection::Owned(master, grant) => match (grant.standing, grant.numbers) {
             (Standing::NoRoom(limit), _) => {
                 (format!("Refused: all {limit} objects are in use. Send this source as Bed."), ERROR)
             }

@@ -8,6 +8,8 @@ pub(crate) const CARD: Color32 = Color32::from_rgb(0x1A, 0x1D, 0x23);
 pub(crate) const WELL: Color32 = Color32::from_rgb(0x0C, 0x0E, 0x11);
 pub(crate) const CONTROL: Color32 = Color32::from_rgb(0x2A, 0x2F, 0x38);
 pub(crate) const LINE: Color32 = Color32::from_rgb(0x36, 0x3C, 0x47);
+pub(crate) const SPEAKER: Color32 = Color32::from_rgb(0x4A, 0x52, 0x60);
+pub(crate) const ARMED: Color32 = Color32::from_rgb(0x8C, 0x2F, 0x2B);
 pub(crate) const TEXT: Color32 = Color32::from_rgb(0xE4, 0xE7, 0xEC);
 pub(crate) const DIM: Color32 = Color32::from_rgb(0x9A, 0xA2, 0xB0);
 pub(crate) const ACCENT: Color32 = Color32::from_rgb(0x55, 0xB4, 0xF0);
@@ -20,6 +22,10 @@ pub(crate) const ERROR: Color32 = Color32::from_rgb(0xFF, 0x78, 0x6E);
 pub(crate) const GAP: f32 = 10.0;
 /// The height of a control.
 pub(crate) const ROW: f32 = 22.0;
+
+pub(crate) fn rgb([red, green, blue]: [u8; 3]) -> Color32 {
+    Color32::from_rgb(red, green, blue)
+}
 
 pub(crate) fn body() -> FontId {
     FontId::proportional(13.0)
@@ -47,6 +53,7 @@ pub fn install(context: &Context) {
         style.spacing.scroll =
             egui::style::ScrollStyle { bar_width: 5.0, ..egui::style::ScrollStyle::solid() };
         style.interaction.selectable_labels = false;
+        style.interaction.tooltip_delay = 0.8;
         style.animation_time = 0.0;
 
         let visuals = &mut style.visuals;

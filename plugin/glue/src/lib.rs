@@ -1,6 +1,7 @@
 //! Where the three plugins meet the plugin framework: parameters and state, the editor window, the
 //! transport, and the guard that keeps a panic from the host.
 
+mod app;
 mod params;
 mod source;
 mod window;
@@ -10,7 +11,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use nice_plug::prelude::{Buffer, Plugin, PluginApi, ProcessContext};
 pub use params::HostParams;
 pub use source::SourcePlugin;
-pub use window::{Editor, editor};
+pub use window::Editor;
 
 /// What is said after a panic on the audio thread.
 pub const FAULT: &str = "this plugin had an internal fault. Remove it and add it again.";
@@ -28,6 +29,8 @@ pub fn transport<P: Plugin>(context: &impl ProcessContext<P>, buffer: &Buffer) -
         playing: transport.playing,
         position: transport.pos_samples(),
         tempo: transport.tempo,
+        beat: transport.pos_beats(),
+        looping: transport.loop_range_samples().map(Into::into),
         address: first.map(|channel| channel.as_ptr().addr()),
     }
 }

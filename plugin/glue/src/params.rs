@@ -6,6 +6,7 @@ use std::sync::Arc;
 use nice_plug::prelude::{
     BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr, ParamSetter, Params,
 };
+use parking_lot::Mutex;
 use soffit_engine::Stateful;
 use soffit_engine::param::{Kind, Param, Values};
 
@@ -13,6 +14,8 @@ use crate::guard;
 
 /// The field of the saved state that holds everything but parameters.
 const FIELD: &str = "soffit";
+/// The field that holds the editor's size in points, as `WIDTHxHEIGHT`.
+const WINDOW: &str = "window";
 
 enum Slot {
     Float(FloatParam),
@@ -66,6 +69,8 @@ pub struct HostParams {
     table: &'static [Param],
     slots: Box<[Slot]>,
     state: Arc<dyn Stateful>,
+    /// The size that the user has given the editor.
+    pub(crate) window: Mutex<Option<[f32; 2]>>,
     /// Called when a state has been loaded, since the framework does not activate the plugin again.
     loaded: Box<dyn Fn(&Self) + Send + Sync>,
 }
@@ -81,6 +86,7 @@ impl HostParams {
             table,
             slots: table.iter().map(Slot::new).collect(),
             state,
+            window: Mutex::new(None),
             loaded: Box::new(loaded),
         })
     }
@@ -122,12 +128,19 @@ unsafe impl Params for HostParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        guard(|| (FIELD.to_owned(), self.state.save())).into_iter().collect()
+        let window =
+            self.window.lock().map(|[width, height]| (WINDOW.to_owned(), format!("{width:.0}x{height:.0}")));
+        guard(|| (FIELD.to_owned(), self.state.save())).into_iter().chain(window).collect()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         guard(|| {
             fields.get(FIELD).into_iter().for_each(|json| self.state.load(json));
+            let size = |text: &String| {
+                text.split_once('x')
+                    .and_then(|(width, height)| Some([width.parse::<u16>().ok()?, height.parse().ok()?]))
+            };
+            *self.window.lock() = fields.get(WINDOW).and_then(size).map(|size| size.map(f32::from));
             (self.loaded)(self);
         });
     }

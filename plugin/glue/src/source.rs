@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use nice_plug::prelude::{Buffer, BufferConfig, ProcessStatus};
 use soffit_engine::param::Param;
-use soffit_engine::{Clock, Sender, Source, Transport};
-use soffit_link::{Controls, Link, Moment};
+use soffit_engine::{Clock, Sender, Source, Time, Transport};
+use soffit_link::{Controls, Link};
 
 use crate::{FAULT, HostParams, guard};
 
@@ -32,7 +32,7 @@ impl SourcePlugin {
     /// Gets ready to process.
     pub fn activate(&mut self, config: &BufferConfig) -> bool {
         let Some((sample_rate, max_block)) = crate::settings(config) else { return false };
-        self.clock = Clock::new(max_block);
+        self.clock = Clock::new(sample_rate, max_block);
         guard(|| {
             self.source.activate(&mut self.sender, sample_rate, max_block, &(self.controls)(&self.params))
         })
@@ -44,12 +44,12 @@ impl SourcePlugin {
         &mut self,
         transport: &Transport,
         buffer: &Buffer,
-        send: fn(&mut Sender, &HostParams, Moment, [&[f32]; N]),
+        send: fn(&mut Sender, &HostParams, &Time, [&[f32]; N]),
     ) -> ProcessStatus {
         let channels = buffer.as_slice_immutable();
         let inputs = std::array::from_fn(|index| channels.get(index).map_or(&[][..], |channel| &channel[..]));
         let work =
-            || send(&mut self.sender, &self.params, self.clock.advance(transport, buffer.samples()), inputs);
+            || send(&mut self.sender, &self.params, &self.clock.advance(transport, buffer.samples()), inputs);
         if guard(work).is_none() {
             nice_plug::util::permit_alloc(|| self.source.fail(&mut self.sender, FAULT));
         }
@@ -64,10 +64,10 @@ impl Drop for SourcePlugin {
     }
 }
 
-/// The body of `impl Plugin` for a newtype around [`SourcePlugin`], given its panel and its engine module.
+/// The body of `impl Plugin` for a newtype around [`SourcePlugin`], given its panel, how to make that, and its engine module.
 #[macro_export]
 macro_rules! source_plugin {
-    ($name:literal, $panel:ty, $engine:ident) => {
+    ($name:literal, $panel:ty, $make:expr, $engine:ident) => {
         $crate::identity!($name);
         const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[AudioIOLayout {
             main_input_channels: NonZeroU32::new($engine::LANES as u32),
@@ -82,7 +82,7 @@ macro_rules! source_plugin {
         }
 
         fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-            $crate::editor(self.0.params.clone(), <$panel>::new(self.0.source.clone()))
+            $crate::Editor::new(self.0.params.clone(), $make(self.0.source.clone()))
         }
 
         fn activate(

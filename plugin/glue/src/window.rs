@@ -1,134 +1,94 @@
-//! Puts a [`Panel`] in the host's window, and repaints it only when it has changed.
+//! The host's side of an editor: its size, which is saved with the project, and its track.
 
+use std::error::Error;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-use std::thread::JoinHandle;
 
 use nice_plug::context::gui::GuiContext;
-use nice_plug::editor::dpi::LogicalSize;
-use nice_plug::prelude::{ResizeHint, TrackInfo};
-use nice_plug_egui::baseview::HandlerError;
-use nice_plug_egui::{
-    EguiEditor, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp, RepaintNotifier,
-};
-use parking_lot::Mutex;
-use soffit_editor::{Host, POLL, Panel, theme};
-use soffit_engine::param::{Param, Values};
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{Editor as HostEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
+use nice_plug::prelude::TrackInfo;
+use nice_plug_egui::{EguiEditor, EguiEditorHandle, EguiEditorState, EguiNiceSettings, RepaintNotifier};
+use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
+use soffit_editor::Panel;
 
+use crate::app::App;
 use crate::{HostParams, guard};
 
-/// The framework's editor type for a panel.
-pub type Editor<P> = EguiEditor<App<P>>;
+/// The widest and highest that a saved size is taken to be, in points.
+const LARGEST: f32 = 4096.0;
+
+type Inner<P> = (EguiEditor<App<P>>, Arc<EguiEditorState>);
 
 /// The editor for a panel.
-pub fn editor<P: Panel>(params: Arc<HostParams>, panel: P) -> Option<Editor<P>> {
-    let size = |[width, height]: [f32; 2]| LogicalSize::new(width, height);
-    let (state, notifier) = (EguiEditorState::from_size(size(P::SIZE), 1.0), RepaintNotifier::new());
-    let settings = EguiNiceSettings::new()
-        .with_resize_hint(ResizeHint::resizable().with_min_logical_size(size(P::MIN_SIZE)));
-    let app = App {
-        params,
-        panel: Arc::new(Mutex::new(panel)),
-        context: None,
-        state: state.clone(),
-        notifier: notifier.clone(),
-        watcher: None,
-    };
-    nice_plug_egui::create_egui_editor(state, notifier, settings, app)
-}
-
-pub struct App<P> {
+pub struct Editor<P: Panel> {
     params: Arc<HostParams>,
     panel: Arc<Mutex<P>>,
-    context: Option<GuiContext>,
-    state: Arc<EguiEditorState>,
-    notifier: RepaintNotifier,
-    watcher: Option<Watcher>,
+    inner: Mutex<Inner<P>>,
 }
 
-/// Polls the panel while its window is open.
-struct Watcher {
-    quit: Arc<AtomicBool>,
-    thread: Option<JoinHandle<()>>,
+fn hint<P: Panel>() -> ResizeHint {
+    ResizeHint::resizable().with_min_logical_size(P::MIN_SIZE.into())
 }
 
-impl Drop for Watcher {
-    fn drop(&mut self) {
-        self.quit.store(true, Relaxed);
-        if let Some(thread) = self.thread.take() {
-            thread.thread().unpark();
-            let _ = thread.join();
+fn saved_size<P: Panel>(params: &HostParams) -> LogicalSize<f32> {
+    let size = params.window.lock().unwrap_or(P::SIZE);
+    [0, 1].map(|axis| size[axis].clamp(P::MIN_SIZE[axis], LARGEST)).into()
+}
+
+fn make<P: Panel>(params: &Arc<HostParams>, panel: &Arc<Mutex<P>>) -> Option<Inner<P>> {
+    let (state, notifier) =
+        (EguiEditorState::from_size(saved_size::<P>(params), 1.0), RepaintNotifier::new());
+    let app = App::new(params.clone(), panel.clone(), state.clone(), notifier.clone());
+    let settings = EguiNiceSettings::new().with_resize_hint(hint::<P>());
+    Some((nice_plug_egui::create_egui_editor(state.clone(), notifier, settings, app)?, state))
+}
+
+impl<P: Panel> Editor<P> {
+    /// The editor for a panel.
+    pub fn new(params: Arc<HostParams>, panel: P) -> Option<Self> {
+        let panel = Arc::new(Mutex::new(panel));
+        Some(Self { inner: Mutex::new(make(&params, &panel)?), params, panel })
+    }
+
+    /// The framework's editor takes its size only when it is made, which is before any state is
+    /// loaded. So a closed one is made again if the saved size is another.
+    fn current(&self) -> MappedMutexGuard<'_, EguiEditor<App<P>>> {
+        let mut inner = self.inner.lock();
+        if !inner.1.is_open()
+            && inner.1.logical_size() != saved_size::<P>(&self.params)
+            && let Some(new) = make(&self.params, &self.panel)
+        {
+            *inner = new;
         }
+        MutexGuard::map(inner, |inner| &mut inner.0)
     }
 }
 
-struct Automation<'a>(&'a HostParams, &'a GuiContext);
+impl<P: Panel> HostEditor for Editor<P> {
+    type Handle = EguiEditorHandle;
 
-impl Values for Automation<'_> {
-    fn raw(&self, param: &Param) -> f32 {
-        self.0.raw(param)
-    }
-}
-
-impl Host for Automation<'_> {
-    fn begin(&self, param: &Param) {
-        self.0.begin(&self.1.param_setter(), param);
-    }
-
-    fn set(&self, param: &Param, value: f32) {
-        self.0.set(&self.1.param_setter(), param, value);
-    }
-
-    fn end(&self, param: &Param) {
-        self.0.end(&self.1.param_setter(), param);
-    }
-}
-
-impl<P: Panel> NiceEguiApp for App<P> {
-    fn build(
-        &mut self,
-        egui: egui::Context,
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale_factor: Option<f64>,
         context: GuiContext,
-        frame: &mut Frame,
-    ) -> Result<(), HandlerError> {
-        theme::install(&egui);
-        frame.set_clear_color(theme::BACKGROUND.into());
-        (self.context, self.watcher) = (Some(context), None);
-        guard(|| self.panel.lock().poll());
-
-        let quit = Arc::new(AtomicBool::new(false));
-        let (stop, panel, state, notifier) =
-            (quit.clone(), self.panel.clone(), self.state.clone(), self.notifier.clone());
-        let watch = move || {
-            // The window counts as open only some time after this starts.
-            let mut opened = false;
-            while !stop.load(Relaxed) && (state.is_open() || !opened) {
-                opened |= state.is_open();
-                notifier.request_repaint_with(guard(|| panel.lock().poll()).unwrap_or(false));
-                std::thread::park_timeout(POLL);
-            }
-        };
-        self.watcher = Some(Watcher {
-            quit,
-            thread: Some(std::thread::Builder::new().name("soffit-editor".into()).spawn(watch)?),
-        });
-        Ok(())
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        guard(|| self.current().spawn(parent, wait_for_parent, fallback_scale_factor, context, host))
+            .unwrap_or_else(|| Err("the editor's window could not be opened".into()))
     }
 
-    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        let Some(context) = &self.context else { return };
-        if guard(|| self.panel.lock().show(ui, &Automation(&self.params, context))).is_none() {
-            ui.label("The editor had an internal fault. The sound and any export are not affected.");
-        }
-        frame.set_key_capture(if ui.ctx().text_edit_focused() {
-            KeyCapture::CaptureAll
-        } else {
-            KeyCapture::IgnoreAll
-        });
+    fn size(&self) -> NativeSize<u32> {
+        self.current().size()
     }
 
-    fn track_info_changed(&mut self, info: TrackInfo) {
-        guard(|| self.panel.lock().set_track(info.name()));
+    fn resize_hint(&self) -> ResizeHint {
+        hint::<P>()
+    }
+
+    fn track_info_updated(&self, info: TrackInfo) {
+        let colour = info.color().map(|colour| colour.rgba()).map(|(red, green, blue, _)| [red, green, blue]);
+        guard(|| self.panel.lock().set_track(info.name(), colour));
     }
 }

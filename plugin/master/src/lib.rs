@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 use soffit_editor::MasterPanel;
+use soffit_engine::preset::Library;
 use soffit_engine::{Clock, Master, Monitor, master_params};
 use soffit_glue::{FAULT, HostParams, guard};
 use soffit_link::Link;
@@ -22,7 +23,10 @@ impl Default for MasterPlugin {
     fn default() -> Self {
         let preset = std::env::var_os("SOFFIT_DELIVERY").filter(|path| !path.is_empty());
         let master = Arc::new(Master::new(Link::from_environment(), preset.map(Into::into)));
-        let params = HostParams::new(master_params::ALL, master.clone(), |_| ());
+        let own = master.clone();
+        let params = HostParams::new(master_params::ALL, master.clone(), move |params| {
+            own.prepare(master_params::output(params))
+        });
         Self { master, params, monitor: None, clock: Clock::default() }
     }
 }
@@ -55,7 +59,10 @@ impl Plugin for MasterPlugin {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        soffit_glue::editor(self.params.clone(), MasterPanel::new(self.master.clone()))
+        soffit_glue::Editor::new(
+            self.params.clone(),
+            MasterPanel::new(self.master.clone(), Library::of_user()),
+        )
     }
 
     fn activate(
@@ -65,8 +72,9 @@ impl Plugin for MasterPlugin {
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
         let Some((sample_rate, max_block)) = soffit_glue::settings(config) else { return false };
-        self.clock = Clock::new(max_block);
+        self.clock = Clock::new(sample_rate, max_block);
         self.monitor = guard(|| self.master.activate(sample_rate, max_block));
+        guard(|| self.master.prepare(master_params::output(&*self.params)));
         self.monitor.is_some()
     }
 
@@ -76,7 +84,7 @@ impl Plugin for MasterPlugin {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let moment = self.clock.advance(&soffit_glue::transport(context, buffer), buffer.samples());
+        let time = self.clock.advance(&soffit_glue::transport(context, buffer), buffer.samples());
         let mut outputs: [&mut [f32]; 2 * PAIRS] = Default::default();
         let main = buffer.as_slice().iter_mut().map(|channel| &mut **channel);
         let more = aux.outputs.iter_mut().flat_map(|bus| bus.as_slice()).map(|channel| &mut **channel);
@@ -85,7 +93,7 @@ impl Plugin for MasterPlugin {
         let rendered = self
             .monitor
             .as_mut()
-            .map(|monitor| guard(|| monitor.process(moment, &*self.params, &mut outputs)));
+            .map(|monitor| guard(|| monitor.process(&time, &*self.params, &mut outputs)));
         if rendered.flatten().is_none() {
             outputs.iter_mut().for_each(|output| output.fill(0.0));
             if rendered.is_some() {

@@ -3,6 +3,7 @@
 use nice_plug::prelude::*;
 use soffit_editor::PannerPanel;
 use soffit_engine::panner;
+use soffit_engine::preset::Library;
 use soffit_glue::SourcePlugin;
 
 struct Panner(SourcePlugin);
@@ -14,7 +15,12 @@ impl Default for Panner {
 }
 
 impl Plugin for Panner {
-    soffit_glue::source_plugin!("Soffit Panner", PannerPanel, panner);
+    soffit_glue::source_plugin!(
+        "Soffit Panner",
+        PannerPanel,
+        |source| PannerPanel::new(source, Library::of_user()),
+        panner
+    );
 }
 
 soffit_glue::export!(Panner, "org.soffit.panner", b"SoffitPannerv001");

@@ -2,8 +2,10 @@
 
 mod adm;
 mod compression;
+mod editors;
 mod gains;
 mod hosts;
+mod monitor;
 mod mxf;
 mod streams;
 
@@ -27,12 +29,14 @@ pub struct Suite {
 
 type Group = fn(&mut Suite) -> Result<()>;
 
-const GROUPS: [(&str, Group); 6] = [
+const GROUPS: [(&str, Group); 8] = [
     ("streams", streams::run),
     ("gains", gains::run),
     ("compression", compression::run),
     ("mxf", mxf::run),
     ("adm", adm::run),
+    ("monitor", monitor::run),
+    ("editors", editors::run),
     ("hosts", hosts::run),
 ];
 

@@ -4,6 +4,7 @@ mod deliverables;
 mod destinations;
 mod full_scene;
 mod mixing;
+mod monitoring;
 mod ranges;
 mod state;
 

@@ -25,6 +25,9 @@ pub(crate) struct Seat {
     pub card: SourceCard,
     pub numbers: [u8; 2],
     pub standing: Standing,
+    /// In the monitor only.
+    pub muted: bool,
+    pub soloed: bool,
     stamp: u64,
     granted: Option<Grant>,
     since: Instant,
@@ -220,6 +223,8 @@ impl Hub {
                             card,
                             numbers,
                             standing,
+                            muted: false,
+                            soloed: false,
                             stamp,
                             granted: None,
                             since,
@@ -256,6 +261,7 @@ impl Hub {
             };
             seat.member.heard.store(seat.standing == Standing::Joined, Relaxed);
         }
+        self.apply_solo();
         if let Some(feed) = &mut self.feed {
             feed.set_members(self.seats.iter().map(|seat| &seat.member));
         }
@@ -274,6 +280,14 @@ impl Hub {
         }
         self.changes += u64::from(changed);
         changed
+    }
+
+    /// Tells the monitor which sources mute and solo leave.
+    pub fn apply_solo(&self) {
+        let any = self.seats.iter().any(|seat| seat.soloed);
+        self.seats
+            .iter()
+            .for_each(|seat| seat.member.audible.store(if any { seat.soloed } else { !seat.muted }, Relaxed));
     }
 
     /// A copy of this project has just opened. Its sources may have loaded before its Master, and

@@ -1,32 +1,65 @@
 //! The values that the Master's audio thread shares with the others.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicI64, AtomicU8};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU8, AtomicU32};
 
 use atomic_float::AtomicF32;
+use crossbeam::queue::ArrayQueue;
+use parking_lot::{Mutex, MutexGuard};
+use soffit_binaural::Orientation;
 use soffit_deliver::{Delivery, Format};
 use soffit_link::Moment;
-use soffit_render::{Layout, MAX_SPEAKERS};
+use soffit_render::{MAX_SPEAKERS, Output};
 use soffit_scene::FrameRate;
 
-use crate::Meter;
+use super::loudness::{Step, Tally};
+use crate::{Meter, Time};
 
 const STOPPED: i64 = i64::MIN;
 
 pub(crate) struct Live {
     format: AtomicU8,
     frame_rate: AtomicU8,
-    layout: AtomicU8,
+    /// The output that the parameters ask for.
+    wanted: AtomicU8,
     position: AtomicI64,
+    /// The host's loop; an empty one is none.
+    looping: [AtomicI64; 2],
     pub speakers: [Meter; MAX_SPEAKERS],
+    /// A bit for each output that is soloed.
+    pub soloed: AtomicU32,
+    pub identifying: AtomicBool,
+    /// The output that has the identification signal, counted from 1.
+    identified: AtomicU8,
+    /// Yaw, pitch and roll.
+    head: [AtomicF32; 3],
+    pub steps: ArrayQueue<Step>,
+    /// Never touched by the audio thread.
+    tally: Mutex<Tally>,
     /// How much of the export has been read back.
     pub checked: AtomicF32,
 }
 
 impl Live {
     pub fn new() -> Self {
-        let (format, frame_rate, layout, speakers, checked) = Default::default();
-        Self { format, frame_rate, layout, position: STOPPED.into(), speakers, checked }
+        let (format, frame_rate, wanted, looping, speakers, checked) = Default::default();
+        let (soloed, identifying, identified, head, tally) = Default::default();
+        let (position, steps) = (STOPPED.into(), ArrayQueue::new(4096));
+        Self {
+            format,
+            frame_rate,
+            wanted,
+            position,
+            looping,
+            speakers,
+            soloed,
+            identifying,
+            identified,
+            head,
+            steps,
+            tally,
+            checked,
+        }
     }
 
     /// Has the monitor play what this delivery would hold.
@@ -43,13 +76,50 @@ impl Live {
         FrameRate::ALL[usize::from(self.frame_rate.load(Relaxed))]
     }
 
-    pub fn note_block(&self, moment: Moment, layout: Layout) {
-        self.position.store(if let Moment::Playing(position) = moment { position } else { STOPPED }, Relaxed);
-        self.layout.store(layout as u8, Relaxed);
+    pub fn note_block(&self, time: &Time) {
+        self.position
+            .store(if let Moment::Playing(position) = time.moment { position } else { STOPPED }, Relaxed);
+        self.looping
+            .iter()
+            .zip(time.looping.unwrap_or_default())
+            .for_each(|(slot, at)| slot.store(at, Relaxed));
     }
 
-    pub fn layout(&self) -> Layout {
-        Layout::ALL[usize::from(self.layout.load(Relaxed))]
+    pub fn looping(&self) -> Option<[i64; 2]> {
+        Some(self.looping.each_ref().map(|slot| slot.load(Relaxed)))
+            .filter(|[start, end]| start < end && *end > 0 && *end < 1 << 40)
+    }
+
+    pub fn want(&self, output: Output) {
+        self.wanted.store(Output::ALL.iter().position(|&own| own == output).unwrap_or(0) as u8, Relaxed);
+    }
+
+    pub fn wanted(&self) -> Output {
+        Output::ALL[usize::from(self.wanted.load(Relaxed))]
+    }
+
+    pub fn show_identified(&self, output: Option<usize>) {
+        self.identified.store(output.map_or(0, |index| index as u8 + 1), Relaxed);
+    }
+
+    pub fn identified(&self) -> Option<usize> {
+        usize::from(self.identified.load(Relaxed)).checked_sub(1)
+    }
+
+    pub fn turn(&self, Orientation { yaw, pitch, roll }: Orientation) {
+        self.head.iter().zip([yaw, pitch, roll]).for_each(|(slot, angle)| slot.store(angle, Relaxed));
+    }
+
+    pub fn orientation(&self) -> Orientation {
+        let [yaw, pitch, roll] = self.head.each_ref().map(|slot| slot.load(Relaxed));
+        Orientation { yaw, pitch, roll }
+    }
+
+    /// The loudness so far, with every step that has been measured.
+    pub fn tally(&self) -> MutexGuard<'_, Tally> {
+        let mut tally = self.tally.lock();
+        std::iter::from_fn(|| self.steps.pop()).for_each(|step| tally.add(step));
+        tally
     }
 
     pub fn moment(&self) -> Moment {

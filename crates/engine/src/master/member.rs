@@ -16,6 +16,8 @@ pub(crate) struct Member {
     pub joined_at: Cursor,
     /// Whether it is in the mix. A refused source is followed, but not heard.
     pub heard: AtomicBool,
+    /// Whether mute and solo let the monitor play it.
+    pub audible: AtomicBool,
     /// Whether it has left.
     pub gone: AtomicBool,
     /// Whether it had already been removed when capture began.
@@ -28,18 +30,20 @@ pub(crate) struct Member {
     pub meter: Meter,
     /// How far it had got when the export was armed.
     armed: [AtomicU64; 2],
-    /// Both positions, then spread.
-    place: [AtomicF32; 7],
+    /// Both positions.
+    place: [[AtomicF32; 3]; 2],
 }
 
 impl Member {
     pub fn new(ring: Arc<Ring>) -> Self {
         ring.prepare();
+        ring.release();
         let reader = Reader::new(ring.clone());
         let member = Self {
             joined_at: reader.cursor(),
             ring,
             heard: false.into(),
+            audible: true.into(),
             gone: false.into(),
             absent: false.into(),
             drained: u64::MAX.into(),
@@ -67,13 +71,12 @@ impl Member {
 
     /// Tells the editor where it is.
     pub fn show(&self, controls: &Controls) {
-        let spread = controls.pan.spread.into_iter().fold(0.0, f32::max);
-        let values = controls.pan.position.into_iter().chain(controls.second).chain([spread]);
-        self.place.iter().zip(values).for_each(|(slot, value)| slot.store(value, Relaxed));
+        let values = controls.pan.position.into_iter().chain(controls.second);
+        self.place.iter().flatten().zip(values).for_each(|(slot, value)| slot.store(value, Relaxed));
     }
 
-    pub fn place(&self) -> ([Position; 2], f32) {
-        let [x, y, z, x2, y2, z2, spread] = self.place.each_ref().map(|slot| slot.load(Relaxed));
-        ([[x, y, z], [x2, y2, z2]], spread)
+    /// Where the monitor has its lanes.
+    pub fn place(&self) -> [Position; 2] {
+        self.place.each_ref().map(|position| position.each_ref().map(|slot| slot.load(Relaxed)))
     }
 }

@@ -2,11 +2,15 @@
 
 mod export;
 mod hub;
+mod listening;
 mod live;
+mod loudness;
 mod member;
 mod monitor;
 mod numbering;
+mod osc;
 pub mod params;
+mod preflight;
 mod strip;
 mod view;
 
@@ -21,8 +25,11 @@ use std::time::{Duration, Instant};
 use export::{Phase, Session};
 use hub::{Hub, Terms};
 use live::Live;
+pub use loudness::Loudness;
 pub use monitor::Monitor;
+pub use osc::OscSettings;
 use parking_lot::Mutex;
+pub use preflight::Standing;
 use serde::{Deserialize, Serialize};
 use soffit_deliver::{Delivery, Error};
 use soffit_link::{Link, MasterCard};
@@ -36,6 +43,9 @@ use crate::state::{self, Unread};
 struct Saved {
     id: u64,
     delivery: Delivery,
+    sofa: Option<PathBuf>,
+    #[serde(default)]
+    osc: OscSettings,
 }
 
 /// The Master's settings and its export.
@@ -53,6 +63,8 @@ struct Desk {
     concluded: bool,
     outcome: ExportState,
     fault: Option<String>,
+    sofa_fault: Option<String>,
+    osc_fault: Option<String>,
 }
 
 impl Desk {
@@ -69,8 +81,9 @@ impl Desk {
     }
 }
 
-/// Where both locks are held, `hub` is taken first.
+/// Locks are taken in the order of these fields.
 struct Shared {
+    fitting: Mutex<listening::Fitting>,
     hub: Mutex<Hub>,
     desk: Mutex<Desk>,
     live: Arc<Live>,
@@ -93,8 +106,8 @@ impl Shared {
             runtime: 0,
             id: desk.saved.id,
             label: name.unwrap_or_default().to_string_lossy().chars().take(80).collect(),
-            format: delivery.format.to_string(),
-            layout: self.live.layout().to_string(),
+            format: delivery.strictest().to_string(),
+            layout: self.live.wanted().to_string(),
         };
         Terms { card, sample_rate, object_limit: delivery.object_limit(sample_rate) }
     }
@@ -117,10 +130,17 @@ impl Shared {
     }
 
     /// Looks often while a project loads, since each new source waits for its answer.
-    fn keep(&self) {
-        let mut changed = Instant::now();
+    fn keep(self: &Arc<Self>) {
+        let (mut changed, mut port) = (Instant::now(), osc::Port::default());
+        let mut round = || {
+            drop(self.live.tally());
+            self.fit_headphones();
+            let settings = self.desk.lock().saved.osc;
+            port.set(self, settings);
+            self.scan()
+        };
         while !self.quit.load(Relaxed) {
-            match catch_unwind(AssertUnwindSafe(|| self.scan())) {
+            match catch_unwind(AssertUnwindSafe(&mut round)) {
                 Ok(true) => changed = Instant::now(),
                 Ok(false) => {}
                 Err(_) => {
@@ -133,6 +153,7 @@ impl Shared {
                 30
             }));
         }
+        port.set(self, OscSettings::default());
     }
 
     /// Records how an export, or an attempt to arm one, ended.
@@ -157,7 +178,12 @@ impl Master {
     /// loads that and arms itself.
     pub fn new(link: Link, preset: Option<PathBuf>) -> Self {
         let desk = Desk {
-            saved: Saved { id: soffit_link::random_id(), delivery: Delivery::default() },
+            saved: Saved {
+                id: soffit_link::random_id(),
+                delivery: Delivery::default(),
+                sofa: None,
+                osc: OscSettings::default(),
+            },
             unread: None,
             preset,
             batch: None,
@@ -166,9 +192,14 @@ impl Master {
             concluded: true,
             outcome: ExportState::Idle,
             fault: None,
+            sofa_fault: None,
+            osc_fault: None,
         };
         let (hub, desk, live) = (Mutex::new(Hub::new(link)), Mutex::new(desk), Arc::new(Live::new()));
-        Self { shared: Arc::new(Shared { hub, desk, live, quit: false.into() }), keeper: Mutex::new(None) }
+        Self {
+            shared: Arc::new(Shared { fitting: Mutex::default(), hub, desk, live, quit: false.into() }),
+            keeper: Mutex::new(None),
+        }
     }
 
     /// Starts it for these settings, and gives the part for the audio thread.
@@ -179,6 +210,8 @@ impl Master {
         }
         let (monitor, feed) = Monitor::new(shared.live.clone(), sample_rate);
         let mut opened = {
+            let mut fitting = shared.fitting.lock();
+            fitting.given = None;
             let mut hub = shared.hub.lock();
             hub.feed = Some(feed);
             hub.open(&shared.terms()).map_err(|error| error.to_string())

@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use soffit_binaural::Orientation;
 use soffit_deliver::{Delivery, Report};
-use soffit_link::Moment;
-use soffit_render::{Layout, MAX_SPEAKERS};
-use soffit_scene::{Position, Timecode, Timing};
+use soffit_link::{Moment, Reader, Route};
+use soffit_render::MAX_SPEAKERS;
+use soffit_scene::{Pan, Position, Timecode, Timing};
 
-use super::Master;
 use super::export::{Phase, Session};
+use super::{Loudness, Master, OscSettings};
 
 /// Where the export stands.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -61,8 +62,18 @@ pub struct SourceView {
     pub peak: f32,
     /// Where its lanes are.
     pub positions: [Position; 2],
-    /// Its largest spread.
-    pub spread: f32,
+    /// How many lanes it pans.
+    pub lanes: usize,
+    /// The latest pan values of its first lane.
+    pub pan: Pan,
+    /// Its colour, as red, green and blue.
+    pub colour: [u8; 3],
+    /// Whether OSC overrides its position.
+    pub steered: bool,
+    /// Whether it is muted in the monitor.
+    pub muted: bool,
+    /// Whether it is soloed in the monitor.
+    pub soloed: bool,
 }
 
 /// The Master at one instant.
@@ -76,8 +87,28 @@ pub struct MasterView {
     pub has_strays: bool,
     /// What the user should know.
     pub notices: Vec<String>,
-    /// The layout being monitored.
-    pub layout: Layout,
+    /// The host's sample rate; 0 until it has said.
+    pub sample_rate: u32,
+    /// The loudness of what is monitored.
+    pub loudness: Loudness,
+    /// A bit for each output that is soloed.
+    pub soloed_outputs: u32,
+    /// Whether the identification signal is on.
+    pub identifying: bool,
+    /// The output that has it now.
+    pub identified: Option<usize>,
+    /// The user's SOFA file.
+    pub sofa: Option<PathBuf>,
+    /// Why that is not used.
+    pub sofa_fault: Option<String>,
+    /// How the listener's head is turned.
+    pub head: Orientation,
+    /// Whether and where it speaks OSC.
+    pub osc: OscSettings,
+    /// Why it cannot.
+    pub osc_fault: Option<String>,
+    /// The whole frames that cover the host's loop, if it has one.
+    pub looping: Option<[Timecode; 2]>,
     /// Each loudspeaker's peak since the last view.
     pub peaks: [f32; MAX_SPEAKERS],
     /// Where the transport is, if it plays.
@@ -88,6 +119,20 @@ pub struct MasterView {
     pub export: ExportState,
 }
 
+impl MasterView {
+    /// How many objects are in use.
+    pub fn objects(&self) -> usize {
+        self.sources.iter().flat_map(|source| source.numbers).filter(|&number| number != 0).count()
+    }
+
+    /// Whether mute, solo or the identification signal keep some of the mix from being heard.
+    pub fn is_partial(&self) -> bool {
+        self.identifying
+            || self.soloed_outputs != 0
+            || self.sources.iter().any(|source| source.muted || source.soloed)
+    }
+}
+
 impl Master {
     /// What its editor shows. This resets the meters.
     pub fn view(&self) -> MasterView {
@@ -96,7 +141,17 @@ impl Master {
         let timing = Timing { sample_rate: terms.sample_rate.max(1), frame_rate: shared.live.frame_rate() };
         let mut view = MasterView {
             object_limit: terms.object_limit,
-            layout: shared.live.layout(),
+            sample_rate: terms.sample_rate,
+            loudness: shared.live.tally().figures(),
+            soloed_outputs: shared.live.soloed.load(Relaxed)
+                & ((1 << shared.live.wanted().channels().len()) - 1),
+            identifying: shared.live.identifying.load(Relaxed),
+            identified: shared.live.identified(),
+            head: shared.live.orientation(),
+            looping: shared.live.looping().map(|[start, end]| {
+                [timing.frame_at(start.max(0)), timing.frames_for(end)]
+                    .map(|frame| Timecode::of_frame(frame as u64, timing.frame_rate))
+            }),
             peaks: shared.live.speakers.each_ref().map(crate::Meter::take),
             playing: if let Moment::Playing(at) = shared.live.moment() {
                 Some(Timecode::of_sample(at, timing))
@@ -108,6 +163,8 @@ impl Master {
         {
             let desk = shared.desk.lock();
             view.delivery = desk.delivery().clone();
+            (view.sofa, view.sofa_fault) = (desk.saved.sofa.clone(), desk.sofa_fault.clone());
+            (view.osc, view.osc_fault) = (desk.saved.osc, desk.osc_fault.clone());
             view.export =
                 desk.running().map_or_else(|| desk.outcome.clone(), |session| self.progress(session, timing));
             view.notices
@@ -117,7 +174,8 @@ impl Master {
         view.notices.extend(hub.notices());
         view.has_strays = !hub.strays.is_empty();
         for seat in &hub.seats {
-            let (member, (positions, spread)) = (&seat.member, seat.member.place());
+            let member = &seat.member;
+            let controls = *Reader::new(member.ring.clone()).controls();
             view.sources.push(SourceView {
                 runtime: member.runtime(),
                 name: seat.name(),
@@ -126,8 +184,13 @@ impl Master {
                 refusal: seat.refusal(),
                 lag: member.lag.load(Relaxed),
                 peak: member.meter.take(),
-                positions,
-                spread,
+                positions: member.place(),
+                lanes: if controls.route == Route::Channels { 0 } else { controls.lanes.min(2) },
+                pan: controls.pan,
+                colour: seat.card.colour,
+                steered: member.ring.steering() != [None; 2],
+                muted: seat.muted,
+                soloed: seat.soloed,
             });
         }
         view.sources.sort_by_key(|source| (source.refusal.is_none(), !source.is_bed, source.numbers));

@@ -1,20 +1,26 @@
 //! A Panner's or Bed's place on the link.
 
+mod neighbours;
 mod sender;
+mod view;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant, SystemTime};
 
+pub use neighbours::Neighbours;
 use parking_lot::Mutex;
+use sender::Live;
 pub use sender::Sender;
 use serde::{Deserialize, Serialize};
 use soffit_link::pairing::{Choice, choose};
-use soffit_link::{Controls, Grant, Link, MAX_LANES, MasterCard, Post, Ring, SourceCard};
+use soffit_link::{Controls, Link, Post, Ring, SourceCard};
 use soffit_scene::Content;
+pub use view::{Connection, SourceView};
 
+use crate::Stateful;
+use crate::panner::Path;
 use crate::state::{self, Unread};
-use crate::{Meter, Stateful};
 
 /// What is saved with the project.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -25,12 +31,16 @@ struct Saved {
     content: u8,
     master: Option<u64>,
     numbers: [u8; 2],
+    /// `None` to use the track's.
+    colour: Option<[u8; 3]>,
+    path: Option<Path>,
 }
 
 struct Inner {
     saved: Saved,
     unread: Option<Unread>,
     track_name: String,
+    track_colour: Option<[u8; 3]>,
     revision: u64,
     chosen: Option<u64>,
     ring: Option<Arc<Ring>>,
@@ -42,38 +52,7 @@ pub struct Source {
     link: Link,
     lanes: usize,
     inner: Mutex<Inner>,
-    meters: Arc<[Meter; MAX_LANES]>,
-}
-
-/// How a source stands with a Master.
-#[derive(Debug, Clone, PartialEq, Default)]
-pub enum Connection {
-    /// The host has not started it.
-    #[default]
-    Inactive,
-    /// It cannot work, for this reason.
-    Fault(String),
-    /// No Master has it.
-    Alone(Choice),
-    /// This Master has it.
-    Owned(MasterCard, Grant),
-}
-
-/// What a source's editor shows.
-#[derive(Debug, Clone, PartialEq, Default)]
-pub struct SourceView {
-    /// The name that the user gave it; empty if none.
-    pub name: String,
-    /// The name of the host's track; empty if unknown.
-    pub track_name: String,
-    /// Its kind of content.
-    pub content: Content,
-    /// How it stands.
-    pub connection: Connection,
-    /// The Masters that are open.
-    pub masters: Vec<MasterCard>,
-    /// Why its saved settings were not loaded.
-    pub notice: Option<String>,
+    live: Arc<Live>,
 }
 
 /// An id that sorts by the time of creation, so that sources are numbered and summed in that order.
@@ -92,11 +71,26 @@ impl Inner {
         }
     }
 
+    /// The user's, or else the track's, or else one of the usual ones.
+    fn colour(&self) -> [u8; 3] {
+        let usual = Source::COLOURS[(self.saved.id % Source::COLOURS.len() as u64) as usize].1;
+        self.saved.colour.or(self.track_colour).unwrap_or(usual)
+    }
+
     fn next_card(&mut self) -> SourceCard {
         self.revision += 1;
-        let Saved { id, ref name, content, master, numbers } = self.saved;
+        let Saved { id, ref name, content, master, numbers, .. } = self.saved;
         let name = if name.is_empty() { &self.track_name } else { name }.clone();
-        SourceCard { revision: self.revision, id, name, content, master, chosen: self.chosen, numbers }
+        SourceCard {
+            revision: self.revision,
+            id,
+            name,
+            colour: self.colour(),
+            content,
+            master,
+            chosen: self.chosen,
+            numbers,
+        }
     }
 
     fn publish(&mut self) {
@@ -106,6 +100,19 @@ impl Inner {
 }
 
 impl Source {
+    /// The colours that a source can be given.
+    pub const COLOURS: [(&str, [u8; 3]); 9] = [
+        ("Blue", [0x55, 0xB4, 0xF0]),
+        ("Teal", [0x4C, 0xC9, 0xC0]),
+        ("Green", [0x7C, 0xCB, 0x74]),
+        ("Yellow", [0xE3, 0xCD, 0x5E]),
+        ("Orange", [0xF0, 0x9A, 0x55]),
+        ("Red", [0xEE, 0x72, 0x72]),
+        ("Pink", [0xE8, 0x84, 0xC4]),
+        ("Violet", [0xA9, 0x8C, 0xF2]),
+        ("Grey", [0xB4, 0xBC, 0xC8]),
+    ];
+
     /// A source with up to this many lanes. It joins the link when it is first activated.
     pub fn new(link: Link, lanes: usize) -> Self {
         let saved = Saved {
@@ -114,17 +121,20 @@ impl Source {
             content: Content::default().0,
             master: None,
             numbers: [0; 2],
+            colour: None,
+            path: None,
         };
         let inner = Inner {
             saved,
             unread: None,
             track_name: String::new(),
+            track_colour: None,
             revision: 0,
             chosen: None,
             ring: None,
             fault: None,
         };
-        Self { link, lanes, inner: Mutex::new(inner), meters: Arc::default() }
+        Self { link, lanes, inner: Mutex::new(inner), live: Arc::default() }
     }
 
     /// Makes `sender` ready for these settings. Its ring is kept if that still fits.
@@ -146,7 +156,7 @@ impl Source {
                     inner.fault = Some(error.to_string());
                 }
             }
-            *sender = Sender::new(inner.ring.clone(), controls, self.meters.clone());
+            *sender = Sender::new(inner.ring.clone(), controls, self.live.clone());
         }
         drop(inner);
         self.announce(controls);
@@ -190,44 +200,32 @@ impl Source {
         self.change(|inner| (inner.saved.content, inner.unread) = (content.0, None));
     }
 
-    /// Takes the name of the host's track.
-    pub fn set_track_name(&self, name: &str) {
-        self.change(|inner| inner.track_name = name.trim().to_owned());
+    /// Colours it; `None` goes back to the track's.
+    pub fn set_colour(&self, colour: Option<[u8; 3]>) {
+        self.change(|inner| (inner.saved.colour, inner.unread) = (colour, None));
+    }
+
+    /// Takes the name and colour of the host's track. Hosts give black for a track that has none.
+    pub fn set_track(&self, name: &str, colour: Option<[u8; 3]>) {
+        let colour = colour.filter(|&colour| colour != [0; 3]);
+        self.change(|inner| (inner.track_name, inner.track_colour) = (name.trim().to_owned(), colour));
+    }
+
+    /// Replaces the drawn path.
+    pub fn set_path(&self, path: Option<Path>) {
+        self.live.set_path(path.as_ref());
+        self.change(|inner| (inner.saved.path, inner.unread) = (path, None));
+    }
+
+    /// Takes its objects back from OSC, until the next position comes.
+    pub fn release(&self) {
+        self.inner.lock().ring.iter().for_each(|ring| ring.release());
     }
 
     /// Joins the Master of this runtime id.
     pub fn join(&self, master: u64) {
         self.change(|inner| (inner.chosen, inner.unread) = (Some(master), None));
         self.inner.lock().ring.iter().for_each(|ring| _ = ring.hand_over(ring.owner(), None));
-    }
-
-    /// The level of each input.
-    pub fn meters(&self) -> &[Meter] {
-        &self.meters[..self.lanes]
-    }
-
-    /// What its editor shows. This looks at the link's folder: a few times a second is enough.
-    pub fn view(&self) -> SourceView {
-        let masters = Post::live(&self.link.entries());
-        let inner = self.inner.lock();
-        let connection = match (&inner.fault, &inner.ring) {
-            (Some(fault), _) => Connection::Fault(fault.clone()),
-            (None, None) => Connection::Inactive,
-            (None, Some(ring)) => {
-                match (masters.iter().find(|master| Some(master.runtime) == ring.owner()), ring.grant()) {
-                    (Some(master), Some(grant)) => Connection::Owned(master.clone(), grant),
-                    _ => Connection::Alone(choose(&ring.current_card().unwrap_or_default(), None, &masters)),
-                }
-            }
-        };
-        SourceView {
-            name: inner.saved.name.clone(),
-            track_name: inner.track_name.clone(),
-            content: Content(inner.saved.content),
-            connection,
-            masters,
-            notice: inner.unread.as_ref().map(|unread| unread.why.clone()),
-        }
     }
 
     /// Leaves the link, so that the Master knows that nothing more will come, and records why.
@@ -257,6 +255,7 @@ impl Stateful for Source {
                 let moves = saved.master.is_some() && saved.master != inner.saved.master;
                 saved.master = saved.master.or(inner.saved.master);
                 saved.content &= 0x3F;
+                self.live.set_path(saved.path.as_ref());
                 (inner.saved, inner.unread, inner.chosen) = (saved, None, None);
                 inner.publish();
                 if let Some(ring) = inner.ring.as_ref().filter(|_| moves) {

@@ -1,35 +1,66 @@
-//! The export's settings, its button, and its result.
+//! The export's settings and its button.
 
-use egui::{Button, ProgressBar, Ui, vec2};
-use soffit_deliver::{Delivery, Format, Report};
-use soffit_engine::{ExportState, Master, MasterView};
+use egui::{Button, Ui, vec2};
+use soffit_deliver::{Also, Delivery, Extra, Format, Tags};
+use soffit_engine::preset::{self, Library, Shelf};
+use soffit_engine::{Check, Master, MasterView};
+use soffit_render::Layout;
 use soffit_scene::{FrameRate, Timecode};
 
-use crate::theme::{DIM, ERROR, GOOD, TEXT, WARNING};
-use crate::widgets::controls::menu;
+use super::outcome;
+use crate::presets::{PresetMenu, Wish};
+use crate::theme::{self, ERROR};
+use crate::widgets::browser::Browser;
+use crate::widgets::controls::{self, pick};
 use crate::widgets::field;
-use crate::widgets::layout::{note, row, scrolling};
+use crate::widgets::layout::{Cut, heading, note, row, scrolling, within};
 
-#[derive(Default)]
+/// The checks look at the disk, so they are made on one poll in this many.
+const CHECK_EVERY: u32 = 15;
+
 pub(super) struct Form {
+    presets: PresetMenu,
+    browser: Option<Browser>,
+    /// Whether title, language and the like are shown.
+    details: bool,
     /// Why the last thing typed was not taken.
     complaint: Option<String>,
+    checks: Vec<(Check, String)>,
+    polls: u32,
 }
 
 impl Form {
-    /// Says whether it changed anything.
-    pub fn show(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) -> bool {
-        let mut delivery = view.delivery.clone();
-        let busy = view.export.is_busy();
-        let complained = self.complaint.is_some();
-        ui.add_enabled_ui(!busy, |ui| self.settings(ui, &mut delivery));
-        let edited = delivery != view.delivery;
-        if edited {
+    pub fn new(library: Library) -> Self {
+        let presets = PresetMenu::new(library, Shelf::Delivery);
+        Self { presets, browser: None, details: false, complaint: None, checks: Vec::new(), polls: 0 }
+    }
+
+    /// Says whether the checks have changed.
+    pub fn poll(&mut self, view: &MasterView) -> bool {
+        self.polls = self.polls.wrapping_add(1);
+        self.polls % CHECK_EVERY == 1 && self.check(view)
+    }
+
+    pub fn check(&mut self, view: &MasterView) -> bool {
+        std::mem::replace(&mut self.checks, view.preflight()) != self.checks
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
+        let (mut delivery, busy, complained) =
+            (view.delivery.clone(), view.export.is_busy(), self.complaint.is_some());
+        let mut area = ui.available_rect_before_wrap();
+        let button = area.cut_bottom(34.0);
+        scrolling(&mut within(ui, area, "form"), "form", |ui| {
+            ui.add_enabled_ui(!busy, |ui| self.settings(ui, &mut delivery, view));
+            self.complaint.iter().for_each(|complaint| drop(note(ui, complaint, ERROR)));
+            outcome::show(ui, view, &self.checks);
+        });
+        if delivery != view.delivery {
             master.set_delivery(delivery);
         }
-        let label = if busy { "Cancel export" } else { "Arm export" };
-        let clicked = ui.add_sized(vec2(ui.available_width(), 30.0), Button::new(label)).clicked();
-        match (clicked, busy) {
+        let (label, fill) =
+            if busy { ("Cancel export", theme::ARMED) } else { ("Arm export", theme::CHOSEN) };
+        match (ui.put(button, Button::new(label).fill(fill)).clicked(), busy) {
             (true, true) => master.disarm(),
             // The click that made a field complain must not arm with the old value.
             (true, false) if complained || self.complaint.is_none() => {
@@ -38,39 +69,106 @@ impl Form {
             }
             _ => {}
         }
-        scrolling(ui, |ui| {
-            self.complaint.iter().for_each(|complaint| drop(note(ui, complaint, ERROR)));
-            state(ui, view);
-        });
-        edited || clicked
     }
 
-    fn settings(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
-        let help = "iab: all of ST 2098-2. cinema: IAB Profile 1. imf: ST 2067-201. adm: ADM BWF. The monitor plays what this format can carry.";
-        let names = Format::ALL.map(|format| format.to_string());
-        if let Some(index) =
-            row(ui, "Format", |ui| menu(ui, "Format", help, &delivery.format.to_string(), &names))
-        {
-            delivery.format = Format::ALL[index];
-        }
+    fn settings(&mut self, ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
+        heading(ui, "Deliverables");
+        row(ui, "Format", |ui| {
+            let help = "iab: all of ST 2098-2. cinema: IAB Profile 1. imf: ST 2067-201. adm: ADM BWF. The monitor plays what this format can carry.";
+            let size = vec2(ui.available_width() - 68.0, theme::ROW);
+            let format = ui
+                .allocate_ui(size, |ui| {
+                    pick(ui, "Format", help, delivery.format, &Format::ALL, ToString::to_string)
+                })
+                .inner;
+            format.into_iter().for_each(|format| delivery.set_format(format));
+            match self.presets.show(ui) {
+                Some(Wish::Save) => self.presets.save(&preset::delivery_text(delivery)),
+                Some(Wish::Load(name, text)) => self
+                    .presets
+                    .loaded(&name, preset::delivery_from(&text, delivery).map(|new| *delivery = new)),
+                None => {}
+            }
+        });
         let rates: Vec<FrameRate> =
             FrameRate::ALL.into_iter().filter(|&rate| delivery.format.has_frame_rate(rate)).collect();
-        let names: Vec<String> = rates.iter().map(ToString::to_string).collect();
-        let current = delivery.frame_rate.to_string();
-        if let Some(index) =
-            row(ui, "Frame rate", |ui| menu(ui, "Frame rate", "That of the picture.", &current, &names))
-        {
-            delivery.frame_rate = rates[index];
+        let rate = |ui: &mut Ui| {
+            pick(ui, "Frame rate", "That of the picture.", delivery.frame_rate, &rates, |rate| {
+                format!("{rate} fps")
+            })
+        };
+        delivery.frame_rate = row(ui, "Frame rate", rate).unwrap_or(delivery.frame_rate);
+        self.destination(ui, delivery);
+        row(ui, "Also", |ui| ui.horizontal_wrapped(|ui| extras(ui, delivery)));
+        self.details ^=
+            row(ui, "", |ui| controls::toggle(ui, self.details, "Title and details", "Title and details"))
+                .clicked();
+        if self.details {
+            self.more(ui, delivery);
         }
+
+        heading(ui, "Range");
         self.timecode(ui, "Start", "Where the transport starts", &mut delivery.start);
         self.timecode(ui, "End", "Where the transport stops", &mut delivery.end);
-        let path = delivery.output.as_ref().map(|path| path.display().to_string()).unwrap_or_default();
-        let edit =
-            |ui: &mut Ui| field::text(ui, "Destination", &path, "Folder and name.mxf", ui.available_width());
-        if let Some(typed) = row(ui, "Destination", edit).1 {
-            // File managers copy paths in quotes.
-            let typed = typed.trim().trim_matches('"');
-            delivery.output = (!typed.is_empty()).then(|| typed.into());
+        let looped =
+            row(ui, "", |ui| ui.add_enabled(view.looping.is_some(), Button::new("Use the host's loop")));
+        let looped = looped.on_disabled_hover_text("The host has no loop turned on.");
+        if let Some([start, end]) = view.looping.filter(|_| looped.clicked()) {
+            (delivery.start, delivery.end) = (Some(start), Some(end));
+        }
+    }
+
+    fn destination(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
+        let (ending, current) = (delivery.format.extension(), delivery.output.as_deref());
+        let (typed, browse) = row(ui, "Destination", |ui| {
+            field::file(ui, "Destination", current, &format!("Folder and name.{ending}"))
+        });
+        if browse {
+            self.browser = Some(Browser::new("Choose the destination", ending, current));
+        }
+        typed
+            .or(Browser::show(&mut self.browser, ui).map(Some))
+            .into_iter()
+            .for_each(|file| delivery.output = file);
+    }
+
+    fn more(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
+        let has = |format| delivery.formats().any(|own| own == format);
+        let (cinema, imf) = (has(Format::Cinema), has(Format::Imf));
+        let words = |ui: &mut Ui, name: &str, hint: &str, value: &mut Option<String>| {
+            let edit = |ui: &mut Ui| {
+                field::text(ui, name, value.as_deref().unwrap_or_default(), hint, ui.available_width()).1
+            };
+            if let Some(typed) = row(ui, name, edit) {
+                *value = Some(typed.trim().to_owned()).filter(|text| !text.is_empty());
+            }
+        };
+        words(ui, "Title", "The file's name", &mut delivery.title);
+        self.timecode(ui, "Timecode", "Its place on the timeline", &mut delivery.timecode);
+        if cinema || delivery.main_sound.is_some() {
+            let (help, layouts) = (
+                "A track file of the fold-down, with the sync signal on channel 14.",
+                [None, Some(Layout::L5_1), Some(Layout::L7_1)],
+            );
+            let name = |layout: &Option<Layout>| {
+                layout.map_or("None".into(), |layout| format!("{layout} with sync"))
+            };
+            delivery.main_sound =
+                row(ui, "Main sound", |ui| pick(ui, "Main sound", help, delivery.main_sound, &layouts, name))
+                    .unwrap_or(delivery.main_sound);
+        }
+        if imf {
+            words(ui, "Version", "Of the work", &mut delivery.title_version);
+            words(ui, "Language", "Such as en or pt-BR", &mut delivery.language);
+            let (help, current) = (
+                "PRM is a full mix; ME music and effects; DX, MX and FX are stems.",
+                delivery.content.as_deref().unwrap_or(Tags::CONTENTS[0]),
+            );
+            if let Some(content) = row(ui, "Content", |ui| {
+                pick(ui, "Content", help, current, &Tags::CONTENTS, ToString::to_string)
+            }) {
+                delivery.content = Some(content.into());
+            }
         }
     }
 
@@ -85,41 +183,27 @@ impl Form {
     }
 }
 
-fn state(ui: &mut Ui, view: &MasterView) {
-    let progress = |ui: &mut Ui, text: String, fraction: Option<f32>| {
-        note(ui, &text, TEXT);
-        fraction.map(|fraction| ui.add(ProgressBar::new(fraction).desired_height(6.0)));
-    };
-    match &view.export {
-        ExportState::Idle => drop(note(ui, "Arm, then play or bounce the range.", DIM)),
-        ExportState::Refused(why) => drop(note(ui, &format!("Not armed: {why}"), ERROR)),
-        ExportState::Armed { paths, missed } => {
-            note(ui, "Armed. Play or bounce the range.", TEXT);
-            if *missed {
-                note(
-                    ui,
-                    "Nothing is being captured: play from the start of the range, or before it.",
-                    WARNING,
-                );
+/// A button for each other format, for the usual fold-downs, and for any other that a preset asks for.
+fn extras(ui: &mut Ui, delivery: &mut Delivery) {
+    ui.spacing_mut().button_padding.x = 6.0;
+    for extra in Extra::all() {
+        let on = delivery.also.iter().any(|also| also.format == extra);
+        let (usual, help) = match extra {
+            Extra::Master(format) => {
+                (format != delivery.format, "The same mix in this format, from the same pass.")
             }
-            paths.iter().for_each(|path| drop(note(ui, &format!("To {}", path.display()), DIM)));
+            Extra::FoldDown(layout) => (
+                matches!(layout, Layout::Stereo | Layout::L5_1 | Layout::L7_1 | Layout::L7_1_4),
+                "A fold-down as a WAV file.",
+            ),
+        };
+        if (usual || on)
+            && controls::toggle(ui, on, &extra.to_string(), &format!("Also {extra}"))
+                .on_hover_text(help)
+                .clicked()
+        {
+            delivery.also.retain(|also| also.format != extra);
+            delivery.also.extend((!on).then(|| Also { format: extra, output: Default::default() }));
         }
-        ExportState::Capturing(at, fraction) => progress(ui, format!("Capturing {at}"), *fraction),
-        ExportState::Checking(fraction) => {
-            progress(ui, "Reading the master back to check it".into(), Some(*fraction))
-        }
-        ExportState::Done(reports) => reports.iter().for_each(|report| result(ui, report)),
     }
-}
-
-fn result(ui: &mut Ui, report: &Report) {
-    let file = report.file.display();
-    match (report.ok, &report.summary) {
-        (true, _) => note(ui, &format!("Exported and verified: {file}"), GOOD),
-        (false, Some(_)) => note(ui, &format!("Export failed. What was captured is in {file}"), ERROR),
-        (false, None) => note(ui, "Export failed. Nothing was written.", ERROR),
-    };
-    report.errors.iter().for_each(|error| drop(note(ui, error, TEXT)));
-    report.warnings.iter().for_each(|warning| drop(note(ui, &format!("Warning: {warning}"), WARNING)));
-    report.change_lines().iter().for_each(|change| drop(note(ui, &format!("Changed: {change}"), DIM)));
 }

@@ -1,42 +1,49 @@
 //! The Master's editor.
 
 mod export;
+mod monitor;
+mod outcome;
+mod scene;
+mod setup;
 mod sources;
 
 use std::sync::Arc;
 
-use egui::Ui;
-use soffit_engine::{Master, MasterView, master_params};
+use egui::{Align, Layout, Rect, RichText, Ui};
+use soffit_engine::preset::Library;
+use soffit_engine::{Master, MasterView};
 
 use crate::gestures::Gestures;
-use crate::widgets::layout::{self, Cut, card};
-use crate::widgets::{controls, meter};
+use crate::theme::{DIM, TEXT};
+use crate::widgets::layout::{self, Cut, banner, card, tabs};
+use crate::widgets::meter;
 use crate::{Host, Panel};
 
-/// Sources, meters and export.
+/// The scene, the sources, the monitor and the export.
 pub struct MasterPanel {
     master: Arc<Master>,
     /// Its peaks are those that the meters show.
     view: MasterView,
     gestures: Gestures,
+    scene: scene::Scene,
+    monitor: monitor::Console,
     export: export::Form,
+    setup: setup::Setup,
+    tab: usize,
 }
 
 impl MasterPanel {
     /// The editor of this Master.
-    pub fn new(master: Arc<Master>) -> Self {
-        Self {
-            view: MasterView::default(),
-            master,
-            gestures: Gestures::default(),
-            export: export::Form::default(),
-        }
+    pub fn new(master: Arc<Master>, library: Library) -> Self {
+        let (view, gestures, scene, setup) = Default::default();
+        let (monitor, export) = (monitor::Console::new(library.clone()), export::Form::new(library));
+        Self { master, view, gestures, scene, monitor, export, setup, tab: 0 }
     }
 }
 
 impl Panel for MasterPanel {
-    const SIZE: [f32; 2] = [900.0, 600.0];
-    const MIN_SIZE: [f32; 2] = [820.0, 480.0];
+    const SIZE: [f32; 2] = [1280.0, 780.0];
+    const MIN_SIZE: [f32; 2] = [1060.0, 660.0];
 
     fn poll(&mut self) -> bool {
         let mut view = self.master.view();
@@ -48,28 +55,73 @@ impl Panel for MasterPanel {
             let before = self.view.sources.iter().find(|before| before.runtime == source.runtime);
             source.peak = meter::follow(before.map_or(0.0, |before| before.peak), source.peak);
         }
-        std::mem::replace(&mut self.view, view) != self.view
+        (std::mem::replace(&mut self.view, view) != self.view) | self.export.poll(&self.view)
     }
 
     fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
+        let (master, view) = (&*self.master, &self.view);
         let mut area = layout::window(ui);
-        let edited =
-            self.export.show(&mut card(ui, area.cut_right(340.0), "Export"), &self.master, &self.view);
-
-        let monitor = &mut card(ui, area.cut_bottom(200.0), "Monitor");
-        let mut params = self.gestures.frame(host);
-        controls::choice(monitor, &mut params, &master_params::LAYOUT, "Layout");
-        let speakers = master_params::layout(&params).speakers().iter().map(ToString::to_string);
-        meter::bridge(
-            monitor,
-            monitor.available_rect_before_wrap(),
-            &speakers.zip(self.view.peaks).collect::<Vec<_>>(),
+        let side = area.cut_right(350.0);
+        header(ui, area.cut_top(44.0), view);
+        if view.is_partial()
+            && banner(
+                ui,
+                &mut area,
+                "You hear only a part of the mix. Exports get all of it.",
+                Some("Hear all"),
+            )
+        {
+            master.hear_all();
+        }
+        if view.sources.iter().any(|source| source.steered)
+            && banner(
+                ui,
+                &mut area,
+                "OSC overrides automation, in the monitor and in any export.",
+                Some("Release"),
+            )
+        {
+            master.release_objects();
+        }
+        self.monitor.show(ui, area.cut_bottom(236.0), &mut self.gestures.frame(host), master, view);
+        let pointed = sources::show(
+            &mut card(ui, area.cut_left((area.width() * 0.38).clamp(290.0, 380.0)), "Sources"),
+            master,
+            view,
         );
-        drop(params);
+        self.scene.show(&mut card(ui, area, ""), view, soffit_engine::master_params::output(host), pointed);
 
-        sources::show(&mut card(ui, area, "Sources"), &self.master, &self.view);
-        if edited {
+        let side = &mut card(ui, side, "");
+        match tabs(side, &mut self.tab, &["Export", "Headphones and OSC"]) {
+            0 => self.export.show(side, master, view),
+            _ => self.setup.show(side, master, view),
+        }
+        // What the user has just changed must be there when the next frame builds on it.
+        let acted = |event: &egui::Event| !matches!(event, egui::Event::PointerMoved(_));
+        if ui.input(|input| input.events.iter().any(acted)) {
             self.poll();
+            self.export.check(&self.view);
         }
     }
+}
+
+fn header(ui: &mut Ui, rect: Rect, view: &MasterView) {
+    card(ui, rect, "").horizontal(|ui| {
+        ui.label(RichText::new("Soffit Master").heading());
+        ui.add_space(8.0);
+        let (delivery, rate) = (&view.delivery, view.sample_rate as f32 / 1000.0);
+        ui.label(
+            RichText::new(format!("{}  ·  {} fps  ·  {rate} kHz", delivery.format, delivery.frame_rate))
+                .color(DIM),
+        );
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let time = view.playing.map_or("--:--:--:--".into(), |at| at.to_string());
+            ui.label(RichText::new(time).monospace().size(17.0).color(if view.playing.is_some() {
+                TEXT
+            } else {
+                DIM
+            }));
+            ui.label(RichText::new(if view.playing.is_some() { "Playing" } else { "Stopped" }).color(DIM));
+        });
+    });
 }

@@ -1,51 +1,84 @@
 //! The list of sources.
 
-use egui::{Align2, Role, Sense, Ui, WidgetInfo, vec2};
+use egui::{ProgressBar, Role, Sense, Ui, WidgetInfo, vec2};
 use soffit_engine::{Master, MasterView, SourceView};
 
-use crate::theme::{self, DIM, ERROR, ROW, TEXT, WARNING};
-use crate::widgets::layout::{Cut, note};
-use crate::widgets::meter;
+use crate::theme::{self, ACCENT, CONTROL, DIM, ERROR, ROW, TEXT, WARNING};
+use crate::widgets::layout::{Cut, note, text};
+use crate::widgets::{controls, meter};
 
-pub(super) fn show(ui: &mut Ui, master: &Master, view: &MasterView) {
-    let used = view.sources.iter().flat_map(|source| source.numbers).filter(|&number| number != 0).count();
-    note(ui, &format!("{used} of {} objects in use", view.object_limit), DIM);
+/// Gives the source that the pointer is on.
+pub(super) fn show(ui: &mut Ui, master: &Master, view: &MasterView) -> Option<u64> {
+    let (used, limit) = (view.objects(), view.object_limit.max(1));
+    note(ui, &format!("{used} of {limit} objects in use"), TEXT);
+    let fill = if used == 0 {
+        theme::WELL
+    } else if used < limit {
+        ACCENT
+    } else {
+        WARNING
+    };
+    ui.add(ProgressBar::new(used as f32 / limit as f32).desired_height(4.0).fill(fill));
     view.notices.iter().for_each(|notice| drop(note(ui, notice, WARNING)));
     if view.has_strays && ui.button("These are this project's sources").clicked() {
         master.adopt();
     }
-    if view.sources.is_empty() {
-        note(
-            ui,
-            "No sources yet. Put a Soffit Panner on each track, or a Soffit Bed on a surround bus.",
-            TEXT,
-        );
-    }
-    egui::ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW, view.sources.len(), |ui, rows| {
-        view.sources[rows].iter().for_each(|source| line(ui, source));
-    });
+    ui.spacing_mut().item_spacing.y = 2.0;
+    let lines = |ui: &mut Ui, rows: std::ops::Range<usize>| {
+        view.sources[rows]
+            .iter()
+            .fold(None, |pointed, source| line(ui, master, source).then_some(source.runtime).or(pointed))
+    };
+    egui::ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW, view.sources.len(), lines).inner
 }
 
-fn line(ui: &mut Ui, source: &SourceView) {
+fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
     let (mut rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::hover());
-    let (place, colour) = match source.numbers {
-        _ if source.refusal.is_some() => ("Refused".to_owned(), ERROR),
-        [0, _] => ("Bed".to_owned(), DIM),
-        [number, 0] => (number.to_string(), DIM),
-        [left, right] => (format!("{left}, {right}"), DIM),
-    };
-    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{place}: {}", source.name)));
-    let painter = ui.painter();
-    painter.text(rect.cut_left(52.0).left_center(), Align2::LEFT_CENTER, place, theme::body(), colour);
-    meter::bar(painter, rect.cut_right(120.0).shrink2(vec2(0.0, 7.0)), source.peak);
-    painter.with_clip_rect(rect).text(
-        rect.left_center(),
-        Align2::LEFT_CENTER,
-        &source.name,
-        theme::body(),
-        TEXT,
-    );
-    if let Some(refusal) = &source.refusal {
-        response.on_hover_text(refusal);
+    let pointed = ui.rect_contains_pointer(rect);
+    if pointed {
+        ui.painter().rect_filled(rect, 3.0, CONTROL.gamma_multiply(0.5));
     }
+    let place = match source.numbers {
+        _ if source.refusal.is_some() => "–".to_owned(),
+        [0, _] => "Bed".to_owned(),
+        [number, 0] => number.to_string(),
+        [left, right] => format!("{left},{right}"),
+    };
+    let late = format!(
+        "The host runs it after the Master, so you hear it {} samples late. Exports are exact.",
+        source.lag
+    );
+    let (state, colour, help) = match &source.refusal {
+        Some(refusal) => ("Refused", ERROR, refusal.as_str()),
+        None if source.steered => ("OSC", WARNING, "OSC overrides its automation."),
+        None if source.pan.gain == 0.0 => {
+            ("Off", WARNING, "It is muted in its own plugin, so it is silent in exports too.")
+        }
+        None if source.lag > 0 => ("Late", WARNING, late.as_str()),
+        None => ("", DIM, "Connected."),
+    };
+    response.widget_info(|| {
+        WidgetInfo::labeled(Role::Label, true, format!("{place}: {} {state}", source.name).trim_end())
+    });
+    response.on_hover_text(format!("{}\n{help}", source.name));
+
+    ui.painter().rect_filled(rect.cut_left(3.0).shrink2(vec2(0.0, 3.0)), 1.0, theme::rgb(source.colour));
+    text(ui, rect.cut_left(36.0).expand2(vec2(4.0, 0.0)), &place, DIM);
+    let mut buttons = rect.cut_right(46.0);
+    let button = |rect, on: bool, letter, verb: &str| {
+        let response =
+            controls::key(ui, rect, on, letter, &format!("{verb} {}", source.name), source.runtime);
+        on != response.on_hover_text(format!("{verb} in the monitor. Exports are not changed.")).clicked()
+    };
+    let muted = button(buttons.with_max_x(buttons.left() + 22.0), source.muted, "M", "Mute");
+    let soloed = button(buttons.cut_right(22.0), source.soloed, "S", "Solo");
+    if (muted, soloed) != (source.muted, source.soloed) {
+        master.set_listening(source.runtime, muted, soloed);
+    }
+    meter::bar(ui.painter(), rect.cut_right(48.0).shrink2(vec2(0.0, 8.0)), source.peak);
+    if !state.is_empty() {
+        text(ui, rect.cut_right(8.0 + 6.0 * state.len() as f32), state, colour);
+    }
+    text(ui, rect, &source.name, TEXT);
+    pointed
 }

@@ -1,14 +1,15 @@
 //! Controls for parameters and choices.
 
 use egui::{
-    Button, ComboBox, EventFilter, Key, Rect, Response, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2,
+    Button, ComboBox, EventFilter, Key, Rect, Response, RichText, Role, Sense, Stroke, Ui, Vec2, WidgetInfo,
+    pos2, vec2,
 };
 use soffit_engine::param::{Kind, Param, Values};
 
 use super::field;
 use super::layout::row;
 use crate::gestures::Params;
-use crate::theme::{ACCENT, CONTROL, ROW, TEXT};
+use crate::theme::{self, ACCENT, CONTROL, DIM, LINE, ROW, TEXT, WARNING, WELL};
 
 /// How much slower things move while Shift is down.
 const FINE: f32 = 0.1;
@@ -42,14 +43,27 @@ pub fn arrows(ui: &Ui, response: &Response) -> Vec2 {
 pub fn slider(ui: &mut Ui, params: &mut Params, param: &Param, label: &str) {
     row(ui, label, |ui| {
         const VALUE: f32 = 62.0;
-        bar(ui, params, param, ui.available_width() - VALUE - ui.spacing().item_spacing.x);
-        let (response, typed) =
-            field::text(ui, &format!("{} value", param.name), &param.text(params.get(param)), "", VALUE);
-        field::select_on_focus(ui, &response);
-        if let Some(value) = typed.and_then(|text| param.parse(&text)) {
-            params.put(param, value);
+        let (marked, gap) = (params.mark_of(param).map(str::to_owned), ui.spacing().item_spacing.x);
+        let sign = if marked.is_some() { 10.0 + gap } else { 0.0 };
+        bar(ui, params, param, ui.available_width() - VALUE - gap - sign);
+        if let Some(why) = marked {
+            let sign = ui.add_sized(vec2(10.0, ROW), egui::Label::new(RichText::new("≈").color(WARNING)));
+            sign.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{} is changed", param.name)));
+            sign.on_hover_text(why);
         }
+        value(ui, params, param, VALUE);
     });
+}
+
+/// A parameter's value, to be typed.
+pub fn value(ui: &mut Ui, params: &mut Params, param: &Param, width: f32) {
+    let (response, typed) =
+        field::text(ui, &format!("{} value", param.name), &param.text(params.get(param)), "", width);
+    field::select_on_focus(ui, &response);
+    response.on_hover_text(param.help);
+    if let Some(value) = typed.and_then(|text| param.parse(&text)) {
+        params.put(param, value);
+    }
 }
 
 fn bar(ui: &mut Ui, params: &mut Params, param: &Param, width: f32) {
@@ -98,33 +112,87 @@ pub fn toggle(ui: &mut Ui, on: bool, label: &str, name: &str) -> Response {
     response
 }
 
-/// A menu of `options` that fills the width; gives the index that the user picks.
-pub fn menu(
+/// Gives a button the name that tells it from others with the same label.
+pub fn named(response: Response, name: &str) -> Response {
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, response.enabled(), name));
+    response
+}
+
+/// A small button with one letter, in a rectangle of its own.
+pub fn key(ui: &Ui, rect: Rect, on: bool, letter: &str, name: &str, owner: u64) -> Response {
+    let response = ui.interact(rect, ui.make_persistent_id((letter, owner)), Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, on, name));
+    let fill = if on {
+        WARNING
+    } else if response.hovered() || response.has_focus() {
+        LINE
+    } else {
+        CONTROL
+    };
+    ui.painter().rect_filled(rect.shrink(1.0), 3.0, fill);
+    ui.painter().text(
+        rect.center(),
+        egui::Align2::CENTER_CENTER,
+        letter,
+        theme::small(),
+        if on { WELL } else { DIM },
+    );
+    response
+}
+
+/// A line of a list, to be clicked.
+pub fn item(ui: &mut Ui, chosen: bool, label: &str) -> Response {
+    ui.add(
+        Button::selectable(chosen, (label, egui::Atom::grow()))
+            .truncate()
+            .min_size(vec2(ui.available_width(), ROW)),
+    )
+}
+
+/// Takes the rest of the space, for drawing and dragging in.
+pub fn canvas(ui: &mut Ui, name: &str, help: &str) -> Response {
+    let response = ui.allocate_response(ui.available_size(), Sense::click_and_drag());
+    response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
+    // A tooltip on the room itself would hide what the user is looking at.
+    let corner = Rect::from_min_size(response.rect.right_top() + vec2(-14.0, -19.0), vec2(14.0, 14.0));
+    ui.painter().circle_stroke(corner.center(), 6.5, (1.0, LINE));
+    ui.painter().text(corner.center(), egui::Align2::CENTER_CENTER, "?", theme::small(), DIM);
+    ui.interact(corner, response.id.with("help"), Sense::hover()).on_hover_text(help);
+    response
+}
+
+/// A menu of `options` that fills the width; gives the one that the user picks.
+pub fn pick<T: Copy + PartialEq>(
     ui: &mut Ui,
     name: &str,
     help: &str,
-    current: &str,
-    options: &[impl AsRef<str>],
-) -> Option<usize> {
-    let mut picked = None;
-    let combo = ComboBox::from_id_salt(name).width(ui.available_width()).truncate().selected_text(current);
-    let response = combo.show_ui(ui, |ui| {
-        for (index, option) in options.iter().map(AsRef::as_ref).enumerate() {
-            if ui.selectable_label(option == current, option).clicked() {
-                picked = Some(index);
-            }
-        }
+    current: T,
+    options: &[T],
+    label: impl Fn(&T) -> String,
+) -> Option<T> {
+    let combo =
+        ComboBox::from_id_salt(name).width(ui.available_width()).truncate().selected_text(label(&current));
+    let menu = combo.show_ui(ui, |ui| {
+        options.iter().fold(None, |picked, option| {
+            ui.selectable_label(*option == current, label(option)).clicked().then_some(*option).or(picked)
+        })
     });
-    response.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, ui.is_enabled(), name));
-    response.response.on_hover_text(help);
-    picked
+    menu.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, ui.is_enabled(), name));
+    menu.response.on_hover_text(help);
+    menu.inner.flatten()
 }
 
 /// A label and a menu for a parameter that is a choice.
 pub fn choice(ui: &mut Ui, params: &mut Params, param: &Param, label: &str) {
+    row(ui, label, |ui| bare_choice(ui, params, param));
+}
+
+/// The menu alone.
+pub fn bare_choice(ui: &mut Ui, params: &mut Params, param: &Param) {
     let Kind::Choice(names) = param.kind else { return };
+    let indices: Vec<usize> = (0..names.len()).collect();
     if let Some(index) =
-        row(ui, label, |ui| menu(ui, param.name, param.help, names[params.choice(param)], names))
+        pick(ui, param.name, param.help, params.choice(param), &indices, |&index| names[index].into())
     {
         params.put(param, index as f32);
     }

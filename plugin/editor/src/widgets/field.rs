@@ -1,5 +1,7 @@
 //! Text that takes effect on Enter or on leaving the field. Escape puts back what was there.
 
+use std::path::{Path, PathBuf};
+
 use egui::{Id, Key, Response, TextEdit, Ui, WidgetInfo, vec2};
 
 use crate::theme::ROW;
@@ -28,4 +30,41 @@ pub fn select_on_focus(ui: &Ui, response: &Response) {
         state.cursor.set_char_range(Some(all));
         state.store(ui.ctx(), response.id);
     }
+}
+
+/// Text that takes effect as it is typed, in the rest of the width.
+pub fn live(ui: &mut Ui, name: &str, text: &mut String) {
+    let response = ui.add_sized(
+        vec2(ui.available_width(), ROW),
+        TextEdit::singleline(text).align(egui::Align2::LEFT_CENTER),
+    );
+    response.widget_info(|| WidgetInfo::labeled(egui::Role::TextInput, true, name));
+}
+
+/// Gives a path once the user has changed it; an empty field is none.
+pub fn path(
+    ui: &mut Ui,
+    name: &str,
+    value: Option<&Path>,
+    hint: &str,
+    width: f32,
+) -> Option<Option<PathBuf>> {
+    let shown = value.map(|path| path.display().to_string()).unwrap_or_default();
+    let (response, typed) = text(ui, name, &shown, hint, width);
+    value.map(|_| response.on_hover_text(shown));
+    // File managers copy paths in quotes.
+    let typed = typed?.trim().trim_matches('"').to_owned();
+    let at_home = typed.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    Some(at_home.or((!typed.is_empty()).then(|| typed.into())))
+}
+
+/// A path and a button. Also says whether the user asks for a dialog.
+pub fn file(ui: &mut Ui, name: &str, value: Option<&Path>, hint: &str) -> (Option<Option<PathBuf>>, bool) {
+    let typed = path(ui, name, value, hint, ui.available_width() - 36.0);
+    (
+        typed,
+        super::controls::named(ui.button("…"), &format!("Browse for {name}"))
+            .on_hover_text("Browse")
+            .clicked(),
+    )
 }

@@ -1,11 +1,12 @@
 //! Dividing a window into cards.
 
-use egui::{Align, Color32, Layout, Rect, RichText, Ui, UiBuilder, vec2};
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Align, Button, Color32, Event, Key, Layout, Modal, Rect, RichText, Ui, UiBuilder, vec2};
 
-use crate::theme::{self, CARD, DIM, GAP, ROW};
+use crate::theme::{self, ACCENT, CARD, DIM, GAP, ROW, TEXT, WARNING};
 
 /// The width of the labels to the left of controls.
-pub const LABEL: f32 = 88.0;
+pub const LABEL: f32 = 92.0;
 
 /// Takes a strip, and a gap after it, off one side of a rectangle.
 pub trait Cut {
@@ -41,8 +42,14 @@ impl Cut for Rect {
     }
 }
 
-/// Paints the background, and gives the area for cards.
+/// Begins a frame: paints the background, and gives the area for cards.
 pub fn window(ui: &mut Ui) -> Rect {
+    // Space starts the host's transport. It must not also press whichever button has the focus.
+    if !ui.ctx().text_edit_focused() {
+        ui.input_mut(|input| {
+            input.events.retain(|event| !matches!(event, Event::Key { key: Key::Space, .. }))
+        });
+    }
     let rect = ui.max_rect();
     ui.painter().rect_filled(rect, 0.0, theme::BACKGROUND);
     rect.shrink(GAP)
@@ -67,6 +74,9 @@ pub fn card(ui: &mut Ui, rect: Rect, title: &str) -> Ui {
 }
 
 pub fn heading(ui: &mut Ui, title: &str) {
+    if ui.min_rect().height() > 0.0 {
+        ui.add_space(6.0);
+    }
     ui.label(RichText::new(title.to_uppercase()).font(theme::small()).color(DIM).extra_letter_spacing(0.8));
 }
 
@@ -74,20 +84,83 @@ pub fn heading(ui: &mut Ui, title: &str) {
 pub fn row<R>(ui: &mut Ui, label: &str, control: impl FnOnce(&mut Ui) -> R) -> R {
     let content = |ui: &mut Ui| {
         let (rect, _) = ui.allocate_exact_size(vec2(LABEL, ROW), egui::Sense::hover());
-        ui.painter().text(rect.left_center(), egui::Align2::LEFT_CENTER, label, theme::body(), DIM);
+        text(ui, rect, label, DIM);
         control(ui)
     };
     ui.horizontal(content).inner
 }
 
-/// A sentence that wraps. Its first letter is made a capital.
-pub fn note(ui: &mut Ui, text: &str, colour: Color32) -> egui::Response {
+/// One line in a rectangle, shortened if it does not fit.
+pub fn text(ui: &Ui, rect: Rect, text: &str, colour: Color32) {
+    let mut job = LayoutJob::simple_singleline(text.to_owned(), theme::body(), colour);
+    job.wrap = TextWrapping::truncate_at_width(rect.width());
+    let galley = ui.painter().layout_job(job);
+    ui.painter().galley(rect.left_center() - vec2(0.0, galley.size().y / 2.0), galley, colour);
+}
+
+/// With a capital first letter.
+pub fn capital(text: &str) -> String {
     let mut letters = text.chars();
-    let text: String = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
-    ui.add(egui::Label::new(RichText::new(text).color(colour)).wrap())
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// A sentence that wraps.
+pub fn note(ui: &mut Ui, text: &str, colour: Color32) -> egui::Response {
+    ui.add(egui::Label::new(RichText::new(capital(text)).color(colour)).wrap())
 }
 
 /// Content that scrolls if the card is too short for it.
-pub fn scrolling(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
-    egui::ScrollArea::vertical().auto_shrink(false).show(ui, content);
+pub fn scrolling(ui: &mut Ui, id: impl egui::AsIdSalt, content: impl FnOnce(&mut Ui)) {
+    egui::ScrollArea::vertical().id_salt(id).auto_shrink(false).show(ui, content);
+}
+
+/// Takes a strip off the top of `area` for a warning and its remedy, and says whether that was asked for.
+pub fn banner(ui: &mut Ui, area: &mut Rect, warning: &str, remedy: Option<&str>) -> bool {
+    let rect = area.cut_top(32.0);
+    ui.painter().rect_filled(rect, 6.0, CARD.lerp_to_gamma(WARNING, 0.14));
+    let content = |ui: &mut Ui| {
+        ui.colored_label(WARNING, warning);
+        remedy.is_some_and(|remedy| ui.button(remedy).clicked())
+    };
+    within(ui, rect.shrink2(vec2(GAP, 5.0)), warning).horizontal(content).inner
+}
+
+/// A row of tabs. Gives the one to show in this frame: a click counts from the next, so that a
+/// field that it takes the focus from is still there to accept its text.
+pub fn tabs(ui: &mut Ui, chosen: &mut usize, names: &[&str]) -> usize {
+    let shown = *chosen;
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 18.0;
+        for (index, name) in names.iter().enumerate() {
+            let tab = ui.add(
+                Button::new(RichText::new(*name).color(if index == shown { TEXT } else { DIM })).frame(false),
+            );
+            if index == shown || tab.hovered() || tab.has_focus() {
+                ui.painter().hline(
+                    tab.rect.x_range(),
+                    tab.rect.bottom(),
+                    (2.0, if index == shown { ACCENT } else { theme::LINE }),
+                );
+            }
+            if tab.clicked() {
+                *chosen = index;
+                ui.ctx().request_repaint();
+            }
+        }
+    });
+    ui.add_space(4.0);
+    shown
+}
+
+/// A dialog over the whole window. Also says whether the user has dismissed it.
+pub fn dialog<R>(ui: &Ui, title: &str, content: impl FnOnce(&mut Ui) -> R) -> (R, bool) {
+    let frame = egui::Frame::popup(ui.style()).inner_margin(16.0);
+    let modal = Modal::new(egui::Id::unique(("dialog", title))).frame(frame).show(ui.ctx(), |ui| {
+        ui.set_width(460.0);
+        ui.heading(title);
+        ui.add_space(6.0);
+        content(ui)
+    });
+    let dismissed = modal.should_close();
+    (modal.inner, dismissed)
 }

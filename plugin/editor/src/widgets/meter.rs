@@ -1,6 +1,7 @@
 //! Peak meters.
 
-use egui::{Align2, Painter, Rect, Ui, pos2};
+use egui::{Align2, Color32, Painter, Rect, Ui, pos2};
+use soffit_scene::Channel;
 
 use crate::theme::{self, DIM, ERROR, GOOD, LINE, WARNING, WELL};
 
@@ -65,4 +66,18 @@ pub fn bridge(ui: &Ui, rect: Rect, channels: &[(String, f32)]) -> Vec<Rect> {
         Rect::from_x_y_ranges(centre - pitch / 2.0..=centre + pitch / 2.0, rect.y_range())
     };
     channels.iter().enumerate().map(column).collect()
+}
+
+/// A column for the gain, from 0 to 1, of each loudspeaker.
+pub fn gains(ui: &Ui, rect: Rect, gains: &[(Channel, f32)], colour: Color32) {
+    let (painter, pitch) = (ui.painter(), (rect.width() / gains.len().max(1) as f32).min(52.0));
+    for (index, (speaker, gain)) in gains.iter().enumerate() {
+        let centre = rect.left() + pitch * (index as f32 + 0.5);
+        let well = Rect::from_x_y_ranges(centre - 7.0..=centre + 7.0, rect.top()..=rect.bottom() - 18.0);
+        painter.rect_filled(well, 2.0, WELL);
+        if *gain > 0.005 {
+            painter.rect_filled(well.with_min_y(well.bottom() - well.height() * gain.min(1.0)), 2.0, colour);
+        }
+        painter.text(pos2(centre, rect.bottom() - 7.0), Align2::CENTER_CENTER, speaker, theme::small(), DIM);
+    }
 }

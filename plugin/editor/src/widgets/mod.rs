@@ -1,5 +1,6 @@
 //! The parts that the editors are built from.
 
+pub(crate) mod browser;
 pub(crate) mod controls;
 pub(crate) mod field;
 pub(crate) mod layout;

@@ -252,6 +252,12 @@ impl<'a> Aggregator<'a> {
                     "\"{name}\" is silent from {from} to {to} ({samples} samples): the host did not run it"
                 ));
             }
+            if let Some(range) = &tape.steered {
+                let (from, to) = (self.at(range.start), self.at(range.end));
+                verdict.warnings.push(format!(
+                    "\"{name}\" was placed by OSC, not by its automation, between {from} and {to}"
+                ));
+            }
             if let Some((count, first)) = tape.not_numbers {
                 verdict.warnings.push(format!(
                     "\"{name}\" sent {count} samples that were NaN, from {}: they became silence",

@@ -42,6 +42,8 @@ pub(super) struct Tape {
     gone_at: Option<i64>,
     /// Where the host did not run it.
     pub gaps: Vec<Range<i64>>,
+    /// From where to where OSC overrode its position.
+    pub steered: Option<Range<i64>>,
     /// How many samples were NaN, and where the first was.
     pub not_numbers: Option<(usize, i64)>,
 }
@@ -63,6 +65,7 @@ impl Tape {
             started: false,
             gone_at: None,
             gaps: (frame > 0).then_some(start..position).into_iter().collect(),
+            steered: None,
             not_numbers: None,
         }
     }
@@ -99,6 +102,9 @@ impl Tape {
                 let not_numbers = self.reader.read(len, &mut self.lanes, offset).map_err(lost)?;
                 if not_numbers > 0 {
                     self.not_numbers.get_or_insert((0, position)).0 += not_numbers;
+                }
+                if self.reader.controls().steered {
+                    self.steered.get_or_insert(position..position).end = position + len as i64;
                 }
                 self.started = true;
                 self.extend(position + len as i64);

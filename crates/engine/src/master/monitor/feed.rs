@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use crossbeam::queue::ArrayQueue;
+use soffit_binaural::Headphones;
 
 use super::input::Input;
 use crate::master::export::Take;
@@ -16,6 +17,7 @@ pub(super) enum Command {
     Add(Box<Input>),
     Remove(u64),
     Take(Option<Arc<Take>>),
+    Headphones(Option<Box<Headphones>>),
 }
 
 /// Each command gives back at most one thing, and `spent` is emptied before any is sent, so it
@@ -31,20 +33,23 @@ pub(crate) struct Feed {
     queues: Arc<Queues>,
     members: Vec<Arc<Member>>,
     take: Option<Arc<Take>>,
+    /// Those that did not fit in the queue yet.
+    headphones: Option<Command>,
 }
 
 impl Feed {
     pub(super) fn new() -> (Self, Arc<Queues>) {
         let queues = Arc::new(Queues {
             commands: ArrayQueue::new(2 * MAX_SOURCES),
-            spent: ArrayQueue::new(2 * MAX_SOURCES + 2),
+            spent: ArrayQueue::new(2 * MAX_SOURCES + 4),
         });
-        (Self { queues: queues.clone(), members: Vec::new(), take: None }, queues)
+        (Self { queues: queues.clone(), members: Vec::new(), take: None, headphones: None }, queues)
     }
 
     pub fn set_members<'a>(&mut self, members: impl Iterator<Item = &'a Arc<Member>> + Clone) {
         let queues = &self.queues;
         queues.empty();
+        self.headphones = self.headphones.take().and_then(|command| queues.commands.push(command).err());
         self.members.retain(|known| {
             members.clone().any(|member| Arc::ptr_eq(member, known))
                 || !queues.send(Command::Remove(known.runtime()))
@@ -60,6 +65,11 @@ impl Feed {
         }
     }
 
+    pub fn set_headphones(&mut self, headphones: Headphones) {
+        self.queues.empty();
+        self.headphones = self.queues.commands.push(Command::Headphones(Some(Box::new(headphones)))).err();
+    }
+
     pub fn set_take(&mut self, take: Option<&Arc<Take>>) {
         if take.map(Arc::as_ptr) != self.take.as_ref().map(Arc::as_ptr)
             && self.queues.send(Command::Take(take.cloned()))
@@ -70,6 +80,11 @@ impl Feed {
 }
 
 impl Queues {
+    /// For the audio thread. The queue cannot be full; if it were, a leak would be better than freeing here.
+    pub(super) fn give_back(&self, spent: Command) {
+        self.spent.push(spent).err().into_iter().for_each(std::mem::forget);
+    }
+
     fn empty(&self) {
         while self.spent.pop().is_some() {}
     }

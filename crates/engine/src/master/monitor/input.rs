@@ -16,6 +16,8 @@ pub(super) struct Input {
     pub reader: Reader,
     pub strip: Strip,
     pub objects: [(Fader, Voice); 2],
+    /// Mute and solo.
+    pub gate: Fader,
     /// Whether the strip and objects have values for the current sub block.
     pub latched: bool,
     /// A source that the host runs after the Master is played this late, until the next jump.
@@ -29,13 +31,23 @@ pub(super) struct Input {
 impl Input {
     pub fn new(member: Arc<Member>) -> Self {
         let reader = Reader::new(member.ring.clone());
-        let (strip, objects) = Default::default();
-        Self { member, reader, strip, objects, latched: false, lag: 0, missing: None, slack: (usize::MAX, 0) }
+        let (strip, objects, gate) = Default::default();
+        Self {
+            member,
+            reader,
+            strip,
+            objects,
+            gate,
+            latched: false,
+            lag: 0,
+            missing: None,
+            slack: (usize::MAX, 0),
+        }
     }
 
     /// Starts again at the next values with no ramp.
     pub fn reset(&mut self) {
-        (self.strip, self.objects, self.latched) = Default::default();
+        (self.strip, self.objects, self.gate, self.latched) = Default::default();
     }
 
     /// Moves to the samples for a block of the Master's.

@@ -4,22 +4,26 @@
 //! the aggregator, the conformer and the renderer do to whole frames. So it nulls against a render
 //! of the exported file.
 
+mod booth;
 mod feed;
+mod ident;
 mod input;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use booth::Booth;
 use feed::{Command, Queues};
 pub(crate) use feed::{Feed, MAX_SOURCES};
 use input::Input;
-use soffit_deliver::conform::{self, Fader};
+use soffit_deliver::conform;
 use soffit_link::{MAX_LANES, Moment};
-use soffit_render::{Bus, Law, Layout, MAX_SPEAKERS, Voice};
+use soffit_render::{Bus, Law, Layout, MAX_SPEAKERS, Output, Voice};
 use soffit_scene::{Channel, Span, Timing, sample};
 
 use super::export::Take;
 use super::{Live, params};
+use crate::Time;
 use crate::param::Values;
 
 /// Renders the scene for listening.
@@ -32,9 +36,10 @@ pub struct Monitor {
     sample_rate: u32,
     laws: [Law; Layout::ALL.len()],
     bed_law: Law,
-    layout: Layout,
-    /// Fades out and in again around a change of layout.
-    fader: Fader,
+    booth: Booth,
+    /// Headphones that wait for the fade.
+    next_headphones: Option<Box<soffit_binaural::Headphones>>,
+    /// Whether this sub block fades out, for a change of output.
     faded: bool,
     bed: Bus,
     bed_voices: [Voice; MAX_LANES],
@@ -59,8 +64,8 @@ impl Monitor {
             sample_rate,
             laws: Layout::ALL.map(|layout| Law::new(layout.speakers())),
             bed_law: Law::new(&Channel::BED),
-            layout: Layout::default(),
-            fader: Fader::default(),
+            booth: Booth::new(sample_rate),
+            next_headphones: None,
             faded: false,
             bed: Bus::new(MAX_LANES, sample_rate),
             bed_voices: Default::default(),
@@ -76,12 +81,12 @@ impl Monitor {
     /// Fills `outputs`, which are equally long or empty, with the fold-down of one block.
     ///
     /// While an export has fallen far behind, this waits for it, for a limited time.
-    pub fn process(&mut self, moment: Moment, values: &(impl Values + ?Sized), outputs: &mut [&mut [f32]]) {
+    pub fn process(&mut self, time: &Time, values: &(impl Values + ?Sized), outputs: &mut [&mut [f32]]) {
         let len = outputs.first().map_or(0, |output| output.len());
         if len == 0 {
             return;
         }
-        let newly_armed = self.obey();
+        let (moment, newly_armed) = (time.moment, self.obey());
         let jumped = self.expected.replace(moment.after(len)) != Some(moment);
         self.fresh |= jumped;
         for input in &mut self.inputs {
@@ -108,18 +113,24 @@ impl Monitor {
             let count = (span.of - span.offset).min(len - done);
             // A file has no past to ramp from.
             self.fresh |= begins.is_some() && self.on_grid == 0;
-            self.render(moment.after(done), span, count, params::layout(values));
-            for ((feed, meter), output) in
-                self.speakers.finish().zip(&self.live.speakers).zip(outputs.iter_mut())
-            {
-                self.fader.apply(feed, span);
-                meter.feed(feed);
-                output.get_mut(done..done + count).into_iter().for_each(|part| part.copy_from_slice(feed));
+            if self.fresh || span.offset == 0 {
+                self.latch(params::output(values), params::gain(values));
             }
+            self.render(moment.after(done), span, count);
+            self.booth.play(
+                &mut self.speakers,
+                span,
+                moment != Moment::Stopped,
+                &self.live,
+                |index, feed| {
+                    let part = outputs.get_mut(index).and_then(|output| output.get_mut(done..done + count));
+                    part.into_iter().for_each(|part| part.copy_from_slice(feed));
+                },
+            );
             done += count;
             self.on_grid += count as i64;
         }
-        self.live.note_block(moment, self.layout);
+        self.live.note_block(time);
         if let Some(take) = &self.take {
             take.pace(self.inputs.iter().map(|input| (&*input.member, input.reader.cursor())));
         }
@@ -145,43 +156,50 @@ impl Monitor {
                     armed = take.is_some();
                     Command::Take(std::mem::replace(&mut self.take, take))
                 }
+                Command::Headphones(new) => {
+                    Command::Headphones(std::mem::replace(&mut self.next_headphones, new))
+                }
             };
-            // The queue cannot be full; if it were, a leak would be better than freeing here.
-            self.queues.spent.push(spent).err().into_iter().for_each(std::mem::forget);
+            self.queues.give_back(spent);
         }
         armed
     }
 
     /// Begins a sub block, or the rest of one after a fresh start.
-    fn latch(&mut self, layout: Layout) {
+    fn latch(&mut self, mut output: Output, gain: f32) {
+        self.live.want(output);
+        if output == Output::Binaural && self.booth.headphones.is_none() && self.next_headphones.is_none() {
+            output = self.booth.output;
+        }
         if self.fresh {
-            self.fader = Fader::default();
             self.bed.reset();
             self.inputs.iter_mut().for_each(|input| input.reset());
         }
         if self.fresh || self.faded {
-            self.layout = layout;
+            if self.next_headphones.is_some() {
+                let old = std::mem::replace(&mut self.booth.headphones, self.next_headphones.take());
+                self.queues.give_back(Command::Headphones(old));
+            }
+            self.booth.restart(output, !self.fresh);
             self.speakers.reset();
             for input in &mut self.inputs {
                 input.objects.iter_mut().for_each(|(_, voice)| *voice = Voice::default());
             }
             for (voice, channel) in self.bed_voices.iter_mut().zip(Channel::BED) {
                 *voice = Voice::default();
-                voice.aim(self.laws[layout as usize].channel(channel), 0.0);
+                voice.aim(self.laws[output.layout() as usize].channel(channel), 0.0);
             }
         }
-        self.faded = layout != self.layout;
-        self.fader.aim(if self.faded { 0.0 } else { 1.0 });
+        self.faded =
+            output != self.booth.output || (output == Output::Binaural && self.next_headphones.is_some());
+        self.booth.latch(if self.faded { 0.0 } else { gain }, &self.live);
         self.fresh = false;
         self.inputs.iter_mut().for_each(|input| input.latched = false);
     }
 
     /// Mixes one span into `self.speakers`.
-    fn render(&mut self, moment: Moment, span: Span, len: usize, layout: Layout) {
-        if self.fresh || span.offset == 0 {
-            self.latch(layout);
-        }
-        let (format, law) = (self.live.format(), &self.laws[self.layout as usize]);
+    fn render(&mut self, moment: Moment, span: Span, len: usize) {
+        let (format, law) = (self.live.format(), &self.laws[self.booth.output.layout() as usize]);
         self.bed.begin(len);
         self.speakers.begin(len);
         for input in &mut self.inputs {
@@ -192,6 +210,7 @@ impl Monitor {
                 let mut controls = *input.reader.controls();
                 controls.lanes = controls.lanes.min(input.member.ring.lanes());
                 input.member.show(&controls);
+                input.gate.aim(f32::from(input.member.audible.load(Relaxed)));
                 input.strip.latch(&controls, &self.bed_law);
                 for (lane, (fader, voice)) in input.objects.iter_mut().enumerate().take(controls.objects()) {
                     let conformed = conform::pan(format, &controls.pan_of(lane));
@@ -208,6 +227,7 @@ impl Monitor {
             if peak == 0.0 || !input.member.heard.load(Relaxed) {
                 continue;
             }
+            self.lanes[..controls.lanes].iter_mut().for_each(|lane| input.gate.apply(&mut lane[..len], span));
             input.strip.mix(|lane| &self.lanes[lane][..len], span, &mut self.bed);
             for (lane, (fader, voice)) in self.lanes.iter_mut().zip(&input.objects).take(controls.objects()) {
                 fader.apply(&mut lane[..len], span);

@@ -1,0 +1,91 @@
+//! What a source's editor shows.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use soffit_link::pairing::{Choice, choose};
+use soffit_link::{Grant, MasterCard, Post};
+use soffit_scene::{Content, Position};
+
+use super::Source;
+use crate::Meter;
+use crate::panner::Phase;
+
+/// How a source stands with a Master.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub enum Connection {
+    /// The host has not started it.
+    #[default]
+    Inactive,
+    /// It cannot work, for this reason.
+    Fault(String),
+    /// No Master has it.
+    Alone(Choice),
+    /// This Master has it.
+    Owned(MasterCard, Grant),
+}
+
+/// What a source's editor shows.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct SourceView {
+    /// The name that the user gave it; empty if none.
+    pub name: String,
+    /// The name of the host's track; empty if unknown.
+    pub track_name: String,
+    /// Its colour, as red, green and blue.
+    pub colour: [u8; 3],
+    /// Its kind of content.
+    pub content: Content,
+    /// How it stands.
+    pub connection: Connection,
+    /// The Masters that are open.
+    pub masters: Vec<MasterCard>,
+    /// Why its saved settings were not loaded.
+    pub notice: Option<String>,
+}
+
+impl Source {
+    /// The level of each input.
+    pub fn meters(&self) -> &[Meter] {
+        &self.live.meters[..self.lanes]
+    }
+
+    /// What its editor shows. This looks at the link's folder: a few times a second is enough.
+    pub fn view(&self) -> SourceView {
+        let masters = Post::live(&self.link.entries());
+        let inner = self.inner.lock();
+        let connection = match (&inner.fault, &inner.ring) {
+            (Some(fault), _) => Connection::Fault(fault.clone()),
+            (None, None) => Connection::Inactive,
+            (None, Some(ring)) => {
+                match (masters.iter().find(|master| Some(master.runtime) == ring.owner()), ring.grant()) {
+                    (Some(master), Some(grant)) => Connection::Owned(master.clone(), grant),
+                    _ => Connection::Alone(choose(&ring.current_card().unwrap_or_default(), None, &masters)),
+                }
+            }
+        };
+        SourceView {
+            name: inner.saved.name.clone(),
+            track_name: inner.track_name.clone(),
+            colour: inner.colour(),
+            content: Content(inner.saved.content),
+            connection,
+            masters,
+            notice: inner.unread.as_ref().map(|unread| unread.why.clone()),
+        }
+    }
+
+    /// Half the difference of a Panner's two inputs.
+    pub fn difference(&self) -> &Meter {
+        &self.live.difference
+    }
+
+    /// How far its motion has got.
+    pub fn phase(&self) -> Phase {
+        Phase { beat: self.live.beat.load(Relaxed), path: self.live.path() }
+    }
+
+    /// Where OSC has put its objects, in place of the host's automation.
+    pub fn steering(&self) -> [Option<Position>; 2] {
+        self.inner.lock().ring.as_ref().map_or([None; 2], |ring| ring.steering())
+    }
+}

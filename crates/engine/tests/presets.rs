@@ -1,0 +1,84 @@
+//! Presets as the factory and users write them.
+
+use proptest::prelude::*;
+use soffit_deliver::Delivery;
+use soffit_engine::panner::{self, GAIN, MOTION, Path, X, Y};
+use soffit_engine::preset::{Library, Preset, Shelf, delivery_from, delivery_text};
+
+fn value(preset: &Preset, id: &str) -> Option<f32> {
+    preset.values.iter().find(|(param, _)| param.id == id).map(|pair| pair.1)
+}
+
+#[test]
+fn every_file_in_the_factory_is_built_in_and_can_be_used() {
+    let factory = Library::at(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../presets"));
+    let current = Delivery { output: Some(std::env::temp_dir().join("reel.mxf")), ..Delivery::default() };
+    for shelf in [Shelf::Panner, Shelf::Monitor, Shelf::Delivery] {
+        assert_eq!(factory.list(shelf).len(), shelf.factory().len());
+        for (name, text) in shelf.factory() {
+            if shelf == Shelf::Delivery {
+                let delivery = delivery_from(text, &current).expect(name);
+                assert!(delivery.targets().is_ok() && delivery.plan().is_ok(), "{name}");
+                assert_eq!(delivery_from(&delivery_text(&delivery), &current).unwrap(), delivery);
+            } else {
+                Preset::parse(shelf, text).expect(name);
+            }
+        }
+    }
+}
+
+#[test]
+fn version_1_presets_open_whole() {
+    let preset = Preset::parse(Shelf::Panner, include_str!("fixtures/panner-v1.toml")).unwrap();
+    assert_eq!(
+        [X, Y, MOTION, GAIN].map(|param| value(&preset, param.id)),
+        [Some(0.125), Some(0.0), Some(4.0), None]
+    );
+    assert_eq!(preset.path.unwrap().points()[8], [0.5, 0.5]);
+    let preset = Preset::parse(Shelf::Monitor, include_str!("fixtures/monitor-v1.toml")).unwrap();
+    assert_eq!(
+        (value(&preset, "layout"), value(&preset, "target"), preset.sofa),
+        (Some(9.0), Some(-16.0), Some("Köpfe/mine.sofa".into()))
+    );
+}
+
+#[test]
+fn a_bad_preset_names_its_line() {
+    for (line, cause) in [
+        ("y = 0.5", "\"0 %\" to \"100 %\""),
+        ("y = \"120 %\"", "cannot be"),
+        ("y = \"5 dB\"", "cannot be"),
+        ("motion = \"Spiral\"", "\"Circle\""),
+        ("wobble = true", "no setting wobble"),
+        ("path = [[0, 0], [2, 0]]", "from 0 to 1"),
+        ("y = ", ""),
+    ] {
+        let why = Preset::parse(Shelf::Panner, &format!("x = \"10 %\"\n\n{line}\n")).unwrap_err();
+        assert!(why.starts_with("line 3: ") && why.contains(cause), "{why}");
+    }
+    assert!(Preset::parse(Shelf::Panner, "version = 2").unwrap_err().contains("newer Soffit"));
+    assert!(Preset::parse(Shelf::Panner, "").is_err());
+}
+
+#[test]
+fn a_name_stays_a_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let library = Library::at(folder.path().into());
+    assert!(["../up", "a/b", "", "C:x"].iter().all(|name| library.save(Shelf::Panner, name, "").is_err()));
+    library.save(Shelf::Panner, "Größe 5.1 & more", "x").unwrap();
+    assert_eq!(library.list(Shelf::Panner)[0].0, "Größe 5.1 & more");
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 64, rng_seed: proptest::test_runner::RngSeed::Fixed(4), ..Default::default() })]
+    #[test]
+    fn any_settings_come_back(shares in prop::collection::vec(0f32..=1.0, panner::ALL.len())) {
+        let values: Vec<f32> = panner::ALL.iter().zip(&shares).map(|(p, share)| p.limit(p.range().0 + share * (p.range().1 - p.range().0))).collect();
+        let saved = Preset { path: Path::through(shares.as_chunks().0), ..Preset::of(Shelf::Panner, &values[..]) };
+        let loaded = Preset::parse(Shelf::Panner, &saved.text()).unwrap();
+        prop_assert_eq!(loaded.path, saved.path);
+        for (param, own) in saved.values {
+            prop_assert!((value(&loaded, param.id).unwrap() - own).abs() < 2e-6 * (param.range().1 - param.range().0));
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! The Master.
+
+use std::net::UdpSocket;
+use std::sync::Arc;
+
+use soffit_editor::MasterPanel;
+use soffit_engine::master_params::{ALL, LAYOUT, TARGET};
+use soffit_engine::panner::{X, ZONE_1};
+use soffit_host::{Kind, Rack, read_frames};
+use soffit_scene::sample::peak;
+
+use crate::*;
+
+fn rig(rack: &Rack) -> Rig<MasterPanel> {
+    Rig::new(|library| MasterPanel::new(rack.master.clone(), library), ALL, &[])
+}
+
+/// A steady 0.5 on the left, and 0.25 on the right.
+fn two_sources() -> Rack {
+    let mut rack = Rack::new(48_000, &[]);
+    rack.add(Kind::Panner, "Cello", &[(X, "0")], Arc::new(|_, _| 0.5));
+    rack.add(Kind::Panner, "Flute", &[(X, "100")], Arc::new(|_, _| 0.25));
+    rack
+}
+
+fn settled(rack: &mut Rack) -> [f32; 2] {
+    let heard = rack.play(2400);
+    [0, 1].map(|side| heard[side][2399])
+}
+
+#[test]
+fn an_empty_master_says_what_to_do_has_every_control_and_rests() {
+    let rack = Rack::new(48_000, &[]);
+    let mut rig = rig(&rack);
+    assert!(
+        rig.shows("Put a Soffit Panner")
+            && rig.shows("There is no destination")
+            && rig.shows("There are no sources")
+    );
+    assert!(!rig.poll() && rig.ui.run() == 1, "an idle editor repaints");
+    assert_eq!(rig.drive(ALL), names(ALL));
+    ["Top", "Rear", "3D"].into_iter().for_each(|view| rig.click(view));
+    rig.drag("Room", vec2(50.0, 20.0));
+    rig.pick("Monitor presets", "Headphones");
+    rig.assert_gestures(&[LAYOUT, TARGET]);
+    assert_eq!([LAYOUT, TARGET].map(|param| rig.get(&param)), [9.0, -18.0]);
+}
+
+#[test]
+fn mute_and_solo_are_heard_and_shown_but_never_exported() {
+    let mut rack = two_sources();
+    let mut rig = rig(&rack);
+    let reel = rig.folder.path().join("reel.iab");
+    rig.type_in("Destination", &reel.display().to_string());
+    rig.type_in("End", "00:00:00:06");
+    rig.click("Mute Cello");
+    assert!(rig.shows("2 of 118 objects") && rig.shows("the export gets all of it"));
+    rig.click("Arm export");
+    assert_eq!(settled(&mut rack), [0.0, 0.25]);
+    rig.click("Solo Cello");
+    assert_eq!(settled(&mut rack), [0.5, 0.0]);
+    rig.wait_for("Capturing 00:00:00:02");
+    rig.click("Hear all");
+    assert_eq!(settled(&mut rack), [0.5, 0.25]);
+    rig.click("Solo output R");
+    assert_eq!(settled(&mut rack), [0.0, 0.25]);
+    rig.click("Identify");
+    rack.play(24_000);
+    rig.wait_for("Exported and verified: reel.iab");
+    for frame in read_frames(&reel).unwrap() {
+        assert_eq!(
+            frame.tracks.iter().map(|track| &track.samples[..]).collect::<Vec<_>>(),
+            [&[0.5; 2000], &[0.25; 2000]]
+        );
+    }
+    rig.ui.get_by_label("Open the report of reel.iab").click();
+    rig.ui.step();
+    let opened = format!("{:?}", rig.ui.output().platform_output.commands);
+    assert!(opened.contains("reel.iab.report.html"), "{opened}");
+}
+
+#[test]
+fn each_loudspeaker_is_identified_in_turn() {
+    let mut rack = two_sources();
+    rack.values[LAYOUT.index] = 1.0;
+    let mut rig = rig(&rack);
+    rig.click("Identify");
+    let heard = rack.play(6 * 48_000);
+    for (second, speaker) in (0..6).flat_map(|second| (0..16).map(move |speaker| (second, speaker))) {
+        let part = &heard[speaker][second * 48_000 + 1000..][..34_000];
+        let level = 10.0 * (part.iter().map(|sample| sample * sample).sum::<f32>() / 34_000.0).log10();
+        assert!(
+            if second == speaker { (-34.0..-22.0).contains(&level) } else { peak(part) == 0.0 },
+            "{second} {speaker}: {level}"
+        );
+    }
+    rig.click("Identify");
+    assert_eq!(settled(&mut rack), [0.5, 0.25]);
+}
+
+#[test]
+fn loudness_is_that_of_the_reference_tone_and_can_be_reset() {
+    let mut rack = Rack::new(48_000, &[]);
+    // EBU Tech 3341 case 1: 1 kHz at -23 dBFS in both channels.
+    let tone = |_, at: i64| 0.070_795 * (std::f32::consts::TAU * (at % 48) as f32 / 48.0).sin();
+    rack.add(Kind::Bed, "", &[(soffit_engine::bed::LAYOUT, "2.0")], Arc::new(tone));
+    let mut rig = rig(&rack);
+    rack.play(4 * 48_000);
+    let own = rack.master.view().loudness;
+    assert!(
+        [own.momentary, own.short_term, own.integrated, own.true_peak]
+            .iter()
+            .all(|figure| (figure.unwrap() + 23.0).abs() < 0.1),
+        "{own:?}"
+    );
+    rig.type_in("Loudness target value", "-26");
+    rig.wait_for("-23.0 LUFS: Integrated, 3.0 LU over");
+    rig.click("Reset loudness");
+    assert!(rig.shows("– LUFS: Integrated"));
+}
+
+#[test]
+fn the_form_sets_up_every_deliverable() {
+    let mut rack = two_sources();
+    rack.add(Kind::Panner, "Harp", &[(ZONE_1, "50")], Arc::new(|_, _| 0.0));
+    let mut rig = rig(&rack);
+    assert!(rig.shows("Harp: in cinema, zone gains become"));
+    std::fs::create_dir(rig.folder.path().join("Reels")).unwrap();
+    rig.click("Browse for Destination");
+    rig.type_in("Folder", &rig.folder.path().display().to_string());
+    ["Reels/", "Up", "Reels/"].into_iter().for_each(|label| rig.click(label));
+    rig.type_in("File name", "r1");
+    rig.click("Choose");
+    rig.pick("Delivery presets", "ADM music");
+    assert!(rig.shows("Writes r1.wav, r1_2.0.wav"));
+    rig.pick("Format", "cinema");
+    rig.pick("Frame rate", "25 fps");
+    ["Also 2.0", "Also imf", "Also 5.1", "Title and details"].into_iter().for_each(|label| rig.click(label));
+    rig.pick("Main sound", "7.1 with sync");
+    rig.pick("Content", "ME");
+    for (field, text) in [
+        ("Title", "Harbour"),
+        ("Version", "Cut 3"),
+        ("Language", "de"),
+        ("Timecode", "01:00:00:00"),
+        ("Start", "noon"),
+    ] {
+        rig.type_in(field, text);
+    }
+    assert!(rig.shows("Start: "));
+    rack.looping = Some([4000, 9000]);
+    rack.play(480);
+    rig.poll();
+    rig.click("Use the host's loop");
+    assert!(
+        rig.shows("From 00:00:00:02 until 00:00:00:05")
+            && rig.shows("Writes r1.mxf, r1_sound.mxf, r1_imf.mxf, r1_5.1.wav")
+    );
+    rig.pick("Delivery presets", "Save as…");
+    rig.type_in("Preset name", "House");
+    rig.click("Save");
+    let before = rack.master.view().delivery;
+    rig.pick("Delivery presets", "Cinema 24");
+    rig.pick("Delivery presets", "House");
+    assert_eq!(rack.master.view().delivery, before);
+
+    rig.click("Arm export");
+    rack.play(12_000);
+    rig.wait_for("Exported and verified: r1_5.1.wav");
+    let entries = std::fs::read_to_string(rig.folder.path().join("Reels/r1_imf.mxf.cpl.xml")).unwrap();
+    assert!(
+        ["Harbour", "Cut 3", ">de<", ">ME<", "01:00:00:00"].iter().all(|word| entries.contains(word)),
+        "{entries}"
+    );
+}
+
+#[test]
+fn a_bad_destination_and_a_cancelled_export_are_reported() {
+    let mut rack = two_sources();
+    let mut rig = rig(&rack);
+    rig.type_in("Destination", &rig.folder.path().join("absent/reel.iab").display().to_string());
+    rig.click("Arm export");
+    assert!(rig.shows("Not armed") && rig.shows("there is no folder"));
+    rig.type_in("Destination", &rig.folder.path().join("reel.iab").display().to_string());
+    rig.click("Arm export");
+    rack.play(4800);
+    rig.click("Cancel export");
+    rig.wait_for("The export was cancelled at");
+}
+
+#[test]
+fn a_bad_sofa_file_a_busy_port_and_an_override_are_shown() {
+    let mut rack = two_sources();
+    rack.values[LAYOUT.index] = 9.0;
+    rack.play(480);
+    let mut rig = rig(&rack);
+    rig.click("Headphones and OSC");
+    std::fs::write(rig.folder.path().join("ears.sofa"), "not one").unwrap();
+    rig.click("Browse for SOFA file");
+    rig.type_in("Folder", &rig.folder.path().display().to_string());
+    ["ears.sofa", "Choose", "Browse for SOFA file", "Cancel"].into_iter().for_each(|label| rig.click(label));
+    rig.wait_for("it is not a SOFA file");
+    rig.type_in("SOFA file", "");
+    assert!(rack.master.view().sofa.is_none() && !rack.master.view().osc.on);
+
+    let [busy, own] = [(); 2].map(|()| UdpSocket::bind("127.0.0.1:0").unwrap());
+    let address = busy.local_addr().unwrap();
+    rig.type_in("Listen on", &address.port().to_string());
+    rig.type_in("Send to", &own.local_addr().unwrap().to_string());
+    rig.click("OSC on");
+    rig.wait_for("OSC cannot listen on");
+    drop(busy);
+    rig.click("OSC on");
+    assert!((0..3000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        rack.master.view().osc_fault.is_none()
+    }));
+    rig.click("OSC on");
+    own.recv(&mut [0; 256]).unwrap();
+    own.send_to(b"/adm/obj/1/x\0\0\0\0,f\0\0\0\0\0\0", address).unwrap();
+    rig.wait_for("1: Cello OSC");
+    rig.click("Release");
+    assert!(!rig.shows("OSC overrides"));
+}
