@@ -155,6 +155,8 @@ impl Plugin {
         }
         let mut command = Command::new(product.programs.join("soffit-host"));
         command.arg(&product.bundles).args(["serve", &format!("{kind:?}")]).envs(environment.iter().cloned());
+        // glibc otherwise keeps freed memory in each thread's arena, which would look like a leak.
+        command.env("MALLOC_ARENA_MAX", "1").env("MALLOC_MMAP_THRESHOLD_", "65536");
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().context("cannot start a sandbox")?;
         let replies = BufReader::new(child.stdout.take().context("the sandbox has no output")?);

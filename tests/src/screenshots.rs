@@ -120,10 +120,10 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
         state["delivery"]["output"] = reels.path().join("reel1.mxf").display().to_string().into()
     })?;
     let settings = [("X", "28"), ("Y", "38"), ("Z", "55"), ("Spread", "22"), ("Zone set", "No back")];
-    shoot.studio.add(Kind::Panner, NAMES[0], &settings, swell(0, 0.2, 1))?;
-    shoot.studio.add(Kind::Bed, "Music bed", &[], swell(200, 0.06, 10))?;
+    shoot.studio.add(Kind::Panner, NAMES[0], &settings, swell(0, 0.07, 1))?;
+    shoot.studio.add(Kind::Bed, "Music bed", &[], swell(200, 0.02, 10))?;
     shoot.studio.sandboxed = false;
-    shoot.add_objects(1..NAMES.len(), 0.05)?;
+    shoot.add_objects(1..NAMES.len(), 0.018)?;
     shoot.playing = true;
     shoot.take("panner", panner, None, "")?;
     shoot.take("bed", bed, None, "")?;
@@ -141,9 +141,9 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     ] {
         shoot.plugin(panner)?.set(param, text)?;
     }
-    shoot.take("panner-motion", panner, None, "mousemove 778 82 click 1")?;
+    shoot.take("panner-motion", panner, None, "mousemove 858 82 click 1")?;
 
-    shoot.add_objects(NAMES.len()..117, 0.02)?;
+    shoot.add_objects(NAMES.len()..117, 0.008)?;
     shoot.plugin(None)?.amend(|state| state["delivery"]["end"] = "00:00:50:00".into())?;
     shoot.take("master-exporting", None, None, "mousemove 1095 742 click 1")?;
     shoot.position += 96_000;
@@ -162,7 +162,7 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
         shoot.plugin(panner)?.set(param, text)?;
     }
     shoot.take("panner-smallest", panner, SMALLEST, "mousemove 720 124 click 1")?;
-    shoot.take("panner-presets", panner, None, "mousemove 990 30 click 1")?;
+    shoot.take("panner-presets", panner, None, "mousemove 1070 30 click 1")?;
     shoot.plugin(panner)?.set_scale(2.0)?;
     shoot.take("panner-double", panner, None, "")?;
     // Xlib ends any process that is still connected when its server goes.

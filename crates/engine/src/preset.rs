@@ -95,7 +95,12 @@ impl Preset {
     fn take(&mut self, shelf: Shelf, key: &str, value: Value) -> Result<(), String> {
         match (shelf, key, value) {
             (_, "version", Value::Integer(1)) => {}
-            (Shelf::Monitor, "sofa", Value::String(file)) => self.sofa = Some(file.into()),
+            (_, "version", other) => {
+                return Err(format!("the version must be the number {VERSION}, not {other}"));
+            }
+            (Shelf::Monitor, "sofa", Value::String(file)) => {
+                self.sofa = (!file.is_empty()).then(|| file.into())
+            }
             (Shelf::Panner, "path", value) => {
                 let inside =
                     |points: &Vec<[f32; 2]>| points.iter().flatten().all(|value| (0.0..=1.0).contains(value));

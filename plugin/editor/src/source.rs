@@ -120,7 +120,7 @@ impl SourceModel {
         colour.inspect(|&colour| self.source.set_colour(colour));
 
         let hint = if self.view.track_name.is_empty() { "Name this source" } else { &self.view.track_name };
-        let (response, name) = field::text(ui, "Name", &self.view.name, hint, 220.0);
+        let (response, name) = field::text(ui, "Name", &self.view.name, hint, 200.0);
         response.on_hover_text("The name in the Master and in the file. Leave it empty to use the track's.");
         name.iter().for_each(|name| self.source.set_name(name));
 
@@ -128,6 +128,7 @@ impl SourceModel {
             ("What kind of sound this is. It is written to the file.", Content::KINDS.map(|kind| kind.0));
         let menu =
             |ui: &mut Ui| controls::pick(ui, "Content", help, self.view.content, &kinds, ToString::to_string);
+        with_content.then(|| ui.colored_label(theme::DIM, "  Kind"));
         let content = with_content.then(|| ui.allocate_ui(vec2(140.0, ROW), menu).inner).flatten();
         content.inspect(|&content| self.source.set_content(content));
         colour.is_some() || name.is_some() || content.is_some()

@@ -23,8 +23,10 @@ pub(crate) const GAP: f32 = 10.0;
 /// The height of a control.
 pub(crate) const ROW: f32 = 22.0;
 
+/// A source's colour. Hosts give tracks dark ones too, which are lightened until they can be seen.
 pub(crate) fn rgb([red, green, blue]: [u8; 3]) -> Color32 {
-    Color32::from_rgb(red, green, blue)
+    let colour = Color32::from_rgb(red, green, blue);
+    colour.lerp_to_gamma(Color32::WHITE, ((0.5 - colour.intensity()) / (1.0 - colour.intensity())).max(0.0))
 }
 
 pub(crate) fn body() -> FontId {

@@ -1,8 +1,9 @@
 //! Runs a [`Panel`] in its window, and repaints it only when it has changed.
 
-use std::sync::Arc;
+use std::cell::Cell;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
 
 use nice_plug::context::gui::GuiContext;
@@ -18,7 +19,13 @@ use crate::{HostParams, guard};
 const NAVIGATION: [&str; 9] =
     ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", "PageUp", "PageDown", "Tab", "Enter", "Escape"];
 
+thread_local! {
+    /// On Linux each window has a thread, which holds its editor's token until it has ended.
+    static TOKEN: Cell<Option<Arc<()>>> = const { Cell::new(None) };
+}
+
 pub(crate) struct App<P> {
+    token: Weak<()>,
     params: Arc<HostParams>,
     panel: Arc<Mutex<P>>,
     context: Option<GuiContext>,
@@ -33,8 +40,9 @@ impl<P> App<P> {
         panel: Arc<Mutex<P>>,
         state: Arc<EguiEditorState>,
         notifier: RepaintNotifier,
+        token: Weak<()>,
     ) -> Self {
-        Self { params, panel, context: None, state, notifier, watcher: None }
+        Self { token, params, panel, context: None, state, notifier, watcher: None }
     }
 }
 
@@ -83,6 +91,7 @@ impl<P: Panel> NiceEguiApp for App<P> {
         context: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        TOKEN.set(self.token.upgrade().filter(|_| cfg!(target_os = "linux")));
         theme::install(&egui);
         frame.set_clear_color(theme::BACKGROUND.into());
         (self.context, self.watcher) = (Some(context), None);

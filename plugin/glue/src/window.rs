@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
@@ -24,6 +25,8 @@ pub struct Editor<P: Panel> {
     params: Arc<HostParams>,
     panel: Arc<Mutex<P>>,
     inner: Mutex<Inner<P>>,
+    /// Shared with each window thread that still runs.
+    token: Arc<()>,
 }
 
 fn hint<P: Panel>() -> ResizeHint {
@@ -35,10 +38,10 @@ fn saved_size<P: Panel>(params: &HostParams) -> LogicalSize<f32> {
     [0, 1].map(|axis| size[axis].clamp(P::MIN_SIZE[axis], LARGEST)).into()
 }
 
-fn make<P: Panel>(params: &Arc<HostParams>, panel: &Arc<Mutex<P>>) -> Option<Inner<P>> {
+fn make<P: Panel>(params: &Arc<HostParams>, panel: &Arc<Mutex<P>>, token: &Arc<()>) -> Option<Inner<P>> {
     let (state, notifier) =
         (EguiEditorState::from_size(saved_size::<P>(params), 1.0), RepaintNotifier::new());
-    let app = App::new(params.clone(), panel.clone(), state.clone(), notifier.clone());
+    let app = App::new(params.clone(), panel.clone(), state.clone(), notifier.clone(), Arc::downgrade(token));
     let settings = EguiNiceSettings::new().with_resize_hint(hint::<P>());
     Some((nice_plug_egui::create_egui_editor(state.clone(), notifier, settings, app)?, state))
 }
@@ -46,8 +49,8 @@ fn make<P: Panel>(params: &Arc<HostParams>, panel: &Arc<Mutex<P>>) -> Option<Inn
 impl<P: Panel> Editor<P> {
     /// The editor for a panel.
     pub fn new(params: Arc<HostParams>, panel: P) -> Option<Self> {
-        let panel = Arc::new(Mutex::new(panel));
-        Some(Self { inner: Mutex::new(make(&params, &panel)?), params, panel })
+        let (panel, token) = (Arc::new(Mutex::new(panel)), Arc::new(()));
+        Some(Self { inner: Mutex::new(make(&params, &panel, &token)?), params, panel, token })
     }
 
     /// The framework's editor takes its size only when it is made, which is before any state is
@@ -56,11 +59,21 @@ impl<P: Panel> Editor<P> {
         let mut inner = self.inner.lock();
         if !inner.1.is_open()
             && inner.1.logical_size() != saved_size::<P>(&self.params)
-            && let Some(new) = make(&self.params, &self.panel)
+            && let Some(new) = make(&self.params, &self.panel, &self.token)
         {
             *inner = new;
         }
         MutexGuard::map(inner, |inner| &mut inner.0)
+    }
+}
+
+impl<P: Panel> Drop for Editor<P> {
+    /// The framework does not always wait for a closed window's thread, and the host may unload this library next.
+    fn drop(&mut self) {
+        let deadline = Instant::now() + Duration::from_secs(2);
+        while Arc::strong_count(&self.token) > 1 && Instant::now() < deadline {
+            std::thread::sleep(Duration::from_millis(1));
+        }
     }
 }
 

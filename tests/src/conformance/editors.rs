@@ -45,10 +45,10 @@ fn cycle(mut studio: Studio, window: &Window, kind: Kind, grip: &str, param: &st
         window.act("sleep 0.1")?;
         plugin.close()?;
         if cycle + 1 == WARM_UP {
-            settled = plugin.usage()?;
+            settled = at_rest(&plugin)?;
         }
     }
-    let last = plugin.usage()?;
+    let last = at_rest(&plugin)?;
     let growth = last.megabytes - settled.megabytes;
     ensure!(growth < GROWTH && last.files <= settled.files, "it grew from {settled:?} to {last:?}");
 
@@ -61,6 +61,12 @@ fn cycle(mut studio: Studio, window: &Window, kind: Kind, grip: &str, param: &st
     let idle = (reopened.usage()?.seconds - before) / 2.0 * 100.0;
     reopened.close()?;
     Ok(format!("memory {growth:+.1} MB over the last {}; idle, {idle:.1} % of a core", CYCLES - WARM_UP))
+}
+
+/// A window's thread goes on for a moment after it is closed.
+fn at_rest(plugin: &Plugin) -> Result<soffit_host::Usage> {
+    std::thread::sleep(Duration::from_secs(1));
+    plugin.usage()
 }
 
 /// Drags until the host is told of it, since a window that has just opened may miss the first try.

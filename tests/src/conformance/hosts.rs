@@ -1,29 +1,79 @@
 //! The VST3 bundles in hosts that we did not write.
 
+use std::path::Path;
+
 use anyhow::{Context, Result, ensure};
 use soffit_host::signal::{difference_db, noise};
 use soffit_host::{read_frames, read_wav, write_wav};
+use soffit_scene::Frame;
 
 use super::{Suite, json, output};
 
+const LEN: usize = 4 * 48_000;
+const PRESET: &str =
+    "format = \"cinema\"\noutput = \"reel.iab\"\nstart = \"00:00:00:00\"\nend = \"00:00:04:00\"\n";
+
 pub fn run(suite: &mut Suite) -> Result<()> {
     suite.check("dawdreamer exports a master", dawdreamer);
+    suite.check("Ardour exports a master", ardour);
     Ok(())
+}
+
+/// Makes a folder with the delivery preset, and gives noise for so many channels.
+fn prepare(folder: &Path, channels: u64) -> Result<Vec<Vec<f32>>> {
+    std::fs::create_dir(folder)?;
+    std::fs::write(folder.join("delivery.toml"), PRESET)?;
+    Ok((0..channels).map(|seed| (0..LEN as i64).map(|at| noise(seed, at, 20)).collect()).collect())
+}
+
+/// The frames of a master that has no warning, is valid, holds exactly the inputs, and whose first
+/// object goes from left to right, never more than `error` from where it should be.
+fn examine(suite: &Suite, folder: &Path, inputs: &[Vec<f32>], error: f32) -> Result<Vec<Frame>> {
+    let (master, wav) = (folder.join("reel.iab"), folder.join("out.wav"));
+    let report = json(&folder.join("reel.iab.report.json"))?;
+    ensure!(
+        report["ok"] == true && report["warnings"] == serde_json::json!([]),
+        "{} {}",
+        report["errors"],
+        report["warnings"]
+    );
+    for profile in ["rdd57", "rdd29"] {
+        suite.product.expect(&[&"validate", &master, &"--profile", &profile])?;
+    }
+    suite.product.expect(&[&"extract", &master, &wav])?;
+    ensure!(read_wav(&wav)?.1 == inputs, "the exported samples differ from the inputs");
+    let frames = read_frames(&master)?;
+    for (block, pan) in frames.iter().flat_map(|frame| &frame.objects[0].pans).enumerate() {
+        let (found, expected) = (pan.position[0], (block * 250) as f32 / LEN as f32);
+        ensure!((found - expected).abs() < error, "sub block {block} is at x = {found}, not {expected}");
+    }
+    Ok(frames)
+}
+
+/// A 7.1.2 bed and three Panners in a saved and reopened session. Ardour gives a ramp as one
+/// value for each of its blocks of 1024 samples.
+fn ardour(suite: &Suite) -> Result<String> {
+    let folder = suite.scratch("ardour");
+    let inputs = prepare(&folder, 13)?;
+    for (index, input) in inputs.chunks(1).enumerate() {
+        write_wav(&folder.join(format!("in{index}.wav")), 48_000, input)?;
+    }
+    let mut script = suite.python("ardour_export.py")?;
+    output(script.arg(&suite.product.bundles).arg(&folder).arg(LEN.to_string()).env("SOFFIT_LINK", &folder))?;
+    let frames = examine(suite, &folder, &inputs, 1030.0 / LEN as f32)?;
+    let names: Vec<_> =
+        frames[0].objects.iter().filter_map(|object| object.description.name.as_deref()).collect();
+    ensure!(names == ["First", "Second", "Third"], "the objects are named {names:?}");
+    Ok("bit-exact".into())
 }
 
 /// A 7.1.2 bed and two Panners, the first of them moving by one step in each block of 250 samples.
 fn dawdreamer(suite: &Suite) -> Result<String> {
-    const LEN: usize = 4 * 48_000;
     let folder = suite.scratch("dawdreamer");
-    std::fs::create_dir(&folder)?;
-    let inputs: Vec<Vec<f32>> =
-        (0..12).map(|seed| (0..LEN as i64).map(|at| noise(seed, at, 20)).collect()).collect();
+    let inputs = prepare(&folder, 12)?;
     write_wav(&folder.join("inputs.wav"), 48_000, &inputs)?;
-    let (preset, master) = (folder.join("delivery.toml"), folder.join("reel.iab"));
-    std::fs::write(
-        &preset,
-        "format = \"cinema\"\noutput = \"reel.iab\"\nstart = \"00:00:00:00\"\nend = \"00:00:04:00\"\n",
-    )?;
+    let (preset, master, wav) =
+        (folder.join("delivery.toml"), folder.join("reel.iab"), folder.join("out.wav"));
     let mut script = suite.python("dawdreamer_export.py")?;
     output(
         script
@@ -33,23 +83,7 @@ fn dawdreamer(suite: &Suite) -> Result<String> {
             .env("SOFFIT_LINK", &folder),
     )?;
 
-    let report = json(&folder.join("reel.iab.report.json"))?;
-    ensure!(report["ok"] == true && report["warnings"] == serde_json::json!([]), "{report:#}");
-    for profile in ["rdd57", "rdd29"] {
-        suite.product.expect(&[&"validate", &master, &"--profile", &profile])?;
-    }
-    let wav = folder.join("out.wav");
-    suite.product.expect(&[&"extract", &master, &wav])?;
-    ensure!(read_wav(&wav)?.1 == inputs, "the exported samples differ from the inputs");
-    let frames = read_frames(&master)?;
-    for (block, pan) in frames.iter().flat_map(|frame| &frame.objects[0].pans).enumerate() {
-        let expected = (block * 250) as f32 / LEN as f32;
-        ensure!(
-            (pan.position[0] - expected).abs() < 1.0 / 32_768.0,
-            "sub block {block} is at x = {}, not {expected}",
-            pan.position[0]
-        );
-    }
+    let frames = examine(suite, &folder, &inputs, 1.0 / 32_768.0)?;
     ensure!(
         frames.last().context("the master is empty")?.objects[1].pans[0].position == [0.25, 0.75, 1.0],
         "object 2 is misplaced"

@@ -185,17 +185,16 @@ impl Form {
 
 /// A button for each other format, for the usual fold-downs, and for any other that a preset asks for.
 fn extras(ui: &mut Ui, delivery: &mut Delivery) {
-    ui.spacing_mut().button_padding.x = 6.0;
+    (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.x) = (6.0, 4.0);
     for extra in Extra::all() {
         let on = delivery.also.iter().any(|also| also.format == extra);
         let (usual, help) = match extra {
             Extra::Master(format) => {
                 (format != delivery.format, "The same mix in this format, from the same pass.")
             }
-            Extra::FoldDown(layout) => (
-                matches!(layout, Layout::Stereo | Layout::L5_1 | Layout::L7_1 | Layout::L7_1_4),
-                "A fold-down as a WAV file.",
-            ),
+            Extra::FoldDown(layout) => {
+                (matches!(layout, Layout::Stereo | Layout::L5_1 | Layout::L7_1), "A fold-down as a WAV file.")
+            }
         };
         if (usual || on)
             && controls::toggle(ui, on, &extra.to_string(), &format!("Also {extra}"))

@@ -60,7 +60,7 @@ impl PannerPanel {
 }
 
 impl Panel for PannerPanel {
-    const SIZE: [f32; 2] = [1040.0, 640.0];
+    const SIZE: [f32; 2] = [1120.0, 640.0];
     const MIN_SIZE: [f32; 2] = [860.0, 560.0];
 
     fn poll(&mut self) -> bool {

@@ -92,14 +92,13 @@ fn advanced(ui: &mut Ui, params: &mut Params) {
     row(ui, "Zones", |ui| switch(ui, params, &USE_FINE_ZONES, "19 zones"));
     if params.is_on(&USE_FINE_ZONES) {
         for param in &FINE_ZONES {
-            slider(
-                ui,
-                params,
-                param,
-                &capital(
-                    &param.name["Fine ".len()..].replace("high screen", "high scr.").replace("centre", "mid"),
-                ),
-            );
+            let name = format!("{}.", &param.name["Fine ".len()..]);
+            let short = name
+                .replace(" left.", " L")
+                .replace(" centre.", " C")
+                .replace(" right.", " R")
+                .replace('.', "");
+            slider(ui, params, param, &capital(&short));
         }
     }
 }

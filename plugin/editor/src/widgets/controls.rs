@@ -47,7 +47,8 @@ pub fn slider(ui: &mut Ui, params: &mut Params, param: &Param, label: &str) {
         let sign = if marked.is_some() { 10.0 + gap } else { 0.0 };
         bar(ui, params, param, ui.available_width() - VALUE - gap - sign);
         if let Some(why) = marked {
-            let sign = ui.add_sized(vec2(10.0, ROW), egui::Label::new(RichText::new("≈").color(WARNING)));
+            let sign =
+                ui.add_sized(vec2(10.0, ROW), egui::Label::new(RichText::new("≈").size(17.0).color(WARNING)));
             sign.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{} is changed", param.name)));
             sign.on_hover_text(why);
         }

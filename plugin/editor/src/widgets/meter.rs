@@ -78,6 +78,12 @@ pub fn gains(ui: &Ui, rect: Rect, gains: &[(Channel, f32)], colour: Color32) {
         if *gain > 0.005 {
             painter.rect_filled(well.with_min_y(well.bottom() - well.height() * gain.min(1.0)), 2.0, colour);
         }
-        painter.text(pos2(centre, rect.bottom() - 7.0), Align2::CENTER_CENTER, speaker, theme::small(), DIM);
+        painter.text(
+            pos2(centre, rect.bottom() - 7.0),
+            Align2::CENTER_CENTER,
+            speaker,
+            egui::FontId::proportional((pitch * 0.42).min(11.0)),
+            DIM,
+        );
     }
 }

@@ -10,6 +10,9 @@ pub const MARGIN: f32 = 24.0;
 /// The room's height as a share of its width.
 const HEIGHT: f32 = 0.5;
 
+/// A smaller puck is one of a crowd, and gets no stem to the floor.
+const STEM: f32 = 6.0;
+
 /// From where the room is seen.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Eye {
@@ -115,7 +118,7 @@ impl Room {
         }
         let (caption, place) = match eye {
             Eye::Top => ("SCREEN", room.at([0.25, 0.0, 0.0]) + vec2(0.0, 11.0)),
-            Eye::Rear => ("CEILING", room.at([0.5, 0.0, 1.0]) + vec2(0.0, 11.0)),
+            Eye::Rear => ("EAR HEIGHT", room.at([0.5, 0.0, 0.0]) + vec2(0.0, 15.0)),
             Eye::Turned(_) => ("SCREEN", room.at([0.5, 0.0, 0.55])),
         };
         room.painter.text(place, Align2::CENTER_CENTER, caption, theme::small(), DIM.gamma_multiply(0.6));
@@ -175,24 +178,27 @@ impl Room {
     /// Another source, in the background.
     pub fn dot(&self, position: Position, colour: Color32) {
         let (centre, near) = self.project(position);
-        self.painter.circle_filled(centre, 3.5 * near, colour.gamma_multiply(0.35));
+        let radius = (self.walls.width() / 130.0).clamp(1.5, 3.5);
+        self.painter.circle_filled(centre, radius * near, colour.gamma_multiply(0.33));
     }
 
     /// From above a bigger puck is higher. The wide halo is its spread, and the ring its level.
-    pub fn puck(&self, Puck { position, spread, level, radius, colour, label }: &Puck) {
+    pub fn puck(&self, Puck { position, spread, level, radius: size, colour, label }: &Puck) {
         let (centre, near) = self.project(*position);
-        let (radius, [width, depth, height]) = (radius * near, *spread);
+        let (radius, [width, depth, height]) = (size * near, *spread);
         let halo = match self.eye {
             Eye::Top => vec2(width, depth),
             Eye::Rear => vec2(width, height * HEIGHT),
             Eye::Turned(angles) => {
                 let foot = self.at([position[0], position[1], 0.0]);
-                self.painter.line_segment([foot, centre], (1.0, colour.gamma_multiply(0.3)));
-                self.painter.add(Shape::ellipse_filled(
-                    foot,
-                    vec2(0.6, 0.1 + 0.5 * angles.y.sin()) * radius,
-                    colour.gamma_multiply(0.25),
-                ));
+                if *size >= STEM {
+                    self.painter.line_segment([foot, centre], (1.0, colour.gamma_multiply(0.3)));
+                    self.painter.add(Shape::ellipse_filled(
+                        foot,
+                        vec2(0.6, 0.1 + 0.5 * angles.y.sin()) * radius,
+                        colour.gamma_multiply(0.25),
+                    ));
+                }
                 vec2(width.max(depth), (depth * angles.y.sin()).hypot(height * HEIGHT * angles.y.cos()))
                     * near
             }
