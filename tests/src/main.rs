@@ -4,6 +4,7 @@ mod bench;
 mod conformance;
 mod demo;
 mod screenshots;
+mod soak;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -26,6 +27,9 @@ fn run(args: &[PathBuf]) -> Result<()> {
     match (task.to_string_lossy().as_ref(), rest) {
         ("demo", files) => demo::run(folder, files),
         ("conformance", [vectors, only @ ..]) => conformance::run(folder, vectors, only),
+        ("soak", [minutes]) => {
+            soak::run(&soffit_host::Product::released(folder), minutes.to_string_lossy().parse()?)
+        }
         ("bench", []) => bench::run(),
         ("screenshots", [] | [_]) => {
             screenshots::run(&soffit_host::Product::released(folder), rest.first().map(PathBuf::as_path))

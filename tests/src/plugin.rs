@@ -153,7 +153,12 @@ impl Plugin {
                 place: Place::Here(Box::new(Instance::new(&product.bundles, kind, environment)?)),
             });
         }
-        let mut command = Command::new(product.programs.join("soffit-host"));
+        let limit = product
+            .file_limit
+            .map(|bytes| format!("trap '' XFSZ; ulimit -f {}; exec \"$0\" \"$@\"", bytes / 512));
+        let program = product.programs.join("soffit-host");
+        let mut command = Command::new(if limit.is_some() { Path::new("sh") } else { &program });
+        limit.iter().for_each(|script| _ = command.args(["-c", script]).arg(&program));
         command.arg(&product.bundles).args(["serve", &format!("{kind:?}")]).envs(environment.iter().cloned());
         // glibc otherwise keeps freed memory in each thread's arena, which would look like a leak.
         command.env("MALLOC_ARENA_MAX", "1").env("MALLOC_MMAP_THRESHOLD_", "65536");
@@ -163,6 +168,11 @@ impl Plugin {
         let mut plugin = Self { kind, place: Place::Sandbox(child, replies) };
         plugin.ask(Request::Told)?;
         Ok(plugin)
+    }
+
+    /// An instance in a process of its own, on a link. Any thread can make one.
+    pub fn sandboxed(product: &Product, kind: Kind, link: &str) -> Result<Self> {
+        Self::new(product, kind, true, &[("SOFFIT_LINK".into(), link.into())])
     }
 
     fn ask(&mut self, request: Request) -> Result<Reply> {

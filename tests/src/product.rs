@@ -17,12 +17,14 @@ pub struct Product {
     pub bundles: PathBuf,
     /// The folder of `soffit` and `soffit-host`.
     pub programs: PathBuf,
+    /// The largest file that a sandbox can write, in bytes. It stands in for a full disk.
+    pub file_limit: Option<u64>,
 }
 
 impl Product {
     /// The release build in a target folder.
     pub fn released(target: &Path) -> Self {
-        Self { bundles: target.join("bundled"), programs: target.join("release") }
+        Self { bundles: target.join("bundled"), programs: target.join("release"), file_limit: None }
     }
 
     /// The build for tests, whose plugins abort if they allocate while processing. Under a plain
@@ -40,7 +42,7 @@ impl Product {
                     "the bundles could not be built"
                 );
             }
-            Self { bundles: target.join("checked/bundled"), programs: target.join("debug") }
+            Self { bundles: target.join("checked/bundled"), programs: target.join("debug"), file_limit: None }
         })
     }
 

@@ -91,6 +91,12 @@ impl Rack {
             for Slot { kind, sender, values, signal, .. } in &mut self.slots {
                 let input = |channel| (position..).take(BLOCK).map(|at| signal(channel, at)).collect();
                 let inputs: Vec<Vec<f32>> = (0..kind.inputs()).map(input).collect();
+                (0..2).for_each(|side| {
+                    heard[side][start..]
+                        .iter_mut()
+                        .zip(&inputs[side])
+                        .for_each(|(sum, sample)| *sum += sample)
+                });
                 match kind {
                     Kind::Bed => bed::send(
                         sender,

@@ -147,6 +147,15 @@ impl Studio {
         self.master()?.process(block, bus, Vec::new())
     }
 
+    /// Runs the Master alone, on the sum of what the tracks play in a block, whenever they are run.
+    pub fn run_master(&mut self, block: Block) -> Result<Vec<Vec<f32>>> {
+        let sum = |side, at| self.tracks.iter().map(|track| (track.signal)(side, at)).sum();
+        let bus = (0..2)
+            .map(|side| (block.position.unwrap_or(0)..).take(block.len).map(|at| sum(side, at)).collect())
+            .collect();
+        self.master()?.process(block, bus, Vec::new())
+    }
+
     /// The blocks that play a range.
     pub fn blocks(&self, range: Range<i64>) -> impl Iterator<Item = Block> + use<> {
         let len = self.block;

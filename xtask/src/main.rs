@@ -11,6 +11,7 @@ cargo xtask bundle            builds the plugins into target/bundled, and the so
 cargo xtask demo [WAV...]     mixes and exports a short piece through the real plugins
 cargo xtask test [ARGS...]    runs all tests; ARGS go to cargo test
 cargo xtask bench             measures what an editor frame costs
+cargo xtask soak MINUTES      exports 128 tracks for that long, and checks every sample
 cargo xtask screenshots [DIR] remakes the pictures of the manual, or makes more in DIR
 cargo xtask conformance DIR   checks against the reference files in DIR and against other programs";
 
@@ -38,7 +39,7 @@ fn run(args: Vec<OsString>) -> Result<()> {
             let mut test = workspace.cargo(&["test", "--workspace", "--no-fail-fast"]);
             finish(test.args(rest).env("SOFFIT_BUNDLES_READY", "1"))
         }
-        ("demo" | "screenshots" | "bench", _) | ("conformance", [_, ..]) => {
+        ("demo" | "screenshots" | "bench", _) | ("conformance" | "soak", [_, ..]) => {
             workspace.bundle()?;
             let mut host = Command::new(workspace.target.join("release/soffit-host"));
             finish(host.arg(&workspace.target).args(&args).current_dir(&workspace.caller))

@@ -40,6 +40,9 @@ pub enum Command {
         after_help = "Example: soffit convert mix.wav reel1.mxf --format cinema --main-sound 5.1 --also 2.0=stereo.wav"
     )]
     Convert(Convert),
+    /// Make a valid file of all whole frames of an export that was cut off
+    #[command(after_help = "Example: soffit recover reel1.mxf.partial")]
+    Recover(Recover),
 }
 
 #[derive(clap::Args)]
@@ -165,4 +168,15 @@ pub struct Convert {
     /// What the mix holds, for IMF: PRM (a full mix), ME, DX, MX or FX
     #[arg(long, value_name = "SYMBOL")]
     pub content: Option<String>,
+}
+
+#[derive(clap::Args)]
+pub struct Recover {
+    /// The partial file, which is left as it is
+    pub partial: PathBuf,
+    /// The file to write [default: for reel.mxf.partial, reel-recovered.mxf]
+    pub output: Option<PathBuf>,
+    /// Replace the output if it exists
+    #[arg(long)]
+    pub force: bool,
 }

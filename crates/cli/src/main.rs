@@ -44,6 +44,7 @@ fn run(args: Args, out: &mut dyn Write) -> anyhow::Result<u8> {
         Command::Validate(args) => return Ok(if validate::run(&args, out)? { 0 } else { INVALID }),
         Command::Extract(args) => make::extract(&args, out)?,
         Command::Render(args) => make::render(&args, out)?,
+        Command::Recover(args) => make::recover(&args, out)?,
         Command::Convert(args) => make::convert(&args, out)?,
     }
     Ok(0)

@@ -1,4 +1,4 @@
-//! The commands that write a file: `extract`, `render` and `convert`.
+//! The commands that write a file: `extract`, `render`, `convert` and `recover`.
 
 use std::io::Write;
 use std::path::Path;
@@ -117,6 +117,28 @@ pub fn convert(args: &args::Convert, out: &mut dyn Write) -> Result<()> {
     }
     ensure!(errors.is_empty(), "the output failed its check\n  {}", errors.join("\n  "));
     Ok(())
+}
+
+pub fn recover(args::Recover { partial, output, force }: &args::Recover, out: &mut dyn Write) -> Result<()> {
+    let usual = || {
+        let export = if partial.extension().is_some_and(|ending| ending == "partial") {
+            &partial.with_extension("")
+        } else {
+            partial
+        };
+        let mut name = export.file_stem().unwrap_or_default().to_owned();
+        name.push("-recovered");
+        export.with_file_name(name).with_added_extension(export.extension().unwrap_or_default())
+    };
+    let output = output.clone().unwrap_or_else(usual);
+    check_apart(partial, &output)?;
+    let report = watched(|watch| soffit_deliver::recover(partial, &output, existing(*force), watch))?;
+    let Some(summary) = report.summary.as_ref().filter(|_| report.ok) else {
+        anyhow::bail!("nothing could be recovered: {}", printable(&report.errors.join("; ")))
+    };
+    let (file, frames) = (report.file.display(), count(summary.frames, "frame"));
+    writeln!(out, "Wrote and verified {file}: {frames}, from {} to {}", summary.start, summary.end)?;
+    details(&report, out)
 }
 
 /// A report's warnings and loudness, and the files that were written beside its subject.

@@ -44,7 +44,8 @@ pub fn convert(input: &Input, conversion: &Conversion, watch: Watch) -> Result<V
         let rewraps = matches!(
             (input.container(), target.container),
             (Container::Mxf, Container::Iab | Container::Mxf) | (Container::Iab, Container::Mxf)
-        );
+        ) || (*copy
+            && (input.container(), target.container) == (Container::Iab, Container::Iab));
         let possible = rewraps
             && plan.timing(target.format, programme.timing).is_ok_and(|timing| timing == programme.timing);
         let ready = possible && input.is_ready_for(target.format, watch)?;

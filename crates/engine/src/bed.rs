@@ -3,7 +3,7 @@
 use soffit_link::{Controls, MAX_LANES, Route};
 use soffit_scene::{Channel, Pan};
 
-use crate::param::Kind::{Choice, Level, Switch};
+use crate::param::Kind::{Choice, Level, Samples, Switch};
 use crate::param::{AUTOMATED, FIXED, Values, table};
 use crate::{Sender, Time};
 
@@ -12,6 +12,7 @@ table! {
     ORDER: "order", "Channel order", Choice(&["SMPTE", "Film", "WAV"]), 0.0, FIXED, "SMPTE: L R C LFE, side, rear. Film: L C R, side, rear, LFE. WAV: L R C LFE, rear, side. Tops come last.";
     GAIN: "gain", "Gain", Level(12.0), 0.0, AUTOMATED, "The level in the master. The bus's own output is not changed.";
     MUTE: "mute", "Mute", Switch, 0.0, AUTOMATED, "Silences the bus in the monitor and in the master.";
+    OFFSET: "offset", "Time offset", Samples, 0.0, FIXED, "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.";
 }
 
 /// The lanes that a Bed's ring needs, and its inputs.
@@ -36,12 +37,17 @@ pub fn inputs(values: &(impl Values + ?Sized)) -> impl Iterator<Item = Channel> 
     })
 }
 
+fn lane_of(channel: Channel) -> Option<usize> {
+    Channel::BED.iter().position(|own| own.position() == channel.position())
+}
+
 /// What these values tell the Master.
 pub fn controls(values: &(impl Values + ?Sized)) -> Controls {
     let gain = if values.is_on(&MUTE) { 0.0 } else { values.gain(&GAIN) };
     Controls {
         route: Route::Channels,
         lanes: LANES,
+        right: inputs(values).nth(1).and_then(lane_of).unwrap_or(1),
         pan: Pan { gain, ..Pan::default() },
         ..Controls::default()
     }
@@ -52,12 +58,12 @@ pub fn controls(values: &(impl Values + ?Sized)) -> Controls {
 pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, bus: [&[f32]; LANES]) {
     let mut lanes: [&[f32]; LANES] = [&[]; LANES];
     for (channel, samples) in inputs(values).zip(bus) {
-        if let Some(lane) = Channel::BED.iter().position(|own| own.position() == channel.position()) {
+        if let Some(lane) = lane_of(channel) {
             lanes[lane] = samples;
         }
     }
     sender.meter(&bus);
-    sender.write(time.moment, &controls(values), bus[0].len(), |lane, at| {
+    sender.write(time.shifted(values.get(&OFFSET)).moment, &controls(values), bus[0].len(), |lane, at| {
         lanes[lane].get(at).copied().unwrap_or(0.0)
     });
 }

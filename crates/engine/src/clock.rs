@@ -38,6 +38,16 @@ pub struct Time {
 }
 
 impl Time {
+    /// The same block, some samples later on the timeline.
+    pub(crate) fn shifted(&self, samples: f32) -> Self {
+        let moment = if let Moment::Playing(at) = self.moment {
+            Moment::Playing(at + samples as i64)
+        } else {
+            self.moment
+        };
+        Self { moment, ..*self }
+    }
+
     /// The quarter notes up to a sample in or near the block.
     pub(crate) fn beat(&self, sample: i64) -> f64 {
         self.line.0 + sample as f64 * self.line.1

@@ -30,12 +30,16 @@ pub enum Kind {
     Level(f32),
     /// A number from and to, with its unit.
     Number(f32, f32, &'static str),
+    /// Whole samples, up to [`MOST_SAMPLES`] either way.
+    Samples,
     /// 0 or 1.
     Switch,
     /// The index of one of these.
     Choice(&'static [&'static str]),
 }
 
+/// The largest time offset.
+pub const MOST_SAMPLES: f32 = 8192.0;
 /// The level that stands for silence.
 pub const OFF_DB: f32 = -60.0;
 
@@ -46,6 +50,7 @@ impl Param {
             Kind::Unit | Kind::Switch => (0.0, 1.0),
             Kind::Level(most) => (OFF_DB, most),
             Kind::Number(from, to, _) => (from, to),
+            Kind::Samples => (-MOST_SAMPLES, MOST_SAMPLES),
             Kind::Choice(names) => (0.0, (names.len() - 1) as f32),
         }
     }
@@ -54,7 +59,11 @@ impl Param {
     pub fn limit(&self, value: f32) -> f32 {
         let (low, high) = self.range();
         let value = if value.is_nan() { self.default } else { value.clamp(low, high) };
-        if matches!(self.kind, Kind::Switch | Kind::Choice(_)) { value.round() } else { value }
+        if matches!(self.kind, Kind::Samples | Kind::Switch | Kind::Choice(_)) {
+            value.round()
+        } else {
+            value
+        }
     }
 
     /// A value with its unit.
@@ -67,6 +76,7 @@ impl Param {
             Kind::Level(_) if tenths(value) <= OFF_DB => "-inf dB".into(),
             Kind::Level(_) => format!("{:.1} dB", tenths(value)),
             Kind::Number(_, _, unit) => format!("{:.1} {unit}", tenths(value)),
+            Kind::Samples => format!("{} smp", value + 0.0),
             Kind::Switch => if value == 1.0 { "On" } else { "Off" }.into(),
             Kind::Choice(names) => names[value as usize].into(),
         }
@@ -86,6 +96,7 @@ impl Param {
             Kind::Unit => "%",
             Kind::Level(_) => "dB",
             Kind::Number(_, _, unit) => unit,
+            Kind::Samples => "smp",
             Kind::Switch | Kind::Choice(_) => "",
         }
     }

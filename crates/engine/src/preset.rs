@@ -49,9 +49,10 @@ impl Shelf {
     /// Its parameters, and those of them that stay as they are unless a preset names them.
     fn table(self) -> (&'static [Param], &'static [Param]) {
         match self {
-            Self::Panner => {
-                (panner::ALL, &[panner::INPUT, panner::ROUTE, panner::GAIN, panner::MUTE, panner::LFE])
-            }
+            Self::Panner => (
+                panner::ALL,
+                &[panner::INPUT, panner::ROUTE, panner::GAIN, panner::MUTE, panner::LFE, panner::OFFSET],
+            ),
             Self::Monitor => (master_params::ALL, &[master_params::LEVEL, master_params::DIM]),
             Self::Delivery => (&[], &[]),
         }

@@ -30,6 +30,9 @@ pub struct Controls {
     pub second: Position,
     /// The linear gain of the send to the bed's LFE, after the pan gain.
     pub lfe: f32,
+    /// The lane that, with lane 0, makes up the source's first two outputs. It is carried even if it is
+    /// not in the mix. 0 says that lane 0 is the mean of the two.
+    pub right: usize,
     /// Whether the Master has put a lane somewhere else than the host's automation would.
     pub steered: bool,
 }
@@ -37,7 +40,15 @@ pub struct Controls {
 impl Default for Controls {
     fn default() -> Self {
         let pan = Pan::default();
-        Self { route: Route::Objects, lanes: 1, pan, second: pan.position, lfe: 0.0, steered: false }
+        Self {
+            route: Route::Objects,
+            lanes: 1,
+            pan,
+            second: pan.position,
+            lfe: 0.0,
+            right: 0,
+            steered: false,
+        }
     }
 }
 
@@ -63,6 +74,11 @@ impl Controls {
         self
     }
 
+    /// How many lanes have samples.
+    pub fn carried(&self) -> usize {
+        self.lanes.max(self.right + 1)
+    }
+
     /// How many objects it takes.
     pub fn objects(&self) -> usize {
         if self.route == Route::Objects { self.lanes.min(2) } else { 0 }
@@ -76,6 +92,7 @@ impl Controls {
         let flags = self.route as u32
             | (self.lanes as u32) << 8
             | u32::from(zones19.is_some()) << 16
+            | (self.right as u32) << 17
             | u32::from(self.steered) << 24;
         let mut words = [0; WORDS];
         for (index, half) in floats.map(f32::to_bits).into_iter().chain([flags]).enumerate() {
@@ -94,7 +111,7 @@ impl Controls {
         let unit = |index| up_to(index, 1.0).unwrap_or(0.0);
         let triple = |first: usize| [first, first + 1, first + 2].map(unit);
         let zone = |index: usize| (words[7 + index / 6] >> (index % 6 * 10) & 1023) as f32 / 1023.0;
-        let [route, lanes, has_zones19, steered] = half(FLOATS).to_le_bytes();
+        let [route, lanes, more, steered] = half(FLOATS).to_le_bytes();
         Self {
             route: [Route::Objects, Route::IntoBed, Route::Channels][usize::from(route.min(2))],
             lanes: usize::from(lanes).min(MAX_LANES),
@@ -105,10 +122,11 @@ impl Controls {
                 snap: up_to(11, 1.0),
                 decorrelation: unit(12),
                 zones: std::array::from_fn(zone),
-                zones19: (has_zones19 != 0).then(|| std::array::from_fn(|index| zone(9 + index))),
+                zones19: (more & 1 != 0).then(|| std::array::from_fn(|index| zone(9 + index))),
             },
             second: triple(3),
             lfe: up_to(10, LOUDEST).unwrap_or(0.0),
+            right: usize::from(more >> 1).min(MAX_LANES - 1),
             steered: steered != 0,
         }
     }

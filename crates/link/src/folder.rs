@@ -42,6 +42,11 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Whether its owner still runs. If not, the file is removed.
     pub fn is_alive(&self) -> bool {
         is_held(&self.path)

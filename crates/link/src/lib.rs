@@ -4,7 +4,7 @@
 //! OS lock on it for as long as it lives. A source's file is a [`Ring`]: its [`Writer`] never waits
 //! and overwrites the oldest data, and any number of [`Reader`]s follow it, each finding out for
 //! itself if it fell too far behind. A Master's file is a [`Post`]. Nothing read from shared memory
-//! is trusted: sizes are checked, loops are bounded and values are brought into range.
+//! is trusted: sizes, runs and samples are checked, loops are bounded and values are brought into range.
 
 mod controls;
 mod folder;

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
-use std::sync::atomic::fence;
+use std::sync::atomic::{AtomicU32, fence};
 
-use crate::ring::Word;
+use crate::ring::{Word, seal, stamp, weight};
 use crate::{Controls, Moment, Ring};
 
 /// The data at the cursor was overwritten before it was read, or makes no sense.
@@ -98,8 +98,9 @@ impl Reader {
         let record = self.ring.run(number);
         let before = record[0].load(Acquire);
         let fields = std::array::from_fn(|index| record[offset + index].load(Relaxed));
+        let whole = record[offset + N].load(Relaxed) == seal(number, &fields);
         fence(Acquire);
-        if before == number.wrapping_add(1) && record[0].load(Relaxed) == before {
+        if whole && before == number.wrapping_add(1) && record[0].load(Relaxed) == before {
             Ok(fields)
         } else {
             Err(Lost)
@@ -121,7 +122,7 @@ impl Reader {
 
     fn load_controls(&mut self) -> Result<(), Lost> {
         if self.controls_run != Some(self.cursor.run) {
-            self.controls = Controls::unpack(&self.fields(self.cursor.run, 4)?);
+            self.controls = Controls::unpack(&self.fields(self.cursor.run, 5)?);
             self.controls_run = Some(self.cursor.run);
         }
         Ok(())
@@ -254,11 +255,19 @@ impl Reader {
     }
 
     /// Reads the first `len` samples of the piece that was just peeked into `lanes` at `offset`.
-    /// Lanes that the run does not use are left alone. NaN becomes 0, and the result counts those.
+    /// There must be one for each of the ring's; those that the run does not use are left alone.
+    /// NaN becomes 0, and the result counts those.
     pub fn read(&mut self, len: usize, lanes: &mut [Vec<f32>], offset: usize) -> Result<usize, Lost> {
         self.load_controls()?;
-        let mut not_numbers = 0;
-        for (index, lane) in lanes.iter_mut().enumerate().take(self.controls.lanes.min(self.ring.lanes())) {
+        let (mut not_numbers, first) = (0, self.cursor.sample);
+        let checks = self.ring.lane(self.ring.lanes(), first, len);
+        let sum =
+            |part: &&[AtomicU32]| part.iter().fold(0u32, |sum, check| sum.wrapping_add(check.load(Relaxed)));
+        let mut balance = (first..first + len as u64)
+            .map(stamp)
+            .fold(checks.iter().map(sum).fold(0, u32::wrapping_add), u32::wrapping_sub);
+        for (index, lane) in lanes.iter_mut().enumerate().take(self.controls.carried().min(self.ring.lanes()))
+        {
             let mut at = offset;
             for part in self.ring.lane(index, self.cursor.sample, len) {
                 lane[at..]
@@ -267,15 +276,17 @@ impl Reader {
                     .for_each(|(sample, slot)| *sample = f32::from_bits(slot.load(Relaxed)));
                 at += part.len();
             }
+            let bits = lane[offset..at].iter().fold(0u32, |sum, sample| sum.wrapping_add(sample.to_bits()));
+            balance = balance.wrapping_sub(bits.wrapping_mul(weight(index)));
             for sample in &mut lane[offset..at] {
-                not_numbers += u32::from(sample.is_nan());
+                not_numbers += u32::from(sample.is_nan() && index < self.controls.lanes);
                 // NaN fails this test too. Values this small would only turn denormal later.
                 *sample = if sample.abs() > 1e-20 { sample.clamp(-CEILING, CEILING) } else { 0.0 };
             }
         }
         fence(Acquire);
         let claimed = self.ring.word(Word::Claimed).load(Relaxed);
-        if claimed.wrapping_sub(self.cursor.sample) > self.ring.sample_capacity {
+        if balance != 0 || claimed.wrapping_sub(self.cursor.sample) > self.ring.sample_capacity {
             return Err(Lost);
         }
         self.skip(len);

@@ -42,8 +42,24 @@ const STEER_ONE: u64 = 1 << 20;
 const CARD: Range<usize> = 32..288;
 const GRANT: Range<usize> = 288..320;
 
-/// Words in a run: its number plus 1, first sample, position, pass and flag, then the controls.
-pub(crate) const RUN_WORDS: usize = 4 + crate::controls::WORDS;
+/// Words in a run: its number plus 1; first sample, position, pass and flag, and their check; the
+/// controls, and their check.
+pub(crate) const RUN_WORDS: usize = 6 + crate::controls::WORDS;
+
+/// The check word of some words of a run.
+pub(crate) fn seal(number: u64, words: &[u64]) -> u64 {
+    crate::memory::checksum(words) ^ number
+}
+
+/// After the lanes comes one of check words. Each is the sum of this for its sample's number, and
+/// of each lane's bits times [`weight`], so that neither damaged nor stale samples can pass.
+pub(crate) fn stamp(sample: u64) -> u32 {
+    (sample as u32).wrapping_add(1).wrapping_mul(0x9E37_79B9)
+}
+
+pub(crate) fn weight(lane: usize) -> u32 {
+    2 * lane as u32 + 1
+}
 
 /// What a source says of itself.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -123,7 +139,7 @@ impl Ring {
         let samples = Self::capacity_for(sample_rate, max_block);
         // Enough for a change every 16 samples throughout, and for one block of a change on every sample.
         let runs = (samples / 16).max(2 * max_block.min(8192) as u64);
-        let bytes = (HEADER + runs as usize * RUN_WORDS) * 8 + samples as usize * lanes * 4;
+        let bytes = (HEADER + runs as usize * RUN_WORDS) * 8 + samples as usize * (lanes + 1) * 4;
         let mut lease = link.lease(Role::Source, bytes)?;
         let shape = [lanes as u64, sample_rate.into(), samples, runs, 0];
         let mut ring = Self::shaped(Memory::create(&lease.file, shape)?, shape, &lease.entry)?;
@@ -152,7 +168,7 @@ impl Ring {
         if !sane {
             return Err(Error::Damaged);
         }
-        memory.divide(HEADER + runs as usize * RUN_WORDS, (samples * lanes) as usize)?;
+        memory.divide(HEADER + runs as usize * RUN_WORDS, (samples * (lanes + 1)) as usize)?;
         let (lanes, sample_rate, entry) = (lanes as usize, rate as u32, entry.clone());
         Ok(Self {
             memory,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::sync::atomic::fence;
 
-use crate::ring::Word;
+use crate::ring::{Word, seal, stamp, weight};
 use crate::{Controls, Ring};
 
 /// Where a block of samples lies on the host's timeline.
@@ -66,12 +66,17 @@ impl Writer {
         let end = self.written + len as u64;
         self.ring.word(Word::Claimed).store(end, Relaxed);
         fence(Release);
-        for lane in 0..controls.lanes.min(self.ring.lanes()) {
+        let checks = self.ring.lane(self.ring.lanes(), self.written, len);
+        for lane in 0..controls.carried().min(self.ring.lanes()) {
             let mut done = 0;
-            for part in self.ring.lane(lane, self.written, len) {
-                part.iter()
-                    .zip(done..)
-                    .for_each(|(slot, index)| slot.store(sample(lane, index).to_bits(), Relaxed));
+            for (part, checks) in self.ring.lane(lane, self.written, len).into_iter().zip(checks) {
+                for ((slot, check), index) in part.iter().zip(checks).zip(done..) {
+                    let bits = sample(lane, index).to_bits();
+                    let before =
+                        if lane == 0 { stamp(self.written + index as u64) } else { check.load(Relaxed) };
+                    slot.store(bits, Relaxed);
+                    check.store(before.wrapping_add(bits.wrapping_mul(weight(lane))), Relaxed);
+                }
                 done += part.len();
             }
         }
@@ -85,8 +90,12 @@ impl Writer {
         let record = self.ring.run(self.runs);
         record[0].store(0, Relaxed);
         fence(Release);
-        let fields =
-            [self.written, position as u64, self.pass << 1 | playing].into_iter().chain(controls.pack());
+        let (place, packed) = ([self.written, position as u64, self.pass << 1 | playing], controls.pack());
+        let fields = place
+            .into_iter()
+            .chain([seal(self.runs, &place)])
+            .chain(packed)
+            .chain([seal(self.runs, &packed)]);
         record[1..].iter().zip(fields).for_each(|(word, value)| word.store(value, Relaxed));
         self.runs += 1;
         record[0].store(self.runs, Release);

@@ -35,8 +35,15 @@ fn controls_arrive_with_their_samples() {
         zones: [0.0; 9],
         ..Pan::at([0.4, 0.5, 0.6])
     };
-    let controls =
-        Controls { route: Route::IntoBed, lanes: 2, pan, second: [0.7, 0.8, 0.9], lfe: 0.5, steered: true };
+    let controls = Controls {
+        route: Route::IntoBed,
+        lanes: 2,
+        pan,
+        second: [0.7, 0.8, 0.9],
+        lfe: 0.5,
+        right: 1,
+        steered: true,
+    };
     writer.write(Moment::Playing(-5), &controls, 3, |lane, at| (lane * 10 + at) as f32);
     writer.write(Moment::Playing(-2), &controls, 1, |_, _| f32::NAN);
     let piece = reader.peek().unwrap().unwrap();

@@ -51,6 +51,7 @@ impl Panel for BedPanel {
         controls::choice(side, params, &LAYOUT, "Layout");
         controls::choice(side, params, &ORDER, "Order");
         controls::slider(side, params, &GAIN, "Gain");
+        controls::slider(side, params, &bed::OFFSET, "Time offset");
         row(side, "", |ui| controls::switch(ui, params, &MUTE, "Mute"));
 
         let inputs = card(ui, area, "Inputs, from the first");

@@ -52,6 +52,8 @@ impl Plugin for MasterPlugin {
         },
         ..AudioIOLayout::const_default()
     }];
+    // It must see a loop that turns inside a block at the same sample as its sources do.
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     type Editor = soffit_glue::Editor<MasterPanel>;
 
     fn params(&self) -> Arc<dyn Params> {

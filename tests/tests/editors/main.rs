@@ -15,7 +15,10 @@ use soffit_engine::param::{Kind, Param, Values};
 use soffit_engine::preset::Library;
 
 /// A host that keeps the values and notes each call.
-struct Recorder(RefCell<(Vec<f32>, Vec<(&'static str, &'static str)>)>);
+struct Recorder(RefCell<(Vec<f32>, Vec<Call>)>);
+
+/// `begin`, `set` or `end`, and a parameter's name.
+type Call = (&'static str, &'static str);
 
 impl Values for Recorder {
     fn raw(&self, param: &Param) -> f32 {

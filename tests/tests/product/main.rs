@@ -2,11 +2,18 @@
 
 mod deliverables;
 mod destinations;
+mod disk;
+mod edits;
 mod full_scene;
+mod mix_check;
 mod mixing;
 mod monitoring;
+mod processes;
+mod random;
 mod ranges;
+mod scheduling;
 mod state;
+mod transport;
 
 use serde_json::Value;
 use soffit_host::signal::{difference_db, noise};
@@ -21,6 +28,44 @@ fn studio(block: usize) -> Studio {
 /// A preset for `reel.iab`, with more lines.
 fn preset(format: &str, more: &str) -> String {
     format!("format = \"{format}\"\noutput = \"{REEL}\"\n{more}\n")
+}
+
+/// An armed `cinema` export with more lines, and so many Panners, each with the noise of its index.
+fn armed(tracks: u64, more: &str) -> Studio {
+    let mut studio = studio(500);
+    studio.add_master(Some(&preset("cinema", more))).unwrap();
+    for seed in 0..tracks {
+        studio
+            .add(
+                soffit_host::Kind::Panner,
+                &format!("Track {seed}"),
+                &[],
+                soffit_host::signal::mono(seed, 20),
+            )
+            .unwrap();
+    }
+    studio
+}
+
+/// Asserts that a file's tracks are the noise of these seeds over a range.
+#[track_caller]
+fn assert_exact(studio: &Studio, name: &str, seeds: &[u64], range: std::ops::Range<i64>) {
+    assert!(
+        extract(studio, name)
+            == seeds.iter().map(|&seed| expected(seed, 20, range.clone())).collect::<Vec<_>>()
+    );
+}
+
+/// Waits for another thread or process.
+#[track_caller]
+fn until(ready: impl Fn() -> bool) {
+    for _ in 0..60_000 {
+        if ready() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    panic!("it never happened");
 }
 
 /// The noise of a seed over a range.
@@ -55,7 +100,9 @@ fn assert_null(studio: &Studio, layout: &str, heard: &[Vec<f32>]) {
 fn assert_clean(report: &Value) {
     assert!(
         report["ok"] == true && report["verified"] == true && report["warnings"] == serde_json::json!([]),
-        "{report:#}"
+        "{} {}",
+        report["errors"],
+        report["warnings"]
     );
 }
 
@@ -67,6 +114,11 @@ fn assert_says(report: &Value, key: &str, words: &[&str]) {
         .unwrap()
         .iter()
         .map(|line| line.as_str().map_or_else(|| line.to_string(), str::to_owned));
-    assert!(lines.any(|line| words.iter().all(|word| line.contains(word))), "no {words:?} in {report:#}");
-    assert_eq!(report["ok"], key != "errors", "{report:#}");
+    assert!(
+        lines.any(|line| words.iter().all(|word| line.contains(word))),
+        "no {words:?} in {} {}",
+        report["errors"],
+        report["warnings"]
+    );
+    assert_eq!(report["ok"], key != "errors", "{}", report["errors"]);
 }

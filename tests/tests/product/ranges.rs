@@ -5,7 +5,7 @@ use soffit_host::{Block, Kind, Studio};
 
 use crate::*;
 
-fn armed(range: &str) -> Studio {
+fn solo(range: &str) -> Studio {
     let mut studio = studio(441);
     let track = studio.add(Kind::Panner, "Solo", &[], mono(1, 23)).unwrap();
     (-40..400).for_each(|step| track.automate(step * 131, "X", (step.rem_euclid(50)) as f64 / 50.0));
@@ -15,7 +15,7 @@ fn armed(range: &str) -> Studio {
 
 #[test]
 fn a_range_is_cut_exactly_out_of_longer_playback() {
-    let mut studio = armed("start = \"00:00:00:03\"\nend = \"00:00:00:08\"");
+    let mut studio = solo("start = \"00:00:00:03\"\nend = \"00:00:00:08\"");
     let heard = studio.play(-1000..20_000).unwrap();
     let report = studio.report(REEL).unwrap();
     assert_clean(&report);
@@ -30,7 +30,7 @@ fn a_range_is_cut_exactly_out_of_longer_playback() {
 
 #[test]
 fn with_no_range_it_follows_the_transport_and_pads_the_last_frame() {
-    let mut studio = armed("");
+    let mut studio = solo("");
     studio.run(Block::stopped(777, 441)).unwrap();
     studio.play(777..5000).unwrap();
     studio.run(Block::stopped(5000, 441)).unwrap();
@@ -42,7 +42,7 @@ fn with_no_range_it_follows_the_transport_and_pads_the_last_frame() {
 
 #[test]
 fn a_start_between_frames_still_nulls() {
-    let mut studio = armed("");
+    let mut studio = solo("");
     let heard = studio.play(777..6777).unwrap();
     assert_eq!(studio.finish(REEL).unwrap()["ok"], true);
     assert_null(&studio, "2.0", &heard);
@@ -50,7 +50,7 @@ fn a_start_between_frames_still_nulls() {
 
 #[test]
 fn a_bounce_much_longer_than_the_rings_is_paced() {
-    let mut studio = armed("");
+    let mut studio = solo("");
     for seed in 2..9 {
         studio.add(Kind::Panner, "", &[], mono(seed, 23)).unwrap();
     }
@@ -65,7 +65,7 @@ fn a_stop_or_a_jump_inside_the_range_fails_and_keeps_what_was_captured() {
         (Block::stopped(6000, 441), "stopped at 00:00:00:03"),
         (Block::playing(0, 441), "jumped from 00:00:00:03"),
     ] {
-        let mut studio = armed("end = \"00:00:01:00\"");
+        let mut studio = solo("end = \"00:00:01:00\"");
         studio.play(0..6000).unwrap();
         studio.run(next).unwrap();
         assert_says(&studio.finish(REEL).unwrap(), "errors", &[words]);
@@ -76,7 +76,7 @@ fn a_stop_or_a_jump_inside_the_range_fails_and_keeps_what_was_captured() {
 
 #[test]
 fn playing_from_inside_the_range_captures_nothing_and_says_so() {
-    let mut studio = armed("start = \"00:00:00:01\"");
+    let mut studio = solo("start = \"00:00:00:01\"");
     studio.play(2001..9000).unwrap();
     assert_says(&studio.finish(REEL).unwrap(), "errors", &["never played through the start", "00:00:00:01"]);
     assert!(!studio.path("reel.iab.partial").exists());
@@ -84,7 +84,7 @@ fn playing_from_inside_the_range_captures_nothing_and_says_so() {
 
 #[test]
 fn a_span_in_which_the_host_skipped_a_source_is_silence_with_its_timecodes() {
-    let mut studio = armed("");
+    let mut studio = solo("");
     studio.play(0..4000).unwrap();
     let asleep = std::mem::take(&mut studio.tracks);
     studio.play(4000..50_000).unwrap();
@@ -107,7 +107,7 @@ fn a_source_that_runs_after_the_master_is_exported_exactly_and_heard_a_block_lat
     studio.add_master(Some(&preset("cinema", ""))).unwrap();
     let mut heard = Vec::new();
     for block in studio.blocks(0..6000) {
-        heard.extend(studio.master().unwrap().process(block, vec![], vec![]).unwrap().remove(0));
+        heard.extend(studio.run_master(block).unwrap().remove(0));
         studio.tracks[0].run(block).unwrap();
     }
     assert_clean(&studio.finish(REEL).unwrap());
@@ -117,7 +117,7 @@ fn a_source_that_runs_after_the_master_is_exported_exactly_and_heard_a_block_lat
 
 #[test]
 fn a_killed_source_fails_the_export_by_name() {
-    let mut studio = armed("");
+    let mut studio = solo("");
     studio.sandboxed = true;
     studio.add(Kind::Panner, "Doomed", &[], mono(2, 23)).unwrap();
     studio.play(0..4000).unwrap();

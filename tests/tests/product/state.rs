@@ -82,3 +82,14 @@ fn a_state_from_a_newer_release_is_kept_as_it_came() {
         assert!(plugin.save().unwrap().contains(r#"{\"version\":99,\"new\":1}"#));
     }
 }
+
+#[test]
+fn a_version_1_master_opens_whole() {
+    use sha2::Digest;
+    let (studio, reel) = (studio(512), concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/v1/reel.mxf"));
+    studio.product.expect(&[&"validate", &reel, &"--profile", &"rdd57"]).unwrap();
+    assert!(studio.product.expect(&[&"inspect", &reel]).unwrap().contains("Bells"));
+    studio.product.expect(&[&"extract", &reel, &studio.path("audio.wav")]).unwrap();
+    let hash = sha2::Sha256::digest(std::fs::read(studio.path("audio.wav")).unwrap());
+    assert_eq!(format!("{hash:x}"), "45449a042a3628c0bc596ee6046500fd9abb78a67c76804962bf1005231637f4");
+}

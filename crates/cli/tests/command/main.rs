@@ -3,6 +3,7 @@
 mod adm;
 mod deliverables;
 mod iab;
+mod limits;
 mod wav;
 
 use std::path::PathBuf;

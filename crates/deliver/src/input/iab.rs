@@ -41,7 +41,7 @@ fn packets(input: &Input) -> Result<Packets<'_>, Error> {
             return Err(Error::read(&input.path, format!("a file of the kind {other} holds no IAB frames")));
         }
     };
-    Ok(Box::new(packets.inspect(move |packet| {
+    Ok(Box::new(packets.take(input.whole.unwrap_or(usize::MAX)).inspect(move |packet| {
         packet.iter().for_each(|packet| {
             input.set_done((packet.offset + packet.bytes.len() as u64) as f64 / size as f64)
         });
@@ -55,7 +55,7 @@ pub(super) fn coded(
     let (mut first, mut count): (Option<(Timing, u32)>, u64) = (None, 0);
     let mut packets = packets(input)?;
     // Frames that are missing from a track file must not pass for the end of it.
-    let mut ending = input.track_file();
+    let mut ending = input.track_file().filter(|_| input.whole.is_none());
     Ok(std::iter::from_fn(move || {
         let Some(packet) = packets.next() else {
             let file = ending.take()?;

@@ -41,6 +41,8 @@ enum Source {
 pub struct Input {
     path: PathBuf,
     source: Source,
+    /// If it was cut off, how many of its IAB frames are whole. The rest is then ignored.
+    whole: Option<usize>,
     /// How much of it has been read, from 0 to 1, as the bits of a double.
     done: std::sync::atomic::AtomicU64,
 }
@@ -80,7 +82,7 @@ impl Input {
                 ));
             }
         };
-        Ok(Self { path: path.to_owned(), source, done: 0.into() })
+        Ok(Self { path: path.to_owned(), source, whole: None, done: 0.into() })
     }
 
     /// Its name.
@@ -212,6 +214,21 @@ impl Input {
             Source::Pcm(pcm) => pcm.document.iter().flat_map(soffit_adm::Document::findings).collect(),
             _ => Vec::new(),
         })
+    }
+
+    /// From now on, ends before its first IAB frame that is cut short or damaged.
+    pub(crate) fn keep_whole_frames(&mut self, watch: Watch) -> Result<(), Error> {
+        let mut whole = 0;
+        for frame in self.frames(false)? {
+            match frame {
+                Ok(_) => whole += 1,
+                Err(error) if whole == 0 => return Err(error),
+                Err(_) => break,
+            }
+            self.step(Stage::Scanning, watch)?;
+        }
+        self.whole = Some(whole);
+        Ok(())
     }
 
     /// Whether its IAB frames could go into a file of this format as they are.

@@ -9,6 +9,7 @@ use soffit_wav::{Encoding, Spec};
 
 use super::Sink;
 use crate::Programme;
+use crate::journal::Journal;
 
 /// WAV files end with the programme's last sample, without the last frame's padding.
 struct Trim {
@@ -23,7 +24,12 @@ impl Trim {
     }
 }
 
-pub(super) struct AdmSink(soffit_adm::Writer<BufWriter<File>>, Trim);
+pub(super) struct AdmSink {
+    writer: soffit_adm::Writer<BufWriter<File>>,
+    trim: Trim,
+    journal: Journal,
+    failed: bool,
+}
 
 impl AdmSink {
     pub fn new(programme: &Programme, title: String, path: &Path, file: File) -> io::Result<Self> {
@@ -37,20 +43,31 @@ impl AdmSink {
         };
         // Beside the master, since a system's temporary folder may be memory.
         let scratch = tempfile::tempfile_in(std::path::absolute(path)?.parent().unwrap_or(path))?;
-        Ok(Self(
-            soffit_adm::Writer::new(BufWriter::with_capacity(1 << 16, file), layout, scratch)?,
-            Trim { programme: programme.clone(), index: 0 },
-        ))
+        let journal = Journal::create(path, &layout)?;
+        let writer = soffit_adm::Writer::new(BufWriter::with_capacity(1 << 16, file), layout, scratch)?;
+        Ok(Self { writer, trim: Trim { programme: programme.clone(), index: 0 }, journal, failed: false })
     }
 }
 
 impl Sink for AdmSink {
     fn write(&mut self, frame: Frame, _: &[u8]) -> io::Result<()> {
-        self.0.write(&frame, self.1.next())
+        let (whole, samples) = (self.trim.programme.timing.frame_len(self.trim.index), self.trim.next());
+        let written = self
+            .writer
+            .write(&frame, samples)
+            .and_then(|()| if samples == whole { self.journal.add(frame) } else { Ok(()) });
+        written.inspect_err(|_| self.failed = true)
     }
 
     fn finish(self: Box<Self>) -> io::Result<()> {
-        self.0.finish().map(drop)
+        let Self { writer, mut journal, failed, .. } = *self;
+        let finished = if failed {
+            Err(io::Error::other("it is left unfinished, for soffit recover"))
+        } else {
+            writer.finish().map(drop)
+        };
+        journal.keep = finished.is_err();
+        finished
     }
 }
 

@@ -170,7 +170,9 @@ impl Hub {
             !self.rings.contains_key(&member.runtime()) || member.ring.owner() != Some(runtime)
         };
         for seat in self.seats.extract_if(.., has_left) {
-            seat.member.gone.store(true, Release);
+            seat.member
+                .left_at
+                .fetch_min(self.take.as_ref().map_or(i64::MIN, |take| take.reached.load(Relaxed)), Release);
             self.departed.push(seat);
         }
         if self.take.as_ref().is_none_or(|take| take.phase() == Phase::Waiting) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32, AtomicU64};
 
 use atomic_float::AtomicF32;
 use soffit_link::{Controls, Cursor, Mark, Reader, Ring};
@@ -18,8 +18,8 @@ pub(crate) struct Member {
     pub heard: AtomicBool,
     /// Whether mute and solo let the monitor play it.
     pub audible: AtomicBool,
-    /// Whether it has left.
-    pub gone: AtomicBool,
+    /// How far the export had got when it left; `i64::MAX` until then.
+    pub left_at: AtomicI64,
     /// Whether it had already been removed when capture began.
     pub absent: AtomicBool,
     /// The run that the aggregator has reached, or `u64::MAX` while that is not reading it.
@@ -44,7 +44,7 @@ impl Member {
             ring,
             heard: false.into(),
             audible: true.into(),
-            gone: false.into(),
+            left_at: i64::MAX.into(),
             absent: false.into(),
             drained: u64::MAX.into(),
             lag: 0.into(),

@@ -123,7 +123,10 @@ impl Shared {
         let take = take.as_ref();
         let (sample_rate, max_block) = desk.host;
         take.inspect(|take| {
-            take.patience.store(i64::from(sample_rate / 4).max(2 * max_block as i64), Relaxed)
+            take.patience.store(
+                i64::from(sample_rate / 4).max(2 * max_block as i64 + crate::param::MOST_SAMPLES as i64),
+                Relaxed,
+            )
         });
         hub.feed.iter_mut().for_each(|feed| feed.set_take(take));
         changed

@@ -50,13 +50,14 @@ pub fn controls_at(values: &(impl Values + ?Sized), phase: &Phase) -> Controls {
         pan,
         second,
         lfe: values.gain(&LFE),
+        right: usize::from(values.choice(&INPUT) != 0),
         steered: false,
     }
 }
 
 /// Sends one block of the left and right inputs.
 pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, inputs: [&[f32]; 2]) {
-    let len = inputs[0].len().min(inputs[1].len());
+    let (len, time) = (inputs[0].len().min(inputs[1].len()), time.shifted(values.get(&OFFSET)));
     sender.meter(&inputs);
     sender.meter_difference(inputs);
     if values.choice(&MOTION) == 0 {
@@ -94,7 +95,7 @@ fn write(
     let [left, right] = inputs;
     match values.choice(&INPUT) {
         0 => sender.write(moment, controls, left.len(), |_, at| (left[at] + right[at]) * 0.5),
-        2 => sender.write(moment, controls, left.len(), |_, at| right[at]),
+        2 => sender.write(moment, controls, left.len(), |lane, at| inputs[1 - lane][at]),
         _ => sender.write(moment, controls, left.len(), |lane, at| inputs[lane][at]),
     }
 }

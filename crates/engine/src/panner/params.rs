@@ -2,7 +2,7 @@
 
 use soffit_scene::ZONE_SETS;
 
-use crate::param::Kind::{Choice, Level, Number, Switch, Unit};
+use crate::param::Kind::{Choice, Level, Number, Samples, Switch, Unit};
 use crate::param::{AUTOMATED, FIXED, OFF_DB, Param, table};
 
 const SET_NAMES: [&str; ZONE_SETS.len()] = {
@@ -72,6 +72,7 @@ table! {
     FINE_17: "fine_17", "Fine ceiling left", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
     FINE_18: "fine_18", "Fine ceiling centre", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
     FINE_19: "fine_19", "Fine ceiling right", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
+    OFFSET: "offset", "Time offset", Samples, 0.0, FIXED, "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.";
 }
 
 /// The nine zone gains, in the order of ST 2098-2 Table 24. They multiply the zone set.

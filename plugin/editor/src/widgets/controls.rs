@@ -42,17 +42,17 @@ pub fn arrows(ui: &Ui, response: &Response) -> Vec2 {
 /// A label, a bar to drag, and the value to type.
 pub fn slider(ui: &mut Ui, params: &mut Params, param: &Param, label: &str) {
     row(ui, label, |ui| {
-        const VALUE: f32 = 62.0;
+        let width = if param.kind == Kind::Samples { 78.0 } else { 62.0 };
         let (marked, gap) = (params.mark_of(param).map(str::to_owned), ui.spacing().item_spacing.x);
         let sign = if marked.is_some() { 10.0 + gap } else { 0.0 };
-        bar(ui, params, param, ui.available_width() - VALUE - gap - sign);
+        bar(ui, params, param, ui.available_width() - width - gap - sign);
         if let Some(why) = marked {
             let sign =
                 ui.add_sized(vec2(10.0, ROW), egui::Label::new(RichText::new("≈").size(17.0).color(WARNING)));
             sign.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{} is changed", param.name)));
             sign.on_hover_text(why);
         }
-        value(ui, params, param, VALUE);
+        value(ui, params, param, width);
     });
 }
 

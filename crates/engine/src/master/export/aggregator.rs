@@ -14,6 +14,7 @@ use soffit_link::{Cursor, Standing};
 use soffit_scene::{Frame, FrameRate, Timecode, Timing};
 
 use super::assemble::{Assembler, Lane};
+use super::mix::MixCheck;
 use super::take::{Phase, Take};
 use super::tape::{Fault, Tape};
 use crate::master::Shared;
@@ -43,6 +44,7 @@ pub(super) struct Aggregator<'a> {
     lanes: Vec<Lane>,
     bookmarks: HashMap<u64, Cursor>,
     assembler: Option<Assembler>,
+    check: MixCheck,
     /// The count of the hub's changes when it was last looked at.
     admitted: u64,
     /// The next frame to be made.
@@ -53,11 +55,14 @@ pub(super) struct Aggregator<'a> {
 impl<'a> Aggregator<'a> {
     /// For a take that has begun to roll.
     pub fn new(shared: &'a Shared, take: &'a Take, frame_rate: FrameRate) -> Self {
+        let (timing, start) =
+            (Timing { sample_rate: take.sample_rate.load(Acquire), frame_rate }, take.start.load(Acquire));
         Self {
             shared,
             take,
-            timing: Timing { sample_rate: take.sample_rate.load(Acquire), frame_rate },
-            start: take.start.load(Acquire),
+            timing,
+            start,
+            check: MixCheck::new(timing, start),
             lanes: Vec::new(),
             bookmarks: std::iter::from_fn(|| take.bookmarks.pop()).collect(),
             assembler: None,
@@ -183,7 +188,11 @@ impl<'a> Aggregator<'a> {
             && let end = self.start + self.timing.frame_start(self.frame + 1)
             && end <= ready
         {
-            if writer.send(Work::Frame(assembler.frame(&mut self.lanes, self.start, self.frame))).is_err() {
+            let frame = assembler.frame(&mut self.lanes, self.start, self.frame, &mut self.check);
+            self.check.host(self.take.input(
+                self.start + self.timing.frame_start(self.frame)..end.min(self.take.reached.load(Acquire)),
+            ));
+            if writer.send(Work::Frame(frame)).is_err() {
                 return false;
             }
             self.frame += 1;
@@ -265,6 +274,7 @@ impl<'a> Aggregator<'a> {
                 ));
             }
         }
+        verdict.warnings.extend(self.check.finish(|source| self.lanes[source].seat.name()));
         verdict
     }
 }

@@ -8,6 +8,7 @@ use soffit_scene::{
     Bed, BedChannel, Channel, Content, Description, Frame, Object, Pan, Span, Timing, Track, sample,
 };
 
+use super::mix::MixCheck;
 use super::tape::Tape;
 use crate::master::hub::Seat;
 use crate::master::strip::Strip;
@@ -69,7 +70,7 @@ impl Assembler {
     }
 
     /// Frame `index` of a capture that began at `start`. Every tape must have reached its end.
-    pub fn frame(&mut self, lanes: &mut [Lane], start: i64, index: i64) -> Frame {
+    pub fn frame(&mut self, lanes: &mut [Lane], start: i64, index: i64, check: &mut MixCheck) -> Frame {
         let (origin, len) = (start + self.timing.frame_start(index), self.timing.frame_len(index));
         let mut tracks = vec![Vec::new(); Channel::BED.len() + self.objects.len()];
         let mut pans = vec![vec![Pan::default(); self.timing.frame_rate.sub_blocks()]; self.objects.len()];
@@ -83,9 +84,13 @@ impl Assembler {
         for (block, range) in self.timing.sub_blocks(index).enumerate() {
             self.bed.begin(range.len());
             let positions = origin + range.start as i64..origin + range.end as i64;
-            for Lane { tape, seat, strip, left_out } in lanes.iter_mut() {
+            for (source, Lane { tape, seat, strip, left_out }) in lanes.iter_mut().enumerate() {
                 let controls = tape.next_controls();
                 let samples = |lane| tape.lane(lane, positions.clone());
+                check.source(source, positions.start, [0, controls.right].map(samples));
+                (0..controls.lanes)
+                    .filter(|_| seat.is_bed())
+                    .for_each(|lane| check.bed(lane, positions.start, samples(lane)));
                 let placed = seat.refusal().is_none();
                 for lane in 0..controls.lanes {
                     let is_object = lane < controls.objects();

@@ -3,6 +3,7 @@
 
 mod aggregator;
 mod assemble;
+mod mix;
 mod take;
 mod tape;
 

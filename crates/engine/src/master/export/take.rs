@@ -18,6 +18,9 @@ use crate::master::monitor::MAX_SOURCES;
 /// waiting, and if a ring then overruns the export fails.
 const WAIT_LIMIT: Duration = Duration::from_secs(20);
 
+/// The samples of the Master's input that are kept.
+const INPUT: i64 = 1 << 20;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Phase {
     Waiting,
@@ -69,6 +72,8 @@ pub(crate) struct Take {
     /// No more blocks will come.
     pub settled: AtomicBool,
     impatient: AtomicBool,
+    /// The mean of the Master's two inputs, by position. It holds more than any source's ring.
+    input: Box<[AtomicU32]>,
     /// Where the monitor stood in each source's ring when capture began.
     pub bookmarks: ArrayQueue<(u64, Cursor)>,
 }
@@ -93,6 +98,8 @@ impl Take {
             settled,
             impatient,
             bookmarks,
+            // Not zeros, which the system would hand over only when the audio thread touches them.
+            input: (0..INPUT).map(|_| AtomicU32::new(1)).collect(),
         }
     }
 
@@ -108,6 +115,25 @@ impl Take {
     /// Ends it, if it has not ended yet.
     pub fn close(&self, how: Phase) {
         _ = self.shift(Phase::Waiting, how) || self.shift(Phase::Rolling, how);
+    }
+
+    /// For the audio thread: keeps the host's own mix of a block, before [`Take::advance`].
+    pub fn note_input(&self, moment: Moment, left: &[f32], right: &[f32]) {
+        let Moment::Playing(position) = moment else { return };
+        if self.phase() == Phase::Waiting
+            || (self.phase() == Phase::Rolling && position == self.reached.load(Relaxed))
+        {
+            for (at, (left, right)) in (position..).zip(left.iter().zip(right)) {
+                self.input[(at & (INPUT - 1)) as usize].store(((left + right) * 0.5).to_bits(), Relaxed);
+            }
+        }
+    }
+
+    /// The host's own mix at positions that have been reached. As on the link, NaN is silence.
+    pub fn input(&self, positions: std::ops::Range<i64>) -> impl Iterator<Item = f32> {
+        let samples =
+            positions.map(|at| f32::from_bits(self.input[(at & (INPUT - 1)) as usize].load(Relaxed)));
+        samples.map(|sample| if sample.abs() > 1e-20 { sample.clamp(-256.0, 256.0) } else { 0.0 })
     }
 
     /// For the audio thread: notes a block. Gives the start of capture if that lies in it.
@@ -142,6 +168,9 @@ impl Take {
                 begun = self.shift(Phase::Waiting, Phase::Rolling).then_some(start);
             }
             (Phase::Rolling, Moment::Playing(position)) if position == self.reached.load(Relaxed) => {
+                cursors
+                    .filter(|(member, _)| member.ring.is_closed())
+                    .for_each(|(member, _)| _ = member.left_at.fetch_min(position, Release));
                 self.reached.store((position + len).min(end), Release);
             }
             (Phase::Rolling, Moment::Playing(position)) => {

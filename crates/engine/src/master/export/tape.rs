@@ -38,8 +38,6 @@ pub(super) struct Tape {
     controls: VecDeque<Controls>,
     next_sub_block: i64,
     started: bool,
-    /// How far the Master had got when the source was first seen to be gone.
-    gone_at: Option<i64>,
     /// Where the host did not run it.
     pub gaps: Vec<Range<i64>>,
     /// From where to where OSC overrode its position.
@@ -63,7 +61,7 @@ impl Tape {
             controls: VecDeque::new(),
             next_sub_block: frame * timing.frame_rate.sub_blocks() as i64,
             started: false,
-            gone_at: None,
+
             gaps: (frame > 0).then_some(start..position).into_iter().collect(),
             steered: None,
             not_numbers: None,
@@ -85,7 +83,7 @@ impl Tape {
                 // Pre-roll, and whatever an earlier pass left, comes before the first sample that counts.
                 self.reader.seek_within(position..reached).map_err(lost)?;
             }
-            let gone = self.member.gone.load(Acquire);
+            let gone = self.member.left_at.load(Acquire) < reached;
             let Some(piece) = self.reader.peek().map_err(lost)? else {
                 return self.starve(gone, reached, settled);
             };
@@ -132,7 +130,7 @@ impl Tape {
             return Err(Fault::Died(self.position));
         }
         // Hosts also remove sources as they shut down, but then the Master does not play on.
-        if gone && *self.gone_at.get_or_insert(reached) < reached {
+        if gone {
             return Err(Fault::Removed(self.position));
         }
         // Whole frames at a time, so that a sleeping source costs little.
@@ -157,7 +155,11 @@ impl Tape {
         self.lanes.iter_mut().for_each(|lane| lane.resize((position - self.first) as usize, 0.0));
         while self.start + self.timing.sub_block_start(self.next_sub_block) < position {
             let controls = self.reader.controls();
-            self.controls.push_back(Controls { lanes: controls.lanes.min(self.lanes.len()), ..*controls });
+            self.controls.push_back(Controls {
+                lanes: controls.lanes.min(self.lanes.len()),
+                right: controls.right.min(self.lanes.len() - 1),
+                ..*controls
+            });
             self.next_sub_block += 1;
         }
         self.position = position;

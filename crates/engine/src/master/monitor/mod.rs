@@ -78,7 +78,8 @@ impl Monitor {
         (monitor, feed)
     }
 
-    /// Fills `outputs`, which are equally long or empty, with the fold-down of one block.
+    /// Fills `outputs`, which are equally long or empty, with the fold-down of one block. The first
+    /// two come with the host's own mix.
     ///
     /// While an export has fallen far behind, this waits for it, for a limited time.
     pub fn process(&mut self, time: &Time, values: &(impl Values + ?Sized), outputs: &mut [&mut [f32]]) {
@@ -97,6 +98,9 @@ impl Monitor {
         }
 
         let timing = Timing { sample_rate: self.sample_rate, frame_rate: self.live.frame_rate() };
+        if let (Some(take), [left, right, ..]) = (&self.take, &*outputs) {
+            take.note_input(moment, left, right);
+        }
         let bookmarks = self.inputs.iter().map(|input| (&*input.member, input.reader.cursor()));
         let begins = self.take.as_ref().and_then(|take| take.advance(moment, len, timing, bookmarks));
         match (moment, begins) {

@@ -1,0 +1,15 @@
+//! An ADM file's XML and track list, to its first frames.
+#![no_main]
+
+use std::io::Cursor;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Ok(mut wav) = soffit_wav::Reader::new(Cursor::new(bytes.to_vec())) else { return };
+    let Ok(Some(document)) = soffit_adm::Document::read(&mut wav, Cursor::new(bytes.to_vec())) else {
+        return;
+    };
+    document.findings();
+    if let Ok(mut frames) = document.frames(document.frame_rate().unwrap_or_default()) {
+        let _ = (0..6).try_for_each(|_| frames.next_frame().map(drop));
+    }
+});

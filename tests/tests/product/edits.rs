@@ -1,0 +1,130 @@
+//! Changes to the project, before and during an export.
+
+use soffit_host::signal::mono;
+use soffit_host::{Kind, read_frames};
+
+use crate::*;
+
+#[test]
+fn a_duplicate_gets_a_new_number_and_an_undone_deletion_its_old_one() {
+    let mut studio = armed(3, "");
+    let states = [0, 1].map(|track| studio.tracks[track].plugin.save().unwrap());
+    let mut copy = studio.load(Kind::Panner, None).unwrap();
+    copy.load(&states[1]).unwrap();
+    studio.insert(copy, mono(3, 20)).unwrap();
+    studio.tracks.remove(0);
+    let mut undone = studio.load(Kind::Panner, None).unwrap();
+    undone.load(&states[0]).unwrap();
+    undone.rename("Renamed").unwrap();
+    studio.insert(undone, mono(0, 20)).unwrap();
+    studio.play(0..4000).unwrap();
+    assert_clean(&studio.finish(REEL).unwrap());
+    assert_exact(&studio, REEL, &[0, 1, 2, 3], 0..4000);
+    assert_eq!(
+        read_frames(&studio.path(REEL)).unwrap()[0].objects[0].description.name.as_deref(),
+        Some("Renamed")
+    );
+}
+
+#[test]
+fn renaming_saving_restoring_and_reactivating_during_an_export_change_nothing() {
+    let mut studio = armed(2, "");
+    studio.play(0..3000).unwrap();
+    for plugin in studio.tracks.iter_mut().map(|track| &mut track.plugin) {
+        plugin.rename("Other").unwrap();
+        let state = plugin.save().unwrap();
+        plugin.load(&state).unwrap();
+        plugin.deactivate().unwrap();
+        plugin.activate(48_000, 500).unwrap();
+    }
+    studio.play(3000..8000).unwrap();
+    assert_clean(&studio.finish(REEL).unwrap());
+    assert_exact(&studio, REEL, &[0, 1], 0..8000);
+}
+
+#[test]
+fn a_source_that_is_added_or_removed_during_an_export_fails_it_by_name() {
+    let mut studio = armed(1, "");
+    studio.play(0..20_000).unwrap();
+    until(|| studio.path("reel.iab.partial").metadata().unwrap().len() > 0);
+    studio.add(Kind::Panner, "Newcomer", &[], mono(1, 20)).unwrap();
+    studio.play(20_000..40_000).unwrap();
+    assert_says(&studio.finish(REEL).unwrap(), "errors", &["\"Newcomer\" is missing from 00:00:00:10"]);
+    drop(studio);
+
+    let mut studio = armed(2, "");
+    studio.play(0..4000).unwrap();
+    studio.tracks.pop();
+    studio.play(4000..8000).unwrap();
+    assert_says(&studio.finish(REEL).unwrap(), "errors", &["\"Track 1\" was lost at 00:00:00:02", "removed"]);
+}
+
+#[test]
+fn a_source_that_is_bypassed_deactivated_or_never_run_is_silence_by_name() {
+    let mut studio = armed(3, "");
+    let _never = studio.tracks.pop();
+    studio.play(0..4000).unwrap();
+    let mut off = studio.tracks.pop().unwrap();
+    off.plugin.deactivate().unwrap();
+    studio.play(4000..8000).unwrap();
+    let report = studio.finish(REEL).unwrap();
+    assert_says(&report, "warnings", &["\"Track 1\" is silent from 00:00:00:02 to 00:00:00:04"]);
+    assert_says(&report, "warnings", &["\"Track 2\" is silent from 00:00:00:00 to 00:00:00:04"]);
+}
+
+#[test]
+fn a_change_of_sample_rate_is_followed_and_a_mismatch_is_refused() {
+    for stays in [false, true] {
+        let mut studio = armed(2, "");
+        let plugins = studio.master.iter_mut().chain(studio.tracks.iter_mut().map(|track| &mut track.plugin));
+        for plugin in plugins.take(if stays { 2 } else { 3 }) {
+            plugin.deactivate().unwrap();
+            plugin.activate(96_000, 500).unwrap();
+        }
+        studio.play(0..8000).unwrap();
+        let report = studio.finish(REEL).unwrap();
+        if stays {
+            assert_says(&report, "errors", &["\"Track 1\" is refused", "48000 Hz", "96000 Hz"]);
+        } else {
+            assert_clean(&report);
+            assert_eq!(report["end"], "00:00:00:02");
+        }
+    }
+}
+
+#[test]
+fn reopening_a_project_that_was_saved_while_exporting_arms_nothing() {
+    let mut studio = armed(1, "");
+    let output = studio.path("saved.iab").display().to_string();
+    studio.master().unwrap().amend(|state| state["delivery"]["output"] = output.into()).unwrap();
+    studio.play(0..2000).unwrap();
+    let state = studio.master().unwrap().save().unwrap();
+    studio.master = None;
+    let files = std::fs::read_dir(studio.path("")).unwrap().count();
+    studio.add_master(None).unwrap().load(&state).unwrap();
+    studio.play(0..4000).unwrap();
+    studio.master = None;
+    assert_eq!(std::fs::read_dir(studio.path("")).unwrap().count(), files);
+}
+
+#[test]
+fn infinities_denormals_and_damaged_states_do_no_harm() {
+    let mut studio = armed(0, "");
+    let odd = [f32::INFINITY, f32::NEG_INFINITY, 1e-40, -1e-39, 0.5];
+    let plugin = &mut studio
+        .add(Kind::Panner, "Odd", &[], std::sync::Arc::new(move |_, at| odd[at as usize % 5]))
+        .unwrap()
+        .plugin;
+    for state in [
+        "",
+        "{",
+        r#"{"version":"0.1.0","params":{"x":{"f32":1e30},"input":{"i32":-7}},"fields":{"soffit":"{\"version\":1,\"id\":","window":"9x"}}"#,
+    ] {
+        // Whether the framework takes it or not, the source must go on working.
+        let _ = plugin.load(state);
+    }
+    let heard = studio.play(0..2000).unwrap();
+    assert!(heard.iter().flatten().all(|sample| sample.abs() <= 1.0));
+    assert_says(&studio.finish(REEL).unwrap(), "warnings", &["Odd", "800 samples were clipped"]);
+    assert_eq!(extract(&studio, REEL)[0][..5], [8_388_607.0 / 8_388_608.0, -1.0, 0.0, 0.0, 0.5]);
+}
