@@ -36,7 +36,8 @@ def main(bundles: Path, folder: Path) -> None:
             (bed, ["bus"]),
             (moving, ["first"]),
             (still, ["second"]),
-            (engine.make_add_processor("sum", [1.0, 1.0, 1.0]), ["bed", "moving", "still"]),
+            # The sum is as wide as its first input, and takes the others in groups of that width.
+            (engine.make_add_processor("sum", [1.0] * 7), ["moving", "still", "bed"]),
             (master, ["sum"]),
         ]
     )
