@@ -227,9 +227,15 @@ impl Instance {
             Request::Open(parent) => {
                 let (gui, handle) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());
                 gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+                // Real hosts take their time, and set the size before there is a parent.
+                let pause = || std::thread::sleep(std::time::Duration::from_millis(50));
+                pause();
                 gui.set_scale(&handle, self.scale)?;
+                gui.set_size(&handle, gui.get_size(&handle).context("the editor has no size")?)?;
+                pause();
                 // SAFETY: the caller keeps its window until it has asked for `Close`.
                 unsafe { gui.set_parent(&handle, Window::from_x11_handle(parent.into())) }?;
+                pause();
                 gui.show(&handle)?;
                 let size = gui.get_size(&handle).context("the editor has no size")?;
                 reply.size = [size.width, size.height];

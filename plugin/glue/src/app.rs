@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
-use nice_plug_egui::{EguiEditorState, Frame, Key, KeyCapture, NiceEguiApp, RepaintNotifier};
+use nice_plug_egui::{EguiEditorState, Frame, Key, KeyCapture, NiceEguiApp};
 use parking_lot::Mutex;
 use soffit_editor::{Host, Keys, POLL, Panel, theme};
 use soffit_engine::param::{Param, Values};
@@ -21,16 +21,16 @@ const NAVIGATION: [&str; 9] =
 
 thread_local! {
     /// On Linux each window has a thread, which holds its editor's token until it has ended.
-    static TOKEN: Cell<Option<Arc<()>>> = const { Cell::new(None) };
+    static TOKEN: Cell<Option<Arc<AtomicBool>>> = const { Cell::new(None) };
 }
 
 pub(crate) struct App<P> {
-    token: Weak<()>,
+    /// Shared with the editor. It says whether a parameter has changed since the last frame.
+    token: Weak<AtomicBool>,
     params: Arc<HostParams>,
     panel: Arc<Mutex<P>>,
     context: Option<GuiContext>,
     state: Arc<EguiEditorState>,
-    notifier: RepaintNotifier,
     watcher: Option<Watcher>,
 }
 
@@ -39,10 +39,10 @@ impl<P> App<P> {
         params: Arc<HostParams>,
         panel: Arc<Mutex<P>>,
         state: Arc<EguiEditorState>,
-        notifier: RepaintNotifier,
-        token: Weak<()>,
+
+        token: Weak<AtomicBool>,
     ) -> Self {
-        Self { token, params, panel, context: None, state, notifier, watcher: None }
+        Self { token, params, panel, context: None, state, watcher: None }
     }
 }
 
@@ -84,40 +84,50 @@ impl Host for Automation<'_> {
     }
 }
 
-impl<P: Panel> NiceEguiApp for App<P> {
-    fn build(
-        &mut self,
-        egui: egui::Context,
-        context: GuiContext,
-        frame: &mut Frame,
-    ) -> Result<(), HandlerError> {
-        TOKEN.set(self.token.upgrade().filter(|_| cfg!(target_os = "linux")));
-        theme::install(&egui);
-        frame.set_clear_color(theme::BACKGROUND.into());
-        (self.context, self.watcher) = (Some(context), None);
-        guard(|| self.panel.lock().poll());
-
+impl<P: Panel> App<P> {
+    fn watch(&self, egui: egui::Context) -> Option<Watcher> {
         let quit = Arc::new(AtomicBool::new(false));
-        let (stop, panel, state, notifier) =
-            (quit.clone(), self.panel.clone(), self.state.clone(), self.notifier.clone());
+        let (stop, panel, state, token) =
+            (quit.clone(), self.panel.clone(), self.state.clone(), self.token.clone());
         let watch = move || {
-            // The window counts as open only some time after this starts.
+            // The window may count as open only some time after this starts.
             let mut opened = false;
             while !stop.load(Relaxed) && (state.is_open() || !opened) {
                 opened |= state.is_open();
-                notifier.request_repaint_with(guard(|| panel.lock().poll()).unwrap_or(false));
+                let changed = token.upgrade().is_some_and(|changed| changed.swap(false, Relaxed));
+                if guard(|| panel.lock().poll()).unwrap_or(false) || changed {
+                    egui.request_repaint();
+                }
                 std::thread::park_timeout(POLL);
             }
             guard(|| panel.lock().closed());
         };
-        self.watcher = Some(Watcher {
-            quit,
-            thread: Some(std::thread::Builder::new().name("soffit-editor".into()).spawn(watch)?),
-        });
+        let thread = std::thread::Builder::new().name("soffit-editor".into()).spawn(watch).ok()?;
+        Some(Watcher { quit, thread: Some(thread) })
+    }
+}
+
+impl<P: Panel> NiceEguiApp for App<P> {
+    fn build(
+        &mut self,
+        _: egui::Context,
+        context: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        TOKEN.set(self.token.upgrade().filter(|_| cfg!(target_os = "linux")));
+        frame.set_clear_color(theme::BACKGROUND.into());
+        (self.context, self.watcher) = (Some(context), None);
+        guard(|| self.panel.lock().poll());
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        if ui.ctx().cumulative_pass_nr() == 0 {
+            theme::install(ui.ctx());
+            self.watcher = self.watch(ui.ctx().clone());
+            // The theme counts from the next frame.
+            return ui.ctx().request_repaint();
+        }
         let Some(context) = &self.context else { return };
         if guard(|| self.panel.lock().show(ui, &Automation(&self.params, context))).is_none() {
             ui.label("The editor had an internal fault. The sound and any export are not affected.");

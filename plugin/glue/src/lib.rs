@@ -2,6 +2,7 @@
 //! transport, and the guard that keeps a panic from the host.
 
 mod app;
+mod handle;
 mod params;
 mod source;
 mod window;

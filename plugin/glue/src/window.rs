@@ -2,17 +2,19 @@
 
 use std::error::Error;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{Editor as HostEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug::prelude::TrackInfo;
-use nice_plug_egui::{EguiEditor, EguiEditorHandle, EguiEditorState, EguiNiceSettings, RepaintNotifier};
+use nice_plug_egui::{EguiEditor, EguiEditorState, EguiNiceSettings, RepaintNotifier};
 use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 use soffit_editor::Panel;
 
 use crate::app::App;
+use crate::handle::Handle;
 use crate::{HostParams, guard};
 
 /// The widest and highest that a saved size is taken to be, in points.
@@ -25,8 +27,8 @@ pub struct Editor<P: Panel> {
     params: Arc<HostParams>,
     panel: Arc<Mutex<P>>,
     inner: Mutex<Inner<P>>,
-    /// Shared with each window thread that still runs.
-    token: Arc<()>,
+    /// Whether a parameter has changed since the last frame. Each window thread that still runs has a share.
+    token: Arc<AtomicBool>,
 }
 
 fn hint<P: Panel>() -> ResizeHint {
@@ -38,18 +40,24 @@ fn saved_size<P: Panel>(params: &HostParams) -> LogicalSize<f32> {
     [0, 1].map(|axis| size[axis].clamp(P::MIN_SIZE[axis], LARGEST)).into()
 }
 
-fn make<P: Panel>(params: &Arc<HostParams>, panel: &Arc<Mutex<P>>, token: &Arc<()>) -> Option<Inner<P>> {
-    let (state, notifier) =
-        (EguiEditorState::from_size(saved_size::<P>(params), 1.0), RepaintNotifier::new());
-    let app = App::new(params.clone(), panel.clone(), state.clone(), notifier.clone(), Arc::downgrade(token));
-    let settings = EguiNiceSettings::new().with_resize_hint(hint::<P>());
-    Some((nice_plug_egui::create_egui_editor(state.clone(), notifier, settings, app)?, state))
+fn make<P: Panel>(
+    params: &Arc<HostParams>,
+    panel: &Arc<Mutex<P>>,
+    token: &Arc<AtomicBool>,
+) -> Option<Inner<P>> {
+    let state = EguiEditorState::from_size(saved_size::<P>(params), 1.0);
+    let app = App::new(params.clone(), panel.clone(), state.clone(), Arc::downgrade(token));
+    // The framework's own timer would ask for a frame too early; see `handle`.
+    let settings = EguiNiceSettings::new()
+        .with_resize_hint(hint::<P>())
+        .with_repaint_poll_interval(Duration::from_secs(86_400));
+    Some((nice_plug_egui::create_egui_editor(state.clone(), RepaintNotifier::new(), settings, app)?, state))
 }
 
 impl<P: Panel> Editor<P> {
     /// The editor for a panel.
     pub fn new(params: Arc<HostParams>, panel: P) -> Option<Self> {
-        let (panel, token) = (Arc::new(Mutex::new(panel)), Arc::new(()));
+        let (panel, token) = (Arc::new(Mutex::new(panel)), Arc::default());
         Some(Self { inner: Mutex::new(make(&params, &panel, &token)?), params, panel, token })
     }
 
@@ -78,7 +86,7 @@ impl<P: Panel> Drop for Editor<P> {
 }
 
 impl<P: Panel> HostEditor for Editor<P> {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -88,8 +96,15 @@ impl<P: Panel> HostEditor for Editor<P> {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        guard(|| self.current().spawn(parent, wait_for_parent, fallback_scale_factor, context, host))
-            .unwrap_or_else(|| Err("the editor's window could not be opened".into()))
+        let has_parent = parent.is_some();
+        let spawn = || self.current().spawn(parent, wait_for_parent, fallback_scale_factor, context, host);
+        let SpawnedEditor { handle, window } =
+            guard(spawn).ok_or("the editor's window could not be opened")??;
+        let handle = Handle::new(handle, self.token.clone());
+        if has_parent {
+            handle.map(&window)?;
+        }
+        Ok(SpawnedEditor { handle, window })
     }
 
     fn size(&self) -> NativeSize<u32> {

@@ -1,0 +1,90 @@
+//! An open window, as the host controls it.
+//!
+//! On X11 the framework paces frames by an event that it listens for only once the window is mapped.
+//! If a frame is asked for before that, the event is lost and the window stays blank for good. So
+//! the window is mapped as soon as it has a parent, and nothing asks for a frame until the first has come.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use nice_plug::editor::dpi::NativeSize;
+use nice_plug::editor::{EditorHandle, ParentWindowHandle};
+use nice_plug_egui::EguiEditorHandle;
+use nice_plug_egui::baseview::{Error, Window};
+
+pub struct Handle {
+    inner: EguiEditorHandle,
+    /// Has the window repainted. Audio threads set it too.
+    changed: Arc<AtomicBool>,
+    /// Whether it is safe to resize, and the size that waits for that.
+    ready: Cell<bool>,
+    waiting: Cell<Option<NativeSize<u32>>>,
+}
+
+impl Handle {
+    pub(crate) fn new(inner: EguiEditorHandle, changed: Arc<AtomicBool>) -> Self {
+        Self { inner, changed, ready: Cell::new(!cfg!(target_os = "linux")), waiting: Cell::new(None) }
+    }
+
+    /// For a window that has its parent. It shows only when that does.
+    pub(crate) fn map(&self, window: &Window) -> Result<(), Error> {
+        if !self.ready.replace(true) {
+            window.show()?;
+        }
+        self.waiting.take().map_or(Ok(()), |size| self.inner.set_size(size, window))
+    }
+}
+
+impl EditorHandle for Handle {
+    type Window = Window;
+    type Error = Error;
+
+    fn run_until_closed(window: Window) -> Result<(), Error> {
+        EguiEditorHandle::run_until_closed(window)
+    }
+
+    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Error> {
+        self.inner.set_parent(parent, window)?;
+        self.map(window)
+    }
+
+    fn show(&self, window: &Window) -> Result<(), Error> {
+        self.map(window)?;
+        window.show().inspect(|()| self.state_changed())
+    }
+
+    fn hide(&self, window: &Window) -> Result<(), Error> {
+        self.inner.hide(window)
+    }
+
+    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Error> {
+        self.waiting.set(Some(size));
+        if self.ready.get() { self.map(window) } else { Ok(()) }
+    }
+
+    fn host_main_thread_callback(&self, window: &Window) {
+        self.inner.host_main_thread_callback(window);
+    }
+
+    fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
+        self.inner.adjust_size(size, window)
+    }
+
+    fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Result<(), Error> {
+        self.inner.set_fallback_scale_factor(scale, window)
+    }
+
+    fn state_changed(&self) {
+        self.changed.store(true, Relaxed);
+    }
+
+    fn param_value_changed(&self, _: &str, _: f32) {
+        self.state_changed();
+    }
+
+    fn param_modulation_changed(&self, _: &str, _: f32) {
+        self.state_changed();
+    }
+}
