@@ -39,6 +39,10 @@ impl Digest {
         self.frames += 1;
     }
 
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
     /// The number of frames, and their hash.
     pub fn value(&self) -> (u64, u64) {
         (self.frames, self.hasher.finish())

@@ -79,6 +79,11 @@ impl Controls {
         self.lanes.max(self.right + 1)
     }
 
+    /// How many lanes have a place in the room.
+    pub fn placed(&self) -> usize {
+        if self.route == Route::Channels { 0 } else { self.lanes.min(2) }
+    }
+
     /// How many objects it takes.
     pub fn objects(&self) -> usize {
         if self.route == Route::Objects { self.lanes.min(2) } else { 0 }

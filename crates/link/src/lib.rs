@@ -18,7 +18,7 @@ mod writer;
 pub use controls::{Controls, MAX_LANES, Route};
 pub use folder::{Entry, Link, Role};
 pub use post::{MasterCard, Post};
-pub use reader::{Cursor, Lost, Mark, Piece, Reader};
+pub use reader::{Cursor, Lost, Mark, Piece, Reader, tame};
 pub use ring::{Grant, Ring, SourceCard, Standing};
 pub use writer::{Moment, Writer};
 

@@ -63,6 +63,13 @@ pub struct Reader {
 /// Samples are kept within this, +48 dBFS, so that no sum of them overflows.
 const CEILING: f32 = 256.0;
 
+/// A sample as the link delivers it: within +48 dBFS, and 0 for NaN or for one that would only turn
+/// denormal later.
+#[inline]
+pub fn tame(sample: f32) -> f32 {
+    if sample.abs() > 1e-20 { sample.clamp(-CEILING, CEILING) } else { 0.0 }
+}
+
 impl Reader {
     /// A reader of whatever is written from now on.
     pub fn new(ring: Arc<Ring>) -> Self {
@@ -280,8 +287,7 @@ impl Reader {
             balance = balance.wrapping_sub(bits.wrapping_mul(weight(index)));
             for sample in &mut lane[offset..at] {
                 not_numbers += u32::from(sample.is_nan() && index < self.controls.lanes);
-                // NaN fails this test too. Values this small would only turn denormal later.
-                *sample = if sample.abs() > 1e-20 { sample.clamp(-CEILING, CEILING) } else { 0.0 };
+                *sample = tame(*sample);
             }
         }
         fence(Acquire);

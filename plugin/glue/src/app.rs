@@ -39,7 +39,6 @@ impl<P> App<P> {
         params: Arc<HostParams>,
         panel: Arc<Mutex<P>>,
         state: Arc<EguiEditorState>,
-
         token: Weak<AtomicBool>,
     ) -> Self {
         Self { token, params, panel, context: None, state, watcher: None }

@@ -21,7 +21,6 @@ pub(super) struct Chain {
     /// What the file holds.
     pub programme: Programme,
     pub digest: Digest,
-    written: u64,
     /// Changes that apply from start to end.
     notes: Vec<(Kind, String, &'static str)>,
     path: std::path::PathBuf,
@@ -66,17 +65,7 @@ impl Chain {
         let sink = output::open(target, &programme, asset, file)
             .map_err(|error| Error::write(&target.path, error))?;
         let digest = Digest::new(&programme, fold.is_some());
-        Ok(Self {
-            retimer,
-            conformer,
-            fold,
-            sink,
-            programme,
-            digest,
-            written: 0,
-            notes,
-            path: target.path.clone(),
-        })
+        Ok(Self { retimer, conformer, fold, sink, programme, digest, notes, path: target.path.clone() })
     }
 
     pub fn push(&mut self, frame: Frame, coded: &[u8]) -> Result<(), Error> {
@@ -99,15 +88,15 @@ impl Chain {
                 frame = fold.render(&frame, &mut conformer.log);
             }
         }
-        let at = Timecode::of_frame(self.programme.start + self.written, self.programme.timing.frame_rate);
+        let at =
+            Timecode::of_frame(self.programme.start + self.digest.frames(), self.programme.timing.frame_rate);
         self.digest.add(&frame);
-        self.written += 1;
         self.sink.write(frame, coded).map_err(|error| Error::write(&self.path, format!("at {at}: {error}")))
     }
 
     /// Completes the file, and tells the report what it holds and what was changed.
     pub fn finish(self, report: &mut Report) -> Result<(), Error> {
-        let (rate, frames) = (self.programme.timing.frame_rate, self.digest.value().0);
+        let (rate, frames) = (self.programme.timing.frame_rate, self.digest.frames());
         let [first, last] =
             [0, frames.saturating_sub(1)].map(|frame| Timecode::of_frame(self.programme.start + frame, rate));
         report.summary = Some(Summary::new(&self.programme, frames));

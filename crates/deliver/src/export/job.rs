@@ -49,7 +49,7 @@ impl Job {
     /// Completes the file and, unless the export has failed already, reads it back.
     pub fn complete(&mut self, report: &mut Report, watch: Watch) -> Result<(), Error> {
         let flushed = self.chain.as_mut().map_or(Ok(()), Chain::flush);
-        let Some(chain) = self.chain.take().filter(|chain| chain.digest.value().0 > 0) else {
+        let Some(chain) = self.chain.take().filter(|chain| chain.digest.frames() > 0) else {
             report.errors.extend(report.errors.is_empty().then(|| "there was nothing to write".to_owned()));
             return flushed;
         };

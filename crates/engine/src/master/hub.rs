@@ -63,6 +63,12 @@ impl Seat {
     }
 }
 
+/// The first `most` names, and how many more there are.
+pub(super) fn first_names(names: &[&str], most: usize) -> String {
+    let more = if names.len() > most { format!(" and {} more", names.len() - most) } else { String::new() };
+    names[..names.len().min(most)].join(", ") + &more
+}
+
 /// What the hub must know of its Master.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub(crate) struct Terms {
@@ -135,16 +141,14 @@ impl Hub {
             let mut names: Vec<&str> =
                 self.strays.iter().map(|(_, name)| if name.is_empty() { "unnamed" } else { name }).collect();
             names.sort_unstable();
-            let more = if names.len() > 8 { format!(" and {} more", names.len() - 8) } else { String::new() };
+
             let why = if self.twin {
                 "a copy of this project is open too"
             } else {
                 "they may belong to another project"
             };
-            notices.push(format!(
-                "sources without a Master are left out, as {why}: {}{more}",
-                names[..names.len().min(8)].join(", ")
-            ));
+            notices
+                .push(format!("sources without a Master are left out, as {why}: {}", first_names(&names, 8)));
         }
         notices
     }
@@ -282,6 +286,11 @@ impl Hub {
         }
         self.changes += u64::from(changed);
         changed
+    }
+
+    /// Gives every object that OSC has moved back to its automation.
+    pub fn release_objects(&self) {
+        self.seats.iter().for_each(|seat| seat.member.ring.release());
     }
 
     /// Tells the monitor which sources mute and solo leave.

@@ -2,6 +2,7 @@
 
 use soffit_deliver::conform::{self, Kind};
 
+use super::hub::first_names;
 use super::{MasterView, SourceView};
 
 /// How a check came out.
@@ -17,8 +18,7 @@ pub enum Standing {
 
 fn list<'a>(sources: impl Iterator<Item = &'a SourceView>) -> Option<String> {
     let names: Vec<&str> = sources.map(|source| source.name.as_str()).collect();
-    let more = if names.len() > 3 { format!(" and {} more", names.len() - 3) } else { String::new() };
-    (!names.is_empty()).then(|| names[..names.len().min(3)].join(", ") + &more)
+    (!names.is_empty()).then(|| first_names(&names, 3))
 }
 
 impl MasterView {

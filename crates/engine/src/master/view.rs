@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_binaural::Orientation;
 use soffit_deliver::{Delivery, Report};
-use soffit_link::{Moment, Reader, Route};
+use soffit_link::{Moment, Reader};
 use soffit_render::MAX_SPEAKERS;
 use soffit_scene::{Pan, Position, Timecode, Timing};
 
@@ -185,7 +185,7 @@ impl Master {
                 lag: member.lag.load(Relaxed),
                 peak: member.meter.take(),
                 positions: member.place(),
-                lanes: if controls.route == Route::Channels { 0 } else { controls.lanes.min(2) },
+                lanes: controls.placed(),
                 pan: controls.pan,
                 colour: seat.card.colour,
                 steered: member.ring.steering() != [None; 2],

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use soffit_link::{Reader, Ring, Role, Route};
+use soffit_link::{Reader, Ring, Role};
 use soffit_scene::Position;
 
 use super::Source;
@@ -40,8 +40,7 @@ impl Neighbours {
     pub fn places(&self) -> Vec<(Position, [u8; 3])> {
         let lanes = |(ring, colour): &(Arc<Ring>, [u8; 3])| {
             let (controls, colour) = (*Reader::new(ring.clone()).controls(), *colour);
-            let count = if controls.route == Route::Channels { 0 } else { controls.lanes.min(2) };
-            (0..count).map(move |lane| (controls.pan_of(lane).position, colour))
+            (0..controls.placed()).map(move |lane| (controls.pan_of(lane).position, colour))
         };
         self.0.values().flat_map(lanes).collect()
     }

@@ -129,11 +129,11 @@ impl Take {
         }
     }
 
-    /// The host's own mix at positions that have been reached. As on the link, NaN is silence.
+    /// The host's own mix at positions that have been reached. It is tamed as the sources' samples are.
     pub fn input(&self, positions: std::ops::Range<i64>) -> impl Iterator<Item = f32> {
         let samples =
             positions.map(|at| f32::from_bits(self.input[(at & (INPUT - 1)) as usize].load(Relaxed)));
-        samples.map(|sample| if sample.abs() > 1e-20 { sample.clamp(-256.0, 256.0) } else { 0.0 })
+        samples.map(soffit_link::tame)
     }
 
     /// For the audio thread: notes a block. Gives the start of capture if that lies in it.

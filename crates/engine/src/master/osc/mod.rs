@@ -61,7 +61,7 @@ impl Port {
         if let Some((quit, thread)) = self.thread.take() {
             quit.store(true, Relaxed);
             let _ = thread.join();
-            shared.hub.lock().seats.iter().for_each(|seat| seat.member.ring.release());
+            shared.hub.lock().release_objects();
             shared.live.turn(Orientation::default());
         }
         let opened = settings.on.then(|| Self::open(shared, settings)).transpose();
@@ -169,6 +169,6 @@ impl Master {
 
     /// Gives every object that OSC has moved back to its automation.
     pub fn release_objects(&self) {
-        self.shared.hub.lock().seats.iter().for_each(|seat| seat.member.ring.release());
+        self.shared.hub.lock().release_objects();
     }
 }
