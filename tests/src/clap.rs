@@ -184,7 +184,9 @@ impl Instance {
                 stopped.reset();
                 self.processor = Some(stopped.start_processing().map_err(|error| anyhow!("{error}"))?);
             }
-            Request::Process(block, inputs, points) => reply.audio = self.process(block, inputs, &points)?,
+            Request::Process(block, inputs, points) => {
+                (reply.audio, reply.value) = self.process(block, inputs, &points)?
+            }
             Request::Type(name, text) => {
                 let (params, id) = (self.extension::<PluginParams>()?, self.id(&name)?);
                 let value =
@@ -285,12 +287,13 @@ impl Instance {
         }
     }
 
+    /// Gives the outputs, and the seconds that the plugin took.
     fn process(
         &mut self,
         block: Block,
         mut inputs: Vec<Vec<f32>>,
         points: &[Point],
-    ) -> Result<Vec<Vec<f32>>> {
+    ) -> Result<(Vec<Vec<f32>>, f64)> {
         let mut events = EventBuffer::new();
         for Point { at, param, value } in points {
             events.push(&ParamValueEvent::new(*at as u32, self.id(param)?, Pckn::match_all(), *value));
@@ -299,7 +302,7 @@ impl Instance {
         events.sort();
         let transport = block.position.map(|position| self.transport(0, position, &block));
 
-        inputs.resize(self.kind.inputs(), vec![0.0; block.len]);
+        inputs.resize_with(self.kind.inputs(), || vec![0.0; block.len]);
         let [input_ports, output_ports] = &mut self.ports;
         let channels = AudioPortBufferType::f32_input_only(inputs.iter_mut().map(InputChannel::variable));
         let input = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
@@ -317,6 +320,7 @@ impl Instance {
 
         let mut told = EventBuffer::new();
         let processor = self.processor.as_mut().context("the plugin is not active")?;
+        let started = std::time::Instant::now();
         let status = processor.process(
             &input,
             &mut output,
@@ -325,6 +329,7 @@ impl Instance {
             None,
             transport.as_ref(),
         )?;
+        let seconds = started.elapsed().as_secs_f64();
         anyhow::ensure!(status == ProcessStatus::Continue, "the plugin would let the host suspend it");
         for event in &told {
             let (what, id) = match event.as_core_event() {
@@ -340,7 +345,7 @@ impl Instance {
                     .map(|param| format!("{what} {}", param.0)),
             );
         }
-        Ok(self.outputs.iter().map(|channel| channel[..block.len].to_vec()).collect())
+        Ok((self.outputs.iter().map(|channel| channel[..block.len].to_vec()).collect(), seconds))
     }
 }
 

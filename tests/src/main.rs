@@ -30,7 +30,7 @@ fn run(args: &[PathBuf]) -> Result<()> {
         ("soak", [minutes]) => {
             soak::run(&soffit_host::Product::released(folder), minutes.to_string_lossy().parse()?)
         }
-        ("bench", []) => bench::run(),
+        ("bench", only) => bench::run(&soffit_host::Product::released(folder), only),
         ("screenshots", [] | [_]) => {
             screenshots::run(&soffit_host::Product::released(folder), rest.first().map(PathBuf::as_path))
         }

@@ -128,6 +128,7 @@ pub struct Plugin {
     /// Which plugin it is.
     pub kind: Kind,
     place: Place,
+    busy: f64,
 }
 
 /// The sandbox's side: one request on each line of standard input, one reply on each of standard output.
@@ -151,6 +152,7 @@ impl Plugin {
             return Ok(Self {
                 kind,
                 place: Place::Here(Box::new(Instance::new(&product.bundles, kind, environment)?)),
+                busy: 0.0,
             });
         }
         let limit = product
@@ -165,7 +167,7 @@ impl Plugin {
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().context("cannot start a sandbox")?;
         let replies = BufReader::new(child.stdout.take().context("the sandbox has no output")?);
-        let mut plugin = Self { kind, place: Place::Sandbox(child, replies) };
+        let mut plugin = Self { kind, place: Place::Sandbox(child, replies), busy: 0.0 };
         plugin.ask(Request::Told)?;
         Ok(plugin)
     }
@@ -211,7 +213,14 @@ impl Plugin {
         inputs: Vec<Vec<f32>>,
         points: Vec<Point>,
     ) -> Result<Vec<Vec<f32>>> {
-        Ok(self.ask(Request::Process(block, inputs, points))?.audio)
+        let reply = self.ask(Request::Process(block, inputs, points))?;
+        self.busy = reply.value;
+        Ok(reply.audio)
+    }
+
+    /// The seconds that it spent in its last block.
+    pub fn busy(&self) -> f64 {
+        self.busy
     }
 
     /// The CLAP value for some text, as a user would type it into the host.

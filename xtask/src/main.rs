@@ -10,7 +10,7 @@ const USAGE: &str = "\
 cargo xtask bundle            builds the plugins into target/bundled, and the soffit command
 cargo xtask demo [WAV...]     mixes and exports a short piece through the real plugins
 cargo xtask test [ARGS...]    runs all tests; ARGS go to cargo test
-cargo xtask bench             measures what an editor frame costs
+cargo xtask bench [GROUP...]  measures speed, size and memory, beside flac
 cargo xtask soak MINUTES      exports 128 tracks for that long, and checks every sample
 cargo xtask screenshots [DIR] remakes the pictures of the manual, or makes more in DIR
 cargo xtask conformance DIR   checks against the reference files in DIR and against other programs";

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use soffit_scene::{Channel, sample};
+use soffit_simd::vectorised;
 
 use crate::direction::{self, Direction};
 use crate::head::{EAR_GAIN, PARTS};
@@ -176,9 +177,9 @@ impl Headphones {
             bins.fill(Complex32::ZERO);
             for (feed, response) in self.feeds.iter().zip(&ear.responses).filter(|pair| pair.0.quiet < PARTS)
             {
-                for (past, part) in feed.spectra.iter().zip(&response.later) {
+                vectorised!(for (past, part) in feed.spectra.iter().zip(&response.later) {
                     bins.iter_mut().zip(past.iter().zip(part)).for_each(|(sum, (a, b))| *sum += a * b);
-                }
+                });
             }
             (bins[0].im, bins[block].im) = (0.0, 0.0);
             inverse.process_with_scratch(bins, time, scratch).expect("the sizes are fixed");
@@ -208,10 +209,11 @@ impl Headphones {
 
 /// Adds a convolution to `output`. `input` starts `taps.len() - 1` samples before it.
 fn add_direct(taps: &[f32], input: &[f32], output: &mut [f32]) {
-    for (offset, taps) in (0..).step_by(4).zip(taps.as_chunks::<4>().0.iter().rev()) {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|more| &input[offset + more..][..output.len()]);
+    vectorised!(for (offset, taps) in (0..).step_by(4).zip(taps.as_chunks::<4>().0.iter().rev()) {
+        let part = |more: usize| &input[offset + more..][..output.len()];
+        let (a, b, c, d) = (part(0), part(1), part(2), part(3));
         for (at, sum) in output.iter_mut().enumerate() {
             *sum += (a[at] * taps[3] + b[at] * taps[2]) + (c[at] * taps[1] + d[at] * taps[0]);
         }
-    }
+    });
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
-use soffit_deliver::{Also, Existing, Format, Hints, Profile};
+use soffit_deliver::{Also, Effort, Existing, Format, Hints, Profile};
 use soffit_render::{Layout, Output};
 use soffit_scene::{Channel, FrameRate, Timecode};
 
@@ -135,6 +135,9 @@ pub struct Convert {
     /// Wrap IAB frames in MXF as they are, even if they are not of the format's profile
     #[arg(long)]
     pub copy: bool,
+    /// How hard DLC looks for the smallest form: fast or best. Both are lossless
+    #[arg(long, default_value_t)]
+    pub effort: Effort,
     /// A further file from the same pass: another format, or a layout for a fold-down WAV
     #[arg(long, value_name = "FORMAT=FILE")]
     pub also: Vec<Also>,

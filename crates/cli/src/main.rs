@@ -35,9 +35,11 @@ fn main() -> ExitCode {
 }
 
 fn run(args: Args, out: &mut dyn Write) -> anyhow::Result<u8> {
-    if let Some(threads) = args.threads {
-        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
-    }
+    // This thread is one of the workers. With 0, there is one for each core.
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(args.threads.unwrap_or(0).into())
+        .use_current_thread()
+        .build_global()?;
     progress::catch_interrupts()?;
     match args.command {
         Command::Inspect(args) => inspect::run(&args, out)?,

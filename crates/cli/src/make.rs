@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use soffit_deliver::{Container, Conversion, Hints, Input, Plan, Rendition, Report, Tags, Target};
+use soffit_deliver::{Container, Conversion, Hints, Input, Options, Plan, Rendition, Report, Tags, Target};
 use soffit_render::Output;
 
 use crate::args::{self, existing};
@@ -89,9 +89,12 @@ pub fn convert(args: &args::Convert, out: &mut dyn Write) -> Result<()> {
         copy: args.copy,
     };
 
-    let mut errors = Vec::new();
+    let (mut options, mut errors) = (Options::default(), Vec::new());
+    options.effort = args.effort;
     for (report, target) in
-        watched(|watch| soffit_deliver::convert(&input, &conversion, watch))?.iter().zip(&conversion.targets)
+        watched(|watch| soffit_deliver::convert_with(&input, &conversion, &options, watch))?
+            .iter()
+            .zip(&conversion.targets)
     {
         if let Some(summary) = report.summary.as_ref().filter(|_| report.ok) {
             let (file, format, rate) =

@@ -2,7 +2,7 @@
 
 use std::hash::Hasher;
 
-use soffit_scene::{Bed, Frame, Object, sample};
+use soffit_scene::{Bed, Frame, Object, Pan, sample};
 use twox_hash::XxHash3_64;
 
 use crate::Programme;
@@ -50,13 +50,9 @@ impl Digest {
 
     fn floats(&mut self, values: &[f32]) {
         self.bytes.resize(values.len() * 4, 0);
+        let pairs = self.bytes.as_chunks_mut().0.iter_mut().zip(values);
         // Adding zero turns -0 into 0.
-        self.bytes
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip(values)
-            .for_each(|(bytes, v)| *bytes = (v + 0.0).to_le_bytes());
+        soffit_simd::vectorised!(pairs.for_each(|(bytes, value)| *bytes = (value + 0.0).to_le_bytes()));
         self.hasher.write_usize(values.len());
         self.hasher.write(&self.bytes);
     }
@@ -78,13 +74,22 @@ impl Digest {
         // Some formats have no place for the pan values of the last frame's padding.
         let (index, timing) = (self.frames as i64, self.programme.timing);
         let len = self.programme.samples_in(index);
-        for (pan, _) in
-            object.pans.iter().zip(timing.sub_blocks(index)).filter(|(_, range)| range.start < len)
-        {
-            let pan = soffit_iab::round_pan(pan);
+        let blocks = if len == timing.frame_len(index) {
+            usize::MAX
+        } else {
+            timing.sub_blocks(index).filter(|range| range.start < len).count()
+        };
+        let mut values = Vec::with_capacity(28 * object.pans.len());
+        for run in object.pans[..blocks.min(object.pans.len())].chunk_by(Pan::eq) {
+            let pan = soffit_iab::round_pan(&run[0]);
             let single = [pan.gain, pan.snap.unwrap_or(-1.0), pan.decorrelation];
-            self.floats(&[&pan.position[..], &pan.spread, &single, &pan.fine_zones()].concat());
+            for _ in run {
+                [&pan.position[..], &pan.spread, &single, &pan.fine_zones()]
+                    .into_iter()
+                    .for_each(|part| values.extend_from_slice(part));
+            }
         }
+        self.floats(&values);
         object.alternatives.iter().for_each(|child| self.object(child, frame));
     }
 }

@@ -10,7 +10,9 @@ use soffit_scene::{Frame, Timecode, sample};
 use soffit_wav::{Encoding, Spec};
 
 use crate::destination::Destination;
-use crate::{Container, Error, Existing, Export, Input, Plan, Programme, Report, Stage, Target, Watch};
+use crate::{
+    Container, Error, Existing, Export, Input, Options, Plan, Programme, Report, Stage, Target, Watch,
+};
 
 /// What [`convert`] is to do.
 #[derive(Debug, Clone)]
@@ -33,9 +35,19 @@ pub struct Conversion {
 /// IAB frames that only move into or out of MXF are copied as they are, if they already meet the
 /// target's rules.
 pub fn convert(input: &Input, conversion: &Conversion, watch: Watch) -> Result<Vec<Report>, Error> {
+    convert_with(input, conversion, &Options::default(), watch)
+}
+
+/// As [`convert`], with options other than the usual ones.
+pub fn convert_with(
+    input: &Input,
+    conversion: &Conversion,
+    options: &Options,
+    watch: Watch,
+) -> Result<Vec<Report>, Error> {
     let Conversion { targets, existing, range, plan, copy } = conversion;
     plan.tags.check()?;
-    let mut export = Export::claim(targets, *existing)?;
+    let mut export = Export::claim(targets, *existing)?.with(options.clone());
     let mut programme = input.scan(watch)?;
     let frames = cut(&mut programme, *range)?;
     let mut plan = Plan { origin: frames.start as i64, ..plan.clone() };
@@ -48,7 +60,10 @@ pub fn convert(input: &Input, conversion: &Conversion, watch: Watch) -> Result<V
             && (input.container(), target.container) == (Container::Iab, Container::Iab));
         let possible = rewraps
             && plan.timing(target.format, programme.timing).is_ok_and(|timing| timing == programme.timing);
-        let ready = possible && input.is_ready_for(target.format, watch)?;
+        // Frames that are to be made smaller are coded again.
+        let ready = possible
+            && (*copy || options.effort == crate::Effort::Fast)
+            && input.is_ready_for(target.format, watch)?;
         if *copy && index == 0 && !possible {
             return Err(Error::Refused(
                 "--copy moves IAB frames into or out of MXF, at rates that stay the same".into(),
@@ -63,13 +78,16 @@ pub fn convert(input: &Input, conversion: &Conversion, watch: Watch) -> Result<V
         plan.copied.extend((ready || (*copy && index == 0)).then_some(index));
     }
     export.begin(&programme, &plan)?;
-    for (index, item) in (0..frames.end).zip(input.frames(!plan.copied.is_empty())?) {
-        let (frame, coded) = item?;
-        if index >= frames.start {
-            export.push_with(frame, &coded)?;
-        }
-        crate::step(watch, Stage::Writing, (index + 1) as f64 / frames.end as f64)?;
-    }
+    let mut read = 0;
+    input.each_batch(!plan.copied.is_empty(), |mut batch| {
+        let first = read;
+        read += batch.len() as u64;
+        batch.truncate((frames.end - first).min(read - first) as usize);
+        batch.drain(..(frames.start.clamp(first, read) - first) as usize);
+        export.push_all(batch)?;
+        crate::step(watch, Stage::Writing, (read as f64 / frames.end as f64).min(1.0))?;
+        Ok(read < frames.end)
+    })?;
     export.finish(&[], &warnings, watch)
 }
 
@@ -185,7 +203,7 @@ fn write_wav(
     watch: Watch,
     mut channels: impl FnMut(Frame) -> Vec<Vec<f32>>,
 ) -> Result<(), Error> {
-    let file = BufWriter::new(destination.file()?);
+    let file = BufWriter::with_capacity(1 << 16, destination.file()?);
     let mut writer =
         soffit_wav::Writer::new(file, spec, programme.samples).map_err(|e| destination.error(e))?;
     let mut index = 0;

@@ -13,6 +13,7 @@ mod format;
 mod input;
 mod jobs;
 mod journal;
+mod options;
 mod output;
 mod preset;
 mod programme;
@@ -27,12 +28,14 @@ pub use error::Error;
 pub use export::{Export, Plan};
 pub use format::Format;
 pub use input::{Hints, Input};
-pub use jobs::{Conversion, Rendered, Rendition, convert, extract, render};
+pub use jobs::{Conversion, Rendered, Rendition, convert, convert_with, extract, render};
+pub use options::Options;
 pub use preset::Delivery;
 pub use programme::{Programme, Roster, Tags};
 pub use recover::recover;
 pub use report::{Change, Clipping, Entry, Loudness, Quality, Report, Summary, Trace};
 pub use soffit_iab::Profile;
+pub use soffit_iab::dlc::Effort;
 pub use target::{Also, Container, Extra, Target};
 
 /// A step of a long job.

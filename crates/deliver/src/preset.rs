@@ -6,7 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use soffit_render::Layout;
 use soffit_scene::{FrameRate, Timecode, Timing};
 
-use crate::{Also, Error, Extra, Format, Plan, Tags, Target, text};
+use crate::{Also, Effort, Error, Extra, Format, Options, Plan, Tags, Target, text};
 
 /// The version of the preset layout that this release writes.
 const VERSION: u32 = 1;
@@ -53,6 +53,13 @@ pub struct Delivery {
     /// More files from the same pass.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub also: Vec<Also>,
+    /// How hard DLC looks for the smallest form.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub effort: Effort,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 fn first_version() -> u32 {
@@ -88,6 +95,7 @@ impl Default for Delivery {
             content,
             main_sound,
             also,
+            effort: Effort::default(),
         }
     }
 }
@@ -171,6 +179,11 @@ impl Delivery {
         tags.check()?;
         self.timecode.map(|timecode| timecode.frame(self.frame_rate)).transpose()?;
         Ok(Plan { frame_rate: Some(self.frame_rate), timecode: self.timecode, tags, ..Plan::default() })
+    }
+
+    /// The choices that only some formats have.
+    pub fn options(&self) -> Options {
+        Options { effort: self.effort }
     }
 
     /// The files to be made. Further ones may be named relative to the first one's folder.

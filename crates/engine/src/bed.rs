@@ -63,7 +63,13 @@ pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, b
         }
     }
     sender.meter(&bus);
-    sender.write(time.shifted(values.get(&OFFSET)).moment, &controls(values), bus[0].len(), |lane, at| {
-        lanes[lane].get(at).copied().unwrap_or(0.0)
-    });
+    sender.write(
+        time.shifted(values.get(&OFFSET)).moment,
+        &controls(values),
+        bus[0].len(),
+        |lane, at, part| match lanes[lane].get(at..at + part.len()) {
+            Some(samples) => part.copy_from_slice(samples),
+            None => part.fill(0.0),
+        },
+    );
 }

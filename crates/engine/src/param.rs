@@ -45,6 +45,7 @@ pub const OFF_DB: f32 = -60.0;
 
 impl Param {
     /// Its lowest and highest value.
+    #[inline]
     pub fn range(&self) -> (f32, f32) {
         match self.kind {
             Kind::Unit | Kind::Switch => (0.0, 1.0),
@@ -56,11 +57,12 @@ impl Param {
     }
 
     /// The nearest value that it can have; for NaN, its default.
+    #[inline]
     pub fn limit(&self, value: f32) -> f32 {
         let (low, high) = self.range();
         let value = if value.is_nan() { self.default } else { value.clamp(low, high) };
         if matches!(self.kind, Kind::Samples | Kind::Switch | Kind::Choice(_)) {
-            value.round()
+            if value == value as i32 as f32 { value } else { value.round() }
         } else {
             value
         }
@@ -143,16 +145,19 @@ pub trait Values {
     fn raw(&self, param: &Param) -> f32;
 
     /// A value, within its range.
+    #[inline]
     fn get(&self, param: &Param) -> f32 {
         param.limit(self.raw(param))
     }
 
     /// A switch.
+    #[inline]
     fn is_on(&self, param: &Param) -> bool {
         self.get(param) == 1.0
     }
 
     /// A choice.
+    #[inline]
     fn choice(&self, param: &Param) -> usize {
         self.get(param) as usize
     }
@@ -160,7 +165,8 @@ pub trait Values {
     /// A level as a linear gain. It is rounded to 0.001 dB first, so that 0 dB is exactly 1 even
     /// after a host has normalised it.
     fn gain(&self, param: &Param) -> f32 {
-        match (self.get(param) * 1000.0).round() / 1000.0 {
+        let level = self.get(param);
+        match if level == level as i32 as f32 { level } else { (level * 1000.0).round() / 1000.0 } {
             0.0 => 1.0,
             ..=OFF_DB => 0.0,
             level => 10f32.powf(level / 20.0),

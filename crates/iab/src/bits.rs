@@ -75,6 +75,27 @@ impl<'a> BitReader<'a> {
         self.bytes.len().saturating_sub(self.position.div_ceil(8))
     }
 
+    /// Lends the coming bits to `step`, at least 56 at a time and left-justified, until it gives
+    /// `None` or the end is near. It gives how many it used, at most 56.
+    #[inline(always)]
+    pub fn stream(&mut self, mut step: impl FnMut(u64) -> Option<u32>) {
+        // Whole bytes are loaded ahead, so that no load waits for the length of the last code.
+        let (mut next, mut word, mut count) = (self.position / 8, 0, 0);
+        let mut used = (self.position % 8) as u32;
+        let load = |at: usize| self.bytes.get(at..)?.first_chunk().copied().map(u64::from_be_bytes);
+        if let Some(first) = load(next) {
+            (word, next, count) = (first, next + 7, 56);
+        }
+        while let Some(more) = load(next) {
+            count -= used;
+            word = word << used | more >> count;
+            (next, count, used) = (next + (63 - count as usize) / 8, count | 56, 0);
+            let Some(bits) = step(word) else { break };
+            used = bits;
+        }
+        self.position = next * 8 + used as usize - count as usize;
+    }
+
     pub fn overran(&self) -> bool {
         self.position > self.bytes.len() * 8
     }
@@ -103,6 +124,23 @@ impl BitWriter {
             self.count -= 32;
             self.bytes.extend_from_slice(&((self.pending >> self.count) as u32).to_be_bytes());
         }
+    }
+
+    /// Writes codes of 1 to 56 bits, which take up at most `bits` in all.
+    #[inline(always)]
+    pub fn write_all(&mut self, codes: &[u64], lens: &[u64], bits: usize) {
+        let (mut at, mut pending, mut count) = (self.bytes.len(), self.pending, self.count);
+        self.bytes.resize(at + bits / 8 + 16, 0);
+        let bytes = &mut self.bytes[..];
+        let mut put = |code: u64, len: u32| {
+            (pending, count) = (pending << len | code, count + len);
+            bytes[at..at + 8].copy_from_slice(&pending.wrapping_shl(count.wrapping_neg()).to_be_bytes());
+            (at, count) = (at + count as usize / 8, count % 8);
+        };
+        put(0, 0);
+        codes.iter().zip(lens).for_each(|(&code, &len)| put(code, len as u32));
+        (self.pending, self.count) = (pending, count);
+        self.bytes.truncate(at);
     }
 
     pub fn flag(&mut self, value: bool) {

@@ -65,6 +65,7 @@ pub(crate) const WALL: u16 = 32_767;
 
 impl PanInfo {
     /// The values that these codes stand for. A position outside the room is moved to its wall.
+    #[inline]
     pub fn to_pan(&self) -> Pan {
         let [x, y, z] = self.position;
         let floor = |code: u16| fraction(code.saturating_sub(WALL), 32_768);
@@ -90,10 +91,11 @@ impl PanInfo {
     }
 
     /// The nearest codes. The 19 zones travel in an element of their own.
+    #[inline]
     pub fn of_pan(pan: &Pan) -> Self {
         let [x, y, z] = pan.position;
         let spread = pan.spread.map(|extent| nearest(extent, DISTANCE_STEPS));
-        let zones = pan.zones.map(|gain| Level::of_linear(gain, ZONE_STEPS));
+        let zones = (pan.zones != [1.0; 9]).then(|| pan.zones.map(|gain| Level::of_linear(gain, ZONE_STEPS)));
         Self {
             gain: Level::of_gain(pan.gain),
             position: [WALL + nearest(x, 32_768), WALL + nearest(y, 32_768), nearest(z, u16::MAX)],
@@ -102,7 +104,7 @@ impl PanInfo {
                 Some(DISTANCE_STEPS) => Snap::Always,
                 Some(code) => Snap::Within(code),
             },
-            zones: (zones != [Level::Prefix1; 9]).then_some(zones),
+            zones: zones.filter(|zones| *zones != [Level::Prefix1; 9]),
             spread: if spread == [spread[0]; 3] { Spread::OneD(spread[0]) } else { Spread::ThreeD(spread) },
             decor: Level::of_linear(pan.decorrelation, DECOR_STEPS),
         }

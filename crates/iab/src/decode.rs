@@ -8,17 +8,70 @@ use crate::element::{Bed, Description, Element, Frame, Object, Remap};
 use crate::error::Located;
 use crate::{Error, dlc};
 
+/// For each child of a frame that is a DLC element, what became of it.
+type Outcomes<T> = Vec<Option<Result<T, Error>>>;
+
+/// As [`Frame::to_scene`] for each. Frames with few tracks decode faster together.
+pub fn to_scenes(frames: &[Frame]) -> Vec<Result<scene::Frame, Error>> {
+    let audio = |frame: &Frame, decoded: dlc::Decoded| sample::from_justified(decoded.samples, frame.bits);
+    let finish = |(frame, decoded): (&Frame, Outcomes<Vec<f32>>)| {
+        let mut scene = frame.to_metadata()?;
+        let has_audio = |(element, _): &(&Element, _)| element.audio_data_id().is_some_and(|id| id != 0);
+        for (track, (element, decoded)) in
+            scene.tracks.iter_mut().zip(frame.elements.iter().zip(decoded).filter(has_audio))
+        {
+            track.samples = decoded.unwrap_or_else(|| Ok(pcm(element, frame.bits)))?;
+        }
+        Ok(scene)
+    };
+    frames.par_iter().zip(decode_all(frames, audio)).map(finish).collect()
+}
+
+/// What `keep` makes of the DLC elements of each frame.
+pub(crate) fn decode_all<T: Send>(
+    frames: &[Frame],
+    keep: impl Fn(&Frame, dlc::Decoded) -> T + Sync,
+) -> Vec<Outcomes<T>> {
+    let mut all: Vec<Vec<_>> =
+        frames.iter().map(|frame| frame.elements.iter().map(|_| None).collect()).collect();
+    let slots = frames.iter().zip(&mut all).flat_map(|(frame, slots)| {
+        slots
+            .iter_mut()
+            .enumerate()
+            .filter_map(move |(index, slot)| Some((frame, index, frame.dlc(index)?, slot)))
+    });
+    let mut slots: Vec<_> = slots.collect();
+    for alike in slots.chunk_by_mut(|a, b| a.0.timing == b.0.timing) {
+        alike.par_chunks_mut(dlc::LANES).with_max_len(1).for_each(|group| {
+            let elements: Vec<&[u8]> = group.iter().map(|slot| slot.2).collect();
+            let decoded = dlc::decode(&elements, group[0].0.timing, dlc::Layers::All);
+            for ((frame, index, _, slot), decoded) in group.iter_mut().zip(decoded) {
+                **slot = Some(
+                    decoded.map(|own| keep(frame, own)).map_err(|fault| frame.locate_dlc(*index, fault)),
+                );
+            }
+        });
+    }
+    all
+}
+
+fn pcm(element: &Element, bits: u32) -> Vec<f32> {
+    let Element::Pcm { data, .. } = element else { return Vec::new() };
+    let justified: Vec<i32> = if bits == 16 {
+        data.as_chunks().0.iter().map(|&[a, b]| i32::from_le_bytes([0, 0, a, b])).collect()
+    } else {
+        data.as_chunks().0.iter().map(|&[a, b, c]| i32::from_le_bytes([0, a, b, c])).collect()
+    };
+    sample::from_justified(justified, bits)
+}
+
 impl Frame {
     /// Decodes the frame, its audio included, on the current rayon pool.
     ///
     /// Fails where the sound would be a guess: on damaged audio, on a reference to audio that is
     /// not there or is there twice, and on a remap that does not fit its bed.
     pub fn to_scene(&self) -> Result<scene::Frame, Error> {
-        let mut frame = self.to_metadata()?;
-        let tracks: Vec<_> =
-            (0..self.elements.len()).into_par_iter().map(|index| self.track(index)).collect();
-        frame.tracks = tracks.into_iter().filter_map(Result::transpose).collect::<Result<_, _>>()?;
-        Ok(frame)
+        to_scenes(std::slice::from_ref(self)).swap_remove(0)
     }
 
     /// As [`Frame::to_scene`], but every track is left without samples.
@@ -71,30 +124,17 @@ impl Frame {
 
     /// Decodes a child of the IAFrame that is a DLC element; any other gives `None`.
     pub fn decode_dlc(&self, index: usize, layers: dlc::Layers) -> Result<Option<dlc::Decoded>, Error> {
-        let Some(Element::Dlc { data, .. }) = self.elements.get(index) else { return Ok(None) };
-        let start = self.end_of(index).saturating_sub(data.len());
-        dlc::decode(data, self.timing, layers)
-            .map(Some)
-            .map_err(|Located(at, fault)| self.locate(index, Located(start + at, fault)))
+        let decoded = self.dlc(index).and_then(|data| dlc::decode(&[data], self.timing, layers).pop());
+        decoded.transpose().map_err(|fault| self.locate_dlc(index, fault))
     }
 
-    fn track(&self, index: usize) -> Result<Option<Track>, Error> {
-        let Some(id) = self.elements[index].audio_data_id().filter(|&id| id != 0) else { return Ok(None) };
-        let bits = self.bits;
-        let float = |justified: i32| sample::to_float(justified >> (32 - bits), bits);
-        let samples = match &self.elements[index] {
-            Element::Pcm { data, .. } if bits == 16 => {
-                data.as_chunks().0.iter().map(|&[a, b]| float(i32::from_le_bytes([0, 0, a, b]))).collect()
-            }
-            Element::Pcm { data, .. } => {
-                data.as_chunks().0.iter().map(|&[a, b, c]| float(i32::from_le_bytes([0, a, b, c]))).collect()
-            }
-            _ => {
-                let decoded = self.decode_dlc(index, dlc::Layers::All)?;
-                decoded.map_or_else(Vec::new, |decoded| decoded.samples.into_iter().map(float).collect())
-            }
-        };
-        Ok(Some(Track { id, samples }))
+    fn dlc(&self, index: usize) -> Option<&[u8]> {
+        if let Element::Dlc { data, .. } = self.elements.get(index)? { Some(data) } else { None }
+    }
+
+    fn locate_dlc(&self, index: usize, Located(at, fault): Located) -> Error {
+        let start = self.end_of(index).saturating_sub(self.dlc(index).map_or(0, <[u8]>::len));
+        self.locate(index, Located(start + at, fault))
     }
 }
 

@@ -29,53 +29,87 @@ pub enum Coding {
 pub struct Encoder {
     timing: Timing,
     bits: u32,
-    coding: Coding,
+    /// Absent for PCM.
+    coder: Option<dlc::Coder>,
+    /// The frame before those that wait.
     before: scene::Frame,
-    waiting: Option<scene::Frame>,
+    waiting: Vec<scene::Frame>,
 }
 
 impl Encoder {
     /// An encoder for 48 or 96 kHz and 16 or 24 bits.
     pub fn new(timing: Timing, bits: u32, coding: Coding) -> Result<Self, EncodeError> {
+        Self::with_effort(timing, bits, coding, dlc::Effort::default())
+    }
+
+    /// As [`Encoder::new`], with the effort that DLC is given.
+    pub fn with_effort(
+        timing: Timing,
+        bits: u32,
+        coding: Coding,
+        effort: dlc::Effort,
+    ) -> Result<Self, EncodeError> {
         if !matches!((timing.sample_rate, bits), (48_000 | 96_000, 16 | 24)) {
             return Err(EncodeError(format!("{bits}-bit audio at {} Hz", timing.sample_rate)));
         }
-        if coding == Coding::Dlc && dlc::Shape::of(timing.frame_rate).is_none() {
-            return Err(EncodeError(format!("DLC at {} fps", timing.frame_rate)));
-        }
-        Ok(Self { timing, bits, coding, before: scene::Frame::default(), waiting: None })
+        let no_dlc = || EncodeError(format!("DLC at {} fps", timing.frame_rate));
+        let coder = (coding == Coding::Dlc).then(|| dlc::Coder::new(timing, bits, effort).ok_or_else(no_dlc));
+        Ok(Self {
+            timing,
+            bits,
+            coder: coder.transpose()?,
+            before: scene::Frame::default(),
+            waiting: Vec::new(),
+        })
     }
 
     /// Takes the next frame, and gives the next coded one if it is ready.
     pub fn push(&mut self, frame: scene::Frame) -> Result<Option<Frame>, EncodeError> {
+        Ok(self.push_all(vec![frame])?.pop())
+    }
+
+    /// Takes the next frames, and gives those that are ready. Frames with few tracks keep more
+    /// threads busy this way; the result is the same.
+    pub fn push_all(&mut self, frames: Vec<scene::Frame>) -> Result<Vec<Frame>, EncodeError> {
         let expected = self.timing.frame_len(0);
-        if let Some(track) = frame.tracks.iter().find(|track| track.samples.len() != expected) {
+        let mut tracks = frames.iter().flat_map(|frame| &frame.tracks);
+        if let Some(track) = tracks.find(|track| track.samples.len() != expected) {
             let (id, found) = (track.id, track.samples.len());
             return Err(EncodeError(format!("track {id} has {found} samples in a frame of {expected}")));
         }
-        if (self.coding, self.timing.sample_rate) != (Coding::Dlc, 96_000) {
-            return Ok(Some(self.code(&frame, &scene::Frame::default())));
-        }
-        let ready = self.release(&frame);
-        self.waiting = Some(frame);
-        Ok(ready)
+        self.waiting.extend(frames);
+        Ok(self.release(self.waiting.len().saturating_sub(self.looks_ahead().into())))
     }
 
     /// Gives the last coded frame, if one is still held.
     pub fn finish(&mut self) -> Option<Frame> {
-        self.release(&scene::Frame::default())
+        self.release(self.waiting.len()).pop()
     }
 
-    fn release(&mut self, after: &scene::Frame) -> Option<Frame> {
-        let frame = self.waiting.take()?;
-        let coded = self.code(&frame, after);
-        self.before = frame;
-        Some(coded)
+    fn looks_ahead(&self) -> bool {
+        self.coder.is_some() && self.timing.sample_rate == 96_000
     }
 
-    fn code(&self, frame: &scene::Frame, after: &scene::Frame) -> Frame {
-        let mut audio: Vec<Option<Element>> =
-            frame.tracks.par_iter().map(|track| Some(self.audio(track, after))).collect();
+    /// Codes the first `count` frames that wait.
+    fn release(&mut self, count: usize) -> Vec<Frame> {
+        let code = |index: usize| {
+            let before = index.checked_sub(1).map_or(&self.before, |before| &self.waiting[before]);
+            let around = [Some(before), self.waiting.get(index + 1)];
+            self.code(&self.waiting[index], around.map(|frame| frame.filter(|_| self.looks_ahead())))
+        };
+        let coded = (0..count).into_par_iter().map(code).collect();
+        if let Some(last) = self.waiting.drain(..count).next_back() {
+            self.before = last;
+        }
+        coded
+    }
+
+    fn code(&self, frame: &scene::Frame, around: [Option<&scene::Frame>; 2]) -> Frame {
+        let (timing, bits) = (self.timing, self.bits);
+        let (preamble, mut audio): (_, Vec<Option<Element>>) = rayon::join(
+            || preamble::mono_mix(frame, timing, bits),
+            || frame.tracks.par_iter().with_max_len(4).map(|track| Some(self.audio(track, around))).collect(),
+        );
         let mut elements = Vec::new();
         for element in frame.beds.iter().map(bed).chain(frame.objects.iter().map(object)) {
             let mut family = vec![&element];
@@ -97,28 +131,32 @@ impl Encoder {
             }
             _ => None,
         }));
-        let (timing, bits) = (self.timing, self.bits);
-        let preamble = preamble::mono_mix(frame, timing, bits);
         let mut coded =
             Frame { preamble, timing, bits, max_rendered: 0, elements, origin: Origin::default() };
         coded.max_rendered = coded.count_rendered();
         coded
     }
 
-    fn audio(&self, track: &Track, after: &scene::Frame) -> Element {
-        let integers = |samples: Option<&[f32]>| -> Vec<i32> {
-            samples.unwrap_or_default().iter().map(|&value| sample::to_int(value, self.bits)).collect()
-        };
-        let (audio_data_id, samples) = (track.id, integers(Some(&track.samples)));
-        if self.coding == Coding::Pcm {
-            let width = self.bits as usize / 8;
-            let mut data = Vec::with_capacity(samples.len() * width);
-            samples.iter().for_each(|value| data.extend_from_slice(&value.to_le_bytes()[..width]));
+    fn audio(&self, track: &Track, around: [Option<&scene::Frame>; 2]) -> Element {
+        let (audio_data_id, samples) = (track.id, sample::to_ints(&track.samples, self.bits));
+        let Some(coder) = &self.coder else {
+            let data =
+                if self.bits == 16 { little_endian::<2>(&samples) } else { little_endian::<3>(&samples) };
             return Element::Pcm { audio_data_id, data };
-        }
-        let [before, after] = [&self.before, after].map(|frame| integers(frame.samples(Some(track.id))));
-        Element::Dlc { audio_data_id, data: dlc::encode([&before, &samples, &after], self.timing, self.bits) }
+        };
+        let [before, after] = around.map(|frame| {
+            sample::to_ints(
+                frame.and_then(|frame| frame.samples(Some(track.id))).unwrap_or_default(),
+                self.bits,
+            )
+        });
+        Element::Dlc { audio_data_id, data: coder.encode([&before, &samples, &after]) }
     }
+}
+
+fn little_endian<const N: usize>(samples: &[i32]) -> Vec<u8> {
+    let bytes = |sample: &i32| std::array::from_fn::<_, N, _>(|byte| sample.to_le_bytes()[byte]);
+    samples.iter().map(bytes).collect::<Vec<_>>().into_flattened()
 }
 
 /// Leaves out each sub block that repeats the one before.

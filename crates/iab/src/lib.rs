@@ -18,6 +18,7 @@ mod validate;
 mod write;
 
 pub use code::round_pan;
+pub use decode::to_scenes;
 pub use element::Frame;
 pub use encode::{Coding, Encoder};
 pub use error::{EncodeError, Error, Fault};

@@ -21,11 +21,11 @@ pub fn mono_mix(frame: &Frame, timing: Timing, bits: u32) -> Vec<u8> {
         return Vec::new();
     }
     let mut sum = vec![0i64; 2000];
-    for track in &frame.tracks {
+    soffit_simd::vectorised!(for track in &frame.tracks {
         for (sum, &value) in sum.iter_mut().zip(&track.samples) {
             *sum += i64::from(sample::to_int(value, 24));
         }
-    }
+    });
     let mut bytes = HEADER.to_vec();
     for group in sum.as_chunks::<5>().0 {
         let [a, b, c, d, e] = group.map(|sum| sum.clamp(-1 << 23, (1 << 23) - 1));

@@ -17,32 +17,63 @@ impl Frame {
         let (rate, bits) = (self.timing.sample_rate, self.bits);
         require(matches!(rate, 48_000 | 96_000), || format!("a sample rate of {rate} Hz"))?;
         require(matches!(bits, 16 | 24), || format!("a depth of {bits} bits"))?;
-        let mut body = Writer { bits: BitWriter::default(), frame: self };
-        body.wrap(id::FRAME, |writer| {
-            writer.bits.write(1, 8);
-            writer.bits.flag(false);
-            writer.bits.flag(rate == 96_000);
-            writer.bits.write(u32::from(bits == 24), 2);
-            writer.bits.write(self.timing.frame_rate as u32, 4);
-            writer.plex(self.max_rendered as usize, 8)?;
-            writer.children(&self.elements)
-        })?;
-        let mut bytes = Vec::new();
-        for (tag, value) in [(PREAMBLE_TAG, &self.preamble), (FRAME_TAG, &body.bits.finish())] {
-            let length = value.len();
+        let mut head = Writer { bits: BitWriter::default(), frame: self };
+        head.bits.write(1, 8);
+        head.bits.flag(false);
+        head.bits.flag(rate == 96_000);
+        head.bits.write(u32::from(bits == 24), 2);
+        head.bits.write(self.timing.frame_rate as u32, 4);
+        head.plex(self.max_rendered as usize, 8)?;
+        head.plex(self.elements.len(), 8)?;
+        // Audio is most of a frame, so it is set aside and copied only once.
+        let mut parts = vec![(head.bits.finish(), &[][..])];
+        for element in &self.elements {
+            let (fields, data) = self.payload(element)?;
+            parts.push((self.header(element.id(), fields.len() + data.len())?, &[]));
+            parts.push((fields, data));
+        }
+        let size: usize = parts.iter().map(|(fields, data)| fields.len() + data.len()).sum();
+        let header = self.header(id::FRAME, size)?;
+        let mut bytes = Vec::with_capacity(self.preamble.len() + size + 32);
+        for (tag, value, more) in [(PREAMBLE_TAG, &self.preamble, 0), (FRAME_TAG, &header, size)] {
+            let length = value.len() + more;
             require(length <= crate::limits::SEGMENT_BYTES, || format!("a segment of {length} bytes"))?;
             bytes.push(tag);
             bytes.extend((length as u32).to_be_bytes());
             bytes.extend(value);
         }
+        parts
+            .iter()
+            .flat_map(|(fields, data)| [fields, *data])
+            .for_each(|part| bytes.extend_from_slice(part));
         Ok(bytes)
+    }
+
+    /// An ElementID and an ElementSize.
+    fn header(&self, element_id: u32, size: usize) -> std::result::Result<Vec<u8>, EncodeError> {
+        let mut writer = Writer { bits: BitWriter::default(), frame: self };
+        writer.plex(element_id as usize, 8)?;
+        writer.plex(size, 8)?;
+        Ok(writer.bits.finish())
+    }
+
+    /// An element's fields, and the opaque bytes that follow them.
+    fn payload<'a>(&self, element: &'a Element) -> std::result::Result<(Vec<u8>, &'a [u8]), EncodeError> {
+        let mut writer = Writer { bits: BitWriter::with_capacity(128), frame: self };
+        writer.fields(element)?;
+        let data = match element {
+            Element::Dlc { data, .. }
+            | Element::Pcm { data, .. }
+            | Element::UserData { data, .. }
+            | Element::Unknown { data, .. } => data,
+            _ => &[][..],
+        };
+        Ok((writer.bits.finish(), data))
     }
 
     /// The ElementSize that one of this frame's elements is written with.
     pub fn size_of(&self, element: &Element) -> std::result::Result<usize, EncodeError> {
-        let mut writer = Writer { bits: BitWriter::default(), frame: self };
-        writer.payload(element)?;
-        Ok(writer.bits.finish().len())
+        self.payload(element).map(|(fields, data)| fields.len() + data.len())
     }
 }
 
@@ -104,22 +135,17 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn wrap(&mut self, element_id: u32, payload: impl FnOnce(&mut Self) -> Result) -> Result {
-        let mut inner = Self { bits: BitWriter::default(), frame: self.frame };
-        payload(&mut inner)?;
-        let bytes = inner.bits.finish();
-        self.plex(element_id as usize, 8)?;
-        self.plex(bytes.len(), 8)?;
-        self.bits.bytes(&bytes);
+    fn children(&mut self, children: &[Element]) -> Result {
+        self.plex(children.len(), 8)?;
+        for child in children {
+            let (fields, data) = self.frame.payload(child)?;
+            let header = self.frame.header(child.id(), fields.len() + data.len())?;
+            [&header, &fields, data].into_iter().for_each(|part| self.bits.bytes(part));
+        }
         Ok(())
     }
 
-    fn children(&mut self, children: &[Element]) -> Result {
-        self.plex(children.len(), 8)?;
-        children.iter().try_for_each(|child| self.wrap(child.id(), |writer| writer.payload(child)))
-    }
-
-    fn payload(&mut self, element: &Element) -> Result {
+    fn fields(&mut self, element: &Element) -> Result {
         if let Some(number) = element.number() {
             self.plex(number as usize, 8)?;
         }
@@ -129,17 +155,15 @@ impl Writer<'_> {
             Element::Object(object) => self.object(object)?,
             Element::Zone19(blocks) => self.sub_blocks(blocks, |writer, zones| writer.gains(zones))?,
             Element::AuthoringTool(uri) => self.text(uri)?,
-            Element::UserData { user_id, data } => self.bits.bytes(&[user_id, data.as_slice()].concat()),
+            Element::UserData { user_id, .. } => self.bits.bytes(user_id),
             Element::Dlc { data, .. } => {
                 self.field(u32::try_from(data.len()).unwrap_or(u32::MAX), 16)?;
-                self.bits.bytes(data);
             }
             Element::Pcm { data, .. } => {
                 let expected = self.frame.sample_count() * self.frame.bits as usize / 8;
                 require(data.len() == expected, || format!("{} bytes of PCM for {expected}", data.len()))?;
-                self.bits.bytes(data);
             }
-            Element::Unknown { data, .. } => self.bits.bytes(data),
+            Element::Unknown { .. } => {}
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use soffit_iab::dlc::{BlockCode, Layers};
+use soffit_iab::dlc::{BlockCode, Effort, Layers};
 use soffit_iab::element::Element;
 use soffit_iab::{Coding, Encoder, Fault, Profile, Reader, Validator, round_pan};
 use soffit_scene::{
@@ -109,6 +109,18 @@ proptest! {
         let stream = bytes(&encode(&frames, timing, bits, coding));
         prop_assert!(decode(&stream).unwrap() == frames);
 
+        // Neither the SIMD level nor coding frames together may change a byte.
+        let together = |effort| {
+            let mut encoder = Encoder::with_effort(timing, bits, coding, effort).unwrap();
+            let mut coded = encoder.push_all(frames.clone()).unwrap();
+            coded.extend(encoder.finish());
+            bytes(&coded)
+        };
+        prop_assert!(soffit_simd::each_level(|| together(Effort::Fast)).iter().all(|own| *own == stream));
+        if seed.is_multiple_of(4) {
+            let best = together(Effort::Best);
+            prop_assert!(best.len() <= stream.len() && decode(&best).unwrap() == frames);
+        }
         let mut validator = Validator::new(&[Profile::St2098_2]);
         for coded in Reader::new(&stream[..]).map(|packet| packet.unwrap().parse().unwrap()) {
             validator.frame(&coded);

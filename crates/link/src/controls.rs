@@ -54,6 +54,8 @@ impl Default for Controls {
 
 pub(crate) const WORDS: usize = 12;
 const FLOATS: usize = 13;
+/// The words of nine zones that are all on.
+const ALL_ZONES: [u64; 2] = [(1 << 60) - 1, (1 << 30) - 1];
 /// The most that a gain can be, +24 dB.
 const LOUDEST: f32 = 16.0;
 
@@ -103,6 +105,10 @@ impl Controls {
         for (index, half) in floats.map(f32::to_bits).into_iter().chain([flags]).enumerate() {
             words[index / 2] |= u64::from(half) << (index % 2 * 32);
         }
+        if zones == [1.0; 9] && zones19.is_none() {
+            words[7..9].copy_from_slice(&ALL_ZONES);
+            return words;
+        }
         for (index, &gain) in zones.iter().chain(zones19.iter().flatten()).enumerate() {
             words[7 + index / 6] |= ((gain.clamp(0.0, 1.0) * 1023.0 + 0.5) as u64) << (index % 6 * 10);
         }
@@ -126,7 +132,7 @@ impl Controls {
                 gain: up_to(9, LOUDEST).unwrap_or(0.0),
                 snap: up_to(11, 1.0),
                 decorrelation: unit(12),
-                zones: std::array::from_fn(zone),
+                zones: if words[7..9] == ALL_ZONES { [1.0; 9] } else { std::array::from_fn(zone) },
                 zones19: (more & 1 != 0).then(|| std::array::from_fn(|index| zone(9 + index))),
             },
             second: triple(3),

@@ -31,6 +31,7 @@ pub(crate) struct Memory {
     split: usize,
 }
 
+#[inline]
 pub(crate) fn checksum(words: &[u64]) -> u64 {
     words.iter().fold(MAGIC, |sum, &word| (sum ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29))
 }
@@ -135,5 +136,32 @@ impl Memory {
             std::thread::yield_now();
         }
         None
+    }
+}
+
+/// Copies samples into shared memory.
+#[inline(always)]
+pub(crate) fn store(slots: &[AtomicU32], samples: &[f32]) {
+    // SAFETY: both hold this many 32-bit values and are apart, and atomics may be written through a
+    // shared reference. Single atomic stores would not vectorise. This is the write of a sequence
+    // lock: a reader that overlaps it finds that out afterwards, and discards what it copied.
+    unsafe {
+        std::ptr::copy_nonoverlapping(
+            samples.as_ptr(),
+            slots.as_ptr().cast_mut().cast(),
+            samples.len().min(slots.len()),
+        )
+    }
+}
+
+/// Copies up to 16 samples out of shared memory, with zeros for any that are not there. They count
+/// only once their check words have been found right.
+#[inline(always)]
+pub(crate) fn load(slots: &[AtomicU32]) -> [u32; 16] {
+    match slots.first_chunk::<16>() {
+        // SAFETY: these are 16 aligned words, and any bits are valid. This is the other side of
+        // `store`, and all checks are made on the copy.
+        Some(slots) => unsafe { slots.as_ptr().cast::<[u32; 16]>().read() },
+        None => std::array::from_fn(|at| slots.get(at).map_or(0, |slot| slot.load(Relaxed))),
     }
 }

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::sync::atomic::{AtomicU32, fence};
 
-use crate::ring::{Word, seal, stamp, weight};
-use crate::{Controls, Moment, Ring};
+use soffit_simd::{Select, Simd, SimdBase, SimdFloat, SimdMask, f32x16, u32x16, vectorised};
+
+use crate::ring::{Word, seal, stamps, weight};
+use crate::{Controls, Moment, Ring, memory};
 
 /// The data at the cursor was overwritten before it was read, or makes no sense.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -62,12 +64,45 @@ pub struct Reader {
 
 /// Samples are kept within this, +48 dBFS, so that no sum of them overflows.
 const CEILING: f32 = 256.0;
+const FLOOR: f32 = 1e-20;
 
 /// A sample as the link delivers it: within +48 dBFS, and 0 for NaN or for one that would only turn
 /// denormal later.
 #[inline]
 pub fn tame(sample: f32) -> f32 {
-    if sample.abs() > 1e-20 { sample.clamp(-CEILING, CEILING) } else { 0.0 }
+    if sample.abs() > FLOOR { sample.clamp(-CEILING, CEILING) } else { 0.0 }
+}
+
+/// The first `count` check words, summed in 16 lanes.
+#[inline(always)]
+fn sum_checks<S: Simd>(simd: S, slots: &[AtomicU32], count: usize) -> u32x16<S> {
+    let (zero, index) = (u32x16::splat(simd, 0), u32x16::from_fn(simd, |lane| lane as u32));
+    let mut sum = zero;
+    for at in (0..count).step_by(16) {
+        sum += index
+            .simd_lt((count - at) as u32)
+            .select(u32x16::load_array(simd, memory::load(&slots[at..])), zero);
+    }
+    sum
+}
+
+/// Puts the first `count` samples through [`tame`]. Gives their bits, summed in 16 lanes, and how many were NaN.
+#[inline(always)]
+fn take<S: Simd>(simd: S, slots: &[AtomicU32], samples: &mut [f32], count: usize) -> (u32x16<S>, u32) {
+    let (zero, index) = (u32x16::splat(simd, 0), u32x16::from_fn(simd, |lane| lane as u32));
+    let (mut sum, mut not_numbers) = (zero, 0);
+    for at in (0..count).step_by(16) {
+        let wanted = index.simd_lt((count - at) as u32);
+        let bits = wanted.select(u32x16::load_array(simd, memory::load(&slots[at..])), zero);
+        let raw = f32x16::from_bits(bits);
+        let tamed = raw.abs().simd_gt(FLOOR).select(raw.max(-CEILING).min(CEILING), f32x16::splat(simd, 0.0));
+        (sum, not_numbers) = (sum + bits, not_numbers + raw.is_nan().to_bitmask().count_ones());
+        match samples[at..].first_chunk_mut() {
+            Some(slot) => wanted.select(tamed, f32x16::load_array_ref(simd, slot)).store_array(slot),
+            None => samples[at..count].copy_from_slice(&tamed.to_array()[..count - at]),
+        }
+    }
+    (sum, not_numbers)
 }
 
 impl Reader {
@@ -95,12 +130,21 @@ impl Reader {
         &self.controls
     }
 
+    /// Starts to fetch what the next `len` samples will need, so that it is there when they are read.
+    #[inline]
+    pub fn prefetch(&self, len: usize) {
+        soffit_simd::prefetch(std::slice::from_ref(self.ring.word(Word::Written)));
+        soffit_simd::prefetch(self.ring.run(self.cursor.run));
+        self.ring.prefetch(self.cursor.run.wrapping_add(1), self.controls.carried(), self.cursor.sample, len);
+    }
+
     /// Samples, then runs. In this order, every run that holds one of the samples is counted.
     fn counts(&self) -> (u64, u64) {
         (self.ring.word(Word::Written).load(Acquire), self.ring.word(Word::Runs).load(Acquire))
     }
 
     /// Reads some words of a run, if it is still there.
+    #[inline(always)]
     fn fields<const N: usize>(&self, number: u64, offset: usize) -> Result<[u64; N], Lost> {
         let record = self.ring.run(number);
         let before = record[0].load(Acquire);
@@ -114,6 +158,7 @@ impl Reader {
         }
     }
 
+    #[inline(always)]
     fn run(&self, number: u64) -> Result<Run, Lost> {
         let [first, position, flags] = self.fields(number, 1)?;
         let position = position as i64;
@@ -182,6 +227,7 @@ impl Reader {
     }
 
     /// The first unread piece from `cursor` on that is not stale, and the cursor at its start.
+    #[inline(always)]
     fn next(&self, mut cursor: Cursor) -> Result<Option<(Cursor, Piece)>, Lost> {
         let (written, runs) = self.counts();
         if runs == 0 {
@@ -266,29 +312,22 @@ impl Reader {
     /// NaN becomes 0, and the result counts those.
     pub fn read(&mut self, len: usize, lanes: &mut [Vec<f32>], offset: usize) -> Result<usize, Lost> {
         self.load_controls()?;
-        let (mut not_numbers, first) = (0, self.cursor.sample);
-        let checks = self.ring.lane(self.ring.lanes(), first, len);
-        let sum =
-            |part: &&[AtomicU32]| part.iter().fold(0u32, |sum, check| sum.wrapping_add(check.load(Relaxed)));
-        let mut balance = (first..first + len as u64)
-            .map(stamp)
-            .fold(checks.iter().map(sum).fold(0, u32::wrapping_add), u32::wrapping_sub);
-        for (index, lane) in lanes.iter_mut().enumerate().take(self.controls.carried().min(self.ring.lanes()))
-        {
-            let mut at = offset;
-            for part in self.ring.lane(index, self.cursor.sample, len) {
-                lane[at..]
-                    .iter_mut()
-                    .zip(part)
-                    .for_each(|(sample, slot)| *sample = f32::from_bits(slot.load(Relaxed)));
-                at += part.len();
-            }
-            let bits = lane[offset..at].iter().fold(0u32, |sum, sample| sum.wrapping_add(sample.to_bits()));
-            balance = balance.wrapping_sub(bits.wrapping_mul(weight(index)));
-            for sample in &mut lane[offset..at] {
-                not_numbers += u32::from(sample.is_nan() && index < self.controls.lanes);
-                *sample = tame(*sample);
-            }
+        let (ring, used) = (&*self.ring, self.controls.carried().min(self.ring.lanes()));
+        let (mut not_numbers, mut balance, mut done) = (0, 0u32, 0);
+        while done < len {
+            let first = self.cursor.sample + done as u64;
+            let (at, room) = ring.locate(first);
+            let count = (len - done).min(room);
+            vectorised!(simd => {
+                let mut sum = sum_checks(simd, ring.lane(ring.lanes(), at), count);
+                for (index, lane) in lanes.iter_mut().enumerate().take(used) {
+                    let (bits, lost) = take(simd, ring.lane(index, at), &mut lane[offset + done..], count);
+                    sum -= bits * weight(index);
+                    not_numbers += if index < self.controls.lanes { lost } else { 0 };
+                }
+                balance = sum.to_array().into_iter().fold(balance.wrapping_sub(stamps(first, count)), u32::wrapping_add);
+            });
+            done += count;
         }
         fence(Acquire);
         let claimed = self.ring.word(Word::Claimed).load(Relaxed);

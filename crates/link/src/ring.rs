@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use serde::{Deserialize, Serialize};
 use soffit_scene::Position;
+use soffit_simd::prefetch;
 
 use crate::folder::Lease;
 use crate::memory::{HEADER, Memory};
@@ -42,21 +43,34 @@ const STEER_ONE: u64 = 1 << 20;
 const CARD: Range<usize> = 32..288;
 const GRANT: Range<usize> = 288..320;
 
+/// The most samples that are copied to a lane at a time.
+pub(crate) const PART: usize = 256;
+
 /// Words in a run: its number plus 1; first sample, position, pass and flag, and their check; the
 /// controls, and their check.
 pub(crate) const RUN_WORDS: usize = 6 + crate::controls::WORDS;
 
 /// The check word of some words of a run.
+#[inline]
 pub(crate) fn seal(number: u64, words: &[u64]) -> u64 {
     crate::memory::checksum(words) ^ number
 }
 
 /// After the lanes comes one of check words. Each is the sum of this for its sample's number, and
 /// of each lane's bits times [`weight`], so that neither damaged nor stale samples can pass.
+#[inline]
 pub(crate) fn stamp(sample: u64) -> u32 {
     (sample as u32).wrapping_add(1).wrapping_mul(0x9E37_79B9)
 }
 
+/// The sum of [`stamp`] over `count` samples.
+#[inline]
+pub(crate) fn stamps(first: u64, count: usize) -> u32 {
+    let steps = count as u64 * (count as u64).saturating_sub(1) / 2;
+    stamp(first).wrapping_mul(count as u32).wrapping_add(stamp(0).wrapping_mul(steps as u32))
+}
+
+#[inline]
 pub(crate) fn weight(lane: usize) -> u32 {
     2 * lane as u32 + 1
 }
@@ -216,14 +230,30 @@ impl Ring {
         &self.memory.words()[HEADER + (number % self.run_capacity) as usize * RUN_WORDS..][..RUN_WORDS]
     }
 
-    /// Where up to a ring's worth of a lane's samples lie, before and after the wrap.
+    /// Where the sample of this number lies in each lane, and how many from there on lie before the wrap.
     #[inline]
-    pub(crate) fn lane(&self, lane: usize, first: u64, len: usize) -> [&[AtomicU32]; 2] {
+    pub(crate) fn locate(&self, sample: u64) -> (usize, usize) {
+        let at = sample % self.sample_capacity;
+        (at as usize, (self.sample_capacity - at) as usize)
+    }
+
+    /// A lane's samples from a place that [`Ring::locate`] gave.
+    #[inline]
+    pub(crate) fn lane(&self, lane: usize, at: usize) -> &[AtomicU32] {
         let capacity = self.sample_capacity as usize;
-        let (wrapped, direct) = self.memory.samples()[lane * capacity..][..capacity]
-            .split_at((first % self.sample_capacity) as usize);
-        let before = len.min(direct.len());
-        [&direct[..before], &wrapped[..(len - before).min(wrapped.len())]]
+        &self.memory.samples()[lane * capacity..][at..capacity]
+    }
+
+    /// Brings a run, and `len` samples of some lanes and their checks, towards the cache. With a
+    /// hundred sources none of it is still there from the last block.
+    #[inline]
+    pub(crate) fn prefetch(&self, run: u64, lanes: usize, first: u64, len: usize) {
+        let (at, room) = self.locate(first);
+        prefetch(self.run(run));
+        prefetch(&self.lane(self.lanes, at)[..len.min(room)]);
+        for lane in 0..lanes.min(self.lanes) {
+            prefetch(&self.lane(lane, at)[..len.min(room)]);
+        }
     }
 
     /// The source's card, unless it is damaged.
@@ -282,6 +312,7 @@ impl Ring {
     }
 
     /// Where its Master wants each of its objects, in place of the host's automation.
+    #[inline]
     pub fn steering(&self) -> [Option<Position>; 2] {
         STEERING.map(|word| self.word(word).load(Relaxed)).map(|word| {
             let coordinate = |axis: u64| ((word >> (21 * axis)) % (2 * STEER_ONE)).min(STEER_ONE);

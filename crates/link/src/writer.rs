@@ -4,8 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::sync::atomic::fence;
 
-use crate::ring::{Word, seal, stamp, weight};
-use crate::{Controls, Ring};
+use soffit_simd::vectorised;
+
+use crate::ring::{PART, Word, seal, stamp, weight};
+use crate::{Controls, Ring, memory};
 
 /// Where a block of samples lies on the host's timeline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,29 +61,54 @@ impl Writer {
         len: usize,
         sample: impl Fn(usize, usize) -> f32,
     ) {
-        if self.next.as_ref().is_none_or(|(next, same)| *next != moment || same != controls) {
-            self.begin_run(moment, controls);
-        }
-        self.next = Some((moment.after(len), *controls));
-        let end = self.written + len as u64;
-        self.ring.word(Word::Claimed).store(end, Relaxed);
-        fence(Release);
-        let checks = self.ring.lane(self.ring.lanes(), self.written, len);
-        for lane in 0..controls.carried().min(self.ring.lanes()) {
-            let mut done = 0;
-            for (part, checks) in self.ring.lane(lane, self.written, len).into_iter().zip(checks) {
-                for ((slot, check), index) in part.iter().zip(checks).zip(done..) {
-                    let bits = sample(lane, index).to_bits();
-                    let before =
-                        if lane == 0 { stamp(self.written + index as u64) } else { check.load(Relaxed) };
-                    slot.store(bits, Relaxed);
-                    check.store(before.wrapping_add(bits.wrapping_mul(weight(lane))), Relaxed);
-                }
-                done += part.len();
+        self.write_parts(moment, controls, len, |lane, first, part| {
+            part.iter_mut().zip(first..).for_each(|(slot, index)| *slot = sample(lane, index));
+        });
+    }
+
+    /// As [`Writer::write`], but `fill` is asked for several samples of a lane, from an index on.
+    #[inline]
+    pub fn write_parts(
+        &mut self,
+        moment: Moment,
+        controls: &Controls,
+        len: usize,
+        fill: impl Fn(usize, usize, &mut [f32]),
+    ) {
+        match &mut self.next {
+            Some((next, same)) if *next == moment && same == controls => *next = moment.after(len),
+            _ => {
+                self.begin_run(moment, controls);
+                self.next = Some((moment.after(len), *controls));
             }
         }
+        let (ring, end) = (&*self.ring, self.written + len as u64);
+        ring.word(Word::Claimed).store(end, Relaxed);
+        fence(Release);
+        let (mut samples, mut checks, mut done) = ([0.0; PART], [0.0; PART], 0);
+        vectorised!(while done < len {
+            let first = self.written + done as u64;
+            let (at, room) = ring.locate(first);
+            let count = (len - done).min(room).min(PART);
+            let (samples, checks) = (&mut samples[..count], &mut checks[..count]);
+            for (check, index) in checks.iter_mut().zip(0u32..) {
+                *check = f32::from_bits(stamp((first as u32).wrapping_add(index).into()));
+            }
+            for lane in 0..controls.carried().min(ring.lanes()) {
+                fill(lane, done, samples);
+                memory::store(ring.lane(lane, at), samples);
+                for (check, sample) in checks.iter_mut().zip(&*samples) {
+                    *check = f32::from_bits(
+                        check.to_bits().wrapping_add(sample.to_bits().wrapping_mul(weight(lane))),
+                    );
+                }
+            }
+            memory::store(ring.lane(ring.lanes(), at), checks);
+            done += count;
+        });
         self.written = end;
-        self.ring.word(Word::Written).store(end, Release);
+        ring.word(Word::Written).store(end, Release);
+        ring.prefetch(self.runs, controls.carried(), end, len.min(PART));
     }
 
     fn begin_run(&mut self, moment: Moment, controls: &Controls) {
@@ -91,12 +118,12 @@ impl Writer {
         record[0].store(0, Relaxed);
         fence(Release);
         let (place, packed) = ([self.written, position as u64, self.pass << 1 | playing], controls.pack());
-        let fields = place
-            .into_iter()
-            .chain([seal(self.runs, &place)])
-            .chain(packed)
-            .chain([seal(self.runs, &packed)]);
-        record[1..].iter().zip(fields).for_each(|(word, value)| word.store(value, Relaxed));
+        let store = |first: usize, words: &[u64]| {
+            record[first..].iter().zip(words).for_each(|(word, &value)| word.store(value, Relaxed));
+            record[first + words.len()].store(seal(self.runs, words), Relaxed);
+        };
+        store(1, &place);
+        store(5, &packed);
         self.runs += 1;
         record[0].store(self.runs, Release);
         self.ring.word(Word::Runs).store(self.runs, Release);

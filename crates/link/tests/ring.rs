@@ -121,3 +121,23 @@ fn links_are_apart_and_a_ring_goes_with_its_owner() {
     drop(writer);
     assert!(!entry.is_alive() && link.entries().is_empty());
 }
+
+#[test]
+fn every_simd_level_delivers_each_sample_as_tame_does() {
+    let value = |at: usize| f32::from_bits((at as u32).wrapping_mul(0x9E37_79B9));
+    soffit_simd::each_level(|| {
+        let (_link, mut writer, mut reader) = ends();
+        let mut start = 0;
+        // These lengths go round the ring several times, and leave every kind of remainder.
+        for len in 1..400 {
+            writer.write(Moment::Playing(start as i64), &Controls::default(), len, |_, at| value(start + at));
+            let mut lanes = [vec![7.0; 3 + len + len % 23]];
+            let mut expected = lanes[0].clone();
+            (0..len).for_each(|at| expected[3 + at] = soffit_link::tame(value(start + at)));
+            let not_numbers = (start..start + len).filter(|&at| value(at).is_nan()).count();
+            reader.peek().unwrap();
+            assert_eq!((reader.read(len, &mut lanes, 3), &lanes[0]), (Ok(not_numbers), &expected));
+            start += len;
+        }
+    });
+}

@@ -5,11 +5,13 @@
 //! into the three axes, so the sums are taken one axis at a time. Sizes and distances here are in
 //! ADM units, in which the room is 2 wide, 2 deep and 1 high.
 
-use std::f32::consts::{FRAC_PI_2, LOG2_10, PI};
+use std::f32::consts::{LOG2_10, PI};
 
 use soffit_scene::Position;
+use soffit_simd::{Simd, SimdBase, f32x16, vectorised};
 
-use crate::lobe::Lobe;
+use crate::lobe::{Lobe, Lobes};
+use crate::math::{exp2, quarter_sine, root};
 use crate::{Gains, MAX_SPEAKERS};
 
 /// Virtual sources along x, y and z.
@@ -19,17 +21,32 @@ const FLOOR_EXPONENT: f32 = 6.5;
 /// The size below which the result is blended with the point source's.
 const FADE: f32 = 0.2;
 
-type Row = [f32; 40];
+/// A value for each grid point of an axis, in whole vectors.
+type Row = [[f32; 16]; 3];
+/// A value for each loudspeaker. Products of three sums can be too small for 32 bits.
+type Wide = [f64; MAX_SPEAKERS];
 
 /// For each axis, the log of every lobe that some subset of a layout can have, at each grid point.
 #[derive(Debug, Clone)]
 pub(crate) struct Grid([Vec<(Lobe, Row)>; 3]);
 
-/// One axis of one lobe, summed over the inside of the room and over its two walls.
-#[derive(Clone, Copy, Default)]
+/// What some lobes need of a [`Grid`].
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Plan {
+    /// For each axis, the rows that are used, and how many.
+    rows: [([u8; MAX_SPEAKERS], usize); 3],
+    /// For each axis and loudspeaker, which of those rows it has; for none, one past them all.
+    which: [[u8; MAX_SPEAKERS]; 3],
+    /// Whether any lobe varies along each axis.
+    varies: [bool; 3],
+    /// Along how many axes the loudspeakers stand at more than one place.
+    dimensions: usize,
+}
+
+/// One axis of each loudspeaker's lobe, summed over the inside of the room and over its two walls.
 struct Sums {
-    inside: f64,
-    walls: f64,
+    inside: Wide,
+    walls: Wide,
 }
 
 impl Grid {
@@ -44,7 +61,9 @@ impl Grid {
                 for below in options(&stops[..index]) {
                     for above in options(&stops[index + 1..]) {
                         let lobe = Lobe { below, own, above };
-                        table.push((lobe, std::array::from_fn(|point| log_gain(lobe, axis, point))));
+                        let vector =
+                            |first: usize| std::array::from_fn(|lane| log_gain(lobe, axis, first + lane));
+                        table.push((lobe, [0, 16, 32].map(vector)));
                     }
                 }
             }
@@ -52,96 +71,90 @@ impl Grid {
         }))
     }
 
-    /// Unit-power gains for the loudspeakers that have lobes. `point` is their gains without spread.
-    pub fn gains(
-        &self,
-        lobes: &[Option<[Lobe; 3]>],
-        position: Position,
-        spread: [f32; 3],
-        point: &Gains,
-    ) -> Gains {
-        let size: [f32; 3] =
-            std::array::from_fn(|axis| scale(spread[axis]).max(2.0 / (POINTS[axis] - 1) as f32));
-        let varies = |axis: usize| lobes.iter().flatten().any(|l| l[axis].below.or(l[axis].above).is_some());
-        let effective = effective_size(size, varies(1), varies(2));
-        let p = 6.0 - 4.0 * (effective - 0.5).max(0.0) / 2.3;
-        let dimensions = (0..3).filter(|&axis| spans(lobes, axis)).count();
-        let mu = f64::from(inside_weight(position, size, dimensions));
-
-        let [x, y, z] = [0, 1, 2].map(|axis| self.sums(axis, lobes, position[axis], size[axis], p));
-        let inside = normalised(std::array::from_fn(|s| x[s].inside * y[s].inside * z[s].inside));
-        let sized = normalised(std::array::from_fn(|s| {
-            let (x, y, z) = (x[s], y[s], z[s]);
-            let walls = x.walls * y.inside * z.inside + x.inside * (y.walls * z.inside + y.inside * z.walls);
-            f64::from(((walls + mu * inside[s]) as f32).powf(p.recip()))
-        }));
-        let (wide, narrow) = f64::from((effective / FADE).min(1.0) * FRAC_PI_2).sin_cos();
-        normalised(std::array::from_fn(|s| narrow.max(0.0) * f64::from(point[s]) + wide * sized[s]))
-            .map(|g| g as f32)
-    }
-
-    fn sums(
-        &self,
-        axis: usize,
-        lobes: &[Option<[Lobe; 3]>],
-        centre: f32,
-        size: f32,
-        p: f32,
-    ) -> [Sums; MAX_SPEAKERS] {
-        let count = POINTS[axis];
-        // A unit-cube step is 2 ADM units across and 1 up, and the law halves only the former.
-        let (step, reach) = (((count - 1) as f32).recip(), 1.5 / size);
-        let log_weights: Row = std::array::from_fn(|point| {
-            let distance = (point as f32 * step - centre) * reach;
-            -LOG2_10 * (distance * distance * distance * distance).min(FLOOR_EXPONENT)
-        });
-        let floor = 10f32.powf(-FLOOR_EXPONENT);
-        let mut sums = [Sums::default(); MAX_SPEAKERS];
-        for (speaker, own) in lobes.iter().enumerate() {
-            let Some(lobe) = own.map(|lobes| lobes[axis]) else { continue };
-            if let Some(twin) =
-                lobes[..speaker].iter().position(|other| other.is_some_and(|l| l[axis] == lobe))
-            {
-                sums[speaker] = sums[twin];
-            } else if let Some((_, log_gains)) = self.0[axis].iter().find(|entry| entry.0 == lobe) {
-                let mut terms = [0.0; 40];
-                for (term, (gain, weight)) in
-                    terms[..count].iter_mut().zip(log_gains.iter().zip(&log_weights))
-                {
-                    *term = exp2(p * (gain + weight));
-                }
-                let total: f32 = terms.as_chunks::<4>().0.iter().map(|four| four.iter().sum::<f32>()).sum();
-                let inside = if total < floor { 0.0 } else { f64::from(total) };
-                sums[speaker] = Sums { inside, walls: f64::from(terms[0] + terms[count - 1]) };
+    pub fn plan(&self, lobes: &Lobes) -> Plan {
+        let (mut rows, mut which) = ([([0; MAX_SPEAKERS], 0); 3], [[MAX_SPEAKERS as u8; MAX_SPEAKERS]; 3]);
+        for (axis, (rows, count)) in rows.iter_mut().enumerate() {
+            for (speaker, own) in lobes.iter().enumerate() {
+                let row = own.and_then(|own| self.0[axis].iter().position(|entry| entry.0 == own[axis]));
+                let Some(row) = row.map(|row| row as u8) else { continue };
+                let index = rows[..*count].iter().position(|&known| known == row).unwrap_or(*count);
+                (rows[index], *count, which[axis][speaker]) = (row, (index + 1).max(*count), index as u8);
             }
         }
-        sums
+        let varies =
+            [0, 1, 2].map(|axis| lobes.iter().flatten().any(|l| l[axis].below.or(l[axis].above).is_some()));
+        Plan { rows, which, varies, dimensions: (0..3).filter(|&axis| spans(lobes, axis)).count() }
+    }
+
+    /// Unit-power gains for the loudspeakers of a plan. `point` is their gains without spread.
+    pub fn gains(&self, plan: &Plan, position: Position, spread: [f32; 3], point: &Gains) -> Gains {
+        let size: [f32; 3] =
+            std::array::from_fn(|axis| scale(spread[axis]).max(2.0 / (POINTS[axis] - 1) as f32));
+        let effective = effective_size(size, plan.varies[1], plan.varies[2]);
+        let p = 6.0 - 4.0 * (effective - 0.5).max(0.0) / 2.3;
+        let mu = f64::from(inside_weight(position, size, plan.dimensions));
+        vectorised!(simd => {
+            let x = self.sums(simd, plan, 0, position[0], size[0], p);
+            let y = self.sums(simd, plan, 1, position[1], size[1], p);
+            let z = self.sums(simd, plan, 2, position[2], size[2], p);
+            let inside = normalised(std::array::from_fn(|s| x.inside[s] * y.inside[s] * z.inside[s]));
+            let total: Gains = std::array::from_fn(|s| {
+                let sides = y.walls[s] * z.inside[s] + y.inside[s] * z.walls[s];
+                (x.walls[s] * y.inside[s] * z.inside[s] + x.inside[s] * sides + mu * inside[s]) as f32
+            });
+            let mut gains = normalised(root(simd, f32x16::load_array(simd, total), p.recip()).to_array().map(f64::from));
+            if effective < FADE {
+                let ways = f32x16::from_fn(simd, |lane| if lane == 0 { effective / FADE } else { 1.0 - effective / FADE });
+                let [wide, narrow, ..] = quarter_sine(simd, ways).to_array().map(f64::from);
+                gains = normalised(std::array::from_fn(|s| narrow * f64::from(point[s]) + wide * gains[s]));
+            }
+            gains.map(|gain| gain as f32)
+        })
+    }
+
+    #[inline(always)]
+    fn sums<S: Simd>(&self, simd: S, plan: &Plan, axis: usize, centre: f32, size: f32, p: f32) -> Sums {
+        let (count, zero) = (POINTS[axis], f32x16::splat(simd, 0.0));
+        // A unit-cube step is 2 ADM units across and 1 up, and the law halves only the former.
+        let (step, reach, mut log_weights) = (((count - 1) as f32).recip(), 1.5 / size, [zero; 3]);
+        for (vector, log_weight) in log_weights.iter_mut().enumerate() {
+            let distance =
+                (f32x16::from_fn(simd, |lane| (16 * vector + lane) as f32) * step - centre) * reach;
+            *log_weight = (distance * distance * distance * distance).min(FLOOR_EXPONENT) * -LOG2_10;
+        }
+        let (mut found, (rows, used)) = ([[0.0; 2]; 2 * MAX_SPEAKERS], &plan.rows[axis]);
+        for (found, &row) in found.iter_mut().zip(&rows[..*used]) {
+            let (log_gains, mut terms) = (&self.0[axis][usize::from(row)].1, [zero; 3]);
+            for vector in 0..count.div_ceil(16) {
+                terms[vector] =
+                    exp2(simd, (f32x16::load_array_ref(simd, &log_gains[vector]) + log_weights[vector]) * p);
+            }
+            let total = sum((terms[0] + terms[1] + terms[2]).to_array());
+            let inside = if total < 10f32.powf(-FLOOR_EXPONENT) { 0.0 } else { total };
+            *found = [inside, terms[0][0] + terms[(count - 1) / 16][(count - 1) % 16]].map(f64::from);
+        }
+        let own = |speaker: usize| found[usize::from(plan.which[axis][speaker]) % found.len()];
+        Sums {
+            inside: std::array::from_fn(|speaker| own(speaker)[0]),
+            walls: std::array::from_fn(|speaker| own(speaker)[1]),
+        }
     }
 }
 
 /// Whether the loudspeakers stand at more than one place along an axis.
-fn spans(lobes: &[Option<[Lobe; 3]>], axis: usize) -> bool {
+fn spans(lobes: &Lobes, axis: usize) -> bool {
     let mut places = lobes.iter().flatten().map(|lobes| lobes[axis].own);
     places.next().is_some_and(|first| places.any(|place| place != first))
 }
 
 /// log2 of a lobe at a grid point, with the law's fixed taper towards the ceiling.
 fn log_gain(lobe: Lobe, axis: usize, point: usize) -> f32 {
+    if point >= POINTS[axis] {
+        return f32::NEG_INFINITY;
+    }
     let at = (point as f32 / (POINTS[axis] - 1) as f32).min(1.0);
     let taper = if axis == 2 { (at * PI * 3.0 / 7.0).cos() } else { 1.0 };
     (lobe.gain(at) * taper).log2()
-}
-
-/// 2 to the power of `x <= 0`, within 3e-6, in a form that vectorises. Below -120 it is 0.
-#[inline]
-fn exp2(x: f32) -> f32 {
-    const ROUND: f32 = 12_582_912.0;
-    let bounded = x.max(-121.0);
-    let shifted = bounded + ROUND;
-    let f = (bounded - (shifted - ROUND)) * std::f32::consts::LN_2;
-    let series = 1.0 + f * (1.0 + f * (0.5 + f * (1.0 / 6.0 + f * (1.0 / 24.0 + f * (1.0 / 120.0)))));
-    let power = f32::from_bits(shifted.to_bits().wrapping_add(127) << 23);
-    if x < -120.0 { 0.0 } else { series * power }
 }
 
 /// The law's piecewise-linear map from an extent to a size.
@@ -178,8 +191,17 @@ fn inside_weight([x, y, z]: Position, size: [f32; 3], dimensions: usize) -> f32 
     size[..axes].iter().map(cubed).product::<f32>().powf((axes as f32).recip())
 }
 
-fn normalised(gains: [f64; MAX_SPEAKERS]) -> [f64; MAX_SPEAKERS] {
-    let length = gains.iter().map(|gain| gain * gain).sum::<f64>().sqrt();
+/// Sums in halves, which vectorises with the same result everywhere.
+#[inline(always)]
+fn sum<T: Copy + std::ops::Add<Output = T>>(values: [T; 16]) -> T {
+    let eight: [T; 8] = std::array::from_fn(|lane| values[lane] + values[lane + 8]);
+    let four: [T; 4] = std::array::from_fn(|lane| eight[lane] + eight[lane + 4]);
+    (four[0] + four[2]) + (four[1] + four[3])
+}
+
+#[inline(always)]
+fn normalised(gains: Wide) -> Wide {
+    let length = sum(gains.map(|gain| gain * gain)).sqrt();
     let factor = if length > 1e-16 { length.recip() } else { 0.0 };
     gains.map(|gain| gain * factor)
 }

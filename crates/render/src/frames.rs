@@ -72,8 +72,8 @@ impl Renderer {
             }
         }
 
-        let mut feeds =
-            vec![Vec::with_capacity(self.timing.frame_len(self.index)); self.law.speakers().len()];
+        let len = self.timing.frame_len(self.index);
+        let mut feeds: Vec<_> = self.law.speakers().iter().map(|_| Vec::with_capacity(len)).collect();
         let last = self.timing.frame_rate.sub_blocks() - 1;
         for (block, range) in self.timing.sub_blocks(self.index).enumerate() {
             self.bus.begin(range.len());

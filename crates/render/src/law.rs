@@ -2,19 +2,19 @@
 
 use soffit_scene::{Channel, Pan, Position};
 
-use crate::extent::Grid;
-use crate::lobe::Lobe;
+use crate::extent::{Grid, Plan};
+use crate::lobe::{Field, Lobe, Lobes};
 use crate::{Gains, MAX_SPEAKERS};
-
-type Lobes = [Option<[Lobe; 3]>; MAX_SPEAKERS];
 
 /// The Cartesian panning law of ITU-R BS.2127 for one set of loudspeakers.
 #[derive(Debug, Clone)]
 pub struct Law {
     speakers: Vec<Channel>,
     /// The lobes when no loudspeaker is excluded. An LFE has none.
-    lobes: Lobes,
+    field: Field,
     grid: Grid,
+    /// How spread is worked out for `field`.
+    plan: Plan,
 }
 
 impl Law {
@@ -25,7 +25,8 @@ impl Law {
         let lobes = std::array::from_fn(|index| {
             Some(Lobe::of(speakers.get(index)?.position()?, places.iter().copied()))
         });
-        Self { speakers: speakers.to_vec(), lobes, grid: Grid::new(&places) }
+        let grid = Grid::new(&places);
+        Self { speakers: speakers.to_vec(), field: Field::new(lobes), plan: grid.plan(&lobes), grid }
     }
 
     /// The loudspeakers.
@@ -37,7 +38,7 @@ impl Law {
     /// stand. An LFE goes to the LFE, and nowhere if there is none.
     pub fn channel(&self, channel: Channel) -> Gains {
         match channel.position() {
-            Some(position) => point(&self.lobes, position),
+            Some(position) => self.field.point(position),
             None => std::array::from_fn(|index| {
                 f32::from(
                     channel.is_lfe() && self.speakers.get(index).is_some_and(|speaker| speaker.is_lfe()),
@@ -53,7 +54,7 @@ impl Law {
     /// the rest to the rendering without it, so that the object moves away smoothly.
     pub fn object(&self, pan: &Pan) -> Gains {
         if pan.zones19.is_none() && pan.zones == [1.0; 9] {
-            return self.place(&self.lobes, pan);
+            return self.place(&self.field, Some(&self.plan), pan);
         }
         let zones = pan.coarse_zones();
         let levels: Gains = std::array::from_fn(|index| {
@@ -62,7 +63,7 @@ impl Law {
         let (mut power, mut done) = ([0.0; MAX_SPEAKERS], 0.0);
         while done < 1.0 {
             let level = levels.iter().copied().filter(|&level| level > done).fold(1.0, f32::min);
-            let gains = self.place(&self.without(levels.map(|own| own < level)), pan);
+            let gains = self.place(&Field::new(self.without(levels.map(|own| own < level))), None, pan);
             for (power, gain) in power.iter_mut().zip(gains) {
                 *power += (level * level - done * done) * gain * gain;
             }
@@ -71,19 +72,24 @@ impl Law {
         power.map(f32::sqrt)
     }
 
-    fn place(&self, lobes: &Lobes, pan: &Pan) -> Gains {
+    fn place(&self, field: &Field, plan: Option<&Plan>, pan: &Pan) -> Gains {
         let wanted = pan.position.map(unit);
-        let position = pan.snap.and_then(|tolerance| snap(lobes, wanted, tolerance)).unwrap_or(wanted);
-        let gains = point(lobes, position);
+        let position = pan.snap.and_then(|tolerance| snap(&field.lobes, wanted, tolerance)).unwrap_or(wanted);
+        let gains = field.point(position);
         match pan.spread.map(unit) {
             [0.0, 0.0, 0.0] => gains,
-            spread => self.grid.gains(&lobes[..self.speakers.len()], position, spread, &gains),
+            spread => self.grid.gains(
+                &plan.copied().unwrap_or_else(|| self.grid.plan(&field.lobes)),
+                position,
+                spread,
+                &gains,
+            ),
         }
     }
 
     /// The lobes that are left when some loudspeakers are excluded.
     fn without(&self, excluded: [bool; MAX_SPEAKERS]) -> Lobes {
-        let places = self.lobes.map(|lobes| lobes.map(place));
+        let places = self.field.lobes.map(|lobes| lobes.map(place));
         // A loudspeaker part-way along a side wall takes its row with it: left alone, the one
         // opposite would draw the sound across the room.
         let takes_row = |[x, y, _]: Position| (x == 0.0 || x == 1.0) && y != 0.0 && y != 1.0;
@@ -94,7 +100,7 @@ impl Law {
             (!gone.any(|other| takes_row(other) && other[1..] == own[1..])).then_some(own)
         });
         if kept.iter().all(Option::is_none) {
-            return self.lobes;
+            return self.field.lobes;
         }
         kept.map(|own| own.map(|own| Lobe::of(own, kept.iter().flatten().copied())))
     }
@@ -107,11 +113,6 @@ fn unit(value: f32) -> f32 {
 
 fn place(lobes: [Lobe; 3]) -> Position {
     lobes.map(|lobe| lobe.own)
-}
-
-fn point(lobes: &Lobes, [x, y, z]: Position) -> Gains {
-    let times = |gain: f32, lobe: Lobe, at| if gain == 0.0 { 0.0 } else { gain * lobe.gain(at) };
-    lobes.map(|lobes| lobes.map_or(0.0, |[across, along, up]| times(times(up.gain(z), along, y), across, x)))
 }
 
 /// The loudspeaker to snap to. ST 2098-2 10.5.10 says which are near enough; BS.2127 picks among

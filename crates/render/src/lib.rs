@@ -11,6 +11,7 @@ mod frames;
 mod law;
 mod layout;
 mod lobe;
+mod math;
 mod output;
 
 pub use bus::{Bus, Voice};

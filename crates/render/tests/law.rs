@@ -2,9 +2,9 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use soffit_render::{Law, Layout, Renderer};
+use soffit_render::{Bus, Law, Layout, Renderer, Voice};
 use soffit_scene::{
-    Bed, BedChannel, Channel, Frame, FrameRate, Object, Pan, Remap, RemapRow, Timing, Track, UseCase,
+    Bed, BedChannel, Channel, Frame, FrameRate, Object, Pan, Remap, RemapRow, Span, Timing, Track, UseCase,
 };
 
 const TIMING: Timing = Timing { sample_rate: 48_000, frame_rate: FrameRate::Fps24 };
@@ -21,6 +21,24 @@ fn any_pan() -> impl Strategy<Value = Pan> {
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2127), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn a_voice_mixes_as_plain_ramps_do_at_every_simd_level(pans in [any_pan(), any_pan()], offset in 0..250usize, len in 1..250usize) {
+        let (law, span, len) = (Law::new(Layout::L9_1_6.speakers()), Span { offset, of: 250 }, len.min(250 - offset));
+        let samples: Vec<f32> = (0..len).map(|at| (at as f32).sin()).collect();
+        let [from, to] = pans.map(|pan| law.object(&pan));
+        let ramped = |(from, to)| samples.iter().zip(span.ramp(from, to)).map(|(sample, gain)| sample * gain).collect();
+        let expected: Vec<Vec<f32>> = from.into_iter().zip(to).map(ramped).collect();
+        for found in soffit_simd::each_level(|| {
+            let (mut voice, mut bus) = (Voice::default(), Bus::new(16, 48_000));
+            pans.iter().for_each(|pan| voice.pan(&law, pan));
+            bus.begin(len);
+            voice.mix(&samples, span, &mut bus);
+            bus.finish().map(|feed| feed.to_vec()).collect::<Vec<_>>()
+        }) {
+            prop_assert!(found == expected);
+        }
+    }
 
     #[test]
     fn gains_have_unit_power_and_mirror(pan in any_pan(), layout in prop::sample::select(&Layout::ALL[..])) {

@@ -21,7 +21,9 @@ impl Frame {
     /// The samples of a track. `None` stands for silence, as argument and as result.
     pub fn samples(&self, track: Option<u32>) -> Option<&[f32]> {
         let id = track?;
-        self.tracks.iter().find(|track| track.id == id).map(|track| track.samples.as_slice())
+        let is_it = |track: &&Track| track.id == id;
+        let in_order = self.tracks.get((id as usize).wrapping_sub(1)).filter(is_it);
+        in_order.or_else(|| self.tracks.iter().find(is_it)).map(|track| track.samples.as_slice())
     }
 }
 

@@ -1,5 +1,7 @@
 //! Between float samples and integers.
 
+use soffit_simd::vectorised;
+
 /// The integer that stands for 1.0 at a depth of up to 24 bits.
 #[inline]
 fn full_scale(bits: u32) -> f32 {
@@ -18,9 +20,14 @@ pub fn to_int(sample: f32, bits: u32) -> i32 {
     // Adding 1.5 x 2^52 leaves the rounded integer in the low bits of the mantissa. Unlike
     // `round`, this vectorises on every target.
     const SHIFT: f64 = 6_755_399_441_055_744.0;
-    let scale = full_scale(bits);
-    let scaled = if sample.is_nan() { 0.0 } else { (sample * scale).clamp(-scale, scale - 1.0) };
-    (f64::from(scaled) + SHIFT).to_bits() as i32
+    (f64::from(scaled(sample, full_scale(bits))) + SHIFT).to_bits() as i32
+}
+
+#[inline]
+fn scaled(sample: f32, scale: f32) -> f32 {
+    let value = if sample.is_nan() { 0.0 } else { sample * scale };
+    let value = if value < -scale { -scale } else { value };
+    if value > scale - 1.0 { scale - 1.0 } else { value }
 }
 
 /// Samples that had no integer value.
@@ -34,25 +41,45 @@ pub struct Damage {
 
 /// Moves every sample to the nearest value that `bits` can hold.
 pub fn round(samples: &mut [f32], bits: u32) -> Damage {
-    let mut damage = Damage::default();
-    for sample in samples {
-        damage.clipped += u32::from(sample.abs() > 1.0);
-        damage.not_a_number += u32::from(sample.is_nan());
-        *sample = to_float(to_int(*sample, bits), bits);
-    }
-    damage
+    let (scale, step) = (full_scale(bits), full_scale(bits).recip());
+    vectorised!({
+        let (mut clipped, mut not_a_number) = (0, 0);
+        for sample in samples {
+            clipped += u32::from(sample.abs() > 1.0);
+            not_a_number += u32::from(sample.is_nan());
+            // Adding zero turns -0 into 0.
+            *sample = scaled(*sample, scale).round_ties_even() * step + 0.0;
+        }
+        Damage { clipped, not_a_number }
+    })
+}
+
+/// Every sample as [`to_int`] gives it.
+pub fn to_ints(samples: &[f32], bits: u32) -> Vec<i32> {
+    let mut integers = vec![0; samples.len()];
+    vectorised!(integers.iter_mut().zip(samples).for_each(|(slot, &sample)| *slot = to_int(sample, bits)));
+    integers
+}
+
+/// Integers that are left-justified in 32 bits, as floats of their top `bits` bits.
+pub fn from_justified(samples: Vec<i32>, bits: u32) -> Vec<f32> {
+    let step = full_scale(bits).recip();
+    samples.into_iter().map(|sample| (sample >> (32 - bits)) as f32 * step).collect()
 }
 
 /// Whether every sample is zero.
+#[inline]
 pub fn is_silent(samples: &[f32]) -> bool {
-    samples.chunks(64).all(|chunk| chunk.iter().fold(0, |bits, sample| bits | sample.to_bits() << 1) == 0)
+    // Sound nearly always shows in its first sample.
+    samples.first().is_none_or(|&first| first == 0.0)
+        && vectorised!(samples.iter().fold(0, |bits, sample| bits | sample.to_bits()) << 1 == 0)
 }
 
 /// The largest magnitude. NaN is passed over.
 pub fn peak(samples: &[f32]) -> f32 {
     // The bits of non-negative floats order as the floats do, and an integer maximum vectorises.
     let magnitude = |sample: &f32| if sample.is_nan() { 0 } else { sample.abs().to_bits() as i32 };
-    f32::from_bits(samples.iter().map(magnitude).max().unwrap_or(0) as u32)
+    f32::from_bits(vectorised!(samples.iter().map(magnitude).fold(0, i32::max)) as u32)
 }
 
 #[cfg(test)]
@@ -62,6 +89,24 @@ mod tests {
     #[test]
     fn every_24_bit_value_survives() {
         assert!((-1 << 23..1 << 23).all(|value| to_int(to_float(value, 24), 24) == value));
+    }
+
+    #[test]
+    fn every_simd_level_rounds_as_single_samples_do() {
+        let samples: Vec<f32> =
+            (0..40_001u32).map(|at| f32::from_bits(at.wrapping_mul(0x9E37_79B9))).collect();
+        for bits in [16, 24] {
+            let integers: Vec<i32> = samples.iter().map(|&sample| to_int(sample, bits)).collect();
+            soffit_simd::each_level(|| {
+                let mut rounded = samples.clone();
+                round(&mut rounded, bits);
+                assert!(
+                    rounded.iter().zip(&integers).all(|(a, &b)| a.to_bits() == to_float(b, bits).to_bits())
+                );
+                assert_eq!(to_ints(&samples, bits), integers);
+                assert_eq!(peak(&samples), samples.iter().fold(0.0, |most, sample| sample.abs().max(most)));
+            });
+        }
     }
 
     #[test]

@@ -89,6 +89,11 @@ pub struct Timing {
     pub frame_rate: FrameRate,
 }
 
+/// A wide division is slow, and is needed only for absurd positions.
+fn floor_ratio(over: i128, under: i128) -> i64 {
+    i64::try_from(over).map_or_else(|_| over.div_euclid(under) as i64, |over| over.div_euclid(under as i64))
+}
+
 impl Timing {
     /// Samples per sub block, as numerator and denominator.
     fn sub_block_ratio(self) -> (i128, i128) {
@@ -102,13 +107,13 @@ impl Timing {
     /// The first sample of a sub block, where sub blocks are numbered on across frames.
     pub fn sub_block_start(self, index: i64) -> i64 {
         let (samples, blocks) = self.sub_block_ratio();
-        (i128::from(index) * samples + blocks - 1).div_euclid(blocks) as i64
+        floor_ratio(i128::from(index) * samples + blocks - 1, blocks)
     }
 
     /// The number of the sub block that holds a sample.
     pub fn sub_block_at(self, sample: i64) -> i64 {
         let (samples, blocks) = self.sub_block_ratio();
-        (i128::from(sample) * blocks).div_euclid(samples) as i64
+        floor_ratio(i128::from(sample) * blocks, samples)
     }
 
     /// The first sample of a frame.

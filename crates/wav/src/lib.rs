@@ -10,6 +10,8 @@ pub use write::Writer;
 
 /// The most channels that are read or written.
 pub const MAX_CHANNELS: usize = 4096;
+/// About how many bytes are interleaved or taken apart at a time.
+const PART: usize = 40 << 10;
 
 /// How one sample is stored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-use crate::{Encoding, Error, MAX_CHANNELS, Spec};
+use crate::{Encoding, Error, MAX_CHANNELS, PART, Spec};
 
 const MAX_CHUNKS: usize = 4096;
 
@@ -26,6 +26,8 @@ pub struct Reader<R> {
     mask: u32,
     data: Chunk,
     position: u64,
+    /// The bytes being taken apart.
+    part: Vec<u8>,
 }
 
 fn malformed<T>(offset: u64, message: impl Into<String>) -> Result<T, Error> {
@@ -134,7 +136,15 @@ impl<R: Read + Seek> Reader<R> {
                 "the block size does not match the channels and sample size",
             );
         }
-        Ok(Self { input, chunks, spec, mask: if extensible { field(20, 4) } else { 0 }, data, position: 0 })
+        Ok(Self {
+            input,
+            chunks,
+            spec,
+            mask: if extensible { field(20, 4) } else { 0 },
+            data,
+            position: 0,
+            part: Vec::new(),
+        })
     }
 
     /// The format.
@@ -167,25 +177,47 @@ impl<R: Read + Seek> Reader<R> {
         let block = self.spec.block_bytes();
         let count = (self.samples() - self.position).min(count as u64);
         let start = self.data.start + self.position * block as u64;
-        let bytes = bytes_at(&mut self.input, start, count * block as u64)?;
-        if (bytes.len() as u64) < count * block as u64 {
-            return malformed(start, "the file became shorter while it was being read");
+        let (count, channels) = (count as usize, self.spec.channels);
+        let mut samples: Vec<_> = (0..channels).map(|_| vec![0.0; count]).collect();
+        // A part at a time, so that it is still in the cache when its last channel is taken out.
+        let rows = (PART / block).max(64);
+        self.part.resize(rows * block + 8, 0);
+        self.input.seek(SeekFrom::Start(start))?;
+        for at in (0..count).step_by(rows) {
+            let range = at..count.min(at + rows);
+            match self.input.read_exact(&mut self.part[..range.len() * block]) {
+                Err(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
+                    return malformed(start, "the file became shorter while it was being read");
+                }
+                other => other?,
+            }
+            for (index, channel) in samples.iter_mut().enumerate() {
+                let bytes = &self.part[index * (block / channels)..];
+                decode(self.spec.encoding, bytes, block, &mut channel[range.clone()]);
+            }
         }
-        self.position += count;
-        let integer = |bytes| i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0;
-        Ok(match self.spec.encoding {
-            Encoding::Integer(8) => split(&bytes, block, |[a]| integer([0, 0, 0, a ^ 0x80])),
-            Encoding::Integer(16) => split(&bytes, block, |[a, b]| integer([0, 0, a, b])),
-            Encoding::Integer(24) => split(&bytes, block, |[a, b, c]| integer([0, a, b, c])),
-            Encoding::Integer(_) => split(&bytes, block, integer),
-            Encoding::Float(32) => split(&bytes, block, f32::from_le_bytes),
-            Encoding::Float(_) => split(&bytes, block, |bytes| f64::from_le_bytes(bytes) as f32),
-        })
+        self.position += count as u64;
+        Ok(samples)
     }
 }
 
-fn split<const N: usize>(bytes: &[u8], block: usize, convert: impl Fn([u8; N]) -> f32) -> Vec<Vec<f32>> {
-    let (samples, channels) = (bytes.as_chunks::<N>().0, block / N);
-    let channel = |index| samples.chunks_exact(channels).map(|row| convert(row[index])).collect();
-    (0..channels).map(channel).collect()
+/// Fills `samples` from every `stride` bytes. At least four bytes are there for each.
+fn decode(encoding: Encoding, bytes: &[u8], stride: usize, samples: &mut [f32]) {
+    if encoding == Encoding::Float(64) {
+        let rows = samples.iter_mut().zip((0..).step_by(stride));
+        let double = |at| bytes[at..].first_chunk().copied().map_or(0.0, f64::from_le_bytes);
+        return rows.for_each(|(sample, at)| *sample = double(at) as f32);
+    }
+    let word = |bytes: &[u8], at: usize| f32::from_le_bytes(bytes[at..][..4].try_into().unwrap_or_default());
+    let (fours, rest) = samples.as_chunks_mut::<4>();
+    for (four, rows) in fours.iter_mut().zip(bytes.windows(3 * stride + 4).step_by(4 * stride)) {
+        *four = [word(rows, 0), word(rows, stride), word(rows, 2 * stride), word(rows, 3 * stride)];
+    }
+    rest.iter_mut().zip(4 * fours.len()..).for_each(|(sample, row)| *sample = word(bytes, row * stride));
+    if let Encoding::Integer(bits) = encoding {
+        let offset = if bits == 8 { 1 << 31 } else { 0 };
+        soffit_simd::vectorised!(for sample in samples {
+            *sample = (sample.to_bits() << (32 - bits) ^ offset) as i32 as f32 / 2_147_483_648.0;
+        });
+    }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 
 use soffit_scene::sample;
 
-use crate::{Encoding, Error, MAX_CHANNELS, Spec};
+use crate::{Encoding, Error, MAX_CHANNELS, PART, Spec};
 
 /// The `JUNK` chunk that becomes `ds64` if the file passes 4 GiB.
 const RESERVED: usize = 64;
@@ -16,6 +16,8 @@ pub struct Writer<W> {
     spec: Spec,
     reserved: bool,
     samples: u64,
+    /// The bytes being put together.
+    bytes: Vec<u8>,
     /// A chunk other than `data` that passed 4 GiB, and its size.
     large: Option<([u8; 4], u64)>,
 }
@@ -33,25 +35,26 @@ impl<W: Write + Seek> Writer<W> {
         }
         let reserved = samples.is_none_or(|samples| samples * spec.block_bytes() as u64 > 0xF000_0000);
         output.write_all(&header(spec, reserved, None, None))?;
-        Ok(Self { output, spec, reserved, samples: 0, large: None })
+        Ok(Self { output, spec, reserved, samples: 0, bytes: Vec::new(), large: None })
     }
 
     /// Appends `count` samples of each channel. A channel that is shorter is filled with silence.
     /// Integers are rounded to the nearest value and clipped.
     pub fn write(&mut self, channels: &[impl AsRef<[f32]>], count: usize) -> io::Result<()> {
-        let mut bytes = vec![0; count * self.spec.block_bytes()];
-        let stride = self.spec.channels;
-        match self.spec.encoding {
-            Encoding::Integer(16) => {
-                join(channels, stride, &mut bytes, |x| (sample::to_int(x, 16) as i16).to_le_bytes())
+        let block = self.spec.block_bytes();
+        self.bytes.clear();
+        // A part at a time, so that it is still in the cache when its last channel is put in.
+        let rows = (PART / block).max(64);
+        for at in (0..count).step_by(rows) {
+            self.bytes.resize(count.min(at + rows) * block, 0);
+            let part = &mut self.bytes[at * block..];
+            match self.spec.encoding {
+                Encoding::Integer(16) => join::<2>(channels, at, block, part, |x| sample::to_int(x, 16)),
+                Encoding::Integer(_) => join::<3>(channels, at, block, part, |x| sample::to_int(x, 24)),
+                Encoding::Float(_) => join::<4>(channels, at, block, part, |x| x.to_bits() as i32),
             }
-            Encoding::Integer(_) => join(channels, stride, &mut bytes, |x| {
-                let [a, b, c, _] = sample::to_int(x, 24).to_le_bytes();
-                [a, b, c]
-            }),
-            Encoding::Float(_) => join(channels, stride, &mut bytes, f32::to_le_bytes),
         }
-        self.output.write_all(&bytes)?;
+        self.output.write_all(&self.bytes)?;
         self.samples += count as u64;
         Ok(())
     }
@@ -95,19 +98,23 @@ impl<W: Write + Seek> Writer<W> {
     }
 }
 
+/// Fills rows of `block` bytes with the low `N` bytes of each channel's samples from `first` on.
 fn join<const N: usize>(
     channels: &[impl AsRef<[f32]>],
-    stride: usize,
+    first: usize,
+    block: usize,
     bytes: &mut [u8],
-    code: impl Fn(f32) -> [u8; N],
+    code: impl Fn(f32) -> i32,
 ) {
-    let slots = bytes.as_chunks_mut::<N>().0;
-    for (index, channel) in channels.iter().take(stride).enumerate() {
-        slots
-            .chunks_exact_mut(stride)
-            .zip(channel.as_ref())
-            .for_each(|(row, &sample)| row[index] = code(sample));
-    }
+    let mut words = vec![0; bytes.len() / block];
+    soffit_simd::vectorised!(for (index, channel) in channels.iter().take(block / N).enumerate() {
+        let samples = channel.as_ref().get(first..).unwrap_or_default();
+        let len = samples.len().min(words.len());
+        words.iter_mut().zip(samples).for_each(|(word, &sample)| *word = code(sample));
+        for (row, word) in bytes.chunks_exact_mut(block).zip(&words[..len]) {
+            row[index * N..][..N].copy_from_slice(&word.to_le_bytes()[..N]);
+        }
+    });
 }
 
 /// Everything before the samples. `sizes` is the file's length and its samples per channel.

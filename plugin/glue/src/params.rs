@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::{
-    BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr, ParamSetter, Params,
+    AtomicF32, BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr, ParamSetter,
+    Params,
 };
 use parking_lot::Mutex;
 use soffit_engine::Stateful;
@@ -35,7 +37,9 @@ macro_rules! each {
 }
 
 impl Slot {
-    fn new(param: &'static Param) -> Self {
+    fn new(param: &'static Param, values: &Arc<[AtomicF32]>) -> Self {
+        let values = values.clone();
+        let note = move |value: f32| values[param.index].store(param.limit(value), Relaxed);
         let (min, max) = param.range();
         macro_rules! finish {
             ($made:expr) => {
@@ -43,7 +47,10 @@ impl Slot {
             };
         }
         match param.kind {
-            Kind::Switch => Self::Switch(finish!(BoolParam::new(param.name, param.default == 1.0))),
+            Kind::Switch => Self::Switch(finish!(
+                BoolParam::new(param.name, param.default == 1.0)
+                    .with_callback(Arc::new(move |on| note(f32::from(on))))
+            )),
             Kind::Choice(_) => {
                 let made = IntParam::new(
                     param.name,
@@ -51,13 +58,15 @@ impl Slot {
                     IntRange::Linear { min: 0, max: max as i32 },
                 )
                 .with_value_to_string(Arc::new(|index| param.text(index as f32)))
-                .with_string_to_value(Arc::new(|text| param.parse(text).map(|index| index as i32)));
+                .with_string_to_value(Arc::new(|text| param.parse(text).map(|index| index as i32)))
+                .with_callback(Arc::new(move |index| note(index as f32)));
                 Self::Choice(finish!(made))
             }
             _ => {
                 let made = FloatParam::new(param.name, param.default, FloatRange::Linear { min, max })
                     .with_value_to_string(Arc::new(|value| param.text(value)))
-                    .with_string_to_value(Arc::new(|text| param.parse(text)));
+                    .with_string_to_value(Arc::new(|text| param.parse(text)))
+                    .with_callback(Arc::new(note));
                 Self::Float(finish!(made))
             }
         }
@@ -68,6 +77,8 @@ impl Slot {
 pub struct HostParams {
     table: &'static [Param],
     slots: Box<[Slot]>,
+    /// Their values, within range and side by side, so that a block reads few cache lines.
+    values: Arc<[AtomicF32]>,
     state: Arc<dyn Stateful>,
     /// The size that the user has given the editor.
     pub(crate) window: Mutex<Option<[f32; 2]>>,
@@ -82,9 +93,11 @@ impl HostParams {
         state: Arc<dyn Stateful>,
         loaded: impl Fn(&Self) + Send + Sync + 'static,
     ) -> Arc<Self> {
+        let values = table.iter().map(|param| param.default.into()).collect();
         Arc::new(Self {
             table,
-            slots: table.iter().map(Slot::new).collect(),
+            slots: table.iter().map(|param| Slot::new(param, &values)).collect(),
+            values,
             state,
             window: Mutex::new(None),
             loaded: Box::new(loaded),
@@ -108,11 +121,12 @@ impl HostParams {
 impl Values for HostParams {
     #[inline]
     fn raw(&self, param: &Param) -> f32 {
-        match &self.slots[param.index] {
-            Slot::Float(own) => own.value(),
-            Slot::Switch(own) => f32::from(own.value()),
-            Slot::Choice(own) => own.value() as f32,
-        }
+        self.values[param.index].load(Relaxed)
+    }
+
+    #[inline]
+    fn get(&self, param: &Param) -> f32 {
+        self.raw(param)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The size of DLC beside FLAC, on speech and on recorded music.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use soffit_host::read_wav;
@@ -11,7 +11,8 @@ use super::{Suite, program};
 
 /// Debian's `sonic-pi-samples`.
 const SAMPLES: &str = "/usr/share/sonic-pi/samples";
-const SPEECH: &str = "The master goes to a cinema, where nobody can mend it. So every frame is read back, \
+pub const FAMILIES: [&str; 5] = ["loop_", "guit_", "ambi_", "bass_", "drum_"];
+pub const SPEECH: &str = "The master goes to a cinema, where nobody can mend it. So every frame is read back, \
     decoded and compared, before the file is given its name. Then the lights go down, and the story begins.";
 
 pub fn run(suite: &mut Suite) -> Result<()> {
@@ -20,17 +21,20 @@ pub fn run(suite: &mut Suite) -> Result<()> {
         program("espeak-ng", &[&"-w", &spoken, &SPEECH])?;
         compare(suite, &[spoken])
     });
-    for family in ["loop_", "guit_", "ambi_", "bass_", "drum_"] {
-        suite.check(&format!("music, {family}*"), |suite| {
-            let all = std::fs::read_dir(SAMPLES).with_context(|| format!("cannot read {SAMPLES}"))?.flatten();
-            let files: Vec<_> = all
-                .filter(|file| file.file_name().to_string_lossy().starts_with(family))
-                .map(|file| file.path())
-                .collect();
-            compare(suite, &files)
-        });
+    for family in FAMILIES {
+        suite.check(&format!("music, {family}*"), |suite| compare(suite, &recordings(family)?));
     }
     Ok(())
+}
+
+/// The recordings whose names start so, in order.
+pub fn recordings(family: &str) -> Result<Vec<PathBuf>> {
+    let all = std::fs::read_dir(SAMPLES)
+        .with_context(|| format!("cannot read {SAMPLES}: install sonic-pi-samples"))?;
+    let own = all.flatten().filter(|file| file.file_name().to_string_lossy().starts_with(family));
+    let mut files: Vec<_> = own.map(|file| file.path()).collect();
+    files.sort();
+    Ok(files)
 }
 
 /// Codes the first channel of each file at 48 kHz and 24 bits. DLC counts whole elements with their

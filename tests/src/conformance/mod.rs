@@ -1,7 +1,7 @@
 //! `cargo xtask conformance DIR [GROUP...]`: the release build against files and programs that are not ours.
 
 mod adm;
-mod compression;
+pub mod compression;
 mod editors;
 mod gains;
 mod hosts;
@@ -123,7 +123,7 @@ impl Suite {
 }
 
 /// Runs a command, which must succeed, and gives its standard output.
-fn output(command: &mut Command) -> Result<String> {
+pub fn output(command: &mut Command) -> Result<String> {
     let name = command.get_program().display().to_string();
     let output = command.output().with_context(|| format!("cannot run {name}; is it installed?"))?;
     ensure!(

@@ -90,7 +90,7 @@ impl Flattener {
         )
     }
 
-    pub fn flatten(&mut self, frame: Frame, len: usize, log: &mut Log) -> Result<Frame, Error> {
+    pub fn flatten(&mut self, mut frame: Frame, len: usize, log: &mut Log) -> Result<Frame, Error> {
         self.note_beds(&frame, log);
         let mut flat = Frame::default();
         let mut add_track = |samples| {
@@ -103,11 +103,19 @@ impl Flattener {
             feeds.map(|(&channel, samples)| BedChannel::new(channel, add_track(samples))).collect();
         flat.beds = self.flat_bed(channels);
 
+        let mut tracks: HashMap<u32, _> =
+            frame.tracks.drain(..).map(|track| (track.id, (track.samples, 0))).collect();
         let playing = self.assign(&frame, log)?;
+        for id in playing.values().filter_map(|object| object.track) {
+            tracks.entry(id).and_modify(|(_, users)| *users += 1);
+        }
         for (number, slot) in (1..).zip(&mut self.slots) {
             let source = slot.source.and_then(|id| playing.get(&id));
-            let samples = source.and_then(|object| frame.samples(object.track));
-            let track = add_track(samples.map_or_else(|| vec![0.0; len], <[f32]>::to_vec));
+            let track = add_track(match source.and_then(|object| tracks.get_mut(&object.track?)) {
+                Some((samples, 1)) => std::mem::take(samples),
+                Some((samples, _)) => samples.clone(),
+                None => vec![0.0; len],
+            });
             let pans = source.map_or_else(|| vec![slot.pan; self.sub_blocks], |object| object.pans.clone());
             slot.pan = pans.last().copied().unwrap_or_default();
             if let Some(object) = source {

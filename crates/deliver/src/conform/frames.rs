@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
 use soffit_scene::{Annotation, Bed, BedChannel, Content, Description, Frame, Object, Span, Track, sample};
 
 use super::flatten::Flattener;
@@ -22,6 +21,8 @@ pub(crate) struct Conformer {
     faders: HashMap<u32, Fader>,
     widened: bool,
     index: i64,
+    /// Those of the frame being conformed.
+    sub_blocks: Vec<std::ops::Range<usize>>,
 }
 
 impl Conformer {
@@ -40,11 +41,13 @@ impl Conformer {
             faders: HashMap::new(),
             widened,
             index: 0,
+            sub_blocks: Vec::new(),
         })
     }
 
     pub fn conform(&mut self, mut frame: Frame) -> Result<Frame, Error> {
         self.log.frame = self.programme.start + self.index as u64;
+        self.sub_blocks = self.programme.timing.sub_blocks(self.index).collect();
         if self.widened {
             self.log.add(Kind::BitDepth, "audio");
         }
@@ -58,8 +61,7 @@ impl Conformer {
         self.annotations(&mut frame.annotations);
 
         let bits = self.programme.bits;
-        let damage: Vec<_> =
-            frame.tracks.par_iter_mut().map(|t| sample::round(&mut t.samples, bits)).collect();
+        let damage: Vec<_> = frame.tracks.iter_mut().map(|t| sample::round(&mut t.samples, bits)).collect();
         for (track, damage) in frame.tracks.iter().zip(damage) {
             self.log.damage(damage, || owner(&frame, track.id));
         }
@@ -74,9 +76,10 @@ impl Conformer {
     fn object(&mut self, object: &mut Object, tracks: &mut [Track], faders: &mut HashMap<u32, Fader>) {
         let mut fader = faders.remove(&object.id).unwrap_or_default();
         let mut track = tracks.iter_mut().find(|track| Some(track.id) == object.track);
-        let mut kinds = Vec::new();
-        for (pan, range) in object.pans.iter_mut().zip(self.programme.timing.sub_blocks(self.index)) {
-            let conformed = super::pan(self.format, pan);
+        let (mut kinds, mut last) = (Vec::new(), None);
+        for (pan, range) in object.pans.iter_mut().zip(self.sub_blocks.iter().cloned()) {
+            last.take_if(|(wanted, _)| wanted != pan);
+            let (_, conformed) = last.get_or_insert_with(|| (*pan, super::pan(self.format, pan)));
             *pan = conformed.pan;
             kinds.extend(conformed.changes());
             fader.aim(conformed.audio_gain);

@@ -46,7 +46,11 @@ pub fn pan(format: Format, wanted: &Pan) -> Conformed {
     // Without its tolerance, an object either always snaps or never does.
     pan.snap = coded.snap.filter(|&tolerance| tolerance >= 0.5).map(|_| 1.0);
     pan.zones = nearest_set(coded.coarse_zones());
-    let zones_changed = pan.fine_zones() != coded.fine_zones();
+    let zones_changed = if coded.zones19.is_some() {
+        pan.fine_zones() != coded.fine_zones()
+    } else {
+        pan.zones != coded.zones
+    };
     let changed = [
         gain != 1.0,
         pan.spread != coded.spread,

@@ -10,7 +10,7 @@ use crate::conform::{Conformer, Fold, Kind};
 use crate::digest::Digest;
 use crate::output::{self, Sink};
 use crate::retime::Retimer;
-use crate::{Change, Container, Error, Programme, Report, Summary, Target};
+use crate::{Change, Container, Error, Options, Programme, Report, Summary, Target};
 
 pub(super) struct Chain {
     retimer: Option<Retimer>,
@@ -31,6 +31,7 @@ impl Chain {
         target: &Target,
         input: &Programme,
         plan: &Plan,
+        options: &Options,
         copies: bool,
         file: File,
     ) -> Result<Self, Error> {
@@ -62,36 +63,57 @@ impl Chain {
         let signal = sync::Signal::new(asset, to.frame_rate).filter(|_| target.container == Container::Sound);
         let fold = target.layout.map(|layout| Fold::new(layout, &programme, signal));
         let programme = fold.as_ref().map_or(programme, |fold| fold.programme.clone());
-        let sink = output::open(target, &programme, asset, file)
+        let sink = output::open(target, &programme, options, asset, file)
             .map_err(|error| Error::write(&target.path, error))?;
         let digest = Digest::new(&programme, fold.is_some());
         Ok(Self { retimer, conformer, fold, sink, programme, digest, notes, path: target.path.clone() })
     }
 
-    pub fn push(&mut self, frame: Frame, coded: &[u8]) -> Result<(), Error> {
-        match &mut self.retimer {
-            Some(retimer) => retimer.push(frame)?.into_iter().try_for_each(|frame| self.write(frame, &[])),
-            None => self.write(frame, coded),
+    /// Takes the next frames, each with its IAB bytes if those are to be copied.
+    pub fn push(&mut self, frames: Vec<(Frame, Vec<u8>)>) -> Result<(), Error> {
+        if self.conformer.is_none() {
+            return frames.into_iter().try_for_each(|(frame, coded)| {
+                self.digest.add(&frame);
+                self.sink.copy(&coded).map_err(|error| self.failed(1, error))
+            });
         }
+        let mut ready = Vec::new();
+        for (frame, _) in frames {
+            match &mut self.retimer {
+                Some(retimer) => ready.extend(retimer.push(frame)?),
+                None => ready.push(frame),
+            }
+        }
+        self.write(ready)
     }
 
     /// Writes what the retimer still holds.
     pub fn flush(&mut self) -> Result<(), Error> {
         let rest = self.retimer.take().map(|mut retimer| retimer.finish()).transpose()?;
-        rest.into_iter().flatten().try_for_each(|frame| self.write(frame, &[]))
+        self.write(rest.unwrap_or_default())
     }
 
-    fn write(&mut self, mut frame: Frame, mut coded: &[u8]) -> Result<(), Error> {
-        if let Some(conformer) = &mut self.conformer {
-            (frame, coded) = (conformer.conform(frame)?, &[]);
+    fn write(&mut self, frames: Vec<Frame>) -> Result<(), Error> {
+        let Some(conformer) = &mut self.conformer else { return Ok(()) };
+        let mut conformed = Vec::new();
+        for frame in frames {
+            let mut frame = conformer.conform(frame)?;
             if let Some(fold) = &mut self.fold {
                 frame = fold.render(&frame, &mut conformer.log);
             }
+            self.digest.add(&frame);
+            conformed.push(frame);
         }
-        let at =
-            Timecode::of_frame(self.programme.start + self.digest.frames(), self.programme.timing.frame_rate);
-        self.digest.add(&frame);
-        self.sink.write(frame, coded).map_err(|error| Error::write(&self.path, format!("at {at}: {error}")))
+        self.sink.write_all(conformed).map_err(|(left, error)| self.failed(left, error))
+    }
+
+    /// The error for a write after which so many frames are not in the file.
+    fn failed(&self, left: usize, error: std::io::Error) -> Error {
+        let frame = self.programme.start + self.digest.frames().saturating_sub(left as u64);
+        Error::write(
+            &self.path,
+            format!("at {}: {error}", Timecode::of_frame(frame, self.programme.timing.frame_rate)),
+        )
     }
 
     /// Completes the file, and tells the report what it holds and what was changed.

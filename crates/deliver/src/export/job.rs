@@ -6,7 +6,7 @@ use super::Plan;
 use super::chain::Chain;
 use crate::destination::{Destination, beside};
 use crate::digest::Digest;
-use crate::{Container, Error, Existing, Hints, Input, Profile, Programme, Report, Target, Watch};
+use crate::{Container, Error, Existing, Hints, Input, Options, Profile, Programme, Report, Target, Watch};
 
 pub(super) struct Job {
     pub target: Target,
@@ -30,8 +30,14 @@ impl Job {
         })
     }
 
-    pub fn begin(&mut self, programme: &Programme, plan: &Plan, copies: bool) -> Result<(), Error> {
-        let chain = Chain::new(&self.target, programme, plan, copies, self.destination.file()?)?;
+    pub fn begin(
+        &mut self,
+        programme: &Programme,
+        plan: &Plan,
+        options: &Options,
+        copies: bool,
+    ) -> Result<(), Error> {
+        let chain = Chain::new(&self.target, programme, plan, options, copies, self.destination.file()?)?;
         if matches!(self.target.container, Container::Iab | Container::Mxf) && !(copies && plan.unconformed) {
             self.profiles = self.target.format.profiles();
         }
@@ -39,11 +45,8 @@ impl Job {
         Ok(())
     }
 
-    pub fn push(&mut self, frame: Frame, coded: &[u8]) -> Result<(), Error> {
-        self.chain
-            .as_mut()
-            .ok_or_else(|| Error::Refused("the export has not begun".into()))?
-            .push(frame, coded)
+    pub fn push(&mut self, frames: Vec<(Frame, Vec<u8>)>) -> Result<(), Error> {
+        self.chain.as_mut().ok_or_else(|| Error::Refused("the export has not begun".into()))?.push(frames)
     }
 
     /// Completes the file and, unless the export has failed already, reads it back.
@@ -55,9 +58,8 @@ impl Job {
         };
         let (programme, written) = (chain.programme.clone(), chain.digest.value());
         flushed.and(chain.finish(report))?;
-        self.destination.sync()?;
         if !report.errors.is_empty() {
-            return Ok(());
+            return self.destination.sync();
         }
 
         let (layout, profiles) = (self.target.layout, self.profiles);
@@ -66,13 +68,13 @@ impl Job {
             channels: layout.map(|layout| layout.speakers().to_vec()),
         };
         let mut read = Digest::new(&programme, layout.is_some());
-        report.examine(
-            &Input::open_with(&self.destination.partial, &hints)?,
-            &programme,
-            profiles,
-            watch,
-            &mut |frame| read.add(frame),
-        )?;
+        let input = Input::open_with(&self.destination.partial, &hints)?;
+        // Syncing only waits for the disk, so the check goes on meanwhile.
+        std::thread::scope(|scope| {
+            let syncing = scope.spawn(|| self.destination.sync());
+            let examined = report.examine(&input, &programme, profiles, watch, &mut |frame| read.add(frame));
+            syncing.join().unwrap_or_else(|_| self.destination.sync()).and(examined)
+        })?;
         report.verified = read.value() == written;
         if !report.verified {
             return Err(self.destination.error("what was read back from disk differs from what was written"));

@@ -9,7 +9,7 @@ use job::Job;
 use soffit_scene::{Frame, FrameRate, Timecode, Timing};
 
 use crate::destination::{Destination, beside};
-use crate::{Container, Error, Existing, Format, Input, Programme, Report, Tags, Target, Watch};
+use crate::{Container, Error, Existing, Format, Input, Options, Programme, Report, Tags, Target, Watch};
 
 /// How a programme is to be written. What is left out stays as near to the input as each format allows.
 #[derive(Debug, Clone, Default)]
@@ -45,6 +45,7 @@ impl Plan {
 /// each frame, then [`finish`](Export::finish). Dropping it instead leaves nothing on disk.
 pub struct Export {
     jobs: Vec<Job>,
+    options: Options,
 }
 
 impl Export {
@@ -52,7 +53,13 @@ impl Export {
     pub fn claim(targets: &[Target], existing: Existing) -> Result<Self, Error> {
         Ok(Self {
             jobs: targets.iter().map(|target| Job::claim(target, existing)).collect::<Result<_, _>>()?,
+            options: Options::default(),
         })
+    }
+
+    /// Gives it options other than the usual ones, before it begins.
+    pub fn with(self, options: Options) -> Self {
+        Self { options, ..self }
     }
 
     /// The names that the masters will have.
@@ -65,22 +72,21 @@ impl Export {
         let mut programme = Programme { tags: plan.tags.or(&programme.tags), ..programme.clone() };
         let name = self.jobs.first().and_then(|job| job.target.path.file_stem());
         programme.tags.title = programme.tags.title.or(name.map(|name| name.to_string_lossy().into_owned()));
-        self.jobs
-            .iter_mut()
-            .enumerate()
-            .try_for_each(|(index, job)| job.begin(&programme, plan, plan.copied.contains(&index)))
+        self.jobs.iter_mut().enumerate().try_for_each(|(index, job)| {
+            job.begin(&programme, plan, &self.options, plan.copied.contains(&index))
+        })
     }
 
     /// Writes the next frame to every file.
     pub fn push(&mut self, frame: Frame) -> Result<(), Error> {
-        self.push_with(frame, &[])
+        self.push_all(vec![(frame, Vec::new())])
     }
 
-    /// As [`Export::push`], with the frame's IAB bytes for the files that copy them.
-    pub(crate) fn push_with(&mut self, frame: Frame, coded: &[u8]) -> Result<(), Error> {
+    /// Writes the next frames, each with its IAB bytes for the files that copy them.
+    pub(crate) fn push_all(&mut self, frames: Vec<(Frame, Vec<u8>)>) -> Result<(), Error> {
         let Some((last, others)) = self.jobs.split_last_mut() else { return Ok(()) };
-        others.iter_mut().try_for_each(|job| job.push(frame.clone(), coded))?;
-        last.push(frame, coded)
+        others.iter_mut().try_for_each(|job| job.push(frames.clone()))?;
+        last.push(frames)
     }
 
     /// Completes, checks and names each master, and writes what goes beside it.

@@ -7,10 +7,10 @@ use soffit_iab::{Fault, Packet, Profile, Validator};
 use soffit_mxf::{Essence, Kind};
 use soffit_scene::{Finding, Frame, Timing};
 
-use super::{Frames, Input};
+use super::{Frames, Input, batch};
 use crate::{Container, Error, Format, Programme, Roster, Stage, Watch};
 
-type Packets<'a> = Box<dyn Iterator<Item = Result<Packet, soffit_iab::Error>> + 'a>;
+type Packets<'a> = Box<dyn Iterator<Item = Result<Packet, soffit_iab::Error>> + Send + 'a>;
 
 fn packets(input: &Input) -> Result<Packets<'_>, Error> {
     let unreadable = |error| Error::read(&input.path, error);
@@ -102,13 +102,33 @@ pub(super) fn scan(input: &Input, watch: Watch) -> Result<Programme, Error> {
 }
 
 pub(super) fn frames(input: &Input, with_bytes: bool) -> Result<Frames<'_>, Error> {
-    Ok(Box::new(coded(input)?.map(move |item| {
-        let (frame, bytes) = item?;
-        Ok((
-            frame.to_scene().map_err(|error| input.damaged(error))?,
-            if with_bytes { bytes } else { Vec::new() },
-        ))
-    })))
+    let frames = decoded(input, coded(input)?);
+    Ok(Box::new(
+        frames.map(move |item| {
+            item.map(|(frame, _, bytes)| (frame, if with_bytes { bytes } else { Vec::new() }))
+        }),
+    ))
+}
+
+/// Each coded frame after its scene. They are decoded a batch at a time.
+fn decoded<T>(
+    input: &Input,
+    mut coded: impl Iterator<Item = Result<(soffit_iab::Frame, T), Error>>,
+) -> impl Iterator<Item = Result<(Frame, soffit_iab::Frame, T), Error>> {
+    let weight = |(frame, _): &(soffit_iab::Frame, T)| {
+        frame.sample_count() * frame.elements.iter().filter_map(Element::audio_data_id).count()
+    };
+    let batches = std::iter::from_fn(move || {
+        let (batch, error) = batch::next(&mut coded, weight);
+        let (frames, more): (Vec<_>, Vec<T>) = batch.into_iter().unzip();
+        let scenes = soffit_iab::to_scenes(&frames);
+        let join = |((scene, frame), more): ((Result<_, _>, _), _)| {
+            Ok((scene.map_err(|error| input.damaged(error))?, frame, more))
+        };
+        (!frames.is_empty() || error.is_some())
+            .then(|| scenes.into_iter().zip(frames).zip(more).map(join).chain(error.map(Err)))
+    });
+    batches.flatten()
 }
 
 /// Unwrapping keeps any stream. For a delivery format there may be no finding at all, and a frame
@@ -139,35 +159,49 @@ pub(super) fn validate(
     input: &Input,
     profiles: &[Profile],
     watch: Watch,
-    mut take: Option<&mut dyn FnMut(&Frame)>,
+    take: Option<&mut dyn FnMut(&Frame)>,
 ) -> Result<Vec<Finding>, Error> {
-    let (mut validator, mut essence) = (Validator::new(profiles), Essence::default());
-    for packet in packets(input)? {
-        essence.offsets.extend(
-            packet.as_ref().ok().filter(|_| input.track_file().is_some()).map(|packet| packet.offset),
-        );
+    let (mut validator, mut essence, mut offsets) =
+        (Validator::new(profiles), Essence::default(), Vec::new());
+    let mut count = |frame: &soffit_iab::Frame| {
+        let objects =
+            frame.elements.iter().filter(|element| matches!(element, Element::Object(_))).count() as u64;
+        essence.timing.get_or_insert(frame.timing);
+        essence.objects = essence.objects.max(objects);
+        essence.channels = essence.channels.max(u64::from(frame.count_rendered()).saturating_sub(objects));
+        input.step(Stage::Checking, watch)
+    };
+    // Only a failure to read is an error here; damage is the inner result.
+    let parsed = packets(input)?.map(|packet| {
+        offsets.extend(packet.iter().filter(|_| input.track_file().is_some()).map(|packet| packet.offset));
         match packet.and_then(|packet| packet.parse()) {
-            Ok(frame) => {
-                let objects =
-                    frame.elements.iter().filter(|element| matches!(element, Element::Object(_))).count()
-                        as u64;
-                essence.timing.get_or_insert(frame.timing);
-                essence.objects = essence.objects.max(objects);
-                essence.channels =
-                    essence.channels.max(u64::from(frame.count_rendered()).saturating_sub(objects));
-                if let Some(take) = &mut take {
-                    validator.metadata(&frame);
-                    take(&frame.to_scene().map_err(|error| input.damaged(error))?);
-                } else {
-                    validator.frame(&frame);
-                }
-            }
-            Err(error) if matches!(error.fault, Fault::Io(_)) => return Err(Error::read(&input.path, error)),
-            Err(error) if take.is_none() => validator.unreadable(&error),
-            Err(error) => return Err(input.damaged(error)),
+            Err(error) if matches!(error.fault, Fault::Io(_)) => Err(Error::read(&input.path, error)),
+            parsed => Ok(parsed),
         }
-        input.step(Stage::Checking, watch)?;
+    });
+    if let Some(take) = take {
+        let whole = parsed.map(|parsed| Ok((parsed?.map_err(|error| input.damaged(error))?, ())));
+        batch::read_ahead(
+            decoded(input, whole),
+            |item| batch::weight(&item.0),
+            |batch| {
+                for (scene, frame, ()) in batch {
+                    validator.metadata(&frame);
+                    take(&scene);
+                    count(&frame)?;
+                }
+                Ok(true)
+            },
+        )?;
+    } else {
+        for frame in parsed {
+            match frame? {
+                Ok(frame) => count(&frame).map(|()| validator.frame(&frame))?,
+                Err(error) => validator.unreadable(&error),
+            }
+        }
     }
+    essence.offsets = offsets;
     let mut findings = input.track_file().map(|file| file.check(&essence)).unwrap_or_default();
     findings.extend(validator.finish());
     findings.sort_by_key(|finding| finding.severity);

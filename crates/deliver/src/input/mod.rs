@@ -1,5 +1,6 @@
 //! Reads any file, recognised by its content, as a stream of frames.
 
+mod batch;
 mod iab;
 mod pcm;
 mod sound;
@@ -16,7 +17,7 @@ pub(crate) use sound::SOUND_CHANNELS;
 use crate::{Container, Error, Format, Programme, Stage, Tags, Watch, step};
 
 /// Each frame, with its IAB bytes if it has any and they were asked for.
-pub(crate) type Frames<'a> = Box<dyn Iterator<Item = Result<(Frame, Vec<u8>), Error>> + 'a>;
+type Frames<'a> = Box<dyn Iterator<Item = Result<(Frame, Vec<u8>), Error>> + Send + 'a>;
 
 /// The largest composition playlist, in bytes.
 const CPL_LIMIT: u64 = 1 << 24;
@@ -164,10 +165,25 @@ impl Input {
         watch: Watch,
         mut take: impl FnMut(Frame) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.frames(false)?.try_for_each(|item| take(item?.0).and_then(|()| self.step(stage, watch)))
+        self.each_batch(false, |batch| {
+            batch
+                .into_iter()
+                .try_for_each(|(frame, _)| take(frame).and_then(|()| self.step(stage, watch)))
+                .map(|()| true)
+        })
     }
 
-    pub(crate) fn frames(&self, with_bytes: bool) -> Result<Frames<'_>, Error> {
+    /// Gives its frames a few at a time, while other threads read on, until `take` says that it has
+    /// enough. With `with_bytes`, IAB frames come with their bytes.
+    pub(crate) fn each_batch(
+        &self,
+        with_bytes: bool,
+        take: impl FnMut(Vec<(Frame, Vec<u8>)>) -> Result<bool, Error>,
+    ) -> Result<(), Error> {
+        batch::read_ahead(self.frames(with_bytes)?, |(frame, _)| batch::weight(frame), take)
+    }
+
+    fn frames(&self, with_bytes: bool) -> Result<Frames<'_>, Error> {
         match (&self.source, self.container()) {
             (Source::Pcm(pcm), _) => pcm.frames(self),
             (Source::Mxf(file), Container::Sound) => sound::frames(self, file),

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Write};
 
+use soffit_iab::dlc::Effort;
 use soffit_iab::{Coding, Encoder};
 use soffit_scene::{Frame, FrameRate, Timecode};
 
@@ -25,13 +26,15 @@ pub(super) struct IabSink {
 impl IabSink {
     pub fn new(
         format: Format,
+        effort: Effort,
         programme: &Programme,
         track_file: Option<soffit_mxf::Description>,
         file: File,
     ) -> io::Result<Self> {
         let pcm = format == Format::Imf || programme.timing.frame_rate == FrameRate::Fps23_976;
         let coding = if pcm { Coding::Pcm } else { Coding::Dlc };
-        let encoder = Encoder::new(programme.timing, programme.bits, coding).map_err(io::Error::other)?;
+        let encoder = Encoder::with_effort(programme.timing, programme.bits, coding, effort)
+            .map_err(io::Error::other)?;
         let wrapper = track_file
             .map(|description| soffit_mxf::Writer::new(file.try_clone()?, description))
             .transpose()?;
@@ -46,8 +49,7 @@ impl IabSink {
         })
     }
 
-    fn put(&mut self, coded: Option<soffit_iab::Frame>) -> io::Result<()> {
-        let Some(coded) = coded else { return Ok(()) };
+    fn put(&mut self, coded: soffit_iab::Frame) -> io::Result<()> {
         let bytes = coded.to_bytes().map_err(io::Error::other)?;
         // Two segment headers, then an ElementID and the seven bytes of an ElementSize this large.
         let (size, rate) = (bytes.len().saturating_sub(coded.preamble.len() + 18), coded.timing.frame_rate);
@@ -60,7 +62,9 @@ impl IabSink {
         }
         self.copy(&bytes)
     }
+}
 
+impl Sink for IabSink {
     fn copy(&mut self, bytes: &[u8]) -> io::Result<()> {
         let written = match &mut self.wrapper {
             Some(wrapper) => wrapper.write(bytes),
@@ -74,20 +78,23 @@ impl IabSink {
         (self.frame, self.whole) = (self.frame + 1, self.whole + bytes.len() as u64);
         Ok(())
     }
-}
 
-impl Sink for IabSink {
-    fn write(&mut self, frame: Frame, coded: &[u8]) -> io::Result<()> {
-        if !coded.is_empty() {
-            return self.copy(coded);
-        }
-        let coded = self.encoder.push(frame).map_err(io::Error::other)?;
-        self.put(coded)
+    fn write(&mut self, frame: Frame) -> io::Result<()> {
+        self.write_all(vec![frame]).map_err(|(_, error)| error)
+    }
+
+    fn write_all(&mut self, frames: Vec<Frame>) -> Result<(), (usize, io::Error)> {
+        let count = frames.len();
+        let coded = self.encoder.push_all(frames).map_err(|error| (count, io::Error::other(error)))?;
+        (1..=coded.len())
+            .rev()
+            .zip(coded)
+            .try_for_each(|(left, coded)| self.put(coded).map_err(|error| (left, error)))
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {
         let last = self.encoder.finish().filter(|_| !self.failed);
-        self.put(last)?;
+        last.into_iter().try_for_each(|coded| self.put(coded))?;
         self.wrapper.map_or(Ok(()), |wrapper| wrapper.finish().map(drop))
     }
 }

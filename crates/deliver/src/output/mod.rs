@@ -10,12 +10,25 @@ use soffit_mxf::{BedInfo, Description, Kind};
 use soffit_scene::Frame;
 use uuid::Uuid;
 
-use crate::{Container, Format, Programme, Target};
+use crate::{Container, Format, Options, Programme, Target};
 
 /// A file being written.
 pub(crate) trait Sink: Send {
-    /// Appends a frame. If `coded` is not empty, it is that frame as IAB, to be copied.
-    fn write(&mut self, frame: Frame, coded: &[u8]) -> io::Result<()>;
+    /// Appends a frame.
+    fn write(&mut self, frame: Frame) -> io::Result<()>;
+
+    /// Appends frames. An error comes with the number of frames that are not in the file.
+    fn write_all(&mut self, frames: Vec<Frame>) -> Result<(), (usize, io::Error)> {
+        (1..=frames.len())
+            .rev()
+            .zip(frames)
+            .try_for_each(|(left, frame)| self.write(frame).map_err(|error| (left, error)))
+    }
+
+    /// Appends the bytes of an IAB frame as they are.
+    fn copy(&mut self, _: &[u8]) -> io::Result<()> {
+        Err(io::Error::other("only an IAB file can take IAB frames as they are"))
+    }
 
     /// Completes the file. After a failed `write` it leaves the whole frames before that readable.
     fn finish(self: Box<Self>) -> io::Result<()>;
@@ -25,6 +38,7 @@ pub(crate) trait Sink: Send {
 pub(crate) fn open(
     target: &Target,
     programme: &Programme,
+    options: &Options,
     asset: Uuid,
     file: File,
 ) -> io::Result<Box<dyn Sink>> {
@@ -43,9 +57,17 @@ pub(crate) fn open(
         )?),
         Container::Mxf => {
             let kind = if target.format == Format::Imf { Kind::Imf } else { Kind::Cinema };
-            Box::new(iab::IabSink::new(target.format, programme, Some(track_file(kind, title)), file)?)
+            Box::new(iab::IabSink::new(
+                target.format,
+                options.effort,
+                programme,
+                Some(track_file(kind, title)),
+                file,
+            )?)
         }
-        Container::Iab | Container::Cpl => Box::new(iab::IabSink::new(target.format, programme, None, file)?),
+        Container::Iab | Container::Cpl => {
+            Box::new(iab::IabSink::new(target.format, options.effort, programme, None, file)?)
+        }
     })
 }
 

@@ -50,7 +50,7 @@ impl AdmSink {
 }
 
 impl Sink for AdmSink {
-    fn write(&mut self, frame: Frame, _: &[u8]) -> io::Result<()> {
+    fn write(&mut self, frame: Frame) -> io::Result<()> {
         let (whole, samples) = (self.trim.programme.timing.frame_len(self.trim.index), self.trim.next());
         let written = self
             .writer
@@ -86,7 +86,7 @@ impl WavSink {
 }
 
 impl Sink for WavSink {
-    fn write(&mut self, frame: Frame, _: &[u8]) -> io::Result<()> {
+    fn write(&mut self, frame: Frame) -> io::Result<()> {
         self.0.write(&frame.tracks.iter().map(|track| &track.samples).collect::<Vec<_>>(), self.1.next())
     }
 
@@ -104,7 +104,7 @@ impl SoundSink {
 }
 
 impl Sink for SoundSink {
-    fn write(&mut self, frame: Frame, _: &[u8]) -> io::Result<()> {
+    fn write(&mut self, frame: Frame) -> io::Result<()> {
         let rows = (0..frame.tracks[0].samples.len())
             .flat_map(|at| frame.tracks.iter().map(move |track| track.samples[at]));
         self.0.write(

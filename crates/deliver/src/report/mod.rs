@@ -4,6 +4,7 @@ mod page;
 mod quality;
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use quality::Analyser;
 pub use quality::{Loudness, Quality, Trace};
@@ -13,7 +14,7 @@ use soffit_scene::{Finding, Frame, FrameRate, Severity, Timecode};
 
 use crate::conform::Kind;
 use crate::destination::Destination;
-use crate::{Container, Error, Existing, Input, Profile, Programme, Tags, Watch};
+use crate::{Container, Error, Existing, Input, Profile, Programme, Stage, Tags, Watch};
 
 /// The content of `NAME.report.json`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -228,12 +229,20 @@ impl Report {
         watch: Watch,
         take: &mut dyn FnMut(&Frame),
     ) -> Result<(), Error> {
-        let mut analyser = Analyser::new(programme)?;
+        let mut analyser = Analyser::new(programme);
         let mut both = |frame: &Frame| {
             take(frame);
             analyser.add(frame);
         };
-        self.findings = input.examine(profiles, watch, Some(&mut both))?;
+        // Another thread hashes the file meanwhile. It is watched only once it is all that is left.
+        let (examined, mut sums) = (OnceLock::new(), Err(Error::Cancelled));
+        let goes_on = |done| examined.get().is_none_or(|&good| good && watch(Stage::Hashing, done));
+        self.findings = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| sums = quality::checksums(input.path(), goes_on));
+            let findings = input.examine(profiles, watch, Some(&mut both));
+            examined.get_or_init(|| findings.is_ok());
+            findings
+        })?;
         self.errors.extend(
             self.findings.iter().filter(|finding| finding.severity == Severity::Error).map(without_severity),
         );
@@ -244,7 +253,7 @@ impl Report {
             .collect();
         self.asset_id =
             input.track_file().and_then(soffit_mxf::TrackFile::asset).map(|id| id.urn().to_string());
-        self.quality = Some(analyser.finish(input.path(), watch)?);
+        self.quality = Some(analyser.finish(sums?));
         Ok(())
     }
 

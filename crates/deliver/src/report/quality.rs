@@ -5,14 +5,14 @@ use std::io::Read;
 use std::path::Path;
 
 use base64::Engine;
-use ebur128::{EbuR128, Mode};
 use serde::Serialize;
 use sha2::Digest;
+use soffit_loudness::Meter;
 use soffit_render::{Layout, Renderer};
 use soffit_scene::{Channel, Frame, Position, sample};
 
 use crate::programme::ROOM;
-use crate::{Error, Programme, Stage, Watch};
+use crate::{Error, Programme};
 
 /// What was measured of a file.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -117,7 +117,7 @@ enum Key {
 pub(crate) struct Analyser<'a> {
     programme: &'a Programme,
     renderer: Renderer,
-    meter: EbuR128,
+    meter: Meter,
     followers: BTreeMap<Key, Follower>,
     /// Short-term power in each step.
     short_term: Vec<f32>,
@@ -135,20 +135,16 @@ fn hundredths(value: f64) -> Option<f64> {
 }
 
 impl<'a> Analyser<'a> {
-    pub fn new(programme: &'a Programme) -> Result<Self, Error> {
-        // Its default order of channels is that of our 5.1, and leaves out the LFE.
-        let meter = EbuR128::new(6, programme.timing.sample_rate, Mode::I | Mode::LRA | Mode::TRUE_PEAK);
-        let meter = meter.map_err(|error| Error::Refused(format!("cannot measure loudness: {error}")))?;
-        let renderer = Renderer::new(Layout::L5_1, programme.timing);
-        Ok(Self {
+    pub fn new(programme: &'a Programme) -> Self {
+        Self {
             programme,
-            renderer,
-            meter,
+            renderer: Renderer::new(Layout::L5_1, programme.timing),
+            meter: Meter::new(programme.timing.sample_rate, Layout::L5_1.speakers()),
             followers: BTreeMap::new(),
             short_term: Vec::new(),
             frames: 0,
             frames_per_step: 1,
-        })
+        }
     }
 
     pub fn add(&mut self, frame: &Frame) {
@@ -163,17 +159,15 @@ impl<'a> Analyser<'a> {
         let (step, len) =
             ((self.frames / self.frames_per_step) as usize, self.programme.samples_in(self.frames as i64));
         let mut feeds = self.renderer.render(frame);
-        feeds.iter_mut().flatten().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
-        let _ = self.meter.add_frames_planar_f32(&feeds.iter().map(|feed| &feed[..len]).collect::<Vec<_>>());
-        // Each reading sums three seconds of audio, so there are only a few for each step.
-        if self.frames.is_multiple_of(self.frames_per_step.div_ceil(4).max(self.frames_per_step.min(4))) {
-            raise(
-                &mut self.short_term,
-                step,
-                10f64.powf(self.meter.loudness_shortterm().unwrap_or(f64::MIN) / 10.0) as f32,
-            );
-        }
-
+        soffit_simd::vectorised!(for feed in &mut feeds {
+            feed.iter_mut().for_each(|sample| *sample = if sample.is_finite() { *sample } else { 0.0 });
+        });
+        self.meter.add(&feeds, len);
+        raise(
+            &mut self.short_term,
+            step,
+            self.meter.tally().short_term().map_or(0.0, |lufs| 10f64.powf(lufs / 10.0) as f32),
+        );
         let order =
             |channel| self.programme.roster.bed.iter().position(|&own| own == channel).unwrap_or(usize::MAX);
         let channels =
@@ -204,17 +198,11 @@ impl<'a> Analyser<'a> {
         self.frames += 1;
     }
 
-    /// Also reads the file for its checksums.
-    pub fn finish(mut self, path: &Path, watch: Watch) -> Result<Quality, Error> {
-        let steps = self.frames.div_ceil(self.frames_per_step) as usize;
-        let peak = (0..6).filter_map(|channel| self.meter.true_peak(channel).ok()).fold(0.0, f64::max);
-        let integrated = self.meter.loudness_global().ok().and_then(hundredths);
-        let range = self
-            .meter
-            .loudness_range()
-            .ok()
-            .and_then(hundredths)
-            .filter(|_| integrated.is_some() && self.programme.timing.seconds(self.frames) >= 3.0);
+    /// Takes what [`checksums`] gave.
+    pub fn finish(mut self, (bytes, sha1, sha256): (u64, String, String)) -> Quality {
+        let (steps, tally) = (self.frames.div_ceil(self.frames_per_step) as usize, self.meter.tally());
+        let [integrated, range, true_peak] =
+            [tally.integrated(), tally.range(), tally.true_peak()].map(|figure| figure.and_then(hundredths));
         let trace = |(key, mut follower): (Key, Follower)| {
             follower.peaks.resize(steps, 0.0);
             let (name, number) = match key {
@@ -243,12 +231,11 @@ impl<'a> Analyser<'a> {
             }
         };
         self.short_term.resize(steps, 0.0);
-        let (bytes, sha1, sha256) = checksums(path, watch)?;
-        Ok(Quality {
+        Quality {
             bytes,
             sha1,
             sha256,
-            loudness: Loudness { integrated, range, true_peak: hundredths(20.0 * peak.log10()) },
+            loudness: Loudness { integrated, range, true_peak },
             step_seconds: self.programme.timing.seconds(self.frames_per_step),
             short_term: self
                 .short_term
@@ -256,20 +243,27 @@ impl<'a> Analyser<'a> {
                 .map(|&power| (power > 1e-7).then(|| (100.0 * power.log10()).round() / 10.0))
                 .collect(),
             tracks: std::mem::take(&mut self.followers).into_iter().map(trace).collect(),
-        })
+        }
     }
 }
 
-fn checksums(path: &Path, watch: Watch) -> Result<(u64, String, String), Error> {
+/// A file's size, SHA-1 and SHA-256. `goes_on` is told how far that has got, and can cancel it.
+pub(super) fn checksums(path: &Path, goes_on: impl Fn(f64) -> bool) -> Result<(u64, String, String), Error> {
     let unreadable = |error| Error::read(path, error);
     let mut file = std::fs::File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
     let (mut sha1, mut sha256, mut buffer, mut done) =
-        (sha1::Sha1::new(), sha2::Sha256::new(), vec![0; 1 << 20], 0);
+        (sha1::Sha1::new(), sha2::Sha256::new(), vec![0; 1 << 18], 0);
     while let count @ 1.. = file.read(&mut buffer).map_err(unreadable)? {
-        rayon::join(|| sha1.update(&buffer[..count]), || sha256.update(&buffer[..count]));
+        // Each hash waits on its own last step. In turns this short, the processor overlaps the two.
+        for part in buffer[..count].chunks(64) {
+            sha1.update(part);
+            sha256.update(part);
+        }
         done += count as u64;
-        crate::step(watch, Stage::Hashing, done as f64 / size as f64)?;
+        if !goes_on(done as f64 / size as f64) {
+            return Err(Error::Cancelled);
+        }
     }
     Ok((
         done,

@@ -9,10 +9,10 @@ use parking_lot::{Mutex, MutexGuard};
 use soffit_binaural::Orientation;
 use soffit_deliver::{Delivery, Format};
 use soffit_link::Moment;
+use soffit_loudness::{Step, Tally};
 use soffit_render::{MAX_SPEAKERS, Output};
 use soffit_scene::FrameRate;
 
-use super::loudness::{Step, Tally};
 use crate::{Meter, Time};
 
 const STOPPED: i64 = i64::MIN;

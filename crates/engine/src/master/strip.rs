@@ -10,8 +10,10 @@ const _: () = assert!(Channel::BED[LFE].0 == Channel::LFE.0);
 
 #[derive(Default)]
 pub(crate) struct Strip {
-    /// The controls of the current sub block.
-    pub controls: Controls,
+    /// The lanes of the current sub block.
+    lanes: usize,
+    /// Whether the last two sub blocks sent nothing to the bed, so that every gain is 0 throughout.
+    idle: [bool; 2],
     /// Each lane's way into the bed.
     voices: [Voice; MAX_LANES],
     /// A Panner's lanes' way into the LFE, which is never decorrelated.
@@ -25,8 +27,14 @@ fn only(channel: usize, gain: f32) -> Gains {
 impl Strip {
     /// Starts a sub block. `law` is that of the 7.1.2 bed.
     pub fn latch(&mut self, controls: &Controls, law: &Law) {
-        self.controls = *controls;
         let Controls { route, lanes, pan, lfe, .. } = *controls;
+        let (idle, same) = (route == Route::Objects && lfe == 0.0, lanes == self.lanes);
+        self.lanes = lanes;
+        let was_idle = self.idle == [true; 2];
+        self.idle = [same && self.idle[1], idle];
+        if was_idle && self.idle == [true; 2] {
+            return;
+        }
         for (lane, voice) in self.voices.iter_mut().enumerate().take(lanes) {
             match route {
                 Route::Channels => voice.aim(only(lane, pan.gain), 0.0),
@@ -41,7 +49,8 @@ impl Strip {
 
     /// Adds to the bed the samples at `span`, which `lane` gives for each lane.
     pub fn mix<'a>(&self, lane: impl Fn(usize) -> &'a [f32], span: Span, bed: &mut Bus) {
-        for index in (0..self.controls.lanes).filter(|&index| !sample::is_silent(lane(index))) {
+        let lanes = if self.idle == [true; 2] { 0 } else { self.lanes };
+        for index in (0..lanes).filter(|&index| !sample::is_silent(lane(index))) {
             self.voices[index].mix(lane(index), span, bed);
             self.sends.get(index).into_iter().for_each(|send| send.mix(lane(index), span, bed));
         }

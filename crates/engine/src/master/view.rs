@@ -142,7 +142,7 @@ impl Master {
         let mut view = MasterView {
             object_limit: terms.object_limit,
             sample_rate: terms.sample_rate,
-            loudness: shared.live.tally().figures(),
+            loudness: Loudness::of(&shared.live.tally()),
             soloed_outputs: shared.live.soloed.load(Relaxed)
                 & ((1 << shared.live.wanted().channels().len()) - 1),
             identifying: shared.live.identifying.load(Relaxed),

@@ -92,10 +92,12 @@ fn write(
     controls: &Controls,
     inputs: [&[f32]; 2],
 ) {
-    let [left, right] = inputs;
-    match values.choice(&INPUT) {
-        0 => sender.write(moment, controls, left.len(), |_, at| (left[at] + right[at]) * 0.5),
-        2 => sender.write(moment, controls, left.len(), |lane, at| inputs[1 - lane][at]),
-        _ => sender.write(moment, controls, left.len(), |lane, at| inputs[lane][at]),
-    }
+    let input = values.choice(&INPUT);
+    sender.write(moment, controls, inputs[0].len(), |lane, at, part| match input {
+        0 => {
+            let pairs = inputs[0][at..].iter().zip(&inputs[1][at..]);
+            part.iter_mut().zip(pairs).for_each(|(slot, (left, right))| *slot = (left + right) * 0.5);
+        }
+        _ => part.copy_from_slice(&inputs[if input == 2 { 1 - lane } else { lane }][at..][..part.len()]),
+    });
 }

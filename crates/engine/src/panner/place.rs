@@ -96,16 +96,20 @@ pub fn course(values: &(impl Values + ?Sized), path: Option<&Path>, turn: f32) -
 
 /// The position of the first lane, and of the second if there is a pair.
 pub(super) fn lanes(values: &(impl Values + ?Sized), phase: &Phase) -> [Position; 2] {
-    let cycles = phase.beat / BEATS[values.choice(&MOTION_LENGTH)];
-    let cycles = if values.is_on(&MOTION_REVERSE) { -cycles } else { cycles };
-    let turn = (cycles + f64::from(values.get(&MOTION_PHASE))).rem_euclid(1.0) as f32;
-    let [x, y] = course(values, phase.path.as_ref(), turn);
+    let turn = || {
+        let cycles = phase.beat / BEATS[values.choice(&MOTION_LENGTH)];
+        let cycles = if values.is_on(&MOTION_REVERSE) { -cycles } else { cycles };
+        (cycles + f64::from(values.get(&MOTION_PHASE))).rem_euclid(1.0) as f32
+    };
+    let [x, y] = course(values, phase.path.as_ref(), if values.choice(&MOTION) == 0 { 0.0 } else { turn() });
+    if !super::is_pair(values) {
+        return [[x, y, height(values, [x, y])]; 2];
+    }
     let (half, angle) = (values.get(&WIDTH) / 2.0, values.get(&ROTATION));
     let floor = [-1.0, 1.0].map(|side: f32| {
-        let (pivot, arm) = match (super::is_pair(values), values.choice(&PAIR)) {
-            (false, _) => return [x, y],
-            (true, 0) => ([x, y], [side * half, 0.0]),
-            (true, _) => ([0.5, 0.5], [side * (0.5 - (x - half).max(0.0)), y - 0.5]),
+        let (pivot, arm) = match values.choice(&PAIR) {
+            0 => ([x, y], [side * half, 0.0]),
+            _ => ([0.5, 0.5], [side * (0.5 - (x - half).max(0.0)), y - 0.5]),
         };
         let arm = turned(arm, angle);
         within([pivot[0] + arm[0], pivot[1] + arm[1]])

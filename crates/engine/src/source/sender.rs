@@ -54,7 +54,7 @@ impl Sender {
     /// A few samples are enough to tell stereo from mono.
     pub(crate) fn meter_difference(&self, [left, right]: [&[f32]; 2]) {
         let differences = left.iter().zip(right).step_by(13).map(|(left, right)| (left - right).abs() / 2.0);
-        self.live.difference.raise(differences.fold(0.0, f32::max));
+        self.live.difference.raise(differences.fold(0.0, |most, own| if own > most { own } else { most }));
     }
 
     pub(crate) fn path(&self) -> Option<Path> {
@@ -72,10 +72,10 @@ impl Sender {
         moment: Moment,
         controls: &Controls,
         len: usize,
-        sample: impl Fn(usize, usize) -> f32,
+        fill: impl Fn(usize, usize, &mut [f32]),
     ) {
         if let Some(writer) = &mut self.writer {
-            writer.write(moment, &controls.steer(writer.ring().steering()), len, sample);
+            writer.write_parts(moment, &controls.steer(writer.ring().steering()), len, fill);
         }
     }
 }

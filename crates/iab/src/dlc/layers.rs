@@ -3,6 +3,8 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use soffit_simd::vectorised;
+
 /// The odd coefficients of Table B.1.
 const INTERPOLATOR: [i64; 16] =
     [-138, 305, -618, 1128, -1952, 3377, -6450, 20688, 20688, -6450, 3377, -1952, 1128, -618, 305, -138];
@@ -15,13 +17,14 @@ const REACH: usize = 96;
 
 /// The base layer at 96 kHz, as every decoder computes it. It starts from zeros in each frame, and
 /// may leave the range of the bit depth.
-pub(super) fn interpolate(base: &[i32]) -> impl Iterator<Item = i32> {
-    (0..base.len()).flat_map(move |at| {
-        let even = at.checked_sub(DELAY / 2).map_or(0, |index| base[index]);
-        let history = base[..=at].iter().rev();
-        let odd: i64 = history.zip(INTERPOLATOR).map(|(&sample, tap)| i64::from(sample) * tap).sum();
-        [even, (odd >> 15) as i32]
-    })
+pub(super) fn interpolate(base: &[i32]) -> Vec<i32> {
+    let line = [&[0; INTERPOLATOR.len() - 1], base].concat();
+    let mut odd = vec![0; base.len()];
+    vectorised!(for (offset, tap) in INTERPOLATOR.into_iter().enumerate() {
+        odd.iter_mut().zip(&line[offset..]).for_each(|(sum, &sample)| *sum += i64::from(sample) * tap);
+    });
+    let even = &line[INTERPOLATOR.len() - 1 - DELAY / 2..];
+    even.iter().zip(odd).map(|(&even, odd)| [even, (odd >> 15) as i32]).collect::<Vec<_>>().into_flattened()
 }
 
 /// A Blackman-Harris windowed sinc: flat to 20 kHz, and more than 90 dB down from 24 kHz.
@@ -50,8 +53,9 @@ pub(super) fn base([before, samples, after]: [&[i32]; 3], bits: u32) -> Vec<i32>
     line.extend(known.take(samples.len() + 2 * REACH).map(|&sample| f64::from(sample)));
     line.resize(samples.len() + 2 * REACH, 0.0);
     let limit = f64::from(1 << (bits - 1));
-    line.windows(LOW_PASS.len())
-        .step_by(2)
-        .map(|window| super::analyse::dot(window, &LOW_PASS).round().clamp(-limit, limit - 1.0) as i32)
-        .collect()
+    let (mut base, taps) = (vec![0; samples.len() / 2], &LOW_PASS[..]);
+    vectorised!(for (index, value) in base.iter_mut().enumerate() {
+        *value = super::analyse::dot(&line[2 * index..], taps).round().clamp(-limit, limit - 1.0) as i32;
+    });
+    base
 }

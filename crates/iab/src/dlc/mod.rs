@@ -9,11 +9,48 @@ mod decode;
 mod encode;
 mod lattice;
 mod layers;
+mod restore;
+mod rice;
+mod search;
+#[cfg(test)]
+mod twins;
 
 use soffit_scene::FrameRate;
 
 pub(crate) use decode::decode;
-pub(crate) use encode::encode;
+pub(crate) use encode::Coder;
+pub(crate) use restore::LANES;
+
+/// How hard the encoder looks for the smallest form. Every effort is lossless.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Effort {
+    /// One predictor of up to order 15 for a frame, and a short one for its start.
+    #[default]
+    Fast,
+    /// Searches the orders up to 31, the windows and edges of up to three predictors.
+    Best,
+}
+
+impl Effort {
+    /// Both efforts.
+    pub const ALL: [Self; 2] = [Self::Fast, Self::Best];
+}
+
+impl std::fmt::Display for Effort {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(["fast", "best"][*self as usize])
+    }
+}
+
+impl std::str::FromStr for Effort {
+    type Err = soffit_scene::ParseError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        soffit_scene::ParseError::choose("effort", text, &Self::ALL)
+    }
+}
+
+soffit_scene::serde_as_text!(Effort);
 
 /// How much of a 96 kHz element to decode. At 48 kHz both mean the same.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,19 +2,17 @@
 
 use std::collections::HashSet;
 
-use rayon::prelude::*;
 use soffit_scene::{Channel, Severity, UseCase};
 
 use super::{Check, FRAME, Subject, shall, should};
 use crate::code::WALL;
-use crate::dlc::Layers;
 use crate::element::{Description, Element, Frame, id};
 
 pub(super) fn audio(frame: &Frame, check: &mut Check) {
-    let unread = |index| Ok(frame.decode_dlc(index, Layers::All)?.map_or(0, |decoded| decoded.unread));
-    let results: Vec<_> = (0..frame.elements.len()).into_par_iter().map(unread).collect();
+    let results =
+        crate::decode::decode_all(std::slice::from_ref(frame), |_, decoded| decoded.unread).swap_remove(0);
     for (element, result) in frame.elements.iter().zip(results) {
-        match result {
+        match result.unwrap_or(Ok(0)) {
             Ok(bytes) => {
                 shall!(check, bytes == 0, Some(element), "ST 2098-2 9.6", "{bytes} bytes follow its audio")
             }

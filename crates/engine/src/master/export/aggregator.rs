@@ -85,11 +85,12 @@ impl<'a> Aggregator<'a> {
                 settled = reached;
             }
             self.admit();
-            let pump = |lane: &mut Lane| {
-                lane.tape.pump(reached, settled).err().map(|fault| (lane.seat.name(), fault))
-            };
-            let faults: Vec<_> = self.lanes.iter_mut().filter_map(pump).collect();
-            let ready = self.lanes.iter().map(|lane| lane.tape.position).fold(reached, i64::min);
+            // Reading far ahead would only cost memory, unless a late source holds up the others.
+            let next = reached.min(self.start + self.timing.frame_start(self.frame + 1));
+            let (mut faults, mut ready) = self.pump(next, reached, settled);
+            if faults.is_empty() && (ready < next || (self.assembler.is_none() && settled <= self.start)) {
+                (faults, ready) = self.pump(reached, reached, settled);
+            }
             let ended = phase != Phase::Rolling && ready == reached;
 
             let before = self.frame;
@@ -106,6 +107,15 @@ impl<'a> Aggregator<'a> {
                 std::thread::sleep(Duration::from_millis(1));
             }
         }
+    }
+
+    /// Reads every source on to `until`. Gives what was lost, and how far all of them have got.
+    fn pump(&mut self, until: i64, reached: i64, settled: i64) -> (Vec<(String, Fault)>, i64) {
+        let pump = |lane: &mut Lane| {
+            lane.tape.pump(until, reached, settled).err().map(|fault| (lane.seat.name(), fault))
+        };
+        let faults = self.lanes.iter_mut().filter_map(pump).collect();
+        (faults, self.lanes.iter().map(|lane| lane.tape.position).fold(reached, i64::min))
     }
 
     /// Gives a tape to each source that has none. One that comes late has no object number.

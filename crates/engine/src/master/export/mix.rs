@@ -51,12 +51,15 @@ fn dot(a: &[f32], b: &[f32]) -> f64 {
 }
 
 fn add(sum: &mut [f32], samples: &[f32], gain: f32) {
-    sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += gain * sample);
+    soffit_simd::vectorised!(sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += gain * sample));
 }
 
 /// Adds samples at an offset, to a vector that grows only for sound.
 fn add_at(sum: &mut Vec<f32>, offset: usize, samples: &[f32], gain: f32) {
     if !sample::is_silent(samples) {
+        if offset == sum.len() {
+            return sum.extend(samples.iter().map(|sample| gain * sample));
+        }
         sum.resize(sum.len().max(offset + samples.len()), 0.0);
         add(&mut sum[offset..], samples, gain);
     }

@@ -20,7 +20,7 @@ pub(crate) use take::{Phase, Take};
 use super::{ExportState, Shared};
 
 /// Frames between the aggregator and the writer.
-const QUEUE: usize = 8;
+const QUEUE: usize = 4;
 
 /// An export from arming until its thread ends.
 pub(crate) struct Session {
@@ -37,10 +37,11 @@ impl Session {
     pub fn start(shared: &Arc<Shared>, delivery: Delivery, batch: bool) -> Result<Self, Error> {
         let take = Arc::new(Take::new(delivery.range()?));
         delivery.plan()?;
-        let export = Export::claim(&delivery.targets()?, Existing::NextName)?;
+        let export = Export::claim(&delivery.targets()?, Existing::NextName)?.with(delivery.options());
         let paths = export.paths();
         let (shared, own_take, own_delivery) = (shared.clone(), take.clone(), delivery.clone());
         let work = move || {
+            yield_to_host();
             let result =
                 catch_unwind(AssertUnwindSafe(|| run(&shared, &own_take, &own_delivery, export, batch)));
             own_take.close(Phase::Broken);
@@ -58,6 +59,13 @@ impl Session {
         let thread = thread.map_err(|error| Error::Refused(format!("cannot start the export: {error}")))?;
         Ok(Self { take, delivery, batch, paths, thread: Some(thread) })
     }
+}
+
+/// Puts this thread a little below ordinary ones. Where the system refuses, it runs as it is.
+fn yield_to_host() {
+    // This is a niceness of 7 on Linux, "below normal" on Windows, and 3 under the usual 31 on macOS.
+    let below = thread_priority::ThreadPriorityValue::try_from(28u8);
+    let _ = below.map(|value| thread_priority::ThreadPriority::Crossplatform(value).set_for_current());
 }
 
 fn run(
@@ -91,7 +99,10 @@ fn run(
             })
         };
         let Verdict { errors, warnings } = std::thread::scope(|scope| {
-            let writer = scope.spawn(|| write(&mut export));
+            let writer = scope.spawn(|| {
+                yield_to_host();
+                write(&mut export)
+            });
             let capture = || Aggregator::new(shared, take, delivery.frame_rate).run(&sender);
             let fault = || "the export had an internal fault".to_owned();
             let mut verdict = catch_unwind(AssertUnwindSafe(capture))
@@ -111,7 +122,9 @@ fn run(
         pool.install(|| export.finish(&errors, &warnings, &watch))
     };
     // A scoped pool joins its threads, which must be gone before the host unloads this library.
-    let pool = rayon::ThreadPoolBuilder::new().thread_name(|_| "soffit-coder".into());
+    let pool = rayon::ThreadPoolBuilder::new()
+        .thread_name(|_| "soffit-coder".into())
+        .start_handler(|_| yield_to_host());
     let pool = pool.num_threads(std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)));
     pool.build_scoped(rayon::ThreadBuilder::run, job)
         .map_err(|error| Error::Refused(format!("cannot start the export: {error}")))?

@@ -68,15 +68,16 @@ impl Tape {
         }
     }
 
-    /// Reads on towards `reached`. What has not come for positions before `settled` never will.
-    pub fn pump(&mut self, reached: i64, settled: i64) -> Result<(), Fault> {
-        let result = self.read(reached, settled.min(reached));
+    /// Reads on until it is at or past `enough`, but not past `reached`. What has not come for
+    /// positions before `settled` never will.
+    pub fn pump(&mut self, enough: i64, reached: i64, settled: i64) -> Result<(), Fault> {
+        let result = self.read(enough, reached, settled.min(reached));
         self.member.drained.store(self.reader.cursor().run, Relaxed);
         result
     }
 
-    fn read(&mut self, reached: i64, settled: i64) -> Result<(), Fault> {
-        while self.position < reached {
+    fn read(&mut self, enough: i64, reached: i64, settled: i64) -> Result<(), Fault> {
+        while self.position < enough {
             let position = self.position;
             let lost = |Lost| Fault::Overrun(position);
             if !self.started {
@@ -177,7 +178,13 @@ impl Tape {
 
     /// Forgets the samples before `position`.
     pub fn discard(&mut self, position: i64) {
-        self.lanes.iter_mut().for_each(|lane| drop(lane.drain(..(position - self.first) as usize)));
+        let len = (position - self.first) as usize;
+        for lane in &mut self.lanes {
+            lane.drain(..len);
+            if lane.capacity() > 4 * (lane.len() + len) {
+                lane.shrink_to(2 * (lane.len() + len));
+            }
+        }
         self.first = position;
     }
 }

@@ -5,12 +5,12 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_binaural::Headphones;
 use soffit_deliver::conform::Fader;
+use soffit_loudness::Probe;
 use soffit_render::{Bus, MAX_SPEAKERS, Output};
 use soffit_scene::Span;
 
 use super::ident::Ident;
 use crate::master::Live;
-use crate::master::loudness::Probe;
 
 pub(super) struct Booth {
     /// What is being played.
@@ -76,9 +76,7 @@ impl Booth {
             feeds.iter_mut().zip(&self.pair).for_each(|(feed, side)| feed.copy_from_slice(&side[..len]));
             feeds[2..].iter_mut().for_each(|feed| feed.fill(0.0));
         }
-        if let Some(step) = self.probe.measure(&feeds, channels, playing) {
-            live.steps.force_push(step);
-        }
+        self.probe.measure(&feeds, len, channels, playing, |step| _ = live.steps.force_push(step));
         self.ident.play(&mut feeds, channels, span);
         for (index, feed) in feeds.into_iter().enumerate() {
             live.speakers[index].feed(feed);

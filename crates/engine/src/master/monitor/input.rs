@@ -4,9 +4,10 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use soffit_deliver::conform::Fader;
-use soffit_link::{Lost, Moment, Piece, Reader};
-use soffit_render::Voice;
+use soffit_deliver::Format;
+use soffit_deliver::conform::{self, Fader};
+use soffit_link::{Controls, Lost, Moment, Piece, Reader};
+use soffit_render::{Bus, Law, Voice};
 
 use crate::master::member::Member;
 use crate::master::strip::Strip;
@@ -18,8 +19,14 @@ pub(super) struct Input {
     pub objects: [(Fader, Voice); 2],
     /// Mute and solo.
     pub gate: Fader,
-    /// Whether the strip and objects have values for the current sub block.
+    /// Whether `controls` are those of the current sub block.
     pub latched: bool,
+    pub controls: Controls,
+    /// For how many sub blocks, up to two, the strip and objects have not been aimed. That waits
+    /// for sound, so that a silent source costs no law.
+    unaimed: usize,
+    /// The controls of the sub block before, if `unaimed` is two.
+    before: Controls,
     /// A source that the host runs after the Master is played this late, until the next jump.
     lag: i64,
     /// Where its samples have been missing since.
@@ -39,6 +46,9 @@ impl Input {
             objects,
             gate,
             latched: false,
+            controls: Controls::default(),
+            unaimed: 0,
+            before: Controls::default(),
             lag: 0,
             missing: None,
             slack: (usize::MAX, 0),
@@ -47,7 +57,32 @@ impl Input {
 
     /// Starts again at the next values with no ramp.
     pub fn reset(&mut self) {
-        (self.strip, self.objects, self.gate, self.latched) = Default::default();
+        (self.strip, self.objects, self.gate, self.latched, self.unaimed) = Default::default();
+    }
+
+    /// Takes the reader's controls for the current sub block, if it has none yet.
+    pub fn latch(&mut self) {
+        if std::mem::replace(&mut self.latched, true) {
+            return;
+        } else if self.unaimed > 0 {
+            self.before = self.controls;
+        }
+        (self.controls, self.unaimed) = (*self.reader.controls(), (self.unaimed + 1).min(2));
+        self.controls.lanes = self.controls.lanes.min(self.member.ring.lanes());
+        self.member.show(&self.controls);
+        self.gate.aim(f32::from(self.member.audible.load(Relaxed)));
+    }
+
+    /// Brings the strip and objects to the current sub block, by way of the one before.
+    pub fn aim(&mut self, format: Format, law: &Law, bed_law: &Law) {
+        for controls in &[&self.before, &self.controls][2 - std::mem::take(&mut self.unaimed)..] {
+            self.strip.latch(controls, bed_law);
+            for (lane, (fader, voice)) in self.objects.iter_mut().enumerate().take(controls.objects()) {
+                let conformed = conform::pan(format, &controls.pan_of(lane));
+                fader.aim(conformed.audio_gain);
+                voice.pan(law, &conformed.pan);
+            }
+        }
     }
 
     /// Moves to the samples for a block of the Master's.
@@ -98,7 +133,7 @@ impl Input {
     }
 
     /// Reads the next `len` samples, which lie at `moment`, into `lanes`; what is missing is
-    /// silence. `at_first` is called once the reader has the controls of the first sample.
+    /// silence, as is their padding. `at_first` is called once the reader has the controls of the first sample.
     pub fn read(
         &mut self,
         moment: Moment,
@@ -107,7 +142,7 @@ impl Input {
         at_first: impl FnOnce(&mut Self),
     ) {
         let lanes = &mut lanes[..self.member.ring.lanes()];
-        lanes.iter_mut().for_each(|lane| lane[..len].fill(0.0));
+        lanes.iter_mut().for_each(|lane| lane[..Bus::padded(len)].fill(0.0));
         let (mut done, mut at_first) = (0, Some(at_first));
         while done < len {
             let Ok(Some(piece)) = self.reader.peek() else { break };

@@ -16,7 +16,6 @@ use booth::Booth;
 use feed::{Command, Queues};
 pub(crate) use feed::{Feed, MAX_SOURCES};
 use input::Input;
-use soffit_deliver::conform;
 use soffit_link::{MAX_LANES, Moment};
 use soffit_render::{Bus, Law, Layout, MAX_SPEAKERS, Output, Voice};
 use soffit_scene::{Channel, Span, Timing, sample};
@@ -90,7 +89,9 @@ impl Monitor {
         let (moment, newly_armed) = (time.moment, self.obey());
         let jumped = self.expected.replace(moment.after(len)) != Some(moment);
         self.fresh |= jumped;
-        for input in &mut self.inputs {
+        for index in 0..self.inputs.len() {
+            self.inputs.get(index + 2).into_iter().for_each(|later| later.reader.prefetch(0));
+            let input = &mut self.inputs[index];
             if newly_armed && jumped {
                 input.reader.distrust(input.member.mark_at_arming());
             }
@@ -204,39 +205,27 @@ impl Monitor {
     /// Mixes one span into `self.speakers`.
     fn render(&mut self, moment: Moment, span: Span, len: usize) {
         let (format, law) = (self.live.format(), &self.laws[self.booth.output.layout() as usize]);
+        let padded = Bus::padded(len);
         self.bed.begin(len);
         self.speakers.begin(len);
-        for input in &mut self.inputs {
-            input.read(moment, len, &mut self.lanes, |input| {
-                if std::mem::replace(&mut input.latched, true) {
-                    return;
-                }
-                let mut controls = *input.reader.controls();
-                controls.lanes = controls.lanes.min(input.member.ring.lanes());
-                input.member.show(&controls);
-                input.gate.aim(f32::from(input.member.audible.load(Relaxed)));
-                input.strip.latch(&controls, &self.bed_law);
-                for (lane, (fader, voice)) in input.objects.iter_mut().enumerate().take(controls.objects()) {
-                    let conformed = conform::pan(format, &controls.pan_of(lane));
-                    fader.aim(conformed.audio_gain);
-                    voice.pan(law, &conformed.pan);
-                }
-            });
-            let controls = &input.strip.controls;
-            let peak = self.lanes[..controls.lanes]
-                .iter()
-                .map(|lane| sample::peak(&lane[..len]))
-                .fold(0.0, f32::max);
-            input.member.meter.raise(peak * controls.pan.gain);
+        for index in 0..self.inputs.len() {
+            self.inputs.get(index + 1).into_iter().for_each(|next| next.reader.prefetch(len.min(64)));
+            let input = &mut self.inputs[index];
+            input.read(moment, len, &mut self.lanes, Input::latch);
+            let (lanes, objects) = (input.controls.lanes, input.controls.objects());
+            let peak =
+                self.lanes[..lanes].iter().map(|lane| sample::peak(&lane[..padded])).fold(0.0, f32::max);
+            input.member.meter.raise(peak * input.controls.pan.gain);
             if peak == 0.0 || !input.member.heard.load(Relaxed) {
                 continue;
             }
-            self.lanes[..controls.lanes].iter_mut().for_each(|lane| input.gate.apply(&mut lane[..len], span));
-            input.strip.mix(|lane| &self.lanes[lane][..len], span, &mut self.bed);
-            for (lane, (fader, voice)) in self.lanes.iter_mut().zip(&input.objects).take(controls.objects()) {
+            input.aim(format, law, &self.bed_law);
+            self.lanes[..lanes].iter_mut().for_each(|lane| input.gate.apply(&mut lane[..len], span));
+            input.strip.mix(|lane| &self.lanes[lane][..padded], span, &mut self.bed);
+            for (lane, (fader, voice)) in self.lanes.iter_mut().zip(&input.objects).take(objects) {
                 fader.apply(&mut lane[..len], span);
-                sample::round(&mut lane[..len], 24);
-                voice.mix(&lane[..len], span, &mut self.speakers);
+                sample::round(&mut lane[..padded], 24);
+                voice.mix(&lane[..padded], span, &mut self.speakers);
             }
         }
         for (channel, voice) in self.bed.finish().zip(&self.bed_voices) {

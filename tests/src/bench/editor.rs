@@ -1,4 +1,4 @@
-//! `cargo xtask bench`: what the editors cost.
+//! What a frame of the Master's editor costs.
 
 use std::time::{Duration, Instant};
 
@@ -8,7 +8,9 @@ use soffit_engine::panner::{MOTION, MOTION_PHASE, MOTION_SIZE, Z};
 use soffit_engine::param::{Param, Values};
 use soffit_engine::preset::Library;
 use soffit_host::signal::mono;
-use soffit_host::{Kind, Rack};
+use soffit_host::{Kind, Product, Rack};
+
+use super::{Target, row};
 
 const FRAMES: usize = 300;
 
@@ -27,7 +29,7 @@ impl Host for Still {
     fn end(&self, _: &Param) {}
 }
 
-pub fn run() -> Result<()> {
+pub fn run(_: &Product) -> Result<()> {
     let mut rack = Rack::new(48_000, &[(soffit_engine::master_params::LAYOUT, "7.1.4")]);
     for index in 0..118 {
         let [phase, size, height] = [7, 13, 29].map(|step| (index * step % 100).to_string());
@@ -53,8 +55,7 @@ pub fn run() -> Result<()> {
     let mut times: Vec<Duration> = (0..FRAMES).map(|_| frame()).collect();
     times.sort();
     let [median, worst] = [FRAMES / 2, FRAMES * 99 / 100].map(|rank| times[rank].as_secs_f64() * 1000.0);
-    println!(
-        "Master editor, 118 moving objects, poll to triangles: median {median:.2} ms, 99th percentile {worst:.2} ms"
-    );
+    row("Master, 118 moving objects, poll to triangles, median", median, "ms", Target::None);
+    row("99th percentile", worst, "ms", Target::None);
     Ok(())
 }

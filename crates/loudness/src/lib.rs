@@ -1,0 +1,36 @@
+//! Loudness and true peak by ITU-R BS.1770, for the monitor and for files alike.
+//!
+//! A [`Probe`] measures steps of 100 ms and never allocates. A [`Tally`] makes the figures of those
+//! steps, in memory that does not grow with their number. A [`Meter`] is both.
+
+mod probe;
+mod tally;
+
+pub use probe::{Probe, Step};
+use soffit_scene::Channel;
+pub use tally::Tally;
+
+/// Measures a whole programme.
+pub struct Meter {
+    probe: Probe,
+    channels: Vec<Channel>,
+    tally: Tally,
+}
+
+impl Meter {
+    /// A meter for up to 16 channels.
+    pub fn new(sample_rate: u32, channels: &[Channel]) -> Self {
+        Self { probe: Probe::new(sample_rate), channels: channels.to_vec(), tally: Tally::default() }
+    }
+
+    /// Takes the first `len` samples of each channel.
+    pub fn add(&mut self, feeds: &[impl AsRef<[f32]>], len: usize) {
+        self.probe.measure(feeds, len, &self.channels, true, |step| self.tally.add(step));
+        self.tally.raise_peak(self.probe.peak());
+    }
+
+    /// The figures so far.
+    pub fn tally(&self) -> &Tally {
+        &self.tally
+    }
+}
