@@ -31,6 +31,15 @@ pub fn constant(value: f32) -> Signal {
     Arc::new(move |_, _| value)
 }
 
+/// The amplitude of a sine that has whole cycles in some samples at 48 kHz.
+pub fn tone_level(samples: &[f32], hertz: f64) -> f32 {
+    let turn = |at: usize| (std::f64::consts::TAU * hertz * at as f64 / 48e3).sin_cos();
+    let sums = samples.iter().enumerate().fold((0.0, 0.0), |sums, (at, &own)| {
+        (sums.0 + f64::from(own) * turn(at).0, sums.1 + f64::from(own) * turn(at).1)
+    });
+    (2.0 * sums.0.hypot(sums.1) / samples.len() as f64) as f32
+}
+
 /// The largest difference between two sets of channels, in dBFS. Unequal lengths or NaN give infinity.
 pub fn difference_db(a: &[Vec<f32>], b: &[Vec<f32>]) -> f32 {
     if a.len() != b.len() || a.iter().zip(b).any(|(a, b)| a.len() != b.len()) {

@@ -1,9 +1,6 @@
 //! Where loudspeakers stand, and where the listener looks.
 
-use soffit_scene::Channel;
-
-/// A unit vector as SOFA has it: x to the front, y to the left, z up.
-pub(crate) type Direction = [f32; 3];
+pub(crate) use soffit_scene::direction::{Direction, of_speaker, sphere};
 
 /// How the listener's head is turned, in degrees.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -41,27 +38,8 @@ impl Orientation {
     }
 }
 
-/// A loudspeaker's direction, within the ranges of ITU-R BS.2051 system J. An LFE has none.
-pub(crate) fn of_speaker(speaker: Channel) -> Option<Direction> {
-    let [x, y, z] = speaker.position()?;
-    let front = if z > 0.0 { 45.0 } else { 30.0 };
-    let outer = if y < 0.5 { front + (90.0 - front) * y * 2.0 } else { 45.0 + 90.0 * y };
-    let (azimuth, elevation) = ((outer * (1.0 - 2.0 * x)).to_radians(), (40.0 * z).to_radians());
-    Some([azimuth.cos() * elevation.cos(), azimuth.sin() * elevation.cos(), elevation.sin()])
-}
-
 /// The index of the direction nearest to `wanted`.
 pub(crate) fn nearest(directions: &[Direction], [x, y, z]: Direction) -> usize {
     let closeness = directions.iter().map(|own| own[0] * x + own[1] * y + own[2] * z);
     closeness.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
-}
-
-/// Directions that cover the sphere evenly.
-pub(crate) fn sphere(count: usize) -> impl Iterator<Item = Direction> {
-    const GOLDEN_ANGLE: f32 = 2.399_963;
-    (0..count).map(move |index| {
-        let z = 1.0 - (2 * index + 1) as f32 / count as f32;
-        let ((sin, cos), radius) = ((GOLDEN_ANGLE * index as f32).sin_cos(), (1.0 - z * z).sqrt());
-        [radius * cos, radius * sin, z]
-    })
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
-use soffit_deliver::{Also, Effort, Existing, Format, Hints, Profile};
+use soffit_deliver::{Also, Effort, Existing, Format, Hints, IamfCodec, IamfLayout, Profile};
 use soffit_render::{Layout, Output};
 use soffit_scene::{Channel, FrameRate, Timecode};
 
@@ -29,17 +29,17 @@ pub enum Command {
     /// Check a file against a standard
     #[command(after_help = "Example: soffit validate reel1.mxf --profile rdd57")]
     Validate(Validate),
-    /// Write the audio as stored: for IAB one channel per AudioDataID, ascending
+    /// Write the audio as stored: for IAB one channel per AudioDataID, for IAMF its substreams
     #[command(after_help = "Example: soffit extract reel1.iab tracks.wav")]
     Extract(Files),
     /// Render to loudspeaker feeds, or for headphones
     #[command(after_help = "Example: soffit render reel1.iab reel1-51.wav --layout 5.1")]
     Render(Render),
-    /// Convert to another format, listing what had to change
+    /// Convert to another format, listing what had to change. PMD also converts to .xml and .klv
     #[command(
         after_help = "Example: soffit convert mix.wav reel1.mxf --format cinema --main-sound 5.1 --also 2.0=stereo.wav"
     )]
-    Convert(Convert),
+    Convert(Box<Convert>),
     /// Make a valid file of all whole frames of an export that was cut off
     #[command(after_help = "Example: soffit recover reel1.mxf.partial")]
     Recover(Recover),
@@ -52,7 +52,7 @@ pub struct Inspect {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
-    /// Print every coded field of every IAB frame, one line of JSON for each frame
+    /// Print every coded field of IAB, PMD or IAMF, one line of JSON for each frame
     #[arg(long, conflicts_with = "json")]
     pub fields: bool,
     /// Validate and measure it, and write a QC report as this HTML page and as JSON beside it
@@ -123,21 +123,36 @@ pub struct Render {
     /// Write 32-bit floats, which cannot clip, instead of 24-bit integers
     #[arg(long)]
     pub float: bool,
+    /// The presentation, by name or number [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub presentation: Option<String>,
+    /// Bring it to this integrated loudness, with a true-peak limiter
+    #[arg(long, alias = "normalize", value_name = "LUFS", allow_negative_numbers = true)]
+    pub normalise: Option<f64>,
+    /// The limiter's ceiling
+    #[arg(long, value_name = "DBTP", default_value_t = -1.0, allow_negative_numbers = true, requires = "normalise")]
+    pub ceiling: f64,
 }
 
 #[derive(clap::Args)]
 pub struct Convert {
     #[command(flatten)]
     pub files: Files,
-    /// iab, cinema, imf or adm [default: iab for a name that ends in .iab]
+    /// iab, cinema, imf, adm, pmd or iamf [default: iab for .iab, and iamf for .iamf or .mp4]
     #[arg(long)]
     pub format: Option<Format>,
+    /// A delivery preset, for all but its destination and range. Other flags override it
+    #[arg(long, value_name = "FILE.toml")]
+    pub preset: Option<PathBuf>,
+    /// The presentation for formats that hold one mix, by name or number [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub presentation: Option<String>,
     /// Wrap IAB frames in MXF as they are, even if they are not of the format's profile
     #[arg(long)]
     pub copy: bool,
-    /// How hard DLC looks for the smallest form: fast or best. Both are lossless
-    #[arg(long, default_value_t)]
-    pub effort: Effort,
+    /// How hard DLC looks for the smallest form: fast or best. Both are lossless [default: fast]
+    #[arg(long)]
+    pub effort: Option<Effort>,
     /// A further file from the same pass: another format, or a layout for a fold-down WAV
     #[arg(long, value_name = "FORMAT=FILE")]
     pub also: Vec<Also>,
@@ -165,12 +180,30 @@ pub struct Convert {
     /// The version of the work, for IMF
     #[arg(long, value_name = "TEXT")]
     pub title_version: Option<String>,
-    /// The spoken language, for IMF, such as en or pt-BR
+    /// The spoken language, for IMF, PMD and IAMF, such as en or pt-BR
     #[arg(long, value_name = "TAG")]
     pub language: Option<String>,
     /// What the mix holds, for IMF: PRM (a full mix), ME, DX, MX or FX
     #[arg(long, value_name = "SYMBOL")]
     pub content: Option<String>,
+    /// The channels of the file, with the two of the bursts [default: 16]
+    #[arg(long, value_name = "N", help_heading = "PMD")]
+    pub tracks: Option<usize>,
+    /// opus, flac or lpcm [default: opus]
+    #[arg(long, help_heading = "IAMF")]
+    pub codec: Option<IamfCodec>,
+    /// For Opus, kbit/s for each channel [default: 96]
+    #[arg(long, value_name = "KBPS", help_heading = "IAMF")]
+    pub bitrate: Option<u32>,
+    /// A layout, or scalable layers such as 2.0,5.1,7.1.4 [default: 7.1.4]
+    #[arg(long, value_delimiter = ',', value_name = "LAYOUTS", help_heading = "IAMF")]
+    pub layers: Option<Vec<IamfLayout>>,
+    /// Ambisonics of order 1, 2 or 3 instead
+    #[arg(long, value_name = "ORDER", conflicts_with = "layers", help_heading = "IAMF")]
+    pub ambisonics: Option<u16>,
+    /// Keep speech in a second element of this layout
+    #[arg(long, value_name = "LAYOUT", help_heading = "IAMF")]
+    pub dialogue: Option<IamfLayout>,
 }
 
 #[derive(clap::Args)]

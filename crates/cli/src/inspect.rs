@@ -5,7 +5,8 @@ use std::path::Path;
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use soffit_deliver::{Error, Input, Programme, Report, Summary};
+use soffit_deliver::{Container, Error, Input, Programme, Report, Summary};
+use soffit_scene::Presentation;
 
 use crate::make::{check_apart, details, printable};
 use crate::progress::watched;
@@ -33,18 +34,30 @@ pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
     if let (Value::Object(all), Value::Object(more)) = (&mut all, serde_json::to_value(&summary)?) {
         all.extend(more);
     }
+    let presentation = |own: &Presentation| json!({ "number": own.number, "name": own.name, "language": own.language, "members": members(own, &programme) });
+    all["presentations"] = programme.cast.presentations.iter().map(presentation).collect();
+    all["facts"] = json!(input.facts());
     all["tracks"] = json!(programme.roster.tracks);
     all["notes"] = programme.notes.iter().map(|(what, how)| format!("{what}: {how}")).collect();
     Ok(writeln!(out, "{all:#}")?)
 }
 
+fn members(presentation: &Presentation, programme: &Programme) -> Vec<String> {
+    presentation.members.iter().map(|&member| programme.name(member)).collect()
+}
+
 fn coded_fields(input: &Input, out: &mut dyn Write) -> Result<()> {
     let mut printed = Ok(());
-    let read = input.each_coded(|frame| {
-        let line = fields::frame(&frame).map_err(|error| Error::Refused(error.to_string()))?;
+    let mut print = |line: Value| {
         printed = writeln!(out, "{line}");
         if printed.is_ok() && !crate::progress::is_interrupted() { Ok(()) } else { Err(Error::Cancelled) }
-    });
+    };
+    let read = match input.each_fields(&mut print) {
+        Ok(false) => input.each_coded(|frame| {
+            print(fields::frame(&frame).map_err(|error| Error::Refused(error.to_string()))?)
+        }),
+        other => other.map(drop),
+    };
     printed?;
     Ok(read?)
 }
@@ -82,16 +95,25 @@ fn describe(input: &Input, programme: &Programme, summary: &Summary, out: &mut d
     for (name, value) in [("Asset id", &asset), ("Title", &tags.title), ("Language", &tags.language)] {
         value.iter().try_for_each(|value| writeln!(out, "  {name:8} {}", printable(value)))?;
     }
-    writeln!(
-        out,
-        "  Audio    {sample_rate} Hz, {bits} bit, {}",
-        count(programme.roster.tracks.len(), "track")
-    )?;
-    writeln!(
-        out,
-        "  Length   {} at {frame_rate} fps, {seconds:.3} s ({start} to {end})",
-        count(*frames, "frame")
-    )?;
+    let is_iamf = matches!(input.container(), Container::Iamf | Container::Mp4);
+    if *frames > 0 {
+        writeln!(
+            out,
+            "  Audio    {sample_rate} Hz, {bits} bit, {}",
+            count(programme.roster.tracks.len(), "track")
+        )?;
+    }
+    match programme.samples.filter(|_| is_iamf) {
+        Some(samples) => {
+            writeln!(out, "  Length   {samples} samples, {:.3} s", samples as f64 / f64::from(*sample_rate))?
+        }
+        None if *frames > 0 => writeln!(
+            out,
+            "  Length   {} at {frame_rate} fps, {seconds:.3} s ({start} to {end})",
+            count(*frames, "frame")
+        )?,
+        None => {}
+    }
     writeln!(out, "  Bed      {}", if bed.is_empty() { "none".into() } else { bed.join(" ") })?;
     writeln!(out, "  Objects  {}", objects.len())?;
     for object in objects.iter().filter(|object| object.name.is_some() || object.content.is_some()) {
@@ -103,6 +125,16 @@ fn describe(input: &Input, programme: &Programme, summary: &Summary, out: &mut d
             printable(object.name.as_deref().unwrap_or("(no name)"))
         )?;
     }
+    if !programme.cast.presentations.is_empty() {
+        writeln!(out, "  Presentations")?;
+    }
+    for own in &programme.cast.presentations {
+        let language = own.language.as_ref().map(|tag| format!(" ({tag})")).unwrap_or_default();
+        let members =
+            if is_iamf { String::new() } else { format!(": {}", members(own, programme).join(", ")) };
+        writeln!(out, "  {:>7}  {}", own.number, printable(&format!("{}{language}{members}", own.name)))?;
+    }
+    input.facts().iter().try_for_each(|(name, value)| writeln!(out, "  {name:8} {value}"))?;
     Ok(programme
         .notes
         .iter()

@@ -1,6 +1,7 @@
 //! The `soffit` command.
 
 mod args;
+mod convert;
 mod fields;
 mod inspect;
 mod make;
@@ -47,7 +48,7 @@ fn run(args: Args, out: &mut dyn Write) -> anyhow::Result<u8> {
         Command::Extract(args) => make::extract(&args, out)?,
         Command::Render(args) => make::render(&args, out)?,
         Command::Recover(args) => make::recover(&args, out)?,
-        Command::Convert(args) => make::convert(&args, out)?,
+        Command::Convert(args) => convert::run(&args, out)?,
     }
     Ok(0)
 }

@@ -1,10 +1,10 @@
-//! The commands that write a file: `extract`, `render`, `convert` and `recover`.
+//! The commands that write a file: `extract`, `render` and `recover`.
 
 use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use soffit_deliver::{Container, Conversion, Hints, Input, Options, Plan, Rendition, Report, Tags, Target};
+use soffit_deliver::{Input, Loudness, Normalisation, Options, Rendition, Report};
 use soffit_render::Output;
 
 use crate::args::{self, existing};
@@ -18,7 +18,7 @@ pub fn check_apart(input: &Path, output: &Path) -> Result<()> {
     Ok(())
 }
 
-fn open(files: &args::Files) -> Result<Input> {
+pub fn open(files: &args::Files) -> Result<Input> {
     check_apart(&files.input, &files.output)?;
     Ok(Input::open_with(&files.input, &files.plain.hints())?)
 }
@@ -38,16 +38,29 @@ pub fn extract(files: &args::Files, out: &mut dyn Write) -> Result<()> {
 }
 
 pub fn render(args: &args::Render, out: &mut dyn Write) -> Result<()> {
-    let args::Render { files, layout, sofa, float } = args;
+    let args::Render { files, layout, sofa, float, .. } = args;
+    let mut options = Options::default();
+    options.presentation.clone_from(&args.presentation);
+    options.normalise = args.normalise.map(|target| Normalisation { target, ceiling: args.ceiling });
     ensure!(sofa.is_none() || *layout == Output::Binaural, "--sofa goes with --layout binaural");
     let rendition = Rendition { output: *layout, sofa: sofa.as_deref(), float: *float };
     let input = open(files)?;
     let rendered = watched(|watch| {
-        soffit_deliver::render(&input, &files.output, rendition, existing(files.force), watch)
+        soffit_deliver::render_with(&input, &files.output, rendition, &options, existing(files.force), watch)
     })?;
     let labels: Vec<String> = layout.channels().iter().map(ToString::to_string).collect();
     let peak = 20.0 * rendered.peak.log10();
     writeln!(out, "Wrote {}: {layout} ({}), peak {peak:+.1} dBFS", files.output.display(), labels.join(" "))?;
+    let cast = &rendered.programme.cast;
+    if let Some(own) = cast.choose(args.presentation.as_deref())?.filter(|_| cast.presentations.len() > 1) {
+        writeln!(
+            out,
+            "  presentation: {} {}, one of {}",
+            own.number,
+            printable(&own.name),
+            cast.presentations.len()
+        )?;
+    }
     rendered
         .programme
         .notes
@@ -57,68 +70,6 @@ pub fn render(args: &args::Render, out: &mut dyn Write) -> Result<()> {
     if rendered.peak > 1.0 && !float {
         eprintln!("warning: the render peaks at {peak:+.1} dBFS and was clipped; --float keeps it whole");
     }
-    Ok(())
-}
-
-pub fn convert(args: &args::Convert, out: &mut dyn Write) -> Result<()> {
-    let args::Convert { files, frame_rate, sample_rate, timecode, .. } = args;
-    let targets = Target::list(&files.output, args.format, args.main_sound, &args.also)?;
-    targets.iter().try_for_each(|target| check_apart(&files.input, &target.path))?;
-    // A WAV file has no frames of its own, so it is best cut at the wanted rate straight away. A
-    // range, though, is in the timecode that `inspect` shows.
-    let ranged = args.start.or(args.end).is_some();
-    let input = Input::open_with(
-        &files.input,
-        &Hints { frame_rate: frame_rate.filter(|_| !ranged), ..files.plain.hints() },
-    )?;
-    let [title, title_version, language, content] =
-        [&args.title, &args.title_version, &args.language, &args.content].map(Clone::clone);
-    let tags = Tags { title, title_version, language, content };
-    let plan = Plan {
-        frame_rate: *frame_rate,
-        sample_rate: *sample_rate,
-        timecode: *timecode,
-        tags,
-        ..Plan::default()
-    };
-    let conversion = Conversion {
-        targets,
-        existing: existing(files.force),
-        range: (args.start, args.end),
-        plan,
-        copy: args.copy,
-    };
-
-    let (mut options, mut errors) = (Options::default(), Vec::new());
-    options.effort = args.effort;
-    for (report, target) in
-        watched(|watch| soffit_deliver::convert_with(&input, &conversion, &options, watch))?
-            .iter()
-            .zip(&conversion.targets)
-    {
-        if let Some(summary) = report.summary.as_ref().filter(|_| report.ok) {
-            let (file, format, rate) =
-                (report.file.display(), report.format.as_deref().unwrap_or_default(), summary.frame_rate);
-            let holds = match target.container {
-                Container::Wav | Container::Sound => format!("{:.3} s", summary.seconds),
-                _ => format!(
-                    "{} at {rate} fps, {}, {}",
-                    count(summary.frames, "frame"),
-                    count(summary.bed.len(), "bed channel"),
-                    count(summary.objects.len(), "object")
-                ),
-            };
-            writeln!(out, "Wrote and verified {file}: {format} {}, {holds}", report.container)?;
-        }
-        // A fold-down has the changes of the master that it is made from.
-        let changes = if target.layout.is_none() { report.change_lines() } else { Vec::new() };
-        changes.iter().try_for_each(|line| writeln!(out, "  changed: {}", printable(line)))?;
-        details(report, out)?;
-        errors.extend(
-            report.errors.iter().map(|error| printable(&format!("{}: {error}", report.file.display()))),
-        );
-    }
-    ensure!(errors.is_empty(), "the output failed its check\n  {}", errors.join("\n  "));
     Ok(())
 }
 
@@ -147,19 +98,25 @@ pub fn recover(args::Recover { partial, output, force }: &args::Recover, out: &m
 /// A report's warnings and loudness, and the files that were written beside its subject.
 pub fn details(report: &Report, out: &mut dyn Write) -> Result<()> {
     report.warnings.iter().try_for_each(|line| writeln!(out, "  warning: {}", printable(line)))?;
-    if let Some(loudness) = report.quality.as_ref().map(|quality| quality.loudness) {
+    let figures = |loudness: Loudness| {
         let figures =
             [(loudness.integrated, "LUFS"), (loudness.range, "LU range"), (loudness.true_peak, "dBTP")];
         let figures: Vec<String> = figures
             .iter()
             .filter_map(|(value, unit)| value.map(|value| format!("{value:.1} {unit}")))
             .collect();
-        writeln!(
-            out,
-            "  loudness: {}",
-            if figures.is_empty() { "silent".into() } else { figures.join(", ") }
-        )?;
+        if figures.is_empty() { "silent".into() } else { figures.join(", ") }
+    };
+    match &report.presentations[..] {
+        [] | [_] => report
+            .quality
+            .iter()
+            .try_for_each(|own| writeln!(out, "  loudness: {}", figures(own.loudness)))?,
+        all => all.iter().try_for_each(|own| {
+            writeln!(out, "  loudness of {}: {}", printable(&own.name), figures(own.loudness))
+        })?,
     }
+    report.metadata.iter().try_for_each(|path| writeln!(out, "  XML: {path}"))?;
     report.cpl_entries.iter().try_for_each(|path| writeln!(out, "  CPL entries: {path}"))?;
     Ok(report.page.iter().try_for_each(|path| writeln!(out, "  report: {}", path.display()))?)
 }

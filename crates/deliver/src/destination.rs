@@ -99,9 +99,9 @@ impl Destination {
     }
 
     /// Writes a small file, which appears whole or not at all.
-    pub fn write_whole(path: &Path, existing: Existing, text: &str) -> Result<(), Error> {
+    pub fn write_whole(path: &Path, existing: Existing, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
         let mut destination = Self::claim(path, existing)?;
-        io::Write::write_all(&mut destination.file, text.as_bytes())
+        io::Write::write_all(&mut destination.file, bytes.as_ref())
             .map_err(|error| destination.error(error))?;
         destination.commit()
     }

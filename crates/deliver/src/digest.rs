@@ -7,22 +7,34 @@ use twox_hash::XxHash3_64;
 
 use crate::Programme;
 
+/// What a digest covers.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    Scene,
+    /// The stored tracks, for files that hold nothing else.
+    Tracks,
+    /// Only their energies, for lossy files.
+    Levels,
+}
+
 /// Covers each bed channel's and object's samples, and each object's pan values to IAB's resolution.
 /// How tracks are numbered, and whether silence is stored, makes no difference.
 pub(crate) struct Digest {
     programme: Programme,
-    /// Covers the tracks instead, for files that hold nothing else.
-    by_track: bool,
+    scope: Scope,
+    /// The energy of each track.
+    energies: Vec<f64>,
     hasher: XxHash3_64,
     bytes: Vec<u8>,
     frames: u64,
 }
 
 impl Digest {
-    pub fn new(programme: &Programme, by_track: bool) -> Self {
+    pub fn new(programme: &Programme, scope: Scope) -> Self {
         Self {
             programme: programme.clone(),
-            by_track,
+            scope,
+            energies: Vec::new(),
             hasher: XxHash3_64::default(),
             bytes: Vec::new(),
             frames: 0,
@@ -30,8 +42,15 @@ impl Digest {
     }
 
     pub fn add(&mut self, frame: &Frame) {
-        if self.by_track {
-            frame.tracks.iter().for_each(|track| self.audio(Some(&track.samples)));
+        let stored = frame.tracks.iter().filter(|track| track.id < crate::mixes::FIRST_TRACK);
+        if self.scope == Scope::Tracks {
+            stored.for_each(|track| self.audio(Some(&track.samples)));
+        } else if self.scope == Scope::Levels {
+            self.energies.resize(stored.clone().count(), 0.0);
+            self.energies
+                .iter_mut()
+                .zip(stored)
+                .for_each(|(sum, own)| *sum += own.samples.iter().map(|&x| f64::from(x * x)).sum::<f64>());
         } else {
             frame.beds.iter().for_each(|bed| self.bed(bed, frame));
             frame.objects.iter().for_each(|object| self.object(object, frame));
@@ -41,6 +60,27 @@ impl Digest {
 
     pub fn frames(&self) -> u64 {
         self.frames
+    }
+
+    /// An empty one of the same scope.
+    pub fn twin(&self) -> Self {
+        Self::new(&self.programme, self.scope)
+    }
+
+    /// A warning for each track whose level in `read` is more than 3 dB from its own, unless both are under -70 dBFS.
+    pub fn level_changes(&self, read: &Self) -> Vec<String> {
+        let floor = 1e-7 * self.programme.timing.frame_start(self.frames as i64) as f64;
+        let changes = self
+            .energies
+            .iter()
+            .zip(&read.energies)
+            .map(|(sent, found)| 10.0 * ((found + floor) / (sent + floor)).log10());
+        let warn = |(track, change)| {
+            format!(
+                "stored channel {track} decodes at {change:+.1} dB: Opus does not carry DC, or sound above 20 kHz"
+            )
+        };
+        (1..).zip(changes).filter(|own: &(u32, f64)| own.1.abs() > 3.0).map(warn).collect()
     }
 
     /// The number of frames, and their hash.

@@ -20,15 +20,19 @@ pub enum Format {
     Imf,
     /// ADM BWF of the Dolby Atmos master profile.
     Adm,
+    /// A WAV file with Professional Metadata in bursts, and all presentations.
+    Pmd,
+    /// IAMF v1.1, rendered to channels or ambisonics.
+    Iamf,
 }
 
 impl Format {
     /// Every format.
-    pub const ALL: [Self; 4] = [Self::Iab, Self::Cinema, Self::Imf, Self::Adm];
+    pub const ALL: [Self; 6] = [Self::Iab, Self::Cinema, Self::Imf, Self::Adm, Self::Pmd, Self::Iamf];
 
     /// The ending of its usual file.
     pub fn extension(self) -> &'static str {
-        ["iab", "mxf", "mxf", "wav"][self as usize]
+        ["iab", "mxf", "mxf", "wav", "wav", "mp4"][self as usize]
     }
 
     /// The most objects beside a 7.1.2 bed (ST 2098-2 C.1, RDD 57 8.1.4).
@@ -38,32 +42,54 @@ impl Format {
 
     /// Whether it has this frame rate.
     pub fn has_frame_rate(self, rate: FrameRate) -> bool {
-        self != Self::Cinema || FrameRate::ALL[..6].contains(&rate)
+        match self {
+            Self::Cinema => FrameRate::ALL[..6].contains(&rate),
+            Self::Pmd => soffit_pmd::Grid::rates().any(|own| own == rate),
+            Self::Iamf => true,
+            _ => FrameRate::ALL.contains(&rate),
+        }
     }
 
     /// The sample rate at which it carries audio of any rate.
     pub fn sample_rate_for(self, sample_rate: u32) -> u32 {
-        if sample_rate > 64_000 && self != Self::Cinema { 96_000 } else { 48_000 }
+        if sample_rate > 64_000 && matches!(self, Self::Iab | Self::Imf | Self::Adm) {
+            96_000
+        } else {
+            48_000
+        }
     }
 
     /// The frame rate at which it carries a programme of any rate.
     pub fn frame_rate_for(self, rate: FrameRate) -> FrameRate {
-        let same_sub_blocks = |own: &FrameRate| {
-            own.nominal() * own.sub_blocks() as u32 == rate.nominal() * rate.sub_blocks() as u32
+        let sub_blocks = |own: FrameRate| own.nominal() * own.sub_blocks() as u32;
+        let distance = |&own: &FrameRate| {
+            (
+                own != rate,
+                sub_blocks(own) != sub_blocks(rate),
+                own.nominal().abs_diff(rate.nominal()),
+                own.ratio().1,
+            )
         };
-        match rate {
-            _ if self.has_frame_rate(rate) => rate,
-            FrameRate::Fps23_976 => FrameRate::Fps24,
-            _ => FrameRate::ALL[3..6].iter().copied().find(same_sub_blocks).unwrap_or_default(),
-        }
+        self.frame_rates().into_iter().min_by_key(distance).unwrap_or_default()
+    }
+
+    /// Its frame rates, slowest first.
+    pub fn frame_rates(self) -> Vec<FrameRate> {
+        let mut rates: Vec<FrameRate> =
+            FrameRate::EVERY.into_iter().filter(|&rate| self.has_frame_rate(rate)).collect();
+        rates.sort_by_key(|rate| (rate.nominal(), rate.ratio().1 == 1));
+        rates
     }
 
     /// Refuses a frame rate or sample rate that it lacks.
     pub fn check(self, timing: Timing) -> Result<(), Error> {
         let Timing { sample_rate, frame_rate } = timing;
         if !self.has_frame_rate(frame_rate) {
+            let mut rates: Vec<String> = self.frame_rates().iter().map(ToString::to_string).collect();
+            let last = rates.pop().unwrap_or_default();
             return Err(Error::Refused(format!(
-                "{self} has no {frame_rate} fps: use 24, 25, 30, 48, 50 or 60"
+                "{self} has no {frame_rate} fps: use {} or {last}",
+                rates.join(", ")
             )));
         }
         if self.sample_rate_for(sample_rate) != sample_rate {
@@ -78,14 +104,14 @@ impl Format {
             Self::Iab => &[Profile::St2098_2],
             Self::Cinema => &[Profile::Rdd57, Profile::Rdd29],
             Self::Imf => &[Profile::Imf],
-            Self::Adm => &[],
+            Self::Adm | Self::Pmd | Self::Iamf => &[],
         }
     }
 }
 
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["iab", "cinema", "imf", "adm"][*self as usize])
+        f.pad(["iab", "cinema", "imf", "adm", "pmd", "iamf"][*self as usize])
     }
 }
 

@@ -13,11 +13,11 @@ mod format;
 mod input;
 mod jobs;
 mod journal;
+mod mixes;
 mod options;
 mod output;
 mod preset;
 mod programme;
-mod recover;
 mod report;
 mod retime;
 mod target;
@@ -28,14 +28,17 @@ pub use error::Error;
 pub use export::{Export, Plan};
 pub use format::Format;
 pub use input::{Hints, Input};
-pub use jobs::{Conversion, Rendered, Rendition, convert, convert_with, extract, render};
-pub use options::Options;
+pub use jobs::{
+    Conversion, Rendered, Rendition, convert, convert_metadata, convert_with, extract, recover, render,
+    render_with,
+};
+pub use options::{IamfCodec, IamfSettings, Normalisation, Options, Performer, PmdSettings, Rule};
 pub use preset::Delivery;
 pub use programme::{Programme, Roster, Tags};
-pub use recover::recover;
-pub use report::{Change, Clipping, Entry, Loudness, Quality, Report, Summary, Trace};
+pub use report::{Change, Clipping, Entry, Loudness, Measured, Quality, Report, Summary, Trace};
 pub use soffit_iab::Profile;
 pub use soffit_iab::dlc::Effort;
+pub use soffit_iamf::Layout as IamfLayout;
 pub use target::{Also, Container, Extra, Target};
 
 /// A step of a long job.

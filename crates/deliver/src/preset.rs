@@ -6,7 +6,9 @@ use serde::{Deserialize, Deserializer, Serialize};
 use soffit_render::Layout;
 use soffit_scene::{FrameRate, Timecode, Timing};
 
-use crate::{Also, Effort, Error, Extra, Format, Options, Plan, Tags, Target, text};
+use crate::{
+    Also, Effort, Error, Extra, Format, IamfSettings, Options, Plan, PmdSettings, Rule, Tags, Target, text,
+};
 
 /// The version of the preset layout that this release writes.
 const VERSION: u32 = 1;
@@ -56,6 +58,18 @@ pub struct Delivery {
     /// How hard DLC looks for the smallest form.
     #[serde(default, skip_serializing_if = "is_default")]
     pub effort: Effort,
+    /// The presentation that is monitored, and that formats of a single mix get; without it, the first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub presentation: Option<String>,
+    /// With none, there is one mix, of everything.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub presentations: Vec<Rule>,
+    /// How PMD is written.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pmd: PmdSettings,
+    /// How IAMF is written.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub iamf: IamfSettings,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -96,6 +110,10 @@ impl Default for Delivery {
             main_sound,
             also,
             effort: Effort::default(),
+            presentation: None,
+            presentations: Vec::new(),
+            pmd: PmdSettings::default(),
+            iamf: IamfSettings::default(),
         }
     }
 }
@@ -108,8 +126,8 @@ impl Delivery {
             Self::parse(&text::read(path, text::PRESET_LIMIT)?).map_err(|cause| Error::read(path, cause))?;
         let path = std::path::absolute(path).map_err(|error| Error::read(path, error))?;
         let folder = path.parent().unwrap_or(&path);
-        let extension = if delivery.format == Format::Adm {
-            "wav"
+        let extension = if matches!(delivery.format, Format::Adm | Format::Pmd | Format::Iamf) {
+            delivery.format.extension()
         } else if delivery.main_sound.is_some() {
             "mxf"
         } else {
@@ -164,7 +182,7 @@ impl Delivery {
 
     /// The one of them that carries least.
     pub fn strictest(&self) -> Format {
-        self.formats().find(|&format| format != Format::Iab).unwrap_or(Format::Iab)
+        self.formats().find(|format| !matches!(format, Format::Iab | Format::Iamf)).unwrap_or(self.format)
     }
 
     /// The most objects that all its formats can carry from a project at this sample rate.
@@ -177,13 +195,19 @@ impl Delivery {
         let Self { title, title_version, language, content, .. } = self.clone();
         let tags = Tags { title, title_version, language, content };
         tags.check()?;
+        self.formats().try_for_each(|format| match format {
+            Format::Pmd => self.pmd.check(self.frame_rate, self.presentations.len().max(1)),
+            Format::Iamf => self.iamf.check(),
+            _ => Ok(()),
+        })?;
         self.timecode.map(|timecode| timecode.frame(self.frame_rate)).transpose()?;
         Ok(Plan { frame_rate: Some(self.frame_rate), timecode: self.timecode, tags, ..Plan::default() })
     }
 
     /// The choices that only some formats have.
     pub fn options(&self) -> Options {
-        Options { effort: self.effort }
+        let Self { effort, presentation, presentations, pmd, iamf, .. } = self.clone();
+        Options { effort, presentation, presentations, pmd, iamf, normalise: None }
     }
 
     /// The files to be made. Further ones may be named relative to the first one's folder.

@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
-use soffit_scene::{Bed, Channel, Description, Frame, ParseError, Timing, UseCase};
+use soffit_scene::{
+    Bed, Cast, Channel, Description, Frame, Member, ParseError, Presentation, Role, Timing, UseCase,
+};
 
-use crate::Error;
+use crate::{Error, Performer};
 
 /// The room whose version of a scene goes into formats that hold only one.
 pub(crate) const ROOM: UseCase = UseCase::OVERHEAD_9_1;
@@ -23,6 +25,8 @@ pub struct Programme {
     pub samples: Option<u64>,
     /// What is in it.
     pub roster: Roster,
+    /// What each thing in it is for, and its presentations.
+    pub cast: Cast,
     /// What it is called.
     pub tags: Tags,
     /// What had to change to read it: what, and how.
@@ -48,11 +52,7 @@ impl Tags {
 
     /// Refuses what the user cannot have meant.
     pub fn check(&self) -> Result<(), Error> {
-        if let Some(tag) = self.language.as_ref().filter(|tag| !soffit_mxf::is_language_tag(tag)) {
-            return Err(Error::Refused(format!(
-                "\"{tag}\" is not a language tag: write one such as en or pt-BR"
-            )));
-        }
+        Self::check_language(self.language.as_deref())?;
         if [&self.title, &self.title_version].into_iter().flatten().any(|text| text.chars().count() > 256) {
             return Err(Error::Refused(
                 "a title or its version is longer than the limit of 256 characters".into(),
@@ -62,6 +62,14 @@ impl Tags {
             .iter()
             .try_for_each(|content| ParseError::choose("content", content, &Self::CONTENTS).map(drop))?;
         Ok(())
+    }
+
+    /// Refuses a language that is not an RFC 5646 tag.
+    pub fn check_language(tag: Option<&str>) -> Result<(), Error> {
+        let refuse = |tag| {
+            Err(Error::Refused(format!("\"{tag}\" is not a language tag: write one such as en or pt-BR")))
+        };
+        tag.filter(|tag| !soffit_mxf::is_language_tag(tag)).map_or(Ok(()), refuse)
     }
 
     /// These, with `others` where these have none.
@@ -79,13 +87,109 @@ impl Tags {
 impl Programme {
     /// A 24-bit programme from 00:00:00:00, of unknown length.
     pub fn new(timing: Timing, roster: Roster) -> Self {
-        Self { timing, bits: 24, start: 0, samples: None, roster, tags: Tags::default(), notes: Vec::new() }
+        Self {
+            timing,
+            bits: 24,
+            start: 0,
+            samples: None,
+            roster,
+            cast: Cast::default(),
+            tags: Tags::default(),
+            notes: Vec::new(),
+        }
     }
 
     /// How many samples of a frame are the programme's and not padding.
     pub(crate) fn samples_in(&self, frame: i64) -> usize {
         let left = self.samples.unwrap_or(u64::MAX).saturating_sub(self.timing.frame_start(frame) as u64);
         left.min(self.timing.frame_len(frame) as u64) as usize
+    }
+
+    fn description(&self, member: Member) -> Option<&Description> {
+        match member {
+            Member::Bed(id) => self.roster.beds.iter().find(|bed| bed.id == id).map(|bed| &bed.description),
+            Member::Object(id) => self.roster.objects.get(&id),
+        }
+    }
+
+    /// The name of a bed or object, which is `Bed` or `Object 3` if it has none.
+    pub fn name(&self, member: Member) -> String {
+        let name = self.description(member).and_then(|own| own.name.clone());
+        name.unwrap_or_else(|| {
+            if let Member::Object(id) = member { format!("Object {id}") } else { "Bed".into() }
+        })
+    }
+
+    /// What a bed or object is for. Without a class, its kind of content says whether it is dialogue.
+    pub fn role(&self, member: Member) -> Role {
+        self.cast
+            .roles
+            .get(&member)
+            .cloned()
+            .unwrap_or_default()
+            .with_content(self.description(member).map(|own| own.content).unwrap_or_default())
+    }
+
+    /// Its beds and objects.
+    pub(crate) fn members(&self) -> BTreeSet<Member> {
+        let listed = self.cast.presentations.iter().flat_map(|own| own.members.iter().copied());
+        self.roster
+            .beds
+            .iter()
+            .map(|bed| Member::Bed(bed.id))
+            .chain(self.roster.objects.keys().copied().map(Member::Object))
+            .chain(listed)
+            .collect()
+    }
+
+    pub(crate) fn performers(&self) -> Vec<Performer> {
+        self.members()
+            .into_iter()
+            .map(|member| Performer {
+                name: self.name(member),
+                role: self.role(member),
+                members: vec![member],
+            })
+            .collect()
+    }
+
+    /// Its presentations, or else the one of everything.
+    pub(crate) fn presentations(&self) -> Vec<Presentation> {
+        let whole = || Presentation {
+            number: 1,
+            name: "Main".into(),
+            language: self.tags.language.clone(),
+            members: self.members(),
+        };
+        self.cast
+            .presentations
+            .iter()
+            .cloned()
+            .chain(self.cast.presentations.is_empty().then(whole))
+            .collect()
+    }
+
+    /// It with only one of its presentations.
+    pub(crate) fn select(&self, chosen: &Presentation) -> Self {
+        let (mut own, has_speech) = (self.clone(), |members: &BTreeSet<Member>| {
+            members.iter().any(|&member| self.role(member).class.is_speech())
+        });
+        let roster = &mut own.roster;
+        roster.beds.retain(|bed| chosen.members.contains(&Member::Bed(bed.id)));
+        if roster.beds.len() < self.roster.beds.len() && roster.beds.iter().all(|bed| bed.remaps.is_empty()) {
+            roster.bed.retain(|&channel| {
+                roster.beds.iter().flat_map(|bed| &bed.channels).any(|own| own.channel == channel)
+            });
+        }
+        roster.objects.retain(|&id, _| chosen.members.contains(&Member::Object(id)));
+        roster.most_objects = roster.most_objects.min(roster.objects.len());
+        own.tags.language = chosen.language.clone().or(own.tags.language);
+        own.tags.content = own
+            .tags
+            .content
+            .or((has_speech(&self.members()) && !has_speech(&chosen.members)).then(|| "ME".into()));
+        own.cast.presentations = vec![chosen.clone()];
+        own
     }
 
     /// Its length in frames, if known.

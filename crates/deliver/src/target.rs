@@ -25,6 +25,14 @@ pub enum Container {
     Sound,
     /// A composition playlist, which can only be validated.
     Cpl,
+    /// A WAV file with PMD bursts.
+    Pmd,
+    /// One frame of PMD as KLV or XML, without audio.
+    Metadata,
+    /// A standalone IAMF sequence.
+    Iamf,
+    /// IAMF in an MP4 file.
+    Mp4,
 }
 
 impl fmt::Display for Container {
@@ -37,6 +45,10 @@ impl fmt::Display for Container {
                 "WAV",
                 "main sound track file",
                 "composition playlist",
+                "WAV with PMD",
+                "PMD metadata",
+                "IAMF sequence",
+                "IAMF in MP4",
             ][*self as usize],
         )
     }
@@ -148,19 +160,25 @@ impl Target {
             (None, "iab") => (Format::Iab, Container::Iab),
             (Some(Format::Adm), "wav") => (Format::Adm, Container::Adm),
             (Some(format @ (Format::Cinema | Format::Imf)), "mxf") => (format, Container::Mxf),
-            (Some(format), "iab") if format != Format::Adm => (format, Container::Iab),
+            (Some(Format::Pmd), "wav") => (Format::Pmd, Container::Pmd),
+            (None | Some(Format::Iamf), "iamf") => (Format::Iamf, Container::Iamf),
+            (None | Some(Format::Iamf), "mp4" | "m4a") => (Format::Iamf, Container::Mp4),
+            (Some(format @ (Format::Iab | Format::Cinema | Format::Imf)), "iab") => (format, Container::Iab),
             (None, "mxf") => {
                 return Err(Error::write(path, "say which kind, with --format cinema or --format imf"));
             }
             (None, "wav") => {
                 return Err(Error::write(
                     path,
-                    "say --format adm, or use soffit render for loudspeaker feeds",
+                    "say --format adm or --format pmd, or use soffit render for loudspeaker feeds",
                 ));
             }
-            (None, _) => return Err(Error::write(path, "the name must end in .iab, .mxf or .wav")),
+            (None, _) => {
+                return Err(Error::write(path, "the name must end in .iab, .mxf, .wav, .iamf or .mp4"));
+            }
             (Some(format), _) => {
-                let endings = [".iab", ".mxf or .iab", ".mxf or .iab", ".wav"][format as usize];
+                let endings = [".iab", ".mxf or .iab", ".mxf or .iab", ".wav", ".wav", ".mp4 or .iamf"]
+                    [format as usize];
                 return Err(Error::write(
                     path,
                     format!("the name of a file of the format {format} must end in {endings}"),

@@ -57,3 +57,18 @@ fn decode(bytes: &[u8]) -> Result<String, String> {
     let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
     String::from_utf16(&units).map_err(|_| "it is not valid UTF-16: save it as UTF-8".into())
 }
+
+/// The start of a name that fits in so many bytes, with spaces for its control characters.
+pub(crate) fn clip(name: &str, bytes: usize) -> String {
+    let name = name.replace(char::is_control, " ");
+    name[..name.floor_char_boundary(bytes)].to_owned()
+}
+
+/// The ISO 639-2 code for an RFC 5646 tag.
+pub(crate) fn three_letter_language(tag: &str) -> Option<&'static str> {
+    let code = tag.split('-').next()?.to_lowercase();
+    let language = rust_iso639::from_code_1(&code)
+        .or(rust_iso639::from_code_2t(&code))
+        .or(rust_iso639::from_code_2b(&code))?;
+    Some(language.code_2t).filter(|code| code.len() == 3)
+}

@@ -41,7 +41,7 @@ impl Shelf {
                 factory!("monitor": "Stereo", "Headphones", "Broadcast stereo", "Broadcast 5.1", "Cinema 7.1.2", "Music 7.1.4")
             }
             Self::Delivery => {
-                factory!("delivery": "Cinema 24", "Cinema 25", "Cinema with main sound", "IMF 23.976", "IMF 25", "ADM music", "Full IAB")
+                factory!("delivery": "Cinema 24", "Cinema 25", "Cinema with main sound", "IMF 23.976", "IMF 25", "ADM music", "Full IAB", "PMD 25 EBU", "PMD 29.97 ATSC", "YouTube", "IAMF scalable", "IAMF ambisonics")
             }
         }
     }
@@ -157,7 +157,7 @@ pub fn delivery_text(delivery: &Delivery) -> String {
         .unwrap_or_default()
 }
 
-/// The settings after loading a delivery preset. Destination and range stay unless it gives them.
+/// The settings after loading a delivery preset. Destination, range and presentations stay unless it gives them.
 pub fn delivery_from(source: &str, current: &Delivery) -> Result<Delivery, String> {
     let mut preset = Delivery::parse(source)?;
     let mut own = current.clone();
@@ -165,6 +165,10 @@ pub fn delivery_from(source: &str, current: &Delivery) -> Result<Delivery, Strin
     let folder = own.output.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
     preset.output = preset.output.map(|output| folder.join(output)).or(own.output);
     (preset.start, preset.end) = (preset.start.or(own.start), preset.end.or(own.end));
+    if preset.presentations.is_empty() {
+        (preset.presentations, preset.presentation) =
+            (own.presentations, preset.presentation.or(own.presentation));
+    }
     Ok(preset)
 }
 

@@ -17,6 +17,9 @@ impl Frame {
         let (rate, bits) = (self.timing.sample_rate, self.bits);
         require(matches!(rate, 48_000 | 96_000), || format!("a sample rate of {rate} Hz"))?;
         require(matches!(bits, 16 | 24), || format!("a depth of {bits} bits"))?;
+        require(soffit_scene::FrameRate::ALL.contains(&self.timing.frame_rate), || {
+            format!("{} fps", self.timing.frame_rate)
+        })?;
         let mut head = Writer { bits: BitWriter::default(), frame: self };
         head.bits.write(1, 8);
         head.bits.flag(false);

@@ -88,6 +88,9 @@ pub struct SourceCard {
     pub colour: [u8; 3],
     /// Its kind of content, as in ST 2098-2 Table 22.
     pub content: u8,
+    /// What it is for.
+    #[serde(default)]
+    pub role: soffit_scene::Role,
     /// The saved id of the Master that it remembers.
     pub master: Option<u64>,
     /// The runtime id of a Master that it asks for.
@@ -269,7 +272,11 @@ impl Ring {
     /// For the source: replaces its card.
     pub fn set_card(&self, card: &SourceCard) {
         let name = card.name.chars().take(SourceCard::NAME_LIMIT).collect();
-        self.memory.write(CARD, &SourceCard { name, ..card.clone() });
+        let language = card.role.language.as_ref().map(|tag| tag.chars().take(40).collect());
+        self.memory.write(
+            CARD,
+            &SourceCard { name, role: soffit_scene::Role { language, ..card.role }, ..card.clone() },
+        );
     }
 
     /// The latest answer from any Master.

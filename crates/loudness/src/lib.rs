@@ -3,9 +3,11 @@
 //! A [`Probe`] measures steps of 100 ms and never allocates. A [`Tally`] makes the figures of those
 //! steps, in memory that does not grow with their number. A [`Meter`] is both.
 
+mod limiter;
 mod probe;
 mod tally;
 
+pub use limiter::Limiter;
 pub use probe::{Probe, Step};
 use soffit_scene::Channel;
 pub use tally::Tally;

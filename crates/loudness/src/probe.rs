@@ -6,7 +6,7 @@ use soffit_scene::{Channel, sample};
 use soffit_simd::{Select, Simd, SimdBase, f32x16, f64x8, vectorised};
 
 /// The samples that each point between two samples is worked out from.
-const TAPS: usize = 16;
+pub(crate) const TAPS: usize = 16;
 /// The most channels, and the samples that are measured at a time.
 const CHANNELS: usize = 16;
 const PART: usize = 256;
@@ -48,10 +48,17 @@ fn weight(channel: Channel) -> f64 {
 /// A channel's last `TAPS` samples, then room for a part.
 type Line = [f32; TAPS + PART];
 
+/// Windowed sincs for a quarter, a half and three quarters of a sample.
+pub(crate) fn phases() -> [[f32; TAPS]; 3] {
+    let tap = |offset: f64| {
+        ((PI * offset).sin() / (PI * offset) * (PI * offset / (TAPS + 1) as f64).cos().powi(2)) as f32
+    };
+    [0.25, 0.5, 0.75].map(|late| std::array::from_fn(|at| tap(at as f64 - (TAPS / 2 - 1) as f64 - late)))
+}
+
 /// Measures up to 16 channels.
 pub struct Probe {
     weighting: [Biquad; 2],
-    /// Windowed sincs for a quarter, a half and three quarters of a sample.
     phases: [[f32; TAPS]; 3],
     /// The most that a point between samples can be, over the largest of them.
     overshoot: f32,
@@ -67,11 +74,7 @@ pub struct Probe {
 impl Probe {
     /// A probe for audio at this rate.
     pub fn new(sample_rate: u32) -> Self {
-        let tap = |offset: f64| {
-            ((PI * offset).sin() / (PI * offset) * (PI * offset / (TAPS + 1) as f64).cos().powi(2)) as f32
-        };
-        let phases = [0.25, 0.5, 0.75]
-            .map(|late| std::array::from_fn(|at| tap(at as f64 - (TAPS / 2 - 1) as f64 - late)));
+        let phases = phases();
         Self {
             weighting: k_weighting(sample_rate),
             overshoot: phases[1].iter().map(|tap: &f32| tap.abs()).sum(),

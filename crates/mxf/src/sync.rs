@@ -23,7 +23,7 @@ pub struct Signal {
 impl Signal {
     /// The signal for the main sound file with this asset id. 23.976 fps has none.
     pub fn new(asset: Uuid, rate: FrameRate) -> Option<Self> {
-        (rate != FrameRate::Fps23_976).then_some(Self { asset, rate, frame: 0, packet: 0, polarity: 1.0 })
+        (rate.ratio().1 == 1).then_some(Self { asset, rate, frame: 0, packet: 0, polarity: 1.0 })
     }
 
     /// The next frame's samples at 48 kHz.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use soffit_scene::{Bed, BedChannel, Channel, Frame, Object, Remap, Span, Timing, UseCase, sample};
+use soffit_scene::{Bed, BedChannel, Channel, Frame, Member, Object, Remap, Span, Timing, UseCase, sample};
 
 use crate::{Bus, Gains, Law, Layout, MAX_SPEAKERS, Voice};
 
@@ -42,21 +42,22 @@ impl Renderer {
 
     /// The next frame's samples for each loudspeaker.
     pub fn render(&mut self, frame: &Frame) -> Vec<Vec<f32>> {
-        self.mix(frame, &frame.objects)
+        self.render_where(frame, |_| true)
     }
 
     /// As [`Renderer::render`], leaving out the objects.
     pub fn render_beds(&mut self, frame: &Frame) -> Vec<Vec<f32>> {
-        self.mix(frame, &[])
+        self.render_where(frame, |member| matches!(member, Member::Bed(_)))
     }
 
-    fn mix(&mut self, frame: &Frame, objects: &[Object]) -> Vec<Vec<f32>> {
+    /// As [`Renderer::render`], with only the beds and objects that `plays` says.
+    pub fn render_where(&mut self, frame: &Frame, plays: impl Fn(Member) -> bool) -> Vec<Vec<f32>> {
         let mut playing = Vec::new();
         let mut add = |key, track, steering| {
             let samples = frame.samples(track).filter(|samples| !sample::is_silent(samples));
             playing.push((key, self.voices.remove(&key).unwrap_or_default(), samples, steering));
         };
-        for top @ Bed { id, .. } in &frame.beds {
+        for top @ Bed { id, .. } in frame.beds.iter().filter(|bed| plays(Member::Bed(bed.id))) {
             let Some((bed, remap)) = top.select(self.room) else { continue };
             for (index, channel) in bed.channels.iter().enumerate() {
                 add(
@@ -66,7 +67,7 @@ impl Renderer {
                 );
             }
         }
-        for top in objects {
+        for top in frame.objects.iter().filter(|object| plays(Member::Object(object.id))) {
             if let Some(object) = top.select(self.room) {
                 add(Key::Object(top.id), object.track, Steering::Object(object));
             }

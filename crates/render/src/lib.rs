@@ -4,6 +4,7 @@
 //! into a [`Bus`]; once made, these three never allocate, so the monitor uses them on the audio
 //! thread. [`Renderer`] drives the same three over whole frames.
 
+pub mod ambisonics;
 mod bus;
 mod decorrelate;
 mod extent;

@@ -194,10 +194,12 @@ pub struct Content(pub u8);
 impl Content {
     /// No kind is given. This bit overrides the others.
     pub const NOT_INDICATED: Self = Self(0x01);
+    /// Dialogue alone.
+    pub const DIALOGUE: Self = Self(0x02);
     /// The kinds and their names.
     pub const KINDS: [(Self, &str); 6] = [
         (Self::NOT_INDICATED, "Not indicated"),
-        (Self(0x02), "Dialogue"),
+        (Self::DIALOGUE, "Dialogue"),
         (Self(0x04), "Music"),
         (Self(0x08), "Effects"),
         (Self(0x10), "Foley"),

@@ -4,7 +4,9 @@
 //! ST 2098-2 11.1, gains are linear, and samples are floats with full scale at 1.0, which hold
 //! 24-bit audio exactly.
 
+mod cast;
 mod channel;
+pub mod direction;
 mod finding;
 mod frame;
 mod pan;
@@ -12,6 +14,7 @@ pub mod sample;
 mod timecode;
 mod timing;
 
+pub use cast::{Cast, Class, Headphones, Member, Presentation, Role};
 pub use channel::Channel;
 pub use finding::{Finding, Findings, Severity};
 pub use frame::{
@@ -42,13 +45,15 @@ impl ParseError {
 macro_rules! serde_as_text {
     ($type:ty) => {
         impl serde::Serialize for $type {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
                 serializer.collect_str(self)
             }
         }
 
         impl<'de> serde::Deserialize<'de> for $type {
-            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            fn deserialize<D: serde::Deserializer<'de>>(
+                deserializer: D,
+            ) -> std::result::Result<Self, D::Error> {
                 <String as serde::Deserialize>::deserialize(deserializer)?
                     .parse()
                     .map_err(serde::de::Error::custom)

@@ -49,7 +49,7 @@ impl FromStr for Timecode {
     fn from_str(text: &str) -> Result<Self, ParseError> {
         if text.contains(';') {
             return Err(ParseError(format!(
-                "\"{text}\" is drop-frame timecode, which no IAB frame rate uses"
+                "\"{text}\" is drop-frame timecode, and Soffit drops no frames: give the frame in non-drop timecode"
             )));
         }
         let fields: Option<Vec<u32>> = text.trim().split(':').map(|field| field.parse().ok()).collect();

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use crate::ParseError;
 
-/// The ten frame rates of ST 2098-2, in the order of their codes in Table 17.
+/// The ten frame rates of ST 2098-2, in the order of their codes in Table 17, then three more for broadcast.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
 #[allow(missing_docs)]
 pub enum FrameRate {
@@ -21,10 +21,13 @@ pub enum FrameRate {
     Fps100,
     Fps120,
     Fps23_976,
+    Fps29_97,
+    Fps59_94,
+    Fps119_88,
 }
 
 impl FrameRate {
-    /// Every rate, indexed by its code.
+    /// Every rate of ST 2098-2, indexed by its code.
     pub const ALL: [Self; 10] = [
         Self::Fps24,
         Self::Fps25,
@@ -38,14 +41,20 @@ impl FrameRate {
         Self::Fps23_976,
     ];
 
+    /// Every rate, in the order of their declaration.
+    pub const EVERY: [Self; 13] = {
+        let [a, b, c, d, e, f, g, h, i, j] = Self::ALL;
+        [a, b, c, d, e, f, g, h, i, j, Self::Fps29_97, Self::Fps59_94, Self::Fps119_88]
+    };
+
     /// Frames counted in one second of timecode.
     pub fn nominal(self) -> u32 {
-        [24, 25, 30, 48, 50, 60, 96, 100, 120, 24][self as usize]
+        [24, 25, 30, 48, 50, 60, 96, 100, 120, 24, 30, 60, 120][self as usize]
     }
 
     /// Frames per second, as numerator and denominator.
     pub fn ratio(self) -> (u32, u32) {
-        if self == Self::Fps23_976 { (24_000, 1001) } else { (self.nominal(), 1) }
+        if self as u8 >= Self::Fps23_976 as u8 { (1000 * self.nominal(), 1001) } else { (self.nominal(), 1) }
     }
 
     /// Pan sub blocks in a frame (ST 2098-2 Table 23).
@@ -60,7 +69,10 @@ impl FrameRate {
 
 impl fmt::Display for FrameRate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if *self == Self::Fps23_976 { f.pad("23.976") } else { self.nominal().fmt(f) }
+        match (*self as usize).checked_sub(Self::Fps23_976 as usize) {
+            Some(index) => f.pad(["23.976", "29.97", "59.94", "119.88"][index]),
+            None => self.nominal().fmt(f),
+        }
     }
 }
 
@@ -70,7 +82,9 @@ impl FromStr for FrameRate {
     fn from_str(text: &str) -> Result<Self, ParseError> {
         match text.trim() {
             "23.98" | "24000/1001" => Ok(Self::Fps23_976),
-            text => ParseError::choose("frame rate", text, &Self::ALL),
+            "30000/1001" => Ok(Self::Fps29_97),
+            "60000/1001" => Ok(Self::Fps59_94),
+            text => ParseError::choose("frame rate", text, &Self::EVERY),
         }
     }
 }
@@ -126,7 +140,7 @@ impl Timing {
         self.sub_block_at(sample).div_euclid(self.frame_rate.sub_blocks() as i64)
     }
 
-    /// Samples in a frame. At 48 and 96 kHz all frames are alike.
+    /// Samples in a frame. At the rates of ST 2098-2 all frames are alike.
     pub fn frame_len(self, frame: i64) -> usize {
         (self.frame_start(frame + 1) - self.frame_start(frame)) as usize
     }
@@ -195,7 +209,7 @@ mod tests {
 
     #[test]
     fn every_sample_lies_in_the_sub_block_named_for_it() {
-        for frame_rate in FrameRate::ALL {
+        for frame_rate in FrameRate::EVERY {
             for sample_rate in [44_100, 48_000, 88_200, 96_000] {
                 let timing = Timing { sample_rate, frame_rate };
                 for sample in (-3000..3000).chain(4_000_000_000..4_000_001_000) {

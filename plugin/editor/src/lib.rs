@@ -8,6 +8,7 @@ mod gestures;
 mod master;
 mod panner;
 mod presets;
+mod role;
 mod source;
 pub mod theme;
 mod widgets;

@@ -10,6 +10,7 @@ use soffit_link::{MasterCard, Standing};
 use soffit_render::Output;
 use soffit_scene::Content;
 
+use crate::role::RoleDialog;
 use crate::theme::{self, ERROR, GOOD, ROW, WARNING};
 use crate::widgets::layout::{Cut, banner, card};
 use crate::widgets::{controls, field, meter};
@@ -22,12 +23,19 @@ pub(crate) struct SourceModel {
     pub view: OwnView,
     /// The level shown for each input.
     pub levels: Vec<f32>,
+    role: RoleDialog,
     polls: u32,
 }
 
 impl SourceModel {
     pub fn new(source: Arc<Source>) -> Self {
-        Self { view: OwnView::default(), levels: vec![0.0; source.meters().len()], source, polls: 0 }
+        Self {
+            view: OwnView::default(),
+            levels: vec![0.0; source.meters().len()],
+            source,
+            role: RoleDialog::default(),
+            polls: 0,
+        }
     }
 
     pub fn poll(&mut self) -> bool {
@@ -95,7 +103,7 @@ impl SourceModel {
     }
 
     /// Says whether the user changed anything.
-    fn identity(&self, ui: &mut Ui, with_content: bool) -> bool {
+    fn identity(&mut self, ui: &mut Ui, with_content: bool) -> bool {
         let (rect, swatch) = ui.allocate_exact_size(vec2(ROW, ROW), Sense::click());
         ui.painter().circle_filled(rect.center(), if swatch.hovered() { 9.0 } else { 8.0 }, self.colour());
         let swatch = controls::named(swatch, "Colour").on_hover_text("Its colour here and in the Master.");
@@ -131,7 +139,8 @@ impl SourceModel {
         with_content.then(|| ui.colored_label(theme::DIM, "  Kind"));
         let content = with_content.then(|| ui.allocate_ui(vec2(140.0, ROW), menu).inner).flatten();
         content.inspect(|&content| self.source.set_content(content));
-        colour.is_some() || name.is_some() || content.is_some()
+        let role = self.role.show(ui, &self.view.role).map(|role| self.source.set_role(role));
+        colour.is_some() || name.is_some() || content.is_some() || role.is_some()
     }
 }
 

@@ -5,8 +5,10 @@ pub mod compression;
 mod editors;
 mod gains;
 mod hosts;
+mod iamf;
 mod monitor;
 mod mxf;
+mod pmd;
 mod streams;
 
 use std::ffi::OsStr;
@@ -29,12 +31,14 @@ pub struct Suite {
 
 type Group = fn(&mut Suite) -> Result<()>;
 
-const GROUPS: [(&str, Group); 8] = [
+const GROUPS: [(&str, Group); 10] = [
     ("streams", streams::run),
     ("gains", gains::run),
     ("compression", compression::run),
     ("mxf", mxf::run),
     ("adm", adm::run),
+    ("pmd", pmd::run),
+    ("iamf", iamf::run),
     ("monitor", monitor::run),
     ("editors", editors::run),
     ("hosts", hosts::run),

@@ -222,3 +222,50 @@ fn a_bad_sofa_file_a_busy_port_and_an_override_are_shown() {
     rig.click("Release");
     assert!(!rig.shows("OSC overrides"));
 }
+
+#[test]
+fn presentations_are_made_heard_and_exported_with_a_few_clicks() {
+    let mut rack = two_sources();
+    let voice = rack.add(Kind::Panner, "Voice", &[(X, "0")], Arc::new(|_, _| 0.125));
+    let mut own = Rig::new(
+        |library| soffit_editor::PannerPanel::new(voice.clone(), library),
+        soffit_engine::panner::ALL,
+        &[],
+    );
+    own.click("Role");
+    own.pick("Class", "Dialogue");
+    own.type_in("Language", "not one");
+    assert!(own.shows("is not a language tag"));
+    own.type_in("Language", "es");
+    own.pick("Headphones", "Binaural, far");
+    own.click("Done");
+    assert_eq!(voice.view().role.language.as_deref(), Some("es"));
+
+    let mut rig = rig(&rack);
+    rig.click("Presentations");
+    rig.click("Add a presentation");
+    rig.type_in("Name of presentation 1", "English");
+    assert_eq!(settled(&mut rack), [0.625, 0.25]);
+    rig.type_in("Language of presentation 1", "en");
+    rig.click("With Flute");
+    assert_eq!(settled(&mut rack), [0.5, 0.0]);
+    rig.click("Add a presentation");
+    rig.click("With dialogue");
+    assert_eq!(settled(&mut rack), [0.5, 0.25]);
+    rig.click("With Voice");
+    rig.pick("Presentation", "English");
+    assert_eq!(settled(&mut rack), [0.5, 0.0]);
+
+    rig.click("Export");
+    rig.pick("Delivery presets", "PMD 25 EBU");
+    rig.pick("Tracks", "8");
+    assert!(rig.shows("need at least") && rig.shows("Presentations: 2"));
+    rig.pick("Format", "iamf");
+    rig.pick("Codec", "FLAC");
+    rig.pick("Render to", "2.0, then 5.1");
+    rig.type_in("Destination", &rig.folder.path().join("mix.mp4").display().to_string());
+    rig.type_in("End", "00:00:00:20");
+    rig.click("Arm export");
+    rack.play(48_000);
+    rig.wait_for("Exported and verified: mix.mp4");
+}

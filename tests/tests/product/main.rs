@@ -8,6 +8,7 @@ mod full_scene;
 mod mix_check;
 mod mixing;
 mod monitoring;
+mod presentations;
 mod processes;
 mod random;
 mod ranges;

@@ -3,7 +3,9 @@
 mod adm;
 mod deliverables;
 mod iab;
+mod iamf;
 mod limits;
+mod pmd;
 mod wav;
 
 use std::path::PathBuf;

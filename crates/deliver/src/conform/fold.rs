@@ -22,7 +22,7 @@ impl Fold {
     pub fn new(layout: Layout, scene: &Programme, sync: Option<sync::Signal>) -> Self {
         let speakers = layout.speakers();
         let roster = Roster { bed: speakers.to_vec(), ..Roster::default() };
-        let programme = Programme { bits: 24, roster, ..scene.clone() };
+        let programme = Programme { bits: 24, roster, cast: Default::default(), ..scene.clone() };
         Self { renderer: Renderer::new(layout, scene.timing), speakers, programme, sync, index: 0 }
     }
 

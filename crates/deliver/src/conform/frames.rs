@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use soffit_scene::{Annotation, Bed, BedChannel, Content, Description, Frame, Object, Span, Track, sample};
 
+use super::budget::Packer;
 use super::flatten::Flattener;
 use super::{Fader, Kind, Log};
-use crate::{Error, Format, Programme};
+use crate::{Error, Format, Options, Programme};
 
 /// Characters in an AudioDescriptionText (ST 2098-2 C.1).
 const TEXT_LIMIT: usize = 63;
@@ -18,6 +19,7 @@ pub(crate) struct Conformer {
     pub programme: Programme,
     pub log: Log,
     flattener: Option<Flattener>,
+    packer: Option<Packer>,
     faders: HashMap<u32, Fader>,
     widened: bool,
     index: i64,
@@ -26,11 +28,18 @@ pub(crate) struct Conformer {
 }
 
 impl Conformer {
-    pub fn new(format: Format, input: &Programme) -> Result<Self, Error> {
-        let flattener = (format != Format::Iab).then(|| Flattener::new(format, input)).transpose()?;
-        let programme = match &flattener {
-            Some(flattener) => Programme { bits: 24, roster: flattener.roster(), ..input.clone() },
-            None => input.clone(),
+    pub fn new(format: Format, input: &Programme, options: &Options) -> Result<Self, Error> {
+        let packer = (format == Format::Pmd).then(|| Packer::new(input, &options.pmd)).transpose()?;
+        let flattener = matches!(format, Format::Cinema | Format::Imf | Format::Adm)
+            .then(|| Flattener::new(format, input))
+            .transpose()?;
+        let programme = match (&flattener, &packer) {
+            (Some(flattener), _) => {
+                Programme { bits: 24, roster: flattener.roster(), cast: Default::default(), ..input.clone() }
+            }
+            (_, Some(packer)) => packer.programme.clone(),
+            _ if format == Format::Iamf => Programme { bits: 24, ..input.clone() },
+            _ => input.clone(),
         };
         let widened = programme.bits != input.bits;
         Ok(Self {
@@ -38,6 +47,7 @@ impl Conformer {
             programme,
             log: Log::default(),
             flattener,
+            packer,
             faders: HashMap::new(),
             widened,
             index: 0,
@@ -53,6 +63,9 @@ impl Conformer {
         }
         if let Some(flattener) = &mut self.flattener {
             frame = flattener.flatten(frame, self.programme.timing.frame_len(self.index), &mut self.log)?;
+        }
+        if let Some(packer) = &mut self.packer {
+            frame = packer.pack(frame, self.programme.timing.frame_len(self.index), &mut self.log);
         }
         unshare(&mut frame);
         let mut faders = std::mem::take(&mut self.faders);
@@ -88,6 +101,10 @@ impl Conformer {
             }
         }
         self.faders.insert(object.id, fader);
+        if let (Format::Pmd, [first, rest @ ..]) = (self.format, &mut object.pans[..]) {
+            kinds.extend(rest.iter().any(|pan| pan.spread != first.spread).then_some(Kind::Size));
+            rest.iter_mut().for_each(|pan| pan.spread = first.spread);
+        }
         kinds.sort();
         kinds.dedup();
         let name = self.carried_name(&object.description);
@@ -102,7 +119,10 @@ impl Conformer {
     /// The name that the format can carry, if that is not the name as it stands.
     fn carried_name(&self, description: &Description) -> Option<String> {
         let name = description.name.as_ref()?;
-        if self.format == Format::Adm {
+        if matches!(self.format, Format::Pmd | Format::Iamf) {
+            return Some(crate::text::clip(name, soffit_pmd::limits::NAME_BYTES))
+                .filter(|own| own != name && self.format == Format::Pmd);
+        } else if self.format == Format::Adm {
             return (name.chars().count() > TEXT_LIMIT + 1)
                 .then(|| name.chars().take(TEXT_LIMIT + 1).collect());
         }
@@ -160,7 +180,7 @@ impl Conformer {
     }
 }
 
-fn subject(object: &Object) -> String {
+pub(super) fn subject(object: &Object) -> String {
     match &object.description.name {
         Some(name) => format!("object {} \"{name}\"", object.id),
         None => format!("object {}", object.id),

@@ -31,6 +31,16 @@ pub enum Kind {
     Input,
     SampleRate,
     FrameRate,
+    Presentation,
+    Unheard,
+    Folded,
+    Size,
+    NotInPmd,
+    NoLfe,
+    Rendered,
+    NoHeight,
+    NoSpeech,
+    Lossy,
 }
 
 impl Kind {
@@ -54,6 +64,16 @@ impl Kind {
             Self::NotANumber => "samples that were not numbers became silence",
             Self::Input => "the scene has no exact place for it",
             Self::SampleRate => "it is resampled, with no shift in time",
+            Self::Presentation => "the file holds only this presentation",
+            Self::Unheard => "it is in no presentation, and is left out",
+            Self::Folded => "there is no track for it, so it is rendered into the bed",
+            Self::Size => "spread becomes one size for each frame, either flat or with height",
+            Self::NotInPmd => "snap, zones and decorrelation are not carried",
+            Self::NoLfe => "the layout has no LFE, so this is left out",
+            Self::Rendered => "beds and objects are rendered to it",
+            Self::NoHeight => "IAMF leaves the overhead channels out of a layer that has none",
+            Self::NoSpeech => "no source is of a spoken class, so there is no second element",
+            Self::Lossy => "Opus is lossy, so reading back compares only length and levels",
             Self::FrameRate => "it is cut into other frames; speed and length stay the same",
         }
     }

@@ -13,12 +13,16 @@ pub struct Conformed {
     /// The gain that must go into the audio instead.
     pub audio_gain: f32,
     changed: [bool; 5],
+    format: Format,
 }
 
 impl Conformed {
     /// What had to change, beyond rounding to the format's resolution.
     pub fn changes(&self) -> impl Iterator<Item = Kind> + use<> {
-        let kinds = [Kind::Gain, Kind::Spread, Kind::Snap, Kind::Zones, Kind::Decorrelation];
+        let kinds = match self.format {
+            Format::Pmd => [Kind::Gain, Kind::Size, Kind::NotInPmd, Kind::NotInPmd, Kind::NotInPmd],
+            _ => [Kind::Gain, Kind::Spread, Kind::Snap, Kind::Zones, Kind::Decorrelation],
+        };
         kinds.into_iter().zip(self.changed).filter_map(|(kind, changed)| changed.then_some(kind))
     }
 }
@@ -30,11 +34,22 @@ impl Conformed {
 pub fn pan(format: Format, wanted: &Pan) -> Conformed {
     let coded = soffit_iab::round_pan(wanted);
     let gain = if wanted.gain.is_finite() { wanted.gain.max(0.0) } else { 0.0 };
-    if format == Format::Iab {
+    if format == Format::Pmd {
+        let pan = soffit_pmd::round_pan(wanted);
+        let resized = pan.spread.iter().zip(coded.spread).any(|(own, wanted)| (own - wanted).abs() > 0.02);
+        let others = coded.snap.is_some() || coded.fine_zones() != [1.0; 19] || coded.decorrelation != 0.0;
+        return Conformed {
+            pan,
+            audio_gain: gain,
+            changed: [gain != 1.0, resized, others, false, false],
+            format,
+        };
+    } else if matches!(format, Format::Iab | Format::Iamf) {
         return Conformed {
             pan: coded,
             audio_gain: gain.max(1.0),
-            changed: [gain > 1.0, false, false, false, false],
+            changed: [gain > 1.0 && format == Format::Iab, false, false, false, false],
+            format,
         };
     }
     let mut pan =
@@ -58,7 +73,7 @@ pub fn pan(format: Format, wanted: &Pan) -> Conformed {
         zones_changed,
         pan.decorrelation != coded.decorrelation,
     ];
-    Conformed { pan, audio_gain: gain, changed }
+    Conformed { pan, audio_gain: gain, changed, format }
 }
 
 /// The Profile 1 set with the least squared difference. A tie goes to the earlier set.

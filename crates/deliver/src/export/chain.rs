@@ -1,22 +1,25 @@
-//! The steps from the input's frames to one file: retime, conform, fold down, write.
+//! The steps from the input's frames to one file: select, retime, conform, render, write.
 
 use std::fs::File;
 
 use soffit_mxf::sync;
-use soffit_scene::{Frame, Timecode};
+use soffit_scene::{Frame, Presentation, Timecode};
 
 use super::Plan;
-use crate::conform::{Conformer, Fold, Kind};
-use crate::digest::Digest;
+use crate::conform::{Conformer, Fold, Kind, Mixdown};
+use crate::digest::{Digest, Scope};
 use crate::output::{self, Sink};
 use crate::retime::Retimer;
-use crate::{Change, Container, Error, Options, Programme, Report, Summary, Target};
+use crate::{Change, Container, Error, Format, Options, Programme, Report, Summary, Target};
 
 pub(super) struct Chain {
+    /// The presentation to keep, before conforming or after it.
+    chosen: [Option<Presentation>; 2],
     retimer: Option<Retimer>,
     /// Absent where frames are copied.
     conformer: Option<Conformer>,
     fold: Option<Fold>,
+    mixdown: Option<Mixdown>,
     sink: Box<dyn Sink>,
     /// What the file holds.
     pub programme: Programme,
@@ -52,21 +55,73 @@ impl Chain {
         ] {
             notes.extend(changed.then_some((kind, subject, kind.text())));
         }
+        let (wanted, is_master) = (options.presentation.as_deref(), target.layout.is_none());
+        // A fold-down of PMD is made after the budget, which depends on all presentations.
+        let keeps_all = target.format == Format::Pmd
+            || (target.format == Format::Iamf && is_master && !options.iamf.only_chosen);
+        let chosen = input.cast.choose(wanted)?;
+        let place = input.cast.presentations.iter().position(|own| Some(own) == chosen);
+        let before = chosen.filter(|_| !keeps_all).cloned();
+        let others = before.iter().filter(|_| input.cast.presentations.len() > 1);
+        notes.extend(
+            others.map(|own| (Kind::Presentation, format!("{:?}", own.name), Kind::Presentation.text())),
+        );
+        let mut input = before.as_ref().map_or_else(|| input.clone(), |own| input.select(own));
+        if !matches!(target.format, Format::Pmd | Format::Iamf) {
+            input.cast.presentations.clear();
+        }
+        let input = &input;
         let retimer = (from != to).then(|| Retimer::new(input, plan.origin, to)).transpose()?;
         let mut programme = retimer.as_ref().map_or(input, |retimer| &retimer.programme).clone();
         programme.start =
             plan.timecode.map_or(Ok(programme.start), |timecode| timecode.frame(to.frame_rate))?;
-        let conformer = (!copies).then(|| Conformer::new(target.format, &programme)).transpose()?;
+        let conformer = (!copies).then(|| Conformer::new(target.format, &programme, options)).transpose()?;
         let programme = conformer.as_ref().map_or(programme, |conformer| conformer.programme.clone());
 
+        let after = place
+            .filter(|_| keeps_all && !is_master)
+            .map(|place| programme.cast.presentations[place].clone());
+        let mixdown = (target.format == Format::Iamf && is_master)
+            .then(|| Mixdown::new(&programme, &options.iamf))
+            .transpose()?;
+        notes.extend(
+            mixdown
+                .iter()
+                .flat_map(|own| &own.notes)
+                .map(|(kind, subject)| (*kind, subject.clone(), kind.text())),
+        );
+        let programme = mixdown.as_ref().map_or(programme, |own| own.programme.clone());
         let asset = uuid::Uuid::new_v4();
         let signal = sync::Signal::new(asset, to.frame_rate).filter(|_| target.container == Container::Sound);
         let fold = target.layout.map(|layout| Fold::new(layout, &programme, signal));
         let programme = fold.as_ref().map_or(programme, |fold| fold.programme.clone());
-        let sink = output::open(target, &programme, options, asset, file)
-            .map_err(|error| Error::write(&target.path, error))?;
-        let digest = Digest::new(&programme, fold.is_some());
-        Ok(Self { retimer, conformer, fold, sink, programme, digest, notes, path: target.path.clone() })
+        let sink = output::open(
+            target,
+            &programme,
+            options,
+            mixdown.as_ref().map(|own| &own.descriptors),
+            asset,
+            file,
+        )
+        .map_err(|error| Error::write(&target.path, error))?;
+        let scope = match (&mixdown, &fold) {
+            (Some(_), _) if !options.iamf.codec.coded().is_lossless() => Scope::Levels,
+            (None, None) => Scope::Scene,
+            _ => Scope::Tracks,
+        };
+        let (digest, chosen) = (Digest::new(&programme, scope), [before, after]);
+        Ok(Self {
+            chosen,
+            retimer,
+            conformer,
+            fold,
+            mixdown,
+            sink,
+            programme,
+            digest,
+            notes,
+            path: target.path.clone(),
+        })
     }
 
     /// Takes the next frames, each with its IAB bytes if those are to be copied.
@@ -78,7 +133,8 @@ impl Chain {
             });
         }
         let mut ready = Vec::new();
-        for (frame, _) in frames {
+        for (mut frame, _) in frames {
+            self.chosen[0].iter().for_each(|own| own.select(&mut frame));
             match &mut self.retimer {
                 Some(retimer) => ready.extend(retimer.push(frame)?),
                 None => ready.push(frame),
@@ -98,6 +154,10 @@ impl Chain {
         let mut conformed = Vec::new();
         for frame in frames {
             let mut frame = conformer.conform(frame)?;
+            self.chosen[1].iter().for_each(|own| own.select(&mut frame));
+            if let Some(mixdown) = &mut self.mixdown {
+                frame = mixdown.render(&frame, &mut conformer.log);
+            }
             if let Some(fold) = &mut self.fold {
                 frame = fold.render(&frame, &mut conformer.log);
             }
@@ -116,8 +176,8 @@ impl Chain {
         )
     }
 
-    /// Completes the file, and tells the report what it holds and what was changed.
-    pub fn finish(self, report: &mut Report) -> Result<(), Error> {
+    /// Completes the file, and tells the report what it holds and what was changed. Gives its digest.
+    pub fn finish(self, report: &mut Report) -> Result<Digest, Error> {
         let (rate, frames) = (self.programme.timing.frame_rate, self.digest.frames());
         let [first, last] =
             [0, frames.saturating_sub(1)].map(|frame| Timecode::of_frame(self.programme.start + frame, rate));
@@ -133,6 +193,6 @@ impl Chain {
             report.clipping = log.clipping(rate);
             report.warnings.extend(report.clipping.iter().map(ToString::to_string));
         }
-        self.sink.finish().map_err(|error| Error::write(&self.path, error))
+        self.sink.finish().map(|()| self.digest).map_err(|error| Error::write(&self.path, error))
     }
 }

@@ -5,7 +5,6 @@ use soffit_scene::Frame;
 use super::Plan;
 use super::chain::Chain;
 use crate::destination::{Destination, beside};
-use crate::digest::Digest;
 use crate::{Container, Error, Existing, Hints, Input, Options, Profile, Programme, Report, Target, Watch};
 
 pub(super) struct Job {
@@ -56,8 +55,8 @@ impl Job {
             report.errors.extend(report.errors.is_empty().then(|| "there was nothing to write".to_owned()));
             return flushed;
         };
-        let (programme, written) = (chain.programme.clone(), chain.digest.value());
-        flushed.and(chain.finish(report))?;
+        let programme = chain.programme.clone();
+        let written = flushed.and(chain.finish(report))?;
         if !report.errors.is_empty() {
             return self.destination.sync();
         }
@@ -67,7 +66,7 @@ impl Job {
             frame_rate: Some(programme.timing.frame_rate),
             channels: layout.map(|layout| layout.speakers().to_vec()),
         };
-        let mut read = Digest::new(&programme, layout.is_some());
+        let mut read = written.twin();
         let input = Input::open_with(&self.destination.partial, &hints)?;
         // Syncing only waits for the disk, so the check goes on meanwhile.
         std::thread::scope(|scope| {
@@ -75,7 +74,8 @@ impl Job {
             let examined = report.examine(&input, &programme, profiles, watch, &mut |frame| read.add(frame));
             syncing.join().unwrap_or_else(|_| self.destination.sync()).and(examined)
         })?;
-        report.verified = read.value() == written;
+        report.verified = read.value() == written.value();
+        report.warnings.extend(written.level_changes(&read));
         if !report.verified {
             return Err(self.destination.error("what was read back from disk differs from what was written"));
         }

@@ -119,6 +119,20 @@ impl Export {
                 Err(error) => reports[index].warnings.push(error.to_string()),
             }
         }
+        for (_, report) in self
+            .jobs
+            .iter()
+            .zip(&mut reports)
+            .filter(|(job, report)| report.ok && job.target.container == Container::Pmd)
+        {
+            let path = beside(&report.file, ".pmd.xml");
+            match Input::open(&report.file)
+                .and_then(|input| crate::convert_metadata(&input, &path, Existing::Replace))
+            {
+                Ok(_) => report.metadata = Some(path.display().to_string()),
+                Err(error) => report.warnings.push(error.to_string()),
+            }
+        }
         self.jobs.iter().zip(&mut reports).for_each(|(job, report)| job.save(report));
         Ok(reports)
     }

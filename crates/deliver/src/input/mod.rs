@@ -2,7 +2,10 @@
 
 mod batch;
 mod iab;
+mod iamf;
+mod metadata;
 mod pcm;
+mod pmd;
 mod sound;
 
 use std::fs::File;
@@ -36,6 +39,10 @@ enum Source {
     Mxf(Box<TrackFile>),
     Pcm(Box<pcm::Pcm>),
     Cpl,
+    Pmd(pmd::Stream),
+    /// With its set, if it is KLV.
+    Metadata(Box<(soffit_pmd::Model, Option<soffit_pmd::Set>)>),
+    Iamf(Box<iamf::Stream>),
 }
 
 /// A file of a known kind.
@@ -64,7 +71,7 @@ impl Input {
     pub fn open_with(path: &Path, hints: &Hints) -> Result<Self, Error> {
         let mut head = Vec::new();
         let mut file = File::open(path).map_err(|error| Error::read(path, error))?;
-        file.by_ref().take(64).read_to_end(&mut head).map_err(|error| Error::read(path, error))?;
+        file.by_ref().take(1 << 16).read_to_end(&mut head).map_err(|error| Error::read(path, error))?;
         let source = match head.as_slice() {
             [] => return Err(Error::read(path, "the file is empty")),
             head if soffit_iab::recognises(head) => Source::Iab,
@@ -74,12 +81,31 @@ impl Input {
                     _ => Error::read(path, error),
                 })?))
             }
-            head if soffit_wav::recognises(head) => Source::Pcm(Box::new(pcm::Pcm::open(path, hints)?)),
+            head if soffit_wav::recognises(head) => {
+                let pcm = pcm::Pcm::open(path, hints)?;
+                let bursts = (pcm.document.is_none() && hints.channels.is_none())
+                    .then(|| pmd::Stream::find(path))
+                    .transpose()?
+                    .flatten();
+                bursts.map_or(Source::Pcm(Box::new(pcm)), Source::Pmd)
+            }
+            head if soffit_iamf::recognises(head) => Source::Iamf(Box::new(iamf::Stream::open(
+                path,
+                &mut file,
+                hints.frame_rate.unwrap_or_default(),
+            )?)),
+            head if soffit_pmd::recognises(head) => Source::Metadata(Box::new(metadata::read(path, true)?)),
+            // Without its zeros, UTF-16 shows its element names too.
+            head if is_xml(head)
+                && soffit_pmd::xml::recognises(&String::from_utf8_lossy(head).replace('\0', "")) =>
+            {
+                Source::Metadata(Box::new(metadata::read(path, false)?))
+            }
             head if is_xml(head) => Source::Cpl,
             _ => {
                 return Err(Error::read(
                     path,
-                    "frame 0, byte 0: this is not an IAB stream, an MXF track file, a WAV file or a CPL",
+                    "frame 0, byte 0: this is not an IAB stream, an MXF track file, a WAV file, a CPL, PMD or IAMF",
                 ));
             }
         };
@@ -100,6 +126,10 @@ impl Input {
             Source::Pcm(pcm) if pcm.document.is_some() => Container::Adm,
             Source::Pcm(_) => Container::Wav,
             Source::Cpl => Container::Cpl,
+            Source::Pmd(_) => Container::Pmd,
+            Source::Metadata(_) => Container::Metadata,
+            Source::Iamf(own) if own.sequence.is_mp4() => Container::Mp4,
+            Source::Iamf(_) => Container::Iamf,
         }
     }
 
@@ -139,6 +169,11 @@ impl Input {
     pub fn scan(&self, watch: Watch) -> Result<Programme, Error> {
         let mut programme = match (&self.source, self.container()) {
             (Source::Pcm(pcm), _) => return pcm.programme(&self.path),
+            (Source::Pmd(own), _) => return own.scan(self, watch),
+            (Source::Iamf(own), _) => return own.scan(self, watch),
+            (Source::Metadata(_), _) => {
+                return metadata::programme(&self.model()?).map_err(|why| self.damaged(why));
+            }
             (Source::Mxf(file), Container::Sound) => sound::scan(self, file, watch)?,
             _ => iab::scan(self, watch)?,
         };
@@ -156,6 +191,61 @@ impl Input {
         mut take: impl FnMut(soffit_iab::Frame) -> Result<(), Error>,
     ) -> Result<(), Error> {
         iab::coded(self)?.try_for_each(|item| take(item?.0))
+    }
+
+    /// Gives the coded fields of PMD or IAMF as JSON, mostly a frame at a time. Says whether it is one of those.
+    pub fn each_fields(
+        &self,
+        mut take: impl FnMut(serde_json::Value) -> Result<(), Error>,
+    ) -> Result<bool, Error> {
+        match &self.source {
+            Source::Pmd(own) => own.fields(self, &mut take),
+            Source::Iamf(own) => own.fields(self, &mut take),
+            Source::Metadata(own) if own.1.is_some() => take(serde_json::json!(own.1)),
+            _ => return Ok(false),
+        }
+        .map(|()| true)
+    }
+
+    /// What its kind of file says of itself that a [`Programme`] has no place for, each after its heading.
+    pub fn facts(&self) -> Vec<(&'static str, String)> {
+        match &self.source {
+            Source::Pmd(own) => own.facts(self),
+            Source::Iamf(own) => own.facts(),
+            Source::Metadata(own) => metadata::facts(&own.0),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Its first frame of PMD, which has no errors.
+    pub(crate) fn model(&self) -> Result<soffit_pmd::Model, Error> {
+        match &self.source {
+            Source::Pmd(own) => own.model(self),
+            Source::Metadata(own) => own
+                .0
+                .first_error(None, &|_| true)
+                .map_or_else(|| Ok(own.0.clone()), |why| Err(self.damaged(why))),
+            _ => Err(Error::read(&self.path, "it has no PMD; make that first, with --format pmd")),
+        }
+    }
+
+    /// With PMD bursts, its channels and how many of them those take.
+    pub(crate) fn burst_channels(&self) -> Option<(usize, usize)> {
+        if let Source::Pmd(own) = &self.source { Some((own.channels, own.carrier.width)) } else { None }
+    }
+
+    pub(crate) fn require_audio(&self) -> Result<(), Error> {
+        let why =
+            "it is metadata without audio: it can be inspected, validated, and converted to .xml or .klv";
+        if matches!(self.source, Source::Metadata(_)) { Err(Error::read(&self.path, why)) } else { Ok(()) }
+    }
+
+    /// The same file decoded for some loudspeakers, if that makes a difference to it.
+    pub(crate) fn for_speakers(&self, speakers: &'static [Channel]) -> Option<Self> {
+        let Source::Iamf(own) = &self.source else { return None };
+        let mut own = own.clone();
+        own.speakers = Some(speakers);
+        Some(Self { path: self.path.clone(), source: Source::Iamf(own), whole: None, done: 0.into() })
     }
 
     /// Gives each frame, decoded.
@@ -184,8 +274,11 @@ impl Input {
     }
 
     fn frames(&self, with_bytes: bool) -> Result<Frames<'_>, Error> {
+        self.require_audio()?;
         match (&self.source, self.container()) {
             (Source::Pcm(pcm), _) => pcm.frames(self),
+            (Source::Pmd(own), _) => own.frames(self),
+            (Source::Iamf(own), _) => own.frames(self),
             (Source::Mxf(file), Container::Sound) => sound::frames(self, file),
             _ => iab::frames(self, with_bytes),
         }
@@ -221,14 +314,27 @@ impl Input {
             return soffit_mxf::cpl::check(&crate::text::read(&self.path, CPL_LIMIT)?)
                 .map_err(|cause| Error::read(&self.path, cause));
         }
-        self.each_frame(Stage::Checking, watch, |frame| {
-            take.iter_mut().for_each(|take| take(&frame));
-            Ok(())
-        })?;
+        // These checks go on after a fault, where decoding would stop.
+        let checked = match &self.source {
+            Source::Pmd(own) => Some(own.check(self, watch)?),
+            Source::Iamf(own) => Some(own.check(self, watch)?),
+            Source::Metadata(own) => {
+                let mut findings = soffit_scene::Findings::default();
+                own.0.check(None, &|_| true, &mut findings);
+                Some(findings.into_list())
+            }
+            _ => None,
+        };
+        if checked.is_none() || take.is_some() {
+            self.each_frame(Stage::Checking, watch, |frame| {
+                take.iter_mut().for_each(|take| take(&frame));
+                Ok(())
+            })?;
+        }
         Ok(match &self.source {
             Source::Mxf(file) => sound::check(self, file)?,
             Source::Pcm(pcm) => pcm.document.iter().flat_map(soffit_adm::Document::findings).collect(),
-            _ => Vec::new(),
+            _ => checked.unwrap_or_default(),
         })
     }
 

@@ -31,7 +31,7 @@ enum Place {
     Object(Position),
 }
 
-fn wav_error(path: &Path, error: soffit_wav::Error) -> Error {
+pub(super) fn wav_error(path: &Path, error: soffit_wav::Error) -> Error {
     if matches!(error, soffit_wav::Error::Malformed { .. }) {
         Error::damaged(path, error)
     } else {
@@ -47,7 +47,7 @@ fn adm_error(path: &Path, error: soffit_adm::Error) -> Error {
     }
 }
 
-fn reader(path: &Path) -> Result<soffit_wav::Reader<File>, Error> {
+pub(super) fn reader(path: &Path) -> Result<soffit_wav::Reader<File>, Error> {
     soffit_wav::Reader::new(File::open(path).map_err(|error| Error::read(path, error))?)
         .map_err(|error| wav_error(path, error))
 }

@@ -1,7 +1,9 @@
 //! Writers: from conformed frames to a file.
 
 mod iab;
+mod iamf;
 mod pcm;
+mod pmd;
 
 use std::fs::File;
 use std::io;
@@ -34,14 +36,24 @@ pub(crate) trait Sink: Send {
     fn finish(self: Box<Self>) -> io::Result<()>;
 }
 
-/// Starts a file. `asset` is its id, should it be a track file.
+/// Starts a file. `asset` is its id, should it be a track file or PMD. With `descriptors` it is IAMF.
 pub(crate) fn open(
     target: &Target,
     programme: &Programme,
     options: &Options,
+    descriptors: Option<&soffit_iamf::Descriptors>,
     asset: Uuid,
     file: File,
 ) -> io::Result<Box<dyn Sink>> {
+    if let Some(descriptors) = descriptors {
+        return Ok(Box::new(iamf::IamfSink::new(
+            programme,
+            descriptors,
+            options.iamf.bitrate,
+            target.container == Container::Mp4,
+            file,
+        )?));
+    }
     let title = programme
         .tags
         .title
@@ -64,6 +76,10 @@ pub(crate) fn open(
                 Some(track_file(kind, title)),
                 file,
             )?)
+        }
+        Container::Pmd => Box::new(pmd::PmdSink::new(programme, &options.pmd, &title, asset, file)?),
+        Container::Metadata | Container::Iamf | Container::Mp4 => {
+            return Err(io::Error::other("its format does not go with this kind of file"));
         }
         Container::Iab | Container::Cpl => {
             Box::new(iab::IabSink::new(target.format, options.effort, programme, None, file)?)

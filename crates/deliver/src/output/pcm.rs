@@ -11,14 +11,18 @@ use super::Sink;
 use crate::Programme;
 use crate::journal::Journal;
 
-/// WAV files end with the programme's last sample, without the last frame's padding.
-struct Trim {
+/// For files that end with the programme's last sample, without the last frame's padding.
+pub(super) struct Trim {
     programme: Programme,
     index: i64,
 }
 
 impl Trim {
-    fn next(&mut self) -> usize {
+    pub fn new(programme: &Programme) -> Self {
+        Self { programme: programme.clone(), index: 0 }
+    }
+
+    pub fn next(&mut self) -> usize {
         self.index += 1;
         self.programme.samples_in(self.index - 1)
     }
@@ -45,7 +49,7 @@ impl AdmSink {
         let scratch = tempfile::tempfile_in(std::path::absolute(path)?.parent().unwrap_or(path))?;
         let journal = Journal::create(path, &layout)?;
         let writer = soffit_adm::Writer::new(BufWriter::with_capacity(1 << 16, file), layout, scratch)?;
-        Ok(Self { writer, trim: Trim { programme: programme.clone(), index: 0 }, journal, failed: false })
+        Ok(Self { writer, trim: Trim::new(programme), journal, failed: false })
     }
 }
 
@@ -81,7 +85,7 @@ impl WavSink {
             encoding: Encoding::Integer(24),
         };
         let writer = soffit_wav::Writer::new(file, spec, programme.samples).map_err(io::Error::other)?;
-        Ok(Self(writer, Trim { programme: programme.clone(), index: 0 }))
+        Ok(Self(writer, Trim::new(programme)))
     }
 }
 

@@ -1,13 +1,16 @@
 //! The QC report of an export, finished or failed, or of any file.
 
+mod gauge;
 mod page;
 mod quality;
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+pub(crate) use gauge::Gauge;
+pub use gauge::{Loudness, Measured};
 use quality::Analyser;
-pub use quality::{Loudness, Quality, Trace};
+pub use quality::{Quality, Trace};
 use serde::Serialize;
 use serde_json::Value;
 use soffit_scene::{Finding, Frame, FrameRate, Severity, Timecode};
@@ -51,6 +54,15 @@ pub struct Report {
     pub standards: Vec<&'static str>,
     /// The file that holds a track file's CPL entries.
     pub cpl_entries: Option<String>,
+    /// The file that holds the XML form of its PMD.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metadata: Option<String>,
+    /// What else its kind of file says of itself, each after its heading.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub facts: Vec<(&'static str, String)>,
+    /// Its presentations, if it has any.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub presentations: Vec<Measured>,
     /// The HTML form of this report.
     #[serde(skip)]
     pub page: Option<PathBuf>,
@@ -180,6 +192,9 @@ impl Report {
             findings: Vec::new(),
             standards: Vec::new(),
             cpl_entries: None,
+            metadata: None,
+            facts: Vec::new(),
+            presentations: Vec::new(),
             page: None,
             quality: None,
         }
@@ -199,6 +214,7 @@ impl Report {
 
     /// The report of any file, checked against these rules and those of its kind.
     pub fn of(input: &Input, profiles: &[Profile], watch: Watch) -> Result<Self, Error> {
+        input.require_audio()?;
         let mut report = Self::new(input.path(), input.container());
         let examined = input.scan(watch).and_then(|programme| {
             let summary = Summary::new(&programme, programme.frames().unwrap_or(0));
@@ -253,6 +269,13 @@ impl Report {
             .collect();
         self.asset_id =
             input.track_file().and_then(soffit_mxf::TrackFile::asset).map(|id| id.urn().to_string());
+        self.standards.extend(match input.container() {
+            Container::Pmd => Some("SMPTE RDD 49"),
+            Container::Iamf | Container::Mp4 => Some("IAMF v1.1"),
+            _ => None,
+        });
+        (self.facts, self.presentations) =
+            (input.facts(), analyser.gauges.iter().filter_map(Gauge::measured).collect());
         self.quality = Some(analyser.finish(sums?));
         Ok(())
     }
@@ -267,9 +290,9 @@ impl Report {
                 "that is the name for the report's JSON; use another name that ends in .html, or --force",
             ));
         }
-        let written = Destination::write_whole(page, existing, &page::html(self));
+        let written = Destination::write_whole(page, existing, page::html(self));
         self.page = written.is_ok().then(|| page.to_owned());
-        Destination::write_whole(&path, existing, &self.json()).and(written)
+        Destination::write_whole(&path, existing, self.json()).and(written)
     }
 
     /// It as JSON.

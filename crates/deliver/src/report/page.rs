@@ -24,6 +24,7 @@ fn write(page: &mut String, report: &Report) -> Result {
     verdict(page, report, &name)?;
     facts(page, report)?;
     if let (Some(quality), Some(summary)) = (&report.quality, &report.summary) {
+        presentations(page, report)?;
         loudness(page, quality, summary)?;
         changes_and_clipping(page, report)?;
         activity(page, quality, summary)?;
@@ -46,7 +47,12 @@ fn verdict(page: &mut String, report: &Report, name: &str) -> Result {
         }
     };
     writeln!(page, "<header class=\"{tone}\"><h1>{name}</h1><p class=\"verdict\">{words}</p>")?;
-    if report.verified {
+    if report.verified && report.changes.iter().any(|own| own.kind == crate::conform::Kind::Lossy) {
+        writeln!(
+            page,
+            "<p class=\"dim\">It was read back from disk and decoded, and its length and levels were compared with what was written.</p>"
+        )?;
+    } else if report.verified {
         writeln!(
             page,
             "<p class=\"dim\">It was read back from disk, and its audio and positions are those that were written.</p>"
@@ -83,6 +89,7 @@ fn facts(page: &mut String, report: &Report) -> Result {
         fact("Channels", bed.join(" "))?;
         fact("Objects", objects.len().to_string())?;
     }
+    report.facts.iter().try_for_each(|(name, value)| fact(name, value.clone()))?;
     fact("Asset id", report.asset_id.clone().unwrap_or_default())?;
     if let Some(Quality { bytes, sha1, sha256, .. }) = &report.quality {
         writeln!(
@@ -95,6 +102,29 @@ fn facts(page: &mut String, report: &Report) -> Result {
 
 fn level(value: Option<f64>) -> String {
     value.map_or("–".into(), |value| format!("{value:.1}").replace('-', "−"))
+}
+
+fn presentations(page: &mut String, report: &Report) -> Result {
+    if report.presentations.is_empty() {
+        return Ok(());
+    }
+    writeln!(page, "<section><h2>Presentations</h2><table><thead><tr><th>Name<th>Language")?;
+    writeln!(
+        page,
+        "<th class=\"number\">LUFS<th class=\"number\">Range, LU<th class=\"number\">dBTP</thead>"
+    )?;
+    for super::Measured { number, name, language, loudness } in &report.presentations {
+        write!(
+            page,
+            "<tr><td><span class=\"dim\">{number}</span> {}<td>{}",
+            escape(name),
+            escape(language.as_deref().unwrap_or("–"))
+        )?;
+        [loudness.integrated, loudness.range, loudness.true_peak]
+            .into_iter()
+            .try_for_each(|own| write!(page, "<td class=\"number\">{}", level(own)))?;
+    }
+    writeln!(page, "</table><p class=\"dim\">The next section is of the first.</p></section>")
 }
 
 fn loudness(page: &mut String, quality: &Quality, summary: &Summary) -> Result {

@@ -7,10 +7,9 @@ use std::path::Path;
 use base64::Engine;
 use serde::Serialize;
 use sha2::Digest;
-use soffit_loudness::Meter;
-use soffit_render::{Layout, Renderer};
 use soffit_scene::{Channel, Frame, Position, sample};
 
+use super::gauge::{Gauge, Loudness, hundredths};
 use crate::programme::ROOM;
 use crate::{Error, Programme};
 
@@ -23,7 +22,7 @@ pub struct Quality {
     pub sha1: String,
     /// Its SHA-256 in hexadecimal.
     pub sha256: String,
-    /// The loudness of its 5.1 render.
+    /// The loudness of its 5.1 render; with presentations, that of the first.
     pub loudness: Loudness,
     /// The seconds that each step of a series covers.
     pub step_seconds: f64,
@@ -31,17 +30,6 @@ pub struct Quality {
     pub short_term: Vec<Option<f32>>,
     /// Its bed channels, then its objects.
     pub tracks: Vec<Trace>,
-}
-
-/// ITU-R BS.1770 measures. Each is absent if there is too little sound for it.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-pub struct Loudness {
-    /// Integrated loudness, in LUFS.
-    pub integrated: Option<f64>,
-    /// Loudness range (EBU Tech 3342), in LU.
-    pub range: Option<f64>,
-    /// The highest true peak of any channel, in dBTP.
-    pub true_peak: Option<f64>,
 }
 
 /// One bed channel or object over the whole file.
@@ -116,8 +104,7 @@ enum Key {
 
 pub(crate) struct Analyser<'a> {
     programme: &'a Programme,
-    renderer: Renderer,
-    meter: Meter,
+    pub gauges: Vec<Gauge>,
     followers: BTreeMap<Key, Follower>,
     /// Short-term power in each step.
     short_term: Vec<f32>,
@@ -130,16 +117,11 @@ fn raise(series: &mut Vec<f32>, step: usize, value: f32) {
     series[step] = series[step].max(value);
 }
 
-fn hundredths(value: f64) -> Option<f64> {
-    value.is_finite().then(|| (value * 100.0).round() / 100.0 + 0.0)
-}
-
 impl<'a> Analyser<'a> {
     pub fn new(programme: &'a Programme) -> Self {
         Self {
             programme,
-            renderer: Renderer::new(Layout::L5_1, programme.timing),
-            meter: Meter::new(programme.timing.sample_rate, Layout::L5_1.speakers()),
+            gauges: Gauge::each(programme),
             followers: BTreeMap::new(),
             short_term: Vec::new(),
             frames: 0,
@@ -158,15 +140,11 @@ impl<'a> Analyser<'a> {
         }
         let (step, len) =
             ((self.frames / self.frames_per_step) as usize, self.programme.samples_in(self.frames as i64));
-        let mut feeds = self.renderer.render(frame);
-        soffit_simd::vectorised!(for feed in &mut feeds {
-            feed.iter_mut().for_each(|sample| *sample = if sample.is_finite() { *sample } else { 0.0 });
-        });
-        self.meter.add(&feeds, len);
+        self.gauges.iter_mut().for_each(|gauge| gauge.add(frame, len));
         raise(
             &mut self.short_term,
             step,
-            self.meter.tally().short_term().map_or(0.0, |lufs| 10f64.powf(lufs / 10.0) as f32),
+            self.gauges[0].meter.tally().short_term().map_or(0.0, |lufs| 10f64.powf(lufs / 10.0) as f32),
         );
         let order =
             |channel| self.programme.roster.bed.iter().position(|&own| own == channel).unwrap_or(usize::MAX);
@@ -200,9 +178,8 @@ impl<'a> Analyser<'a> {
 
     /// Takes what [`checksums`] gave.
     pub fn finish(mut self, (bytes, sha1, sha256): (u64, String, String)) -> Quality {
-        let (steps, tally) = (self.frames.div_ceil(self.frames_per_step) as usize, self.meter.tally());
-        let [integrated, range, true_peak] =
-            [tally.integrated(), tally.range(), tally.true_peak()].map(|figure| figure.and_then(hundredths));
+        let (steps, loudness) =
+            (self.frames.div_ceil(self.frames_per_step) as usize, self.gauges[0].loudness());
         let trace = |(key, mut follower): (Key, Follower)| {
             follower.peaks.resize(steps, 0.0);
             let (name, number) = match key {
@@ -235,7 +212,7 @@ impl<'a> Analyser<'a> {
             bytes,
             sha1,
             sha256,
-            loudness: Loudness { integrated, range, true_peak },
+            loudness,
             step_seconds: self.programme.timing.seconds(self.frames_per_step),
             short_term: self
                 .short_term

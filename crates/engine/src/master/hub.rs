@@ -5,10 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::time::{Duration, Instant};
 
+use soffit_deliver::{Delivery, Format};
 use soffit_link::pairing::{Choice, choose};
 use soffit_link::{Entry, Error, Grant, Link, MasterCard, Post, Ring, Role, SourceCard, Standing};
+use soffit_scene::{Content, Timing};
 
 use super::export::{Phase, Take};
+use super::lineup::Lineup;
 use super::member::Member;
 use super::monitor::{Feed, MAX_SOURCES};
 use super::numbering::{self, Claim};
@@ -28,6 +31,8 @@ pub(crate) struct Seat {
     /// In the monitor only.
     pub muted: bool,
     pub soloed: bool,
+    /// Whether it plays in the chosen presentation.
+    pub presented: bool,
     stamp: u64,
     granted: Option<Grant>,
     since: Instant,
@@ -46,6 +51,10 @@ impl Seat {
             ("", [number, _]) => format!("Object {number}"),
             (name, _) => name.into(),
         }
+    }
+
+    pub fn role(&self) -> soffit_scene::Role {
+        self.card.role.with_content(Content(self.card.content))
     }
 
     /// Why it is not in the mix.
@@ -75,6 +84,15 @@ pub(crate) struct Terms {
     pub card: MasterCard,
     pub sample_rate: u32,
     pub object_limit: usize,
+    pub delivery: Delivery,
+}
+
+/// What the presentations and the track budget make of the sources.
+#[derive(Default)]
+pub(crate) struct Casting {
+    /// Why they cannot be exported.
+    pub fault: Option<String>,
+    pub cautions: Vec<String>,
 }
 
 pub(crate) struct Hub {
@@ -92,6 +110,7 @@ pub(crate) struct Hub {
     pub strays: Vec<(Arc<Ring>, String)>,
     /// Whether another open Master has this one's saved id.
     pub twin: bool,
+    pub casting: Casting,
     pub feed: Option<Feed>,
     /// Goes up whenever a source is told something new.
     pub changes: u64,
@@ -111,6 +130,7 @@ impl Hub {
             rings,
             strays,
             twin: false,
+            casting: Casting::default(),
             feed: None,
             changes: 0,
             probed: Instant::now(),
@@ -231,6 +251,7 @@ impl Hub {
                             standing,
                             muted: false,
                             soloed: false,
+                            presented: true,
                             stamp,
                             granted: None,
                             since,
@@ -245,7 +266,8 @@ impl Hub {
 
     /// Numbers the sources, gives them to the monitor, and only then tells them.
     fn answer(&mut self) -> bool {
-        let Terms { sample_rate, object_limit, ref card } = self.terms;
+        let (Terms { sample_rate, object_limit, .. }, master) = (&self.terms, self.terms.card.id);
+        let (sample_rate, object_limit) = (*sample_rate, *object_limit);
         for seat in &mut self.seats {
             let stamp = seat.member.ring.card_stamp();
             if let Some(card) = (stamp != seat.stamp).then(|| seat.member.ring.card()).flatten() {
@@ -267,6 +289,7 @@ impl Hub {
             };
             seat.member.heard.store(seat.standing == Standing::Joined, Relaxed);
         }
+        self.cast();
         self.apply_solo();
         if let Some(feed) = &mut self.feed {
             feed.set_members(self.seats.iter().map(|seat| &seat.member));
@@ -275,7 +298,7 @@ impl Hub {
         for seat in &mut self.seats {
             let grant = Grant {
                 revision: seat.card.revision,
-                master: card.id,
+                master,
                 numbers: seat.numbers,
                 standing: seat.standing,
             };
@@ -288,17 +311,44 @@ impl Hub {
         changed
     }
 
+    /// Finds who plays in the chosen presentation, and whose objects have no track.
+    fn cast(&mut self) {
+        let (delivery, sample_rate) = (&self.terms.delivery, self.terms.sample_rate);
+        let lineup =
+            Lineup::new(self.seats.iter(), delivery, Timing { sample_rate, frame_rate: delivery.frame_rate });
+        let (checked, mut cautions, mut names) =
+            (lineup.check(), Vec::from_iter(lineup.unheard()), Vec::new());
+        let budget = checked.as_ref().ok().and_then(Option::as_ref);
+        for seat in &mut self.seats {
+            let folded = budget
+                .is_some_and(|own| seat.numbers.iter().any(|&number| own.folded.contains(&number.into())));
+            seat.presented = lineup.is_presented(seat);
+            seat.member.folded.store(folded && delivery.format == Format::Pmd, Relaxed);
+            names.extend(folded.then(|| seat.name()));
+        }
+        let names: Vec<&str> = names.iter().map(String::as_str).collect();
+        cautions.extend((!names.is_empty()).then(|| {
+            format!("{}: PMD has no track left, so this is rendered into the bed", first_names(&names, 3))
+        }));
+        cautions.extend(
+            budget
+                .and_then(|own| own.narrowed)
+                .map(|layout| format!("in PMD the bed is rendered to {layout}")),
+        );
+        self.casting = Casting { fault: checked.err().map(|error| error.to_string()), cautions };
+    }
+
     /// Gives every object that OSC has moved back to its automation.
     pub fn release_objects(&self) {
         self.seats.iter().for_each(|seat| seat.member.ring.release());
     }
 
-    /// Tells the monitor which sources mute and solo leave.
+    /// Tells the monitor which sources mute, solo and the presentation leave.
     pub fn apply_solo(&self) {
         let any = self.seats.iter().any(|seat| seat.soloed);
-        self.seats
-            .iter()
-            .for_each(|seat| seat.member.audible.store(if any { seat.soloed } else { !seat.muted }, Relaxed));
+        self.seats.iter().for_each(|seat| {
+            seat.member.audible.store(if any { seat.soloed } else { seat.presented && !seat.muted }, Relaxed)
+        });
     }
 
     /// A copy of this project has just opened. Its sources may have loaded before its Master, and

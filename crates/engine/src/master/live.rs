@@ -73,7 +73,7 @@ impl Live {
     }
 
     pub fn frame_rate(&self) -> FrameRate {
-        FrameRate::ALL[usize::from(self.frame_rate.load(Relaxed))]
+        FrameRate::EVERY[usize::from(self.frame_rate.load(Relaxed))]
     }
 
     pub fn note_block(&self, time: &Time) {

@@ -16,8 +16,10 @@ pub(crate) struct Member {
     pub joined_at: Cursor,
     /// Whether it is in the mix. A refused source is followed, but not heard.
     pub heard: AtomicBool,
-    /// Whether mute and solo let the monitor play it.
+    /// Whether mute, solo and the presentation let the monitor play it.
     pub audible: AtomicBool,
+    /// Whether the track budget puts its objects into the bed.
+    pub folded: AtomicBool,
     /// How far the export had got when it left; `i64::MAX` until then.
     pub left_at: AtomicI64,
     /// Whether it had already been removed when capture began.
@@ -44,6 +46,7 @@ impl Member {
             ring,
             heard: false.into(),
             audible: true.into(),
+            folded: false.into(),
             left_at: i64::MAX.into(),
             absent: false.into(),
             drained: u64::MAX.into(),

@@ -2,6 +2,7 @@
 
 mod export;
 mod hub;
+mod lineup;
 mod listening;
 mod live;
 mod loudness;
@@ -109,7 +110,12 @@ impl Shared {
             format: delivery.strictest().to_string(),
             layout: self.live.wanted().to_string(),
         };
-        Terms { card, sample_rate, object_limit: delivery.object_limit(sample_rate) }
+        Terms {
+            card,
+            sample_rate,
+            object_limit: delivery.object_limit(sample_rate),
+            delivery: delivery.clone(),
+        }
     }
 
     /// Brings the sources and the monitor up to date, and says whether any source came or changed.
@@ -296,12 +302,20 @@ impl Master {
     /// Changes the export settings, unless an export is armed.
     pub fn set_delivery(&self, delivery: Delivery) {
         let mut desk = self.shared.desk.lock();
-        if desk.running().is_none() {
-            (desk.saved.delivery, desk.batch, desk.unread) = (delivery, None, None);
-            if matches!(desk.outcome, ExportState::Refused(_)) {
-                desk.outcome = ExportState::Idle;
-            }
-            self.shared.live.follow(desk.delivery());
+        if desk.running().is_some() {
+            return;
+        }
+        let before = desk.delivery();
+        let same_mix = (&before.presentation, &before.presentations)
+            == (&delivery.presentation, &delivery.presentations);
+        (desk.saved.delivery, desk.batch, desk.unread) = (delivery, None, None);
+        if matches!(desk.outcome, ExportState::Refused(_)) {
+            desk.outcome = ExportState::Idle;
+        }
+        drop(desk);
+        self.shared.scan();
+        if !same_mix {
+            self.reset_loudness();
         }
     }
 
@@ -321,7 +335,7 @@ impl Master {
             let hub = shared.hub.lock();
             hub.seats.iter().for_each(|seat| seat.member.note_arming());
             // A batch goes ahead, so that its report can say what is missing.
-            hub.seats.iter().find_map(hub::Seat::refusal).filter(|_| !batch)
+            hub.seats.iter().find_map(hub::Seat::refusal).or(hub.casting.fault.clone()).filter(|_| !batch)
         };
         let mut desk = shared.desk.lock();
         let delivery = desk.delivery().clone();

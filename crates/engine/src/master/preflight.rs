@@ -1,5 +1,6 @@
 //! What a mixer should know before arming.
 
+use soffit_deliver::Format;
 use soffit_deliver::conform::{self, Kind};
 
 use super::hub::first_names;
@@ -45,6 +46,20 @@ impl MasterView {
         checks.extend(sources().find_map(|source| source.refusal.clone()).map(|why| (Blocked, why)));
         checks.extend(self.notices.iter().map(|notice| (Caution, notice.clone())));
 
+        checks.extend(self.casting.iter().cloned());
+        if let Some(first) = delivery.presentations.first() {
+            let holds_all =
+                |format| format == Format::Pmd || (format == Format::Iamf && !delivery.iamf.only_chosen);
+            checks.push((
+                Ready,
+                match delivery.formats().all(holds_all) {
+                    true => format!("Presentations: {}", delivery.presentations.len()),
+                    false => {
+                        format!("Presentation: {}", delivery.presentation.as_ref().unwrap_or(&first.name))
+                    }
+                },
+            ));
+        }
         let rate = delivery
             .formats()
             .map(|format| format.sample_rate_for(self.sample_rate))
@@ -53,9 +68,10 @@ impl MasterView {
             (Caution, format!("The project's {} Hz is resampled to {rate} Hz", self.sample_rate))
         }));
         let strictest = delivery.strictest();
-        for kind in [Kind::Spread, Kind::Snap, Kind::Zones, Kind::Decorrelation] {
+        for kind in [Kind::Spread, Kind::Snap, Kind::Zones, Kind::Decorrelation, Kind::Size, Kind::NotInPmd] {
             let changes = |source: &&SourceView| {
                 source.numbers[0] != 0
+                    && !source.folded
                     && conform::pan(strictest, &source.pan).changes().any(|own| own == kind)
             };
             checks.extend(

@@ -74,6 +74,12 @@ pub struct SourceView {
     pub muted: bool,
     /// Whether it is soloed in the monitor.
     pub soloed: bool,
+    /// What it is for.
+    pub role: soffit_scene::Role,
+    /// Whether the chosen presentation leaves it out.
+    pub left_out: bool,
+    /// Whether the track budget puts its objects into the bed.
+    pub folded: bool,
 }
 
 /// The Master at one instant.
@@ -87,6 +93,8 @@ pub struct MasterView {
     pub has_strays: bool,
     /// What the user should know.
     pub notices: Vec<String>,
+    /// What the presentations and the track budget mean for an export.
+    pub casting: Vec<(super::Standing, String)>,
     /// The host's sample rate; 0 until it has said.
     pub sample_rate: u32,
     /// The loudness of what is monitored.
@@ -172,6 +180,9 @@ impl Master {
         }
         let hub = shared.hub.lock();
         view.notices.extend(hub.notices());
+        view.casting.extend(hub.casting.fault.clone().map(|why| (super::Standing::Blocked, why)));
+        view.casting
+            .extend(hub.casting.cautions.iter().map(|caution| (super::Standing::Caution, caution.clone())));
         view.has_strays = !hub.strays.is_empty();
         for seat in &hub.seats {
             let member = &seat.member;
@@ -191,6 +202,9 @@ impl Master {
                 steered: member.ring.steering() != [None; 2],
                 muted: seat.muted,
                 soloed: seat.soloed,
+                role: seat.role(),
+                left_out: !seat.presented,
+                folded: member.folded.load(Relaxed),
             });
         }
         view.sources.sort_by_key(|source| (source.refusal.is_none(), !source.is_bed, source.numbers));

@@ -15,7 +15,7 @@ pub use sender::Sender;
 use serde::{Deserialize, Serialize};
 use soffit_link::pairing::{Choice, choose};
 use soffit_link::{Controls, Link, Post, Ring, SourceCard};
-use soffit_scene::Content;
+use soffit_scene::{Content, Role};
 pub use view::{Connection, SourceView};
 
 use crate::Stateful;
@@ -34,6 +34,8 @@ struct Saved {
     /// `None` to use the track's.
     colour: Option<[u8; 3]>,
     path: Option<Path>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    role: Option<Role>,
 }
 
 struct Inner {
@@ -87,6 +89,7 @@ impl Inner {
             name,
             colour: self.colour(),
             content,
+            role: self.saved.role.clone().unwrap_or_default(),
             master,
             chosen: self.chosen,
             numbers,
@@ -123,6 +126,7 @@ impl Source {
             numbers: [0; 2],
             colour: None,
             path: None,
+            role: None,
         };
         let inner = Inner {
             saved,
@@ -198,6 +202,13 @@ impl Source {
     /// Says what kind of content it is.
     pub fn set_content(&self, content: Content) {
         self.change(|inner| (inner.saved.content, inner.unread) = (content.0, None));
+    }
+
+    /// Says what it is for.
+    pub fn set_role(&self, role: Role) {
+        self.change(|inner| {
+            (inner.saved.role, inner.unread) = (Some(role).filter(|own| *own != Role::default()), None)
+        });
     }
 
     /// Colours it; `None` goes back to the track's.

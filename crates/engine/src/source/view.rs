@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_link::pairing::{Choice, choose};
 use soffit_link::{Grant, MasterCard, Post};
-use soffit_scene::{Content, Position};
+use soffit_scene::{Content, Position, Role};
 
 use super::Source;
 use crate::Meter;
@@ -35,6 +35,8 @@ pub struct SourceView {
     pub colour: [u8; 3],
     /// Its kind of content.
     pub content: Content,
+    /// What it is for.
+    pub role: Role,
     /// How it stands.
     pub connection: Connection,
     /// The Masters that are open.
@@ -68,6 +70,7 @@ impl Source {
             track_name: inner.track_name.clone(),
             colour: inner.colour(),
             content: Content(inner.saved.content),
+            role: inner.saved.role.clone().unwrap_or_default(),
             connection,
             masters,
             notice: inner.unread.as_ref().map(|unread| unread.why.clone()),

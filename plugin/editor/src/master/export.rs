@@ -1,13 +1,13 @@
 //! The export's settings and its button.
 
 use egui::{Button, Ui, vec2};
-use soffit_deliver::{Also, Delivery, Extra, Format, Tags};
+use soffit_deliver::{Also, Delivery, Effort, Extra, Format, Tags};
 use soffit_engine::preset::{self, Library, Shelf};
 use soffit_engine::{Check, Master, MasterView};
 use soffit_render::Layout;
-use soffit_scene::{FrameRate, Timecode};
+use soffit_scene::Timecode;
 
-use super::outcome;
+use super::{formats, outcome};
 use crate::presets::{PresetMenu, Wish};
 use crate::theme::{self, ERROR};
 use crate::widgets::browser::Browser;
@@ -74,7 +74,7 @@ impl Form {
     fn settings(&mut self, ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
         heading(ui, "Deliverables");
         row(ui, "Format", |ui| {
-            let help = "iab: all of ST 2098-2. cinema: IAB Profile 1. imf: ST 2067-201. adm: ADM BWF. The monitor plays what this format can carry.";
+            let help = "iab: all of ST 2098-2. cinema: IAB Profile 1. imf: ST 2067-201. adm: ADM BWF. pmd: a broadcast WAV. iamf: for streaming. The monitor plays what this format can carry.";
             let size = vec2(ui.available_width() - 68.0, theme::ROW);
             let format = ui
                 .allocate_ui(size, |ui| {
@@ -90,8 +90,7 @@ impl Form {
                 None => {}
             }
         });
-        let rates: Vec<FrameRate> =
-            FrameRate::ALL.into_iter().filter(|&rate| delivery.format.has_frame_rate(rate)).collect();
+        let rates = delivery.format.frame_rates();
         let rate = |ui: &mut Ui| {
             pick(ui, "Frame rate", "That of the picture.", delivery.frame_rate, &rates, |rate| {
                 format!("{rate} fps")
@@ -100,6 +99,13 @@ impl Form {
         delivery.frame_rate = row(ui, "Frame rate", rate).unwrap_or(delivery.frame_rate);
         self.destination(ui, delivery);
         row(ui, "Also", |ui| ui.horizontal_wrapped(|ui| extras(ui, delivery)));
+        for format in delivery.formats().collect::<Vec<_>>() {
+            match format {
+                Format::Pmd => formats::pmd(ui, &mut delivery.pmd),
+                Format::Iamf => formats::iamf(ui, &mut delivery.iamf),
+                _ => {}
+            }
+        }
         self.details ^=
             row(ui, "", |ui| controls::toggle(ui, self.details, "Title and details", "Title and details"))
                 .clicked();
@@ -135,6 +141,7 @@ impl Form {
     fn more(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
         let has = |format| delivery.formats().any(|own| own == format);
         let (cinema, imf) = (has(Format::Cinema), has(Format::Imf));
+        let (dlc, spoken) = (cinema || has(Format::Iab), imf || has(Format::Pmd) || has(Format::Iamf));
         let words = |ui: &mut Ui, name: &str, hint: &str, value: &mut Option<String>| {
             let edit = |ui: &mut Ui| {
                 field::text(ui, name, value.as_deref().unwrap_or_default(), hint, ui.available_width()).1
@@ -157,9 +164,22 @@ impl Form {
                 row(ui, "Main sound", |ui| pick(ui, "Main sound", help, delivery.main_sound, &layouts, name))
                     .unwrap_or(delivery.main_sound);
         }
+        if dlc {
+            let help = "How hard DLC looks for the smallest form. Both are lossless; best is about ten times slower.";
+            formats::choose(
+                ui,
+                "Effort",
+                help,
+                &mut delivery.effort,
+                &[Effort::Fast, Effort::Best],
+                ToString::to_string,
+            );
+        }
+        if spoken {
+            words(ui, "Language", "Such as en or pt-BR", &mut delivery.language);
+        }
         if imf {
             words(ui, "Version", "Of the work", &mut delivery.title_version);
-            words(ui, "Language", "Such as en or pt-BR", &mut delivery.language);
             let (help, current) = (
                 "PRM is a full mix; ME music and effects; DX, MX and FX are stems.",
                 delivery.content.as_deref().unwrap_or(Tags::CONTENTS[0]),

@@ -1,8 +1,10 @@
 //! The Master's editor.
 
 mod export;
+mod formats;
 mod monitor;
 mod outcome;
+mod presentations;
 mod scene;
 mod setup;
 mod sources;
@@ -28,6 +30,7 @@ pub struct MasterPanel {
     scene: scene::Scene,
     monitor: monitor::Console,
     export: export::Form,
+    presentations: presentations::Editor,
     setup: setup::Setup,
     tab: usize,
 }
@@ -35,9 +38,9 @@ pub struct MasterPanel {
 impl MasterPanel {
     /// The editor of this Master.
     pub fn new(master: Arc<Master>, library: Library) -> Self {
-        let (view, gestures, scene, setup) = Default::default();
+        let (view, gestures, scene, presentations, setup) = Default::default();
         let (monitor, export) = (monitor::Console::new(library.clone()), export::Form::new(library));
-        Self { master, view, gestures, scene, monitor, export, setup, tab: 0 }
+        Self { master, view, gestures, scene, monitor, export, presentations, setup, tab: 0 }
     }
 }
 
@@ -62,7 +65,7 @@ impl Panel for MasterPanel {
         let (master, view) = (&*self.master, &self.view);
         let mut area = layout::window(ui);
         let side = area.cut_right(350.0);
-        header(ui, area.cut_top(44.0), view);
+        header(ui, area.cut_top(44.0), master, view);
         if view.is_partial()
             && banner(
                 ui,
@@ -92,8 +95,9 @@ impl Panel for MasterPanel {
         self.scene.show(&mut card(ui, area, ""), view, soffit_engine::master_params::output(host), pointed);
 
         let side = &mut card(ui, side, "");
-        match tabs(side, &mut self.tab, &["Export", "Headphones and OSC"]) {
+        match tabs(side, &mut self.tab, &["Export", "Presentations", "Headphones and OSC"]) {
             0 => self.export.show(side, master, view),
+            1 => self.presentations.show(side, master, view),
             _ => self.setup.show(side, master, view),
         }
         // What the user has just changed must be there when the next frame builds on it.
@@ -105,7 +109,7 @@ impl Panel for MasterPanel {
     }
 }
 
-fn header(ui: &mut Ui, rect: Rect, view: &MasterView) {
+fn header(ui: &mut Ui, rect: Rect, master: &Master, view: &MasterView) {
     card(ui, rect, "").horizontal(|ui| {
         ui.label(RichText::new("Soffit Master").heading());
         ui.add_space(8.0);
@@ -114,6 +118,7 @@ fn header(ui: &mut Ui, rect: Rect, view: &MasterView) {
             RichText::new(format!("{}  ·  {} fps  ·  {rate} kHz", delivery.format, delivery.frame_rate))
                 .color(DIM),
         );
+        presentations::menu(ui, master, view);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let time = view.playing.map_or("--:--:--:--".into(), |at| at.to_string());
             ui.label(RichText::new(time).monospace().size(17.0).color(if view.playing.is_some() {

@@ -50,11 +50,15 @@ fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
     );
     let (state, colour, help) = match &source.refusal {
         Some(refusal) => ("Refused", ERROR, refusal.as_str()),
+        None if source.left_out => ("Out", DIM, "It is not in the presentation that you hear."),
         None if source.steered => ("OSC", WARNING, "OSC overrides its automation."),
         None if source.pan.gain == 0.0 => {
             ("Off", WARNING, "It is muted in its own plugin, so it is silent in exports too.")
         }
         None if source.lag > 0 => ("Late", WARNING, late.as_str()),
+        None if source.folded => {
+            ("Bed", WARNING, "PMD has no track left for it, so it is rendered into the bed.")
+        }
         None => ("", DIM, "Connected."),
     };
     response.widget_info(|| {

@@ -9,9 +9,9 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::time::{Duration, Instant};
 
 use crossbeam::channel::Sender;
-use soffit_deliver::Programme;
+use soffit_deliver::{Delivery, Programme};
 use soffit_link::{Cursor, Standing};
-use soffit_scene::{Frame, FrameRate, Timecode, Timing};
+use soffit_scene::{Frame, Timecode, Timing};
 
 use super::assemble::{Assembler, Lane};
 use super::mix::MixCheck;
@@ -19,13 +19,14 @@ use super::take::{Phase, Take};
 use super::tape::{Fault, Tape};
 use crate::master::Shared;
 use crate::master::hub::Seat;
+use crate::master::lineup::Lineup;
 
 /// How long after the last block a source may still deliver, if the host just stops calling.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// What the writer is sent.
 pub(super) enum Work {
-    Begin(Programme),
+    Begin(Box<Programme>),
     Frame(Frame),
 }
 
@@ -39,6 +40,7 @@ pub(super) struct Verdict {
 pub(super) struct Aggregator<'a> {
     shared: &'a Shared,
     take: &'a Take,
+    delivery: &'a Delivery,
     timing: Timing,
     start: i64,
     lanes: Vec<Lane>,
@@ -54,12 +56,15 @@ pub(super) struct Aggregator<'a> {
 
 impl<'a> Aggregator<'a> {
     /// For a take that has begun to roll.
-    pub fn new(shared: &'a Shared, take: &'a Take, frame_rate: FrameRate) -> Self {
-        let (timing, start) =
-            (Timing { sample_rate: take.sample_rate.load(Acquire), frame_rate }, take.start.load(Acquire));
+    pub fn new(shared: &'a Shared, take: &'a Take, delivery: &'a Delivery) -> Self {
+        let (timing, start) = (
+            Timing { sample_rate: take.sample_rate.load(Acquire), frame_rate: delivery.frame_rate },
+            take.start.load(Acquire),
+        );
         Self {
             shared,
             take,
+            delivery,
             timing,
             start,
             check: MixCheck::new(timing, start),
@@ -174,10 +179,12 @@ impl<'a> Aggregator<'a> {
         }
         self.verdict.warnings.extend(hub.notices());
         self.lanes.sort_by_key(|lane| (lane.seat.card.id, lane.seat.numbers));
-        let assembler = Assembler::new(self.timing, &self.lanes);
-        let start = self.timing.frame_at(self.start) as u64;
-        let programme = Programme { start, ..Programme::new(self.timing, assembler.roster()) };
-        (assembler, programme)
+        let lineup = Lineup::new(self.lanes.iter().map(|lane| &lane.seat), self.delivery, self.timing);
+        self.verdict.errors.extend(lineup.check().err().map(|error| error.to_string()));
+        self.verdict.warnings.extend(lineup.unheard());
+        let programme =
+            Programme { start: self.timing.frame_at(self.start) as u64, ..lineup.programme.clone() };
+        (Assembler::new(lineup), programme)
     }
 
     /// Sends the frames that end by `ready`; at the end, the last one too, padded with silence.
@@ -186,7 +193,7 @@ impl<'a> Aggregator<'a> {
         if self.assembler.is_none() {
             let (assembler, programme) = self.begin();
             self.assembler = Some(assembler);
-            if writer.send(Work::Begin(programme)).is_err() {
+            if writer.send(Work::Begin(Box::new(programme))).is_err() {
                 return false;
             }
         }
@@ -258,10 +265,10 @@ impl<'a> Aggregator<'a> {
         }
         for Lane { tape, seat, left_out, .. } in &self.lanes {
             let name = seat.name();
-            match (left_out.map(|position| self.at(position)), seat.refusal()) {
-                (Some(at), Some(refusal)) => verdict.errors.push(format!("{refusal}. Its sound is missing from {at}")),
-                (Some(at), None) => verdict.errors.push(format!(
-                    "\"{name}\" is missing from {at}: it became an object after the export began, and the file has no place for it"
+            match (left_out.map(|(position, why)| (self.at(position), why)), seat.refusal()) {
+                (Some((at, _)), Some(refusal)) => verdict.errors.push(format!("{refusal}. Its sound is missing from {at}")),
+                (Some((at, why)), None) => verdict.errors.push(format!(
+                    "\"{name}\" is missing from {at}: {why} after the export began, and the file has no place for it"
                 )),
                 (None, refusal) => verdict.warnings.extend(refusal),
             }

@@ -1,16 +1,13 @@
 //! Makes scene frames from the sources' tapes.
 
-use std::collections::BTreeMap;
-
-use soffit_deliver::Roster;
+use soffit_link::Route;
 use soffit_render::{Bus, Law};
-use soffit_scene::{
-    Bed, BedChannel, Channel, Content, Description, Frame, Object, Pan, Span, Timing, Track, sample,
-};
+use soffit_scene::{Channel, Frame, Object, Pan, Span, Track, sample};
 
 use super::mix::MixCheck;
 use super::tape::Tape;
 use crate::master::hub::Seat;
+use crate::master::lineup::Lineup;
 use crate::master::strip::Strip;
 
 /// A source with its place in the file, which is fixed when capture begins.
@@ -19,61 +16,45 @@ pub(super) struct Lane {
     /// The source as it was then.
     pub seat: Seat,
     strip: Strip,
-    /// The first position at which it sounded with no place in the file.
-    pub left_out: Option<i64>,
+    /// Which bed is its own, once that has been looked up.
+    bed: Option<Option<usize>>,
+    /// The first position at which it sounded with no place in the file, and what had happened.
+    pub left_out: Option<(i64, &'static str)>,
 }
 
 impl Lane {
     pub fn new(tape: Tape, seat: Seat) -> Self {
-        Self { tape, seat, strip: Strip::default(), left_out: None }
+        Self { tape, seat, strip: Strip::default(), bed: None, left_out: None }
     }
 }
 
 pub(super) struct Assembler {
-    timing: Timing,
+    lineup: Lineup,
     law: Law,
-    bed: Bus,
-    /// Objects 1 to N. A number that no source has is a silent object.
-    objects: Vec<Description>,
+    beds: Vec<Bus>,
 }
 
-const BED_TRACKS: u32 = Channel::BED.len() as u32;
+const BED_TRACKS: usize = Channel::BED.len();
 
 impl Assembler {
-    pub fn new(timing: Timing, lanes: &[Lane]) -> Self {
-        let mut named = BTreeMap::new();
-        for Seat { card, numbers, .. } in lanes.iter().map(|lane| &lane.seat) {
-            let sides = if numbers[1] == 0 { ["", ""] } else { [" L", " R"] };
-            for (&number, side) in numbers.iter().zip(sides).filter(|(number, _)| **number != 0) {
-                let name = (!card.name.is_empty()).then(|| format!("{}{side}", card.name));
-                named.insert(number, Description { content: Content(card.content & 0x3F), name });
-            }
-        }
-        let last = named.keys().next_back().copied().unwrap_or(0);
-        let objects = (1..=last).map(|number| named.remove(&number).unwrap_or_default()).collect();
-        Self {
-            timing,
-            law: Law::new(&Channel::BED),
-            bed: Bus::new(Channel::BED.len(), timing.sample_rate),
-            objects,
-        }
-    }
-
-    pub fn roster(&self) -> Roster {
-        Roster {
-            bed: Channel::BED.to_vec(),
-            beds: Vec::new(),
-            objects: (1..).zip(self.objects.iter().cloned()).collect(),
-            most_objects: self.objects.len(),
-            tracks: (1..=BED_TRACKS + self.objects.len() as u32).collect(),
-        }
+    pub fn new(lineup: Lineup) -> Self {
+        let beds = lineup
+            .programme
+            .roster
+            .beds
+            .iter()
+            .map(|_| Bus::new(BED_TRACKS, lineup.programme.timing.sample_rate))
+            .collect();
+        Self { lineup, law: Law::new(&Channel::BED), beds }
     }
 
     /// Frame `index` of a capture that began at `start`. Every tape must have reached its end.
     pub fn frame(&mut self, lanes: &mut [Lane], start: i64, index: i64, check: &mut MixCheck) -> Frame {
-        let (origin, len) = (start + self.timing.frame_start(index), self.timing.frame_len(index));
-        let mut tracks = vec![Vec::new(); Channel::BED.len() + self.objects.len()];
-        let mut pans = vec![vec![Pan::default(); self.timing.frame_rate.sub_blocks()]; self.objects.len()];
+        let (timing, roster) = (self.lineup.programme.timing, &self.lineup.programme.roster);
+        let (origin, len, first_object) =
+            (start + timing.frame_start(index), timing.frame_len(index), BED_TRACKS * self.beds.len());
+        let mut tracks = vec![Vec::new(); first_object + roster.objects.len()];
+        let mut pans = vec![vec![Pan::default(); timing.frame_rate.sub_blocks()]; roster.objects.len()];
         let mut put = |track: usize, at: usize, samples: &[f32]| {
             if !sample::is_silent(samples) {
                 let track: &mut Vec<f32> = &mut tracks[track];
@@ -81,55 +62,88 @@ impl Assembler {
                 track[at..at + samples.len()].copy_from_slice(samples);
             }
         };
-        for (block, range) in self.timing.sub_blocks(index).enumerate() {
-            self.bed.begin(range.len());
+        for (block, range) in timing.sub_blocks(index).enumerate() {
+            self.beds.iter_mut().for_each(|bed| bed.begin(range.len()));
             let positions = origin + range.start as i64..origin + range.end as i64;
-            for (source, Lane { tape, seat, strip, left_out }) in lanes.iter_mut().enumerate() {
+            for (source, Lane { tape, seat, strip, bed, left_out }) in lanes.iter_mut().enumerate() {
                 let controls = tape.next_controls();
                 let samples = |lane| tape.lane(lane, positions.clone());
                 check.source(source, positions.start, [0, controls.right].map(samples));
                 (0..controls.lanes)
                     .filter(|_| seat.is_bed())
                     .for_each(|lane| check.bed(lane, positions.start, samples(lane)));
-                let placed = seat.refusal().is_none();
+                let (placed, bed) =
+                    (seat.refusal().is_none(), *bed.get_or_insert_with(|| self.lineup.bed_of(seat)));
+                let has_room = match controls.route {
+                    Route::Objects => controls.lfe == 0.0 || bed.is_some(),
+                    _ => bed.is_some_and(|bed| roster.beds[bed].channels.len() == BED_TRACKS),
+                };
                 for lane in 0..controls.lanes {
                     let is_object = lane < controls.objects();
-                    match seat.numbers.get(lane).and_then(|number| usize::from(*number).checked_sub(1)) {
-                        Some(object) if placed && is_object => {
-                            pans[object][block] = controls.pan_of(lane);
-                            put(Channel::BED.len() + object, range.start, samples(lane));
-                        }
-                        _ if placed && !is_object => {}
-                        _ if controls.pan.gain == 0.0 || sample::is_silent(samples(lane)) => {}
-                        _ => _ = left_out.get_or_insert(positions.start),
+                    let object = seat
+                        .numbers
+                        .get(lane)
+                        .and_then(|number| usize::from(*number).checked_sub(1))
+                        .filter(|_| placed && is_object);
+                    if let Some(object) = object {
+                        pans[object][block] = controls.pan_of(lane);
+                        put(first_object + object, range.start, samples(lane));
+                    }
+                    let unplaced = !placed || (is_object && object.is_none());
+                    if (unplaced || !has_room)
+                        && controls.pan.gain != 0.0
+                        && !sample::is_silent(samples(lane))
+                    {
+                        left_out.get_or_insert((
+                            positions.start,
+                            if unplaced {
+                                "it became an object"
+                            } else {
+                                "it first sent to the bed or the LFE"
+                            },
+                        ));
                     }
                 }
-                if placed {
+                if let Some(bed) = bed.filter(|_| placed) {
                     strip.latch(&controls, &self.law);
-                    strip.mix(samples, Span::whole(range.len()), &mut self.bed);
+                    strip.mix(samples, Span::whole(range.len()), &mut self.beds[bed]);
                 }
             }
-            self.bed.finish().enumerate().for_each(|(channel, samples)| put(channel, range.start, samples));
+            self.beds
+                .iter_mut()
+                .flat_map(Bus::finish)
+                .enumerate()
+                .for_each(|(track, samples)| put(track, range.start, samples));
         }
         lanes.iter_mut().for_each(|lane| lane.tape.discard(origin + len as i64));
+        self.describe(tracks, pans)
+    }
 
-        let tracks: Vec<Track> = (1..)
+    /// The frame of these tracks, of which the silent ones are empty.
+    fn describe(&self, tracks: Vec<Vec<f32>>, pans: Vec<Vec<Pan>>) -> Frame {
+        let (roster, sounding) = (&self.lineup.programme.roster, |index: usize| {
+            (!tracks[index].is_empty()).then_some(index as u32 + 1)
+        });
+        let mut beds = roster.beds.clone();
+        for (index, bed) in beds.iter_mut().enumerate() {
+            let track =
+                |channel| sounding(BED_TRACKS * index + Channel::BED.iter().position(|&own| own == channel)?);
+            bed.channels.iter_mut().for_each(|own| own.track = track(own.channel));
+        }
+        // A bed for nothing but LFE sends is there only while they sound.
+        beds.retain(|bed| bed.channels.len() > 1 || bed.channels[0].track.is_some());
+        let objects = roster.objects.iter().zip(pans).zip(BED_TRACKS * roster.beds.len()..).map(
+            |(((&number, description), pans), track)| Object {
+                description: description.clone(),
+                ..Object::new(number, sounding(track), pans)
+            },
+        );
+        let objects = objects.collect();
+        let tracks = (1..)
             .zip(tracks)
-            .filter(|t| !t.1.is_empty())
+            .filter(|own| !own.1.is_empty())
             .map(|(id, samples)| Track { id, samples })
             .collect();
-        let sounding = |id: u32| tracks.iter().any(|track| track.id == id).then_some(id);
-        let channels =
-            Channel::BED.into_iter().zip(1..).map(|(channel, id)| BedChannel::new(channel, sounding(id)));
-        let objects = (1..).zip(pans).zip(&self.objects).map(|((number, pans), description)| Object {
-            description: description.clone(),
-            ..Object::new(number, sounding(BED_TRACKS + number), pans)
-        });
-        Frame {
-            beds: vec![Bed::new(1, channels.collect())],
-            objects: objects.collect(),
-            tracks,
-            annotations: Vec::new(),
-        }
+        Frame { beds, objects, tracks, annotations: Vec::new() }
     }
 }

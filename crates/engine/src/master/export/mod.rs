@@ -103,7 +103,7 @@ fn run(
                 yield_to_host();
                 write(&mut export)
             });
-            let capture = || Aggregator::new(shared, take, delivery.frame_rate).run(&sender);
+            let capture = || Aggregator::new(shared, take, delivery).run(&sender);
             let fault = || "the export had an internal fault".to_owned();
             let mut verdict = catch_unwind(AssertUnwindSafe(capture))
                 .unwrap_or_else(|_| Verdict { errors: vec![fault()], warnings: Vec::new() });

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_deliver::Format;
 use soffit_deliver::conform::{self, Fader};
-use soffit_link::{Controls, Lost, Moment, Piece, Reader};
+use soffit_link::{Controls, Lost, Moment, Piece, Reader, Route};
 use soffit_render::{Bus, Law, Voice};
 
 use crate::master::member::Member;
@@ -69,6 +69,9 @@ impl Input {
         }
         (self.controls, self.unaimed) = (*self.reader.controls(), (self.unaimed + 1).min(2));
         self.controls.lanes = self.controls.lanes.min(self.member.ring.lanes());
+        if self.controls.route == Route::Objects && self.member.folded.load(Relaxed) {
+            self.controls.route = Route::IntoBed;
+        }
         self.member.show(&self.controls);
         self.gate.aim(f32::from(self.member.audible.load(Relaxed)));
     }

@@ -1,17 +1,13 @@
-//! Whole jobs from file to file.
+//! Converts a file to others.
 
-use std::io::BufWriter;
 use std::ops::Range;
 use std::path::Path;
 
-use soffit_binaural::{Head, Headphones, Orientation};
-use soffit_render::{Output, Renderer};
-use soffit_scene::{Frame, Timecode, sample};
-use soffit_wav::{Encoding, Spec};
+use soffit_scene::Timecode;
 
 use crate::destination::Destination;
 use crate::{
-    Container, Error, Existing, Export, Input, Options, Plan, Programme, Report, Stage, Target, Watch,
+    Container, Error, Existing, Export, Input, Options, Plan, Programme, Report, Rule, Stage, Target, Watch,
 };
 
 /// What [`convert`] is to do.
@@ -48,7 +44,12 @@ pub fn convert_with(
     let Conversion { targets, existing, range, plan, copy } = conversion;
     plan.tags.check()?;
     let mut export = Export::claim(targets, *existing)?.with(options.clone());
+    input.require_audio()?;
     let mut programme = input.scan(watch)?;
+    if !options.presentations.is_empty() {
+        Rule::check(&options.presentations, &programme.performers())?;
+        programme.cast.presentations = Rule::resolve(&options.presentations, &programme.performers());
+    }
     let frames = cut(&mut programme, *range)?;
     let mut plan = Plan { origin: frames.start as i64, ..plan.clone() };
     let mut warnings = Vec::new();
@@ -59,6 +60,7 @@ pub fn convert_with(
         ) || (*copy
             && (input.container(), target.container) == (Container::Iab, Container::Iab));
         let possible = rewraps
+            && options.presentations.is_empty()
             && plan.timing(target.format, programme.timing).is_ok_and(|timing| timing == programme.timing);
         // Frames that are to be made smaller are coded again.
         let ready = possible
@@ -115,103 +117,18 @@ fn cut(
     Ok(frames)
 }
 
-/// Writes the audio as it is stored, one channel for each track in ascending order, with silence
-/// wherever a frame lacks one. Gives the programme, whose roster has those tracks.
-pub fn extract(input: &Input, path: &Path, existing: Existing, watch: Watch) -> Result<Programme, Error> {
-    let destination = Destination::claim(path, existing)?;
-    let programme = input.scan(watch)?;
-    let tracks = &programme.roster.tracks;
-    if tracks.is_empty() {
-        return Err(Error::Refused(
-            "there is no audio to extract: every channel and object is silent".into(),
-        ));
-    }
-    let spec = Spec {
-        channels: tracks.len(),
-        sample_rate: programme.timing.sample_rate,
-        encoding: Encoding::Integer(programme.bits),
+/// Writes one frame of PMD as XML or as KLV, whichever the name ends in. From a WAV file it is the
+/// first frame. Gives what the new form has no place for.
+pub fn convert_metadata(input: &Input, path: &Path, existing: Existing) -> Result<Vec<&'static str>, Error> {
+    let (model, is) =
+        (input.model()?, |ending| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)));
+    let (bytes, lost) = match (is("xml"), is("klv")) {
+        (true, _) => (soffit_pmd::xml::write(&model).into_bytes(), model.substream.is_some()),
+        (_, true) => (model.to_klv().map_err(|why| Error::write(path, why))?, false),
+        _ => return Err(Error::write(path, "the name must end in .xml or .klv")),
     };
-    write_wav(input, &programme, destination, spec, watch, |mut frame| {
-        let mut take = |&id| {
-            frame.tracks.iter_mut().find(|track| track.id == id).map(|t| std::mem::take(&mut t.samples))
-        };
-        tracks.iter().map(|id| take(id).unwrap_or_default()).collect()
-    })?;
-    Ok(programme)
-}
-
-/// What [`render`] made.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Rendered {
-    /// What was rendered.
-    pub programme: Programme,
-    /// The largest magnitude, before any clipping.
-    pub peak: f32,
-}
-
-/// What [`render`] is to make.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Rendition<'a> {
-    /// What it is for.
-    pub output: Output,
-    /// For binaural, a SOFA file in place of the built-in head.
-    pub sofa: Option<&'a Path>,
-    /// Floats, which cannot clip, instead of 24-bit integers.
-    pub float: bool,
-}
-
-/// Renders a file for listening.
-pub fn render(
-    input: &Input,
-    path: &Path,
-    Rendition { output, sofa, float }: Rendition,
-    existing: Existing,
-    watch: Watch,
-) -> Result<Rendered, Error> {
-    let destination = Destination::claim(path, existing)?;
-    let programme = input.scan(watch)?;
-    let (sample_rate, layout) = (programme.timing.sample_rate, output.layout());
-    let encoding = if float { Encoding::Float(32) } else { Encoding::Integer(24) };
-    let spec = Spec { channels: output.channels().len(), sample_rate, encoding };
-    let head = (output == Output::Binaural).then(|| Head::load(sofa, sample_rate)).transpose();
-    let head = head.map_err(|error| Error::read(sofa.unwrap_or(Path::new("the built-in head")), error))?;
-    let mut headphones = head.map(|head| Headphones::new(head, layout.speakers()));
-    let (mut renderer, mut peak) = (Renderer::new(layout, programme.timing), 0f32);
-    write_wav(input, &programme, destination, spec, watch, |frame| {
-        let mut feeds = renderer.render(&frame);
-        if output != Output::Speakers(layout) {
-            let [mut left, mut right] = [(); 2].map(|()| vec![0.0; feeds[0].len()]);
-            match &mut headphones {
-                Some(headphones) => {
-                    headphones.process(Orientation::default(), &feeds, [&mut left, &mut right])
-                }
-                None => soffit_render::lo_ro(&feeds, [&mut left, &mut right]),
-            }
-            feeds = vec![left, right];
-        }
-        peak = feeds.iter().map(|feed| sample::peak(feed)).fold(peak, f32::max);
-        feeds
-    })?;
-    Ok(Rendered { programme, peak })
-}
-
-fn write_wav(
-    input: &Input,
-    programme: &Programme,
-    mut destination: Destination,
-    spec: Spec,
-    watch: Watch,
-    mut channels: impl FnMut(Frame) -> Vec<Vec<f32>>,
-) -> Result<(), Error> {
-    let file = BufWriter::with_capacity(1 << 16, destination.file()?);
-    let mut writer =
-        soffit_wav::Writer::new(file, spec, programme.samples).map_err(|e| destination.error(e))?;
-    let mut index = 0;
-    input.each_frame(Stage::Writing, watch, |frame| {
-        let count = programme.samples_in(index);
-        index += 1;
-        writer.write(&channels(frame), count).map_err(|error| destination.error(error))
-    })?;
-    writer.finish().map_err(|error| destination.error(error))?;
-    destination.commit()
+    Destination::write_whole(path, existing, bytes)?;
+    let losses =
+        [(lost, "the ED2 substream description"), (!model.unknown.is_empty(), "payloads of an unknown kind")];
+    Ok(losses.into_iter().filter(|own| own.0).map(|own| own.1).collect())
 }

@@ -28,20 +28,26 @@ pub fn recover(partial: &Path, output: &Path, existing: Existing, watch: Watch) 
             return unfinished_adm(file, partial, output, existing, watch);
         }
         (Container::Adm, _) => Format::Adm,
+        (Container::Pmd, _) => Format::Pmd,
         (Container::Iab, _) => Format::Iab,
         (Container::Mxf, Some(Kind::Imf)) => Format::Imf,
         (Container::Mxf, _) => Format::Cinema,
         _ => {
-            let why = "this is a fold-down, main sound, or an ADM master without its .journal file. Recover the master, and make the others from that";
+            let why = "this is a fold-down, main sound, IAMF, or an ADM master without its .journal file. Recover the master, and make the others from that";
             return Err(Error::read(partial, why));
         }
     };
-    let (targets, copy) = (vec![Target::new(output, Some(format))?], format != Format::Adm);
+    let (targets, copy) =
+        (vec![Target::new(output, Some(format))?], !matches!(format, Format::Adm | Format::Pmd));
     if copy {
         input.keep_whole_frames(watch)?;
     }
     let conversion = Conversion { targets, existing, range: (None, None), plan: Plan::default(), copy };
-    Ok(crate::convert(&input, &conversion, watch)?.remove(0))
+    let mut options = crate::Options::default();
+    if let Some((tracks, width)) = input.burst_channels() {
+        (options.pmd.tracks, options.pmd.pair) = (tracks, width == 2);
+    }
+    Ok(crate::convert_with(&input, &conversion, &options, watch)?.remove(0))
 }
 
 fn unfinished_adm(

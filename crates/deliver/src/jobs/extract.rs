@@ -1,0 +1,39 @@
+//! Writes a file's audio as it is stored.
+
+use std::path::Path;
+
+use soffit_wav::{Encoding, Spec};
+
+use super::Wav;
+use crate::destination::Destination;
+use crate::{Error, Existing, Input, Programme, Stage, Watch};
+
+/// Writes the audio as it is stored, one channel for each track in ascending order, with silence
+/// wherever a frame lacks one. Gives the programme, whose roster has those tracks.
+pub fn extract(input: &Input, path: &Path, existing: Existing, watch: Watch) -> Result<Programme, Error> {
+    let destination = Destination::claim(path, existing)?;
+    let programme = input.scan(watch)?;
+    let tracks = &programme.roster.tracks;
+    if tracks.is_empty() {
+        return Err(Error::Refused(
+            "there is no audio to extract: every channel and object is silent".into(),
+        ));
+    }
+    let spec = Spec {
+        channels: tracks.len(),
+        sample_rate: programme.timing.sample_rate,
+        encoding: Encoding::Integer(programme.bits),
+    };
+    let (mut wav, mut index) = (Wav::new(destination, spec, &programme)?, 0);
+    input.each_frame(Stage::Writing, watch, |mut frame| {
+        let mut take = |&id| {
+            frame.tracks.iter_mut().find(|track| track.id == id).map(|own| std::mem::take(&mut own.samples))
+        };
+        index += 1;
+        wav.write(
+            &tracks.iter().map(|id| take(id).unwrap_or_default()).collect::<Vec<_>>(),
+            programme.samples_in(index - 1),
+        )
+    })?;
+    wav.finish().map(|()| programme)
+}
