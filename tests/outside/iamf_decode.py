@@ -1,6 +1,7 @@
 """Has FFmpeg decode every substream of an IAMF file into one float WAV file.
 
-With `--validate`, sentinel must pass the file first. Prints the warnings that it had.
+With `--validate`, sentinel must pass the file first, and the warnings that it had are printed. With
+`--libopus`, Opus goes through the reference decoder: FFmpeg's own resamples speech frames differently.
 """
 
 import json
@@ -28,7 +29,10 @@ def decode(path: str, output: Path) -> None:
     streams = sorted({int(number) for number in re.findall(r"Stream #0:(\d+)", listing)})
     assert streams, listing
     parts = [output.with_suffix(f".{stream}.wav") for stream in streams]
-    command = [ffmpeg, "-y", "-v", "error", "-xerror", "-err_detect", "crccheck+explode", "-i", path]
+    command = [ffmpeg, "-y", "-v", "error", "-xerror", "-err_detect", "crccheck+explode"]
+    if "--libopus" in sys.argv and "Audio: opus" in listing:
+        command += ["-c:a", "libopus", "-request_sample_fmt", "flt"]
+    command += ["-i", path]
     for stream, part in zip(streams, parts):
         command += ["-map", f"0:{stream}", "-c:a", "pcm_f32le", str(part)]
     subprocess.run(command, check=True)

@@ -1,6 +1,7 @@
 """Fails unless two XML files have the same elements, attributes and text.
 
-Numbers may differ by the rounding of two decimals, and hexadecimal digits in letter case.
+Numbers may differ by 0.01, since Dolby's tool cuts positions to two decimals. Hexadecimal digits may
+differ in letter case, and a presentation's names in order.
 """
 
 import sys
@@ -10,7 +11,7 @@ from collections.abc import Iterator
 
 def same(ours: str, theirs: str) -> bool:
     try:
-        return abs(float(ours) - float(theirs)) <= 0.0061
+        return abs(float(ours) - float(theirs)) < 0.01001
     except ValueError:
         return ours == theirs or (ours.lower() == theirs.lower() and set(ours.lower()) <= set("0123456789abcdef-./"))
 
@@ -24,7 +25,8 @@ def differences(ours: ElementTree.Element, theirs: ElementTree.Element, path: st
     if tags[0] != tags[1]:
         yield f"{path}: {tags[0]}, not {tags[1]}"
         return
-    for own, other in zip(ours, theirs):
+    ordered = [sorted(element, key=lambda child: child.get("language", "")) for element in (ours, theirs)]
+    for own, other in zip(*ordered):
         yield from differences(own, other, path)
 
 

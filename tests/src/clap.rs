@@ -91,6 +91,7 @@ pub(crate) struct Instance {
     processor: Option<StartedPluginAudioProcessor<Handlers>>,
     instance: PluginInstance<Handlers>,
     kind: Kind,
+    clap_id: String,
     params: Vec<(String, ClapId)>,
     sample_rate: f64,
     scale: f64,
@@ -135,6 +136,7 @@ impl Instance {
             processor: None,
             instance,
             kind,
+            clap_id: id.to_string_lossy().into_owned(),
             params,
             sample_rate: 0.0,
             scale: 1.0,
@@ -225,6 +227,7 @@ impl Instance {
                 self.extension::<PluginTrackInfo>()?.changed(&self.instance.plugin_handle());
             }
             Request::Told => reply.lines = std::mem::take(&mut self.told),
+            Request::Id => reply.lines = vec![self.clap_id.clone()],
             Request::Scale(scale) => self.scale = scale,
             Request::Open(parent) => {
                 let (gui, handle) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());

@@ -92,6 +92,7 @@ pub(crate) enum Request {
     Load(Vec<u8>),
     Rename(String),
     Told,
+    Id,
     Scale(f64),
     Open(u32),
     Resize([u32; 2]),
@@ -283,6 +284,11 @@ impl Plugin {
         let field = |number: usize| stat.split(' ').nth(number - 1).unwrap_or_default().parse::<f64>();
         let files = std::fs::read_dir(process.join("fd"))?.count();
         Ok(Usage { megabytes: field(24)? * 4096e-6, seconds: (field(14)? + field(15)?) / 100.0, files })
+    }
+
+    /// Its CLAP id.
+    pub fn id(&mut self) -> Result<String> {
+        Ok(self.ask(Request::Id)?.lines.concat())
     }
 
     /// Names its track.

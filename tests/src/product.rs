@@ -22,9 +22,10 @@ pub struct Product {
 }
 
 impl Product {
-    /// The release build in a target folder.
+    /// The bundles in a target folder, and the programs beside this one.
     pub fn released(target: &Path) -> Self {
-        Self { bundles: target.join("bundled"), programs: target.join("release"), file_limit: None }
+        let programs = std::env::current_exe().ok().and_then(|own| Some(own.parent()?.to_owned()));
+        Self { bundles: target.join("bundled"), programs: programs.unwrap_or_default(), file_limit: None }
     }
 
     /// The build for tests, whose plugins abort if they allocate while processing. Under a plain

@@ -9,7 +9,8 @@ use anyhow::{Result, anyhow};
 use soffit_host::signal::{Signal, noise};
 use soffit_host::{Block, Kind, Plugin, Product, Studio, Window};
 
-const MANUAL: [&str; 5] = ["panner", "panner-motion", "bed", "master", "master-exporting"];
+const MANUAL: [&str; 6] =
+    ["panner", "panner-motion", "bed", "master", "master-presentations", "master-exporting"];
 const NAMES: [&str; 11] = [
     "Helicopter",
     "Dialogue",
@@ -115,7 +116,7 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     shoot.studio.sandboxed = true;
     shoot.studio.add_master(None)?.set("Layout", "7.1.4")?;
     shoot.take("master-empty", None, None, "")?;
-    shoot.take("master-setup", None, None, "mousemove 1050 30 click 1")?;
+    shoot.take("master-setup", None, None, "mousemove 1150 30 click 1")?;
     shoot.plugin(None)?.amend(|state| {
         state["delivery"]["output"] = reels.path().join("reel1.mxf").display().to_string().into()
     })?;
@@ -129,6 +130,25 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     shoot.take("bed", bed, None, "")?;
     shoot.take("bed-smallest", bed, SMALLEST, "")?;
     shoot.take("master", None, None, "mousemove 1050 30 click 1 sleep 0.2 mousemove 950 30 click 1")?;
+    let single = shoot.plugin(None)?.save()?;
+    shoot
+        .plugin(Some(2))?
+        .amend(|state| state["role"] = serde_json::json!({ "class": "dialogue", "language": "en" }))?;
+    shoot.plugin(None)?.amend(|state| {
+        let delivery = &mut state["delivery"];
+        (delivery["format"], delivery["output"], delivery["presentation"]) =
+            ("pmd".into(), reels.path().join("match.wav").display().to_string().into(), "M&E".into());
+        delivery["presentations"] =
+            serde_json::json!([{ "name": "English", "language": "en" }, { "name": "M&E", "speech": [] }]);
+    })?;
+    shoot.take("master-presentations", None, None, "mousemove 1030 30 click 1")?;
+    shoot.take("master-pmd", None, None, "mousemove 950 30 click 1")?;
+    shoot.plugin(None)?.amend(|state| {
+        (state["delivery"]["format"], state["delivery"]["output"]) = ("iamf".into(), ().into())
+    })?;
+    shoot.take("master-iamf", None, SMALLEST, "")?;
+    shoot.take("bed-role", bed, None, "mousemove 275 30 click 1")?;
+    shoot.plugin(None)?.load(&single)?;
     for (param, text) in [
         ("Input", "Stereo pair"),
         ("Width", "30"),
@@ -145,7 +165,12 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
 
     shoot.add_objects(NAMES.len()..117, 0.008)?;
     shoot.plugin(None)?.amend(|state| state["delivery"]["end"] = "00:00:50:00".into())?;
-    shoot.take("master-exporting", None, None, "mousemove 1095 742 click 1")?;
+    shoot.take(
+        "master-exporting",
+        None,
+        None,
+        "mousemove 950 30 click 1 sleep 0.3 mousemove 1095 742 click 1",
+    )?;
     shoot.position += 96_000;
     shoot.take("master-failed", None, None, "")?;
     shoot.plugin(None)?.set("Layout", "9.1.6")?;

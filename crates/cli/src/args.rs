@@ -9,10 +9,10 @@ use soffit_scene::{Channel, FrameRate, Timecode};
 
 /// Inspect, validate, extract, render and convert immersive audio masters.
 ///
-/// Input is recognised by its content. Exit status: 0 good, 1 `validate` found errors, 2 the job
+/// Input is recognised by its content. Exit status: 0 good, 1 `validate` or `doctor` found errors, 2 the job
 /// could not be done.
 #[derive(Parser)]
-#[command(name = "soffit", version)]
+#[command(name = "soffit", version, after_help = "Example: soffit convert mix.wav reel1.mxf --format cinema")]
 pub struct Args {
     #[command(subcommand)]
     pub command: Command,
@@ -43,6 +43,27 @@ pub enum Command {
     /// Make a valid file of all whole frames of an export that was cut off
     #[command(after_help = "Example: soffit recover reel1.mxf.partial")]
     Recover(Recover),
+    /// Put the plugins in your own CLAP and VST3 folders, replacing earlier ones
+    #[command(after_help = "Example: soffit install")]
+    Install {
+        /// The folder of bundles [default: plugins, beside this command]
+        #[arg(long, value_name = "FOLDER")]
+        from: Option<PathBuf>,
+    },
+    /// Take the plugins out of your own CLAP and VST3 folders
+    #[command(after_help = "Example: soffit uninstall")]
+    Uninstall,
+    /// Show where the plugins are installed, their versions, and the Masters and sources that are running
+    #[command(after_help = "Example: soffit doctor")]
+    Doctor,
+    /// Print a script that has a shell complete these commands
+    #[command(
+        after_help = "Example: soffit completions bash > ~/.local/share/bash-completion/completions/soffit"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(clap::Args)]

@@ -2,9 +2,11 @@
 
 mod args;
 mod convert;
+mod doctor;
 mod fields;
 mod inspect;
 mod make;
+mod plugins;
 mod progress;
 mod validate;
 
@@ -12,9 +14,9 @@ use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use args::{Args, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-/// `validate` found errors.
+/// `validate` or `doctor` found errors.
 const INVALID: u8 = 1;
 /// The job could not be done.
 const FAILED: u8 = 2;
@@ -45,6 +47,14 @@ fn run(args: Args, out: &mut dyn Write) -> anyhow::Result<u8> {
     match args.command {
         Command::Inspect(args) => inspect::run(&args, out)?,
         Command::Validate(args) => return Ok(if validate::run(&args, out)? { 0 } else { INVALID }),
+        Command::Doctor => return Ok(if doctor::run(out)? { 0 } else { INVALID }),
+        Command::Install { from } => plugins::install(from.as_deref(), out)?,
+        Command::Uninstall => plugins::uninstall(out)?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Args::command(), "soffit", &mut script);
+            out.write_all(&script)?;
+        }
         Command::Extract(args) => make::extract(&args, out)?,
         Command::Render(args) => make::render(&args, out)?,
         Command::Recover(args) => make::recover(&args, out)?,

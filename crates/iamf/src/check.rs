@@ -141,6 +141,16 @@ impl Descriptors {
         self.mixes
             .iter()
             .for_each(|own| self.check_mix(own, profile(self.additional_profile.max(primary)), findings));
+        let crowded = profile(self.additional_profile) == Some(Profile::BaseEnhanced) && self.channels() > 28;
+        rule!(
+            findings,
+            Error,
+            all,
+            !crowded,
+            "4.3",
+            "its elements have {} channels, and Base-Enhanced allows 28 in a file",
+            self.channels()
+        );
         let playable = self
             .mixes
             .iter()
@@ -264,7 +274,7 @@ impl Descriptors {
         let fits = highest.is_none_or(|highest| self.profile_of(own).is_some_and(|needed| needed <= highest));
         rule!(
             findings,
-            Error,
+            Warning,
             name,
             fits,
             "4",

@@ -5,8 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::Error;
 use crate::memory::checksum;
+use crate::{Error, system};
 
 /// The plugins of one user that share a link name.
 #[derive(Debug, Clone)]
@@ -51,21 +51,20 @@ impl Entry {
     pub fn is_alive(&self) -> bool {
         is_held(&self.path)
     }
-
-    pub(crate) fn open(&self) -> io::Result<File> {
-        File::options().read(true).write(true).open(&self.path)
-    }
 }
 
 fn is_held(path: &Path) -> bool {
     match File::open(path).map(|file| file.try_lock_shared()) {
         Ok(Ok(())) => {
             let _ = fs::remove_file(path);
+            let runtime = path
+                .file_stem()
+                .and_then(|stem| u64::from_str_radix(stem.to_str()?.split_once('-')?.1, 16).ok());
+            runtime.into_iter().for_each(system::forget);
             false
         }
         Ok(Err(TryLockError::WouldBlock | TryLockError::Error(_))) => true,
-        // Being out of file handles says nothing of the owner.
-        Err(error) => error.kind() != io::ErrorKind::NotFound,
+        Err(error) => !system::is_gone(&error),
     }
 }
 
@@ -88,6 +87,7 @@ impl Lease {
 impl Drop for Lease {
     fn drop(&mut self) {
         let _ = fs::remove_file(&self.current);
+        system::forget(self.entry.runtime);
     }
 }
 
@@ -114,6 +114,12 @@ impl Link {
         self.paths().filter_map(entry).collect()
     }
 
+    /// Fails if the user's folder is there and cannot be used.
+    pub fn check(&self) -> Result<(), Error> {
+        system::check_private(&self.folder)
+            .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error.into()) })
+    }
+
     fn paths(&self) -> impl Iterator<Item = PathBuf> + use<> {
         let listing = system::check_private(&self.folder).and_then(|()| fs::read_dir(&self.folder));
         listing.into_iter().flatten().flatten().map(|entry| entry.path())
@@ -132,8 +138,8 @@ impl Link {
         }
     }
 
-    /// Makes a locked file of zeros that others cannot see yet.
-    pub(crate) fn lease(&self, role: Role, bytes: usize) -> Result<Lease, Error> {
+    /// Makes a locked file that others cannot see yet.
+    pub(crate) fn lease(&self, role: Role) -> Result<Lease, Error> {
         system::make_private(&self.folder)?;
         let runtime = crate::random_id();
         let path = self.folder.join(format!("{}{runtime:016x}.{}", self.prefix, role.extension()));
@@ -141,60 +147,6 @@ impl Link {
         let file = File::options().read(true).write(true).create_new(true).open(&current)?;
         let lease = Lease { entry: Entry { role, runtime, path }, file, current };
         lease.file.lock()?;
-        // Writing the zeros claims the memory now. A sparse file on a full RAM disk would kill the
-        // host when a page is first touched.
-        io::copy(&mut io::Read::take(io::repeat(0), bytes as u64), &mut &lease.file)?;
         Ok(lease)
-    }
-}
-
-#[cfg(unix)]
-mod system {
-    use std::fs::DirBuilder;
-    use std::io;
-    use std::os::unix::fs::{DirBuilderExt, MetadataExt};
-    use std::path::{Path, PathBuf};
-
-    fn user() -> u32 {
-        rustix::process::geteuid().as_raw()
-    }
-
-    pub fn folder() -> PathBuf {
-        let ram = Path::new("/dev/shm");
-        if ram.is_dir() { ram.to_owned() } else { std::env::temp_dir() }.join(format!("soffit-{}", user()))
-    }
-
-    pub fn make_private(folder: &Path) -> io::Result<()> {
-        match DirBuilder::new().mode(0o700).create(folder) {
-            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
-            _ => check_private(folder),
-        }
-    }
-
-    pub fn check_private(folder: &Path) -> io::Result<()> {
-        let metadata = folder.symlink_metadata()?;
-        if metadata.is_dir() && metadata.uid() == user() && metadata.mode() & 0o077 == 0 {
-            return Ok(());
-        }
-        Err(io::Error::other(format!("{} is not a folder private to this user; remove it", folder.display())))
-    }
-}
-
-/// Elsewhere the temporary folder is in the user's own profile.
-#[cfg(not(unix))]
-mod system {
-    use std::io;
-    use std::path::{Path, PathBuf};
-
-    pub fn folder() -> PathBuf {
-        std::env::temp_dir().join("soffit-link")
-    }
-
-    pub fn make_private(folder: &Path) -> io::Result<()> {
-        std::fs::create_dir_all(folder)
-    }
-
-    pub fn check_private(folder: &Path) -> io::Result<()> {
-        folder.metadata().map(drop)
     }
 }

@@ -1,9 +1,9 @@
 //! Carries audio and pan values from sources to a Master, between threads or processes.
 //!
-//! Every plugin owns one file of shared memory in the user's private [`Link`] folder, and holds an
-//! OS lock on it for as long as it lives. A source's file is a [`Ring`]: its [`Writer`] never waits
+//! Every plugin owns some shared memory and one file in the user's private [`Link`] folder, and holds an
+//! OS lock on it for as long as it lives. A source's memory is a [`Ring`]: its [`Writer`] never waits
 //! and overwrites the oldest data, and any number of [`Reader`]s follow it, each finding out for
-//! itself if it fell too far behind. A Master's file is a [`Post`]. Nothing read from shared memory
+//! itself if it fell too far behind. A Master's is a [`Post`]. Nothing read from shared memory
 //! is trusted: sizes, runs and samples are checked, loops are bounded and values are brought into range.
 
 mod controls;
@@ -13,6 +13,7 @@ pub mod pairing;
 mod post;
 mod reader;
 mod ring;
+mod system;
 mod writer;
 
 pub use controls::{Controls, MAX_LANES, Route};

@@ -1,34 +1,35 @@
-//! A mapped file seen as atomics, with the header that every such file has.
+//! Shared memory seen as atomics, with the header that all of it has.
 //!
 //! The first two words, magic and version, keep their place in every version.
 #![allow(unsafe_code)]
 
-use std::fs::File;
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64, fence};
 
-use memmap2::MmapRaw;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Error, VERSION};
+use crate::folder::Lease;
+use crate::system::{Region, SLACK};
+use crate::{Entry, Error, VERSION};
 
 const MAGIC: u64 = u64::from_le_bytes(*b"SoffitLk");
 /// Words of the header that are fixed when the file is made: magic, version, shape, check.
 const FIXED: usize = 8;
 /// Words in the header. Samples follow, in any file that has them.
 pub(crate) const HEADER: usize = 512;
-/// The largest file that is mapped.
-const LIMIT: u64 = 1 << 30;
+/// The most bytes that are used.
+const LIMIT: usize = 1 << 30;
 
 /// What a file's owner says of its layout.
 pub(crate) type Shape = [u64; FIXED - 3];
 
 pub(crate) struct Memory {
-    map: MmapRaw,
+    map: Region,
     /// The first word that is seen as samples instead.
     split: usize,
+    samples: usize,
 }
 
 #[inline]
@@ -37,25 +38,25 @@ pub(crate) fn checksum(words: &[u64]) -> u64 {
 }
 
 impl Memory {
-    fn map(file: &File) -> Result<Self, Error> {
-        if !(HEADER as u64 * 8..=LIMIT).contains(&file.metadata()?.len()) {
-            return Err(Error::Damaged);
+    fn map(map: Region) -> Result<Self, Error> {
+        if (HEADER * 8..=LIMIT).contains(&map.bytes()) {
+            Ok(Self { map, split: HEADER, samples: 0 })
+        } else {
+            Err(Error::Damaged)
         }
-        let map = MmapRaw::map_raw(file)?;
-        if map.len() < HEADER * 8 { Err(Error::Damaged) } else { Ok(Self { map, split: HEADER }) }
     }
 
-    /// Maps a new file of zeros and writes its header.
-    pub fn create(file: &File, shape: Shape) -> Result<Self, Error> {
-        let memory = Self::map(file)?;
+    /// Makes so many bytes of zeros, and writes their header.
+    pub fn create(lease: &Lease, bytes: usize, shape: Shape) -> Result<Self, Error> {
+        let memory = Self::map(Region::create(&lease.file, lease.entry.runtime, bytes)?)?;
         let header = [MAGIC, VERSION].into_iter().chain(shape).chain([checksum(&shape)]);
         memory.words().iter().zip(header).for_each(|(word, value)| word.store(value, Release));
         Ok(memory)
     }
 
-    /// Maps another plugin's file and checks its header.
-    pub fn open(file: &File) -> Result<(Self, Shape), Error> {
-        let memory = Self::map(file)?;
+    /// Maps another plugin's memory and checks its header.
+    pub fn open(entry: &Entry) -> Result<(Self, Shape), Error> {
+        let memory = Self::map(Region::open(entry.path(), entry.runtime)?)?;
         let [magic, version, shape @ .., check]: [u64; FIXED] =
             std::array::from_fn(|i| memory.words()[i].load(Acquire));
         match (magic, version) {
@@ -65,12 +66,14 @@ impl Memory {
         }
     }
 
-    /// Divides the file into `words` words, the header included, and exactly `samples` samples.
+    /// Divides it into `words` words, the header included, and exactly `samples` samples.
     pub fn divide(&mut self, words: usize, samples: usize) -> Result<(), Error> {
-        if words < HEADER || words * 8 + samples * 4 != self.map.len() {
+        if words < HEADER
+            || self.map.bytes().checked_sub(words * 8 + samples * 4).is_none_or(|spare| spare > SLACK)
+        {
             return Err(Error::Damaged);
         }
-        self.split = words;
+        (self.split, self.samples) = (words, samples);
         Ok(())
     }
 
@@ -88,16 +91,14 @@ impl Memory {
     pub fn words(&self) -> &[AtomicU64] {
         // SAFETY: the mapping is page-aligned, lives as long as `self` and holds `split` words. Any
         // bits are a valid atomic, and atomics allow other threads and processes to write.
-        unsafe { std::slice::from_raw_parts(self.map.as_ptr().cast(), self.split) }
+        unsafe { std::slice::from_raw_parts(self.map.start().cast(), self.split) }
     }
 
     #[inline]
     pub fn samples(&self) -> &[AtomicU32] {
         let start = self.split * 8;
-        // SAFETY: as in `words`; this is the rest of the mapping, so the two do not overlap.
-        unsafe {
-            std::slice::from_raw_parts(self.map.as_ptr().add(start).cast(), (self.map.len() - start) / 4)
-        }
+        // SAFETY: as in `words`; `divide` has found room for these after the words, so the two do not overlap.
+        unsafe { std::slice::from_raw_parts(self.map.start().add(start).cast(), self.samples) }
     }
 
     /// Puts a value, as JSON, in some header words. It is not for audio threads, and only one

@@ -42,8 +42,8 @@ pub struct Post {
 impl Post {
     /// Lets sources and other Masters see this Master.
     pub fn create(link: &Link, card: &MasterCard) -> Result<Self, Error> {
-        let mut lease = link.lease(Role::Master, HEADER * 8)?;
-        let memory = Memory::create(&lease.file, [0; 5])?;
+        let mut lease = link.lease(Role::Master)?;
+        let memory = Memory::create(&lease, HEADER * 8, [0; 5])?;
         memory.write(CARD, card);
         lease.publish()?;
         Ok(Self { memory, lease })
@@ -61,7 +61,7 @@ impl Post {
 
     /// Reads another Master's card.
     pub fn read(entry: &Entry) -> Result<MasterCard, Error> {
-        let card: MasterCard = Memory::open(&entry.open()?)?.0.read(CARD).ok_or(Error::Damaged)?;
+        let card: MasterCard = Memory::open(entry)?.0.read(CARD).ok_or(Error::Damaged)?;
         Ok(MasterCard { runtime: entry.runtime, ..card })
     }
 

@@ -157,9 +157,9 @@ impl Ring {
         // Enough for a change every 16 samples throughout, and for one block of a change on every sample.
         let runs = (samples / 16).max(2 * max_block.min(8192) as u64);
         let bytes = (HEADER + runs as usize * RUN_WORDS) * 8 + samples as usize * (lanes + 1) * 4;
-        let mut lease = link.lease(Role::Source, bytes)?;
+        let mut lease = link.lease(Role::Source)?;
         let shape = [lanes as u64, sample_rate.into(), samples, runs, 0];
-        let mut ring = Self::shaped(Memory::create(&lease.file, shape)?, shape, &lease.entry)?;
+        let mut ring = Self::shaped(Memory::create(&lease, bytes, shape)?, shape, &lease.entry)?;
         ring.memory.touch(true);
         ring.set_card(card);
         lease.publish()?;
@@ -169,7 +169,7 @@ impl Ring {
 
     /// Opens another plugin's ring.
     pub fn open(entry: &Entry) -> Result<Self, Error> {
-        let (memory, shape) = Memory::open(&entry.open()?)?;
+        let (memory, shape) = Memory::open(entry)?;
         Self::shaped(memory, shape, entry)
     }
 

@@ -40,6 +40,11 @@ impl Renderer {
         Self { law: Law::new(speakers), room, timing, bus, voices: HashMap::new(), index: 0 }
     }
 
+    /// Its loudspeakers.
+    pub fn speakers(&self) -> &[Channel] {
+        self.law.speakers()
+    }
+
     /// The next frame's samples for each loudspeaker.
     pub fn render(&mut self, frame: &Frame) -> Vec<Vec<f32>> {
         self.render_where(frame, |_| true)

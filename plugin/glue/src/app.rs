@@ -20,13 +20,14 @@ const NAVIGATION: [&str; 9] =
     ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", "PageUp", "PageDown", "Tab", "Enter", "Escape"];
 
 thread_local! {
-    /// On Linux each window has a thread, which holds its editor's token until it has ended.
-    static TOKEN: Cell<Option<Arc<AtomicBool>>> = const { Cell::new(None) };
+    /// On Linux each window has a thread, which holds a share of its editor's `threads` until it has ended.
+    static SHARE: Cell<Option<Arc<()>>> = const { Cell::new(None) };
 }
 
 pub(crate) struct App<P> {
-    /// Shared with the editor. It says whether a parameter has changed since the last frame.
-    token: Weak<AtomicBool>,
+    /// Whether a parameter has changed since the last frame.
+    changed: Arc<AtomicBool>,
+    threads: Weak<()>,
     params: Arc<HostParams>,
     panel: Arc<Mutex<P>>,
     context: Option<GuiContext>,
@@ -39,9 +40,10 @@ impl<P> App<P> {
         params: Arc<HostParams>,
         panel: Arc<Mutex<P>>,
         state: Arc<EguiEditorState>,
-        token: Weak<AtomicBool>,
+        changed: Arc<AtomicBool>,
+        threads: Weak<()>,
     ) -> Self {
-        Self { token, params, panel, context: None, state, watcher: None }
+        Self { changed, threads, params, panel, context: None, state, watcher: None }
     }
 }
 
@@ -86,14 +88,14 @@ impl Host for Automation<'_> {
 impl<P: Panel> App<P> {
     fn watch(&self, egui: egui::Context) -> Option<Watcher> {
         let quit = Arc::new(AtomicBool::new(false));
-        let (stop, panel, state, token) =
-            (quit.clone(), self.panel.clone(), self.state.clone(), self.token.clone());
+        let (stop, panel, state, changed) =
+            (quit.clone(), self.panel.clone(), self.state.clone(), self.changed.clone());
         let watch = move || {
             // The window may count as open only some time after this starts.
             let mut opened = false;
             while !stop.load(Relaxed) && (state.is_open() || !opened) {
                 opened |= state.is_open();
-                let changed = token.upgrade().is_some_and(|changed| changed.swap(false, Relaxed));
+                let changed = changed.swap(false, Relaxed);
                 if guard(|| panel.lock().poll()).unwrap_or(false) || changed {
                     egui.request_repaint();
                 }
@@ -113,7 +115,7 @@ impl<P: Panel> NiceEguiApp for App<P> {
         context: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
-        TOKEN.set(self.token.upgrade().filter(|_| cfg!(target_os = "linux")));
+        SHARE.set(self.threads.upgrade().filter(|_| cfg!(target_os = "linux")));
         frame.set_clear_color(theme::BACKGROUND.into());
         (self.context, self.watcher) = (Some(context), None);
         guard(|| self.panel.lock().poll());

@@ -62,7 +62,13 @@ macro_rules! export {
     ($plugin:ident, $clap_id:literal, $vst3_id:literal) => {
         impl nice_plug::prelude::ClapPlugin for $plugin {
             const CLAP_ID: &'static str = $clap_id;
-            const CLAP_DESCRIPTION: Option<&'static str> = Some(env!("CARGO_PKG_DESCRIPTION"));
+            // `soffit doctor` looks for these words in the bundle.
+            const CLAP_DESCRIPTION: Option<&'static str> = Some(concat!(
+                env!("CARGO_PKG_DESCRIPTION"),
+                " (Soffit version ",
+                env!("CARGO_PKG_VERSION"),
+                ")"
+            ));
             const CLAP_MANUAL_URL: Option<&'static str> = None;
             const CLAP_SUPPORT_URL: Option<&'static str> = None;
             const CLAP_FEATURES: &'static [nice_plug::prelude::ClapFeature] =

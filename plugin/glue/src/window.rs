@@ -27,8 +27,10 @@ pub struct Editor<P: Panel> {
     params: Arc<HostParams>,
     panel: Arc<Mutex<P>>,
     inner: Mutex<Inner<P>>,
-    /// Whether a parameter has changed since the last frame. Each window thread that still runs has a share.
-    token: Arc<AtomicBool>,
+    /// Whether a parameter has changed since the last frame.
+    changed: Arc<AtomicBool>,
+    /// Each window thread that still runs has a share.
+    threads: Arc<()>,
 }
 
 fn hint<P: Panel>() -> ResizeHint {
@@ -43,10 +45,12 @@ fn saved_size<P: Panel>(params: &HostParams) -> LogicalSize<f32> {
 fn make<P: Panel>(
     params: &Arc<HostParams>,
     panel: &Arc<Mutex<P>>,
-    token: &Arc<AtomicBool>,
+    changed: &Arc<AtomicBool>,
+    threads: &Arc<()>,
 ) -> Option<Inner<P>> {
     let state = EguiEditorState::from_size(saved_size::<P>(params), 1.0);
-    let app = App::new(params.clone(), panel.clone(), state.clone(), Arc::downgrade(token));
+    let app =
+        App::new(params.clone(), panel.clone(), state.clone(), changed.clone(), Arc::downgrade(threads));
     // The framework's own timer would ask for a frame too early; see `handle`.
     let settings = EguiNiceSettings::new()
         .with_resize_hint(hint::<P>())
@@ -57,8 +61,14 @@ fn make<P: Panel>(
 impl<P: Panel> Editor<P> {
     /// The editor for a panel.
     pub fn new(params: Arc<HostParams>, panel: P) -> Option<Self> {
-        let (panel, token) = (Arc::new(Mutex::new(panel)), Arc::default());
-        Some(Self { inner: Mutex::new(make(&params, &panel, &token)?), params, panel, token })
+        let (panel, changed, threads) = (Arc::new(Mutex::new(panel)), Arc::default(), Arc::default());
+        Some(Self {
+            inner: Mutex::new(make(&params, &panel, &changed, &threads)?),
+            params,
+            panel,
+            changed,
+            threads,
+        })
     }
 
     /// The framework's editor takes its size only when it is made, which is before any state is
@@ -67,7 +77,7 @@ impl<P: Panel> Editor<P> {
         let mut inner = self.inner.lock();
         if !inner.1.is_open()
             && inner.1.logical_size() != saved_size::<P>(&self.params)
-            && let Some(new) = make(&self.params, &self.panel, &self.token)
+            && let Some(new) = make(&self.params, &self.panel, &self.changed, &self.threads)
         {
             *inner = new;
         }
@@ -79,7 +89,7 @@ impl<P: Panel> Drop for Editor<P> {
     /// The framework does not always wait for a closed window's thread, and the host may unload this library next.
     fn drop(&mut self) {
         let deadline = Instant::now() + Duration::from_secs(2);
-        while Arc::strong_count(&self.token) > 1 && Instant::now() < deadline {
+        while Arc::strong_count(&self.threads) > 1 && Instant::now() < deadline {
             std::thread::sleep(Duration::from_millis(1));
         }
     }
@@ -100,7 +110,7 @@ impl<P: Panel> HostEditor for Editor<P> {
         let spawn = || self.current().spawn(parent, wait_for_parent, fallback_scale_factor, context, host);
         let SpawnedEditor { handle, window } =
             guard(spawn).ok_or("the editor's window could not be opened")??;
-        let handle = Handle::new(handle, self.token.clone());
+        let handle = Handle::new(handle, self.changed.clone());
         if has_parent {
             handle.map(&window)?;
         }

@@ -128,26 +128,28 @@ fn job(suite: &Suite, first: &[&dyn AsRef<OsStr>], flags: &[&str]) -> Result<Vec
 }
 
 /// What FFmpeg decodes, which must be what we do, and sentinel's warnings.
-fn outside(suite: &Suite, file: &Path, validate: bool) -> Result<(Vec<Vec<f32>>, String)> {
-    let warnings = output(
-        suite
-            .python("iamf_decode.py")?
-            .arg(file)
-            .arg(suite.scratch("theirs.wav"))
-            .args(validate.then_some("--validate")),
-    )?;
+fn outside(suite: &Suite, file: &Path, is_ours: bool) -> Result<(Vec<Vec<f32>>, String)> {
+    let warnings =
+        output(suite.python("iamf_decode.py")?.arg(file).arg(suite.scratch("theirs.wav")).arg(if is_ours {
+            "--validate"
+        } else {
+            "--libopus"
+        }))?;
     // Sentinel gives this for every MP4 file of Opus or FLAC.
     ensure!(matches!(warnings.as_str(), "" | "S-403"), "sentinel warns of {warnings}");
     let (theirs, lossy) = (
         read_wav(&suite.scratch("theirs.wav"))?.1,
         suite.product.expect(&[&"inspect", &file])?.contains("Opus"),
     );
-    let clipped: Vec<Vec<f32>> =
-        theirs.iter().map(|own| own.iter().map(|sample| sample.clamp(-1.0, 1.0)).collect()).collect();
-    let ours = job(suite, &[&"extract", &file], &[])?;
-    let null = difference_db(&ours, &clipped);
+    let mut ours = job(suite, &[&"extract", &file], &[])?;
+    // This file's sample table is a frame short. FFmpeg leaves out all of its first frame, and we follow the trims of its frames.
+    if name(file) == "5p1_iamf_opus.mp4" {
+        ensure!(ours[0].len() == theirs[0].len() + 960 - 312, "it has {} samples", ours[0].len());
+        ours.iter_mut().for_each(|own| drop(own.drain(..960 - 312)));
+    }
+    let null = difference_db(&ours, &theirs);
     ensure!(
-        null <= if lossy { -60.0 } else { f32::NEG_INFINITY },
+        null <= if lossy { -90.0 } else { f32::NEG_INFINITY },
         "our {} x {} samples differ from FFmpeg's {} x {} by {null:.1} dBFS",
         ours.len(),
         ours[0].len(),
@@ -177,9 +179,12 @@ fn read(suite: &Suite, file: &Path) -> Result<String> {
     suite.product.expect(&[&"validate", &file])?;
     let expected = file.with_extension("substreams.wav");
     if expected.exists() {
-        let null = difference_db(&job(suite, &[&"extract", &file], &[])?, &read_wav(&expected)?.1);
+        let (ours, theirs) = (job(suite, &[&"extract", &file], &[])?, read_wav(&expected)?.1);
+        // The last two channels of this file have speech frames, which only libopus decodes as specified.
+        let count = if name(file).starts_with("tones_100ms") { 4 } else { theirs.len() };
+        let null = difference_db(&ours[..count], &theirs[..count]);
         ensure!(
-            null <= if name(file).contains("opus") { -60.0 } else { f32::NEG_INFINITY },
+            null <= if name(file).contains("opus") { -90.0 } else { f32::NEG_INFINITY },
             "it differs from the reference by {null:.1} dBFS"
         );
     }

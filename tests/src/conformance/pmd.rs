@@ -114,7 +114,9 @@ fn rules(suite: &Suite, file: &Path, grid: Grid, width: usize) -> Result<String>
     )
 }
 
-/// Given each frame's model, our scheduler makes the very words that are in the file.
+/// Given each frame's model, our scheduler makes the very words that are in the file. Only where it
+/// has a NULL burst may the file differ: on a pair, Dolby's tool has nothing there, or a set with no payload.
+/// It also does not repeat names in every frame.
 fn schedule(suite: &Suite, file: &Path) -> Result<String> {
     let channels = read_wav(file)?.1;
     let Search::Found(carrier, grid, 0) = Search::of(&channels) else {
@@ -122,17 +124,28 @@ fn schedule(suite: &Suite, file: &Path) -> Result<String> {
     };
     let (words, mut follower, mut scheduler) =
         (carrier.words(&channels), Follower::default(), Scheduler::new(grid, carrier.width));
+    let (mut exact, is_empty) = (true, |words: &[i32]| words.iter().all(|&word| word == 0));
     for frame in (0..).take_while(|&frame| grid.start(frame + 1) as usize <= channels[0].len()) {
         let own = &words[grid.start(frame) as usize * carrier.width..][..grid.len(frame) * carrier.width];
         follower.frame(own, grid.start(frame), carrier.width)?;
         let ours = scheduler.frame(&follower.model, frame)?;
-        ensure!(
-            ours == own,
-            "frame {frame} differs from word {:?}",
-            ours.iter().zip(own).position(|(a, b)| a != b)
-        );
+        for (block, (ours, theirs)) in
+            ours.chunks(160 * carrier.width).zip(own.chunks(160 * carrier.width)).enumerate()
+        {
+            ensure!(
+                ours == theirs
+                    || (block > 0 && is_empty(&ours[2..]))
+                    || (frame > 0 && block > 0 && is_empty(theirs)),
+                "frame {frame} differs in block {block}"
+            );
+            exact &= ours == theirs;
+        }
     }
-    rules(suite, file, grid, carrier.width)
+    if exact {
+        rules(suite, file, grid, carrier.width)
+    } else {
+        Ok("but for NULL bursts and repeated names".into())
+    }
 }
 
 /// Track n is a sine of 100 n Hz at 0.1.

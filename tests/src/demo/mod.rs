@@ -34,7 +34,8 @@ const MOTIONS: [Motion; 4] = [
 /// A named sound, as its channels.
 type Sound = (String, Vec<Vec<f32>>);
 
-pub fn run(target: &Path, files: &[PathBuf]) -> Result<()> {
+/// With `sandboxed`, each plugin has a process of its own.
+pub fn run(target: &Path, files: &[PathBuf], sandboxed: bool) -> Result<()> {
     let (product, folder) = (Product::released(target), target.join("demo"));
     let sounds = if files.is_empty() { synth::piece() } else { recorded(files)? };
     let longest = sounds.iter().map(|sound| sound.1[0].len()).max().unwrap_or(0);
@@ -46,7 +47,8 @@ pub fn run(target: &Path, files: &[PathBuf]) -> Result<()> {
     }
     std::fs::create_dir_all(&folder)?;
     let mut studio = Studio::new(&product, 512)?;
-    let output = serde_json::to_string(&master)?;
+    studio.sandboxed = sandboxed;
+    let output = serde_json::to_string(&std::path::absolute(&master)?)?;
     studio.add_master(Some(&format!(
         "format = \"cinema\"\noutput = {output}\nend = \"00:{:02}:{:02}:00\"\n",
         seconds / 60,

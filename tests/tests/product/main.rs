@@ -5,6 +5,7 @@ mod destinations;
 mod disk;
 mod edits;
 mod full_scene;
+mod installing;
 mod mix_check;
 mod mixing;
 mod monitoring;

@@ -126,7 +126,8 @@ fn formats_of_one_mix_get_the_chosen_presentation_even_of_sources_in_the_bed() {
             (&all["facts"][0][1], all["presentations"][1]["language"].as_str()),
             (&json!("Base"), Some("spa"))
         );
-        assert!(null(&studio, "all.iamf", chosen, &heard) < -110.0, "{chosen}");
+        let null = null(&studio, "all.iamf", chosen, &heard);
+        assert!(null < -110.0, "{chosen}: {null}");
     }
 }
 
@@ -142,9 +143,6 @@ fn an_lfe_send_stays_with_its_presentation_or_fails_the_export() {
             &format!("format = \"pmd\"\noutput = \"mix.wav\"\npresentation = \"{chosen}\""),
             &[("LFE send", "0")],
         );
-        studio.tracks[2]
-            .run(soffit_host::Block { playing: false, ..soffit_host::Block::playing(0, 441) })
-            .unwrap();
         let heard = studio.play(0..LEN).unwrap();
         assert_clean(&studio.finish("mix.wav").unwrap());
         assert!(null(&studio, "mix.wav", chosen, &heard) < -130.0);

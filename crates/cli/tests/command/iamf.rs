@@ -128,7 +128,7 @@ fn ambisonics_keeps_directions_and_dialogue_stays_apart() {
     folder.says(
         0,
         "convert in.iab two.mp4 --codec lpcm --dialogue 2.0",
-        &["profile: Base", "element: 2: 2.0"],
+        &["profile: Base", "element: 1002: 2.0"],
     );
     folder.run(0, "extract two.mp4 stored.wav");
     let anchor: Vec<bool> = folder.wav("stored.wav").iter().map(|own| level(own, 1100.0) > 1e-3).collect();
@@ -146,5 +146,6 @@ fn normalising_reaches_the_loudness_and_the_limiter_holds_the_ceiling() {
         ["integrated", "true_peak"].map(|key| folder.json("out.json")["loudness"][key].as_f64().unwrap())
     };
     assert!((measured("--normalise -24")[0] + 24.0).abs() < 0.05);
-    assert!((-2.2..=-2.0).contains(&measured("--normalise -1 --ceiling -2")[1]));
+    let peak = measured("--normalise -1 --ceiling -9")[1];
+    assert!((-9.2..=-9.0).contains(&peak), "{peak}");
 }

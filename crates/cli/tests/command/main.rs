@@ -2,6 +2,7 @@
 
 mod adm;
 mod deliverables;
+mod help;
 mod iab;
 mod iamf;
 mod limits;

@@ -10,6 +10,9 @@ use soffit_scene::{Frame, Headphones, Member, Presentation, Timing, Track, UseCa
 use super::{Kind, Log};
 use crate::{Error, IamfSettings, Programme, mixes, text};
 
+/// FFmpeg confuses an element with a mix presentation of the same id.
+const FIRST_ELEMENT: u32 = 1001;
+
 /// What an element holds.
 #[derive(PartialEq)]
 struct Stem {
@@ -75,6 +78,12 @@ impl Mixdown {
             .map(|mix| own.descriptors.profile_of(mix).unwrap_or(Profile::BaseEnhanced));
         let profile = profiles.max().unwrap_or(Profile::Simple) as u16;
         (own.descriptors.primary_profile, own.descriptors.additional_profile) = (profile, profile);
+        if profile == Profile::BaseEnhanced as u16 && own.descriptors.channels() > 28 {
+            return Err(Error::Refused(format!(
+                "these layouts need the Base-Enhanced profile, which allows 28 channels in a file, and the presentations have {}: write only the chosen one, or use smaller layouts",
+                own.descriptors.channels()
+            )));
+        }
         let no_speech = settings.dialogue.is_some() && own.stems.iter().all(|own| !own.0.speech);
         own.notes.extend(no_speech.then(|| (Kind::NoSpeech, "dialogue".into())));
         own.notes.extend((!settings.codec.coded().is_lossless()).then(|| (Kind::Lossy, "audio".into())));
@@ -93,10 +102,10 @@ impl Mixdown {
         }
         let (index, timing, lossy) =
             (self.stems.len(), self.programme.timing, !settings.codec.coded().is_lossless());
-        let (mut element, fault) =
-            (Element { id: index as u32 + 1, ..Element::default() }, |why: soffit_iamf::Fault| {
-                Error::Refused(why.0)
-            });
+        let (mut element, fault) = (
+            Element { id: FIRST_ELEMENT + index as u32, ..Element::default() },
+            |why: soffit_iamf::Fault| Error::Refused(why.0),
+        );
         let (speakers, matrix) = if let Some(channels) =
             settings.ambisonics.filter(|_| !stem.speech).map(|order| (order + 1).pow(2))
         {
@@ -142,14 +151,8 @@ impl Mixdown {
             (top.channels(), stack.mix_down(settings.demixing))
         };
         let what = format!("{} as {}", if stem.speech { "speech" } else { "scene" }, element.describe());
-        let no_lfe = !stem.speech
-            && !speakers.iter().any(|own| own.is_lfe())
-            && self.programme.roster.bed.iter().any(|own| own.is_lfe());
-        for note in
-            [(Kind::Rendered, what)].into_iter().chain(no_lfe.then(|| (Kind::NoLfe, "bed LFE".into())))
-        {
-            self.notes.extend((!self.notes.contains(&note)).then_some(note));
-        }
+        let note = (Kind::Rendered, what);
+        self.notes.extend((!self.notes.contains(&note)).then_some(note));
         let first = self.descriptors.elements.iter().map(|own| own.substreams.len() as u32).sum::<u32>();
         element.substreams = (first..).take(element.widths().len()).collect();
         self.descriptors.elements.push(element);
@@ -176,7 +179,7 @@ impl Mixdown {
                 "Mix"
             };
             Part {
-                element: index as u32 + 1,
+                element: FIRST_ELEMENT + index as u32,
                 labels: vec![label.into()],
                 headphones: (!stereo).into(),
                 extension: Vec::new(),
@@ -217,8 +220,17 @@ impl Mixdown {
     /// A frame of nothing but tracks, one for each stored channel.
     pub fn render(&mut self, scene: &Frame, log: &mut Log) -> Frame {
         let (mut frame, len) = (Frame::default(), self.programme.samples_in(self.index));
-        for (element, (stem, renderer, matrix)) in (1..).zip(&mut self.stems) {
-            let feeds = renderer.render_where(scene, |member| stem.listed.contains(&member) != stem.inverted);
+        for (element, (stem, renderer, matrix)) in (FIRST_ELEMENT..).zip(&mut self.stems) {
+            let plays = |member| stem.listed.contains(&member) != stem.inverted;
+            let feeds = renderer.render_where(scene, plays);
+            let channels =
+                scene.beds.iter().filter(|bed| plays(Member::Bed(bed.id))).flat_map(|bed| &bed.channels);
+            let mut lfes =
+                channels.filter(|own| own.channel.is_lfe()).filter_map(|own| scene.samples(own.track));
+            if !renderer.speakers().iter().any(|own| own.is_lfe()) && lfes.any(|own| !sample::is_silent(own))
+            {
+                log.add(Kind::NoLfe, if stem.speech { "the LFE of speech" } else { "bed LFE" });
+            }
             for (channel, mut samples) in (1..).zip(apply(matrix, &feeds)) {
                 samples[len..].fill(0.0);
                 log.damage(sample::round(&mut samples, 24), || {

@@ -46,7 +46,7 @@ pub fn pan(format: Format, wanted: &Pan) -> Conformed {
         };
     } else if matches!(format, Format::Iab | Format::Iamf) {
         return Conformed {
-            pan: coded,
+            pan: if format == Format::Iab { coded } else { Pan { gain: gain.min(1.0), ..coded } },
             audio_gain: gain.max(1.0),
             changed: [gain > 1.0 && format == Format::Iab, false, false, false, false],
             format,

@@ -10,6 +10,7 @@ use crate::{Error, Existing, Input, Programme, Stage, Watch};
 
 /// Writes the audio as it is stored, one channel for each track in ascending order, with silence
 /// wherever a frame lacks one. Gives the programme, whose roster has those tracks.
+/// Opus can decode to more than full scale, and so is written as floats.
 pub fn extract(input: &Input, path: &Path, existing: Existing, watch: Watch) -> Result<Programme, Error> {
     let destination = Destination::claim(path, existing)?;
     let programme = input.scan(watch)?;
@@ -22,7 +23,7 @@ pub fn extract(input: &Input, path: &Path, existing: Existing, watch: Watch) -> 
     let spec = Spec {
         channels: tracks.len(),
         sample_rate: programme.timing.sample_rate,
-        encoding: Encoding::Integer(programme.bits),
+        encoding: if input.is_lossy() { Encoding::Float(32) } else { Encoding::Integer(programme.bits) },
     };
     let (mut wav, mut index) = (Wav::new(destination, spec, &programme)?, 0);
     input.each_frame(Stage::Writing, watch, |mut frame| {

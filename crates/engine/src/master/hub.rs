@@ -5,78 +5,21 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::time::{Duration, Instant};
 
-use soffit_deliver::{Delivery, Format};
+use soffit_deliver::Delivery;
 use soffit_link::pairing::{Choice, choose};
-use soffit_link::{Entry, Error, Grant, Link, MasterCard, Post, Ring, Role, SourceCard, Standing};
-use soffit_scene::{Content, Timing};
+use soffit_link::{Entry, Error, Grant, Link, MasterCard, Post, Ring, Role, Standing};
 
+use super::casting::Casting;
 use super::export::{Phase, Take};
-use super::lineup::Lineup;
 use super::member::Member;
 use super::monitor::{Feed, MAX_SOURCES};
 use super::numbering::{self, Claim};
+use super::seat::{Seat, first_names};
 
 /// How often every source's lock is tried. A source that leaves in good order shows at once.
 const PROBE: Duration = Duration::from_millis(250);
 /// How long a project may take between loading a source and loading its Master.
 const LOADING: Duration = Duration::from_secs(120);
-
-/// A source that this Master has claimed.
-#[derive(Clone)]
-pub(crate) struct Seat {
-    pub member: Arc<Member>,
-    pub card: SourceCard,
-    pub numbers: [u8; 2],
-    pub standing: Standing,
-    /// In the monitor only.
-    pub muted: bool,
-    pub soloed: bool,
-    /// Whether it plays in the chosen presentation.
-    pub presented: bool,
-    stamp: u64,
-    granted: Option<Grant>,
-    since: Instant,
-}
-
-impl Seat {
-    pub fn is_bed(&self) -> bool {
-        self.member.ring.lanes() > 2
-    }
-
-    /// What the user knows it by.
-    pub fn name(&self) -> String {
-        match (self.card.name.as_str(), self.numbers) {
-            ("", _) if self.is_bed() => "Bed".into(),
-            ("", [0, _]) => "Unnamed Panner".into(),
-            ("", [number, _]) => format!("Object {number}"),
-            (name, _) => name.into(),
-        }
-    }
-
-    pub fn role(&self) -> soffit_scene::Role {
-        self.card.role.with_content(Content(self.card.content))
-    }
-
-    /// Why it is not in the mix.
-    pub fn refusal(&self) -> Option<String> {
-        let (name, rate) = (self.name(), self.member.ring.sample_rate());
-        match self.standing {
-            Standing::Joined => None,
-            Standing::NoRoom(limit) => Some(format!(
-                "\"{name}\" is refused: all {limit} objects are in use. Send it, or another source, into the bed"
-            )),
-            Standing::OtherRate(own) => {
-                Some(format!("\"{name}\" is refused: it runs at {rate} Hz, and the Master at {own} Hz"))
-            }
-        }
-    }
-}
-
-/// The first `most` names, and how many more there are.
-pub(super) fn first_names(names: &[&str], most: usize) -> String {
-    let more = if names.len() > most { format!(" and {} more", names.len() - most) } else { String::new() };
-    names[..names.len().min(most)].join(", ") + &more
-}
 
 /// What the hub must know of its Master.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -85,14 +28,6 @@ pub(crate) struct Terms {
     pub sample_rate: u32,
     pub object_limit: usize,
     pub delivery: Delivery,
-}
-
-/// What the presentations and the track budget make of the sources.
-#[derive(Default)]
-pub(crate) struct Casting {
-    /// Why they cannot be exported.
-    pub fault: Option<String>,
-    pub cautions: Vec<String>,
 }
 
 pub(crate) struct Hub {
@@ -252,6 +187,7 @@ impl Hub {
                             muted: false,
                             soloed: false,
                             presented: true,
+                            sends_lfe: false,
                             stamp,
                             granted: None,
                             since,
@@ -289,7 +225,7 @@ impl Hub {
             };
             seat.member.heard.store(seat.standing == Standing::Joined, Relaxed);
         }
-        self.cast();
+        self.casting = Casting::of(&mut self.seats, &self.terms.delivery, sample_rate);
         self.apply_solo();
         if let Some(feed) = &mut self.feed {
             feed.set_members(self.seats.iter().map(|seat| &seat.member));
@@ -309,33 +245,6 @@ impl Hub {
         }
         self.changes += u64::from(changed);
         changed
-    }
-
-    /// Finds who plays in the chosen presentation, and whose objects have no track.
-    fn cast(&mut self) {
-        let (delivery, sample_rate) = (&self.terms.delivery, self.terms.sample_rate);
-        let lineup =
-            Lineup::new(self.seats.iter(), delivery, Timing { sample_rate, frame_rate: delivery.frame_rate });
-        let (checked, mut cautions, mut names) =
-            (lineup.check(), Vec::from_iter(lineup.unheard()), Vec::new());
-        let budget = checked.as_ref().ok().and_then(Option::as_ref);
-        for seat in &mut self.seats {
-            let folded = budget
-                .is_some_and(|own| seat.numbers.iter().any(|&number| own.folded.contains(&number.into())));
-            seat.presented = lineup.is_presented(seat);
-            seat.member.folded.store(folded && delivery.format == Format::Pmd, Relaxed);
-            names.extend(folded.then(|| seat.name()));
-        }
-        let names: Vec<&str> = names.iter().map(String::as_str).collect();
-        cautions.extend((!names.is_empty()).then(|| {
-            format!("{}: PMD has no track left, so this is rendered into the bed", first_names(&names, 3))
-        }));
-        cautions.extend(
-            budget
-                .and_then(|own| own.narrowed)
-                .map(|layout| format!("in PMD the bed is rendered to {layout}")),
-        );
-        self.casting = Casting { fault: checked.err().map(|error| error.to_string()), cautions };
     }
 
     /// Gives every object that OSC has moved back to its automation.

@@ -6,12 +6,11 @@ use std::collections::BTreeSet;
 
 use soffit_deliver::conform::Budget;
 use soffit_deliver::{Delivery, Format, Performer, Programme, Roster, Rule};
-use soffit_link::Reader;
 use soffit_scene::{
     Bed, BedChannel, Channel, Class, Content, Description, Headphones, Member, Presentation, Role, Timing,
 };
 
-use super::hub::{Seat, first_names};
+use super::seat::{Seat, first_names};
 
 /// What sources that share a bed have in common: their presentations, and whether they are speech
 /// that has to stay apart.
@@ -44,7 +43,7 @@ impl Lineup {
         for seat in seats {
             let (mut members, key) = (own.add_objects(seat), own.key(seat));
             // In PMD a bed for nothing but an LFE send takes a track, so there is one only if that is in use.
-            if fills_bed(seat) || !has_pmd || Reader::new(seat.member.ring.clone()).controls().lfe > 0.0 {
+            if fills_bed(seat) || !has_pmd || seat.sends_lfe {
                 if !own.keys.contains(&key) {
                     own.keys.push(key);
                     feeders.push(Vec::new());
@@ -80,10 +79,8 @@ impl Lineup {
 
     fn key(&self, seat: &Seat) -> Key {
         let (name, role) = (seat.name(), seat.role());
-        let apart = self.delivers(Format::Iamf)
-            && self.delivery.iamf.dialogue.is_some()
-            && role.class.is_speech()
-            && fills_bed(seat);
+        let apart =
+            self.delivers(Format::Iamf) && self.delivery.iamf.dialogue.is_some() && role.class.is_speech();
         (self.delivery.presentations.iter().map(|rule| rule.admits(&name, &role)).collect(), apart)
     }
 

@@ -1,5 +1,6 @@
 //! The Master: its settings, its life in the host, and arming.
 
+mod casting;
 mod export;
 mod hub;
 mod lineup;
@@ -12,6 +13,7 @@ mod numbering;
 mod osc;
 pub mod params;
 mod preflight;
+mod seat;
 mod strip;
 mod view;
 
@@ -335,7 +337,7 @@ impl Master {
             let hub = shared.hub.lock();
             hub.seats.iter().for_each(|seat| seat.member.note_arming());
             // A batch goes ahead, so that its report can say what is missing.
-            hub.seats.iter().find_map(hub::Seat::refusal).or(hub.casting.fault.clone()).filter(|_| !batch)
+            hub.seats.iter().find_map(seat::Seat::refusal).or(hub.casting.fault.clone()).filter(|_| !batch)
         };
         let mut desk = shared.desk.lock();
         let delivery = desk.delivery().clone();

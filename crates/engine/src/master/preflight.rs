@@ -3,7 +3,7 @@
 use soffit_deliver::Format;
 use soffit_deliver::conform::{self, Kind};
 
-use super::hub::first_names;
+use super::seat::first_names;
 use super::{MasterView, SourceView};
 
 /// How a check came out.

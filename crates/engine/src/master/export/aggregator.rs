@@ -18,8 +18,8 @@ use super::mix::MixCheck;
 use super::take::{Phase, Take};
 use super::tape::{Fault, Tape};
 use crate::master::Shared;
-use crate::master::hub::Seat;
 use crate::master::lineup::Lineup;
+use crate::master::seat::Seat;
 
 /// How long after the last block a source may still deliver, if the host just stops calling.
 const GRACE: Duration = Duration::from_secs(2);
@@ -177,6 +177,7 @@ impl<'a> Aggregator<'a> {
                 None => {}
             }
         }
+        self.lanes.iter_mut().for_each(|lane| lane.seat.sends_lfe = lane.tape.first_controls().lfe > 0.0);
         self.verdict.warnings.extend(hub.notices());
         self.lanes.sort_by_key(|lane| (lane.seat.card.id, lane.seat.numbers));
         let lineup = Lineup::new(self.lanes.iter().map(|lane| &lane.seat), self.delivery, self.timing);

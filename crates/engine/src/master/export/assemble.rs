@@ -6,8 +6,8 @@ use soffit_scene::{Channel, Frame, Object, Pan, Span, Track, sample};
 
 use super::mix::MixCheck;
 use super::tape::Tape;
-use crate::master::hub::Seat;
 use crate::master::lineup::Lineup;
+use crate::master::seat::Seat;
 use crate::master::strip::Strip;
 
 /// A source with its place in the file, which is fixed when capture begins.

@@ -166,7 +166,12 @@ impl Tape {
         self.position = position;
     }
 
-    /// The controls of the next sub block.
+    /// The controls of the next sub block, or the latest if that has not begun.
+    pub fn first_controls(&self) -> &Controls {
+        self.controls.front().unwrap_or(self.reader.controls())
+    }
+
+    /// Takes the controls of the next sub block.
     pub fn next_controls(&mut self) -> Controls {
         self.controls.pop_front().unwrap_or_default()
     }

@@ -1,0 +1,89 @@
+//! Linux and macOS. With the feature `posix-shm`, Linux does as macOS does, so that this can be tested there.
+
+use std::fs::{DirBuilder, File};
+use std::io::{self, Read};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::path::{Path, PathBuf};
+
+use memmap2::MmapRaw;
+use rustix::shm;
+
+const IN_FILE: bool = cfg!(all(target_os = "linux", not(feature = "posix-shm")));
+/// By how many bytes the system may round up the size of shared memory.
+pub const SLACK: usize = if IN_FILE { 0 } else { 1 << 16 };
+
+fn user() -> u32 {
+    rustix::process::geteuid().as_raw()
+}
+
+pub fn folder() -> PathBuf {
+    let ram = Path::new("/dev/shm");
+    if ram.is_dir() { ram.to_owned() } else { std::env::temp_dir() }.join(format!("soffit-{}", user()))
+}
+
+pub fn make_private(folder: &Path) -> io::Result<()> {
+    match DirBuilder::new().mode(0o700).create(folder) {
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
+        _ => check_private(folder),
+    }
+}
+
+pub fn check_private(folder: &Path) -> io::Result<()> {
+    let metadata = folder.symlink_metadata()?;
+    if metadata.is_dir() && metadata.uid() == user() && metadata.mode() & 0o077 == 0 {
+        return Ok(());
+    }
+    Err(io::Error::other(format!("{} is not a folder private to this user; remove it", folder.display())))
+}
+
+/// Whether a file that could not be opened for this reason is gone. Being out of file handles says nothing of it.
+pub fn is_gone(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::NotFound
+}
+
+/// macOS allows 31 characters.
+fn name(runtime: u64) -> String {
+    format!("/soffit-{runtime:016x}")
+}
+
+/// Frees a plugin's memory, once nobody maps it.
+pub fn forget(runtime: u64) {
+    if !IN_FILE {
+        let _ = shm::unlink(name(runtime));
+    }
+}
+
+/// Mapped shared memory, which starts on a page.
+pub struct Region(MmapRaw);
+
+impl Region {
+    /// Makes zeros for the plugin that has locked `file`.
+    pub fn create(mut file: &File, runtime: u64, bytes: usize) -> io::Result<Self> {
+        if IN_FILE {
+            // Writing the zeros claims the memory now. A sparse file on a full RAM disk would kill the
+            // host when a page is first touched.
+            io::copy(&mut io::repeat(0).take(bytes as u64), &mut file)?;
+            return MmapRaw::map_raw(file).map(Self);
+        }
+        let flags = shm::OFlags::CREATE | shm::OFlags::EXCL | shm::OFlags::RDWR;
+        let object = File::from(shm::open(name(runtime), flags, shm::Mode::RUSR | shm::Mode::WUSR)?);
+        object.set_len(bytes as u64).and_then(|()| MmapRaw::map_raw(&object)).map(Self)
+    }
+
+    /// Maps that of the plugin whose file is at `path`.
+    pub fn open(path: &Path, runtime: u64) -> io::Result<Self> {
+        let file = match IN_FILE {
+            true => File::options().read(true).write(true).open(path)?,
+            false => shm::open(name(runtime), shm::OFlags::RDWR, shm::Mode::empty())?.into(),
+        };
+        MmapRaw::map_raw(&file).map(Self)
+    }
+
+    pub fn start(&self) -> *const u8 {
+        self.0.as_ptr()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.len()
+    }
+}
