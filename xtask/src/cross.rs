@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use crate::workspace::{Workspace, bundle_into, finish};
 
 const WINDOWS: &str = "x86_64-pc-windows-gnu";
-const PACKAGES: &str = "rustc-web cargo-web rust-web-src gcc-mingw-w64-x86-64 wine";
+const PACKAGES: &str = "rustc-web cargo-web rust-web-src gcc-mingw-w64-x86-64 wine wine64-preloader";
 /// Rust's standard library needs this function, and Wine 8 lacks its library.
 const RANDOM: &str = "
 unsigned char __stdcall SystemFunction036(void *bytes, unsigned long count);

@@ -52,7 +52,7 @@ fn run(args: Vec<OsString>) -> Result<()> {
         ("cross", [system]) if system == "windows" => cross::windows(&workspace),
         ("test", _) => {
             workspace.bundle_checked()?;
-            let mut test = workspace.cargo(&["test", "--workspace", "--no-fail-fast"]);
+            let mut test = workspace.cargo(&["test", "--workspace", "--exclude", "xtask", "--no-fail-fast"]);
             finish(test.args(rest).env("SOFFIT_BUNDLES_READY", "1"))
         }
         ("demo" | "screenshots" | "bench", _) | ("conformance" | "soak", [_, ..]) => {

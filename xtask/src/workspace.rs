@@ -90,7 +90,8 @@ impl Workspace {
     /// Bundles for the tests, in `target/checked/bundled`: they abort if an audio thread allocates.
     pub fn bundle_checked(&self) -> Result<()> {
         // With the same targets as `cargo test`, dependencies have the same features and are built once.
-        finish(&mut self.cargo(&["build", "--workspace", "--all-targets"]))?;
+        // This program is left out, since Windows cannot replace it while it runs.
+        finish(&mut self.cargo(&["build", "--workspace", "--exclude", "xtask", "--all-targets"]))?;
         bundle_into(&self.target.join("checked"), &["--profile=../debug"])
     }
 }

@@ -245,7 +245,7 @@ impl Record for Update {
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Encoding {
     pub id: u16,
-    /// [`ENCODER`](crate::words::ENCODER), [`BITSTREAM`](crate::words::BITSTREAM) and [`DRC`](crate::words::DRC).
+    /// Those of [`GROUPS`](crate::words::GROUPS).
     pub groups: [Option<Vec<u16>>; 3],
     pub presentations: Vec<u16>,
 }

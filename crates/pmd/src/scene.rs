@@ -180,7 +180,11 @@ impl Model {
                     Some(object.source.into()),
                     places.iter().map(pan).collect(),
                 );
-                frame.objects.push(scene::Object { description: description.clone(), ..own });
+                let name = description
+                    .name
+                    .as_ref()
+                    .map(|name| if clone == 1 { format!("{name} (mirror)") } else { name.clone() });
+                frame.objects.push(scene::Object { description: Description { name, content }, ..own });
             }
         }
     }

@@ -6,7 +6,7 @@ use soffit_fields::{Fault, Result};
 pub type Words = &'static [&'static str];
 
 /// Table 3.
-pub const SPEAKER_CONFIGS: Words = &{
+pub(crate) const SPEAKER_CONFIGS: Words = &{
     let mut words = [""; 32];
     (words[0], words[1], words[2], words[3]) = ("2.0", "3.0", "5.1", "5.1.2");
     (words[4], words[5], words[6]) = ("5.1.4", "7.1.4", "9.1.6");
@@ -15,13 +15,13 @@ pub const SPEAKER_CONFIGS: Words = &{
 };
 /// Table 5.
 #[rustfmt::skip]
-pub const TARGETS: Words = &[
+pub(crate) const TARGETS: Words = &[
     "", "Left", "Right", "Center", "LFE", "Left Surround", "Right Surround", "Left Rear Surround",
     "Right Rear Surround", "Left Top Front", "Right Top Front", "Left Top Middle", "Right Top Middle",
     "Left Top Rear", "Right Top Rear", "Left Front Wide", "Right Front Wide",
 ];
 /// Table 7.
-pub const CLASSES: Words = &[
+pub(crate) const CLASSES: Words = &[
     "Dialog",
     "VDS",
     "Voice Over",
@@ -31,7 +31,7 @@ pub const CLASSES: Words = &[
     "Emergency Information",
 ];
 /// Table 16.
-pub const RATES: Words = &["", "23.98", "24", "25", "29.97", "30"];
+pub(crate) const RATES: Words = &["", "23.98", "24", "25", "29.97", "30"];
 /// Table 17.
 #[rustfmt::skip]
 pub const PROGRAMS: Words = &[
@@ -94,14 +94,14 @@ const fn setting(field: &'static str, element: &'static str, bits: u32, words: W
 }
 
 /// What steers the encoder.
-pub const ENCODER: &[Setting] = &[
+const ENCODER: &[Setting] = &[
     setting("dynrng_prof", "DynrngProf", 3, PROFILES, 2),
     setting("compr_prof", "ComprProf", 3, PROFILES, 2),
     setting("surround90", "Surround90", 1, &["Off", "On"], 0),
     setting("hmixlev", "HMixLev", 5, HEIGHTS, 0),
 ];
 /// What goes into its bitstream.
-pub const BITSTREAM: &[Setting] = &[
+const BITSTREAM: &[Setting] = &[
     setting("bsmod", "BsMod", 3, MODES, 0),
     setting(
         "dsurmod",
@@ -118,7 +118,7 @@ pub const BITSTREAM: &[Setting] = &[
     setting("lorosurmixlev", "LoRoSurMixLev", 3, SURROUND, 4),
 ];
 /// Compression for each kind of device.
-pub const DRC: &[Setting] = &[
+const DRC: &[Setting] = &[
     setting("drc_port_spkr", "Portable_Speakers_DRC_Profile", 3, PROFILES, 2),
     setting("drc_port_hphon", "Portable_Headphones_DRC_Profile", 3, PROFILES, 2),
     setting("drc_flat_panl", "Flat_Panel_DRC_Profile", 3, PROFILES, 2),
@@ -129,7 +129,7 @@ pub const DRC: &[Setting] = &[
 pub const GROUPS: [(&str, &[Setting]); 3] = [("Encoder", ENCODER), ("Bitstream", BITSTREAM), ("DRC", DRC)];
 
 /// The word for a code, unless that is reserved.
-pub fn word(words: Words, code: u16) -> Option<&'static str> {
+pub(crate) fn word(words: Words, code: u16) -> Option<&'static str> {
     words.get(usize::from(code)).copied().filter(|word| !word.is_empty())
 }
 

@@ -4,6 +4,8 @@
 mod app;
 mod handle;
 mod params;
+#[cfg(all(windows, target_env = "gnu"))]
+mod pin;
 mod source;
 mod window;
 

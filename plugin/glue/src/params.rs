@@ -93,6 +93,8 @@ impl HostParams {
         state: Arc<dyn Stateful>,
         loaded: impl Fn(&Self) + Send + Sync + 'static,
     ) -> Arc<Self> {
+        #[cfg(all(windows, target_env = "gnu"))]
+        crate::pin::library();
         let values = table.iter().map(|param| param.default.into()).collect();
         Arc::new(Self {
             table,

@@ -1,9 +1,6 @@
 //! Plugins in processes of their own, other projects, and shared memory that cannot be trusted.
-#![cfg(unix)]
 
-use std::os::unix::fs::{FileExt, MetadataExt};
-
-use soffit_host::signal::{hash, mono};
+use soffit_host::signal::mono;
 use soffit_host::{Block, Kind};
 use soffit_link::{Entry, Link, Role};
 
@@ -71,8 +68,11 @@ fn a_copy_of_the_project_does_not_get_into_its_export() {
     assert_exact(&studio, REEL, &[0], 0..4000);
 }
 
+/// Only on Linux is the memory in the file, where a test can reach it.
+#[cfg(target_os = "linux")]
 #[test]
 fn a_source_of_another_link_version_is_left_out_and_named_as_such() {
+    use std::os::unix::fs::FileExt;
     let mut studio = studio(500);
     studio.add(Kind::Panner, "", &[], mono(1, 20)).unwrap();
     let file = std::fs::File::options().write(true).open(rings(&studio)[0].path()).unwrap();
@@ -84,8 +84,10 @@ fn a_source_of_another_link_version_is_left_out_and_named_as_such() {
     assert_exact(&studio, REEL, &[0], 0..4000);
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn garbage_in_a_ring_is_never_exported_or_heard() {
+    use std::os::unix::fs::FileExt;
     let mut failures = 0;
     for seed in 0..24 {
         let mut studio = armed(1, "");
@@ -101,7 +103,7 @@ fn garbage_in_a_ring_is_never_exported_or_heard() {
             1 => (4096 + 30 * 144, 60 * 144),
             _ => (64, 24),
         };
-        let place = start + hash(seed, 0) as usize % len;
+        let place = start + soffit_host::signal::hash(seed, 0) as usize % len;
         std::fs::File::options()
             .write(true)
             .open(&path)
@@ -126,8 +128,10 @@ fn garbage_in_a_ring_is_never_exported_or_heard() {
     assert!(failures >= 16);
 }
 
+#[cfg(unix)]
 #[test]
 fn shared_memory_is_in_a_folder_that_no_other_user_can_enter() {
+    use std::os::unix::fs::MetadataExt;
     let studio = armed(1, "");
     let folder = rings(&studio)[0].path().parent().unwrap().symlink_metadata().unwrap();
     assert_eq!((folder.mode() & 0o777, folder.uid()), (0o700, studio.path("").metadata().unwrap().uid()));

@@ -230,6 +230,9 @@ impl Packer {
                 .map_or_else(|| vec![0.0; len], <[f32]>::to_vec);
             packed.tracks.extend(own.track.map(|id| Track { id, samples }));
             packed.objects.push(own.clone());
+            if own.id != *id {
+                log.add(Kind::Renumbered, "objects");
+            }
         }
         packed
     }

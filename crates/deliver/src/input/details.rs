@@ -14,7 +14,12 @@ impl Input {
         match &self.source {
             Source::Pmd(own) => own.fields(self, &mut take),
             Source::Iamf(own) => own.fields(self, &mut take),
-            Source::Metadata(own) if own.1.is_some() => take(serde_json::json!(own.1)),
+            Source::Metadata(own) => {
+                let coded = || own.0.to_klv().and_then(|bytes| soffit_pmd::Set::read(&bytes, &[]));
+                take(serde_json::json!(
+                    own.1.clone().map_or_else(coded, Ok).map_err(|why| self.damaged(why))?
+                ))
+            }
             _ => return Ok(false),
         }
         .map(|()| true)
