@@ -11,7 +11,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let own = &sequence.descriptors;
     own.check(&mut findings);
     if findings.into_list().iter().any(|own| own.severity == Severity::Error) {
-        return drop(sequence.units(Cursor::new(bytes)).count());
+        return sequence.units(Cursor::new(bytes)).for_each(drop);
     }
     let mixer = Mixer::new(own, &own.mixes[0], Layout::L7_1_4.channels(), |_| vec![vec![1.0; 16]]);
     let (Ok(mut decoder), Ok(mut mixer), Ok((_, frame))) = (Decoder::new(own), mixer, own.codec()) else { return };

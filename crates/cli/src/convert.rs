@@ -47,9 +47,7 @@ fn settings(args: &args::Convert) -> Result<(Conversion, Options)> {
         preset = Delivery::parse(&source)
             .map_err(anyhow::Error::msg)
             .with_context(|| format!("cannot read {}", path.display()))?;
-        let has_rate = source
-            .lines()
-            .any(|line| line.trim_start().trim_start_matches(['"', '\'']).starts_with("frame_rate"));
+        let has_rate = Delivery::frame_rate_place(&source).is_some();
         (format, frame_rate) =
             (format.or(Some(preset.format)), frame_rate.or(has_rate.then_some(preset.frame_rate)));
     }

@@ -142,7 +142,27 @@ impl Delivery {
 
     /// Reads the text of a preset. An error names its line.
     pub fn parse(preset: &str) -> Result<Self, String> {
-        text::preset(preset, VERSION)
+        let own: Self = text::preset(preset, VERSION)?;
+        match Self::frame_rate_place(preset) {
+            Some(at)
+                if !FrameRate::ALL.contains(&own.frame_rate)
+                    && !own.format.has_frame_rate(own.frame_rate) =>
+            {
+                let why = format!(
+                    "unknown frame rate \"{}\" for {}: only pmd and iamf have it",
+                    own.frame_rate, own.format
+                );
+                Err(text::located(preset, at, &why))
+            }
+            _ => Ok(own),
+        }
+    }
+
+    /// The byte at which the text of a preset gives its frame rate, if it gives one.
+    pub fn frame_rate_place(preset: &str) -> Option<usize> {
+        let table: std::collections::BTreeMap<String, toml::Spanned<toml::Value>> =
+            toml::from_str(preset).ok()?;
+        Some(table.get("frame_rate")?.span().start)
     }
 
     /// Changes the format, and with it whatever does not go with the new one.

@@ -39,7 +39,7 @@ fn only_the_format_is_needed() {
 #[test]
 fn a_bad_preset_names_its_line() {
     for (text, words) in [
-        (&b"format = \"cinema\"\n\nframe_rate = 26"[..], "line 3: unknown frame rate \"26\""),
+        (&b"format = \"cinema\"\n\nframe_rate = 29.97"[..], "line 3: unknown frame rate \"29.97\""),
         (b"format = \"atmos\"", "line 1: unknown format"),
         (b"format = \"imf\"\noutput = \"Gr\xf6\xdfe.iab\"", "line 2 is not UTF-8"),
         (b"version = 2\nformat = \"imf\"\nnew = 1", "newer Soffit"),

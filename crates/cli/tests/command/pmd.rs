@@ -120,6 +120,7 @@ fn a_preset_gives_presentations_and_encoder_settings_and_all_comes_back() {
         "render mix.wav none.wav --layout 2.0 --presentation French",
         &["no presentation \"French\"", "2 \"Described\""],
     );
+    folder.says(2, "convert mix.wav twice.wav --preset night.toml", &["presentations of its own"]);
     folder.says(0, "recover mix.wav again.wav", &["loudness of Described"]);
     assert_eq!(folder.wav("again.wav")[..11], folder.wav("mix.wav")[..11]);
 }

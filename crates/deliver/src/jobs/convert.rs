@@ -47,6 +47,10 @@ pub fn convert_with(
     input.require_audio()?;
     let mut programme = input.scan(watch)?;
     if !options.presentations.is_empty() {
+        // An input's own presentations may hold the same sound twice, which new ones would then add up.
+        if programme.cast.presentations.len() > 1 {
+            return Err(Error::Refused("the input has presentations of its own, so the preset must have none: choose one with --presentation".into()));
+        }
         Rule::check(&options.presentations, &programme.performers())?;
         programme.cast.presentations = Rule::resolve(&options.presentations, &programme.performers());
     }

@@ -17,7 +17,7 @@ pub struct Options {
     pub effort: Effort,
     /// The name or number of the presentation for whatever holds a single mix; without it, the first.
     pub presentation: Option<String>,
-    /// For a conversion, presentations in place of the input's own.
+    /// For a conversion, the presentations to make of an input that has only one mix.
     pub presentations: Vec<Rule>,
     /// How PMD is written.
     pub pmd: PmdSettings,

@@ -36,9 +36,11 @@ impl Casting {
             names.extend(folded.then(|| seat.name()));
         }
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
-        cautions.extend((!names.is_empty()).then(|| {
-            format!("{}: PMD has no track left, so this is rendered into the bed", first_names(&names, 3))
-        }));
+        cautions.extend(
+            (!names.is_empty()).then(|| {
+                format!("{}: rendered into the bed, as PMD has no track left", first_names(&names, 3))
+            }),
+        );
         cautions.extend(
             budget
                 .and_then(|own| own.narrowed)

@@ -153,12 +153,7 @@ impl Editor {
         ui.horizontal_wrapped(|ui| {
             for source in &view.sources {
                 let on = rule.admits(&source.name, &source.role);
-                if ui
-                    .push_id(source.runtime, |ui| {
-                        toggle(ui, on, &source.name, &format!("With {}", source.name))
-                    })
-                    .inner
-                    .clicked()
+                if toggle(ui, on, &format!("{:.40}", source.name), &format!("With {}", source.name)).clicked()
                 {
                     rule.set(&source.name, &source.role, !on);
                 }

@@ -164,17 +164,17 @@ fn preset_menu(ui: &mut Ui, menu: &mut PresetMenu, params: &mut Params, source: 
 fn mark(params: &mut Params, model: &SourceModel, controls: &Controls) {
     let Some(format) = model.format().filter(|_| controls.objects() > 0) else { return };
     for kind in conform::pan(format, &controls.pan).changes() {
+        let zones =
+            ZONES.into_iter().chain(FINE_ZONES.into_iter().filter(|_| controls.pan.zones19.is_some()));
         let causes: Vec<Param> = match kind {
             Kind::Gain => vec![GAIN],
-            Kind::Spread => vec![SPREAD_3D, SPREAD_DEPTH, SPREAD_HEIGHT],
+            Kind::Spread | Kind::Size => vec![SPREAD_3D, SPREAD_DEPTH, SPREAD_HEIGHT],
             Kind::Snap => vec![SNAP_TOLERANCE],
             Kind::Decorrelation => vec![DECORRELATION],
-            _ => ZONES
-                .into_iter()
-                .chain(FINE_ZONES.into_iter().filter(|_| controls.pan.zones19.is_some()))
-                .collect(),
+            Kind::NotInPmd => zones.chain([SNAP, DECORRELATION, ZONE_SET]).collect(),
+            _ => zones.collect(),
         };
-        let all = kind == Kind::Spread;
+        let all = matches!(kind, Kind::Spread | Kind::Size);
         for param in causes {
             if all || params.get(&param) != param.default {
                 params.mark(&param, format!("In {format}, {}.", kind.text()));

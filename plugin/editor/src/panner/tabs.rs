@@ -80,7 +80,7 @@ fn zones(ui: &mut Ui, params: &mut Params) {
 
 fn advanced(ui: &mut Ui, params: &mut Params) {
     slider(ui, params, &OFFSET, "Time offset");
-    heading(ui, "Only the iab format carries these");
+    heading(ui, "Only iab and iamf keep these");
     row(ui, "Spread", |ui| switch(ui, params, &SPREAD_3D, "Three sizes"));
     sliders(
         ui,
