@@ -270,7 +270,7 @@ impl Report {
         self.asset_id =
             input.track_file().and_then(soffit_mxf::TrackFile::asset).map(|id| id.urn().to_string());
         self.standards.extend(match input.container() {
-            Container::Pmd => Some("SMPTE RDD 49"),
+            Container::Pmd => Some("Professional Metadata, version 11"),
             Container::Iamf | Container::Mp4 => Some("IAMF v1.1"),
             _ => None,
         });
