@@ -88,7 +88,7 @@ fn report(args: &args::Inspect, input: &Input, page: &Path, out: &mut dyn Write)
 }
 
 fn describe(input: &Input, programme: &Programme, summary: &Summary, out: &mut dyn Write) -> Result<()> {
-    let Summary { sample_rate, bits, frame_rate, frames, seconds, start, end, bed, objects, tags } = summary;
+    let Summary { sample_rate, bits, frame_rate, frames, seconds, bed, objects, tags, .. } = summary;
     let standard = input.track_file().map(|file| format!(" ({})", file.kind.standard())).unwrap_or_default();
     writeln!(out, "{}: {}{standard}", input.path().display(), input.container())?;
     let asset = input.track_file().and_then(|file| file.asset()).map(|id| id.urn().to_string());
@@ -109,8 +109,9 @@ fn describe(input: &Input, programme: &Programme, summary: &Summary, out: &mut d
         }
         None if *frames > 0 => writeln!(
             out,
-            "  Length   {} at {frame_rate} fps, {seconds:.3} s ({start} to {end})",
-            count(*frames, "frame")
+            "  Length   {} at {frame_rate} fps, {seconds:.3} s ({})",
+            count(*frames, "frame"),
+            summary.range()
         )?,
         None => {}
     }

@@ -6,7 +6,7 @@ use std::io::{Read, Seek};
 use soffit_fields::Result;
 use soffit_scene::{Findings, ParseError, Severity};
 
-use crate::descriptors::{Descriptors, Element, Mix, Parameter};
+use crate::descriptors::{Definition, Descriptors, Element, Mix, Parameter};
 use crate::{Codec, Decoder, Layout, Sequence, Stack};
 
 /// What a decoder must be able to do.
@@ -137,7 +137,7 @@ impl Descriptors {
                 own.roll
             );
         }
-        self.elements.iter().for_each(|own| self.check_element(own, codec.map(|own| own.0), findings));
+        self.elements.iter().for_each(|own| self.check_element(own, codec, findings));
         self.mixes
             .iter()
             .for_each(|own| self.check_mix(own, profile(self.additional_profile.max(primary)), findings));
@@ -165,7 +165,7 @@ impl Descriptors {
         );
     }
 
-    fn check_element(&self, own: &Element, codec: Option<Codec>, findings: &mut Findings) {
+    fn check_element(&self, own: &Element, coding: Option<(Codec, usize)>, findings: &mut Findings) {
         let (name, count) = (&format!("audio element {}", own.id), own.widths().len());
         rule!(
             findings,
@@ -207,6 +207,21 @@ impl Descriptors {
         let (demixing, recon) = (own.parameter(Parameter::DEMIXING), own.parameter(Parameter::RECON_GAIN));
         let reserved = demixing.is_some_and(|own| own.default_mode % 4 == 3 || own.default_w > 10);
         rule!(findings, Error, name, !reserved, "3.6", "its default demixing has a reserved value");
+        let framed = coding.map(|(codec, frame)| Definition::new(0, codec.sample_rate(), Some(frame as u32)));
+        for Parameter { definition, .. } in demixing.into_iter().chain(recon) {
+            rule!(
+                findings,
+                Warning,
+                name,
+                framed
+                    .as_ref()
+                    .is_none_or(|own| (own.rate, &own.spans) == (definition.rate, &definition.spans)),
+                "3.6",
+                "parameter {} does not have the sample rate and frame size of the audio",
+                definition.id
+            );
+        }
+        let codec = coding.map(|own| own.0);
         if let Some(ambisonics) = &own.ambisonics {
             crate::mix::unproject(ambisonics)
                 .err()
@@ -241,7 +256,7 @@ impl Descriptors {
             name,
             recon.is_some() || !layered || lossless,
             "3.6",
-            "layered Opus must have recon gain"
+            "layered Opus or AAC must have recon gain"
         );
         rule!(
             findings,
@@ -346,7 +361,7 @@ impl Sequence {
             findings,
             Warning,
             "stream",
-            codec.is_lossless() || trimmed == delay,
+            !matches!(codec, Codec::Opus { .. }) || trimmed == delay,
             "3.11.1",
             "Opus has a pre-skip of {delay} samples, and {trimmed} are trimmed"
         );

@@ -1,4 +1,4 @@
-//! LPCM, FLAC and Opus substreams (3.11).
+//! The codecs of substreams (3.11).
 
 use flacenc::component::{BitRepr, StreamInfo};
 use flacenc::error::{Verified, Verify};
@@ -9,7 +9,7 @@ use soffit_fields::{Coder, Fault, Result, require};
 use soffit_scene::sample;
 
 use crate::descriptors::{CodecConfig, Descriptors};
-use crate::{Unit, limits};
+use crate::{Unit, aac, limits};
 
 /// The samples in a frame that is written: 20 ms at 48 kHz.
 const FRAME: u32 = 960;
@@ -20,9 +20,22 @@ const OPUS_DELAY: u16 = 312;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[allow(missing_docs)]
 pub enum Codec {
-    Lpcm { little_endian: bool, bits: u32, rate: u32 },
-    Flac { bits: u32, rate: u32 },
-    Opus { pre_skip: u16 },
+    Lpcm {
+        little_endian: bool,
+        bits: u32,
+        rate: u32,
+    },
+    Flac {
+        bits: u32,
+        rate: u32,
+    },
+    Opus {
+        pre_skip: u16,
+    },
+    /// AAC-LC, which is not written.
+    Aac {
+        rate: u32,
+    },
 }
 
 fn fault(why: impl std::fmt::Display) -> Fault {
@@ -53,11 +66,7 @@ impl Codec {
                 require!(next(16)? >> 12 == 0, "its Opus header is of a later version");
                 Self::Opus { pre_skip: next(16)? as u16 }
             }
-            b"mp4a" => {
-                return Err(fault(
-                    "its audio is AAC-LC, which Soffit cannot decode: ask for Opus, FLAC or LPCM",
-                ));
-            }
+            b"mp4a" => Self::Aac { rate: aac::sample_rate(&own.config, frame)? },
             other => return Err(fault(format!("its codec \"{}\" is unknown", other.escape_ascii()))),
         };
         require!(
@@ -72,7 +81,7 @@ impl Codec {
         Ok(codec)
     }
 
-    /// Its codec config, with frames of 960 samples.
+    /// Its codec config, with frames of 960 samples, or 1024 for AAC.
     pub fn config(self, id: u32) -> CodecConfig {
         let (fourcc, config) = match self {
             Self::Lpcm { little_endian, bits, rate } => {
@@ -91,11 +100,12 @@ impl Codec {
             Self::Opus { pre_skip } => {
                 (b"Opus", [&[1, 2][..], &pre_skip.to_be_bytes(), &48_000u32.to_be_bytes(), &[0; 3]].concat())
             }
+            Self::Aac { rate } => (b"mp4a", aac::config(rate)),
         };
         CodecConfig {
             id,
             fourcc: u32::from_be_bytes(*fourcc),
-            samples_per_frame: FRAME,
+            samples_per_frame: if matches!(self, Self::Aac { .. }) { aac::FRAME } else { FRAME },
             roll: self.roll(FRAME),
             config,
         }
@@ -103,12 +113,20 @@ impl Codec {
 
     /// The audio_roll_distance that it must have.
     pub(crate) fn roll(self, frame: u32) -> i16 {
-        if self.is_lossless() { 0 } else { -(3840u32.div_ceil(frame) as i16) }
+        match self {
+            Self::Lpcm { .. } | Self::Flac { .. } => 0,
+            Self::Opus { .. } => -(3840u32.div_ceil(frame) as i16),
+            Self::Aac { .. } => -1,
+        }
     }
 
     /// Its sample rate.
     pub fn sample_rate(self) -> u32 {
-        if let Self::Lpcm { rate, .. } | Self::Flac { rate, .. } = self { rate } else { 48_000 }
+        if let Self::Lpcm { rate, .. } | Self::Flac { rate, .. } | Self::Aac { rate } = self {
+            rate
+        } else {
+            48_000
+        }
     }
 
     /// Its bits in a sample, if it is lossless.
@@ -133,6 +151,7 @@ impl std::fmt::Display for Codec {
             Self::Lpcm { .. } => "LPCM",
             Self::Flac { .. } => "FLAC",
             Self::Opus { .. } => "Opus",
+            Self::Aac { .. } => "AAC-LC",
         })
     }
 }
@@ -165,90 +184,97 @@ impl Descriptors {
 
 /// Decodes a stream of units.
 pub struct Decoder {
-    codec: Codec,
     frame: usize,
-    /// Each substream's id, channels, and Opus state.
-    substreams: Vec<(u32, usize, Option<OpusDecoder>)>,
+    /// Each substream's id and channels.
+    substreams: Vec<(u32, usize, Substream)>,
+}
+
+/// Decodes one substream.
+enum Substream {
+    Lpcm { little_endian: bool, bits: u32 },
+    Flac { bits: u32 },
+    Opus(Box<OpusDecoder>),
+    Aac(Box<aac::Decoder>),
 }
 
 impl Decoder {
     /// A decoder for all substreams.
     pub fn new(descriptors: &Descriptors) -> Result<Self> {
         let (codec, frame) = descriptors.codec()?;
-        let state = |(id, width)| {
-            Ok((
-                id,
-                width,
-                (!codec.is_lossless()).then(|| OpusDecoder::new(48_000, width)).transpose().map_err(fault)?,
-            ))
-        };
-        Ok(Self {
-            codec,
-            frame,
-            substreams: descriptors.substreams().into_iter().map(state).collect::<Result<_>>()?,
-        })
+        let open = |(id, width)| Ok((id, width, Substream::new(codec, width)?));
+        Ok(Self { frame, substreams: descriptors.substreams().into_iter().map(open).collect::<Result<_>>()? })
     }
 
     /// The channels of every substream, in the order of the elements, and not yet trimmed.
     pub fn decode(&mut self, unit: &Unit) -> Result<Vec<Vec<f32>>> {
-        let (codec, frame) = (self.codec, self.frame);
-        let one = |(id, width, opus): &mut (u32, usize, Option<OpusDecoder>)| {
-            let decoded =
-                decode(codec, opus.as_mut(), unit.frames.get(id).map_or(&[], Vec::as_slice), *width)
-                    .and_then(|channels| {
-                        require!(
-                            channels[0].len() == frame,
-                            "it has {} samples, where the codec config says {frame}",
-                            channels[0].len()
-                        );
-                        Ok(channels)
-                    });
-            decoded.map_err(|why| unit.fault(format!("substream {id}: {why}")))
+        let frame = self.frame;
+        let decode = |substream: &mut Substream, data: &[u8], width: usize| {
+            require!(!data.is_empty(), "its frame is empty");
+            let channels = substream.decode(data, width)?;
+            require!(
+                channels.len() == width,
+                "it has {} channels, where its element says {width}",
+                channels.len()
+            );
+            require!(
+                channels[0].len() == frame,
+                "it has {} samples, where the codec config says {frame}",
+                channels[0].len()
+            );
+            Ok(channels)
+        };
+        let one = |(id, width, substream): &mut (u32, usize, Substream)| {
+            decode(substream, unit.frames.get(id).map_or(&[], Vec::as_slice), *width)
+                .map_err(|why: Fault| unit.fault(format!("substream {id}: {why}")))
         };
         let all: Vec<_> = self.substreams.par_iter_mut().map(one).collect();
         Ok(all.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 }
 
-fn decode(codec: Codec, opus: Option<&mut OpusDecoder>, data: &[u8], width: usize) -> Result<Vec<Vec<f32>>> {
-    require!(!data.is_empty(), "its frame is empty");
-    let apart = |samples: &[f32]| {
-        (0..width).map(|channel| samples.iter().skip(channel).step_by(width).copied().collect()).collect()
-    };
-    let float = |sample: i32, bits: u32| (sample << (32 - bits)) as f32 / 2_147_483_648.0;
-    match (codec, opus) {
-        (Codec::Lpcm { little_endian, bits, .. }, _) => {
-            let size = bits as usize / 8;
-            require!(
-                data.len().is_multiple_of(size * width),
-                "its {} bytes are not whole samples",
-                data.len()
-            );
-            let push = |value: i32, &byte: &u8| value << 8 | i32::from(byte);
-            let value = |bytes: &[u8]| {
-                if little_endian { bytes.iter().rev().fold(0, push) } else { bytes.iter().fold(0, push) }
-            };
-            Ok(apart(&data.chunks(size).map(|bytes| float(value(bytes), bits)).collect::<Vec<_>>()))
-        }
-        (Codec::Flac { bits, .. }, _) => {
-            let block =
-                claxon::frame::FrameReader::new(std::io::Cursor::new(data)).read_next_or_eof(Vec::new());
-            let block = block.map_err(fault)?.ok_or_else(|| fault("it holds no FLAC frame"))?;
-            require!(
-                block.channels() as usize == width,
-                "it has {} channels, where its element says {width}",
-                block.channels()
-            );
-            Ok((0..block.channels())
-                .map(|channel| block.channel(channel).iter().map(|&own| float(own, bits)).collect())
-                .collect())
-        }
-        (Codec::Opus { .. }, opus) => {
-            let mut samples = vec![0.0; opus_pure::MAX_PACKET_SAMPLES * width];
-            let len = opus
-                .map_or(Ok(0), |opus| opus.decode(data, opus_pure::MAX_PACKET_SAMPLES, &mut samples))
-                .map_err(fault)?;
-            Ok(apart(&samples[..len * width]))
+impl Substream {
+    fn new(codec: Codec, width: usize) -> Result<Self> {
+        Ok(match codec {
+            Codec::Lpcm { little_endian, bits, .. } => Self::Lpcm { little_endian, bits },
+            Codec::Flac { bits, .. } => Self::Flac { bits },
+            Codec::Opus { .. } => Self::Opus(Box::new(OpusDecoder::new(48_000, width).map_err(fault)?)),
+            Codec::Aac { rate } => Self::Aac(Box::new(aac::Decoder::new(rate, width)?)),
+        })
+    }
+
+    fn decode(&mut self, data: &[u8], width: usize) -> Result<Vec<Vec<f32>>> {
+        let apart = |samples: &[f32]| {
+            (0..width).map(|channel| samples.iter().skip(channel).step_by(width).copied().collect()).collect()
+        };
+        let float = |sample: i32, bits: u32| (sample << (32 - bits)) as f32 / 2_147_483_648.0;
+        match self {
+            &mut Self::Lpcm { little_endian, bits } => {
+                let size = bits as usize / 8;
+                require!(
+                    data.len().is_multiple_of(size * width),
+                    "its {} bytes are not whole samples",
+                    data.len()
+                );
+                let push = |value: i32, &byte: &u8| value << 8 | i32::from(byte);
+                let value = |bytes: &[u8]| {
+                    if little_endian { bytes.iter().rev().fold(0, push) } else { bytes.iter().fold(0, push) }
+                };
+                Ok(apart(&data.chunks(size).map(|bytes| float(value(bytes), bits)).collect::<Vec<_>>()))
+            }
+            &mut Self::Flac { bits } => {
+                let block =
+                    claxon::frame::FrameReader::new(std::io::Cursor::new(data)).read_next_or_eof(Vec::new());
+                let block = block.map_err(fault)?.ok_or_else(|| fault("it holds no FLAC frame"))?;
+                Ok((0..block.channels())
+                    .map(|channel| block.channel(channel).iter().map(|&own| float(own, bits)).collect())
+                    .collect())
+            }
+            Self::Opus(opus) => {
+                let mut samples = vec![0.0; opus_pure::MAX_PACKET_SAMPLES * width];
+                let len = opus.decode(data, opus_pure::MAX_PACKET_SAMPLES, &mut samples).map_err(fault)?;
+                Ok(apart(&samples[..len * width]))
+            }
+            Self::Aac(aac) => aac.decode(data),
         }
     }
 }
@@ -283,6 +309,7 @@ impl Encoder {
                     ((bitrate as usize * width) as i32, Some(opus_pure::Signal::Music));
                 Self::Opus(Box::new(opus))
             }
+            Codec::Aac { .. } => return Err(fault("AAC-LC is only read: write Opus, FLAC or LPCM")),
         })
     }
 

@@ -5,6 +5,7 @@
 //! A [`Decoder`] gives a unit's substreams, and a [`Mixer`] demixes and mixes those as one
 //! presentation says. A [`Writer`] goes the other way, and [`seal`] completes its file.
 
+mod aac;
 pub mod block;
 mod check;
 mod codec;

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use soffit_iamf::block::{Animation, Block, Subblock};
 use soffit_iamf::descriptors::*;
-use soffit_iamf::{Codec, Decoder, Feed, Layout, Mixer, Obu, Sequence, Stack, Writer, seal};
+use soffit_iamf::{Codec, Decoder, Feed, Layout, Mixer, Obu, Sequence, Stack, Unit, Writer, seal};
 use soffit_scene::{Findings, sample};
 
 const LPCM: Codec = Codec::Lpcm { little_endian: false, bits: 16, rate: 48_000 };
@@ -130,18 +130,71 @@ fn recon_gain_quietens_the_coding_noise_in_a_silent_channel() {
     assert!(right(true) < right(false) / 1000.0 && right(false) > 0.0);
 }
 
+fn faults(descriptors: &Descriptors) -> String {
+    let mut findings = Findings::default();
+    descriptors.check(&mut findings);
+    findings.into_list().iter().map(ToString::to_string).collect()
+}
+
 #[test]
-fn aac_and_mixes_beyond_their_profile_are_named() {
-    let said = |descriptors: Descriptors| {
-        let mut findings = Findings::default();
-        descriptors.check(&mut findings);
-        findings.into_list().iter().map(ToString::to_string).collect::<String>()
+fn a_mix_beyond_its_profile_is_named() {
+    assert_eq!(faults(&describe(LPCM, channels(&["2.0"], false))), "");
+    assert!(faults(&describe(LPCM, channels(&["9.1.6"], false))).contains("Simple profile"));
+}
+
+#[test]
+fn recon_gain_that_is_not_timed_as_the_frames_are_is_named() {
+    let layered = |codec| faults(&describe(codec, channels(&["2.0", "5.1"], true)));
+    assert_eq!(layered(Codec::OPUS), "");
+    assert!(
+        layered(Codec::Aac { rate: 48_000 })
+            .contains("parameter 3 does not have the sample rate and frame size")
+    );
+}
+
+#[test]
+fn aac_is_read_with_or_without_descriptor_sizes_and_only_as_lc() {
+    let with = |edit: fn(&mut Vec<u8>)| {
+        let mut descriptors = describe(Codec::Aac { rate: 44_100 }, channels(&["2.0"], false));
+        edit(&mut descriptors.codecs[0].config);
+        descriptors
     };
-    let mut aac = describe(LPCM, channels(&["2.0"], false));
-    assert_eq!(said(aac.clone()), "");
-    aac.codecs[0].fourcc = u32::from_be_bytes(*b"mp4a");
-    assert!(said(aac).contains("AAC-LC"));
-    assert!(said(describe(LPCM, channels(&["9.1.6"], false))).contains("Simple profile"));
+    let plain = with(|_| {});
+    assert_eq!(plain.codecs[0].config[15..], [5, 2, 0x12, 0x10]);
+    let padded = with(|config| config.insert(1, 0x80));
+    let bare = with(|config| *config = [&config[..1], &config[2..16], &config[17..]].concat());
+    for descriptors in [&plain, &padded, &bare] {
+        assert_eq!(descriptors.codec().unwrap(), (Codec::Aac { rate: 44_100 }, 1024));
+        assert_eq!(faults(descriptors), "");
+    }
+    assert!(faults(&with(|config| config[17] = 0x2A)).contains("object type 5"));
+    assert!(faults(&with(|config| config[18] |= 4)).contains("frames of 1024"));
+    assert!(Writer::new(Vec::new(), &plain, 96_000).is_err_and(|why| why.0.contains("only read")));
+}
+
+#[test]
+fn aac_gives_each_channel_back_in_time_and_names_a_wrong_frame() {
+    let tone = |step: f32| (0..8192).map(|at| 0.3 * (step * at as f32).sin()).collect::<Vec<_>>();
+    let sent = [tone(0.05), tone(0.13)];
+    let (adts, mut blocks) = (syom::encode(&[&sent[0], &sent[1]], 48_000).unwrap(), Vec::new());
+    // A tag comes before the first sync word.
+    let mut rest = &adts[adts.iter().position(|&byte| byte == 0xFF).unwrap()..];
+    while let &[_, _, _, a, b, c, ..] = rest {
+        let (block, after) = rest.split_at((u32::from_be_bytes([0, a & 3, b, c]) >> 5) as usize);
+        blocks.push(Unit { frames: [(16, block[7..].to_vec())].into(), ..Unit::default() });
+        rest = after;
+    }
+    let decoder =
+        |layout| Decoder::new(&describe(Codec::Aac { rate: 48_000 }, channels(&[layout], false))).unwrap();
+    let mut stereo = decoder("2.0");
+    let heard: Vec<_> = blocks.iter().map(|unit| stereo.decode(unit).unwrap()).collect();
+    for (channel, sent) in sent.iter().enumerate() {
+        // The encoder delays by one frame.
+        assert!(heard[4][channel].iter().zip(&sent[3 * 1024..]).all(|(a, b)| (a - b).abs() < 0.03));
+    }
+    assert!(decoder("mono").decode(&blocks[4]).unwrap_err().0.contains("substream 16"));
+    blocks[4].frames.values_mut().for_each(|block| block.truncate(9));
+    assert!(stereo.decode(&blocks[4]).unwrap_err().0.contains("its AAC is damaged"));
 }
 
 proptest! {

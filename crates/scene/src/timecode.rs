@@ -1,22 +1,38 @@
-//! Non-drop timecode.
+//! Timecode of ST 12-1.
 
 use std::fmt;
 use std::str::FromStr;
 
 use crate::{FrameRate, ParseError, Timing};
 
-/// `HH:MM:SS:FF`, non-drop. It names a frame once a frame rate is given.
+/// `HH:MM:SS:FF`, or `HH:MM:SS;FF` for drop-frame. It names a frame once a frame rate is given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub struct Timecode {
     seconds: u64,
     frames: u32,
+    drops: bool,
+}
+
+/// How many frame numbers drop-frame leaves out at the start of nine minutes in ten.
+fn dropped(rate: FrameRate) -> Option<u64> {
+    matches!(rate, FrameRate::Fps29_97 | FrameRate::Fps59_94 | FrameRate::Fps119_88)
+        .then(|| u64::from(rate.nominal()) / 15)
 }
 
 impl Timecode {
-    /// The timecode of a frame counted from 00:00:00:00.
+    /// The non-drop timecode of a frame counted from 00:00:00:00.
     pub fn of_frame(frame: u64, rate: FrameRate) -> Self {
         let nominal = u64::from(rate.nominal());
-        Self { seconds: frame / nominal, frames: (frame % nominal) as u32 }
+        Self { seconds: frame / nominal, frames: (frame % nominal) as u32, drops: false }
+    }
+
+    /// The same frame in drop-frame timecode, at a rate that has it.
+    pub fn drop_frame(self, rate: FrameRate) -> Option<Self> {
+        let (frame, dropped) = (self.frame(rate).ok()?, dropped(rate)?);
+        let minute = 60 * u64::from(rate.nominal()) - dropped;
+        let (tens, rest) = (frame / (10 * minute + dropped), frame % (10 * minute + dropped));
+        let short_minutes = 9 * tens + rest.saturating_sub(dropped) / minute;
+        Some(Self { drops: true, ..Self::of_frame(frame + dropped * short_minutes, rate) })
     }
 
     /// The timecode of the frame that holds a sample. Samples before 0 give 00:00:00:00.
@@ -32,14 +48,23 @@ impl Timecode {
                 "{self} does not exist at {rate} fps, where frames run to {last}"
             )));
         }
-        Ok(self.seconds * u64::from(rate.nominal()) + u64::from(self.frames))
+        let (frames, minutes) = (u64::from(self.frames), self.seconds / 60);
+        let dropped = if self.drops { dropped(rate) } else { Some(0) }.ok_or_else(|| {
+            ParseError(format!("{self} is drop-frame timecode, which {rate} fps does not have: write a colon before the frames"))
+        })?;
+        if frames < dropped && self.seconds.is_multiple_of(60) && !minutes.is_multiple_of(10) {
+            return Err(ParseError(format!(
+                "{self} does not exist in drop-frame timecode, where that minute starts at frame {dropped}"
+            )));
+        }
+        Ok(self.seconds * u64::from(rate.nominal()) + frames - dropped * (minutes - minutes / 10))
     }
 }
 
 impl fmt::Display for Timecode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { seconds, frames } = self;
-        write!(f, "{:02}:{:02}:{:02}:{frames:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+        let (Self { seconds, frames, .. }, mark) = (self, if self.drops { ';' } else { ':' });
+        write!(f, "{:02}:{:02}:{:02}{mark}{frames:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
     }
 }
 
@@ -47,16 +72,14 @@ impl FromStr for Timecode {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        if text.contains(';') {
-            return Err(ParseError(format!(
-                "\"{text}\" is drop-frame timecode, and Soffit drops no frames: give the frame in non-drop timecode"
-            )));
-        }
-        let fields: Option<Vec<u32>> = text.trim().split(':').map(|field| field.parse().ok()).collect();
+        let fields: Option<Vec<u32>> =
+            text.trim().split([':', ';']).map(|field| field.parse().ok()).collect();
         match fields.as_deref() {
-            Some(&[hours @ ..100, minutes @ ..60, seconds @ ..60, frames @ ..120]) => {
-                Ok(Self { seconds: u64::from(hours * 3600 + minutes * 60 + seconds), frames })
-            }
+            Some(&[hours @ ..100, minutes @ ..60, seconds @ ..60, frames @ ..120]) => Ok(Self {
+                seconds: u64::from(hours * 3600 + minutes * 60 + seconds),
+                frames,
+                drops: text.contains(';'),
+            }),
             _ => Err(ParseError(format!(
                 "\"{text}\" is not a timecode: write HH:MM:SS:FF, such as 01:00:00:00"
             ))),
@@ -78,8 +101,28 @@ mod tests {
     }
 
     #[test]
+    fn drop_frame_skips_numbers_and_keeps_to_the_clock() {
+        let frame = |text: &str, rate| text.parse::<Timecode>().unwrap().frame(rate);
+        for (text, number) in
+            [("00:00:59;29", 1799), ("00:01:00;02", 1800), ("00:10:00;00", 17_982), ("01;00;00;00", 107_892)]
+        {
+            assert_eq!(frame(text, FrameRate::Fps29_97), Ok(number), "{text}");
+        }
+        assert_eq!(frame("01:00:00;00", FrameRate::Fps59_94), Ok(215_784));
+        assert!(frame("00:01:00;01", FrameRate::Fps29_97).unwrap_err().0.contains("starts at frame 2"));
+        assert!(frame("01:00:00;00", FrameRate::Fps23_976).unwrap_err().0.contains("drop-frame"));
+        for rate in [FrameRate::Fps29_97, FrameRate::Fps59_94, FrameRate::Fps119_88] {
+            for number in 0..150_000 {
+                let label = Timecode::of_frame(number, rate).drop_frame(rate).unwrap();
+                assert_eq!(frame(&label.to_string(), rate), Ok(number));
+            }
+        }
+        assert_eq!(Timecode::default().drop_frame(FrameRate::Fps30), None);
+    }
+
+    #[test]
     fn impossible_timecodes_are_refused() {
-        for text in ["", "1:00:00", "00:60:00:00", "00:00:00;00", "-1:00:00:00", "00:00:01.5"] {
+        for text in ["", "1:00:00", "00:60:00:00", "00:00:00;", "-1:00:00:00", "00:00:01.5"] {
             assert!(text.parse::<Timecode>().is_err(), "{text}");
         }
         assert!("00:00:00:24".parse::<Timecode>().unwrap().frame(FrameRate::Fps24).is_err());

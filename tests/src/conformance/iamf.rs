@@ -70,6 +70,9 @@ pub fn run(suite: &mut Suite) -> Result<()> {
     ] {
         write_wav(&suite.scratch("source.wav"), 48_000, &channels)?;
         suite.check(&format!("Opus of {material}"), |suite| opus(suite, least));
+        for rate in ["48000", "44100"] {
+            suite.check(&format!("AAC-LC of {material} at {rate} Hz"), |suite| aac(suite, rate));
+        }
     }
     let shapes = [
         "--layers mono",
@@ -139,7 +142,10 @@ fn outside(suite: &Suite, file: &Path, is_ours: bool) -> Result<(Vec<Vec<f32>>, 
     ensure!(matches!(warnings.as_str(), "" | "S-403"), "sentinel warns of {warnings}");
     let (theirs, lossy) = (
         read_wav(&suite.scratch("theirs.wav"))?.1,
-        suite.product.expect(&[&"inspect", &file])?.contains("Opus"),
+        suite
+            .product
+            .expect(&[&"inspect", &file])
+            .map(|said| said.contains("Opus") || said.contains("AAC-LC"))?,
     );
     let mut ours = job(suite, &[&"extract", &file], &[])?;
     // This file's sample table is a frame short. FFmpeg leaves out all of its first frame, and we follow the trims of its frames.
@@ -246,6 +252,16 @@ fn opus(suite: &Suite, least: f32) -> Result<String> {
     );
     ensure!(ratios[0] > least && echo < -40.0, "{figures}");
     Ok(figures)
+}
+
+/// FFmpeg's encode of the source, read by us and by FFmpeg.
+fn aac(suite: &Suite, rate: &str) -> Result<String> {
+    let (template, file) =
+        (suite.vectors.join("iamf/aom/noise_1024samp_5p1_opus.iamf"), suite.scratch("aac.iamf"));
+    output(suite.python("iamf_aac.py")?.arg(template).arg(suite.scratch("source.wav")).arg(rate).arg(&file))?;
+    suite.product.expect(&[&"validate", &file])?;
+    job(suite, &[&"render", &file], &["--layout", "2.0"])?;
+    Ok(outside(suite, &file, false)?.1)
 }
 
 fn loudness(suite: &Suite) -> Result<String> {

@@ -226,3 +226,18 @@ fn divergence_size_and_derived_beds_are_rendered() {
     assert_eq!([levels(2), levels(3)], [[376, 126, 0, 0, 0, 0], [354, 354, 0, 0, 0, 0]]);
     assert!(levels(4).iter().enumerate().all(|(speaker, &level)| (level > 50) == (speaker != 3)));
 }
+
+#[test]
+fn a_drop_frame_start_becomes_the_time_of_day_that_it_stands_for() {
+    let folder = Folder::new();
+    scene(&folder, 2);
+    folder.run(0, "convert in.iab mix.wav --format pmd --frame-rate 29.97 --timecode 01:00:00;00");
+    folder.says(0, "inspect mix.wav", &["(00:59:56:12 to ", "or drop-frame 01:00:00;00 to "]);
+    // 107,892 frames of 8008 ticks, at 240,000 a second.
+    folder.says(0, "inspect mix.wav --fields", &["\"timestamp\":863999136"]);
+    folder.says(
+        2,
+        "convert in.iab no.wav --format pmd --frame-rate 25 --timecode 01:00:00;00",
+        &["drop-frame", "25 fps"],
+    );
+}

@@ -10,7 +10,7 @@ use crate::{Error, Existing, Input, Programme, Stage, Watch};
 
 /// Writes the audio as it is stored, one channel for each track in ascending order, with silence
 /// wherever a frame lacks one. Gives the programme, whose roster has those tracks.
-/// Opus can decode to more than full scale, and so is written as floats.
+/// Opus and AAC can decode to more than full scale, and so are written as floats.
 pub fn extract(input: &Input, path: &Path, existing: Existing, watch: Watch) -> Result<Programme, Error> {
     let destination = Destination::claim(path, existing)?;
     let programme = input.scan(watch)?;

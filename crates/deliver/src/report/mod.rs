@@ -134,6 +134,15 @@ impl Summary {
             tags: programme.tags.clone(),
         }
     }
+
+    /// Its start and end in words, also in drop-frame timecode at a rate that has it.
+    pub fn range(&self) -> String {
+        let Self { start, end, frame_rate, .. } = self;
+        match (start.drop_frame(*frame_rate), end.drop_frame(*frame_rate)) {
+            (Some(from), Some(to)) => format!("{start} to {end}, or drop-frame {from} to {to}"),
+            _ => format!("{start} to {end}"),
+        }
+    }
 }
 
 /// Something that conforming changed.

@@ -79,13 +79,14 @@ fn facts(page: &mut String, report: &Report) -> Result {
         [report.container.clone()].into_iter().chain(report.format.clone()).collect::<Vec<_>>().join(", "),
     )?;
     fact("Checked against", report.standards.join(", "))?;
-    if let Some(Summary { sample_rate, bits, frame_rate, frames, seconds, start, end, bed, objects, tags }) =
-        &report.summary
+    if let Some(
+        summary @ Summary { sample_rate, bits, frame_rate, frames, seconds, bed, objects, tags, .. },
+    ) = &report.summary
     {
         fact("Title", tags.title.clone().unwrap_or_default())?;
         fact("Language", tags.language.clone().unwrap_or_default())?;
         fact("Audio", format!("{sample_rate} Hz, {bits} bit"))?;
-        fact("Length", format!("{start} to {end}: {frames} frames at {frame_rate} fps, {seconds:.3} s"))?;
+        fact("Length", format!("{}: {frames} frames at {frame_rate} fps, {seconds:.3} s", summary.range()))?;
         fact("Channels", bed.join(" "))?;
         fact("Objects", objects.len().to_string())?;
     }
