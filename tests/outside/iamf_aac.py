@@ -19,9 +19,14 @@ def leb128(value: int) -> bytes:
     return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + leb128(value >> 7)
 
 
-def obu(kind: int, body: bytes, trim: int = 0) -> bytes:
-    body = (leb128(0) + leb128(trim) if trim else b"") + body
-    return bytes([kind << 3 | (2 if trim else 0)]) + leb128(len(body)) + body
+def obu(kind: int, body: bytes) -> bytes:
+    return bytes([kind << 3]) + leb128(len(body)) + body
+
+
+def audio_frame(substream: int, block: bytes, trim: int) -> bytes:
+    """Its numbers take eight bytes each, since FFmpeg loses a last OBU that is short."""
+    numbers = (value >> 7 * at & 127 | (128 if at < 7 else 0) for value in (16 + len(block), 0, trim) for at in range(8))
+    return bytes([6 + substream << 3 | 2, *numbers]) + block
 
 
 def descriptors(data: bytes) -> Iterator[tuple[int, bytes]]:
@@ -55,7 +60,7 @@ def main(template: str, source: str, rate: str, output: str) -> None:
     config = b"mp4a" + leb128(FRAME) + b"\xff\xff" + bytes([4, 17, 0x40, 0x15, *[0] * 11, 5, 2]) + specific
     parts = [obu(kind, body[:1] + config if kind == 0 else body) for kind, body in descriptors(Path(template).read_bytes())]
     for index, blocks in enumerate(zip(*(own[1] for own in coded), strict=True)):
-        parts += [obu(6 + substream, block, FRAME if index == 0 else 0) for substream, block in enumerate(blocks)]
+        parts += [audio_frame(substream, block, FRAME if index == 0 else 0) for substream, block in enumerate(blocks)]
     Path(output).write_bytes(b"".join(parts))
 
 

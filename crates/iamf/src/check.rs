@@ -325,6 +325,17 @@ impl Descriptors {
                 "3.7.7",
                 "its loudness is 0, so it was never measured; players will turn it far down"
             );
+            for (own, layout) in sub.loudness.iter().filter_map(|own| Some((own, own.layout()?))) {
+                let peak = f64::from(own.digital_peak) / 256.0;
+                rule!(
+                    findings,
+                    Warning,
+                    name,
+                    peak < 0.05,
+                    "3.7.7",
+                    "on {layout} it peaks at {peak:+.1} dBFS, so a player must limit it or turn it down"
+                );
+            }
         }
     }
 }

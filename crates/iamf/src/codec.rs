@@ -1,15 +1,12 @@
 //! The codecs of substreams (3.11).
 
-use flacenc::component::{BitRepr, StreamInfo};
-use flacenc::error::{Verified, Verify};
-use flacenc::source::{Fill, FrameBuf};
 use opus_pure::{Application, OpusDecoder, OpusEncoder};
 use rayon::prelude::*;
 use soffit_fields::{Coder, Fault, Result, require};
 use soffit_scene::sample;
 
 use crate::descriptors::{CodecConfig, Descriptors};
-use crate::{Unit, aac, limits};
+use crate::{Unit, aac, flac, limits};
 
 /// The samples in a frame that is written: 20 ms at 48 kHz.
 const FRAME: u32 = 960;
@@ -282,7 +279,7 @@ impl Substream {
 /// Codes one substream.
 pub(crate) enum Encoder {
     Lpcm(bool, u32),
-    Flac(Box<(Verified<flacenc::config::Encoder>, StreamInfo)>, u32),
+    Flac { bits: u32, rate: u32 },
     Opus(Box<OpusEncoder>),
 }
 
@@ -292,11 +289,8 @@ impl Encoder {
         Ok(match codec {
             Codec::Lpcm { little_endian, bits, .. } => Self::Lpcm(little_endian, bits),
             Codec::Flac { bits, rate } => {
-                let mut config = flacenc::config::Encoder::default();
-                let stereo = &mut config.stereo_coding;
-                (stereo.use_leftside, stereo.use_rightside, stereo.use_midside) = (false, false, false);
-                let info = StreamInfo::new(rate as usize, width, bits as usize).map_err(fault)?;
-                Self::Flac(Box::new((config.into_verified().map_err(|own| fault(own.1))?, info)), bits)
+                require!(matches!(bits, 16 | 24), "FLAC is written with 16 or 24 bits, not {bits}");
+                Self::Flac { bits, rate }
             }
             Codec::Opus { pre_skip } => {
                 let mut opus = OpusEncoder::new(48_000, width, Application::Audio).map_err(fault)?;
@@ -328,17 +322,9 @@ impl Encoder {
                     .flat_map(|value| bytes(value).into_iter().take(size))
                     .collect())
             }
-            Self::Flac(setup, bits) => {
-                let (mut buffer, mut sink) = (
-                    FrameBuf::with_size(channels.len(), len).map_err(fault)?,
-                    flacenc::bitsink::ByteSink::new(),
-                );
-                buffer.fill_interleaved(&sample::to_ints(&samples, *bits)).map_err(fault)?;
-                flacenc::encode_fixed_size_frame(&setup.0, &buffer, number as usize, &setup.1)
-                    .map_err(fault)?
-                    .write(&mut sink)
-                    .map_err(fault)?;
-                Ok(sink.into_inner())
+            &mut Self::Flac { bits, rate } => {
+                let channels: Vec<_> = channels.iter().map(|own| sample::to_ints(own, bits)).collect();
+                Ok(flac::frame(&channels, number as u32 & i32::MAX as u32, rate, bits))
             }
             Self::Opus(opus) => {
                 let mut packet = vec![0; 1276];

@@ -10,6 +10,7 @@ pub mod block;
 mod check;
 mod codec;
 pub mod descriptors;
+mod flac;
 mod layers;
 mod layout;
 mod mix;

@@ -13,6 +13,8 @@ pub(crate) const PARAMETER_BLOCK: u16 = 3;
 /// An audio frame that starts with its substream's id. The 18 types after it stand for the first ids.
 pub(crate) const FRAME: u16 = 5;
 pub(crate) const SEQUENCE_HEADER: u16 = 31;
+/// The most bytes in a header with no extension.
+pub(crate) const LONGEST_HEADER: usize = 25;
 
 /// An unsigned LEB128 of at most 32 bits and eight bytes.
 pub(crate) fn leb(coder: &mut Coder, value: &mut u32) -> Result {
@@ -109,6 +111,18 @@ impl Obu {
                 .try_for_each(|flag| coder.flag(flag).map(drop))?;
             sized(coder, &mut body)
         })
+    }
+
+    /// The bytes of an audio frame whose size and trims are written at their longest, which makes
+    /// its header [`LONGEST_HEADER`] bytes.
+    pub(crate) fn into_long_bytes(self) -> Vec<u8> {
+        let long = |value: u32| {
+            (0..8).map(move |at| (u64::from(value) >> (7 * at)) as u8 & 0x7F | u8::from(at < 7) << 7)
+        };
+        let ([start, end], size) = (self.trim.unwrap_or_default(), 16 + self.payload.len() as u32);
+        let header =
+            [(self.kind as u8) << 3 | 2].into_iter().chain([size, end, start].into_iter().flat_map(long));
+        header.chain(self.payload).collect()
     }
 
     /// The next OBU and the bytes that it takes, unless the input has ended.

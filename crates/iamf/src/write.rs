@@ -9,6 +9,7 @@ use soffit_fields::{Result, require};
 use crate::block::{Block, Subblock};
 use crate::codec::Encoder;
 use crate::descriptors::{Descriptors, Element, Parameter};
+use crate::obu::LONGEST_HEADER;
 use crate::{Decoder, Obu, Sequence, Stack, Unit, apply, io_fault};
 
 /// A mean power of -80 dBFS, below which a channel counts as silent.
@@ -60,8 +61,8 @@ impl<W: Write> Writer<W> {
             self.waiting.len()
         );
         self.waiting.iter_mut().zip(channels).for_each(|(own, more)| own.extend(&more.as_ref()[..len]));
-        while self.held() >= self.delay.0 + self.frame {
-            self.unit(0)?;
+        while self.held() > self.delay.0 + self.frame {
+            self.unit(None)?;
         }
         Ok(())
     }
@@ -75,13 +76,14 @@ impl<W: Write> Writer<W> {
         let mut left = self.held();
         while left > 0 {
             self.waiting.iter_mut().for_each(|own| own.resize(own.len().max(self.delay.0 + self.frame), 0.0));
-            self.unit(self.frame.saturating_sub(left))?;
+            self.unit(self.frame.checked_sub(left))?;
             left = left.saturating_sub(self.frame);
         }
         self.output.flush().map_err(io_fault).map(|()| self.output)
     }
 
-    fn unit(&mut self, end_trim: usize) -> Result {
+    /// Only the last unit has an `end_trim`, which may be 0.
+    fn unit(&mut self, end_trim: Option<usize>) -> Result {
         let mut channels = self.waiting.iter().map(|own| own[self.delay.0..][..self.frame].to_vec());
         let inputs: Vec<Vec<Vec<f32>>> =
             self.encoders.iter().map(|own| channels.by_ref().take(own.1).collect()).collect();
@@ -95,7 +97,8 @@ impl<W: Write> Writer<W> {
             self.waiting.iter_mut().map(|own| own.drain(..self.frame).collect()).collect();
         let heard =
             self.decoder.as_mut().map(|decoder| decoder.decode(&unit)).transpose()?.unwrap_or_default();
-        let (trim, mut obus) = ([self.delay.1.min(self.frame) as u32, end_trim as u32], Vec::new());
+        let (trim, mut obus) =
+            ([self.delay.1.min(self.frame) as u32, end_trim.unwrap_or(0) as u32], Vec::new());
         for (element, stored) in
             self.descriptors.elements.iter().filter_map(|own| self.descriptors.element(own.id))
         {
@@ -108,18 +111,19 @@ impl<W: Write> Writer<W> {
                 if parameter.kind == Parameter::RECON_GAIN {
                     own.recon_gains = recon_gains(element, &sent[stored.clone()], &heard[stored.clone()])?;
                 }
-                obus.push(
-                    Block { id: parameter.definition.id, subblocks: vec![own] }.to_obu(&self.descriptors)?,
-                );
+                let block = Block { id: parameter.definition.id, subblocks: vec![own] };
+                obus.push(block.to_obu(&self.descriptors)?.into_bytes()?);
             }
         }
+        // FFmpeg 9 loses a file's last OBU if that is shorter than the longest header, as one of silence is.
+        let stretch = end_trim.is_some()
+            && self.encoders.last().is_some_and(|own| unit.frames[&own.0].len() < LONGEST_HEADER);
         for (id, ..) in &self.encoders {
-            obus.push(Obu::frame(*id, &unit.frames[id], trim)?);
+            let obu = Obu::frame(*id, &unit.frames[id], trim)?;
+            obus.push(if stretch { obu.into_long_bytes() } else { obu.into_bytes()? });
         }
         (self.frames, self.delay.1) = (self.frames + 1, self.delay.1.saturating_sub(self.frame));
-        self.output
-            .write_all(&obus.into_iter().map(Obu::into_bytes).collect::<Result<Vec<_>>>()?.concat())
-            .map_err(io_fault)
+        self.output.write_all(&obus.concat()).map_err(io_fault)
     }
 }
 

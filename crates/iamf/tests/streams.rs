@@ -144,7 +144,7 @@ fn a_mix_beyond_its_profile_is_named() {
 
 #[test]
 fn recon_gain_that_is_not_timed_as_the_frames_are_is_named() {
-    let layered = |codec| faults(&describe(codec, channels(&["2.0", "5.1"], true)));
+    let layered = |codec| faults(&describe(codec, channels(&["mono", "2.0"], true)));
     assert_eq!(layered(Codec::OPUS), "");
     assert!(
         layered(Codec::Aac { rate: 48_000 })
@@ -195,6 +195,18 @@ fn aac_gives_each_channel_back_in_time_and_names_a_wrong_frame() {
     assert!(decoder("mono").decode(&blocks[4]).unwrap_err().0.contains("substream 16"));
     blocks[4].frames.values_mut().for_each(|block| block.truncate(9));
     assert!(stereo.decode(&blocks[4]).unwrap_err().0.contains("its AAC is damaged"));
+}
+
+#[test]
+fn a_file_that_ends_in_silence_does_not_end_in_a_short_obu() {
+    for codec in [Codec::Flac { bits: 16, rate: 48_000 }, Codec::OPUS] {
+        for len in [960 - 312, 960, 1000, 1920] {
+            let bytes = write(&describe(codec, channels(&["3.1.2"], false)), &vec![vec![0.0; len]; 6]);
+            let mut rest = &bytes[..];
+            let (_, size) = std::iter::from_fn(|| Obu::read(&mut rest).unwrap()).last().unwrap();
+            assert!(size >= 25 && play(&bytes)[0].len() == len, "{codec}, {len}");
+        }
+    }
 }
 
 proptest! {

@@ -16,6 +16,7 @@ use crate::conformance::output;
 
 const TIMING: Timing = Timing { sample_rate: 48_000, frame_rate: FrameRate::Fps24 };
 const SECONDS: usize = 8;
+const ROUNDS: usize = 7;
 
 /// Seconds of CPU time, user and system, and on the clock.
 #[derive(Clone, Copy)]
@@ -24,35 +25,47 @@ struct Time {
     wall: f64,
 }
 
-/// The least that a command takes in so many runs. Each run writes new files: `made` are removed first.
-fn time(command: &mut Command, made: &[PathBuf], runs: usize) -> Result<Time> {
-    let children = || -> Result<f64> {
-        let stat = std::fs::read_to_string("/proc/self/stat")?;
-        let ticks = stat.rsplit(") ").next().context("no status")?.split(' ').skip(13).take(2);
-        Ok(ticks.map(str::parse::<f64>).sum::<Result<f64, _>>()? / 100.0)
-    };
-    (0..runs).try_fold(Time { cpu: f64::MAX, wall: f64::MAX }, |best, _| {
-        made.iter().filter(|file| file.exists()).try_for_each(std::fs::remove_file)?;
+/// A command, and the files that it makes.
+struct Run(Command, Vec<PathBuf>);
+
+impl Run {
+    fn soffit(product: &Product, task: &str, files: [&Path; 2], threads: usize, more: &[&str]) -> Self {
+        let mut command = Command::new(product.programs.join("soffit"));
+        command.arg(task).args(files).args(["--threads", &threads.to_string()]).args(more);
+        Self(command, vec![files[1].to_owned()])
+    }
+
+    /// The files have eight channels, the most that FLAC takes.
+    fn flac(flags: &[&str], inputs: &[PathBuf], extension: &str) -> Self {
+        let mut command = Command::new("flac");
+        command.args(["-s", "--channel-map=none"]).args(flags).args(inputs);
+        Self(command, inputs.iter().map(|input| input.with_extension(extension)).collect())
+    }
+
+    /// Runs it once, on new files.
+    fn time(&mut self) -> Result<Time> {
+        let children = || -> Result<f64> {
+            let stat = std::fs::read_to_string("/proc/self/stat")?;
+            let ticks = stat.rsplit(") ").next().context("no status")?.split(' ').skip(13).take(2);
+            Ok(ticks.map(str::parse::<f64>).sum::<Result<f64, _>>()? / 100.0)
+        };
+        self.1.iter().filter(|file| file.exists()).try_for_each(std::fs::remove_file)?;
         let (before, started) = (children()?, Instant::now());
-        output(command)?;
-        Ok(Time {
-            cpu: best.cpu.min(children()? - before),
-            wall: best.wall.min(started.elapsed().as_secs_f64()),
-        })
-    })
+        output(&mut self.0)?;
+        Ok(Time { cpu: children()? - before, wall: started.elapsed().as_secs_f64() })
+    }
 }
 
-fn soffit(
-    product: &Product,
-    task: &str,
-    files: [&Path; 2],
-    threads: usize,
-    more: &[&str],
-    runs: usize,
-) -> Result<Time> {
-    let mut command = Command::new(product.programs.join("soffit"));
-    command.arg(task).args(files).args(["--threads", &threads.to_string()]).args(more);
-    time(&mut command, &[files[1].to_owned()], runs)
+/// The least that each command takes. They take turns, so that a slow spell of the machine meets them all.
+fn fastest<const N: usize>(mut runs: [Run; N]) -> Result<[Time; N]> {
+    let mut least = [Time { cpu: f64::MAX, wall: f64::MAX }; N];
+    for _ in 0..ROUNDS {
+        for (run, least) in runs.iter_mut().zip(&mut least) {
+            let Time { cpu, wall } = run.time()?;
+            *least = Time { cpu: least.cpu.min(cpu), wall: least.wall.min(wall) };
+        }
+    }
+    Ok(least)
 }
 
 /// Writes an ADM master of a 7.1.2 bed and still objects.
@@ -90,14 +103,6 @@ fn audio_bytes(path: &Path) -> Result<f64> {
     Ok(bytes as f64)
 }
 
-/// Runs `flac` on files of eight channels, its most. Gives its time and the size of what it made.
-fn flac(flags: &[&str], inputs: &[PathBuf], extension: &str, runs: usize) -> Result<(Time, f64)> {
-    let made: Vec<PathBuf> = inputs.iter().map(|input| input.with_extension(extension)).collect();
-    let time =
-        time(Command::new("flac").args(["-s", "--channel-map=none"]).args(flags).args(inputs), &made, runs)?;
-    Ok((time, made.iter().map(|file| Ok(file.metadata()?.len() as f64)).sum::<Result<f64>>()?))
-}
-
 pub fn against_flac(product: &Product) -> Result<()> {
     for (kind, tracks) in [("music", 128), ("speech", 128), ("noise", 128), ("music", 8)] {
         let folder = tempfile::tempdir()?;
@@ -117,24 +122,29 @@ pub fn against_flac(product: &Product) -> Result<()> {
             write_master(&master, &material, tracks, SECONDS)?;
         }
         let flacs: Vec<PathBuf> = wavs.iter().map(|wav| wav.with_extension("flac")).collect();
-        let (_, smallest) = flac(&["-8", "-b", "2000", "--no-padding"], &wavs, "flac", 1)?;
-        let (encode, size) = flac(&["-5", "-b", "2000", "--no-padding"], &wavs, "flac", 3)?;
-        let (decode, _) = flac(&["-d"], &flacs, "wav", 3)?;
+        let flac_bytes = || flacs.iter().map(|file| Ok(file.metadata()?.len() as f64)).sum::<Result<f64>>();
+        let flac = |level| Run::flac(&[level, "-b", "2000", "--no-padding"], &wavs, "flac");
+        let smallest = flac("-8").time().and_then(|_| flac_bytes())?;
+        let [encode, convert, decode, extract] = fastest([
+            flac("-5"),
+            Run::soffit(product, "convert", [&master, &coded], 1, &[]),
+            Run::flac(&["-d"], &flacs, "wav"),
+            Run::soffit(product, "extract", [&coded, &out], 1, &[]),
+        ])?;
+        let size = flac_bytes()?;
         let rate = |time: Time| (len * tracks) as f64 / time.cpu / 1e6;
         let row = |what: &str, value, unit, target| {
             row(&format!("{kind}, {tracks} tracks: {what}"), value, unit, target)
         };
 
-        let ours = soffit(product, "convert", [&master, &coded], 1, &[], 3)?;
         row("flac -5", rate(encode), "Msamples/s", Target::None);
-        row("convert", encode.cpu / ours.cpu, "x flac -5", Target::AtLeast(2.0));
+        row("convert", encode.cpu / convert.cpu, "x flac -5", Target::AtLeast(2.0));
         row("size of its audio", audio_bytes(&coded)? / size, "x flac -5", Target::Under(1.01));
         row("size of the whole file", coded.metadata()?.len() as f64 / size, "x flac -5", Target::None);
-        let ours = soffit(product, "extract", [&coded, &out], 1, &[], 3)?;
         row("flac -d", rate(decode), "Msamples/s", Target::None);
-        row("extract", decode.cpu / ours.cpu, "x flac -d", Target::AtLeast(1.0));
+        row("extract", decode.cpu / extract.cpu, "x flac -d", Target::AtLeast(1.0));
         if tracks == 128 {
-            let ours = soffit(product, "convert", [&master, &coded], 2, &["--effort", "best"], 1)?;
+            let ours = Run::soffit(product, "convert", [&master, &coded], 2, &["--effort", "best"]).time()?;
             row("convert --effort best", rate(ours), "Msamples/s", Target::None);
             row("size of its audio", audio_bytes(&coded)? / size, "x flac -5", Target::Under(1.0));
             row("size of its audio", audio_bytes(&coded)? / smallest, "x flac -8", Target::None);
@@ -150,7 +160,8 @@ pub fn scaling(product: &Product) -> Result<()> {
         [("silence", 128, 16), ("music", 32, 16), ("music", 128, 4), ("music", 128, 16)]
     {
         write_master(&master, &Material::new(kind, folder.path())?, tracks, seconds)?;
-        let cpu = soffit(product, "convert", [&master, &coded], 1, &["--format", "cinema"], 3)?.cpu;
+        let [Time { cpu, .. }] =
+            fastest([Run::soffit(product, "convert", [&master, &coded], 1, &["--format", "cinema"])])?;
         let what = format!("convert, {kind}, {tracks} tracks, {seconds} s");
         row(&what, cpu * 1e9 / (tracks * seconds * 48_000) as f64, "ns a sample", Target::None);
     }
@@ -160,9 +171,9 @@ pub fn scaling(product: &Product) -> Result<()> {
         ("render", [&coded, &out], &["--layout", "7.1.4"]),
     ];
     for (task, files, more) in tasks {
-        let one = soffit(product, task, files, 1, more, 5)?;
-        let alone = std::fs::read(files[1])?;
-        let two = soffit(product, task, files, 2, more, 5)?;
+        let run = |threads| Run::soffit(product, task, files, threads, more);
+        let alone = run(1).time().and_then(|_| Ok(std::fs::read(files[1])?))?;
+        let [one, two] = fastest([run(1), run(2)])?;
         anyhow::ensure!(std::fs::read(files[1])? == alone, "{task} gives other bytes with two threads");
         row(&format!("{task}, 128 tracks, one thread"), 16.0 / one.wall, "x real time", Target::None);
         row(&format!("{task}, two threads"), one.wall / two.wall, "x one thread", Target::AtLeast(1.7));

@@ -55,7 +55,7 @@ pub fn run(suite: &mut Suite) -> Result<()> {
     let music = ["loop_amen_full", "guit_em9", "ambi_choir", "loop_tabla", "guit_harmonics", "loop_safari"];
     let drums =
         ["drum_snare_hard", "perc_snap", "drum_cymbal_closed", "elec_tick", "drum_heavy_kick", "elec_wood"];
-    let tone = |channel: usize| {
+    let tone = |channel: usize| -> Vec<f32> {
         (0..LEN)
             .map(|at| {
                 0.1 * (std::f64::consts::TAU * (200.0 + 130.0 * channel as f64) * at as f64 / 48e3).sin()
@@ -70,6 +70,7 @@ pub fn run(suite: &mut Suite) -> Result<()> {
     ] {
         write_wav(&suite.scratch("source.wav"), 48_000, &channels)?;
         suite.check(&format!("Opus of {material}"), |suite| opus(suite, least));
+        suite.check(&format!("FLAC of {material}, up to full scale"), |suite| loud_flac(suite, &channels));
         for rate in ["48000", "44100"] {
             suite.check(&format!("AAC-LC of {material} at {rate} Hz"), |suite| aac(suite, rate));
         }
@@ -103,6 +104,24 @@ pub fn run(suite: &mut Suite) -> Result<()> {
         });
     }
     suite.check("stated loudness", loudness);
+    // Lengths on either side of where Opus and the others need one more frame. In MP4, FFmpeg
+    // does not trim a single frame at both ends, so Opus has at least two.
+    for len in [960 - 311, 9600 - 312, 9600 - 311, 9600, 9601] {
+        let mut fading: Vec<Vec<f32>> = (0..12).map(tone).collect();
+        for own in &mut fading {
+            own.truncate(len / 4 + 1);
+            own.resize(len, 0.0);
+        }
+        write_wav(&suite.scratch("source.wav"), 48_000, &fading)?;
+        for (codec, ending) in [("flac", "iamf"), ("flac", "mp4"), ("opus", "iamf"), ("opus", "mp4")] {
+            suite.check(&format!("{len} samples that end in silence, {codec}, .{ending}"), |suite| {
+                let (found, said) =
+                    outside(suite, &write(suite, &format!("--codec {codec}"), ending)?, true)?;
+                ensure!(found[0].len() == len, "FFmpeg gives {} samples", found[0].len());
+                Ok(said)
+            });
+        }
+    }
     for settings in [
         "dialogue = \"5.1\"\nlayers = [\"2.0\", \"5.1\", \"7.1.4\"]",
         "dialogue = \"2.0\"\nambisonics = 3\ncodec = \"flac\"",
@@ -252,6 +271,28 @@ fn opus(suite: &Suite, least: f32) -> Result<String> {
     );
     ensure!(ratios[0] > least && echo < -40.0, "{figures}");
     Ok(figures)
+}
+
+/// Each channel as loud as it can be: FFmpeg must give it back, from about as many bytes as `flac` takes.
+fn loud_flac(suite: &Suite, channels: &[Vec<f32>]) -> Result<String> {
+    let raise = |own: &Vec<f32>| {
+        let gain = 1.0 / soffit_scene::sample::peak(own);
+        own.iter().map(|sample| sample * gain).collect()
+    };
+    let [source, ours, theirs, decoded] =
+        ["loud.wav", "loud.iamf", "loud.flac", "theirs.wav"].map(|name| suite.scratch(name));
+    write_wav(&source, 48_000, &channels[..8].iter().map(raise).collect::<Vec<_>>())?;
+    suite.product.expect(&[&"convert", &source, &ours, &"--force", &"--codec=flac", &"--layers=7.1"])?;
+    output(suite.python("iamf_decode.py")?.arg(&ours).arg(&decoded))?;
+    let sent = read_wav(&source)?.1;
+    ensure!(
+        read_wav(&decoded)?.1 == [0, 1, 4, 5, 6, 7, 2, 3].map(|own| sent[own].clone()),
+        "it is not the source"
+    );
+    program("flac", &[&"-sf5", &"-b960", &"--no-padding", &"--channel-map=none", &source, &"-o", &theirs])?;
+    let ratio = ours.metadata()?.len() as f64 / theirs.metadata()?.len() as f64;
+    ensure!(ratio < 1.05, "it is {ratio:.3} times the size of flac -5");
+    Ok(format!("{ratio:.3} times the size of flac -5"))
 }
 
 /// FFmpeg's encode of the source, read by us and by FFmpeg.

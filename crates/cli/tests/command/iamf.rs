@@ -149,3 +149,20 @@ fn normalising_reaches_the_loudness_and_the_limiter_holds_the_ceiling() {
     let peak = measured("--normalise -1 --ceiling -9")[1];
     assert!((-9.2..=-9.0).contains(&peak), "{peak}");
 }
+
+#[test]
+fn loud_noise_is_coded_as_flac_and_its_fold_down_gets_a_warning() {
+    let folder = Folder::new();
+    let noise = |seed: u32| {
+        (0..LEN as u32)
+            .map(|at| (at + seed).wrapping_mul(at | 1).wrapping_mul(0x9E37_79B9) as i32 >> 9)
+            .map(|own| own as f32 / 8_388_608.0)
+            .collect()
+    };
+    let channels: Vec<Vec<f32>> = (1..=6).map(noise).collect();
+    folder.write_wav("in.wav", 48_000, 0, &channels, &[]);
+    folder.says(0, "convert in.wav out.iamf --codec flac --layers 5.1", &["0.502 s", "on 2.0 it peaks at +"]);
+    folder.run(0, "render out.iamf back.wav --layout 5.1");
+    assert_eq!(folder.wav("back.wav"), channels);
+    folder.says(2, "convert in.wav no.iamf --layers mono,5.1", &["put 2.0 after mono"]);
+}

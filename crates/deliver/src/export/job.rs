@@ -1,6 +1,6 @@
 //! One file of an export, from claiming its name to its report.
 
-use soffit_scene::Frame;
+use soffit_scene::{Frame, Severity};
 
 use super::Plan;
 use super::chain::Chain;
@@ -75,6 +75,7 @@ impl Job {
             syncing.join().unwrap_or_else(|_| self.destination.sync()).and(examined)
         })?;
         report.verified = read.value() == written.value();
+        report.warnings.extend(report.found(Severity::Warning));
         report.warnings.extend(written.level_changes(&read));
         if !report.verified {
             return Err(self.destination.error("what was read back from disk differs from what was written"));

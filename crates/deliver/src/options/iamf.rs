@@ -105,6 +105,10 @@ impl IamfSettings {
         }
         Stack::layers(&self.layers, self.demixing, false)
             .map_err(|why| Error::Refused(format!("the IAMF setting layers: {why}")))?;
+        if matches!(self.layers[..], [first, second, ..] if first.channels().len() == 1 && second.channels().len() > 2)
+        {
+            return Err(Error::Refused("the IAMF setting layers: put 2.0 after mono, since FFmpeg cannot read a file that steps further from it".into()));
+        }
         let main =
             self.ambisonics.map_or(self.layers.last().map_or(0, |own| own.channels().len()), |order| {
                 usize::from(order + 1).pow(2)

@@ -245,6 +245,11 @@ impl Report {
         Ok(report)
     }
 
+    /// Its findings of one severity, in words.
+    pub(crate) fn found(&self, severity: Severity) -> Vec<String> {
+        self.findings.iter().filter(|finding| finding.severity == severity).map(without_severity).collect()
+    }
+
     /// Validates and measures a file, and shows `take` each of its frames.
     pub(crate) fn examine(
         &mut self,
@@ -254,6 +259,12 @@ impl Report {
         watch: Watch,
         take: &mut dyn FnMut(&Frame),
     ) -> Result<(), Error> {
+        // IAMF has no video frames, and ends with the last sample.
+        if let (Container::Iamf | Container::Mp4, Some(summary), Some(samples)) =
+            (input.container(), &mut self.summary, programme.samples)
+        {
+            summary.seconds = samples as f64 / f64::from(summary.sample_rate);
+        }
         let mut analyser = Analyser::new(programme);
         let mut both = |frame: &Frame| {
             take(frame);
@@ -268,9 +279,7 @@ impl Report {
             examined.get_or_init(|| findings.is_ok());
             findings
         })?;
-        self.errors.extend(
-            self.findings.iter().filter(|finding| finding.severity == Severity::Error).map(without_severity),
-        );
+        self.errors.extend(self.found(Severity::Error));
         self.standards = Profile::ALL
             .into_iter()
             .filter(|own| profiles.contains(own) || input.own_profile() == Some(*own))
