@@ -1,17 +1,14 @@
 //! The codecs of substreams (3.11).
 
-use opus_pure::{Application, OpusDecoder, OpusEncoder};
 use rayon::prelude::*;
 use soffit_fields::{Coder, Fault, Result, require};
 use soffit_scene::sample;
 
 use crate::descriptors::{CodecConfig, Descriptors};
-use crate::{Unit, aac, flac, limits};
+use crate::{Unit, aac, flac, limits, opus};
 
 /// The samples in a frame that is written: 20 ms at 48 kHz.
 const FRAME: u32 = 960;
-/// The samples by which the Opus encoder delays its input.
-const OPUS_DELAY: u16 = 312;
 
 /// How substreams are coded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,7 +38,7 @@ fn fault(why: impl std::fmt::Display) -> Fault {
 
 impl Codec {
     /// Opus as it is written.
-    pub const OPUS: Self = Self::Opus { pre_skip: OPUS_DELAY };
+    pub const OPUS: Self = Self::Opus { pre_skip: opus::DELAY };
 
     /// What a codec config says, if that can be decoded.
     pub fn of(own: &CodecConfig) -> Result<Self> {
@@ -190,7 +187,7 @@ pub struct Decoder {
 enum Substream {
     Lpcm { little_endian: bool, bits: u32 },
     Flac { bits: u32 },
-    Opus(Box<OpusDecoder>),
+    Opus(Box<opus::Decoder>),
     Aac(Box<aac::Decoder>),
 }
 
@@ -234,7 +231,7 @@ impl Substream {
         Ok(match codec {
             Codec::Lpcm { little_endian, bits, .. } => Self::Lpcm { little_endian, bits },
             Codec::Flac { bits, .. } => Self::Flac { bits },
-            Codec::Opus { .. } => Self::Opus(Box::new(OpusDecoder::new(48_000, width).map_err(fault)?)),
+            Codec::Opus { .. } => Self::Opus(Box::new(opus::Decoder::new(width)?)),
             Codec::Aac { rate } => Self::Aac(Box::new(aac::Decoder::new(rate, width)?)),
         })
     }
@@ -266,11 +263,7 @@ impl Substream {
                     .map(|channel| block.channel(channel).iter().map(|&own| float(own, bits)).collect())
                     .collect())
             }
-            Self::Opus(opus) => {
-                let mut samples = vec![0.0; opus_pure::MAX_PACKET_SAMPLES * width];
-                let len = opus.decode(data, opus_pure::MAX_PACKET_SAMPLES, &mut samples).map_err(fault)?;
-                Ok(apart(&samples[..len * width]))
-            }
+            Self::Opus(opus) => Ok(apart(&opus.decode(data)?)),
             Self::Aac(aac) => aac.decode(data),
         }
     }
@@ -280,7 +273,7 @@ impl Substream {
 pub(crate) enum Encoder {
     Lpcm(bool, u32),
     Flac { bits: u32, rate: u32 },
-    Opus(Box<OpusEncoder>),
+    Opus(Box<opus::Encoder>),
 }
 
 impl Encoder {
@@ -292,17 +285,7 @@ impl Encoder {
                 require!(matches!(bits, 16 | 24), "FLAC is written with 16 or 24 bits, not {bits}");
                 Self::Flac { bits, rate }
             }
-            Codec::Opus { pre_skip } => {
-                let mut opus = OpusEncoder::new(48_000, width, Application::Audio).map_err(fault)?;
-                require!(
-                    opus.lookahead() == pre_skip.into(),
-                    "the Opus encoder delays by {} samples, not {pre_skip}",
-                    opus.lookahead()
-                );
-                (opus.bitrate_bps, opus.signal_type) =
-                    ((bitrate as usize * width) as i32, Some(opus_pure::Signal::Music));
-                Self::Opus(Box::new(opus))
-            }
+            Codec::Opus { pre_skip } => Self::Opus(Box::new(opus::Encoder::new(width, bitrate, pre_skip)?)),
             Codec::Aac { .. } => return Err(fault("AAC-LC is only read: write Opus, FLAC or LPCM")),
         })
     }
@@ -326,11 +309,7 @@ impl Encoder {
                 let channels: Vec<_> = channels.iter().map(|own| sample::to_ints(own, bits)).collect();
                 Ok(flac::frame(&channels, number as u32 & i32::MAX as u32, rate, bits))
             }
-            Self::Opus(opus) => {
-                let mut packet = vec![0; 1276];
-                opus.encode(&samples, len, &mut packet).map(|size| packet.truncate(size)).map_err(fault)?;
-                Ok(packet)
-            }
+            Self::Opus(opus) => opus.encode(&samples),
         }
     }
 }

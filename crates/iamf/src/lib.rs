@@ -16,6 +16,7 @@ mod layout;
 mod mix;
 mod mp4;
 mod obu;
+mod opus;
 mod read;
 mod write;
 

@@ -16,6 +16,10 @@ const FAULTY: [(&str, &str); 2] = [
 ];
 /// Each channel of a 7.1.4 element's substreams, in the usual order.
 const STORED: [usize; 12] = [0, 1, 4, 5, 6, 7, 8, 9, 10, 11, 2, 3];
+/// How FFmpeg is run. On deep bass its own Opus decoder strays from libopus by -79 dBFS.
+const OURS: &[&str] = &["--validate"];
+const OUR_BASS: &[&str] = &["--validate", "--libopus"];
+const THEIRS: &[&str] = &["--libopus"];
 const LEN: usize = 4 * 48_000 + 123;
 
 pub fn run(suite: &mut Suite) -> Result<()> {
@@ -55,6 +59,7 @@ pub fn run(suite: &mut Suite) -> Result<()> {
     let music = ["loop_amen_full", "guit_em9", "ambi_choir", "loop_tabla", "guit_harmonics", "loop_safari"];
     let drums =
         ["drum_snare_hard", "perc_snap", "drum_cymbal_closed", "elec_tick", "drum_heavy_kick", "elec_wood"];
+    let bass = ["bass_hit_c", "bass_thick_c", "bass_voxy_c", "bass_woodsy_c", "bd_boom", "bass_dnb_f"];
     let tone = |channel: usize| -> Vec<f32> {
         (0..LEN)
             .map(|at| {
@@ -63,13 +68,14 @@ pub fn run(suite: &mut Suite) -> Result<()> {
             })
             .collect()
     };
-    for (material, channels, least) in [
-        ("tones", (0..12).map(tone).collect(), 25.0),
-        ("transients", recorded(suite, drums)?, 10.0),
-        ("music", recorded(suite, music)?, 15.0),
+    for (material, channels, least, flags) in [
+        ("tones", (0..12).map(tone).collect(), 25.0, OURS),
+        ("transients", recorded(suite, drums)?, 10.0, OURS),
+        ("bass", recorded(suite, bass)?, 15.0, OUR_BASS),
+        ("music", recorded(suite, music)?, 15.0, OURS),
     ] {
         write_wav(&suite.scratch("source.wav"), 48_000, &channels)?;
-        suite.check(&format!("Opus of {material}"), |suite| opus(suite, least));
+        suite.check(&format!("Opus of {material}"), |suite| opus(suite, least, flags));
         suite.check(&format!("FLAC of {material}, up to full scale"), |suite| loud_flac(suite, &channels));
         for rate in ["48000", "44100"] {
             suite.check(&format!("AAC-LC of {material} at {rate} Hz"), |suite| aac(suite, rate));
@@ -91,7 +97,7 @@ pub fn run(suite: &mut Suite) -> Result<()> {
     }) {
         suite.check(&format!("{shape}, {codec}, .{ending}"), |suite| {
             let (found, warnings) =
-                outside(suite, &write(suite, &format!("{shape} --codec {codec}"), ending)?, true)?;
+                outside(suite, &write(suite, &format!("{shape} --codec {codec}"), ending)?, OURS)?;
             ensure!(found[0].len() == LEN, "FFmpeg gives {} samples", found[0].len());
             let source = read_wav(&suite.scratch("source.wav"))?.1;
             ensure!(
@@ -116,7 +122,7 @@ pub fn run(suite: &mut Suite) -> Result<()> {
         for (codec, ending) in [("flac", "iamf"), ("flac", "mp4"), ("opus", "iamf"), ("opus", "mp4")] {
             suite.check(&format!("{len} samples that end in silence, {codec}, .{ending}"), |suite| {
                 let (found, said) =
-                    outside(suite, &write(suite, &format!("--codec {codec}"), ending)?, true)?;
+                    outside(suite, &write(suite, &format!("--codec {codec}"), ending)?, OURS)?;
                 ensure!(found[0].len() == len, "FFmpeg gives {} samples", found[0].len());
                 Ok(said)
             });
@@ -150,13 +156,9 @@ fn job(suite: &Suite, first: &[&dyn AsRef<OsStr>], flags: &[&str]) -> Result<Vec
 }
 
 /// What FFmpeg decodes, which must be what we do, and sentinel's warnings.
-fn outside(suite: &Suite, file: &Path, is_ours: bool) -> Result<(Vec<Vec<f32>>, String)> {
+fn outside(suite: &Suite, file: &Path, flags: &[&str]) -> Result<(Vec<Vec<f32>>, String)> {
     let warnings =
-        output(suite.python("iamf_decode.py")?.arg(file).arg(suite.scratch("theirs.wav")).arg(if is_ours {
-            "--validate"
-        } else {
-            "--libopus"
-        }))?;
+        output(suite.python("iamf_decode.py")?.arg(file).arg(suite.scratch("theirs.wav")).args(flags))?;
     // Sentinel gives this for every MP4 file of Opus or FLAC.
     ensure!(matches!(warnings.as_str(), "" | "S-403"), "sentinel warns of {warnings}");
     let (theirs, lossy) = (
@@ -214,7 +216,7 @@ fn read(suite: &Suite, file: &Path) -> Result<String> {
         );
     }
     job(suite, &[&"render", &file], &["--layout", "binaural"])?;
-    Ok(outside(suite, file, false)?.1)
+    Ok(outside(suite, file, THEIRS)?.1)
 }
 
 /// Six recordings as twelve channels. Each repeats after a pause.
@@ -247,9 +249,9 @@ fn write(suite: &Suite, flags: &str, ending: &str) -> Result<std::path::PathBuf>
 }
 
 /// FFmpeg's decode of the default export against the source. Noise before an attack is measured by itself.
-fn opus(suite: &Suite, least: f32) -> Result<String> {
+fn opus(suite: &Suite, least: f32, flags: &[&str]) -> Result<String> {
     let (found, source) = (
-        outside(suite, &write(suite, "--codec opus", "mp4")?, true)?.0,
+        outside(suite, &write(suite, "--codec opus", "mp4")?, flags)?.0,
         read_wav(&suite.scratch("source.wav"))?.1,
     );
     let (mut ratios, mut echo) = (Vec::new(), f32::NEG_INFINITY);
@@ -302,7 +304,7 @@ fn aac(suite: &Suite, rate: &str) -> Result<String> {
     output(suite.python("iamf_aac.py")?.arg(template).arg(suite.scratch("source.wav")).arg(rate).arg(&file))?;
     suite.product.expect(&[&"validate", &file])?;
     job(suite, &[&"render", &file], &["--layout", "2.0"])?;
-    Ok(outside(suite, &file, false)?.1)
+    Ok(outside(suite, &file, THEIRS)?.1)
 }
 
 fn loudness(suite: &Suite) -> Result<String> {
@@ -344,7 +346,7 @@ fn presentations(suite: &Suite, settings: &str) -> Result<String> {
         report["errors"],
         report["findings"]
     );
-    let (found, said) = outside(suite, &studio.path("mix.mp4"), true)?;
+    let (found, said) = outside(suite, &studio.path("mix.mp4"), OURS)?;
     ensure!(found[0].len() == 48_000, "FFmpeg gives {} samples", found[0].len());
     Ok(format!("{} profile, {said}", report["facts"][0][1].as_str().unwrap_or_default()))
 }
