@@ -224,13 +224,15 @@ impl Search {
             .collect();
         let misfit = |&rate: &FrameRate| {
             let length = Grid(rate).start(1000) as f64 / 1000.0;
-            let off = |&start: &usize| {
-                (start as f64 - (start as f64 / length).round().max(1.0) * length).abs().min(40.0)
-            };
+            let off =
+                |at: usize| (at as f64 - (at as f64 / length).round().max(1.0) * length).abs().min(40.0);
             let count = (starts[starts.len() - 1] as f64 / length).round();
-            starts.iter().map(off).sum::<f64>() + 40.0 * (count - starts.len() as f64).abs()
+            // A start is rounded to a sample, so in a file of a few frames only its end tells 59.94 from 60.
+            let beyond_rounding: f64 = starts.iter().map(|&start| (off(start) - 0.9).max(0.0)).sum();
+            (beyond_rounding + 40.0 * (count - starts.len() as f64).abs(), off(len - origin))
         };
-        let rate = Grid::rates().min_by(|a, b| misfit(a).total_cmp(&misfit(b))).unwrap_or_default();
+        let order = |a: (f64, f64), b: (f64, f64)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1));
+        let rate = Grid::rates().min_by(|a, b| order(misfit(a), misfit(b))).unwrap_or_default();
         Self::Found(carrier, Grid(rate), origin as u64)
     }
 }

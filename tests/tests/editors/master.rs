@@ -259,7 +259,7 @@ fn presentations_are_made_heard_and_exported_with_a_few_clicks() {
     rig.click("Export");
     rig.pick("Delivery presets", "PMD 25 EBU");
     rig.pick("Tracks", "8");
-    assert!(rig.shows("need at least") && rig.shows("Presentations: 2"));
+    assert!(rig.shows("needs at least") && rig.shows("Presentations: 2"));
     rig.pick("Format", "iamf");
     rig.pick("Codec", "FLAC");
     rig.pick("Render to", "2.0, then 5.1");

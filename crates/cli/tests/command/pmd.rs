@@ -241,3 +241,40 @@ fn a_drop_frame_start_becomes_the_time_of_day_that_it_stands_for() {
         &["drop-frame", "25 fps"],
     );
 }
+
+#[test]
+fn a_file_of_very_few_frames_reads_back_at_its_own_rate() {
+    let folder = Folder::new();
+    for (rate, frame) in [
+        ("23.976", 2002),
+        ("29.97", 1601),
+        ("30", 1600),
+        ("59.94", 800),
+        ("60", 800),
+        ("119.88", 400),
+        ("120", 400),
+    ] {
+        for frames in 1..=5 {
+            folder.write_wav("in.wav", 48_000, 0, &[tone(500.0, 48_000, frames * frame, 0.1)], &[]);
+            folder.says(
+                0,
+                &format!("convert in.wav mix.wav --format pmd --force --frame-rate {rate}"),
+                &["verified"],
+            );
+            folder.says(0, "inspect mix.wav", &[&format!(" at {rate} fps")]);
+        }
+    }
+}
+
+#[test]
+fn a_bed_that_is_set_too_wide_for_the_budget_is_named_as_the_cause() {
+    let folder = Folder::new();
+    scene(&folder, 2);
+    std::fs::write(folder.path("wide.toml"), "format = \"pmd\"\n[pmd]\ntracks = 8\nbed = \"5.1.4\"\n")
+        .unwrap();
+    folder.says(
+        2,
+        "convert in.iab mix.wav --preset wide.toml",
+        &["at least 12 tracks", "the bed is set to 5.1.4"],
+    );
+}

@@ -78,8 +78,14 @@ impl Budget {
             }
             least = least.min(budget.tracks());
         }
+        let causes = [
+            settings.bed.map(|bed| format!("the bed is set to {bed}")),
+            (cast.presentations.len() > 1)
+                .then(|| "sources can share a track only if they play in the same presentations".into()),
+        ];
+        let causes: String = causes.into_iter().flatten().map(|cause| format!("; {cause}")).collect();
         Err(Error::Refused(format!(
-            "these presentations need at least {} tracks with the bursts, and the budget is {}: sources can share a track only if they play in the same presentations",
+            "this mix needs at least {} tracks with the bursts, and the budget is {}{causes}",
             (least + settings.width()).next_multiple_of(settings.width()),
             settings.tracks
         )))
