@@ -6,6 +6,7 @@ Panner's X rises from 0 to 1. SOFFIT_DELIVERY is set only for the export, to `de
 """
 
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from pathlib import Path
 # Ardour's unit of time, in a sample at 48 kHz.
 TICKS = 5880
 TRACKS = {"Bed": list(range(10)), "First": [10], "Second": [11], "Third": [12]}
+# Ardour 7.3's AVX-512 routines damage its heap in an export, also with no plugin. These flags hold it to SSE2.
+PROCESSOR = {"ARDOUR_FPU_FLAGS": "15"} if platform.machine() == "x86_64" else {}
 
 MAKE = """
 AudioEngine:set_backend("None (Dummy)", "", "")
@@ -61,9 +64,8 @@ close_session()
 
 
 def run_lua(script: str, folder: Path, environment: dict[str, str]) -> None:
-    """Ardour often aborts while it closes, also with no plugin, so its status says nothing."""
     (folder / "script.lua").write_text(script)
-    subprocess.run(["ardour7-lua", folder / "script.lua"], env=environment, timeout=300, check=False)
+    subprocess.run(["ardour7-lua", folder / "script.lua"], env=environment, timeout=300, check=True)
 
 
 def add_audio(session: Path, folder: Path, length: int) -> None:
@@ -89,6 +91,7 @@ def add_audio(session: Path, folder: Path, length: int) -> None:
 def main(bundles: Path, folder: Path, length: int) -> None:
     home, session = folder / "home", folder / "session"
     environment = {**os.environ, "HOME": str(home), "SESSION": str(session), "LENGTH": str(length)}
+    environment |= PROCESSOR
     installed = [shutil.copytree(bundle, home / ".vst3" / bundle.name) for bundle in bundles.glob("*.vst3")]
     # Ardour ignores a scan that is as old as the bundle.
     time.sleep(2)
