@@ -3,8 +3,10 @@
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
+use crate::anchor::Anchor;
 use crate::memory::checksum;
 use crate::{Error, system};
 
@@ -68,14 +70,27 @@ fn is_held(path: &Path) -> bool {
     }
 }
 
+/// What keeps a plugin's file locked.
+enum Lock {
+    Own(File),
+    Shared(Arc<Anchor>),
+}
+
 /// A plugin's own file, locked until this is dropped.
 pub(crate) struct Lease {
     pub entry: Entry,
-    pub file: File,
+    lock: Lock,
     current: PathBuf,
 }
 
 impl Lease {
+    pub fn file(&self) -> &File {
+        match &self.lock {
+            Lock::Own(file) => file,
+            Lock::Shared(anchor) => &anchor.file,
+        }
+    }
+
     /// Lets others see the file.
     pub fn publish(&mut self) -> io::Result<()> {
         fs::rename(&self.current, &self.entry.path)?;
@@ -138,15 +153,39 @@ impl Link {
         }
     }
 
-    /// Makes a locked file that others cannot see yet.
+    /// What follows the runtime id in the name of each file with this extension whose owner is alive.
+    pub(crate) fn live_endings(&self, extension: &str) -> Vec<String> {
+        let ending = |path: PathBuf| {
+            let name = path.file_name()?.to_str()?.strip_prefix(&self.prefix)?;
+            let (_runtime, ending) = name.split_once('.')?;
+            (path.extension()? == extension && is_held(&path)).then(|| ending.to_owned())
+        };
+        self.paths().filter_map(ending).collect()
+    }
+
+    /// Makes a locked file for a plugin's shared memory, which others cannot see yet.
     pub(crate) fn lease(&self, role: Role) -> Result<Lease, Error> {
+        self.make_lease(role, role.extension(), system::CAN_SHARE_LOCKS && !system::MEMORY_IS_IN_FILE)
+    }
+
+    /// Makes a locked file of which only the name counts, and which others cannot see yet.
+    pub(crate) fn lease_without_content(&self, ending: &str) -> Result<Lease, Error> {
+        self.make_lease(Role::Source, ending, system::CAN_SHARE_LOCKS)
+    }
+
+    fn make_lease(&self, role: Role, ending: &str, share_lock: bool) -> Result<Lease, Error> {
         system::make_private(&self.folder)?;
         let runtime = crate::random_id();
-        let path = self.folder.join(format!("{}{runtime:016x}.{}", self.prefix, role.extension()));
-        let current = path.with_extension("new");
+        let stem = format!("{}{runtime:016x}", self.prefix);
+        let entry = Entry { role, runtime, path: self.folder.join(format!("{stem}.{ending}")) };
+        let current = self.folder.join(format!("{stem}.new"));
+        // Not every file system has hard links.
+        if share_lock && let Ok(anchor) = Anchor::link(&current) {
+            return Ok(Lease { entry, lock: Lock::Shared(anchor), current });
+        }
         let file = File::options().read(true).write(true).create_new(true).open(&current)?;
-        let lease = Lease { entry: Entry { role, runtime, path }, file, current };
-        lease.file.lock()?;
+        let lease = Lease { entry, lock: Lock::Own(file), current };
+        lease.file().lock()?;
         Ok(lease)
     }
 }

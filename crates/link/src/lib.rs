@@ -6,20 +6,25 @@
 //! itself if it fell too far behind. A Master's is a [`Post`]. Nothing read from shared memory
 //! is trusted: sizes, runs and samples are checked, loops are bounded and values are brought into range.
 
+mod anchor;
 mod controls;
 mod folder;
 mod memory;
+mod outage;
 pub mod pairing;
 mod post;
 mod reader;
+mod remarks;
 mod ring;
 mod system;
 mod writer;
 
 pub use controls::{Controls, MAX_LANES, Route};
 pub use folder::{Entry, Link, Role};
+pub use outage::{Outage, OutageCause, OutageNotice};
 pub use post::{MasterCard, Post};
 pub use reader::{Cursor, Lost, Mark, Piece, Reader, tame};
+pub use remarks::{Remarks, Sides};
 pub use ring::{Grant, Ring, SourceCard, Standing};
 pub use writer::{Moment, Writer};
 

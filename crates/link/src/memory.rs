@@ -48,7 +48,7 @@ impl Memory {
 
     /// Makes so many bytes of zeros, and writes their header.
     pub fn create(lease: &Lease, bytes: usize, shape: Shape) -> Result<Self, Error> {
-        let memory = Self::map(Region::create(&lease.file, lease.entry.runtime, bytes)?)?;
+        let memory = Self::map(Region::create(lease.file(), lease.entry.runtime, bytes)?)?;
         let header = [MAGIC, VERSION].into_iter().chain(shape).chain([checksum(&shape)]);
         memory.words().iter().zip(header).for_each(|(word, value)| word.store(value, Release));
         Ok(memory)

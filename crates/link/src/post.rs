@@ -1,6 +1,7 @@
 //! A Master's shared memory: its card.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +10,8 @@ use crate::memory::{HEADER, Memory};
 use crate::{Entry, Error, Link, Role};
 
 const CARD: Range<usize> = 32..288;
+/// The word that holds where the Master plays, times two, plus one; or 0 while it does not.
+const POSITION: usize = 8;
 
 /// What a Master says of itself.
 #[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -57,6 +60,19 @@ impl Post {
     /// Replaces its card.
     pub fn set_card(&self, card: &MasterCard) {
         self.memory.write(CARD, card);
+    }
+
+    /// Says where on its timeline the Master plays, if it does.
+    pub fn set_position(&self, position: Option<i64>) {
+        let word = position.map_or(0, |position| position << 1 | 1);
+        self.memory.words()[POSITION].store(word.cast_unsigned(), Relaxed);
+    }
+
+    /// Where another Master plays, if it does.
+    pub fn position(entry: &Entry) -> Option<i64> {
+        let (memory, _) = Memory::open(entry).ok()?;
+        let word = memory.words()[POSITION].load(Relaxed).cast_signed();
+        (word & 1 == 1).then_some(word >> 1)
     }
 
     /// Reads another Master's card.

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, fence};
 use soffit_simd::{Select, Simd, SimdBase, SimdFloat, SimdMask, f32x16, u32x16, vectorised};
 
 use crate::ring::{Word, seal, stamps, weight};
-use crate::{Controls, Moment, Ring, memory};
+use crate::{Controls, Moment, Remarks, Ring, controls, memory};
 
 /// The data at the cursor was overwritten before it was read, or makes no sense.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,7 +58,8 @@ pub struct Reader {
     ring: Arc<Ring>,
     cursor: Cursor,
     controls: Controls,
-    /// The run that `controls` came from.
+    remarks: Remarks,
+    /// The run that `controls` and `remarks` came from.
     controls_run: Option<u64>,
 }
 
@@ -115,7 +116,13 @@ impl Reader {
 
     /// A reader that goes on from another's place.
     pub fn at(ring: Arc<Ring>, cursor: Cursor) -> Self {
-        let mut reader = Self { ring, cursor, controls: Controls::default(), controls_run: None };
+        let mut reader = Self {
+            ring,
+            cursor,
+            controls: Controls::default(),
+            remarks: Remarks::default(),
+            controls_run: None,
+        };
         let _ = reader.load_controls();
         reader
     }
@@ -128,6 +135,11 @@ impl Reader {
     /// The controls of the samples last read; before any, those in force at the cursor.
     pub fn controls(&self) -> &Controls {
         &self.controls
+    }
+
+    /// The remarks that go with [`Reader::controls`].
+    pub fn remarks(&self) -> Remarks {
+        self.remarks
     }
 
     /// Starts to fetch what the next `len` samples will need, so that it is there when they are read.
@@ -174,7 +186,9 @@ impl Reader {
 
     fn load_controls(&mut self) -> Result<(), Lost> {
         if self.controls_run != Some(self.cursor.run) {
-            self.controls = Controls::unpack(&self.fields(self.cursor.run, 5)?);
+            let words = self.fields(self.cursor.run, 5)?;
+            self.controls = Controls::unpack(&words);
+            self.remarks = Remarks::unpack(words[controls::WORDS - 1]);
             self.controls_run = Some(self.cursor.run);
         }
         Ok(())
@@ -204,6 +218,38 @@ impl Reader {
             if run.first <= floor {
                 break;
             }
+        }
+    }
+
+    /// Moves to where the source last played `position`, even backwards. Stays put, and says so, if
+    /// the ring no longer holds that.
+    pub fn seek_latest(&mut self, position: i64) -> bool {
+        let (written, runs) = self.counts();
+        let oldest_sample = written.saturating_sub(self.ring.sample_capacity);
+        let mut end = written;
+        for number in (runs.saturating_sub(self.ring.run_capacity)..runs).rev() {
+            let Ok(run) = self.run(number) else { return false };
+            if let Moment::Playing(start) = run.moment
+                && let Ok(offset) = u64::try_from(position - start)
+                && (oldest_sample..end).contains(&(run.first + offset))
+            {
+                self.cursor = Cursor { run: number, sample: run.first + offset, ..Cursor::default() };
+                return self.load_controls().is_ok();
+            }
+            if run.first <= oldest_sample {
+                return false;
+            }
+            end = end.min(run.first);
+        }
+        false
+    }
+
+    /// Where the last sample that the source has written ends.
+    pub fn latest_moment(&self) -> Moment {
+        let (written, runs) = self.counts();
+        match self.run(runs.saturating_sub(1)) {
+            Ok(run) => run.moment.after(written.saturating_sub(run.first).min(1 << 60) as usize),
+            Err(Lost) => Moment::Stopped,
         }
     }
 

@@ -34,6 +34,8 @@ pub(crate) enum Word {
     /// Where its Master puts its first and second object, or 0.
     SteerFirst,
     SteerSecond,
+    /// Set while it is with its Master only because there was no other.
+    OnTrial,
 }
 
 const STEERING: [Word; 2] = [Word::SteerFirst, Word::SteerSecond];
@@ -306,6 +308,16 @@ impl Ring {
     /// Changes the owner, unless someone else just has.
     pub fn hand_over(&self, from: Option<u64>, to: Option<u64>) -> bool {
         self.word(Word::Owner).compare_exchange(from.unwrap_or(0), to.unwrap_or(0), AcqRel, Acquire).is_ok()
+    }
+
+    /// Whether it joined its Master only because there was no other, and has not played with it yet.
+    pub fn is_on_trial(&self) -> bool {
+        self.word(Word::OnTrial).load(Acquire) != 0
+    }
+
+    /// For the owning Master, or for the source when the user has chosen: begins or ends the trial.
+    pub fn set_on_trial(&self, on_trial: bool) {
+        self.word(Word::OnTrial).store(on_trial.into(), Release);
     }
 
     /// How many objects the source needs: 0, 1 or 2.

@@ -7,7 +7,7 @@ use std::sync::atomic::fence;
 use soffit_simd::vectorised;
 
 use crate::ring::{PART, Word, seal, stamp, weight};
-use crate::{Controls, Ring, memory};
+use crate::{Controls, Remarks, Ring, controls, memory};
 
 /// Where a block of samples lies on the host's timeline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,12 +37,17 @@ pub struct Writer {
     pass: u64,
     /// What the next block must be to continue the last run.
     next: Option<(Moment, Controls)>,
+    /// Those for the next block, and those of the last run.
+    remarks: Remarks,
+    written_remarks: Remarks,
 }
 
 impl Writer {
     /// A writer for a new ring, which starts by saying where the source rests.
     pub fn new(ring: Arc<Ring>, controls: &Controls) -> Self {
-        let mut writer = Self { ring, runs: 0, written: 0, pass: 0, next: None };
+        let remarks = Remarks::default();
+        let mut writer =
+            Self { ring, runs: 0, written: 0, pass: 0, next: None, remarks, written_remarks: remarks };
         writer.write(Moment::Stopped, controls, 0, |_, _| 0.0);
         writer
     }
@@ -50,6 +55,16 @@ impl Writer {
     /// The ring that it writes.
     pub fn ring(&self) -> &Arc<Ring> {
         &self.ring
+    }
+
+    /// Sets the remarks for all that is written from now on.
+    pub fn set_remarks(&mut self, remarks: Remarks) {
+        self.remarks = remarks;
+    }
+
+    /// Whether the last block was played, and not passed on with the transport stopped.
+    pub fn is_playing(&self) -> bool {
+        matches!(self.next, Some((Moment::Playing(_), _)))
     }
 
     /// Appends `len` samples of each lane in use; `sample` is asked for each by lane and index.
@@ -76,7 +91,11 @@ impl Writer {
         fill: impl Fn(usize, usize, &mut [f32]),
     ) {
         match &mut self.next {
-            Some((next, same)) if *next == moment && same == controls => *next = moment.after(len),
+            Some((next, same))
+                if *next == moment && same == controls && self.remarks == self.written_remarks =>
+            {
+                *next = moment.after(len)
+            }
             _ => {
                 self.begin_run(moment, controls);
                 self.next = Some((moment.after(len), *controls));
@@ -117,7 +136,10 @@ impl Writer {
         let record = self.ring.run(self.runs);
         record[0].store(0, Relaxed);
         fence(Release);
-        let (place, packed) = ([self.written, position as u64, self.pass << 1 | playing], controls.pack());
+        let place = [self.written, position as u64, self.pass << 1 | playing];
+        let mut packed = controls.pack();
+        packed[controls::WORDS - 1] |= self.remarks.pack();
+        self.written_remarks = self.remarks;
         let store = |first: usize, words: &[u64]| {
             record[first..].iter().zip(words).for_each(|(word, &value)| word.store(value, Relaxed));
             record[first + words.len()].store(seal(self.runs, words), Relaxed);

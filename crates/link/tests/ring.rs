@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use soffit_link::{Controls, Link, Lost, Moment, Reader, Ring, Route, SourceCard, Writer};
+use soffit_link::{
+    Controls, Link, Lost, Moment, Outage, OutageCause, Reader, Remarks, Ring, Route, Sides, SourceCard,
+    Writer,
+};
 use soffit_scene::Pan;
 
 /// A writer, and a reader with a mapping of its own.
@@ -140,4 +143,78 @@ fn every_simd_level_delivers_each_sample_as_tame_does() {
             start += len;
         }
     });
+}
+
+#[test]
+fn remarks_arrive_with_their_samples_and_leave_the_controls_alone() {
+    let (_link, mut writer, mut reader) = ends();
+    let controls =
+        Controls { pan: Pan { zones19: Some([1.0; 19]), ..Pan::default() }, ..Controls::default() };
+    let all = [
+        Remarks { sides: Sides::Folded, mean_is_chosen: true, slip: -48 },
+        Remarks { sides: Sides::One, mean_is_chosen: false, slip: 768 },
+        Remarks::default(),
+    ];
+    for (position, remarks) in (0..).zip(all) {
+        writer.set_remarks(remarks);
+        writer.write(Moment::Playing(position), &controls, 1, |_, _| 0.5);
+    }
+    for (position, remarks) in (0..).zip(all) {
+        assert_eq!(sample_at(&mut reader, position), Some(0.5));
+        assert_eq!((reader.remarks(), *reader.controls()), (remarks, controls));
+    }
+}
+
+#[test]
+fn a_reader_can_go_back_to_the_latest_pass_that_the_ring_still_holds() {
+    let (_link, mut writer, mut reader) = ends();
+    play(&mut writer, 0, 100, 1.0);
+    play(&mut writer, 0, 50, 2.0);
+    assert_eq!(reader.latest_moment(), Moment::Playing(50));
+    for (position, value) in [(70, 1.0), (49, 2.0), (50, 1.0)] {
+        assert!(reader.seek_latest(position));
+        assert_eq!(sample_at(&mut reader, position), Some(value));
+    }
+    assert!(!reader.seek_latest(100));
+    play(&mut writer, 1000, 20_000, 3.0);
+    assert!(!reader.seek_latest(70) && !reader.seek_latest(1000) && reader.seek_latest(20_000));
+}
+
+#[test]
+fn an_outage_is_seen_with_any_name_for_as_long_as_its_notice_lives() {
+    let link = Link::named(&soffit_link::random_id().to_string());
+    let long_name = "é".repeat(200);
+    for (name, seen) in [("../a_b.c/ \"雨\"", "../a_b.c/ \"雨\""), ("", ""), (&long_name, &long_name[..80])]
+    {
+        let outage = |name: &str| Outage {
+            cause: OutageCause::NoMemory,
+            card: SourceCard {
+                name: name.into(),
+                master: Some(u64::MAX),
+                chosen: Some(u64::MAX),
+                ..SourceCard::default()
+            },
+        };
+        let notice = outage(name).publish(&link).unwrap();
+        assert_eq!(Outage::live(&link), [outage(seen)]);
+        assert!(link.entries().is_empty());
+        drop(notice);
+        assert!(Outage::live(&link).is_empty());
+    }
+}
+
+/// On Linux this needs the feature `posix-shm`, since otherwise each ring is a file of its own.
+#[cfg(any(target_os = "macos", all(unix, feature = "posix-shm")))]
+#[test]
+fn many_sources_share_one_descriptor_and_each_is_alive_for_itself() {
+    let open_descriptors = || std::fs::read_dir("/dev/fd").unwrap().count();
+    let link = Link::named(&soffit_link::random_id().to_string());
+    let before = open_descriptors();
+    let mut rings: Vec<Ring> =
+        (0..120).map(|_| Ring::create(&link, 2, 8000, 100, &SourceCard::default()).unwrap()).collect();
+    // Other tests open a few meanwhile.
+    assert!(open_descriptors() < before + 20);
+    let entries = link.entries();
+    rings.truncate(100);
+    assert_eq!(entries.iter().filter(|entry| entry.is_alive()).count(), 100);
 }

@@ -6,11 +6,15 @@ use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use memmap2::MmapRaw;
+use rustix::process::{Resource, getrlimit};
 use rustix::shm;
 
-const IN_FILE: bool = cfg!(all(target_os = "linux", not(feature = "posix-shm")));
+/// Whether one lock can hold for several names of a file.
+pub const CAN_SHARE_LOCKS: bool = true;
+/// Whether a plugin's file is also its shared memory.
+pub const MEMORY_IS_IN_FILE: bool = cfg!(all(target_os = "linux", not(feature = "posix-shm")));
 /// By how many bytes the system may round up the size of shared memory.
-pub const SLACK: usize = if IN_FILE { 0 } else { 1 << 16 };
+pub const SLACK: usize = if MEMORY_IS_IN_FILE { 0 } else { 1 << 16 };
 
 fn user() -> u32 {
     rustix::process::geteuid().as_raw()
@@ -18,7 +22,13 @@ fn user() -> u32 {
 
 pub fn folder() -> PathBuf {
     let ram = Path::new("/dev/shm");
-    if ram.is_dir() { ram.to_owned() } else { std::env::temp_dir() }.join(format!("soffit-{}", user()))
+    let name = format!("soffit-{}", user());
+    if ram.is_dir() {
+        return ram.join(name);
+    }
+    // macOS clears its temporary folder of files that are three days old, even while they are open.
+    let lasting = std::env::home_dir().map(|home| home.join("Library/Application Support"));
+    lasting.filter(|folder| folder.is_dir()).unwrap_or_else(std::env::temp_dir).join(name)
 }
 
 pub fn make_private(folder: &Path) -> io::Result<()> {
@@ -48,7 +58,7 @@ fn name(runtime: u64) -> String {
 
 /// Frees a plugin's memory, once nobody maps it.
 pub fn forget(runtime: u64) {
-    if !IN_FILE {
+    if !MEMORY_IS_IN_FILE {
         let _ = shm::unlink(name(runtime));
     }
 }
@@ -59,7 +69,11 @@ pub struct Region(MmapRaw);
 impl Region {
     /// Makes zeros for the plugin that has locked `file`.
     pub fn create(mut file: &File, runtime: u64, bytes: usize) -> io::Result<Self> {
-        if IN_FILE {
+        if MEMORY_IS_IN_FILE {
+            // A write past this limit raises a signal, which would end the host.
+            if getrlimit(Resource::Fsize).current.is_some_and(|limit| bytes as u64 > limit) {
+                return Err(io::ErrorKind::FileTooLarge.into());
+            }
             // Writing the zeros claims the memory now. A sparse file on a full RAM disk would kill the
             // host when a page is first touched.
             io::copy(&mut io::repeat(0).take(bytes as u64), &mut file)?;
@@ -72,7 +86,7 @@ impl Region {
 
     /// Maps that of the plugin whose file is at `path`.
     pub fn open(path: &Path, runtime: u64) -> io::Result<Self> {
-        let file = match IN_FILE {
+        let file = match MEMORY_IS_IN_FILE {
             true => File::options().read(true).write(true).open(path)?,
             false => shm::open(name(runtime), shm::OFlags::RDWR, shm::Mode::empty())?.into(),
         };

@@ -12,6 +12,10 @@ use windows_sys::Win32::System::Memory::{
     MapViewOfFile, OpenFileMappingW, PAGE_READWRITE, UnmapViewOfFile, VirtualQuery,
 };
 
+/// Whether one lock can hold for several names of a file. Windows has handles enough, so this is not needed.
+pub const CAN_SHARE_LOCKS: bool = false;
+/// Whether a plugin's file is also its shared memory.
+pub const MEMORY_IS_IN_FILE: bool = false;
 /// By how many bytes the system may round up the size of shared memory.
 pub const SLACK: usize = 1 << 16;
 const ACCESS: u32 = FILE_MAP_READ | FILE_MAP_WRITE;
