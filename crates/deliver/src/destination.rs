@@ -38,9 +38,38 @@ fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }
 
+/// What Windows says of a file that another handle has reserved for itself.
+fn is_sharing_violation(error: &io::Error) -> bool {
+    cfg!(windows) && error.raw_os_error() == Some(32)
+}
+
+/// Opens a partial file and locks it against other writers. Gives `None` if another export has it.
+fn open_locked(partial: &Path, replace: bool) -> io::Result<Option<File>> {
+    let mut options = File::options();
+    options.read(true).write(true).create(replace).create_new(!replace);
+    // A lock of Windows would keep out our own reading back, so there the file is shared for
+    // reading (1) and renaming (4) only.
+    #[cfg(windows)]
+    std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, 1 | 4);
+    match options.open(partial) {
+        Ok(file) if cfg!(unix) && matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) => Ok(None),
+        Ok(file) => Ok(Some(file)),
+        Err(error) if is_sharing_violation(&error) => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+/// Whether an export is still writing this partial file.
+pub(crate) fn is_being_written(partial: &Path) -> bool {
+    if cfg!(windows) {
+        return File::options().write(true).open(partial).is_err_and(|error| is_sharing_violation(&error));
+    }
+    File::open(partial).is_ok_and(|file| matches!(file.try_lock_shared(), Err(fs::TryLockError::WouldBlock)))
+}
+
 /// A claimed name. Its partial file is removed on drop, unless it was committed or kept.
 pub(crate) struct Destination {
-    wanted: PathBuf,
+    pub wanted: PathBuf,
     pub path: PathBuf,
     pub partial: PathBuf,
     existing: Existing,
@@ -76,14 +105,12 @@ impl Destination {
                 continue;
             }
             let replace = existing == Existing::Replace;
-            match File::options().read(true).write(true).create(replace).create_new(!replace).open(&partial) {
+            match open_locked(&partial, replace) {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists && existing == Existing::NextName => {}
                 Err(error) => return Err(Error::write(&path, error)),
-                Ok(file) => {
-                    // A Windows lock would keep out our own reading back.
-                    if cfg!(unix) && matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) {
-                        return Err(Error::write(&partial, "another export is writing it"));
-                    }
+                Ok(None) if existing == Existing::NextName => {}
+                Ok(None) => return Err(Error::write(&partial, "another export is writing it")),
+                Ok(Some(file)) => {
                     file.set_len(0).map_err(|error| Error::write(&partial, error))?;
                     return Ok(Self {
                         wanted: wanted.to_owned(),

@@ -30,6 +30,18 @@ impl Format {
     /// Every format.
     pub const ALL: [Self; 6] = [Self::Iab, Self::Cinema, Self::Imf, Self::Adm, Self::Pmd, Self::Iamf];
 
+    /// What it is for, in a few words.
+    pub fn purpose(self) -> &'static str {
+        match self {
+            Self::Iab => "IAB with nothing left out",
+            Self::Cinema => "IAB for a DCP",
+            Self::Imf => "IAB for a studio's IMF",
+            Self::Adm => "for labels and other DAWs",
+            Self::Pmd => "for live broadcast",
+            Self::Iamf => "for YouTube and streaming",
+        }
+    }
+
     /// The ending of its usual file.
     pub fn extension(self) -> &'static str {
         ["iab", "mxf", "mxf", "wav", "wav", "mp4"][self as usize]

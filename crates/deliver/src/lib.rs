@@ -20,6 +20,7 @@ mod preset;
 mod programme;
 mod report;
 mod retime;
+mod ruler;
 mod target;
 pub mod text;
 
@@ -36,6 +37,7 @@ pub use options::{IamfCodec, IamfSettings, Normalisation, Options, Performer, Pm
 pub use preset::Delivery;
 pub use programme::{Programme, Roster, Tags};
 pub use report::{Change, Clipping, Entry, Loudness, Measured, Quality, Report, Summary, Trace};
+pub use ruler::Ruler;
 pub use soffit_iab::Profile;
 pub use soffit_iab::dlc::Effort;
 pub use soffit_iamf::Layout as IamfLayout;

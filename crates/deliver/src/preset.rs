@@ -7,7 +7,8 @@ use soffit_render::Layout;
 use soffit_scene::{FrameRate, Timecode, Timing};
 
 use crate::{
-    Also, Effort, Error, Extra, Format, IamfSettings, Options, Plan, PmdSettings, Rule, Tags, Target, text,
+    Also, Effort, Error, Extra, Format, IamfSettings, Options, Plan, PmdSettings, Rule, Ruler, Tags, Target,
+    text,
 };
 
 /// The version of the preset layout that this release writes.
@@ -34,6 +35,9 @@ pub struct Delivery {
     /// The frame after its last; without it, where the transport stops.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub end: Option<Timecode>,
+    /// What the host's ruler calls its first sample; without it, 00:00:00:00. Start and end count from it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timeline_start: Option<Timecode>,
     /// The timecode that the files give their first frame; without it, its place on the timeline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timecode: Option<Timecode>,
@@ -102,6 +106,7 @@ impl Default for Delivery {
             frame_rate,
             start,
             end,
+            timeline_start: None,
             timecode,
             title,
             title_version,
@@ -177,18 +182,30 @@ impl Delivery {
         }
     }
 
-    /// The first frame and the frame after the last, where given.
+    /// The first frame and the frame after the last, where given, counted from the host's first sample.
     pub fn range(&self) -> Result<(Option<u64>, Option<u64>), Error> {
-        let frame =
-            |timecode: Option<Timecode>| timecode.map(|timecode| timecode.frame(self.frame_rate)).transpose();
-        let (start, end) = (frame(self.start)?, frame(self.end)?);
+        let origin = self.timeline_start.unwrap_or_default();
+        let origin_frame = origin.frame(self.frame_rate)?;
+        let from_origin = |timecode: Timecode| {
+            timecode.frame(self.frame_rate)?.checked_sub(origin_frame).ok_or_else(|| {
+                Error::Refused(format!("{timecode} is before the start of the timeline, {origin}"))
+            })
+        };
+        let start = self.start.map(from_origin).transpose()?;
+        let end = self.end.map(from_origin).transpose()?;
         if end.is_some_and(|end| end <= start.unwrap_or(0)) {
-            let (start, end) = (self.start.unwrap_or_default(), self.end.unwrap_or_default());
+            let (start, end) = (self.start.unwrap_or(origin), self.end.unwrap_or_default());
             return Err(Error::Refused(format!(
                 "the range is empty: it starts at {start} and ends at {end}"
             )));
         }
         Ok((start, end))
+    }
+
+    /// The host's ruler, in a project at this sample rate.
+    pub fn ruler(&self, sample_rate: u32) -> Ruler {
+        let timing = Timing { sample_rate, frame_rate: self.frame_rate };
+        Ruler::new(timing, self.timeline_start.unwrap_or_default())
     }
 
     /// The formats of all its masters.

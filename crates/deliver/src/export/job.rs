@@ -5,7 +5,9 @@ use soffit_scene::{Frame, Severity};
 use super::Plan;
 use super::chain::Chain;
 use crate::destination::{Destination, beside};
-use crate::{Container, Error, Existing, Hints, Input, Options, Profile, Programme, Report, Target, Watch};
+use crate::{
+    Container, Error, Existing, Hints, Input, Options, Profile, Programme, Quality, Report, Target, Watch,
+};
 
 pub(super) struct Job {
     pub target: Target,
@@ -77,6 +79,9 @@ impl Job {
         report.verified = read.value() == written.value();
         report.warnings.extend(report.found(Severity::Warning));
         report.warnings.extend(written.level_changes(&read));
+        if report.quality.as_ref().is_some_and(Quality::is_silent) {
+            report.warnings.push("it is silent from start to end".into());
+        }
         if !report.verified {
             return Err(self.destination.error("what was read back from disk differs from what was written"));
         }

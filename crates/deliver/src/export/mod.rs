@@ -46,6 +46,7 @@ impl Plan {
 pub struct Export {
     jobs: Vec<Job>,
     options: Options,
+    keeps_cancelled: bool,
 }
 
 impl Export {
@@ -54,12 +55,19 @@ impl Export {
         Ok(Self {
             jobs: targets.iter().map(|target| Job::claim(target, existing)).collect::<Result<_, _>>()?,
             options: Options::default(),
+            keeps_cancelled: false,
         })
     }
 
     /// Gives it options other than the usual ones, before it begins.
     pub fn with(self, options: Options) -> Self {
         Self { options, ..self }
+    }
+
+    /// Makes a cancelled check a failure like any other, which keeps the partial files. That is for
+    /// frames that cannot simply be read again.
+    pub fn keeping_cancelled(self) -> Self {
+        Self { keeps_cancelled: true, ..self }
     }
 
     /// The names that the masters will have.
@@ -70,7 +78,8 @@ impl Export {
     /// Starts the files. Fails if a format cannot carry the programme.
     pub fn begin(&mut self, programme: &Programme, plan: &Plan) -> Result<(), Error> {
         let mut programme = Programme { tags: plan.tags.or(&programme.tags), ..programme.clone() };
-        let name = self.jobs.first().and_then(|job| job.target.path.file_stem());
+        // The name that was asked for has no take number.
+        let name = self.jobs.first().and_then(|job| job.destination.wanted.file_stem());
         programme.tags.title = programme.tags.title.or(name.map(|name| name.to_string_lossy().into_owned()));
         self.jobs.iter_mut().enumerate().try_for_each(|(index, job)| {
             job.begin(&programme, plan, &self.options, plan.copied.contains(&index))
@@ -100,12 +109,17 @@ impl Export {
         watch: Watch,
     ) -> Result<Vec<Report>, Error> {
         let mut reports = Vec::new();
+        let mut errors = errors.to_vec();
         for job in &mut self.jobs {
             let mut report = Report::new(&job.destination.path, job.target.container);
             report.format =
                 Some(job.target.layout.map_or(job.target.format.to_string(), |layout| layout.to_string()));
-            (report.errors, report.warnings) = (errors.to_vec(), warnings.to_vec());
+            (report.errors, report.warnings) = (errors.clone(), warnings.to_vec());
             match job.complete(&mut report, watch) {
+                Err(Error::Cancelled) if self.keeps_cancelled => {
+                    errors.push("the export was cancelled while it was being read back".into());
+                    report.errors.clone_from(&errors);
+                }
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(error) if !errors.contains(&error.to_string()) => report.errors.push(error.to_string()),
                 _ => {}

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use soffit_mxf::Kind;
 
-use crate::destination::beside;
+use crate::destination::{beside, is_being_written};
 use crate::{
     Container, Conversion, Error, Existing, Export, Format, Input, Plan, Report, Stage, Target, Watch,
     journal, step,
@@ -15,7 +15,7 @@ use crate::{
 /// any other. The partial file is left as it is.
 pub fn recover(partial: &Path, output: &Path, existing: Existing, watch: Watch) -> Result<Report, Error> {
     let file = File::open(partial).map_err(|error| Error::read(partial, error))?;
-    if matches!(file.try_lock_shared(), Err(std::fs::TryLockError::WouldBlock)) {
+    if is_being_written(partial) {
         return Err(Error::read(partial, "an export is still writing it"));
     }
     // The output has a partial file of its own, which must not be this one.

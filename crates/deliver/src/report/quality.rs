@@ -32,6 +32,17 @@ pub struct Quality {
     pub tracks: Vec<Trace>,
 }
 
+impl Quality {
+    /// Whether nothing in it can be heard. An object is followed only while it sounds and has some gain.
+    pub fn is_silent(&self) -> bool {
+        let sounds = |track: &Trace| match track.number {
+            Some(_) => !track.trajectory.is_empty(),
+            None => track.peak.is_some(),
+        };
+        !self.tracks.iter().any(sounds)
+    }
+}
+
 /// One bed channel or object over the whole file.
 #[derive(Debug, Clone, PartialEq, Default, Serialize)]
 pub struct Trace {
