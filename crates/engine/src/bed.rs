@@ -1,10 +1,10 @@
 //! The Bed: its parameters, and how a bus's channels reach the 7.1.2 bed.
 
-use soffit_link::{Controls, MAX_LANES, Route};
+use soffit_link::{Controls, MAX_LANES, Remarks, Route};
 use soffit_scene::{Channel, Pan};
 
 use crate::param::Kind::{Choice, Level, Samples, Switch};
-use crate::param::{AUTOMATED, FIXED, Values, table};
+use crate::param::{AUTOMATED, FIXED, Group, Values, table};
 use crate::{Sender, Time};
 
 table! {
@@ -14,6 +14,11 @@ table! {
     MUTE: "mute", "Mute", Switch, 0.0, AUTOMATED, "Silences the bus in the monitor and in the master.";
     OFFSET: "offset", "Time offset", Samples, 0.0, FIXED, "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.";
 }
+
+pub(crate) const GROUPS: &[Group] = &[
+    Group { name: "Source", params: &[LAYOUT, ORDER, OFFSET] },
+    Group { name: "Level", params: &[GAIN, MUTE] },
+];
 
 /// The lanes that a Bed's ring needs, and its inputs.
 pub const LANES: usize = MAX_LANES;
@@ -63,6 +68,7 @@ pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, b
         }
     }
     sender.meter(&bus);
+    sender.set_remarks(Remarks { slip: time.slip, ..Remarks::default() });
     sender.write(
         time.shifted(values.get(&OFFSET)).moment,
         &controls(values),

@@ -2,7 +2,8 @@
 //!
 //! The framework splits a host's block at each event. In CLAP it then reports a position that is
 //! too large by the offset of any transport event in the block, and that does not advance at all if
-//! the host sends no tempo. So samples are counted, and only a real jump resynchronises.
+//! the host sends no tempo. Hosts also round their own positions. So samples are counted, and only a
+//! jump of over a millisecond resynchronises.
 
 use soffit_link::Moment;
 
@@ -33,6 +34,10 @@ pub struct Time {
     pub looping: Option<[i64; 2]>,
     /// Where a stopped transport stands.
     pub(crate) resting: i64,
+    /// Whether the transport has just started or jumped.
+    pub(crate) starts_pass: bool,
+    /// By how many samples the host's position is off from `moment`, if that is worth telling.
+    pub(crate) slip: i16,
     /// The beat that sample 0 would have at this tempo, and the beats in a sample.
     line: (f64, f64),
 }
@@ -65,19 +70,32 @@ pub struct Clock {
     end: (Option<usize>, usize),
     /// How much too large the positions in this block are.
     excess: i64,
+    /// The host's position less the counted one.
+    slip: i64,
 }
 
-/// Hosts that keep time in seconds can be out by this many samples.
+/// Any host that keeps time in seconds can be out by this many samples, so that is never told.
 const JITTER: i64 = 1;
 /// The steps of a beat that a host is trusted with.
 const BEAT_STEPS: f64 = 480.0;
 /// Positions beyond this, thousands of years out, are nonsense.
 const HORIZON: u64 = 1 << 53;
 
+/// The samples by which a host may miss a position, or an end of the range: one millisecond.
+pub(crate) fn slip_allowance(sample_rate: u32) -> i64 {
+    i64::from(sample_rate / 1000)
+}
+
 impl Clock {
     /// A clock for a host whose blocks are at most this long.
     pub fn new(sample_rate: u32, max_block: usize) -> Self {
         Self { sample_rate, max_block, ..Self::default() }
+    }
+
+    /// Takes the settings of a new activation. At the same rate it counts on, as the timeline may.
+    pub fn restart(&mut self, sample_rate: u32, max_block: usize) {
+        let expected = self.expected.filter(|_| sample_rate == self.sample_rate);
+        *self = Self { expected, ..Self::new(sample_rate, max_block) };
     }
 
     /// The time of a call of `len` samples. Without a tempo, there are 120 beats in a minute.
@@ -92,7 +110,11 @@ impl Clock {
             .filter(|beat| beat.is_finite() && tempo.is_some())
             .map_or(0.0, |beat| beat - resting as f64 * slope);
         let line = ((origin * BEAT_STEPS).round() / BEAT_STEPS, slope);
-        Time { moment: self.moment(transport, len), looping: transport.looping, resting, line }
+        let expected = self.expected;
+        let moment = self.moment(transport, len);
+        let starts_pass = matches!(moment, Moment::Playing(position) if Some(position) != expected);
+        let slip = if self.slip.abs() > JITTER { self.slip as i16 } else { 0 };
+        Time { moment, looping: transport.looping, resting, starts_pass, slip, line }
     }
 
     /// The moment of a call of `len` samples. Without a position, the transport counts as stopped.
@@ -109,15 +131,25 @@ impl Clock {
         let Some(reported) = transport.position.filter(|at| transport.playing && at.unsigned_abs() < HORIZON)
         else {
             self.expected = None;
+            self.slip = 0;
             return Moment::Stopped;
         };
         let position = match self.expected {
             Some(expected) if offset > 0 && transport.tempo.is_none() && unmoved => expected,
-            Some(expected) if (reported - self.excess - expected).abs() <= JITTER => expected,
+            // Within a block nothing has changed, so this part was split off for automation.
+            Some(expected)
+                if offset > 0 && (reported - self.excess - self.slip - expected).abs() <= JITTER =>
+            {
+                expected
+            }
             expected => {
                 self.excess = if transport.tempo.is_some() { offset as i64 } else { 0 };
-                let position = reported - self.excess;
-                expected.filter(|expected| (position - expected).abs() <= JITTER).unwrap_or(position)
+                let hosts_position = reported - self.excess;
+                let allowance = slip_allowance(self.sample_rate).max(JITTER);
+                let counted = expected.filter(|expected| (hosts_position - expected).abs() <= allowance);
+                let position = counted.unwrap_or(hosts_position);
+                self.slip = hosts_position - position;
+                position
             }
         };
         self.expected = Some(position + len as i64);
@@ -162,6 +194,19 @@ mod tests {
         assert_eq!(follow(Some(120.0), &looped), [9000, 0, 100, 312]);
         let tempo_change = [(0, 200, 0), (200, 312, 400), (0, 512, 512)];
         assert_eq!(follow(Some(120.0), &tempo_change), [0, 200, 512]);
+    }
+
+    #[test]
+    fn slips_are_absorbed_until_they_add_up_to_over_a_millisecond() {
+        let mut clock = Clock::new(48_000, 512);
+        for (reported, counted, slip) in
+            [(0, 0, 0), (102, 100, 2), (201, 200, 0), (348, 300, 48), (449, 449, 0)]
+        {
+            let transport = Transport { playing: true, position: Some(reported), ..Transport::default() };
+            let time = clock.advance(&transport, 100);
+            assert_eq!((time.moment, time.slip), (Moment::Playing(counted), slip));
+            assert_eq!(time.starts_pass, [0, 449].contains(&reported));
+        }
     }
 
     #[test]

@@ -2,7 +2,7 @@
 //!
 //! Each plugin has a handle for ordinary threads ([`Source`], [`Master`]) and a part for the audio
 //! thread ([`Sender`], [`Monitor`]). The audio parts never allocate, lock or do I/O. Their one wait
-//! is in [`Monitor::process`], when an export has fallen far behind.
+//! is in [`Monitor::process`], when an export has fallen far behind a bounce.
 
 pub mod bed;
 mod clock;

@@ -38,12 +38,25 @@ pub enum Kind {
     Choice(&'static [&'static str]),
 }
 
+/// Parameters that a host lists under one heading.
+pub(crate) struct Group {
+    pub name: &'static str,
+    pub params: &'static [Param],
+}
+
 /// The largest time offset.
 pub const MOST_SAMPLES: f32 = 8192.0;
 /// The level that stands for silence.
 pub const OFF_DB: f32 = -60.0;
 
 impl Param {
+    /// The heading under which hosts list it.
+    pub fn group(&self) -> &'static str {
+        let tables = [crate::panner::GROUPS, crate::bed::GROUPS, crate::master_params::GROUPS];
+        let group = tables.into_iter().flatten().find(|group| group.params.contains(self));
+        group.map_or("", |group| group.name)
+    }
+
     /// Its lowest and highest value.
     #[inline]
     pub fn range(&self) -> (f32, f32) {
@@ -210,6 +223,13 @@ pub(crate) const FIXED: bool = false;
 #[cfg(test)]
 mod tests {
     use crate::panner::{GAIN, X};
+
+    #[test]
+    fn every_parameter_has_a_group() {
+        for param in [crate::panner::ALL, crate::bed::ALL, crate::master_params::ALL].concat() {
+            assert!(!param.group().is_empty(), "{}", param.name);
+        }
+    }
 
     #[test]
     fn typed_values_take_units_and_commas() {

@@ -51,7 +51,15 @@ impl Shelf {
         match self {
             Self::Panner => (
                 panner::ALL,
-                &[panner::INPUT, panner::ROUTE, panner::GAIN, panner::MUTE, panner::LFE, panner::OFFSET],
+                &[
+                    panner::INPUT,
+                    panner::MONO_FROM,
+                    panner::ROUTE,
+                    panner::GAIN,
+                    panner::MUTE,
+                    panner::LFE,
+                    panner::OFFSET,
+                ],
             ),
             Self::Monitor => (master_params::ALL, &[master_params::LEVEL, master_params::DIM]),
             Self::Delivery => (&[], &[]),
@@ -153,8 +161,14 @@ impl Preset {
 
 /// The text of a delivery preset: all of the settings but the destination and range, which belong to a project.
 pub fn delivery_text(delivery: &Delivery) -> String {
-    toml::to_string(&Delivery { output: None, start: None, end: None, ..delivery.clone() })
-        .unwrap_or_default()
+    toml::to_string(&Delivery {
+        output: None,
+        start: None,
+        end: None,
+        timeline_start: None,
+        ..delivery.clone()
+    })
+    .unwrap_or_default()
 }
 
 /// The settings after loading a delivery preset. Destination, range and presentations stay unless it gives them.
@@ -165,6 +179,7 @@ pub fn delivery_from(source: &str, current: &Delivery) -> Result<Delivery, Strin
     let folder = own.output.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
     preset.output = preset.output.map(|output| folder.join(output)).or(own.output);
     (preset.start, preset.end) = (preset.start.or(own.start), preset.end.or(own.end));
+    preset.timeline_start = preset.timeline_start.or(own.timeline_start);
     if preset.presentations.is_empty() {
         (preset.presentations, preset.presentation) =
             (own.presentations, preset.presentation.or(own.presentation));

@@ -14,6 +14,11 @@ pub trait Stateful: Send + Sync + 'static {
     /// Takes a saved state. One that cannot be read changes nothing, is reported in the editor,
     /// and is saved again as it came until the user changes a setting.
     fn load(&self, json: &str);
+
+    /// A number that goes up whenever the user changes what is saved. Loading does not count.
+    fn edits(&self) -> u64 {
+        0
+    }
 }
 
 /// A saved state that could not be read.

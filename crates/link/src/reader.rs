@@ -221,14 +221,18 @@ impl Reader {
         }
     }
 
-    /// Moves to where the source last played `position`, even backwards. Stays put, and says so, if
-    /// the ring no longer holds that.
+    /// Moves to a position in the last pass that the source has played, even backwards. Stays put, and
+    /// says so, if that pass lacks the position or the ring no longer holds it.
     pub fn seek_latest(&mut self, position: i64) -> bool {
         let (written, runs) = self.counts();
         let oldest_sample = written.saturating_sub(self.ring.sample_capacity);
         let mut end = written;
+        let mut last_played_pass = None;
         for number in (runs.saturating_sub(self.ring.run_capacity)..runs).rev() {
             let Ok(run) = self.run(number) else { return false };
+            if run.moment != Moment::Stopped && *last_played_pass.get_or_insert(run.pass) != run.pass {
+                return false;
+            }
             if let Moment::Playing(start) = run.moment
                 && let Ok(offset) = u64::try_from(position - start)
                 && (oldest_sample..end).contains(&(run.first + offset))

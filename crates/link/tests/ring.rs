@@ -171,11 +171,11 @@ fn a_reader_can_go_back_to_the_latest_pass_that_the_ring_still_holds() {
     play(&mut writer, 0, 100, 1.0);
     play(&mut writer, 0, 50, 2.0);
     assert_eq!(reader.latest_moment(), Moment::Playing(50));
-    for (position, value) in [(70, 1.0), (49, 2.0), (50, 1.0)] {
+    for (position, value) in [(49, 2.0), (0, 2.0)] {
         assert!(reader.seek_latest(position));
         assert_eq!(sample_at(&mut reader, position), Some(value));
     }
-    assert!(!reader.seek_latest(100));
+    assert!(!reader.seek_latest(50), "only an earlier pass has this position");
     play(&mut writer, 1000, 20_000, 3.0);
     assert!(!reader.seek_latest(70) && !reader.seek_latest(1000) && reader.seek_latest(20_000));
 }

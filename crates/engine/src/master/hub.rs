@@ -2,24 +2,30 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::time::{Duration, Instant};
 
 use soffit_deliver::Delivery;
 use soffit_link::pairing::{Choice, choose};
-use soffit_link::{Entry, Error, Grant, Link, MasterCard, Post, Ring, Role, Standing};
+use soffit_link::{Entry, Error, Grant, Link, MasterCard, Post, Reader, Ring, Role, SourceCard, Standing};
 
+use super::attendance::Attendance;
 use super::casting::Casting;
-use super::export::{Phase, Take};
+use super::company::{self, Company, Sign};
+use super::export::Arming;
+use super::host_mix::HostMix;
 use super::member::Member;
 use super::monitor::{Feed, MAX_SOURCES};
 use super::numbering::{self, Claim};
+use super::outages::{self, MissingSource};
 use super::seat::{Seat, first_names};
 
 /// How often every source's lock is tried. A source that leaves in good order shows at once.
 const PROBE: Duration = Duration::from_millis(250);
 /// How long a project may take between loading a source and loading its Master.
 const LOADING: Duration = Duration::from_secs(120);
+/// The saved id of no Master at all. A source that remembers it joins none until it plays along.
+const NO_MASTER: u64 = 0;
 
 /// What the hub must know of its Master.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -35,16 +41,17 @@ pub(crate) struct Hub {
     post: Option<Post>,
     terms: Terms,
     pub seats: Vec<Seat>,
-    /// The export that is armed or under way.
-    pub take: Option<Arc<Take>>,
-    /// Sources that have left since its capture began. It must account for them too.
-    pub departed: Vec<Seat>,
+    attendance: Attendance,
+    company: Company,
     /// Every source's ring, or why it cannot be opened.
-    rings: HashMap<u64, (Entry, Result<Arc<Ring>, String>)>,
+    rings: HashMap<u64, (Entry, Result<Arc<Ring>, Error>)>,
+    pub outages: Vec<MissingSource>,
     /// Sources that no Master has, and that this one may not take by itself.
     pub strays: Vec<(Arc<Ring>, String)>,
     /// Whether another open Master has this one's saved id.
     pub twin: bool,
+    /// The four characters by which sources name this Master, if another is open too.
+    pub tag: Option<String>,
     pub casting: Casting,
     pub feed: Option<Feed>,
     /// Goes up whenever a source is told something new.
@@ -54,16 +61,17 @@ pub(crate) struct Hub {
 
 impl Hub {
     pub fn new(link: Link) -> Self {
-        let (terms, seats, take, departed, rings, strays) = Default::default();
         Self {
             link,
             post: None,
-            terms,
-            seats,
-            take,
-            departed,
-            rings,
-            strays,
+            terms: Terms::default(),
+            seats: Vec::new(),
+            attendance: Attendance::default(),
+            company: Company::default(),
+            rings: HashMap::new(),
+            outages: Vec::new(),
+            strays: Vec::new(),
+            tag: None,
             twin: false,
             casting: Casting::default(),
             feed: None,
@@ -86,9 +94,15 @@ impl Hub {
         *self = Self::new(self.link.clone());
     }
 
+    /// The sources that the current take must account for.
+    pub fn attending(&self) -> impl Iterator<Item = &Seat> {
+        self.attendance.of_take(&self.seats)
+    }
+
     /// What the user should know of sources that are not this Master's.
     pub fn notices(&self) -> Vec<String> {
-        let unreadable = self.rings.values().filter_map(|(_, ring)| ring.as_ref().err());
+        let errors = self.rings.values().filter_map(|(_, ring)| ring.as_ref().err());
+        let unreadable = errors.filter(|error| !matches!(error, Error::Io(_)));
         let mut notices: Vec<String> = unreadable.map(|why| format!("a source is left out: {why}")).collect();
         notices.sort();
         notices.dedup();
@@ -109,36 +123,85 @@ impl Hub {
     }
 
     /// Brings everything up to date, and says whether any source came or changed.
-    pub fn scan(&mut self, terms: Terms) -> bool {
+    pub fn scan(&mut self, terms: Terms, arming: Option<&Arc<Arming>>, host_mix: &HostMix) -> bool {
         let Some(post) = &self.post else { return false };
+        self.attendance.follow(arming, &mut self.seats);
+        if terms.sample_rate != self.terms.sample_rate {
+            self.attendance.change_rate(&self.seats, self.terms.sample_rate);
+        }
         if terms != self.terms {
             post.set_card(&terms.card);
             self.terms = terms;
         }
+        self.company.look_at_master(host_mix);
+        post.set_position(self.company.playing_at());
+
         let runtime = post.runtime();
         let entries = self.link.entries();
         let masters = Post::live(&entries);
+        let own_card = masters.iter().find(|master| master.runtime == runtime);
+        self.tag = own_card.filter(|_| masters.len() > 1).map(MasterCard::tag);
         let twin = masters.iter().any(|master| master.id == self.terms.card.id && master.runtime != runtime);
         if twin && !self.twin {
             self.release_copies(runtime);
         }
         self.twin = twin;
+        let evidence = if self.has_rival(runtime, &entries, &masters) { None } else { Some(host_mix) };
 
         self.find(entries);
+        self.find_outages(runtime, &masters);
+        self.judge_trials(runtime);
         let has_left = |Seat { member, .. }: &mut Seat| {
             !self.rings.contains_key(&member.runtime()) || member.ring.owner() != Some(runtime)
         };
         for seat in self.seats.extract_if(.., has_left) {
-            seat.member
-                .left_at
-                .fetch_min(self.take.as_ref().map_or(i64::MIN, |take| take.reached.load(Relaxed)), Release);
-            self.departed.push(seat);
+            self.attendance.see_off(seat);
         }
-        if self.take.as_ref().is_none_or(|take| take.phase() == Phase::Waiting) {
-            self.departed.clear();
-        }
-        self.claim(runtime, &masters);
+        self.claim(runtime, &masters, evidence);
         self.answer()
+    }
+
+    /// Whether another Master plays about where this one does, so that playing along proves nothing.
+    fn has_rival(&self, runtime: u64, entries: &[Entry], masters: &[MasterCard]) -> bool {
+        let is_other_master = |entry: &&Entry| {
+            entry.runtime != runtime && masters.iter().any(|master| master.runtime == entry.runtime)
+        };
+        let mut positions = entries.iter().filter(is_other_master).filter_map(Post::position);
+        positions.any(|position| self.company.is_rival(position, self.terms.sample_rate))
+    }
+
+    fn find_outages(&mut self, runtime: u64, masters: &[MasterCard]) {
+        let mut outages = outages::of_master(&self.link, runtime, masters);
+        for (_, ring) in self.rings.values() {
+            if let Err(error @ Error::Io(_)) = ring {
+                outages.push(MissingSource::unreachable(&error.to_string()));
+            }
+        }
+        outages.sort();
+        self.changes += u64::from(outages != self.outages);
+        self.outages = outages;
+    }
+
+    /// A new source joins the only Master on trial, since its own project may not have one yet.
+    fn judge_trials(&mut self, runtime: u64) {
+        self.company.retain(|runtime| self.rings.contains_key(&runtime));
+        for seat in self.seats.iter().filter(|seat| seat.member.ring.is_on_trial()) {
+            let ring = &seat.member.ring;
+            match self.company.look_at_source(ring) {
+                Sign::PlaysAlong => ring.set_on_trial(false),
+                Sign::PlaysApart if ring.owner() == Some(runtime) => {
+                    let revision = seat.card.revision;
+                    ring.set_grant(&Grant {
+                        revision,
+                        master: NO_MASTER,
+                        numbers: [0; 2],
+                        standing: Standing::Joined,
+                    });
+                    ring.hand_over(Some(runtime), None);
+                }
+                Sign::PlaysApart | Sign::Nothing => {}
+            }
+        }
     }
 
     fn find(&mut self, entries: Vec<Entry>) {
@@ -153,7 +216,7 @@ impl Hub {
         for entry in entries.into_iter().filter(|entry| entry.role == Role::Source) {
             let known = self.rings.get(&entry.runtime).is_some_and(|(_, ring)| ring.is_ok() || !probe);
             if !known && entry.is_alive() {
-                let ring = Ring::open(&entry).map(Arc::new).map_err(|error| error.to_string());
+                let ring = Ring::open(&entry).map(Arc::new);
                 if ring.as_ref().map_or_else(|_| entry.is_alive(), |ring| !ring.is_closed()) {
                     self.rings.insert(entry.runtime, (entry, ring));
                 }
@@ -161,43 +224,62 @@ impl Hub {
         }
     }
 
-    fn claim(&mut self, runtime: u64, masters: &[MasterCard]) {
+    /// Takes the sources that are this Master's by the pairing rule or, given `evidence`, by what they play.
+    fn claim(&mut self, runtime: u64, masters: &[MasterCard], evidence: Option<&HostMix>) {
         self.strays.clear();
         let first_new = self.seats.len();
-        for ring in self.rings.values().filter_map(|(_, ring)| ring.as_ref().ok()) {
+        let is_seated =
+            |ring: &&Arc<Ring>| self.seats.iter().any(|seat| Arc::ptr_eq(&seat.member.ring, ring));
+        let rings = self.rings.values().filter_map(|(_, ring)| ring.as_ref().ok());
+        let unseated: Vec<Arc<Ring>> = rings.filter(|ring| !is_seated(ring)).cloned().collect();
+        for ring in unseated {
             let owner = ring.owner();
-            let elsewhere =
+            let is_elsewhere =
                 owner != Some(runtime) && masters.iter().any(|master| Some(master.runtime) == owner);
-            if elsewhere || self.seats.iter().any(|seat| Arc::ptr_eq(&seat.member.ring, ring)) {
+            if is_elsewhere && !ring.is_on_trial() {
                 continue;
             }
             let stamp = ring.card_stamp();
             let Some(card) = ring.current_card() else { continue };
-            match choose(&card, owner, masters) {
-                Choice::Master(other) if other != runtime => {}
-                Choice::Master(_) if self.seats.len() < MAX_SOURCES => {
-                    if ring.hand_over(owner, Some(runtime)) {
-                        let member = Arc::new(Member::new(ring.clone()));
-                        let (numbers, standing, since) = ([0; 2], Standing::Joined, Instant::now());
-                        self.seats.push(Seat {
-                            member,
-                            card,
-                            numbers,
-                            standing,
-                            muted: false,
-                            soloed: false,
-                            presented: true,
-                            sends_lfe: false,
-                            stamp,
-                            granted: None,
-                            since,
-                        });
-                    }
+            let choice = choose(&card, owner, masters);
+            let is_ours_by_rule = choice == Choice::Master(runtime);
+            let is_anothers_by_rule = matches!(choice, Choice::Master(_)) && !is_ours_by_rule;
+            let is_ours = is_ours_by_rule
+                || ((is_elsewhere || !is_anothers_by_rule)
+                    && evidence.is_some_and(|host_mix| self.plays_along(&ring, &card, host_mix)));
+            if is_ours && self.seats.len() < MAX_SOURCES {
+                if ring.hand_over(owner, Some(runtime)) {
+                    let is_a_guess = card.master.is_none() && card.chosen.is_none() && owner != Some(runtime);
+                    ring.set_on_trial(is_ours_by_rule && is_a_guess);
+                    self.seat(ring, card, stamp, !is_ours_by_rule);
                 }
-                _ => self.strays.push((ring.clone(), card.name)),
+            } else if !is_anothers_by_rule {
+                self.strays.push((ring, card.name));
             }
         }
         self.seats[first_new..].sort_by_key(|seat| seat.card.id);
+    }
+
+    fn plays_along(&mut self, ring: &Arc<Ring>, card: &SourceCard, host_mix: &HostMix) -> bool {
+        // The same track in a copy of this project would pass every test.
+        let is_from_copy = self.twin && self.seats.iter().any(|seat| seat.card.id == card.id);
+        !is_from_copy
+            && ring.sample_rate() == self.terms.sample_rate
+            && self.company.look_at_source(ring) == Sign::PlaysAlong
+            && company::could_be_in_mix(ring, host_mix)
+    }
+
+    /// A source that `has_played_along` is read from the start of the take, if its ring still holds that.
+    fn seat(&mut self, ring: Arc<Ring>, card: SourceCard, stamp: u64, has_played_along: bool) {
+        let take = self.attendance.take();
+        let mut reader = Reader::new(ring.clone());
+        let has_whole_take =
+            has_played_along && take.is_some_and(|take| reader.seek_latest(take.played().positions.start));
+        let mut seat = Seat::new(Member::new(ring, has_whole_take.then(|| reader.cursor())), card, stamp);
+        seat.arrived_at = take.filter(|_| !has_whole_take).map(|take| take.reached.load(Acquire));
+        // Numbers from another project are kept if they are free here, and are taken from nobody.
+        seat.numbers = seat.card.numbers;
+        self.seats.push(seat);
     }
 
     /// Numbers the sources, gives them to the monitor, and only then tells them.
@@ -212,7 +294,7 @@ impl Hub {
         }
         let claim = |seat: &Seat| Claim {
             objects: seat.member.ring.demand(),
-            saved: seat.card.numbers,
+            saved: if seat.card.master.is_none_or(|id| id == master) { seat.card.numbers } else { [0; 2] },
             held: seat.numbers,
         };
         let claims: Vec<Claim> = self.seats.iter().map(claim).collect();
@@ -275,6 +357,8 @@ impl Hub {
     /// Takes every stray, on the user's word.
     pub fn adopt(&mut self) {
         let runtime = self.post.as_ref().map(Post::runtime);
-        self.strays.drain(..).for_each(|(ring, _)| _ = ring.hand_over(ring.owner(), runtime));
+        for (ring, _) in self.strays.drain(..) {
+            ring.hand_over(ring.owner(), runtime);
+        }
     }
 }

@@ -56,7 +56,8 @@ impl Master {
     pub fn set_sofa(&self, file: Option<PathBuf>) {
         self.shared.fitting.lock().given = None;
         let mut desk = self.shared.desk.lock();
-        (desk.saved.sofa, desk.sofa_fault, desk.unread) = (file, None, None);
+        desk.edit().sofa = file;
+        desk.sofa_fault = None;
     }
 
     /// Mutes and solos a source in the monitor.

@@ -13,6 +13,7 @@ use soffit_loudness::{Step, Tally};
 use soffit_render::{MAX_SPEAKERS, Output};
 use soffit_scene::FrameRate;
 
+use super::host_mix::HostMix;
 use crate::{Meter, Time};
 
 const STOPPED: i64 = i64::MIN;
@@ -23,6 +24,9 @@ pub(crate) struct Live {
     /// The output that the parameters ask for.
     wanted: AtomicU8,
     position: AtomicI64,
+    /// Where the host's playhead is, whether or not it plays.
+    pub playhead: AtomicI64,
+    pub host_mix: HostMix,
     /// The host's loop; an empty one is none.
     looping: [AtomicI64; 2],
     pub speakers: [Meter; MAX_SPEAKERS],
@@ -50,6 +54,8 @@ impl Live {
             frame_rate,
             wanted,
             position,
+            playhead: 0.into(),
+            host_mix: HostMix::new(),
             looping,
             speakers,
             soloed,
@@ -79,6 +85,7 @@ impl Live {
     pub fn note_block(&self, time: &Time) {
         self.position
             .store(if let Moment::Playing(position) = time.moment { position } else { STOPPED }, Relaxed);
+        self.playhead.store(time.resting, Relaxed);
         self.looping
             .iter()
             .zip(time.looping.unwrap_or_default())

@@ -37,12 +37,13 @@ pub(crate) struct Member {
 }
 
 impl Member {
-    pub fn new(ring: Arc<Ring>) -> Self {
+    /// An export reads it from `joined_at`, or else from where its ring is now.
+    pub fn new(ring: Arc<Ring>, joined_at: Option<Cursor>) -> Self {
         ring.prepare();
         ring.release();
         let reader = Reader::new(ring.clone());
         let member = Self {
-            joined_at: reader.cursor(),
+            joined_at: joined_at.unwrap_or(reader.cursor()),
             ring,
             heard: false.into(),
             audible: true.into(),

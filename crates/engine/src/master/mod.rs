@@ -1,7 +1,10 @@
 //! The Master: its settings, its life in the host, and arming.
 
+mod attendance;
 mod casting;
+mod company;
 mod export;
+mod host_mix;
 mod hub;
 mod lineup;
 mod listening;
@@ -11,6 +14,7 @@ mod member;
 mod monitor;
 mod numbering;
 mod osc;
+mod outages;
 pub mod params;
 mod preflight;
 mod seat;
@@ -21,11 +25,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use export::{Phase, Session};
+use export::{ArmedBy, Phase, Session};
 use hub::{Hub, Terms};
 use live::Live;
 pub use loudness::Loudness;
@@ -49,12 +53,17 @@ struct Saved {
     sofa: Option<PathBuf>,
     #[serde(default)]
     osc: OscSettings,
+    /// Whether the user has chosen to export without an end.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    open_end: bool,
 }
 
 /// The Master's settings and its export.
 struct Desk {
     saved: Saved,
     unread: Option<Unread>,
+    /// Counts the user's changes to `saved`.
+    edits: u64,
     /// The batch preset, until the first activation loads it.
     preset: Option<PathBuf>,
     /// The batch preset's settings. They stand in for the saved ones, and are not saved.
@@ -71,6 +80,13 @@ struct Desk {
 }
 
 impl Desk {
+    /// The settings, for a change of the user's that the host has to save.
+    fn edit(&mut self) -> &mut Saved {
+        self.unread = None;
+        self.edits += 1;
+        &mut self.saved
+    }
+
     fn running(&self) -> Option<&Session> {
         self.session.as_ref().filter(|_| !self.concluded)
     }
@@ -123,20 +139,18 @@ impl Shared {
     /// Brings the sources and the monitor up to date, and says whether any source came or changed.
     fn scan(&self) -> bool {
         let mut hub = self.hub.lock();
-        hub.take = self.desk.lock().running().map(|session| session.take.clone());
-        let changed = hub.scan(self.terms());
+        let arming = self.desk.lock().running().map(|session| session.arming.clone());
+        let changed = hub.scan(self.terms(), arming.as_ref(), &self.live.host_mix);
         let desk = self.desk.lock();
         self.live.follow(desk.delivery());
-        let take = hub.take.clone();
-        let take = take.as_ref();
-        let (sample_rate, max_block) = desk.host;
-        take.inspect(|take| {
-            take.patience.store(
-                i64::from(sample_rate / 4).max(2 * max_block as i64 + crate::param::MOST_SAMPLES as i64),
-                Relaxed,
-            )
-        });
-        hub.feed.iter_mut().for_each(|feed| feed.set_take(take));
+        if let Some(arming) = &arming {
+            let (sample_rate, max_block) = desk.host;
+            let latest_source = 2 * max_block as i64 + crate::param::MOST_SAMPLES as i64;
+            arming.patience.store(i64::from(sample_rate / 4).max(latest_source), Relaxed);
+        }
+        if let Some(feed) = &mut hub.feed {
+            feed.set_arming(arming.as_ref());
+        }
         changed
     }
 
@@ -194,8 +208,10 @@ impl Master {
                 delivery: Delivery::default(),
                 sofa: None,
                 osc: OscSettings::default(),
+                open_end: false,
             },
             unread: None,
+            edits: 0,
             preset,
             batch: None,
             host: (0, 0),
@@ -216,9 +232,14 @@ impl Master {
     /// Starts it for these settings, and gives the part for the audio thread.
     pub fn activate(&self, sample_rate: u32, max_block: usize) -> Monitor {
         let shared = &self.shared;
-        if std::mem::replace(&mut shared.desk.lock().host, (sample_rate, max_block)).0 != sample_rate {
-            self.with_take(|session| _ = session.take.shift(Phase::Rolling, Phase::Deactivated));
-        }
+        let (rate_before, _) = std::mem::replace(&mut shared.desk.lock().host, (sample_rate, max_block));
+        self.with_session(|Session { arming, .. }| {
+            arming.is_paused.store(false, Relaxed);
+            arming.signs_of_life.fetch_add(u64::from(arming.take().has_begun()), Relaxed);
+            if sample_rate != rate_before && arming.take().has_begun() {
+                arming.take().close_and_settle(Phase::Deactivated);
+            }
+        });
         let (monitor, feed) = Monitor::new(shared.live.clone(), sample_rate);
         let mut opened = {
             let mut fitting = shared.fitting.lock();
@@ -241,7 +262,7 @@ impl Master {
         match preset.map(|path| Delivery::load(&path)) {
             Some(Ok(delivery)) => {
                 shared.desk.lock().batch = Some(delivery);
-                self.start(true);
+                self.start(ArmedBy::Batch);
             }
             Some(Err(error)) => shared.conclude(ExportState::Refused(error.to_string()), true),
             None => {}
@@ -250,26 +271,35 @@ impl Master {
         monitor
     }
 
-    /// Stops it. Capture ends; an export that has not begun stays armed, as hosts restart plugins
-    /// before a bounce. A batch export is complete on disk when this returns.
+    /// Stops it. Hosts restart plugins before a bounce and even during one, so an export stays armed if
+    /// it has not begun, and goes on if the next activation continues its range. Any other capture
+    /// ends, and a batch export is then complete on disk when this returns.
     pub fn deactivate(&self) {
         self.shared.hub.lock().feed = None;
-        let mut wait = false;
-        self.with_take(|Session { take, batch, .. }| {
-            if take.phase() != Phase::Waiting || (*batch && take.missed.load(Relaxed)) {
-                take.close(Phase::Deactivated);
-                take.settled.store(true, Release);
-                wait = *batch;
+        // The next activation may be at another rate, so the take gets its sources as they are now.
+        self.shared.scan();
+        let mut has_ended_batch = false;
+        self.with_session(|Session { arming, batch, .. }| {
+            arming.is_paused.store(true, Relaxed);
+            let take = arming.take();
+            let may_go_on = match take.phase() {
+                Phase::Waiting => !(*batch && arming.missed.load(Relaxed)),
+                Phase::Rolling => take.falls_short(),
+                _ => false,
+            };
+            if !may_go_on {
+                take.close_and_settle(Phase::Deactivated);
+                has_ended_batch = *batch;
             }
         });
-        if wait {
+        if has_ended_batch {
             self.join_export();
         }
     }
 
     /// Ends any export and leaves the link. All its threads have ended when this returns.
     pub fn shut_down(&self) {
-        self.end_take(Phase::Deactivated);
+        self.end_export(Phase::Deactivated);
         self.join_export();
         self.shared.quit.store(true, Relaxed);
         if let Some(keeper) = self.keeper.lock().take() {
@@ -281,19 +311,18 @@ impl Master {
 
     /// Records that the audio thread has failed, which fails any export.
     pub fn fail(&self, why: &str) {
-        self.end_take(Phase::Broken);
+        self.end_export(Phase::Broken);
         self.shared.desk.lock().fault = Some(why.to_owned());
     }
 
-    fn with_take(&self, act: impl FnOnce(&Session)) {
-        self.shared.desk.lock().running().map(act);
+    fn with_session(&self, act: impl FnOnce(&Session)) {
+        if let Some(session) = self.shared.desk.lock().running() {
+            act(session);
+        }
     }
 
-    fn end_take(&self, how: Phase) {
-        self.with_take(|session| {
-            session.take.close(how);
-            session.take.settled.store(true, Release);
-        });
+    fn end_export(&self, how: Phase) {
+        self.with_session(|session| session.arming.end(how));
     }
 
     fn join_export(&self) {
@@ -310,7 +339,8 @@ impl Master {
         let before = desk.delivery();
         let same_mix = (&before.presentation, &before.presentations)
             == (&delivery.presentation, &delivery.presentations);
-        (desk.saved.delivery, desk.batch, desk.unread) = (delivery, None, None);
+        desk.edit().delivery = delivery;
+        desk.batch = None;
         if matches!(desk.outcome, ExportState::Refused(_)) {
             desk.outcome = ExportState::Idle;
         }
@@ -321,12 +351,32 @@ impl Master {
         }
     }
 
-    /// Arms an export. If that cannot be, [`MasterView::export`] says why.
-    pub fn arm(&self) {
-        self.start(false);
+    /// Says whether the user wants an export that has no end to finish where the transport stops.
+    pub fn set_open_end(&self, open_end: bool) {
+        let mut desk = self.shared.desk.lock();
+        desk.edit().open_end = open_end;
+        if matches!(desk.outcome, ExportState::Refused(_)) {
+            desk.outcome = ExportState::Idle;
+        }
     }
 
-    fn start(&self, batch: bool) {
+    /// Arms an export. If that cannot be, [`MasterView::export`] says why. If the range has an end, a
+    /// pass that does not cover it leaves the export armed.
+    pub fn arm(&self) {
+        self.start(ArmedBy::User);
+    }
+
+    /// As [`Master::arm`], but refuses a range that has no end, unless the user has chosen that.
+    /// Otherwise a mere listen would become the master.
+    pub fn arm_for_range(&self) {
+        let desk = self.shared.desk.lock();
+        let knows_end = desk.delivery().end.is_some() || desk.saved.open_end;
+        drop(desk);
+        self.start(if knows_end { ArmedBy::User } else { ArmedBy::UserWithoutEnd });
+    }
+
+    fn start(&self, armed_by: ArmedBy) {
+        let batch = armed_by == ArmedBy::Batch;
         let shared = &self.shared;
         if shared.desk.lock().running().is_some() {
             return;
@@ -336,14 +386,20 @@ impl Master {
         let refusal = {
             let hub = shared.hub.lock();
             hub.seats.iter().for_each(|seat| seat.member.note_arming());
+            let outage = hub.outages.first().map(|outage| outage.refusal.clone());
             // A batch goes ahead, so that its report can say what is missing.
-            hub.seats.iter().find_map(seat::Seat::refusal).or(hub.casting.fault.clone()).filter(|_| !batch)
+            hub.seats
+                .iter()
+                .find_map(seat::Seat::refusal)
+                .or(outage)
+                .or(hub.casting.fault.clone())
+                .filter(|_| !batch)
         };
         let mut desk = shared.desk.lock();
         let delivery = desk.delivery().clone();
         let session = match refusal.or(desk.fault.clone()) {
             Some(why) => Err(Error::Refused(why)),
-            None => Session::start(shared, delivery, batch),
+            None => Session::start(shared, delivery, armed_by),
         };
         match session {
             Ok(session) => {
@@ -361,16 +417,20 @@ impl Master {
 
     /// Disarms. An export that has begun fails, and keeps its partial file.
     pub fn disarm(&self) {
-        self.end_take(Phase::Cancelled);
+        self.end_export(Phase::Cancelled);
     }
 
     /// Takes the sources that have no Master. A Master that is a copy of another open one also
     /// takes a new id, so that the two projects stay apart from then on.
     pub fn adopt(&self) {
         let mut hub = self.shared.hub.lock();
+        let mut desk = self.shared.desk.lock();
+        // The sources will remember this Master, so the project has changed in any case.
+        desk.edits += 1;
         if hub.twin {
-            self.shared.desk.lock().saved.id = soffit_link::random_id();
+            desk.saved.id = soffit_link::random_id();
         }
+        drop(desk);
         hub.adopt();
         drop(hub);
         self.shared.scan();
@@ -395,5 +455,9 @@ impl Stateful for Master {
             (Err(unread), desk) => desk.unread = Some(unread),
         }
         self.shared.scan();
+    }
+
+    fn edits(&self) -> u64 {
+        self.shared.desk.lock().edits
     }
 }

@@ -3,7 +3,7 @@
 use soffit_render::Output;
 
 use crate::param::Kind::{Choice, Level, Number, Switch};
-use crate::param::{AUTOMATED, FIXED, Values, table};
+use crate::param::{AUTOMATED, FIXED, Group, Values, table};
 
 table! {
     LAYOUT: "layout", "Layout", Choice(&["2.0", "5.1", "7.1", "5.1.2", "5.1.4", "7.1.2", "7.1.4", "9.1.6", "Lo/Ro", "Binaural"]), 0.0, FIXED, "What to monitor on. Channels beyond the first two go to the extra outputs.";
@@ -11,6 +11,11 @@ table! {
     DIM: "dim", "Dim", Switch, 0.0, AUTOMATED, "Turns the monitor down by 20 dB.";
     TARGET: "target", "Loudness target", Number(-36.0, -10.0, "LUFS"), -24.0, FIXED, "What integrated loudness is compared with. It changes no sound.";
 }
+
+pub(crate) const GROUPS: &[Group] = &[
+    Group { name: "Monitor", params: &[LAYOUT, LEVEL, DIM] },
+    Group { name: "Loudness", params: &[TARGET] },
+];
 
 /// What these values choose to listen on.
 pub fn output(values: &(impl Values + ?Sized)) -> Output {

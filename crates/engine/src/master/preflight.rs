@@ -1,10 +1,18 @@
 //! What a mixer should know before arming.
 
-use soffit_deliver::Format;
 use soffit_deliver::conform::{self, Kind};
+use soffit_deliver::{Delivery, Format};
+use soffit_link::Sides;
+use soffit_scene::Timing;
 
 use super::seat::first_names;
 use super::{MasterView, SourceView};
+use crate::clock::slip_allowance;
+
+pub(super) const NO_END: &str = "the range has no end: give one, or choose Open end";
+/// A range that starts so many seconds after the playhead was most likely read off a ruler that does
+/// not start at zero. Those of a first reel start at an hour, or a little before.
+const FAR_OFF_SECONDS: u64 = 50 * 60;
 
 /// How a check came out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,6 +23,40 @@ pub enum Standing {
     Caution,
     /// All is well.
     Ready,
+}
+
+/// Whether the range starts so late that the user may have left out where the host's ruler starts.
+pub(super) fn may_need_timeline_start(delivery: &Delivery) -> bool {
+    let far_off = FAR_OFF_SECONDS * u64::from(delivery.frame_rate.nominal());
+    let start = delivery.range().ok().and_then(|(start, _)| start);
+    delivery.timeline_start.is_none() && start.is_some_and(|start| start >= far_off)
+}
+
+/// Why the transport may never cover the range. The playhead and the loop are in samples.
+pub(super) fn range_cautions(
+    delivery: &Delivery,
+    sample_rate: u32,
+    playhead: i64,
+    looping: Option<[i64; 2]>,
+) -> Vec<String> {
+    let Ok((start, end)) = delivery.range() else { return Vec::new() };
+    let timing = Timing { sample_rate, frame_rate: delivery.frame_rate };
+    let sample_of = |frame: u64| timing.frame_start(frame as i64);
+    let start = start.map_or(0, sample_of);
+    let mut cautions = Vec::new();
+    if may_need_timeline_start(delivery) && start - playhead > 10 * 60 * i64::from(sample_rate) {
+        cautions.push(format!(
+            "the playhead is at {}, far from the range. If the host's ruler shows another time, give Timeline start",
+            delivery.ruler(sample_rate).timecode_at(playhead)
+        ));
+    }
+    if let (Some([_, loop_end]), Some(end)) = (looping, end.map(sample_of))
+        && (start + 1..end - slip_allowance(sample_rate)).contains(&loop_end)
+    {
+        cautions
+            .push("the host's loop turns before the range ends, so looped playback never covers it".into());
+    }
+    cautions
 }
 
 fn list<'a>(sources: impl Iterator<Item = &'a SourceView>) -> Option<String> {
@@ -29,21 +71,22 @@ impl MasterView {
         let (delivery, sources) = (&self.delivery, || self.sources.iter());
         let mut checks = vec![self.destination()];
         checks.extend(delivery.plan().err().map(|error| (Blocked, error.to_string())));
-        let point = |at: Option<_>, otherwise: &str| {
-            at.map_or(otherwise.to_owned(), |at: soffit_scene::Timecode| at.to_string())
-        };
-        checks.push(match delivery.range() {
-            Err(error) => (Blocked, error.to_string()),
-            Ok(_) => (
-                Ready,
-                format!("From {} until {}", point(delivery.start, "play"), point(delivery.end, "stop")),
-            ),
-        });
+        checks.push(self.range());
+        checks.extend(self.range_cautions.iter().map(|caution| (Caution, caution.clone())));
         checks.push(match (self.sources.len(), self.objects()) {
             (0, _) => (Blocked, "There are no sources".into()),
             (count, objects) => (Ready, format!("Sources: {count}, objects: {objects}")),
         });
-        checks.extend(sources().find_map(|source| source.refusal.clone()).map(|why| (Blocked, why)));
+        checks
+            .extend(sources().filter_map(|source| source.refusal.clone()).take(3).map(|why| (Blocked, why)));
+        for (sides, trouble) in [
+            (Sides::Folded, "stereo, and folded to mono. Its Panner can send it as a pair"),
+            (Sides::OneHalved, "6 dB low, as one side is silent. Its Panner can send it at full level"),
+        ] {
+            if let Some(names) = list(sources().filter(|source| source.unasked_mean == Some(sides))) {
+                checks.push((Caution, format!("{names}: {trouble}")));
+            }
+        }
         checks.extend(self.notices.iter().map(|notice| (Caution, notice.clone())));
 
         checks.extend(self.casting.iter().cloned());
@@ -89,6 +132,21 @@ impl MasterView {
         );
         checks.sort_by_key(|check| check.0);
         checks
+    }
+
+    fn range(&self) -> (Standing, String) {
+        if let Err(error) = self.delivery.range() {
+            return (Standing::Blocked, error.to_string());
+        }
+        let from = self.delivery.start.map_or("play".into(), |start| start.to_string());
+        match self.delivery.end {
+            Some(end) => (Standing::Ready, format!("From {from} until {end}")),
+            None if self.open_end => (
+                Standing::Caution,
+                format!("From {from} until stop: the next pass is the master, even a listen"),
+            ),
+            None => (Standing::Blocked, NO_END.into()),
+        }
     }
 
     fn destination(&self) -> (Standing, String) {

@@ -26,9 +26,32 @@ pub(crate) struct Seat {
     pub stamp: u64,
     pub granted: Option<Grant>,
     pub since: Instant,
+    /// How far the current take had got when it came, if that had begun.
+    pub arrived_at: Option<i64>,
+    /// Whether it has gone, and is kept only for the current take.
+    pub has_left: bool,
 }
 
 impl Seat {
+    /// A source that has just been claimed, and has no numbers yet.
+    pub fn new(member: Member, card: SourceCard, stamp: u64) -> Self {
+        Self {
+            member: Arc::new(member),
+            card,
+            numbers: [0; 2],
+            standing: Standing::Joined,
+            muted: false,
+            soloed: false,
+            presented: true,
+            sends_lfe: false,
+            stamp,
+            granted: None,
+            since: Instant::now(),
+            arrived_at: None,
+            has_left: false,
+        }
+    }
+
     pub fn is_bed(&self) -> bool {
         self.member.ring.lanes() > 2
     }

@@ -5,13 +5,16 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_binaural::Orientation;
-use soffit_deliver::{Delivery, Report};
-use soffit_link::{Moment, Reader};
+use soffit_deliver::{Delivery, Report, Ruler};
+use soffit_link::{Moment, Reader, Sides};
 use soffit_render::MAX_SPEAKERS;
-use soffit_scene::{Pan, Position, Timecode, Timing};
+use soffit_scene::{Pan, Position, Timecode};
 
 use super::export::{Phase, Session};
 use super::{Loudness, Master, OscSettings};
+
+/// The playhead is shown up to so many samples from the start, which is months.
+const FARTHEST: i64 = 1 << 40;
 
 /// Where the export stands.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -80,6 +83,8 @@ pub struct SourceView {
     pub left_out: bool,
     /// Whether the track budget puts its objects into the bed.
     pub folded: bool,
+    /// What the mean of its inputs costs, if the user has not asked for the mean.
+    pub unasked_mean: Option<Sides>,
 }
 
 /// The Master at one instant.
@@ -115,14 +120,24 @@ pub struct MasterView {
     pub osc: OscSettings,
     /// Why it cannot.
     pub osc_fault: Option<String>,
-    /// The whole frames that cover the host's loop, if it has one.
+    /// The frame edges nearest to those of the host's loop, if it has one.
     pub looping: Option<[Timecode; 2]>,
     /// Each loudspeaker's peak since the last view.
     pub peaks: [f32; MAX_SPEAKERS],
     /// Where the transport is, if it plays.
     pub playing: Option<Timecode>,
+    /// The frame edge nearest to the host's playhead, whether or not it plays.
+    pub playhead: Timecode,
+    /// The four characters by which sources name this Master, if another is open too.
+    pub tag: Option<String>,
     /// The export settings.
     pub delivery: Delivery,
+    /// Whether the user has chosen to export without an end.
+    pub open_end: bool,
+    /// Why the transport may never cover the range.
+    pub range_cautions: Vec<String>,
+    /// How the last pass ended that did not cover the range, while the export stays armed.
+    pub short_pass: Option<String>,
     /// The export.
     pub export: ExportState,
 }
@@ -146,7 +161,10 @@ impl Master {
     pub fn view(&self) -> MasterView {
         let shared = &self.shared;
         let terms = shared.terms();
-        let timing = Timing { sample_rate: terms.sample_rate.max(1), frame_rate: shared.live.frame_rate() };
+        // Before the host has given its rate, any will do to show position 0.
+        let sample_rate = if terms.sample_rate == 0 { 48_000 } else { terms.sample_rate };
+        let ruler = terms.delivery.ruler(sample_rate);
+        let playhead = shared.live.playhead.load(Relaxed).clamp(-FARTHEST, FARTHEST);
         let mut view = MasterView {
             object_limit: terms.object_limit,
             sample_rate: terms.sample_rate,
@@ -156,16 +174,20 @@ impl Master {
             identifying: shared.live.identifying.load(Relaxed),
             identified: shared.live.identified(),
             head: shared.live.orientation(),
-            looping: shared.live.looping().map(|[start, end]| {
-                [timing.frame_at(start.max(0)), timing.frames_for(end)]
-                    .map(|frame| Timecode::of_frame(frame as u64, timing.frame_rate))
-            }),
+            looping: shared.live.looping().map(|edges| edges.map(|edge| ruler.nearest_edge(edge))),
             peaks: shared.live.speakers.each_ref().map(crate::Meter::take),
             playing: if let Moment::Playing(at) = shared.live.moment() {
-                Some(Timecode::of_sample(at, timing))
+                Some(ruler.timecode_at(at))
             } else {
                 None
             },
+            playhead: ruler.nearest_edge(playhead),
+            range_cautions: super::preflight::range_cautions(
+                &terms.delivery,
+                sample_rate,
+                playhead,
+                shared.live.looping(),
+            ),
             ..MasterView::default()
         };
         {
@@ -174,7 +196,9 @@ impl Master {
             (view.sofa, view.sofa_fault) = (desk.saved.sofa.clone(), desk.sofa_fault.clone());
             (view.osc, view.osc_fault) = (desk.saved.osc, desk.osc_fault.clone());
             view.export =
-                desk.running().map_or_else(|| desk.outcome.clone(), |session| self.progress(session, timing));
+                desk.running().map_or_else(|| desk.outcome.clone(), |session| self.progress(session, &ruler));
+            view.short_pass = desk.running().and_then(|session| session.short_pass.clone());
+            view.open_end = desk.saved.open_end;
             view.notices
                 .extend(desk.fault.iter().chain(desk.unread.as_ref().map(|unread| &unread.why)).cloned());
         }
@@ -184,9 +208,21 @@ impl Master {
         view.casting
             .extend(hub.casting.cautions.iter().map(|caution| (super::Standing::Caution, caution.clone())));
         view.has_strays = !hub.strays.is_empty();
+        view.tag.clone_from(&hub.tag);
+        // They have no ring, and so no runtime id. A random one is never as low as these.
+        for (runtime, outage) in (1..).zip(&hub.outages) {
+            let refusal = Some(outage.refusal.clone());
+            view.sources.push(SourceView {
+                runtime,
+                name: outage.name.clone(),
+                refusal,
+                ..SourceView::default()
+            });
+        }
         for seat in &hub.seats {
             let member = &seat.member;
-            let controls = *Reader::new(member.ring.clone()).controls();
+            let reader = Reader::new(member.ring.clone());
+            let (controls, remarks) = (reader.controls(), reader.remarks());
             view.sources.push(SourceView {
                 runtime: member.runtime(),
                 name: seat.name(),
@@ -205,22 +241,23 @@ impl Master {
                 role: seat.role(),
                 left_out: !seat.presented,
                 folded: member.folded.load(Relaxed),
+                unasked_mean: remarks.loses_unasked().then_some(remarks.sides),
             });
         }
         view.sources.sort_by_key(|source| (source.refusal.is_none(), !source.is_bed, source.numbers));
         view
     }
 
-    fn progress(&self, Session { take, paths, .. }: &Session, timing: Timing) -> ExportState {
+    fn progress(&self, Session { arming, paths, .. }: &Session, ruler: &Ruler) -> ExportState {
+        let take = arming.take();
         let (start, reached) = (take.start.load(Relaxed), take.reached.load(Relaxed));
-        let fraction =
-            |end: u64| (reached - start) as f32 / (timing.frame_start(end as i64) - start).max(1) as f32;
-        match take.phase() {
-            Phase::Waiting => ExportState::Armed { paths: paths.clone(), missed: take.missed.load(Relaxed) },
-            Phase::Rolling => {
-                ExportState::Capturing(Timecode::of_sample(reached, timing), take.range.1.map(fraction))
-            }
-            _ => ExportState::Checking(self.shared.live.checked.load(Relaxed)),
+        let fraction = |end: i64| (reached - start) as f32 / (end - start).max(1) as f32;
+        if take.phase() == Phase::Waiting || arming.is_abandoned(take) {
+            ExportState::Armed { paths: paths.clone(), missed: arming.missed.load(Relaxed) }
+        } else if take.phase() == Phase::Rolling {
+            ExportState::Capturing(ruler.timecode_at(reached), take.end().map(fraction))
+        } else {
+            ExportState::Checking(self.shared.live.checked.load(Relaxed))
         }
     }
 }

@@ -2,10 +2,12 @@
 
 mod params;
 mod place;
+mod sides;
 
 pub use params::*;
 pub use place::{Path, Phase, course};
-use soffit_link::{Controls, Moment, Route};
+pub(crate) use sides::SideListener;
+use soffit_link::{Controls, Moment, Remarks, Route, Sides};
 use soffit_scene::{Pan, ZONE_SETS};
 
 use crate::param::Values;
@@ -18,7 +20,7 @@ const GRID: i64 = 32;
 
 /// Whether the input is a linked pair.
 pub fn is_pair(values: &(impl Values + ?Sized)) -> bool {
-    values.choice(&INPUT) == 3
+    values.choice(&INPUT) == input::PAIR
 }
 
 /// What these values tell the Master at the start of the timeline.
@@ -50,22 +52,88 @@ pub fn controls_at(values: &(impl Values + ?Sized), phase: &Phase) -> Controls {
         pan,
         second,
         lfe: values.gain(&LFE),
-        right: usize::from(values.choice(&INPUT) != 0),
+        right: usize::from(values.choice(&INPUT) != input::MONO),
         steered: false,
     }
 }
 
-/// Sends one block of the left and right inputs.
-pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, inputs: [&[f32]; 2]) {
-    let (len, time) = (inputs[0].len().min(inputs[1].len()), time.shifted(values.get(&OFFSET)));
-    sender.meter(&inputs);
-    sender.meter_difference(inputs);
-    if values.choice(&MOTION) == 0 {
-        return write(sender, values, time.moment, &controls(values), inputs.map(|input| &input[..len]));
+/// One block of a Panner's inputs, and how they become its lanes.
+struct Inputs<'a> {
+    left: &'a [f32],
+    right: &'a [f32],
+    /// A choice of [`INPUT`].
+    choice: usize,
+    /// The first sample of which mono is the mean. Before it one side is silent, and mono is the other.
+    mean_from: usize,
+}
+
+impl Inputs<'_> {
+    /// Fills `part` with a lane's samples from `first` on.
+    fn fill(&self, lane: usize, first: usize, part: &mut [f32]) {
+        let left = &self.left[first..][..part.len()];
+        let right = &self.right[first..][..part.len()];
+        match (self.choice, lane) {
+            (input::MONO, _) => {
+                for ((slot, left), right) in part.iter_mut().zip(left).zip(right) {
+                    *slot = left + right;
+                }
+                for slot in part.iter_mut().skip(self.mean_from.saturating_sub(first)) {
+                    *slot *= 0.5;
+                }
+            }
+            // The side that is not in the mix is carried in the second lane, for the mix check.
+            (input::RIGHT, 0) | (input::LEFT | input::PAIR, 1) => part.copy_from_slice(right),
+            _ => part.copy_from_slice(left),
+        }
     }
-    let (mut phase, mut done) = (Phase { beat: 0.0, path: sender.path() }, 0);
+}
+
+/// Listens to a block, and tells the Master what it is like. On a mono bus `right` is empty.
+fn examine<'a>(
+    sender: &mut Sender,
+    values: &(impl Values + ?Sized),
+    time: &Time,
+    [left, right]: [&'a [f32]; 2],
+) -> Inputs<'a> {
+    let is_mono_bus = right.is_empty();
+    let right = if is_mono_bus { left } else { right };
+    let len = left.len().min(right.len());
+    let (left, right) = (&left[..len], &right[..len]);
+    let half_difference = sides::half_difference(left, right);
+    sender.meter(&[left, right]);
+    sender.meter_difference(half_difference);
+
+    if time.starts_pass {
+        sender.side_listener.start_pass();
+    }
+    let both_sound_from = sender.side_listener.hear(left, right, half_difference);
+    let choice = values.choice(&INPUT);
+    let is_folded = choice == input::MONO;
+    let always_takes_mean = values.choice(&MONO_FROM) != mono_from::AUTOMATIC;
+    let sides = if is_mono_bus && is_folded {
+        Sides::One
+    } else {
+        sender.side_listener.sides(is_folded, always_takes_mean)
+    };
+    let mean_is_chosen = values.choice(&MONO_FROM) == mono_from::MEAN;
+    sender.set_remarks(Remarks { sides, mean_is_chosen, slip: time.slip });
+    Inputs { left, right, choice, mean_from: if always_takes_mean { 0 } else { both_sound_from } }
+}
+
+/// Sends one block of the left and right inputs. On a mono bus the right one is empty.
+pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, inputs: [&[f32]; 2]) {
+    let inputs = examine(sender, values, time, inputs);
+    let len = inputs.left.len();
+    let time = time.shifted(values.get(&OFFSET));
+    if values.choice(&MOTION) == 0 {
+        sender.write(time.moment, &controls(values), len, |lane, first, part| inputs.fill(lane, first, part));
+        return;
+    }
+    let mut phase = Phase { beat: 0.0, path: sender.path() };
+    let mut done = 0;
     while done < len {
-        let (moment, mut count) = (time.moment.after(done), len - done);
+        let moment = time.moment.after(done);
+        let mut count = len - done;
         phase.beat = time.beat(match moment {
             Moment::Stopped => time.resting,
             Moment::Playing(at) => {
@@ -73,31 +141,9 @@ pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, i
                 at - at.rem_euclid(GRID)
             }
         });
-        write(
-            sender,
-            values,
-            moment,
-            &controls_at(values, &phase),
-            inputs.map(|input| &input[done..][..count]),
-        );
+        let controls = controls_at(values, &phase);
+        sender.write(moment, &controls, count, |lane, first, part| inputs.fill(lane, done + first, part));
         done += count;
     }
     sender.show_beat(phase.beat);
-}
-
-fn write(
-    sender: &mut Sender,
-    values: &(impl Values + ?Sized),
-    moment: Moment,
-    controls: &Controls,
-    inputs: [&[f32]; 2],
-) {
-    let input = values.choice(&INPUT);
-    sender.write(moment, controls, inputs[0].len(), |lane, at, part| match input {
-        0 => {
-            let pairs = inputs[0][at..].iter().zip(&inputs[1][at..]);
-            part.iter_mut().zip(pairs).for_each(|(slot, (left, right))| *slot = (left + right) * 0.5);
-        }
-        _ => part.copy_from_slice(&inputs[if input == 2 { 1 - lane } else { lane }][at..][..part.len()]),
-    });
 }

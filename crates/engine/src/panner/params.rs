@@ -3,7 +3,7 @@
 use soffit_scene::ZONE_SETS;
 
 use crate::param::Kind::{Choice, Level, Number, Samples, Switch, Unit};
-use crate::param::{AUTOMATED, FIXED, OFF_DB, Param, table};
+use crate::param::{AUTOMATED, FIXED, Group, OFF_DB, Param, table};
 
 const SET_NAMES: [&str; ZONE_SETS.len()] = {
     let mut names = [""; ZONE_SETS.len()];
@@ -26,7 +26,7 @@ table! {
     DECORRELATION: "decorrelation", "Decorrelation", Unit, 0.0, AUTOMATED, "Makes the loudspeakers differ, for a diffuse sound.";
     LFE: "lfe", "LFE send", Level(0.0), OFF_DB, AUTOMATED, "Sends the source, after its gain and unfiltered, to the bed's LFE.";
     WIDTH: "width", "Width", Unit, 1.0, AUTOMATED, "The distance between the two objects of a stereo pair.";
-    INPUT: "input", "Input", Choice(&["Mono", "Left", "Right", "Stereo pair"]), 0.0, FIXED, "The mean of both inputs, one of them, or both as a linked pair.";
+    INPUT: "input", "Input", Choice(&["Mono", "Left", "Right", "Stereo pair"]), 0.0, FIXED, "One object of both inputs, of one of them, or both as a linked pair.";
     ROUTE: "route", "Send as", Choice(&["Object", "Bed"]), 0.0, FIXED, "As an object, or panned into the 7.1.2 bed, which uses up no object.";
     ZONE_SET: "zone_set", "Zone set", Choice(&SET_NAMES), 0.0, AUTOMATED, "Keeps the sound out of parts of the room. Profile 1 carries these sets exactly.";
     ZONE_1: "zone_1", "Zone screen left", Unit, 1.0, AUTOMATED, "How much the screen loudspeakers left of centre take part.";
@@ -73,7 +73,46 @@ table! {
     FINE_18: "fine_18", "Fine ceiling centre", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
     FINE_19: "fine_19", "Fine ceiling right", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
     OFFSET: "offset", "Time offset", Samples, 0.0, FIXED, "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.";
+    MONO_FROM: "mono_from", "Mono from", Choice(&["Automatic", "Mean, with a warning", "Mean"]), 0.0, FIXED, "Automatic takes a mono track at its own level, whichever inputs the host puts it on. Where the sides differ it takes their mean, and warns. Mean always takes the mean.";
 }
+
+/// The choices of [`INPUT`].
+pub mod input {
+    /// One object of both inputs.
+    pub const MONO: usize = 0;
+    /// The left input alone.
+    pub const LEFT: usize = 1;
+    /// The right input alone.
+    pub const RIGHT: usize = 2;
+    /// Two objects.
+    pub const PAIR: usize = 3;
+}
+
+/// The choices of [`MONO_FROM`].
+pub mod mono_from {
+    /// The only input that has sound, or else the mean.
+    pub const AUTOMATIC: usize = 0;
+    /// The mean, which the user has not chosen. It is what a Panner saved by 0.2.0 takes.
+    pub const MEAN_WITH_WARNING: usize = 1;
+    /// The mean, which the user has chosen.
+    pub const MEAN: usize = 2;
+}
+
+pub(crate) const GROUPS: &[Group] = &[
+    Group { name: "Position", params: &[X, Y, Z, SHAPE, SHAPE_HEIGHT, SNAP, SNAP_TOLERANCE] },
+    Group { name: "Size", params: &[SPREAD, DECORRELATION, SPREAD_3D, SPREAD_DEPTH, SPREAD_HEIGHT] },
+    Group { name: "Level", params: &[GAIN, MUTE, LFE] },
+    Group { name: "Source", params: &[INPUT, MONO_FROM, ROUTE, OFFSET] },
+    Group { name: "Stereo pair", params: &[WIDTH, PAIR, ROTATION] },
+    Group {
+        name: "Motion",
+        params: &[MOTION, MOTION_LENGTH, MOTION_SIZE, MOTION_ANGLE, MOTION_PHASE, MOTION_REVERSE],
+    },
+    Group { name: "Zones", params: &[ZONE_SET] },
+    Group { name: "Zones", params: &ZONES },
+    Group { name: "Fine zones", params: &[USE_FINE_ZONES] },
+    Group { name: "Fine zones", params: &FINE_ZONES },
+];
 
 /// The nine zone gains, in the order of ST 2098-2 Table 24. They multiply the zone set.
 pub const ZONES: [Param; 9] = [ZONE_1, ZONE_2, ZONE_3, ZONE_4, ZONE_5, ZONE_6, ZONE_7, ZONE_8, ZONE_9];

@@ -14,7 +14,7 @@ use sender::Live;
 pub use sender::Sender;
 use serde::{Deserialize, Serialize};
 use soffit_link::pairing::{Choice, choose};
-use soffit_link::{Controls, Link, Post, Ring, SourceCard};
+use soffit_link::{Controls, Link, Outage, OutageCause, OutageNotice, Post, Ring, SourceCard};
 use soffit_scene::{Content, Role};
 pub use view::{Connection, SourceView};
 
@@ -46,7 +46,17 @@ struct Inner {
     revision: u64,
     chosen: Option<u64>,
     ring: Option<Arc<Ring>>,
-    fault: Option<String>,
+    fault: Option<Fault>,
+    /// Counts the user's changes to `saved`.
+    edits: u64,
+}
+
+/// Why a source has no ring.
+struct Fault {
+    message: String,
+    /// What Masters are told. There is nothing to tell of a source that was removed.
+    cause: Option<OutageCause>,
+    notice: Option<OutageNotice>,
 }
 
 /// A source, for every thread but the audio thread.
@@ -96,9 +106,32 @@ impl Inner {
         }
     }
 
-    fn publish(&mut self) {
+    /// Tells Masters who it is: by its ring, or failing that by a notice that it is missing.
+    fn publish(&mut self, link: &Link) {
         let card = self.next_card();
-        self.ring.iter().for_each(|ring| ring.set_card(&card));
+        if let Some(ring) = &self.ring {
+            ring.set_card(&card);
+        } else if let Some(fault) = &mut self.fault
+            && let Some(cause) = fault.cause
+        {
+            // The old notice goes only once the new one is there.
+            if let Ok(notice) = (Outage { cause, card }).publish(link) {
+                fault.notice = Some(notice);
+            }
+        }
+    }
+
+    fn has_ring_for(&self, sample_rate: u32, max_block: usize, was_playing: bool) -> bool {
+        // A new ring would end an export that goes on across this activation. So in the middle of a
+        // pass the old one stays even for longer blocks, as long as it holds two seconds besides one.
+        let needed = if was_playing {
+            2 * u64::from(sample_rate) + max_block as u64
+        } else {
+            Ring::capacity_for(sample_rate, max_block)
+        };
+        self.ring
+            .as_ref()
+            .is_some_and(|ring| ring.sample_rate() == sample_rate && ring.capacity().0 >= needed)
     }
 }
 
@@ -137,6 +170,7 @@ impl Source {
             chosen: None,
             ring: None,
             fault: None,
+            edits: 0,
         };
         Self { link, lanes, inner: Mutex::new(inner), live: Arc::default() }
     }
@@ -144,20 +178,18 @@ impl Source {
     /// Makes `sender` ready for these settings. Its ring is kept if that still fits.
     pub fn activate(&self, sender: &mut Sender, sample_rate: u32, max_block: usize, controls: &Controls) {
         let mut inner = self.inner.lock();
-        let needed = Ring::capacity_for(sample_rate, max_block);
-        if !inner
-            .ring
-            .as_ref()
-            .is_some_and(|ring| ring.sample_rate() == sample_rate && ring.capacity().0 >= needed)
-        {
+        if !inner.has_ring_for(sample_rate, max_block, sender.was_playing()) {
             inner.remember();
             inner.chosen = inner.ring.take().and_then(|ring| ring.owner());
             *sender = Sender::default();
             match Ring::create(&self.link, self.lanes, sample_rate, max_block, &inner.next_card()) {
                 Ok(ring) => (inner.ring, inner.fault) = (Some(Arc::new(ring)), None),
                 Err(error) => {
-                    eprintln!("Soffit: this track is left out of the master: {error}");
-                    inner.fault = Some(error.to_string());
+                    let message =
+                        format!("this track cannot reach the Master, so exports will fail: {error}");
+                    eprintln!("Soffit: {message}");
+                    inner.fault = Some(Fault { message, cause: Some(OutageCause::NoMemory), notice: None });
+                    inner.publish(&self.link);
                 }
             }
             *sender = Sender::new(inner.ring.clone(), controls, self.live.clone());
@@ -187,33 +219,40 @@ impl Source {
         }
     }
 
-    fn change(&self, edit: impl FnOnce(&mut Inner)) {
+    fn change(&self, change: impl FnOnce(&mut Inner)) {
         let mut inner = self.inner.lock();
         inner.remember();
-        edit(&mut inner);
-        inner.publish();
+        change(&mut inner);
+        inner.publish(&self.link);
+    }
+
+    /// Makes a change of the user's, which the host has to save.
+    fn edit(&self, edit: impl FnOnce(&mut Inner)) {
+        self.change(|inner| {
+            edit(inner);
+            inner.unread = None;
+            inner.edits += 1;
+        });
     }
 
     /// Names it; an empty name goes back to the track's.
     pub fn set_name(&self, name: &str) {
-        self.change(|inner| (inner.saved.name, inner.unread) = (name.trim().to_owned(), None));
+        self.edit(|inner| inner.saved.name = name.trim().to_owned());
     }
 
     /// Says what kind of content it is.
     pub fn set_content(&self, content: Content) {
-        self.change(|inner| (inner.saved.content, inner.unread) = (content.0, None));
+        self.edit(|inner| inner.saved.content = content.0);
     }
 
     /// Says what it is for.
     pub fn set_role(&self, role: Role) {
-        self.change(|inner| {
-            (inner.saved.role, inner.unread) = (Some(role).filter(|own| *own != Role::default()), None)
-        });
+        self.edit(|inner| inner.saved.role = Some(role).filter(|role| *role != Role::default()));
     }
 
     /// Colours it; `None` goes back to the track's.
     pub fn set_colour(&self, colour: Option<[u8; 3]>) {
-        self.change(|inner| (inner.saved.colour, inner.unread) = (colour, None));
+        self.edit(|inner| inner.saved.colour = colour);
     }
 
     /// Takes the name and colour of the host's track. Hosts give black for a track that has none.
@@ -225,7 +264,7 @@ impl Source {
     /// Replaces the drawn path.
     pub fn set_path(&self, path: Option<Path>) {
         self.live.set_path(path.as_ref());
-        self.change(|inner| (inner.saved.path, inner.unread) = (path, None));
+        self.edit(|inner| inner.saved.path = path);
     }
 
     /// Takes its objects back from OSC, until the next position comes.
@@ -235,16 +274,30 @@ impl Source {
 
     /// Joins the Master of this runtime id.
     pub fn join(&self, master: u64) {
-        self.change(|inner| (inner.chosen, inner.unread) = (Some(master), None));
-        self.inner.lock().ring.iter().for_each(|ring| _ = ring.hand_over(ring.owner(), None));
+        self.edit(|inner| inner.chosen = Some(master));
+        if let Some(ring) = &self.inner.lock().ring {
+            ring.set_on_trial(false);
+            ring.hand_over(ring.owner(), None);
+        }
     }
 
-    /// Leaves the link, so that the Master knows that nothing more will come, and records why.
+    /// Gives up its ring, so that the Master knows that nothing more will come, and records why.
+    /// From then on exports fail, since its track is still in the project.
     pub fn fail(&self, sender: &mut Sender, why: &str) {
+        self.give_up_ring(sender, why, Some(OutageCause::Fault));
+    }
+
+    /// Leaves the link, as its plugin is removed.
+    pub fn leave(&self, sender: &mut Sender) {
+        self.give_up_ring(sender, "this plugin was removed.", None);
+    }
+
+    fn give_up_ring(&self, sender: &mut Sender, why: &str, cause: Option<OutageCause>) {
         *sender = Sender::default();
-        let mut inner = self.inner.lock();
-        inner.remember();
-        (inner.ring, inner.fault) = (None, Some(why.to_owned()));
+        self.change(|inner| {
+            inner.ring = None;
+            inner.fault = Some(Fault { message: why.to_owned(), cause, notice: None });
+        });
     }
 }
 
@@ -253,7 +306,7 @@ impl Stateful for Source {
         let mut inner = self.inner.lock();
         inner.remember();
         // Its numbers are now the project's, which gives it the first claim on them.
-        inner.publish();
+        inner.publish(&self.link);
         inner.unread.as_ref().map_or_else(|| state::to_json(&inner.saved), |unread| unread.json.clone())
     }
 
@@ -263,16 +316,26 @@ impl Stateful for Source {
         match state::from_json::<Saved>(json) {
             Err(unread) => inner.unread = Some(unread),
             Ok(mut saved) => {
-                let moves = saved.master.is_some() && saved.master != inner.saved.master;
+                let names_master = saved.master.is_some();
+                let moves = names_master && saved.master != inner.saved.master;
                 saved.master = saved.master.or(inner.saved.master);
                 saved.content &= 0x3F;
                 self.live.set_path(saved.path.as_ref());
                 (inner.saved, inner.unread, inner.chosen) = (saved, None, None);
-                inner.publish();
-                if let Some(ring) = inner.ring.as_ref().filter(|_| moves) {
-                    ring.hand_over(ring.owner(), None);
+                inner.publish(&self.link);
+                if let Some(ring) = &inner.ring {
+                    if names_master {
+                        ring.set_on_trial(false);
+                    }
+                    if moves {
+                        ring.hand_over(ring.owner(), None);
+                    }
                 }
             }
         }
+    }
+
+    fn edits(&self) -> u64 {
+        self.inner.lock().edits
     }
 }

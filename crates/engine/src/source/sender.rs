@@ -5,10 +5,10 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use atomic_float::{AtomicF32, AtomicF64};
-use soffit_link::{Controls, MAX_LANES, Moment, Ring, Writer};
+use soffit_link::{Controls, MAX_LANES, Moment, Remarks, Ring, Writer};
 
 use crate::Meter;
-use crate::panner::Path;
+use crate::panner::{Path, SideListener};
 
 /// The values that a source's audio thread shares with the others.
 #[derive(Default)]
@@ -40,21 +40,35 @@ impl Live {
 pub struct Sender {
     writer: Option<Writer>,
     live: Arc<Live>,
+    pub(crate) side_listener: SideListener,
 }
 
 impl Sender {
     pub(super) fn new(ring: Option<Arc<Ring>>, controls: &Controls, live: Arc<Live>) -> Self {
-        Self { writer: ring.map(|ring| Writer::new(ring, controls)), live }
+        Self {
+            writer: ring.map(|ring| Writer::new(ring, controls)),
+            live,
+            side_listener: SideListener::default(),
+        }
+    }
+
+    /// Whether its last block was played, so that an export may be in the middle of reading its ring.
+    pub(super) fn was_playing(&self) -> bool {
+        self.writer.as_ref().is_some_and(Writer::is_playing)
     }
 
     pub(crate) fn meter(&self, inputs: &[&[f32]]) {
         self.live.meters.iter().zip(inputs).for_each(|(meter, samples)| meter.feed(samples));
     }
 
-    /// A few samples are enough to tell stereo from mono.
-    pub(crate) fn meter_difference(&self, [left, right]: [&[f32]; 2]) {
-        let differences = left.iter().zip(right).step_by(13).map(|(left, right)| (left - right).abs() / 2.0);
-        self.live.difference.raise(differences.fold(0.0, |most, own| if own > most { own } else { most }));
+    pub(crate) fn meter_difference(&self, half_difference: f32) {
+        self.live.difference.raise(half_difference);
+    }
+
+    pub(crate) fn set_remarks(&mut self, remarks: Remarks) {
+        if let Some(writer) = &mut self.writer {
+            writer.set_remarks(remarks);
+        }
     }
 
     pub(crate) fn path(&self) -> Option<Path> {

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_link::pairing::{Choice, choose};
-use soffit_link::{Grant, MasterCard, Post};
+use soffit_link::{Grant, MasterCard, Post, Reader, Sides};
 use soffit_scene::{Content, Position, Role};
 
 use super::Source;
@@ -56,7 +56,7 @@ impl Source {
         let masters = Post::live(&self.link.entries());
         let inner = self.inner.lock();
         let connection = match (&inner.fault, &inner.ring) {
-            (Some(fault), _) => Connection::Fault(fault.clone()),
+            (Some(fault), _) => Connection::Fault(fault.message.clone()),
             (None, None) => Connection::Inactive,
             (None, Some(ring)) => {
                 match (masters.iter().find(|master| Some(master.runtime) == ring.owner()), ring.grant()) {
@@ -75,6 +75,12 @@ impl Source {
             masters,
             notice: inner.unread.as_ref().map(|unread| unread.why.clone()),
         }
+    }
+
+    /// What a Panner has heard on its inputs, in the latest pass that had any sound.
+    pub fn sides(&self) -> Sides {
+        let ring = self.inner.lock().ring.clone();
+        ring.map(|ring| Reader::new(ring).remarks().sides).unwrap_or_default()
     }
 
     /// Half the difference of a Panner's two inputs.

@@ -8,291 +8,301 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::time::{Duration, Instant};
 
-use crossbeam::channel::Sender;
-use soffit_deliver::{Delivery, Programme};
+use soffit_deliver::{Delivery, Programme, Ruler};
 use soffit_link::{Cursor, Standing};
-use soffit_scene::{Frame, Timecode, Timing};
+use soffit_scene::Timing;
 
+use super::arming::Arming;
 use super::assemble::{Assembler, Lane};
 use super::mix::MixCheck;
+use super::queue::{ToWriter, Work};
 use super::take::{Phase, Take};
 use super::tape::{Fault, Tape};
+use super::verdict::Verdict;
+use super::watchdog::Watchdog;
 use crate::master::Shared;
 use crate::master::lineup::Lineup;
 use crate::master::seat::Seat;
 
 /// How long after the last block a source may still deliver, if the host just stops calling.
 const GRACE: Duration = Duration::from_secs(2);
+/// The most lost sources that a report names.
+const LOSSES_TOLD: usize = 8;
 
-/// What the writer is sent.
-pub(super) enum Work {
-    Begin(Box<Programme>),
-    Frame(Frame),
+/// How far a take has got, at one instant.
+#[derive(Clone, Copy)]
+struct Progress {
+    is_rolling: bool,
+    /// The Master has played up to here.
+    reached: i64,
+    /// What a source has not delivered for positions before this, it never will.
+    settled: i64,
 }
 
-/// What the report must say of a capture.
-#[derive(Default)]
-pub(super) struct Verdict {
-    pub errors: Vec<String>,
-    pub warnings: Vec<String>,
+/// What came of reading every source on.
+struct Reading {
+    /// All of them have got this far.
+    ready: i64,
+    /// The names of those that are lost, and why.
+    losses: Vec<(String, Fault)>,
 }
 
 pub(super) struct Aggregator<'a> {
     shared: &'a Shared,
+    arming: &'a Arming,
     take: &'a Take,
     delivery: &'a Delivery,
+    writer: ToWriter,
     timing: Timing,
+    ruler: Ruler,
     start: i64,
     lanes: Vec<Lane>,
     bookmarks: HashMap<u64, Cursor>,
     assembler: Option<Assembler>,
     check: MixCheck,
-    /// The count of the hub's changes when it was last looked at.
-    admitted: u64,
+    watchdog: Watchdog,
+    /// When the take was first seen to have ended.
+    ended_at: Option<Instant>,
+    /// The count of the hub's changes when no source was left to admit.
+    admitted: Option<u64>,
     /// The next frame to be made.
     frame: i64,
     verdict: Verdict,
 }
 
 impl<'a> Aggregator<'a> {
-    /// For a take that has begun to roll.
-    pub fn new(shared: &'a Shared, take: &'a Take, delivery: &'a Delivery) -> Self {
-        let (timing, start) = (
-            Timing { sample_rate: take.sample_rate.load(Acquire), frame_rate: delivery.frame_rate },
-            take.start.load(Acquire),
-        );
+    /// For a take that has begun.
+    pub fn new(
+        shared: &'a Shared,
+        arming: &'a Arming,
+        take: &'a Take,
+        delivery: &'a Delivery,
+        writer: ToWriter,
+    ) -> Self {
+        let timing = Timing { sample_rate: take.sample_rate.load(Acquire), frame_rate: delivery.frame_rate };
+        let start = take.start.load(Acquire);
         Self {
             shared,
+            arming,
             take,
             delivery,
+            writer,
             timing,
+            ruler: delivery.ruler(timing.sample_rate),
             start,
             check: MixCheck::new(timing, start),
             lanes: Vec::new(),
             bookmarks: std::iter::from_fn(|| take.bookmarks.pop()).collect(),
             assembler: None,
-            admitted: 0,
+            watchdog: Watchdog::new(),
+            ended_at: None,
+            admitted: None,
             frame: 0,
             verdict: Verdict::default(),
         }
     }
 
-    /// Captures the take to its end, or until data is lost or the writer gives up.
-    pub fn run(mut self, writer: &Sender<Work>) -> Verdict {
-        let mut closed: Option<Instant> = None;
-        loop {
-            let (phase, reached) = (self.take.phase(), self.take.reached.load(Acquire));
-            let mut settled = self.start + self.take.elapsed.load(Acquire) - self.take.patience.load(Relaxed);
-            if phase != Phase::Rolling
-                && (self.take.settled.load(Acquire)
-                    || closed.get_or_insert_with(Instant::now).elapsed() > GRACE)
-            {
-                settled = reached;
-            }
-            self.admit();
-            // Reading far ahead would only cost memory, unless a late source holds up the others.
-            let next = reached.min(self.start + self.timing.frame_start(self.frame + 1));
-            let (mut faults, mut ready) = self.pump(next, reached, settled);
-            if faults.is_empty() && (ready < next || (self.assembler.is_none() && settled <= self.start)) {
-                (faults, ready) = self.pump(reached, reached, settled);
-            }
-            let ended = phase != Phase::Rolling && ready == reached;
+    /// Captures the take to its end, or until it is abandoned, data is lost or the writer gives up.
+    pub fn run(mut self) -> Verdict {
+        // The hub may still have the sources of the pass before.
+        self.shared.scan();
+        while !self.arming.is_abandoned(self.take) {
+            let progress = self.progress();
+            self.admit(progress.reached);
+            let mut reading = self.read_for_next_frame(progress);
+            let has_ended = |reading: &Reading| !progress.is_rolling && reading.ready == progress.reached;
 
-            let before = self.frame;
             // Sources that the host runs after the Master have had their say by `settled`.
-            let sent = (self.assembler.is_none() && settled <= self.start && !ended && faults.is_empty())
-                || self.emit(ready, ended, writer);
-            if ended || !sent || !faults.is_empty() {
-                let errors: Vec<String> =
-                    faults.into_iter().map(|(name, fault)| self.describe(&name, fault)).collect();
-                self.verdict.errors.extend(errors.into_iter().take(8));
-                return self.conclude(ended.then_some(phase), reached);
+            let may_begin =
+                progress.settled > self.start || has_ended(&reading) || !reading.losses.is_empty();
+            if self.assembler.is_none() && may_begin {
+                // A source can still join, by having been heard to play along.
+                self.shared.scan();
+                self.admit(progress.reached);
+                if reading.losses.is_empty() {
+                    reading = self.read_for_next_frame(progress);
+                }
+                if !self.begin() {
+                    break;
+                }
             }
-            if self.frame == before {
+
+            let frame_before = self.frame;
+            let writer_is_there = self.emit(reading.ready, has_ended(&reading));
+            for (name, fault) in reading.losses.iter().take(LOSSES_TOLD) {
+                self.verdict.tell_fault(name, *fault, self.writer.has_overflowed, &self.ruler);
+            }
+            if has_ended(&reading) || !writer_is_there || !reading.losses.is_empty() {
+                break;
+            }
+            if self.frame == frame_before {
+                self.watchdog.look(self.arming, self.take);
                 std::thread::sleep(Duration::from_millis(1));
             }
         }
+        self.conclude()
     }
 
-    /// Reads every source on to `until`. Gives what was lost, and how far all of them have got.
-    fn pump(&mut self, until: i64, reached: i64, settled: i64) -> (Vec<(String, Fault)>, i64) {
-        let pump = |lane: &mut Lane| {
-            lane.tape.pump(until, reached, settled).err().map(|fault| (lane.seat.name(), fault))
-        };
-        let faults = self.lanes.iter_mut().filter_map(pump).collect();
-        (faults, self.lanes.iter().map(|lane| lane.tape.position).fold(reached, i64::min))
+    fn progress(&mut self) -> Progress {
+        self.arming.enforce_ending(self.take);
+        let is_rolling = self.take.phase() == Phase::Rolling;
+        let reached = self.take.reached.load(Acquire);
+        let mut settled = self.start + self.take.elapsed.load(Acquire) - self.arming.patience.load(Relaxed);
+        if !is_rolling {
+            let ended_at = *self.ended_at.get_or_insert_with(Instant::now);
+            if self.take.settled.load(Acquire) || ended_at.elapsed() > GRACE {
+                settled = reached;
+            }
+        }
+        Progress { is_rolling, reached, settled }
+    }
+
+    /// Reading far ahead would only cost memory, unless a late source holds up the others.
+    fn read_for_next_frame(&mut self, progress: Progress) -> Reading {
+        let frame_end = progress.reached.min(self.start + self.timing.frame_start(self.frame + 1));
+        let reading = self.read(frame_end, progress);
+        let is_held_up =
+            reading.ready < frame_end || (self.assembler.is_none() && progress.settled <= self.start);
+        if reading.losses.is_empty() && is_held_up { self.read(progress.reached, progress) } else { reading }
+    }
+
+    /// Reads every source on to `until`.
+    fn read(&mut self, until: i64, progress: Progress) -> Reading {
+        let mut reading = Reading { ready: progress.reached, losses: Vec::new() };
+        for lane in &mut self.lanes {
+            if let Err(fault) = lane.tape.pump(until, progress.reached, progress.settled) {
+                reading.losses.push((lane.seat.name(), fault));
+            }
+            reading.ready = reading.ready.min(lane.tape.position);
+        }
+        reading
     }
 
     /// Gives a tape to each source that has none. One that comes late has no object number.
-    fn admit(&mut self) {
+    fn admit(&mut self, reached: i64) {
         let hub = self.shared.hub.lock();
-        if self.admitted == hub.changes {
+        if self.admitted == Some(hub.changes) {
             return;
         }
-        self.admitted = hub.changes;
-        let is_new =
-            |seat: &&Seat| !self.lanes.iter().any(|lane| Arc::ptr_eq(&lane.seat.member, &seat.member));
-        let seats: Vec<Seat> = hub
-            .seats
-            .iter()
-            .chain(&hub.departed)
-            .filter(is_new)
-            .filter(|seat| !seat.member.absent.load(Relaxed))
-            .cloned()
-            .collect();
-        drop(hub);
-        for mut seat in seats {
-            if matches!(seat.standing, Standing::OtherRate(_)) {
-                let refusal = seat.refusal().filter(|refusal| !self.verdict.errors.contains(refusal));
-                self.verdict.errors.extend(refusal);
+        self.admitted = Some(hub.changes);
+        for outage in &hub.outages {
+            self.verdict.add_error(outage.refusal.clone());
+        }
+        let mut newcomers = Vec::new();
+        for seat in hub.attending() {
+            let has_lane = self.lanes.iter().any(|lane| Arc::ptr_eq(&lane.seat.member, &seat.member));
+            if has_lane || seat.member.absent.load(Relaxed) {
                 continue;
             }
-            if self.assembler.is_some() {
-                seat.card.name = seat.name();
-                seat.numbers = [0; 2];
+            // A host that has bounced at another rate starts its sources anew straight afterwards.
+            // So one that has just come counts only once the Master has played on with it.
+            if seat.arrived_at.is_some_and(|arrived_at| arrived_at >= reached) {
+                self.admitted = None;
+                continue;
             }
-            let cursor = self.bookmarks.remove(&seat.member.runtime()).unwrap_or(seat.member.joined_at);
-            self.lanes.push(Lane::new(
-                Tape::new(seat.member.clone(), cursor, self.timing, self.start, self.frame),
-                seat,
-            ));
+            newcomers.push(seat.clone());
+        }
+        drop(hub);
+        for seat in newcomers {
+            self.add_lane(seat);
         }
     }
 
-    /// Fixes names, numbers and the order of summing, as they are now.
-    fn begin(&mut self) -> (Assembler, Programme) {
-        self.shared.scan();
-        let hub = self.shared.hub.lock();
-        for lane in &mut self.lanes {
-            match hub.seats.iter().find(|seat| Arc::ptr_eq(&seat.member, &lane.seat.member)) {
-                Some(seat) => lane.seat = seat.clone(),
-                // It has left, and another may have its numbers by now.
-                None if hub
-                    .seats
-                    .iter()
-                    .any(|s| s.numbers.iter().any(|n| *n != 0 && lane.seat.numbers.contains(n))) =>
-                {
-                    lane.seat.numbers = [0; 2];
-                }
-                None => {}
-            }
+    fn add_lane(&mut self, mut seat: Seat) {
+        if let (Standing::OtherRate(_), Some(refusal)) = (seat.standing, seat.refusal()) {
+            self.verdict.add_error(refusal);
+            return;
         }
-        self.lanes.iter_mut().for_each(|lane| lane.seat.sends_lfe = lane.tape.first_controls().lfe > 0.0);
-        self.verdict.warnings.extend(hub.notices());
+        if self.assembler.is_some() {
+            seat.card.name = seat.name();
+            seat.numbers = [0; 2];
+        }
+        let cursor = self.bookmarks.remove(&seat.member.runtime()).unwrap_or(seat.member.joined_at);
+        let tape = Tape::new(seat.member.clone(), cursor, self.timing, self.start, self.frame);
+        self.lanes.push(Lane::new(tape, seat));
+    }
+
+    /// Fixes names, numbers and the order of summing, as they are now. Says whether the writer is there.
+    fn begin(&mut self) -> bool {
+        self.refresh_seats();
         self.lanes.sort_by_key(|lane| (lane.seat.card.id, lane.seat.numbers));
         let lineup = Lineup::new(self.lanes.iter().map(|lane| &lane.seat), self.delivery, self.timing);
         self.verdict.errors.extend(lineup.check().err().map(|error| error.to_string()));
         self.verdict.warnings.extend(lineup.unheard());
-        let programme =
-            Programme { start: self.timing.frame_at(self.start) as u64, ..lineup.programme.clone() };
-        (Assembler::new(lineup), programme)
+        let programme = Programme { start: self.ruler.frame_at(self.start), ..lineup.programme.clone() };
+        self.assembler = Some(Assembler::new(lineup));
+        self.writer.send(Work::Begin(Box::new(programme)), self.take)
+    }
+
+    fn refresh_seats(&mut self) {
+        let hub = self.shared.hub.lock();
+        self.verdict.warnings.extend(hub.notices());
+        for lane in &mut self.lanes {
+            if let Some(seat) = hub.attending().find(|seat| Arc::ptr_eq(&seat.member, &lane.seat.member)) {
+                lane.seat = seat.clone();
+            }
+            lane.seat.sends_lfe = lane.tape.first_controls().lfe > 0.0;
+        }
+        // One that has left may have passed its numbers on to another.
+        let present = self.lanes.iter().filter(|lane| !lane.seat.has_left);
+        let numbers_in_use: Vec<u8> =
+            present.flat_map(|lane| lane.seat.numbers).filter(|&number| number != 0).collect();
+        for lane in self.lanes.iter_mut().filter(|lane| lane.seat.has_left) {
+            if lane.seat.numbers.iter().any(|number| numbers_in_use.contains(number)) {
+                lane.seat.numbers = [0; 2];
+            }
+        }
     }
 
     /// Sends the frames that end by `ready`; at the end, the last one too, padded with silence.
     /// Says whether the writer took them.
-    fn emit(&mut self, mut ready: i64, ended: bool, writer: &Sender<Work>) -> bool {
-        if self.assembler.is_none() {
-            let (assembler, programme) = self.begin();
-            self.assembler = Some(assembler);
-            if writer.send(Work::Begin(Box::new(programme))).is_err() {
-                return false;
+    fn emit(&mut self, mut ready: i64, has_ended: bool) -> bool {
+        let Some(assembler) = &mut self.assembler else { return true };
+        if has_ended {
+            ready = self.start + self.timing.frame_start(self.timing.frames_for(ready - self.start));
+            for lane in &mut self.lanes {
+                lane.tape.extend(ready);
             }
         }
-        if ended {
-            ready = self.start + self.timing.frame_start(self.timing.frames_for(ready - self.start));
-            self.lanes.iter_mut().for_each(|lane| lane.tape.extend(ready));
-        }
-        while let Some(assembler) = &mut self.assembler
-            && let end = self.start + self.timing.frame_start(self.frame + 1)
-            && end <= ready
-        {
+        loop {
+            let frame_start = self.start + self.timing.frame_start(self.frame);
+            let frame_end = self.start + self.timing.frame_start(self.frame + 1);
+            if frame_end > ready {
+                return true;
+            }
             let frame = assembler.frame(&mut self.lanes, self.start, self.frame, &mut self.check);
-            self.check.host(self.take.input(
-                self.start + self.timing.frame_start(self.frame)..end.min(self.take.reached.load(Acquire)),
-            ));
-            if writer.send(Work::Frame(frame)).is_err() {
+            let played = self.take.played();
+            let positions = frame_start..frame_end.min(played.positions.end);
+            self.check.host(self.shared.live.host_mix.read(&played, positions));
+            if !self.writer.send(Work::Frame(frame), self.take) {
                 return false;
             }
             self.frame += 1;
-            self.take.consumed.store(end, Relaxed);
+            self.take.consumed.store(frame_end, Relaxed);
         }
-        true
     }
 
-    fn at(&self, position: i64) -> Timecode {
-        Timecode::of_sample(position, self.timing)
-    }
-
-    fn describe(&self, name: &str, fault: Fault) -> String {
-        let (Fault::Overrun(at) | Fault::WentBack(at) | Fault::Died(at) | Fault::Removed(at)) = fault;
-        let cause = match fault {
-            Fault::Overrun(_) => "its audio was overwritten or damaged before it could be read",
-            Fault::WentBack(_) => "it jumped back, or arrived too late",
-            Fault::Died(_) => "its process ended",
-            Fault::Removed(_) => "it was removed",
-        };
-        format!("\"{name}\" was lost at {}: {cause}", self.at(at))
-    }
-
-    fn conclude(mut self, ending: Option<Phase>, reached: i64) -> Verdict {
-        let mut verdict = std::mem::take(&mut self.verdict);
-        let (at, open) = (self.at(reached), self.take.range.1.is_none());
-        verdict.errors.extend(match ending {
-            Some(Phase::Stopped) if !open => {
-                Some(format!("the transport stopped at {at}, before the end of the range"))
-            }
-            Some(Phase::Deactivated) if !open => {
-                Some(format!("the host stopped the Master at {at}, before the end of the range"))
-            }
-            Some(Phase::Jumped) => Some(format!(
-                "the transport jumped from {at} to {} during the export",
-                self.at(self.take.landed.load(Relaxed))
-            )),
-            Some(Phase::Cancelled) => Some(format!("the export was cancelled at {at}")),
-            Some(Phase::Broken) => Some(format!("the Master had an internal fault at {at}")),
-            _ => None,
-        });
-        let late = self.start - self.timing.frame_start(self.timing.frame_at(self.start));
-        if late > 0 {
-            verdict.warnings.push(format!(
-                "the master starts between frames, {late} samples after {}",
-                self.at(self.start)
-            ));
+    fn conclude(self) -> Verdict {
+        let Self { mut verdict, take, ruler, lanes, .. } = self;
+        // The cause comes before whatever followed from it.
+        let later_errors = std::mem::take(&mut verdict.errors);
+        verdict.tell_ending(take, &ruler);
+        verdict.errors.extend(later_errors);
+        verdict.tell_start(take, self.timing, &ruler);
+        verdict.tell_slips(take, &lanes, &ruler);
+        self.shared.scan();
+        for outage in &self.shared.hub.lock().outages {
+            verdict.add_error(outage.refusal.clone());
         }
-        if self.lanes.is_empty() {
+        if lanes.is_empty() {
             verdict
                 .errors
                 .push("no Panner or Bed is connected to this Master, so there is nothing to export".into());
         }
-        for Lane { tape, seat, left_out, .. } in &self.lanes {
-            let name = seat.name();
-            match (left_out.map(|(position, why)| (self.at(position), why)), seat.refusal()) {
-                (Some((at, _)), Some(refusal)) => verdict.errors.push(format!("{refusal}. Its sound is missing from {at}")),
-                (Some((at, why)), None) => verdict.errors.push(format!(
-                    "\"{name}\" is missing from {at}: {why} after the export began, and the file has no place for it"
-                )),
-                (None, refusal) => verdict.warnings.extend(refusal),
-            }
-            for gap in &tape.gaps {
-                let (from, to, samples) = (self.at(gap.start), self.at(gap.end), gap.end - gap.start);
-                verdict.warnings.push(format!(
-                    "\"{name}\" is silent from {from} to {to} ({samples} samples): the host did not run it"
-                ));
-            }
-            if let Some(range) = &tape.steered {
-                let (from, to) = (self.at(range.start), self.at(range.end));
-                verdict.warnings.push(format!(
-                    "\"{name}\" was placed by OSC, not by its automation, between {from} and {to}"
-                ));
-            }
-            if let Some((count, first)) = tape.not_numbers {
-                verdict.warnings.push(format!(
-                    "\"{name}\" sent {count} samples that were NaN, from {}: they became silence",
-                    self.at(first)
-                ));
-            }
+        for lane in &lanes {
+            verdict.tell_source(lane, take.played().positions.start, &ruler);
         }
-        verdict.warnings.extend(self.check.finish(|source| self.lanes[source].seat.name()));
+        verdict.warnings.extend(self.check.finish(&ruler, |source| lanes[source].seat.name()));
         verdict
     }
 }

@@ -5,7 +5,7 @@ use soffit_render::{Bus, Law};
 use soffit_scene::{Channel, Frame, Object, Pan, Span, Track, sample};
 
 use super::mix::MixCheck;
-use super::tape::Tape;
+use super::tape::{SubBlock, Tape};
 use crate::master::lineup::Lineup;
 use crate::master::seat::Seat;
 use crate::master::strip::Strip;
@@ -66,9 +66,9 @@ impl Assembler {
             self.beds.iter_mut().for_each(|bed| bed.begin(range.len()));
             let positions = origin + range.start as i64..origin + range.end as i64;
             for (source, Lane { tape, seat, strip, bed, left_out }) in lanes.iter_mut().enumerate() {
-                let controls = tape.next_controls();
+                let SubBlock { controls, sides } = tape.next_sub_block();
                 let samples = |lane| tape.lane(lane, positions.clone());
-                check.source(source, positions.start, [0, controls.right].map(samples));
+                check.source(source, positions.start, [0, controls.right].map(samples), sides);
                 (0..controls.lanes)
                     .filter(|_| seat.is_bed())
                     .for_each(|lane| check.bed(lane, positions.start, samples(lane)));

@@ -7,8 +7,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use realfft::RealFftPlanner;
-use soffit_link::MAX_LANES;
-use soffit_scene::{Timecode, Timing, sample};
+use soffit_deliver::Ruler;
+use soffit_link::{MAX_LANES, Sides};
+use soffit_scene::{Timing, sample};
 
 /// A difference counts from this share of the mix's energy, -30 dB, and this power, -80 dBFS.
 const SHARE: f64 = 1e-3;
@@ -17,6 +18,10 @@ const FLOOR: f64 = 1e-8;
 const BLAME: f64 = 0.3;
 /// The most spans that are told for one cause; later ones are joined to the last.
 const SPANS: usize = 4;
+
+/// The gains at which hosts put a mono track on each side: pan laws of 0, -3, -4.5 and -6 dB. The last
+/// is also the mean of a track that stays on one side.
+const PAN_LAWS: [f32; 4] = [1.0, std::f32::consts::FRAC_1_SQRT_2, 0.594_604, 0.5];
 
 /// Why the mixes differ. A source is known by its index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,6 +40,8 @@ pub(super) struct MixCheck {
     host: Vec<f32>,
     /// What each source passes on; empty while that is silence.
     sources: Vec<Vec<f32>>,
+    /// The part of that which is a mono track, before the host's pan law.
+    mono_parts: Vec<Vec<f32>>,
     /// The sum of each channel of all Beds.
     beds: [Vec<f32>; MAX_LANES],
     /// Where each cause was found, and its first figure: decibels or samples.
@@ -68,15 +75,32 @@ fn add_at(sum: &mut Vec<f32>, offset: usize, samples: &[f32], gain: f32) {
 impl MixCheck {
     pub fn new(timing: Timing, start: i64) -> Self {
         let (host, sources, beds, found) = Default::default();
-        Self { timing, start, host, sources, beds, found, planner: RealFftPlanner::new() }
+        Self {
+            timing,
+            start,
+            host,
+            sources,
+            mono_parts: Vec::new(),
+            beds,
+            found,
+            planner: RealFftPlanner::new(),
+        }
     }
 
     /// Notes the left and right outputs of a source, from a position on.
-    pub fn source(&mut self, index: usize, position: i64, outputs: [&[f32]; 2]) {
-        self.sources.resize(self.sources.len().max(index + 1), Vec::new());
-        let gains: &[f32] = if std::ptr::eq(outputs[0], outputs[1]) { &[1.0] } else { &[0.5, 0.5] };
-        for (output, &gain) in outputs.into_iter().zip(gains) {
-            add_at(&mut self.sources[index], (position - self.start) as usize, output, gain);
+    pub fn source(&mut self, index: usize, position: i64, outputs: [&[f32]; 2], sides: Sides) {
+        let count = self.sources.len().max(index + 1);
+        self.sources.resize(count, Vec::new());
+        self.mono_parts.resize(count, Vec::new());
+        let is_one_lane = std::ptr::eq(outputs[0], outputs[1]);
+        let lanes = if is_one_lane { &outputs[..1] } else { &outputs[..] };
+        let (sum, gain) = match sides {
+            Sides::One => (&mut self.mono_parts[index], 1.0),
+            Sides::OneHalved => (&mut self.mono_parts[index], 2.0),
+            Sides::Kept | Sides::Folded => (&mut self.sources[index], 1.0 / lanes.len() as f32),
+        };
+        for lane in lanes {
+            add_at(sum, (position - self.start) as usize, lane, gain);
         }
     }
 
@@ -95,6 +119,7 @@ impl MixCheck {
 
     fn compare(&mut self) {
         let span = self.start..self.start + self.host.len() as i64;
+        self.pan_mono_parts();
         self.sources
             .iter_mut()
             .chain(&mut self.beds)
@@ -112,6 +137,28 @@ impl MixCheck {
         }
         self.start = span.end;
         self.sources.iter_mut().chain(&mut self.beds).chain([&mut self.host]).for_each(Vec::clear);
+    }
+
+    /// Adds the mono tracks to their sources, at the pan law that fits the host's mix best.
+    fn pan_mono_parts(&mut self) {
+        if self.mono_parts.iter().all(Vec::is_empty) {
+            return;
+        }
+        let mut rest = self.host.clone();
+        for source in &self.sources {
+            add(&mut rest, source, -1.0);
+        }
+        let mut all_mono = vec![0.0; rest.len()];
+        for part in &self.mono_parts {
+            add(&mut all_mono, part, 1.0);
+        }
+        let best_gain = (dot(&rest, &all_mono) / dot(&all_mono, &all_mono).max(f64::MIN_POSITIVE)) as f32;
+        let distance = |law: &f32| (law - best_gain).abs();
+        let law = PAN_LAWS.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(1.0);
+        for (source, part) in self.sources.iter_mut().zip(&mut self.mono_parts) {
+            add_at(source, 0, part, law);
+            part.clear();
+        }
     }
 
     fn diagnose(&mut self) -> Option<(Cause, f64)> {
@@ -205,9 +252,9 @@ impl MixCheck {
     }
 
     /// What the report must say. `name` gives that of a source.
-    pub fn finish(mut self, name: impl Fn(usize) -> String) -> Vec<String> {
+    pub fn finish(mut self, ruler: &Ruler, name: impl Fn(usize) -> String) -> Vec<String> {
         self.compare();
-        let at = |position| Timecode::of_sample(position, self.timing);
+        let at = |position| ruler.timecode_at(position);
         let line = |(&cause, (spans, figure)): (&Cause, &(Vec<Range<i64>>, f64))| {
             let spans: Vec<String> =
                 spans.iter().map(|span| format!("from {} to {}", at(span.start), at(span.end))).collect();

@@ -1,25 +1,24 @@
-//! One armed export, as the audio thread and the aggregator share it.
+//! One pass of the transport over an export's range, as the audio thread and the aggregator share it.
 //!
-//! The audio thread says where capture starts, how far the transport has got, and how it ended.
-//! The aggregator says how far it has got, and the audio thread waits if that is far behind.
+//! The audio thread says where capture starts, how far the transport has got, and how it ended. The
+//! aggregator says how far it has got. Positions are samples on the host's timeline.
 
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU8, AtomicU32};
-use std::time::{Duration, Instant};
+use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32};
 
+use crossbeam::atomic::AtomicCell;
 use crossbeam::queue::ArrayQueue;
 use soffit_link::{Cursor, Moment};
 use soffit_scene::Timing;
 
+use crate::clock::slip_allowance;
+use crate::master::host_mix::Pass;
 use crate::master::member::Member;
 use crate::master::monitor::MAX_SOURCES;
 
-/// The longest that the audio thread waits for the aggregator to move. After that it stops
-/// waiting, and if a ring then overruns the export fails.
-const WAIT_LIMIT: Duration = Duration::from_secs(20);
-
-/// The samples of the Master's input that are kept.
-const INPUT: i64 = 1 << 20;
+/// The end of a take that has no range to end it.
+const OPEN_END: i64 = i64::MAX;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Phase {
@@ -30,192 +29,225 @@ pub(crate) enum Phase {
     Stopped,
     Jumped,
     Deactivated,
+    /// The host went quiet, with no word of stopping.
+    Forgotten,
     Cancelled,
     /// The audio thread or the aggregator could not go on.
     Broken,
 }
 
+// The audio thread must not meet a lock inside the cell.
+const _: () = assert!(AtomicCell::<Phase>::is_lock_free());
+
 impl Phase {
-    const ALL: [Self; 8] = [
-        Self::Waiting,
-        Self::Rolling,
-        Self::Complete,
-        Self::Stopped,
-        Self::Jumped,
-        Self::Deactivated,
-        Self::Cancelled,
-        Self::Broken,
-    ];
+    /// Whether it is the host that ended the take, and not the range, the user or a fault.
+    pub fn is_ended_by_host(self) -> bool {
+        matches!(self, Self::Stopped | Self::Jumped | Self::Deactivated | Self::Forgotten)
+    }
 }
 
-/// Positions are samples on the host's timeline.
+/// A block of the Master's, as a take sees it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Block {
+    pub moment: Moment,
+    pub len: usize,
+    pub timing: Timing,
+    /// By how many samples the host's own position is off.
+    pub slip: i16,
+    /// The number of its first sample in the host's mix.
+    pub mix_index: i64,
+}
+
+/// Where the monitor stands in a source's ring.
+#[derive(Clone, Copy)]
+pub(crate) struct Bookmark<'a> {
+    pub member: &'a Member,
+    pub cursor: Cursor,
+}
+
+/// The largest slip of the host's position that was absorbed, and where.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Slip {
+    pub samples: i64,
+    pub position: i64,
+}
+
 pub(crate) struct Take {
-    /// The first frame and the frame after the last, where given.
-    pub range: (Option<u64>, Option<u64>),
-    phase: AtomicU8,
+    phase: AtomicCell<Phase>,
     /// The rate at which capture began; 0 before that.
     pub sample_rate: AtomicU32,
     pub start: AtomicI64,
+    end: AtomicI64,
+    /// The first position that the host played. It can be just after the start.
+    first_played: AtomicI64,
     pub reached: AtomicI64,
     /// Where the transport jumped to.
     pub landed: AtomicI64,
     /// Samples that the Master has processed since the start, whatever the transport did.
     pub elapsed: AtomicI64,
-    /// How many samples after the Master a source may deliver.
-    pub patience: AtomicI64,
     /// The aggregator has made frames up to here.
     pub consumed: AtomicI64,
-    /// The host has processed anything at all.
-    pub ran: AtomicBool,
-    /// The transport played, but from after the start.
-    pub missed: AtomicBool,
     /// No more blocks will come.
     pub settled: AtomicBool,
-    impatient: AtomicBool,
-    /// The mean of the Master's two inputs, by position. It holds more than any source's ring.
-    input: Box<[AtomicU32]>,
-    /// Where the monitor stood in each source's ring when capture began.
+    /// The host has been seen to keep time with the clock, so somebody may be listening.
+    pub is_live: AtomicBool,
+    /// The audio thread no longer waits for the aggregator.
+    released: AtomicBool,
+    mix_offset: AtomicI64,
+    slip_samples: AtomicI64,
+    slip_position: AtomicI64,
+    /// By runtime id, where the monitor stood in each source's ring when capture began.
     pub bookmarks: ArrayQueue<(u64, Cursor)>,
 }
 
 impl Take {
-    pub fn new(range: (Option<u64>, Option<u64>)) -> Self {
-        let (phase, sample_rate, start, reached, landed, elapsed, patience, consumed) = Default::default();
-        let (ran, missed, settled, impatient) = Default::default();
-        let bookmarks = ArrayQueue::new(MAX_SOURCES);
+    pub fn new() -> Self {
         Self {
-            range,
-            phase,
-            sample_rate,
-            start,
-            reached,
-            landed,
-            elapsed,
-            patience,
-            consumed,
-            ran,
-            missed,
-            settled,
-            impatient,
-            bookmarks,
-            // Not zeros, which the system would hand over only when the audio thread touches them.
-            input: (0..INPUT).map(|_| AtomicU32::new(1)).collect(),
+            phase: AtomicCell::new(Phase::Waiting),
+            sample_rate: 0.into(),
+            start: 0.into(),
+            end: OPEN_END.into(),
+            first_played: 0.into(),
+            reached: 0.into(),
+            landed: 0.into(),
+            elapsed: 0.into(),
+            consumed: 0.into(),
+            settled: false.into(),
+            is_live: false.into(),
+            released: false.into(),
+            mix_offset: 0.into(),
+            slip_samples: 0.into(),
+            slip_position: 0.into(),
+            bookmarks: ArrayQueue::new(MAX_SOURCES),
         }
     }
 
+    /// Makes a take that has ended wait again. [`Take::begin`] sets all that is not set here.
+    pub fn reset(&self) {
+        while self.bookmarks.pop().is_some() {}
+        self.sample_rate.store(0, Relaxed);
+        self.slip_samples.store(0, Relaxed);
+        for flag in [&self.settled, &self.is_live, &self.released] {
+            flag.store(false, Relaxed);
+        }
+        self.phase.store(Phase::Waiting);
+    }
+
     pub fn phase(&self) -> Phase {
-        Phase::ALL[usize::from(self.phase.load(Acquire))]
+        self.phase.load()
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.sample_rate.load(Acquire) != 0
     }
 
     /// Moves to another phase, unless a different thread has just done so.
     pub fn shift(&self, from: Phase, to: Phase) -> bool {
-        self.phase.compare_exchange(from as u8, to as u8, AcqRel, Acquire).is_ok()
+        self.phase.compare_exchange(from, to).is_ok()
     }
 
     /// Ends it, if it has not ended yet.
     pub fn close(&self, how: Phase) {
-        _ = self.shift(Phase::Waiting, how) || self.shift(Phase::Rolling, how);
-    }
-
-    /// For the audio thread: keeps the host's own mix of a block, before [`Take::advance`].
-    pub fn note_input(&self, moment: Moment, left: &[f32], right: &[f32]) {
-        let Moment::Playing(position) = moment else { return };
-        if self.phase() == Phase::Waiting
-            || (self.phase() == Phase::Rolling && position == self.reached.load(Relaxed))
-        {
-            for (at, (left, right)) in (position..).zip(left.iter().zip(right)) {
-                self.input[(at & (INPUT - 1)) as usize].store(((left + right) * 0.5).to_bits(), Relaxed);
-            }
+        if !self.shift(Phase::Waiting, how) {
+            self.shift(Phase::Rolling, how);
         }
     }
 
-    /// The host's own mix at positions that have been reached. It is tamed as the sources' samples are.
-    pub fn input(&self, positions: std::ops::Range<i64>) -> impl Iterator<Item = f32> {
-        let samples =
-            positions.map(|at| f32::from_bits(self.input[(at & (INPUT - 1)) as usize].load(Relaxed)));
-        samples.map(soffit_link::tame)
+    /// Ends it, and says that no source will deliver any more.
+    pub fn close_and_settle(&self, how: Phase) {
+        self.close(how);
+        self.settled.store(true, Release);
     }
 
-    /// For the audio thread: notes a block. Gives the start of capture if that lies in it.
-    pub fn advance<'a>(
+    /// The end of its range, once it has begun.
+    pub fn end(&self) -> Option<i64> {
+        Some(self.end.load(Relaxed)).filter(|&end| end != OPEN_END)
+    }
+
+    /// Whether more of its range is still to be played than can be padded.
+    pub fn falls_short(&self) -> bool {
+        let allowance = slip_allowance(self.sample_rate.load(Acquire));
+        self.has_begun() && self.end().is_some_and(|end| end - self.reached.load(Acquire) > allowance)
+    }
+
+    /// The part of the range that the host has played, for reading its mix.
+    pub fn played(&self) -> Pass {
+        let positions = self.first_played.load(Relaxed)..self.reached.load(Acquire);
+        Pass { positions, offset: self.mix_offset.load(Relaxed) }
+    }
+
+    pub fn slip(&self) -> Option<Slip> {
+        let samples = self.slip_samples.load(Relaxed);
+        (samples != 0).then(|| Slip { samples, position: self.slip_position.load(Relaxed) })
+    }
+
+    /// For the audio thread: begins capture of `range`, with a block that plays from `position`.
+    /// Says whether the take was still waiting.
+    pub fn begin<'a>(
         &self,
-        moment: Moment,
-        len: usize,
-        timing: Timing,
-        cursors: impl Iterator<Item = (&'a Member, Cursor)>,
-    ) -> Option<i64> {
-        self.ran.store(true, Relaxed);
-        let at = |frame: u64| timing.frame_start(frame as i64);
-        let (len, end) = (len as i64, self.range.1.map_or(i64::MAX, at));
-        let mut begun = None;
-        match (self.phase(), moment) {
-            (Phase::Waiting, Moment::Stopped) => return None,
-            (Phase::Waiting, Moment::Playing(position)) => {
-                let start = self.range.0.map_or(position.max(0), at);
-                self.missed.store(position > start || start >= end, Relaxed);
-                if !(position..position + len).contains(&start) || start >= end {
-                    return None;
+        range: Range<i64>,
+        position: i64,
+        block: &Block,
+        bookmarks: impl Iterator<Item = Bookmark<'a>>,
+    ) -> bool {
+        for Bookmark { member, cursor } in bookmarks {
+            let absent = member.ring.is_closed();
+            member.absent.store(absent, Relaxed);
+            member.drained.store(if absent { u64::MAX } else { cursor.run }, Relaxed);
+            let _ = self.bookmarks.push((member.runtime(), cursor));
+        }
+        let reached = (position + block.len as i64).min(range.end);
+        self.start.store(range.start, Relaxed);
+        self.end.store(range.end, Relaxed);
+        self.first_played.store(position.max(range.start), Relaxed);
+        self.consumed.store(range.start, Relaxed);
+        self.reached.store(reached, Relaxed);
+        self.elapsed.store(reached - range.start, Relaxed);
+        self.mix_offset.store(position - block.mix_index, Relaxed);
+        self.note_slip(block.slip, position.max(range.start));
+        self.sample_rate.store(block.timing.sample_rate, Release);
+        self.shift(Phase::Waiting, if reached == range.end { Phase::Complete } else { Phase::Rolling })
+    }
+
+    /// For the audio thread: notes a block after the first.
+    pub fn advance<'a>(&self, block: &Block, bookmarks: impl Iterator<Item = Bookmark<'a>>) {
+        match block.moment {
+            _ if self.phase() != Phase::Rolling => {}
+            Moment::Playing(position) if position == self.reached.load(Relaxed) => {
+                for bookmark in bookmarks.filter(|bookmark| bookmark.member.ring.is_closed()) {
+                    bookmark.member.left_at.fetch_min(position, Release);
                 }
-                for (member, cursor) in cursors {
-                    let absent = member.ring.is_closed();
-                    member.absent.store(absent, Relaxed);
-                    member.drained.store(if absent { u64::MAX } else { cursor.run }, Relaxed);
-                    let _ = self.bookmarks.push((member.runtime(), cursor));
+                self.note_slip(block.slip, position);
+                let end = self.end.load(Relaxed);
+                let reached = (position + block.len as i64).min(end);
+                self.reached.store(reached, Release);
+                if reached == end {
+                    self.close(Phase::Complete);
                 }
-                [&self.start, &self.consumed].into_iter().for_each(|word| word.store(start, Relaxed));
-                self.reached.store((position + len).min(end), Relaxed);
-                self.sample_rate.store(timing.sample_rate, Release);
-                begun = self.shift(Phase::Waiting, Phase::Rolling).then_some(start);
             }
-            (Phase::Rolling, Moment::Playing(position)) if position == self.reached.load(Relaxed) => {
-                cursors
-                    .filter(|(member, _)| member.ring.is_closed())
-                    .for_each(|(member, _)| _ = member.left_at.fetch_min(position, Release));
-                self.reached.store((position + len).min(end), Release);
-            }
-            (Phase::Rolling, Moment::Playing(position)) => {
+            Moment::Playing(position) => {
                 self.landed.store(position, Relaxed);
                 self.close(Phase::Jumped);
             }
-            (Phase::Rolling, Moment::Stopped) => self.close(Phase::Stopped),
-            _ => {}
+            Moment::Stopped => self.close(Phase::Stopped),
         }
-        if self.reached.load(Relaxed) == end {
-            self.shift(Phase::Rolling, Phase::Complete);
-        }
-        self.elapsed.fetch_add(
-            if begun.is_some() { self.reached.load(Relaxed) - self.start.load(Relaxed) } else { len },
-            Release,
-        );
-        begun
+        self.elapsed.fetch_add(block.len as i64, Release);
     }
 
-    /// For the audio thread: waits while the aggregator is over a second behind, or has a quarter of
-    /// some source's runs unread. Healthy playback never is; a fast bounce is slowed to its pace.
-    pub fn pace<'a>(&self, cursors: impl Iterator<Item = (&'a Member, Cursor)> + Clone) {
-        let second = i64::from(self.sample_rate.load(Relaxed));
-        let allowed = second.max(self.patience.load(Relaxed) + second / 2);
-        let crowded = |(member, cursor): (&Member, Cursor)| {
-            cursor.run.saturating_sub(member.drained.load(Relaxed)) > member.ring.capacity().1 / 4
-        };
-        let mut deadline = None;
-        while matches!(self.phase(), Phase::Rolling | Phase::Complete | Phase::Stopped)
-            && !self.impatient.load(Relaxed)
-        {
-            // Once the range has ended, the sources play on and could still overrun its last second.
-            let now = self.start.load(Relaxed) + self.elapsed.load(Relaxed);
-            if now.saturating_sub(self.consumed.load(Relaxed)) <= allowed && !cursors.clone().any(crowded) {
-                return;
-            }
-            if Instant::now() > *deadline.get_or_insert_with(|| Instant::now() + WAIT_LIMIT) {
-                self.release();
-            }
-            std::thread::sleep(Duration::from_micros(250));
+    fn note_slip(&self, slip: i16, position: i64) {
+        let samples = i64::from(slip).abs();
+        if samples > self.slip_samples.load(Relaxed) {
+            self.slip_position.store(position, Relaxed);
+            self.slip_samples.store(samples, Relaxed);
         }
     }
 
     /// Lets the audio thread run freely from now on.
     pub fn release(&self) {
-        self.impatient.store(true, Relaxed);
+        self.released.store(true, Relaxed);
+    }
+
+    pub fn is_released(&self) -> bool {
+        self.released.load(Relaxed)
     }
 }

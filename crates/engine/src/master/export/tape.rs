@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
-use soffit_link::{Controls, Cursor, Lost, Moment, Reader};
+use soffit_link::{Controls, Cursor, Lost, Moment, Reader, Remarks, Sides};
 use soffit_scene::Timing;
 
+use super::take::Slip;
 use crate::master::member::Member;
 
 /// Data that is lost, and the position at which it is.
@@ -24,6 +25,13 @@ pub(super) enum Fault {
 /// The most gaps that are kept for one source; later ones are joined to the last.
 const GAPS: usize = 64;
 
+/// What holds for one sub block of a source.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct SubBlock {
+    pub controls: Controls,
+    pub sides: Sides,
+}
+
 pub(super) struct Tape {
     pub member: Arc<Member>,
     reader: Reader,
@@ -34,8 +42,8 @@ pub(super) struct Tape {
     lanes: Vec<Vec<f32>>,
     first: i64,
     pub position: i64,
-    /// The controls at the start of each sub block that has begun and is not yet taken.
-    controls: VecDeque<Controls>,
+    /// Those that have begun and are not yet taken, as they were at their start.
+    sub_blocks: VecDeque<SubBlock>,
     next_sub_block: i64,
     started: bool,
     /// Where the host did not run it.
@@ -44,6 +52,9 @@ pub(super) struct Tape {
     pub steered: Option<Range<i64>>,
     /// How many samples were NaN, and where the first was.
     pub not_numbers: Option<(usize, i64)>,
+    pub slip: Option<Slip>,
+    /// What the mean of its inputs has cost, if the user did not ask for the mean.
+    pub unasked_mean: Option<Sides>,
 }
 
 impl Tape {
@@ -58,13 +69,14 @@ impl Tape {
             start,
             first: position,
             position,
-            controls: VecDeque::new(),
+            sub_blocks: VecDeque::new(),
             next_sub_block: frame * timing.frame_rate.sub_blocks() as i64,
             started: false,
-
             gaps: (frame > 0).then_some(start..position).into_iter().collect(),
             steered: None,
             not_numbers: None,
+            slip: None,
+            unasked_mean: None,
         }
     }
 
@@ -105,6 +117,7 @@ impl Tape {
                 if self.reader.controls().steered {
                     self.steered.get_or_insert(position..position).end = position + len as i64;
                 }
+                self.note_remarks(self.reader.remarks(), position..position + len as i64);
                 self.started = true;
                 self.extend(position + len as i64);
             } else if found > position {
@@ -121,6 +134,21 @@ impl Tape {
             }
         }
         Ok(())
+    }
+
+    fn note_remarks(&mut self, remarks: Remarks, positions: Range<i64>) {
+        let samples = i64::from(remarks.slip).abs();
+        if samples > self.slip.map_or(0, |slip| slip.samples) {
+            self.slip = Some(Slip { samples, position: positions.start });
+        }
+        // Until a pass has sound, a Panner still tells what it found in the one before. And a stereo
+        // track can begin on one side, which is why a fold is never taken back.
+        if remarks.loses_unasked()
+            && self.unasked_mean != Some(Sides::Folded)
+            && !soffit_scene::sample::is_silent(self.lane(0, positions))
+        {
+            self.unasked_mean = Some(remarks.sides);
+        }
     }
 
     /// Nothing is there to read: wait for it, call it a gap, or find that the source is no more.
@@ -156,11 +184,12 @@ impl Tape {
         self.lanes.iter_mut().for_each(|lane| lane.resize((position - self.first) as usize, 0.0));
         while self.start + self.timing.sub_block_start(self.next_sub_block) < position {
             let controls = self.reader.controls();
-            self.controls.push_back(Controls {
+            let controls = Controls {
                 lanes: controls.lanes.min(self.lanes.len()),
                 right: controls.right.min(self.lanes.len() - 1),
                 ..*controls
-            });
+            };
+            self.sub_blocks.push_back(SubBlock { controls, sides: self.reader.remarks().sides });
             self.next_sub_block += 1;
         }
         self.position = position;
@@ -168,12 +197,11 @@ impl Tape {
 
     /// The controls of the next sub block, or the latest if that has not begun.
     pub fn first_controls(&self) -> &Controls {
-        self.controls.front().unwrap_or(self.reader.controls())
+        self.sub_blocks.front().map_or(self.reader.controls(), |sub_block| &sub_block.controls)
     }
 
-    /// Takes the controls of the next sub block.
-    pub fn next_controls(&mut self) -> Controls {
-        self.controls.pop_front().unwrap_or_default()
+    pub fn next_sub_block(&mut self) -> SubBlock {
+        self.sub_blocks.pop_front().unwrap_or_default()
     }
 
     /// A lane's samples at these positions.

@@ -7,7 +7,7 @@ use crossbeam::queue::ArrayQueue;
 use soffit_binaural::Headphones;
 
 use super::input::Input;
-use crate::master::export::Take;
+use crate::master::export::Arming;
 use crate::master::member::Member;
 
 /// The most sources of one Master.
@@ -16,7 +16,7 @@ pub(crate) const MAX_SOURCES: usize = 1024;
 pub(super) enum Command {
     Add(Box<Input>),
     Remove(u64),
-    Take(Option<Arc<Take>>),
+    Arming(Option<Arc<Arming>>),
     Headphones(Option<Box<Headphones>>),
 }
 
@@ -27,12 +27,12 @@ pub(super) struct Queues {
     pub spent: ArrayQueue<Command>,
 }
 
-/// Keeps a monitor's sources and take in step with the Master's. What does not fit in the queue
+/// Keeps a monitor's sources and armed export in step with the Master's. What does not fit in the queue
 /// is sent at a later call.
 pub(crate) struct Feed {
     queues: Arc<Queues>,
     members: Vec<Arc<Member>>,
-    take: Option<Arc<Take>>,
+    arming: Option<Arc<Arming>>,
     /// Those that did not fit in the queue yet.
     headphones: Option<Command>,
 }
@@ -43,7 +43,7 @@ impl Feed {
             commands: ArrayQueue::new(2 * MAX_SOURCES),
             spent: ArrayQueue::new(2 * MAX_SOURCES + 4),
         });
-        (Self { queues: queues.clone(), members: Vec::new(), take: None, headphones: None }, queues)
+        (Self { queues: queues.clone(), members: Vec::new(), arming: None, headphones: None }, queues)
     }
 
     pub fn set_members<'a>(&mut self, members: impl Iterator<Item = &'a Arc<Member>> + Clone) {
@@ -70,11 +70,11 @@ impl Feed {
         self.headphones = self.queues.commands.push(Command::Headphones(Some(Box::new(headphones)))).err();
     }
 
-    pub fn set_take(&mut self, take: Option<&Arc<Take>>) {
-        if take.map(Arc::as_ptr) != self.take.as_ref().map(Arc::as_ptr)
-            && self.queues.send(Command::Take(take.cloned()))
+    pub fn set_arming(&mut self, arming: Option<&Arc<Arming>>) {
+        if arming.map(Arc::as_ptr) != self.arming.as_ref().map(Arc::as_ptr)
+            && self.queues.send(Command::Arming(arming.cloned()))
         {
-            self.take = take.cloned();
+            self.arming = arming.cloned();
         }
     }
 }

@@ -9,6 +9,7 @@ use soffit_deliver::conform::{self, Fader};
 use soffit_link::{Controls, Lost, Moment, Piece, Reader, Route};
 use soffit_render::{Bus, Law, Voice};
 
+use crate::master::export::Bookmark;
 use crate::master::member::Member;
 use crate::master::strip::Strip;
 
@@ -53,6 +54,10 @@ impl Input {
             missing: None,
             slack: (usize::MAX, 0),
         }
+    }
+
+    pub fn bookmark(&self) -> Bookmark<'_> {
+        Bookmark { member: &self.member, cursor: self.reader.cursor() }
     }
 
     /// Starts again at the next values with no ramp.

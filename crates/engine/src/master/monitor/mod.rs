@@ -20,7 +20,7 @@ use soffit_link::{MAX_LANES, Moment};
 use soffit_render::{Bus, Law, Layout, MAX_SPEAKERS, Output, Voice};
 use soffit_scene::{Channel, Span, Timing, sample};
 
-use super::export::Take;
+use super::export::{Arming, Block, Pace, Phase};
 use super::{Live, params};
 use crate::Time;
 use crate::param::Values;
@@ -31,7 +31,8 @@ pub struct Monitor {
     queues: Arc<Queues>,
     #[allow(clippy::vec_box, reason = "an input arrives boxed, and its box must not be freed here")]
     inputs: Vec<Box<Input>>,
-    take: Option<Arc<Take>>,
+    arming: Option<Arc<Arming>>,
+    pace: Pace,
     sample_rate: u32,
     laws: [Law; Layout::ALL.len()],
     bed_law: Law,
@@ -59,7 +60,8 @@ impl Monitor {
             live,
             queues,
             inputs: Vec::with_capacity(MAX_SOURCES),
-            take: None,
+            arming: None,
+            pace: Pace::new(),
             sample_rate,
             laws: Layout::ALL.map(|layout| Law::new(layout.speakers())),
             bed_law: Law::new(&Channel::BED),
@@ -77,10 +79,15 @@ impl Monitor {
         (monitor, feed)
     }
 
+    /// Takes the host's word that it is bouncing. Without it, that is told by the host's speed.
+    pub fn set_offline(&mut self, is_offline: bool) {
+        self.pace.host_is_offline = is_offline;
+    }
+
     /// Fills `outputs`, which are equally long or empty, with the fold-down of one block. The first
     /// two come with the host's own mix.
     ///
-    /// While an export has fallen far behind, this waits for it, for a limited time.
+    /// While an export has fallen far behind a bounce, this waits for it, for a limited time.
     pub fn process(&mut self, time: &Time, values: &(impl Values + ?Sized), outputs: &mut [&mut [f32]]) {
         let len = outputs.first().map_or(0, |output| output.len());
         if len == 0 {
@@ -99,15 +106,22 @@ impl Monitor {
         }
 
         let timing = Timing { sample_rate: self.sample_rate, frame_rate: self.live.frame_rate() };
-        if let (Some(take), [left, right, ..]) = (&self.take, &*outputs) {
-            take.note_input(moment, left, right);
+        let block = Block { moment, len, timing, slip: time.slip, mix_index: self.live.host_mix.played() };
+        if let (Moment::Playing(position), [left, right, ..]) = (moment, &*outputs) {
+            self.live.host_mix.record(position, left, right);
         }
-        let bookmarks = self.inputs.iter().map(|input| (&*input.member, input.reader.cursor()));
-        let begins = self.take.as_ref().and_then(|take| take.advance(moment, len, timing, bookmarks));
-        match (moment, begins) {
-            (Moment::Playing(position), Some(start)) => self.on_grid = position - start,
-            (Moment::Playing(position), None) if jumped => self.on_grid = position,
-            _ => {}
+        let bookmarks = self.inputs.iter().map(|input| input.bookmark());
+        let capture_begins = self.arming.as_ref().is_some_and(|arming| arming.advance(&block, bookmarks));
+        if capture_begins {
+            self.pace.restart();
+        }
+        if let Moment::Playing(position) = moment
+            && (jumped || capture_begins)
+        {
+            // A take lays the grid from its start, and may be going on after an activation.
+            let take = self.arming.as_ref().map(|arming| arming.take());
+            let running_take = take.filter(|take| capture_begins || take.phase() == Phase::Rolling);
+            self.on_grid = position - running_take.map_or(0, |take| take.start.load(Relaxed));
         }
 
         let mut done = 0;
@@ -117,7 +131,7 @@ impl Monitor {
             let span = Span { offset: (self.on_grid - start) as usize, of: (end - start) as usize };
             let count = (span.of - span.offset).min(len - done);
             // A file has no past to ramp from.
-            self.fresh |= begins.is_some() && self.on_grid == 0;
+            self.fresh |= capture_begins && self.on_grid == 0;
             if self.fresh || span.offset == 0 {
                 self.latch(params::output(values), params::gain(values));
             }
@@ -136,12 +150,12 @@ impl Monitor {
             self.on_grid += count as i64;
         }
         self.live.note_block(time);
-        if let Some(take) = &self.take {
-            take.pace(self.inputs.iter().map(|input| (&*input.member, input.reader.cursor())));
+        if let Some(arming) = &self.arming {
+            self.pace.keep(arming, &block, self.inputs.iter().map(|input| input.bookmark()));
         }
     }
 
-    /// Takes the commands that are waiting, and says whether one brought a new take.
+    /// Takes the commands that are waiting, and says whether one brought a newly armed export.
     fn obey(&mut self) -> bool {
         let mut armed = false;
         while let Some(command) = self.queues.commands.pop() {
@@ -157,9 +171,9 @@ impl Monitor {
                     };
                     Command::Add(self.inputs.remove(index))
                 }
-                Command::Take(take) => {
-                    armed = take.is_some();
-                    Command::Take(std::mem::replace(&mut self.take, take))
+                Command::Arming(arming) => {
+                    armed = arming.is_some();
+                    Command::Arming(std::mem::replace(&mut self.arming, arming))
                 }
                 Command::Headphones(new) => {
                     Command::Headphones(std::mem::replace(&mut self.next_headphones, new))

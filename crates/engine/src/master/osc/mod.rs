@@ -163,8 +163,7 @@ impl Server {
 impl Master {
     /// Changes whether and where it speaks OSC. [`MasterView::osc_fault`](crate::MasterView) tells of a port that is busy.
     pub fn set_osc(&self, settings: OscSettings) {
-        let mut desk = self.shared.desk.lock();
-        (desk.saved.osc, desk.unread) = (settings, None);
+        self.shared.desk.lock().edit().osc = settings;
     }
 
     /// Gives every object that OSC has moved back to its automation.
