@@ -6,7 +6,6 @@
 
 use std::cell::Cell;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::editor::dpi::NativeSize;
@@ -14,18 +13,26 @@ use nice_plug::editor::{EditorHandle, ParentWindowHandle};
 use nice_plug_egui::EguiEditorHandle;
 use nice_plug_egui::baseview::{Error, Window};
 
+use crate::desktop::HostWindow;
+use crate::window::EditorLink;
+
 pub struct Handle {
     inner: EguiEditorHandle,
-    /// Has the window repainted. Audio threads set it too.
-    changed: Arc<AtomicBool>,
+    link: Arc<EditorLink>,
     /// Whether it is safe to resize, and the size that waits for that.
     ready: Cell<bool>,
     waiting: Cell<Option<NativeSize<u32>>>,
 }
 
 impl Handle {
-    pub(crate) fn new(inner: EguiEditorHandle, changed: Arc<AtomicBool>) -> Self {
-        Self { inner, changed, ready: Cell::new(!cfg!(target_os = "linux")), waiting: Cell::new(None) }
+    pub(crate) fn new(inner: EguiEditorHandle, link: Arc<EditorLink>) -> Self {
+        Self { inner, link, ready: Cell::new(!cfg!(target_os = "linux")), waiting: Cell::new(None) }
+    }
+
+    /// Gives the window the size that its points have at the present scale.
+    pub(crate) fn fit_scale(&self, window: &Window) -> Result<(), Error> {
+        self.state_changed();
+        self.set_size(self.link.native_size(), window)
     }
 
     /// For a window that has its parent. It shows only when that does.
@@ -46,6 +53,7 @@ impl EditorHandle for Handle {
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Error> {
+        *self.link.host_window.lock() = HostWindow::of(&parent);
         self.inner.set_parent(parent, window)?;
         self.map(window)
     }
@@ -68,16 +76,17 @@ impl EditorHandle for Handle {
         self.inner.host_main_thread_callback(window);
     }
 
-    fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
-        self.inner.adjust_size(size, window)
+    fn adjust_size(&self, size: NativeSize<u32>, _: &Window) -> Option<NativeSize<u32>> {
+        let scale = self.link.params.host.scale.total();
+        Some(self.link.resize_hint().adjust_size(size, self.link.native_size(), scale))
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Result<(), Error> {
-        self.inner.set_fallback_scale_factor(scale, window)
+        if self.link.params.host.scale.set_hosts(scale) { self.fit_scale(window) } else { Ok(()) }
     }
 
     fn state_changed(&self) {
-        self.changed.store(true, Relaxed);
+        self.link.needs_repaint.store(true, Relaxed);
     }
 
     fn param_value_changed(&self, _: &str, _: f32) {

@@ -1,19 +1,28 @@
 //! Where the three plugins meet the plugin framework: parameters and state, the editor window, the
 //! transport, and the guard that keeps a panic from the host.
+//!
+//! The framework is used unchanged. What it gets wrong or leaves out is mended in a thin layer
+//! around it, one for [`clap`] and one for [`vst3`].
 
 mod app;
+mod channels;
+pub mod clap;
+mod desktop;
 mod handle;
+mod host;
 mod params;
 #[cfg(all(windows, target_env = "gnu"))]
 mod pin;
+mod scale;
 mod source;
+pub mod vst3;
 mod window;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use nice_plug::prelude::{Buffer, Plugin, PluginApi, ProcessContext};
 pub use params::HostParams;
-pub use source::SourcePlugin;
+pub use source::{SourcePlugin, fill_in_choice, through_layout};
 pub use window::Editor;
 
 /// What is said after a panic on the audio thread.
@@ -84,11 +93,33 @@ macro_rules! export {
         }
 
         /// The entry points that hosts look for.
-        #[allow(unsafe_code, missing_docs)]
+        #[allow(unsafe_code, non_snake_case, non_upper_case_globals)]
         mod entry {
             use super::$plugin;
-            nice_plug::nice_export_clap!($plugin);
-            nice_plug::nice_export_vst3!($plugin);
+
+            #[unsafe(no_mangle)]
+            #[used]
+            pub static clap_entry: $crate::clap::Entry = $crate::clap::entry::<$plugin>();
+
+            #[unsafe(no_mangle)]
+            pub extern "system" fn GetPluginFactory() -> *mut std::ffi::c_void {
+                $crate::vst3::factory::<$plugin>()
+            }
+
+            // Each system has its own names for entering and leaving a VST3 bundle.
+            #[cfg_attr(windows, unsafe(export_name = "InitDll"))]
+            #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
+            #[cfg_attr(all(unix, not(target_os = "macos")), unsafe(export_name = "ModuleEntry"))]
+            pub extern "system" fn enter(#[cfg(unix)] _bundle: *mut std::ffi::c_void) -> bool {
+                $crate::vst3::enter::<$plugin>()
+            }
+
+            #[cfg_attr(windows, unsafe(export_name = "ExitDll"))]
+            #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleExit"))]
+            #[cfg_attr(all(unix, not(target_os = "macos")), unsafe(export_name = "ModuleExit"))]
+            pub extern "system" fn leave() -> bool {
+                true
+            }
         }
     };
 }

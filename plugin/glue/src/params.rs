@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::{
@@ -13,9 +14,10 @@ use soffit_engine::Stateful;
 use soffit_engine::param::{Kind, Param, Values};
 
 use crate::guard;
+use crate::host::HostSide;
 
 /// The field of the saved state that holds everything but parameters.
-const FIELD: &str = "soffit";
+pub(crate) const FIELD: &str = "soffit";
 /// The field that holds the editor's size in points, as `WIDTHxHEIGHT`.
 const WINDOW: &str = "window";
 
@@ -80,7 +82,10 @@ pub struct HostParams {
     /// Their values, within range and side by side, so that a block reads few cache lines.
     values: Arc<[AtomicF32]>,
     state: Arc<dyn Stateful>,
-    /// The size that the user has given the editor.
+    /// Counts the user's changes to parameters that are not automatable, which hosts may not notice.
+    fixed_edits: AtomicU64,
+    pub(crate) host: Arc<HostSide>,
+    /// The size that the user has given the editor, in points.
     pub(crate) window: Mutex<Option<[f32; 2]>>,
     /// Called when a state has been loaded, since the framework does not activate the plugin again.
     loaded: Box<dyn Fn(&Self) + Send + Sync>,
@@ -96,14 +101,35 @@ impl HostParams {
         #[cfg(all(windows, target_env = "gnu"))]
         crate::pin::library();
         let values = table.iter().map(|param| param.default.into()).collect();
+        let host = HostSide::of_new_plugin();
+        let _ = host.table.set(table);
         Arc::new(Self {
             table,
             slots: table.iter().map(|param| Slot::new(param, &values)).collect(),
             values,
             state,
+            fixed_edits: 0.into(),
+            host,
             window: Mutex::new(None),
             loaded: Box::new(loaded),
         })
+    }
+
+    /// Whether the host has said that it is bouncing. Many never do.
+    pub fn host_is_offline(&self) -> bool {
+        self.host.is_offline.load(Relaxed)
+    }
+
+    /// The plugin's one task, which the framework runs on the host's main thread: telling the host
+    /// that the project has unsaved changes.
+    pub fn task_executor(&self) -> Box<dyn Fn(()) + Send> {
+        let host = self.host.clone();
+        Box::new(move |()| host.tell_of_change())
+    }
+
+    /// A number that goes up with each change of the user's that the host has to be told of.
+    pub(crate) fn edits(&self) -> u64 {
+        self.state.edits() + self.fixed_edits.load(Relaxed)
     }
 
     pub(crate) fn begin(&self, setter: &ParamSetter, param: &Param) {
@@ -111,6 +137,10 @@ impl HostParams {
     }
 
     pub(crate) fn set(&self, setter: &ParamSetter, param: &Param, value: f32) {
+        if !param.automatable {
+            self.host.apply(param, value);
+            self.fixed_edits.fetch_add(1, Relaxed);
+        }
         let (low, high) = param.range();
         each!(&self.slots[param.index], own => setter.set_parameter_normalized(own, (value - low) / (high - low)));
     }
@@ -138,7 +168,7 @@ impl Values for HostParams {
 unsafe impl Params for HostParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let entry = |(param, slot): (&Param, &Slot)| {
-            (param.id.to_owned(), each!(slot, own => own.as_ptr()), String::new())
+            (param.id.to_owned(), each!(slot, own => own.as_ptr()), param.group().to_owned())
         };
         self.table.iter().zip(&self.slots).map(entry).collect()
     }
@@ -156,7 +186,9 @@ unsafe impl Params for HostParams {
                 text.split_once('x')
                     .and_then(|(width, height)| Some([width.parse::<u16>().ok()?, height.parse().ok()?]))
             };
-            *self.window.lock() = fields.get(WINDOW).and_then(size).map(|size| size.map(f32::from));
+            if let Some(size) = fields.get(WINDOW).and_then(size) {
+                *self.window.lock() = Some(size.map(f32::from));
+            }
             (self.loaded)(self);
         });
     }

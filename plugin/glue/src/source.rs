@@ -1,8 +1,10 @@
 //! All that the Panner and the Bed have in common.
 
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
-use nice_plug::prelude::{Buffer, BufferConfig, ProcessStatus};
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::{AudioIOLayout, Buffer, BufferConfig, PluginState, ProcessStatus};
 use soffit_engine::param::Param;
 use soffit_engine::{Clock, Sender, Source, Time, Transport};
 use soffit_link::{Controls, Link};
@@ -32,7 +34,7 @@ impl SourcePlugin {
     /// Gets ready to process.
     pub fn activate(&mut self, config: &BufferConfig) -> bool {
         let Some((sample_rate, max_block)) = crate::settings(config) else { return false };
-        self.clock = Clock::new(sample_rate, max_block);
+        self.clock.restart(sample_rate, max_block);
         guard(|| {
             self.source.activate(&mut self.sender, sample_rate, max_block, &(self.controls)(&self.params))
         })
@@ -60,20 +62,36 @@ impl SourcePlugin {
 impl Drop for SourcePlugin {
     /// The editor may hold the source for longer, but the Master must see it go now.
     fn drop(&mut self) {
-        self.source.fail(&mut self.sender, "this plugin was removed.");
+        self.source.leave(&mut self.sender);
     }
 }
 
-/// The body of `impl Plugin` for a newtype around [`SourcePlugin`], given its panel, how to make that, and its engine module.
+/// The layout of a source with so many channels in, and as many out.
+pub const fn through_layout(channels: usize) -> AudioIOLayout {
+    let channels = NonZeroU32::new(channels as u32);
+    AudioIOLayout {
+        main_input_channels: channels,
+        main_output_channels: channels,
+        ..AudioIOLayout::const_default()
+    }
+}
+
+/// Gives a parameter that an earlier release did not have the value that keeps that release's sound.
+pub fn fill_in_choice(state: &mut PluginState, param: &Param, choice: usize) {
+    // A state without the plugin's own field only changes a few parameters.
+    if state.fields.contains_key(crate::params::FIELD) {
+        state.params.entry(param.id.to_owned()).or_insert(ParamValue::I32(choice as i32));
+    }
+}
+
+/// The body of `impl Plugin` for a newtype around [`SourcePlugin`], given its panel, how to make that, its engine
+/// module, and the channels of any further layouts that it offers.
 #[macro_export]
 macro_rules! source_plugin {
-    ($name:literal, $panel:ty, $make:expr, $engine:ident) => {
+    ($name:literal, $panel:ty, $make:expr, $engine:ident $(, $channels:expr)*) => {
         $crate::identity!($name);
-        const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[AudioIOLayout {
-            main_input_channels: NonZeroU32::new($engine::LANES as u32),
-            main_output_channels: NonZeroU32::new($engine::LANES as u32),
-            ..AudioIOLayout::const_default()
-        }];
+        const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
+            &[$crate::through_layout($engine::LANES) $(, $crate::through_layout($channels))*];
         const SAMPLE_ACCURATE_AUTOMATION: bool = true;
         type Editor = $crate::Editor<$panel>;
 
@@ -81,8 +99,13 @@ macro_rules! source_plugin {
             self.0.params.clone()
         }
 
-        fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-            $crate::Editor::new(self.0.params.clone(), $make(self.0.source.clone()))
+        fn task_executor(&mut self) -> TaskExecutor<Self> {
+            self.0.params.task_executor()
+        }
+
+        fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+            let panel = $make(self.0.source.clone());
+            Some($crate::Editor::with_executor(self.0.params.clone(), panel, executor))
         }
 
         fn activate(

@@ -8,80 +8,81 @@ use std::time::{Duration, Instant};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{Editor as HostEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
-use nice_plug::prelude::TrackInfo;
-use nice_plug_egui::{EguiEditor, EguiEditorState, EguiNiceSettings, RepaintNotifier};
-use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
+use nice_plug::prelude::{AsyncExecutor, Plugin, TrackInfo};
+use nice_plug_egui::{EguiEditorState, EguiNiceSettings, RepaintNotifier};
+use parking_lot::Mutex;
 use soffit_editor::Panel;
 
 use crate::app::App;
+use crate::desktop::HostWindow;
 use crate::handle::Handle;
 use crate::{HostParams, guard};
 
 /// The widest and highest that a saved size is taken to be, in points.
 const LARGEST: f32 = 4096.0;
 
-type Inner<P> = (EguiEditor<App<P>>, Arc<EguiEditorState>);
+/// What an editor shares between the host's main thread and its window's thread.
+pub(crate) struct EditorLink {
+    pub params: Arc<HostParams>,
+    /// Whether something has changed since the window was last painted. Audio threads set it too.
+    pub needs_repaint: AtomicBool,
+    pub host_window: Mutex<Option<HostWindow>>,
+    /// Has the host's main thread run the plugin's task.
+    pub wake_main_thread: Box<dyn Fn() + Send + Sync>,
+    usual_points: [f32; 2],
+    fewest_points: [f32; 2],
+}
+
+impl EditorLink {
+    /// Its size, as the user has left it.
+    pub fn points(&self) -> LogicalSize<f32> {
+        let size = self.params.window.lock().unwrap_or(self.usual_points);
+        [0, 1].map(|axis| size[axis].clamp(self.fewest_points[axis], LARGEST)).into()
+    }
+
+    /// Its size, as hosts count it.
+    pub fn native_size(&self) -> NativeSize<u32> {
+        NativeSize::from_size(self.points().into(), self.params.host.scale.total())
+    }
+
+    pub fn resize_hint(&self) -> ResizeHint {
+        ResizeHint::resizable().with_min_logical_size(self.fewest_points.into())
+    }
+}
 
 /// The editor for a panel.
 pub struct Editor<P: Panel> {
-    params: Arc<HostParams>,
+    link: Arc<EditorLink>,
     panel: Arc<Mutex<P>>,
-    inner: Mutex<Inner<P>>,
-    /// Whether a parameter has changed since the last frame.
-    changed: Arc<AtomicBool>,
     /// Each window thread that still runs has a share.
     threads: Arc<()>,
 }
 
-fn hint<P: Panel>() -> ResizeHint {
-    ResizeHint::resizable().with_min_logical_size(P::MIN_SIZE.into())
-}
-
-fn saved_size<P: Panel>(params: &HostParams) -> LogicalSize<f32> {
-    let size = params.window.lock().unwrap_or(P::SIZE);
-    [0, 1].map(|axis| size[axis].clamp(P::MIN_SIZE[axis], LARGEST)).into()
-}
-
-fn make<P: Panel>(
-    params: &Arc<HostParams>,
-    panel: &Arc<Mutex<P>>,
-    changed: &Arc<AtomicBool>,
-    threads: &Arc<()>,
-) -> Option<Inner<P>> {
-    let state = EguiEditorState::from_size(saved_size::<P>(params), 1.0);
-    let app =
-        App::new(params.clone(), panel.clone(), state.clone(), changed.clone(), Arc::downgrade(threads));
-    // The framework's own timer would ask for a frame too early; see `handle`.
-    let settings = EguiNiceSettings::new()
-        .with_resize_hint(hint::<P>())
-        .with_repaint_poll_interval(Duration::from_secs(86_400));
-    Some((nice_plug_egui::create_egui_editor(state.clone(), RepaintNotifier::new(), settings, app)?, state))
-}
-
 impl<P: Panel> Editor<P> {
-    /// The editor for a panel.
+    /// The editor for a panel. It cannot reach the host's main thread; see [`Editor::with_executor`].
     pub fn new(params: Arc<HostParams>, panel: P) -> Option<Self> {
-        let (panel, changed, threads) = (Arc::new(Mutex::new(panel)), Arc::default(), Arc::default());
-        Some(Self {
-            inner: Mutex::new(make(&params, &panel, &changed, &threads)?),
-            params,
-            panel,
-            changed,
-            threads,
-        })
+        Some(Self::waking(params, panel, Box::new(|| ())))
     }
 
-    /// The framework's editor takes its size only when it is made, which is before any state is
-    /// loaded. So a closed one is made again if the saved size is another.
-    fn current(&self) -> MappedMutexGuard<'_, EguiEditor<App<P>>> {
-        let mut inner = self.inner.lock();
-        if !inner.1.is_open()
-            && inner.1.logical_size() != saved_size::<P>(&self.params)
-            && let Some(new) = make(&self.params, &self.panel, &self.changed, &self.threads)
-        {
-            *inner = new;
-        }
-        MutexGuard::map(inner, |inner| &mut inner.0)
+    /// The editor for a panel, which tells the host of unsaved changes by way of [`HostParams::task_executor`].
+    pub fn with_executor(
+        params: Arc<HostParams>,
+        panel: P,
+        executor: AsyncExecutor<impl Plugin<BackgroundTask = ()>>,
+    ) -> Self {
+        Self::waking(params, panel, Box::new(move || executor.execute_gui(())))
+    }
+
+    fn waking(params: Arc<HostParams>, panel: P, wake_main_thread: Box<dyn Fn() + Send + Sync>) -> Self {
+        let link = EditorLink {
+            params,
+            needs_repaint: false.into(),
+            host_window: Mutex::new(None),
+            wake_main_thread,
+            usual_points: P::SIZE,
+            fewest_points: P::MIN_SIZE,
+        };
+        Self { link: Arc::new(link), panel: Arc::new(Mutex::new(panel)), threads: Arc::default() }
     }
 }
 
@@ -98,19 +99,37 @@ impl<P: Panel> Drop for Editor<P> {
 impl<P: Panel> HostEditor for Editor<P> {
     type Handle = Handle;
 
+    /// The framework's editor takes its size only when it is made, so there is a new one for each
+    /// window. It is never told the host's scale, which the zoom takes care of.
     fn spawn(
         &self,
         parent: Option<ParentWindowHandle>,
         wait_for_parent: bool,
-        fallback_scale_factor: Option<f64>,
+        _hosts_scale: Option<f64>,
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        const FAILED: &str = "the editor's window could not be opened";
         let has_parent = parent.is_some();
-        let spawn = || self.current().spawn(parent, wait_for_parent, fallback_scale_factor, context, host);
+        *self.link.host_window.lock() = parent.as_ref().and_then(HostWindow::of);
+        let expected_size = self.link.native_size();
+        let state = EguiEditorState::from_size(expected_size, 1.0);
+        let app =
+            App::new(self.link.clone(), self.panel.clone(), state.clone(), Arc::downgrade(&self.threads));
+        // The framework's own timer would ask for a frame too early; see `handle`.
+        let settings = EguiNiceSettings::new()
+            .with_resize_hint(self.link.resize_hint())
+            .with_repaint_poll_interval(Duration::from_secs(86_400));
+        let editor =
+            nice_plug_egui::create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or(FAILED)?;
         let SpawnedEditor { handle, window } =
-            guard(spawn).ok_or("the editor's window could not be opened")??;
-        let handle = Handle::new(handle, self.changed.clone());
+            guard(|| editor.spawn(parent, wait_for_parent, None, context, host)).ok_or(FAILED)??;
+
+        let handle = Handle::new(handle, self.link.clone());
+        self.link.params.host.scale.set_desktops(window.size().scale_factor);
+        if self.link.native_size() != expected_size {
+            handle.fit_scale(&window)?;
+        }
         if has_parent {
             handle.map(&window)?;
         }
@@ -118,11 +137,11 @@ impl<P: Panel> HostEditor for Editor<P> {
     }
 
     fn size(&self) -> NativeSize<u32> {
-        self.current().size()
+        self.link.native_size()
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        hint::<P>()
+        self.link.resize_hint()
     }
 
     fn track_info_updated(&self, info: TrackInfo) {

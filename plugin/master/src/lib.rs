@@ -60,11 +60,13 @@ impl Plugin for MasterPlugin {
         self.params.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        soffit_glue::Editor::new(
-            self.params.clone(),
-            MasterPanel::new(self.master.clone(), Library::of_user()),
-        )
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        self.params.task_executor()
+    }
+
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        let panel = MasterPanel::new(self.master.clone(), Library::of_user());
+        Some(soffit_glue::Editor::with_executor(self.params.clone(), panel, executor))
     }
 
     fn activate(
@@ -74,7 +76,7 @@ impl Plugin for MasterPlugin {
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
         let Some((sample_rate, max_block)) = soffit_glue::settings(config) else { return false };
-        self.clock = Clock::new(sample_rate, max_block);
+        self.clock.restart(sample_rate, max_block);
         self.monitor = guard(|| self.master.activate(sample_rate, max_block));
         guard(|| self.master.prepare(master_params::output(&*self.params)));
         self.monitor.is_some()
@@ -92,6 +94,9 @@ impl Plugin for MasterPlugin {
         let more = aux.outputs.iter_mut().flat_map(|bus| bus.as_slice()).map(|channel| &mut **channel);
         outputs.iter_mut().zip(main.chain(more)).for_each(|(output, channel)| *output = channel);
 
+        if let Some(monitor) = &mut self.monitor {
+            monitor.set_offline(self.params.host_is_offline());
+        }
         let rendered = self
             .monitor
             .as_mut()
