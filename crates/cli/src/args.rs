@@ -159,7 +159,8 @@ pub struct Render {
 pub struct Convert {
     #[command(flatten)]
     pub files: Files,
-    /// iab, cinema, imf, adm, pmd or iamf [default: iab for .iab, and iamf for .iamf or .mp4]
+    /// iab (IAB with nothing left out), cinema (for a DCP), imf (for a studio), adm (for labels and DAWs),
+    /// pmd (for live broadcast) or iamf (for streaming) [default: iab for .iab, and iamf for .iamf or .mp4]
     #[arg(long)]
     pub format: Option<Format>,
     /// A delivery preset, for all but its destination and range. Other flags override it

@@ -37,14 +37,12 @@ impl Panel for BedPanel {
         let params = &mut self.gestures.frame(host);
         let mut area = layout::window(ui);
         self.model.header(ui, &mut area, false, |_| ());
+        self.model.banners(ui, &mut area);
         let used = bed::inputs(params).count();
         if let Some(more) = self.model.levels[used..].iter().position(|&level| level > 0.0) {
-            banner(
-                ui,
-                &mut area,
-                &format!("Input {} has sound, but is not in this layout and is left out.", used + more + 1),
-                None,
-            );
+            let warning =
+                format!("Input {} has sound, but is not in this layout and is left out.", used + more + 1);
+            banner(ui, &mut area, &warning, &[]);
         }
 
         let side = &mut card(ui, area.cut_left(300.0), "Bed");

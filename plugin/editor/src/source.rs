@@ -78,7 +78,7 @@ impl SourceModel {
             .unwrap_or(Output::Speakers(soffit_render::Layout::L7_1_4))
     }
 
-    /// Takes the top of `area` for colour, name, kind and `more`, and for a warning if it is in no mix.
+    /// Takes the top of `area` for colour, name, kind and `more`.
     pub fn header(&mut self, ui: &mut Ui, area: &mut Rect, with_content: bool, more: impl FnOnce(&mut Ui)) {
         let (state, colour) = describe(&self.view);
         card(ui, area.cut_top(ROW + 2.0 * theme::GAP), "").horizontal(|ui| {
@@ -87,19 +87,47 @@ impl SourceModel {
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 more(ui);
+                self.other_masters(ui);
                 ui.colored_label(colour, if colour == GOOD { &state } else { "Not in any mix" });
             });
         });
-        if matches!(self.view.connection, Connection::Alone(Choice::Away | Choice::Doubt)) {
-            for master in self.view.masters.iter().take(3) {
-                if banner(ui, area, &state, Some(&format!("Join {}", title(master)))) {
+    }
+
+    /// A source that is with the wrong one of several Masters can be moved.
+    fn other_masters(&self, ui: &mut Ui) {
+        let Some(own) = self.master().filter(|_| self.view.masters.len() > 1) else { return };
+        let button = controls::named(ui.button("Move"), "Move to another Master")
+            .on_hover_text("More than one Master is open. Each shows its letters at its top.");
+        Popup::menu(&button).width(240.0).show(|ui| {
+            for master in self.view.masters.iter().filter(|master| master.runtime != own.runtime) {
+                if controls::item(ui, false, &format!("Join {}", title(master))).clicked() {
                     self.source.join(master.runtime);
                 }
             }
+        });
+    }
+
+    /// Takes the bottom of `area` for warnings, such as that it is in no mix.
+    pub fn banners(&self, ui: &mut Ui, area: &mut Rect) {
+        let (state, colour) = describe(&self.view);
+        if matches!(self.view.connection, Connection::Alone(Choice::Away | Choice::Doubt)) {
+            let joins: Vec<String> = self
+                .view
+                .masters
+                .iter()
+                .take(3)
+                .map(|master| format!("Join {:.32}", title(master)))
+                .collect();
+            let joins: Vec<&str> = joins.iter().map(String::as_str).collect();
+            if let Some(index) = banner(ui, area, &state, &joins) {
+                self.source.join(self.view.masters[index].runtime);
+            }
         } else if colour != GOOD {
-            banner(ui, area, &state, None);
+            banner(ui, area, &state, &[]);
         }
-        self.view.notice.iter().for_each(|notice| _ = banner(ui, area, notice, None));
+        if let Some(notice) = &self.view.notice {
+            banner(ui, area, notice, &[]);
+        }
     }
 
     /// Says whether the user changed anything.
@@ -156,8 +184,12 @@ fn describe(view: &OwnView) -> (String, Color32) {
         Connection::Alone(Choice::NoMaster) => {
             alone("There is no Master. Put a Soffit Master on the master bus.")
         }
-        Connection::Alone(Choice::Away) => alone("The Master that it was saved with is not open."),
-        Connection::Alone(Choice::Doubt) => alone("More than one Master is open."),
+        Connection::Alone(Choice::Away) => {
+            alone("The Master that it was saved with is not open. It joins this project's when you play.")
+        }
+        Connection::Alone(Choice::Doubt) => {
+            alone("More than one Master is open. It joins this project's when you play.")
+        }
         Connection::Alone(Choice::Master(_)) => alone("Joining its Master."),
         Connection::Owned(master, grant) => match (grant.standing, grant.numbers) {
             (Standing::NoRoom(limit), _) => {

@@ -5,13 +5,12 @@ use soffit_deliver::{Also, Delivery, Effort, Extra, Format, Tags};
 use soffit_engine::preset::{self, Library, Shelf};
 use soffit_engine::{Check, Master, MasterView};
 use soffit_render::Layout;
-use soffit_scene::Timecode;
 
-use super::{formats, outcome};
+use super::{formats, outcome, range};
 use crate::presets::{PresetMenu, Wish};
 use crate::theme::{self, ERROR};
 use crate::widgets::browser::Browser;
-use crate::widgets::controls::{self, pick};
+use crate::widgets::controls::{self, Entry, pick, pick_explained};
 use crate::widgets::field;
 use crate::widgets::layout::{Cut, heading, note, row, scrolling, within};
 
@@ -51,7 +50,10 @@ impl Form {
         let mut area = ui.available_rect_before_wrap();
         let button = area.cut_bottom(34.0);
         scrolling(&mut within(ui, area, "form"), "form", |ui| {
-            ui.add_enabled_ui(!busy, |ui| self.settings(ui, &mut delivery, view));
+            ui.add_enabled_ui(!busy, |ui| {
+                self.deliverables(ui, &mut delivery);
+                range::show(ui, &mut delivery, master, view, &mut self.complaint);
+            });
             self.complaint.iter().for_each(|complaint| drop(note(ui, complaint, ERROR)));
             outcome::show(ui, view, &self.checks);
         });
@@ -65,23 +67,22 @@ impl Form {
             // The click that made a field complain must not arm with the old value.
             (true, false) if complained || self.complaint.is_none() => {
                 self.complaint = None;
-                master.arm();
+                master.arm_for_range();
             }
             _ => {}
         }
     }
 
-    fn settings(&mut self, ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
+    fn deliverables(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
         heading(ui, "Deliverables");
         row(ui, "Format", |ui| {
-            let help = "iab: all of ST 2098-2. cinema: IAB Profile 1. imf: ST 2067-201. adm: ADM BWF. pmd: a broadcast WAV. iamf: for streaming. The monitor plays what this format can carry.";
+            let help = "What the master is for. The monitor plays what this format can carry.";
+            let entry = |format: &Format| Entry { name: format.to_string(), purpose: format.purpose() };
             let size = vec2(ui.available_width() - 68.0, theme::ROW);
-            let format = ui
-                .allocate_ui(size, |ui| {
-                    pick(ui, "Format", help, delivery.format, &Format::ALL, ToString::to_string)
-                })
-                .inner;
-            format.into_iter().for_each(|format| delivery.set_format(format));
+            let menu = |ui: &mut Ui| pick_explained(ui, "Format", help, delivery.format, &Format::ALL, entry);
+            if let Some(format) = ui.allocate_ui(size, menu).inner {
+                delivery.set_format(format);
+            }
             match self.presets.show(ui) {
                 Some(Wish::Save) => self.presets.save(&preset::delivery_text(delivery)),
                 Some(Wish::Load(name, text)) => self
@@ -112,16 +113,6 @@ impl Form {
         if self.details {
             self.more(ui, delivery);
         }
-
-        heading(ui, "Range");
-        self.timecode(ui, "Start", "Where the transport starts", &mut delivery.start);
-        self.timecode(ui, "End", "Where the transport stops", &mut delivery.end);
-        let looped =
-            row(ui, "", |ui| ui.add_enabled(view.looping.is_some(), Button::new("Use the host's loop")));
-        let looped = looped.on_disabled_hover_text("The host has no loop turned on.");
-        if let Some([start, end]) = view.looping.filter(|_| looped.clicked()) {
-            (delivery.start, delivery.end) = (Some(start), Some(end));
-        }
     }
 
     fn destination(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
@@ -151,7 +142,10 @@ impl Form {
             }
         };
         words(ui, "Title", "The file's name", &mut delivery.title);
-        self.timecode(ui, "Timecode", "Its place on the timeline", &mut delivery.timecode);
+        row(ui, "Timecode", |ui| {
+            let (hint, width) = ("Its place on the timeline", ui.available_width());
+            range::timecode_field(ui, "Timecode", hint, width, &mut delivery.timecode, &mut self.complaint);
+        });
         if cinema || delivery.main_sound.is_some() {
             let (help, layouts) = (
                 "A track file of the fold-down, with the sync signal on channel 14.",
@@ -191,16 +185,6 @@ impl Form {
             }
         }
     }
-
-    fn timecode(&mut self, ui: &mut Ui, name: &str, hint: &str, value: &mut Option<Timecode>) {
-        let text = value.map(|timecode| timecode.to_string()).unwrap_or_default();
-        if let Some(typed) = row(ui, name, |ui| field::text(ui, name, &text, hint, ui.available_width())).1 {
-            match (!typed.trim().is_empty()).then(|| typed.parse()).transpose() {
-                Ok(timecode) => (*value, self.complaint) = (timecode, None),
-                Err(error) => self.complaint = Some(format!("{name}: {error}")),
-            }
-        }
-    }
 }
 
 /// A button for each other format, for the usual fold-downs, and for any other that a preset asks for.
@@ -210,11 +194,12 @@ fn extras(ui: &mut Ui, delivery: &mut Delivery) {
         let on = delivery.also.iter().any(|also| also.format == extra);
         let (usual, help) = match extra {
             Extra::Master(format) => {
-                (format != delivery.format, "The same mix in this format, from the same pass.")
+                (format != delivery.format, format!("The same mix as {format}, {}.", format.purpose()))
             }
-            Extra::FoldDown(layout) => {
-                (matches!(layout, Layout::Stereo | Layout::L5_1 | Layout::L7_1), "A fold-down as a WAV file.")
-            }
+            Extra::FoldDown(layout) => (
+                matches!(layout, Layout::Stereo | Layout::L5_1 | Layout::L7_1),
+                "A fold-down as a WAV file.".into(),
+            ),
         };
         if (usual || on)
             && controls::toggle(ui, on, &extra.to_string(), &format!("Also {extra}"))

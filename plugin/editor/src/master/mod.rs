@@ -5,6 +5,7 @@ mod formats;
 mod monitor;
 mod outcome;
 mod presentations;
+mod range;
 mod scene;
 mod setup;
 mod sources;
@@ -66,32 +67,13 @@ impl Panel for MasterPanel {
         let mut area = layout::window(ui);
         let side = area.cut_right(350.0);
         header(ui, area.cut_top(44.0), master, view);
-        if view.is_partial()
-            && banner(
-                ui,
-                &mut area,
-                "You hear only a part of the mix. Exports get all of it.",
-                Some("Hear all"),
-            )
-        {
-            master.hear_all();
-        }
-        if view.sources.iter().any(|source| source.steered)
-            && banner(
-                ui,
-                &mut area,
-                "OSC overrides automation, in the monitor and in any export.",
-                Some("Release"),
-            )
-        {
-            master.release_objects();
-        }
         self.monitor.show(ui, area.cut_bottom(236.0), &mut self.gestures.frame(host), master, view);
         let pointed = sources::show(
             &mut card(ui, area.cut_left((area.width() * 0.38).clamp(290.0, 380.0)), "Sources"),
             master,
             view,
         );
+        banners(ui, &mut area, master, view);
         self.scene.show(&mut card(ui, area, ""), view, soffit_engine::master_params::output(host), pointed);
 
         let side = &mut card(ui, side, "");
@@ -109,9 +91,36 @@ impl Panel for MasterPanel {
     }
 }
 
+/// Warnings take their space from the room, which has nothing to click, and so the list stays put.
+fn banners(ui: &mut Ui, area: &mut Rect, master: &Master, view: &MasterView) {
+    if view.is_partial() {
+        let warning = "You hear only a part of the mix. Exports get all of it.";
+        if banner(ui, area, warning, &["Hear all"]).is_some() {
+            master.hear_all();
+        }
+    }
+    if view.sources.iter().any(|source| source.steered) {
+        let warning = "OSC overrides automation, in the monitor and in any export.";
+        if banner(ui, area, warning, &["Release"]).is_some() {
+            master.release_objects();
+        }
+    }
+    if view.has_strays {
+        let warning = "Some sources have no Master. Those of this project join when you play.";
+        if banner(ui, area, warning, &["These are this project's sources"]).is_some() {
+            master.adopt();
+        }
+    }
+    let first_refusal = view.sources.iter().find_map(|source| source.refusal.as_ref());
+    for warning in view.notices.iter().chain(first_refusal) {
+        banner(ui, area, warning, &[]);
+    }
+}
+
 fn header(ui: &mut Ui, rect: Rect, master: &Master, view: &MasterView) {
     card(ui, rect, "").horizontal(|ui| {
-        ui.label(RichText::new("Soffit Master").heading());
+        let tag = view.tag.as_deref().unwrap_or_default();
+        ui.label(RichText::new(format!("Soffit Master {tag}").trim_end()).heading());
         ui.add_space(8.0);
         let (delivery, rate) = (&view.delivery, view.sample_rate as f32 / 1000.0);
         ui.label(
@@ -120,7 +129,7 @@ fn header(ui: &mut Ui, rect: Rect, master: &Master, view: &MasterView) {
         );
         presentations::menu(ui, master, view);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let time = view.playing.map_or("--:--:--:--".into(), |at| at.to_string());
+            let time = view.playing.unwrap_or(view.playhead).to_string();
             ui.label(RichText::new(time).monospace().size(17.0).color(if view.playing.is_some() {
                 TEXT
             } else {

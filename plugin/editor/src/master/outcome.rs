@@ -22,14 +22,17 @@ pub(super) fn show(ui: &mut Ui, view: &MasterView, checks: &[(Check, String)]) {
         }
         ExportState::Armed { paths, missed } => {
             progress(ui, "Armed: play or bounce the range", None);
-            missed.then(|| {
-                item(
-                    ui,
-                    Check::Caution,
-                    "Nothing is being captured: play from the start of the range, or before it.",
-                    WARNING,
-                )
-            });
+            if let Some(ending) = &view.short_pass {
+                let text = format!("The last pass did not cover the range, and was not kept: {ending}.");
+                item(ui, Check::Caution, &text, TEXT);
+            }
+            if *missed && view.playing.is_some() {
+                let text = "Nothing is being captured: play from the start of the range, or before it.";
+                item(ui, Check::Caution, text, WARNING);
+            }
+            for caution in &view.range_cautions {
+                item(ui, Check::Caution, caution, WARNING);
+            }
             paths.iter().for_each(|path| drop(note(ui, &format!("To {}", path.display()), DIM)));
         }
         ExportState::Capturing(at, fraction) => progress(ui, &format!("Capturing {at}"), *fraction),

@@ -86,6 +86,6 @@ fn welcome(ui: &mut Ui, rect: Rect) {
     ui.heading("No sources yet");
     note(ui, "1.  Put a Soffit Panner last on each track, or a Soffit Bed on a surround bus.", TEXT);
     note(ui, "2.  Play, and drag the sounds around the room.", TEXT);
-    note(ui, "3.  Choose a destination, arm, and play again.", TEXT);
+    note(ui, "3.  Choose a destination and a range, arm, and bounce.", TEXT);
     note(ui, "Tracks without one are neither heard nor exported.", DIM);
 }

@@ -2,6 +2,7 @@
 
 use egui::{ProgressBar, Role, Sense, Ui, WidgetInfo, vec2};
 use soffit_engine::{Master, MasterView, SourceView};
+use soffit_link::Sides;
 
 use crate::theme::{self, ACCENT, CONTROL, DIM, ERROR, ROW, TEXT, WARNING};
 use crate::widgets::layout::{Cut, note, text};
@@ -19,10 +20,6 @@ pub(super) fn show(ui: &mut Ui, master: &Master, view: &MasterView) -> Option<u6
         WARNING
     };
     ui.add(ProgressBar::new(used as f32 / limit as f32).desired_height(4.0).fill(fill));
-    view.notices.iter().for_each(|notice| drop(note(ui, notice, WARNING)));
-    if view.has_strays && ui.button("These are this project's sources").clicked() {
-        master.adopt();
-    }
     ui.spacing_mut().item_spacing.y = 2.0;
     let lines = |ui: &mut Ui, rows: std::ops::Range<usize>| {
         view.sources[rows]
@@ -54,6 +51,14 @@ fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
         None if source.steered => ("OSC", WARNING, "OSC overrides its automation."),
         None if source.pan.gain == 0.0 => {
             ("Off", WARNING, "It is muted in its own plugin, so it is silent in exports too.")
+        }
+        None if source.unasked_mean == Some(Sides::Folded) => (
+            "Folded",
+            WARNING,
+            "Its track is stereo, and is folded to mono. Its Panner can send it as a pair.",
+        ),
+        None if source.unasked_mean.is_some() => {
+            ("-6 dB", WARNING, "One side of its track is silent. Its Panner can send it at full level.")
         }
         None if source.lag > 0 => ("Late", WARNING, late.as_str()),
         None if source.folded => {

@@ -14,7 +14,7 @@ use soffit_engine::panner::{self, *};
 use soffit_engine::param::{Param, Values};
 use soffit_engine::preset::{Library, Preset, Shelf};
 use soffit_engine::{Neighbours, Source};
-use soffit_link::Controls;
+use soffit_link::{Controls, Sides};
 
 use crate::gestures::{Gestures, Params};
 use crate::presets::{PresetMenu, Wish};
@@ -23,10 +23,10 @@ use crate::widgets::layout::{self, Cut, banner, card};
 use crate::widgets::meter;
 use crate::{Host, Panel};
 
-/// Inputs that differ by less than this share of their level count as mono.
-const SAME: f32 = 0.02;
-/// The polls of mono sound after which a source no longer counts as stereo.
-const STEREO_HOLD: u32 = 90;
+/// The height of the meters under the room. Warnings take their space, so that the room stays put.
+const METERS_HEIGHT: f32 = 104.0;
+/// The least in which meters can be read, without their headings.
+const LEAST_METERS_HEIGHT: f32 = 56.0;
 
 /// The room and the controls of one object or pair.
 pub struct PannerPanel {
@@ -37,8 +37,7 @@ pub struct PannerPanel {
     scene: Scene,
     pads: pad::Pads,
     tab: usize,
-    /// Above 0 while its two inputs are known to differ.
-    stereo: u32,
+    sides: Sides,
 }
 
 impl PannerPanel {
@@ -54,7 +53,7 @@ impl PannerPanel {
             scene,
             pads,
             tab: 0,
-            stereo: 0,
+            sides: Sides::default(),
         }
     }
 }
@@ -68,13 +67,8 @@ impl Panel for PannerPanel {
             self.neighbours.refresh(&self.model.source);
         }
         let changed = self.model.poll();
-        let (source, level, was_stereo) =
-            (&self.model.source, self.model.levels[0].max(self.model.levels[1]), self.stereo > 0);
-        self.stereo = match source.difference().take() {
-            _ if level == 0.0 => self.stereo,
-            difference if difference > SAME * level => STEREO_HOLD,
-            _ => self.stereo.saturating_sub(1),
-        };
+        let source = &self.model.source;
+        let sides_before = std::mem::replace(&mut self.sides, source.sides());
         let now = scene::Surroundings {
             phase: source.phase(),
             steering: source.steering(),
@@ -82,7 +76,7 @@ impl Panel for PannerPanel {
         };
         (std::mem::replace(&mut self.scene.surroundings, now) != self.scene.surroundings)
             || changed
-            || was_stereo != (self.stereo > 0)
+            || sides_before != self.sides
     }
 
     fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
@@ -92,38 +86,31 @@ impl Panel for PannerPanel {
         let source = model.source.clone();
         model.header(ui, &mut area, true, |ui| preset_menu(ui, presets, params, &source));
         let controls = panner::controls_at(params, &scene.surroundings.phase);
-        if self.stereo > 0
-            && params.choice(&INPUT) == 0
-            && banner(
-                ui,
-                &mut area,
-                "This track is true stereo, and is being folded to mono.",
-                Some("Send as a pair"),
-            )
-        {
-            params.put(&INPUT, 3.0);
-        }
-        if controls.steer(scene.surroundings.steering).steered
-            && banner(
-                ui,
-                &mut area,
-                "OSC overrides the automation, in the monitor and in any export.",
-                Some("Release"),
-            )
-        {
-            model.source.release();
-        }
         mark(params, model, &controls);
-        tabs::show(&mut card(ui, area.cut_right(318.0), ""), params, &mut self.tab, &mut pads.drawing);
+        let mut above_banners = area;
+        let side = area.cut_right(318.0);
+        let meter_strip = area.cut_bottom(METERS_HEIGHT);
 
         scene.update(ui, params, model);
-        let mut feeds = area.cut_bottom(104.0);
-        inputs(ui, feeds.cut_left(130.0), model);
-        let gains = &mut card(ui, feeds, &format!("Loudspeaker gains, {}", model.output()));
-        meter::gains(gains, gains.available_rect_before_wrap(), &scene.gains, model.colour());
         let top = area.cut_left((area.height() - 18.0).min(area.width() * 0.58));
         let rear = area.cut_top((area.width() * 0.5 + 60.0).min(area.height() * 0.48));
         pads.show(ui, [top, rear, area], params, scene, &model.source);
+
+        model.banners(ui, &mut above_banners);
+        sides_banner(ui, &mut above_banners, params, self.sides);
+        if controls.steer(scene.surroundings.steering).steered {
+            let warning = "OSC overrides the automation, in the monitor and in any export.";
+            if banner(ui, &mut above_banners, warning, &["Release"]).is_some() {
+                model.source.release();
+            }
+        }
+        tabs::show(
+            &mut card(ui, side.intersect(above_banners), ""),
+            params,
+            &mut self.tab,
+            &mut pads.drawing,
+        );
+        meters(ui, meter_strip.intersect(above_banners), model, scene);
     }
 
     fn set_track(&mut self, name: &str, colour: Option<[u8; 3]>) {
@@ -135,8 +122,46 @@ impl Panel for PannerPanel {
     }
 }
 
-fn inputs(ui: &mut Ui, rect: Rect, model: &SourceModel) {
-    let mut area = card(ui, rect, "Input").available_rect_before_wrap();
+/// Says what the mean of the inputs costs, unless the user has chosen it, and offers the way out.
+fn sides_banner(ui: &mut Ui, area: &mut Rect, params: &mut Params, sides: Sides) {
+    if params.choice(&INPUT) != input::MONO || params.choice(&MONO_FROM) == mono_from::MEAN {
+        return;
+    }
+    let (warning, remedies, param, choice) = match sides {
+        Sides::Folded => (
+            "This track is true stereo, and is being folded to mono.",
+            ["Send as a pair", "Keep it mono"],
+            INPUT,
+            input::PAIR,
+        ),
+        Sides::OneHalved if params.choice(&MONO_FROM) != mono_from::AUTOMATIC => (
+            "One side of this track is silent, so the mean of both is 6 dB low.",
+            ["Send at full level", "Keep it so"],
+            MONO_FROM,
+            mono_from::AUTOMATIC,
+        ),
+        _ => return,
+    };
+    match banner(ui, area, warning, &remedies) {
+        Some(0) => params.put(&param, choice as f32),
+        Some(_) => params.put(&MONO_FROM, mono_from::MEAN as f32),
+        None => {}
+    }
+}
+
+fn meters(ui: &mut Ui, mut rect: Rect, model: &SourceModel, scene: &Scene) {
+    if rect.height() < LEAST_METERS_HEIGHT {
+        return;
+    }
+    let has_headings = rect.height() >= METERS_HEIGHT - 1.0;
+    inputs(ui, rect.cut_left(130.0), if has_headings { "Input" } else { "" }, model);
+    let heading = if has_headings { format!("Loudspeaker gains, {}", model.output()) } else { String::new() };
+    let gains = &mut card(ui, rect, &heading);
+    meter::gains(gains, gains.available_rect_before_wrap(), &scene.gains, model.colour());
+}
+
+fn inputs(ui: &mut Ui, rect: Rect, heading: &str, model: &SourceModel) {
+    let mut area = card(ui, rect, heading).available_rect_before_wrap();
     for (label, &level) in ["L", "R"].into_iter().zip(&model.levels) {
         let mut line = area.cut_top(16.0);
         layout::text(ui, line.cut_left(8.0), label, crate::theme::DIM);

@@ -44,6 +44,9 @@ fn pan(ui: &mut Ui, params: &mut Params) {
     heading(ui, "Source");
     choice(ui, params, &ROUTE, "Send as");
     choice(ui, params, &INPUT, "Input");
+    if params.choice(&INPUT) == input::MONO {
+        choice(ui, params, &MONO_FROM, "Mono from");
+    }
     if panner::is_pair(params) {
         choice(ui, params, &PAIR, "Pair");
         sliders(ui, params, true, &[(WIDTH, "Width"), (ROTATION, "Rotation")]);

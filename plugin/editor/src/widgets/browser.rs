@@ -1,9 +1,9 @@
 //! A dialog for choosing a file. It is drawn in the editor, because a system dialog would block the
 //! host or outlive the plugin, and some Linux desktops have none.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
-use egui::{Button, ScrollArea, Ui};
+use egui::{Button, Key, ScrollArea, Ui};
 
 use super::layout::{dialog, note, row};
 use super::{controls, field};
@@ -11,14 +11,27 @@ use crate::theme::{DIM, ERROR, ROW};
 
 /// The most entries of a folder that are listed.
 const ENTRIES: usize = 10_000;
+/// A name that has one of these endings is not given another.
+const KNOWN_ENDINGS: [&str; 6] = ["iab", "mxf", "wav", "iamf", "mp4", "sofa"];
+
+struct Entry {
+    is_file: bool,
+    name: String,
+}
 
 pub struct Browser {
     title: &'static str,
     ending: &'static str,
     folder: PathBuf,
     name: String,
-    /// Whether each is a file, and its name; or why the folder cannot be listed.
-    entries: Result<Vec<(bool, String)>, String>,
+    /// What is in the folder, or why it cannot be listed.
+    entries: Result<Vec<Entry>, String>,
+    /// The name of a new folder, while that is being typed.
+    new_folder: Option<String>,
+    /// Why the last folder could not be made.
+    complaint: Option<String>,
+    /// Whether the field for a name is to take the keyboard, so that the user can type at once.
+    wants_focus: bool,
 }
 
 impl Browser {
@@ -26,79 +39,186 @@ impl Browser {
     pub fn new(title: &'static str, ending: &'static str, file: Option<&Path>) -> Self {
         let name = file.and_then(Path::file_name).unwrap_or_default().display().to_string();
         let folder = file.and_then(Path::parent).filter(|folder| folder.is_dir()).map(Path::to_owned);
-        let mut browser = Self { title, ending, folder: PathBuf::new(), name, entries: Ok(Vec::new()) };
+        let mut browser = Self {
+            title,
+            ending,
+            folder: PathBuf::new(),
+            name,
+            entries: Ok(Vec::new()),
+            new_folder: None,
+            complaint: None,
+            wants_focus: true,
+        };
         browser.go(folder.or_else(std::env::home_dir).unwrap_or_default());
         browser
     }
 
     fn go(&mut self, folder: PathBuf) {
-        let list = |listing: std::fs::ReadDir| {
-            let paths = listing.flatten().map(|entry| entry.path());
-            let shown = paths.filter(|path| {
-                path.is_dir() || path.extension().is_some_and(|own| own.eq_ignore_ascii_case(self.ending))
-            });
-            let named = shown
-                .map(|path| (!path.is_dir(), path.file_name().unwrap_or_default().display().to_string()));
-            let mut entries: Vec<_> = named.filter(|entry| !entry.1.starts_with('.')).take(ENTRIES).collect();
-            entries.sort_by_cached_key(|(is_file, name)| (*is_file, name.to_lowercase()));
-            entries
-        };
-        self.entries = std::fs::read_dir(&folder)
-            .map(list)
-            .map_err(|error| format!("This folder cannot be listed: {error}"));
+        self.entries = self.list(&folder).map_err(|error| format!("This folder cannot be listed: {error}"));
         self.folder = folder;
+        self.complaint = None;
+    }
+
+    fn list(&self, folder: &Path) -> std::io::Result<Vec<Entry>> {
+        let mut entries = Vec::new();
+        for path in std::fs::read_dir(folder)?.flatten().map(|entry| entry.path()) {
+            let name = path.file_name().unwrap_or_default().display().to_string();
+            let is_file = !path.is_dir();
+            let has_ending = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(self.ending));
+            if !name.starts_with('.') && (has_ending || !is_file) {
+                entries.push(Entry { is_file, name });
+            }
+            if entries.len() == ENTRIES {
+                break;
+            }
+        }
+        entries.sort_by_cached_key(|entry| (entry.is_file, entry.name.to_lowercase()));
+        Ok(entries)
     }
 
     /// Shows the dialog if it is open, and gives the file once one is chosen.
     pub fn show(open: &mut Option<Self>, ui: &Ui) -> Option<PathBuf> {
         let browser = open.as_mut()?;
         let (chosen, dismissed) = dialog(ui, browser.title, |ui| browser.content(ui));
-        let mut file = browser.folder.join(&browser.name);
-        if file.extension().is_none_or(|own| {
-            !["iab", "mxf", "wav", "sofa"].iter().any(|known| own.eq_ignore_ascii_case(known))
-        }) {
-            file.add_extension(browser.ending);
-        }
+        let file = chosen.then(|| browser.file());
         if chosen || dismissed {
             *open = None;
         }
-        chosen.then_some(file)
+        file
     }
 
-    fn content(&mut self, ui: &mut Ui) -> bool {
-        let mut next = row(ui, "Folder", |ui| {
-            let typed =
-                field::path(ui, "Folder", Some(&self.folder), "", ui.available_width() - 44.0).flatten();
-            let up = ui.button("Up").clicked();
-            typed.or(self.folder.parent().filter(|_| up).map(Path::to_owned))
-        });
-        let list = ScrollArea::vertical().auto_shrink(false).min_scrolled_height(240.0).max_height(240.0);
-        match &self.entries {
-            Err(why) => drop(list.show(ui, |ui| note(ui, why, ERROR))),
-            Ok(entries) if entries.is_empty() => {
-                drop(list.show(ui, |ui| note(ui, &format!("No folders or .{} files here", self.ending), DIM)))
-            }
-            Ok(entries) => drop(list.show_rows(ui, ROW, entries.len(), |ui, rows| {
-                for (is_file, name) in &entries[rows] {
-                    let label = if *is_file { name.clone() } else { format!("{name}/") };
-                    match (controls::item(ui, *name == self.name, &label).clicked(), is_file) {
-                        (true, true) => self.name.clone_from(name),
-                        (true, false) => next = Some(self.folder.join(name)),
-                        _ => {}
-                    }
-                }
-            })),
+    fn file(&self) -> PathBuf {
+        let mut file = self.folder.join(self.name.trim());
+        let is_known =
+            |ending: &std::ffi::OsStr| KNOWN_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known));
+        if !file.extension().is_some_and(is_known) {
+            file.add_extension(self.ending);
         }
-        next.into_iter().for_each(|folder| self.go(folder));
-        row(ui, "File name", |ui| field::live(ui, "File name", &mut self.name));
-        let ready = !self.name.trim().is_empty() && self.entries.is_ok();
-        let buttons = |ui: &mut Ui| {
-            let chosen = ui.add_enabled(ready, Button::new("Choose")).clicked();
+        file
+    }
+
+    /// Says whether the user has chosen the file.
+    fn content(&mut self, ui: &mut Ui) -> bool {
+        // With the keyboard in no field, as after a click in the list, Enter is the dialog's.
+        let is_entered =
+            ui.memory(egui::Memory::focused).is_none() && ui.input(|input| input.key_pressed(Key::Enter));
+        self.folder_row(ui);
+        self.entry_list(ui);
+        if let Some(complaint) = &self.complaint {
+            note(ui, complaint, ERROR);
+        }
+        if self.new_folder.is_some() {
+            self.new_folder_rows(ui);
+            return false;
+        }
+        self.file_rows(ui, is_entered)
+    }
+
+    fn folder_row(&mut self, ui: &mut Ui) {
+        row(ui, "Folder", |ui| {
+            let typed = field::path(ui, "Folder", Some(&self.folder), "", ui.available_width() - 44.0);
+            if let Some(folder) = typed.flatten() {
+                self.go(folder);
+            }
+            if ui.button("Up").clicked()
+                && let Some(parent) = self.folder.parent()
+            {
+                self.go(parent.to_owned());
+            }
+        });
+    }
+
+    fn entry_list(&mut self, ui: &mut Ui) {
+        let list = ScrollArea::vertical().auto_shrink(false).min_scrolled_height(240.0).max_height(240.0);
+        let entries = match &self.entries {
+            Ok(entries) if !entries.is_empty() => entries,
+            Ok(_) => {
+                list.show(ui, |ui| note(ui, &format!("No folders or .{} files here", self.ending), DIM));
+                return;
+            }
+            Err(why) => {
+                list.show(ui, |ui| note(ui, why, ERROR));
+                return;
+            }
+        };
+        let mut clicked = None;
+        list.show_rows(ui, ROW, entries.len(), |ui, rows| {
+            for entry in &entries[rows] {
+                let label = if entry.is_file { entry.name.clone() } else { format!("{}/", entry.name) };
+                if controls::item(ui, entry.name == self.name, &label).clicked() {
+                    clicked = Some(entry);
+                }
+            }
+        });
+        match clicked {
+            Some(Entry { is_file: true, name }) => self.name.clone_from(name),
+            Some(Entry { is_file: false, name }) => self.go(self.folder.join(name)),
+            None => {}
+        }
+    }
+
+    /// Says whether the user has chosen the file.
+    fn file_rows(&mut self, ui: &mut Ui, is_entered: bool) -> bool {
+        let name_field = row(ui, "File name", |ui| field::live(ui, "File name", &mut self.name));
+        if std::mem::take(&mut self.wants_focus) {
+            name_field.request_focus();
+        }
+        let is_ready = !self.name.trim().is_empty() && self.entries.is_ok();
+        let mut is_chosen = is_ready && (is_entered || field::is_entered(ui, &name_field));
+        row(ui, "", |ui| {
+            is_chosen |= ui.add_enabled(is_ready, Button::new("Choose")).clicked();
             if ui.button("Cancel").clicked() {
                 ui.close();
             }
-            chosen
-        };
-        row(ui, "", buttons)
+            if ui.add_enabled(self.entries.is_ok(), Button::new("New folder")).clicked() {
+                self.new_folder = Some(String::new());
+                self.wants_focus = true;
+            }
+        });
+        // As in the system's dialogs, the name of a folder leads into it.
+        let named = self.folder.join(self.name.trim());
+        if is_chosen && named.is_dir() {
+            self.go(named);
+            self.name.clear();
+            self.wants_focus = true;
+            return false;
+        }
+        is_chosen
+    }
+
+    fn new_folder_rows(&mut self, ui: &mut Ui) {
+        let Some(name) = &mut self.new_folder else { return };
+        let name_field = row(ui, "New folder", |ui| field::live(ui, "Name of the new folder", name));
+        if std::mem::take(&mut self.wants_focus) {
+            name_field.request_focus();
+        }
+        let name = name.trim().to_owned();
+        row(ui, "", |ui| {
+            if ui.button("Create").clicked() || field::is_entered(ui, &name_field) {
+                self.create_folder(&name);
+            }
+            if ui.button("Back").clicked() {
+                self.new_folder = None;
+                self.complaint = None;
+            }
+        });
+    }
+
+    fn create_folder(&mut self, name: &str) {
+        self.wants_focus = true;
+        if !matches!(Path::new(name).components().collect::<Vec<_>>()[..], [Component::Normal(_)]) {
+            self.complaint = Some("Give the folder a name, with no slash in it.".into());
+            return;
+        }
+        let folder = self.folder.join(name);
+        match std::fs::create_dir(&folder) {
+            Err(error) if !folder.is_dir() => {
+                self.complaint = Some(format!("The folder cannot be made: {error}"))
+            }
+            _ => {
+                self.new_folder = None;
+                self.go(folder);
+            }
+        }
     }
 }

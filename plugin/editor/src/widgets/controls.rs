@@ -171,12 +171,43 @@ pub fn pick<T: Copy + PartialEq>(
     options: &[T],
     label: impl Fn(&T) -> String,
 ) -> Option<T> {
-    let combo =
-        ComboBox::from_id_salt(name).width(ui.available_width()).truncate().selected_text(label(&current));
-    let menu = combo.show_ui(ui, |ui| {
-        options.iter().fold(None, |picked, option| {
-            ui.selectable_label(*option == current, label(option)).clicked().then_some(*option).or(picked)
-        })
+    pick_explained(ui, name, help, current, options, |option| Entry { name: label(option), purpose: "" })
+}
+
+/// A line of a menu.
+pub struct Entry {
+    pub name: String,
+    /// What it is for; empty if its name says enough.
+    pub purpose: &'static str,
+}
+
+impl Entry {
+    fn text(&self) -> String {
+        if self.purpose.is_empty() { self.name.clone() } else { format!("{}: {}", self.name, self.purpose) }
+    }
+}
+
+/// As [`pick`], for options that need a word on what they are for.
+pub fn pick_explained<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    name: &str,
+    help: &str,
+    current: T,
+    options: &[T],
+    entry: impl Fn(&T) -> Entry,
+) -> Option<T> {
+    let combo = ComboBox::from_id_salt(name).width(ui.available_width()).truncate();
+    let menu = combo.selected_text(entry(&current).text()).show_ui(ui, |ui| {
+        let mut picked = None;
+        for option in options {
+            let (entry, is_current) = (entry(option), *option == current);
+            let line = ui.selectable_label(is_current, entry.text());
+            line.widget_info(|| WidgetInfo::selected(Role::Button, true, is_current, &entry.name));
+            if line.clicked() {
+                picked = Some(*option);
+            }
+        }
+        picked
     });
     menu.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, ui.is_enabled(), name));
     menu.response.on_hover_text(help);

@@ -1,4 +1,4 @@
-//! Text that takes effect on Enter or on leaving the field. Escape puts back what was there.
+//! Text that takes effect on Enter, or on leaving the field or the window. Escape puts back what was there.
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,9 @@ use crate::theme::ROW;
 /// Shows `value` for editing, and gives the new text once the user has changed it.
 pub fn text(ui: &mut Ui, name: &str, value: &str, hint: &str, width: f32) -> (Response, Option<String>) {
     let id = Id::unique(("field", name));
-    let mut draft = ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or_else(|| value.to_owned());
+    let typed_so_far = ui.data_mut(|data| data.remove_temp::<String>(id));
+    let was_being_edited = typed_so_far.is_some();
+    let mut draft = typed_so_far.unwrap_or_else(|| value.to_owned());
     let edit = TextEdit::singleline(&mut draft).id(id).hint_text(hint).align(egui::Align2::LEFT_CENTER);
     let response = ui.add_sized(vec2(width, ROW), edit);
     response.widget_info(|| WidgetInfo::labeled(egui::Role::TextInput, ui.is_enabled(), name));
@@ -17,8 +19,9 @@ pub fn text(ui: &mut Ui, name: &str, value: &str, hint: &str, width: f32) -> (Re
         ui.data_mut(|data| data.insert_temp(id, draft));
         return (response, None);
     }
-    let accepted =
-        response.lost_focus() && !ui.input(|input| input.key_pressed(Key::Escape)) && draft != value;
+    // A click in the host's window takes the focus without the field being told that it has lost it.
+    let was_left = response.lost_focus() || was_being_edited;
+    let accepted = was_left && !ui.input(|input| input.key_pressed(Key::Escape)) && draft != value;
     (response, accepted.then_some(draft))
 }
 
@@ -33,12 +36,18 @@ pub fn select_on_focus(ui: &Ui, response: &Response) {
 }
 
 /// Text that takes effect as it is typed, in the rest of the width.
-pub fn live(ui: &mut Ui, name: &str, text: &mut String) {
+pub fn live(ui: &mut Ui, name: &str, text: &mut String) -> Response {
     let response = ui.add_sized(
         vec2(ui.available_width(), ROW),
         TextEdit::singleline(text).align(egui::Align2::LEFT_CENTER),
     );
     response.widget_info(|| WidgetInfo::labeled(egui::Role::TextInput, true, name));
+    response
+}
+
+/// Whether the user has just pressed Enter in a field.
+pub fn is_entered(ui: &Ui, field: &Response) -> bool {
+    field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
 }
 
 /// Gives a path once the user has changed it; an empty field is none.

@@ -114,15 +114,27 @@ pub fn scrolling(ui: &mut Ui, id: impl egui::AsIdSalt, content: impl FnOnce(&mut
     egui::ScrollArea::vertical().id_salt(id).auto_shrink(false).show(ui, content);
 }
 
-/// Takes a strip off the top of `area` for a warning and its remedy, and says whether that was asked for.
-pub fn banner(ui: &mut Ui, area: &mut Rect, warning: &str, remedy: Option<&str>) -> bool {
-    let rect = area.cut_top(32.0);
+/// Takes a strip off the bottom of `area` for a warning, with a button for each remedy, and gives the
+/// index of the one that is clicked. Warnings come and go, so none may move a control from under the pointer.
+pub fn banner(ui: &mut Ui, area: &mut Rect, warning: &str, remedies: &[&str]) -> Option<usize> {
+    let width_of = |text: &str| ui.painter().layout_no_wrap(text.into(), theme::body(), TEXT).size().x;
+    let button_margins = 2.0 * ui.spacing().button_padding.x + ui.spacing().item_spacing.x;
+    let buttons_width: f32 = remedies.iter().map(|remedy| width_of(remedy) + button_margins).sum();
+    let text_width = (area.width() - 2.0 * GAP - buttons_width).max(LABEL);
+    let text = ui.painter().layout(capital(warning), theme::body(), WARNING, text_width);
+
+    let rect = area.cut_bottom(text.size().y.max(ROW) + GAP);
     ui.painter().rect_filled(rect, 6.0, CARD.lerp_to_gamma(WARNING, 0.14));
-    let content = |ui: &mut Ui| {
-        ui.colored_label(WARNING, warning);
-        remedy.is_some_and(|remedy| ui.button(remedy).clicked())
-    };
-    within(ui, rect.shrink2(vec2(GAP, 5.0)), warning).horizontal(content).inner
+    let content = UiBuilder::new().id_salt(warning).max_rect(rect.shrink2(vec2(GAP, GAP / 2.0)));
+    let mut content = ui.new_child(content.layout(Layout::left_to_right(Align::Center)));
+    content.label(text);
+    let mut clicked = None;
+    for (index, remedy) in remedies.iter().enumerate() {
+        if content.button(*remedy).clicked() {
+            clicked = Some(index);
+        }
+    }
+    clicked
 }
 
 /// A row of tabs. Gives the one to show in this frame: a click counts from the next, so that a
