@@ -23,3 +23,9 @@ pub use meter::Meter;
 pub use soffit_binaural::CREDIT as HEAD_CREDIT;
 pub use source::{Connection, Neighbours, Sender, Source, SourceView as OwnView};
 pub use state::Stateful;
+
+/// Writes a line to standard error. `eprintln!` would panic if that is a file on a disk that is full.
+fn print_failure(line: &str) {
+    use std::io::Write;
+    let _ = writeln!(std::io::stderr(), "{line}");
+}

@@ -292,10 +292,17 @@ impl Hub {
                 (seat.card, seat.stamp) = (card, stamp);
             }
         }
-        let claim = |seat: &Seat| Claim {
-            objects: seat.member.ring.demand(),
-            saved: if seat.card.master.is_none_or(|id| id == master) { seat.card.numbers } else { [0; 2] },
-            held: seat.numbers,
+        let is_capturing = self.attendance.take().is_some();
+        let claim = |seat: &Seat| {
+            let saved = if is_capturing && seat.numbers != [0; 2] {
+                // A duplicate must not take its original's number while a take still needs that.
+                seat.numbers
+            } else if seat.card.master.is_none_or(|id| id == master) {
+                seat.card.numbers
+            } else {
+                [0; 2]
+            };
+            Claim { objects: seat.member.ring.demand(), saved, held: seat.numbers }
         };
         let claims: Vec<Claim> = self.seats.iter().map(claim).collect();
         for (seat, numbers) in self.seats.iter_mut().zip(numbering::assign(&claims, object_limit)) {

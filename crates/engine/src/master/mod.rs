@@ -184,11 +184,15 @@ impl Shared {
     /// Records how an export, or an attempt to arm one, ended.
     fn conclude(&self, outcome: ExportState, batch: bool) {
         match &outcome {
-            ExportState::Refused(why) if batch => eprintln!("Soffit Master: cannot export: {why}"),
+            ExportState::Refused(why) if batch => {
+                crate::print_failure(&format!("Soffit Master: cannot export: {why}"))
+            }
             ExportState::Done(reports) if batch => {
                 for report in reports.iter() {
                     let file = report.file.display();
-                    report.errors.iter().for_each(|error| eprintln!("Soffit Master: {file} failed: {error}"));
+                    for error in &report.errors {
+                        crate::print_failure(&format!("Soffit Master: {file} failed: {error}"));
+                    }
                 }
             }
             _ => {}

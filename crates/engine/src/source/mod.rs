@@ -187,7 +187,7 @@ impl Source {
                 Err(error) => {
                     let message =
                         format!("this track cannot reach the Master, so exports will fail: {error}");
-                    eprintln!("Soffit: {message}");
+                    crate::print_failure(&format!("Soffit: {message}"));
                     inner.fault = Some(Fault { message, cause: Some(OutageCause::NoMemory), notice: None });
                     inner.publish(&self.link);
                 }

@@ -75,7 +75,7 @@ impl Scene {
             room.painter.galley(tag.min, name, TEXT);
         }
         if view.sources.is_empty() {
-            welcome(ui, Rect::from_center_size(response.rect.center(), vec2(310.0, 164.0)));
+            welcome(ui, Rect::from_center_size(response.rect.center(), vec2(340.0, 168.0)));
         }
     }
 }
@@ -87,5 +87,5 @@ fn welcome(ui: &mut Ui, rect: Rect) {
     note(ui, "1.  Put a Soffit Panner last on each track, or a Soffit Bed on a surround bus.", TEXT);
     note(ui, "2.  Play, and drag the sounds around the room.", TEXT);
     note(ui, "3.  Choose a destination and a range, arm, and bounce.", TEXT);
-    note(ui, "Tracks without one are neither heard nor exported.", DIM);
+    note(ui, "A track with neither is not heard or exported.", DIM);
 }

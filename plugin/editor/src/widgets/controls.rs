@@ -203,6 +203,7 @@ pub fn pick_explained<T: Copy + PartialEq>(
             let (entry, is_current) = (entry(option), *option == current);
             let line = ui.selectable_label(is_current, entry.text());
             line.widget_info(|| WidgetInfo::selected(Role::Button, true, is_current, &entry.name));
+            ui.ctx().accesskit_node_builder(line.id, |node| node.set_description(entry.purpose));
             if line.clicked() {
                 picked = Some(*option);
             }
