@@ -1,13 +1,13 @@
 //! `cargo xtask demo`: a short mix through the real plugins, exported, validated and folded down.
 
-mod synth;
-
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use soffit_host::{Kind, Product, Studio, Track, read_wav, write_wav};
+
+use crate::recordings::{self, Sound};
 
 const RATE: u32 = 48_000;
 /// The longest that the demo plays recorded sound, in seconds.
@@ -31,14 +31,12 @@ const MOTIONS: [Motion; 4] = [
     },
 ];
 
-/// A named sound, as its channels.
-type Sound = (String, Vec<Vec<f32>>);
-
 /// With `sandboxed`, each plugin has a process of its own.
 pub fn run(target: &Path, files: &[PathBuf], sandboxed: bool) -> Result<()> {
     let (product, folder) = (Product::released(target), target.join("demo"));
-    let sounds = if files.is_empty() { synth::piece() } else { recorded(files)? };
-    let longest = sounds.iter().map(|sound| sound.1[0].len()).max().unwrap_or(0);
+    let mut sounds = if files.is_empty() { recordings::all()? } else { read_files(files)? };
+    leave_headroom(&mut sounds);
+    let longest = sounds.iter().map(|sound| sound.channels[0].len()).max().unwrap_or(0);
     let seconds = longest.div_ceil(RATE as usize).clamp(8, LONGEST) as i64;
 
     let (master, fold_down) = (folder.join("demo.iab"), folder.join("demo-stereo.wav"));
@@ -56,7 +54,7 @@ pub fn run(target: &Path, files: &[PathBuf], sandboxed: bool) -> Result<()> {
     )))?;
     arrange(&mut studio, sounds, seconds)?;
     println!(
-        "\nPlaying {seconds} s of a bed and {} moving objects through the plugins in {}",
+        "\nPlaying {seconds} s of recorded sound, a bed and {} moving objects, through the plugins in {}",
         studio.tracks.len() - 1,
         product.bundles.display()
     );
@@ -79,7 +77,7 @@ pub fn run(target: &Path, files: &[PathBuf], sandboxed: bool) -> Result<()> {
 
 /// Puts the first sound in the bed and has the others move. A sound that is short repeats.
 pub fn arrange(studio: &mut Studio, sounds: Vec<Sound>, seconds: i64) -> Result<()> {
-    for (index, (name, channels)) in sounds.into_iter().enumerate() {
+    for (index, Sound { name, channels }) in sounds.into_iter().enumerate() {
         let (count, len) = (channels.len(), channels[0].len());
         let at = move |channel: usize, position: i64| channels[channel][position as usize % len];
         if index == 0 {
@@ -91,7 +89,8 @@ pub fn arrange(studio: &mut Studio, sounds: Vec<Sound>, seconds: i64) -> Result<
             let track = studio.add(
                 Kind::Panner,
                 &name,
-                &[],
+                // Each file is one object, also if it is in stereo.
+                &[("Mono from", "Mean")],
                 Arc::new(move |channel, position| at(channel % count, position)),
             )?;
             fly(track, index - 1, seconds);
@@ -112,9 +111,8 @@ fn fly(track: &mut Track, index: usize, seconds: i64) {
     }
 }
 
-/// The user's files, turned down far enough that the fold-down cannot clip. A single one is both
-/// the bed and an object.
-fn recorded(files: &[PathBuf]) -> Result<Vec<Sound>> {
+/// The user's files. A single one is both the bed and an object.
+fn read_files(files: &[PathBuf]) -> Result<Vec<Sound>> {
     ensure!(files.len() <= 119, "give at most 119 files: one for the bed and 118 objects");
     let mut sounds = Vec::new();
     for path in files {
@@ -125,17 +123,27 @@ fn recorded(files: &[PathBuf]) -> Result<Vec<Sound>> {
             "{file} is at {rate} Hz; convert it to 48 kHz first, such as with: sox IN -r 48000 OUT.wav"
         );
         ensure!(!channels[0].is_empty(), "{file} has no audio");
-        channels.iter_mut().for_each(|channel| channel.truncate(LONGEST * RATE as usize));
-        sounds.push((path.file_stem().unwrap_or_default().display().to_string(), channels));
+        for channel in &mut channels {
+            channel.truncate(LONGEST * RATE as usize);
+        }
+        sounds.push(Sound { name: path.file_stem().unwrap_or_default().display().to_string(), channels });
     }
     if let [only] = &sounds[..] {
         sounds.push(only.clone());
     }
-    let peak =
-        |sound: &Sound| sound.1.iter().map(|channel| soffit_scene::sample::peak(channel)).fold(0.0, f32::max);
-    let worst = sounds.iter().map(peak).sum::<f32>()
-        + peak(&sounds[0]) * (sounds[0].1.len() / 2).saturating_sub(1) as f32;
-    let gain = worst.recip().min(1.0);
-    sounds.iter_mut().flat_map(|sound| &mut sound.1).flatten().for_each(|sample| *sample *= gain);
     Ok(sounds)
+}
+
+/// Turns all sounds down far enough that the fold-down cannot clip.
+fn leave_headroom(sounds: &mut [Sound]) {
+    let peak = |sound: &Sound| {
+        sound.channels.iter().map(|channel| soffit_scene::sample::peak(channel)).fold(0.0, f32::max)
+    };
+    let bed = &sounds[0];
+    let further_bed_pairs = (bed.channels.len() / 2).saturating_sub(1);
+    let worst = sounds.iter().map(peak).sum::<f32>() + peak(bed) * further_bed_pairs as f32;
+    let gain = worst.recip().min(1.0);
+    for sample in sounds.iter_mut().flat_map(|sound| &mut sound.channels).flatten() {
+        *sample *= gain;
+    }
 }

@@ -1,18 +1,23 @@
-//! A headless CLAP host, for the demo and for testing the built bundles as a DAW would use them.
+//! A headless CLAP and VST3 host, for the demo and for testing the built bundles as a DAW would use them.
 //!
 //! A [`Studio`] is one project: a Master and its tracks, on a link of their own and with a folder of
 //! their own. Each [`Plugin`] runs in this process or in one of its own.
 
+mod buses;
 mod clap;
 mod plugin;
 mod product;
+mod protocol;
 mod rack;
 pub mod signal;
 mod studio;
+mod vst3;
 mod window;
 
-pub use plugin::{Block, Kind, Plugin, Point, Usage, serve};
+pub use buses::OffOutputs;
+pub use plugin::{Block, Kind, Plugin, Point, Usage, serve, serve_as};
 pub use product::{Product, read_frames, read_wav, write_wav};
+pub use protocol::{Api, Asked, ListedParam};
 pub use rack::{Rack, typed};
 pub use studio::{Studio, Track};
 pub use window::Window;

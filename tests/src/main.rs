@@ -3,6 +3,7 @@
 mod bench;
 mod conformance;
 mod demo;
+mod recordings;
 mod screenshots;
 mod soak;
 
@@ -46,6 +47,9 @@ fn run(args: &[PathBuf]) -> Result<()> {
             screenshots::run(&soffit_host::Product::released(folder), rest.first().map(PathBuf::as_path))
         }
         ("serve", [kind]) => soffit_host::serve(folder, &kind.to_string_lossy()),
+        ("serve", [kind, flag]) if flag.as_os_str() == "--vst3" => {
+            soffit_host::serve_as(folder, &kind.to_string_lossy(), soffit_host::Api::Vst3)
+        }
         _ => bail!("run this through cargo xtask"),
     }
 }

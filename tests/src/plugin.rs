@@ -7,8 +7,8 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
 
-use crate::Product;
-use crate::clap::Instance;
+use crate::protocol::{Instance, Reply, Request, instantiate};
+use crate::{Api, Asked, ListedParam, OffOutputs, Product};
 
 /// Which plugin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -66,6 +66,15 @@ impl Block {
     pub fn stopped(position: i64, len: usize) -> Self {
         Self { playing: false, ..Self::playing(position, len) }
     }
+
+    /// The same block, from a host whose position is off by some samples.
+    pub fn slipped(self, samples: i64) -> Self {
+        Self {
+            position: self.position.map(|position| position + samples),
+            event: self.event.map(|(offset, position)| (offset, position + samples)),
+            ..self
+        }
+    }
 }
 
 /// An automation point.
@@ -77,35 +86,6 @@ pub struct Point {
     pub param: String,
     /// Its value as CLAP has it: 0 to 1, or the index of a choice.
     pub value: f64,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(crate) enum Request {
-    Activate(u32, usize),
-    Deactivate,
-    Restart,
-    Process(Block, Vec<Vec<f32>>, Vec<Point>),
-    Type(String, String),
-    Set(String, f64),
-    Get(String),
-    Save,
-    Load(Vec<u8>),
-    Rename(String),
-    Told,
-    Id,
-    Scale(f64),
-    Open(u32),
-    Resize([u32; 2]),
-    Close,
-}
-
-#[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Reply {
-    pub audio: Vec<Vec<f32>>,
-    pub value: f64,
-    pub bytes: Vec<u8>,
-    pub lines: Vec<String>,
-    pub size: [u32; 2],
 }
 
 /// What a process has used.
@@ -120,7 +100,7 @@ pub struct Usage {
 }
 
 enum Place {
-    Here(Box<Instance>),
+    Here(Box<dyn Instance>),
     Sandbox(Child, BufReader<ChildStdout>),
 }
 
@@ -134,7 +114,12 @@ pub struct Plugin {
 
 /// The sandbox's side: one request on each line of standard input, one reply on each of standard output.
 pub fn serve(bundles: &Path, kind: &str) -> Result<()> {
-    let mut instance = Instance::new(bundles, serde_json::from_value(kind.into())?, &[])?;
+    serve_as(bundles, kind, Api::Clap)
+}
+
+/// As [`serve`], with either of the plugin's bundles.
+pub fn serve_as(bundles: &Path, kind: &str, api: Api) -> Result<()> {
+    let mut instance = instantiate(bundles, serde_json::from_value(kind.into())?, api, &[])?;
     for line in std::io::stdin().lines() {
         let reply = instance.handle(serde_json::from_str(&line?)?).map_err(|error| format!("{error:#}"));
         println!("{}", serde_json::to_string(&reply)?);
@@ -146,15 +131,13 @@ impl Plugin {
     pub(crate) fn new(
         product: &Product,
         kind: Kind,
+        api: Api,
         sandboxed: bool,
         environment: &[(String, String)],
     ) -> Result<Self> {
         if !sandboxed {
-            return Ok(Self {
-                kind,
-                place: Place::Here(Box::new(Instance::new(&product.bundles, kind, environment)?)),
-                busy: 0.0,
-            });
+            let instance = instantiate(&product.bundles, kind, api, environment)?;
+            return Ok(Self { kind, place: Place::Here(instance), busy: 0.0 });
         }
         let limit = product
             .file_limit
@@ -163,6 +146,9 @@ impl Plugin {
         let mut command = Command::new(if limit.is_some() { Path::new("sh") } else { &program });
         limit.iter().for_each(|script| _ = command.args(["-c", script]).arg(&program));
         command.arg(&product.bundles).args(["serve", &format!("{kind:?}")]).envs(environment.iter().cloned());
+        if api == Api::Vst3 {
+            command.arg("--vst3");
+        }
         // glibc otherwise keeps freed memory in each thread's arena, which would look like a leak.
         command.env("MALLOC_ARENA_MAX", "1").env("MALLOC_MMAP_THRESHOLD_", "65536");
         let mut child =
@@ -175,7 +161,7 @@ impl Plugin {
 
     /// An instance in a process of its own, on a link. Any thread can make one.
     pub fn sandboxed(product: &Product, kind: Kind, link: &str) -> Result<Self> {
-        Self::new(product, kind, true, &[("SOFFIT_LINK".into(), link.into())])
+        Self::new(product, kind, Api::Clap, true, &[("SOFFIT_LINK".into(), link.into())])
     }
 
     fn ask(&mut self, request: Request) -> Result<Reply> {
@@ -205,6 +191,37 @@ impl Plugin {
     /// Stops processing, resets it and starts again.
     pub fn restart(&mut self) -> Result<()> {
         self.ask(Request::Restart).map(drop)
+    }
+
+    /// Gives it one channel in and one out. Do this before activating it.
+    pub fn use_mono_bus(&mut self) -> Result<()> {
+        self.ask(Request::MonoBus).map(drop)
+    }
+
+    /// Passes all its outputs but the first in this way from now on. They are heard as silence.
+    pub fn turn_off_outputs(&mut self, how: OffOutputs) -> Result<()> {
+        self.ask(Request::TurnOff(how)).map(drop)
+    }
+
+    /// Says that a render begins or ends. If the plugin then asks for a restart, it gets one after its
+    /// next block, as Reaper is reported to give it.
+    pub fn set_offline(&mut self, is_offline: bool) -> Result<()> {
+        self.ask(Request::Offline(is_offline)).map(drop)
+    }
+
+    /// Whether it says that its tail has no end, which keeps a host from suspending it.
+    pub fn has_endless_tail(&mut self) -> Result<bool> {
+        Ok(self.ask(Request::Tail)?.value >= f64::from(i32::MAX))
+    }
+
+    /// Its parameters, in the order of the host's list.
+    pub fn params(&mut self) -> Result<Vec<ListedParam>> {
+        Ok(self.ask(Request::Params)?.params)
+    }
+
+    /// What it has asked of the host since it was made.
+    pub fn asked(&mut self) -> Result<Asked> {
+        Ok(self.ask(Request::Asked)?.asked)
     }
 
     /// Processes one block. Inputs that are left out are silent.
@@ -286,7 +303,7 @@ impl Plugin {
         Ok(Usage { megabytes: field(24)? * 4096e-6, seconds: (field(14)? + field(15)?) / 100.0, files })
     }
 
-    /// Its CLAP id.
+    /// Its CLAP id, or the letters of its VST3 class.
     pub fn id(&mut self) -> Result<String> {
         Ok(self.ask(Request::Id)?.lines.concat())
     }

@@ -36,6 +36,8 @@ pub struct Rack {
     pub values: Vec<f32>,
     /// The host's loop.
     pub looping: Option<[i64; 2]>,
+    /// The name of its link, for plugins that are to join it.
+    pub link_name: String,
     link: Link,
     sample_rate: u32,
     monitor: Monitor,
@@ -47,8 +49,9 @@ pub struct Rack {
 impl Rack {
     /// An active Master with these settings.
     pub fn new(sample_rate: u32, settings: &[(Param, &str)]) -> Self {
-        let (link, values) =
-            (Link::named(&soffit_link::random_id().to_string()), typed(master_params::ALL, settings));
+        let link_name = soffit_link::random_id().to_string();
+        let link = Link::named(&link_name);
+        let values = typed(master_params::ALL, settings);
         let master = Arc::new(Master::new(link.clone(), None));
         let monitor = master.activate(sample_rate, BLOCK);
         master.prepare(master_params::output(&values[..]));
@@ -57,6 +60,7 @@ impl Rack {
             master,
             values,
             looping: None,
+            link_name,
             link,
             sample_rate,
             monitor,
@@ -77,6 +81,28 @@ impl Rack {
         source.activate(&mut sender, self.sample_rate, BLOCK, &controls);
         self.slots.push(Slot { kind, sender, values, signal, _source: source.clone() });
         source
+    }
+
+    /// Moves the playhead.
+    pub fn locate(&mut self, position: i64) {
+        self.position = position;
+    }
+
+    /// Runs one block of silence with the transport stopped.
+    pub fn stop(&mut self) {
+        let transport =
+            Transport { position: Some(self.position), looping: self.looping, ..Transport::default() };
+        let time = self.clock.advance(&transport, BLOCK);
+        let silence = [0.0; BLOCK];
+        for Slot { kind, sender, values, .. } in &mut self.slots {
+            match kind {
+                Kind::Bed => bed::send(sender, &values[..], &time, [&silence[..]; bed::LANES]),
+                _ => panner::send(sender, &values[..], &time, [&silence, &silence]),
+            }
+        }
+        let mut heard = [[0.0; BLOCK]; 16];
+        let mut outputs = heard.each_mut().map(|output| &mut output[..]);
+        self.monitor.process(&time, &self.values[..], &mut outputs);
     }
 
     /// Plays on for at least so many samples, and gives the Master's 16 outputs.

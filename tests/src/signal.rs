@@ -21,6 +21,11 @@ pub fn mono(seed: u64, bits: u32) -> Signal {
     Arc::new(move |_, position| noise(seed, position, bits))
 }
 
+/// Noise on one channel, and silence on the others.
+pub fn one_sided(side: usize, seed: u64, bits: u32) -> Signal {
+    Arc::new(move |channel, position| if channel == side { noise(seed, position, bits) } else { 0.0 })
+}
+
 /// Different noise on each channel: that of `seed` plus its index.
 pub fn multi(seed: u64, bits: u32) -> Signal {
     Arc::new(move |channel, position| noise(seed + channel as u64, position, bits))

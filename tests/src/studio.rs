@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 
 use crate::signal::Signal;
-use crate::{Block, Kind, Plugin, Point, Product};
+use crate::{Api, Block, Kind, Plugin, Point, Product};
 
 /// A source with its audio and automation.
 pub struct Track {
@@ -30,6 +30,11 @@ impl Track {
     /// Runs one block, and gives the plugin's output. While stopped, the signal is live input that
     /// runs on with the block's position.
     pub fn run(&mut self, block: Block) -> Result<Vec<Vec<f32>>> {
+        self.run_slipped(block, 0)
+    }
+
+    /// As [`Track::run`], but the plugin is told a position that is off by `slip` samples.
+    pub fn run_slipped(&mut self, block: Block, slip: i64) -> Result<Vec<Vec<f32>>> {
         let start = block.position.unwrap_or(0);
         let (split, after) = block.event.unwrap_or((block.len, 0));
         let parts = [(0, start..start + split as i64), (split, after..after + (block.len - split) as i64)];
@@ -44,7 +49,11 @@ impl Track {
                 |point: &Point| Point { at: point.at - range.start + *offset as i64, ..point.clone() };
             points.extend(self.automation[first..end].iter().map(shifted));
         }
-        self.plugin.process(block, (0..self.plugin.kind.inputs()).map(channel).collect(), points)
+        self.plugin.process(
+            block.slipped(slip),
+            (0..self.plugin.kind.inputs()).map(channel).collect(),
+            points,
+        )
     }
 }
 
@@ -60,6 +69,8 @@ pub struct Studio {
     pub block: usize,
     /// Whether plugins that are added get a process of their own.
     pub sandboxed: bool,
+    /// The bundles that plugins are loaded from.
+    pub api: Api,
     /// The name of its link.
     pub link: String,
     /// The build that it loads.
@@ -81,6 +92,7 @@ impl Studio {
             sample_rate: 48_000,
             block,
             sandboxed: false,
+            api: Api::Clap,
             link,
             product,
             folder,
@@ -100,7 +112,7 @@ impl Studio {
         let delivery = preset.map(|_| path.display().to_string()).unwrap_or_default();
         let environment =
             [("SOFFIT_LINK".to_owned(), self.link.clone()), ("SOFFIT_DELIVERY".to_owned(), delivery)];
-        Plugin::new(&self.product, kind, self.sandboxed, &environment)
+        Plugin::new(&self.product, kind, self.api, self.sandboxed, &environment)
     }
 
     /// Activates a plugin and puts it on a new track.
@@ -149,11 +161,16 @@ impl Studio {
 
     /// Runs the Master alone, on the sum of what the tracks play in a block, whenever they are run.
     pub fn run_master(&mut self, block: Block) -> Result<Vec<Vec<f32>>> {
+        self.run_master_slipped(block, 0)
+    }
+
+    /// As [`Studio::run_master`], but the Master is told a position that is off by `slip` samples.
+    pub fn run_master_slipped(&mut self, block: Block, slip: i64) -> Result<Vec<Vec<f32>>> {
         let sum = |side, at| self.tracks.iter().map(|track| (track.signal)(side, at)).sum();
         let bus = (0..2)
             .map(|side| (block.position.unwrap_or(0)..).take(block.len).map(|at| sum(side, at)).collect())
             .collect();
-        self.master()?.process(block, bus, Vec::new())
+        self.master()?.process(block.slipped(slip), bus, Vec::new())
     }
 
     /// The blocks that play a range.
@@ -181,6 +198,22 @@ impl Studio {
             std::thread::sleep(Duration::from_millis(2));
         }
         Ok(serde_json::from_str(&std::fs::read_to_string(path)?)?)
+    }
+
+    /// Each source, and then the Master.
+    pub fn plugins(&mut self) -> impl Iterator<Item = &mut Plugin> {
+        self.tracks.iter_mut().map(|track| &mut track.plugin).chain(&mut self.master)
+    }
+
+    /// Deactivates every plugin and activates it again at a sample rate, the Master last.
+    pub fn reactivate(&mut self, sample_rate: u32) -> Result<()> {
+        self.sample_rate = sample_rate;
+        let block = self.block;
+        for plugin in self.plugins() {
+            plugin.deactivate()?;
+            plugin.activate(sample_rate, block)?;
+        }
+        Ok(())
     }
 
     /// Deactivates the Master, as a host does after a bounce, and gives the report.

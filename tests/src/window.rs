@@ -7,15 +7,18 @@ use std::process::{Child, Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, WindowClass};
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{AtomEnum, ConnectionExt, CreateWindowAux, EventMask, PropMode, WindowClass};
 use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
 
 /// A window that fills a private Xvfb screen. It needs `Xvfb`, `xdotool` and ImageMagick.
 pub struct Window {
     server: Child,
     display: String,
     /// The window lives as long as this.
-    _connection: RustConnection,
+    connection: RustConnection,
+    root: u32,
     id: u32,
 }
 
@@ -36,17 +39,38 @@ impl Window {
 
         let (connection, screen) = RustConnection::connect(Some(&display))?;
         let (id, root) = (connection.generate_id()?, connection.setup().roots[screen].root);
-        let options = CreateWindowAux::new().background_pixel(0);
+        let options = CreateWindowAux::new().background_pixel(0).event_mask(EventMask::KEY_PRESS);
         connection
             .create_window(0, id, root, 0, 0, SIZE[0], SIZE[1], 0, WindowClass::INPUT_OUTPUT, 0, &options)?
             .check()?;
         connection.map_window(id)?.check()?;
-        Ok(Self { server, display, _connection: connection, id })
+        Ok(Self { server, display, connection, root, id })
     }
 
     /// The window that editors are opened in.
     pub fn id(&self) -> u32 {
         self.id
+    }
+
+    /// Announces a resolution, as a desktop does.
+    pub fn set_dpi(&self, dpi: u32) -> Result<()> {
+        let resources = format!("Xft.dpi:\t{dpi}\n");
+        let (property, kind) = (AtomEnum::RESOURCE_MANAGER, AtomEnum::STRING);
+        self.connection
+            .change_property8(PropMode::REPLACE, self.root, property, kind, resources.as_bytes())?
+            .check()?;
+        Ok(())
+    }
+
+    /// How often Space has reached this window, which stands for the host's, since the last call.
+    pub fn take_space_presses(&self) -> Result<usize> {
+        /// Its code on Xvfb's keyboard.
+        const SPACE: u8 = 65;
+        let mut presses = 0;
+        while let Some(event) = self.connection.poll_for_event()? {
+            presses += usize::from(matches!(event, Event::KeyPress(key) if key.detail == SPACE));
+        }
+        Ok(presses)
     }
 
     fn run(&self, command: &mut Command) -> Result<()> {

@@ -1,110 +1,58 @@
-//! One plugin instance in this process, through clack.
+//! One CLAP instance in this process, through clack.
 #![allow(unsafe_code)]
 
-use std::cell::Cell;
+mod handlers;
+
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::{Context, Result, anyhow};
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, HostGui, HostGuiImpl, PluginGui, Window};
-use clack_extensions::params::{
-    HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamInfoBuffer,
-    ParamRescanFlags, PluginParams,
-};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
+use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
-use clack_extensions::track_info::{
-    HostTrackInfo, HostTrackInfoImpl, PluginTrackInfo, TrackInfo, TrackInfoWriter,
-};
+use clack_extensions::tail::{PluginTail, TailLength};
+use clack_extensions::track_info::PluginTrackInfo;
 use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
 use clack_host::events::spaces::CoreEventSpace;
 use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
 use clack_host::utils::{BeatTime, SecondsTime};
+use clap_sys::audio_buffer::clap_audio_buffer;
+use handlers::{Handlers, Main, Shared};
 
-use crate::plugin::{Block, Kind, Point, Reply, Request};
+use crate::buses::{Bus, Buses};
+use crate::protocol::{Instance, Reply, Request, listed_places};
+use crate::{Asked, Block, Kind, ListedParam, Point};
 
-struct Handlers;
-
-#[derive(Default)]
-struct Shared {
-    callback: AtomicBool,
-}
-
-struct Main {
-    /// Leaked, because clack wants a name that lives as long as the host.
-    track: Cell<&'static str>,
-}
-
-impl HostHandlers for Handlers {
-    type Shared<'a> = Shared;
-    type MainThread<'a> = Main;
-    type AudioProcessor<'a> = ();
-
-    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Shared) {
-        builder.register::<HostTrackInfo>().register::<HostGui>().register::<HostParams>();
-    }
-}
-
-impl SharedHandler<'_> for Shared {
-    fn request_restart(&self) {}
-    fn request_process(&self) {}
-    fn request_callback(&self) {
-        self.callback.store(true, Relaxed);
-    }
-}
-
-impl HostGuiImpl for Shared {
-    fn resize_hints_changed(&self) {}
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
-        Ok(())
-    }
-    fn request_show(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-    fn request_hide(&self) -> Result<(), HostError> {
-        Ok(())
-    }
-    fn closed(&self, _: bool) {}
-}
-
-impl HostParamsImplShared for Shared {
-    fn request_flush(&self) {}
-}
-
-impl HostParamsImplMainThread for Main {
-    fn rescan(&self, _: ParamRescanFlags) {}
-    fn clear(&self, _: ClapId, _: ParamClearFlags) {}
-}
-
-impl MainThreadHandler<'_> for Main {}
-
-impl HostTrackInfoImpl for Main {
-    fn get<'a>(&'a self, writer: &mut TrackInfoWriter<'_, 'a>) {
-        let name = self.track.get();
-        writer.set(&TrackInfo::new().with_name((!name.is_empty()).then_some(name.as_bytes())));
-    }
-}
-
-pub(crate) struct Instance {
+pub(crate) struct ClapInstance {
     processor: Option<StartedPluginAudioProcessor<Handlers>>,
     instance: PluginInstance<Handlers>,
-    kind: Kind,
     clap_id: String,
     params: Vec<(String, ClapId)>,
     sample_rate: f64,
+    max_block: usize,
     scale: f64,
-    ports: [AudioPorts; 2],
-    /// The same memory for every block, as in a real host.
-    outputs: Vec<Vec<f32>>,
+    buses: Buses,
+    restarts_granted: usize,
     /// What the plugin has told the host of its parameters.
     told: Vec<String>,
 }
 
-impl Instance {
-    /// Makes an instance while the environment has these variables.
-    pub fn new(bundles: &Path, kind: Kind, environment: &[(String, String)]) -> Result<Self> {
+fn audio_buffer(bus: &mut Bus) -> clap_audio_buffer {
+    clap_audio_buffer {
+        data32: bus.channels(),
+        data64: std::ptr::null_mut(),
+        channel_count: bus.width as u32,
+        latency: 0,
+        constant_mask: 0,
+    }
+}
+
+impl ClapInstance {
+    pub fn new(bundles: &Path, kind: Kind) -> Result<Self> {
         let path = bundles.join(format!("{}.clap", kind.name()));
         // SAFETY: the library is one of this project's own bundles.
         let entry =
@@ -116,10 +64,7 @@ impl Instance {
             .and_then(|first| first.id())
             .context("the plugin has no id")?;
         let host = HostInfo::new("Soffit host", "Soffit", "", env!("CARGO_PKG_VERSION"))?;
-        // SAFETY: a `Studio` holds a process-wide lock, so no other plugin is being made, and the
-        // plugins' own threads do not read the environment.
-        environment.iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value) });
-        let main = |_: &Shared| Main { track: Cell::default() };
+        let main = |_: &Shared| Main::default();
         let mut instance = PluginInstance::<Handlers>::new(|_| Shared::default(), main, &entry, id, &host)?;
 
         let handle = instance.plugin_handle();
@@ -131,17 +76,16 @@ impl Instance {
                 .map(|info| (String::from_utf8_lossy(info.name).into_owned(), info.id))
         };
         let params = (0..extension.count(&handle)).filter_map(param).collect();
-        let ports = [(); 2].map(|()| AudioPorts::with_capacity(16, 8));
         Ok(Self {
             processor: None,
             instance,
-            kind,
             clap_id: id.to_string_lossy().into_owned(),
             params,
             sample_rate: 0.0,
+            max_block: 0,
             scale: 1.0,
-            ports,
-            outputs: Vec::new(),
+            buses: Buses::new(kind),
+            restarts_granted: 0,
             told: Vec::new(),
         })
     }
@@ -162,22 +106,181 @@ impl Instance {
             .with_context(|| format!("no parameter {name}"))
     }
 
-    pub fn handle(&mut self, request: Request) -> Result<Reply> {
-        if self.instance.access_shared_handler(|shared| shared.callback.swap(false, Relaxed)) {
+    fn activate(&mut self) -> Result<()> {
+        self.buses.allocate(self.max_block);
+        let configuration = PluginAudioConfiguration {
+            sample_rate: self.sample_rate,
+            min_frames_count: 1,
+            max_frames_count: self.max_block as u32,
+        };
+        let stopped = self.instance.activate(|_, _| (), configuration)?;
+        self.processor = Some(stopped.start_processing().map_err(|error| anyhow!("{error}"))?);
+        Ok(())
+    }
+
+    fn asked(&self) -> Asked {
+        Asked {
+            restarts: self.instance.access_shared_handler(|shared| shared.restarts_asked.load(Relaxed)),
+            saves: self.instance.access_handler(|main| main.saves_asked.get()),
+        }
+    }
+
+    fn grant_restart(&mut self) -> Result<()> {
+        let asked = self.asked().restarts;
+        if asked > self.restarts_granted {
+            self.restarts_granted = asked;
+            self.deactivate();
+            self.activate()?;
+        }
+        Ok(())
+    }
+
+    fn use_mono_bus(&mut self) -> Result<()> {
+        let layouts = self.extension::<PluginAudioPortsConfig>()?;
+        let handle = self.instance.plugin_handle();
+        let id_if_mono = |index| {
+            let mut buffer = AudioPortsConfigBuffer::new();
+            let layout = layouts.get(&handle, index, &mut buffer)?;
+            (layout.main_input?.channel_count == 1).then_some(layout.id)
+        };
+        let mono =
+            (0..layouts.count(&handle)).find_map(id_if_mono).context("the plugin has no mono layout")?;
+        layouts.select(&handle, mono)?;
+        self.buses.width = 1;
+        Ok(())
+    }
+
+    fn list_params(&mut self) -> Result<Vec<ListedParam>> {
+        let params = self.extension::<PluginParams>()?;
+        let handle = self.instance.plugin_handle();
+        let mut list = Vec::new();
+        for index in 0..params.count(&handle) {
+            let mut buffer = ParamInfoBuffer::new();
+            let info =
+                params.get_info(&handle, index, &mut buffer).context("a parameter is not described")?;
+            let steps =
+                if info.flags.contains(ParamInfoFlags::IS_STEPPED) { info.max_value as usize } else { 0 };
+            let mut texts = Vec::new();
+            for place in listed_places(steps) {
+                let value = info.min_value + place * (info.max_value - info.min_value);
+                let mut room = [0; 128];
+                let text = params.value_to_text(&handle, info.id, value, &mut room)?;
+                texts.push(String::from_utf8_lossy(text).into_owned());
+            }
+            list.push(ListedParam {
+                id: info.id.get(),
+                name: String::from_utf8_lossy(info.name).into_owned(),
+                group: String::from_utf8_lossy(info.module).into_owned(),
+                automatable: info.flags.contains(ParamInfoFlags::IS_AUTOMATABLE),
+                default: if steps == 0 { info.default_value } else { info.default_value.round() },
+                texts,
+            });
+        }
+        Ok(list)
+    }
+
+    fn deactivate(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+    }
+
+    fn transport(&self, offset: usize, position: i64, block: &Block) -> TransportEvent {
+        let seconds = position as f64 / self.sample_rate;
+        let mut flags = TransportFlags::HAS_SECONDS_TIMELINE;
+        flags.set(TransportFlags::IS_PLAYING, block.playing);
+        flags.set(TransportFlags::HAS_TEMPO | TransportFlags::HAS_BEATS_TIMELINE, block.tempo.is_some());
+        flags.set(TransportFlags::IS_LOOP_ACTIVE, block.looping.is_some());
+        let tempo = block.tempo.unwrap_or(0.0);
+        let [loop_start, loop_end] = block.looping.unwrap_or_default().map(|at| at as f64 / self.sample_rate);
+        TransportEvent {
+            header: EventHeader::new_core(offset as u32, EventFlags::empty()),
+            flags,
+            song_pos_beats: BeatTime::from_float(seconds * tempo / 60.0),
+            song_pos_seconds: SecondsTime::from_float(seconds),
+            tempo,
+            tempo_inc: 0.0,
+            loop_start_beats: BeatTime::from_float(loop_start * tempo / 60.0),
+            loop_end_beats: BeatTime::from_float(loop_end * tempo / 60.0),
+            loop_start_seconds: SecondsTime::from_float(loop_start),
+            loop_end_seconds: SecondsTime::from_float(loop_end),
+            bar_start: BeatTime::from_int(0),
+            bar_number: 0,
+            time_signature_numerator: 4,
+            time_signature_denominator: 4,
+        }
+    }
+
+    /// Gives the outputs, and the seconds that the plugin took.
+    fn process(
+        &mut self,
+        block: Block,
+        inputs: Vec<Vec<f32>>,
+        points: &[Point],
+    ) -> Result<(Vec<Vec<f32>>, f64)> {
+        let mut events = EventBuffer::new();
+        for Point { at, param, value } in points {
+            events.push(&ParamValueEvent::new(*at as u32, self.id(param)?, Pckn::match_all(), *value));
+        }
+        block.event.inspect(|&(offset, position)| events.push(&self.transport(offset, position, &block)));
+        events.sort();
+        let transport = block.position.map(|position| self.transport(0, position, &block));
+
+        self.buses.fill(inputs, block.len);
+        let mut input_bus = self.buses.input(0);
+        let mut output_buses = self.buses.outputs(0);
+        let input_buffers = [audio_buffer(&mut input_bus)];
+        let mut output_buffers: Vec<_> = output_buses.iter_mut().map(audio_buffer).collect();
+        // SAFETY: the buses outlive the call, and clack only passes their pointers on.
+        let (input, mut output) = unsafe {
+            (
+                InputAudioBuffers::from_raw_buffers(&input_buffers, block.len as u32),
+                OutputAudioBuffers::from_raw_buffers(&mut output_buffers, block.len as u32),
+            )
+        };
+
+        let mut told = EventBuffer::new();
+        let processor = self.processor.as_mut().context("the plugin is not active")?;
+        let started = std::time::Instant::now();
+        let status = processor.process(
+            &input,
+            &mut output,
+            &events.as_input(),
+            &mut told.as_output(),
+            None,
+            transport.as_ref(),
+        )?;
+        let seconds = started.elapsed().as_secs_f64();
+        anyhow::ensure!(status == ProcessStatus::Continue, "the plugin would let the host suspend it");
+        for event in &told {
+            let (what, id) = match event.as_core_event() {
+                Some(CoreEventSpace::ParamGestureBegin(event)) => ("begin", event.param_id()),
+                Some(CoreEventSpace::ParamValue(event)) => ("set", event.param_id()),
+                Some(CoreEventSpace::ParamGestureEnd(event)) => ("end", event.param_id()),
+                _ => continue,
+            };
+            self.told.extend(
+                self.params
+                    .iter()
+                    .find(|param| Some(param.1) == id)
+                    .map(|param| format!("{what} {}", param.0)),
+            );
+        }
+        Ok((self.buses.heard(0..block.len), seconds))
+    }
+}
+
+impl Instance for ClapInstance {
+    fn handle(&mut self, request: Request) -> Result<Reply> {
+        if self.instance.access_shared_handler(|shared| shared.wants_callback.swap(false, Relaxed)) {
             self.instance.call_on_main_thread_callback();
         }
         let mut reply = Reply::default();
         match request {
             Request::Activate(sample_rate, max_block) => {
                 self.sample_rate = sample_rate.into();
-                self.outputs = vec![vec![0.0; max_block + 1]; self.kind.outputs().iter().sum()];
-                let configuration = PluginAudioConfiguration {
-                    sample_rate: self.sample_rate,
-                    min_frames_count: 1,
-                    max_frames_count: max_block as u32,
-                };
-                let stopped = self.instance.activate(|_, _| (), configuration)?;
-                self.processor = Some(stopped.start_processing().map_err(|error| anyhow!("{error}"))?);
+                self.max_block = max_block;
+                self.activate()?;
             }
             Request::Deactivate => self.deactivate(),
             Request::Restart => {
@@ -187,7 +290,8 @@ impl Instance {
                 self.processor = Some(stopped.start_processing().map_err(|error| anyhow!("{error}"))?);
             }
             Request::Process(block, inputs, points) => {
-                (reply.audio, reply.value) = self.process(block, inputs, &points)?
+                (reply.audio, reply.value) = self.process(block, inputs, &points)?;
+                self.grant_restart()?;
             }
             Request::Type(name, text) => {
                 let (params, id) = (self.extension::<PluginParams>()?, self.id(&name)?);
@@ -254,105 +358,28 @@ impl Instance {
                 reply.size = [size.width, size.height];
             }
             Request::Close => self.extension::<PluginGui>()?.destroy(&self.instance.plugin_handle()),
+            Request::MonoBus => self.use_mono_bus()?,
+            Request::TurnOff(how) => self.buses.off_outputs = Some(how),
+            Request::Offline(is_offline) => {
+                let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
+                self.extension::<PluginRender>()?.set(&self.instance.plugin_handle(), mode)?;
+            }
+            Request::Tail => {
+                let tail = self.extension::<PluginTail>()?;
+                let processor = self.processor.as_mut().context("the plugin is not active")?;
+                reply.value = match tail.get(&processor.plugin_handle()) {
+                    TailLength::Finite(samples) => samples.into(),
+                    TailLength::Infinite => f64::from(u32::MAX),
+                };
+            }
+            Request::Params => reply.params = self.list_params()?,
+            Request::Asked => reply.asked = self.asked(),
         }
         Ok(reply)
     }
-
-    fn deactivate(&mut self) {
-        if let Some(processor) = self.processor.take() {
-            self.instance.deactivate(processor.stop_processing());
-        }
-    }
-
-    fn transport(&self, offset: usize, position: i64, block: &Block) -> TransportEvent {
-        let seconds = position as f64 / self.sample_rate;
-        let mut flags = TransportFlags::HAS_SECONDS_TIMELINE;
-        flags.set(TransportFlags::IS_PLAYING, block.playing);
-        flags.set(TransportFlags::HAS_TEMPO | TransportFlags::HAS_BEATS_TIMELINE, block.tempo.is_some());
-        flags.set(TransportFlags::IS_LOOP_ACTIVE, block.looping.is_some());
-        let tempo = block.tempo.unwrap_or(0.0);
-        let [loop_start, loop_end] = block.looping.unwrap_or_default().map(|at| at as f64 / self.sample_rate);
-        TransportEvent {
-            header: EventHeader::new_core(offset as u32, EventFlags::empty()),
-            flags,
-            song_pos_beats: BeatTime::from_float(seconds * tempo / 60.0),
-            song_pos_seconds: SecondsTime::from_float(seconds),
-            tempo,
-            tempo_inc: 0.0,
-            loop_start_beats: BeatTime::from_float(loop_start * tempo / 60.0),
-            loop_end_beats: BeatTime::from_float(loop_end * tempo / 60.0),
-            loop_start_seconds: SecondsTime::from_float(loop_start),
-            loop_end_seconds: SecondsTime::from_float(loop_end),
-            bar_start: BeatTime::from_int(0),
-            bar_number: 0,
-            time_signature_numerator: 4,
-            time_signature_denominator: 4,
-        }
-    }
-
-    /// Gives the outputs, and the seconds that the plugin took.
-    fn process(
-        &mut self,
-        block: Block,
-        mut inputs: Vec<Vec<f32>>,
-        points: &[Point],
-    ) -> Result<(Vec<Vec<f32>>, f64)> {
-        let mut events = EventBuffer::new();
-        for Point { at, param, value } in points {
-            events.push(&ParamValueEvent::new(*at as u32, self.id(param)?, Pckn::match_all(), *value));
-        }
-        block.event.inspect(|&(offset, position)| events.push(&self.transport(offset, position, &block)));
-        events.sort();
-        let transport = block.position.map(|position| self.transport(0, position, &block));
-
-        inputs.resize_with(self.kind.inputs(), || vec![0.0; block.len]);
-        let [input_ports, output_ports] = &mut self.ports;
-        let channels = AudioPortBufferType::f32_input_only(inputs.iter_mut().map(InputChannel::variable));
-        let input = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
-        // An output that the plugin fails to write shows up as NaN.
-        self.outputs.iter_mut().for_each(|channel| channel[..block.len].fill(f32::NAN));
-        let mut output =
-            output_ports.with_output_buffers(self.outputs.chunks_mut(self.kind.outputs()[0]).map(|bus| {
-                AudioPortBuffer {
-                    latency: 0,
-                    channels: AudioPortBufferType::f32_output_only(
-                        bus.iter_mut().map(|channel| &mut channel[..block.len]),
-                    ),
-                }
-            }));
-
-        let mut told = EventBuffer::new();
-        let processor = self.processor.as_mut().context("the plugin is not active")?;
-        let started = std::time::Instant::now();
-        let status = processor.process(
-            &input,
-            &mut output,
-            &events.as_input(),
-            &mut told.as_output(),
-            None,
-            transport.as_ref(),
-        )?;
-        let seconds = started.elapsed().as_secs_f64();
-        anyhow::ensure!(status == ProcessStatus::Continue, "the plugin would let the host suspend it");
-        for event in &told {
-            let (what, id) = match event.as_core_event() {
-                Some(CoreEventSpace::ParamGestureBegin(event)) => ("begin", event.param_id()),
-                Some(CoreEventSpace::ParamValue(event)) => ("set", event.param_id()),
-                Some(CoreEventSpace::ParamGestureEnd(event)) => ("end", event.param_id()),
-                _ => continue,
-            };
-            self.told.extend(
-                self.params
-                    .iter()
-                    .find(|param| Some(param.1) == id)
-                    .map(|param| format!("{what} {}", param.0)),
-            );
-        }
-        Ok((self.outputs.iter().map(|channel| channel[..block.len].to_vec()).collect(), seconds))
-    }
 }
 
-impl Drop for Instance {
+impl Drop for ClapInstance {
     fn drop(&mut self) {
         self.deactivate();
     }

@@ -130,7 +130,6 @@ fn the_form_sets_up_every_deliverable() {
     rig.type_in("Folder", &rig.folder.path().display().to_string());
     ["Reels/", "Up", "Reels/"].into_iter().for_each(|label| rig.click(label));
     rig.type_in("File name", "r1");
-    rig.click("Choose");
     rig.pick("Delivery presets", "ADM music");
     assert!(rig.shows("Writes r1.wav, r1_2.0.wav"));
     rig.pick("Format", "cinema");
@@ -182,6 +181,7 @@ fn a_bad_destination_and_a_cancelled_export_are_reported() {
     rig.click("Arm export");
     assert!(rig.shows("Not armed") && rig.shows("there is no folder"));
     rig.type_in("Destination", &rig.folder.path().join("reel.iab").display().to_string());
+    rig.click("Open end");
     rig.click("Arm export");
     rack.play(4800);
     rig.click("Cancel export");
@@ -266,6 +266,110 @@ fn presentations_are_made_heard_and_exported_with_a_few_clicks() {
     rig.type_in("Destination", &rig.folder.path().join("mix.mp4").display().to_string());
     rig.type_in("End", "00:00:00:20");
     rig.click("Arm export");
+    rack.locate(0);
     rack.play(48_000);
     rig.wait_for("Exported and verified: mix.mp4");
+}
+
+#[test]
+fn the_form_leads_to_a_range_in_the_rulers_timecode_and_a_listen_keeps_it_armed() {
+    let mut rack = two_sources();
+    let mut rig = rig(&rack);
+    let reel = rig.folder.path().join("reel.iab");
+    rig.type_in("Destination", &reel.display().to_string());
+    rig.click("Arm export");
+    assert!(rig.shows("Not armed") && !rack.master.view().export.is_busy());
+
+    rig.type_in("Timeline start", "01:00:00:00");
+    rack.locate(24_000);
+    rack.stop();
+    rig.wait_for("01:00:00:12");
+    rig.click("End at the playhead");
+    assert!(rig.shows("From 01:00:00:00 until 01:00:00:12"));
+    rig.click("Arm export");
+    rack.locate(0);
+    rack.play(9600);
+    rack.stop();
+    rig.wait_for("was not kept: the transport stopped at 01:00:00:04");
+    rack.locate(0);
+    rack.play(24_000);
+    rig.wait_for("Exported and verified: reel.iab");
+    assert_eq!(read_frames(&reel).unwrap().len(), 12);
+}
+
+#[test]
+fn the_list_stays_still_when_a_solo_brings_up_its_banner() {
+    let rack = two_sources();
+    let mut rig = rig(&rack);
+    let before = rig.ui.get_by_label("Solo Flute").rect();
+    rig.click("Solo Flute");
+    assert!(rig.shows("Hear all"));
+    assert_eq!(rig.ui.get_by_label("Solo Flute").rect(), before);
+}
+
+#[test]
+fn the_file_dialog_makes_a_folder_and_takes_enter() {
+    let rack = two_sources();
+    let mut rig = rig(&rack);
+    rig.click("Browse for Destination");
+    rig.type_in("Folder", &rig.folder.path().display().to_string());
+    rig.click("New folder");
+    rig.type_in("Name of the new folder", "../Outside");
+    assert!(rig.shows("with no slash in it"));
+    rig.type_in("Name of the new folder", "Reel 1");
+    rig.type_in("File name", "mix");
+    let folder = rig.folder.path().join("Reel 1");
+    assert!(folder.is_dir() && !rig.shows("Choose the destination"));
+    assert_eq!(rack.master.view().delivery.output, Some(folder.join("mix.mxf")));
+}
+
+#[test]
+fn the_menu_says_what_each_format_is_for() {
+    let rack = two_sources();
+    let mut rig = rig(&rack);
+    rig.click("Format");
+    for format in soffit_deliver::Format::ALL {
+        let name = format.to_string();
+        let entry = rig.ui.get_all_by_label(&name).last().unwrap();
+        assert!(!format.purpose().is_empty());
+        assert_eq!(entry.accesskit_node().description().as_deref(), Some(format.purpose()));
+    }
+}
+
+#[test]
+fn every_change_of_the_users_is_one_that_the_host_is_told_to_save() {
+    use soffit_engine::Stateful;
+    let rack = two_sources();
+    let mut rig = rig(&rack);
+    let changes: [fn(&mut Rig<MasterPanel>); 4] = [
+        |rig| rig.pick("Format", "adm"),
+        |rig| rig.click("Open end"),
+        |rig| rig.type_in("End", "00:01:00:00"),
+        |rig| rig.pick("Presentations", "Add a presentation"),
+    ];
+    for change in changes {
+        let before = rack.master.edits();
+        change(&mut rig);
+        assert!(rack.master.edits() > before);
+    }
+    let before = rack.master.edits();
+    rig.pick("Export", "Solo Flute");
+    assert_eq!(rack.master.edits(), before);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_source_without_shared_memory_is_in_the_list_and_blocks_arming() {
+    let rack = two_sources();
+    let product =
+        soffit_host::Product { file_limit: Some(64 << 10), ..soffit_host::Product::checked().clone() };
+    let mut starved = soffit_host::Plugin::sandboxed(&product, Kind::Panner, &rack.link_name).unwrap();
+    starved.rename("Starved").unwrap();
+    starved.activate(48_000, 480).unwrap();
+    let mut rig = rig(&rack);
+    rig.wait_for("\"Starved\" is missing: it could not get its shared memory");
+    rig.type_in("Destination", &rig.folder.path().join("reel.iab").display().to_string());
+    rig.type_in("End", "00:00:01:00");
+    rig.click("Arm export");
+    assert!(rig.shows("Not armed: \"Starved\" is missing"));
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use soffit_editor::{BedPanel, Keys, PannerPanel};
 use soffit_engine::panner::*;
 use soffit_engine::{Source, bed};
-use soffit_host::signal::{mono, multi};
+use soffit_host::signal::{mono, multi, one_sided};
 use soffit_host::{Kind, Rack};
 use soffit_link::Link;
 
@@ -36,6 +36,8 @@ fn every_panner_parameter_has_a_control_that_makes_whole_gestures() {
         rig.click(tab);
         driven.extend(rig.drive(ALL));
     }
+    // This one shows only for a mono input.
+    driven.extend(self::rig(&alone(), &[]).drive(&[MONO_FROM]));
     assert_eq!(driven, names(ALL));
 }
 
@@ -211,4 +213,49 @@ fn the_bed_has_every_control_and_tells_of_inputs_that_it_leaves_out() {
     assert!(!rig.poll() && !rig.shows("left out"));
     rack.play(480);
     rig.wait_for("Input 7 has sound");
+}
+
+#[test]
+fn one_click_keeps_a_stereo_track_mono_or_gives_an_old_panner_its_full_level() {
+    let mut rack = Rack::new(48_000, &[]);
+    let released = [(MONO_FROM, "Mean, with a warning")];
+    let mut stereo = rig(&rack.add(Kind::Panner, "", &[], multi(1, 22)), &[]);
+    let mut halved = rig(&rack.add(Kind::Panner, "", &released, one_sided(0, 1, 22)), &released);
+    rack.play(480);
+    stereo.wait_for("true stereo");
+    stereo.click("Keep it mono");
+    assert!(stereo.get(&MONO_FROM) == mono_from::MEAN as f32 && !stereo.shows("true stereo"));
+    halved.wait_for("6 dB low");
+    halved.click("Send at full level");
+    assert!(halved.get(&MONO_FROM) == mono_from::AUTOMATIC as f32 && !halved.shows("6 dB low"));
+}
+
+#[test]
+fn with_two_masters_one_click_moves_a_source_to_the_other() {
+    let mut rack = Rack::new(48_000, &[]);
+    let source = rack.add(Kind::Panner, "Cello", &[], mono(1, 22));
+    let other = soffit_engine::Master::new(Link::named(&rack.link_name), None);
+    let _monitor = other.activate(48_000, 480);
+    let mut rig = rig(&source, &[]);
+    rig.wait_for("Move to another Master");
+    rig.pick("Move to another Master", &format!("Join Master {}", other.view().tag.unwrap()));
+    assert!((0..3000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        other.view().sources.len() == 1 && rack.master.view().sources.is_empty()
+    }));
+    other.shut_down();
+}
+
+#[test]
+fn a_name_and_a_role_are_changes_that_the_host_is_told_to_save() {
+    use soffit_engine::Stateful;
+    let source = alone();
+    let mut rig = rig(&source, &[]);
+    rig.ui.state_mut().0.set_track("Violins", None);
+    assert_eq!(source.edits(), 0);
+    rig.type_in("Name", "Solo violin");
+    assert_eq!(source.edits(), 1);
+    rig.click("Role");
+    rig.pick("Class", "Dialogue");
+    assert_eq!(source.edits(), 2);
 }

@@ -5,23 +5,32 @@ mod destinations;
 mod disk;
 mod edits;
 mod full_scene;
+mod hosts;
 mod installing;
 mod mix_check;
 mod mixing;
 mod monitoring;
+mod outages;
+mod parameters;
 mod presentations;
 mod processes;
+mod projects;
 mod random;
 mod ranges;
 mod scheduling;
+mod sides;
+mod slips;
 mod state;
+mod takes;
 mod transport;
 
 use serde_json::Value;
 use soffit_host::signal::{difference_db, noise};
-use soffit_host::{Product, Studio, read_wav};
+use soffit_host::{Api, Product, Studio, read_wav};
 
 const REEL: &str = "reel.iab";
+/// The lines of a preset for samples 0 to 12,000.
+const SIX_FRAMES: &str = "start = \"00:00:00:00\"\nend = \"00:00:00:06\"";
 
 fn studio(block: usize) -> Studio {
     Studio::new(Product::checked(), block).unwrap()
@@ -34,7 +43,13 @@ fn preset(format: &str, more: &str) -> String {
 
 /// An armed `cinema` export with more lines, and so many Panners, each with the noise of its index.
 fn armed(tracks: u64, more: &str) -> Studio {
+    armed_as(Api::Clap, tracks, more)
+}
+
+/// The same, from either kind of bundle.
+fn armed_as(api: Api, tracks: u64, more: &str) -> Studio {
     let mut studio = studio(500);
+    studio.api = api;
     studio.add_master(Some(&preset("cinema", more))).unwrap();
     for seed in 0..tracks {
         studio

@@ -101,9 +101,8 @@ fn busy(studio: &mut Studio) {
     for (seed, (route, input)) in
         (20..).zip([("Object", "Mono"), ("Object", "Stereo pair"), ("Bed", "Stereo pair")])
     {
-        let track = studio
-            .add(Kind::Panner, "Busy", &[("Send as", route), ("Input", input)], multi(seed * 2, 20))
-            .unwrap();
+        let settings = [("Send as", route), ("Input", input), ("Mono from", "Mean")];
+        let track = studio.add(Kind::Panner, "Busy", &settings, multi(seed * 2, 20)).unwrap();
         for (index, at) in (0..16_000).step_by(173).enumerate() {
             let names = [
                 "X",

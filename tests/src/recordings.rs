@@ -1,0 +1,38 @@
+//! The recorded sound that comes with the source, at 48 kHz. `tests/recordings` has the credits.
+
+use anyhow::{Context, Result};
+
+#[derive(Clone)]
+pub struct Sound {
+    pub name: String,
+    pub channels: Vec<Vec<f32>>,
+}
+
+const FILES: [(&str, &[u8]); 5] = [
+    ("Guitar", include_bytes!("../recordings/guitar.flac")),
+    ("Tabla", include_bytes!("../recordings/tabla.flac")),
+    ("Crow", include_bytes!("../recordings/crow.flac")),
+    ("Harmonics", include_bytes!("../recordings/harmonics.flac")),
+    ("Bell", include_bytes!("../recordings/bell.flac")),
+];
+
+fn decode(flac: &[u8]) -> Result<Vec<Vec<f32>>> {
+    let mut reader = claxon::FlacReader::new(flac)?;
+    let info = reader.streaminfo();
+    let full_scale = (1 << (info.bits_per_sample - 1)) as f32;
+    let mut channels = vec![Vec::new(); info.channels as usize];
+    for (index, sample) in reader.samples().enumerate() {
+        channels[index % info.channels as usize].push(sample? as f32 / full_scale);
+    }
+    Ok(channels)
+}
+
+/// All of them. The first is in stereo, and the others are in mono.
+pub fn all() -> Result<Vec<Sound>> {
+    let mut sounds = Vec::new();
+    for (name, flac) in FILES {
+        let channels = decode(flac).with_context(|| format!("cannot decode the recording {name}"))?;
+        sounds.push(Sound { name: name.into(), channels });
+    }
+    Ok(sounds)
+}
