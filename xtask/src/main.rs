@@ -3,6 +3,7 @@
 mod cross;
 mod notices;
 mod package;
+mod universal;
 mod workspace;
 
 use std::ffi::OsString;

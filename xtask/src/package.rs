@@ -1,11 +1,12 @@
 //! The release archive for this system.
 
 use std::env::consts::{ARCH, EXE_SUFFIX, OS};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
 
+use crate::universal;
 use crate::workspace::{Workspace, finish};
 
 fn copy(from: &Path, to: &Path) -> std::io::Result<()> {
@@ -17,18 +18,41 @@ fn copy(from: &Path, to: &Path) -> std::io::Result<()> {
         .try_for_each(|entry| entry.and_then(|entry| copy(&entry.path(), &to.join(entry.file_name()))))
 }
 
-pub fn run(workspace: &Workspace) -> Result<()> {
-    let (name, folder, bundled) = (
-        format!("soffit-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION")),
-        workspace.target.join("package"),
-        workspace.target.join("bundled"),
-    );
-    // Nothing from an earlier build may get in.
-    [&folder, &bundled].into_iter().filter(|own| own.exists()).try_for_each(std::fs::remove_dir_all)?;
+/// A build whose bundles are in `target/bundled`.
+struct Build {
+    /// The processors that it runs on, for the archive's name.
+    processors: &'static str,
+    command: PathBuf,
+}
+
+fn build(workspace: &Workspace) -> Result<Build> {
+    if cfg!(target_os = "macos") {
+        let missing = universal::missing_targets()?;
+        if missing.is_empty() {
+            return Ok(Build { processors: "universal", command: universal::build(workspace)? });
+        }
+        eprintln!(
+            "This archive is for {ARCH} only. For a universal one: rustup target add {}",
+            missing.join(" ")
+        );
+    }
     workspace.bundle()?;
-    let (root, command) = (folder.join(&name), format!("soffit{EXE_SUFFIX}"));
+    Ok(Build { processors: ARCH, command: workspace.target.join(format!("release/soffit{EXE_SUFFIX}")) })
+}
+
+pub fn run(workspace: &Workspace) -> Result<()> {
+    let folder = workspace.target.join("package");
+    let bundled = workspace.target.join("bundled");
+    // Nothing from an earlier build may get in.
+    for stale in [&folder, &bundled].into_iter().filter(|path| path.exists()) {
+        std::fs::remove_dir_all(stale)?;
+    }
+    let Build { processors, command } = build(workspace)?;
+    let name = format!("soffit-{}-{OS}-{processors}", env!("CARGO_PKG_VERSION"));
+    let root = folder.join(&name);
     std::fs::create_dir_all(&root)?;
-    let built = [(bundled, "plugins"), (workspace.target.join("release").join(&command), &command)];
+    let command_name = format!("soffit{EXE_SUFFIX}");
+    let built = [(bundled, "plugins"), (command, &command_name)];
     let written = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "presets", "templates"]
         .map(|own| (own.into(), own));
     for (from, to) in built.into_iter().chain(written) {
