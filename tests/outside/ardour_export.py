@@ -5,20 +5,12 @@ length in samples. Files 0 to 9 play into a Bed, and the others into a Panner ea
 Panner's X rises from 0 to 1. SOFFIT_DELIVERY is set only for the export, to `delivery.toml` there.
 """
 
-import os
-import platform
-import shutil
-import subprocess
 import sys
-import time
-import xml.etree.ElementTree as ElementTree
 from pathlib import Path
 
-# Ardour's unit of time, in a sample at 48 kHz.
-TICKS = 5880
+from ardour import Ardour
+
 TRACKS = {"Bed": list(range(10)), "First": [10], "Second": [11], "Third": [12]}
-# Ardour 7.3's AVX-512 routines damage its heap in an export, also with no plugin. These flags hold it to SSE2.
-PROCESSOR = {"ARDOUR_FPU_FLAGS": "15"} if platform.machine() == "x86_64" else {}
 
 MAKE = """
 AudioEngine:set_backend("None (Dummy)", "", "")
@@ -49,58 +41,13 @@ session:save_state("", false, false, false, false, false)
 close_session()
 """
 
-EXPORT = """
-AudioEngine:set_backend("None (Dummy)", "", "")
-local export = load_session(os.getenv("SESSION"), "reel"):simple_export()
-sleep(1)
-export:set_name("mix")
-export:set_folder(os.getenv("SESSION"))
-export:set_range(0, tonumber(os.getenv("LENGTH")))
-export:set_preset("75969a1c-3133-4694-864b-a1fa50e43348")
-assert(export:check_outputs() and export:run_export())
-sleep(3)
-close_session()
-"""
-
-
-def run_lua(script: str, folder: Path, environment: dict[str, str]) -> None:
-    (folder / "script.lua").write_text(script)
-    subprocess.run(["ardour7-lua", folder / "script.lua"], env=environment, timeout=300, check=True)
-
-
-def add_audio(session: Path, folder: Path, length: int) -> None:
-    """Ardour's Lua cannot import files here, so they go into the saved session."""
-    tree = ElementTree.parse(session)
-    root = tree.getroot()
-    for index in range(13):
-        file = str(folder / f"in{index}.wav")
-        source = {"name": file, "origin": file, "type": "audio", "flags": "", "channel": "0"}
-        ElementTree.SubElement(next(root.iter("Sources")), "Source", source, id=str(90000 + index))
-    for number, playlist in enumerate(root.iter("Playlist")):
-        files = next(own for name, own in TRACKS.items() if playlist.attrib["name"].startswith(name))
-        region = {"name": f"region{number}", "id": str(91000 + number), "type": "audio", "start": "a0"}
-        region |= {"length": f"a{length * TICKS}@a0", "channels": str(len(files))}
-        region |= {"fade-in-active": "0", "fade-out-active": "0"}
-        for channel, index in enumerate(files):
-            region[f"source-{channel}"] = region[f"master-source-{channel}"] = str(90000 + index)
-        ElementTree.SubElement(playlist, "Region", region)
-    root.set("id-counter", "100000")
-    tree.write(session)
-
 
 def main(bundles: Path, folder: Path, length: int) -> None:
-    home, session = folder / "home", folder / "session"
-    environment = {**os.environ, "HOME": str(home), "SESSION": str(session), "LENGTH": str(length)}
-    environment |= PROCESSOR
-    installed = [shutil.copytree(bundle, home / ".vst3" / bundle.name) for bundle in bundles.glob("*.vst3")]
-    # Ardour ignores a scan that is as old as the bundle.
-    time.sleep(2)
-    for bundle in installed:
-        scanner = ["/usr/lib/ardour7/ardour-vst3-scanner", "-f", bundle]
-        subprocess.run(scanner, env={**environment, "LD_LIBRARY_PATH": "/usr/lib/ardour7"}, check=True)
-    run_lua(MAKE, folder, environment)
-    add_audio(session / "reel.ardour", folder, length)
-    run_lua(EXPORT, folder, {**environment, "SOFFIT_DELIVERY": str(folder / "delivery.toml")})
+    ardour = Ardour(folder, length)
+    ardour.install(bundles)
+    ardour.run_lua(MAKE)
+    ardour.add_audio(TRACKS)
+    ardour.export()
 
 
 if __name__ == "__main__":

@@ -25,7 +25,8 @@ def obu(kind: int, body: bytes) -> bytes:
 
 def audio_frame(substream: int, block: bytes, trim: int) -> bytes:
     """Its numbers take eight bytes each, since FFmpeg loses a last OBU that is short."""
-    numbers = (value >> 7 * at & 127 | (128 if at < 7 else 0) for value in (16 + len(block), 0, trim) for at in range(8))
+    values = (16 + len(block), 0, trim)
+    numbers = (value >> 7 * at & 127 | (128 if at < 7 else 0) for value in values for at in range(8))
     return bytes([6 + substream << 3 | 2, *numbers]) + block
 
 
@@ -58,7 +59,8 @@ def main(template: str, source: str, rate: str, output: str) -> None:
     coded = [encode(source, rate, pan) for pan in SUBSTREAMS]
     specific = (2 << 11 | coded[0][0] << 7 | 2 << 3).to_bytes(2, "big")
     config = b"mp4a" + leb128(FRAME) + b"\xff\xff" + bytes([4, 17, 0x40, 0x15, *[0] * 11, 5, 2]) + specific
-    parts = [obu(kind, body[:1] + config if kind == 0 else body) for kind, body in descriptors(Path(template).read_bytes())]
+    template_obus = descriptors(Path(template).read_bytes())
+    parts = [obu(kind, body[:1] + config if kind == 0 else body) for kind, body in template_obus]
     for index, blocks in enumerate(zip(*(own[1] for own in coded), strict=True)):
         parts += [audio_frame(substream, block, FRAME if index == 0 else 0) for substream, block in enumerate(blocks)]
     Path(output).write_bytes(b"".join(parts))

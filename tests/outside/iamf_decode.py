@@ -25,7 +25,8 @@ def validate(path: str) -> list[str]:
 
 def decode(path: str, output: Path) -> None:
     ffmpeg = imageio_ffmpeg.get_ffmpeg_exe()
-    listing = subprocess.run([ffmpeg, "-hide_banner", "-v", "verbose", "-i", path], capture_output=True, text=True).stderr
+    probe = [ffmpeg, "-hide_banner", "-v", "verbose", "-i", path]
+    listing = subprocess.run(probe, capture_output=True, text=True).stderr
     streams = sorted({int(number) for number in re.findall(r"Stream #0:(\d+)", listing)})
     assert streams, listing
     parts = [output.with_suffix(f".{stream}.wav") for stream in streams]

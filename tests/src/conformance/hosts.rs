@@ -16,6 +16,7 @@ const PRESET: &str =
 pub fn run(suite: &mut Suite) -> Result<()> {
     suite.check("dawdreamer exports a master", dawdreamer);
     suite.check("Ardour exports a master", ardour);
+    suite.check("an Ardour session of 0.2.0 sounds the same", released_session);
     Ok(())
 }
 
@@ -65,6 +66,43 @@ fn ardour(suite: &Suite) -> Result<String> {
         frames[0].objects.iter().filter_map(|object| object.description.name.as_deref()).collect();
     ensure!(names == ["First", "Second", "Third"], "the objects are named {names:?}");
     Ok("bit-exact".into())
+}
+
+/// Ardour saved it with the bundles of 0.2.0: new Panners on a mono and a stereo track, and the gain of the
+/// first one's screen centre zone automated from 1 to 0. Ardour knows that parameter only by its place.
+fn released_session(suite: &Suite) -> Result<String> {
+    const SCREEN_CENTRE: usize = 1;
+    let folder = suite.scratch("released");
+    let inputs = prepare(&folder, 3)?;
+    // Profile 1 would round the zone gains.
+    std::fs::write(folder.join("delivery.toml"), PRESET.replace("cinema", "iab"))?;
+    for (index, input) in inputs.chunks(1).enumerate() {
+        write_wav(&folder.join(format!("in{index}.wav")), 48_000, input)?;
+    }
+    let session = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/v1/zones.ardour");
+    let mut script = suite.python("ardour_released.py")?;
+    script.arg(&suite.product.bundles).arg(&folder).arg(LEN.to_string()).arg(session);
+    output(script.env("SOFFIT_LINK", &folder))?;
+
+    let (master, wav) = (folder.join("reel.iab"), folder.join("out.wav"));
+    suite.product.expect(&[&"extract", &master, &wav])?;
+    let halved_mono = inputs[0].iter().map(|sample| sample / 2.0).collect();
+    let folded_stereo = inputs[1].iter().zip(&inputs[2]).map(|(left, right)| (left + right) / 2.0).collect();
+    // Halving leaves half a step of 24 bits to be rounded, which is -144.5 dBFS.
+    let difference = difference_db(&read_wav(&wav)?.1, &[halved_mono, folded_stereo]);
+    ensure!(difference < -144.0, "its audio differs by {difference:.1} dBFS");
+
+    let frames = read_frames(&master)?;
+    for (block, pan) in frames.iter().flat_map(|frame| &frame.objects[0].pans).enumerate() {
+        let mut others = *pan;
+        let gain = std::mem::replace(&mut others.zones[SCREEN_CENTRE], 1.0);
+        let wanted = 1.0 - (block * 250) as f32 / LEN as f32;
+        // Ardour gives one value for each of its blocks, and the file has the gain in 10 bits.
+        let allowed = 1030.0 / LEN as f32 + 1.0 / 1023.0;
+        ensure!((gain - wanted).abs() < allowed, "in sub block {block} the zone is at {gain}, not {wanted}");
+        ensure!(others == frames[0].objects[1].pans[0], "in sub block {block} another value has moved");
+    }
+    Ok("the same audio, and the automation is on its zone".into())
 }
 
 /// A 7.1.2 bed and two Panners, the first of them moving by one step in each block of 250 samples.

@@ -10,6 +10,7 @@ mod monitor;
 mod mxf;
 mod pmd;
 mod streams;
+mod window;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -31,7 +32,7 @@ pub struct Suite {
 
 type Group = fn(&mut Suite) -> Result<()>;
 
-const GROUPS: [(&str, Group); 10] = [
+const GROUPS: [(&str, Group); 11] = [
     ("streams", streams::run),
     ("gains", gains::run),
     ("compression", compression::run),
@@ -42,6 +43,7 @@ const GROUPS: [(&str, Group); 10] = [
     ("monitor", monitor::run),
     ("editors", editors::run),
     ("hosts", hosts::run),
+    ("window", window::run),
 ];
 
 pub fn run(target: &Path, vectors: &Path, only: &[PathBuf]) -> Result<()> {

@@ -1,9 +1,11 @@
 //! The real bundles' editors in an X server.
 
+mod in_host;
+
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use soffit_host::{Block, Kind, Plugin, Studio, Window};
+use soffit_host::{Api, Block, Kind, Plugin, Studio, Window};
 
 use super::Suite;
 
@@ -23,6 +25,14 @@ pub fn run(suite: &mut Suite) -> Result<()> {
             let studio = Studio::new(&suite.product, 256)?;
             let window = Window::new()?;
             cycle(studio, &window, kind, grip, param)
+        });
+    }
+    for api in Api::ALL {
+        suite.check(&format!("{api:?}: a fixed control, a name and Space reach the host"), |suite| {
+            in_host::controls(suite, api)
+        });
+        suite.check(&format!("{api:?}: the editor follows the host's scale, and the desktop's"), |suite| {
+            in_host::scaling(suite, api)
         });
     }
     Ok(())

@@ -1,0 +1,96 @@
+//! What passes between an editor and its host, besides automation.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use soffit_host::{Api, Block, Kind, Plugin, Studio, Window};
+
+use crate::conformance::Suite;
+
+/// Places in the Panner, in points.
+const NAME: [u32; 2] = [150, 31];
+const EMPTY_SPACE: [u32; 2] = [600, 31];
+const INPUT: [u32; 2] = [1000, 451];
+const STEREO_PAIR: [u32; 2] = [1000, 561];
+
+/// A Panner that is running, in a process of its own, with its editor open. Fields are dropped in order.
+struct OpenPanner {
+    plugin: Plugin,
+    window: Window,
+    size: [u32; 2],
+    /// The pixels in a point.
+    scale: u32,
+    _studio: Studio,
+}
+
+impl OpenPanner {
+    fn new(suite: &Suite, api: Api, hosts_scale: u32, desktops_scale: u32) -> Result<Self> {
+        let mut studio = Studio::new(&suite.product, 256)?;
+        let window = Window::new()?;
+        window.set_dpi(96 * desktops_scale)?;
+        studio.api = api;
+        studio.sandboxed = true;
+        let mut plugin = studio.load(Kind::Panner, None)?;
+        plugin.activate(48_000, 256)?;
+        plugin.set_scale(hosts_scale.into())?;
+        let size = plugin.open(window.id())?;
+        window.act("sleep 2")?;
+        Ok(Self { plugin, window, size, scale: hosts_scale.max(desktops_scale), _studio: studio })
+    }
+
+    fn click(&self, place: [u32; 2]) -> Result<()> {
+        let [x, y] = place.map(|points| points * self.scale);
+        self.window.act(&format!("mousemove {x} {y} sleep 0.3 click 1 sleep 0.7"))
+    }
+
+    /// Runs the host until something has happened.
+    fn wait_for(&mut self, what: &str, has_happened: impl Fn(&mut Self) -> Result<bool>) -> Result<()> {
+        for _ in 0..500 {
+            self.plugin.process(Block::stopped(0, 256), Vec::new(), Vec::new())?;
+            if has_happened(self)? {
+                return Ok(());
+            }
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        bail!("waited in vain for {what}")
+    }
+
+    fn choose_pair(&mut self) -> Result<()> {
+        self.click(INPUT)?;
+        self.click(STEREO_PAIR)?;
+        let pair = self.plugin.parse("Input", "Stereo pair")?;
+        self.wait_for("Input to change", |panner| Ok(panner.plugin.get("Input")? == pair))
+    }
+}
+
+pub fn controls(suite: &Suite, api: Api) -> Result<String> {
+    let mut panner = OpenPanner::new(suite, api, 1, 1)?;
+    ensure!(panner.plugin.asked()?.saves == 0, "opening the editor marked the project as changed");
+    panner.click(NAME)?;
+    panner.window.act("key a space b Return")?;
+    panner.wait_for("the project to be marked as changed", |panner| Ok(panner.plugin.asked()?.saves > 0))?;
+    ensure!(panner.plugin.save()?.contains("a b"), "the name was not saved");
+    ensure!(panner.window.take_space_presses()? == 0, "a space in the name reached the host");
+
+    panner.choose_pair()?;
+    panner.click(EMPTY_SPACE)?;
+    panner.window.act("key space sleep 1")?;
+    let presses = panner.window.take_space_presses()?;
+    ensure!(presses == 1, "Space reached the host {presses} times");
+    panner.plugin.close()?;
+    Ok(String::new())
+}
+
+pub fn scaling(suite: &Suite, api: Api) -> Result<String> {
+    let mut plain_size = None;
+    for (hosts, desktops) in [(1, 1), (2, 1), (1, 2), (2, 2)] {
+        let case = format!("with a scale of {hosts} from the host and {desktops} from the desktop");
+        let mut panner = OpenPanner::new(suite, api, hosts, desktops)?;
+        let wanted = plain_size.get_or_insert(panner.size).map(|points| points * panner.scale);
+        ensure!(panner.size == wanted, "{case}, its size is {:?}, not {wanted:?}", panner.size);
+        // The control is where it should be only if the picture is scaled too.
+        panner.choose_pair().context(case)?;
+        panner.plugin.close()?;
+    }
+    Ok(String::new())
+}
