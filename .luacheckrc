@@ -4,7 +4,7 @@ max_line_length = 120
 
 files["scripts/reaper"] = { read_globals = { "reaper" } }
 files["scripts/ardour"] = {
-    globals = { "factory" },
+    globals = { "factory", "icon" },
     read_globals = { "ardour", "ARDOUR", "Editor", "LuaDialog", "Session" },
 }
 files["tests/outside/ardour_actions.lua"] = {

@@ -3,8 +3,8 @@ ardour({
     name = "Soffit: Check tracks",
     license = "MIT OR Apache-2.0",
     author = "Soffit",
-    description = [[Names the tracks that would be missing from Soffit's master or be in it twice, and the faders and
-plugins that do not reach it. It changes nothing.]],
+    description = "Names the tracks that would be missing from Soffit's master or be in it twice, and the faders "
+        .. "and plugins that do not reach it. It changes nothing.",
 })
 
 -- Ardour keeps only this function, so all that the action needs is inside it.
@@ -25,6 +25,8 @@ function factory()
     local TITLE = "Soffit: Check tracks"
     local MASTER = "Soffit Master"
     local IS_SOURCE = { ["Soffit Panner"] = true, ["Soffit Bed"] = true, ["Soffit Array"] = true }
+    -- A longer list is run together, so that it still fits on the screen.
+    local LONGEST_COLUMN = 12
 
     ---@param strip Strip
     ---@param insert userdata
@@ -247,8 +249,9 @@ function factory()
         ---@param heading string
         ---@param lines string[]
         local function add_list(heading, lines)
+            local separator = #lines > LONGEST_COLUMN and "; " or "\n    "
             if #lines > 0 then
-                table.insert(paragraphs, heading .. "\n    " .. table.concat(lines, "\n    "))
+                table.insert(paragraphs, heading .. "\n    " .. table.concat(lines, separator))
             end
         end
 
@@ -268,5 +271,18 @@ function factory()
         LuaDialog.Message(TITLE, report(), LuaDialog.MessageType.Info, LuaDialog.ButtonType.Close):run()
         -- Ardour frees a plugin or a route only when Lua has let go of it.
         collectgarbage()
+    end
+end
+
+-- The toolbar button: a tick.
+---@return fun(context: userdata, width: number, height: number, colour: integer)
+function icon()
+    return function(context, width, height, colour)
+        context:set_source_rgba(ARDOUR.LuaAPI.color_to_rgba(colour))
+        context:set_line_width(2)
+        context:move_to(width * 0.25, height * 0.5)
+        context:line_to(width * 0.45, height * 0.7)
+        context:line_to(width * 0.75, height * 0.3)
+        context:stroke()
     end
 end

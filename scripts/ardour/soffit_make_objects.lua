@@ -3,8 +3,8 @@ ardour({
     name = "Soffit: Make objects",
     license = "MIT OR Apache-2.0",
     author = "Soffit",
-    description = [[Puts a Soffit Panner or Bed below the fader of each selected track, and Soffit Master on the
-master bus. Ardour cannot undo this, so a snapshot is taken first.]],
+    description = "Puts a Soffit Panner or Bed below the fader of each selected track, and Soffit Master on the "
+        .. "master bus. Ardour cannot undo this, so a snapshot is taken first.",
 })
 
 -- Ardour keeps only this function, so all that the action needs is inside it.
@@ -18,6 +18,10 @@ function factory()
     ---@field description string
     ---@field parameter string? The id of a choice that has to be set.
     ---@field choice integer? Counted from 0.
+
+    ---@class Result
+    ---@field name string The track's.
+    ---@field outcome string
 
     local TITLE = "Soffit: Make objects"
     local MASTER = "Soffit Master"
@@ -121,7 +125,7 @@ function factory()
         end
         for _, processor in ipairs(processors_of(route)) do
             local send = processor:to_internalsend()
-            if not send:isnil() and send:active() and send:display_to_user() then
+            if not send:isnil() and send:active() and send:display_to_user() and not send:is_foldback() then
                 table.insert(destinations, send:target_route())
             end
         end
@@ -258,7 +262,7 @@ function factory()
         elseif channels > WIDEST_BED then
             refuse(("It has %d channels, too many for a bed. Add Soffit Array by hand."):format(channels))
         elseif not source then
-            refuse(("No bed has %d channels. Split it into mono or stereo tracks."):format(channels))
+            refuse(("No bed has %d channels. Use mono or stereo tracks for it."):format(channels))
         end
 
         local processor = new_plugin(source.plugin)
@@ -267,7 +271,7 @@ function factory()
                 source.description, source.plugin))
         end
         insert_plugin(route, processor, LAST)
-        return "is now " .. source.description .. "."
+        return "now " .. source.description .. "."
     end
 
     ---Moves the sources that are above the fader to the end. They stay the same plugins, with their automation.
@@ -288,7 +292,7 @@ function factory()
             end
         end
         if #moving == 0 then
-            return "already has its source below the fader."
+            return "the source is already below the fader."
         end
 
         for _, source in ipairs(moving) do
@@ -298,7 +302,7 @@ function factory()
         if route:reorder_processors(order, nil) ~= 0 then
             refuse("Ardour could not fit its channels with the source below the fader.")
         end
-        return "has its " .. plugin_name(moving[1]) .. " below the fader now."
+        return plugin_name(moving[1]) .. " moved below the fader."
     end
 
     ---@param route Route
@@ -334,7 +338,7 @@ function factory()
             end
         end
         insert_plugin(bus, new_plugin(MASTER), index)
-        return "has Soffit Master now."
+        return "Soffit Master added."
     end
 
     ---The selection, with each track before the buses that it feeds: if both are selected, the track is the object.
@@ -352,6 +356,26 @@ function factory()
         return routes
     end
 
+    ---Gives one line to all the tracks with the same outcome, so that a large selection still fits on the screen.
+    ---@param results Result[]
+    ---@return string[]
+    local function summarise(results)
+        local outcomes = {}
+        local names = {}
+        for _, result in ipairs(results) do
+            if not names[result.outcome] then
+                names[result.outcome] = {}
+                table.insert(outcomes, result.outcome)
+            end
+            table.insert(names[result.outcome], result.name)
+        end
+        local lines = {}
+        for _, outcome in ipairs(outcomes) do
+            table.insert(lines, table.concat(names[outcome], ", ") .. ": " .. outcome)
+        end
+        return lines
+    end
+
     ---@return string[] lines
     local function run()
         if Session:master_out():isnil() then
@@ -366,14 +390,17 @@ function factory()
         end
 
         snapshot = nil
-        local lines = {}
+        local results = {}
 
         ---@param route Route
         ---@param change fun(route: Route, feeds: table): string
         ---@return boolean worked
         local function attempt(route, change)
             local worked, outcome = pcall(change, route, feeds)
-            table.insert(lines, route:name() .. (worked and " " or " was left alone. ") .. tostring(outcome))
+            if not worked then
+                outcome = "left alone. " .. tostring(outcome)
+            end
+            table.insert(results, { name = route:name(), outcome = outcome })
             return worked
         end
 
@@ -387,6 +414,7 @@ function factory()
             attempt(Session:master_out(), add_master)
         end
 
+        local lines = summarise(results)
         if snapshot then
             table.insert(lines, '\nUndo does not take this back. The snapshot "' .. snapshot .. '" does.')
         else
@@ -400,5 +428,19 @@ function factory()
         LuaDialog.Message(TITLE, text, LuaDialog.MessageType.Info, LuaDialog.ButtonType.Close):run()
         -- Ardour frees a plugin or a route only when Lua has let go of it.
         collectgarbage()
+    end
+end
+
+-- The toolbar button: an object in a room.
+---@return fun(context: userdata, width: number, height: number, colour: integer)
+function icon()
+    return function(context, width, height, colour)
+        local size = math.min(width, height)
+        context:set_source_rgba(ARDOUR.LuaAPI.color_to_rgba(colour))
+        context:set_line_width(1)
+        context:arc(width / 2, height / 2, size * 0.33, 0, 2 * math.pi)
+        context:stroke()
+        context:arc(width / 2 + size * 0.1, height / 2 - size * 0.1, size * 0.12, 0, 2 * math.pi)
+        context:fill()
     end
 end

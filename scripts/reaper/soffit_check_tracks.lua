@@ -17,6 +17,8 @@
 local TITLE = "Soffit: Check tracks"
 local MASTER = "Soffit Master"
 local IS_SOURCE = { ["Soffit Panner"] = true, ["Soffit Bed"] = true, ["Soffit Array"] = true }
+-- A longer list is run together, so that it still fits on the screen.
+local LONGEST_COLUMN = 12
 
 local PROJECT = 0
 local SENDS = 0
@@ -251,8 +253,9 @@ local function report()
     ---@param heading string
     ---@param lines string[]
     local function add_list(heading, lines)
+        local separator = #lines > LONGEST_COLUMN and "; " or "\n    "
         if #lines > 0 then
-            table.insert(paragraphs, heading .. "\n    " .. table.concat(lines, "\n    "))
+            table.insert(paragraphs, heading .. "\n    " .. table.concat(lines, separator))
         end
     end
 

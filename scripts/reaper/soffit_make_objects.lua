@@ -9,6 +9,10 @@
 ---@field parameter string? The name of a choice that has to be set.
 ---@field choice string?
 
+---@class Result
+---@field name string The track's.
+---@field outcome string
+
 local TITLE = "Soffit: Make objects"
 local MASTER = "Soffit Master"
 local IS_SOURCE = { ["Soffit Panner"] = true, ["Soffit Bed"] = true, ["Soffit Array"] = true }
@@ -379,7 +383,7 @@ local function add_source(track)
     end
     enclose(wrapper, track)
 
-    local outcome = "is now " .. source.description .. "."
+    local outcome = "now " .. source.description .. "."
     if source.parameter and not set_choice(wrapper, fx, source) then
         outcome = outcome .. (" Check that its %s is %s."):format(source.parameter, source.choice)
     end
@@ -420,7 +424,7 @@ local function move_sources(track)
             error(("Reaper did not move the %s of %s with its automation."):format(name, name_of(track)), 0)
         end
     end
-    return true, "has its " .. name .. " on a folder now, after the fader."
+    return true, name .. " moved to a new folder, after the fader."
 end
 
 ---@param track MediaTrack
@@ -431,7 +435,7 @@ local function make_object(track)
     local parent = reaper.GetParentTrack(track)
     local has_source = #sources_of(track) > 0
     if is_wrapper(track) or (parent and is_wrapper(parent) and feeds(track, parent) and not has_source) then
-        return true, "already has its source after the fader."
+        return true, "the source is already after the fader."
     elseif cause then
         return false, cause
     elseif has_source then
@@ -440,7 +444,7 @@ local function make_object(track)
     return add_source(track)
 end
 
----@return string line
+---@return string outcome
 local function add_master()
     local track = reaper.GetMasterTrack(PROJECT)
     local channels = get_integer(track, "I_NCHAN")
@@ -449,9 +453,9 @@ local function add_master()
     reaper.SetMediaTrackInfo_Value(track, "I_NCHAN", math.max(channels, MONITOR_CHANNELS))
     if not add_plugin(track, MASTER) then
         reaper.SetMediaTrackInfo_Value(track, "I_NCHAN", channels)
-        return "The master track was left alone. " .. not_installed(MASTER)
+        return "left alone. " .. not_installed(MASTER)
     end
-    return "The master track has Soffit Master now."
+    return "Soffit Master added."
 end
 
 ---The selection, with each track before those that it feeds: if a folder is selected too, its tracks are the objects.
@@ -469,6 +473,26 @@ local function selected_tracks()
     return tracks
 end
 
+---Gives one line to all the tracks with the same outcome, so that a large selection still fits on the screen.
+---@param results Result[]
+---@return string[]
+local function summarise(results)
+    local outcomes = {}
+    local names = {}
+    for _, result in ipairs(results) do
+        if not names[result.outcome] then
+            names[result.outcome] = {}
+            table.insert(outcomes, result.outcome)
+        end
+        table.insert(names[result.outcome], result.name)
+    end
+    local lines = {}
+    for _, outcome in ipairs(outcomes) do
+        table.insert(lines, table.concat(names[outcome], ", ") .. ": " .. outcome)
+    end
+    return lines
+end
+
 ---@return string message
 local function make_objects()
     local tracks = selected_tracks()
@@ -476,18 +500,22 @@ local function make_objects()
         return "Select the tracks that are to be objects."
     end
 
-    local lines = {}
+    local results = {}
     local needs_master = false
     for _, track in ipairs(tracks) do
         local name = name_of(track)
         local worked, outcome = make_object(track)
-        table.insert(lines, name .. (worked and " " or " was left alone. ") .. outcome)
-        needs_master = needs_master or worked
+        if worked then
+            needs_master = true
+        else
+            outcome = "left alone. " .. outcome
+        end
+        table.insert(results, { name = name, outcome = outcome })
     end
     if needs_master and not has_master() then
-        table.insert(lines, add_master())
+        table.insert(results, { name = "Master", outcome = add_master() })
     end
-    return table.concat(lines, "\n")
+    return table.concat(summarise(results), "\n")
 end
 
 local function main()

@@ -143,6 +143,12 @@ function steps.act()
     make_objects({}, "none-selected")
     make_objects({ "Quad", "Wide" }, "all-refused")
 
+    -- With a file in the way, Ardour cannot make its folder of presets.
+    local presets = os.getenv("HOME") .. "/.vst3/presets"
+    assert(io.open(presets, "w")):close()
+    make_objects({ "Guitar" }, "no-presets")
+    assert(os.remove(presets))
+
     local selection = { "Drums", "Tabla", "Guitar", "Bell", "Harmonics", "Room", "Hall", "Quad", "Wide" }
     make_objects(selection, "first")
     sleep(1)

@@ -76,9 +76,10 @@ REPORTS = {
 }
 MESSAGES = {
     "none-selected": ["Select the tracks"],
-    "all-refused": ["Quad was left alone. No bed has 4 channels", "Add Soffit Array by hand", "Nothing was changed"],
-    "first": ["Drums was left alone. Tabla feeds it", "Room is now a 5.1 bed", "Master has Soffit Master now"],
-    "second": ["Guitar already has its source", "Nothing was changed"],
+    "all-refused": ["Quad: left alone. No bed has 4 channels", "Add Soffit Array by hand", "Nothing was changed"],
+    "first": ["Drums: left alone. Tabla feeds it", "Tabla, Harmonics: now a mono object", "Soffit Master added"],
+    "no-presets": ["Guitar: left alone. Making it a stereo pair takes a VST3 preset", "Nothing was changed"],
+    "second": ["Room, Hall: the source is already below", "Nothing was changed"],
 }
 
 # Ardour's own presets for WAV have 16 bits. This one names its stock format of 32-bit floats.

@@ -114,7 +114,7 @@ def refusals_name_the_track_and_change_nothing() -> None:
     for cause, refused in cases.items():
         reaper = Reaper(refused)
         message = make_objects(reaper, refused)
-        assert message.startswith(f"{refused.name} was left alone.") and cause in message, message
+        assert message.startswith(f"{refused.name}: left alone.") and cause in message, message
         expect(reaper.history, [])
     expect(make_objects(Reaper(track("Idle"))), "Select the tracks that are to be objects.")
 
@@ -123,11 +123,11 @@ def nothing_is_put_in_the_master_twice() -> None:
     group = track("Group", plugins=(Plugin(PANNER),), I_FOLDERDEPTH=1)
     kick = track("Kick", Take(1))
     reaper = Reaper(group, kick, track("Snare", Take(1), I_FOLDERDEPTH=-1))
-    assert "Kick was left alone. It is in the master through Group" in make_objects(reaper, kick)
+    assert "Kick: left alone. It is in the master through Group" in make_objects(reaper, kick)
 
     group = track("Group", I_FOLDERDEPTH=1)
     kick = track("Kick", Take(1), I_FOLDERDEPTH=-1)
-    assert "Group was left alone. Kick feeds it" in make_objects(Reaper(group, kick), group, kick)
+    assert "Group: left alone. Kick feeds it" in make_objects(Reaper(group, kick), group, kick)
 
 
 def a_reverb_gets_a_source_of_its_own() -> None:
@@ -136,7 +136,7 @@ def a_reverb_gets_a_source_of_its_own() -> None:
     voice.sends.append(reverb)
     reaper = Reaper(voice, reverb)
     message = make_objects(reaper, voice, reverb)
-    assert "Centre its pan" in message and "Reverb is now a stereo pair." in message, message
+    assert "Centre its pan" in message and "Reverb: now a stereo pair." in message, message
     expect((reaper.parent(voice)["C_MAINSEND_OFFS"], voice["C_MAINSEND_OFFS"]), (2, 0))
     expect(check_tracks(reaper), ["Every track with sound is in the master once."])
 
@@ -147,7 +147,7 @@ def missing_plugins_are_named() -> None:
     reaper = Reaper(voice)
     reaper.installed = set()
     before = reaper.describe()
-    assert "Voice was left alone. Reaper does not know Soffit Panner" in reaper.run(MAKE_OBJECTS)
+    assert "Voice: left alone. Reaper does not know Soffit Panner" in reaper.run(MAKE_OBJECTS)
     expect(reaper.describe(), before)
 
     reaper.installed = {"VST3: Soffit Panner"}
