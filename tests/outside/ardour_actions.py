@@ -99,7 +99,9 @@ def run_step(ardour: Ardour, step: str, **variables: str) -> None:
 def make_session(ardour: Ardour) -> None:
     for index, (recording, channel) in enumerate(FILES):
         files = [RECORDINGS / f"{recording}.flac", "-e", "float", ardour.folder / f"in{index}.wav"]
-        effects = f"remix {channel} trim {index * 100}s {LENGTH}s gain -n -6"
+        # Room plays the same recordings backwards, so that no two channels are alike.
+        direction = "reverse" if index in TRACKS["Room"] else ""
+        effects = f"remix {channel} trim 0 {LENGTH}s {direction} gain -n -6"
         subprocess.run(["sox", *files, *effects.split()], check=True)
     run_step(ardour, "make")
 
