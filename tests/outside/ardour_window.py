@@ -80,7 +80,9 @@ def prepare(ardour: Ardour, bundles: Path) -> None:
     ElementTree.SubElement(root.find("Locations"), "Location", whole, id="99000", locked="0")
     tree.write(ardour.session)
     settings = ardour.home / ".config" / "ardour7"
+    # These stand for the first-run wizard and for the appeal after an export, once they are answered.
     (settings / ".a7").touch()
+    (settings / ".nevernag").touch()
     (settings / "config").write_text(CONFIGURATION)
 
 
