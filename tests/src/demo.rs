@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
+use soffit_host::recordings::{self, Sound};
 use soffit_host::{Kind, Product, Studio, Track, read_wav, write_wav};
-
-use crate::recordings::{self, Sound};
 
 const RATE: u32 = 48_000;
 /// The longest that the demo plays recorded sound, in seconds.

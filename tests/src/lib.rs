@@ -9,6 +9,7 @@ mod plugin;
 mod product;
 mod protocol;
 mod rack;
+pub mod recordings;
 pub mod signal;
 mod studio;
 mod vst3;

@@ -3,7 +3,6 @@
 mod bench;
 mod conformance;
 mod demo;
-mod recordings;
 mod screenshots;
 mod soak;
 

@@ -17,6 +17,7 @@ pub enum Kind {
     Panner,
     Bed,
     Master,
+    Array,
 }
 
 impl Kind {
@@ -35,6 +36,7 @@ impl Kind {
             Self::Panner => &[2],
             Self::Bed => &[10],
             Self::Master => &[2; 8],
+            Self::Array => &[16],
         }
     }
 }

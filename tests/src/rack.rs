@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use soffit_engine::param::Param;
-use soffit_engine::{Clock, Master, Monitor, Sender, Source, Transport, bed, master_params, panner};
+use soffit_engine::{
+    Clock, Master, Monitor, Sender, Source, Time, Transport, array, bed, master_params, panner,
+};
 use soffit_link::Link;
 
 use crate::Kind;
@@ -26,6 +28,21 @@ struct Slot {
     values: Vec<f32>,
     signal: Signal,
     _source: Arc<Source>,
+    /// The gain that the host gives it after the plugin.
+    fader: f32,
+}
+
+impl Slot {
+    fn send(&mut self, time: &Time, inputs: &[Vec<f32>]) {
+        let (sender, values) = (&mut self.sender, &self.values[..]);
+        match self.kind {
+            Kind::Bed => bed::send(sender, values, time, std::array::from_fn(|channel| &inputs[channel][..])),
+            Kind::Array => {
+                array::send(sender, values, time, std::array::from_fn(|channel| &inputs[channel][..]))
+            }
+            Kind::Panner | Kind::Master => panner::send(sender, values, time, [&inputs[0], &inputs[1]]),
+        }
+    }
 }
 
 /// A Master and its sources, on a link of their own.
@@ -36,6 +53,8 @@ pub struct Rack {
     pub values: Vec<f32>,
     /// The host's loop.
     pub looping: Option<[i64; 2]>,
+    /// What reaches the host's bus from tracks that have no source.
+    pub unpanned: Option<Signal>,
     /// The name of its link, for plugins that are to join it.
     pub link_name: String,
     link: Link,
@@ -60,6 +79,7 @@ impl Rack {
             master,
             values,
             looping: None,
+            unpanned: None,
             link_name,
             link,
             sample_rate,
@@ -70,17 +90,26 @@ impl Rack {
         }
     }
 
-    /// Adds an active Panner or Bed.
+    /// Adds an active source.
     pub fn add(&mut self, kind: Kind, name: &str, settings: &[(Param, &str)], signal: Signal) -> Arc<Source> {
-        let values = typed(if kind == Kind::Bed { bed::ALL } else { panner::ALL }, settings);
-        let controls =
-            if kind == Kind::Bed { bed::controls(&values[..]) } else { panner::controls(&values[..]) };
+        let (table, controls): (_, fn(&[f32]) -> _) = match kind {
+            Kind::Bed => (bed::ALL, |values| bed::controls(values)),
+            Kind::Array => (array::ALL, |values| array::controls(values)),
+            Kind::Panner | Kind::Master => (panner::ALL, |values| panner::controls(values)),
+        };
+        let values = typed(table, settings);
+        let controls = controls(&values);
         let (source, mut sender) =
             (Arc::new(Source::new(self.link.clone(), kind.inputs())), Sender::default());
         source.set_track(name, None);
         source.activate(&mut sender, self.sample_rate, BLOCK, &controls);
-        self.slots.push(Slot { kind, sender, values, signal, _source: source.clone() });
+        self.slots.push(Slot { kind, sender, values, signal, _source: source.clone(), fader: 1.0 });
         source
+    }
+
+    /// Sets the host's fader after the source of this index. At 0 it is muted.
+    pub fn set_fader(&mut self, index: usize, gain: f32) {
+        self.slots[index].fader = gain;
     }
 
     /// Moves the playhead.
@@ -93,12 +122,8 @@ impl Rack {
         let transport =
             Transport { position: Some(self.position), looping: self.looping, ..Transport::default() };
         let time = self.clock.advance(&transport, BLOCK);
-        let silence = [0.0; BLOCK];
-        for Slot { kind, sender, values, .. } in &mut self.slots {
-            match kind {
-                Kind::Bed => bed::send(sender, &values[..], &time, [&silence[..]; bed::LANES]),
-                _ => panner::send(sender, &values[..], &time, [&silence, &silence]),
-            }
+        for slot in &mut self.slots {
+            slot.send(&time, &vec![vec![0.0; BLOCK]; slot.kind.inputs()]);
         }
         let mut heard = [[0.0; BLOCK]; 16];
         let mut outputs = heard.each_mut().map(|output| &mut output[..]);
@@ -114,24 +139,23 @@ impl Rack {
                 &Transport { playing: true, position: Some(position), looping, ..Transport::default() },
                 BLOCK,
             );
-            for Slot { kind, sender, values, signal, .. } in &mut self.slots {
-                let input = |channel| (position..).take(BLOCK).map(|at| signal(channel, at)).collect();
-                let inputs: Vec<Vec<f32>> = (0..kind.inputs()).map(input).collect();
-                (0..2).for_each(|side| {
-                    heard[side][start..]
-                        .iter_mut()
-                        .zip(&inputs[side])
-                        .for_each(|(sum, sample)| *sum += sample)
-                });
-                match kind {
-                    Kind::Bed => bed::send(
-                        sender,
-                        &values[..],
-                        &time,
-                        std::array::from_fn(|channel| &inputs[channel][..]),
-                    ),
-                    _ => panner::send(sender, &values[..], &time, [&inputs[0], &inputs[1]]),
+            let block_of =
+                |signal: &Signal, channel| (position..).take(BLOCK).map(|at| signal(channel, at)).collect();
+            let mut add_to_bus = |channels: &[Vec<f32>], gain: f32| {
+                for (side, samples) in heard.iter_mut().zip(channels).take(2) {
+                    for (sum, sample) in side[start..].iter_mut().zip(samples) {
+                        *sum += gain * sample;
+                    }
                 }
+            };
+            for slot in &mut self.slots {
+                let inputs: Vec<_> =
+                    (0..slot.kind.inputs()).map(|channel| block_of(&slot.signal, channel)).collect();
+                slot.send(&time, &inputs);
+                add_to_bus(&inputs, slot.fader);
+            }
+            if let Some(signal) = &self.unpanned {
+                add_to_bus(&[block_of(signal, 0), block_of(signal, 1)], 1.0);
             }
             let mut outputs: Vec<&mut [f32]> =
                 heard.iter_mut().map(|output| &mut output[start..][..BLOCK]).collect();

@@ -2,9 +2,12 @@
 
 use anyhow::{Context, Result};
 
+/// A named sound.
 #[derive(Clone)]
 pub struct Sound {
+    /// What a track with it is called.
     pub name: String,
+    /// Its samples, for each channel.
     pub channels: Vec<Vec<f32>>,
 }
 

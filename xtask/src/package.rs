@@ -53,7 +53,7 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     std::fs::create_dir_all(&root)?;
     let command_name = format!("soffit{EXE_SUFFIX}");
     let built = [(bundled, "plugins"), (command, &command_name)];
-    let written = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "presets", "templates"]
+    let written = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "presets", "scripts", "templates"]
         .map(|own| (own.into(), own));
     for (from, to) in built.into_iter().chain(written) {
         copy(&from, &root.join(to)).with_context(|| format!("cannot copy {}", from.display()))?;

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-pub const PLUGINS: [&str; 3] = ["soffit-panner", "soffit-bed", "soffit-master"];
+pub const PLUGINS: [&str; 4] = ["soffit-panner", "soffit-bed", "soffit-array", "soffit-master"];
 
 fn name(command: &Command) -> String {
     Path::new(command.get_program()).file_name().unwrap_or_default().display().to_string()

@@ -43,14 +43,14 @@ pub enum Command {
     /// Make a valid file of all whole frames of an export that was cut off
     #[command(after_help = "Example: soffit recover reel1.mxf.partial")]
     Recover(Recover),
-    /// Put the plugins in your own CLAP and VST3 folders, replacing earlier ones
+    /// Put the plugins in your own CLAP and VST3 folders, and the actions in those of Reaper and Ardour, replacing earlier ones
     #[command(after_help = "Example: soffit install")]
     Install {
         /// The folder of bundles [default: plugins, beside this command]
         #[arg(long, value_name = "FOLDER")]
         from: Option<PathBuf>,
     },
-    /// Take the plugins out of your own CLAP and VST3 folders
+    /// Take the plugins and the actions out of your own folders
     #[command(after_help = "Example: soffit uninstall")]
     Uninstall,
     /// Show where the plugins are installed, their versions, and the Masters and sources that are running

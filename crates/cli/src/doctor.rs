@@ -83,7 +83,7 @@ fn installed(out: &mut dyn Write) -> Result<Vec<String>> {
     problems.extend(match versions.len() {
         0 => Some("no plugins are installed: run soffit install from an unpacked release, or cargo xtask install".into()),
         1 => None,
-        _ => Some("the plugins are of different versions: remove the older ones, and install all three from one release".into()),
+        _ => Some("the plugins are of different versions: remove the older ones, and install all of them from one release".into()),
     });
     Ok(problems)
 }
@@ -91,13 +91,18 @@ fn installed(out: &mut dyn Write) -> Result<Vec<String>> {
 /// A source's line, and the runtime id of its Master.
 fn source(entry: &Entry) -> Result<(Option<u64>, [u8; 2], String), soffit_link::Error> {
     let ring = Ring::open(entry)?;
-    let (card, grant, kind) =
-        (ring.card().unwrap_or_default(), ring.grant(), if ring.lanes() > 2 { "Bed" } else { "Panner" });
+    let (card, grant) = (ring.card().unwrap_or_default(), ring.grant());
+    let kind = match ring.lanes() {
+        _ if ring.is_array() => "Array",
+        1 | 2 => "Panner",
+        _ => "Bed",
+    };
     let place = match grant.map(|own| (own.standing, own.numbers)) {
         Some((Standing::NoRoom(limit), _)) => format!("refused, as all {limit} objects are in use"),
         Some((Standing::OtherRate(rate), _)) => format!("refused, as its Master runs at {rate} Hz"),
         Some((_, [0, _])) => "in the bed".into(),
         Some((_, [number, 0])) => format!("object {number}"),
+        Some((_, [first, last])) if ring.is_array() => format!("objects {first} to {last}"),
         Some((_, [left, right])) => format!("objects {left} and {right}"),
         None => "in no mix".into(),
     };

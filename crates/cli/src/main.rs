@@ -1,5 +1,6 @@
 //! The `soffit` command.
 
+mod actions;
 mod args;
 mod convert;
 mod doctor;

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-pub const NAMES: [&str; 3] = ["Soffit Panner", "Soffit Bed", "Soffit Master"];
+pub const NAMES: [&str; 4] = ["Soffit Panner", "Soffit Bed", ARRAY, "Soffit Master"];
+/// The bundles of 0.2.0 lack this one, and can still be installed.
+const ARRAY: &str = "Soffit Array";
 pub const FORMATS: [&str; 2] = ["clap", "vst3"];
 
-fn variable(name: &str) -> Option<PathBuf> {
+pub fn variable(name: &str) -> Option<PathBuf> {
     std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute())
 }
 
@@ -65,14 +67,15 @@ pub fn install(from: Option<&Path>, out: &mut dyn Write) -> Result<()> {
         || std::env::current_exe().map(|own| own.with_file_name("plugins")),
         |own| Ok(own.to_owned()),
     )?;
-    for (name, _) in bundles() {
+    let wanted = || bundles().filter(|(name, _)| !name.starts_with(ARRAY) || from.join(name).exists());
+    for (name, _) in wanted() {
         ensure!(
             from.join(&name).exists(),
             "there is no {name} in {}: run this from an unpacked release, or give the folder with --from",
             from.display()
         );
     }
-    for (name, format) in bundles() {
+    for (name, format) in wanted() {
         let folder = user_folder(format)?;
         // A host may have the old one loaded, and would crash if that were overwritten in place.
         let (draft, place) = (folder.join(format!("{name}.partial")), folder.join(&name));
@@ -88,6 +91,7 @@ pub fn install(from: Option<&Path>, out: &mut dyn Write) -> Result<()> {
         })?;
         writeln!(out, "Installed {}", place.display())?;
     }
+    crate::actions::install(out)?;
     Ok(writeln!(out, "Restart your host, or have it scan for plugins.")?)
 }
 
@@ -102,6 +106,7 @@ pub fn uninstall(out: &mut dyn Write) -> Result<()> {
             writeln!(out, "Removed {}", place.display())?;
         }
     }
+    crate::actions::uninstall(out)?;
     Ok(writeln!(
         out,
         "{}",

@@ -34,7 +34,7 @@ pub use jobs::{
     render_with,
 };
 pub use options::{IamfCodec, IamfSettings, Normalisation, Options, Performer, PmdSettings, Rule};
-pub use preset::Delivery;
+pub use preset::{Delivery, HostMutes};
 pub use programme::{Programme, Roster, Tags};
 pub use report::{Change, Clipping, Entry, Loudness, Measured, Quality, Report, Summary, Trace};
 pub use ruler::Ruler;

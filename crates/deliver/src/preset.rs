@@ -14,6 +14,16 @@ use crate::{
 /// The version of the preset layout that this release writes.
 const VERSION: u32 = 1;
 
+/// What the Master does with a source that the host mutes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum HostMutes {
+    /// It is dropped, from the monitor and the master.
+    Follow,
+    /// It plays.
+    Ignore,
+}
+
 /// The settings of an export.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -41,6 +51,9 @@ pub struct Delivery {
     /// The timecode that the files give their first frame; without it, its place on the timeline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timecode: Option<Timecode>,
+    /// Whether the host's mutes and solos count; without it, they do not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub host_mutes: Option<HostMutes>,
     /// The title of the work; without it, the output's name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub title: Option<String>,
@@ -107,6 +120,7 @@ impl Default for Delivery {
             start,
             end,
             timeline_start: None,
+            host_mutes: None,
             timecode,
             title,
             title_version,
@@ -168,6 +182,11 @@ impl Delivery {
         let table: std::collections::BTreeMap<String, toml::Spanned<toml::Value>> =
             toml::from_str(preset).ok()?;
         Some(table.get("frame_rate")?.span().start)
+    }
+
+    /// Whether a source that the host mutes is dropped.
+    pub fn follows_host_mutes(&self) -> bool {
+        self.host_mutes == Some(HostMutes::Follow)
     }
 
     /// Changes the format, and with it whatever does not go with the new one.

@@ -1,6 +1,6 @@
 //! The Bed: its parameters, and how a bus's channels reach the 7.1.2 bed.
 
-use soffit_link::{Controls, MAX_LANES, Remarks, Route};
+use soffit_link::{Controls, MAX_LANES, Route};
 use soffit_scene::{Channel, Pan};
 
 use crate::param::Kind::{Choice, Level, Samples, Switch};
@@ -67,15 +67,5 @@ pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, b
             lanes[lane] = samples;
         }
     }
-    sender.meter(&bus);
-    sender.set_remarks(Remarks { slip: time.slip, ..Remarks::default() });
-    sender.write(
-        time.shifted(values.get(&OFFSET)).moment,
-        &controls(values),
-        bus[0].len(),
-        |lane, at, part| match lanes[lane].get(at..at + part.len()) {
-            Some(samples) => part.copy_from_slice(samples),
-            None => part.fill(0.0),
-        },
-    );
+    sender.write_bus(&time.shifted(values.get(&OFFSET)), &controls(values), &bus, &lanes);
 }

@@ -4,10 +4,12 @@
 //! thread ([`Sender`], [`Monitor`]). The audio parts never allocate, lock or do I/O. Their one wait
 //! is in [`Monitor::process`], when an export has fallen far behind a bounce.
 
+pub mod array;
 pub mod bed;
 mod clock;
 mod master;
 mod meter;
+pub mod mix;
 pub mod panner;
 pub mod param;
 pub mod preset;

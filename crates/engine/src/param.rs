@@ -52,7 +52,8 @@ pub const OFF_DB: f32 = -60.0;
 impl Param {
     /// The heading under which hosts list it.
     pub fn group(&self) -> &'static str {
-        let tables = [crate::panner::GROUPS, crate::bed::GROUPS, crate::master_params::GROUPS];
+        let tables =
+            [crate::panner::GROUPS, crate::bed::GROUPS, crate::array::GROUPS, crate::master_params::GROUPS];
         let group = tables.into_iter().flatten().find(|group| group.params.contains(self));
         group.map_or("", |group| group.name)
     }
@@ -226,7 +227,9 @@ mod tests {
 
     #[test]
     fn every_parameter_has_a_group() {
-        for param in [crate::panner::ALL, crate::bed::ALL, crate::master_params::ALL].concat() {
+        for param in
+            [crate::panner::ALL, crate::bed::ALL, crate::array::ALL, crate::master_params::ALL].concat()
+        {
             assert!(!param.group().is_empty(), "{}", param.name);
         }
     }

@@ -61,7 +61,9 @@ impl Shelf {
                     panner::OFFSET,
                 ],
             ),
-            Self::Monitor => (master_params::ALL, &[master_params::LEVEL, master_params::DIM]),
+            Self::Monitor => {
+                (master_params::ALL, &[master_params::LEVEL, master_params::DIM, master_params::GAIN])
+            }
             Self::Delivery => (&[], &[]),
         }
     }
@@ -171,7 +173,8 @@ pub fn delivery_text(delivery: &Delivery) -> String {
     .unwrap_or_default()
 }
 
-/// The settings after loading a delivery preset. Destination, range and presentations stay unless it gives them.
+/// The settings after loading a delivery preset. Destination, range, presentations and the rule for the
+/// host's mutes stay unless it gives them.
 pub fn delivery_from(source: &str, current: &Delivery) -> Result<Delivery, String> {
     let mut preset = Delivery::parse(source)?;
     let mut own = current.clone();
@@ -180,6 +183,7 @@ pub fn delivery_from(source: &str, current: &Delivery) -> Result<Delivery, Strin
     preset.output = preset.output.map(|output| folder.join(output)).or(own.output);
     (preset.start, preset.end) = (preset.start.or(own.start), preset.end.or(own.end));
     preset.timeline_start = preset.timeline_start.or(own.timeline_start);
+    preset.host_mutes = preset.host_mutes.or(own.host_mutes);
     if preset.presentations.is_empty() {
         (preset.presentations, preset.presentation) =
             (own.presentations, preset.presentation.or(own.presentation));

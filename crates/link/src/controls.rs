@@ -2,7 +2,9 @@
 
 use soffit_scene::{Pan, Position};
 
-/// The most waveforms in a source: a 7.1.2 bed.
+use crate::array::{ARRAY_LANES, ArrayShape, PackedShape};
+
+/// The most waveforms in a source that is no array: a 7.1.2 bed.
 pub const MAX_LANES: usize = 10;
 
 /// Where a source's audio goes.
@@ -15,6 +17,9 @@ pub enum Route {
     IntoBed,
     /// The lanes are the channels of the 7.1.2 bed, in order. Of the pan values only gain counts.
     Channels,
+    /// The lanes are objects, and perhaps a last one for the bed's LFE. The two positions of the
+    /// controls hold an [`ArrayShape`] instead.
+    Array,
 }
 
 /// The values that hold for a run of samples.
@@ -60,14 +65,37 @@ const ALL_ZONES: [u64; 2] = [(1 << 60) - 1, (1 << 30) - 1];
 const LOUDEST: f32 = 16.0;
 
 impl Controls {
+    /// Those of an array. All of `pan` but its position holds for every object.
+    pub fn of_array(shape: &ArrayShape, pan: Pan, right: usize) -> Self {
+        let PackedShape { first, second } = shape.pack();
+        Self {
+            route: Route::Array,
+            lanes: shape.layout.lanes(),
+            pan: Pan { position: first, ..pan },
+            second,
+            lfe: f32::from(shape.layout.has_lfe()),
+            right,
+            steered: false,
+        }
+    }
+
+    /// The shape of an array.
+    pub fn array(&self) -> Option<ArrayShape> {
+        let packed = PackedShape { first: self.pan.position, second: self.second };
+        (self.route == Route::Array).then(|| ArrayShape::unpack(packed))
+    }
+
     /// The pan values of a lane.
     pub fn pan_of(&self, lane: usize) -> Pan {
+        if let Some(shape) = self.array() {
+            return Pan { position: shape.position(lane), ..self.pan };
+        }
         if lane == 0 { self.pan } else { Pan { position: self.second, ..self.pan } }
     }
 
-    /// Moves each object for which a position is given.
+    /// Moves each object for which a position is given. Those of an array move only together.
     pub fn steer(mut self, positions: [Option<Position>; 2]) -> Self {
-        let objects = self.objects();
+        let objects = if self.route == Route::Array { 0 } else { self.objects() };
         for (own, position) in
             [&mut self.pan.position, &mut self.second].into_iter().zip(positions).take(objects)
         {
@@ -83,12 +111,16 @@ impl Controls {
 
     /// How many lanes have a place in the room.
     pub fn placed(&self) -> usize {
-        if self.route == Route::Channels { 0 } else { self.lanes.min(2) }
+        match (self.route, self.array()) {
+            (_, Some(shape)) => self.lanes.min(shape.layout.objects().len()),
+            (Route::Channels, None) => 0,
+            (_, None) => self.lanes.min(2),
+        }
     }
 
     /// How many objects it takes.
     pub fn objects(&self) -> usize {
-        if self.route == Route::Objects { self.lanes.min(2) } else { 0 }
+        if matches!(self.route, Route::Objects | Route::Array) { self.placed() } else { 0 }
     }
 
     pub(crate) fn pack(&self) -> [u64; WORDS] {
@@ -123,9 +155,12 @@ impl Controls {
         let triple = |first: usize| [first, first + 1, first + 2].map(unit);
         let zone = |index: usize| (words[7 + index / 6] >> (index % 6 * 10) & 1023) as f32 / 1023.0;
         let [route, lanes, more, steered] = half(FLOATS).to_le_bytes();
+        let route =
+            [Route::Objects, Route::IntoBed, Route::Channels, Route::Array][usize::from(route.min(3))];
+        let most_lanes = if route == Route::Array { ARRAY_LANES } else { MAX_LANES };
         Self {
-            route: [Route::Objects, Route::IntoBed, Route::Channels][usize::from(route.min(2))],
-            lanes: usize::from(lanes).min(MAX_LANES),
+            route,
+            lanes: usize::from(lanes).min(most_lanes),
             pan: Pan {
                 position: triple(0),
                 spread: triple(6),
@@ -137,7 +172,7 @@ impl Controls {
             },
             second: triple(3),
             lfe: up_to(10, LOUDEST).unwrap_or(0.0),
-            right: usize::from(more >> 1).min(MAX_LANES - 1),
+            right: usize::from(more >> 1).min(most_lanes - 1),
             steered: steered != 0,
         }
     }

@@ -7,7 +7,9 @@
 //! is trusted: sizes, runs and samples are checked, loops are bounded and values are brought into range.
 
 mod anchor;
+mod array;
 mod controls;
+mod finding;
 mod folder;
 mod memory;
 mod outage;
@@ -19,7 +21,9 @@ mod ring;
 mod system;
 mod writer;
 
+pub use array::{ARRAY_LANES, ArrayLayout, ArrayShape};
 pub use controls::{Controls, MAX_LANES, Route};
+pub use finding::Finding;
 pub use folder::{Entry, Link, Role};
 pub use outage::{Outage, OutageCause, OutageNotice};
 pub use post::{MasterCard, Post};

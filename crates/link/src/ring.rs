@@ -14,7 +14,7 @@ use soffit_simd::prefetch;
 
 use crate::folder::Lease;
 use crate::memory::{HEADER, Memory};
-use crate::{Entry, Error, Link, MAX_LANES, Role};
+use crate::{ARRAY_LANES, Entry, Error, Finding, Link, MAX_LANES, Role};
 
 /// Header words that change.
 #[derive(Clone, Copy)]
@@ -36,6 +36,8 @@ pub(crate) enum Word {
     SteerSecond,
     /// Set while it is with its Master only because there was no other.
     OnTrial,
+    /// What its Master has found of it in the host's mix.
+    Finding,
 }
 
 const STEERING: [Word; 2] = [Word::SteerFirst, Word::SteerSecond];
@@ -180,7 +182,7 @@ impl Ring {
         [lanes, rate, samples, runs, _]: [u64; 5],
         entry: &Entry,
     ) -> Result<Self, Error> {
-        let sane = (1..=MAX_LANES as u64).contains(&lanes)
+        let sane = (1..=ARRAY_LANES as u64).contains(&lanes)
             && (1..=1 << 20).contains(&rate)
             && (1..=1 << 24).contains(&samples)
             && (2..=1 << 20).contains(&runs);
@@ -213,6 +215,11 @@ impl Ring {
     /// The most lanes that it carries.
     pub fn lanes(&self) -> usize {
         self.lanes
+    }
+
+    /// Whether it is an array's. Its two object numbers are then the first and the last of a row.
+    pub fn is_array(&self) -> bool {
+        self.lanes > MAX_LANES
     }
 
     /// The rate of its samples.
@@ -320,9 +327,24 @@ impl Ring {
         self.word(Word::OnTrial).store(on_trial.into(), Release);
     }
 
-    /// How many objects the source needs: 0, 1 or 2.
+    /// How the host's mix differed from the source, when its Master last looked.
+    pub fn finding(&self) -> Option<Finding> {
+        Finding::unpack(self.word(Word::Finding).load(Relaxed))
+    }
+
+    /// For the owning Master: says that.
+    pub fn set_finding(&self, finding: Option<Finding>) {
+        self.word(Word::Finding).store(Finding::pack(finding), Relaxed);
+    }
+
+    /// How many objects the source needs: 0, 1 or 2, or from 3 to 15 for an array.
     pub fn demand(&self) -> usize {
-        self.word(Word::Demand).load(Relaxed).min(2) as usize
+        let demand = self.word(Word::Demand).load(Relaxed);
+        if self.is_array() {
+            demand.clamp(3, ARRAY_LANES as u64 - 1) as usize
+        } else {
+            demand.min(2) as usize
+        }
     }
 
     /// For the source: says how many objects it needs. Writing a run does so too.

@@ -8,7 +8,7 @@ use soffit_engine::bed::{self, GAIN, LAYOUT, MUTE, ORDER};
 
 use crate::gestures::Gestures;
 use crate::source::SourceModel;
-use crate::widgets::layout::{self, Cut, banner, card, row};
+use crate::widgets::layout::{self, Cut, card, row};
 use crate::widgets::{controls, meter};
 use crate::{Host, Panel};
 
@@ -38,12 +38,7 @@ impl Panel for BedPanel {
         let mut area = layout::window(ui);
         self.model.header(ui, &mut area, false, |_| ());
         self.model.banners(ui, &mut area);
-        let used = bed::inputs(params).count();
-        if let Some(more) = self.model.levels[used..].iter().position(|&level| level > 0.0) {
-            let warning =
-                format!("Input {} has sound, but is not in this layout and is left out.", used + more + 1);
-            banner(ui, &mut area, &warning, &[]);
-        }
+        self.model.unused_input_banner(ui, &mut area, bed::inputs(params).count());
 
         let side = &mut card(ui, area.cut_left(300.0), "Bed");
         controls::choice(side, params, &LAYOUT, "Layout");

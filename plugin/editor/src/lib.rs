@@ -3,6 +3,7 @@
 //! Each is a [`Panel`] over its engine handle. Parameters are read and changed through [`Host`], so
 //! that the plugin can pass changes on as automation and a test can record them.
 
+mod array;
 mod bed;
 mod gestures;
 mod master;
@@ -13,6 +14,7 @@ mod source;
 pub mod theme;
 mod widgets;
 
+pub use array::ArrayPanel;
 pub use bed::BedPanel;
 pub use master::MasterPanel;
 pub use panner::PannerPanel;

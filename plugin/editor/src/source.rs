@@ -1,4 +1,4 @@
-//! What the Panner and the Bed share: name, kind of content, and the state of the link.
+//! What all sources share: name, kind of content, and the state of the link.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use egui::{Align, Color32, Layout, Popup, Rect, Sense, Ui, vec2};
 use soffit_deliver::Format;
 use soffit_engine::{Connection, OwnView, Source};
 use soffit_link::pairing::Choice;
-use soffit_link::{MasterCard, Standing};
+use soffit_link::{Finding, MasterCard, Standing};
 use soffit_render::Output;
 use soffit_scene::Content;
 
@@ -128,6 +128,18 @@ impl SourceModel {
         if let Some(notice) = &self.view.notice {
             banner(ui, area, notice, &[]);
         }
+        if let Some(finding) = self.view.finding {
+            banner(ui, area, &describe_finding(finding), &[]);
+        }
+    }
+
+    /// For a bus that uses its first so many inputs: a warning if a further one has sound.
+    pub fn unused_input_banner(&self, ui: &mut Ui, area: &mut Rect, used: usize) {
+        if let Some(further) = self.levels[used..].iter().position(|&level| level > 0.0) {
+            let warning =
+                format!("Input {} has sound, but is not in this layout and is left out.", used + further + 1);
+            banner(ui, area, &warning, &[]);
+        }
     }
 
     /// Says whether the user changed anything.
@@ -172,6 +184,26 @@ impl SourceModel {
     }
 }
 
+/// What the host's mix makes of a source, with the remedy.
+pub(crate) fn describe_finding(finding: Finding) -> String {
+    match finding {
+        Finding::Muted => {
+            "This track is muted in the host, and so is left out of the monitor and the master.".into()
+        }
+        Finding::Missing => {
+            "This track is in the master, but not in the host's mix: it is muted or routed elsewhere.".into()
+        }
+        Finding::Level(decibels) => format!(
+            "This track's fader does not reach the master: the host plays it at {decibels:+.1} dB. Put this plugin after the fader, and leave the host's pan in the middle."
+        ),
+        Finding::Shifted(samples) => {
+            format!(
+                "This track is out of time with the host's mix. Add {samples} samples to its Time offset."
+            )
+        }
+    }
+}
+
 fn title(master: &MasterCard) -> String {
     format!("Master {} {}", master.tag(), master.label).trim_end().to_owned()
 }
@@ -192,6 +224,9 @@ fn describe(view: &OwnView) -> (String, Color32) {
         }
         Connection::Alone(Choice::Master(_)) => alone("Joining its Master."),
         Connection::Owned(master, grant) => match (grant.standing, grant.numbers) {
+            (Standing::NoRoom(_), _) if view.is_array => {
+                ("Refused: too few objects in a row are free. Send other sources as Bed.".into(), ERROR)
+            }
             (Standing::NoRoom(limit), _) => {
                 (format!("Refused: all {limit} objects are in use. Send this source as Bed."), ERROR)
             }
@@ -200,6 +235,9 @@ fn describe(view: &OwnView) -> (String, Color32) {
             }
             (_, [0, _]) => (format!("In the bed of {}", title(master)), GOOD),
             (_, [number, 0]) => (format!("Object {number} of {}", title(master)), GOOD),
+            (_, [first, last]) if view.is_array => {
+                (format!("Objects {first} to {last} of {}", title(master)), GOOD)
+            }
             (_, [left, right]) => (format!("Objects {left} and {right} of {}", title(master)), GOOD),
         },
     }

@@ -1,4 +1,4 @@
-//! Where the three plugins meet the plugin framework: parameters and state, the editor window, the
+//! Where the plugins meet the plugin framework: parameters and state, the editor window, the
 //! transport, and the guard that keeps a panic from the host.
 //!
 //! The framework is used unchanged. What it gets wrong or leaves out is mended in a thin layer
@@ -53,7 +53,7 @@ pub fn settings(config: &nice_plug::prelude::BufferConfig) -> Option<(u32, usize
     (1000..=768_000).contains(&sample_rate).then_some((sample_rate, config.max_buffer_size as usize))
 }
 
-/// The constants that all three plugins share.
+/// The constants that all the plugins share.
 #[macro_export]
 macro_rules! identity {
     ($name:literal) => {

@@ -1,4 +1,4 @@
-//! All that the Panner and the Bed have in common.
+//! All that the Panner, the Bed and the Array have in common.
 
 use std::num::NonZeroU32;
 use std::sync::Arc;

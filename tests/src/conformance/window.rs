@@ -4,10 +4,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
+use soffit_host::recordings::{self, Sound};
 use soffit_host::{read_frames, read_wav, write_wav};
 
 use super::{Suite, json, output};
-use crate::recordings::{self, Sound};
 
 const LEN: usize = 8 * 48_000;
 /// For each channel of a bed in Film order, its place in the master.

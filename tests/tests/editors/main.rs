@@ -1,5 +1,6 @@
 //! The editors, driven as a user would, over real engines.
 
+mod host_mix;
 mod master;
 mod sources;
 

@@ -259,3 +259,16 @@ fn a_name_and_a_role_are_changes_that_the_host_is_told_to_save() {
     rig.pick("Class", "Dialogue");
     assert_eq!(source.edits(), 2);
 }
+
+#[test]
+fn the_array_has_every_control_and_says_which_objects_it_has() {
+    use soffit_engine::array;
+    let mut rack = Rack::new(48_000, &[]);
+    let source = rack.add(Kind::Array, "Hall", &[], multi(0, 22));
+    let mut rig = Rig::new(|_| soffit_editor::ArrayPanel::new(source), array::ALL, &[]);
+    assert!(rig.shows("Objects 1 to 11 of"));
+    assert_eq!(rig.drive(array::ALL), names(array::ALL));
+    rack.play(480);
+    rig.wait_for("Input 13 has sound");
+    assert_eq!(rack.master.view().objects(), 11);
+}

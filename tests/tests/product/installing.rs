@@ -12,7 +12,9 @@ fn doctor_follows_an_install_a_project_and_an_uninstall() {
     let (home, link, product) = (studio.path("home"), studio.link.clone(), studio.product.clone());
     let says = |args: &[&str], status, words: &[&str]| {
         let mut command = Command::new(product.programs.join("soffit"));
-        let output = command.args(args).envs([("HOME", &home), ("LOCALAPPDATA", &home)]);
+        let output = command
+            .args(args)
+            .envs(["HOME", "LOCALAPPDATA", "APPDATA", "XDG_CONFIG_HOME"].map(|name| (name, &home)));
         let output = output.env("SOFFIT_LINK", &link).output().unwrap();
         let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         assert!(
@@ -28,9 +30,23 @@ fn doctor_follows_an_install_a_project_and_an_uninstall() {
     });
     assert_eq!(
         says(&["doctor"], 0, &["No problems"]).matches(concat!("  ", env!("CARGO_PKG_VERSION"))).count(),
-        6
+        8
     );
-    assert_eq!(says(&["uninstall"], 0, &[]).matches("Removed").count(), 6);
+    if cfg!(target_os = "linux") {
+        for (host, folder) in [("reaper", "REAPER/Scripts/Soffit"), ("ardour", "ardour7/scripts")] {
+            let shipped = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../scripts").join(host);
+            for script in shipped.read_dir().unwrap().flatten() {
+                let installed = std::fs::read(home.join(folder).join(script.file_name())).unwrap();
+                assert!(installed == std::fs::read(script.path()).unwrap());
+            }
+        }
+        std::fs::write(home.join("ardour7/scripts/mine.lua"), "").unwrap();
+    }
+    assert_eq!(says(&["uninstall"], 0, &[]).matches("Removed").count(), 8);
+    if cfg!(target_os = "linux") {
+        assert_eq!(home.join("ardour7/scripts").read_dir().unwrap().count(), 1);
+        assert!(!home.join("REAPER/Scripts/Soffit").exists());
+    }
     says(&["doctor"], 1, &["no plugins are installed"]);
 
     let running = || {

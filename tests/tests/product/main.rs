@@ -1,5 +1,6 @@
 //! The whole product: the built bundles in the headless host, and the built command on what they write.
 
+mod arrays;
 mod deliverables;
 mod destinations;
 mod disk;
@@ -7,9 +8,11 @@ mod edits;
 mod full_scene;
 mod hosts;
 mod installing;
+mod master_gain;
 mod mix_check;
 mod mixing;
 mod monitoring;
+mod mutes;
 mod outages;
 mod parameters;
 mod presentations;

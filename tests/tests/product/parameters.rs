@@ -44,7 +44,7 @@ fn every_parameter_is_listed_in_a_group() {
     let mut studio = studio(500);
     for api in Api::ALL {
         studio.api = api;
-        for kind in KINDS {
+        for kind in KINDS.into_iter().chain([Kind::Array]) {
             for param in studio.load(kind, None).unwrap().params().unwrap() {
                 assert!(!param.group.is_empty(), "{api:?}: {}", param.name);
                 assert!(param.name != "Zone set" || param.group == "Zones", "{}", param.group);

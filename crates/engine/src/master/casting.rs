@@ -20,9 +20,10 @@ pub(crate) struct Casting {
 impl Casting {
     /// Finds who plays in the chosen presentation, and whose objects have no track. It tells the seats.
     pub fn of(seats: &mut [Seat], delivery: &Delivery, sample_rate: u32) -> Self {
-        seats
-            .iter_mut()
-            .for_each(|seat| seat.sends_lfe = Reader::new(seat.member.ring.clone()).controls().lfe > 0.0);
+        for seat in seats.iter_mut() {
+            let reader = Reader::new(seat.member.ring.clone());
+            seat.note_controls(reader.controls());
+        }
         let lineup =
             Lineup::new(seats.iter(), delivery, Timing { sample_rate, frame_rate: delivery.frame_rate });
         let (checked, mut cautions, mut names) =
@@ -30,7 +31,7 @@ impl Casting {
         let budget = checked.as_ref().ok().and_then(Option::as_ref);
         for seat in seats {
             let folded = budget
-                .is_some_and(|own| seat.numbers.iter().any(|&number| own.folded.contains(&number.into())));
+                .is_some_and(|own| seat.object_numbers().any(|number| own.folded.contains(&number.into())));
             seat.presented = lineup.is_presented(seat);
             seat.member.folded.store(folded && delivery.format == Format::Pmd, Relaxed);
             names.extend(folded.then(|| seat.name()));

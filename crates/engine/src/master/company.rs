@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use soffit_link::{Moment, Reader, Ring};
 
-use super::host_mix::HostMix;
+use super::host_mix::{HostMix, MidSide};
 
 /// Two plugins play at the same time if both have moved on within this.
 const TOGETHER: Duration = Duration::from_millis(250);
@@ -134,8 +134,10 @@ pub(super) fn could_be_in_mix(ring: &Arc<Ring>, host_mix: &HostMix) -> bool {
         return false;
     }
 
+    let mut mix = MidSide::default();
+    host_mix.read(&pass, start..pass.positions.end, &mut mix);
     let (mut shared, mut source_energy, mut mix_energy) = (0.0, 0.0, 0.0);
-    for (&source, mix) in source.iter().zip(host_mix.read(&pass, start..pass.positions.end)) {
+    for (&source, mix) in source.iter().zip(mix.mid) {
         let (source, mix) = (f64::from(source), f64::from(mix));
         shared += source * mix;
         source_energy += source * source;

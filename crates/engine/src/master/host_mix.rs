@@ -5,16 +5,17 @@
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicI64, AtomicU32};
+use std::sync::atomic::{AtomicI64, AtomicU64};
 
 /// The samples that are kept. This is more than any source's ring holds.
 const CAPACITY: i64 = 1 << 20;
 /// Stands in for the first sample of a pass while that is being changed.
 const CHANGING: i64 = i64::MAX;
 
-/// The mean of the Master's two inputs.
+/// The Master's two inputs.
 pub(crate) struct HostMix {
-    samples: Box<[AtomicU32]>,
+    /// The bits of the left sample, above those of the right one.
+    samples: Box<[AtomicU64]>,
     written: AtomicI64,
     /// The number of the first sample of the latest pass.
     pass_first: AtomicI64,
@@ -30,11 +31,26 @@ pub(crate) struct Pass {
     pub offset: i64,
 }
 
+/// Some of the host's mix, as half the sum and half the difference of its sides.
+#[derive(Default)]
+pub(crate) struct MidSide {
+    pub mid: Vec<f32>,
+    pub side: Vec<f32>,
+}
+
+impl MidSide {
+    /// Forgets the first samples.
+    pub fn discard(&mut self, len: usize) {
+        self.mid.drain(..len);
+        self.side.drain(..len);
+    }
+}
+
 impl HostMix {
     pub fn new() -> Self {
         Self {
             // Not zeros, which the system would hand over only when the audio thread touches them.
-            samples: (0..CAPACITY).map(|_| AtomicU32::new(1)).collect(),
+            samples: (0..CAPACITY).map(|_| AtomicU64::new(1)).collect(),
             written: 0.into(),
             pass_first: 0.into(),
             pass_offset: 0.into(),
@@ -50,7 +66,7 @@ impl HostMix {
             self.pass_first.store(first, SeqCst);
         }
         for (number, (left, right)) in (first..).zip(left.iter().zip(right)) {
-            self.slot(number).store(((left + right) * 0.5).to_bits(), Relaxed);
+            self.slot(number).store(u64::from(left.to_bits()) << 32 | u64::from(right.to_bits()), Relaxed);
         }
         self.written.store(first + left.len() as i64, Release);
     }
@@ -69,17 +85,19 @@ impl HostMix {
         is_whole.then(|| Pass { positions: first + offset..written + offset, offset })
     }
 
-    /// The samples at some positions of a pass, tamed as the sources' are. Outside it there is silence.
-    pub fn read(&self, pass: &Pass, positions: Range<i64>) -> impl Iterator<Item = f32> {
-        positions.map(|position| {
-            if !pass.positions.contains(&position) {
-                return 0.0;
-            }
-            soffit_link::tame(f32::from_bits(self.slot(position - pass.offset).load(Relaxed)))
-        })
+    /// Adds the samples at some positions of a pass to `copy`, tamed as the sources' are. Outside the
+    /// pass there is silence.
+    pub fn read(&self, pass: &Pass, positions: Range<i64>, copy: &mut MidSide) {
+        for position in positions {
+            let is_played = pass.positions.contains(&position);
+            let bits = if is_played { self.slot(position - pass.offset).load(Relaxed) } else { 0 };
+            let [left, right] = [bits >> 32, bits].map(|bits| soffit_link::tame(f32::from_bits(bits as u32)));
+            copy.mid.push((left + right) * 0.5);
+            copy.side.push((left - right) * 0.5);
+        }
     }
 
-    fn slot(&self, number: i64) -> &AtomicU32 {
+    fn slot(&self, number: i64) -> &AtomicU64 {
         &self.samples[(number & (CAPACITY - 1)) as usize]
     }
 }

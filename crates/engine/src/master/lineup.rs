@@ -90,21 +90,19 @@ impl Lineup {
         self.keys.iter().position(|own| *own == key)
     }
 
-    fn add_objects(&mut self, seat @ Seat { card, numbers, .. }: &Seat) -> Vec<Member> {
-        let sides = if numbers[1] == 0 { ["", ""] } else { [" L", " R"] };
-        let add = |(&number, side): (&u8, &str)| {
-            let (name, member) = (
-                (!card.name.is_empty()).then(|| format!("{}{side}", card.name)),
-                Member::Object(number.into()),
-            );
+    fn add_objects(&mut self, seat: &Seat) -> Vec<Member> {
+        let content = Content(seat.card.content & 0x3F);
+        let mut members = Vec::new();
+        for (lane, number) in seat.object_numbers().enumerate() {
+            let member = Member::Object(number.into());
             self.programme
                 .roster
                 .objects
-                .insert(number.into(), Description { content: Content(card.content & 0x3F), name });
+                .insert(number.into(), Description { content, name: seat.object_name(lane) });
             self.programme.cast.roles.insert(member, seat.role());
-            member
-        };
-        numbers.iter().zip(sides).filter(|own| *own.0 != 0).map(add).collect()
+            members.push(member);
+        }
+        members
     }
 
     fn add_bed(&mut self, index: usize, seats: &[&Seat]) {

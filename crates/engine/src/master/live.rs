@@ -27,6 +27,12 @@ pub(crate) struct Live {
     /// Where the host's playhead is, whether or not it plays.
     pub playhead: AtomicI64,
     pub host_mix: HostMix,
+    /// Whether sources have been found in the host's mix, so that silence there means that all are muted.
+    pub is_routing_proven: AtomicBool,
+    /// Whether the monitor drops what the host mutes.
+    pub follows_host_mutes: AtomicBool,
+    /// The factor of Master gain that the monitor plays.
+    pub master_gain: AtomicF32,
     /// The host's loop; an empty one is none.
     looping: [AtomicI64; 2],
     pub speakers: [Meter; MAX_SPEAKERS],
@@ -56,6 +62,9 @@ impl Live {
             position,
             playhead: 0.into(),
             host_mix: HostMix::new(),
+            is_routing_proven: false.into(),
+            follows_host_mutes: false.into(),
+            master_gain: 1.0.into(),
             looping,
             speakers,
             soloed,
@@ -72,6 +81,7 @@ impl Live {
     pub fn follow(&self, delivery: &Delivery) {
         self.format.store(delivery.format as u8, Relaxed);
         self.frame_rate.store(delivery.frame_rate as u8, Relaxed);
+        self.follows_host_mutes.store(delivery.follows_host_mutes(), Relaxed);
     }
 
     pub fn format(&self) -> Format {

@@ -18,6 +18,8 @@ pub(crate) struct Member {
     pub heard: AtomicBool,
     /// Whether mute, solo and the presentation let the monitor play it.
     pub audible: AtomicBool,
+    /// Whether the Master has found that the host mutes it, and follows that.
+    pub muted_in_host: AtomicBool,
     /// Whether the track budget puts its objects into the bed.
     pub folded: AtomicBool,
     /// How far the export had got when it left; `i64::MAX` until then.
@@ -41,12 +43,14 @@ impl Member {
     pub fn new(ring: Arc<Ring>, joined_at: Option<Cursor>) -> Self {
         ring.prepare();
         ring.release();
+        ring.set_finding(None);
         let reader = Reader::new(ring.clone());
         let member = Self {
             joined_at: joined_at.unwrap_or(reader.cursor()),
             ring,
             heard: false.into(),
             audible: true.into(),
+            muted_in_host: false.into(),
             folded: false.into(),
             left_at: i64::MAX.into(),
             absent: false.into(),

@@ -11,6 +11,7 @@ mod listening;
 mod live;
 mod loudness;
 mod member;
+mod mix_notes;
 mod monitor;
 mod numbering;
 mod osc;
@@ -20,6 +21,7 @@ mod preflight;
 mod seat;
 mod strip;
 mod view;
+mod watch;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -38,7 +40,7 @@ pub use osc::OscSettings;
 use parking_lot::Mutex;
 pub use preflight::Standing;
 use serde::{Deserialize, Serialize};
-use soffit_deliver::{Delivery, Error};
+use soffit_deliver::{Delivery, Error, HostMutes};
 use soffit_link::{Link, MasterCard};
 pub use view::{ExportState, MasterView, SourceView};
 
@@ -105,6 +107,7 @@ struct Shared {
     fitting: Mutex<listening::Fitting>,
     hub: Mutex<Hub>,
     desk: Mutex<Desk>,
+    mix_news: Mutex<watch::MixNews>,
     live: Arc<Live>,
     quit: AtomicBool,
 }
@@ -112,8 +115,8 @@ struct Shared {
 /// A Master, for every thread but the audio thread.
 pub struct Master {
     shared: Arc<Shared>,
-    /// The thread that watches the link.
-    keeper: Mutex<Option<JoinHandle<()>>>,
+    /// The threads that watch the link and the host's mix, once they have started.
+    threads: Mutex<Vec<JoinHandle<()>>>,
 }
 
 impl Shared {
@@ -157,8 +160,14 @@ impl Shared {
     /// Looks often while a project loads, since each new source waits for its answer.
     fn keep(self: &Arc<Self>) {
         let (mut changed, mut port) = (Instant::now(), osc::Port::default());
+        let mut master_gain = self.live.master_gain.load(Relaxed);
         let mut round = || {
-            drop(self.live.tally());
+            let mut tally = self.live.tally();
+            // What was measured at another Master gain would spoil the figure.
+            if std::mem::replace(&mut master_gain, self.live.master_gain.load(Relaxed)) != master_gain {
+                tally.reset();
+            }
+            drop(tally);
             self.fit_headphones();
             let settings = self.desk.lock().saved.osc;
             port.set(self, settings);
@@ -209,7 +218,7 @@ impl Master {
         let desk = Desk {
             saved: Saved {
                 id: soffit_link::random_id(),
-                delivery: Delivery::default(),
+                delivery: Delivery { host_mutes: Some(HostMutes::Follow), ..Delivery::default() },
                 sofa: None,
                 osc: OscSettings::default(),
                 open_end: false,
@@ -228,8 +237,15 @@ impl Master {
         };
         let (hub, desk, live) = (Mutex::new(Hub::new(link)), Mutex::new(desk), Arc::new(Live::new()));
         Self {
-            shared: Arc::new(Shared { fitting: Mutex::default(), hub, desk, live, quit: false.into() }),
-            keeper: Mutex::new(None),
+            shared: Arc::new(Shared {
+                fitting: Mutex::default(),
+                hub,
+                desk,
+                mix_news: Mutex::default(),
+                live,
+                quit: false.into(),
+            }),
+            threads: Mutex::default(),
         }
     }
 
@@ -245,20 +261,14 @@ impl Master {
             }
         });
         let (monitor, feed) = Monitor::new(shared.live.clone(), sample_rate);
-        let mut opened = {
+        let opened = {
             let mut fitting = shared.fitting.lock();
             fitting.given = None;
             let mut hub = shared.hub.lock();
             hub.feed = Some(feed);
             hub.open(&shared.terms()).map_err(|error| error.to_string())
         };
-        let mut keeper = self.keeper.lock();
-        if keeper.is_none() {
-            let own = shared.clone();
-            let thread = std::thread::Builder::new().name("soffit-link".into()).spawn(move || own.keep());
-            opened =
-                opened.and(thread.map(|thread| *keeper = Some(thread)).map_err(|error| error.to_string()));
-        }
+        let opened = opened.and(self.start_threads().map_err(|error| error.to_string()));
         shared.desk.lock().fault =
             opened.err().map(|why| format!("The Master cannot reach its sources: {why}"));
 
@@ -273,6 +283,19 @@ impl Master {
         }
         shared.scan();
         monitor
+    }
+
+    /// Starts those that are not running yet.
+    fn start_threads(&self) -> std::io::Result<()> {
+        type Job = fn(&Arc<Shared>);
+        let jobs: [(&str, Job); 2] =
+            [("soffit-link", Shared::keep), ("soffit-mix", |shared| watch::run(shared))];
+        let mut threads = self.threads.lock();
+        for (name, job) in jobs.into_iter().skip(threads.len()) {
+            let shared = self.shared.clone();
+            threads.push(std::thread::Builder::new().name(name.into()).spawn(move || job(&shared))?);
+        }
+        Ok(())
     }
 
     /// Stops it. Hosts restart plugins before a bounce and even during one, so an export stays armed if
@@ -306,9 +329,9 @@ impl Master {
         self.end_export(Phase::Deactivated);
         self.join_export();
         self.shared.quit.store(true, Relaxed);
-        if let Some(keeper) = self.keeper.lock().take() {
-            keeper.thread().unpark();
-            let _ = keeper.join();
+        for thread in self.threads.lock().drain(..) {
+            thread.thread().unpark();
+            let _ = thread.join();
         }
         self.shared.hub.lock().close();
     }

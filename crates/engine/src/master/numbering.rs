@@ -11,33 +11,93 @@ pub(super) struct Claim {
     pub held: [u8; 2],
 }
 
+impl Claim {
+    /// An array has a row of numbers, and is given the first and the last.
+    fn is_array(&self) -> bool {
+        self.objects > 2
+    }
+}
+
+/// Every number that a source has.
+pub(super) fn each(numbers: [u8; 2], is_array: bool) -> impl Iterator<Item = u8> {
+    let [first, second] = numbers;
+    let between = if is_array { first.saturating_add(1)..second } else { 0..0 };
+    [first].into_iter().chain(between).chain([second]).filter(|&number| number != 0)
+}
+
+/// Which numbers are in use.
+struct Numbers {
+    limit: usize,
+    taken: [bool; 256],
+}
+
+impl Numbers {
+    /// Takes `count` numbers from `first` on, if all of them are free.
+    fn take(&mut self, first: u8, count: usize) -> bool {
+        let row = usize::from(first)..usize::from(first) + count;
+        let is_free =
+            first != 0 && row.end <= self.limit.min(255) + 1 && !self.taken[row.clone()].contains(&true);
+        if is_free {
+            self.taken[row].fill(true);
+        }
+        is_free
+    }
+
+    /// Gives a claim what is free of the numbers that it wants, where it has none yet.
+    fn grant(&mut self, claim: &Claim, wanted: [u8; 2], numbers: &mut [u8; 2]) {
+        if claim.is_array() {
+            if numbers[0] == 0 && self.take(wanted[0], claim.objects) {
+                *numbers = [wanted[0], wanted[0] + (claim.objects - 1) as u8];
+            }
+            return;
+        }
+        for (number, wanted) in numbers.iter_mut().zip(wanted).take(claim.objects) {
+            if *number == 0 && self.take(wanted, 1) {
+                *number = wanted;
+            }
+        }
+    }
+
+    /// Gives a claim the lowest free numbers that it still needs. If there are too few, it loses all.
+    fn complete(&mut self, claim: &Claim, mut numbers: [u8; 2]) -> Option<[u8; 2]> {
+        let is_complete = |numbers: &[u8; 2]| numbers.iter().take(claim.objects).all(|&number| number != 0);
+        for number in 1..=self.limit as u8 {
+            if is_complete(&numbers) {
+                break;
+            }
+            self.grant(claim, [number; 2], &mut numbers);
+        }
+        if is_complete(&numbers) {
+            return Some(numbers);
+        }
+        for number in numbers {
+            self.taken[usize::from(number)] = false;
+        }
+        None
+    }
+}
+
 /// The numbers for each claim, earlier claims first; `None` where there is no room.
 ///
 /// Saved numbers come before held ones, because some hosts start every plugin as new and only
-/// then restore them. A pair gets both its numbers or neither.
+/// then restore them. A pair or an array gets all its numbers or none.
 pub(super) fn assign(claims: &[Claim], limit: usize) -> Vec<Option<[u8; 2]>> {
-    let mut taken = [false; 256];
+    let mut pool = Numbers { limit, taken: [false; 256] };
     let mut numbers = vec![[0; 2]; claims.len()];
-    for wish in [|claim: &Claim| claim.saved, |claim: &Claim| claim.held] {
-        for (claim, numbers) in claims.iter().zip(&mut numbers) {
-            for (number, wanted) in numbers.iter_mut().zip(wish(claim)).take(claim.objects) {
-                if *number == 0 && (1..=limit).contains(&wanted.into()) && !taken[usize::from(wanted)] {
-                    (*number, taken[usize::from(wanted)]) = (wanted, true);
+    // An array that has just grown must not push aside the sources that come after its row.
+    let has_grown = |claim: &Claim, [first, last]: [u8; 2]| {
+        claim.is_array() && usize::from(last.saturating_sub(first)) + 1 < claim.objects
+    };
+    for grown in [false, true] {
+        for wish in [|claim: &Claim| claim.saved, |claim: &Claim| claim.held] {
+            for (claim, numbers) in claims.iter().zip(&mut numbers) {
+                if has_grown(claim, wish(claim)) == grown {
+                    pool.grant(claim, wish(claim), numbers);
                 }
             }
         }
     }
-    let complete = |(claim, mut numbers): (&Claim, [u8; 2])| {
-        let mut free = (1..=limit as u8).filter(|&number| !taken[usize::from(number)]);
-        let mut fits = true;
-        for number in numbers.iter_mut().take(claim.objects).filter(|number| **number == 0) {
-            *number = free.next().unwrap_or(0);
-            fits &= *number != 0;
-        }
-        numbers.iter().for_each(|&number| taken[usize::from(number)] = fits);
-        fits.then_some(numbers)
-    };
-    claims.iter().zip(numbers).map(complete).collect()
+    claims.iter().zip(numbers).map(|(claim, numbers)| pool.complete(claim, numbers)).collect()
 }
 
 #[cfg(test)]
@@ -52,6 +112,16 @@ mod tests {
     fn saved_numbers_win_and_a_copy_gets_a_new_one() {
         let claims = [claim(1, 0, 3), claim(1, 3, 0), claim(1, 3, 0), claim(0, 4, 4)];
         assert_eq!(assign(&claims, 118), [Some([1, 0]), Some([3, 0]), Some([2, 0]), Some([0, 0])]);
+    }
+
+    #[test]
+    fn an_array_gets_a_row_and_moves_if_it_outgrows_that() {
+        let array = |objects, saved| Claim { objects, saved, held: saved };
+        let claims = [array(5, [0, 0]), claim(1, 3, 0), claim(1, 0, 0)];
+        assert_eq!(assign(&claims, 118), [Some([4, 8]), Some([3, 0]), Some([1, 0])]);
+        assert_eq!(assign(&[array(7, [1, 5]), claim(1, 0, 6)], 118), [Some([7, 13]), Some([6, 0])]);
+        assert_eq!(assign(&[array(7, [1, 5]), claim(1, 0, 6)], 12), [None, Some([6, 0])]);
+        assert_eq!(each([4, 8], true).collect::<Vec<_>>(), [4, 5, 6, 7, 8]);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use soffit_deliver::conform::{self, Kind};
 use soffit_deliver::{Delivery, Format};
-use soffit_link::Sides;
+use soffit_link::{Finding, Sides};
 use soffit_scene::Timing;
 
 use super::seat::first_names;
@@ -87,7 +87,10 @@ impl MasterView {
                 checks.push((Caution, format!("{names}: {trouble}")));
             }
         }
-        checks.extend(self.notices.iter().map(|notice| (Caution, notice.clone())));
+        checks.extend(self.notices.iter().chain(&self.mix_notes).map(|notice| (Caution, notice.clone())));
+        if let Some(names) = list(sources().filter(|source| source.finding == Some(Finding::Muted))) {
+            checks.push((Caution, format!("{names}: muted in the host, and so left out of the master")));
+        }
 
         checks.extend(self.casting.iter().cloned());
         if let Some(first) = delivery.presentations.first() {

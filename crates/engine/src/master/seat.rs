@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use soffit_link::{Grant, SourceCard, Standing};
+use soffit_link::{ArrayLayout, Controls, Grant, SourceCard, Standing};
 use soffit_scene::Content;
 
 use super::member::Member;
+use super::numbering;
 
 /// A source that this Master has claimed.
 #[derive(Clone)]
@@ -22,6 +23,8 @@ pub(crate) struct Seat {
     pub presented: bool,
     /// Whether its LFE send is up: now, or in an export at its first sample.
     pub sends_lfe: bool,
+    /// An Array's layout, at that same time.
+    pub array_layout: Option<ArrayLayout>,
     /// That of the card.
     pub stamp: u64,
     pub granted: Option<Grant>,
@@ -44,6 +47,7 @@ impl Seat {
             soloed: false,
             presented: true,
             sends_lfe: false,
+            array_layout: None,
             stamp,
             granted: None,
             since: Instant::now(),
@@ -53,13 +57,36 @@ impl Seat {
     }
 
     pub fn is_bed(&self) -> bool {
-        self.member.ring.lanes() > 2
+        self.member.ring.lanes() > 2 && !self.member.ring.is_array()
+    }
+
+    /// Notes what its controls mean for its place in a file.
+    pub fn note_controls(&mut self, controls: &Controls) {
+        self.sends_lfe = controls.lfe > 0.0;
+        self.array_layout = controls.array().map(|shape| shape.layout);
+    }
+
+    /// The number of each of its objects, in the order of their lanes.
+    pub fn object_numbers(&self) -> impl Iterator<Item = u8> + use<> {
+        numbering::each(self.numbers, self.member.ring.is_array())
+    }
+
+    /// The name of the object on a lane, if the source has a name.
+    pub fn object_name(&self, lane: usize) -> Option<String> {
+        let name = Some(&self.card.name).filter(|name| !name.is_empty())?;
+        let channel = self.array_layout.and_then(|layout| layout.objects().get(lane));
+        Some(match (channel, self.numbers) {
+            (Some(channel), _) => format!("{name} {channel}"),
+            (None, [_, 0]) => name.clone(),
+            (None, _) => format!("{name} {}", if lane == 0 { "L" } else { "R" }),
+        })
     }
 
     /// What the user knows it by.
     pub fn name(&self) -> String {
         match (self.card.name.as_str(), self.numbers) {
             ("", _) if self.is_bed() => "Bed".into(),
+            ("", _) if self.member.ring.is_array() => "Array".into(),
             ("", [0, _]) => "Unnamed Panner".into(),
             ("", [number, _]) => format!("Object {number}"),
             (name, _) => name.into(),
@@ -75,6 +102,10 @@ impl Seat {
         let (name, rate) = (self.name(), self.member.ring.sample_rate());
         match self.standing {
             Standing::Joined => None,
+            Standing::NoRoom(limit) if self.member.ring.is_array() => Some(format!(
+                "\"{name}\" is refused: it needs {} free objects in a row, of the {limit} that there are. Send other sources into the bed",
+                self.member.ring.demand()
+            )),
             Standing::NoRoom(limit) => Some(format!(
                 "\"{name}\" is refused: all {limit} objects are in use. Send it, or another source, into the bed"
             )),

@@ -1,7 +1,7 @@
 //! One source's share of the bed. The monitor and the aggregator each have a strip for every
 //! source, and so come to the same bed.
 
-use soffit_link::{Controls, MAX_LANES, Route};
+use soffit_link::{ARRAY_LANES, Controls, Route};
 use soffit_render::{Bus, Gains, Law, Voice};
 use soffit_scene::{Channel, Span, sample};
 
@@ -15,7 +15,7 @@ pub(crate) struct Strip {
     /// Whether the last two sub blocks sent nothing to the bed, so that every gain is 0 throughout.
     idle: [bool; 2],
     /// Each lane's way into the bed.
-    voices: [Voice; MAX_LANES],
+    voices: [Voice; ARRAY_LANES],
     /// A Panner's lanes' way into the LFE, which is never decorrelated.
     sends: [Voice; 2],
 }
@@ -25,10 +25,12 @@ fn only(channel: usize, gain: f32) -> Gains {
 }
 
 impl Strip {
-    /// Starts a sub block. `law` is that of the 7.1.2 bed.
-    pub fn latch(&mut self, controls: &Controls, law: &Law) {
+    /// Starts a sub block. `law` is that of the 7.1.2 bed. If the source `is_folded`, its objects go into the bed.
+    pub fn latch(&mut self, controls: &Controls, is_folded: bool, law: &Law) {
         let Controls { route, lanes, pan, lfe, .. } = *controls;
-        let (idle, same) = (route == Route::Objects && lfe == 0.0, lanes == self.lanes);
+        let objects = if is_folded { 0 } else { controls.objects() };
+        let idle = objects == lanes && lfe == 0.0;
+        let same = lanes == self.lanes;
         self.lanes = lanes;
         let was_idle = self.idle == [true; 2];
         self.idle = [same && self.idle[1], idle];
@@ -38,12 +40,15 @@ impl Strip {
         for (lane, voice) in self.voices.iter_mut().enumerate().take(lanes) {
             match route {
                 Route::Channels => voice.aim(only(lane, pan.gain), 0.0),
-                Route::IntoBed => voice.pan(law, &controls.pan_of(lane)),
-                Route::Objects => voice.aim(only(lane, 0.0), 0.0),
+                _ if lane < objects => voice.aim(only(lane, 0.0), 0.0),
+                Route::Array if lane == controls.placed() => voice.aim(only(LFE, lfe * pan.gain), 0.0),
+                Route::Objects | Route::IntoBed | Route::Array => voice.pan(law, &controls.pan_of(lane)),
             }
         }
+        // An Array's LFE is a lane of its own.
+        let send_gain = if route == Route::Array { 0.0 } else { lfe * pan.gain / lanes as f32 };
         for send in self.sends.iter_mut().take(lanes) {
-            send.aim(only(LFE, lfe * pan.gain / lanes as f32), 0.0);
+            send.aim(only(LFE, send_gain), 0.0);
         }
     }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_binaural::Orientation;
 use soffit_deliver::{Delivery, Report, Ruler};
-use soffit_link::{Moment, Reader, Sides};
+use soffit_link::{ArrayShape, Finding, Moment, Reader, Sides};
 use soffit_render::MAX_SPEAKERS;
 use soffit_scene::{Pan, Position, Timecode};
 
@@ -53,7 +53,7 @@ pub struct SourceView {
     pub runtime: u64,
     /// Its name.
     pub name: String,
-    /// Its object numbers; 0 is none.
+    /// Its object numbers; 0 is none. An Array's are the first and the last of a row.
     pub numbers: [u8; 2],
     /// Whether it is a Bed, which has no position.
     pub is_bed: bool,
@@ -65,7 +65,7 @@ pub struct SourceView {
     pub peak: f32,
     /// Where its lanes are.
     pub positions: [Position; 2],
-    /// How many lanes it pans.
+    /// How many of those it pans. An Array has its shape instead.
     pub lanes: usize,
     /// The latest pan values of its first lane.
     pub pan: Pan,
@@ -85,6 +85,25 @@ pub struct SourceView {
     pub folded: bool,
     /// What the mean of its inputs costs, if the user has not asked for the mean.
     pub unasked_mean: Option<Sides>,
+    /// How the host's mix differed from it, when that was last played.
+    pub finding: Option<Finding>,
+    /// Where an Array's objects are.
+    pub array: Option<ArrayShape>,
+}
+
+impl SourceView {
+    /// The number of each of its objects.
+    pub fn object_numbers(&self) -> impl Iterator<Item = u8> + use<> {
+        super::numbering::each(self.numbers, self.array.is_some())
+    }
+
+    /// Where each lane that it pans is.
+    pub fn places(&self) -> Vec<Position> {
+        match &self.array {
+            Some(shape) => (0..shape.layout.objects().len()).map(|lane| shape.position(lane)).collect(),
+            None => self.positions[..self.lanes].to_vec(),
+        }
+    }
 }
 
 /// The Master at one instant.
@@ -98,6 +117,8 @@ pub struct MasterView {
     pub has_strays: bool,
     /// What the user should know.
     pub notices: Vec<String>,
+    /// What the host's mix had that the master lacks, when it was last played, with the remedies.
+    pub mix_notes: Vec<String>,
     /// What the presentations and the track budget mean for an export.
     pub casting: Vec<(super::Standing, String)>,
     /// The host's sample rate; 0 until it has said.
@@ -145,7 +166,7 @@ pub struct MasterView {
 impl MasterView {
     /// How many objects are in use.
     pub fn objects(&self) -> usize {
-        self.sources.iter().flat_map(|source| source.numbers).filter(|&number| number != 0).count()
+        self.sources.iter().flat_map(SourceView::object_numbers).count()
     }
 
     /// Whether mute, solo or the identification signal keep some of the mix from being heard.
@@ -232,7 +253,9 @@ impl Master {
                 lag: member.lag.load(Relaxed),
                 peak: member.meter.take(),
                 positions: member.place(),
-                lanes: controls.placed(),
+                lanes: if controls.array().is_some() { 0 } else { controls.placed() },
+                array: controls.array(),
+                finding: member.ring.finding(),
                 pan: controls.pan,
                 colour: seat.card.colour,
                 steered: member.ring.steering() != [None; 2],
@@ -245,6 +268,8 @@ impl Master {
             });
         }
         view.sources.sort_by_key(|source| (source.refusal.is_none(), !source.is_bed, source.numbers));
+        let follows_mutes = view.delivery.follows_host_mutes();
+        view.mix_notes = super::mix_notes::of(&shared.mix_news.lock(), &view.sources, follows_mutes);
         view
     }
 

@@ -5,15 +5,15 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use atomic_float::{AtomicF32, AtomicF64};
-use soffit_link::{Controls, MAX_LANES, Moment, Remarks, Ring, Writer};
+use soffit_link::{ARRAY_LANES, Controls, Moment, Remarks, Ring, Writer};
 
-use crate::Meter;
 use crate::panner::{Path, SideListener};
+use crate::{Meter, Time};
 
 /// The values that a source's audio thread shares with the others.
 #[derive(Default)]
 pub(super) struct Live {
-    pub meters: [Meter; MAX_LANES],
+    pub meters: [Meter; ARRAY_LANES],
     /// Half the difference of a Panner's two inputs.
     pub difference: Meter,
     pub beat: AtomicF64,
@@ -77,6 +77,24 @@ impl Sender {
 
     pub(crate) fn show_beat(&self, beat: f64) {
         self.live.beat.store(beat, Relaxed);
+    }
+
+    /// Meters a bus's inputs, and writes them as these lanes. A lane that no input has is empty.
+    pub(crate) fn write_bus(
+        &mut self,
+        time: &Time,
+        controls: &Controls,
+        inputs: &[&[f32]],
+        lanes: &[&[f32]],
+    ) {
+        self.meter(inputs);
+        self.set_remarks(Remarks { slip: time.slip, ..Remarks::default() });
+        self.write(time.moment, controls, inputs[0].len(), |lane, first, part| {
+            match lanes[lane].get(first..first + part.len()) {
+                Some(samples) => part.copy_from_slice(samples),
+                None => part.fill(0.0),
+            }
+        });
     }
 
     /// A position from the Master is applied here, so that monitor and export both get it at the same sample.

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_link::pairing::{Choice, choose};
-use soffit_link::{Grant, MasterCard, Post, Reader, Sides};
+use soffit_link::{Finding, Grant, MasterCard, Post, Reader, Sides};
 use soffit_scene::{Content, Position, Role};
 
 use super::Source;
@@ -43,6 +43,10 @@ pub struct SourceView {
     pub masters: Vec<MasterCard>,
     /// Why its saved settings were not loaded.
     pub notice: Option<String>,
+    /// How the host's mix differed from it, when that was last played.
+    pub finding: Option<Finding>,
+    /// Whether it is an Array, whose two object numbers are the first and the last of a row.
+    pub is_array: bool,
 }
 
 impl Source {
@@ -65,7 +69,10 @@ impl Source {
                 }
             }
         };
+        let is_owned = matches!(connection, Connection::Owned(..));
         SourceView {
+            finding: inner.ring.as_ref().filter(|_| is_owned).and_then(|ring| ring.finding()),
+            is_array: inner.ring.as_ref().is_some_and(|ring| ring.is_array()),
             name: inner.saved.name.clone(),
             track_name: inner.track_name.clone(),
             colour: inner.colour(),

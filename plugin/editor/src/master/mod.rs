@@ -1,5 +1,6 @@
 //! The Master's editor.
 
+mod all_sources;
 mod export;
 mod formats;
 mod monitor;
@@ -18,9 +19,12 @@ use soffit_engine::{Master, MasterView};
 
 use crate::gestures::Gestures;
 use crate::theme::{DIM, TEXT};
-use crate::widgets::layout::{self, Cut, banner, card, tabs};
+use crate::widgets::layout::{self, Cut, banner, card, tabs, within};
 use crate::widgets::meter;
 use crate::{Host, Panel};
+
+/// The most characters of a note on the host's mix that a banner shows.
+const LONGEST_BANNER: usize = 200;
 
 /// The scene, the sources, the monitor and the export.
 pub struct MasterPanel {
@@ -67,12 +71,14 @@ impl Panel for MasterPanel {
         let mut area = layout::window(ui);
         let side = area.cut_right(350.0);
         header(ui, area.cut_top(44.0), master, view);
-        self.monitor.show(ui, area.cut_bottom(236.0), &mut self.gestures.frame(host), master, view);
-        let pointed = sources::show(
-            &mut card(ui, area.cut_left((area.width() * 0.38).clamp(290.0, 380.0)), "Sources"),
-            master,
-            view,
-        );
+        let mut params = self.gestures.frame(host);
+        self.monitor.show(ui, area.cut_bottom(236.0), &mut params, master, view);
+        let sources_card = &mut card(ui, area.cut_left((area.width() * 0.38).clamp(290.0, 380.0)), "Sources");
+        let mut list = sources_card.available_rect_before_wrap();
+        let below_list = list.cut_bottom(all_sources::HEIGHT);
+        let pointed = sources::show(&mut within(sources_card, list, "list"), master, view);
+        all_sources::show(&mut within(sources_card, below_list, "all sources"), &mut params, master, view);
+        drop(params);
         banners(ui, &mut area, master, view);
         self.scene.show(&mut card(ui, area, ""), view, soffit_engine::master_params::output(host), pointed);
 
@@ -114,6 +120,11 @@ fn banners(ui: &mut Ui, area: &mut Rect, master: &Master, view: &MasterView) {
     let first_refusal = view.sources.iter().find_map(|source| source.refusal.as_ref());
     for warning in view.notices.iter().chain(first_refusal) {
         banner(ui, area, warning, &[]);
+    }
+    for note in &view.mix_notes {
+        // With many names it would cover the room. Before arming has all of them.
+        let shortened = note.char_indices().nth(LONGEST_BANNER).map(|(end, _)| format!("{}…", &note[..end]));
+        banner(ui, area, &shortened.unwrap_or_else(|| format!("{note}.")), &[]);
     }
 }
 

@@ -2,8 +2,9 @@
 
 use egui::{ProgressBar, Role, Sense, Ui, WidgetInfo, vec2};
 use soffit_engine::{Master, MasterView, SourceView};
-use soffit_link::Sides;
+use soffit_link::{Finding, Sides};
 
+use crate::source::describe_finding;
 use crate::theme::{self, ACCENT, CONTROL, DIM, ERROR, ROW, TEXT, WARNING};
 use crate::widgets::layout::{Cut, note, text};
 use crate::widgets::{controls, meter};
@@ -39,15 +40,18 @@ fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
         _ if source.refusal.is_some() => "–".to_owned(),
         [0, _] => "Bed".to_owned(),
         [number, 0] => number.to_string(),
+        [first, last] if source.array.is_some() => format!("{first}–{last}"),
         [left, right] => format!("{left},{right}"),
     };
     let late = format!(
         "The host runs it after the Master, so you hear it {} samples late. Exports are exact.",
         source.lag
     );
+    let finding = source.finding.map(describe_finding).unwrap_or_default();
     let (state, colour, help) = match &source.refusal {
         Some(refusal) => ("Refused", ERROR, refusal.as_str()),
         None if source.left_out => ("Out", DIM, "It is not in the presentation that you hear."),
+        None if source.finding == Some(Finding::Muted) => ("muted in the host", DIM, finding.as_str()),
         None if source.steered => ("OSC", WARNING, "OSC overrides its automation."),
         None if source.pan.gain == 0.0 => {
             ("Off", WARNING, "It is muted in its own plugin, so it is silent in exports too.")
@@ -60,6 +64,7 @@ fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
         None if source.unasked_mean.is_some() => {
             ("-6 dB", WARNING, "One side of its track is silent. Its Panner can send it at full level.")
         }
+        None if source.finding.is_some() => ("Differs", WARNING, finding.as_str()),
         None if source.lag > 0 => ("Late", WARNING, late.as_str()),
         None if source.folded => {
             ("Bed", WARNING, "PMD has no track left for it, so it is rendered into the bed.")
@@ -72,7 +77,7 @@ fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
     response.on_hover_text(format!("{}\n{help}", source.name));
 
     ui.painter().rect_filled(rect.cut_left(3.0).shrink2(vec2(0.0, 3.0)), 1.0, theme::rgb(source.colour));
-    text(ui, rect.cut_left(36.0).expand2(vec2(4.0, 0.0)), &place, DIM);
+    text(ui, rect.cut_left(42.0).expand2(vec2(4.0, 0.0)), &place, DIM);
     let mut buttons = rect.cut_right(46.0);
     let button = |rect, on: bool, letter, verb: &str| {
         let response =

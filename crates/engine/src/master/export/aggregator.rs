@@ -23,6 +23,7 @@ use super::watchdog::Watchdog;
 use crate::master::Shared;
 use crate::master::lineup::Lineup;
 use crate::master::seat::Seat;
+use crate::mix::MuteFinder;
 
 /// How long after the last block a source may still deliver, if the host just stops calling.
 const GRACE: Duration = Duration::from_secs(2);
@@ -67,6 +68,10 @@ pub(super) struct Aggregator<'a> {
     admitted: Option<u64>,
     /// The next frame to be made.
     frame: i64,
+    /// Every source has been read up to here. Frames follow some way behind, as the host's mutes are decided.
+    read: i64,
+    /// The first position that the tapes still hold.
+    kept_from: i64,
     verdict: Verdict,
 }
 
@@ -81,6 +86,9 @@ impl<'a> Aggregator<'a> {
     ) -> Self {
         let timing = Timing { sample_rate: take.sample_rate.load(Acquire), frame_rate: delivery.frame_rate };
         let start = take.start.load(Acquire);
+        let finder = delivery
+            .follows_host_mutes()
+            .then(|| MuteFinder::new(timing.sample_rate, start, shared.live.is_routing_proven.load(Relaxed)));
         Self {
             shared,
             arming,
@@ -90,7 +98,7 @@ impl<'a> Aggregator<'a> {
             timing,
             ruler: delivery.ruler(timing.sample_rate),
             start,
-            check: MixCheck::new(timing, start),
+            check: MixCheck::new(timing.sample_rate, start, finder),
             lanes: Vec::new(),
             bookmarks: std::iter::from_fn(|| take.bookmarks.pop()).collect(),
             assembler: None,
@@ -98,6 +106,8 @@ impl<'a> Aggregator<'a> {
             ended_at: None,
             admitted: None,
             frame: 0,
+            read: start,
+            kept_from: start,
             verdict: Verdict::default(),
         }
     }
@@ -127,15 +137,15 @@ impl<'a> Aggregator<'a> {
                 }
             }
 
-            let frame_before = self.frame;
-            let writer_is_there = self.emit(reading.ready, has_ended(&reading));
+            let read_before = self.read;
+            let writer_is_there = self.emit(&reading, has_ended(&reading));
             for (name, fault) in reading.losses.iter().take(LOSSES_TOLD) {
                 self.verdict.tell_fault(name, *fault, self.writer.has_overflowed, &self.ruler);
             }
             if has_ended(&reading) || !writer_is_there || !reading.losses.is_empty() {
                 break;
             }
-            if self.frame == frame_before {
+            if self.read == read_before {
                 self.watchdog.look(self.arming, self.take);
                 std::thread::sleep(Duration::from_millis(1));
             }
@@ -159,7 +169,8 @@ impl<'a> Aggregator<'a> {
 
     /// Reading far ahead would only cost memory, unless a late source holds up the others.
     fn read_for_next_frame(&mut self, progress: Progress) -> Reading {
-        let frame_end = progress.reached.min(self.start + self.timing.frame_start(self.frame + 1));
+        let next_frame = self.timing.frame_at(self.read - self.start) + 1;
+        let frame_end = progress.reached.min(self.start + self.timing.frame_start(next_frame));
         let reading = self.read(frame_end, progress);
         let is_held_up =
             reading.ready < frame_end || (self.assembler.is_none() && progress.settled <= self.start);
@@ -218,7 +229,8 @@ impl<'a> Aggregator<'a> {
             seat.numbers = [0; 2];
         }
         let cursor = self.bookmarks.remove(&seat.member.runtime()).unwrap_or(seat.member.joined_at);
-        let tape = Tape::new(seat.member.clone(), cursor, self.timing, self.start, self.frame);
+        let tape =
+            Tape::new(seat.member.clone(), cursor, self.timing, self.start, self.frame, self.kept_from);
         self.lanes.push(Lane::new(tape, seat));
     }
 
@@ -230,7 +242,7 @@ impl<'a> Aggregator<'a> {
         self.verdict.errors.extend(lineup.check().err().map(|error| error.to_string()));
         self.verdict.warnings.extend(lineup.unheard());
         let programme = Programme { start: self.ruler.frame_at(self.start), ..lineup.programme.clone() };
-        self.assembler = Some(Assembler::new(lineup));
+        self.assembler = Some(Assembler::new(lineup, self.take.master_gain.load(Relaxed)));
         self.writer.send(Work::Begin(Box::new(programme)), self.take)
     }
 
@@ -241,44 +253,58 @@ impl<'a> Aggregator<'a> {
             if let Some(seat) = hub.attending().find(|seat| Arc::ptr_eq(&seat.member, &lane.seat.member)) {
                 lane.seat = seat.clone();
             }
-            lane.seat.sends_lfe = lane.tape.first_controls().lfe > 0.0;
+            lane.seat.note_controls(lane.tape.first_controls());
         }
         // One that has left may have passed its numbers on to another.
         let present = self.lanes.iter().filter(|lane| !lane.seat.has_left);
-        let numbers_in_use: Vec<u8> =
-            present.flat_map(|lane| lane.seat.numbers).filter(|&number| number != 0).collect();
+        let numbers_in_use: Vec<u8> = present.flat_map(|lane| lane.seat.object_numbers()).collect();
         for lane in self.lanes.iter_mut().filter(|lane| lane.seat.has_left) {
-            if lane.seat.numbers.iter().any(|number| numbers_in_use.contains(number)) {
+            if lane.seat.object_numbers().any(|number| numbers_in_use.contains(&number)) {
                 lane.seat.numbers = [0; 2];
             }
         }
     }
 
-    /// Sends the frames that end by `ready`; at the end, the last one too, padded with silence.
+    /// Sends the frames that are read and decided; at the end, the last one too, padded with silence.
     /// Says whether the writer took them.
-    fn emit(&mut self, mut ready: i64, has_ended: bool) -> bool {
+    fn emit(&mut self, reading: &Reading, has_ended: bool) -> bool {
         let Some(assembler) = &mut self.assembler else { return true };
+        // A source that has just come is read from the next frame on, and has to catch up first.
+        if reading.ready < self.read {
+            return true;
+        }
+        self.read = reading.ready;
+        self.take.consumed.store(self.read, Relaxed);
+        let is_the_end = has_ended || !reading.losses.is_empty();
+        let host_mix = &self.shared.live.host_mix;
+        let mut decided =
+            self.check.advance(&self.lanes, host_mix, &self.take.played(), self.read, is_the_end);
         if has_ended {
-            ready = self.start + self.timing.frame_start(self.timing.frames_for(ready - self.start));
+            decided = self.start + self.timing.frame_start(self.timing.frames_for(self.read - self.start));
             for lane in &mut self.lanes {
-                lane.tape.extend(ready);
+                lane.tape.extend(decided);
             }
         }
-        loop {
-            let frame_start = self.start + self.timing.frame_start(self.frame);
-            let frame_end = self.start + self.timing.frame_start(self.frame + 1);
-            if frame_end > ready {
-                return true;
-            }
-            let frame = assembler.frame(&mut self.lanes, self.start, self.frame, &mut self.check);
-            let played = self.take.played();
-            let positions = frame_start..frame_end.min(played.positions.end);
-            self.check.host(self.shared.live.host_mix.read(&played, positions));
+        while self.start + self.timing.frame_start(self.frame + 1) <= decided {
+            let frame = assembler.frame(&mut self.lanes, self.start, self.frame, &self.check);
             if !self.writer.send(Work::Frame(frame), self.take) {
                 return false;
             }
             self.frame += 1;
-            self.take.consumed.store(frame_end, Relaxed);
+        }
+        self.discard();
+        true
+    }
+
+    /// Frees the samples that are done with. That moves all the others, so it waits until it is worth it.
+    fn discard(&mut self) {
+        let needed_from = self.check.needs_from().min(self.start + self.timing.frame_start(self.frame));
+        if needed_from - self.kept_from >= i64::from(self.timing.sample_rate / 8) {
+            for lane in &mut self.lanes {
+                lane.tape.discard(needed_from);
+            }
+            self.check.discard(needed_from);
+            self.kept_from = needed_from;
         }
     }
 
@@ -302,7 +328,8 @@ impl<'a> Aggregator<'a> {
         for lane in &lanes {
             verdict.tell_source(lane, take.played().positions.start, &ruler);
         }
-        verdict.warnings.extend(self.check.finish(&ruler, |source| lanes[source].seat.name()));
+        let names: Vec<String> = lanes.iter().map(|lane| lane.seat.name()).collect();
+        verdict.warnings.extend(self.check.warnings(&ruler, self.read, &names));
         verdict
     }
 }

@@ -1,14 +1,17 @@
 //! Makes scene frames from the sources' tapes.
 
-use soffit_link::Route;
+use std::ops::Range;
+
+use soffit_link::{ARRAY_LANES, Controls, Route};
 use soffit_render::{Bus, Law};
 use soffit_scene::{Channel, Frame, Object, Pan, Span, Track, sample};
 
 use super::mix::MixCheck;
-use super::tape::{SubBlock, Tape};
+use super::tape::Tape;
 use crate::master::lineup::Lineup;
 use crate::master::seat::Seat;
 use crate::master::strip::Strip;
+use crate::mix::Mute;
 
 /// A source with its place in the file, which is fixed when capture begins.
 pub(super) struct Lane {
@@ -32,91 +35,140 @@ pub(super) struct Assembler {
     lineup: Lineup,
     law: Law,
     beds: Vec<Bus>,
+    /// The factor of Master gain.
+    master_gain: f32,
 }
 
 const BED_TRACKS: usize = Channel::BED.len();
 
+/// A frame as it is filled in. A track stays empty while it is silent.
+struct Draft {
+    len: usize,
+    /// Those of each bed, and then one for each object.
+    tracks: Vec<Vec<f32>>,
+    first_object_track: usize,
+    /// For each object, those of each sub block.
+    pans: Vec<Vec<Pan>>,
+}
+
+impl Draft {
+    fn put(&mut self, track: usize, offset: usize, samples: &[f32]) {
+        if !sample::is_silent(samples) {
+            let track = &mut self.tracks[track];
+            track.resize(self.len, 0.0);
+            track[offset..offset + samples.len()].copy_from_slice(samples);
+        }
+    }
+}
+
+/// Where a sub block lies.
+struct SubBlock {
+    index: usize,
+    /// Its first sample in the frame.
+    offset: usize,
+    positions: Range<i64>,
+}
+
+/// A source's lanes with the host's mutes applied. There are none if no mute touches these positions.
+fn muted_lanes(tape: &Tape, count: usize, positions: &Range<i64>, mutes: &[Mute]) -> Option<Vec<Vec<f32>>> {
+    let first = mutes.partition_point(|mute| mute.span.end <= positions.start);
+    let touching = &mutes[first..mutes.partition_point(|mute| mute.span.start < positions.end).max(first)];
+    if touching.is_empty() {
+        return None;
+    }
+    let gain_at = |position| touching.iter().map(|mute| mute.gain_at(position)).product::<f32>();
+    let is_wholly_muted =
+        touching.len() == 1 && gain_at(positions.start) == 0.0 && gain_at(positions.end - 1) == 0.0;
+    let muted = |lane| {
+        let samples = tape.lane(lane, positions.clone());
+        if is_wholly_muted {
+            return vec![0.0; samples.len()];
+        }
+        samples.iter().zip(positions.clone()).map(|(sample, position)| sample * gain_at(position)).collect()
+    };
+    Some((0..count).map(muted).collect())
+}
+
 impl Assembler {
-    pub fn new(lineup: Lineup) -> Self {
-        let beds = lineup
-            .programme
-            .roster
-            .beds
-            .iter()
-            .map(|_| Bus::new(BED_TRACKS, lineup.programme.timing.sample_rate))
-            .collect();
-        Self { lineup, law: Law::new(&Channel::BED), beds }
+    pub fn new(lineup: Lineup, master_gain: f32) -> Self {
+        let bus = |_| Bus::new(BED_TRACKS, lineup.programme.timing.sample_rate);
+        let beds = lineup.programme.roster.beds.iter().map(bus).collect();
+        Self { lineup, law: Law::new(&Channel::BED), beds, master_gain }
     }
 
     /// Frame `index` of a capture that began at `start`. Every tape must have reached its end.
-    pub fn frame(&mut self, lanes: &mut [Lane], start: i64, index: i64, check: &mut MixCheck) -> Frame {
-        let (timing, roster) = (self.lineup.programme.timing, &self.lineup.programme.roster);
-        let (origin, len, first_object) =
-            (start + timing.frame_start(index), timing.frame_len(index), BED_TRACKS * self.beds.len());
-        let mut tracks = vec![Vec::new(); first_object + roster.objects.len()];
-        let mut pans = vec![vec![Pan::default(); timing.frame_rate.sub_blocks()]; roster.objects.len()];
-        let mut put = |track: usize, at: usize, samples: &[f32]| {
-            if !sample::is_silent(samples) {
-                let track: &mut Vec<f32> = &mut tracks[track];
-                track.resize(len, 0.0);
-                track[at..at + samples.len()].copy_from_slice(samples);
-            }
+    pub fn frame(&mut self, lanes: &mut [Lane], start: i64, index: i64, check: &MixCheck) -> Frame {
+        let timing = self.lineup.programme.timing;
+        let object_count = self.lineup.programme.roster.objects.len();
+        let origin = start + timing.frame_start(index);
+        let first_object_track = BED_TRACKS * self.beds.len();
+        let mut draft = Draft {
+            len: timing.frame_len(index),
+            tracks: vec![Vec::new(); first_object_track + object_count],
+            first_object_track,
+            pans: vec![vec![Pan::default(); timing.frame_rate.sub_blocks()]; object_count],
         };
-        for (block, range) in timing.sub_blocks(index).enumerate() {
-            self.beds.iter_mut().for_each(|bed| bed.begin(range.len()));
+        for (index, range) in timing.sub_blocks(index).enumerate() {
             let positions = origin + range.start as i64..origin + range.end as i64;
-            for (source, Lane { tape, seat, strip, bed, left_out }) in lanes.iter_mut().enumerate() {
-                let SubBlock { controls, sides } = tape.next_sub_block();
-                let samples = |lane| tape.lane(lane, positions.clone());
-                check.source(source, positions.start, [0, controls.right].map(samples), sides);
-                (0..controls.lanes)
-                    .filter(|_| seat.is_bed())
-                    .for_each(|lane| check.bed(lane, positions.start, samples(lane)));
-                let (placed, bed) =
-                    (seat.refusal().is_none(), *bed.get_or_insert_with(|| self.lineup.bed_of(seat)));
-                let has_room = match controls.route {
-                    Route::Objects => controls.lfe == 0.0 || bed.is_some(),
-                    _ => bed.is_some_and(|bed| roster.beds[bed].channels.len() == BED_TRACKS),
-                };
-                for lane in 0..controls.lanes {
-                    let is_object = lane < controls.objects();
-                    let object = seat
-                        .numbers
-                        .get(lane)
-                        .and_then(|number| usize::from(*number).checked_sub(1))
-                        .filter(|_| placed && is_object);
-                    if let Some(object) = object {
-                        pans[object][block] = controls.pan_of(lane);
-                        put(first_object + object, range.start, samples(lane));
-                    }
-                    let unplaced = !placed || (is_object && object.is_none());
-                    if (unplaced || !has_room)
-                        && controls.pan.gain != 0.0
-                        && !sample::is_silent(samples(lane))
-                    {
-                        left_out.get_or_insert((
-                            positions.start,
-                            if unplaced {
-                                "it became an object"
-                            } else {
-                                "it first sent to the bed or the LFE"
-                            },
-                        ));
-                    }
-                }
-                if let Some(bed) = bed.filter(|_| placed) {
-                    strip.latch(&controls, &self.law);
-                    strip.mix(samples, Span::whole(range.len()), &mut self.beds[bed]);
-                }
+            let sub_block = SubBlock { index, offset: range.start, positions };
+            for bed in &mut self.beds {
+                bed.begin(range.len());
             }
-            self.beds
-                .iter_mut()
-                .flat_map(Bus::finish)
-                .enumerate()
-                .for_each(|(track, samples)| put(track, range.start, samples));
+            for (source, lane) in lanes.iter_mut().enumerate() {
+                self.add_source(lane, &sub_block, check.mutes(source), &mut draft);
+            }
+            for (track, samples) in self.beds.iter_mut().flat_map(Bus::finish).enumerate() {
+                draft.put(track, range.start, samples);
+            }
         }
-        lanes.iter_mut().for_each(|lane| lane.tape.discard(origin + len as i64));
-        self.describe(tracks, pans)
+        self.describe(draft.tracks, draft.pans)
+    }
+
+    /// Puts one sub block of a source into its objects and its bed.
+    fn add_source(&mut self, lane: &mut Lane, sub_block: &SubBlock, mutes: &[Mute], draft: &mut Draft) {
+        let Lane { tape, seat, strip, bed, left_out } = lane;
+        let mut controls = tape.next_sub_block();
+        controls.pan.gain *= self.master_gain;
+        let muted = muted_lanes(tape, controls.lanes, &sub_block.positions, mutes);
+        let mut samples: [&[f32]; ARRAY_LANES] = [&[]; ARRAY_LANES];
+        for (lane, slot) in samples.iter_mut().enumerate().take(controls.lanes) {
+            *slot = muted
+                .as_ref()
+                .map_or_else(|| tape.lane(lane, sub_block.positions.clone()), |muted| &muted[lane]);
+        }
+
+        let is_admitted = seat.refusal().is_none();
+        let bed = *bed.get_or_insert_with(|| self.lineup.bed_of(seat));
+        let has_room_in_bed = self.has_room(&controls, bed);
+        let mut numbers = seat.object_numbers().filter(|_| is_admitted);
+        for (lane, samples) in samples.iter().enumerate().take(controls.lanes) {
+            let is_object = lane < controls.objects();
+            let object = numbers.next().filter(|_| is_object).map(|number| usize::from(number) - 1);
+            if let Some(object) = object {
+                draft.pans[object][sub_block.index] = controls.pan_of(lane);
+                draft.put(draft.first_object_track + object, sub_block.offset, samples);
+            }
+            let lacks_object = !is_admitted || (is_object && object.is_none());
+            if (lacks_object || !has_room_in_bed) && controls.pan.gain != 0.0 && !sample::is_silent(samples) {
+                let event =
+                    if lacks_object { "it became an object" } else { "it first sent to the bed or the LFE" };
+                left_out.get_or_insert((sub_block.positions.start, event));
+            }
+        }
+        if let Some(bed) = bed.filter(|_| is_admitted) {
+            let len = (sub_block.positions.end - sub_block.positions.start) as usize;
+            strip.latch(&controls, false, &self.law);
+            strip.mix(|lane| samples[lane], Span::whole(len), &mut self.beds[bed]);
+        }
+    }
+
+    /// Whether a source's bed, if it has one, has the channels that it sends to.
+    fn has_room(&self, controls: &Controls, bed: Option<usize>) -> bool {
+        let beds = &self.lineup.programme.roster.beds;
+        match controls.route {
+            Route::Objects | Route::Array => controls.lfe == 0.0 || bed.is_some(),
+            Route::IntoBed | Route::Channels => bed.is_some_and(|bed| beds[bed].channels.len() == BED_TRACKS),
+        }
     }
 
     /// The frame of these tracks, of which the silent ones are empty.

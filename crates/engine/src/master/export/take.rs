@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32};
 
+use atomic_float::AtomicF32;
 use crossbeam::atomic::AtomicCell;
 use crossbeam::queue::ArrayQueue;
 use soffit_link::{Cursor, Moment};
@@ -56,6 +57,8 @@ pub(crate) struct Block {
     pub slip: i16,
     /// The number of its first sample in the host's mix.
     pub mix_index: i64,
+    /// The factor of Master gain.
+    pub master_gain: f32,
 }
 
 /// Where the monitor stands in a source's ring.
@@ -85,7 +88,9 @@ pub(crate) struct Take {
     pub landed: AtomicI64,
     /// Samples that the Master has processed since the start, whatever the transport did.
     pub elapsed: AtomicI64,
-    /// The aggregator has made frames up to here.
+    /// The factor of Master gain when it began, which holds to its end.
+    pub master_gain: AtomicF32,
+    /// The aggregator has read every source up to here.
     pub consumed: AtomicI64,
     /// No more blocks will come.
     pub settled: AtomicBool,
@@ -111,6 +116,7 @@ impl Take {
             reached: 0.into(),
             landed: 0.into(),
             elapsed: 0.into(),
+            master_gain: 1.0.into(),
             consumed: 0.into(),
             settled: false.into(),
             is_live: false.into(),
@@ -201,6 +207,7 @@ impl Take {
         self.end.store(range.end, Relaxed);
         self.first_played.store(position.max(range.start), Relaxed);
         self.consumed.store(range.start, Relaxed);
+        self.master_gain.store(block.master_gain, Relaxed);
         self.reached.store(reached, Relaxed);
         self.elapsed.store(reached - range.start, Relaxed);
         self.mix_offset.store(position - block.mix_index, Relaxed);

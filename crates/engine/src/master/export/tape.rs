@@ -10,6 +10,7 @@ use soffit_scene::Timing;
 
 use super::take::Slip;
 use crate::master::member::Member;
+use crate::mix::Signal;
 
 /// Data that is lost, and the position at which it is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,13 +26,6 @@ pub(super) enum Fault {
 /// The most gaps that are kept for one source; later ones are joined to the last.
 const GAPS: usize = 64;
 
-/// What holds for one sub block of a source.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct SubBlock {
-    pub controls: Controls,
-    pub sides: Sides,
-}
-
 pub(super) struct Tape {
     pub member: Arc<Member>,
     reader: Reader,
@@ -42,8 +36,10 @@ pub(super) struct Tape {
     lanes: Vec<Vec<f32>>,
     first: i64,
     pub position: i64,
-    /// Those that have begun and are not yet taken, as they were at their start.
-    sub_blocks: VecDeque<SubBlock>,
+    /// The controls of the sub blocks that have begun and are not yet taken.
+    sub_blocks: VecDeque<Controls>,
+    /// What its inputs were like from each position on at which that changed. The first also holds before.
+    sides: VecDeque<(i64, Sides)>,
     next_sub_block: i64,
     started: bool,
     /// Where the host did not run it.
@@ -58,18 +54,26 @@ pub(super) struct Tape {
 }
 
 impl Tape {
-    /// A tape that begins at `frame` of a capture that began at `start`.
-    pub fn new(member: Arc<Member>, cursor: Cursor, timing: Timing, start: i64, frame: i64) -> Self {
+    /// A tape that begins at `frame` of a capture that began at `start`. It holds silence from `first` to there.
+    pub fn new(
+        member: Arc<Member>,
+        cursor: Cursor,
+        timing: Timing,
+        start: i64,
+        frame: i64,
+        first: i64,
+    ) -> Self {
         let position = start + timing.frame_start(frame);
         Self {
             reader: Reader::at(member.ring.clone(), cursor),
-            lanes: vec![Vec::new(); member.ring.lanes()],
+            lanes: vec![vec![0.0; (position - first) as usize]; member.ring.lanes()],
             member,
             timing,
             start,
-            first: position,
+            first,
             position,
             sub_blocks: VecDeque::new(),
+            sides: VecDeque::new(),
             next_sub_block: frame * timing.frame_rate.sub_blocks() as i64,
             started: false,
             gaps: (frame > 0).then_some(start..position).into_iter().collect(),
@@ -137,6 +141,9 @@ impl Tape {
     }
 
     fn note_remarks(&mut self, remarks: Remarks, positions: Range<i64>) {
+        if self.sides.back().is_none_or(|&(_, sides)| sides != remarks.sides) {
+            self.sides.push_back((positions.start, remarks.sides));
+        }
         let samples = i64::from(remarks.slip).abs();
         if samples > self.slip.map_or(0, |slip| slip.samples) {
             self.slip = Some(Slip { samples, position: positions.start });
@@ -189,7 +196,7 @@ impl Tape {
                 right: controls.right.min(self.lanes.len() - 1),
                 ..*controls
             };
-            self.sub_blocks.push_back(SubBlock { controls, sides: self.reader.remarks().sides });
+            self.sub_blocks.push_back(controls);
             self.next_sub_block += 1;
         }
         self.position = position;
@@ -197,16 +204,31 @@ impl Tape {
 
     /// The controls of the next sub block, or the latest if that has not begun.
     pub fn first_controls(&self) -> &Controls {
-        self.sub_blocks.front().map_or(self.reader.controls(), |sub_block| &sub_block.controls)
+        self.sub_blocks.front().unwrap_or(self.reader.controls())
     }
 
-    pub fn next_sub_block(&mut self) -> SubBlock {
+    pub fn next_sub_block(&mut self) -> Controls {
         self.sub_blocks.pop_front().unwrap_or_default()
     }
 
     /// A lane's samples at these positions.
     pub fn lane(&self, lane: usize, range: Range<i64>) -> &[f32] {
         &self.lanes[lane][(range.start - self.first) as usize..(range.end - self.first) as usize]
+    }
+
+    /// What it passed on to the host at these positions.
+    pub fn signal(&self, positions: Range<i64>) -> Signal<'_> {
+        let in_force = self.sides.iter().rfind(|(from, _)| *from < positions.end).or(self.sides.front());
+        Signal {
+            lanes: (0..self.lanes.len()).map(|lane| self.lane(lane, positions.clone())).collect(),
+            right: self.first_controls().right.min(self.lanes.len() - 1),
+            sides: in_force.map(|&(_, sides)| sides).unwrap_or_default(),
+        }
+    }
+
+    /// Whether a Panner changed its mind about its inputs at these positions, and so its level.
+    pub fn sides_change_within(&self, positions: &Range<i64>) -> bool {
+        self.sides.iter().skip(1).any(|(from, _)| positions.contains(from))
     }
 
     /// Forgets the samples before `position`.
@@ -219,6 +241,9 @@ impl Tape {
             }
         }
         self.first = position;
+        while self.sides.get(1).is_some_and(|&(from, _)| from < position) {
+            self.sides.pop_front();
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_deliver::Format;
 use soffit_deliver::conform::{self, Fader};
-use soffit_link::{Controls, Lost, Moment, Piece, Reader, Route};
+use soffit_link::{Controls, Lost, Moment, Piece, Reader};
 use soffit_render::{Bus, Law, Voice};
 
 use crate::master::export::Bookmark;
@@ -17,12 +17,15 @@ pub(super) struct Input {
     pub member: Arc<Member>,
     pub reader: Reader,
     pub strip: Strip,
-    pub objects: [(Fader, Voice); 2],
+    /// As many as its ring has lanes.
+    pub objects: Vec<(Fader, Voice)>,
     /// Mute and solo.
     pub gate: Fader,
     /// Whether `controls` are those of the current sub block.
     pub latched: bool,
     pub controls: Controls,
+    /// Whether the track budget puts its objects into the bed.
+    is_folded: bool,
     /// For how many sub blocks, up to two, the strip and objects have not been aimed. That waits
     /// for sound, so that a silent source costs no law.
     unaimed: usize,
@@ -39,7 +42,8 @@ pub(super) struct Input {
 impl Input {
     pub fn new(member: Arc<Member>) -> Self {
         let reader = Reader::new(member.ring.clone());
-        let (strip, objects, gate) = Default::default();
+        let (strip, gate) = Default::default();
+        let objects = (0..member.ring.lanes()).map(|_| Default::default()).collect();
         Self {
             member,
             reader,
@@ -48,6 +52,7 @@ impl Input {
             gate,
             latched: false,
             controls: Controls::default(),
+            is_folded: false,
             unaimed: 0,
             before: Controls::default(),
             lag: 0,
@@ -62,11 +67,18 @@ impl Input {
 
     /// Starts again at the next values with no ramp.
     pub fn reset(&mut self) {
-        (self.strip, self.objects, self.gate, self.latched, self.unaimed) = Default::default();
+        (self.strip, self.gate, self.latched, self.unaimed) = Default::default();
+        self.objects.fill_with(Default::default);
     }
 
-    /// Takes the reader's controls for the current sub block, if it has none yet.
-    pub fn latch(&mut self) {
+    /// How many of its lanes are objects in the current sub block.
+    pub fn object_count(&self) -> usize {
+        if self.is_folded { 0 } else { self.controls.objects() }
+    }
+
+    /// Takes the reader's controls for the current sub block, if it has none yet. The host's mutes count
+    /// only while it plays, since only then can the Master tell when they end.
+    pub fn latch(&mut self, master_gain: f32, is_playing: bool) {
         if std::mem::replace(&mut self.latched, true) {
             return;
         } else if self.unaimed > 0 {
@@ -74,18 +86,19 @@ impl Input {
         }
         (self.controls, self.unaimed) = (*self.reader.controls(), (self.unaimed + 1).min(2));
         self.controls.lanes = self.controls.lanes.min(self.member.ring.lanes());
-        if self.controls.route == Route::Objects && self.member.folded.load(Relaxed) {
-            self.controls.route = Route::IntoBed;
-        }
+        self.controls.pan.gain *= master_gain;
+        self.is_folded = self.member.folded.load(Relaxed);
         self.member.show(&self.controls);
-        self.gate.aim(f32::from(self.member.audible.load(Relaxed)));
+        let is_muted_in_host = is_playing && self.member.muted_in_host.load(Relaxed);
+        self.gate.aim(f32::from(self.member.audible.load(Relaxed) && !is_muted_in_host));
     }
 
     /// Brings the strip and objects to the current sub block, by way of the one before.
     pub fn aim(&mut self, format: Format, law: &Law, bed_law: &Law) {
         for controls in &[&self.before, &self.controls][2 - std::mem::take(&mut self.unaimed)..] {
-            self.strip.latch(controls, bed_law);
-            for (lane, (fader, voice)) in self.objects.iter_mut().enumerate().take(controls.objects()) {
+            self.strip.latch(controls, self.is_folded, bed_law);
+            let objects = if self.is_folded { 0 } else { controls.objects() };
+            for (lane, (fader, voice)) in self.objects.iter_mut().enumerate().take(objects) {
                 let conformed = conform::pan(format, &controls.pan_of(lane));
                 fader.aim(conformed.audio_gain);
                 voice.pan(law, &conformed.pan);

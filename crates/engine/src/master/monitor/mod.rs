@@ -16,7 +16,7 @@ use booth::Booth;
 use feed::{Command, Queues};
 pub(crate) use feed::{Feed, MAX_SOURCES};
 use input::Input;
-use soffit_link::{MAX_LANES, Moment};
+use soffit_link::{ARRAY_LANES, MAX_LANES, Moment};
 use soffit_render::{Bus, Law, Layout, MAX_SPEAKERS, Output, Voice};
 use soffit_scene::{Channel, Span, Timing, sample};
 
@@ -45,6 +45,8 @@ pub struct Monitor {
     bed_voices: [Voice; MAX_LANES],
     speakers: Bus,
     lanes: Vec<Vec<f32>>,
+    /// The factor of Master gain for the current block.
+    master_gain: f32,
     /// What the next block is if nothing jumps.
     expected: Option<Moment>,
     /// The next sample, counted from the origin of the sub block grid.
@@ -71,7 +73,8 @@ impl Monitor {
             bed: Bus::new(MAX_LANES, sample_rate),
             bed_voices: Default::default(),
             speakers: Bus::new(MAX_SPEAKERS, sample_rate),
-            lanes: vec![vec![0.0; Bus::capacity(sample_rate)]; MAX_LANES],
+            lanes: vec![vec![0.0; Bus::capacity(sample_rate)]; ARRAY_LANES],
+            master_gain: 1.0,
             expected: None,
             on_grid: 0,
             fresh: true,
@@ -106,23 +109,36 @@ impl Monitor {
         }
 
         let timing = Timing { sample_rate: self.sample_rate, frame_rate: self.live.frame_rate() };
-        let block = Block { moment, len, timing, slip: time.slip, mix_index: self.live.host_mix.played() };
+        let master_gain = params::master_gain(values);
+        let block = Block {
+            moment,
+            len,
+            timing,
+            slip: time.slip,
+            mix_index: self.live.host_mix.played(),
+            master_gain,
+        };
         if let (Moment::Playing(position), [left, right, ..]) = (moment, &*outputs) {
             self.live.host_mix.record(position, left, right);
         }
         let bookmarks = self.inputs.iter().map(|input| input.bookmark());
+        let was_rolling = self.arming.as_ref().is_some_and(|arming| arming.take().phase() == Phase::Rolling);
         let capture_begins = self.arming.as_ref().is_some_and(|arming| arming.advance(&block, bookmarks));
         if capture_begins {
             self.pace.restart();
         }
+        let take = self.arming.as_ref().map(|arming| arming.take());
+        let running_take = take.filter(|take| capture_begins || take.phase() == Phase::Rolling);
         if let Moment::Playing(position) = moment
             && (jumped || capture_begins)
         {
             // A take lays the grid from its start, and may be going on after an activation.
-            let take = self.arming.as_ref().map(|arming| arming.take());
-            let running_take = take.filter(|take| capture_begins || take.phase() == Phase::Rolling);
             self.on_grid = position - running_take.map_or(0, |take| take.start.load(Relaxed));
         }
+        let gain_of_take =
+            take.filter(|_| capture_begins || was_rolling).map(|take| take.master_gain.load(Relaxed));
+        self.master_gain = gain_of_take.unwrap_or(master_gain);
+        self.live.master_gain.store(self.master_gain, Relaxed);
 
         let mut done = 0;
         while done < len {
@@ -225,8 +241,10 @@ impl Monitor {
         for index in 0..self.inputs.len() {
             self.inputs.get(index + 1).into_iter().for_each(|next| next.reader.prefetch(len.min(64)));
             let input = &mut self.inputs[index];
-            input.read(moment, len, &mut self.lanes, Input::latch);
-            let (lanes, objects) = (input.controls.lanes, input.controls.objects());
+            input.read(moment, len, &mut self.lanes, |input| {
+                input.latch(self.master_gain, moment != Moment::Stopped)
+            });
+            let (lanes, objects) = (input.controls.lanes, input.object_count());
             let peak =
                 self.lanes[..lanes].iter().map(|lane| sample::peak(&lane[..padded])).fold(0.0, f32::max);
             input.member.meter.raise(peak * input.controls.pan.gain);

@@ -108,7 +108,9 @@ impl Server {
     /// Every object's number, source and lane.
     fn objects(&self) -> Vec<(u8, Arc<Member>, usize)> {
         let hub = self.shared.hub.lock();
-        let lanes = hub.seats.iter().flat_map(|seat| (0..2).map(move |lane| (seat, lane)));
+        // An Array's objects move only together, which OSC has no word for.
+        let steerable = hub.seats.iter().filter(|seat| !seat.member.ring.is_array());
+        let lanes = steerable.flat_map(|seat| (0..2).map(move |lane| (seat, lane)));
         let numbered = lanes.filter(|(seat, lane)| seat.numbers[*lane] != 0);
         numbered.map(|(seat, lane)| (seat.numbers[lane], seat.member.clone(), lane)).collect()
     }

@@ -1,0 +1,84 @@
+//! The Array: its parameters, and how a bus's channels become objects.
+
+use soffit_link::{ARRAY_LANES, ArrayLayout, ArrayShape, Controls};
+use soffit_scene::{Channel, Channel as C, Pan};
+
+use crate::param::Kind::{Choice, Level, Number, Samples, Switch, Unit};
+use crate::param::{AUTOMATED, FIXED, Group, Values, table};
+use crate::{Sender, Time};
+
+table! {
+    LAYOUT: "layout", "Layout", Choice(&ArrayLayout::NAMES), 9.0, FIXED, "The channels that the bus carries. Each but the LFE takes one object.";
+    ORDER: "order", "Channel order", Choice(&["SMPTE", "Film", "WAV"]), 0.0, FIXED, "SMPTE: L R C LFE, side, rear. Film: L C R, side, rear, LFE. WAV: L R C LFE, rear, side. Wides and then tops come last.";
+    MOVE_X: "move_x", "Move right", Number(-100.0, 100.0, "%"), 0.0, AUTOMATED, "Moves all objects by this share of the room. They stop at the walls.";
+    MOVE_Y: "move_y", "Move back", Number(-100.0, 100.0, "%"), 0.0, AUTOMATED, "Moves all objects by this share of the room. They stop at the walls.";
+    MOVE_Z: "move_z", "Move up", Number(-100.0, 100.0, "%"), 0.0, AUTOMATED, "Moves all objects by this share of the room. They stop at ear height and at the ceiling.";
+    ROTATION: "rotation", "Rotation", Number(-180.0, 180.0, "°"), 0.0, AUTOMATED, "Turns all objects to the right, along the walls.";
+    SCALE: "scale", "Scale", Number(0.0, 200.0, "%"), 100.0, AUTOMATED, "Draws all objects in towards the listener, or pushes them out.";
+    SPREAD: "spread", "Spread", Unit, 0.0, AUTOMATED, "The size of each object.";
+    GAIN: "gain", "Gain", Level(12.0), 0.0, AUTOMATED, "The level in the master. The bus's own output is not changed.";
+    MUTE: "mute", "Mute", Switch, 0.0, AUTOMATED, "Silences the bus in the monitor and in the master.";
+    OFFSET: "offset", "Time offset", Samples, 0.0, FIXED, "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.";
+}
+
+pub(crate) const GROUPS: &[Group] = &[
+    Group { name: "Source", params: &[LAYOUT, ORDER, OFFSET] },
+    Group { name: "Position", params: &[MOVE_X, MOVE_Y, MOVE_Z, ROTATION] },
+    Group { name: "Size", params: &[SCALE, SPREAD] },
+    Group { name: "Level", params: &[GAIN, MUTE] },
+];
+
+/// The lanes that an Array's ring needs, and its inputs.
+pub const LANES: usize = ARRAY_LANES;
+
+/// For each choice of [`ORDER`], the channels up to 7.1.
+const MAIN_ORDERS: [[Channel; 10]; 3] = [
+    [C::L, C::R, C::C, C::LFE, C::LS, C::RS, C::LSS, C::RSS, C::LRS, C::RRS],
+    [C::L, C::C, C::R, C::LS, C::RS, C::LSS, C::RSS, C::LRS, C::RRS, C::LFE],
+    [C::L, C::R, C::C, C::LFE, C::LS, C::RS, C::LRS, C::RRS, C::LSS, C::RSS],
+];
+/// What follows them in every order.
+const WIDES_AND_TOPS: [Channel; 10] =
+    [C::LW, C::RW, C::LTF, C::RTF, C::LTS, C::RTS, C::LTM, C::RTM, C::LTR, C::RTR];
+
+fn layout(values: &(impl Values + ?Sized)) -> ArrayLayout {
+    ArrayLayout::new(values.choice(&LAYOUT))
+}
+
+/// The channel on each input, from the first.
+pub fn inputs(values: &(impl Values + ?Sized)) -> impl Iterator<Item = Channel> {
+    let layout = layout(values);
+    let every_channel = MAIN_ORDERS[values.choice(&ORDER)].into_iter().chain(WIDES_AND_TOPS);
+    every_channel.filter(move |&channel| layout.lane_of(channel).is_some())
+}
+
+/// Where these values put the objects.
+pub fn shape(values: &(impl Values + ?Sized)) -> ArrayShape {
+    ArrayShape {
+        layout: layout(values),
+        offset: [MOVE_X, MOVE_Y, MOVE_Z].map(|param| values.get(&param) / 100.0),
+        turn: values.get(&ROTATION) / 360.0,
+        scale: values.get(&SCALE) / 100.0,
+    }
+}
+
+/// What these values tell the Master.
+pub fn controls(values: &(impl Values + ?Sized)) -> Controls {
+    let shape = shape(values);
+    let gain = if values.is_on(&MUTE) { 0.0 } else { values.gain(&GAIN) };
+    let pan = Pan { gain, spread: [values.get(&SPREAD); 3], ..Pan::default() };
+    let second_input = inputs(values).nth(1).and_then(|channel| shape.layout.lane_of(channel));
+    Controls::of_array(&shape, pan, second_input.unwrap_or(1))
+}
+
+/// Sends one block.
+pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, bus: [&[f32]; LANES]) {
+    let layout = layout(values);
+    let mut lanes: [&[f32]; LANES] = [&[]; LANES];
+    for (channel, samples) in inputs(values).zip(bus) {
+        if let Some(lane) = layout.lane_of(channel) {
+            lanes[lane] = samples;
+        }
+    }
+    sender.write_bus(&time.shifted(values.get(&OFFSET)), &controls(values), &bus, &lanes);
+}

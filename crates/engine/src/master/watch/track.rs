@@ -1,0 +1,152 @@
+//! One source in the live mix check.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use soffit_link::{Finding, Moment, Reader};
+
+use crate::master::member::Member;
+use crate::mix::{Presence, Signal};
+
+/// A difference is told once so many comparisons in a row have found it, which a host's fade is too short for.
+const COMPARISONS_TO_TELL: usize = 3;
+
+/// Keeps a message from flickering. It comes after some signs in a row, and goes after twice as many without.
+#[derive(Default)]
+pub(super) struct Streak {
+    is_told: bool,
+    /// The signs in a row that have spoken against that.
+    against: usize,
+}
+
+impl Streak {
+    pub fn note(&mut self, is_found: bool) {
+        self.note_with(is_found, COMPARISONS_TO_TELL);
+    }
+
+    pub fn note_with(&mut self, is_found: bool, signs_to_tell: usize) {
+        self.against = if is_found == self.is_told { 0 } else { self.against + 1 };
+        if self.against >= if is_found { signs_to_tell } else { 2 * signs_to_tell } {
+            *self = Self { is_told: is_found, against: 0 };
+        }
+    }
+
+    pub fn is_told(&self) -> bool {
+        self.is_told
+    }
+}
+
+pub(super) struct Track {
+    pub member: Arc<Member>,
+    reader: Reader,
+    /// Whether the reader stands at the next window.
+    has_place: bool,
+    lanes: Vec<Vec<f32>>,
+    streak: Streak,
+    latest_finding: Option<Finding>,
+}
+
+impl Track {
+    pub fn new(member: Arc<Member>) -> Self {
+        Self {
+            reader: Reader::new(member.ring.clone()),
+            has_place: false,
+            lanes: vec![Vec::new(); member.ring.lanes()],
+            member,
+            streak: Streak::default(),
+            latest_finding: None,
+        }
+    }
+
+    pub fn lose_place(&mut self) {
+        self.has_place = false;
+    }
+
+    pub fn clear(&mut self) {
+        for lane in &mut self.lanes {
+            lane.clear();
+        }
+    }
+
+    /// Whether the last sample that the source has sent is at one of these positions.
+    pub fn has_only_reached(&self, positions: &Range<i64>) -> bool {
+        matches!(self.reader.latest_moment(), Moment::Playing(position) if positions.contains(&position))
+    }
+
+    /// Adds its samples at these positions. What is not there is silence.
+    pub fn read(&mut self, positions: Range<i64>) {
+        let first = self.lanes[0].len();
+        let len = (positions.end - positions.start) as usize;
+        for lane in &mut self.lanes {
+            lane.resize(first + len, 0.0);
+        }
+        if !self.has_place && !self.reader.seek_latest(positions.start) {
+            return;
+        }
+        let mut done = 0;
+        while done < len
+            && let Ok(Some(piece)) = self.reader.peek()
+            && piece.moment == Moment::Playing(positions.start + done as i64)
+        {
+            let count = piece.len.min(len - done);
+            if self.reader.read(count, &mut self.lanes, first + done).is_err() {
+                break;
+            }
+            done += count;
+        }
+        self.has_place = done == len;
+    }
+
+    /// What it holds, from a sample on.
+    pub fn signal(&self, first: usize) -> Signal<'_> {
+        let controls = self.reader.controls();
+        let carried = controls.carried().clamp(1, self.lanes.len());
+        Signal {
+            lanes: self.lanes[..carried].iter().map(|lane| &lane[first..]).collect(),
+            right: controls.right.min(carried - 1),
+            sides: self.reader.remarks().sides,
+        }
+    }
+
+    pub fn is_muted(&self) -> bool {
+        self.member.muted_in_host.load(Relaxed)
+    }
+
+    /// Takes the word of a fit that explains the mix.
+    pub fn follow(&self, presence: Presence) {
+        if !matches!(presence, Presence::Silent | Presence::Faint) {
+            self.member.muted_in_host.store(presence == Presence::Absent, Relaxed);
+        }
+    }
+
+    /// Lets it play, whatever the host does.
+    pub fn release(&self) {
+        if self.member.muted_in_host.swap(false, Relaxed) {
+            self.publish();
+        }
+    }
+
+    /// Takes what a comparison has found. While it is silent, the last finding stands.
+    pub fn note(&mut self, presence: Presence, finding: Option<Finding>) {
+        if self.is_muted() {
+            self.streak = Streak::default();
+        } else if presence != Presence::Silent {
+            self.streak.note(finding.is_some());
+            self.latest_finding = finding.or(self.latest_finding);
+        }
+    }
+
+    /// Tells the editors.
+    pub fn publish(&self) {
+        let difference = self.latest_finding.filter(|_| self.streak.is_told());
+        self.member.ring.set_finding(if self.is_muted() { Some(Finding::Muted) } else { difference });
+    }
+}
+
+impl Drop for Track {
+    /// A source that is no longer watched must not stay muted.
+    fn drop(&mut self) {
+        self.member.muted_in_host.store(false, Relaxed);
+    }
+}

@@ -1,0 +1,82 @@
+//! What the host's own mix tells of the sources.
+//!
+//! Sources pass their audio on, so the Master's input should be their sum. A least-squares fit of the
+//! sources to it shows which of them the host plays, and at what level. Nothing here runs on an audio thread.
+//!
+//! A fitted level is only ever told, never applied. A source is dropped only where the fit leaves
+//! nothing but rounding, and proves that the source is not there. In any doubt it plays.
+
+mod algebra;
+mod crossfade;
+mod differences;
+mod fit;
+mod mutes;
+mod shift;
+
+use std::ops::Range;
+
+pub(crate) use differences::{Difference, Differences};
+pub(crate) use fit::{Fit, Presence};
+pub use mutes::{Doubt, Mute, MuteFinder};
+use soffit_link::Sides;
+
+/// The samples that one fit looks at: a fifteenth of a second.
+pub(crate) fn window_len(sample_rate: u32) -> usize {
+    sample_rate as usize / 15
+}
+
+/// What one source has passed on to the host.
+#[derive(Debug, Clone, Default)]
+pub struct Signal<'a> {
+    /// Its lanes, each as long as the excerpt.
+    pub lanes: Vec<&'a [f32]>,
+    /// The lane of its right output. The first is its left output, or if this is 0, the mean of both.
+    pub right: usize,
+    /// What a Panner has heard on its inputs.
+    pub sides: Sides,
+}
+
+/// The host's mix and every source, for the same stretch of the timeline.
+#[derive(Debug, Clone, Default)]
+pub struct Excerpt<'a> {
+    /// Half the sum of the Master's two inputs.
+    pub mid: &'a [f32],
+    /// Half their difference.
+    pub side: &'a [f32],
+    /// The sources, always in the same order. New ones come last.
+    pub sources: Vec<Signal<'a>>,
+}
+
+/// A recording of the host's mix and the sources.
+pub trait Material {
+    /// What it holds at some positions on the timeline.
+    fn excerpt(&self, positions: Range<i64>) -> Excerpt<'_>;
+}
+
+impl Signal<'_> {
+    /// Whether it is a mono track, which the host puts in its mix by a pan law.
+    fn is_mono(&self) -> bool {
+        matches!(self.sides, Sides::One | Sides::OneHalved)
+    }
+
+    /// A sample of its **front**: the mean of its first two outputs, or a mono track as it is. That
+    /// is all that every host gives to a stereo bus.
+    fn front(&self, index: usize) -> f64 {
+        let left = f64::from(self.lanes[0][index]);
+        let right = f64::from(self.lanes[self.right][index]);
+        match self.sides {
+            Sides::One if self.right == 0 => left,
+            Sides::One | Sides::OneHalved => left + right,
+            Sides::Kept | Sides::Folded => (left + right) / 2.0,
+        }
+    }
+
+    /// A sample of its lanes, mixed with these gains.
+    fn mixed(&self, gains: &[f64], index: usize) -> f64 {
+        self.lanes.iter().zip(gains).map(|(lane, gain)| gain * f64::from(lane[index])).sum()
+    }
+
+    fn is_silent(&self) -> bool {
+        self.lanes.iter().all(|lane| soffit_scene::sample::is_silent(lane))
+    }
+}

@@ -1,0 +1,344 @@
+//! Finds, from behind, the spans in which the host mutes each source.
+//!
+//! It fits one window after another. Where a window is not explained, the stretches on either side
+//! are extended into it as far as they stay explained. What is left is a **gap**: a host's short fade,
+//! or else a doubt. The result depends only on the samples, and not on how they arrive.
+
+use std::ops::Range;
+
+use super::fit::{Fit, Presence};
+use super::{Material, Signal, crossfade, window_len};
+
+/// The longest fade of a host's, in windows.
+const LONGEST_FADE: i64 = 3;
+/// Stands for the end of a mute that goes on.
+const OPEN: i64 = i64::MAX;
+
+/// A span in which the host does not play a source.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Mute {
+    /// Its fades lie inside it, so all samples outside it stay as they are.
+    pub span: Range<i64>,
+    fade: i64,
+}
+
+impl Mute {
+    /// The gain at a position.
+    pub fn gain_at(&self, position: i64) -> f32 {
+        let depth =
+            position.saturating_sub(self.span.start).min((self.span.end - 1).saturating_sub(position));
+        1.0 - (depth.saturating_add(1)).clamp(0, self.fade) as f32 / self.fade as f32
+    }
+}
+
+/// Why the fit cannot tell what the host mutes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Doubt {
+    /// The host's mix is more than the sources at fixed levels.
+    Unexplained,
+    /// Nothing has reached the Master's input yet.
+    NoInput,
+    /// More lanes have sound than are ever fitted, or there are too few samples for them.
+    TooMany,
+    /// Another source has the same sound as the one of this index.
+    Alike(usize),
+}
+
+impl Doubt {
+    /// Why a fit, if there is one, settles nothing.
+    pub(crate) fn of(fit: Option<&Fit>, is_routing_proven: bool) -> Option<Self> {
+        match fit {
+            None => Some(Self::TooMany),
+            Some(fit) if !fit.explains_mix() => Some(Self::Unexplained),
+            Some(fit) if fit.has_sound() && !is_routing_proven && !fit.proves_routing() => {
+                Some(Self::NoInput)
+            }
+            Some(_) => None,
+        }
+    }
+
+    /// The reason, in a mixer's words. `name` gives that of a source.
+    pub fn reason(self, name: impl Fn(usize) -> String) -> String {
+        match self {
+            Self::Unexplained => {
+                "a fader moves after a source, a track has no Panner, or there is an effect before the Master"
+                    .into()
+            }
+            Self::NoInput => "nothing has reached the Master's input".into(),
+            Self::TooMany => "too many channels have sound at once".into(),
+            Self::Alike(source) => format!("another source has the same sound as \"{}\"", name(source)),
+        }
+    }
+}
+
+#[derive(Default)]
+struct SourceState {
+    mutes: Vec<Mute>,
+    /// From where it could be muted at no loss, if it has had no sound of note since.
+    quiet_since: Option<i64>,
+    /// Whether it was proved absent in the latest stretch.
+    was_absent: bool,
+}
+
+/// Where the mutes that begin or end with a stretch do so.
+#[derive(Clone, Copy)]
+struct Edges {
+    mute: i64,
+    unmute: i64,
+}
+
+/// A fit, and the positions that it explains.
+struct Stretch {
+    positions: Range<i64>,
+    fit: Fit,
+}
+
+/// Follows one pass of the transport.
+pub struct MuteFinder {
+    window: i64,
+    millisecond: i64,
+    start: i64,
+    /// The start of the next window.
+    next: i64,
+    /// All before this is explained or in doubt. A gap is open from here to `next`.
+    settled: i64,
+    /// The fit of the stretch that ends at `settled`, unless a doubt does.
+    last_fit: Option<Fit>,
+    /// The reason for the open gap.
+    gap_doubt: Doubt,
+    /// No mute will change before this.
+    decided: i64,
+    is_routing_proven: bool,
+    sources: Vec<SourceState>,
+    doubts: Vec<(Doubt, Range<i64>)>,
+}
+
+/// The samples from a source's first sound in an excerpt to its last.
+fn sounding_len(signal: &Signal) -> usize {
+    let has_sound = |sample: &f32| *sample != 0.0;
+    let first = signal.lanes.iter().filter_map(|lane| lane.iter().position(has_sound)).min();
+    let last = signal.lanes.iter().filter_map(|lane| lane.iter().rposition(has_sound)).max();
+    first.zip(last).map_or(0, |(first, last)| last + 1 - first)
+}
+
+impl SourceState {
+    fn open_mute(&mut self) -> Option<&mut Mute> {
+        self.mutes.last_mut().filter(|mute| mute.span.end == OPEN)
+    }
+
+    fn mute(&mut self, position: i64, fade: i64) {
+        // After silence the fade is over before the sound begins.
+        let start = self.quiet_since.map_or(position, |since| since.min(position) - fade);
+        match self.mutes.last_mut() {
+            Some(last) if last.span.end >= start => last.span.end = OPEN,
+            _ => self.mutes.push(Mute { span: start..OPEN, fade }),
+        }
+    }
+
+    fn unmute(&mut self, position: i64) {
+        if let Some(mute) = self.open_mute() {
+            mute.span.end = position;
+        }
+        self.mutes.pop_if(|mute| mute.span.is_empty());
+    }
+}
+
+impl MuteFinder {
+    /// For a pass from `start` on. `is_routing_proven` says that sources are known to reach the Master's input.
+    pub fn new(sample_rate: u32, start: i64, is_routing_proven: bool) -> Self {
+        Self {
+            window: window_len(sample_rate) as i64,
+            millisecond: i64::from(sample_rate / 1000).max(1),
+            start,
+            next: start,
+            settled: start,
+            last_fit: None,
+            gap_doubt: Doubt::Unexplained,
+            decided: start,
+            is_routing_proven,
+            sources: Vec::new(),
+            doubts: Vec::new(),
+        }
+    }
+
+    /// The mutes of the source of this index, in order.
+    pub fn mutes(&self, source: usize) -> &[Mute] {
+        self.sources.get(source).map_or(&[], |source| &source.mutes)
+    }
+
+    /// Where it could not tell, and so dropped nothing. Those of one reason are in order.
+    pub fn doubts(&self) -> &[(Doubt, Range<i64>)] {
+        &self.doubts
+    }
+
+    /// The position before which no mute will change.
+    pub fn decided(&self) -> i64 {
+        self.decided
+    }
+
+    /// The first position that it may still look at.
+    pub fn needs_from(&self) -> i64 {
+        self.start.max(self.settled - 2 * self.window)
+    }
+
+    /// Goes on through the whole windows that end by `available`.
+    pub fn advance(&mut self, material: &impl Material, available: i64) {
+        while self.next + self.window <= available {
+            self.step(material, self.next + self.window);
+        }
+    }
+
+    /// Decides all that is left, up to the end of the pass.
+    pub fn finish(&mut self, material: &impl Material, end: i64) {
+        self.advance(material, end);
+        if self.next < end {
+            self.step(material, end);
+        }
+        if self.settled < end {
+            self.give_up(end);
+        }
+        self.decided = i64::MAX;
+    }
+
+    fn fade(&self) -> i64 {
+        5 * self.millisecond
+    }
+
+    /// The fit of some positions, if it settles them.
+    fn explain(&self, material: &impl Material, positions: Range<i64>) -> Result<Stretch, Doubt> {
+        let fit = Fit::of(&material.excerpt(positions.clone()));
+        match (Doubt::of(fit.as_ref(), self.is_routing_proven), fit) {
+            (None, Some(fit)) => Ok(Stretch { positions, fit }),
+            (doubt, _) => Err(doubt.unwrap_or(Doubt::TooMany)),
+        }
+    }
+
+    /// Takes the window from `next` to `end`. The last one reaches back, to be as long as the others.
+    fn step(&mut self, material: &impl Material, end: i64) {
+        let first = std::mem::replace(&mut self.next, end);
+        let is_gap_open = self.settled < first;
+        match self.explain(material, self.start.max(end - self.window)..end) {
+            Ok(stretch) if is_gap_open => self.close_gap(material, stretch),
+            Ok(stretch) => self.accept(material, stretch, Edges { mute: first, unmute: first }),
+            Err(doubt) => {
+                self.gap_doubt = doubt;
+                if !is_gap_open && self.last_fit.is_some() {
+                    self.extend_forwards(material, first..end);
+                }
+                // The last window stays open, since the next stretch may reach back into it.
+                if self.settled < first
+                    && (self.last_fit.is_none() || first - self.settled > LONGEST_FADE * self.window)
+                {
+                    self.give_up(first);
+                }
+            }
+        }
+    }
+
+    /// The longest stretch that is explained, of those with one end between `good` and `bad`.
+    fn bisect(
+        &self,
+        material: &impl Material,
+        mut good: i64,
+        mut bad: i64,
+        positions_with_end: impl Fn(i64) -> Range<i64>,
+    ) -> Option<Stretch> {
+        let mut longest = None;
+        while (good - bad).abs() > self.millisecond {
+            let middle = good.midpoint(bad);
+            match self.explain(material, positions_with_end(middle)) {
+                Ok(stretch) => {
+                    good = middle;
+                    longest = Some(stretch);
+                }
+                Err(_) => bad = middle,
+            }
+        }
+        longest
+    }
+
+    fn extend_forwards(&mut self, material: &impl Material, window: Range<i64>) {
+        let from = self.start.max(window.start - self.window);
+        if let Some(stretch) = self.bisect(material, window.start, window.end, |end| from..end) {
+            self.accept(material, stretch, Edges { mute: window.start, unmute: window.start });
+        }
+    }
+
+    fn close_gap(&mut self, material: &impl Material, window: Stretch) {
+        let Range { start, end } = window.positions;
+        let earliest = self.settled.max(start - self.window).min(start);
+        let stretch = self.bisect(material, start, earliest, |start| start..end).unwrap_or(window);
+
+        // The change may have begun after the last row of the fit before.
+        let gap_start = self.start.max(self.settled - self.millisecond);
+        let gap_end = stretch.positions.start.max(self.settled);
+        let gap = material.excerpt(gap_start..end.min(gap_end + self.millisecond));
+        let edges =
+            match self.last_fit.as_ref().and_then(|before| crossfade::halfway(&gap, before, &stretch.fit)) {
+                Some(halfway) => Edges { mute: gap_start + halfway as i64, unmute: gap_start },
+                None => {
+                    self.give_up(gap_end);
+                    Edges { mute: gap_end + self.millisecond, unmute: gap_end }
+                }
+            };
+        self.accept(material, stretch, edges);
+    }
+
+    /// Takes a stretch's word for all from `settled` to its end.
+    fn accept(&mut self, material: &impl Material, Stretch { positions, fit }: Stretch, edges: Edges) {
+        let (first, fade) = (self.settled, self.fade());
+        let excerpt = material.excerpt(first..positions.end);
+        // Nothing comes before the pass, so a mute at its start needs no fade.
+        let quiet_since = (first == self.start).then_some(first);
+        self.sources.resize_with(fit.shares.len(), || SourceState { quiet_since, ..SourceState::default() });
+
+        let mut alike = Vec::new();
+        for (index, (source, share)) in self.sources.iter_mut().zip(&fit.shares).enumerate() {
+            let signal = &excerpt.sources[index];
+            // The very start or end of a clip can fall between the rows. It goes with the stretch beside it.
+            let is_unproven = matches!(share.presence, Presence::Alike | Presence::Unknown);
+            let is_brief = is_unproven && sounding_len(signal) as i64 <= 2 * fade;
+            match share.presence {
+                Presence::Absent => source.mute(edges.mute, fade),
+                Presence::Silent | Presence::Faint => {}
+                _ if is_brief && source.was_absent => {}
+                _ => source.unmute(edges.unmute),
+            }
+            source.was_absent = share.presence == Presence::Absent;
+            source.quiet_since = match share.presence {
+                Presence::Silent => Some(positions.end),
+                _ => is_brief.then_some(first),
+            };
+            if !is_brief && share.may_be_muted_among_copies(signal) {
+                alike.push(index);
+            }
+        }
+        for index in alike {
+            self.note_doubt(Doubt::Alike(index), first..positions.end);
+        }
+        self.is_routing_proven |= fit.proves_routing();
+        self.decided = self.decided.max(first - self.millisecond - fade);
+        self.settled = positions.end;
+        self.last_fit = Some(fit);
+    }
+
+    /// Lets every source play from `settled` to `end`.
+    fn give_up(&mut self, end: i64) {
+        for source in &mut self.sources {
+            source.unmute(self.settled - self.millisecond);
+            source.quiet_since = None;
+            source.was_absent = false;
+        }
+        self.note_doubt(self.gap_doubt, self.settled..end);
+        self.decided = self.decided.max(end - self.millisecond - self.fade());
+        self.settled = end;
+        self.last_fit = None;
+    }
+
+    fn note_doubt(&mut self, doubt: Doubt, positions: Range<i64>) {
+        match self.doubts.iter_mut().rfind(|(earlier, _)| *earlier == doubt) {
+            Some((_, last)) if last.end >= positions.start => last.end = positions.end,
+            _ => self.doubts.push((doubt, positions)),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Seeded mixes of recorded music, given straight to the engine's finder of mutes. No source that the host
+//! plays may ever be dropped. `SOFFIT_MIXES=FROM..TO` runs other seeds, and `--nocapture` shows the rates.
+
+mod host;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use host::{Kind, LEN, Mix, Track};
+use soffit_engine::mix::{Mute, MuteFinder};
+
+/// How far an edge may be off: 10 ms.
+const EDGE: i64 = 480;
+/// A track that is this far under the mix, -110 dB, is lost in the rounding of the host's own sum.
+const ROUNDING: f64 = 3e-6;
+
+#[derive(Default)]
+struct Score {
+    mixes: usize,
+    mutes: usize,
+    /// Those of which at least half the sound was dropped, and those of which all was but for 10 ms at each end.
+    found: usize,
+    exact: usize,
+}
+
+fn energy(samples: impl Iterator<Item = f32>) -> f64 {
+    samples.map(|sample| f64::from(sample).powi(2)).sum()
+}
+
+/// The energy of a track's first lane in a span, at some gain.
+fn energy_at(track: &Track, span: Range<i64>, gain: impl Fn(i64) -> f32) -> f64 {
+    energy(span.map(|position| track.lanes[0][position as usize] * gain(position)))
+}
+
+/// Says where a track is dropped although the host plays it, more than 10 ms from a mute of the host's.
+fn false_drop(mix: &Mix, track: &Track, found: &[Mute]) -> Option<Range<i64>> {
+    let is_near_mute = |at| track.mutes.iter().any(|mute| (mute.start - EDGE..mute.end + EDGE).contains(&at));
+    for Mute { span, .. } in found {
+        for start in (span.start.max(0)..span.end.min(LEN)).step_by(EDGE as usize) {
+            let part = start..(start + EDGE).min(span.end).min(LEN);
+            let lost = energy_at(track, part.clone(), |at| if is_near_mute(at) { 0.0 } else { track.fader });
+            // The host's sum is judged a fifteenth of a second at a time, and may be louder elsewhere in that.
+            let around = (start - 3200).max(0) as usize..(start + 3200).min(LEN) as usize;
+            if lost > ROUNDING.powi(2) * energy(mix.mid[around].iter().copied()) {
+                return Some(part);
+            }
+        }
+    }
+    None
+}
+
+fn score(track: &Track, found: &[Mute], score: &mut Score) {
+    let gain_at = |position| found.iter().map(|mute| mute.gain_at(position)).product::<f32>();
+    for mute in &track.mutes {
+        let inner = mute.start + EDGE..mute.end - EDGE;
+        let sound = energy_at(track, inner.clone(), |_| 1.0);
+        if sound == 0.0 {
+            continue;
+        }
+        let left = energy_at(track, inner, gain_at);
+        score.mutes += 1;
+        score.found += usize::from(left < 0.5 * sound);
+        score.exact += usize::from(left == 0.0);
+    }
+}
+
+#[test]
+fn no_source_that_the_host_plays_is_ever_dropped_and_plain_mutes_are_found() {
+    let seeds = std::env::var("SOFFIT_MIXES").unwrap_or("0..100".into());
+    let (from, to) = seeds.split_once("..").expect("SOFFIT_MIXES is FROM..TO");
+    let music = soffit_host::recordings::all().unwrap();
+    let mut scores: BTreeMap<Kind, Score> = BTreeMap::new();
+    let mut failures = Vec::new();
+    for seed in from.parse().unwrap()..to.parse().unwrap() {
+        let mix = Mix::new(seed, &music);
+        let mut finder = MuteFinder::new(48_000, 0, false);
+        finder.finish(&mix, LEN);
+        let of_kind = scores.entry(mix.kind).or_default();
+        of_kind.mixes += 1;
+        for (index, track) in mix.tracks.iter().enumerate() {
+            score(track, finder.mutes(index), of_kind);
+            if let Some(span) = false_drop(&mix, track, finder.mutes(index)) {
+                failures.push(format!("seed {seed} ({:?}): track {index} is dropped at {span:?}", mix.kind));
+            }
+        }
+    }
+    for (kind, Score { mixes, mutes, found, exact }) in &scores {
+        let share = |count: &usize| 100.0 * *count as f64 / (*mutes).max(1) as f64;
+        println!(
+            "{kind:?}: {mixes} mixes, {mutes} mutes, {:.1} % found, {:.1} % to 10 ms",
+            share(found),
+            share(exact)
+        );
+    }
+    assert!(failures.is_empty(), "{failures:#?}");
+    for kind in Kind::PLAIN {
+        let Score { mutes, found, .. } = scores[&kind];
+        assert!(mutes > 0 && found * 100 >= mutes * 99, "{kind:?}: {found} of {mutes}");
+    }
+}
+
+#[test]
+fn the_mutes_do_not_depend_on_how_the_samples_arrive_and_never_change_once_decided() {
+    let music = soffit_host::recordings::all().unwrap();
+    for seed in 0..20 {
+        let mix = Mix::new(seed, &music);
+        let mut at_once = MuteFinder::new(48_000, 0, false);
+        at_once.finish(&mix, LEN);
+        let gain = |finder: &MuteFinder, track, at| {
+            finder.mutes(track).iter().map(|mute| mute.gain_at(at)).product::<f32>()
+        };
+        let mut in_steps = MuteFinder::new(48_000, 0, false);
+        let mut checked = 0;
+        for available in (0..LEN).step_by(1777) {
+            in_steps.advance(&mix, available);
+            for at in (checked..in_steps.decided()).step_by(7) {
+                assert!(
+                    (0..mix.tracks.len())
+                        .all(|track| gain(&in_steps, track, at) == gain(&at_once, track, at)),
+                    "seed {seed} at {at}"
+                );
+            }
+            checked = in_steps.decided();
+            assert!(available - checked < 24_000, "seed {seed}: half a second is undecided");
+        }
+    }
+}
