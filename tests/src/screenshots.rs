@@ -9,8 +9,8 @@ use anyhow::{Result, anyhow};
 use soffit_host::signal::{Signal, noise};
 use soffit_host::{Block, Kind, Plugin, Product, Studio, Window};
 
-const MANUAL: [&str; 6] =
-    ["panner", "panner-motion", "bed", "master", "master-presentations", "master-exporting"];
+const MANUAL: [&str; 7] =
+    ["panner", "panner-motion", "bed", "array", "master", "master-presentations", "master-exporting"];
 const NAMES: [&str; 11] = [
     "Helicopter",
     "Dialogue",
@@ -40,6 +40,11 @@ fn swell(seed: u64, level: f32, channels: u64) -> Signal {
         let own = seed * 16 + channel as u64 % channels;
         noise(own, at, 24) * level * (0.55 + 0.45 * (at as f32 / 20_000.0 + own as f32 * 1.7).sin())
     })
+}
+
+/// A signal on so many channels, with silence on the others.
+fn first_channels(signal: Signal, count: usize) -> Signal {
+    Arc::new(move |channel, at| if channel < count { signal(channel, at) } else { 0.0 })
 }
 
 impl Shoot {
@@ -130,6 +135,15 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     shoot.take("bed", bed, None, "")?;
     shoot.take("bed-smallest", bed, SMALLEST, "")?;
     shoot.take("master", None, None, "mousemove 1050 30 click 1 sleep 0.2 mousemove 950 30 click 1")?;
+    shoot.studio.sandboxed = true;
+    let turned = [("Rotation", "20"), ("Scale", "80")];
+    shoot.studio.add(Kind::Array, "Hall reverb", &turned, first_channels(swell(300, 0.02, 12), 12))?;
+    shoot.studio.sandboxed = false;
+    let array = Some(shoot.studio.tracks.len() - 1);
+    shoot.take("array", array, None, "")?;
+    shoot.take("array-smallest", array, SMALLEST, "")?;
+    shoot.take("master-array", None, None, "")?;
+    shoot.studio.tracks.pop();
     let single = shoot.plugin(None)?.save()?;
     shoot
         .plugin(Some(2))?
@@ -164,7 +178,7 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     shoot.take("panner-motion", panner, None, "mousemove 858 82 click 1")?;
 
     shoot.add_objects(NAMES.len()..117, 0.008)?;
-    shoot.plugin(None)?.amend(|state| state["delivery"]["end"] = "00:00:50:00".into())?;
+    shoot.plugin(None)?.amend(|state| state["delivery"]["end"] = "00:02:00:00".into())?;
     shoot.take(
         "master-exporting",
         None,

@@ -188,7 +188,7 @@ impl SourceModel {
 pub(crate) fn describe_finding(finding: Finding) -> String {
     match finding {
         Finding::Muted => {
-            "This track is muted in the host, and so is left out of the monitor and the master.".into()
+            "This track is muted in the host, or is not routed to the Master's bus, so it is left out of the master.".into()
         }
         Finding::Missing => {
             "This track is in the master, but not in the host's mix: it is muted or routed elsewhere.".into()

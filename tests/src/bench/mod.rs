@@ -13,9 +13,10 @@ use soffit_host::Product;
 type Group = fn(&Product) -> Result<()>;
 
 /// The bounce is first, so that its memory is not that of what ran before it.
-const GROUPS: [(&str, Group); 5] = [
+const GROUPS: [(&str, Group); 6] = [
     ("bounce", plugins::bounce),
     ("monitor", plugins::monitor),
+    ("following", plugins::following),
     ("codec", codec::against_flac),
     ("scaling", codec::scaling),
     ("editor", editor::run),

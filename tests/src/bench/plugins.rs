@@ -1,6 +1,6 @@
 //! The bundles in the headless host, with a bed and objects that all move in every sub block.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use soffit_host::signal::constant;
@@ -21,8 +21,21 @@ fn add_sources(studio: &mut Studio, objects: usize, settings: &[(&str, &str)]) -
     (0..objects).try_for_each(|_| studio.add(Kind::Panner, "", settings, constant(0.0)).map(drop))
 }
 
+/// What the sources have made of one block.
+struct Played {
+    bus: Vec<Vec<f32>>,
+    /// What the mean Panner spent in it.
+    panner_seconds: f64,
+}
+
 /// Runs one block, and gives the seconds that the Master and the mean Panner spent in it.
 fn run(studio: &mut Studio, material: &Material, block: Block) -> Result<[f64; 2]> {
+    let Played { bus, panner_seconds } = run_sources(studio, material, block)?;
+    studio.master()?.process(block, bus, Vec::new())?;
+    Ok([studio.master()?.busy(), panner_seconds])
+}
+
+fn run_sources(studio: &mut Studio, material: &Material, block: Block) -> Result<Played> {
     let (start, mut bus, mut panners) = (block.position.unwrap_or(0), vec![vec![0.0; block.len]; 2], 0.0);
     for (index, track) in studio.tracks.iter_mut().enumerate() {
         let own = |track| material.track(track, start as usize, block.len);
@@ -38,8 +51,7 @@ fn run(studio: &mut Studio, material: &Material, block: Block) -> Result<[f64; 2
         }
         panners += if index > 0 { track.plugin.busy() } else { 0.0 };
     }
-    studio.master()?.process(block, bus, Vec::new())?;
-    Ok([studio.master()?.busy(), panners / (studio.tracks.len() - 1) as f64])
+    Ok(Played { bus, panner_seconds: panners / (studio.tracks.len() - 1) as f64 })
 }
 
 pub fn monitor(product: &Product) -> Result<()> {
@@ -76,12 +88,54 @@ pub fn monitor(product: &Product) -> Result<()> {
     Ok(())
 }
 
+/// The CPU seconds that this process's thread of some name has used.
+fn seconds_of_thread(name: &str) -> Result<f64> {
+    for thread in std::fs::read_dir("/proc/self/task")? {
+        let thread = thread?.path();
+        if std::fs::read_to_string(thread.join("comm")).is_ok_and(|found| found.trim_end() == name) {
+            let figures = std::fs::read_to_string(thread.join("schedstat"))?;
+            return Ok(figures.split(' ').next().unwrap_or_default().parse::<f64>()? * 1e-9);
+        }
+    }
+    anyhow::bail!("there is no thread {name}")
+}
+
+/// The live mix check, which follows the host's mutes, while the host plays in real time.
+pub fn following(product: &Product) -> Result<()> {
+    const SECONDS: i64 = 10;
+    let folder = tempfile::tempdir()?;
+    let music = Material::new("music", folder.path())?;
+    let cases =
+        [("following mutes, 118 objects and a bed", 0.0), ("the same with a track that has no Panner", 1.0)];
+    for (what, unpanned_gain) in cases {
+        let mut studio = Studio::new(product, 512)?;
+        studio.add_master(None)?;
+        add_sources(&mut studio, 118, &[])?;
+        let (started, before) = (Instant::now(), seconds_of_thread("soffit-mix")?);
+        for block in studio.blocks(0..48_000 * SECONDS) {
+            let position = block.position.unwrap_or(0);
+            let mut bus = run_sources(&mut studio, &music, block)?.bus;
+            for (sum, sample) in bus[0].iter_mut().zip(music.track(0, position as usize + 77_777, block.len))
+            {
+                *sum += unpanned_gain * sample;
+            }
+            studio.master()?.process(block, bus, Vec::new())?;
+            std::thread::sleep(
+                Duration::from_secs_f64(position as f64 / 48e3).saturating_sub(started.elapsed()),
+            );
+        }
+        let load = (seconds_of_thread("soffit-mix")? - before) / SECONDS as f64;
+        row(what, 100.0 * load, "% of a core", Target::Under(3.0));
+    }
+    Ok(())
+}
+
 pub fn bounce(product: &Product) -> Result<()> {
     let folder = tempfile::tempdir()?;
     let runs = [("noise", 118, 120), ("music", 118, 30), ("noise", 22, 30), ("silence", 118, 30)];
     for (index, (kind, objects, seconds)) in runs.into_iter().enumerate() {
         let (material, mut studio) = (Material::new(kind, folder.path())?, Studio::new(product, 512)?);
-        studio.add_master(Some("format = \"cinema\"\noutput = \"reel.mxf\""))?;
+        studio.add_master(Some("format = \"cinema\"\noutput = \"reel.mxf\"\nhost_mutes = \"follow\""))?;
         let before = megabytes()?;
         add_sources(&mut studio, objects, &[])?;
         if index == 0 {

@@ -1,6 +1,7 @@
 //! The VST3 bundles in hosts that we did not write.
 
 use std::path::Path;
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use soffit_host::signal::{difference_db, noise};
@@ -17,7 +18,43 @@ pub fn run(suite: &mut Suite) -> Result<()> {
     suite.check("dawdreamer exports a master", dawdreamer);
     suite.check("Ardour exports a master", ardour);
     suite.check("an Ardour session of 0.2.0 sounds the same", released_session);
+    suite.check("Ardour's mutes and solos count", mutes);
+    suite.check("the actions in Ardour", ardour_actions);
+    suite.check("the actions for Reaper, on a mock of its API", |suite| {
+        last_line(&mut suite.python("reaper_actions.py")?)
+    });
     Ok(())
+}
+
+/// What a script says of its measurements.
+fn last_line(script: &mut Command) -> Result<String> {
+    Ok(output(script)?.lines().last().context("the script printed nothing")?.to_owned())
+}
+
+/// Runs a script that takes the bundles, the command and a folder.
+fn run_in_folder(suite: &Suite, script: &str, folder: &Path) -> Result<String> {
+    let mut script = suite.python(script)?;
+    script.arg(&suite.product.bundles).arg(suite.product.programs.join("soffit")).arg(folder);
+    last_line(script.env("SOFFIT_LINK", folder))
+}
+
+fn ardour_actions(suite: &Suite) -> Result<String> {
+    let folder = suite.scratch("actions");
+    std::fs::create_dir(&folder)?;
+    run_in_folder(suite, "ardour_actions.py", &folder)
+}
+
+/// Each track is the first two seconds of a recording, again and again, so that it always has sound.
+fn mutes(suite: &Suite) -> Result<String> {
+    let folder = suite.scratch("mutes");
+    std::fs::create_dir(&folder)?;
+    let music = soffit_host::recordings::all()?;
+    let sustained = music.iter().filter(|sound| ["Guitar", "Tabla", "Harmonics"].contains(&&sound.name[..]));
+    for (index, sound) in sustained.enumerate() {
+        let samples = sound.channels[0][..96_000].iter().map(|sample| sample / 4.0).cycle().take(8 * 48_000);
+        write_wav(&folder.join(format!("in{index}.wav")), 48_000, &[samples.collect()])?;
+    }
+    run_in_folder(suite, "ardour_mutes.py", &folder)
 }
 
 /// Makes a folder with the delivery preset, and gives noise for so many channels.

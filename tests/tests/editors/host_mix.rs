@@ -112,8 +112,10 @@ fn one_click_brings_the_mix_to_its_loudness_target() {
     project.master.assert_gestures(&[GAIN]);
     project.rack.values[GAIN.index] = project.master.get(&GAIN);
     assert!(project.rack.values[GAIN.index].abs() > 0.5);
+    // The meter's first block still holds some of the earlier level.
+    project.rack.play(24_000);
+    project.rack.master.reset_loudness();
     project.play_until(|rack, _| rack.master.view().loudness.integrated.is_some());
-    project.rack.play(48_000);
     let integrated = project.rack.master.view().loudness.integrated.unwrap();
     assert!((integrated + 24.0).abs() < 0.2, "{integrated}");
 }

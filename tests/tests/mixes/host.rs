@@ -14,7 +14,7 @@ pub const LEN: i64 = 3 * 48_000;
 pub enum Kind {
     /// Faders stand anywhere from -20 to +6 dB.
     Plain,
-    /// The host's pans are anywhere, and one track has a side inverted.
+    /// The host's pans are anywhere.
     Pans,
     /// The fader of a third of the tracks is down to -60 dB.
     LowFaders,
@@ -22,6 +22,8 @@ pub enum Kind {
     QuietTracks,
     Duplicates,
     InvertedCopies,
+    /// An effect after one Panner inverts one side of its track.
+    InvertedSide,
     Rides,
     /// A plugin after one Panner delays its track.
     Latency,
@@ -31,20 +33,21 @@ pub enum Kind {
 }
 
 impl Kind {
-    const ALL: [Self; 10] = [
+    const ALL: [Self; 11] = [
         Self::Plain,
         Self::Pans,
         Self::LowFaders,
         Self::QuietTracks,
         Self::Duplicates,
         Self::InvertedCopies,
+        Self::InvertedSide,
         Self::Rides,
         Self::Latency,
         Self::Unpanned,
         Self::Limiter,
     ];
     /// Those in which the faders stand still, and every track has a Panner and a sound of its own.
-    pub const PLAIN: [Self; 3] = [Self::Plain, Self::Pans, Self::LowFaders];
+    pub const STILL: [Self; 4] = [Self::Plain, Self::Pans, Self::LowFaders, Self::QuietTracks];
 }
 
 /// How a host goes from playing a track to not playing it.
@@ -191,8 +194,8 @@ impl Mix {
                     let angle = dice.below(91) as f32;
                     track.pan = [angle.to_radians().cos(), angle.to_radians().sin()];
                 }
-                tracks[chosen].pan = [1.0, -1.0];
             }
+            Kind::InvertedSide => tracks[chosen].pan = [1.0, -1.0],
             Kind::LowFaders => {
                 for track in tracks.iter_mut().step_by(3) {
                     track.fader = dice.gain_between(-60.0, -40.0);

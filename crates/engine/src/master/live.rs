@@ -23,6 +23,8 @@ pub(crate) struct Live {
     frame_rate: AtomicU8,
     /// The output that the parameters ask for.
     wanted: AtomicU8,
+    /// The output whose loudness is being measured.
+    measured: AtomicU8,
     position: AtomicI64,
     /// Where the host's playhead is, whether or not it plays.
     pub playhead: AtomicI64,
@@ -50,6 +52,10 @@ pub(crate) struct Live {
     pub checked: AtomicF32,
 }
 
+fn index_of(output: Output) -> u8 {
+    Output::ALL.iter().position(|&known| known == output).unwrap_or(0) as u8
+}
+
 impl Live {
     pub fn new() -> Self {
         let (format, frame_rate, wanted, looping, speakers, checked) = Default::default();
@@ -59,6 +65,7 @@ impl Live {
             format,
             frame_rate,
             wanted,
+            measured: 0.into(),
             position,
             playhead: 0.into(),
             host_mix: HostMix::new(),
@@ -108,7 +115,12 @@ impl Live {
     }
 
     pub fn want(&self, output: Output) {
-        self.wanted.store(Output::ALL.iter().position(|&own| own == output).unwrap_or(0) as u8, Relaxed);
+        self.wanted.store(index_of(output), Relaxed);
+    }
+
+    /// Notes the output whose loudness is measured from now on, and says whether that is another.
+    pub fn note_measured(&self, output: Output) -> bool {
+        self.measured.swap(index_of(output), Relaxed) != index_of(output)
     }
 
     pub fn wanted(&self) -> Output {

@@ -4,16 +4,25 @@
 //! But if the mix there is one crossfade from the gains before to the gains after, then no other source
 //! can have played in it.
 
+use std::ops::Range;
+
 use super::Excerpt;
 use super::fit::{Fit, Presence, Share};
 
 /// Gains are fitted on other samples, so here they may miss by this share of the mix's level.
 const TOLERANCE: f64 = 3e-4;
 
+/// A source whose clip begins or ends in the gap may have any gain up to this there.
+const MOST_LEEWAY: f64 = 2.0;
+/// A mute's edge is where the host has faded to this, -3 dB.
+const EDGE_GAIN: f64 = 0.7;
+
 /// A source's lane gains before and after.
 struct Change<'a> {
     before: &'a [f64],
     after: &'a [f64],
+    /// By how much they may be off, where one side has too little of the source to tell.
+    leeway: f64,
 }
 
 /// The gains that a fit proves; none at all for a source that is absent.
@@ -29,43 +38,53 @@ fn gain_error(share: &Share) -> f64 {
 impl<'a> Change<'a> {
     fn between(before: &'a Share, after: &'a Share) -> Self {
         let has_changed = (before.gain - after.gain).abs() > gain_error(before) + gain_error(after);
-        if has_changed {
-            return Self { before: gains(before), after: gains(after) };
+        // The gains of copies mean nothing one by one, but their sum is right.
+        if has_changed || before.presence == Presence::Alike || after.presence == Presence::Alike {
+            return Self { before: gains(before), after: gains(after), leeway: 0.0 };
         }
-        // One side may have had too little of the source to tell its gains.
         let surer = gains(if gain_error(before) <= gain_error(after) { before } else { after });
-        Self { before: surer, after: surer }
+        let leeway = gain_error(before).max(gain_error(after)).min(MOST_LEEWAY);
+        Self { before: surer, after: surer, leeway }
     }
 }
 
-/// The sample of `gap` by which a crossfade from `before` to `after` is half done. There is none if
-/// the host's mix is no such crossfade.
-pub(super) fn halfway(gap: &Excerpt, before: &Fit, after: &Fit) -> Option<usize> {
+/// The samples of `gap` between which a crossfade from `before` to `after` has its edge. There are none
+/// if the host's mix is no such crossfade.
+pub(super) fn edge(gap: &Excerpt, before: &Fit, after: &Fit) -> Option<Range<usize>> {
     let level = |fit: &Fit| fit.scale / (fit.rows as f64).sqrt();
-    let tolerance = TOLERANCE * level(before).max(level(after)).max(f64::MIN_POSITIVE);
+    let least_tolerance = TOLERANCE * level(before).max(level(after)).max(f64::MIN_POSITIVE);
+    let mut tolerances = vec![least_tolerance; gap.mid.len()];
     let mut mix_before = vec![0.0; gap.mid.len()];
     let mut mix_after = mix_before.clone();
     for ((signal, before), after) in gap.sources.iter().zip(&before.shares).zip(&after.shares) {
         let change = Change::between(before, after);
-        for (index, (sum_before, sum_after)) in mix_before.iter_mut().zip(&mut mix_after).enumerate() {
-            *sum_before += signal.mixed(change.before, index);
-            *sum_after += signal.mixed(change.after, index);
+        for (lane, samples) in signal.lanes.iter().enumerate() {
+            let [gain_before, gain_after] =
+                [change.before, change.after].map(|gains| *gains.get(lane).unwrap_or(&0.0));
+            for (index, &sample) in samples.iter().enumerate() {
+                let sample = f64::from(sample);
+                mix_before[index] += gain_before * sample;
+                mix_after[index] += gain_after * sample;
+                tolerances[index] += change.leeway * sample.abs();
+            }
         }
     }
 
     // The most that can be left of the mix before. It may only ever fall.
     let mut most_left: f64 = 1.0;
-    let mut halfway = gap.mid.len();
-    for (index, &host) in gap.mid.iter().enumerate() {
+    let mut edge = 0..gap.mid.len();
+    for (index, (&host, tolerance)) in gap.mid.iter().zip(tolerances).enumerate() {
         let whole_step = mix_before[index] - mix_after[index];
         let step_left = (f64::from(host) - mix_after[index]) * whole_step.signum();
         if step_left < -tolerance || step_left > most_left * whole_step.abs() + tolerance {
             return None;
         }
         most_left = most_left.min((step_left + tolerance) / whole_step.abs());
-        if most_left < 0.5 {
-            halfway = halfway.min(index);
+        if most_left < EDGE_GAIN {
+            edge.end = edge.end.min(index);
+        } else if step_left - tolerance > EDGE_GAIN * whole_step.abs() {
+            edge.start = index;
         }
     }
-    Some(halfway)
+    Some(edge)
 }

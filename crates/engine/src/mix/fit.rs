@@ -17,6 +17,8 @@ const MOST_COLUMNS: usize = 256;
 const ROUNDING: f64 = 2e-6;
 /// A source is absent if it is proved to be under this gain, -70 dB.
 const ABSENT_GAIN: f64 = 3e-4;
+/// The residue must also be too small to hold the source at this gain, just under -60 dB.
+const HIDDEN_GAIN: f64 = 9e-4;
 /// The standard deviations in the error of a share.
 const DEVIATIONS: f64 = 6.0;
 /// With a larger inflation, other sources can stand in for this one.
@@ -33,6 +35,8 @@ pub(crate) enum Presence {
     #[default]
     Silent,
     Plays,
+    /// It plays with one side inverted, and so is only in the difference of the sides.
+    Inverted,
     /// It has sound, and the host's mix is proved not to.
     Absent,
     /// Whatever the host plays of it is lost in the rounding of the mix.
@@ -185,15 +189,12 @@ impl Fit {
                 size: norm(weights),
                 error: error_factor * mid.residue,
             };
-            // A track with one side inverted is in the mix, though it is not in the sum of both sides.
             let side_size = norm(&side.weights[basis.columns.clone()]);
             let is_in_side = side_size > ABSENT_GAIN * front + error_factor * side.residue;
-            share.presence = if inflation > MOST_INFLATION {
-                Presence::Alike
-            } else if is_in_side {
-                Presence::Plays
-            } else {
-                fit.judge(&share, basis.whole)
+            share.presence = match fit.judge(&share, basis.whole) {
+                _ if inflation > MOST_INFLATION => Presence::Alike,
+                Presence::Absent | Presence::Faint if is_in_side => Presence::Inverted,
+                presence => presence,
             };
             fit.shares.push(share);
         }
@@ -204,7 +205,7 @@ impl Fit {
     fn judge(&self, share: &Share, whole: f64) -> Presence {
         let at_most = share.size + share.error;
         // A delayed or filtered source fits nowhere, and so would be in the residue.
-        if at_most.max(self.residue) < ABSENT_GAIN * share.front {
+        if at_most < ABSENT_GAIN * share.front && self.residue < HIDDEN_GAIN * share.front {
             Presence::Absent
         } else if share.size > share.error + ROUNDING * self.scale {
             Presence::Plays

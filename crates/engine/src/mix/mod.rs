@@ -71,11 +71,6 @@ impl Signal<'_> {
         }
     }
 
-    /// A sample of its lanes, mixed with these gains.
-    fn mixed(&self, gains: &[f64], index: usize) -> f64 {
-        self.lanes.iter().zip(gains).map(|(lane, gain)| gain * f64::from(lane[index])).sum()
-    }
-
     fn is_silent(&self) -> bool {
         self.lanes.iter().all(|lane| soffit_scene::sample::is_silent(lane))
     }

@@ -11,6 +11,9 @@ use super::{Material, Signal, crossfade, window_len};
 
 /// The longest fade of a host's, in windows.
 const LONGEST_FADE: i64 = 3;
+/// A source that an effect delays seems absent until its sound arrives, and only then is there a doubt. So
+/// a doubt reaches back by so many windows.
+const LONGEST_DELAY: i64 = 3;
 /// Stands for the end of a mute that goes on.
 const OPEN: i64 = i64::MAX;
 
@@ -76,8 +79,8 @@ struct SourceState {
     mutes: Vec<Mute>,
     /// From where it could be muted at no loss, if it has had no sound of note since.
     quiet_since: Option<i64>,
-    /// Whether it was proved absent in the latest stretch.
-    was_absent: bool,
+    /// What the latest stretch said of it.
+    presence: Presence,
 }
 
 /// Where the mutes that begin or end with a stretch do so.
@@ -85,6 +88,14 @@ struct SourceState {
 struct Edges {
     mute: i64,
     unmute: i64,
+    /// The start of the gap before the stretch, or without one, of the stretch.
+    gap_start: i64,
+}
+
+impl Edges {
+    fn at(position: i64) -> Self {
+        Self { mute: position, unmute: position, gap_start: position }
+    }
 }
 
 /// A fit, and the positions that it explains.
@@ -106,8 +117,7 @@ pub struct MuteFinder {
     last_fit: Option<Fit>,
     /// The reason for the open gap.
     gap_doubt: Doubt,
-    /// No mute will change before this.
-    decided: i64,
+    is_finished: bool,
     is_routing_proven: bool,
     sources: Vec<SourceState>,
     doubts: Vec<(Doubt, Range<i64>)>,
@@ -122,10 +132,6 @@ fn sounding_len(signal: &Signal) -> usize {
 }
 
 impl SourceState {
-    fn open_mute(&mut self) -> Option<&mut Mute> {
-        self.mutes.last_mut().filter(|mute| mute.span.end == OPEN)
-    }
-
     fn mute(&mut self, position: i64, fade: i64) {
         // After silence the fade is over before the sound begins.
         let start = self.quiet_since.map_or(position, |since| since.min(position) - fade);
@@ -135,11 +141,12 @@ impl SourceState {
         }
     }
 
+    /// Lets it play from a position on.
     fn unmute(&mut self, position: i64) {
-        if let Some(mute) = self.open_mute() {
-            mute.span.end = position;
+        while self.mutes.pop_if(|mute| mute.span.start >= position).is_some() {}
+        if let Some(last) = self.mutes.last_mut() {
+            last.span.end = last.span.end.min(position);
         }
-        self.mutes.pop_if(|mute| mute.span.is_empty());
     }
 }
 
@@ -154,7 +161,7 @@ impl MuteFinder {
             settled: start,
             last_fit: None,
             gap_doubt: Doubt::Unexplained,
-            decided: start,
+            is_finished: false,
             is_routing_proven,
             sources: Vec::new(),
             doubts: Vec::new(),
@@ -173,7 +180,7 @@ impl MuteFinder {
 
     /// The position before which no mute will change.
     pub fn decided(&self) -> i64 {
-        self.decided
+        if self.is_finished { i64::MAX } else { self.first_unsure() - self.fade() }
     }
 
     /// The first position that it may still look at.
@@ -197,7 +204,12 @@ impl MuteFinder {
         if self.settled < end {
             self.give_up(end);
         }
-        self.decided = i64::MAX;
+        self.is_finished = true;
+    }
+
+    /// Where a doubt that began now would reach back to.
+    fn first_unsure(&self) -> i64 {
+        self.settled - LONGEST_DELAY * self.window
     }
 
     fn fade(&self) -> i64 {
@@ -219,7 +231,7 @@ impl MuteFinder {
         let is_gap_open = self.settled < first;
         match self.explain(material, self.start.max(end - self.window)..end) {
             Ok(stretch) if is_gap_open => self.close_gap(material, stretch),
-            Ok(stretch) => self.accept(material, stretch, Edges { mute: first, unmute: first }),
+            Ok(stretch) => self.accept(material, stretch, Edges::at(first)),
             Err(doubt) => {
                 self.gap_doubt = doubt;
                 if !is_gap_open && self.last_fit.is_some() {
@@ -260,7 +272,7 @@ impl MuteFinder {
     fn extend_forwards(&mut self, material: &impl Material, window: Range<i64>) {
         let from = self.start.max(window.start - self.window);
         if let Some(stretch) = self.bisect(material, window.start, window.end, |end| from..end) {
-            self.accept(material, stretch, Edges { mute: window.start, unmute: window.start });
+            self.accept(material, stretch, Edges::at(window.start));
         }
     }
 
@@ -274,11 +286,16 @@ impl MuteFinder {
         let gap_end = stretch.positions.start.max(self.settled);
         let gap = material.excerpt(gap_start..end.min(gap_end + self.millisecond));
         let edges =
-            match self.last_fit.as_ref().and_then(|before| crossfade::halfway(&gap, before, &stretch.fit)) {
-                Some(halfway) => Edges { mute: gap_start + halfway as i64, unmute: gap_start },
+            match self.last_fit.as_ref().and_then(|before| crossfade::edge(&gap, before, &stretch.fit)) {
+                Some(edge) => Edges {
+                    mute: gap_start + edge.end as i64,
+                    // A source too quiet to show in the crossfade may have come back at the gap's start.
+                    unmute: gap_start + self.fade().min(edge.start as i64),
+                    gap_start,
+                },
                 None => {
                     self.give_up(gap_end);
-                    Edges { mute: gap_end + self.millisecond, unmute: gap_end }
+                    Edges { mute: gap_end + self.millisecond, ..Edges::at(gap_end) }
                 }
             };
         self.accept(material, stretch, edges);
@@ -288,6 +305,8 @@ impl MuteFinder {
     fn accept(&mut self, material: &impl Material, Stretch { positions, fit }: Stretch, edges: Edges) {
         let (first, fade) = (self.settled, self.fade());
         let excerpt = material.excerpt(first..positions.end);
+        let gap =
+            (edges.gap_start < first).then(|| material.excerpt(edges.gap_start..first.max(positions.start)));
         // Nothing comes before the pass, so a mute at its start needs no fade.
         let quiet_since = (first == self.start).then_some(first);
         self.sources.resize_with(fit.shares.len(), || SourceState { quiet_since, ..SourceState::default() });
@@ -298,13 +317,19 @@ impl MuteFinder {
             // The very start or end of a clip can fall between the rows. It goes with the stretch beside it.
             let is_unproven = matches!(share.presence, Presence::Alike | Presence::Unknown);
             let is_brief = is_unproven && sounding_len(signal) as i64 <= 2 * fade;
+            let sounds_in_gap = || gap.as_ref().is_some_and(|gap| !gap.sources[index].is_silent());
             match share.presence {
+                // Its edges leave no gap, as they are not in the sum of the sides, and so are known only roughly.
+                Presence::Absent if source.presence == Presence::Inverted => source.mute(positions.end, fade),
+                Presence::Inverted => source.unmute(first - self.window),
                 Presence::Absent => source.mute(edges.mute, fade),
+                // It may have been unmuted in the gap, and nothing after that would show it.
+                Presence::Silent | Presence::Faint if sounds_in_gap() => source.unmute(edges.gap_start),
                 Presence::Silent | Presence::Faint => {}
-                _ if is_brief && source.was_absent => {}
+                _ if is_brief && source.presence == Presence::Absent && !sounds_in_gap() => {}
                 _ => source.unmute(edges.unmute),
             }
-            source.was_absent = share.presence == Presence::Absent;
+            source.presence = share.presence;
             source.quiet_since = match share.presence {
                 Presence::Silent => Some(positions.end),
                 _ => is_brief.then_some(first),
@@ -317,20 +342,19 @@ impl MuteFinder {
             self.note_doubt(Doubt::Alike(index), first..positions.end);
         }
         self.is_routing_proven |= fit.proves_routing();
-        self.decided = self.decided.max(first - self.millisecond - fade);
         self.settled = positions.end;
         self.last_fit = Some(fit);
     }
 
-    /// Lets every source play from `settled` to `end`.
+    /// Lets every source play from a little before `settled` to `end`.
     fn give_up(&mut self, end: i64) {
+        let first_unsure = self.first_unsure();
         for source in &mut self.sources {
-            source.unmute(self.settled - self.millisecond);
+            source.unmute(first_unsure);
             source.quiet_since = None;
-            source.was_absent = false;
+            source.presence = Presence::Unknown;
         }
-        self.note_doubt(self.gap_doubt, self.settled..end);
-        self.decided = self.decided.max(end - self.millisecond - self.fade());
+        self.note_doubt(self.gap_doubt, first_unsure.max(self.start)..end);
         self.settled = end;
         self.last_fit = None;
     }

@@ -35,8 +35,10 @@ impl Booth {
     }
 
     /// Starts again on an output: from silence if the last one was `faded` out, else with no ramp.
-    pub fn restart(&mut self, output: Output, faded: bool) {
-        if std::mem::replace(&mut self.output, output) != output {
+    pub fn restart(&mut self, output: Output, faded: bool, live: &Live) {
+        self.output = output;
+        // Hosts activate the Master anew around a bounce, and its loudness must outlast that.
+        if live.note_measured(output) {
             self.probe.restart();
         }
         self.headphones.iter_mut().for_each(|headphones| headphones.reset());

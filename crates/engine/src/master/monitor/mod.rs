@@ -215,7 +215,7 @@ impl Monitor {
                 let old = std::mem::replace(&mut self.booth.headphones, self.next_headphones.take());
                 self.queues.give_back(Command::Headphones(old));
             }
-            self.booth.restart(output, !self.fresh);
+            self.booth.restart(output, !self.fresh, &self.live);
             self.speakers.reset();
             for input in &mut self.inputs {
                 input.objects.iter_mut().for_each(|(_, voice)| *voice = Voice::default());

@@ -189,7 +189,7 @@ impl<'a> Watch<'a> {
                 doubt = shares
                     .position(|(share, signal)| share.may_be_muted_among_copies(signal))
                     .map(Doubt::Alike);
-                for (track, share) in self.tracks.iter().zip(&fit.shares) {
+                for (track, share) in self.tracks.iter_mut().zip(&fit.shares) {
                     track.follow(share.presence);
                 }
                 if !fit.has_sound() {
@@ -198,6 +198,9 @@ impl<'a> Watch<'a> {
             }
             None => {
                 self.doubtful_windows += 1;
+                for track in &mut self.tracks {
+                    track.doubt();
+                }
                 if self.doubtful_windows > FADE_WINDOWS {
                     self.release_mutes();
                 }

@@ -12,6 +12,10 @@ use crate::mix::{Presence, Signal};
 /// A difference is told once so many comparisons in a row have found it, which a host's fade is too short for.
 const COMPARISONS_TO_TELL: usize = 3;
 
+/// A source that an effect delays seems absent until its sound arrives. So one that has not been heard to play
+/// is dropped only after so many windows.
+const WINDOWS_TO_DROP: usize = 3;
+
 /// Keeps a message from flickering. It comes after some signs in a row, and goes after twice as many without.
 #[derive(Default)]
 pub(super) struct Streak {
@@ -43,6 +47,9 @@ pub(super) struct Track {
     /// Whether the reader stands at the next window.
     has_place: bool,
     lanes: Vec<Vec<f32>>,
+    /// Whether the host played it when it last had sound, and for how many windows in a row it has been absent.
+    was_played: bool,
+    absent_windows: usize,
     streak: Streak,
     latest_finding: Option<Finding>,
 }
@@ -54,6 +61,8 @@ impl Track {
             has_place: false,
             lanes: vec![Vec::new(); member.ring.lanes()],
             member,
+            was_played: false,
+            absent_windows: 0,
             streak: Streak::default(),
             latest_finding: None,
         }
@@ -114,10 +123,20 @@ impl Track {
     }
 
     /// Takes the word of a fit that explains the mix.
-    pub fn follow(&self, presence: Presence) {
-        if !matches!(presence, Presence::Silent | Presence::Faint) {
-            self.member.muted_in_host.store(presence == Presence::Absent, Relaxed);
-        }
+    pub fn follow(&mut self, presence: Presence) {
+        self.absent_windows = if presence == Presence::Absent { self.absent_windows + 1 } else { 0 };
+        let is_muted = match presence {
+            Presence::Silent | Presence::Faint => return,
+            Presence::Absent => self.is_muted() || self.was_played || self.absent_windows >= WINDOWS_TO_DROP,
+            Presence::Plays | Presence::Inverted | Presence::Alike | Presence::Unknown => false,
+        };
+        self.was_played = presence == Presence::Plays;
+        self.member.muted_in_host.store(is_muted, Relaxed);
+    }
+
+    /// Notes a window that settles nothing.
+    pub fn doubt(&mut self) {
+        self.absent_windows = 0;
     }
 
     /// Lets it play, whatever the host does.
