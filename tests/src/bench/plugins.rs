@@ -6,6 +6,8 @@ use anyhow::{Context, Result, ensure};
 use soffit_host::signal::constant;
 use soffit_host::{Block, Kind, Point, Product, Studio};
 
+use soffit_link::{Finding, Link, Ring};
+
 use super::material::Material;
 use super::{Target, row};
 
@@ -105,9 +107,13 @@ pub fn following(product: &Product) -> Result<()> {
     const SECONDS: i64 = 10;
     let folder = tempfile::tempdir()?;
     let music = Material::new("music", folder.path())?;
-    let cases =
-        [("following mutes, 118 objects and a bed", 0.0), ("the same with a track that has no Panner", 1.0)];
-    for (what, unpanned_gain) in cases {
+    // The gain at which some music is added to the host's mix: none, the last object's to take it out, and another's.
+    let cases = [
+        ("following mutes, 118 objects and a bed", 0, 0.0),
+        ("the same with one of them muted", 127, -1.0),
+        ("the same with a track that has no Panner", 200, 0.5),
+    ];
+    for (what, track, gain) in cases {
         let mut studio = Studio::new(product, 512)?;
         studio.add_master(None)?;
         add_sources(&mut studio, 118, &[])?;
@@ -115,9 +121,10 @@ pub fn following(product: &Product) -> Result<()> {
         for block in studio.blocks(0..48_000 * SECONDS) {
             let position = block.position.unwrap_or(0);
             let mut bus = run_sources(&mut studio, &music, block)?.bus;
-            for (sum, sample) in bus[0].iter_mut().zip(music.track(0, position as usize + 77_777, block.len))
-            {
-                *sum += unpanned_gain * sample;
+            let added =
+                music.track(track, position as usize + if gain > 0.0 { 77_777 } else { 0 }, block.len);
+            for (sum, sample) in bus.iter_mut().flat_map(|side| side.iter_mut().zip(&added)) {
+                *sum += gain * sample;
             }
             studio.master()?.process(block, bus, Vec::new())?;
             std::thread::sleep(
@@ -125,6 +132,10 @@ pub fn following(product: &Product) -> Result<()> {
             );
         }
         let load = (seconds_of_thread("soffit-mix")? - before) / SECONDS as f64;
+        let rings =
+            Link::named(&studio.link).entries().into_iter().filter_map(|entry| Ring::open(&entry).ok());
+        let muted = rings.filter(|ring| ring.finding() == Some(Finding::Muted)).count();
+        ensure!(muted == usize::from(gain < 0.0), "{what}: {muted} sources are taken for muted");
         row(what, 100.0 * load, "% of a core", Target::Under(3.0));
     }
     Ok(())

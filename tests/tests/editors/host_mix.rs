@@ -119,3 +119,11 @@ fn one_click_brings_the_mix_to_its_loudness_target() {
     let integrated = project.rack.master.view().loudness.integrated.unwrap();
     assert!((integrated + 24.0).abs() < 0.2, "{integrated}");
 }
+
+#[test]
+fn a_source_that_is_out_of_time_is_told_by_how_much() {
+    let mut project = Project::new();
+    project.rack.set_fader(0, 0.0);
+    project.rack.unpanned = Some(Arc::new(|_, at| soffit_host::signal::noise(0, at - 1234, 20)));
+    project.play_until_noted("Out of time with the host's mix: Cello (+1234 samples)");
+}

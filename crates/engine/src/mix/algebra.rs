@@ -10,21 +10,40 @@ const TILE: usize = 4;
 const RIDGE: f64 = 1e-13;
 
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    vectorised!(simd => dot_at(simd, a, b))
+}
+
+/// For loops of many short products, which choose their level once.
+#[inline(always)]
+fn dot_at<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
     let len = a.len().min(b.len());
     let (a_chunks, a_rest) = a[..len].as_chunks::<LANES>();
     let (b_chunks, b_rest) = b[..len].as_chunks::<LANES>();
-    let sums = vectorised!(simd => {
-        let mut sums = f64x8::splat(simd, 0.0);
-        for (a, b) in a_chunks.iter().zip(b_chunks) {
-            sums += f64x8::load_array_ref(simd, a) * f64x8::load_array_ref(simd, b);
-        }
-        sums.to_array()
-    });
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    let mut sums = f64x8::splat(simd, 0.0);
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        sums += f64x8::load_array_ref(simd, a) * f64x8::load_array_ref(simd, b);
+    }
+    let mut rest = 0.0;
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        rest += a * b;
+    }
+    total(sums.to_array()) + rest
+}
+
+/// Adds in pairs, so that the additions need not wait for each other.
+#[inline(always)]
+fn total([a, b, c, d, e, f, g, h]: [f64; LANES]) -> f64 {
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
 pub(super) fn norm(values: &[f64]) -> f64 {
     dot(values, values).sqrt()
+}
+
+pub(super) fn scale(values: &mut [f64], gain: f64) {
+    vectorised!(for value in values.iter_mut() {
+        *value *= gain;
+    });
 }
 
 /// Adds `values` times `gain` to `sum`.
@@ -52,7 +71,7 @@ fn tile_products<S: Simd>(simd: S, left: [&[f64]; TILE], right: [&[f64]; TILE]) 
     let mut products = [[0.0; TILE]; TILE];
     for (products, sums) in products.iter_mut().zip(&sums) {
         for (product, sum) in products.iter_mut().zip(sums) {
-            *product = sum.to_array().iter().sum();
+            *product = total(sum.to_array());
         }
     }
     products
@@ -78,10 +97,44 @@ fn products(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
     rows
 }
 
+/// The Cholesky factor of a symmetric matrix. Both are the rows of a lower triangle.
+#[inline(always)]
+fn factorise<S: Simd>(simd: S, mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+    // Column by column, the rows do not wait for each other.
+    for column in 0..rows.len() {
+        let (pivot_row, later_rows) =
+            rows[column..].split_first_mut().expect("the column is below the count");
+        let pivot = pivot_row[column] + RIDGE - dot_at(simd, &pivot_row[..column], &pivot_row[..column]);
+        pivot_row[column] = pivot.max(RIDGE).sqrt();
+        let reciprocal = pivot_row[column].recip();
+        for row in later_rows {
+            row[column] = (row[column] - dot_at(simd, &row[..column], pivot_row)) * reciprocal;
+        }
+    }
+    rows
+}
+
+/// The diagonal of a matrix's inverse, given its Cholesky factor.
+#[inline(always)]
+fn inverse_diagonal<S: Simd>(simd: S, factor: &[Vec<f64>]) -> Vec<f64> {
+    // Each column of the factor's inverse, from the diagonal down.
+    let mut columns: Vec<Vec<f64>> = Vec::with_capacity(factor.len());
+    for (index, row) in factor.iter().enumerate() {
+        let reciprocal = row[index].recip();
+        for (first, column) in columns.iter_mut().enumerate() {
+            column.push(-dot_at(simd, column, &row[first..]) * reciprocal);
+        }
+        let mut column = Vec::with_capacity(factor.len() - index);
+        column.push(reciprocal);
+        columns.push(column);
+    }
+    columns.iter().map(|column| dot(column, column)).collect()
+}
+
 /// Fits any target with columns of length 1.
 pub(super) struct LeastSquares {
     columns: Vec<Vec<f64>>,
-    /// The Cholesky factor of the columns' products, as the rows of its lower triangle.
+    /// The Cholesky factor of the columns' products.
     factor: Vec<Vec<f64>>,
 }
 
@@ -93,16 +146,8 @@ pub(super) struct Solution {
 
 impl LeastSquares {
     pub fn new(columns: Vec<Vec<f64>>) -> Self {
-        let mut factor: Vec<Vec<f64>> = Vec::with_capacity(columns.len());
-        for mut row in products(&columns) {
-            for (index, earlier) in factor.iter().enumerate() {
-                row[index] = (row[index] - dot(&row[..index], earlier)) / earlier[index];
-            }
-            let last = factor.len();
-            let pivot = row[last] + RIDGE - dot(&row[..last], &row[..last]);
-            row[last] = pivot.max(RIDGE).sqrt();
-            factor.push(row);
-        }
+        let products = products(&columns);
+        let factor = vectorised!(simd => factorise(simd, products));
         Self { columns, factor }
     }
 
@@ -138,15 +183,10 @@ impl LeastSquares {
         step
     }
 
-    /// By what factor the other columns raise the variance of a column's weight. It is 1 for a column
+    /// By what factor the other columns raise the variance of each column's weight. It is 1 for a column
     /// that is like no other, and has no bound for one that the others can stand in for.
-    pub fn inflation(&self, column: usize) -> f64 {
-        let mut inverse = Vec::with_capacity(self.factor.len() - column);
-        for (index, row) in self.factor.iter().enumerate().skip(column) {
-            let unit = f64::from(index == column);
-            inverse.push((unit - dot(&inverse, &row[column..])) / row[index]);
-        }
-        dot(&inverse, &inverse)
+    pub fn inflations(&self) -> Vec<f64> {
+        vectorised!(simd => inverse_diagonal(simd, &self.factor))
     }
 }
 
@@ -179,9 +219,9 @@ mod tests {
 
     #[test]
     fn a_copy_inflates_its_original_and_nothing_else() {
-        let fit = LeastSquares::new(vec![column(0), column(1), column(0)]);
-        assert!(fit.inflation(0) > 1e11 && fit.inflation(2) > 1e11);
+        let inflations = LeastSquares::new(vec![column(0), column(1), column(0)]).inflations();
+        assert!(inflations[0] > 1e11 && inflations[2] > 1e11);
         let overlap = dot(&column(0), &column(1));
-        assert!((fit.inflation(1) - 1.0 / (1.0 - overlap * overlap)).abs() < 1e-3);
+        assert!((inflations[1] - 1.0 / (1.0 - overlap * overlap)).abs() < 1e-3);
     }
 }

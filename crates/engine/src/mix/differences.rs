@@ -51,6 +51,10 @@ struct Suspect<'a> {
 
 pub(crate) struct Differences {
     planner: RealFftPlanner<f64>,
+    /// Whether excerpts have only some of their samples, in which no shift can be found.
+    pub is_thinned: bool,
+    /// The source whose shift might have explained the last excerpt.
+    pub shift_suspect: Option<usize>,
 }
 
 /// The pan law that most mono tracks have, or failing that the nearest.
@@ -97,7 +101,7 @@ impl<'a> Suspect<'a> {
 
 impl Differences {
     pub fn new() -> Self {
-        Self { planner: RealFftPlanner::new() }
+        Self { planner: RealFftPlanner::new(), is_thinned: false, shift_suspect: None }
     }
 
     /// All that differs in an excerpt. The sources for which `is_excused` holds are not judged.
@@ -107,6 +111,7 @@ impl Differences {
         fit: &Fit,
         is_excused: impl Fn(usize) -> bool,
     ) -> Vec<Difference> {
+        self.shift_suspect = None;
         let law = pan_law(excerpt, fit);
         let mut suspects = Vec::new();
         for (index, (signal, share)) in excerpt.sources.iter().zip(&fit.shares).enumerate() {
@@ -142,7 +147,9 @@ impl Differences {
             return differences;
         }
         let named_energy: f64 = named.iter().map(|suspect| suspect.deviation.powi(2)).sum();
+        self.shift_suspect = named.first().map(|worst| worst.index);
         if let Some(worst) = named.first()
+            && !self.is_thinned
             && let Some(samples) = self.shift_of(excerpt, fit, worst)
         {
             differences[0] = Difference::Source(worst.index, Finding::Shifted(samples as i32));
@@ -159,14 +166,11 @@ impl Differences {
             if index == suspect.index {
                 continue;
             }
-            for (lane, gain) in signal.lanes.iter().zip(&share.lane_gains) {
-                for (rest, &sample) in rest.iter_mut().zip(*lane) {
-                    *rest -= gain * f64::from(sample);
-                }
-            }
+            signal.add_to(&mut rest, &share.lane_gains, -1.0);
         }
         let signal = &excerpt.sources[suspect.index];
-        let source: Vec<f64> = (0..rest.len()).map(|index| suspect.expected * signal.front(index)).collect();
+        let mut source = vec![0.0; rest.len()];
+        signal.add_to(&mut source, &signal.front_gains(), suspect.expected);
         let shared = dot(&rest, &source);
         let left_in_place = dot(&rest, &rest) - shared * shared / dot(&source, &source);
         let shift = shift::best(&mut self.planner, &source, rest)?;

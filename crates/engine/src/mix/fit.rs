@@ -3,10 +3,13 @@
 //! The model holds sample by sample, so a few hundred samples, the **rows**, stand for the whole excerpt.
 //! Every size here is a norm over those rows.
 
+use std::cell::LazyCell;
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
-use super::algebra::{LANES, LeastSquares, add_scaled, dot, norm};
+use soffit_scene::sample::is_silent;
+
+use super::algebra::{LANES, LeastSquares, add_scaled, dot, norm, scale};
 use super::{Excerpt, Signal};
 
 /// There are at least so many rows, and three for each column.
@@ -82,8 +85,13 @@ struct Basis {
     whole: f64,
 }
 
+/// The rows that a fit wants for so many lanes with sound.
+pub(crate) fn rows_for(lanes: usize) -> usize {
+    LEAST_ROWS.max(3 * lanes.min(MOST_COLUMNS))
+}
+
 /// Spreads rows over an excerpt. They are uneven, or else some pairs of tones would look the same.
-fn choose_rows(len: usize, count: usize) -> Vec<usize> {
+pub(crate) fn choose_rows(len: usize, count: usize) -> Vec<usize> {
     let place = |row: usize| {
         let (from, to) = (row * len / count, (row + 1) * len / count);
         let jitter = ((row * row) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40;
@@ -93,37 +101,40 @@ fn choose_rows(len: usize, count: usize) -> Vec<usize> {
 }
 
 fn pick(samples: &[f32], rows: &[usize]) -> Vec<f64> {
+    // The rows are too scattered for the processor to see them coming.
+    soffit_simd::prefetch(samples);
     rows.iter().map(|&row| f64::from(samples[row])).collect()
 }
 
 impl Basis {
-    /// Adds a source's columns to those of the others.
-    fn new(signal: &Signal, rows: &[usize], columns: &mut Vec<Vec<f64>>) -> Self {
+    /// Adds a source's columns to those of the others. `has_sound` says which of its lanes count.
+    fn new(signal: &Signal, has_sound: &[bool], rows: &[usize], columns: &mut Vec<Vec<f64>>) -> Self {
         let first = columns.len();
         let mut basis = Self::default();
-        for (lane, samples) in signal.lanes.iter().enumerate() {
-            let mut column = pick(samples, rows);
+        for (lane, front_gain) in
+            signal.front_gains().into_iter().enumerate().filter(|&(lane, _)| has_sound[lane])
+        {
+            let mut column = pick(signal.lanes[lane], rows);
             let size = norm(&column);
             basis.whole = basis.whole.hypot(size);
             let mut recipe = vec![0.0; signal.lanes.len()];
             recipe[lane] = 1.0;
-            for (earlier, earlier_recipe) in columns[first..].iter().zip(&basis.recipes) {
+            for (index, earlier) in columns[first..].iter().enumerate() {
                 let shared = dot(&column, earlier);
                 add_scaled(&mut column, earlier, -shared);
-                add_scaled(&mut recipe, earlier_recipe, -shared);
+                add_scaled(&mut recipe, &basis.recipes[index], -shared);
+                basis.front[index] += front_gain * shared;
             }
-            let new_size = norm(&column);
+            let new_size = if columns.len() == first { size } else { norm(&column) };
             if new_size > NEW_SHARE * size {
-                for value in column.iter_mut().chain(&mut recipe) {
-                    *value /= new_size;
-                }
+                scale(&mut column, new_size.recip());
+                scale(&mut recipe, new_size.recip());
                 columns.push(column);
                 basis.recipes.push(recipe);
+                basis.front.push(front_gain * new_size);
             }
         }
         basis.columns = first..columns.len();
-        let front: Vec<f64> = rows.iter().map(|&row| signal.front(row)).collect();
-        basis.front = columns[first..].iter().map(|column| dot(column, &front)).collect();
         basis
     }
 
@@ -144,9 +155,10 @@ pub(super) fn usual_gain(signal: &Signal) -> f64 {
 impl Fit {
     /// There is none if the excerpt has too many lanes with sound, or is too short for them.
     pub fn of(excerpt: &Excerpt) -> Option<Self> {
-        let lanes = excerpt.sources.iter().flat_map(|signal| &signal.lanes);
-        let sounding = lanes.filter(|lane| !soffit_scene::sample::is_silent(lane)).count();
-        let row_count = LEAST_ROWS.max(3 * sounding).min(excerpt.mid.len()) / LANES * LANES;
+        let lanes_with_sound = |signal: &Signal| signal.lanes.iter().map(|lane| !is_silent(lane)).collect();
+        let has_sound: Vec<Vec<bool>> = excerpt.sources.iter().map(lanes_with_sound).collect();
+        let sounding = has_sound.iter().flatten().filter(|&&has_sound| has_sound).count();
+        let row_count = rows_for(sounding).min(excerpt.mid.len()) / LANES * LANES;
         if sounding > MOST_COLUMNS || row_count < 2 * (sounding + LANES) {
             return None;
         }
@@ -155,8 +167,8 @@ impl Fit {
         let mut columns = Vec::new();
         let mut bases = Vec::new();
         let mut first_guess = Vec::new();
-        for signal in &excerpt.sources {
-            let basis = (!signal.is_silent()).then(|| Basis::new(signal, &rows, &mut columns));
+        for (signal, has_sound) in excerpt.sources.iter().zip(&has_sound) {
+            let basis = has_sound.contains(&true).then(|| Basis::new(signal, has_sound, &rows, &mut columns));
             if let Some(basis) = &basis {
                 first_guess.extend(basis.front.iter().map(|weight| weight * usual_gain(signal)));
             }
@@ -167,17 +179,23 @@ impl Fit {
         let host_mid = pick(excerpt.mid, &rows);
         let mix = norm(&host_mid);
         let mid = least_squares.solve(host_mid, first_guess);
-        let side = least_squares.solve(pick(excerpt.side, &rows), vec![0.0; column_count]);
+        let side = LazyCell::new(|| least_squares.solve(pick(excerpt.side, &rows), vec![0.0; column_count]));
+        let inflations = least_squares.inflations();
 
-        let scale = mix.max(norm(&mid.weights));
-        let mut fit = Self { shares: Vec::new(), mix, residue: mid.residue, scale, rows: row_count };
+        let mut fit = Self {
+            shares: Vec::new(),
+            mix,
+            residue: mid.residue,
+            scale: mix.max(norm(&mid.weights)),
+            rows: row_count,
+        };
         let error_of_residue = DEVIATIONS / ((row_count - column_count) as f64).sqrt();
         for (signal, basis) in excerpt.sources.iter().zip(bases) {
             let Some(basis) = basis else {
                 fit.shares.push(Share::default());
                 continue;
             };
-            let inflation: f64 = basis.columns.clone().map(|column| least_squares.inflation(column)).sum();
+            let inflation: f64 = inflations[basis.columns.clone()].iter().sum();
             let error_factor = error_of_residue * inflation.sqrt();
             let weights = &mid.weights[basis.columns.clone()];
             let front = norm(&basis.front);
@@ -189,11 +207,12 @@ impl Fit {
                 size: norm(weights),
                 error: error_factor * mid.residue,
             };
-            let side_size = norm(&side.weights[basis.columns.clone()]);
-            let is_in_side = side_size > ABSENT_GAIN * front + error_factor * side.residue;
+            let is_in_side = || {
+                norm(&side.weights[basis.columns.clone()]) > ABSENT_GAIN * front + error_factor * side.residue
+            };
             share.presence = match fit.judge(&share, basis.whole) {
                 _ if inflation > MOST_INFLATION => Presence::Alike,
-                Presence::Absent | Presence::Faint if is_in_side => Presence::Inverted,
+                Presence::Absent | Presence::Faint if is_in_side() => Presence::Inverted,
                 presence => presence,
             };
             fit.shares.push(share);
@@ -221,6 +240,20 @@ impl Fit {
         let loudest_source = self.shares.iter().map(|share| share.front).fold(0.0, f64::max);
         // Where the host plays next to nothing, our own rounding is what is left.
         self.residue <= ROUNDING * self.scale.max(1e-6 * loudest_source) || !self.has_sound()
+    }
+
+    /// Whether its gains also explain a later excerpt, in which no further source has sound. This looks at
+    /// every sample, and costs far less than a new fit of a thinned excerpt.
+    pub fn still_holds(&self, excerpt: &Excerpt) -> bool {
+        let mut rest: Vec<f64> = excerpt.mid.iter().map(|&sample| sample.into()).collect();
+        let mix = norm(&rest);
+        for (signal, share) in excerpt.sources.iter().zip(&self.shares) {
+            if share.presence == Presence::Silent && !signal.is_silent() {
+                return false;
+            }
+            signal.add_to(&mut rest, &share.lane_gains, -1.0);
+        }
+        excerpt.sources.len() == self.shares.len() && norm(&rest) <= ROUNDING * mix
     }
 
     /// Whether any source has sound.

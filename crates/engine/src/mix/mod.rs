@@ -16,7 +16,7 @@ mod shift;
 use std::ops::Range;
 
 pub(crate) use differences::{Difference, Differences};
-pub(crate) use fit::{Fit, Presence};
+pub(crate) use fit::{Fit, Presence, choose_rows, rows_for};
 pub use mutes::{Doubt, Mute, MuteFinder};
 use soffit_link::Sides;
 
@@ -59,15 +59,27 @@ impl Signal<'_> {
         matches!(self.sides, Sides::One | Sides::OneHalved)
     }
 
-    /// A sample of its **front**: the mean of its first two outputs, or a mono track as it is. That
-    /// is all that every host gives to a stereo bus.
-    fn front(&self, index: usize) -> f64 {
-        let left = f64::from(self.lanes[0][index]);
-        let right = f64::from(self.lanes[self.right][index]);
-        match self.sides {
-            Sides::One if self.right == 0 => left,
-            Sides::One | Sides::OneHalved => left + right,
-            Sides::Kept | Sides::Folded => (left + right) / 2.0,
+    /// The gain of each lane in its **front**: the mean of its first two outputs, or a mono track as it
+    /// is. That is all that every host gives to a stereo bus.
+    fn front_gains(&self) -> Vec<f64> {
+        let gain_of_each_output = match self.sides {
+            Sides::One if self.right == 0 => 0.5,
+            Sides::One | Sides::OneHalved => 1.0,
+            Sides::Kept | Sides::Folded => 0.5,
+        };
+        let mut gains = vec![0.0; self.lanes.len()];
+        gains[0] += gain_of_each_output;
+        gains[self.right] += gain_of_each_output;
+        gains
+    }
+
+    /// Adds its lanes to `sum`, each at its gain times `factor`.
+    fn add_to(&self, sum: &mut [f64], gains: &[f64], factor: f64) {
+        for (lane, gain) in self.lanes.iter().zip(gains) {
+            let gain = factor * gain;
+            soffit_simd::vectorised!(for (sum, &sample) in sum.iter_mut().zip(*lane) {
+                *sum += gain * f64::from(sample);
+            });
         }
     }
 

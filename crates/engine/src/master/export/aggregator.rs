@@ -299,7 +299,7 @@ impl<'a> Aggregator<'a> {
     /// Frees the samples that are done with. That moves all the others, so it waits until it is worth it.
     fn discard(&mut self) {
         let needed_from = self.check.needs_from().min(self.start + self.timing.frame_start(self.frame));
-        if needed_from - self.kept_from >= i64::from(self.timing.sample_rate / 8) {
+        if needed_from - self.kept_from >= i64::from(self.timing.sample_rate / 4) {
             for lane in &mut self.lanes {
                 lane.tape.discard(needed_from);
             }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use soffit_link::{ARRAY_LANES, Controls, Route};
+use soffit_link::{ARRAY_LANES, Controls, Route, Standing};
 use soffit_render::{Bus, Law};
 use soffit_scene::{Channel, Frame, Object, Pan, Span, Track, sample};
 
@@ -137,7 +137,7 @@ impl Assembler {
                 .map_or_else(|| tape.lane(lane, sub_block.positions.clone()), |muted| &muted[lane]);
         }
 
-        let is_admitted = seat.refusal().is_none();
+        let is_admitted = seat.standing == Standing::Joined;
         let bed = *bed.get_or_insert_with(|| self.lineup.bed_of(seat));
         let has_room_in_bed = self.has_room(&controls, bed);
         let mut numbers = seat.object_numbers().filter(|_| is_admitted);

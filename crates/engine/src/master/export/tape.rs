@@ -35,6 +35,8 @@ pub(super) struct Tape {
     /// Each lane's samples from `first` to `position`.
     lanes: Vec<Vec<f32>>,
     first: i64,
+    /// How many of them the source has ever filled. The others are silence.
+    used_lanes: usize,
     pub position: i64,
     /// The controls of the sub blocks that have begun and are not yet taken.
     sub_blocks: VecDeque<Controls>,
@@ -71,6 +73,7 @@ impl Tape {
             timing,
             start,
             first,
+            used_lanes: 1,
             position,
             sub_blocks: VecDeque::new(),
             sides: VecDeque::new(),
@@ -115,6 +118,7 @@ impl Tape {
                 let offset = (position - self.first) as usize;
                 self.lanes.iter_mut().for_each(|lane| lane.resize(offset + len, 0.0));
                 let not_numbers = self.reader.read(len, &mut self.lanes, offset).map_err(lost)?;
+                self.used_lanes = self.reader.controls().carried().clamp(self.used_lanes, self.lanes.len());
                 if not_numbers > 0 {
                     self.not_numbers.get_or_insert((0, position)).0 += not_numbers;
                 }
@@ -220,8 +224,8 @@ impl Tape {
     pub fn signal(&self, positions: Range<i64>) -> Signal<'_> {
         let in_force = self.sides.iter().rfind(|(from, _)| *from < positions.end).or(self.sides.front());
         Signal {
-            lanes: (0..self.lanes.len()).map(|lane| self.lane(lane, positions.clone())).collect(),
-            right: self.first_controls().right.min(self.lanes.len() - 1),
+            lanes: (0..self.used_lanes).map(|lane| self.lane(lane, positions.clone())).collect(),
+            right: self.first_controls().right.min(self.used_lanes - 1),
             sides: in_force.map(|&(_, sides)| sides).unwrap_or_default(),
         }
     }
@@ -234,8 +238,12 @@ impl Tape {
     /// Forgets the samples before `position`.
     pub fn discard(&mut self, position: i64) {
         let len = (position - self.first) as usize;
-        for lane in &mut self.lanes {
-            lane.drain(..len);
+        for (index, lane) in self.lanes.iter_mut().enumerate() {
+            if index < self.used_lanes {
+                lane.drain(..len);
+            } else {
+                lane.truncate(lane.len() - len);
+            }
             if lane.capacity() > 4 * (lane.len() + len) {
                 lane.shrink_to(2 * (lane.len() + len));
             }

@@ -6,24 +6,29 @@ mod track;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use soffit_link::Moment;
 use track::{Streak, Track};
 
 use super::Shared;
 use super::host_mix::{MidSide, Pass};
 use super::member::Member;
-use crate::mix::{Difference, Differences, Doubt, Excerpt, Fit, window_len};
+use crate::mix::{Difference, Differences, Doubt, Excerpt, Fit, choose_rows, rows_for, window_len};
 
-/// How often it looks while the transport plays, and while it does not.
+/// How often it looks when a window is due, and otherwise.
 const BUSY_POLL: Duration = Duration::from_millis(8);
 const IDLE_POLL: Duration = Duration::from_millis(30);
+/// How often it looks while the host bounces, which must not lose a core to this.
+const BOUNCE_POLL: Duration = Duration::from_millis(250);
+/// A host that plays faster than this is bouncing.
+const BOUNCE_SPEED: f64 = 1.5;
 /// The windows that are compared at a time for differences.
 const WINDOWS_COMPARED: usize = 3;
 /// A host's own fade leaves up to so many windows unexplained, so mutes are held for that long.
 const FADE_WINDOWS: usize = 3;
 /// With so many windows to catch up on, the host is bouncing or this thread was held up.
-const MOST_BEHIND: i64 = 6;
+const MOST_BEHIND: i64 = 5;
 
 /// What was found that is about no one source.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -36,13 +41,42 @@ pub(crate) struct MixNews {
     pub runtimes: Vec<u64>,
 }
 
+/// How fast the host plays.
+struct Speed {
+    /// When it was last measured, and the samples that had been played by then.
+    since: Instant,
+    played: i64,
+    is_bouncing: bool,
+}
+
+impl Speed {
+    fn measure(&mut self, played: i64, sample_rate: u32) {
+        let elapsed = self.since.elapsed();
+        if elapsed >= BOUNCE_POLL {
+            let seconds_played = (played - self.played) as f64 / f64::from(sample_rate);
+            let is_bouncing = seconds_played > BOUNCE_SPEED * elapsed.as_secs_f64();
+            *self = Self { since: Instant::now(), played, is_bouncing };
+        }
+    }
+}
+
 struct Watch<'a> {
     shared: &'a Shared,
     tracks: Vec<Track>,
     host: MidSide,
+    /// Which samples of each window are kept, and how many windows that has been done for.
+    rows: Vec<usize>,
+    windows_held: usize,
+    /// A window of one source.
+    scratch: Vec<Vec<f32>>,
+    speed: Speed,
     /// The pass that is followed, by its offset, and the start of its next window.
     offset: Option<i64>,
     next: i64,
+    /// The latest fit of a window, if that settled it.
+    settling_fit: Option<Fit>,
+    /// The source that the last comparison but one suspected of a shift.
+    earlier_suspect: Option<usize>,
     /// The windows in a row that have settled nothing.
     doubtful_windows: usize,
     differences: Differences,
@@ -71,8 +105,14 @@ impl<'a> Watch<'a> {
             shared,
             tracks: Vec::new(),
             host: MidSide::default(),
+            rows: Vec::new(),
+            windows_held: 0,
+            scratch: vec![Vec::new(); soffit_link::ARRAY_LANES],
+            speed: Speed { since: Instant::now(), played: 0, is_bouncing: false },
             offset: None,
             next: 0,
+            settling_fit: None,
+            earlier_suspect: None,
             doubtful_windows: 0,
             differences: Differences::new(),
             no_input: Streak::default(),
@@ -94,21 +134,32 @@ impl<'a> Watch<'a> {
         if self.offset != Some(pass.offset) {
             self.start_at(&pass, pass.positions.start);
         }
-        let is_far_behind = pass.positions.end - self.next > MOST_BEHIND * window;
-        if is_far_behind {
+        self.speed.measure(live.host_mix.played(), sample_rate);
+        if pass.positions.end - self.next > MOST_BEHIND * window {
             self.start_at(&pass, pass.positions.end - window);
         }
         while self.next + window <= pass.positions.end && self.read_window(&pass, window, sample_rate) {
-            self.follow_mutes(window as usize);
-            if self.host.mid.len() >= WINDOWS_COMPARED * window as usize {
+            let is_last_of_comparison = self.windows_held == WINDOWS_COMPARED;
+            // While a doubt lasts nothing is dropped, and so there is no hurry.
+            let is_hopeless = self.doubtful_windows > 2 * FADE_WINDOWS;
+            if is_last_of_comparison || !(is_hopeless || self.is_unchanged()) {
+                self.settling_fit = self.follow_mutes();
+            }
+            if is_last_of_comparison {
                 self.compare();
                 self.clear();
             }
             self.publish();
         }
-        // A bounce is always far ahead, and must not lose a core to this.
-        let is_idle = is_far_behind || live.moment() == soffit_link::Moment::Stopped;
-        if is_idle { IDLE_POLL } else { BUSY_POLL }
+        match live.moment() {
+            Moment::Stopped => IDLE_POLL,
+            Moment::Playing(_) if self.speed.is_bouncing => BOUNCE_POLL,
+            Moment::Playing(_) => {
+                let samples_to_come = (self.next + window - pass.positions.end).max(0);
+                Duration::from_secs_f64(samples_to_come as f64 / f64::from(sample_rate))
+                    .clamp(BUSY_POLL, IDLE_POLL)
+            }
+        }
     }
 
     fn start_at(&mut self, pass: &Pass, position: i64) {
@@ -121,6 +172,7 @@ impl<'a> Watch<'a> {
     }
 
     fn clear(&mut self) {
+        self.windows_held = 0;
         self.host.discard(self.host.mid.len());
         for track in &mut self.tracks {
             track.clear();
@@ -143,6 +195,7 @@ impl<'a> Watch<'a> {
             self.tracks.push(place.map_or_else(|| Track::new(member), |place| known.swap_remove(place)));
         }
         self.latest_doubt = None;
+        self.settling_fit = None;
         self.clear();
     }
 
@@ -155,12 +208,38 @@ impl<'a> Watch<'a> {
         if self.tracks.iter().any(|track| track.has_only_reached(&still_coming)) {
             return false;
         }
-        self.shared.live.host_mix.read(pass, positions.clone(), &mut self.host);
-        for track in &mut self.tracks {
-            track.read(positions.clone());
+        if self.windows_held == 0 {
+            self.choose_rows(window as usize);
         }
+        let mut host = MidSide::default();
+        self.shared.live.host_mix.read(pass, positions.clone(), &mut host);
+        self.host.mid.extend(self.rows.iter().map(|&row| host.mid[row]));
+        self.host.side.extend(self.rows.iter().map(|&row| host.side[row]));
+        for track in &mut self.tracks {
+            track.read(positions.clone(), &self.rows, &mut self.scratch);
+        }
+        self.windows_held += 1;
         self.next = positions.end;
         true
+    }
+
+    /// Reading the rings is most of the cost. So only the second half of each window is read, and only
+    /// the rows of a fit are kept, unless a source may be out of time.
+    fn choose_rows(&mut self, window: usize) {
+        let suspect = self.differences.shift_suspect;
+        let is_suspected_again =
+            std::mem::replace(&mut self.earlier_suspect, suspect) == suspect && suspect.is_some();
+        self.differences.is_thinned = !is_suspected_again;
+        self.rows = if self.differences.is_thinned {
+            let wanted = rows_for(self.tracks.iter().map(Track::carried).sum()).min(window);
+            let len = wanted.max(window / 2);
+            choose_rows(len, wanted).into_iter().map(|row| window - len + row).collect()
+        } else {
+            (0..window).collect()
+        };
+        for lane in &mut self.scratch {
+            lane.resize(window, 0.0);
+        }
     }
 
     /// The last so many samples that are held.
@@ -173,15 +252,23 @@ impl<'a> Watch<'a> {
         }
     }
 
-    fn follow_mutes(&mut self, window: usize) {
+    /// Whether the last window is as the one before, and so needs no fit of its own.
+    fn is_unchanged(&self) -> bool {
+        let excerpt = Self::excerpt(&self.host, &self.tracks, self.rows.len());
+        !self.tracks.iter().any(Track::is_about_to_drop)
+            && self.settling_fit.as_ref().is_some_and(|fit| fit.still_holds(&excerpt))
+    }
+
+    /// Judges the last window, and gives its fit if that settles it.
+    fn follow_mutes(&mut self) -> Option<Fit> {
         let live = &self.shared.live;
         if !live.follows_host_mutes.load(Relaxed) {
-            return;
+            return None;
         }
-        let excerpt = Self::excerpt(&self.host, &self.tracks, window);
+        let excerpt = Self::excerpt(&self.host, &self.tracks, self.rows.len());
         let fit = Fit::of(&excerpt);
         let mut doubt = Doubt::of(fit.as_ref(), live.is_routing_proven.load(Relaxed));
-        match fit.filter(|_| doubt.is_none()) {
+        match fit.as_ref().filter(|_| doubt.is_none()) {
             Some(fit) => {
                 self.doubtful_windows = 0;
                 live.is_routing_proven.fetch_or(fit.proves_routing(), Relaxed);
@@ -191,9 +278,6 @@ impl<'a> Watch<'a> {
                     .map(Doubt::Alike);
                 for (track, share) in self.tracks.iter_mut().zip(&fit.shares) {
                     track.follow(share.presence);
-                }
-                if !fit.has_sound() {
-                    return;
                 }
             }
             None => {
@@ -206,8 +290,11 @@ impl<'a> Watch<'a> {
                 }
             }
         }
-        self.latest_doubt = doubt.or(self.latest_doubt);
-        self.doubt.note_with(doubt.is_some(), 2 * FADE_WINDOWS);
+        if fit.as_ref().is_none_or(Fit::has_sound) {
+            self.latest_doubt = doubt.or(self.latest_doubt);
+            self.doubt.note_with(doubt.is_some(), FADE_WINDOWS + 2);
+        }
+        fit.filter(|_| self.doubtful_windows == 0)
     }
 
     fn release_mutes(&self) {
@@ -216,10 +303,13 @@ impl<'a> Watch<'a> {
         }
     }
 
+    /// Where the fit of the last window explains the mix, a longer one could say no more.
     fn compare(&mut self) {
-        let excerpt = Self::excerpt(&self.host, &self.tracks, self.host.mid.len());
-        let Some(fit) = Fit::of(&excerpt) else { return };
-        let differences = self.differences.find(&excerpt, &fit, |source| self.tracks[source].is_muted());
+        let len = if self.settling_fit.is_some() { self.rows.len() } else { self.host.mid.len() };
+        let excerpt = Self::excerpt(&self.host, &self.tracks, len);
+        let longer_fit = self.settling_fit.is_none().then(|| Fit::of(&excerpt)).flatten();
+        let Some(fit) = self.settling_fit.as_ref().or(longer_fit.as_ref()) else { return };
+        let differences = self.differences.find(&excerpt, fit, |source| self.tracks[source].is_muted());
         // Silence is no sign that anything has been mended.
         let has_host_sound = !soffit_scene::sample::is_silent(excerpt.mid);
         if has_host_sound || fit.has_sound() {

@@ -83,39 +83,72 @@ impl Track {
         matches!(self.reader.latest_moment(), Moment::Playing(position) if positions.contains(&position))
     }
 
-    /// Adds its samples at these positions. What is not there is silence.
-    pub fn read(&mut self, positions: Range<i64>) {
-        let first = self.lanes[0].len();
+    /// Adds some `rows` of its samples at these positions. All of them pass through `scratch`, which stays
+    /// in the processor's cache.
+    pub fn read(&mut self, positions: Range<i64>, rows: &[usize], scratch: &mut [Vec<f32>]) {
+        let carried = self.read_into(positions, rows[0], &mut scratch[..self.lanes.len()]);
+        for (index, (lane, samples)) in self.lanes.iter_mut().zip(&*scratch).enumerate() {
+            if index < carried {
+                lane.extend(rows.iter().map(|&row| samples[row]));
+            } else {
+                lane.resize(lane.len() + rows.len(), 0.0);
+            }
+        }
+    }
+
+    /// Fills lanes from the sample `first` on, and gives their number. What is not there is silence.
+    fn read_into(&mut self, positions: Range<i64>, first: usize, lanes: &mut [Vec<f32>]) -> usize {
         let len = (positions.end - positions.start) as usize;
-        for lane in &mut self.lanes {
-            lane.resize(first + len, 0.0);
-        }
-        if !self.has_place && !self.reader.seek_latest(positions.start) {
-            return;
-        }
+        // Unless the source runs far ahead, the way back from its end has fewer runs than the way on.
+        let is_just_ahead = self.has_only_reached(&(positions.end..positions.end + len as i64));
         let mut done = 0;
+        if is_just_ahead || !self.has_place {
+            if !self.reader.seek_latest(positions.start + first as i64) {
+                self.has_place = false;
+                return 0;
+            }
+            self.reader.prefetch(len - first);
+            done = first;
+        }
+        let mut carried = lanes.len();
         while done < len
             && let Ok(Some(piece)) = self.reader.peek()
             && piece.moment == Moment::Playing(positions.start + done as i64)
         {
+            if done < first {
+                let count = piece.len.min(first - done);
+                self.reader.skip(count);
+                done += count;
+                continue;
+            }
             let count = piece.len.min(len - done);
-            if self.reader.read(count, &mut self.lanes, first + done).is_err() {
+            if self.reader.read(count, lanes, done).is_err() {
                 break;
             }
+            carried = carried.min(self.reader.controls().carried());
             done += count;
         }
+        for lane in &mut lanes[..carried] {
+            lane[done..len].fill(0.0);
+        }
         self.has_place = done == len;
+        carried
     }
 
     /// What it holds, from a sample on.
     pub fn signal(&self, first: usize) -> Signal<'_> {
         let controls = self.reader.controls();
-        let carried = controls.carried().clamp(1, self.lanes.len());
+        let carried = self.carried();
         Signal {
             lanes: self.lanes[..carried].iter().map(|lane| &lane[first..]).collect(),
             right: controls.right.min(carried - 1),
             sides: self.reader.remarks().sides,
         }
+    }
+
+    /// How many of its lanes can have sound.
+    pub fn carried(&self) -> usize {
+        self.reader.controls().carried().clamp(1, self.lanes.len())
     }
 
     pub fn is_muted(&self) -> bool {
@@ -132,6 +165,11 @@ impl Track {
         };
         self.was_played = presence == Presence::Plays;
         self.member.muted_in_host.store(is_muted, Relaxed);
+    }
+
+    /// Whether it has been absent, but not yet for long enough to be dropped.
+    pub fn is_about_to_drop(&self) -> bool {
+        self.absent_windows > 0 && !self.is_muted()
     }
 
     /// Notes a window that settles nothing.
