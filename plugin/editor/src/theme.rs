@@ -1,4 +1,4 @@
-//! The one look of all three editors.
+//! The one look of all the editors.
 
 use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, vec2};
 

@@ -33,7 +33,7 @@ fn energy_at(track: &Track, span: Range<i64>, gain: impl Fn(i64) -> f32) -> f64 
 }
 
 /// Says where a track is dropped although the host plays it, more than 10 ms from a mute of the host's.
-fn false_drop(mix: &Mix, track: &Track, found: &[Mute]) -> Option<Range<i64>> {
+fn false_drop(mix: &Mix, track: &Track, found: &[Mute]) -> Option<String> {
     let is_near_mute = |at| track.mutes.iter().any(|mute| (mute.start - EDGE..mute.end + EDGE).contains(&at));
     for Mute { span, .. } in found {
         for start in (span.start.max(0)..span.end.min(LEN)).step_by(EDGE as usize) {
@@ -41,8 +41,13 @@ fn false_drop(mix: &Mix, track: &Track, found: &[Mute]) -> Option<Range<i64>> {
             let lost = energy_at(track, part.clone(), |at| if is_near_mute(at) { 0.0 } else { track.fader });
             // The host's sum is judged a fifteenth of a second at a time, and may be louder elsewhere in that.
             let around = (start - 3200).max(0) as usize..(start + 3200).min(LEN) as usize;
-            if lost > ROUNDING.powi(2) * energy(mix.mid[around].iter().copied()) {
-                return Some(part);
+            let share = lost / energy(mix.mid[around].iter().copied());
+            if share > ROUNDING.powi(2) {
+                return Some(format!(
+                    "{part:?}, {:.0} dB under the mix; its mutes are {:?}",
+                    -10.0 * share.log10(),
+                    track.mutes
+                ));
             }
         }
     }
@@ -79,8 +84,8 @@ fn no_source_that_the_host_plays_is_ever_dropped_and_plain_mutes_are_found() {
         of_kind.mixes += 1;
         for (index, track) in mix.tracks.iter().enumerate() {
             score(track, finder.mutes(index), of_kind);
-            if let Some(span) = false_drop(&mix, track, finder.mutes(index)) {
-                failures.push(format!("seed {seed} ({:?}): track {index} is dropped at {span:?}", mix.kind));
+            if let Some(place) = false_drop(&mix, track, finder.mutes(index)) {
+                failures.push(format!("seed {seed} ({:?}): track {index} is dropped at {place}", mix.kind));
             }
         }
     }

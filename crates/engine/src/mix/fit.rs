@@ -271,6 +271,12 @@ impl Fit {
 }
 
 impl Share {
+    /// Whether a source that is too faint to be proved absent has surely fallen far below the gain
+    /// at which it played. Dropping it then loses nothing above the rounding of the mix.
+    pub(super) fn has_fallen_from(&self, gain: f64) -> bool {
+        self.presence == Presence::Faint && self.size + self.error < 0.1 * gain.abs() * self.front
+    }
+
     /// Whether other sources have its sound, and some of that is missing from the mix.
     pub fn may_be_muted_among_copies(&self, signal: &Signal) -> bool {
         self.presence == Presence::Alike && self.gain < 0.7 * usual_gain(signal)

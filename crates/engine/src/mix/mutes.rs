@@ -81,6 +81,8 @@ struct SourceState {
     quiet_since: Option<i64>,
     /// What the latest stretch said of it.
     presence: Presence,
+    /// The gain at which it last played.
+    played_gain: f64,
 }
 
 /// Where the mutes that begin or end with a stretch do so.
@@ -289,8 +291,7 @@ impl MuteFinder {
             match self.last_fit.as_ref().and_then(|before| crossfade::edge(&gap, before, &stretch.fit)) {
                 Some(edge) => Edges {
                     mute: gap_start + edge.end as i64,
-                    // A source too quiet to show in the crossfade may have come back at the gap's start.
-                    unmute: gap_start + self.fade().min(edge.start as i64),
+                    unmute: self.unmute_edge(gap_start, edge.start),
                     gap_start,
                 },
                 None => {
@@ -299,6 +300,16 @@ impl MuteFinder {
                 }
             };
         self.accept(material, stretch, edges);
+    }
+
+    /// `still_muted` is the last sample of a gap that shows the mix as it was before.
+    fn unmute_edge(&self, gap_start: i64, still_muted: usize) -> i64 {
+        if still_muted == 0 {
+            // The source was too quiet to show when it came back, which may have been well before the gap.
+            return gap_start - self.window;
+        }
+        // So may another one have been, which the crossfade says nothing of.
+        gap_start + self.fade().min(still_muted as i64)
     }
 
     /// Takes a stretch's word for all from `settled` to its end.
@@ -321,8 +332,16 @@ impl MuteFinder {
             match share.presence {
                 // Its edges leave no gap, as they are not in the sum of the sides, and so are known only roughly.
                 Presence::Absent if source.presence == Presence::Inverted => source.mute(positions.end, fade),
+                // Its clip began in the gap, and it may have played there.
+                Presence::Absent
+                    if matches!(source.presence, Presence::Silent | Presence::Faint) && sounds_in_gap() =>
+                {
+                    source.quiet_since = None;
+                    source.mute(positions.start, fade);
+                }
                 Presence::Inverted => source.unmute(first - self.window),
                 Presence::Absent => source.mute(edges.mute, fade),
+                Presence::Faint if share.has_fallen_from(source.played_gain) => source.mute(edges.mute, fade),
                 // It may have been unmuted in the gap, and nothing after that would show it.
                 Presence::Silent | Presence::Faint if sounds_in_gap() => source.unmute(edges.gap_start),
                 Presence::Silent | Presence::Faint => {}
@@ -330,6 +349,9 @@ impl MuteFinder {
                 _ => source.unmute(edges.unmute),
             }
             source.presence = share.presence;
+            if share.presence == Presence::Plays {
+                source.played_gain = share.gain;
+            }
             source.quiet_since = match share.presence {
                 Presence::Silent => Some(positions.end),
                 _ => is_brief.then_some(first),

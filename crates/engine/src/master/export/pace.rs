@@ -111,3 +111,63 @@ fn is_far_behind<'a>(
     };
     now.saturating_sub(take.consumed.load(Relaxed)) > allowed || bookmarks.any(is_crowded)
 }
+
+#[cfg(test)]
+mod tests {
+    use soffit_link::Moment;
+    use soffit_scene::{FrameRate, Timing};
+
+    use super::super::arming::FrameRange;
+    use super::*;
+
+    /// A tenth of a second of the host's.
+    fn play(arming: &Arming, pace: &mut Pace, tenth: i64) {
+        let timing = Timing { sample_rate: 48_000, frame_rate: FrameRate::default() };
+        let position = tenth * 4800;
+        let block = Block {
+            moment: Moment::Playing(position),
+            len: 4800,
+            timing,
+            slip: 0,
+            mix_index: position,
+            master_gain: 1.0,
+        };
+        arming.advance(&block, std::iter::empty());
+        pace.keep(arming, &block, std::iter::empty());
+    }
+
+    fn armed() -> Arming {
+        Arming::new(FrameRange { start: None, end: None }, false)
+    }
+
+    #[test]
+    fn live_playback_never_waits_for_an_export_that_has_stalled() {
+        let (arming, mut pace) = (armed(), Pace::new());
+        for tenth in 0..30 {
+            // As if the block had taken its own length to come.
+            pace.whole_take.began -= Duration::from_millis(100);
+            pace.measured.began -= Duration::from_millis(100);
+            play(&arming, &mut pace, tenth);
+        }
+        // Each turn of a wait is a further sign of life.
+        assert_eq!(arming.signs_of_life.load(Relaxed), 30);
+    }
+
+    #[test]
+    fn a_bounce_waits_until_its_export_has_caught_up() {
+        let (arming, mut pace) = (armed(), Pace::new());
+        pace.host_is_offline = true;
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                while arming.signs_of_life.load(Relaxed) <= 11 {
+                    std::thread::yield_now();
+                }
+                arming.take().consumed.store(48_000, Relaxed);
+            });
+            for tenth in 0..11 {
+                play(&arming, &mut pace, tenth);
+            }
+        });
+        assert!(!arming.take().is_released());
+    }
+}
