@@ -16,12 +16,24 @@ const VERSION: u32 = 1;
 
 /// What the Master does with a source that the host mutes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "lowercase", try_from = "String")]
 pub enum HostMutes {
     /// It is dropped, from the monitor and the master.
     Follow,
     /// It plays.
     Ignore,
+}
+
+impl TryFrom<String> for HostMutes {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        match text.trim().to_lowercase().as_str() {
+            "follow" => Ok(Self::Follow),
+            "ignore" => Ok(Self::Ignore),
+            _ => Err(format!("host_mutes cannot be \"{text}\": use follow or ignore")),
+        }
+    }
 }
 
 /// The settings of an export.

@@ -131,7 +131,7 @@ fn a_fader_is_told_for_every_source_and_is_never_applied() {
 
 #[test]
 fn a_new_master_follows_while_a_released_one_and_a_preset_without_the_key_ignore() {
-    for key in ["", "host_mutes = \"ignore\""] {
+    for key in ["", "host_mutes = \"Ignore\""] {
         let mut studio = armed(2, key);
         let report = export(&mut studio, |track, _| f32::from(track == 0));
         assert_says(&report, "warnings", &["\"Track 1\" is in the master but not in the host's mix"]);

@@ -52,6 +52,18 @@ fn a_position_that_is_off_by_up_to_a_millisecond_is_absorbed_and_told() {
 }
 
 #[test]
+fn a_source_that_is_skipped_for_under_a_millisecond_is_named() {
+    let mut studio = armed(2, SIX_FRAMES);
+    studio.play(0..4000).unwrap();
+    let skipped = Block::playing(4000, 32);
+    studio.tracks[0].run(skipped).unwrap();
+    studio.run_master(skipped).unwrap();
+    studio.play(4032..12_500).unwrap();
+    let words = ["for \"Track 1\" was 32 samples off at 00:00:00:02", "out of time"];
+    assert_says(&studio.finish(REEL).unwrap(), "warnings", &words);
+}
+
+#[test]
 fn a_jump_is_told_as_one_and_never_as_damage() {
     for landing in [0, 3900, 4049, 9000] {
         for only_the_source_jumps in [false, true] {

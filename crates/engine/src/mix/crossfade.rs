@@ -10,7 +10,7 @@ use super::Excerpt;
 use super::fit::{Fit, Presence, Share};
 
 /// Gains are fitted on other samples, so here they may miss by this share of the mix's level.
-const TOLERANCE: f64 = 3e-4;
+const TOLERANCE: f64 = 2e-5;
 
 /// A source whose clip begins or ends in the gap may have any gain up to this there.
 const MOST_LEEWAY: f64 = 2.0;
@@ -21,7 +21,7 @@ const EDGE_GAIN: f64 = 0.7;
 struct Change<'a> {
     before: &'a [f64],
     after: &'a [f64],
-    /// By how much they may be off, where one side has too little of the source to tell.
+    /// By how much they may be off. That is much where one side has too little of the source to tell.
     leeway: f64,
 }
 
@@ -38,8 +38,15 @@ fn gain_error(share: &Share) -> f64 {
 impl<'a> Change<'a> {
     fn between(before: &'a Share, after: &'a Share) -> Self {
         let has_changed = (before.gain - after.gain).abs() > gain_error(before) + gain_error(after);
+        if has_changed {
+            return Self {
+                before: gains(before),
+                after: gains(after),
+                leeway: gain_error(before) + gain_error(after),
+            };
+        }
         // The gains of copies mean nothing one by one, but their sum is right.
-        if has_changed || before.presence == Presence::Alike || after.presence == Presence::Alike {
+        if before.presence == Presence::Alike || after.presence == Presence::Alike {
             return Self { before: gains(before), after: gains(after), leeway: 0.0 };
         }
         let surer = gains(if gain_error(before) <= gain_error(after) { before } else { after });
@@ -48,16 +55,25 @@ impl<'a> Change<'a> {
     }
 }
 
-/// The samples of `gap` between which a crossfade from `before` to `after` has its edge. There are none
-/// if the host's mix is no such crossfade.
-pub(super) fn edge(gap: &Excerpt, before: &Fit, after: &Fit) -> Option<Range<usize>> {
+/// What a host's fade shows.
+pub(super) struct Crossfade {
+    /// The samples of the gap between which it has its edge.
+    pub edge: Range<usize>,
+    /// For each source, whether it is loud enough to be known to keep to that edge.
+    pub shows: Vec<bool>,
+}
+
+/// There is none if the host's mix in `gap` is no crossfade from `before` to `after`.
+pub(super) fn find(gap: &Excerpt, before: &Fit, after: &Fit) -> Option<Crossfade> {
     let level = |fit: &Fit| fit.scale / (fit.rows as f64).sqrt();
     let least_tolerance = TOLERANCE * level(before).max(level(after)).max(f64::MIN_POSITIVE);
     let mut tolerances = vec![least_tolerance; gap.mid.len()];
     let mut mix_before = vec![0.0; gap.mid.len()];
     let mut mix_after = mix_before.clone();
+    let mut shows = Vec::new();
     for ((signal, before), after) in gap.sources.iter().zip(&before.shares).zip(&after.shares) {
         let change = Change::between(before, after);
+        let mut step_energy = 0.0;
         for (lane, samples) in signal.lanes.iter().enumerate() {
             let [gain_before, gain_after] =
                 [change.before, change.after].map(|gains| *gains.get(lane).unwrap_or(&0.0));
@@ -66,8 +82,10 @@ pub(super) fn edge(gap: &Excerpt, before: &Fit, after: &Fit) -> Option<Range<usi
                 mix_before[index] += gain_before * sample;
                 mix_after[index] += gain_after * sample;
                 tolerances[index] += change.leeway * sample.abs();
+                step_energy += ((gain_after - gain_before) * sample).powi(2);
             }
         }
+        shows.push(step_energy > least_tolerance.powi(2) * gap.mid.len() as f64);
     }
 
     // The most that can be left of the mix before. It may only ever fall.
@@ -86,5 +104,5 @@ pub(super) fn edge(gap: &Excerpt, before: &Fit, after: &Fit) -> Option<Range<usi
             edge.start = index;
         }
     }
-    Some(edge)
+    Some(Crossfade { edge, shows })
 }

@@ -6,8 +6,9 @@
 
 use std::ops::Range;
 
+use super::crossfade::{self, Crossfade};
 use super::fit::{Fit, Presence};
-use super::{Material, Signal, crossfade, window_len};
+use super::{Material, Signal, window_len};
 
 /// The longest fade of a host's, in windows.
 const LONGEST_FADE: i64 = 3;
@@ -85,18 +86,24 @@ struct SourceState {
     played_gain: f64,
 }
 
-/// Where the mutes that begin or end with a stretch do so.
+/// Where a mute that begins or ends with a stretch does so.
 #[derive(Clone, Copy)]
 struct Edges {
     mute: i64,
     unmute: i64,
-    /// The start of the gap before the stretch, or without one, of the stretch.
-    gap_start: i64,
 }
 
-impl Edges {
+/// How a stretch joins the one before.
+struct Join {
+    /// The positions between them that no fit explains; often none.
+    gap: Range<i64>,
+    /// What the host's fade there shows, if there is one.
+    crossfade: Option<Crossfade>,
+}
+
+impl Join {
     fn at(position: i64) -> Self {
-        Self { mute: position, unmute: position, gap_start: position }
+        Self { gap: position..position, crossfade: None }
     }
 }
 
@@ -233,7 +240,7 @@ impl MuteFinder {
         let is_gap_open = self.settled < first;
         match self.explain(material, self.start.max(end - self.window)..end) {
             Ok(stretch) if is_gap_open => self.close_gap(material, stretch),
-            Ok(stretch) => self.accept(material, stretch, Edges::at(first)),
+            Ok(stretch) => self.accept(material, stretch, Join::at(first)),
             Err(doubt) => {
                 self.gap_doubt = doubt;
                 if !is_gap_open && self.last_fit.is_some() {
@@ -274,7 +281,7 @@ impl MuteFinder {
     fn extend_forwards(&mut self, material: &impl Material, window: Range<i64>) {
         let from = self.start.max(window.start - self.window);
         if let Some(stretch) = self.bisect(material, window.start, window.end, |end| from..end) {
-            self.accept(material, stretch, Edges::at(window.start));
+            self.accept(material, stretch, Join::at(window.start));
         }
     }
 
@@ -287,37 +294,40 @@ impl MuteFinder {
         let gap_start = self.start.max(self.settled - self.millisecond);
         let gap_end = stretch.positions.start.max(self.settled);
         let gap = material.excerpt(gap_start..end.min(gap_end + self.millisecond));
-        let edges =
-            match self.last_fit.as_ref().and_then(|before| crossfade::edge(&gap, before, &stretch.fit)) {
-                Some(edge) => Edges {
-                    mute: gap_start + edge.end as i64,
-                    unmute: self.unmute_edge(gap_start, edge.start),
-                    gap_start,
-                },
-                None => {
-                    self.give_up(gap_end);
-                    Edges { mute: gap_end + self.millisecond, ..Edges::at(gap_end) }
-                }
-            };
-        self.accept(material, stretch, edges);
+        let join = match self.last_fit.as_ref().and_then(|before| crossfade::find(&gap, before, &stretch.fit))
+        {
+            Some(crossfade) => Join { gap: gap_start..gap_end, crossfade: Some(crossfade) },
+            None => {
+                self.give_up(gap_end);
+                Join::at(gap_end + self.millisecond)
+            }
+        };
+        self.accept(material, stretch, join);
     }
 
-    /// `still_muted` is the last sample of a gap that shows the mix as it was before.
-    fn unmute_edge(&self, gap_start: i64, still_muted: usize) -> i64 {
-        if still_muted == 0 {
-            // The source was too quiet to show when it came back, which may have been well before the gap.
-            return gap_start - self.window;
+    /// Where the source of this index changes, if it does. What the crossfade does not show, plays.
+    fn edges(&self, join: &Join, source: usize) -> Edges {
+        let Some(Crossfade { edge, shows }) = &join.crossfade else {
+            return Edges { mute: join.gap.end, unmute: join.gap.start };
+        };
+        // A source that is too quiet to show may have come back well before the gap.
+        let widest = Edges { mute: join.gap.end + self.millisecond, unmute: join.gap.start - self.window };
+        if shows.get(source) != Some(&true) {
+            return widest;
         }
-        // So may another one have been, which the crossfade says nothing of.
-        gap_start + self.fade().min(still_muted as i64)
+        let mute = join.gap.start + edge.end as i64;
+        if edge.start == 0 {
+            return Edges { mute, ..widest };
+        }
+        Edges { mute, unmute: join.gap.start + self.fade().min(edge.start as i64) }
     }
 
     /// Takes a stretch's word for all from `settled` to its end.
-    fn accept(&mut self, material: &impl Material, Stretch { positions, fit }: Stretch, edges: Edges) {
+    fn accept(&mut self, material: &impl Material, Stretch { positions, fit }: Stretch, join: Join) {
         let (first, fade) = (self.settled, self.fade());
         let excerpt = material.excerpt(first..positions.end);
-        let gap =
-            (edges.gap_start < first).then(|| material.excerpt(edges.gap_start..first.max(positions.start)));
+        let gap = join.crossfade.as_ref().map(|_| material.excerpt(join.gap.clone()));
+        let all_edges: Vec<Edges> = (0..fit.shares.len()).map(|source| self.edges(&join, source)).collect();
         // Nothing comes before the pass, so a mute at its start needs no fade.
         let quiet_since = (first == self.start).then_some(first);
         self.sources.resize_with(fit.shares.len(), || SourceState { quiet_since, ..SourceState::default() });
@@ -325,6 +335,7 @@ impl MuteFinder {
         let mut alike = Vec::new();
         for (index, (source, share)) in self.sources.iter_mut().zip(&fit.shares).enumerate() {
             let signal = &excerpt.sources[index];
+            let edges = all_edges[index];
             // The very start or end of a clip can fall between the rows. It goes with the stretch beside it.
             let is_unproven = matches!(share.presence, Presence::Alike | Presence::Unknown);
             let is_brief = is_unproven && sounding_len(signal) as i64 <= 2 * fade;
@@ -343,7 +354,7 @@ impl MuteFinder {
                 Presence::Absent => source.mute(edges.mute, fade),
                 Presence::Faint if share.has_fallen_from(source.played_gain) => source.mute(edges.mute, fade),
                 // It may have been unmuted in the gap, and nothing after that would show it.
-                Presence::Silent | Presence::Faint if sounds_in_gap() => source.unmute(edges.gap_start),
+                Presence::Silent | Presence::Faint if sounds_in_gap() => source.unmute(join.gap.start),
                 Presence::Silent | Presence::Faint => {}
                 _ if is_brief && source.presence == Presence::Absent && !sounds_in_gap() => {}
                 _ => source.unmute(edges.unmute),

@@ -60,7 +60,9 @@ impl Trial {
             Mishap::EarlyEnd => range.end - 1 - dice.below(MILLISECOND),
             _ => range.start + 1 + dice.below(range.end - range.start - 1 - MILLISECOND),
         };
-        let asleep = if mishap == Mishap::Suspend { at..at + 1 + dice.below(5000) } else { 0..0 };
+        // A shorter sleep is a slip.
+        let asleep =
+            if mishap == Mishap::Suspend { at..at + MILLISECOND + 1 + dice.below(5000) } else { 0..0 };
         Self { range, tracks: 1 + dice.below(3) as usize, mishap, at, asleep, delivered: 0 }
     }
 

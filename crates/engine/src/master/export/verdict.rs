@@ -100,14 +100,25 @@ impl Verdict {
         }
     }
 
-    /// Tells of the largest slip of a position, whichever plugin it was given to.
+    /// Tells of the largest slip of a position, and of each source that slipped without the Master.
     pub fn tell_slips(&mut self, take: &Take, lanes: &[Lane], ruler: &Ruler) {
-        let slips = lanes.iter().filter_map(|lane| lane.tape.slip).chain(take.slip());
-        if let Some(Slip { samples, position }) = slips.max_by_key(|slip| slip.samples) {
+        if let Some(Slip { samples, position }) = take.slip() {
             self.warnings.push(format!(
                 "the host's position was {samples} samples off at {}: the audio is kept in one piece, as it came",
                 ruler.timecode_at(position)
             ));
+        }
+        let masters_slip = take.slip().map_or(0, |slip| slip.samples);
+        for lane in lanes {
+            if let Some(Slip { samples, position }) =
+                lane.tape.slip.filter(|slip| slip.samples > masters_slip)
+            {
+                self.warnings.push(format!(
+                    "the host's position for \"{}\" was {samples} samples off at {}: its audio is kept in one piece, and may be that far out of time from there",
+                    lane.seat.name(),
+                    ruler.timecode_at(position)
+                ));
+            }
         }
     }
 

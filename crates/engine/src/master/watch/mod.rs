@@ -70,8 +70,9 @@ struct Watch<'a> {
     /// A window of one source.
     scratch: Vec<Vec<f32>>,
     speed: Speed,
-    /// The pass that is followed, by its offset, and the start of its next window.
+    /// The pass that is followed, by its offset, its sample rate, and the start of its next window.
     offset: Option<i64>,
+    sample_rate: u32,
     next: i64,
     /// The latest fit of a window, if that settled it.
     settling_fit: Option<Fit>,
@@ -110,6 +111,7 @@ impl<'a> Watch<'a> {
             scratch: vec![Vec::new(); soffit_link::ARRAY_LANES],
             speed: Speed { since: Instant::now(), played: 0, is_bouncing: false },
             offset: None,
+            sample_rate: 0,
             next: 0,
             settling_fit: None,
             earlier_suspect: None,
@@ -131,7 +133,8 @@ impl<'a> Watch<'a> {
         let sample_rate = self.shared.desk.lock().host.0;
         let Some(pass) = live.host_mix.latest_pass().filter(|_| sample_rate != 0) else { return BUSY_POLL };
         let window = window_len(sample_rate) as i64;
-        if self.offset != Some(pass.offset) {
+        if self.offset != Some(pass.offset) || self.sample_rate != sample_rate {
+            self.sample_rate = sample_rate;
             self.start_at(&pass, pass.positions.start);
         }
         self.speed.measure(live.host_mix.played(), sample_rate);
