@@ -185,8 +185,7 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
         None,
         "mousemove 950 30 click 1 sleep 0.3 mousemove 1095 742 click 1",
     )?;
-    shoot.position += 96_000;
-    shoot.take("master-failed", None, None, "")?;
+    shoot.take("master-cancelled", None, None, "mousemove 1095 742 click 1 sleep 2")?;
     shoot.plugin(None)?.set("Layout", "9.1.6")?;
     shoot.take("master-smallest", None, SMALLEST, "mousemove 280 152 click 1")?;
     shoot.take("master-dialog", None, None, "mousemove 1245 133 click 1")?;

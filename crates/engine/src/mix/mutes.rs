@@ -310,16 +310,17 @@ impl MuteFinder {
         let Some(Crossfade { edge, shows }) = &join.crossfade else {
             return Edges { mute: join.gap.end, unmute: join.gap.start };
         };
-        // A source that is too quiet to show may have come back well before the gap.
-        let widest = Edges { mute: join.gap.end + self.millisecond, unmute: join.gap.start - self.window };
-        if shows.get(source) != Some(&true) {
-            return widest;
-        }
-        let mute = join.gap.start + edge.end as i64;
-        if edge.start == 0 {
-            return Edges { mute, ..widest };
-        }
-        Edges { mute, unmute: join.gap.start + self.fade().min(edge.start as i64) }
+        let is_shown = shows.get(source) == Some(&true);
+        let mute = if is_shown { join.gap.start + edge.end as i64 } else { join.gap.end + self.millisecond };
+        let unmute = if edge.start == 0 {
+            // The change was too quiet to show as it began, which may have been well before the gap.
+            join.gap.start - self.window
+        } else if is_shown {
+            join.gap.start + self.fade().min(edge.start as i64)
+        } else {
+            join.gap.start
+        };
+        Edges { mute, unmute }
     }
 
     /// Takes a stretch's word for all from `settled` to its end.

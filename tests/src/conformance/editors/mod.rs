@@ -19,7 +19,7 @@ pub fn run(suite: &mut Suite) -> Result<()> {
     for (kind, grip, param) in [
         (Kind::Panner, "200 300", "X"),
         (Kind::Bed, "170 166", "Gain"),
-        (Kind::Array, "170 216", "Move right"),
+        (Kind::Array, "188 206", "Move right"),
         (Kind::Master, "200 630", "Monitor level"),
     ] {
         suite.check(&format!("{} opens, resizes, drags and closes {CYCLES} times", kind.name()), |suite| {
