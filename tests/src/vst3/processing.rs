@@ -66,10 +66,8 @@ impl Processor {
     pub fn use_mono_bus(&mut self) -> Result<()> {
         let (mut input, mut output) = (SpeakerArr::kMono, SpeakerArr::kMono);
         // SAFETY: each list has the one arrangement that is said.
-        check(
-            unsafe { self.processor.setBusArrangements(&mut input, 1, &mut output, 1) },
-            "setBusArrangements",
-        )?;
+        let result = unsafe { self.processor.setBusArrangements(&mut input, 1, &mut output, 1) };
+        check(result, "setBusArrangements")?;
         self.buses.width = 1;
         Ok(())
     }

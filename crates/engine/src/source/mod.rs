@@ -14,7 +14,9 @@ use sender::Live;
 pub use sender::Sender;
 use serde::{Deserialize, Serialize};
 use soffit_link::pairing::{Choice, choose};
-use soffit_link::{Controls, Link, Outage, OutageCause, OutageNotice, Post, Ring, SourceCard};
+use soffit_link::{
+    Controls, Grant, Link, Outage, OutageCause, OutageNotice, Post, Ring, SourceCard, Standing,
+};
 use soffit_scene::{Content, Role};
 pub use view::{Connection, SourceView};
 
@@ -210,8 +212,13 @@ impl Source {
             return;
         };
         let deadline = Instant::now() + Duration::from_secs(2);
-        while DEAF.load(Relaxed) != master && ring.grant().is_none_or(|grant| grant.revision < card.revision)
-        {
+        // The Master can find a new ring before that has said how many objects it needs.
+        let is_answer = |grant: Grant| {
+            let lacks_number =
+                ring.demand() > 0 && grant.numbers[0] == 0 && grant.standing == Standing::Joined;
+            grant.revision >= card.revision && !lacks_number
+        };
+        while DEAF.load(Relaxed) != master && !ring.grant().is_some_and(is_answer) {
             if Instant::now() > deadline {
                 DEAF.store(master, Relaxed);
             }
