@@ -20,8 +20,8 @@ pub(crate) use fit::{Fit, Presence, choose_rows, rows_for};
 pub use mutes::{Doubt, Mute, MuteFinder};
 use soffit_link::Sides;
 
-/// The samples that one fit looks at: a fifteenth of a second.
-pub(crate) fn window_len(sample_rate: u32) -> usize {
+/// The samples that one fit of an export looks at: a fifteenth of a second.
+fn window_len(sample_rate: u32) -> usize {
     sample_rate as usize / 15
 }
 

@@ -89,7 +89,10 @@ fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
     if (muted, soloed) != (source.muted, source.soloed) {
         master.set_listening(source.runtime, muted, soloed);
     }
-    meter::bar(ui.painter(), rect.cut_right(48.0).shrink2(vec2(0.0, 8.0)), source.peak);
+    // Nothing is heard of a source that the host mutes, and its state needs the room.
+    if source.finding != Some(Finding::Muted) {
+        meter::bar(ui.painter(), rect.cut_right(48.0).shrink2(vec2(0.0, 8.0)), source.peak);
+    }
     if !state.is_empty() {
         text(ui, rect.cut_right(8.0 + 6.0 * state.len() as f32), state, colour);
     }

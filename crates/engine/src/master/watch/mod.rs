@@ -14,7 +14,7 @@ use track::{Streak, Track};
 use super::Shared;
 use super::host_mix::{MidSide, Pass};
 use super::member::Member;
-use crate::mix::{Difference, Differences, Doubt, Excerpt, Fit, choose_rows, rows_for, window_len};
+use crate::mix::{Difference, Differences, Doubt, Excerpt, Fit, choose_rows, rows_for};
 
 /// How often it looks when a window is due, and otherwise.
 const BUSY_POLL: Duration = Duration::from_millis(8);
@@ -23,10 +23,12 @@ const IDLE_POLL: Duration = Duration::from_millis(30);
 const BOUNCE_POLL: Duration = Duration::from_millis(250);
 /// A host that plays faster than this is bouncing.
 const BOUNCE_SPEED: f64 = 1.5;
+/// Fewer would cost less, but a mute must be followed within 0.3 s.
+const WINDOWS_IN_A_SECOND: u32 = 12;
 /// The windows that are compared at a time for differences.
 const WINDOWS_COMPARED: usize = 3;
 /// A host's own fade leaves up to so many windows unexplained, so mutes are held for that long.
-const FADE_WINDOWS: usize = 3;
+const FADE_WINDOWS: usize = 2;
 /// With so many windows to catch up on, the host is bouncing or this thread was held up.
 const MOST_BEHIND: i64 = 5;
 
@@ -132,7 +134,7 @@ impl<'a> Watch<'a> {
         }
         let sample_rate = self.shared.desk.lock().host.0;
         let Some(pass) = live.host_mix.latest_pass().filter(|_| sample_rate != 0) else { return BUSY_POLL };
-        let window = window_len(sample_rate) as i64;
+        let window = i64::from(sample_rate / WINDOWS_IN_A_SECOND);
         if self.offset != Some(pass.offset) || self.sample_rate != sample_rate {
             self.sample_rate = sample_rate;
             self.start_at(&pass, pass.positions.start);
@@ -226,7 +228,7 @@ impl<'a> Watch<'a> {
         true
     }
 
-    /// Reading the rings is most of the cost. So only the second half of each window is read, and only
+    /// Reading the rings is most of the cost. So only the end of each window is read, and only
     /// the rows of a fit are kept, unless a source may be out of time.
     fn choose_rows(&mut self, window: usize) {
         let suspect = self.differences.shift_suspect;
@@ -235,7 +237,7 @@ impl<'a> Watch<'a> {
         self.differences.is_thinned = !is_suspected_again;
         self.rows = if self.differences.is_thinned {
             let wanted = rows_for(self.tracks.iter().map(Track::carried).sum()).min(window);
-            let len = wanted.max(window / 2);
+            let len = wanted.max(window * 2 / 5);
             choose_rows(len, wanted).into_iter().map(|row| window - len + row).collect()
         } else {
             (0..window).collect()
