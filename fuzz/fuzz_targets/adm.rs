@@ -4,8 +4,11 @@
 use std::io::Cursor;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(mut wav) = soffit_wav::Reader::new(Cursor::new(bytes.to_vec())) else { return };
-    let Ok(Some(document)) = soffit_adm::Document::read(&mut wav, Cursor::new(bytes.to_vec())) else {
+    let Ok(mut wav) = soffit_wav::Reader::new(Cursor::new(bytes.to_vec())) else {
+        return;
+    };
+    let Ok(Some(document)) = soffit_adm::Document::read(&mut wav, Cursor::new(bytes.to_vec()))
+    else {
         return;
     };
     document.findings();

@@ -21,7 +21,12 @@ pub enum OffOutputs {
 
 impl OffOutputs {
     /// Every way.
-    pub const ALL: [Self; 4] = [Self::NullLists, Self::NullChannels, Self::NoChannels, Self::LeftOut];
+    pub const ALL: [Self; 4] = [
+        Self::NullLists,
+        Self::NullChannels,
+        Self::NoChannels,
+        Self::LeftOut,
+    ];
 }
 
 /// One bus of a call.
@@ -33,13 +38,20 @@ pub(crate) struct Bus {
 
 impl Bus {
     fn of(channels: &mut [Vec<f32>], offset: usize) -> Self {
-        let pointers = channels.iter_mut().map(|channel| channel[offset..].as_mut_ptr());
-        Self { width: pointers.len(), channels: Some(pointers.collect()) }
+        let pointers = channels
+            .iter_mut()
+            .map(|channel| channel[offset..].as_mut_ptr());
+        Self {
+            width: pointers.len(),
+            channels: Some(pointers.collect()),
+        }
     }
 
     /// Its list of channels, which lives as long as it does.
     pub fn channels(&mut self) -> *mut *mut f32 {
-        self.channels.as_mut().map_or(std::ptr::null_mut(), Vec::as_mut_ptr)
+        self.channels
+            .as_mut()
+            .map_or(std::ptr::null_mut(), Vec::as_mut_ptr)
     }
 }
 
@@ -72,7 +84,11 @@ impl Buses {
     pub fn fill(&mut self, inputs: Vec<Vec<f32>>, len: usize) {
         self.inputs = inputs;
         self.inputs.resize_with(self.width, || vec![0.0; len]);
-        let connected = if self.off_outputs.is_some() { self.width } else { self.outputs.len() };
+        let connected = if self.off_outputs.is_some() {
+            self.width
+        } else {
+            self.outputs.len()
+        };
         for (index, channel) in self.outputs.iter_mut().enumerate() {
             // An output that the plugin fails to write shows up as NaN.
             channel[..len].fill(if index < connected { f32::NAN } else { 0.0 });
@@ -91,11 +107,18 @@ impl Buses {
         for (index, channels) in self.outputs.chunks_mut(width).enumerate() {
             buses.push(match self.off_outputs.filter(|_| index > 0) {
                 None => Bus::of(channels, offset),
-                Some(OffOutputs::NullLists) => Bus { width, channels: None },
-                Some(OffOutputs::NullChannels) => {
-                    Bus { width, channels: Some(vec![std::ptr::null_mut(); width]) }
-                }
-                Some(OffOutputs::NoChannels) => Bus { width: 0, channels: None },
+                Some(OffOutputs::NullLists) => Bus {
+                    width,
+                    channels: None,
+                },
+                Some(OffOutputs::NullChannels) => Bus {
+                    width,
+                    channels: Some(vec![std::ptr::null_mut(); width]),
+                },
+                Some(OffOutputs::NoChannels) => Bus {
+                    width: 0,
+                    channels: None,
+                },
                 Some(OffOutputs::LeftOut) => break,
             });
         }
@@ -104,6 +127,9 @@ impl Buses {
 
     /// What the plugin has written.
     pub fn heard(&self, samples: Range<usize>) -> Vec<Vec<f32>> {
-        self.outputs.iter().map(|channel| channel[samples.clone()].to_vec()).collect()
+        self.outputs
+            .iter()
+            .map(|channel| channel[samples.clone()].to_vec())
+            .collect()
     }
 }

@@ -17,9 +17,30 @@ type Motion = fn(f64) -> [f64; 4];
 
 /// Around the listener, over their head from the back, high from side to side, and a rising spiral.
 const MOTIONS: [Motion; 4] = [
-    |t| [0.5 + 0.5 * (TAU * t / 6.0).sin(), 0.5 - 0.5 * (TAU * t / 6.0).cos(), 0.0, 0.0],
-    |t| [0.1 + 0.8 * (t / 4.0).fract(), 1.0 - (t / 4.0).fract(), (TAU * (t / 4.0).fract() / 2.0).sin(), 0.15],
-    |t| [0.5 + 0.45 * (TAU * t / 5.0).cos(), 0.5 + 0.3 * (TAU * t / 2.5).sin(), 1.0, 0.05],
+    |t| {
+        [
+            0.5 + 0.5 * (TAU * t / 6.0).sin(),
+            0.5 - 0.5 * (TAU * t / 6.0).cos(),
+            0.0,
+            0.0,
+        ]
+    },
+    |t| {
+        [
+            0.1 + 0.8 * (t / 4.0).fract(),
+            1.0 - (t / 4.0).fract(),
+            (TAU * (t / 4.0).fract() / 2.0).sin(),
+            0.15,
+        ]
+    },
+    |t| {
+        [
+            0.5 + 0.45 * (TAU * t / 5.0).cos(),
+            0.5 + 0.3 * (TAU * t / 2.5).sin(),
+            1.0,
+            0.05,
+        ]
+    },
     |t| {
         [
             0.5 - 0.35 * (TAU * t / 3.0).sin(),
@@ -33,9 +54,17 @@ const MOTIONS: [Motion; 4] = [
 /// With `sandboxed`, each plugin has a process of its own.
 pub fn run(target: &Path, files: &[PathBuf], sandboxed: bool) -> Result<()> {
     let (product, folder) = (Product::released(target), target.join("demo"));
-    let mut sounds = if files.is_empty() { recordings::all()? } else { read_files(files)? };
+    let mut sounds = if files.is_empty() {
+        recordings::all()?
+    } else {
+        read_files(files)?
+    };
     leave_headroom(&mut sounds);
-    let longest = sounds.iter().map(|sound| sound.channels[0].len()).max().unwrap_or(0);
+    let longest = sounds
+        .iter()
+        .map(|sound| sound.channels[0].len())
+        .max()
+        .unwrap_or(0);
     let seconds = longest.div_ceil(RATE as usize).clamp(8, LONGEST) as i64;
 
     let (master, fold_down) = (folder.join("demo.iab"), folder.join("demo-stereo.wav"));
@@ -62,15 +91,25 @@ pub fn run(target: &Path, files: &[PathBuf], sandboxed: bool) -> Result<()> {
     write_wav(&fold_down, RATE, &heard[..2])?;
 
     let report = folder.join("demo.iab.report.json");
-    ensure!(master.exists(), "the export failed: see {}", report.display());
+    ensure!(
+        master.exists(),
+        "the export failed: see {}",
+        report.display()
+    );
     print!("\n{}\n", product.expect(&[&"inspect", &master])?);
     for profile in ["rdd57", "rdd29"] {
-        print!("{}", product.expect(&[&"validate", &master, &"--profile", &profile])?);
+        print!(
+            "{}",
+            product.expect(&[&"validate", &master, &"--profile", &profile])?
+        );
     }
     println!("\nProfile 1 master    {}", master.display());
     println!("Its report          {}", report.display());
     println!("Monitored stereo    {}", fold_down.display());
-    println!("The soffit command  {}", product.programs.join("soffit").display());
+    println!(
+        "The soffit command  {}",
+        product.programs.join("soffit").display()
+    );
     Ok(())
 }
 
@@ -81,7 +120,11 @@ pub fn arrange(studio: &mut Studio, sounds: Vec<Sound>, seconds: i64) -> Result<
         let at = move |channel: usize, position: i64| channels[channel][position as usize % len];
         if index == 0 {
             let signal = move |channel, position| {
-                if channel < count.max(2) { at(channel % count, position) } else { 0.0 }
+                if channel < count.max(2) {
+                    at(channel % count, position)
+                } else {
+                    0.0
+                }
             };
             studio.add(Kind::Bed, &name, &[], Arc::new(signal))?;
         } else {
@@ -112,7 +155,10 @@ fn fly(track: &mut Track, index: usize, seconds: i64) {
 
 /// The user's files. A single one is both the bed and an object.
 fn read_files(files: &[PathBuf]) -> Result<Vec<Sound>> {
-    ensure!(files.len() <= 119, "give at most 119 files: one for the bed and 118 objects");
+    ensure!(
+        files.len() <= 119,
+        "give at most 119 files: one for the bed and 118 objects"
+    );
     let mut sounds = Vec::new();
     for path in files {
         let (spec, mut channels) = read_wav(path)?;
@@ -125,7 +171,10 @@ fn read_files(files: &[PathBuf]) -> Result<Vec<Sound>> {
         for channel in &mut channels {
             channel.truncate(LONGEST * RATE as usize);
         }
-        sounds.push(Sound { name: path.file_stem().unwrap_or_default().display().to_string(), channels });
+        sounds.push(Sound {
+            name: path.file_stem().unwrap_or_default().display().to_string(),
+            channels,
+        });
     }
     if let [only] = &sounds[..] {
         sounds.push(only.clone());
@@ -136,13 +185,21 @@ fn read_files(files: &[PathBuf]) -> Result<Vec<Sound>> {
 /// Turns all sounds down far enough that the fold-down cannot clip.
 fn leave_headroom(sounds: &mut [Sound]) {
     let peak = |sound: &Sound| {
-        sound.channels.iter().map(|channel| soffit_scene::sample::peak(channel)).fold(0.0, f32::max)
+        sound
+            .channels
+            .iter()
+            .map(|channel| soffit_scene::sample::peak(channel))
+            .fold(0.0, f32::max)
     };
     let bed = &sounds[0];
     let further_bed_pairs = (bed.channels.len() / 2).saturating_sub(1);
     let worst = sounds.iter().map(peak).sum::<f32>() + peak(bed) * further_bed_pairs as f32;
     let gain = worst.recip().min(1.0);
-    for sample in sounds.iter_mut().flat_map(|sound| &mut sound.channels).flatten() {
+    for sample in sounds
+        .iter_mut()
+        .flat_map(|sound| &mut sound.channels)
+        .flatten()
+    {
         *sample *= gain;
     }
 }

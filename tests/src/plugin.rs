@@ -61,19 +61,31 @@ pub struct Block {
 impl Block {
     /// A block of plain playback.
     pub fn playing(position: i64, len: usize) -> Self {
-        Self { len, position: Some(position), playing: true, tempo: Some(120.0), event: None, looping: None }
+        Self {
+            len,
+            position: Some(position),
+            playing: true,
+            tempo: Some(120.0),
+            event: None,
+            looping: None,
+        }
     }
 
     /// A block with the transport stopped.
     pub fn stopped(position: i64, len: usize) -> Self {
-        Self { playing: false, ..Self::playing(position, len) }
+        Self {
+            playing: false,
+            ..Self::playing(position, len)
+        }
     }
 
     /// The same block, from a host whose position is off by some samples.
     pub fn slipped(self, samples: i64) -> Self {
         Self {
             position: self.position.map(|position| position + samples),
-            event: self.event.map(|(offset, position)| (offset, position + samples)),
+            event: self
+                .event
+                .map(|(offset, position)| (offset, position + samples)),
             ..self
         }
     }
@@ -123,7 +135,9 @@ pub fn serve(bundles: &Path, kind: &str) -> Result<()> {
 pub fn serve_as(bundles: &Path, kind: &str, api: Api) -> Result<()> {
     let mut instance = instantiate(bundles, serde_json::from_value(kind.into())?, api, &[])?;
     for line in std::io::stdin().lines() {
-        let reply = instance.handle(serde_json::from_str(&line?)?).map_err(|error| format!("{error:#}"));
+        let reply = instance
+            .handle(serde_json::from_str(&line?)?)
+            .map_err(|error| format!("{error:#}"));
         println!("{}", serde_json::to_string(&reply)?);
     }
     Ok(())
@@ -139,31 +153,62 @@ impl Plugin {
     ) -> Result<Self> {
         if !sandboxed {
             let instance = instantiate(&product.bundles, kind, api, environment)?;
-            return Ok(Self { kind, place: Place::Here(instance), busy: 0.0 });
+            return Ok(Self {
+                kind,
+                place: Place::Here(instance),
+                busy: 0.0,
+            });
         }
-        let limit = product
-            .file_limit
-            .map(|bytes| format!("trap '' XFSZ; ulimit -f {}; exec \"$0\" \"$@\"", bytes / 512));
+        let limit = product.file_limit.map(|bytes| {
+            format!(
+                "trap '' XFSZ; ulimit -f {}; exec \"$0\" \"$@\"",
+                bytes / 512
+            )
+        });
         let program = product.programs.join("soffit-host");
-        let mut command = Command::new(if limit.is_some() { Path::new("sh") } else { &program });
-        limit.iter().for_each(|script| _ = command.args(["-c", script]).arg(&program));
-        command.arg(&product.bundles).args(["serve", &format!("{kind:?}")]).envs(environment.iter().cloned());
+        let mut command = Command::new(if limit.is_some() {
+            Path::new("sh")
+        } else {
+            &program
+        });
+        limit
+            .iter()
+            .for_each(|script| _ = command.args(["-c", script]).arg(&program));
+        command
+            .arg(&product.bundles)
+            .args(["serve", &format!("{kind:?}")])
+            .envs(environment.iter().cloned());
         if api == Api::Vst3 {
             command.arg("--vst3");
         }
         // glibc otherwise keeps freed memory in each thread's arena, which would look like a leak.
-        command.env("MALLOC_ARENA_MAX", "1").env("MALLOC_MMAP_THRESHOLD_", "65536");
-        let mut child =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().context("cannot start a sandbox")?;
+        command
+            .env("MALLOC_ARENA_MAX", "1")
+            .env("MALLOC_MMAP_THRESHOLD_", "65536");
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .context("cannot start a sandbox")?;
         let replies = BufReader::new(child.stdout.take().context("the sandbox has no output")?);
-        let mut plugin = Self { kind, place: Place::Sandbox(child, replies), busy: 0.0 };
+        let mut plugin = Self {
+            kind,
+            place: Place::Sandbox(child, replies),
+            busy: 0.0,
+        };
         plugin.ask(Request::Told)?;
         Ok(plugin)
     }
 
     /// An instance in a process of its own, on a link. Any thread can make one.
     pub fn sandboxed(product: &Product, kind: Kind, link: &str) -> Result<Self> {
-        Self::new(product, kind, Api::Clap, true, &[("SOFFIT_LINK".into(), link.into())])
+        Self::new(
+            product,
+            kind,
+            Api::Clap,
+            true,
+            &[("SOFFIT_LINK".into(), link.into())],
+        )
     }
 
     fn ask(&mut self, request: Request) -> Result<Reply> {
@@ -171,10 +216,15 @@ impl Plugin {
             Place::Here(instance) => instance.handle(request),
             Place::Sandbox(child, replies) => {
                 let mut line = serde_json::to_string(&request)? + "\n";
-                child.stdin.as_mut().context("the sandbox was killed")?.write_all(line.as_bytes())?;
+                child
+                    .stdin
+                    .as_mut()
+                    .context("the sandbox was killed")?
+                    .write_all(line.as_bytes())?;
                 line.clear();
                 replies.read_line(&mut line)?;
-                let reply: Result<Reply, String> = serde_json::from_str(&line).context("the sandbox died")?;
+                let reply: Result<Reply, String> =
+                    serde_json::from_str(&line).context("the sandbox died")?;
                 reply.map_err(|error| anyhow!(error))
             }
         }
@@ -182,7 +232,8 @@ impl Plugin {
 
     /// Activates it for a sample rate and a longest block, and starts processing.
     pub fn activate(&mut self, sample_rate: u32, max_block: usize) -> Result<()> {
-        self.ask(Request::Activate(sample_rate, max_block)).map(drop)
+        self.ask(Request::Activate(sample_rate, max_block))
+            .map(drop)
     }
 
     /// Stops processing and deactivates it.
@@ -262,12 +313,17 @@ impl Plugin {
 
     /// Its saved state, without the length that the framework puts before it.
     pub fn save(&mut self) -> Result<String> {
-        Ok(String::from_utf8(self.ask(Request::Save)?.bytes.split_off(8))?)
+        Ok(String::from_utf8(
+            self.ask(Request::Save)?.bytes.split_off(8),
+        )?)
     }
 
     /// Restores what [`Plugin::save`] gave.
     pub fn load(&mut self, state: &str) -> Result<()> {
-        self.ask(Request::Load([&(state.len() as u64).to_le_bytes(), state.as_bytes()].concat())).map(drop)
+        self.ask(Request::Load(
+            [&(state.len() as u64).to_le_bytes(), state.as_bytes()].concat(),
+        ))
+        .map(drop)
     }
 
     /// Changes the part of its state that is not parameters, as its editor would.
@@ -286,7 +342,9 @@ impl Plugin {
         let sockets = [bind()?, bind()?];
         let (listen, send) = (sockets[0].local_addr()?, sockets[1].local_addr()?);
         drop(sockets);
-        self.amend(|state| state["osc"] = serde_json::json!({ "on": true, "listen": listen, "send": send }))?;
+        self.amend(|state| {
+            state["osc"] = serde_json::json!({ "on": true, "listen": listen, "send": send })
+        })?;
         Ok([listen.port(), send.port()])
     }
 
@@ -297,12 +355,23 @@ impl Plugin {
 
     /// What its sandbox process has used, on Linux.
     pub fn usage(&self) -> Result<Usage> {
-        let Place::Sandbox(child, _) = &self.place else { anyhow::bail!("the plugin is not in a sandbox") };
+        let Place::Sandbox(child, _) = &self.place else {
+            anyhow::bail!("the plugin is not in a sandbox")
+        };
         let process = Path::new("/proc").join(child.id().to_string());
         let stat = std::fs::read_to_string(process.join("stat"))?;
-        let field = |number: usize| stat.split(' ').nth(number - 1).unwrap_or_default().parse::<f64>();
+        let field = |number: usize| {
+            stat.split(' ')
+                .nth(number - 1)
+                .unwrap_or_default()
+                .parse::<f64>()
+        };
         let files = std::fs::read_dir(process.join("fd"))?.count();
-        Ok(Usage { megabytes: field(24)? * 4096e-6, seconds: (field(14)? + field(15)?) / 100.0, files })
+        Ok(Usage {
+            megabytes: field(24)? * 4096e-6,
+            seconds: (field(14)? + field(15)?) / 100.0,
+            files,
+        })
     }
 
     /// Its CLAP id, or the letters of its VST3 class.

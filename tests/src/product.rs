@@ -24,8 +24,14 @@ pub struct Product {
 impl Product {
     /// The bundles in a target folder, and the programs beside this one.
     pub fn released(target: &Path) -> Self {
-        let programs = std::env::current_exe().ok().and_then(|own| Some(own.parent()?.to_owned()));
-        Self { bundles: target.join("bundled"), programs: programs.unwrap_or_default(), file_limit: None }
+        let programs = std::env::current_exe()
+            .ok()
+            .and_then(|own| Some(own.parent()?.to_owned()));
+        Self {
+            bundles: target.join("bundled"),
+            programs: programs.unwrap_or_default(),
+            file_limit: None,
+        }
     }
 
     /// The build for tests, whose plugins abort if they allocate while processing. Under a plain
@@ -34,29 +40,49 @@ impl Product {
         static PRODUCT: OnceLock<Product> = OnceLock::new();
         PRODUCT.get_or_init(|| {
             let test = std::env::current_exe().expect("the test knows its own path");
-            let target = test.ancestors().nth(3).expect("tests run from TARGET/PROFILE/deps");
+            let target = test
+                .ancestors()
+                .nth(3)
+                .expect("tests run from TARGET/PROFILE/deps");
             if std::env::var_os("SOFFIT_BUNDLES_READY").is_none() {
                 let mut xtask = Command::new(env!("CARGO"));
-                xtask.args(["xtask", "bundle", "--checked"]).env("CARGO_TARGET_DIR", target);
+                xtask
+                    .args(["xtask", "bundle", "--checked"])
+                    .env("CARGO_TARGET_DIR", target);
                 assert!(
                     xtask.status().is_ok_and(|status| status.success()),
                     "the bundles could not be built"
                 );
             }
-            Self { bundles: target.join("checked/bundled"), programs: target.join("debug"), file_limit: None }
+            Self {
+                bundles: target.join("checked/bundled"),
+                programs: target.join("debug"),
+                file_limit: None,
+            }
         })
     }
 
     /// Runs the `soffit` command.
     pub fn soffit(&self, args: &[&dyn AsRef<OsStr>]) -> Result<Output> {
-        Command::new(self.programs.join("soffit")).args(args).output().context("cannot run soffit")
+        Command::new(self.programs.join("soffit"))
+            .args(args)
+            .output()
+            .context("cannot run soffit")
     }
 
     /// Runs the `soffit` command, which must succeed, and gives what it printed.
     pub fn expect(&self, args: &[&dyn AsRef<OsStr>]) -> Result<String> {
-        let Output { status, stdout, stderr } = self.soffit(args)?;
-        let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        ensure!(status.success(), "soffit failed ({status}): {stdout}{stderr}");
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = self.soffit(args)?;
+        let [stdout, stderr] =
+            [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        ensure!(
+            status.success(),
+            "soffit failed ({status}): {stdout}{stderr}"
+        );
         Ok(stdout)
     }
 }
@@ -72,9 +98,14 @@ pub fn read_wav(path: &Path) -> Result<(Spec, Vec<Vec<f32>>)> {
 
 /// Writes a 24-bit WAV file.
 pub fn write_wav(path: &Path, sample_rate: u32, channels: &[Vec<f32>]) -> Result<()> {
-    let spec = Spec { channels: channels.len(), sample_rate, encoding: Encoding::Integer(24) };
+    let spec = Spec {
+        channels: channels.len(),
+        sample_rate,
+        encoding: Encoding::Integer(24),
+    };
     let len = channels.first().map_or(0, Vec::len);
-    let mut writer = soffit_wav::Writer::new(BufWriter::new(File::create(path)?), spec, Some(len as u64))?;
+    let mut writer =
+        soffit_wav::Writer::new(BufWriter::new(File::create(path)?), spec, Some(len as u64))?;
     writer.write(channels, len)?;
     writer.finish()?;
     Ok(())

@@ -36,11 +36,21 @@ impl Slot {
     fn send(&mut self, time: &Time, inputs: &[Vec<f32>]) {
         let (sender, values) = (&mut self.sender, &self.values[..]);
         match self.kind {
-            Kind::Bed => bed::send(sender, values, time, std::array::from_fn(|channel| &inputs[channel][..])),
-            Kind::Array => {
-                array::send(sender, values, time, std::array::from_fn(|channel| &inputs[channel][..]))
+            Kind::Bed => bed::send(
+                sender,
+                values,
+                time,
+                std::array::from_fn(|channel| &inputs[channel][..]),
+            ),
+            Kind::Array => array::send(
+                sender,
+                values,
+                time,
+                std::array::from_fn(|channel| &inputs[channel][..]),
+            ),
+            Kind::Panner | Kind::Master => {
+                panner::send(sender, values, time, [&inputs[0], &inputs[1]])
             }
-            Kind::Panner | Kind::Master => panner::send(sender, values, time, [&inputs[0], &inputs[1]]),
         }
     }
 }
@@ -91,7 +101,13 @@ impl Rack {
     }
 
     /// Adds an active source.
-    pub fn add(&mut self, kind: Kind, name: &str, settings: &[(Param, &str)], signal: Signal) -> Arc<Source> {
+    pub fn add(
+        &mut self,
+        kind: Kind,
+        name: &str,
+        settings: &[(Param, &str)],
+        signal: Signal,
+    ) -> Arc<Source> {
         let (table, controls): (_, fn(&[f32]) -> _) = match kind {
             Kind::Bed => (bed::ALL, |values| bed::controls(values)),
             Kind::Array => (array::ALL, |values| array::controls(values)),
@@ -99,11 +115,20 @@ impl Rack {
         };
         let values = typed(table, settings);
         let controls = controls(&values);
-        let (source, mut sender) =
-            (Arc::new(Source::new(self.link.clone(), kind.inputs())), Sender::default());
+        let (source, mut sender) = (
+            Arc::new(Source::new(self.link.clone(), kind.inputs())),
+            Sender::default(),
+        );
         source.set_track(name, None);
         source.activate(&mut sender, self.sample_rate, BLOCK, &controls);
-        self.slots.push(Slot { kind, sender, values, signal, _source: source.clone(), fader: 1.0 });
+        self.slots.push(Slot {
+            kind,
+            sender,
+            values,
+            signal,
+            _source: source.clone(),
+            fader: 1.0,
+        });
         source
     }
 
@@ -119,8 +144,11 @@ impl Rack {
 
     /// Runs one block of silence with the transport stopped.
     pub fn stop(&mut self) {
-        let transport =
-            Transport { position: Some(self.position), looping: self.looping, ..Transport::default() };
+        let transport = Transport {
+            position: Some(self.position),
+            looping: self.looping,
+            ..Transport::default()
+        };
         let time = self.clock.advance(&transport, BLOCK);
         for slot in &mut self.slots {
             slot.send(&time, &vec![vec![0.0; BLOCK]; slot.kind.inputs()]);
@@ -136,11 +164,20 @@ impl Rack {
         for start in (0..samples).step_by(BLOCK) {
             let (position, looping) = (self.position, self.looping);
             let time = self.clock.advance(
-                &Transport { playing: true, position: Some(position), looping, ..Transport::default() },
+                &Transport {
+                    playing: true,
+                    position: Some(position),
+                    looping,
+                    ..Transport::default()
+                },
                 BLOCK,
             );
-            let block_of =
-                |signal: &Signal, channel| (position..).take(BLOCK).map(|at| signal(channel, at)).collect();
+            let block_of = |signal: &Signal, channel| {
+                (position..)
+                    .take(BLOCK)
+                    .map(|at| signal(channel, at))
+                    .collect()
+            };
             let mut add_to_bus = |channels: &[Vec<f32>], gain: f32| {
                 for (side, samples) in heard.iter_mut().zip(channels).take(2) {
                     for (sum, sample) in side[start..].iter_mut().zip(samples) {
@@ -149,16 +186,19 @@ impl Rack {
                 }
             };
             for slot in &mut self.slots {
-                let inputs: Vec<_> =
-                    (0..slot.kind.inputs()).map(|channel| block_of(&slot.signal, channel)).collect();
+                let inputs: Vec<_> = (0..slot.kind.inputs())
+                    .map(|channel| block_of(&slot.signal, channel))
+                    .collect();
                 slot.send(&time, &inputs);
                 add_to_bus(&inputs, slot.fader);
             }
             if let Some(signal) = &self.unpanned {
                 add_to_bus(&[block_of(signal, 0), block_of(signal, 1)], 1.0);
             }
-            let mut outputs: Vec<&mut [f32]> =
-                heard.iter_mut().map(|output| &mut output[start..][..BLOCK]).collect();
+            let mut outputs: Vec<&mut [f32]> = heard
+                .iter_mut()
+                .map(|output| &mut output[start..][..BLOCK])
+                .collect();
             self.monitor.process(&time, &self.values[..], &mut outputs);
             self.position += BLOCK as i64;
         }

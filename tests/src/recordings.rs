@@ -34,8 +34,12 @@ fn decode(flac: &[u8]) -> Result<Vec<Vec<f32>>> {
 pub fn all() -> Result<Vec<Sound>> {
     let mut sounds = Vec::new();
     for (name, flac) in FILES {
-        let channels = decode(flac).with_context(|| format!("cannot decode the recording {name}"))?;
-        sounds.push(Sound { name: name.into(), channels });
+        let channels =
+            decode(flac).with_context(|| format!("cannot decode the recording {name}"))?;
+        sounds.push(Sound {
+            name: name.into(),
+            channels,
+        });
     }
     Ok(sounds)
 }

@@ -9,8 +9,15 @@ use anyhow::{Result, anyhow};
 use soffit_host::signal::{Signal, noise};
 use soffit_host::{Block, Kind, Plugin, Product, Studio, Window};
 
-const MANUAL: [&str; 7] =
-    ["panner", "panner-motion", "bed", "array", "master", "master-presentations", "master-exporting"];
+const MANUAL: [&str; 7] = [
+    "panner",
+    "panner-motion",
+    "bed",
+    "array",
+    "master",
+    "master-presentations",
+    "master-exporting",
+];
 const NAMES: [&str; 11] = [
     "Helicopter",
     "Dialogue",
@@ -44,7 +51,13 @@ fn swell(seed: u64, level: f32, channels: u64) -> Signal {
 
 /// A signal on so many channels, with silence on the others.
 fn first_channels(signal: Signal, count: usize) -> Signal {
-    Arc::new(move |channel, at| if channel < count { signal(channel, at) } else { 0.0 })
+    Arc::new(move |channel, at| {
+        if channel < count {
+            signal(channel, at)
+        } else {
+            0.0
+        }
+    })
 }
 
 impl Shoot {
@@ -57,7 +70,13 @@ impl Shoot {
     }
 
     /// Opens an editor, acts in it, and takes its picture while the project runs in real time.
-    fn take(&mut self, name: &str, track: Option<usize>, size: Option<[u32; 2]>, script: &str) -> Result<()> {
+    fn take(
+        &mut self,
+        name: &str,
+        track: Option<usize>,
+        size: Option<[u32; 2]>,
+        script: &str,
+    ) -> Result<()> {
         if !self.all && !MANUAL.contains(&name) {
             return Ok(());
         }
@@ -65,7 +84,13 @@ impl Shoot {
         let plugin = self.plugin(track)?;
         let usual = plugin.open(id)?;
         let shown = size.map_or(Ok(usual), |size| plugin.resize(size))?;
-        let Self { studio, window, position, playing, .. } = self;
+        let Self {
+            studio,
+            window,
+            position,
+            playing,
+            ..
+        } = self;
         let file = self.folder.join(name).with_extension("png");
         std::thread::scope(|scope| {
             let camera = scope.spawn(|| {
@@ -74,14 +99,22 @@ impl Shoot {
             });
             let (started, mut blocks) = (Instant::now(), 0);
             while !camera.is_finished() {
-                studio.run(Block { playing: *playing, ..Block::playing(*position, studio.block) })?;
-                (*position, blocks) = (*position + studio.block as i64 * i64::from(*playing), blocks + 1);
+                studio.run(Block {
+                    playing: *playing,
+                    ..Block::playing(*position, studio.block)
+                })?;
+                (*position, blocks) = (
+                    *position + studio.block as i64 * i64::from(*playing),
+                    blocks + 1,
+                );
                 std::thread::sleep(
                     (Duration::from_secs(studio.block as u64) * blocks / studio.sample_rate)
                         .saturating_sub(started.elapsed()),
                 );
             }
-            camera.join().map_err(|_| anyhow!("the screenshot failed"))?
+            camera
+                .join()
+                .map_err(|_| anyhow!("the screenshot failed"))?
         })?;
         println!("{}", file.display());
         let plugin = self.plugin(track)?;
@@ -91,7 +124,9 @@ impl Shoot {
 
     fn add_objects(&mut self, range: std::ops::Range<usize>, level: f32) -> Result<()> {
         for index in range {
-            let name = NAMES.get(index).map_or(format!("Effect {}", index + 1), ToString::to_string);
+            let name = NAMES
+                .get(index)
+                .map_or(format!("Effect {}", index + 1), ToString::to_string);
             let [x, y, z, phase] = [37, 61, 43, 17].map(|step| (index * step % 101).to_string());
             let figure = ["Circle", "Off", "Figure of eight", "Line"][index % 4];
             let settings = [
@@ -103,7 +138,12 @@ impl Shoot {
                 ("Motion size", "45"),
                 ("Motion length", "32 beats"),
             ];
-            self.studio.add(Kind::Panner, &name, &settings, swell(index as u64, level, 1))?;
+            self.studio.add(
+                Kind::Panner,
+                &name,
+                &settings,
+                swell(index as u64, level, 1),
+            )?;
         }
         Ok(())
     }
@@ -112,10 +152,23 @@ impl Shoot {
 pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     const SMALLEST: Option<[u32; 2]> = Some([1, 1]);
     let (studio, all) = (Studio::new(product, 1024)?, folder.is_some());
-    let folder = folder.map_or(Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/images"), Path::to_owned);
+    let folder = folder.map_or(
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/images"),
+        Path::to_owned,
+    );
     std::fs::create_dir_all(&folder)?;
-    let mut shoot = Shoot { studio, window: Window::new()?, folder, all, position: 0, playing: false };
-    let reels = tempfile::Builder::new().prefix("Harbour").rand_bytes(0).tempdir()?;
+    let mut shoot = Shoot {
+        studio,
+        window: Window::new()?,
+        folder,
+        all,
+        position: 0,
+        playing: false,
+    };
+    let reels = tempfile::Builder::new()
+        .prefix("Harbour")
+        .rand_bytes(0)
+        .tempdir()?;
     let (panner, bed) = (Some(0), Some(1));
 
     shoot.studio.sandboxed = true;
@@ -125,19 +178,39 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     shoot.plugin(None)?.amend(|state| {
         state["delivery"]["output"] = reels.path().join("reel1.mxf").display().to_string().into()
     })?;
-    let settings = [("X", "28"), ("Y", "38"), ("Z", "55"), ("Spread", "22"), ("Zone set", "No back")];
-    shoot.studio.add(Kind::Panner, NAMES[0], &settings, swell(0, 0.07, 1))?;
-    shoot.studio.add(Kind::Bed, "Music bed", &[], swell(200, 0.02, 10))?;
+    let settings = [
+        ("X", "28"),
+        ("Y", "38"),
+        ("Z", "55"),
+        ("Spread", "22"),
+        ("Zone set", "No back"),
+    ];
+    shoot
+        .studio
+        .add(Kind::Panner, NAMES[0], &settings, swell(0, 0.07, 1))?;
+    shoot
+        .studio
+        .add(Kind::Bed, "Music bed", &[], swell(200, 0.02, 10))?;
     shoot.studio.sandboxed = false;
     shoot.add_objects(1..NAMES.len(), 0.018)?;
     shoot.playing = true;
     shoot.take("panner", panner, None, "")?;
     shoot.take("bed", bed, None, "")?;
     shoot.take("bed-smallest", bed, SMALLEST, "")?;
-    shoot.take("master", None, None, "mousemove 1050 30 click 1 sleep 0.2 mousemove 950 30 click 1")?;
+    shoot.take(
+        "master",
+        None,
+        None,
+        "mousemove 1050 30 click 1 sleep 0.2 mousemove 950 30 click 1",
+    )?;
     shoot.studio.sandboxed = true;
     let turned = [("Rotation", "20"), ("Scale", "80")];
-    shoot.studio.add(Kind::Array, "Hall reverb", &turned, first_channels(swell(300, 0.02, 12), 12))?;
+    shoot.studio.add(
+        Kind::Array,
+        "Hall reverb",
+        &turned,
+        first_channels(swell(300, 0.02, 12), 12),
+    )?;
     shoot.studio.sandboxed = false;
     let array = Some(shoot.studio.tracks.len() - 1);
     shoot.take("array", array, None, "")?;
@@ -145,9 +218,9 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     shoot.take("master-array", None, None, "")?;
     shoot.studio.tracks.pop();
     let single = shoot.plugin(None)?.save()?;
-    shoot
-        .plugin(Some(2))?
-        .amend(|state| state["role"] = serde_json::json!({ "class": "dialogue", "language": "en" }))?;
+    shoot.plugin(Some(2))?.amend(|state| {
+        state["role"] = serde_json::json!({ "class": "dialogue", "language": "en" })
+    })?;
     shoot.plugin(None)?.amend(|state| {
         let delivery = &mut state["delivery"];
         (delivery["format"], delivery["output"], delivery["presentation"]) =
@@ -155,7 +228,12 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
         delivery["presentations"] =
             serde_json::json!([{ "name": "English", "language": "en" }, { "name": "M&E", "speech": [] }]);
     })?;
-    shoot.take("master-presentations", None, None, "mousemove 1030 30 click 1")?;
+    shoot.take(
+        "master-presentations",
+        None,
+        None,
+        "mousemove 1030 30 click 1",
+    )?;
     shoot.take("master-pmd", None, None, "mousemove 950 30 click 1")?;
     shoot.plugin(None)?.amend(|state| {
         (state["delivery"]["format"], state["delivery"]["output"]) = ("iamf".into(), ().into())
@@ -178,16 +256,28 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     shoot.take("panner-motion", panner, None, "mousemove 858 82 click 1")?;
 
     shoot.add_objects(NAMES.len()..117, 0.008)?;
-    shoot.plugin(None)?.amend(|state| state["delivery"]["end"] = "00:02:00:00".into())?;
+    shoot
+        .plugin(None)?
+        .amend(|state| state["delivery"]["end"] = "00:02:00:00".into())?;
     shoot.take(
         "master-exporting",
         None,
         None,
         "mousemove 950 30 click 1 sleep 0.3 mousemove 1095 742 click 1",
     )?;
-    shoot.take("master-cancelled", None, None, "mousemove 1095 742 click 1 sleep 2")?;
+    shoot.take(
+        "master-cancelled",
+        None,
+        None,
+        "mousemove 1095 742 click 1 sleep 2",
+    )?;
     shoot.plugin(None)?.set("Layout", "9.1.6")?;
-    shoot.take("master-smallest", None, SMALLEST, "mousemove 280 152 click 1")?;
+    shoot.take(
+        "master-smallest",
+        None,
+        SMALLEST,
+        "mousemove 280 152 click 1",
+    )?;
     shoot.take("master-dialog", None, None, "mousemove 1245 133 click 1")?;
     shoot.studio.tracks[0].signal = swell(0, 0.2, 2);
     for (param, text) in [
@@ -199,7 +289,12 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     ] {
         shoot.plugin(panner)?.set(param, text)?;
     }
-    shoot.take("panner-smallest", panner, SMALLEST, "mousemove 720 124 click 1")?;
+    shoot.take(
+        "panner-smallest",
+        panner,
+        SMALLEST,
+        "mousemove 720 124 click 1",
+    )?;
     shoot.take("panner-presets", panner, None, "mousemove 1070 30 click 1")?;
     shoot.plugin(panner)?.set_scale(2.0)?;
     shoot.take("panner-double", panner, None, "")?;

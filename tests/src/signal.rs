@@ -23,7 +23,13 @@ pub fn mono(seed: u64, bits: u32) -> Signal {
 
 /// Noise on one channel, and silence on the others.
 pub fn one_sided(side: usize, seed: u64, bits: u32) -> Signal {
-    Arc::new(move |channel, position| if channel == side { noise(seed, position, bits) } else { 0.0 })
+    Arc::new(move |channel, position| {
+        if channel == side {
+            noise(seed, position, bits)
+        } else {
+            0.0
+        }
+    })
 }
 
 /// Different noise on each channel: that of `seed` plus its index.
@@ -39,9 +45,15 @@ pub fn constant(value: f32) -> Signal {
 /// The amplitude of a sine that has whole cycles in some samples at 48 kHz.
 pub fn tone_level(samples: &[f32], hertz: f64) -> f32 {
     let turn = |at: usize| (std::f64::consts::TAU * hertz * at as f64 / 48e3).sin_cos();
-    let sums = samples.iter().enumerate().fold((0.0, 0.0), |sums, (at, &own)| {
-        (sums.0 + f64::from(own) * turn(at).0, sums.1 + f64::from(own) * turn(at).1)
-    });
+    let sums = samples
+        .iter()
+        .enumerate()
+        .fold((0.0, 0.0), |sums, (at, &own)| {
+            (
+                sums.0 + f64::from(own) * turn(at).0,
+                sums.1 + f64::from(own) * turn(at).1,
+            )
+        });
     (2.0 * sums.0.hypot(sums.1) / samples.len() as f64) as f32
 }
 
@@ -50,8 +62,18 @@ pub fn difference_db(a: &[Vec<f32>], b: &[Vec<f32>]) -> f32 {
     if a.len() != b.len() || a.iter().zip(b).any(|(a, b)| a.len() != b.len()) {
         return f32::INFINITY;
     }
-    let differences = a.iter().flatten().zip(b.iter().flatten()).map(|(a, b)| (a - b).abs());
+    let differences = a
+        .iter()
+        .flatten()
+        .zip(b.iter().flatten())
+        .map(|(a, b)| (a - b).abs());
     20.0 * differences
-        .fold(0.0, |most: f32, one| if one.is_nan() { f32::INFINITY } else { most.max(one) })
+        .fold(0.0, |most: f32, one| {
+            if one.is_nan() {
+                f32::INFINITY
+            } else {
+                most.max(one)
+            }
+        })
         .log10()
 }

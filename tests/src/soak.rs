@@ -16,7 +16,9 @@ const TRACKS: usize = 128;
 /// One block of one of the bed's channels or of an object.
 fn block(track: usize, start: i64) -> Vec<f32> {
     if (start / 48_000) as usize % 32 == track % 32 {
-        (start..start + BLOCK).map(|at| noise(track as u64, at, 12)).collect()
+        (start..start + BLOCK)
+            .map(|at| noise(track as u64, at, 12))
+            .collect()
     } else {
         vec![0.0; BLOCK as usize]
     }
@@ -24,7 +26,11 @@ fn block(track: usize, start: i64) -> Vec<f32> {
 
 /// The resident memory of this process, which is the host and all the plugins.
 fn megabytes() -> Result<f64> {
-    Ok(std::fs::read_to_string("/proc/self/statm")?.split(' ').nth(1).unwrap_or_default().parse::<f64>()?
+    Ok(std::fs::read_to_string("/proc/self/statm")?
+        .split(' ')
+        .nth(1)
+        .unwrap_or_default()
+        .parse::<f64>()?
         * 4096e-6)
 }
 
@@ -46,13 +52,22 @@ pub fn run(product: &Product, minutes: i64) -> Result<()> {
             } else {
                 vec![block(9 + index, start); 2]
             };
-            for (sum, output) in bus.iter_mut().zip(track.plugin.process(own, inputs, Vec::new())?) {
-                sum.iter_mut().zip(output).for_each(|(sum, sample)| *sum += sample);
+            for (sum, output) in
+                bus.iter_mut()
+                    .zip(track.plugin.process(own, inputs, Vec::new())?)
+            {
+                sum.iter_mut()
+                    .zip(output)
+                    .for_each(|(sum, sample)| *sum += sample);
             }
         }
         studio.master()?.process(own, bus, Vec::new())?;
         if (start + BLOCK) % (len / 12) == 0 {
-            println!("{:6.1} min  {:.0} MB", (start + BLOCK) as f64 / 2_880_000.0, megabytes()?);
+            println!(
+                "{:6.1} min  {:.0} MB",
+                (start + BLOCK) as f64 / 2_880_000.0,
+                megabytes()?
+            );
         }
     }
     let report = studio.finish("reel.mxf")?;
@@ -64,10 +79,16 @@ pub fn run(product: &Product, minutes: i64) -> Result<()> {
     );
     let (mut start, mut wrong) = (0, 0);
     Input::open(&studio.path("reel.mxf"))?.each_frame(Stage::Checking, UNWATCHED, |frame| {
-        let sounding: Vec<usize> = ((start / 48_000) as usize % 32..TRACKS).step_by(32).collect();
+        let sounding: Vec<usize> = ((start / 48_000) as usize % 32..TRACKS)
+            .step_by(32)
+            .collect();
         let exact = |(track, &own): (&soffit_scene::Track, &usize)| {
             track.id as usize == own + 1
-                && track.samples.iter().zip(start..).all(|(&sample, at)| sample == noise(own as u64, at, 12))
+                && track
+                    .samples
+                    .iter()
+                    .zip(start..)
+                    .all(|(&sample, at)| sample == noise(own as u64, at, 12))
         };
         wrong += usize::from(
             frame.tracks.len() != sounding.len() || !frame.tracks.iter().zip(&sounding).all(exact),
@@ -75,7 +96,10 @@ pub fn run(product: &Product, minutes: i64) -> Result<()> {
         start += 2000;
         Ok(())
     })?;
-    ensure!((start, wrong) == (len, 0), "it has {start} of {len} samples, and {wrong} frames are wrong");
+    ensure!(
+        (start, wrong) == (len, 0),
+        "it has {start} of {len} samples, and {wrong} frames are wrong"
+    );
     println!(
         "All {len} samples of {TRACKS} tracks are exact, after {:.0} s",
         started.elapsed().as_secs_f64()

@@ -24,7 +24,14 @@ impl Track {
     /// Adds an automation point.
     pub fn automate(&mut self, at: i64, param: &str, value: f64) {
         let index = self.automation.partition_point(|point| point.at <= at);
-        self.automation.insert(index, Point { at, param: param.into(), value });
+        self.automation.insert(
+            index,
+            Point {
+                at,
+                param: param.into(),
+                value,
+            },
+        );
     }
 
     /// Runs one block, and gives the plugin's output. While stopped, the signal is live input that
@@ -37,16 +44,25 @@ impl Track {
     pub fn run_slipped(&mut self, block: Block, slip: i64) -> Result<Vec<Vec<f32>>> {
         let start = block.position.unwrap_or(0);
         let (split, after) = block.event.unwrap_or((block.len, 0));
-        let parts = [(0, start..start + split as i64), (split, after..after + (block.len - split) as i64)];
+        let parts = [
+            (0, start..start + split as i64),
+            (split, after..after + (block.len - split) as i64),
+        ];
         let channel = |channel| {
-            parts.iter().flat_map(|part| part.1.clone()).map(|at| (self.signal)(channel, at)).collect()
+            parts
+                .iter()
+                .flat_map(|part| part.1.clone())
+                .map(|at| (self.signal)(channel, at))
+                .collect()
         };
         let mut points = Vec::new();
         for (offset, range) in parts.iter().filter(|_| block.playing) {
-            let [first, end] =
-                [range.start, range.end].map(|at| self.automation.partition_point(|point| point.at < at));
-            let shifted =
-                |point: &Point| Point { at: point.at - range.start + *offset as i64, ..point.clone() };
+            let [first, end] = [range.start, range.end]
+                .map(|at| self.automation.partition_point(|point| point.at < at));
+            let shifted = |point: &Point| Point {
+                at: point.at - range.start + *offset as i64,
+                ..point.clone()
+            };
             points.extend(self.automation[first..end].iter().map(shifted));
         }
         self.plugin.process(
@@ -108,17 +124,27 @@ impl Studio {
     /// Makes a plugin without activating it. A Master with a delivery preset arms itself.
     pub fn load(&self, kind: Kind, preset: Option<&str>) -> Result<Plugin> {
         let path = self.path("delivery.toml");
-        preset.map(|preset| std::fs::write(&path, preset)).transpose()?;
-        let delivery = preset.map(|_| path.display().to_string()).unwrap_or_default();
-        let environment =
-            [("SOFFIT_LINK".to_owned(), self.link.clone()), ("SOFFIT_DELIVERY".to_owned(), delivery)];
+        preset
+            .map(|preset| std::fs::write(&path, preset))
+            .transpose()?;
+        let delivery = preset
+            .map(|_| path.display().to_string())
+            .unwrap_or_default();
+        let environment = [
+            ("SOFFIT_LINK".to_owned(), self.link.clone()),
+            ("SOFFIT_DELIVERY".to_owned(), delivery),
+        ];
         Plugin::new(&self.product, kind, self.api, self.sandboxed, &environment)
     }
 
     /// Activates a plugin and puts it on a new track.
     pub fn insert(&mut self, mut plugin: Plugin, signal: Signal) -> Result<&mut Track> {
         plugin.activate(self.sample_rate, self.block)?;
-        self.tracks.push(Track { plugin, signal, automation: Vec::new() });
+        self.tracks.push(Track {
+            plugin,
+            signal,
+            automation: Vec::new(),
+        });
         self.tracks.last_mut().context("the track was just added")
     }
 
@@ -132,7 +158,9 @@ impl Studio {
     ) -> Result<&mut Track> {
         let mut plugin = self.load(kind, None)?;
         plugin.rename(name)?;
-        settings.iter().try_for_each(|(param, text)| plugin.set(param, text).map(drop))?;
+        settings
+            .iter()
+            .try_for_each(|(param, text)| plugin.set(param, text).map(drop))?;
         self.insert(plugin, signal)
     }
 
@@ -153,7 +181,9 @@ impl Studio {
         let mut bus = vec![vec![0.0; block.len]; 2];
         for track in &mut self.tracks {
             for (sum, channel) in bus.iter_mut().zip(track.run(block)?) {
-                sum.iter_mut().zip(channel).for_each(|(sum, sample)| *sum += sample);
+                sum.iter_mut()
+                    .zip(channel)
+                    .for_each(|(sum, sample)| *sum += sample);
             }
         }
         self.master()?.process(block, bus, Vec::new())
@@ -166,9 +196,19 @@ impl Studio {
 
     /// As [`Studio::run_master`], but the Master is told a position that is off by `slip` samples.
     pub fn run_master_slipped(&mut self, block: Block, slip: i64) -> Result<Vec<Vec<f32>>> {
-        let sum = |side, at| self.tracks.iter().map(|track| (track.signal)(side, at)).sum();
+        let sum = |side, at| {
+            self.tracks
+                .iter()
+                .map(|track| (track.signal)(side, at))
+                .sum()
+        };
         let bus = (0..2)
-            .map(|side| (block.position.unwrap_or(0)..).take(block.len).map(|at| sum(side, at)).collect())
+            .map(|side| {
+                (block.position.unwrap_or(0)..)
+                    .take(block.len)
+                    .map(|at| sum(side, at))
+                    .collect()
+            })
             .collect();
         self.master()?.process(block.slipped(slip), bus, Vec::new())
     }
@@ -176,14 +216,20 @@ impl Studio {
     /// The blocks that play a range.
     pub fn blocks(&self, range: Range<i64>) -> impl Iterator<Item = Block> + use<> {
         let len = self.block;
-        range.clone().step_by(len).map(move |at| Block::playing(at, len.min((range.end - at) as usize)))
+        range
+            .clone()
+            .step_by(len)
+            .map(move |at| Block::playing(at, len.min((range.end - at) as usize)))
     }
 
     /// Plays a range, and gives the Master's 16 outputs.
     pub fn play(&mut self, range: Range<i64>) -> Result<Vec<Vec<f32>>> {
         let mut heard = vec![Vec::new(); 16];
         for block in self.blocks(range) {
-            heard.iter_mut().zip(self.run(block)?).for_each(|(all, part)| all.extend(part));
+            heard
+                .iter_mut()
+                .zip(self.run(block)?)
+                .for_each(|(all, part)| all.extend(part));
         }
         Ok(heard)
     }
@@ -202,7 +248,10 @@ impl Studio {
 
     /// Each source, and then the Master.
     pub fn plugins(&mut self) -> impl Iterator<Item = &mut Plugin> {
-        self.tracks.iter_mut().map(|track| &mut track.plugin).chain(&mut self.master)
+        self.tracks
+            .iter_mut()
+            .map(|track| &mut track.plugin)
+            .chain(&mut self.master)
     }
 
     /// Deactivates every plugin and activates it again at a sample rate, the Master last.

@@ -8,7 +8,9 @@ use std::process::{Child, Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
-use x11rb::protocol::xproto::{AtomEnum, ConnectionExt, CreateWindowAux, EventMask, PropMode, WindowClass};
+use x11rb::protocol::xproto::{
+    AtomEnum, ConnectionExt, CreateWindowAux, EventMask, PropMode, WindowClass,
+};
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
@@ -28,23 +30,59 @@ impl Window {
         const SIZE: [u16; 2] = [2600, 1700];
         let screen = format!("{}x{}x24", SIZE[0], SIZE[1]);
         let mut server = Command::new("Xvfb");
-        server.args(["-displayfd", "1", "-screen", "0", &screen, "-nolisten", "tcp", "-noreset"]);
-        let mut server =
-            server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().context("cannot run Xvfb")?;
+        server.args([
+            "-displayfd",
+            "1",
+            "-screen",
+            "0",
+            &screen,
+            "-nolisten",
+            "tcp",
+            "-noreset",
+        ]);
+        let mut server = server
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .context("cannot run Xvfb")?;
         let mut number = String::new();
-        BufReader::new(server.stdout.take().context("Xvfb has no output")?).read_line(&mut number)?;
+        BufReader::new(server.stdout.take().context("Xvfb has no output")?)
+            .read_line(&mut number)?;
         let display = format!(":{}", number.trim());
         // SAFETY: a `Studio` holds a process-wide lock, and no editor thread is running yet.
         unsafe { std::env::set_var("DISPLAY", &display) };
 
         let (connection, screen) = RustConnection::connect(Some(&display))?;
-        let (id, root) = (connection.generate_id()?, connection.setup().roots[screen].root);
-        let options = CreateWindowAux::new().background_pixel(0).event_mask(EventMask::KEY_PRESS);
+        let (id, root) = (
+            connection.generate_id()?,
+            connection.setup().roots[screen].root,
+        );
+        let options = CreateWindowAux::new()
+            .background_pixel(0)
+            .event_mask(EventMask::KEY_PRESS);
         connection
-            .create_window(0, id, root, 0, 0, SIZE[0], SIZE[1], 0, WindowClass::INPUT_OUTPUT, 0, &options)?
+            .create_window(
+                0,
+                id,
+                root,
+                0,
+                0,
+                SIZE[0],
+                SIZE[1],
+                0,
+                WindowClass::INPUT_OUTPUT,
+                0,
+                &options,
+            )?
             .check()?;
         connection.map_window(id)?.check()?;
-        Ok(Self { server, display, connection, root, id })
+        Ok(Self {
+            server,
+            display,
+            connection,
+            root,
+            id,
+        })
     }
 
     /// The window that editors are opened in.
@@ -57,7 +95,13 @@ impl Window {
         let resources = format!("Xft.dpi:\t{dpi}\n");
         let (property, kind) = (AtomEnum::RESOURCE_MANAGER, AtomEnum::STRING);
         self.connection
-            .change_property8(PropMode::REPLACE, self.root, property, kind, resources.as_bytes())?
+            .change_property8(
+                PropMode::REPLACE,
+                self.root,
+                property,
+                kind,
+                resources.as_bytes(),
+            )?
             .check()?;
         Ok(())
     }
@@ -75,8 +119,10 @@ impl Window {
 
     fn run(&self, command: &mut Command) -> Result<()> {
         let name = command.get_program().display().to_string();
-        let status =
-            command.env("DISPLAY", &self.display).status().with_context(|| format!("cannot run {name}"))?;
+        let status = command
+            .env("DISPLAY", &self.display)
+            .status()
+            .with_context(|| format!("cannot run {name}"))?;
         ensure!(status.success(), "{name} failed");
         Ok(())
     }
@@ -91,7 +137,9 @@ impl Window {
         let crop = format!("{width}x{height}+0+0");
         self.run(
             Command::new("import")
-                .args(["-window", "root", "-crop", &crop, "+repage", "-strip", "-depth", "8"])
+                .args([
+                    "-window", "root", "-crop", &crop, "+repage", "-strip", "-depth", "8",
+                ])
                 .arg(path),
         )
     }
@@ -100,8 +148,10 @@ impl Window {
 impl Drop for Window {
     fn drop(&mut self) {
         // Asked rather than killed, it removes its socket.
-        let _ =
-            Command::new("kill").arg(self.server.id().to_string()).status().map_err(|_| self.server.kill());
+        let _ = Command::new("kill")
+            .arg(self.server.id().to_string())
+            .status()
+            .map_err(|_| self.server.kill());
         let _ = self.server.wait();
     }
 }

@@ -36,7 +36,9 @@ fn main() -> ExitCode {
 }
 
 fn run(args: Vec<OsString>) -> Result<()> {
-    let Some((task, rest)) = args.split_first() else { bail!("name a task\n{USAGE}") };
+    let Some((task, rest)) = args.split_first() else {
+        bail!("name a task\n{USAGE}")
+    };
     let workspace = Workspace::new()?;
     let soffit = || Command::new(workspace.target.join("release/soffit"));
     match (task.to_string_lossy().as_ref(), rest) {
@@ -44,16 +46,28 @@ fn run(args: Vec<OsString>) -> Result<()> {
         ("bundle", _) => workspace.bundle(),
         ("install", []) => {
             workspace.bundle()?;
-            finish(soffit().args(["install", "--from"]).arg(workspace.target.join("bundled")))
+            finish(
+                soffit()
+                    .args(["install", "--from"])
+                    .arg(workspace.target.join("bundled")),
+            )
         }
-        ("uninstall", []) => workspace.build().and_then(|()| finish(soffit().arg("uninstall"))),
+        ("uninstall", []) => workspace
+            .build()
+            .and_then(|()| finish(soffit().arg("uninstall"))),
         ("package", []) => package::run(&workspace),
         ("cross", []) => cross::macos(&workspace).and_then(|()| cross::windows(&workspace)),
         ("cross", [system]) if system == "macos" => cross::macos(&workspace),
         ("cross", [system]) if system == "windows" => cross::windows(&workspace),
         ("test", _) => {
             workspace.bundle_checked()?;
-            let mut test = workspace.cargo(&["test", "--workspace", "--exclude", "xtask", "--no-fail-fast"]);
+            let mut test = workspace.cargo(&[
+                "test",
+                "--workspace",
+                "--exclude",
+                "xtask",
+                "--no-fail-fast",
+            ]);
             finish(test.args(rest).env("SOFFIT_BUNDLES_READY", "1"))
         }
         ("demo" | "screenshots" | "bench", _) | ("conformance" | "soak", [_, ..]) => {

@@ -20,13 +20,30 @@ fn terms(package: &Path) -> Vec<PathBuf> {
             .filter(|own| own.is_file())
     };
     let is_terms = |own: &PathBuf| {
-        let name = own.file_name().unwrap_or_default().to_string_lossy().to_uppercase();
-        ["LICENSE", "LICENCE", "COPYING", "COPYRIGHT", "NOTICE", "UNLICENSE", "PATENTS"]
-            .iter()
-            .any(|start| name.starts_with(start))
+        let name = own
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_uppercase();
+        [
+            "LICENSE",
+            "LICENCE",
+            "COPYING",
+            "COPYRIGHT",
+            "NOTICE",
+            "UNLICENSE",
+            "PATENTS",
+        ]
+        .iter()
+        .any(|start| name.starts_with(start))
     };
-    let fonts = listing(package.join("fonts")).filter(|own| own.extension().is_some_and(|own| own == "txt"));
-    listing(package.into()).filter(is_terms).chain(listing(package.join("LICENSES"))).chain(fonts).collect()
+    let fonts = listing(package.join("fonts"))
+        .filter(|own| own.extension().is_some_and(|own| own == "txt"));
+    listing(package.into())
+        .filter(is_terms)
+        .chain(listing(package.join("LICENSES")))
+        .chain(fonts)
+        .collect()
 }
 
 pub fn text(workspace: &Workspace) -> Result<String> {
@@ -42,7 +59,10 @@ pub fn text(workspace: &Workspace) -> Result<String> {
         "soffit",
     ]);
     let tree = output(tree.args(PLUGINS.iter().flat_map(|plugin| ["--package", plugin])))?;
-    let used: BTreeSet<Vec<&str>> = tree.lines().map(|line| line.split(' ').take(2).collect()).collect();
+    let used: BTreeSet<Vec<&str>> = tree
+        .lines()
+        .map(|line| line.split(' ').take(2).collect())
+        .collect();
     let metadata: Value = serde_json::from_str(&output(&mut workspace.cargo(&[
         "metadata",
         "--format-version",
@@ -63,22 +83,40 @@ pub fn text(workspace: &Workspace) -> Result<String> {
             continue;
         }
         let (files, authors) = (
-            terms(Path::new(manifest).parent().context("a package has no folder")?),
+            terms(
+                Path::new(manifest)
+                    .parent()
+                    .context("a package has no folder")?,
+            ),
             package["authors"].as_array(),
         );
-        ensure!(!licence.is_empty() || !files.is_empty(), "{name} does not give its licence");
-        let authors: Vec<&str> =
-            authors.into_iter().flatten().filter_map(Value::as_str).filter(|_| files.is_empty()).collect();
+        ensure!(
+            !licence.is_empty() || !files.is_empty(),
+            "{name} does not give its licence"
+        );
+        let authors: Vec<&str> = authors
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_str)
+            .filter(|_| files.is_empty())
+            .collect();
         list += format!("{name} {version}: {licence}  {}", authors.join(", ")).trim_end();
         list.push('\n');
         for file in files {
             texts
-                .entry(String::from_utf8_lossy(&std::fs::read(file)?).trim().replace("\r\n", "\n"))
+                .entry(
+                    String::from_utf8_lossy(&std::fs::read(file)?)
+                        .trim()
+                        .replace("\r\n", "\n"),
+                )
                 .or_default()
                 .push(name);
         }
     }
-    texts.insert(std::fs::read_to_string("crates/binaural/data/NOTICE")?, vec!["the built-in binaural head"]);
+    texts.insert(
+        std::fs::read_to_string("crates/binaural/data/NOTICE")?,
+        vec!["the built-in binaural head"],
+    );
     let rule = "-".repeat(100);
     let texts: String = texts
         .iter()

@@ -14,8 +14,9 @@ fn copy(from: &Path, to: &Path) -> std::io::Result<()> {
         return std::fs::copy(from, to).map(drop);
     }
     std::fs::create_dir_all(to)?;
-    from.read_dir()?
-        .try_for_each(|entry| entry.and_then(|entry| copy(&entry.path(), &to.join(entry.file_name()))))
+    from.read_dir()?.try_for_each(|entry| {
+        entry.and_then(|entry| copy(&entry.path(), &to.join(entry.file_name())))
+    })
 }
 
 /// A build whose bundles are in `target/bundled`.
@@ -29,7 +30,10 @@ fn build(workspace: &Workspace) -> Result<Build> {
     if cfg!(target_os = "macos") {
         let missing = universal::missing_targets()?;
         if missing.is_empty() {
-            return Ok(Build { processors: "universal", command: universal::build(workspace)? });
+            return Ok(Build {
+                processors: "universal",
+                command: universal::build(workspace)?,
+            });
         }
         eprintln!(
             "This archive is for {ARCH} only. For a universal one: rustup target add {}",
@@ -37,7 +41,10 @@ fn build(workspace: &Workspace) -> Result<Build> {
         );
     }
     workspace.bundle()?;
-    Ok(Build { processors: ARCH, command: workspace.target.join(format!("release/soffit{EXE_SUFFIX}")) })
+    Ok(Build {
+        processors: ARCH,
+        command: workspace.target.join(format!("release/soffit{EXE_SUFFIX}")),
+    })
 }
 
 pub fn run(workspace: &Workspace) -> Result<()> {
@@ -47,23 +54,40 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     for stale in [&folder, &bundled].into_iter().filter(|path| path.exists()) {
         std::fs::remove_dir_all(stale)?;
     }
-    let Build { processors, command } = build(workspace)?;
+    let Build {
+        processors,
+        command,
+    } = build(workspace)?;
     let name = format!("soffit-{}-{OS}-{processors}", env!("CARGO_PKG_VERSION"));
     let root = folder.join(&name);
     std::fs::create_dir_all(&root)?;
     let command_name = format!("soffit{EXE_SUFFIX}");
     let built = [(bundled, "plugins"), (command, &command_name)];
-    let written = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "presets", "scripts", "templates"]
-        .map(|own| (own.into(), own));
+    let written = [
+        "README.md",
+        "LICENSE-MIT",
+        "LICENSE-APACHE",
+        "docs",
+        "presets",
+        "scripts",
+        "templates",
+    ]
+    .map(|own| (own.into(), own));
     for (from, to) in built.into_iter().chain(written) {
         copy(&from, &root.join(to)).with_context(|| format!("cannot copy {}", from.display()))?;
     }
-    std::fs::write(root.join("THIRD-PARTY.txt"), crate::notices::text(workspace)?)?;
+    std::fs::write(
+        root.join("THIRD-PARTY.txt"),
+        crate::notices::text(workspace)?,
+    )?;
     // The tar of Windows also makes zip files. Another one may come first on the path, and does not.
     let windows = std::env::var_os("SystemRoot")
         .filter(|_| cfg!(windows))
         .map(|own| Path::new(&own).join("System32/tar.exe"));
-    let archive = format!("{name}.{}", if windows.is_some() { "zip" } else { "tar.gz" });
+    let archive = format!(
+        "{name}.{}",
+        if windows.is_some() { "zip" } else { "tar.gz" }
+    );
     finish(
         Command::new(windows.unwrap_or_else(|| "tar".into()))
             .args(["-a", "-c", "-f", &archive, &name])

@@ -13,13 +13,24 @@ const TARGETS: [&str; 2] = ["aarch64-apple-darwin", "x86_64-apple-darwin"];
 pub fn missing_targets() -> Result<Vec<&'static str>> {
     let sysroot = output(Command::new("rustc").args(["--print", "sysroot"]))?;
     let libraries = Path::new(sysroot.trim_end()).join("lib/rustlib");
-    Ok(TARGETS.into_iter().filter(|target| !libraries.join(target).join("lib").is_dir()).collect())
+    Ok(TARGETS
+        .into_iter()
+        .filter(|target| !libraries.join(target).join("lib").is_dir())
+        .collect())
 }
 
 /// Makes the bundles in `target/bundled`, and gives the path of the command.
 pub fn build(workspace: &Workspace) -> Result<PathBuf> {
     for target in TARGETS {
-        let args = ["build", "--release", "--workspace", "--exclude", "xtask", "--target", target];
+        let args = [
+            "build",
+            "--release",
+            "--workspace",
+            "--exclude",
+            "xtask",
+            "--target",
+            target,
+        ];
         finish(&mut workspace.cargo(&args))?;
     }
     for plugin in PLUGINS {
@@ -27,6 +38,11 @@ pub fn build(workspace: &Workspace) -> Result<PathBuf> {
     }
     let command = workspace.target.join("soffit-universal");
     let parts = TARGETS.map(|target| workspace.target.join(target).join("release/soffit"));
-    finish(Command::new("lipo").args(["-create", "-output"]).arg(&command).args(parts))?;
+    finish(
+        Command::new("lipo")
+            .args(["-create", "-output"])
+            .arg(&command)
+            .args(parts),
+    )?;
     Ok(command)
 }

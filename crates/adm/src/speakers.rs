@@ -26,19 +26,30 @@ const COMMON: &str = "M+030 M-030 M+000 LFE M+110 M-110 M+022 M-022 M+180 M+090 
 
 /// The label of a common definition, given its audioChannelFormatID in upper case.
 pub(crate) fn common_label(id: &str) -> Option<&'static str> {
-    COMMON
-        .split_whitespace()
-        .nth(usize::from_str_radix(id.strip_prefix("AC_0001")?, 16).ok()?.checked_sub(1)?)
+    COMMON.split_whitespace().nth(
+        usize::from_str_radix(id.strip_prefix("AC_0001")?, 16)
+            .ok()?
+            .checked_sub(1)?,
+    )
 }
 
 /// The azimuth and elevation that a BS.2051 label stands for.
 pub(crate) fn direction(label: &str) -> Option<(f64, f64)> {
     let (layer, angle) = label.split_at(label.find(['+', '-'])?);
-    let elevation = [("M", 0.0), ("U", 30.0), ("UH", 45.0), ("T", 90.0), ("B", -30.0)]
-        .into_iter()
-        .find(|own| own.0 == layer)?
-        .1;
-    Some((angle.replace("SC", "022").get(..4)?.parse().ok()?, elevation))
+    let elevation = [
+        ("M", 0.0),
+        ("U", 30.0),
+        ("UH", 45.0),
+        ("T", 90.0),
+        ("B", -30.0),
+    ]
+    .into_iter()
+    .find(|own| own.0 == layer)?
+    .1;
+    Some((
+        angle.replace("SC", "022").get(..4)?.parse().ok()?,
+        elevation,
+    ))
 }
 
 /// The bed channel in a direction, to within a degree, if IAB has one.
@@ -60,9 +71,13 @@ pub(crate) fn in_direction((azimuth, elevation): (f64, f64)) -> Option<Channel> 
         (135.0, 30.0, [C::LTR, C::RTR]),
         (0.0, 90.0, [C::TS, C::TS]),
     ];
-    let near =
-        |pair: &(f64, f64, _)| (pair.0 - azimuth.abs()).abs() <= 1.0 && (pair.1 - elevation).abs() <= 1.0;
-    pairs.into_iter().find(near).map(|pair| pair.2[usize::from(azimuth < 0.0)])
+    let near = |pair: &(f64, f64, _)| {
+        (pair.0 - azimuth.abs()).abs() <= 1.0 && (pair.1 - elevation).abs() <= 1.0
+    };
+    pairs
+        .into_iter()
+        .find(near)
+        .map(|pair| pair.2[usize::from(azimuth < 0.0)])
 }
 
 /// The bed channel for a label without any URN before it, if IAB has one.
@@ -77,6 +92,9 @@ pub(crate) fn labelled(label: &str) -> Option<Channel> {
         "LFE" | "LFE1" => Some(Channel::LFE),
         "LFEL" => Some(Channel::LFE1),
         "LFE2" | "LFER" => Some(Channel::LFE2),
-        _ => label.strip_prefix("RC_").and_then(own).or_else(|| in_direction(direction(label)?)),
+        _ => label
+            .strip_prefix("RC_")
+            .and_then(own)
+            .or_else(|| in_direction(direction(label)?)),
     }
 }

@@ -4,8 +4,10 @@ use std::fmt;
 
 /// Seconds, from `hh:mm:ss.fffff`, or from `hh:mm:ss.nnnnnS48000` with samples after the dot.
 pub(crate) fn parse(text: &str) -> Option<f64> {
-    let (clock, rate) =
-        text.trim().split_once('S').map_or((text.trim(), None), |(clock, rate)| (clock, Some(rate)));
+    let (clock, rate) = text
+        .trim()
+        .split_once('S')
+        .map_or((text.trim(), None), |(clock, rate)| (clock, Some(rate)));
     let mut fields = clock.rsplit(':');
     let last = fields.next()?;
     let seconds = match (rate, last.split_once('.')) {
@@ -17,7 +19,9 @@ pub(crate) fn parse(text: &str) -> Option<f64> {
     };
     let total = fields
         .zip([60.0, 3600.0])
-        .try_fold(seconds, |sum, (field, unit)| Some(sum + f64::from(field.parse::<u32>().ok()?) * unit))?;
+        .try_fold(seconds, |sum, (field, unit)| {
+            Some(sum + f64::from(field.parse::<u32>().ok()?) * unit)
+        })?;
     (0.0..1e6).contains(&total).then_some(total)
 }
 

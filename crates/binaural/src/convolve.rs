@@ -80,9 +80,13 @@ impl Headphones {
     /// Headphones that stand in for these loudspeakers. An LFE goes straight to both ears.
     pub fn new(head: Head, speakers: &[Channel]) -> Self {
         let (block, mut planner) = (head.block, RealFftPlanner::new());
-        let (forward, inverse) = (planner.plan_fft_forward(2 * block), planner.plan_fft_inverse(2 * block));
+        let (forward, inverse) = (
+            planner.plan_fft_forward(2 * block),
+            planner.plan_fft_inverse(2 * block),
+        );
         let (time, bins) = (forward.make_input_vec(), forward.make_output_vec());
-        let scratch = vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
+        let scratch =
+            vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
         let spectra = vec![bins.clone(); PARTS - 1];
         let feed = |&speaker: &Channel| Feed {
             direction: direction::of_speaker(speaker),
@@ -91,11 +95,23 @@ impl Headphones {
             quiet: PARTS,
         };
         let feeds = speakers.iter().map(feed).collect();
-        let response = Response { first: vec![0.0; block], later: spectra };
-        let ear = Ear { responses: vec![response; speakers.len()], output: vec![0.0; block] };
+        let response = Response {
+            first: vec![0.0; block],
+            later: spectra,
+        };
+        let ear = Ear {
+            responses: vec![response; speakers.len()],
+            output: vec![0.0; block],
+        };
         let mut headphones = Self {
             head,
-            fourier: Fourier { forward, inverse, time, bins, scratch },
+            fourier: Fourier {
+                forward,
+                inverse,
+                time,
+                bins,
+                scratch,
+            },
             feeds,
             ears: std::array::from_fn(|_| ear.clone()),
             orientation: Orientation::default(),
@@ -110,7 +126,9 @@ impl Headphones {
     pub fn reset(&mut self) {
         for feed in &mut self.feeds {
             feed.samples.fill(0.0);
-            feed.spectra.iter_mut().for_each(|spectrum| spectrum.fill(Complex32::ZERO));
+            feed.spectra
+                .iter_mut()
+                .for_each(|spectrum| spectrum.fill(Complex32::ZERO));
             feed.quiet = PARTS;
         }
         (self.filled, self.fading) = (0, 0);
@@ -131,7 +149,8 @@ impl Headphones {
             let (at, len) = (self.filled, (block - self.filled).min(left.len() - done));
             let ears = &mut self.ears[..if self.fading > 0 { 4 } else { 2 }];
             for (index, (feed, input)) in self.feeds.iter_mut().zip(feeds).enumerate() {
-                feed.samples[block + at..][..len].copy_from_slice(&input.as_ref()[done..done + len]);
+                feed.samples[block + at..][..len]
+                    .copy_from_slice(&input.as_ref()[done..done + len]);
                 if feed.quiet == 0 || !sample::is_silent(&feed.samples[block..block + at + len]) {
                     for Ear { responses, output } in ears.iter_mut() {
                         add_direct(
@@ -143,22 +162,31 @@ impl Headphones {
                 }
             }
             for (side, output) in [&mut *left, &mut *right].into_iter().enumerate() {
-                let (new, old) = (&self.ears[side].output[at..], &self.ears[side + 2].output[at..]);
+                let (new, old) = (
+                    &self.ears[side].output[at..],
+                    &self.ears[side + 2].output[at..],
+                );
                 for (step, sample) in output[done..done + len].iter_mut().enumerate() {
                     let share = self.fading.saturating_sub(step) as f32 / (FADE * block) as f32;
                     *sample = new[step] + share * (old[step] - new[step]);
                 }
             }
-            (done, self.filled, self.fading) =
-                (done + len, (at + len) % block, self.fading.saturating_sub(len));
+            (done, self.filled, self.fading) = (
+                done + len,
+                (at + len) % block,
+                self.fading.saturating_sub(len),
+            );
         }
     }
 
     fn begin_block(&mut self, orientation: Orientation) {
         let block = self.head.block;
         for feed in &mut self.feeds {
-            feed.quiet =
-                if sample::is_silent(&feed.samples[block..]) { (feed.quiet + 1).min(PARTS) } else { 0 };
+            feed.quiet = if sample::is_silent(&feed.samples[block..]) {
+                (feed.quiet + 1).min(PARTS)
+            } else {
+                0
+            };
             feed.spectra.rotate_right(1);
             if feed.quiet < 2 {
                 self.fourier.spectrum(&feed.samples, &mut feed.spectra[0]);
@@ -172,18 +200,37 @@ impl Headphones {
             (self.orientation, self.fading) = (orientation, FADE * block);
             self.aim();
         }
-        let Fourier { inverse, time, bins, scratch, .. } = &mut self.fourier;
+        let Fourier {
+            inverse,
+            time,
+            bins,
+            scratch,
+            ..
+        } = &mut self.fourier;
         for ear in &mut self.ears[..if self.fading > 0 { 4 } else { 2 }] {
             bins.fill(Complex32::ZERO);
-            for (feed, response) in self.feeds.iter().zip(&ear.responses).filter(|pair| pair.0.quiet < PARTS)
+            for (feed, response) in self
+                .feeds
+                .iter()
+                .zip(&ear.responses)
+                .filter(|pair| pair.0.quiet < PARTS)
             {
-                vectorised!(for (past, part) in feed.spectra.iter().zip(&response.later) {
-                    bins.iter_mut().zip(past.iter().zip(part)).for_each(|(sum, (a, b))| *sum += a * b);
-                });
+                vectorised!(
+                    for (past, part) in feed.spectra.iter().zip(&response.later) {
+                        bins.iter_mut()
+                            .zip(past.iter().zip(part))
+                            .for_each(|(sum, (a, b))| *sum += a * b);
+                    }
+                );
             }
             (bins[0].im, bins[block].im) = (0.0, 0.0);
-            inverse.process_with_scratch(bins, time, scratch).expect("the sizes are fixed");
-            ear.output.iter_mut().zip(&time[block..]).for_each(|(sum, own)| *sum = own / (2 * block) as f32);
+            inverse
+                .process_with_scratch(bins, time, scratch)
+                .expect("the sizes are fixed");
+            ear.output
+                .iter_mut()
+                .zip(&time[block..])
+                .for_each(|(sum, own)| *sum = own / (2 * block) as f32);
         }
     }
 
@@ -201,7 +248,9 @@ impl Headphones {
                 };
                 let mut parts = self.head.response(direction, side).chunks(self.head.block);
                 first.copy_from_slice(parts.next().unwrap_or_default());
-                parts.zip(later).for_each(|(part, spectrum)| self.fourier.spectrum(part, spectrum));
+                parts
+                    .zip(later)
+                    .for_each(|(part, spectrum)| self.fourier.spectrum(part, spectrum));
             }
         }
     }
@@ -209,11 +258,13 @@ impl Headphones {
 
 /// Adds a convolution to `output`. `input` starts `taps.len() - 1` samples before it.
 fn add_direct(taps: &[f32], input: &[f32], output: &mut [f32]) {
-    vectorised!(for (offset, taps) in (0..).step_by(4).zip(taps.as_chunks::<4>().0.iter().rev()) {
-        let part = |more: usize| &input[offset + more..][..output.len()];
-        let (a, b, c, d) = (part(0), part(1), part(2), part(3));
-        for (at, sum) in output.iter_mut().enumerate() {
-            *sum += (a[at] * taps[3] + b[at] * taps[2]) + (c[at] * taps[1] + d[at] * taps[0]);
+    vectorised!(
+        for (offset, taps) in (0..).step_by(4).zip(taps.as_chunks::<4>().0.iter().rev()) {
+            let part = |more: usize| &input[offset + more..][..output.len()];
+            let (a, b, c, d) = (part(0), part(1), part(2), part(3));
+            for (at, sum) in output.iter_mut().enumerate() {
+                *sum += (a[at] * taps[3] + b[at] * taps[2]) + (c[at] * taps[1] + d[at] * taps[0]);
+            }
         }
-    });
+    );
 }

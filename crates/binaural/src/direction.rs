@@ -19,9 +19,13 @@ impl Orientation {
         let length = parts.iter().map(|part| part * part).sum::<f32>().sqrt();
         let [w, x, y, z] = parts.map(|part| part / length);
         length.is_normal().then(|| Self {
-            yaw: (2.0 * (w * z + x * y)).atan2(1.0 - 2.0 * (y * y + z * z)).to_degrees(),
+            yaw: (2.0 * (w * z + x * y))
+                .atan2(1.0 - 2.0 * (y * y + z * z))
+                .to_degrees(),
             pitch: -(2.0 * (w * y - z * x)).clamp(-1.0, 1.0).asin().to_degrees(),
-            roll: (2.0 * (w * x + y * z)).atan2(1.0 - 2.0 * (x * x + y * y)).to_degrees(),
+            roll: (2.0 * (w * x + y * z))
+                .atan2(1.0 - 2.0 * (x * x + y * y))
+                .to_degrees(),
         })
     }
 
@@ -40,6 +44,11 @@ impl Orientation {
 
 /// The index of the direction nearest to `wanted`.
 pub(crate) fn nearest(directions: &[Direction], [x, y, z]: Direction) -> usize {
-    let closeness = directions.iter().map(|own| own[0] * x + own[1] * y + own[2] * z);
-    closeness.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
+    let closeness = directions
+        .iter()
+        .map(|own| own[0] * x + own[1] * y + own[2] * z);
+    closeness
+        .enumerate()
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map_or(0, |(index, _)| index)
 }

@@ -28,8 +28,10 @@ pub(crate) struct Transform {
 impl Transform {
     /// With bins of 50 Hz or less, and room for `len` samples.
     pub fn new(sample_rate: f32, len: usize) -> Self {
-        let (size, mut planner) =
-            (len.max(sample_rate as usize / 50).next_power_of_two(), RealFftPlanner::new());
+        let (size, mut planner) = (
+            len.max(sample_rate as usize / 50).next_power_of_two(),
+            RealFftPlanner::new(),
+        );
         Self {
             forward: planner.plan_fft_forward(size),
             inverse: planner.plan_fft_inverse(size),
@@ -38,16 +40,23 @@ impl Transform {
     }
 
     fn spectrum(&self, samples: &[f32]) -> Vec<Complex32> {
-        let (mut input, mut output) = (self.forward.make_input_vec(), self.forward.make_output_vec());
+        let (mut input, mut output) = (
+            self.forward.make_input_vec(),
+            self.forward.make_output_vec(),
+        );
         input[..samples.len()].copy_from_slice(samples);
-        self.forward.process(&mut input, &mut output).expect("the buffers are the transform's own");
+        self.forward
+            .process(&mut input, &mut output)
+            .expect("the buffers are the transform's own");
         output
     }
 
     fn samples(&self, mut spectrum: Vec<Complex32>) -> Vec<f32> {
         let (mut output, last) = (self.inverse.make_output_vec(), spectrum.len() - 1);
         (spectrum[0].im, spectrum[last].im) = (0.0, 0.0);
-        self.inverse.process(&mut spectrum, &mut output).expect("the buffers are the transform's own");
+        self.inverse
+            .process(&mut spectrum, &mut output)
+            .expect("the buffers are the transform's own");
         let scale = 1.0 / output.len() as f32;
         output.iter_mut().for_each(|sample| *sample *= scale);
         output
@@ -55,24 +64,36 @@ impl Transform {
 
     /// The power in each bin.
     pub fn power(&self, samples: &[f32]) -> Vec<f32> {
-        self.spectrum(samples).iter().map(Complex32::norm_sqr).collect()
+        self.spectrum(samples)
+            .iter()
+            .map(Complex32::norm_sqr)
+            .collect()
     }
 
     /// The minimum-phase response whose power is `power` over `mean`, which are in the bins of `from`.
     pub fn rebuild(&self, from: &Self, power: &[f32], mean: &[f32]) -> Vec<f32> {
-        let ratio =
-            |bin: usize| (power[bin] / mean[bin].max(f32::MIN_POSITIVE)).sqrt().clamp(RANGE[0], RANGE[1]);
+        let ratio = |bin: usize| {
+            (power[bin] / mean[bin].max(f32::MIN_POSITIVE))
+                .sqrt()
+                .clamp(RANGE[0], RANGE[1])
+        };
         let level = |bin: usize| {
             let hertz = bin as f32 * self.hertz;
             let at = (hertz.min(TREBLE_HZ) / from.hertz).min(0.9 * (power.len() - 2) as f32);
-            let gain = ratio(at as usize) * (1.0 - at.fract()) + ratio(at as usize + 1) * at.fract();
+            let gain =
+                ratio(at as usize) * (1.0 - at.fract()) + ratio(at as usize + 1) * at.fract();
             let measured = ((hertz - BASS_HZ[0]) / (BASS_HZ[1] - BASS_HZ[0])).clamp(0.0, 1.0);
             Complex32::from(gain.ln() * measured)
         };
         let mut cepstrum = self.samples((0..self.forward.complex_len()).map(level).collect());
         let half = cepstrum.len() / 2;
         cepstrum[1..half].iter_mut().for_each(|value| *value *= 2.0);
-        self.samples(self.spectrum(&cepstrum[..=half]).into_iter().map(Complex32::exp).collect())
+        self.samples(
+            self.spectrum(&cepstrum[..=half])
+                .into_iter()
+                .map(Complex32::exp)
+                .collect(),
+        )
     }
 }
 
@@ -89,12 +110,20 @@ pub(crate) fn smooth(power: &[f32]) -> Vec<f32> {
 /// where ears compare times, and the treble reaches the far ear late or not at all.
 pub(crate) fn onset(response: &[f32]) -> f32 {
     let running_sum = |samples: Vec<f32>, _| {
-        (0..samples.len()).map(|at| samples[at.saturating_sub(6)..=at].iter().sum()).collect()
+        (0..samples.len())
+            .map(|at| samples[at.saturating_sub(6)..=at].iter().sum())
+            .collect()
     };
     let response: Vec<f32> = (0..2).fold(response.to_vec(), running_sum);
     let threshold = 0.1 * soffit_scene::sample::peak(&response);
-    let first = response.iter().position(|sample| sample.abs() > threshold).unwrap_or(0);
-    let before = first.checked_sub(1).map_or(0.0, |index| response[index].abs());
+    let first = response
+        .iter()
+        .position(|sample| sample.abs() > threshold)
+        .unwrap_or(0);
+    let before = first
+        .checked_sub(1)
+        .map_or(0.0, |index| response[index].abs());
     first as f32
-        - (response[first].abs() - threshold) / (response[first].abs() - before).max(f32::MIN_POSITIVE)
+        - (response[first].abs() - threshold)
+            / (response[first].abs() - before).max(f32::MIN_POSITIVE)
 }

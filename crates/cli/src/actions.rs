@@ -43,21 +43,37 @@ fn settings_folder(on_windows: &str, on_macos: &str) -> Option<PathBuf> {
 
 /// Those of every Ardour that has been run; if none has, that of the first.
 fn ardour_folders(settings: &Path) -> Vec<PathBuf> {
-    let name = if matches!(std::env::consts::OS, "windows" | "macos") { "Ardour" } else { "ardour" };
+    let name = if matches!(std::env::consts::OS, "windows" | "macos") {
+        "Ardour"
+    } else {
+        "ardour"
+    };
     let of_version = |version| settings.join(format!("{name}{version}"));
-    let found: Vec<PathBuf> = (FIRST_ARDOUR..30).map(of_version).filter(|folder| folder.is_dir()).collect();
-    if found.is_empty() { vec![of_version(FIRST_ARDOUR)] } else { found }
+    let found: Vec<PathBuf> = (FIRST_ARDOUR..30)
+        .map(of_version)
+        .filter(|folder| folder.is_dir())
+        .collect();
+    if found.is_empty() {
+        vec![of_version(FIRST_ARDOUR)]
+    } else {
+        found
+    }
 }
 
 fn places() -> Vec<Place> {
     let mut places = Vec::new();
     if let Some(settings) = settings_folder("APPDATA", "Application Support") {
-        places
-            .push(Place { folder: settings.join("REAPER").join("Scripts").join("Soffit"), scripts: REAPER });
+        places.push(Place {
+            folder: settings.join("REAPER").join("Scripts").join("Soffit"),
+            scripts: REAPER,
+        });
     }
     if let Some(settings) = settings_folder("LOCALAPPDATA", "Preferences") {
         for folder in ardour_folders(&settings) {
-            places.push(Place { folder: folder.join("scripts"), scripts: ARDOUR });
+            places.push(Place {
+                folder: folder.join("scripts"),
+                scripts: ARDOUR,
+            });
         }
     }
     places
@@ -65,10 +81,12 @@ fn places() -> Vec<Place> {
 
 pub fn install(out: &mut dyn Write) -> Result<()> {
     for Place { folder, scripts } in places() {
-        std::fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        std::fs::create_dir_all(&folder)
+            .with_context(|| format!("cannot make {}", folder.display()))?;
         for script in scripts {
             let file = folder.join(script.name);
-            std::fs::write(&file, script.text).with_context(|| format!("cannot write {}", file.display()))?;
+            std::fs::write(&file, script.text)
+                .with_context(|| format!("cannot write {}", file.display()))?;
         }
         writeln!(out, "Put the actions in {}", folder.display())?;
     }
@@ -81,7 +99,8 @@ pub fn uninstall(out: &mut dyn Write) -> Result<()> {
         let files = scripts.iter().map(|script| folder.join(script.name));
         let files: Vec<PathBuf> = files.filter(|file| file.is_file()).collect();
         for file in &files {
-            std::fs::remove_file(file).with_context(|| format!("cannot remove {}", file.display()))?;
+            std::fs::remove_file(file)
+                .with_context(|| format!("cannot remove {}", file.display()))?;
         }
         if !files.is_empty() {
             writeln!(out, "Took the actions out of {}", folder.display())?;

@@ -12,7 +12,11 @@ use soffit_scene::{Channel, FrameRate, Timecode};
 /// Input is recognised by its content. Exit status: 0 good, 1 `validate` or `doctor` found errors, 2 the job
 /// could not be done.
 #[derive(Parser)]
-#[command(name = "soffit", version, after_help = "Example: soffit convert mix.wav reel1.mxf --format cinema")]
+#[command(
+    name = "soffit",
+    version,
+    after_help = "Example: soffit convert mix.wav reel1.mxf --format cinema"
+)]
 pub struct Args {
     #[command(subcommand)]
     pub command: Command,
@@ -123,12 +127,19 @@ pub struct Plain {
 
 impl Plain {
     pub fn hints(&self) -> Hints {
-        Hints { channels: self.channels.clone(), frame_rate: None }
+        Hints {
+            channels: self.channels.clone(),
+            frame_rate: None,
+        }
     }
 }
 
 pub fn existing(force: bool) -> Existing {
-    if force { Existing::Replace } else { Existing::Refuse }
+    if force {
+        Existing::Replace
+    } else {
+        Existing::Refuse
+    }
 }
 
 #[derive(clap::Args)]
@@ -148,7 +159,12 @@ pub struct Render {
     #[arg(long, value_name = "NAME")]
     pub presentation: Option<String>,
     /// Bring it to this integrated loudness, with a true-peak limiter
-    #[arg(long, alias = "normalize", value_name = "LUFS", allow_negative_numbers = true)]
+    #[arg(
+        long,
+        alias = "normalize",
+        value_name = "LUFS",
+        allow_negative_numbers = true
+    )]
     pub normalise: Option<f64>,
     /// The limiter's ceiling
     #[arg(long, value_name = "DBTP", default_value_t = -1.0, allow_negative_numbers = true, requires = "normalise")]
@@ -218,10 +234,20 @@ pub struct Convert {
     #[arg(long, value_name = "KBPS", help_heading = "IAMF")]
     pub bitrate: Option<u32>,
     /// A layout, or scalable layers such as 2.0,5.1,7.1.4 [default: 7.1.4]
-    #[arg(long, value_delimiter = ',', value_name = "LAYOUTS", help_heading = "IAMF")]
+    #[arg(
+        long,
+        value_delimiter = ',',
+        value_name = "LAYOUTS",
+        help_heading = "IAMF"
+    )]
     pub layers: Option<Vec<IamfLayout>>,
     /// Ambisonics of order 1, 2 or 3 instead
-    #[arg(long, value_name = "ORDER", conflicts_with = "layers", help_heading = "IAMF")]
+    #[arg(
+        long,
+        value_name = "ORDER",
+        conflicts_with = "layers",
+        help_heading = "IAMF"
+    )]
     pub ambisonics: Option<u16>,
     /// Keep speech in a second element of this layout
     #[arg(long, value_name = "LAYOUT", help_heading = "IAMF")]

@@ -24,9 +24,15 @@ pub fn run(out: &mut dyn Write) -> Result<bool> {
     writeln!(
         out,
         "\n{}",
-        if problems.is_empty() { "No problems found".into() } else { count(problems.len(), "problem") }
+        if problems.is_empty() {
+            "No problems found".into()
+        } else {
+            count(problems.len(), "problem")
+        }
     )?;
-    problems.iter().try_for_each(|problem| writeln!(out, "  {}", printable(problem)))?;
+    problems
+        .iter()
+        .try_for_each(|problem| writeln!(out, "  {}", printable(problem)))?;
     Ok(problems.is_empty())
 }
 
@@ -46,14 +52,19 @@ fn version(path: &Path, depth: usize) -> Option<String> {
         .filter(|own| own.is_file() && own.len() < 1 << 30)
         .and_then(|_| std::fs::read(path).ok())?;
     let rest = &bytes[bytes.windows(MARK.len()).position(|own| own == MARK)? + MARK.len()..];
-    Some(printable(&String::from_utf8_lossy(&rest[..rest.iter().take(40).position(|&byte| byte == b')')?])))
+    Some(printable(&String::from_utf8_lossy(
+        &rest[..rest.iter().take(40).position(|&byte| byte == b')')?],
+    )))
 }
 
 fn installed(out: &mut dyn Write) -> Result<Vec<String>> {
     writeln!(out, "\nPlugins")?;
     let (mut problems, mut versions) = (Vec::new(), BTreeSet::new());
     for format in FORMATS {
-        let folders: Vec<_> = [user_folder(format)?].into_iter().chain(other_folders(format)).collect();
+        let folders: Vec<_> = [user_folder(format)?]
+            .into_iter()
+            .chain(other_folders(format))
+            .collect();
         let places = NAMES.map(|name| {
             folders
                 .iter()
@@ -66,13 +77,20 @@ fn installed(out: &mut dyn Write) -> Result<Vec<String>> {
                 out,
                 "  no {} in {}",
                 format.to_uppercase(),
-                folders.iter().map(|own| own.display().to_string()).collect::<Vec<_>>().join(", ")
+                folders
+                    .iter()
+                    .map(|own| own.display().to_string())
+                    .collect::<Vec<_>>()
+                    .join(", ")
             )?;
             continue;
         }
         for (name, places) in NAMES.into_iter().zip(places) {
-            problems
-                .extend(places.is_empty().then(|| format!("{name}.{format} is missing: run soffit install")));
+            problems.extend(
+                places
+                    .is_empty()
+                    .then(|| format!("{name}.{format} is missing: run soffit install")),
+            );
             for place in places {
                 let version = version(&place, 3).unwrap_or_else(|| "unknown".into());
                 writeln!(out, "  {version:8} {}", place.display())?;
@@ -125,11 +143,16 @@ fn live(out: &mut dyn Write) -> Result<Vec<String>> {
         } else {
             source(entry).map(|own| sources.push(own))
         };
-        problems.extend(read.err().map(|error| format!("a running plugin cannot be read: {error}")));
+        problems.extend(
+            read.err()
+                .map(|error| format!("a running plugin cannot be read: {error}")),
+        );
     }
     sources.sort();
     for master in &masters {
-        let own: Vec<_> = sources.extract_if(.., |own| own.0 == Some(master.runtime)).collect();
+        let own: Vec<_> = sources
+            .extract_if(.., |own| own.0 == Some(master.runtime))
+            .collect();
         let title = format!("Master {} {}", master.tag(), master.label);
         writeln!(
             out,
@@ -142,10 +165,17 @@ fn live(out: &mut dyn Write) -> Result<Vec<String>> {
                 count(own.len(), "source")
             ))
         )?;
-        own.iter().try_for_each(|own| writeln!(out, "    {}", own.2))?;
-        problems.extend(own.into_iter().map(|own| own.2).filter(|line| line.contains("Hz, refused")));
+        own.iter()
+            .try_for_each(|own| writeln!(out, "    {}", own.2))?;
+        problems.extend(
+            own.into_iter()
+                .map(|own| own.2)
+                .filter(|line| line.contains("Hz, refused")),
+        );
     }
-    sources.iter().try_for_each(|own| writeln!(out, "  without a Master: {}", own.2))?;
+    sources
+        .iter()
+        .try_for_each(|own| writeln!(out, "  without a Master: {}", own.2))?;
     problems.extend((!sources.is_empty()).then(|| {
         format!(
             "{} without a Master: put one on the master bus, or join it from the source",
@@ -153,7 +183,10 @@ fn live(out: &mut dyn Write) -> Result<Vec<String>> {
         )
     }));
     if entries.is_empty() {
-        writeln!(out, "  nothing; a plugin shows here while its host has it active")?;
+        writeln!(
+            out,
+            "  nothing; a plugin shows here while its host has it active"
+        )?;
     }
     Ok(problems)
 }

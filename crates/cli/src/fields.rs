@@ -54,14 +54,21 @@ fn levels(levels: &[Level]) -> Value {
 }
 
 fn sub_blocks<T>(blocks: &[Option<T>], fields: impl Fn(&T) -> Value) -> Value {
-    blocks.iter().map(|block| block.as_ref().map(&fields)).collect()
+    blocks
+        .iter()
+        .map(|block| block.as_ref().map(&fields))
+        .collect()
 }
 
 fn element(coded: &Element, frame: &Frame) -> Value {
     let described = |mut fields: Value, Description { kinds, text }: &Description| {
         fields["audio_description"] = json!(kinds | u8::from(text.is_some()) << 7);
         fields["text"] = json!(text.as_deref().map(String::from_utf8_lossy));
-        fields["children"] = coded.children().iter().map(|child| element(child, frame)).collect();
+        fields["children"] = coded
+            .children()
+            .iter()
+            .map(|child| element(child, frame))
+            .collect();
         fields
     };
     let mut fields = match coded {
@@ -107,10 +114,15 @@ fn element(coded: &Element, frame: &Frame) -> Value {
         Element::UserData { user_id, data } => {
             json!({ "type": "user_data", "user_id": hex(user_id), "data": hex(data) })
         }
-        Element::Dlc { audio_data_id, data } => {
+        Element::Dlc {
+            audio_data_id,
+            data,
+        } => {
             json!({ "type": "dlc", "audio_data_id": audio_data_id, "dlc_size": data.len() })
         }
-        Element::Pcm { audio_data_id, .. } => json!({ "type": "pcm", "audio_data_id": audio_data_id }),
+        Element::Pcm { audio_data_id, .. } => {
+            json!({ "type": "pcm", "audio_data_id": audio_data_id })
+        }
         Element::Unknown { element_id, data } => {
             json!({ "type": "unknown", "element_id": element_id, "data": hex(data) })
         }
@@ -137,8 +149,11 @@ fn pan(pan: &PanInfo) -> Value {
 }
 
 fn layer(layer: &Layer) -> Value {
-    let regions: Value =
-        layer.regions.iter().map(|region| json!({ "length": region.length, "k": region.k })).collect();
+    let regions: Value = layer
+        .regions
+        .iter()
+        .map(|region| json!({ "length": region.length, "k": region.k }))
+        .collect();
     let block = |code: &BlockCode| match code {
         BlockCode::Direct(depth) => json!([0, depth]),
         BlockCode::Rice(bits) => json!([1, bits]),

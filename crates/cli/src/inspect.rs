@@ -35,22 +35,39 @@ pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
         all.extend(more);
     }
     let presentation = |own: &Presentation| json!({ "number": own.number, "name": own.name, "language": own.language, "members": members(own, &programme) });
-    all["presentations"] = programme.cast.presentations.iter().map(presentation).collect();
+    all["presentations"] = programme
+        .cast
+        .presentations
+        .iter()
+        .map(presentation)
+        .collect();
     all["facts"] = json!(input.facts());
     all["tracks"] = json!(programme.roster.tracks);
-    all["notes"] = programme.notes.iter().map(|(what, how)| format!("{what}: {how}")).collect();
+    all["notes"] = programme
+        .notes
+        .iter()
+        .map(|(what, how)| format!("{what}: {how}"))
+        .collect();
     Ok(writeln!(out, "{all:#}")?)
 }
 
 fn members(presentation: &Presentation, programme: &Programme) -> Vec<String> {
-    presentation.members.iter().map(|&member| programme.name(member)).collect()
+    presentation
+        .members
+        .iter()
+        .map(|&member| programme.name(member))
+        .collect()
 }
 
 fn coded_fields(input: &Input, out: &mut dyn Write) -> Result<()> {
     let mut printed = Ok(());
     let mut print = |line: Value| {
         printed = writeln!(out, "{line}");
-        if printed.is_ok() && !crate::progress::is_interrupted() { Ok(()) } else { Err(Error::Cancelled) }
+        if printed.is_ok() && !crate::progress::is_interrupted() {
+            Ok(())
+        } else {
+            Err(Error::Cancelled)
+        }
     };
     let read = match input.each_fields(&mut print) {
         Ok(false) => input.each_coded(|frame| {
@@ -83,17 +100,53 @@ fn report(args: &args::Inspect, input: &Input, page: &Path, out: &mut dyn Write)
         report.container,
         if report.ok { "passed" } else { "failed" }
     )?;
-    report.errors.iter().take(8).try_for_each(|error| writeln!(out, "  error: {}", printable(error)))?;
+    report
+        .errors
+        .iter()
+        .take(8)
+        .try_for_each(|error| writeln!(out, "  error: {}", printable(error)))?;
     details(&report, out)
 }
 
-fn describe(input: &Input, programme: &Programme, summary: &Summary, out: &mut dyn Write) -> Result<()> {
-    let Summary { sample_rate, bits, frame_rate, frames, seconds, bed, objects, tags, .. } = summary;
-    let standard = input.track_file().map(|file| format!(" ({})", file.kind.standard())).unwrap_or_default();
-    writeln!(out, "{}: {}{standard}", input.path().display(), input.container())?;
-    let asset = input.track_file().and_then(|file| file.asset()).map(|id| id.urn().to_string());
-    for (name, value) in [("Asset id", &asset), ("Title", &tags.title), ("Language", &tags.language)] {
-        value.iter().try_for_each(|value| writeln!(out, "  {name:8} {}", printable(value)))?;
+fn describe(
+    input: &Input,
+    programme: &Programme,
+    summary: &Summary,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let Summary {
+        sample_rate,
+        bits,
+        frame_rate,
+        frames,
+        seconds,
+        bed,
+        objects,
+        tags,
+        ..
+    } = summary;
+    let standard = input
+        .track_file()
+        .map(|file| format!(" ({})", file.kind.standard()))
+        .unwrap_or_default();
+    writeln!(
+        out,
+        "{}: {}{standard}",
+        input.path().display(),
+        input.container()
+    )?;
+    let asset = input
+        .track_file()
+        .and_then(|file| file.asset())
+        .map(|id| id.urn().to_string());
+    for (name, value) in [
+        ("Asset id", &asset),
+        ("Title", &tags.title),
+        ("Language", &tags.language),
+    ] {
+        value
+            .iter()
+            .try_for_each(|value| writeln!(out, "  {name:8} {}", printable(value)))?;
     }
     let is_iamf = matches!(input.container(), Container::Iamf | Container::Mp4);
     if *frames > 0 {
@@ -104,9 +157,11 @@ fn describe(input: &Input, programme: &Programme, summary: &Summary, out: &mut d
         )?;
     }
     match programme.samples.filter(|_| is_iamf) {
-        Some(samples) => {
-            writeln!(out, "  Length   {samples} samples, {:.3} s", samples as f64 / f64::from(*sample_rate))?
-        }
+        Some(samples) => writeln!(
+            out,
+            "  Length   {samples} samples, {:.3} s",
+            samples as f64 / f64::from(*sample_rate)
+        )?,
         None if *frames > 0 => writeln!(
             out,
             "  Length   {} at {frame_rate} fps, {seconds:.3} s ({})",
@@ -115,10 +170,25 @@ fn describe(input: &Input, programme: &Programme, summary: &Summary, out: &mut d
         )?,
         None => {}
     }
-    writeln!(out, "  Bed      {}", if bed.is_empty() { "none".into() } else { bed.join(" ") })?;
+    writeln!(
+        out,
+        "  Bed      {}",
+        if bed.is_empty() {
+            "none".into()
+        } else {
+            bed.join(" ")
+        }
+    )?;
     writeln!(out, "  Objects  {}", objects.len())?;
-    for object in objects.iter().filter(|object| object.name.is_some() || object.content.is_some()) {
-        let content = object.content.as_ref().map(|content| format!(" ({content})")).unwrap_or_default();
+    for object in objects
+        .iter()
+        .filter(|object| object.name.is_some() || object.content.is_some())
+    {
+        let content = object
+            .content
+            .as_ref()
+            .map(|content| format!(" ({content})"))
+            .unwrap_or_default();
         writeln!(
             out,
             "  {:>7}  {}{content}",
@@ -130,12 +200,27 @@ fn describe(input: &Input, programme: &Programme, summary: &Summary, out: &mut d
         writeln!(out, "  Presentations")?;
     }
     for own in &programme.cast.presentations {
-        let language = own.language.as_ref().map(|tag| format!(" ({tag})")).unwrap_or_default();
-        let members =
-            if is_iamf { String::new() } else { format!(": {}", members(own, programme).join(", ")) };
-        writeln!(out, "  {:>7}  {}", own.number, printable(&format!("{}{language}{members}", own.name)))?;
+        let language = own
+            .language
+            .as_ref()
+            .map(|tag| format!(" ({tag})"))
+            .unwrap_or_default();
+        let members = if is_iamf {
+            String::new()
+        } else {
+            format!(": {}", members(own, programme).join(", "))
+        };
+        writeln!(
+            out,
+            "  {:>7}  {}",
+            own.number,
+            printable(&format!("{}{language}{members}", own.name))
+        )?;
     }
-    input.facts().iter().try_for_each(|(name, value)| writeln!(out, "  {name:8} {value}"))?;
+    input
+        .facts()
+        .iter()
+        .try_for_each(|(name, value)| writeln!(out, "  {name:8} {value}"))?;
     Ok(programme
         .notes
         .iter()

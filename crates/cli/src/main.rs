@@ -47,7 +47,13 @@ fn run(args: Args, out: &mut dyn Write) -> anyhow::Result<u8> {
     progress::catch_interrupts()?;
     match args.command {
         Command::Inspect(args) => inspect::run(&args, out)?,
-        Command::Validate(args) => return Ok(if validate::run(&args, out)? { 0 } else { INVALID }),
+        Command::Validate(args) => {
+            return Ok(if validate::run(&args, out)? {
+                0
+            } else {
+                INVALID
+            });
+        }
         Command::Doctor => return Ok(if doctor::run(out)? { 0 } else { INVALID }),
         Command::Install { from } => plugins::install(from.as_deref(), out)?,
         Command::Uninstall => plugins::uninstall(out)?,

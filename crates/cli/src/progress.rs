@@ -31,7 +31,10 @@ pub fn watched<T>(job: impl FnOnce(Watch) -> T) -> T {
         if let (Ok(mut shown), true) = (shown.lock(), started.elapsed() > QUIET) {
             let position = (done * STEPS as f64) as u64;
             shown.take_if(|(own, bar)| *own != stage || position < bar.position());
-            shown.get_or_insert_with(|| (stage, bar(stage, position))).1.set_position(position);
+            shown
+                .get_or_insert_with(|| (stage, bar(stage, position)))
+                .1
+                .set_position(position);
         }
         !is_interrupted()
     })
@@ -45,8 +48,10 @@ pub fn is_interrupted() -> bool {
 fn bar(stage: Stage, position: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg:9} {wide_bar} {percent:>3}%  {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar =
-        ProgressBar::new(STEPS).with_style(style).with_message(format!("{stage:?}")).with_position(position);
+    let bar = ProgressBar::new(STEPS)
+        .with_style(style)
+        .with_message(format!("{stage:?}"))
+        .with_position(position);
     bar.reset_eta();
     bar
 }

@@ -13,7 +13,10 @@ use crate::{args, count};
 pub fn run(args: &args::Validate, out: &mut dyn Write) -> anyhow::Result<bool> {
     let (mut profile, mut kind) = (args.profile, "the checks for its kind".to_owned());
     let checked = Input::open(&args.file).and_then(|input| {
-        (profile, kind) = (profile.or(input.own_profile()), format!("the checks for {}", input.container()));
+        (profile, kind) = (
+            profile.or(input.own_profile()),
+            format!("the checks for {}", input.container()),
+        );
         watched(|watch| input.validate(args.profile.as_slice(), watch))
     });
     let findings = match checked {
@@ -24,7 +27,10 @@ pub fn run(args: &args::Validate, out: &mut dyn Write) -> anyhow::Result<bool> {
         }
         other => other?,
     };
-    let errors = findings.iter().filter(|finding| finding.severity == Severity::Error).count();
+    let errors = findings
+        .iter()
+        .filter(|finding| finding.severity == Severity::Error)
+        .count();
     let warnings = findings.len() - errors;
     if args.json {
         let json = serde_json::json!({
@@ -37,10 +43,15 @@ pub fn run(args: &args::Validate, out: &mut dyn Write) -> anyhow::Result<bool> {
         });
         writeln!(out, "{json:#}")?;
     } else {
-        findings.iter().try_for_each(|finding| writeln!(out, "{}", printable(&finding.to_string())))?;
+        findings
+            .iter()
+            .try_for_each(|finding| writeln!(out, "{}", printable(&finding.to_string())))?;
         let verdict = if errors == 0 { "passes" } else { "fails" };
-        let (file, errors, warnings) =
-            (args.file.display(), count(errors, "error"), count(warnings, "warning"));
+        let (file, errors, warnings) = (
+            args.file.display(),
+            count(errors, "error"),
+            count(warnings, "warning"),
+        );
         writeln!(
             out,
             "{file} {verdict} {}: {errors}, {warnings}",

@@ -46,13 +46,19 @@ fn is_sharing_violation(error: &io::Error) -> bool {
 /// Opens a partial file and locks it against other writers. Gives `None` if another export has it.
 fn open_locked(partial: &Path, replace: bool) -> io::Result<Option<File>> {
     let mut options = File::options();
-    options.read(true).write(true).create(replace).create_new(!replace);
+    options
+        .read(true)
+        .write(true)
+        .create(replace)
+        .create_new(!replace);
     // A lock of Windows would keep out our own reading back, so there the file is shared for
     // reading (1) and renaming (4) only.
     #[cfg(windows)]
     std::os::windows::fs::OpenOptionsExt::share_mode(&mut options, 1 | 4);
     match options.open(partial) {
-        Ok(file) if cfg!(unix) && matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) => Ok(None),
+        Ok(file) if cfg!(unix) && matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) => {
+            Ok(None)
+        }
         Ok(file) => Ok(Some(file)),
         Err(error) if is_sharing_violation(&error) => Ok(None),
         Err(error) => Err(error),
@@ -62,9 +68,13 @@ fn open_locked(partial: &Path, replace: bool) -> io::Result<Option<File>> {
 /// Whether an export is still writing this partial file.
 pub(crate) fn is_being_written(partial: &Path) -> bool {
     if cfg!(windows) {
-        return File::options().write(true).open(partial).is_err_and(|error| is_sharing_violation(&error));
+        return File::options()
+            .write(true)
+            .open(partial)
+            .is_err_and(|error| is_sharing_violation(&error));
     }
-    File::open(partial).is_ok_and(|file| matches!(file.try_lock_shared(), Err(fs::TryLockError::WouldBlock)))
+    File::open(partial)
+        .is_ok_and(|file| matches!(file.try_lock_shared(), Err(fs::TryLockError::WouldBlock)))
 }
 
 /// A claimed name. Its partial file is removed on drop, unless it was committed or kept.
@@ -81,9 +91,14 @@ pub(crate) struct Destination {
 impl Destination {
     /// Makes the partial file, which shows at once whether the place can be written.
     pub fn claim(wanted: &Path, existing: Existing) -> Result<Self, Error> {
-        let folder = wanted.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let folder = wanted
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty());
         if let Some(folder) = folder.filter(|folder| !folder.is_dir()) {
-            return Err(Error::write(wanted, format!("there is no folder {}", folder.display())));
+            return Err(Error::write(
+                wanted,
+                format!("there is no folder {}", folder.display()),
+            ));
         }
         if wanted.is_dir() {
             return Err(Error::write(wanted, "it is a folder"));
@@ -98,7 +113,10 @@ impl Destination {
                 _ => None,
             };
             if let Some(taken) = taken {
-                return Err(Error::write(taken, "it exists already; use --force to replace it"));
+                return Err(Error::write(
+                    taken,
+                    "it exists already; use --force to replace it",
+                ));
             }
             number += 1;
             if existing == Existing::NextName && exists(&path) {
@@ -106,12 +124,15 @@ impl Destination {
             }
             let replace = existing == Existing::Replace;
             match open_locked(&partial, replace) {
-                Err(error) if error.kind() == ErrorKind::AlreadyExists && existing == Existing::NextName => {}
+                Err(error)
+                    if error.kind() == ErrorKind::AlreadyExists
+                        && existing == Existing::NextName => {}
                 Err(error) => return Err(Error::write(&path, error)),
                 Ok(None) if existing == Existing::NextName => {}
                 Ok(None) => return Err(Error::write(&partial, "another export is writing it")),
                 Ok(Some(file)) => {
-                    file.set_len(0).map_err(|error| Error::write(&partial, error))?;
+                    file.set_len(0)
+                        .map_err(|error| Error::write(&partial, error))?;
                     return Ok(Self {
                         wanted: wanted.to_owned(),
                         path,
@@ -126,7 +147,11 @@ impl Destination {
     }
 
     /// Writes a small file, which appears whole or not at all.
-    pub fn write_whole(path: &Path, existing: Existing, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
+    pub fn write_whole(
+        path: &Path,
+        existing: Existing,
+        bytes: impl AsRef<[u8]>,
+    ) -> Result<(), Error> {
         let mut destination = Self::claim(path, existing)?;
         io::Write::write_all(&mut destination.file, bytes.as_ref())
             .map_err(|error| destination.error(error))?;
@@ -157,7 +182,10 @@ impl Destination {
         let mut number = 1;
         while self.existing != Existing::Replace && exists(&self.path) {
             if self.existing == Existing::Refuse {
-                return Err(Error::write(&self.path, "another program made it meanwhile"));
+                return Err(Error::write(
+                    &self.path,
+                    "another program made it meanwhile",
+                ));
             }
             number += 1;
             let candidate = take(&self.wanted, number);

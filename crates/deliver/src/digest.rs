@@ -42,18 +42,23 @@ impl Digest {
     }
 
     pub fn add(&mut self, frame: &Frame) {
-        let stored = frame.tracks.iter().filter(|track| track.id < crate::mixes::FIRST_TRACK);
+        let stored = frame
+            .tracks
+            .iter()
+            .filter(|track| track.id < crate::mixes::FIRST_TRACK);
         if self.scope == Scope::Tracks {
             stored.for_each(|track| self.audio(Some(&track.samples)));
         } else if self.scope == Scope::Levels {
             self.energies.resize(stored.clone().count(), 0.0);
-            self.energies
-                .iter_mut()
-                .zip(stored)
-                .for_each(|(sum, own)| *sum += own.samples.iter().map(|&x| f64::from(x * x)).sum::<f64>());
+            self.energies.iter_mut().zip(stored).for_each(|(sum, own)| {
+                *sum += own.samples.iter().map(|&x| f64::from(x * x)).sum::<f64>()
+            });
         } else {
             frame.beds.iter().for_each(|bed| self.bed(bed, frame));
-            frame.objects.iter().for_each(|object| self.object(object, frame));
+            frame
+                .objects
+                .iter()
+                .for_each(|object| self.object(object, frame));
         }
         self.frames += 1;
     }
@@ -80,7 +85,11 @@ impl Digest {
                 "stored channel {track} decodes at {change:+.1} dB: Opus does not carry DC, or sound above 20 kHz"
             )
         };
-        (1..).zip(changes).filter(|own: &(u32, f64)| own.1.abs() > 3.0).map(warn).collect()
+        (1..)
+            .zip(changes)
+            .filter(|own: &(u32, f64)| own.1.abs() > 3.0)
+            .map(warn)
+            .collect()
     }
 
     /// The number of frames, and their hash.
@@ -92,13 +101,19 @@ impl Digest {
         self.bytes.resize(values.len() * 4, 0);
         let pairs = self.bytes.as_chunks_mut().0.iter_mut().zip(values);
         // Adding zero turns -0 into 0.
-        soffit_simd::vectorised!(pairs.for_each(|(bytes, value)| *bytes = (value + 0.0).to_le_bytes()));
+        soffit_simd::vectorised!(
+            pairs.for_each(|(bytes, value)| *bytes = (value + 0.0).to_le_bytes())
+        );
         self.hasher.write_usize(values.len());
         self.hasher.write(&self.bytes);
     }
 
     fn audio(&mut self, samples: Option<&[f32]>) {
-        self.floats(samples.filter(|samples| !sample::is_silent(samples)).unwrap_or_default());
+        self.floats(
+            samples
+                .filter(|samples| !sample::is_silent(samples))
+                .unwrap_or_default(),
+        );
     }
 
     fn bed(&mut self, bed: &Bed, frame: &Frame) {
@@ -106,7 +121,9 @@ impl Digest {
             self.hasher.write_u32(channel.channel.0);
             self.audio(frame.samples(channel.track));
         }
-        bed.alternatives.iter().for_each(|child| self.bed(child, frame));
+        bed.alternatives
+            .iter()
+            .for_each(|child| self.bed(child, frame));
     }
 
     fn object(&mut self, object: &Object, frame: &Frame) {
@@ -117,7 +134,10 @@ impl Digest {
         let blocks = if len == timing.frame_len(index) {
             usize::MAX
         } else {
-            timing.sub_blocks(index).filter(|range| range.start < len).count()
+            timing
+                .sub_blocks(index)
+                .filter(|range| range.start < len)
+                .count()
         };
         let mut values = Vec::with_capacity(28 * object.pans.len());
         for run in object.pans[..blocks.min(object.pans.len())].chunk_by(Pan::eq) {
@@ -130,6 +150,9 @@ impl Digest {
             }
         }
         self.floats(&values);
-        object.alternatives.iter().for_each(|child| self.object(child, frame));
+        object
+            .alternatives
+            .iter()
+            .for_each(|child| self.object(child, frame));
     }
 }

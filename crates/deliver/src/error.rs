@@ -40,15 +40,24 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn read(path: &Path, cause: impl Display) -> Self {
-        Self::Read { path: path.to_owned(), cause: cause.to_string() }
+        Self::Read {
+            path: path.to_owned(),
+            cause: cause.to_string(),
+        }
     }
 
     pub(crate) fn damaged(path: &Path, cause: impl Display) -> Self {
-        Self::Damaged { path: path.to_owned(), cause: cause.to_string() }
+        Self::Damaged {
+            path: path.to_owned(),
+            cause: cause.to_string(),
+        }
     }
 
     pub(crate) fn write(path: &Path, cause: impl Display) -> Self {
-        Self::Write { path: path.to_owned(), cause: cause.to_string() }
+        Self::Write {
+            path: path.to_owned(),
+            cause: cause.to_string(),
+        }
     }
 }
 

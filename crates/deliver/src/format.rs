@@ -28,7 +28,14 @@ pub enum Format {
 
 impl Format {
     /// Every format.
-    pub const ALL: [Self; 6] = [Self::Iab, Self::Cinema, Self::Imf, Self::Adm, Self::Pmd, Self::Iamf];
+    pub const ALL: [Self; 6] = [
+        Self::Iab,
+        Self::Cinema,
+        Self::Imf,
+        Self::Adm,
+        Self::Pmd,
+        Self::Iamf,
+    ];
 
     /// What it is for, in a few words.
     pub fn purpose(self) -> &'static str {
@@ -49,7 +56,11 @@ impl Format {
 
     /// The most objects beside a 7.1.2 bed (ST 2098-2 C.1, RDD 57 8.1.4).
     pub fn object_limit(self, sample_rate: u32) -> usize {
-        if self.sample_rate_for(sample_rate) == 96_000 { 54 } else { 118 }
+        if self.sample_rate_for(sample_rate) == 96_000 {
+            54
+        } else {
+            118
+        }
     }
 
     /// Whether it has this frame rate.
@@ -82,22 +93,31 @@ impl Format {
                 own.ratio().1,
             )
         };
-        self.frame_rates().into_iter().min_by_key(distance).unwrap_or_default()
+        self.frame_rates()
+            .into_iter()
+            .min_by_key(distance)
+            .unwrap_or_default()
     }
 
     /// Its frame rates, slowest first.
     pub fn frame_rates(self) -> Vec<FrameRate> {
-        let mut rates: Vec<FrameRate> =
-            FrameRate::EVERY.into_iter().filter(|&rate| self.has_frame_rate(rate)).collect();
+        let mut rates: Vec<FrameRate> = FrameRate::EVERY
+            .into_iter()
+            .filter(|&rate| self.has_frame_rate(rate))
+            .collect();
         rates.sort_by_key(|rate| (rate.nominal(), rate.ratio().1 == 1));
         rates
     }
 
     /// Refuses a frame rate or sample rate that it lacks.
     pub fn check(self, timing: Timing) -> Result<(), Error> {
-        let Timing { sample_rate, frame_rate } = timing;
+        let Timing {
+            sample_rate,
+            frame_rate,
+        } = timing;
         if !self.has_frame_rate(frame_rate) {
-            let mut rates: Vec<String> = self.frame_rates().iter().map(ToString::to_string).collect();
+            let mut rates: Vec<String> =
+                self.frame_rates().iter().map(ToString::to_string).collect();
             let last = rates.pop().unwrap_or_default();
             return Err(Error::Refused(format!(
                 "{self} has no {frame_rate} fps: use {} or {last}",
@@ -105,7 +125,9 @@ impl Format {
             )));
         }
         if self.sample_rate_for(sample_rate) != sample_rate {
-            return Err(Error::Refused(format!("{self} cannot carry audio at {sample_rate} Hz")));
+            return Err(Error::Refused(format!(
+                "{self} cannot carry audio at {sample_rate} Hz"
+            )));
         }
         Ok(())
     }

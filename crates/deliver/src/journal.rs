@@ -39,7 +39,13 @@ pub(crate) struct Journal {
 
 impl Journal {
     pub fn create(master: &Path, layout: &soffit_adm::Layout) -> io::Result<Self> {
-        let soffit_adm::Layout { timing, start, title, bed, objects } = layout.clone();
+        let soffit_adm::Layout {
+            timing,
+            start,
+            title,
+            bed,
+            objects,
+        } = layout.clone();
         let (bed, names) = (
             bed.iter().map(|channel| channel.0).collect(),
             objects.into_iter().map(|object| object.name).collect(),
@@ -57,8 +63,15 @@ impl Journal {
             beside(master, ".partial.journal"),
             Encoder::new(timing, 24, Coding::Pcm).map_err(io::Error::other)?,
         );
-        let mut journal = Self { file: File::create(&path)?, path, encoder, keep: false };
-        journal.file.write_all((serde_json::to_string(&head)? + "\n").as_bytes())?;
+        let mut journal = Self {
+            file: File::create(&path)?,
+            path,
+            encoder,
+            keep: false,
+        };
+        journal
+            .file
+            .write_all((serde_json::to_string(&head)? + "\n").as_bytes())?;
         Ok(journal)
     }
 
@@ -66,11 +79,19 @@ impl Journal {
         frame.tracks.clear();
         for bed in &mut frame.beds {
             bed.description = Description::default();
-            bed.channels.iter_mut().for_each(|channel| channel.track = None);
+            bed.channels
+                .iter_mut()
+                .for_each(|channel| channel.track = None);
         }
-        frame.objects.iter_mut().for_each(|object| (object.track, object.description) = Default::default());
-        let Some(coded) = self.encoder.push(frame).map_err(io::Error::other)? else { return Ok(()) };
-        self.file.write_all(&coded.to_bytes().map_err(io::Error::other)?)
+        frame
+            .objects
+            .iter_mut()
+            .for_each(|object| (object.track, object.description) = Default::default());
+        let Some(coded) = self.encoder.push(frame).map_err(io::Error::other)? else {
+            return Ok(());
+        };
+        self.file
+            .write_all(&coded.to_bytes().map_err(io::Error::other)?)
     }
 }
 
@@ -89,13 +110,37 @@ pub(crate) fn replay(
 ) -> io::Result<(Programme, impl Iterator<Item = Frame>)> {
     let (mut journal, mut line) = (BufReader::new(journal), String::new());
     journal.by_ref().take(HEAD_LIMIT).read_line(&mut line)?;
-    let Head { version, sample_rate, frame_rate, start, title, bed, names } = serde_json::from_str(&line)?;
-    let (spec, timing) = (audio.spec(), Timing { sample_rate, frame_rate });
-    if version != VERSION || spec.sample_rate != sample_rate || spec.channels != bed.len() + names.len() {
-        return Err(io::Error::other("it is from another version of Soffit, or of another file"));
+    let Head {
+        version,
+        sample_rate,
+        frame_rate,
+        start,
+        title,
+        bed,
+        names,
+    } = serde_json::from_str(&line)?;
+    let (spec, timing) = (
+        audio.spec(),
+        Timing {
+            sample_rate,
+            frame_rate,
+        },
+    );
+    if version != VERSION
+        || spec.sample_rate != sample_rate
+        || spec.channels != bed.len() + names.len()
+    {
+        return Err(io::Error::other(
+            "it is from another version of Soffit, or of another file",
+        ));
     }
-    let descriptions: Vec<Description> =
-        names.into_iter().map(|name| Description { name, ..Description::default() }).collect();
+    let descriptions: Vec<Description> = names
+        .into_iter()
+        .map(|name| Description {
+            name,
+            ..Description::default()
+        })
+        .collect();
     let roster = Roster {
         bed: bed.into_iter().map(Channel).collect(),
         beds: Vec::new(),
@@ -103,22 +148,40 @@ pub(crate) fn replay(
         most_objects: descriptions.len(),
         tracks: (1..=spec.channels as u32).collect(),
     };
-    let mut programme = Programme { start, ..Programme::new(timing, roster) };
+    let mut programme = Programme {
+        start,
+        ..Programme::new(timing, roster)
+    };
     programme.tags.title = Some(title);
-    let frames = (0..).zip(soffit_iab::Reader::new(journal)).map_while(move |(index, packet)| {
-        let (mut frame, len) = (packet.ok()?.parse().ok()?.to_scene().ok()?, timing.frame_len(index));
-        let channels = audio.read(len).ok().filter(|channels| channels[0].len() == len)?;
-        frame.tracks = (1..).zip(channels).map(|(id, samples)| Track { id, samples }).collect();
-        frame
-            .objects
-            .iter_mut()
-            .zip(&descriptions)
-            .for_each(|(object, own)| object.description = own.clone());
-        let beds = frame.beds.iter_mut().flat_map(|bed| &mut bed.channels).map(|channel| &mut channel.track);
-        beds.chain(frame.objects.iter_mut().map(|object| &mut object.track))
-            .zip(1..)
-            .for_each(|(track, id)| *track = Some(id));
-        Some(frame)
-    });
+    let frames = (0..)
+        .zip(soffit_iab::Reader::new(journal))
+        .map_while(move |(index, packet)| {
+            let (mut frame, len) = (
+                packet.ok()?.parse().ok()?.to_scene().ok()?,
+                timing.frame_len(index),
+            );
+            let channels = audio
+                .read(len)
+                .ok()
+                .filter(|channels| channels[0].len() == len)?;
+            frame.tracks = (1..)
+                .zip(channels)
+                .map(|(id, samples)| Track { id, samples })
+                .collect();
+            frame
+                .objects
+                .iter_mut()
+                .zip(&descriptions)
+                .for_each(|(object, own)| object.description = own.clone());
+            let beds = frame
+                .beds
+                .iter_mut()
+                .flat_map(|bed| &mut bed.channels)
+                .map(|channel| &mut channel.track);
+            beds.chain(frame.objects.iter_mut().map(|object| &mut object.track))
+                .zip(1..)
+                .for_each(|(track, id)| *track = Some(id));
+            Some(frame)
+        });
     Ok((programme, frames))
 }

@@ -30,8 +30,8 @@ pub use export::{Export, Plan};
 pub use format::Format;
 pub use input::{Hints, Input};
 pub use jobs::{
-    Conversion, Rendered, Rendition, convert, convert_metadata, convert_with, extract, recover, render,
-    render_with,
+    Conversion, Rendered, Rendition, convert, convert_metadata, convert_with, extract, recover,
+    render, render_with,
 };
 pub use options::{IamfCodec, IamfSettings, Normalisation, Options, Performer, PmdSettings, Rule};
 pub use preset::{Delivery, HostMutes};
@@ -63,5 +63,9 @@ pub type Watch<'a> = &'a (dyn Fn(Stage, f64) -> bool + Sync);
 pub const UNWATCHED: Watch<'static> = &|_, _| true;
 
 fn step(watch: Watch, stage: Stage, fraction: f64) -> Result<(), Error> {
-    if watch(stage, fraction) { Ok(()) } else { Err(Error::Cancelled) }
+    if watch(stage, fraction) {
+        Ok(())
+    } else {
+        Err(Error::Cancelled)
+    }
 }

@@ -7,8 +7,8 @@ use soffit_render::Layout;
 use soffit_scene::{FrameRate, Timecode, Timing};
 
 use crate::{
-    Also, Effort, Error, Extra, Format, IamfSettings, Options, Plan, PmdSettings, Rule, Ruler, Tags, Target,
-    text,
+    Also, Effort, Error, Extra, Format, IamfSettings, Options, Plan, PmdSettings, Rule, Ruler,
+    Tags, Target, text,
 };
 
 /// The version of the preset layout that this release writes.
@@ -31,7 +31,9 @@ impl TryFrom<String> for HostMutes {
         match text.trim().to_lowercase().as_str() {
             "follow" => Ok(Self::Follow),
             "ignore" => Ok(Self::Ignore),
-            _ => Err(format!("host_mutes cannot be \"{text}\": use follow or ignore")),
+            _ => Err(format!(
+                "host_mutes cannot be \"{text}\": use follow or ignore"
+            )),
         }
     }
 }
@@ -122,8 +124,18 @@ fn frame_rate<'de, D: Deserializer<'de>>(deserializer: D) -> Result<FrameRate, D
 impl Default for Delivery {
     fn default() -> Self {
         let (format, frame_rate) = Default::default();
-        let (output, start, end, timecode, title, title_version, language, content, main_sound, also) =
-            Default::default();
+        let (
+            output,
+            start,
+            end,
+            timecode,
+            title,
+            title_version,
+            language,
+            content,
+            main_sound,
+            also,
+        ) = Default::default();
         Self {
             version: VERSION,
             format,
@@ -153,8 +165,8 @@ impl Delivery {
     /// Reads a preset for an export. Its outputs are relative to the preset, and the first by default has the
     /// preset's name.
     pub fn load(path: &Path) -> Result<Self, Error> {
-        let mut delivery =
-            Self::parse(&text::read(path, text::PRESET_LIMIT)?).map_err(|cause| Error::read(path, cause))?;
+        let mut delivery = Self::parse(&text::read(path, text::PRESET_LIMIT)?)
+            .map_err(|cause| Error::read(path, cause))?;
         let path = std::path::absolute(path).map_err(|error| Error::read(path, error))?;
         let folder = path.parent().unwrap_or(&path);
         let extension = if matches!(delivery.format, Format::Adm | Format::Pmd | Format::Iamf) {
@@ -164,10 +176,14 @@ impl Delivery {
         } else {
             "iab"
         };
-        delivery.output = Some(
-            delivery.output.map_or_else(|| path.with_extension(extension), |output| folder.join(output)),
-        );
-        delivery.also.iter_mut().for_each(|also| *also = also.within(folder));
+        delivery.output = Some(delivery.output.map_or_else(
+            || path.with_extension(extension),
+            |output| folder.join(output),
+        ));
+        delivery
+            .also
+            .iter_mut()
+            .for_each(|also| *also = also.within(folder));
         Ok(delivery)
     }
 
@@ -205,9 +221,13 @@ impl Delivery {
     pub fn set_format(&mut self, format: Format) {
         self.format = format;
         self.frame_rate = format.frame_rate_for(self.frame_rate);
-        self.also.retain(|also| also.format != Extra::Master(format));
+        self.also
+            .retain(|also| also.format != Extra::Master(format));
         self.main_sound = self.main_sound.filter(|_| format == Format::Cinema);
-        if let Some(output) = self.output.as_mut().filter(|output| Target::new(output, Some(format)).is_err())
+        if let Some(output) = self
+            .output
+            .as_mut()
+            .filter(|output| Target::new(output, Some(format)).is_err())
         {
             output.set_extension(format.extension());
         }
@@ -218,9 +238,14 @@ impl Delivery {
         let origin = self.timeline_start.unwrap_or_default();
         let origin_frame = origin.frame(self.frame_rate)?;
         let from_origin = |timecode: Timecode| {
-            timecode.frame(self.frame_rate)?.checked_sub(origin_frame).ok_or_else(|| {
-                Error::Refused(format!("{timecode} is before the start of the timeline, {origin}"))
-            })
+            timecode
+                .frame(self.frame_rate)?
+                .checked_sub(origin_frame)
+                .ok_or_else(|| {
+                    Error::Refused(format!(
+                        "{timecode} is before the start of the timeline, {origin}"
+                    ))
+                })
         };
         let start = self.start.map(from_origin).transpose()?;
         let end = self.end.map(from_origin).transpose()?;
@@ -235,59 +260,110 @@ impl Delivery {
 
     /// The host's ruler, in a project at this sample rate.
     pub fn ruler(&self, sample_rate: u32) -> Ruler {
-        let timing = Timing { sample_rate, frame_rate: self.frame_rate };
+        let timing = Timing {
+            sample_rate,
+            frame_rate: self.frame_rate,
+        };
         Ruler::new(timing, self.timeline_start.unwrap_or_default())
     }
 
     /// The formats of all its masters.
     pub fn formats(&self) -> impl Iterator<Item = Format> {
-        let others = self
-            .also
-            .iter()
-            .filter_map(|also| if let Extra::Master(format) = also.format { Some(format) } else { None });
+        let others = self.also.iter().filter_map(|also| {
+            if let Extra::Master(format) = also.format {
+                Some(format)
+            } else {
+                None
+            }
+        });
         std::iter::once(self.format).chain(others)
     }
 
     /// The one of them that carries least.
     pub fn strictest(&self) -> Format {
-        self.formats().find(|format| !matches!(format, Format::Iab | Format::Iamf)).unwrap_or(self.format)
+        self.formats()
+            .find(|format| !matches!(format, Format::Iab | Format::Iamf))
+            .unwrap_or(self.format)
     }
 
     /// The most objects that all its formats can carry from a project at this sample rate.
     pub fn object_limit(&self, sample_rate: u32) -> usize {
-        self.formats().map(|format| format.object_limit(sample_rate)).min().unwrap_or(0)
+        self.formats()
+            .map(|format| format.object_limit(sample_rate))
+            .min()
+            .unwrap_or(0)
     }
 
     /// How the programme is to be written.
     pub fn plan(&self) -> Result<Plan, Error> {
-        let Self { title, title_version, language, content, .. } = self.clone();
-        let tags = Tags { title, title_version, language, content };
+        let Self {
+            title,
+            title_version,
+            language,
+            content,
+            ..
+        } = self.clone();
+        let tags = Tags {
+            title,
+            title_version,
+            language,
+            content,
+        };
         tags.check()?;
         self.formats().try_for_each(|format| match format {
-            Format::Pmd => self.pmd.check(self.frame_rate, self.presentations.len().max(1)),
+            Format::Pmd => self
+                .pmd
+                .check(self.frame_rate, self.presentations.len().max(1)),
             Format::Iamf => self.iamf.check(),
             _ => Ok(()),
         })?;
-        self.timecode.map(|timecode| timecode.frame(self.frame_rate)).transpose()?;
-        Ok(Plan { frame_rate: Some(self.frame_rate), timecode: self.timecode, tags, ..Plan::default() })
+        self.timecode
+            .map(|timecode| timecode.frame(self.frame_rate))
+            .transpose()?;
+        Ok(Plan {
+            frame_rate: Some(self.frame_rate),
+            timecode: self.timecode,
+            tags,
+            ..Plan::default()
+        })
     }
 
     /// The choices that only some formats have.
     pub fn options(&self) -> Options {
-        let Self { effort, presentation, presentations, pmd, iamf, .. } = self.clone();
-        Options { effort, presentation, presentations, pmd, iamf, normalise: None }
+        let Self {
+            effort,
+            presentation,
+            presentations,
+            pmd,
+            iamf,
+            ..
+        } = self.clone();
+        Options {
+            effort,
+            presentation,
+            presentations,
+            pmd,
+            iamf,
+            normalise: None,
+        }
     }
 
     /// The files to be made. Further ones may be named relative to the first one's folder.
     pub fn targets(&self) -> Result<Vec<Target>, Error> {
-        let output = self.output.as_ref().ok_or_else(|| Error::Refused("there is no destination".into()))?;
+        let output = self
+            .output
+            .as_ref()
+            .ok_or_else(|| Error::Refused("there is no destination".into()))?;
         let Some(folder) = output.parent().filter(|_| output.is_absolute()) else {
             return Err(Error::write(output, "give the whole path, with its folder"));
         };
         let also: Vec<Also> = self.also.iter().map(|also| also.within(folder)).collect();
         let targets = Target::list(output, Some(self.format), self.main_sound, &also)?;
         targets.iter().try_for_each(|target| {
-            target.format.check(Timing { sample_rate: 48_000, frame_rate: self.frame_rate })
+            target.format.check(Timing {
+                sample_rate: 48_000,
+                frame_rate: self.frame_rate,
+            })
         })?;
         Ok(targets)
     }

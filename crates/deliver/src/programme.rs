@@ -53,28 +53,36 @@ impl Tags {
     /// Refuses what the user cannot have meant.
     pub fn check(&self) -> Result<(), Error> {
         Self::check_language(self.language.as_deref())?;
-        if [&self.title, &self.title_version].into_iter().flatten().any(|text| text.chars().count() > 256) {
+        if [&self.title, &self.title_version]
+            .into_iter()
+            .flatten()
+            .any(|text| text.chars().count() > 256)
+        {
             return Err(Error::Refused(
                 "a title or its version is longer than the limit of 256 characters".into(),
             ));
         }
-        self.content
-            .iter()
-            .try_for_each(|content| ParseError::choose("content", content, &Self::CONTENTS).map(drop))?;
+        self.content.iter().try_for_each(|content| {
+            ParseError::choose("content", content, &Self::CONTENTS).map(drop)
+        })?;
         Ok(())
     }
 
     /// Refuses a language that is not an RFC 5646 tag.
     pub fn check_language(tag: Option<&str>) -> Result<(), Error> {
         let refuse = |tag| {
-            Err(Error::Refused(format!("\"{tag}\" is not a language tag: write one such as en or pt-BR")))
+            Err(Error::Refused(format!(
+                "\"{tag}\" is not a language tag: write one such as en or pt-BR"
+            )))
         };
-        tag.filter(|tag| !soffit_mxf::is_language_tag(tag)).map_or(Ok(()), refuse)
+        tag.filter(|tag| !soffit_mxf::is_language_tag(tag))
+            .map_or(Ok(()), refuse)
     }
 
     /// These, with `others` where these have none.
     pub(crate) fn or(&self, others: &Self) -> Self {
-        let either = |own: &Option<String>, other: &Option<String>| own.clone().or_else(|| other.clone());
+        let either =
+            |own: &Option<String>, other: &Option<String>| own.clone().or_else(|| other.clone());
         Self {
             title: either(&self.title, &others.title),
             title_version: either(&self.title_version, &others.title_version),
@@ -101,13 +109,21 @@ impl Programme {
 
     /// How many samples of a frame are the programme's and not padding.
     pub(crate) fn samples_in(&self, frame: i64) -> usize {
-        let left = self.samples.unwrap_or(u64::MAX).saturating_sub(self.timing.frame_start(frame) as u64);
+        let left = self
+            .samples
+            .unwrap_or(u64::MAX)
+            .saturating_sub(self.timing.frame_start(frame) as u64);
         left.min(self.timing.frame_len(frame) as u64) as usize
     }
 
     fn description(&self, member: Member) -> Option<&Description> {
         match member {
-            Member::Bed(id) => self.roster.beds.iter().find(|bed| bed.id == id).map(|bed| &bed.description),
+            Member::Bed(id) => self
+                .roster
+                .beds
+                .iter()
+                .find(|bed| bed.id == id)
+                .map(|bed| &bed.description),
             Member::Object(id) => self.roster.objects.get(&id),
         }
     }
@@ -116,7 +132,11 @@ impl Programme {
     pub fn name(&self, member: Member) -> String {
         let name = self.description(member).and_then(|own| own.name.clone());
         name.unwrap_or_else(|| {
-            if let Member::Object(id) = member { format!("Object {id}") } else { "Bed".into() }
+            if let Member::Object(id) = member {
+                format!("Object {id}")
+            } else {
+                "Bed".into()
+            }
         })
     }
 
@@ -127,12 +147,20 @@ impl Programme {
             .get(&member)
             .cloned()
             .unwrap_or_default()
-            .with_content(self.description(member).map(|own| own.content).unwrap_or_default())
+            .with_content(
+                self.description(member)
+                    .map(|own| own.content)
+                    .unwrap_or_default(),
+            )
     }
 
     /// Its beds and objects.
     pub(crate) fn members(&self) -> BTreeSet<Member> {
-        let listed = self.cast.presentations.iter().flat_map(|own| own.members.iter().copied());
+        let listed = self
+            .cast
+            .presentations
+            .iter()
+            .flat_map(|own| own.members.iter().copied());
         self.roster
             .beds
             .iter()
@@ -172,16 +200,28 @@ impl Programme {
     /// It with only one of its presentations.
     pub(crate) fn select(&self, chosen: &Presentation) -> Self {
         let (mut own, has_speech) = (self.clone(), |members: &BTreeSet<Member>| {
-            members.iter().any(|&member| self.role(member).class.is_speech())
+            members
+                .iter()
+                .any(|&member| self.role(member).class.is_speech())
         });
         let roster = &mut own.roster;
-        roster.beds.retain(|bed| chosen.members.contains(&Member::Bed(bed.id)));
-        if roster.beds.len() < self.roster.beds.len() && roster.beds.iter().all(|bed| bed.remaps.is_empty()) {
+        roster
+            .beds
+            .retain(|bed| chosen.members.contains(&Member::Bed(bed.id)));
+        if roster.beds.len() < self.roster.beds.len()
+            && roster.beds.iter().all(|bed| bed.remaps.is_empty())
+        {
             roster.bed.retain(|&channel| {
-                roster.beds.iter().flat_map(|bed| &bed.channels).any(|own| own.channel == channel)
+                roster
+                    .beds
+                    .iter()
+                    .flat_map(|bed| &bed.channels)
+                    .any(|own| own.channel == channel)
             });
         }
-        roster.objects.retain(|&id, _| chosen.members.contains(&Member::Object(id)));
+        roster
+            .objects
+            .retain(|&id, _| chosen.members.contains(&Member::Object(id)));
         roster.most_objects = roster.most_objects.min(roster.objects.len());
         own.tags.language = chosen.language.clone().or(own.tags.language);
         own.tags.content = own
@@ -194,7 +234,8 @@ impl Programme {
 
     /// Its length in frames, if known.
     pub fn frames(&self) -> Option<u64> {
-        self.samples.map(|samples| self.timing.frames_for(samples as i64) as u64)
+        self.samples
+            .map(|samples| self.timing.frames_for(samples as i64) as u64)
     }
 }
 
@@ -224,7 +265,12 @@ impl Roster {
                 self.beds.push(bed.clone());
             }
             let channels: Vec<Channel> = match remap {
-                Some(remap) => remap.sub_blocks.iter().flatten().map(|row| row.channel).collect(),
+                Some(remap) => remap
+                    .sub_blocks
+                    .iter()
+                    .flatten()
+                    .map(|row| row.channel)
+                    .collect(),
                 None => bed.channels.iter().map(|channel| channel.channel).collect(),
             };
             for channel in channels {
@@ -234,14 +280,24 @@ impl Roster {
             }
         }
         let mut count = 0;
-        for (id, object) in frame.objects.iter().filter_map(|top| Some((top.id, top.select(ROOM)?))) {
-            self.objects.entry(id).or_insert_with(|| object.description.clone());
+        for (id, object) in frame
+            .objects
+            .iter()
+            .filter_map(|top| Some((top.id, top.select(ROOM)?)))
+        {
+            self.objects
+                .entry(id)
+                .or_insert_with(|| object.description.clone());
             count += 1;
         }
         self.most_objects = self.most_objects.max(count);
-        self.tracks.extend(frame.tracks.iter().map(|track| track.id));
+        self.tracks
+            .extend(frame.tracks.iter().map(|track| track.id));
         if self.objects.len().max(self.tracks.len()) > Self::LIMIT {
-            return Err(format!("it has more than {} different objects or tracks", Self::LIMIT));
+            return Err(format!(
+                "it has more than {} different objects or tracks",
+                Self::LIMIT
+            ));
         }
         Ok(())
     }

@@ -30,7 +30,10 @@ impl Ruler {
     pub fn timecode_at(&self, sample: i64) -> Timecode {
         let rate = self.timing.frame_rate;
         let timecode = Timecode::of_frame(self.frame_at(sample), rate);
-        timecode.drop_frame(rate).filter(|_| self.is_drop_frame).unwrap_or(timecode)
+        timecode
+            .drop_frame(rate)
+            .filter(|_| self.is_drop_frame)
+            .unwrap_or(timecode)
     }
 
     /// The timecode of the frame edge that is nearest to a sample. Hosts keep their loops in beats or
@@ -48,7 +51,13 @@ mod tests {
     use super::*;
 
     fn ruler(frame_rate: FrameRate, start: &str) -> Ruler {
-        Ruler::new(Timing { sample_rate: 48_000, frame_rate }, start.parse().unwrap())
+        Ruler::new(
+            Timing {
+                sample_rate: 48_000,
+                frame_rate,
+            },
+            start.parse().unwrap(),
+        )
     }
 
     #[test]
@@ -63,7 +72,10 @@ mod tests {
     #[test]
     fn an_edge_that_is_a_little_off_keeps_its_frame() {
         for frame_rate in FrameRate::EVERY {
-            let timing = Timing { sample_rate: 44_100, frame_rate };
+            let timing = Timing {
+                sample_rate: 44_100,
+                frame_rate,
+            };
             let ruler = Ruler::new(timing, Timecode::default());
             for (frame, error) in [(0, -1), (288, -44), (288, 0), (288, 1), (100_001, 44)] {
                 let edge = ruler.nearest_edge(timing.frame_start(frame) + error);

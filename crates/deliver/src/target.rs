@@ -66,7 +66,11 @@ pub enum Extra {
 impl Extra {
     /// Every format, then every layout.
     pub fn all() -> Vec<Self> {
-        Format::ALL.into_iter().map(Self::Master).chain(Layout::ALL.map(Self::FoldDown)).collect()
+        Format::ALL
+            .into_iter()
+            .map(Self::Master)
+            .chain(Layout::ALL.map(Self::FoldDown))
+            .collect()
     }
 }
 
@@ -110,15 +114,27 @@ impl Also {
     /// Its name, given the first file's: for `reel.mxf`, `reel_adm.wav` or `reel_5.1.wav`.
     fn path(&self, first: &Path) -> PathBuf {
         let mut name = first.file_stem().unwrap_or_default().to_owned();
-        let ending = if let Extra::Master(format) = self.format { format.extension() } else { "wav" };
+        let ending = if let Extra::Master(format) = self.format {
+            format.extension()
+        } else {
+            "wav"
+        };
         name.push(format!("_{}.{ending}", self.format));
-        if is_empty(&self.output) { first.with_file_name(name) } else { self.output.clone() }
+        if is_empty(&self.output) {
+            first.with_file_name(name)
+        } else {
+            self.output.clone()
+        }
     }
 
     /// With any name of its own taken as relative to a folder.
     pub(crate) fn within(&self, folder: &Path) -> Self {
         Self {
-            output: if is_empty(&self.output) { PathBuf::new() } else { folder.join(&self.output) },
+            output: if is_empty(&self.output) {
+                PathBuf::new()
+            } else {
+                folder.join(&self.output)
+            },
             ..*self
         }
     }
@@ -129,10 +145,13 @@ impl FromStr for Also {
 
     /// Reads `FORMAT=FILE`.
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let (format, output) = text
-            .split_once('=')
-            .ok_or_else(|| ParseError("write FORMAT=FILE, such as adm=mix.wav or 5.1=mix-51.wav".into()))?;
-        Ok(Self { format: format.parse()?, output: output.into() })
+        let (format, output) = text.split_once('=').ok_or_else(|| {
+            ParseError("write FORMAT=FILE, such as adm=mix.wav or 5.1=mix-51.wav".into())
+        })?;
+        Ok(Self {
+            format: format.parse()?,
+            output: output.into(),
+        })
     }
 }
 
@@ -150,7 +169,10 @@ pub struct Target {
 }
 
 fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 impl Target {
@@ -163,9 +185,14 @@ impl Target {
             (Some(Format::Pmd), "wav") => (Format::Pmd, Container::Pmd),
             (None | Some(Format::Iamf), "iamf") => (Format::Iamf, Container::Iamf),
             (None | Some(Format::Iamf), "mp4" | "m4a") => (Format::Iamf, Container::Mp4),
-            (Some(format @ (Format::Iab | Format::Cinema | Format::Imf)), "iab") => (format, Container::Iab),
+            (Some(format @ (Format::Iab | Format::Cinema | Format::Imf)), "iab") => {
+                (format, Container::Iab)
+            }
             (None, "mxf") => {
-                return Err(Error::write(path, "say which kind, with --format cinema or --format imf"));
+                return Err(Error::write(
+                    path,
+                    "say which kind, with --format cinema or --format imf",
+                ));
             }
             (None, "wav") => {
                 return Err(Error::write(
@@ -174,18 +201,32 @@ impl Target {
                 ));
             }
             (None, _) => {
-                return Err(Error::write(path, "the name must end in .iab, .mxf, .wav, .iamf or .mp4"));
+                return Err(Error::write(
+                    path,
+                    "the name must end in .iab, .mxf, .wav, .iamf or .mp4",
+                ));
             }
             (Some(format), _) => {
-                let endings = [".iab", ".mxf or .iab", ".mxf or .iab", ".wav", ".wav", ".mp4 or .iamf"]
-                    [format as usize];
+                let endings = [
+                    ".iab",
+                    ".mxf or .iab",
+                    ".mxf or .iab",
+                    ".wav",
+                    ".wav",
+                    ".mp4 or .iamf",
+                ][format as usize];
                 return Err(Error::write(
                     path,
                     format!("the name of a file of the format {format} must end in {endings}"),
                 ));
             }
         };
-        Ok(Self { path: path.to_owned(), format, container, layout: None })
+        Ok(Self {
+            path: path.to_owned(),
+            format,
+            container,
+            layout: None,
+        })
     }
 
     /// A master, then its main sound as `NAME_sound.mxf` if that is asked for, then further files.
@@ -202,11 +243,17 @@ impl Target {
             targets.push(match format {
                 Extra::Master(format) => Self::new(output, Some(format))?,
                 Extra::FoldDown(_) if extension(output) != "wav" => {
-                    return Err(Error::write(output, "the name of a fold-down must end in .wav"));
+                    return Err(Error::write(
+                        output,
+                        "the name of a fold-down must end in .wav",
+                    ));
                 }
-                Extra::FoldDown(layout) => {
-                    Self { path: output.clone(), container: Container::Wav, layout: Some(layout), ..first }
-                }
+                Extra::FoldDown(layout) => Self {
+                    path: output.clone(),
+                    container: Container::Wav,
+                    layout: Some(layout),
+                    ..first
+                },
             });
         }
         if let Some(layout) = main_sound {
@@ -217,20 +264,32 @@ impl Target {
             let index = cinema.ok_or_else(|| {
                 Error::Refused("main sound is 5.1 or 7.1, and goes with a cinema .mxf file".into())
             })?;
-            let mut name = targets[index].path.file_stem().unwrap_or_default().to_owned();
+            let mut name = targets[index]
+                .path
+                .file_stem()
+                .unwrap_or_default()
+                .to_owned();
             name.push("_sound.mxf");
             let path = targets[index].path.with_file_name(name);
             targets.insert(
                 index + 1,
-                Self { path, format: Format::Cinema, container: Container::Sound, layout: Some(layout) },
+                Self {
+                    path,
+                    format: Format::Cinema,
+                    container: Container::Sound,
+                    layout: Some(layout),
+                },
             );
         }
-        match targets
-            .iter()
-            .enumerate()
-            .find(|(index, target)| targets[..*index].iter().any(|other| other.path == target.path))
-        {
-            Some((_, target)) => Err(Error::write(&target.path, "two deliverables have this name")),
+        match targets.iter().enumerate().find(|(index, target)| {
+            targets[..*index]
+                .iter()
+                .any(|other| other.path == target.path)
+        }) {
+            Some((_, target)) => Err(Error::write(
+                &target.path,
+                "two deliverables have this name",
+            )),
             None => Ok(targets),
         }
     }

@@ -12,13 +12,25 @@ pub const PRESET_LIMIT: u64 = 1 << 16;
 
 /// Says in which line of `text` a byte lies, and what is wrong there.
 pub fn located(text: &str, offset: usize, complaint: &str) -> String {
-    format!("line {}: {complaint}", text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1)
+    format!(
+        "line {}: {complaint}",
+        text.bytes()
+            .take(offset)
+            .filter(|&byte| byte == b'\n')
+            .count()
+            + 1
+    )
 }
 
 /// Reads a preset in TOML, whose `version` may be at most `version`.
 pub fn preset<T: DeserializeOwned>(text: &str, version: u32) -> Result<T, String> {
-    let located =
-        |error: toml::de::Error| located(text, error.span().map_or(0, |span| span.start), error.message());
+    let located = |error: toml::de::Error| {
+        located(
+            text,
+            error.span().map_or(0, |span| span.start),
+            error.message(),
+        )
+    };
     let table: toml::Table = text.parse().map_err(located)?;
     match table.get("version").and_then(toml::Value::as_integer) {
         Some(own) if own > version.into() => {
@@ -32,12 +44,19 @@ pub fn preset<T: DeserializeOwned>(text: &str, version: u32) -> Result<T, String
 /// and with any line ends.
 pub fn read(path: &Path, limit: u64) -> Result<String, Error> {
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
+    let read =
+        std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
     if read.map_err(|error| Error::read(path, error))? as u64 > limit {
-        return Err(Error::read(path, format!("it is larger than the limit of {limit} bytes")));
+        return Err(Error::read(
+            path,
+            format!("it is larger than the limit of {limit} bytes"),
+        ));
     }
     let text = decode(&bytes).map_err(|cause| Error::read(path, cause))?;
-    Ok(text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(text
+        .trim_start_matches('\u{feff}')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }
 
 fn decode(bytes: &[u8]) -> Result<String, String> {
@@ -49,7 +68,10 @@ fn decode(bytes: &[u8]) -> Result<String, String> {
         [0xFE, 0xFF, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
         _ => {
             return str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
-                let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+                let line = 1 + bytes[..error.valid_up_to()]
+                    .iter()
+                    .filter(|&&byte| byte == b'\n')
+                    .count();
                 format!("line {line} is not UTF-8: save the file as UTF-8")
             });
         }

@@ -10,7 +10,9 @@ fn load(bytes: &[u8]) -> Result<Delivery, String> {
     let path = folder.path().join("night.toml");
     std::fs::write(&path, bytes).unwrap();
     let mut delivery = Delivery::load(&path).map_err(|error| error.to_string())?;
-    delivery.output = delivery.output.map(|output| output.strip_prefix(folder.path()).unwrap().to_owned());
+    delivery.output = delivery
+        .output
+        .map(|output| output.strip_prefix(folder.path()).unwrap().to_owned());
     Ok(delivery)
 }
 
@@ -25,7 +27,9 @@ fn version_1_loads_in_any_encoding() {
     let marked = format!("\u{feff}{}", PRESET.replace('\n', "\r\n"));
     let little: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let big: Vec<u8> = PRESET.encode_utf16().flat_map(u16::to_be_bytes).collect();
-    let loose = PRESET.replace("\"imf\"", "\" IMF\"").replace("\"23.976\"", "23.976");
+    let loose = PRESET
+        .replace("\"imf\"", "\" IMF\"")
+        .replace("\"23.976\"", "23.976");
     for bytes in [marked.as_bytes(), &little, &big, loose.as_bytes()] {
         assert_eq!(load(bytes).unwrap(), clean);
     }
@@ -33,15 +37,24 @@ fn version_1_loads_in_any_encoding() {
 
 #[test]
 fn only_the_format_is_needed() {
-    assert_eq!(load(b"format = \"cinema\"").unwrap().output, Some("night.iab".into()));
+    assert_eq!(
+        load(b"format = \"cinema\"").unwrap().output,
+        Some("night.iab".into())
+    );
 }
 
 #[test]
 fn a_bad_preset_names_its_line() {
     for (text, words) in [
-        (&b"format = \"cinema\"\n\nframe_rate = 29.97"[..], "line 3: unknown frame rate \"29.97\""),
+        (
+            &b"format = \"cinema\"\n\nframe_rate = 29.97"[..],
+            "line 3: unknown frame rate \"29.97\"",
+        ),
         (b"format = \"atmos\"", "line 1: unknown format"),
-        (b"format = \"imf\"\noutput = \"Gr\xf6\xdfe.iab\"", "line 2 is not UTF-8"),
+        (
+            b"format = \"imf\"\noutput = \"Gr\xf6\xdfe.iab\"",
+            "line 2 is not UTF-8",
+        ),
         (b"version = 2\nformat = \"imf\"\nnew = 1", "newer Soffit"),
         (&[b'#'; 70_000], "larger than the limit"),
     ] {

@@ -22,10 +22,22 @@ table! {
 }
 
 pub(crate) const GROUPS: &[Group] = &[
-    Group { name: "Source", params: &[LAYOUT, ORDER, OFFSET] },
-    Group { name: "Position", params: &[MOVE_X, MOVE_Y, MOVE_Z, ROTATION] },
-    Group { name: "Size", params: &[SCALE, SPREAD] },
-    Group { name: "Level", params: &[GAIN, MUTE] },
+    Group {
+        name: "Source",
+        params: &[LAYOUT, ORDER, OFFSET],
+    },
+    Group {
+        name: "Position",
+        params: &[MOVE_X, MOVE_Y, MOVE_Z, ROTATION],
+    },
+    Group {
+        name: "Size",
+        params: &[SCALE, SPREAD],
+    },
+    Group {
+        name: "Level",
+        params: &[GAIN, MUTE],
+    },
 ];
 
 /// The lanes that an Array's ring needs, and its inputs.
@@ -33,13 +45,56 @@ pub const LANES: usize = ARRAY_LANES;
 
 /// For each choice of [`ORDER`], the channels up to 7.1.
 const MAIN_ORDERS: [[Channel; 10]; 3] = [
-    [C::L, C::R, C::C, C::LFE, C::LS, C::RS, C::LSS, C::RSS, C::LRS, C::RRS],
-    [C::L, C::C, C::R, C::LS, C::RS, C::LSS, C::RSS, C::LRS, C::RRS, C::LFE],
-    [C::L, C::R, C::C, C::LFE, C::LS, C::RS, C::LRS, C::RRS, C::LSS, C::RSS],
+    [
+        C::L,
+        C::R,
+        C::C,
+        C::LFE,
+        C::LS,
+        C::RS,
+        C::LSS,
+        C::RSS,
+        C::LRS,
+        C::RRS,
+    ],
+    [
+        C::L,
+        C::C,
+        C::R,
+        C::LS,
+        C::RS,
+        C::LSS,
+        C::RSS,
+        C::LRS,
+        C::RRS,
+        C::LFE,
+    ],
+    [
+        C::L,
+        C::R,
+        C::C,
+        C::LFE,
+        C::LS,
+        C::RS,
+        C::LRS,
+        C::RRS,
+        C::LSS,
+        C::RSS,
+    ],
 ];
 /// What follows them in every order.
-const WIDES_AND_TOPS: [Channel; 10] =
-    [C::LW, C::RW, C::LTF, C::RTF, C::LTS, C::RTS, C::LTM, C::RTM, C::LTR, C::RTR];
+const WIDES_AND_TOPS: [Channel; 10] = [
+    C::LW,
+    C::RW,
+    C::LTF,
+    C::RTF,
+    C::LTS,
+    C::RTS,
+    C::LTM,
+    C::RTM,
+    C::LTR,
+    C::RTR,
+];
 
 fn layout(values: &(impl Values + ?Sized)) -> ArrayLayout {
     ArrayLayout::new(values.choice(&LAYOUT))
@@ -48,7 +103,9 @@ fn layout(values: &(impl Values + ?Sized)) -> ArrayLayout {
 /// The channel on each input, from the first.
 pub fn inputs(values: &(impl Values + ?Sized)) -> impl Iterator<Item = Channel> {
     let layout = layout(values);
-    let every_channel = MAIN_ORDERS[values.choice(&ORDER)].into_iter().chain(WIDES_AND_TOPS);
+    let every_channel = MAIN_ORDERS[values.choice(&ORDER)]
+        .into_iter()
+        .chain(WIDES_AND_TOPS);
     every_channel.filter(move |&channel| layout.lane_of(channel).is_some())
 }
 
@@ -65,14 +122,29 @@ pub fn shape(values: &(impl Values + ?Sized)) -> ArrayShape {
 /// What these values tell the Master.
 pub fn controls(values: &(impl Values + ?Sized)) -> Controls {
     let shape = shape(values);
-    let gain = if values.is_on(&MUTE) { 0.0 } else { values.gain(&GAIN) };
-    let pan = Pan { gain, spread: [values.get(&SPREAD); 3], ..Pan::default() };
-    let second_input = inputs(values).nth(1).and_then(|channel| shape.layout.lane_of(channel));
+    let gain = if values.is_on(&MUTE) {
+        0.0
+    } else {
+        values.gain(&GAIN)
+    };
+    let pan = Pan {
+        gain,
+        spread: [values.get(&SPREAD); 3],
+        ..Pan::default()
+    };
+    let second_input = inputs(values)
+        .nth(1)
+        .and_then(|channel| shape.layout.lane_of(channel));
     Controls::of_array(&shape, pan, second_input.unwrap_or(1))
 }
 
 /// Sends one block.
-pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, bus: [&[f32]; LANES]) {
+pub fn send(
+    sender: &mut Sender,
+    values: &(impl Values + ?Sized),
+    time: &Time,
+    bus: [&[f32]; LANES],
+) {
     let layout = layout(values);
     let mut lanes: [&[f32]; LANES] = [&[]; LANES];
     for (channel, samples) in inputs(values).zip(bus) {
@@ -80,5 +152,10 @@ pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, b
             lanes[lane] = samples;
         }
     }
-    sender.write_bus(&time.shifted(values.get(&OFFSET)), &controls(values), &bus, &lanes);
+    sender.write_bus(
+        &time.shifted(values.get(&OFFSET)),
+        &controls(values),
+        &bus,
+        &lanes,
+    );
 }

@@ -89,20 +89,31 @@ pub(crate) fn slip_allowance(sample_rate: u32) -> i64 {
 impl Clock {
     /// A clock for a host whose blocks are at most this long.
     pub fn new(sample_rate: u32, max_block: usize) -> Self {
-        Self { sample_rate, max_block, ..Self::default() }
+        Self {
+            sample_rate,
+            max_block,
+            ..Self::default()
+        }
     }
 
     /// Takes the settings of a new activation. At the same rate it counts on, as the timeline may.
     pub fn restart(&mut self, sample_rate: u32, max_block: usize) {
         let expected = self.expected.filter(|_| sample_rate == self.sample_rate);
-        *self = Self { expected, ..Self::new(sample_rate, max_block) };
+        *self = Self {
+            expected,
+            ..Self::new(sample_rate, max_block)
+        };
     }
 
     /// The time of a call of `len` samples. Without a tempo, there are 120 beats in a minute.
     pub fn advance(&mut self, transport: &Transport, len: usize) -> Time {
-        let tempo = transport.tempo.filter(|tempo| (1.0..=10_000.0).contains(tempo));
-        let (resting, slope) =
-            (transport.position.unwrap_or(0), tempo.unwrap_or(120.0) / 60.0 / f64::from(self.sample_rate));
+        let tempo = transport
+            .tempo
+            .filter(|tempo| (1.0..=10_000.0).contains(tempo));
+        let (resting, slope) = (
+            transport.position.unwrap_or(0),
+            tempo.unwrap_or(120.0) / 60.0 / f64::from(self.sample_rate),
+        );
         // Beat and position are wrong by the same time in a split block, so this is right. Rounding
         // takes out the host's own, which would differ with its block size.
         let origin = transport
@@ -113,8 +124,19 @@ impl Clock {
         let expected = self.expected;
         let moment = self.moment(transport, len);
         let starts_pass = matches!(moment, Moment::Playing(position) if Some(position) != expected);
-        let slip = if self.slip.abs() > JITTER { self.slip as i16 } else { 0 };
-        Time { moment, looping: transport.looping, resting, starts_pass, slip, line }
+        let slip = if self.slip.abs() > JITTER {
+            self.slip as i16
+        } else {
+            0
+        };
+        Time {
+            moment,
+            looping: transport.looping,
+            resting,
+            starts_pass,
+            slip,
+            line,
+        }
     }
 
     /// The moment of a call of `len` samples. Without a position, the transport counts as stopped.
@@ -123,12 +145,20 @@ impl Clock {
             && transport.address == self.end.0
             && self.end.1 + len <= self.max_block;
         let offset = if follows { self.end.1 } else { 0 };
-        self.end = (transport.address.map(|address| address + len * size_of::<f32>()), offset + len);
+        self.end = (
+            transport
+                .address
+                .map(|address| address + len * size_of::<f32>()),
+            offset + len,
+        );
         if offset == 0 {
             self.excess = 0;
         }
-        let unmoved = std::mem::replace(&mut self.reported, transport.position) == transport.position;
-        let Some(reported) = transport.position.filter(|at| transport.playing && at.unsigned_abs() < HORIZON)
+        let unmoved =
+            std::mem::replace(&mut self.reported, transport.position) == transport.position;
+        let Some(reported) = transport
+            .position
+            .filter(|at| transport.playing && at.unsigned_abs() < HORIZON)
         else {
             self.expected = None;
             self.slip = 0;
@@ -138,15 +168,21 @@ impl Clock {
             Some(expected) if offset > 0 && transport.tempo.is_none() && unmoved => expected,
             // Within a block nothing has changed, so this part was split off for automation.
             Some(expected)
-                if offset > 0 && (reported - self.excess - self.slip - expected).abs() <= JITTER =>
+                if offset > 0
+                    && (reported - self.excess - self.slip - expected).abs() <= JITTER =>
             {
                 expected
             }
             expected => {
-                self.excess = if transport.tempo.is_some() { offset as i64 } else { 0 };
+                self.excess = if transport.tempo.is_some() {
+                    offset as i64
+                } else {
+                    0
+                };
                 let hosts_position = reported - self.excess;
                 let allowance = slip_allowance(self.sample_rate).max(JITTER);
-                let counted = expected.filter(|expected| (hosts_position - expected).abs() <= allowance);
+                let counted =
+                    expected.filter(|expected| (hosts_position - expected).abs() <= allowance);
                 let position = counted.unwrap_or(hosts_position);
                 self.slip = hosts_position - position;
                 position
@@ -183,14 +219,22 @@ mod tests {
     #[test]
     fn split_blocks_advance_without_a_tempo() {
         assert_eq!(
-            follow(None, &[(0, 100, 0), (100, 412, 0), (0, 512, 512), (0, 512, 512)]),
+            follow(
+                None,
+                &[(0, 100, 0), (100, 412, 0), (0, 512, 512), (0, 512, 512)]
+            ),
             [0, 100, 512, 512]
         );
     }
 
     #[test]
     fn a_transport_event_inside_a_block_is_corrected() {
-        let looped = [(0, 200, 9000), (200, 100, 200), (300, 212, 300), (0, 512, 312)];
+        let looped = [
+            (0, 200, 9000),
+            (200, 100, 200),
+            (300, 212, 300),
+            (0, 512, 312),
+        ];
         assert_eq!(follow(Some(120.0), &looped), [9000, 0, 100, 312]);
         let tempo_change = [(0, 200, 0), (200, 312, 400), (0, 512, 512)];
         assert_eq!(follow(Some(120.0), &tempo_change), [0, 200, 512]);
@@ -199,10 +243,18 @@ mod tests {
     #[test]
     fn slips_are_absorbed_until_they_add_up_to_over_a_millisecond() {
         let mut clock = Clock::new(48_000, 512);
-        for (reported, counted, slip) in
-            [(0, 0, 0), (102, 100, 2), (201, 200, 0), (348, 300, 48), (449, 449, 0)]
-        {
-            let transport = Transport { playing: true, position: Some(reported), ..Transport::default() };
+        for (reported, counted, slip) in [
+            (0, 0, 0),
+            (102, 100, 2),
+            (201, 200, 0),
+            (348, 300, 48),
+            (449, 449, 0),
+        ] {
+            let transport = Transport {
+                playing: true,
+                position: Some(reported),
+                ..Transport::default()
+            };
             let time = clock.advance(&transport, 100);
             assert_eq!((time.moment, time.slip), (Moment::Playing(counted), slip));
             assert_eq!(time.starts_pass, [0, 449].contains(&reported));
@@ -212,7 +264,10 @@ mod tests {
     #[test]
     fn rounding_is_no_jump() {
         assert_eq!(
-            follow(Some(120.0), &[(0, 512, 0), (0, 512, 513), (0, 512, 1023), (0, 512, 4000)]),
+            follow(
+                Some(120.0),
+                &[(0, 512, 0), (0, 512, 513), (0, 512, 1023), (0, 512, 4000)]
+            ),
             [0, 512, 1024, 4000]
         );
     }

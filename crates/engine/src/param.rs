@@ -52,9 +52,16 @@ pub const OFF_DB: f32 = -60.0;
 impl Param {
     /// The heading under which hosts list it.
     pub fn group(&self) -> &'static str {
-        let tables =
-            [crate::panner::GROUPS, crate::bed::GROUPS, crate::array::GROUPS, crate::master_params::GROUPS];
-        let group = tables.into_iter().flatten().find(|group| group.params.contains(self));
+        let tables = [
+            crate::panner::GROUPS,
+            crate::bed::GROUPS,
+            crate::array::GROUPS,
+            crate::master_params::GROUPS,
+        ];
+        let group = tables
+            .into_iter()
+            .flatten()
+            .find(|group| group.params.contains(self));
         group.map_or("", |group| group.name)
     }
 
@@ -74,9 +81,17 @@ impl Param {
     #[inline]
     pub fn limit(&self, value: f32) -> f32 {
         let (low, high) = self.range();
-        let value = if value.is_nan() { self.default } else { value.clamp(low, high) };
+        let value = if value.is_nan() {
+            self.default
+        } else {
+            value.clamp(low, high)
+        };
         if matches!(self.kind, Kind::Samples | Kind::Switch | Kind::Choice(_)) {
-            if value == value as i32 as f32 { value } else { value.round() }
+            if value == value as i32 as f32 {
+                value
+            } else {
+                value.round()
+            }
         } else {
             value
         }
@@ -123,7 +138,11 @@ impl Param {
             Kind::Choice(names) => format!("one of \"{}\"", names.join("\", \"")),
             Kind::Switch => "true or false".into(),
             _ => {
-                format!("\"{}\" to \"{}\"", self.exact_text(self.range().0), self.exact_text(self.range().1))
+                format!(
+                    "\"{}\" to \"{}\"",
+                    self.exact_text(self.range().0),
+                    self.exact_text(self.range().1)
+                )
             }
         }
     }
@@ -141,12 +160,23 @@ impl Param {
 
     fn read(&self, text: &str) -> Option<f32> {
         let text = text.trim().to_lowercase().replace('−', "-");
-        let digits = text.strip_suffix(&self.unit().to_lowercase()).unwrap_or(&text).trim_end();
-        let number = digits.replace(',', ".").parse::<f32>().ok().filter(|number| number.is_finite());
+        let digits = text
+            .strip_suffix(&self.unit().to_lowercase())
+            .unwrap_or(&text)
+            .trim_end();
+        let number = digits
+            .replace(',', ".")
+            .parse::<f32>()
+            .ok()
+            .filter(|number| number.is_finite());
         Some(match self.kind {
-            Kind::Choice(names) => names.iter().position(|name| name.to_lowercase() == text)? as f32,
+            Kind::Choice(names) => {
+                names.iter().position(|name| name.to_lowercase() == text)? as f32
+            }
             Kind::Switch if text == "on" => 1.0,
-            Kind::Switch | Kind::Level(_) if text == "off" || text.starts_with("-inf") => self.range().0,
+            Kind::Switch | Kind::Level(_) if text == "off" || text.starts_with("-inf") => {
+                self.range().0
+            }
             Kind::Unit => number? / 100.0,
             _ => number?,
         })
@@ -180,7 +210,11 @@ pub trait Values {
     /// after a host has normalised it.
     fn gain(&self, param: &Param) -> f32 {
         let level = self.get(param);
-        match if level == level as i32 as f32 { level } else { (level * 1000.0).round() / 1000.0 } {
+        match if level == level as i32 as f32 {
+            level
+        } else {
+            (level * 1000.0).round() / 1000.0
+        } {
             0.0 => 1.0,
             ..=OFF_DB => 0.0,
             level => 10f32.powf(level / 20.0),
@@ -227,8 +261,13 @@ mod tests {
 
     #[test]
     fn every_parameter_has_a_group() {
-        for param in
-            [crate::panner::ALL, crate::bed::ALL, crate::array::ALL, crate::master_params::ALL].concat()
+        for param in [
+            crate::panner::ALL,
+            crate::bed::ALL,
+            crate::array::ALL,
+            crate::master_params::ALL,
+        ]
+        .concat()
         {
             assert!(!param.group().is_empty(), "{}", param.name);
         }

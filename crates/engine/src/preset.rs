@@ -61,9 +61,14 @@ impl Shelf {
                     panner::OFFSET,
                 ],
             ),
-            Self::Monitor => {
-                (master_params::ALL, &[master_params::LEVEL, master_params::DIM, master_params::GAIN])
-            }
+            Self::Monitor => (
+                master_params::ALL,
+                &[
+                    master_params::LEVEL,
+                    master_params::DIM,
+                    master_params::GAIN,
+                ],
+            ),
             Self::Delivery => (&[], &[]),
         }
     }
@@ -85,7 +90,10 @@ impl Preset {
     pub fn of(shelf: Shelf, values: &(impl Values + ?Sized)) -> Self {
         let (all, kept) = shelf.table();
         let own = all.iter().filter(|param| !kept.contains(param));
-        Self { values: own.map(|param| (*param, values.get(param))).collect(), ..Self::default() }
+        Self {
+            values: own.map(|param| (*param, values.get(param))).collect(),
+            ..Self::default()
+        }
     }
 
     /// Reads its text. An error names the line.
@@ -107,20 +115,30 @@ impl Preset {
         match (shelf, key, value) {
             (_, "version", Value::Integer(1)) => {}
             (_, "version", other) => {
-                return Err(format!("the version must be the number {VERSION}, not {other}"));
+                return Err(format!(
+                    "the version must be the number {VERSION}, not {other}"
+                ));
             }
             (Shelf::Monitor, "sofa", Value::String(file)) => {
                 self.sofa = (!file.is_empty()).then(|| file.into())
             }
             (Shelf::Panner, "path", value) => {
-                let inside =
-                    |points: &Vec<[f32; 2]>| points.iter().flatten().all(|value| (0.0..=1.0).contains(value));
+                let inside = |points: &Vec<[f32; 2]>| {
+                    points
+                        .iter()
+                        .flatten()
+                        .all(|value| (0.0..=1.0).contains(value))
+                };
                 let points = value.try_into().ok().filter(inside).unwrap_or_default();
                 // A path that was saved is already at an even pace, and must not shrink by being paced again.
-                let path =
-                    points[..].try_into().map(panner::Path).ok().or_else(|| panner::Path::through(&points));
-                self.path =
-                    Some(path.ok_or("a path is two or more places from 0 to 1, such as [[0, 0], [1, 0.5]]")?);
+                let path = points[..]
+                    .try_into()
+                    .map(panner::Path)
+                    .ok()
+                    .or_else(|| panner::Path::through(&points));
+                self.path = Some(path.ok_or(
+                    "a path is two or more places from 0 to 1, such as [[0, 0], [1, 0.5]]",
+                )?);
             }
             (_, _, value) => {
                 let param = shelf
@@ -136,8 +154,9 @@ impl Preset {
                     (_, Kind::Unit) => None,
                     _ => param.parse_exactly(&value.to_string()),
                 };
-                let exact =
-                    exact.ok_or_else(|| format!("{key} cannot be {value}: it takes {}", param.describe()))?;
+                let exact = exact.ok_or_else(|| {
+                    format!("{key} cannot be {value}: it takes {}", param.describe())
+                })?;
                 self.values.retain(|(own, _)| own != param);
                 self.values.push((*param, exact));
             }
@@ -148,15 +167,24 @@ impl Preset {
     /// Its text. The first parameter is always there, and the others unless they are at their default.
     pub fn text(&self) -> String {
         let mut text = format!("version = {VERSION}\n");
-        for (param, value) in
-            self.values.iter().filter(|(param, value)| param.index == 0 || *value != param.default)
-        {
-            let _ = writeln!(text, "{} = {}", param.id, Value::from(param.exact_text(*value)));
-        }
-        self.path.iter().for_each(|path| _ = writeln!(text, "path = {:?}", path.points()));
-        self.sofa
+        for (param, value) in self
+            .values
             .iter()
-            .for_each(|file| _ = writeln!(text, "sofa = {}", Value::from(file.display().to_string())));
+            .filter(|(param, value)| param.index == 0 || *value != param.default)
+        {
+            let _ = writeln!(
+                text,
+                "{} = {}",
+                param.id,
+                Value::from(param.exact_text(*value))
+            );
+        }
+        self.path
+            .iter()
+            .for_each(|path| _ = writeln!(text, "path = {:?}", path.points()));
+        self.sofa.iter().for_each(|file| {
+            _ = writeln!(text, "sofa = {}", Value::from(file.display().to_string()))
+        });
         text
     }
 }
@@ -179,8 +207,15 @@ pub fn delivery_from(source: &str, current: &Delivery) -> Result<Delivery, Strin
     let mut preset = Delivery::parse(source)?;
     let mut own = current.clone();
     own.set_format(preset.format);
-    let folder = own.output.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-    preset.output = preset.output.map(|output| folder.join(output)).or(own.output);
+    let folder = own
+        .output
+        .as_deref()
+        .and_then(Path::parent)
+        .unwrap_or(Path::new(""));
+    preset.output = preset
+        .output
+        .map(|output| folder.join(output))
+        .or(own.output);
     (preset.start, preset.end) = (preset.start.or(own.start), preset.end.or(own.end));
     preset.timeline_start = preset.timeline_start.or(own.timeline_start);
     preset.host_mutes = preset.host_mutes.or(own.host_mutes);
@@ -203,9 +238,21 @@ impl Library {
 
     /// Those in the system's usual place for settings.
     pub fn of_user() -> Self {
-        let variable = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-        let usual = if cfg!(target_os = "macos") { "Library/Application Support" } else { ".config" };
-        let settings = variable(if cfg!(windows) { "APPDATA" } else { "XDG_CONFIG_HOME" });
+        let variable = |name| {
+            std::env::var_os(name)
+                .map(PathBuf::from)
+                .filter(|path| path.is_absolute())
+        };
+        let usual = if cfg!(target_os = "macos") {
+            "Library/Application Support"
+        } else {
+            ".config"
+        };
+        let settings = variable(if cfg!(windows) {
+            "APPDATA"
+        } else {
+            "XDG_CONFIG_HOME"
+        });
         Self(
             settings
                 .unwrap_or_else(|| std::env::home_dir().unwrap_or_default().join(usual))
@@ -215,17 +262,29 @@ impl Library {
 
     /// Where those of one kind are.
     pub fn folder(&self, shelf: Shelf) -> PathBuf {
-        self.0.join(["panner", "monitor", "delivery"][shelf as usize])
+        self.0
+            .join(["panner", "monitor", "delivery"][shelf as usize])
     }
 
     /// Their names and files, in order.
     pub fn list(&self, shelf: Shelf) -> Vec<(String, PathBuf)> {
-        let files =
-            std::fs::read_dir(self.folder(shelf)).into_iter().flatten().flatten().map(|entry| entry.path());
-        let presets =
-            files.filter(|file| file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")));
-        let mut list: Vec<_> =
-            presets.map(|file| (file.file_stem().unwrap_or_default().display().to_string(), file)).collect();
+        let files = std::fs::read_dir(self.folder(shelf))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path());
+        let presets = files.filter(|file| {
+            file.extension()
+                .is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
+        });
+        let mut list: Vec<_> = presets
+            .map(|file| {
+                (
+                    file.file_stem().unwrap_or_default().display().to_string(),
+                    file,
+                )
+            })
+            .collect();
         list.sort_by_key(|(name, _)| name.to_lowercase());
         list
     }
@@ -247,7 +306,10 @@ impl Library {
             ));
         }
         let folder = self.folder(shelf);
-        let (file, draft) = (folder.join(format!("{name}.toml")), folder.join(format!("{name}.partial")));
+        let (file, draft) = (
+            folder.join(format!("{name}.toml")),
+            folder.join(format!("{name}.partial")),
+        );
         let written = std::fs::create_dir_all(&folder).and_then(|()| std::fs::write(&draft, text));
         written
             .and_then(|()| std::fs::rename(&draft, &file))

@@ -43,9 +43,9 @@ pub(crate) fn from_json<T: DeserializeOwned>(json: &str) -> Result<T, Unread> {
     let value: serde_json::Value = serde_json::from_str(json).map_err(damaged)?;
     match value.get("version").and_then(serde_json::Value::as_u64) {
         Some(VERSION) => serde_json::from_value(value).map_err(damaged),
-        Some(version) if version > VERSION => {
-            Err(unread(format!("they are version {version}, from a newer Soffit")))
-        }
+        Some(version) if version > VERSION => Err(unread(format!(
+            "they are version {version}, from a newer Soffit"
+        ))),
         _ => Err(unread("they have no version".into())),
     }
 }

@@ -6,20 +6,34 @@ use soffit_engine::panner::{self, GAIN, MOTION, Path, X, Y};
 use soffit_engine::preset::{Library, Preset, Shelf, delivery_from, delivery_text};
 
 fn value(preset: &Preset, id: &str) -> Option<f32> {
-    preset.values.iter().find(|(param, _)| param.id == id).map(|pair| pair.1)
+    preset
+        .values
+        .iter()
+        .find(|(param, _)| param.id == id)
+        .map(|pair| pair.1)
 }
 
 #[test]
 fn every_file_in_the_factory_is_built_in_and_can_be_used() {
-    let factory = Library::at(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../presets"));
-    let current = Delivery { output: Some(std::env::temp_dir().join("reel.mxf")), ..Delivery::default() };
+    let factory =
+        Library::at(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../presets"));
+    let current = Delivery {
+        output: Some(std::env::temp_dir().join("reel.mxf")),
+        ..Delivery::default()
+    };
     for shelf in [Shelf::Panner, Shelf::Monitor, Shelf::Delivery] {
         assert_eq!(factory.list(shelf).len(), shelf.factory().len());
         for (name, text) in shelf.factory() {
             if shelf == Shelf::Delivery {
                 let delivery = delivery_from(text, &current).expect(name);
-                assert!(delivery.targets().is_ok() && delivery.plan().is_ok(), "{name}");
-                assert_eq!(delivery_from(&delivery_text(&delivery), &current).unwrap(), delivery);
+                assert!(
+                    delivery.targets().is_ok() && delivery.plan().is_ok(),
+                    "{name}"
+                );
+                assert_eq!(
+                    delivery_from(&delivery_text(&delivery), &current).unwrap(),
+                    delivery
+                );
             } else {
                 Preset::parse(shelf, text).expect(name);
             }
@@ -37,7 +51,11 @@ fn version_1_presets_open_whole() {
     assert_eq!(preset.path.unwrap().points()[8], [0.5, 0.5]);
     let preset = Preset::parse(Shelf::Monitor, include_str!("fixtures/monitor-v1.toml")).unwrap();
     assert_eq!(
-        (value(&preset, "layout"), value(&preset, "target"), preset.sofa),
+        (
+            value(&preset, "layout"),
+            value(&preset, "target"),
+            preset.sofa
+        ),
         (Some(9.0), Some(-16.0), Some("Köpfe/mine.sofa".into()))
     );
 }
@@ -56,7 +74,11 @@ fn a_bad_preset_names_its_line() {
         let why = Preset::parse(Shelf::Panner, &format!("x = \"10 %\"\n\n{line}\n")).unwrap_err();
         assert!(why.starts_with("line 3: ") && why.contains(cause), "{why}");
     }
-    assert!(Preset::parse(Shelf::Panner, "version = 2").unwrap_err().contains("newer Soffit"));
+    assert!(
+        Preset::parse(Shelf::Panner, "version = 2")
+            .unwrap_err()
+            .contains("newer Soffit")
+    );
     assert!(Preset::parse(Shelf::Panner, "").is_err());
 }
 
@@ -64,8 +86,14 @@ fn a_bad_preset_names_its_line() {
 fn a_name_stays_a_name() {
     let folder = tempfile::tempdir().unwrap();
     let library = Library::at(folder.path().into());
-    assert!(["../up", "a/b", "", "C:x"].iter().all(|name| library.save(Shelf::Panner, name, "").is_err()));
-    library.save(Shelf::Panner, "Größe 5.1 & more", "x").unwrap();
+    assert!(
+        ["../up", "a/b", "", "C:x"]
+            .iter()
+            .all(|name| library.save(Shelf::Panner, name, "").is_err())
+    );
+    library
+        .save(Shelf::Panner, "Größe 5.1 & more", "x")
+        .unwrap();
     assert_eq!(library.list(Shelf::Panner)[0].0, "Größe 5.1 & more");
 }
 

@@ -34,7 +34,10 @@ pub struct Coder<'a> {
 impl<'a> Coder<'a> {
     /// A coder that reads these bytes. The default one writes.
     pub fn reading(input: &'a [u8]) -> Self {
-        Self { input: Some(input), ..Self::default() }
+        Self {
+            input: Some(input),
+            ..Self::default()
+        }
     }
 
     /// The bytes that a description writes, with zeros up to a whole byte.
@@ -55,7 +58,8 @@ impl<'a> Coder<'a> {
 
     /// The bits that are left to read.
     pub fn left(&self) -> usize {
-        self.input.map_or(0, |input| input.len() * 8 - self.position)
+        self.input
+            .map_or(0, |input| input.len() * 8 - self.position)
     }
 
     /// Writes `value` in up to 64 bits, or reads that many. Gives what the field holds.
@@ -63,7 +67,10 @@ impl<'a> Coder<'a> {
         let places = self.position..self.position + bits as usize;
         self.position = places.end;
         let Some(input) = self.input else {
-            require!(bits == 64 || value >> bits == 0, "the value {value} does not fit in {bits} bits");
+            require!(
+                bits == 64 || value >> bits == 0,
+                "the value {value} does not fit in {bits} bits"
+            );
             self.output.resize(places.end.div_ceil(8), 0);
             for at in places.clone() {
                 self.output[at / 8] |= ((value >> (places.end - 1 - at) & 1) as u8) << (7 - at % 8);
@@ -74,24 +81,34 @@ impl<'a> Coder<'a> {
             self.position = input.len() * 8;
             return Err(Fault("it ends in the middle of a field".into()));
         }
-        Ok(places.fold(0, |value, at| value << 1 | u64::from(input[at / 8] >> (7 - at % 8) & 1)))
+        Ok(places.fold(0, |value, at| {
+            value << 1 | u64::from(input[at / 8] >> (7 - at % 8) & 1)
+        }))
     }
 
     /// An unsigned field.
-    pub fn field<T: Copy + TryInto<u64> + TryFrom<u64>>(&mut self, value: &mut T, bits: u32) -> Result {
+    pub fn field<T: Copy + TryInto<u64> + TryFrom<u64>>(
+        &mut self,
+        value: &mut T,
+        bits: u32,
+    ) -> Result {
         let coded = self.bits((*value).try_into().unwrap_or(u64::MAX), bits)?;
-        *value = T::try_from(coded).map_err(|_| Fault(format!("the value {coded} is out of range")))?;
+        *value =
+            T::try_from(coded).map_err(|_| Fault(format!("the value {coded} is out of range")))?;
         Ok(())
     }
 
     /// Several fields in a row, each with its bits.
     pub fn fields<const N: usize>(&mut self, fields: [(&mut u16, u32); N]) -> Result {
-        fields.into_iter().try_for_each(|(value, bits)| self.field(value, bits))
+        fields
+            .into_iter()
+            .try_for_each(|(value, bits)| self.field(value, bits))
     }
 
     /// A signed field of 16 bits.
     pub fn signed(&mut self, value: &mut i16) -> Result {
-        self.bits(value.cast_unsigned().into(), 16).map(|coded| *value = coded as i16)
+        self.bits(value.cast_unsigned().into(), 16)
+            .map(|coded| *value = coded as i16)
     }
 
     /// Writes a flag, or reads one. Gives what it holds.
@@ -106,8 +123,15 @@ impl<'a> Coder<'a> {
         value: &mut Option<T>,
         describe: impl FnOnce(&mut Self, &mut T) -> Result,
     ) -> Result {
-        require!(self.reads() || present == value.is_some(), "a part does not go with the fields before it");
-        if present { describe(self, value.get_or_insert_default()) } else { Ok(()) }
+        require!(
+            self.reads() || present == value.is_some(),
+            "a part does not go with the fields before it"
+        );
+        if present {
+            describe(self, value.get_or_insert_default())
+        } else {
+            Ok(())
+        }
     }
 
     /// A flag, then a part if that is set.
@@ -127,7 +151,11 @@ impl<'a> Coder<'a> {
         values: &mut Vec<T>,
         mut describe: impl FnMut(&mut Self, &mut T) -> Result,
     ) -> Result {
-        require!(self.reads() || count == values.len(), "a list has {} entries, not {count}", values.len());
+        require!(
+            self.reads() || count == values.len(),
+            "a list has {} entries, not {count}",
+            values.len()
+        );
         require!(
             !self.reads() || count <= self.left(),
             "a list claims {count} entries, more than there is room for"
@@ -145,8 +173,13 @@ impl<'a> Coder<'a> {
         values: &mut Vec<T>,
         describe: impl Fn(&mut Self, &mut T) -> Result,
     ) -> Result {
-        require!(!values.contains(&T::default()), "an entry of zeros would end its list");
-        values.iter_mut().try_for_each(|value| describe(self, value))?;
+        require!(
+            !values.contains(&T::default()),
+            "an entry of zeros would end its list"
+        );
+        values
+            .iter_mut()
+            .try_for_each(|value| describe(self, value))?;
         loop {
             let mut value = T::default();
             describe(self, &mut value)?;
@@ -162,7 +195,9 @@ impl<'a> Coder<'a> {
         let (at, aligned) = (self.position / 8, self.position.is_multiple_of(8));
         match self.input.and_then(|input| input[at..].get(..count)) {
             Some(whole) if aligned => whole.clone_into(bytes),
-            None if aligned && !self.reads() && count == bytes.len() => self.output.extend_from_slice(bytes),
+            None if aligned && !self.reads() && count == bytes.len() => {
+                self.output.extend_from_slice(bytes)
+            }
             _ => return self.repeat(count, bytes, |coder, byte| coder.field(byte, 8)),
         }
         self.position += 8 * count;
@@ -171,14 +206,23 @@ impl<'a> Coder<'a> {
 
     /// All the bytes that are left.
     pub fn rest(&mut self, bytes: &mut Vec<u8>) -> Result {
-        self.bytes(if self.reads() { self.left() / 8 } else { bytes.len() }, bytes)
+        self.bytes(
+            if self.reads() {
+                self.left() / 8
+            } else {
+                bytes.len()
+            },
+            bytes,
+        )
     }
 
     /// UTF-8 that ends in a zero byte.
     pub fn text(&mut self, text: &mut String) -> Result {
         let mut bytes = text.clone().into_bytes();
         self.list(&mut bytes, |coder, byte| coder.field(byte, 8))?;
-        String::from_utf8(bytes).map(|read| *text = read).map_err(|_| Fault("a name is not UTF-8".into()))
+        String::from_utf8(bytes)
+            .map(|read| *text = read)
+            .map_err(|_| Fault("a name is not UTF-8".into()))
     }
 
     /// Writes the bits that another coder has written.

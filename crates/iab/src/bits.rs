@@ -82,7 +82,13 @@ impl<'a> BitReader<'a> {
         // Whole bytes are loaded ahead, so that no load waits for the length of the last code.
         let (mut next, mut word, mut count) = (self.position / 8, 0, 0);
         let mut used = (self.position % 8) as u32;
-        let load = |at: usize| self.bytes.get(at..)?.first_chunk().copied().map(u64::from_be_bytes);
+        let load = |at: usize| {
+            self.bytes
+                .get(at..)?
+                .first_chunk()
+                .copied()
+                .map(u64::from_be_bytes)
+        };
         if let Some(first) = load(next) {
             (word, next, count) = (first, next + 7, 56);
         }
@@ -111,7 +117,10 @@ pub(crate) struct BitWriter {
 
 impl BitWriter {
     pub fn with_capacity(bytes: usize) -> Self {
-        Self { bytes: Vec::with_capacity(bytes), ..Self::default() }
+        Self {
+            bytes: Vec::with_capacity(bytes),
+            ..Self::default()
+        }
     }
 
     /// A field of 0 to 32 bits. The value must fit.
@@ -122,7 +131,8 @@ impl BitWriter {
         self.count += bits;
         if self.count >= 32 {
             self.count -= 32;
-            self.bytes.extend_from_slice(&((self.pending >> self.count) as u32).to_be_bytes());
+            self.bytes
+                .extend_from_slice(&((self.pending >> self.count) as u32).to_be_bytes());
         }
     }
 
@@ -134,11 +144,15 @@ impl BitWriter {
         let bytes = &mut self.bytes[..];
         let mut put = |code: u64, len: u32| {
             (pending, count) = (pending << len | code, count + len);
-            bytes[at..at + 8].copy_from_slice(&pending.wrapping_shl(count.wrapping_neg()).to_be_bytes());
+            bytes[at..at + 8]
+                .copy_from_slice(&pending.wrapping_shl(count.wrapping_neg()).to_be_bytes());
             (at, count) = (at + count as usize / 8, count % 8);
         };
         put(0, 0);
-        codes.iter().zip(lens).for_each(|(&code, &len)| put(code, len as u32));
+        codes
+            .iter()
+            .zip(lens)
+            .for_each(|(&code, &len)| put(code, len as u32));
         (self.pending, self.count) = (pending, count);
         self.bytes.truncate(at);
     }
@@ -159,7 +173,8 @@ impl BitWriter {
     /// Writes zeros up to the next byte boundary, then whole bytes.
     pub fn bytes(&mut self, bytes: &[u8]) {
         self.write(0, self.count.wrapping_neg() % 8);
-        self.bytes.extend_from_slice(&self.pending.to_be_bytes()[8 - self.count as usize / 8..]);
+        self.bytes
+            .extend_from_slice(&self.pending.to_be_bytes()[8 - self.count as usize / 8..]);
         self.count = 0;
         self.bytes.extend_from_slice(bytes);
     }
@@ -186,7 +201,11 @@ mod tests {
             (0xFFFF, 8, &[0xFF, 0xFF, 0xFF, 0, 0, 0xFF, 0xFF]),
             (0xE, 4, &[0xE0]),
             (0xF, 4, &[0xF0, 0xF0]),
-            (0x1234_5678, 4, &[0xFF, 0xFF, 0xFF, 0xF1, 0x23, 0x45, 0x67, 0x80]),
+            (
+                0x1234_5678,
+                4,
+                &[0xFF, 0xFF, 0xFF, 0xF1, 0x23, 0x45, 0x67, 0x80],
+            ),
         ];
         for (value, bits, bytes) in cases {
             let mut writer = BitWriter::default();

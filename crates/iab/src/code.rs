@@ -31,7 +31,11 @@ impl Level {
         if gain == 1.0 {
             return Self::Prefix0;
         }
-        let code = if gain > 0.0 { (-64.0 * gain.log2() + 0.5) as u16 } else { 0x3FF };
+        let code = if gain > 0.0 {
+            (-64.0 * gain.log2() + 0.5) as u16
+        } else {
+            0x3FF
+        };
         match code {
             0 => Self::Prefix0,
             0x3FF.. => Self::Prefix1,
@@ -85,7 +89,9 @@ impl PanInfo {
                 Snap::Within(code) => Some(distance(code)),
             },
             decorrelation: self.decor.linear(DECOR_STEPS),
-            zones: self.zones.map_or([1.0; 9], |zones| zones.map(|zone| zone.linear(ZONE_STEPS))),
+            zones: self
+                .zones
+                .map_or([1.0; 9], |zones| zones.map(|zone| zone.linear(ZONE_STEPS))),
             zones19: None,
         }
     }
@@ -95,17 +101,26 @@ impl PanInfo {
     pub fn of_pan(pan: &Pan) -> Self {
         let [x, y, z] = pan.position;
         let spread = pan.spread.map(|extent| nearest(extent, DISTANCE_STEPS));
-        let zones = (pan.zones != [1.0; 9]).then(|| pan.zones.map(|gain| Level::of_linear(gain, ZONE_STEPS)));
+        let zones = (pan.zones != [1.0; 9])
+            .then(|| pan.zones.map(|gain| Level::of_linear(gain, ZONE_STEPS)));
         Self {
             gain: Level::of_gain(pan.gain),
-            position: [WALL + nearest(x, 32_768), WALL + nearest(y, 32_768), nearest(z, u16::MAX)],
+            position: [
+                WALL + nearest(x, 32_768),
+                WALL + nearest(y, 32_768),
+                nearest(z, u16::MAX),
+            ],
             snap: match pan.snap.map(|tolerance| nearest(tolerance, DISTANCE_STEPS)) {
                 None => Snap::Off,
                 Some(DISTANCE_STEPS) => Snap::Always,
                 Some(code) => Snap::Within(code),
             },
             zones: zones.filter(|zones| *zones != [Level::Prefix1; 9]),
-            spread: if spread == [spread[0]; 3] { Spread::OneD(spread[0]) } else { Spread::ThreeD(spread) },
+            spread: if spread == [spread[0]; 3] {
+                Spread::OneD(spread[0])
+            } else {
+                Spread::ThreeD(spread)
+            },
             decor: Level::of_linear(pan.decorrelation, DECOR_STEPS),
         }
     }
@@ -114,7 +129,10 @@ impl PanInfo {
 /// The values that a decoder gets back after `pan` is written. This does not allocate.
 pub fn round_pan(pan: &Pan) -> Pan {
     let round = |gain| Level::of_linear(gain, ZONE_STEPS).linear(ZONE_STEPS);
-    Pan { zones19: pan.zones19.map(|zones| zones.map(round)), ..PanInfo::of_pan(pan).to_pan() }
+    Pan {
+        zones19: pan.zones19.map(|zones| zones.map(round)),
+        ..PanInfo::of_pan(pan).to_pan()
+    }
 }
 
 #[cfg(test)]
@@ -123,7 +141,10 @@ mod tests {
 
     #[test]
     fn codes_mean_what_the_standard_says() {
-        assert_eq!(PanInfo::of_pan(&Pan::at([0.0, 0.5, 1.0])).position, [32_767, 49_151, 65_535]);
+        assert_eq!(
+            PanInfo::of_pan(&Pan::at([0.0, 0.5, 1.0])).position,
+            [32_767, 49_151, 65_535]
+        );
         assert_eq!(Level::Code(64).gain(), 0.5);
         assert_eq!(Level::of_gain(1e-6), Level::Prefix1);
         assert_eq!(Level::of_gain(2.0), Level::Prefix0);

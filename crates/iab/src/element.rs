@@ -17,7 +17,18 @@ pub mod id {
 
     /// Whether Table 14 defines this ElementID.
     pub fn is_defined(id: u32) -> bool {
-        [FRAME, BED, REMAP, OBJECT, ZONE19, AUTHORING_TOOL, USER_DATA, DLC, PCM].contains(&id)
+        [
+            FRAME,
+            BED,
+            REMAP,
+            OBJECT,
+            ZONE19,
+            AUTHORING_TOOL,
+            USER_DATA,
+            DLC,
+            PCM,
+        ]
+        .contains(&id)
     }
 }
 
@@ -216,7 +227,9 @@ impl Element {
     /// The AudioDataID, if this is an audio element.
     pub fn audio_data_id(&self) -> Option<u32> {
         match self {
-            Self::Dlc { audio_data_id, .. } | Self::Pcm { audio_data_id, .. } => Some(*audio_data_id),
+            Self::Dlc { audio_data_id, .. } | Self::Pcm { audio_data_id, .. } => {
+                Some(*audio_data_id)
+            }
             _ => None,
         }
     }
@@ -224,7 +237,11 @@ impl Element {
     /// The AudioDataIDs that this bed or object itself refers to, without the zeros.
     pub fn references(&self) -> Vec<u32> {
         let mut ids = match self {
-            Self::Bed(bed) => bed.channels.iter().map(|channel| channel.audio_data_id).collect(),
+            Self::Bed(bed) => bed
+                .channels
+                .iter()
+                .map(|channel| channel.audio_data_id)
+                .collect(),
             Self::Object(object) => vec![object.audio_data_id],
             _ => Vec::new(),
         };
@@ -294,14 +311,24 @@ impl Frame {
             if !element.use_case()?.applies_to(room) {
                 return None;
             }
-            let child = element.children().iter().find_map(|child| count(child, room));
+            let child = element
+                .children()
+                .iter()
+                .find_map(|child| count(child, room));
             match element {
                 Element::Bed(bed) => Some(child.unwrap_or(bed.channels.len())),
-                Element::Remap(remap) => Some(remap.source_channels.max(remap.destination_channels)),
+                Element::Remap(remap) => {
+                    Some(remap.source_channels.max(remap.destination_channels))
+                }
                 _ => Some(1),
             }
         }
-        let total = |room| self.elements.iter().filter_map(|element| count(element, room)).sum::<usize>();
+        let total = |room| {
+            self.elements
+                .iter()
+                .filter_map(|element| count(element, room))
+                .sum::<usize>()
+        };
         UseCase::defined().map(total).max().unwrap_or(0) as u32
     }
 }

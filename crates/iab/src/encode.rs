@@ -50,10 +50,14 @@ impl Encoder {
         effort: dlc::Effort,
     ) -> Result<Self, EncodeError> {
         if !matches!((timing.sample_rate, bits), (48_000 | 96_000, 16 | 24)) {
-            return Err(EncodeError(format!("{bits}-bit audio at {} Hz", timing.sample_rate)));
+            return Err(EncodeError(format!(
+                "{bits}-bit audio at {} Hz",
+                timing.sample_rate
+            )));
         }
         let no_dlc = || EncodeError(format!("DLC at {} fps", timing.frame_rate));
-        let coder = (coding == Coding::Dlc).then(|| dlc::Coder::new(timing, bits, effort).ok_or_else(no_dlc));
+        let coder = (coding == Coding::Dlc)
+            .then(|| dlc::Coder::new(timing, bits, effort).ok_or_else(no_dlc));
         Ok(Self {
             timing,
             bits,
@@ -75,7 +79,9 @@ impl Encoder {
         let mut tracks = frames.iter().flat_map(|frame| &frame.tracks);
         if let Some(track) = tracks.find(|track| track.samples.len() != expected) {
             let (id, found) = (track.id, track.samples.len());
-            return Err(EncodeError(format!("track {id} has {found} samples in a frame of {expected}")));
+            return Err(EncodeError(format!(
+                "track {id} has {found} samples in a frame of {expected}"
+            )));
         }
         self.waiting.extend(frames);
         Ok(self.release(self.waiting.len().saturating_sub(self.looks_ahead().into())))
@@ -93,9 +99,14 @@ impl Encoder {
     /// Codes the first `count` frames that wait.
     fn release(&mut self, count: usize) -> Vec<Frame> {
         let code = |index: usize| {
-            let before = index.checked_sub(1).map_or(&self.before, |before| &self.waiting[before]);
+            let before = index
+                .checked_sub(1)
+                .map_or(&self.before, |before| &self.waiting[before]);
             let around = [Some(before), self.waiting.get(index + 1)];
-            self.code(&self.waiting[index], around.map(|frame| frame.filter(|_| self.looks_ahead())))
+            self.code(
+                &self.waiting[index],
+                around.map(|frame| frame.filter(|_| self.looks_ahead())),
+            )
         };
         let coded = (0..count).into_par_iter().map(code).collect();
         if let Some(last) = self.waiting.drain(..count).next_back() {
@@ -108,10 +119,22 @@ impl Encoder {
         let (timing, bits) = (self.timing, self.bits);
         let (preamble, mut audio): (_, Vec<Option<Element>>) = rayon::join(
             || preamble::mono_mix(frame, timing, bits),
-            || frame.tracks.par_iter().with_max_len(4).map(|track| Some(self.audio(track, around))).collect(),
+            || {
+                frame
+                    .tracks
+                    .par_iter()
+                    .with_max_len(4)
+                    .map(|track| Some(self.audio(track, around)))
+                    .collect()
+            },
         );
         let mut elements = Vec::new();
-        for element in frame.beds.iter().map(bed).chain(frame.objects.iter().map(object)) {
+        for element in frame
+            .beds
+            .iter()
+            .map(bed)
+            .chain(frame.objects.iter().map(object))
+        {
             let mut family = vec![&element];
             while let Some(member) = family.pop() {
                 for id in member.references() {
@@ -123,16 +146,32 @@ impl Encoder {
             elements.push(element);
         }
         elements.extend(audio.into_iter().flatten());
-        elements.extend(frame.annotations.iter().filter_map(|annotation| match annotation {
-            Annotation::AuthoringTool(uri) => Some(Element::AuthoringTool(uri.clone().into_bytes())),
-            // UserData without data is a parse error in other decoders.
-            Annotation::UserData { id, data } if !data.is_empty() => {
-                Some(Element::UserData { user_id: *id, data: data.clone() })
-            }
-            _ => None,
-        }));
-        let mut coded =
-            Frame { preamble, timing, bits, max_rendered: 0, elements, origin: Origin::default() };
+        elements.extend(
+            frame
+                .annotations
+                .iter()
+                .filter_map(|annotation| match annotation {
+                    Annotation::AuthoringTool(uri) => {
+                        Some(Element::AuthoringTool(uri.clone().into_bytes()))
+                    }
+                    // UserData without data is a parse error in other decoders.
+                    Annotation::UserData { id, data } if !data.is_empty() => {
+                        Some(Element::UserData {
+                            user_id: *id,
+                            data: data.clone(),
+                        })
+                    }
+                    _ => None,
+                }),
+        );
+        let mut coded = Frame {
+            preamble,
+            timing,
+            bits,
+            max_rendered: 0,
+            elements,
+            origin: Origin::default(),
+        };
         coded.max_rendered = coded.count_rendered();
         coded
     }
@@ -140,33 +179,53 @@ impl Encoder {
     fn audio(&self, track: &Track, around: [Option<&scene::Frame>; 2]) -> Element {
         let (audio_data_id, samples) = (track.id, sample::to_ints(&track.samples, self.bits));
         let Some(coder) = &self.coder else {
-            let data =
-                if self.bits == 16 { little_endian::<2>(&samples) } else { little_endian::<3>(&samples) };
-            return Element::Pcm { audio_data_id, data };
+            let data = if self.bits == 16 {
+                little_endian::<2>(&samples)
+            } else {
+                little_endian::<3>(&samples)
+            };
+            return Element::Pcm {
+                audio_data_id,
+                data,
+            };
         };
         let [before, after] = around.map(|frame| {
             sample::to_ints(
-                frame.and_then(|frame| frame.samples(Some(track.id))).unwrap_or_default(),
+                frame
+                    .and_then(|frame| frame.samples(Some(track.id)))
+                    .unwrap_or_default(),
                 self.bits,
             )
         });
-        Element::Dlc { audio_data_id, data: coder.encode([&before, &samples, &after]) }
+        Element::Dlc {
+            audio_data_id,
+            data: coder.encode([&before, &samples, &after]),
+        }
     }
 }
 
 fn little_endian<const N: usize>(samples: &[i32]) -> Vec<u8> {
     let bytes = |sample: &i32| std::array::from_fn::<_, N, _>(|byte| sample.to_le_bytes()[byte]);
-    samples.iter().map(bytes).collect::<Vec<_>>().into_flattened()
+    samples
+        .iter()
+        .map(bytes)
+        .collect::<Vec<_>>()
+        .into_flattened()
 }
 
 /// Leaves out each sub block that repeats the one before.
 fn changes<T: PartialEq + Clone>(values: impl Iterator<Item = T>) -> Vec<Option<T>> {
     let mut last = None;
-    values.map(|value| (last.replace(value.clone()).as_ref() != Some(&value)).then_some(value)).collect()
+    values
+        .map(|value| (last.replace(value.clone()).as_ref() != Some(&value)).then_some(value))
+        .collect()
 }
 
 fn description(description: &scene::Description) -> Description {
-    Description { kinds: description.content.0, text: description.name.clone().map(String::into_bytes) }
+    Description {
+        kinds: description.content.0,
+        text: description.name.clone().map(String::into_bytes),
+    }
 }
 
 fn bed(source: &scene::Bed) -> Element {
@@ -201,15 +260,22 @@ fn remap(source: &scene::Remap, bed: &scene::Bed) -> Element {
         use_case: source.use_case.0,
         source_channels: bed.channels.len(),
         destination_channels: source.sub_blocks.first().map_or(0, Vec::len),
-        sub_blocks: changes(source.sub_blocks.iter().map(|rows| rows.iter().map(row).collect())),
+        sub_blocks: changes(
+            source
+                .sub_blocks
+                .iter()
+                .map(|rows| rows.iter().map(row).collect()),
+        ),
     })
 }
 
 fn object(source: &scene::Object) -> Element {
     let mut children: Vec<Element> = source.alternatives.iter().map(object).collect();
     if source.pans.iter().any(|pan| pan.zones19.is_some()) {
-        let zones =
-            source.pans.iter().map(|pan| pan.fine_zones().map(|gain| Level::of_linear(gain, ZONE_STEPS)));
+        let zones = source.pans.iter().map(|pan| {
+            pan.fine_zones()
+                .map(|gain| Level::of_linear(gain, ZONE_STEPS))
+        });
         children.push(Element::Zone19(changes(zones)));
     }
     Element::Object(Object {

@@ -40,7 +40,13 @@ pub(crate) struct Located(pub usize, pub Fault);
 
 impl Located {
     pub fn malformed(offset: usize, clause: &'static str, message: impl Into<String>) -> Self {
-        Self(offset, Fault::Malformed { clause, message: message.into() })
+        Self(
+            offset,
+            Fault::Malformed {
+                clause,
+                message: message.into(),
+            },
+        )
     }
 }
 

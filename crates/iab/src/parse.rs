@@ -4,8 +4,8 @@ use soffit_scene::{FrameRate, Timing};
 
 use crate::bits::BitReader;
 use crate::element::{
-    self, Bed, BedChannel, Description, Element, Flaw, Frame, Level, Object, Origin, PanInfo, Remap,
-    RemapRow, Snap, Spread, id,
+    self, Bed, BedChannel, Description, Element, Flaw, Frame, Level, Object, Origin, PanInfo,
+    Remap, RemapRow, Snap, Spread, id,
 };
 use crate::error::Located;
 use crate::stream::{FRAME_TAG, PREAMBLE_TAG, SEGMENT_HEADER, segment_length};
@@ -36,14 +36,25 @@ struct Parser<'a, 'c> {
 pub(crate) fn frame(bytes: &[u8]) -> Result<Frame> {
     let segment = |start: usize, tag| {
         let length = segment_length(&bytes[start..], tag).map_err(|fault| Located(start, fault))?;
-        let cut = || Located(bytes.len(), Fault::Truncated("a segment is longer than its frame".into()));
-        bytes[start + SEGMENT_HEADER..].get(..length).ok_or_else(cut)
+        let cut = || {
+            Located(
+                bytes.len(),
+                Fault::Truncated("a segment is longer than its frame".into()),
+            )
+        };
+        bytes[start + SEGMENT_HEADER..]
+            .get(..length)
+            .ok_or_else(cut)
     };
     let preamble = segment(0, PREAMBLE_TAG)?;
     let body = segment(SEGMENT_HEADER + preamble.len(), FRAME_TAG)?;
     let base = 2 * SEGMENT_HEADER + preamble.len();
     if base + body.len() < bytes.len() {
-        return Err(Located::malformed(base + body.len(), "ST 2098-2 7", "bytes follow the IAFrame segment"));
+        return Err(Located::malformed(
+            base + body.len(),
+            "ST 2098-2 7",
+            "bytes follow the IAFrame segment",
+        ));
     }
 
     let mut context = Context::default();
@@ -57,17 +68,27 @@ pub(crate) fn frame(bytes: &[u8]) -> Result<Frame> {
     };
     let mut parser = outer.open()?;
     if parser.element_id != id::FRAME {
-        return Err(Located::malformed(base, "ST 2098-2 9", "the segment does not hold an IAFrame element"));
+        return Err(Located::malformed(
+            base,
+            "ST 2098-2 9",
+            "the segment does not hold an IAFrame element",
+        ));
     }
     parser.context.origin.element_size = parser.bits.left();
     let version = parser.bits.read(8);
     if version != 1 {
-        return Err(parser.malformed("ST 2098-2 10.2.1", format!("Version is {version}; only 1 is defined")));
+        return Err(parser.malformed(
+            "ST 2098-2 10.2.1",
+            format!("Version is {version}; only 1 is defined"),
+        ));
     }
     let sample_rate = parser.choice(2, &[48_000, 96_000], "SampleRate", "ST 2098-2 10.2.2")?;
     let bits = parser.choice(2, &[16, 24], "BitDepth", "ST 2098-2 10.2.3")?;
     let frame_rate = parser.choice(4, &FrameRate::ALL, "FrameRate", "ST 2098-2 10.2.4")?;
-    let timing = Timing { sample_rate, frame_rate };
+    let timing = Timing {
+        sample_rate,
+        frame_rate,
+    };
     parser.context.sub_blocks = frame_rate.sub_blocks();
     parser.context.pcm_bytes = timing.frame_len(0) * bits as usize / 8;
     let max_rendered = parser.plex(8)?;
@@ -78,7 +99,14 @@ pub(crate) fn frame(bytes: &[u8]) -> Result<Frame> {
         return Err(parser.malformed("ST 2098-2 10.2.6", message));
     }
     outer.close()?;
-    Ok(Frame { preamble: preamble.to_vec(), timing, bits, max_rendered, elements, origin: context.origin })
+    Ok(Frame {
+        preamble: preamble.to_vec(),
+        timing,
+        bits,
+        max_rendered,
+        elements,
+        origin: context.origin,
+    })
 }
 
 impl<'a> Parser<'a, '_> {
@@ -87,7 +115,11 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn malformed(&self, clause: &'static str, message: impl std::fmt::Display) -> Located {
-        Located::malformed(self.base + self.bits.byte(), clause, format!("{}: {message}", self.name()))
+        Located::malformed(
+            self.base + self.bits.byte(),
+            clause,
+            format!("{}: {message}", self.name()),
+        )
     }
 
     fn within(&self, count: usize, limit: usize, what: &str) -> Result<usize> {
@@ -95,17 +127,30 @@ impl<'a> Parser<'a, '_> {
             return Ok(count);
         }
         let message = format!("{}: {count} {what}; the limit is {limit}", self.name());
-        Err(Located(self.base + self.bits.byte(), Fault::OverLimit(message)))
+        Err(Located(
+            self.base + self.bits.byte(),
+            Fault::OverLimit(message),
+        ))
     }
 
     fn flaw(&mut self, clause: &'static str, message: String) {
         if self.context.origin.flaws.len() < limits::ELEMENTS {
             let element = self.name();
-            self.context.origin.flaws.push(Flaw { clause, element, message });
+            self.context.origin.flaws.push(Flaw {
+                clause,
+                element,
+                message,
+            });
         }
     }
 
-    fn choice<T: Copy>(&mut self, bits: u32, values: &[T], field: &str, clause: &'static str) -> Result<T> {
+    fn choice<T: Copy>(
+        &mut self,
+        bits: u32,
+        values: &[T],
+        field: &str,
+        clause: &'static str,
+    ) -> Result<T> {
         let code = self.bits.read(bits);
         let reserved = || self.malformed(clause, format!("{field} code {code} is reserved"));
         values.get(code as usize).copied().ok_or_else(reserved)
@@ -116,7 +161,10 @@ impl<'a> Parser<'a, '_> {
             return Err(self.malformed("ST 2098-2 5.2", "a Plex value runs past 32 bits"));
         };
         if !shortest {
-            self.flaw("ST 2098-2 5.2", format!("Plex value {value} is not in its shortest form"));
+            self.flaw(
+                "ST 2098-2 5.2",
+                format!("Plex value {value} is not in its shortest form"),
+            );
         }
         Ok(value)
     }
@@ -145,7 +193,10 @@ impl<'a> Parser<'a, '_> {
 
     fn expect(&mut self, found: u32, expected: u32, field: &str) {
         if found != expected {
-            self.flaw(self.syntax_clause(), format!("{field} is {found} instead of {expected}"));
+            self.flaw(
+                self.syntax_clause(),
+                format!("{field} is {found} instead of {expected}"),
+            );
         }
     }
 
@@ -183,7 +234,10 @@ impl<'a> Parser<'a, '_> {
     fn take(&mut self, count: usize, what: &str) -> Result<&'a [u8]> {
         let left = self.bits.left();
         self.bits.take(count).ok_or_else(|| {
-            self.malformed("ST 2098-2 10.1.2", format!("{what} needs {count} bytes, but {left} are left"))
+            self.malformed(
+                "ST 2098-2 10.1.2",
+                format!("{what} needs {count} bytes, but {left} are left"),
+            )
         })
     }
 
@@ -203,13 +257,23 @@ impl<'a> Parser<'a, '_> {
     fn description(&mut self) -> Result<Description> {
         self.align();
         let has_text = self.bits.flag();
-        Ok(Description { kinds: self.bits.read(7) as u8, text: has_text.then(|| self.text()).transpose()? })
+        Ok(Description {
+            kinds: self.bits.read(7) as u8,
+            text: has_text.then(|| self.text()).transpose()?,
+        })
     }
 
     /// The first sub block is always there; each other one follows a flag.
-    fn sub_blocks<T>(&mut self, mut read: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<Option<T>>> {
+    fn sub_blocks<T>(
+        &mut self,
+        mut read: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<Option<T>>> {
         (0..self.context.sub_blocks)
-            .map(|index| (index == 0 || self.bits.flag()).then(|| read(self)).transpose())
+            .map(|index| {
+                (index == 0 || self.bits.flag())
+                    .then(|| read(self))
+                    .transpose()
+            })
             .collect()
     }
 
@@ -240,7 +304,10 @@ impl<'a> Parser<'a, '_> {
     fn close(mut self) -> Result<()> {
         self.check_size()?;
         if self.bits.left() > 0 {
-            self.flaw("ST 2098-2 10.1.2", format!("{} bytes follow its last field", self.bits.left()));
+            self.flaw(
+                "ST 2098-2 10.1.2",
+                format!("{} bytes follow its last field", self.bits.left()),
+            );
         }
         Ok(())
     }
@@ -257,7 +324,10 @@ impl<'a> Parser<'a, '_> {
                 let element = child.element(parent)?;
                 child.close()?;
                 if parent == id::FRAME {
-                    self.context.origin.element_ends.push(self.base + self.bits.byte());
+                    self.context
+                        .origin
+                        .element_ends
+                        .push(self.base + self.bits.byte());
                 }
                 Ok(element)
             })
@@ -279,31 +349,54 @@ impl<'a> Parser<'a, '_> {
             (id::FRAME, id::USER_DATA) => {
                 let mut user_id = [0; 16];
                 user_id.copy_from_slice(self.take(16, "UserID")?);
-                Element::UserData { user_id, data: self.rest()? }
+                Element::UserData {
+                    user_id,
+                    data: self.rest()?,
+                }
             }
             (id::FRAME, id::DLC) => {
                 let audio_data_id = self.own_number()?;
                 let size = self.bits.read(16) as usize;
                 if size != self.bits.left() {
-                    let message = format!("DLCSize is {size}, but {} bytes follow it", self.bits.left());
+                    let message = format!(
+                        "DLCSize is {size}, but {} bytes follow it",
+                        self.bits.left()
+                    );
                     self.flaw("ST 2098-2 10.7.2", message);
                 }
-                Element::Dlc { audio_data_id, data: self.rest()? }
+                Element::Dlc {
+                    audio_data_id,
+                    data: self.rest()?,
+                }
             }
             (id::FRAME, id::PCM) => {
                 let audio_data_id = self.own_number()?;
-                Element::Pcm { audio_data_id, data: self.take(self.context.pcm_bytes, "PCMData")?.to_vec() }
+                Element::Pcm {
+                    audio_data_id,
+                    data: self.take(self.context.pcm_bytes, "PCMData")?.to_vec(),
+                }
             }
-            (_, element_id) => Element::Unknown { element_id, data: self.rest()? },
+            (_, element_id) => Element::Unknown {
+                element_id,
+                data: self.rest()?,
+            },
         })
     }
 
     fn bed(&mut self) -> Result<Bed> {
         let meta_id = self.own_number()?;
         let use_case = self.bits.flag().then(|| self.bits.read(8) as u8);
-        let channels = (0..self.channel_count()?).map(|_| self.bed_channel()).collect::<Result<_>>()?;
+        let channels = (0..self.channel_count()?)
+            .map(|_| self.bed_channel())
+            .collect::<Result<_>>()?;
         self.reserved(10, 0x180);
-        Ok(Bed { meta_id, use_case, channels, description: self.description()?, children: self.children()? })
+        Ok(Bed {
+            meta_id,
+            use_case,
+            channels,
+            description: self.description()?,
+            children: self.children()?,
+        })
     }
 
     fn bed_channel(&mut self) -> Result<BedChannel> {
@@ -312,18 +405,26 @@ impl<'a> Parser<'a, '_> {
             self.reserved(4, 0);
             self.level(8, "ST 2098-2 10.3.10")
         });
-        Ok(BedChannel { channel_id, audio_data_id, gain, decor: decor.transpose()? })
+        Ok(BedChannel {
+            channel_id,
+            audio_data_id,
+            gain,
+            decor: decor.transpose()?,
+        })
     }
 
     fn remap(&mut self) -> Result<Remap> {
         let meta_id = self.own_number()?;
         let use_case = self.bits.read(8) as u8;
-        let (source_channels, destination_channels) = (self.channel_count()?, self.channel_count()?);
+        let (source_channels, destination_channels) =
+            (self.channel_count()?, self.channel_count()?);
         let row = |parser: &mut Self| {
             let channel_id = parser.plex(4)?;
             Ok(RemapRow {
                 channel_id,
-                gains: (0..source_channels).map(|_| parser.gain()).collect::<Result<_>>()?,
+                gains: (0..source_channels)
+                    .map(|_| parser.gain())
+                    .collect::<Result<_>>()?,
             })
         };
         let sub_blocks =
@@ -331,7 +432,13 @@ impl<'a> Parser<'a, '_> {
         self.align();
         let reserved = self.plex(8)?;
         self.expect(reserved, 0, "a reserved field");
-        Ok(Remap { meta_id, use_case, source_channels, destination_channels, sub_blocks })
+        Ok(Remap {
+            meta_id,
+            use_case,
+            source_channels,
+            destination_channels,
+            sub_blocks,
+        })
     }
 
     fn object(&mut self) -> Result<Object> {
@@ -343,7 +450,14 @@ impl<'a> Parser<'a, '_> {
         self.reserved(1, 0);
         let sub_blocks = self.sub_blocks(Self::pan_info)?;
         let (description, children) = (self.description()?, self.children()?);
-        Ok(Object { meta_id, audio_data_id, use_case, sub_blocks, description, children })
+        Ok(Object {
+            meta_id,
+            audio_data_id,
+            use_case,
+            sub_blocks,
+            description,
+            children,
+        })
     }
 
     fn pan_info(&mut self) -> Result<PanInfo> {
@@ -352,7 +466,11 @@ impl<'a> Parser<'a, '_> {
         let position = [(); 3].map(|()| self.bits.read(16) as u16);
         let mut snap = Snap::Off;
         if self.bits.flag() {
-            snap = if self.bits.flag() { Snap::Within(self.bits.read(12) as u16) } else { Snap::Always };
+            snap = if self.bits.flag() {
+                Snap::Within(self.bits.read(12) as u16)
+            } else {
+                Snap::Always
+            };
             self.reserved(1, 0);
         }
         let zones = self.bits.flag().then(|| self.zones()).transpose()?;
@@ -363,6 +481,13 @@ impl<'a> Parser<'a, '_> {
             _ => Spread::ThreeD([(); 3].map(|()| self.bits.read(12) as u16)),
         };
         self.reserved(4, 0);
-        Ok(PanInfo { gain, position, snap, zones, spread, decor: self.level(8, "ST 2098-2 10.5.18")? })
+        Ok(PanInfo {
+            gain,
+            position,
+            snap,
+            zones,
+            spread,
+            decor: self.level(8, "ST 2098-2 10.5.18")?,
+        })
     }
 }

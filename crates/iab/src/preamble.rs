@@ -10,7 +10,8 @@ const HEADER: [u8; 3] = [0x11, 0x01, 0x0E];
 /// The preamble for a frame: the sum of its tracks at 19.2 kHz and 16 bits. It is empty where the
 /// form is not known.
 pub fn mono_mix(frame: &Frame, timing: Timing, bits: u32) -> Vec<u8> {
-    let plain_bed = |bed: &Bed| bed.alternatives.is_empty() && bed.channels.iter().all(|c| c.gain == 1.0);
+    let plain_bed =
+        |bed: &Bed| bed.alternatives.is_empty() && bed.channels.iter().all(|c| c.gain == 1.0);
     let known = (timing.sample_rate, timing.frame_rate.nominal(), bits) == (48_000, 24, 24)
         && frame.beds.iter().all(plain_bed)
         && frame

@@ -42,19 +42,26 @@ impl Packet {
 
 /// Checks a segment's tag and gives its length.
 pub(crate) fn segment_length(header: &[u8], tag: u8) -> Result<usize, Fault> {
-    let (name, clause) =
-        if tag == PREAMBLE_TAG { ("preamble", "ST 2098-2 8.1.1") } else { ("IAFrame", "ST 2098-2 8.1.4") };
+    let (name, clause) = if tag == PREAMBLE_TAG {
+        ("preamble", "ST 2098-2 8.1.1")
+    } else {
+        ("IAFrame", "ST 2098-2 8.1.4")
+    };
     if let Some(found) = header.first().filter(|&&found| found != tag) {
         let message = format!("expected the {name} tag {tag:#04x}, found {found:#04x}");
         return Err(Fault::Malformed { clause, message });
     }
     let Some(&[_, length @ ..]) = header.first_chunk::<SEGMENT_HEADER>() else {
-        return Err(Fault::Truncated(format!("the {name}'s tag and length are missing")));
+        return Err(Fault::Truncated(format!(
+            "the {name}'s tag and length are missing"
+        )));
     };
     let length = u32::from_be_bytes(length) as usize;
     if length > limits::SEGMENT_BYTES {
         let limit = limits::SEGMENT_BYTES;
-        return Err(Fault::OverLimit(format!("the {name} claims {length} bytes; the limit is {limit}")));
+        return Err(Fault::OverLimit(format!(
+            "the {name} claims {length} bytes; the limit is {limit}"
+        )));
     }
     Ok(length)
 }
@@ -75,7 +82,12 @@ impl<R: Read> Reader<R> {
 
     /// Reads a stream that starts at this byte of its file.
     pub fn at(input: R, offset: u64) -> Self {
-        Self { input, index: 0, offset, failed: false }
+        Self {
+            input,
+            index: 0,
+            offset,
+            failed: false,
+        }
     }
 
     /// Appends up to `count` bytes, and says how many there were.
@@ -92,7 +104,8 @@ impl<R: Read> Reader<R> {
             if self.fill(&mut bytes, SEGMENT_HEADER)? + start == 0 {
                 return Ok(None);
             }
-            let length = segment_length(&bytes[start..], tag).map_err(|fault| Located(start, fault))?;
+            let length =
+                segment_length(&bytes[start..], tag).map_err(|fault| Located(start, fault))?;
             let missing = length - self.fill(&mut bytes, length)?;
             if missing > 0 {
                 let message = format!("{missing} of a segment's {length} bytes are missing");
@@ -114,11 +127,19 @@ impl<R: Read> Iterator for Reader<R> {
         match self.frame().transpose()? {
             Ok(bytes) => {
                 (self.index, self.offset) = (index + 1, offset + bytes.len() as u64);
-                Some(Ok(Packet { index, offset, bytes }))
+                Some(Ok(Packet {
+                    index,
+                    offset,
+                    bytes,
+                }))
             }
             Err(Located(at, fault)) => {
                 self.failed = true;
-                Some(Err(Error { frame: index, offset: offset + at as u64, fault }))
+                Some(Err(Error {
+                    frame: index,
+                    offset: offset + at as u64,
+                    fault,
+                }))
             }
         }
     }

@@ -2,25 +2,39 @@
 
 use crate::EncodeError;
 use crate::bits::BitWriter;
-use crate::element::{Bed, Description, Element, Frame, Level, Object, PanInfo, Remap, Snap, Spread, id};
+use crate::element::{
+    Bed, Description, Element, Frame, Level, Object, PanInfo, Remap, Snap, Spread, id,
+};
 use crate::stream::{FRAME_TAG, PREAMBLE_TAG};
 
 type Result = std::result::Result<(), EncodeError>;
 
 fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Result {
-    if holds { Ok(()) } else { Err(EncodeError(otherwise())) }
+    if holds {
+        Ok(())
+    } else {
+        Err(EncodeError(otherwise()))
+    }
 }
 
 impl Frame {
     /// Both segments of the frame. Fails on a value that its field cannot hold.
     pub fn to_bytes(&self) -> std::result::Result<Vec<u8>, EncodeError> {
         let (rate, bits) = (self.timing.sample_rate, self.bits);
-        require(matches!(rate, 48_000 | 96_000), || format!("a sample rate of {rate} Hz"))?;
-        require(matches!(bits, 16 | 24), || format!("a depth of {bits} bits"))?;
-        require(soffit_scene::FrameRate::ALL.contains(&self.timing.frame_rate), || {
-            format!("{} fps", self.timing.frame_rate)
+        require(matches!(rate, 48_000 | 96_000), || {
+            format!("a sample rate of {rate} Hz")
         })?;
-        let mut head = Writer { bits: BitWriter::default(), frame: self };
+        require(matches!(bits, 16 | 24), || {
+            format!("a depth of {bits} bits")
+        })?;
+        require(
+            soffit_scene::FrameRate::ALL.contains(&self.timing.frame_rate),
+            || format!("{} fps", self.timing.frame_rate),
+        )?;
+        let mut head = Writer {
+            bits: BitWriter::default(),
+            frame: self,
+        };
         head.bits.write(1, 8);
         head.bits.flag(false);
         head.bits.flag(rate == 96_000);
@@ -35,12 +49,20 @@ impl Frame {
             parts.push((self.header(element.id(), fields.len() + data.len())?, &[]));
             parts.push((fields, data));
         }
-        let size: usize = parts.iter().map(|(fields, data)| fields.len() + data.len()).sum();
+        let size: usize = parts
+            .iter()
+            .map(|(fields, data)| fields.len() + data.len())
+            .sum();
         let header = self.header(id::FRAME, size)?;
         let mut bytes = Vec::with_capacity(self.preamble.len() + size + 32);
-        for (tag, value, more) in [(PREAMBLE_TAG, &self.preamble, 0), (FRAME_TAG, &header, size)] {
+        for (tag, value, more) in [
+            (PREAMBLE_TAG, &self.preamble, 0),
+            (FRAME_TAG, &header, size),
+        ] {
             let length = value.len() + more;
-            require(length <= crate::limits::SEGMENT_BYTES, || format!("a segment of {length} bytes"))?;
+            require(length <= crate::limits::SEGMENT_BYTES, || {
+                format!("a segment of {length} bytes")
+            })?;
             bytes.push(tag);
             bytes.extend((length as u32).to_be_bytes());
             bytes.extend(value);
@@ -54,15 +76,24 @@ impl Frame {
 
     /// An ElementID and an ElementSize.
     fn header(&self, element_id: u32, size: usize) -> std::result::Result<Vec<u8>, EncodeError> {
-        let mut writer = Writer { bits: BitWriter::default(), frame: self };
+        let mut writer = Writer {
+            bits: BitWriter::default(),
+            frame: self,
+        };
         writer.plex(element_id as usize, 8)?;
         writer.plex(size, 8)?;
         Ok(writer.bits.finish())
     }
 
     /// An element's fields, and the opaque bytes that follow them.
-    fn payload<'a>(&self, element: &'a Element) -> std::result::Result<(Vec<u8>, &'a [u8]), EncodeError> {
-        let mut writer = Writer { bits: BitWriter::with_capacity(128), frame: self };
+    fn payload<'a>(
+        &self,
+        element: &'a Element,
+    ) -> std::result::Result<(Vec<u8>, &'a [u8]), EncodeError> {
+        let mut writer = Writer {
+            bits: BitWriter::with_capacity(128),
+            frame: self,
+        };
         writer.fields(element)?;
         let data = match element {
             Element::Dlc { data, .. }
@@ -76,7 +107,8 @@ impl Frame {
 
     /// The ElementSize that one of this frame's elements is written with.
     pub fn size_of(&self, element: &Element) -> std::result::Result<usize, EncodeError> {
-        self.payload(element).map(|(fields, data)| fields.len() + data.len())
+        self.payload(element)
+            .map(|(fields, data)| fields.len() + data.len())
     }
 }
 
@@ -88,13 +120,17 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn field(&mut self, value: impl Into<u32>, bits: u32) -> Result {
         let value = value.into();
-        require(value >> bits == 0, || format!("the code {value} in a field of {bits} bits"))?;
+        require(value >> bits == 0, || {
+            format!("the code {value} in a field of {bits} bits")
+        })?;
         self.bits.write(value, bits);
         Ok(())
     }
 
     fn plex(&mut self, value: usize, bits: u32) -> Result {
-        require(value < u32::MAX as usize, || format!("the Plex value {value}"))?;
+        require(value < u32::MAX as usize, || {
+            format!("the Plex value {value}")
+        })?;
         self.bits.plex(value as u32, bits);
         Ok(())
     }
@@ -103,7 +139,9 @@ impl Writer<'_> {
         match level {
             Level::Prefix0 => self.field(0u8, 2),
             Level::Prefix1 => self.field(1u8, 2),
-            Level::Code(code) => self.field(2u8, 2).and_then(|()| self.field(code, code_bits)),
+            Level::Code(code) => self
+                .field(2u8, 2)
+                .and_then(|()| self.field(code, code_bits)),
         }
     }
 
@@ -121,10 +159,17 @@ impl Writer<'_> {
         self.bits.align();
         self.bits.flag(description.text.is_some());
         self.field(description.kinds, 7)?;
-        description.text.as_ref().map_or(Ok(()), |text| self.text(text))
+        description
+            .text
+            .as_ref()
+            .map_or(Ok(()), |text| self.text(text))
     }
 
-    fn sub_blocks<T>(&mut self, blocks: &[Option<T>], write: impl Fn(&mut Self, &T) -> Result) -> Result {
+    fn sub_blocks<T>(
+        &mut self,
+        blocks: &[Option<T>],
+        write: impl Fn(&mut Self, &T) -> Result,
+    ) -> Result {
         let count = self.frame.timing.frame_rate.sub_blocks();
         require(blocks.len() == count && blocks[0].is_some(), || {
             format!("an element without {count} sub blocks, the first of them filled")
@@ -143,7 +188,9 @@ impl Writer<'_> {
         for child in children {
             let (fields, data) = self.frame.payload(child)?;
             let header = self.frame.header(child.id(), fields.len() + data.len())?;
-            [&header, &fields, data].into_iter().for_each(|part| self.bits.bytes(part));
+            [&header, &fields, data]
+                .into_iter()
+                .for_each(|part| self.bits.bytes(part));
         }
         Ok(())
     }
@@ -156,7 +203,9 @@ impl Writer<'_> {
             Element::Bed(bed) => self.bed(bed)?,
             Element::Remap(remap) => self.remap(remap)?,
             Element::Object(object) => self.object(object)?,
-            Element::Zone19(blocks) => self.sub_blocks(blocks, |writer, zones| writer.gains(zones))?,
+            Element::Zone19(blocks) => {
+                self.sub_blocks(blocks, |writer, zones| writer.gains(zones))?
+            }
             Element::AuthoringTool(uri) => self.text(uri)?,
             Element::UserData { user_id, .. } => self.bits.bytes(user_id),
             Element::Dlc { data, .. } => {
@@ -164,7 +213,9 @@ impl Writer<'_> {
             }
             Element::Pcm { data, .. } => {
                 let expected = self.frame.sample_count() * self.frame.bits as usize / 8;
-                require(data.len() == expected, || format!("{} bytes of PCM for {expected}", data.len()))?;
+                require(data.len() == expected, || {
+                    format!("{} bytes of PCM for {expected}", data.len())
+                })?;
             }
             Element::Unknown { .. } => {}
         }
@@ -198,8 +249,12 @@ impl Writer<'_> {
         self.plex(remap.destination_channels, 4)?;
         self.sub_blocks(&remap.sub_blocks, |writer, rows| {
             let fits = rows.len() == remap.destination_channels
-                && rows.iter().all(|row| row.gains.len() == remap.source_channels);
-            require(fits, || "a remap whose matrix differs from its channel counts".into())?;
+                && rows
+                    .iter()
+                    .all(|row| row.gains.len() == remap.source_channels);
+            require(fits, || {
+                "a remap whose matrix differs from its channel counts".into()
+            })?;
             rows.iter().try_for_each(|row| {
                 writer.plex(row.channel_id as usize, 4)?;
                 writer.gains(&row.gains)
@@ -225,7 +280,9 @@ impl Writer<'_> {
     fn pan_info(&mut self, pan: &PanInfo) -> Result {
         self.level(pan.gain, 10)?;
         self.bits.write(1, 3);
-        pan.position.iter().try_for_each(|&code| self.field(code, 16))?;
+        pan.position
+            .iter()
+            .try_for_each(|&code| self.field(code, 16))?;
         match pan.snap {
             Snap::Off => self.bits.flag(false),
             Snap::Always => self.bits.write(0b100, 3),

@@ -6,23 +6,31 @@ use soffit_iab::dlc::{BlockCode, Effort, Layers};
 use soffit_iab::element::Element;
 use soffit_iab::{Coding, Encoder, Fault, Profile, Reader, Validator, round_pan};
 use soffit_scene::{
-    Annotation, Bed, BedChannel, Channel, Frame, FrameRate, Object, Pan, Remap, RemapRow, Severity, Timing,
-    Track, UseCase, sample,
+    Annotation, Bed, BedChannel, Channel, Frame, FrameRate, Object, Pan, Remap, RemapRow, Severity,
+    Timing, Track, UseCase, sample,
 };
 
 fn encode(frames: &[Frame], timing: Timing, bits: u32, coding: Coding) -> Vec<soffit_iab::Frame> {
     let mut encoder = Encoder::new(timing, bits, coding).unwrap();
-    let mut coded: Vec<_> = frames.iter().filter_map(|frame| encoder.push(frame.clone()).unwrap()).collect();
+    let mut coded: Vec<_> = frames
+        .iter()
+        .filter_map(|frame| encoder.push(frame.clone()).unwrap())
+        .collect();
     coded.extend(encoder.finish());
     coded
 }
 
 fn bytes(coded: &[soffit_iab::Frame]) -> Vec<u8> {
-    coded.iter().flat_map(|frame| frame.to_bytes().unwrap()).collect()
+    coded
+        .iter()
+        .flat_map(|frame| frame.to_bytes().unwrap())
+        .collect()
 }
 
 fn decode(bytes: &[u8]) -> Result<Vec<Frame>, soffit_iab::Error> {
-    Reader::new(bytes).map(|packet| packet?.parse()?.to_scene()).collect()
+    Reader::new(bytes)
+        .map(|packet| packet?.parse()?.to_scene())
+        .collect()
 }
 
 /// A tone with noise and clicks, from silence to far beyond full scale, where it clips.
@@ -43,31 +51,60 @@ fn signal(len: usize, bits: u32, [level, pitch, hiss]: [f32; 3], mut seed: u32) 
 fn frame(samples: Vec<f32>, pans: Vec<Pan>) -> Frame {
     let mut bed = Bed::new(
         0,
-        vec![BedChannel { gain: 0.5, decorrelation: 0.2, ..BedChannel::new(Channel::RH, Some(70_000)) }],
+        vec![BedChannel {
+            gain: 0.5,
+            decorrelation: 0.2,
+            ..BedChannel::new(Channel::RH, Some(70_000))
+        }],
     );
-    let rows = vec![RemapRow { channel: Channel::C, gains: vec![0.25] }];
-    bed.remaps.push(Remap { id: 255, use_case: UseCase::SURROUND_5_1, sub_blocks: vec![rows; pans.len()] });
+    let rows = vec![RemapRow {
+        channel: Channel::C,
+        gains: vec![0.25],
+    }];
+    bed.remaps.push(Remap {
+        id: 255,
+        use_case: UseCase::SURROUND_5_1,
+        sub_blocks: vec![rows; pans.len()],
+    });
     bed.alternatives.push(Bed {
         use_case: UseCase::SURROUND_7_1,
         ..Bed::new(1, vec![BedChannel::new(Channel::LFE, None)])
     });
     let mut object = Object::new(1, Some(70_000), pans.clone());
     object.description.name = Some("Rain".into());
-    object.alternatives.push(Object { use_case: UseCase::SYSTEM_J, ..Object::new(2, None, pans) });
+    object.alternatives.push(Object {
+        use_case: UseCase::SYSTEM_J,
+        ..Object::new(2, None, pans)
+    });
     let id = *b"\x06\x0e\x2b\x34example.data";
     let annotations = vec![
         Annotation::AuthoringTool("https://example.com/tool".into()),
         Annotation::UserData { id, data: vec![1] },
     ];
-    Frame { tracks: vec![Track { id: 70_000, samples }], beds: vec![bed], objects: vec![object], annotations }
+    Frame {
+        tracks: vec![Track {
+            id: 70_000,
+            samples,
+        }],
+        beds: vec![bed],
+        objects: vec![object],
+        annotations,
+    }
 }
 
 fn any_pan() -> impl Strategy<Value = Pan> {
     let unit = || prop_oneof![Just(0.0f32), Just(1.0), 0.0f32..1.0];
-    (prop::array::uniform9(unit()), prop::array::uniform9(unit()), prop::array::uniform19(unit())).prop_map(
-        |(v, zones, fine)| {
-            let (position, spread, snap) =
-                ([v[0], v[1], v[2]], [v[3], v[4], v[5]], (v[7] > 0.0).then_some(v[7]));
+    (
+        prop::array::uniform9(unit()),
+        prop::array::uniform9(unit()),
+        prop::array::uniform19(unit()),
+    )
+        .prop_map(|(v, zones, fine)| {
+            let (position, spread, snap) = (
+                [v[0], v[1], v[2]],
+                [v[3], v[4], v[5]],
+                (v[7] > 0.0).then_some(v[7]),
+            );
             round_pan(&Pan {
                 position,
                 spread,
@@ -77,15 +114,23 @@ fn any_pan() -> impl Strategy<Value = Pan> {
                 zones,
                 zones19: Some(fine),
             })
-        },
-    )
+        })
 }
 
 fn small_stream() -> Vec<u8> {
-    let timing = Timing { sample_rate: 96_000, frame_rate: FrameRate::Fps120 };
+    let timing = Timing {
+        sample_rate: 96_000,
+        frame_rate: FrameRate::Fps120,
+    };
     let frame = frame(
         signal(800, 24, [0.7, 0.3, 0.2], 1),
-        vec![Pan { zones19: Some([0.5; 19]), ..Pan::default() }; 2],
+        vec![
+            Pan {
+                zones19: Some([0.5; 19]),
+                ..Pan::default()
+            };
+            2
+        ],
     );
     bytes(&encode(&[frame.clone(), frame], timing, 24, Coding::Dlc))
 }
@@ -152,23 +197,51 @@ proptest! {
 #[test]
 fn a_cut_anywhere_names_its_frame_and_byte() {
     let stream = small_stream();
-    let first = Reader::new(&stream[..]).next().unwrap().unwrap().bytes.len();
+    let first = Reader::new(&stream[..])
+        .next()
+        .unwrap()
+        .unwrap()
+        .bytes
+        .len();
     for cut in (1..stream.len()).filter(|&cut| cut != first) {
         let error = decode(&stream[..cut]).unwrap_err();
         assert!(matches!(error.fault, Fault::Truncated(_)), "{error}");
         assert_eq!(error.frame, u64::from(cut > first));
-        assert!((cut.saturating_sub(5)..=cut).contains(&(error.offset as usize)), "{cut}: {error}");
+        assert!(
+            (cut.saturating_sub(5)..=cut).contains(&(error.offset as usize)),
+            "{cut}: {error}"
+        );
     }
 }
 
 #[test]
 fn huge_claims_are_refused_before_memory_is_taken() {
     let wrap = |payload: &[u8]| {
-        [&[1, 0, 0, 0, 0, 2, 0, 0, 0, payload.len() as u8 + 2, 8, payload.len() as u8], payload].concat()
+        [
+            &[
+                1,
+                0,
+                0,
+                0,
+                0,
+                2,
+                0,
+                0,
+                0,
+                payload.len() as u8 + 2,
+                8,
+                payload.len() as u8,
+            ],
+            payload,
+        ]
+        .concat()
     };
     let huge = [0xFF, 0xFF, 0xFF, 0x7F, 0xFF, 0xFF, 0xFF];
-    let bed =
-        [&[1, 0x10, 0, 1, 0x10, 10, 1][..], &[0x7F, 0xFF, 0xFF, 0xFB, 0xFF, 0xFF, 0xFF, 0xF0, 0]].concat();
+    let bed = [
+        &[1, 0x10, 0, 1, 0x10, 10, 1][..],
+        &[0x7F, 0xFF, 0xFF, 0xFB, 0xFF, 0xFF, 0xFF, 0xF0, 0],
+    ]
+    .concat();
     for stream in [
         vec![1, 0, 0, 0, 0, 2, 0xFF, 0xFF, 0xFF, 0xFF],
         wrap(&[&[1, 0x10, 0][..], &huge].concat()),
@@ -178,30 +251,50 @@ fn huge_claims_are_refused_before_memory_is_taken() {
         assert!(matches!(error.fault, Fault::OverLimit(_)), "{error}");
     }
 
-    let timing = Timing { sample_rate: 48_000, frame_rate: FrameRate::Fps120 };
-    let nest = |child: Option<Bed>, id| {
-        Some(Bed { alternatives: child.into_iter().collect(), ..Bed::new(id, Vec::new()) })
+    let timing = Timing {
+        sample_rate: 48_000,
+        frame_rate: FrameRate::Fps120,
     };
-    let deep = Frame { beds: (0..40).fold(None, nest).into_iter().collect(), ..Frame::default() };
+    let nest = |child: Option<Bed>, id| {
+        Some(Bed {
+            alternatives: child.into_iter().collect(),
+            ..Bed::new(id, Vec::new())
+        })
+    };
+    let deep = Frame {
+        beds: (0..40).fold(None, nest).into_iter().collect(),
+        ..Frame::default()
+    };
     assert!(matches!(
-        decode(&bytes(&encode(&[deep], timing, 24, Coding::Pcm))).unwrap_err().fault,
+        decode(&bytes(&encode(&[deep], timing, 24, Coding::Pcm)))
+            .unwrap_err()
+            .fault,
         Fault::OverLimit(_)
     ));
 }
 
 #[test]
 fn the_96_khz_base_layer_is_clean_across_frames_and_leads_by_8_samples() {
-    let timing = Timing { sample_rate: 96_000, frame_rate: FrameRate::Fps48 };
+    let timing = Timing {
+        sample_rate: 96_000,
+        frame_rate: FrameRate::Fps48,
+    };
     let tone = |hertz: f64, index: usize| {
         (0.4 * (std::f64::consts::TAU * hertz * index as f64 / 96_000.0).sin()) as f32
     };
-    let samples: Vec<f32> = (0..8000).map(|index| tone(15_013.0, index) + tone(30_000.0, index)).collect();
-    let frames: Vec<Frame> =
-        samples.chunks(2000).map(|part| frame(part.to_vec(), vec![Pan::default(); 4])).collect();
+    let samples: Vec<f32> = (0..8000)
+        .map(|index| tone(15_013.0, index) + tone(30_000.0, index))
+        .collect();
+    let frames: Vec<Frame> = samples
+        .chunks(2000)
+        .map(|part| frame(part.to_vec(), vec![Pan::default(); 4]))
+        .collect();
     let coded = encode(&frames, timing, 24, Coding::Dlc);
     assert!(matches!(coded[0].elements[0], Element::Dlc { .. }));
-    let base: Vec<i32> =
-        coded.iter().flat_map(|frame| frame.decode_dlc(0, Layers::Base).unwrap().unwrap().samples).collect();
+    let base: Vec<i32> = coded
+        .iter()
+        .flat_map(|frame| frame.decode_dlc(0, Layers::Base).unwrap().unwrap().samples)
+        .collect();
     for (index, &value) in base.iter().enumerate().take(3900).skip(100) {
         assert!(
             (sample::to_float(value >> 8, 24) - tone(15_013.0, 2 * (index + 8))).abs() < 1e-4,

@@ -5,8 +5,10 @@ use soffit_fields::{Coder, Fault, Result, require};
 /// The samples in a frame.
 pub(crate) const FRAME: u32 = 1024;
 /// The rate of each samplingFrequencyIndex of ISO/IEC 14496-3.
-const RATES: [u32; 13] =
-    [96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025, 8000, 7350];
+const RATES: [u32; 13] = [
+    96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025, 8000,
+    7350,
+];
 /// The objectTypeIndication of MPEG-4 audio, and the streamType of audio.
 const MPEG4_AUDIO: [u8; 2] = [0x40, 5];
 const LOW_COMPLEXITY: u64 = 2;
@@ -17,33 +19,61 @@ pub(crate) fn sample_rate(config: &[u8], frame: u32) -> Result<u32> {
     let sized = !matches!(config, &[_, object, stream, ..] if [object, stream >> 2] == MPEG4_AUDIO);
     let coder = &mut Coder::reading(config);
     let open = |coder: &mut Coder, tag: u64, name: &str| {
-        require!(coder.bits(0, 8)? == tag, "its AAC configuration has no {name}");
+        require!(
+            coder.bits(0, 8)? == tag,
+            "its AAC configuration has no {name}"
+        );
         while sized && coder.bits(0, 8)? >= 0x80 {}
         Ok(())
     };
     open(coder, 4, "DecoderConfigDescriptor")?;
     let kind = [coder.bits(0, 8)? as u8, coder.bits(0, 6)? as u8];
-    require!(kind == MPEG4_AUDIO, "its AAC configuration is not of MPEG-4 audio");
+    require!(
+        kind == MPEG4_AUDIO,
+        "its AAC configuration is not of MPEG-4 audio"
+    );
     let (_flags_and_buffer, _bitrates) = (coder.bits(0, 26)?, coder.bits(0, 64)?);
     open(coder, 5, "AudioSpecificConfig")?;
     let (object, index) = (coder.bits(0, 5)?, coder.bits(0, 4)?);
-    require!(object == LOW_COMPLEXITY, "its AAC has the object type {object}, and IAMF allows only AAC-LC");
-    let rate = if index == 15 { coder.bits(0, 24)? as u32 } else { *RATES.get(index as usize).unwrap_or(&0) };
-    require!(RATES.contains(&rate), "its AAC is not at a standard sample rate");
+    require!(
+        object == LOW_COMPLEXITY,
+        "its AAC has the object type {object}, and IAMF allows only AAC-LC"
+    );
+    let rate = if index == 15 {
+        coder.bits(0, 24)? as u32
+    } else {
+        *RATES.get(index as usize).unwrap_or(&0)
+    };
+    require!(
+        RATES.contains(&rate),
+        "its AAC is not at a standard sample rate"
+    );
     let (_channels, flags) = (coder.bits(0, 4)?, coder.bits(0, 3)?);
-    require!(flags == 0 && frame == FRAME, "its AAC is not in plain frames of {FRAME} samples");
+    require!(
+        flags == 0 && frame == FRAME,
+        "its AAC is not in plain frames of {FRAME} samples"
+    );
     Ok(rate)
 }
 
 fn specific_config(rate: u32, channels: usize) -> [u8; 2] {
-    let index = RATES.iter().position(|&own| own == rate).unwrap_or(RATES.len());
+    let index = RATES
+        .iter()
+        .position(|&own| own == rate)
+        .unwrap_or(RATES.len());
     ((LOW_COMPLEXITY as u16) << 11 | (index as u16) << 7 | (channels as u16) << 3).to_be_bytes()
 }
 
 /// What [`sample_rate`] reads. It says two channels, whatever the substreams have.
 pub(crate) fn config(rate: u32) -> Vec<u8> {
     let [object, stream] = MPEG4_AUDIO;
-    [&[4, 17, object, stream << 2 | 1][..], &[0; 11], &[5, 2], &specific_config(rate, 2)].concat()
+    [
+        &[4, 17, object, stream << 2 | 1][..],
+        &[0; 11],
+        &[5, 2],
+        &specific_config(rate, 2),
+    ]
+    .concat()
 }
 
 /// Decodes one substream.
@@ -51,9 +81,12 @@ pub(crate) struct Decoder(syom::Decoder);
 
 impl Decoder {
     pub fn new(rate: u32, channels: usize) -> Result<Self> {
-        syom::Decoder::from_asc(&specific_config(rate, channels), syom::DecodeOptions::unbounded())
-            .map(Self)
-            .map_err(fault)
+        syom::Decoder::from_asc(
+            &specific_config(rate, channels),
+            syom::DecodeOptions::unbounded(),
+        )
+        .map(Self)
+        .map_err(fault)
     }
 
     /// The channels of a raw_data_block.
@@ -63,7 +96,10 @@ impl Decoder {
             channels.extend(frame.planar.iter().map(|own| own.to_vec()));
             Ok(())
         };
-        self.0.decode_au(data, keep).map(|()| channels).map_err(fault)
+        self.0
+            .decode_au(data, keep)
+            .map(|()| channels)
+            .map_err(fault)
     }
 }
 

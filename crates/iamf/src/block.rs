@@ -39,12 +39,20 @@ pub struct Animation {
 impl Animation {
     fn code(&mut self, coder: &mut Coder) -> Result {
         leb(coder, &mut self.kind)?;
-        require!(self.kind <= 2, "a mix gain has the unknown animation type {}", self.kind);
+        require!(
+            self.kind <= 2,
+            "a mix gain has the unknown animation type {}",
+            self.kind
+        );
         [&mut self.start, &mut self.end, &mut self.control]
             .into_iter()
             .take(1 + self.kind as usize)
             .try_for_each(|own| coder.signed(own))?;
-        if self.kind == 2 { coder.field(&mut self.control_time, 8) } else { Ok(()) }
+        if self.kind == 2 {
+            coder.field(&mut self.control_time, 8)
+        } else {
+            Ok(())
+        }
     }
 
     /// The factor after a share of its time (7.4).
@@ -80,9 +88,18 @@ fn find(descriptors: &Descriptors, id: u32) -> Option<(&Definition, Kind)> {
         .flat_map(|own| own.parts.iter().map(|part| &part.gain).chain([&own.gain]))
         .map(|own| (&own.definition, Kind::Gain));
     let others = descriptors.elements.iter().flat_map(|element| {
-        let layers = element.layers.iter().filter(|own| own.has_recon_gain).count();
-        let kinds = [(Parameter::DEMIXING, Kind::Demixing), (Parameter::RECON_GAIN, Kind::ReconGain(layers))];
-        kinds.into_iter().filter_map(|(code, kind)| Some((&element.parameter(code)?.definition, kind)))
+        let layers = element
+            .layers
+            .iter()
+            .filter(|own| own.has_recon_gain)
+            .count();
+        let kinds = [
+            (Parameter::DEMIXING, Kind::Demixing),
+            (Parameter::RECON_GAIN, Kind::ReconGain(layers)),
+        ];
+        kinds
+            .into_iter()
+            .filter_map(|(code, kind)| Some((&element.parameter(code)?.definition, kind)))
     });
     others.chain(gains).find(|own| own.0.id == id)
 }
@@ -92,8 +109,11 @@ impl Block {
     pub(crate) fn read(obu: &Obu, descriptors: &Descriptors) -> Result<Option<(Self, f64)>> {
         let (mut own, coder) = (Self::default(), &mut Coder::reading(&obu.payload));
         leb(coder, &mut own.id)?;
-        let Some((definition, kind)) = find(descriptors, own.id) else { return Ok(None) };
-        own.code(coder, definition, kind).map_err(|why| Fault(format!("parameter {}: {why}", own.id)))?;
+        let Some((definition, kind)) = find(descriptors, own.id) else {
+            return Ok(None);
+        };
+        own.code(coder, definition, kind)
+            .map_err(|why| Fault(format!("parameter {}: {why}", own.id)))?;
         let seconds = own.ticks() as f64 / f64::from(definition.rate);
         Ok(Some((own, seconds)))
     }
@@ -108,14 +128,19 @@ impl Block {
     }
 
     fn ticks(&self) -> u64 {
-        self.subblocks.iter().map(|own| u64::from(own.duration)).sum()
+        self.subblocks
+            .iter()
+            .map(|own| u64::from(own.duration))
+            .sum()
     }
 
     fn code(&mut self, coder: &mut Coder, definition: &Definition, kind: Kind) -> Result {
-        let (mut duration, mut constant, mut count) = (self.ticks() as u32, 0, self.subblocks.len() as u32);
+        let (mut duration, mut constant, mut count) =
+            (self.ticks() as u32, 0, self.subblocks.len() as u32);
         match &definition.spans {
             Some(own) => {
-                (duration, constant, count) = (own.duration, own.constant, own.durations.len() as u32)
+                (duration, constant, count) =
+                    (own.duration, own.constant, own.durations.len() as u32)
             }
             None => {
                 leb(coder, &mut duration)?;
@@ -125,7 +150,14 @@ impl Block {
                 }
             }
         }
-        let (count, mut index) = (if constant == 0 { count } else { duration.div_ceil(constant) }, 0);
+        let (count, mut index) = (
+            if constant == 0 {
+                count
+            } else {
+                duration.div_ceil(constant)
+            },
+            0,
+        );
         require!(
             count <= crate::limits::FRAME,
             "it has {count} subblocks, more than a frame can have samples"
@@ -142,7 +174,11 @@ impl Block {
                 Kind::Demixing => coder.fields([(&mut own.demixing_mode, 3), (&mut 0, 5)]),
                 Kind::ReconGain(layers) => coder.repeat(layers, &mut own.recon_gains, recon_gains),
             }?;
-            require!(own.demixing_mode % 4 != 3, "the demixing mode {} is reserved", own.demixing_mode);
+            require!(
+                own.demixing_mode % 4 != 3,
+                "the demixing mode {} is reserved",
+                own.demixing_mode
+            );
             Ok(())
         })?;
         require!(
@@ -161,17 +197,27 @@ impl Block {
             let count = (done * len as u64 / ticks) as usize - gains.len();
             gains.extend((0..count).map(|at| own.gain.at(at as f32 / count as f32)));
         }
-        channels
-            .iter_mut()
-            .for_each(|own| own.iter_mut().zip(&gains).for_each(|(sample, gain)| *sample *= gain));
+        channels.iter_mut().for_each(|own| {
+            own.iter_mut()
+                .zip(&gains)
+                .for_each(|(sample, gain)| *sample *= gain)
+        });
     }
 }
 
 fn recon_gains(coder: &mut Coder, gains: &mut [Option<u8>; 12]) -> Result {
-    let mut flags = gains.iter().rev().fold(0, |flags, gain| flags << 1 | u32::from(gain.is_some()));
+    let mut flags = gains
+        .iter()
+        .rev()
+        .fold(0, |flags, gain| flags << 1 | u32::from(gain.is_some()));
     leb(coder, &mut flags)?;
-    require!(flags < 1 << 12, "a recon gain is for a channel that does not exist");
+    require!(
+        flags < 1 << 12,
+        "a recon gain is for a channel that does not exist"
+    );
     (0..).zip(gains).try_for_each(|(bit, gain)| {
-        coder.when(flags >> bit & 1 == 1, gain, |coder, gain| coder.field(gain, 8))
+        coder.when(flags >> bit & 1 == 1, gain, |coder, gain| {
+            coder.field(gain, 8)
+        })
     })
 }

@@ -28,13 +28,18 @@ impl Profile {
     pub fn of(elements: &[&Element]) -> Option<Self> {
         let count = |is: fn(&Element) -> bool| elements.iter().filter(|own| is(own)).count();
         let channels = |own: &&Element| {
-            own.ambisonics.as_ref().map_or_else(|| own.widths().iter().sum(), |own| usize::from(own.channels))
+            own.ambisonics.as_ref().map_or_else(
+                || own.widths().iter().sum(),
+                |own| usize::from(own.channels),
+            )
         };
         let plain = count(|own| own.layers.iter().any(|own| own.expanded.is_some())) == 0;
         match (elements.len(), elements.iter().map(channels).sum()) {
             (..=1, ..=16usize) if plain => Some(Self::Simple),
             (..=2, ..=18)
-                if plain && count(|own| own.kind == 1) <= 1 && count(|own| own.layers.len() > 1) <= 1 =>
+                if plain
+                    && count(|own| own.kind == 1) <= 1
+                    && count(|own| own.layers.len() > 1) <= 1 =>
             {
                 Some(Self::Base)
             }
@@ -122,9 +127,22 @@ impl Descriptors {
             "3.7",
             "two mix presentations have one id"
         );
-        let substreams = self.elements.iter().flat_map(|own| own.substreams.iter().copied());
-        rule!(findings, Error, all, all_differ(substreams), "3.6", "two substreams have one id");
-        let codec = self.codec().map_err(|why| rule!(findings, Error, all, false, "3.5", "{why}")).ok();
+        let substreams = self
+            .elements
+            .iter()
+            .flat_map(|own| own.substreams.iter().copied());
+        rule!(
+            findings,
+            Error,
+            all,
+            all_differ(substreams),
+            "3.6",
+            "two substreams have one id"
+        );
+        let codec = self
+            .codec()
+            .map_err(|why| rule!(findings, Error, all, false, "3.5", "{why}"))
+            .ok();
         if let (Some((codec, frame)), Some(own)) = (codec, self.codecs.first()) {
             let roll = codec.roll(frame as u32);
             rule!(
@@ -137,11 +155,14 @@ impl Descriptors {
                 own.roll
             );
         }
-        self.elements.iter().for_each(|own| self.check_element(own, codec, findings));
-        self.mixes
+        self.elements
             .iter()
-            .for_each(|own| self.check_mix(own, profile(self.additional_profile.max(primary)), findings));
-        let crowded = profile(self.additional_profile) == Some(Profile::BaseEnhanced) && self.channels() > 28;
+            .for_each(|own| self.check_element(own, codec, findings));
+        self.mixes.iter().for_each(|own| {
+            self.check_mix(own, profile(self.additional_profile.max(primary)), findings)
+        });
+        let crowded =
+            profile(self.additional_profile) == Some(Profile::BaseEnhanced) && self.channels() > 28;
         rule!(
             findings,
             Error,
@@ -151,10 +172,10 @@ impl Descriptors {
             "its elements have {} channels, and Base-Enhanced allows 28 in a file",
             self.channels()
         );
-        let playable = self
-            .mixes
-            .iter()
-            .any(|own| self.profile_of(own).is_some_and(|needed| Some(needed) <= profile(primary)));
+        let playable = self.mixes.iter().any(|own| {
+            self.profile_of(own)
+                .is_some_and(|needed| Some(needed) <= profile(primary))
+        });
         rule!(
             findings,
             Error,
@@ -165,7 +186,12 @@ impl Descriptors {
         );
     }
 
-    fn check_element(&self, own: &Element, coding: Option<(Codec, usize)>, findings: &mut Findings) {
+    fn check_element(
+        &self,
+        own: &Element,
+        coding: Option<(Codec, usize)>,
+        findings: &mut Findings,
+    ) {
         let (name, count) = (&format!("audio element {}", own.id), own.widths().len());
         rule!(
             findings,
@@ -204,18 +230,29 @@ impl Descriptors {
             "3.6",
             "it has two parameters of one type"
         );
-        let (demixing, recon) = (own.parameter(Parameter::DEMIXING), own.parameter(Parameter::RECON_GAIN));
+        let (demixing, recon) = (
+            own.parameter(Parameter::DEMIXING),
+            own.parameter(Parameter::RECON_GAIN),
+        );
         let reserved = demixing.is_some_and(|own| own.default_mode % 4 == 3 || own.default_w > 10);
-        rule!(findings, Error, name, !reserved, "3.6", "its default demixing has a reserved value");
-        let framed = coding.map(|(codec, frame)| Definition::new(0, codec.sample_rate(), Some(frame as u32)));
+        rule!(
+            findings,
+            Error,
+            name,
+            !reserved,
+            "3.6",
+            "its default demixing has a reserved value"
+        );
+        let framed = coding
+            .map(|(codec, frame)| Definition::new(0, codec.sample_rate(), Some(frame as u32)));
         for Parameter { definition, .. } in demixing.into_iter().chain(recon) {
             rule!(
                 findings,
                 Warning,
                 name,
-                framed
-                    .as_ref()
-                    .is_none_or(|own| (own.rate, &own.spans) == (definition.rate, &definition.spans)),
+                framed.as_ref().is_none_or(
+                    |own| (own.rate, &own.spans) == (definition.rate, &definition.spans)
+                ),
                 "3.6",
                 "parameter {} does not have the sample rate and frame size of the audio",
                 definition.id
@@ -236,12 +273,15 @@ impl Descriptors {
                 "LPCM must be in mono mode"
             );
         }
-        let Ok(stack) =
-            Stack::new(&own.layers).map_err(|why| rule!(findings, Error, name, false, "3.6.2", "{why}"))
+        let Ok(stack) = Stack::new(&own.layers)
+            .map_err(|why| rule!(findings, Error, name, false, "3.6.2", "{why}"))
         else {
             return;
         };
-        let (layered, lossless) = (stack.layouts().len() > 1, codec.is_none_or(Codec::is_lossless));
+        let (layered, lossless) = (
+            stack.layouts().len() > 1,
+            codec.is_none_or(Codec::is_lossless),
+        );
         rule!(
             findings,
             Error,
@@ -286,7 +326,8 @@ impl Descriptors {
             "3.7",
             "it has an audio element twice"
         );
-        let fits = highest.is_none_or(|highest| self.profile_of(own).is_some_and(|needed| needed <= highest));
+        let fits = highest
+            .is_none_or(|highest| self.profile_of(own).is_some_and(|needed| needed <= highest));
         rule!(
             findings,
             Warning,
@@ -312,11 +353,16 @@ impl Descriptors {
                 findings,
                 Error,
                 name,
-                sub.loudness.iter().any(|own| own.layout() == Some(Layout::STEREO)),
+                sub.loudness
+                    .iter()
+                    .any(|own| own.layout() == Some(Layout::STEREO)),
                 "3.7",
                 "it has no loudness for stereo"
             );
-            let unmeasured = sub.loudness.iter().any(|own| (own.integrated, own.digital_peak) == (0, 0));
+            let unmeasured = sub
+                .loudness
+                .iter()
+                .any(|own| (own.integrated, own.digital_peak) == (0, 0));
             rule!(
                 findings,
                 Warning,
@@ -325,7 +371,11 @@ impl Descriptors {
                 "3.7.7",
                 "its loudness is 0, so it was never measured; players will turn it far down"
             );
-            for (own, layout) in sub.loudness.iter().filter_map(|own| Some((own, own.layout()?))) {
+            for (own, layout) in sub
+                .loudness
+                .iter()
+                .filter_map(|own| Some((own, own.layout()?)))
+            {
                 let peak = f64::from(own.digital_peak) / 256.0;
                 rule!(
                     findings,
@@ -358,15 +408,25 @@ impl Sequence {
         let (mut samples, mut trimmed) = (0, 0);
         for unit in self.units(input) {
             let decoded: Result<_> = unit.and_then(|unit| decoder.decode(&unit).map(|_| unit));
-            let Ok(unit) = decoded.map_err(|why| rule!(findings, Error, "stream", false, "5.1.2", "{why}"))
+            let Ok(unit) =
+                decoded.map_err(|why| rule!(findings, Error, "stream", false, "5.1.2", "{why}"))
             else {
                 return Ok(());
             };
-            (samples, trimmed) =
-                (samples + frame as u64 - u64::from(unit.trim[1]), trimmed + u64::from(unit.trim[0]));
+            (samples, trimmed) = (
+                samples + frame as u64 - u64::from(unit.trim[1]),
+                trimmed + u64::from(unit.trim[0]),
+            );
             step(unit.bytes.end)?;
         }
-        rule!(findings, Error, "stream", samples > trimmed, "5.1.2", "it holds no audio");
+        rule!(
+            findings,
+            Error,
+            "stream",
+            samples > trimmed,
+            "5.1.2",
+            "it holds no audio"
+        );
         let delay = codec.delay() as u64;
         rule!(
             findings,
@@ -377,9 +437,17 @@ impl Sequence {
             "Opus has a pre-skip of {delay} samples, and {trimmed} are trimmed"
         );
         if let Some(track) = &self.track {
-            let [duration, skipped] = [track.duration, track.edit.unwrap_or(0)]
-                .map(|own| own as f64 * f64::from(codec.sample_rate()) / f64::from(track.timescale));
-            rule!(findings, Warning, "MP4", track.has_brand, "6.1", "its brands do not include iamf");
+            let [duration, skipped] = [track.duration, track.edit.unwrap_or(0)].map(|own| {
+                own as f64 * f64::from(codec.sample_rate()) / f64::from(track.timescale)
+            });
+            rule!(
+                findings,
+                Warning,
+                "MP4",
+                track.has_brand,
+                "6.1",
+                "its brands do not include iamf"
+            );
             rule!(
                 findings,
                 Warning,

@@ -24,7 +24,10 @@ fn reserved(coder: &mut Coder, bits: u32) -> Result {
 
 fn text(coder: &mut Coder, text: &mut String) -> Result {
     coder.text(text)?;
-    require!(text.len() < 128, "a label is longer than the limit of 127 bytes");
+    require!(
+        text.len() < 128,
+        "a label is longer than the limit of 127 bytes"
+    );
     Ok(())
 }
 
@@ -35,7 +38,11 @@ pub fn level(decibels: f64) -> i16 {
 
 /// The factor that a gain code stands for.
 pub fn factor(level: f32) -> f32 {
-    if level == 0.0 { 1.0 } else { 10f32.powf(level / (256.0 * 20.0)) }
+    if level == 0.0 {
+        1.0
+    } else {
+        10f32.powf(level / (256.0 * 20.0))
+    }
 }
 
 /// 3.5. [`Codec`](crate::Codec) says what it means.
@@ -83,7 +90,11 @@ impl Definition {
         Self {
             id,
             rate,
-            spans: ticks.map(|duration| Spans { duration, constant: duration, durations: Vec::new() }),
+            spans: ticks.map(|duration| Spans {
+                duration,
+                constant: duration,
+                durations: Vec::new(),
+            }),
         }
     }
 
@@ -95,7 +106,11 @@ impl Definition {
         coder.when(!in_blocks, &mut self.spans, |coder, own| {
             leb(coder, &mut own.duration)?;
             leb(coder, &mut own.constant)?;
-            if own.constant == 0 { counted(coder, &mut own.durations, leb) } else { Ok(()) }
+            if own.constant == 0 {
+                counted(coder, &mut own.durations, leb)
+            } else {
+                Ok(())
+            }
         })
     }
 }
@@ -137,7 +152,12 @@ impl Parameter {
         }
         self.definition.code(coder)?;
         if self.kind == Self::DEMIXING {
-            coder.fields([(&mut self.default_mode, 3), (&mut 0, 5), (&mut self.default_w, 4), (&mut 0, 4)])
+            coder.fields([
+                (&mut self.default_mode, 3),
+                (&mut 0, 5),
+                (&mut self.default_w, 4),
+                (&mut 0, 4),
+            ])
         } else {
             Ok(())
         }
@@ -161,11 +181,21 @@ impl Layer {
         coder.field(&mut self.layout, 4)?;
         let has_gain = coder.flag(self.output_gain.is_some())?;
         self.has_recon_gain = coder.flag(self.has_recon_gain)?;
-        coder.fields([(&mut 0, 2), (&mut self.substreams, 8), (&mut self.coupled, 8)])?;
+        coder.fields([
+            (&mut 0, 2),
+            (&mut self.substreams, 8),
+            (&mut self.coupled, 8),
+        ])?;
         coder.when(has_gain, &mut self.output_gain, |coder, (flags, gain)| {
-            coder.fields([(flags, 6), (&mut 0, 2)]).and_then(|()| coder.signed(gain))
+            coder
+                .fields([(flags, 6), (&mut 0, 2)])
+                .and_then(|()| coder.signed(gain))
         })?;
-        coder.when(first && self.layout == 15, &mut self.expanded, |coder, layout| coder.field(layout, 8))
+        coder.when(
+            first && self.layout == 15,
+            &mut self.expanded,
+            |coder, layout| coder.field(layout, 8),
+        )
     }
 
     /// Its layout, unless that is reserved.
@@ -233,7 +263,11 @@ impl Element {
             .layers
             .iter()
             .map(|own| (own.substreams, own.coupled))
-            .chain(self.ambisonics.iter().map(|own| (own.substreams, own.coupled)));
+            .chain(
+                self.ambisonics
+                    .iter()
+                    .map(|own| (own.substreams, own.coupled)),
+            );
         groups
             .flat_map(|(all, coupled)| (0..all).map(move |index| 1 + usize::from(index < coupled)))
             .collect()
@@ -249,10 +283,16 @@ impl Element {
         let layers: Vec<String> = self
             .layers
             .iter()
-            .map(|own| own.known_layout().map_or("reserved".into(), |own| own.to_string()))
+            .map(|own| {
+                own.known_layout()
+                    .map_or("reserved".into(), |own| own.to_string())
+            })
             .collect();
         match &self.ambisonics {
-            Some(own) => format!("ambisonics of order {}", own.channels.isqrt().saturating_sub(1)),
+            Some(own) => format!(
+                "ambisonics of order {}",
+                own.channels.isqrt().saturating_sub(1)
+            ),
             None if self.kind == 0 => layers.join(", "),
             None => format!("of the unknown type {}", self.kind),
         }
@@ -298,7 +338,9 @@ pub struct Gain {
 
 impl Gain {
     fn code(&mut self, coder: &mut Coder) -> Result {
-        self.definition.code(coder).and_then(|()| coder.signed(&mut self.default))
+        self.definition
+            .code(coder)
+            .and_then(|()| coder.signed(&mut self.default))
     }
 }
 
@@ -326,8 +368,10 @@ impl Loudness {
             (&mut 0, 2),
             (&mut flags, 6),
         ])?;
-        let (anchored, has_peak) =
-            (coder.flag(self.anchored.is_some())?, coder.flag(self.true_peak.is_some())?);
+        let (anchored, has_peak) = (
+            coder.flag(self.anchored.is_some())?,
+            coder.flag(self.true_peak.is_some())?,
+        );
         coder.signed(&mut self.integrated)?;
         coder.signed(&mut self.digital_peak)?;
         coder.when(has_peak, &mut self.true_peak, Coder::signed)?;
@@ -386,15 +430,24 @@ impl Mix {
 
     /// The language that is spoken in it.
     pub fn language(&self) -> Option<&str> {
-        self.tags.iter().find(|[name, _]| name == "content_language").map(|[_, value]| value.as_str())
+        self.tags
+            .iter()
+            .find(|[name, _]| name == "content_language")
+            .map(|[_, value]| value.as_str())
     }
 }
 
 impl Descriptors {
     fn header(&mut self, coder: &mut Coder) -> Result {
         let code = u64::from(u32::from_be_bytes(*b"iamf"));
-        require!(coder.bits(code, 32)? == code, "it does not start with \"iamf\"");
-        coder.fields([(&mut self.primary_profile, 8), (&mut self.additional_profile, 8)])
+        require!(
+            coder.bits(code, 32)? == code,
+            "it does not start with \"iamf\""
+        );
+        coder.fields([
+            (&mut self.primary_profile, 8),
+            (&mut self.additional_profile, 8),
+        ])
     }
 
     /// Takes in an OBU, and says whether it was a descriptor.
@@ -415,22 +468,45 @@ impl Descriptors {
         let coder = &mut Coder::reading(&obu.payload);
         let (name, read) = match obu.kind {
             obu::SEQUENCE_HEADER => ("the sequence header", self.header(coder)),
-            obu::CODEC_CONFIG => ("a codec config", add(&mut self.codecs, coder, CodecConfig::code)),
-            obu::ELEMENT => ("an audio element", add(&mut self.elements, coder, Element::code)),
+            obu::CODEC_CONFIG => (
+                "a codec config",
+                add(&mut self.codecs, coder, CodecConfig::code),
+            ),
+            obu::ELEMENT => (
+                "an audio element",
+                add(&mut self.elements, coder, Element::code),
+            ),
             obu::MIX => ("a mix presentation", add(&mut self.mixes, coder, Mix::code)),
             _ => return Ok(false),
         };
-        read.map(|()| true).map_err(|why| Fault(format!("{name}: {why}")))
+        read.map(|()| true)
+            .map_err(|why| Fault(format!("{name}: {why}")))
     }
 
     /// Their OBUs, in order.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let mut own = self.clone();
         let mut all = vec![Obu::new(obu::SEQUENCE_HEADER, |coder| own.header(coder))];
-        all.extend(own.codecs.iter_mut().map(|own| Obu::new(obu::CODEC_CONFIG, |coder| own.code(coder))));
-        all.extend(own.elements.iter_mut().map(|own| Obu::new(obu::ELEMENT, |coder| own.code(coder))));
-        all.extend(own.mixes.iter_mut().map(|own| Obu::new(obu::MIX, |coder| own.code(coder))));
-        Ok(all.into_iter().map(|own| own?.into_bytes()).collect::<Result<Vec<_>>>()?.concat())
+        all.extend(
+            own.codecs
+                .iter_mut()
+                .map(|own| Obu::new(obu::CODEC_CONFIG, |coder| own.code(coder))),
+        );
+        all.extend(
+            own.elements
+                .iter_mut()
+                .map(|own| Obu::new(obu::ELEMENT, |coder| own.code(coder))),
+        );
+        all.extend(
+            own.mixes
+                .iter_mut()
+                .map(|own| Obu::new(obu::MIX, |coder| own.code(coder))),
+        );
+        Ok(all
+            .into_iter()
+            .map(|own| own?.into_bytes())
+            .collect::<Result<Vec<_>>>()?
+            .concat())
     }
 
     /// The element of this id, and where its channels lie among those of all substreams.

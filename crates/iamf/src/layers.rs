@@ -16,7 +16,9 @@ pub fn apply(matrix: &Matrix, inputs: &[Vec<f32>]) -> Vec<Vec<f32>> {
     let output = |row: &Vec<f32>| {
         let mut sum = vec![0.0; inputs.first().map_or(0, Vec::len)];
         for (input, gain) in inputs.iter().zip(row).filter(|(_, gain)| **gain != 0.0) {
-            sum.iter_mut().zip(input).for_each(|(sum, sample)| *sum += gain * sample);
+            sum.iter_mut()
+                .zip(input)
+                .for_each(|(sum, sample)| *sum += gain * sample);
         }
         sum
     };
@@ -50,7 +52,9 @@ impl Layout {
 
     /// What a layer of this layout stores, after a layer of another.
     fn group(self, before: Option<Self>) -> Vec<Signal> {
-        let Some(before) = before else { return self.signals() };
+        let Some(before) = before else {
+            return self.signals();
+        };
         let ([was, lfe, above], [around, ..]) = (shape(before.channels()), shape(self.channels()));
         let adds = |count| was < count && count <= around;
         let stored = |signal: &Signal| match signal.0 {
@@ -101,13 +105,19 @@ struct Weights([f32; 5]);
 const CENTRE: f32 = 0.707;
 
 impl Weights {
-    #[allow(clippy::approx_constant, reason = "a weight of the specification is near log10(e)")]
+    #[allow(
+        clippy::approx_constant,
+        reason = "a weight of the specification is near log10(e)"
+    )]
     fn new(mode: u16, w_index: usize) -> Self {
-        let [alpha, beta, gamma, delta] =
-            [[1.0, 1.0, CENTRE, CENTRE], [CENTRE; 4], [1.0, 0.866, 0.866, 0.866]]
-                [usize::from(mode % 4).min(2)];
-        let w =
-            [0.0, 0.0179, 0.0391, 0.0658, 0.1038, 0.25, 0.3962, 0.4342, 0.4609, 0.4821, 0.5][w_index.min(10)];
+        let [alpha, beta, gamma, delta] = [
+            [1.0, 1.0, CENTRE, CENTRE],
+            [CENTRE; 4],
+            [1.0, 0.866, 0.866, 0.866],
+        ][usize::from(mode % 4).min(2)];
+        let w = [
+            0.0, 0.0179, 0.0391, 0.0658, 0.1038, 0.25, 0.3962, 0.4342, 0.4609, 0.4821, 0.5,
+        ][w_index.min(10)];
         Self([alpha, beta, gamma, delta, w])
     }
 
@@ -115,8 +125,14 @@ impl Weights {
     fn down(self, Signal(kind, right): Signal) -> Option<[(Signal, f32); 2]> {
         let ([alpha, beta, gamma, delta, w], own) = (self.0, |kind| Signal(kind, right));
         Some(match kind {
-            Kind::Mono => [(Signal(Kind::Front2, false), 0.5), (Signal(Kind::Front2, true), 0.5)],
-            Kind::Front2 => [(own(Kind::Front3), 1.0), (Signal(Kind::Centre, false), CENTRE)],
+            Kind::Mono => [
+                (Signal(Kind::Front2, false), 0.5),
+                (Signal(Kind::Front2, true), 0.5),
+            ],
+            Kind::Front2 => [
+                (own(Kind::Front3), 1.0),
+                (Signal(Kind::Centre, false), CENTRE),
+            ],
             Kind::Front3 => [(own(Kind::Front5), 1.0), (own(Kind::Surround), delta)],
             Kind::Surround => [(own(Kind::Side), alpha), (own(Kind::Rear), beta)],
             Kind::Top3 => [(own(Kind::Top2), 1.0), (own(Kind::Surround), w * delta)],
@@ -137,13 +153,21 @@ impl Weights {
             _ => return None,
         };
         let [first, second] = self.down(mixed)?;
-        let ((_, own), (other, weight)) = if first.0 == signal { (first, second) } else { (second, first) };
+        let ((_, own), (other, weight)) = if first.0 == signal {
+            (first, second)
+        } else {
+            (second, first)
+        };
         Some([(mixed, own.recip()), (other, -weight / own)])
     }
 }
 
 /// A signal's gain from each of some known ones, by way of `step`.
-fn row(signal: Signal, known: &[Signal], step: &dyn Fn(Signal) -> Option<[(Signal, f32); 2]>) -> Vec<f32> {
+fn row(
+    signal: Signal,
+    known: &[Signal],
+    step: &dyn Fn(Signal) -> Option<[(Signal, f32); 2]>,
+) -> Vec<f32> {
     match step(signal).filter(|_| !known.contains(&signal)) {
         Some([(a, of_a), (b, of_b)]) => row(a, known, step)
             .into_iter()
@@ -177,7 +201,11 @@ impl Stack {
     /// The layers up to the first that has a reserved layout. They must follow the rules of 3.6.2.
     pub fn new(layers: &[Layer]) -> Result<Self> {
         let layouts: Vec<Layout> = layers.iter().map_while(Layer::known_layout).collect();
-        require!((1..=6).contains(&layers.len()), "it has {} layers, and may have 1 to 6", layers.len());
+        require!(
+            (1..=6).contains(&layers.len()),
+            "it has {} layers, and may have 1 to 6",
+            layers.len()
+        );
         require!(!layouts.is_empty(), "its first layer has a reserved layout");
         let alone = layouts
             .iter()
@@ -191,7 +219,8 @@ impl Stack {
         let mut stored = Vec::new();
         for (index, (&layout, layer)) in layouts.iter().zip(layers).enumerate() {
             let before = layouts[..index].last().copied();
-            let follows = before.is_none_or(|before| layout != before && layout.covers(before.channels()));
+            let follows =
+                before.is_none_or(|before| layout != before && layout.covers(before.channels()));
             require!(
                 follows,
                 "a layer of {layout} cannot follow one of {}: each must add channels and keep the rest",
@@ -213,7 +242,11 @@ impl Stack {
                     .filter(|own| own.0 & gain_flag(signal) != 0)
                     .map_or(1.0, |own| factor(own.1.into()))
             };
-            stored.extend(group.into_iter().map(|signal| (signal, index, gain(signal))));
+            stored.extend(
+                group
+                    .into_iter()
+                    .map(|signal| (signal, index, gain(signal))),
+            );
         }
         Ok(Self { layouts, stored })
     }
@@ -225,18 +258,26 @@ impl Stack {
         let layer = |(index, &layout): (usize, &Layout)| {
             let group = layout.group(layouts[..index].last().copied());
             let sums = group.iter().map(|&own| {
-                (own, row(own, &source, &|own| Weights::new(mode, 0).down(own)).iter().sum::<f32>())
+                (
+                    own,
+                    row(own, &source, &|own| Weights::new(mode, 0).down(own))
+                        .iter()
+                        .sum::<f32>(),
+                )
             });
             let (flags, most) = sums
                 .filter(|own| own.1 > 1.0)
-                .fold((0, 1f32), |all, (own, sum)| (all.0 | gain_flag(own), all.1.max(sum)));
+                .fold((0, 1f32), |all, (own, sum)| {
+                    (all.0 | gain_flag(own), all.1.max(sum))
+                });
             let (substreams, coupled) = counts(&group);
             Layer {
                 layout: layout.codes().0,
                 has_recon_gain: recon_gain && index > 0,
                 substreams,
                 coupled,
-                output_gain: (flags != 0).then(|| (flags, level(20.0 * f64::from(most).log10()) + 1)),
+                output_gain: (flags != 0)
+                    .then(|| (flags, level(20.0 * f64::from(most).log10()) + 1)),
                 expanded: layout.codes().1,
             }
         };
@@ -251,7 +292,9 @@ impl Stack {
 
     /// Whether any layer is demixed with weights, which a parameter must then give.
     pub fn needs_demixing(&self) -> bool {
-        self.layouts[1..].iter().any(|own| shape(own.channels())[0] > 3)
+        self.layouts[1..]
+            .iter()
+            .any(|own| shape(own.channels())[0] > 3)
     }
 
     /// From the channels of the highest layer to those that are stored, in a demixing mode from 0 to 2.
@@ -268,7 +311,12 @@ impl Stack {
 
     /// From the channels that are stored to those of a layer.
     pub(crate) fn demix(&self, layer: usize, mode: u16, w_index: usize) -> Matrix {
-        let known: Vec<Signal> = self.stored.iter().filter(|own| own.1 <= layer).map(|own| own.0).collect();
+        let known: Vec<Signal> = self
+            .stored
+            .iter()
+            .filter(|own| own.1 <= layer)
+            .map(|own| own.0)
+            .collect();
         let channel = |signal| {
             row(signal, &known, &|own| Weights::new(mode, w_index).up(own))
                 .into_iter()
@@ -276,14 +324,24 @@ impl Stack {
                 .map(|(gain, own)| gain * own.2)
                 .collect()
         };
-        self.layouts[layer].signals().into_iter().map(channel).collect()
+        self.layouts[layer]
+            .signals()
+            .into_iter()
+            .map(channel)
+            .collect()
     }
 
     /// For each channel of a layer that is demixed, its place among the recon gains.
     pub(crate) fn demixed(&self, layer: usize) -> Vec<Option<usize>> {
         let place = |signal: Signal| {
             let [left, right] = match signal.0 {
-                _ if self.stored.iter().any(|own| own.0 == signal && own.1 <= layer) => return None,
+                _ if self
+                    .stored
+                    .iter()
+                    .any(|own| own.0 == signal && own.1 <= layer) =>
+                {
+                    return None;
+                }
                 Kind::Front2 | Kind::Front3 => [0, 2],
                 Kind::Surround => [3, 4],
                 Kind::Top2 => [5, 6],
@@ -292,7 +350,11 @@ impl Stack {
             };
             Some(if signal.1 { right } else { left })
         };
-        self.layouts[layer].signals().into_iter().map(place).collect()
+        self.layouts[layer]
+            .signals()
+            .into_iter()
+            .map(place)
+            .collect()
     }
 }
 
@@ -310,25 +372,40 @@ mod tests {
     fn stacks() -> Vec<Vec<Layout>> {
         let whole = Layout::whole();
         let lists = (1..1 << whole.len()).map(|set| {
-            (0..whole.len()).filter(|bit| set >> bit & 1 == 1).map(|bit| whole[bit]).collect::<Vec<_>>()
+            (0..whole.len())
+                .filter(|bit| set >> bit & 1 == 1)
+                .map(|bit| whole[bit])
+                .collect::<Vec<_>>()
         });
-        lists.filter(|list| Stack::layers(list, 0, false).is_ok()).collect()
+        lists
+            .filter(|list| Stack::layers(list, 0, false).is_ok())
+            .collect()
     }
 
     #[test]
     fn every_layer_of_every_stack_demixes_to_its_own_down_mix_and_nothing_can_clip() {
         assert!(stacks().len() > 100);
-        for (layouts, mode) in stacks().iter().flat_map(|own| [0, 1, 2].map(|mode| (own, mode))) {
+        for (layouts, mode) in stacks()
+            .iter()
+            .flat_map(|own| [0, 1, 2].map(|mode| (own, mode)))
+        {
             let stack = Stack::new(&Stack::layers(layouts, mode, false).unwrap()).unwrap();
             let (stored, source) = (stack.mix_down(mode), layouts.last().unwrap().signals());
-            assert!(stored.len() == source.len() && stored.iter().all(|row| row.iter().sum::<f32>() <= 1.0));
+            assert!(
+                stored.len() == source.len()
+                    && stored.iter().all(|row| row.iter().sum::<f32>() <= 1.0)
+            );
             for (layer, layout) in layouts.iter().enumerate() {
-                for (found, signal) in
-                    apply(&stack.demix(layer, mode, 0), &stored).iter().zip(layout.signals())
+                for (found, signal) in apply(&stack.demix(layer, mode, 0), &stored)
+                    .iter()
+                    .zip(layout.signals())
                 {
                     let expected = row(signal, &source, &|own| Weights::new(mode, 0).down(own));
                     assert!(
-                        found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-5),
+                        found
+                            .iter()
+                            .zip(expected)
+                            .all(|(a, b)| (a - b).abs() < 1e-5),
                         "{layouts:?}, layer {layer}"
                     );
                 }
@@ -342,9 +419,14 @@ mod tests {
         let layers = Stack::layers(&layouts, 0, false)
             .unwrap()
             .into_iter()
-            .map(|own| Layer { output_gain: None, ..own });
+            .map(|own| Layer {
+                output_gain: None,
+                ..own
+            });
         // Stored are L2 R2, then Ltf3 Rtf3 C LFE, then L5 R5. With w at 0.25:
-        let matrix = Stack::new(&layers.collect::<Vec<_>>()).unwrap().demix(2, 2, 5);
+        let matrix = Stack::new(&layers.collect::<Vec<_>>())
+            .unwrap()
+            .demix(2, 2, 5);
         let expected = [
             [1.0, 0.0, 0.0, 0.0, -0.707, 0.0, -1.0, 0.0].map(|own| own / 0.866),
             [-0.25, 0.0, 1.0, 0.0, 0.25 * 0.707, 0.0, 0.25, 0.0],

@@ -42,7 +42,10 @@ const EXPANDED: usize = 10;
 /// The channels at ear height, the LFEs and the channels overhead.
 pub(crate) fn shape(channels: &[Channel]) -> [usize; 3] {
     let count = |height: Option<f32>| {
-        channels.iter().filter(|own| own.position().map(|place| place[2]) == height).count()
+        channels
+            .iter()
+            .filter(|own| own.position().map(|place| place[2]) == height)
+            .count()
     };
     [count(Some(0.0)), count(None), count(Some(1.0))]
 }
@@ -63,21 +66,28 @@ impl Layout {
 
     /// Those that loudness can be given for, smallest first. They are the ones that are written.
     pub fn whole() -> Vec<Self> {
-        let mut whole: Vec<Self> = Self::all().filter(|own| own.sound_system().is_some()).collect();
+        let mut whole: Vec<Self> = Self::all()
+            .filter(|own| own.sound_system().is_some())
+            .collect();
         whole.sort_by_key(|own| shape(own.channels()));
         whole
     }
 
     pub(crate) fn of_codes(layout: u16, expanded: Option<u16>) -> Option<Self> {
-        let index = expanded.map_or((usize::from(layout) < EXPANDED).then_some(layout.into()), |own| {
-            Some(EXPANDED + usize::from(own))
-        });
+        let index = expanded.map_or(
+            (usize::from(layout) < EXPANDED).then_some(layout.into()),
+            |own| Some(EXPANDED + usize::from(own)),
+        );
         index.filter(|&index| index < LAYOUTS.len()).map(Self)
     }
 
     /// Its loudspeaker_layout and expanded_loudspeaker_layout.
     pub(crate) fn codes(self) -> (u16, Option<u16>) {
-        if self.is_expanded() { (15, Some((self.0 - EXPANDED) as u16)) } else { (self.0 as u16, None) }
+        if self.is_expanded() {
+            (15, Some((self.0 - EXPANDED) as u16))
+        } else {
+            (self.0 as u16, None)
+        }
     }
 
     /// Its channels, in the order of their substreams.
@@ -101,7 +111,10 @@ impl Layout {
 
     /// Whether it has at least as many of each kind of channel as some loudspeakers.
     pub(crate) fn covers(self, speakers: &[Channel]) -> bool {
-        shape(self.channels()).into_iter().zip(shape(speakers)).all(|(own, other)| own >= other)
+        shape(self.channels())
+            .into_iter()
+            .zip(shape(speakers))
+            .all(|(own, other)| own >= other)
     }
 }
 
@@ -117,7 +130,11 @@ impl std::str::FromStr for Layout {
     fn from_str(text: &str) -> Result<Self, ParseError> {
         ParseError::choose(
             "IAMF layout",
-            if text.trim().eq_ignore_ascii_case("stereo") { "2.0" } else { text },
+            if text.trim().eq_ignore_ascii_case("stereo") {
+                "2.0"
+            } else {
+                text
+            },
             &Self::whole(),
         )
     }

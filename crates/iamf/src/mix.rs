@@ -37,10 +37,18 @@ impl Demixer {
     /// Takes the smallest layer that has all of `speakers`, or else the highest.
     fn new(element: &Element, speakers: &[Channel]) -> Result<Self> {
         let stack = Stack::new(&element.layers)?;
-        let layer =
-            stack.layouts().iter().position(|own| own.covers(speakers)).unwrap_or(stack.layouts().len() - 1);
-        let place = element.layers[..layer].iter().filter(|own| own.has_recon_gain).count();
-        let recon = element.parameter(Parameter::RECON_GAIN).filter(|_| element.layers[layer].has_recon_gain);
+        let layer = stack
+            .layouts()
+            .iter()
+            .position(|own| own.covers(speakers))
+            .unwrap_or(stack.layouts().len() - 1);
+        let place = element.layers[..layer]
+            .iter()
+            .filter(|own| own.has_recon_gain)
+            .count();
+        let recon = element
+            .parameter(Parameter::RECON_GAIN)
+            .filter(|_| element.layers[layer].has_recon_gain);
         Ok(Self {
             averages: vec![1.0; stack.layouts()[layer].channels().len()],
             stack,
@@ -53,7 +61,11 @@ impl Demixer {
 
     fn demix(&mut self, unit: &Unit, stored: &[Vec<f32>]) -> Vec<Vec<f32>> {
         let first = |id| unit.block(id).and_then(|block| block.subblocks.first());
-        let (mode, w_index) = match self.demixing.as_ref().map(|own| (own, first(own.definition.id))) {
+        let (mode, w_index) = match self
+            .demixing
+            .as_ref()
+            .map(|own| (own, first(own.definition.id)))
+        {
             Some((_, Some(own))) => {
                 self.w_index = if own.demixing_mode < 4 {
                     self.w_index.saturating_sub(1)
@@ -66,10 +78,17 @@ impl Demixer {
             None => (0, 0),
         };
         let mut channels = apply(&self.stack.demix(self.layer, mode, w_index), stored);
-        let Some((id, place)) = self.recon else { return channels };
-        let gains = first(id).and_then(|own| own.recon_gains.get(place)).copied().unwrap_or_default();
-        for ((samples, average), place) in
-            channels.iter_mut().zip(&mut self.averages).zip(self.stack.demixed(self.layer))
+        let Some((id, place)) = self.recon else {
+            return channels;
+        };
+        let gains = first(id)
+            .and_then(|own| own.recon_gains.get(place))
+            .copied()
+            .unwrap_or_default();
+        for ((samples, average), place) in channels
+            .iter_mut()
+            .zip(&mut self.averages)
+            .zip(self.stack.demixed(self.layer))
         {
             let Some(place) = place else { continue };
             let before = std::mem::replace(
@@ -91,22 +110,36 @@ impl Demixer {
 
 /// From the coded channels to those of the ambisonics.
 pub(crate) fn unproject(own: &Ambisonics) -> Result<Matrix> {
-    let (channels, coded) = (usize::from(own.channels), usize::from(own.substreams + own.coupled));
-    require!(own.mode <= 1, "its ambisonics mode {} is reserved", own.mode);
+    let (channels, coded) = (
+        usize::from(own.channels),
+        usize::from(own.substreams + own.coupled),
+    );
+    require!(
+        own.mode <= 1,
+        "its ambisonics mode {} is reserved",
+        own.mode
+    );
     require!(
         channels > 0 && channels.isqrt().pow(2) == channels,
         "{channels} channels are not a whole order of ambisonics"
     );
-    require!(own.coupled <= own.substreams, "it has more coupled substreams than substreams");
     require!(
-        own.mapping.iter().all(|&own| own == 255 || usize::from(own) < coded),
+        own.coupled <= own.substreams,
+        "it has more coupled substreams than substreams"
+    );
+    require!(
+        own.mapping
+            .iter()
+            .all(|&own| own == 255 || usize::from(own) < coded),
         "it maps a channel to a substream that it lacks"
     );
     let weight = |channel: usize, input: usize| match own.mode {
         0 => f32::from(usize::from(own.mapping[channel]) == input),
         _ => f32::from(own.matrix[input * channels + channel]) / 32_768.0,
     };
-    Ok((0..channels).map(|channel| (0..coded).map(|input| weight(channel, input)).collect()).collect())
+    Ok((0..channels)
+        .map(|channel| (0..coded).map(|input| weight(channel, input)).collect())
+        .collect())
 }
 
 enum Source {
@@ -138,12 +171,15 @@ impl Mixer {
         render: impl Fn(Feed) -> Matrix,
     ) -> Result<Self> {
         let mut voices = Vec::new();
-        for (part, output) in
-            mix.sub_mixes.iter().flat_map(|own| own.parts.iter().map(move |part| (part, &own.gain)))
+        for (part, output) in mix
+            .sub_mixes
+            .iter()
+            .flat_map(|own| own.parts.iter().map(move |part| (part, &own.gain)))
         {
             let named = |why| Fault(format!("audio element {}: {why}", part.element));
-            let (element, stored) =
-                descriptors.element(part.element).ok_or_else(|| named(Fault("it is missing".into())))?;
+            let (element, stored) = descriptors
+                .element(part.element)
+                .ok_or_else(|| named(Fault("it is missing".into())))?;
             require!(
                 element.kind <= 1,
                 "audio element {} is of the type {}, which IAMF v1.1 does not have",
@@ -164,9 +200,18 @@ impl Mixer {
                 Source::Channels(own) => Feed::Channels(own.stack.layouts()[own.layer]),
             };
             let render = render(feed);
-            voices.push(Voice { stored, source, render, gains: [part.gain.clone(), output.clone()] });
+            voices.push(Voice {
+                stored,
+                source,
+                render,
+                gains: [part.gain.clone(), output.clone()],
+            });
         }
-        require!(!voices.is_empty(), "mix presentation {} has no audio element", mix.id);
+        require!(
+            !voices.is_empty(),
+            "mix presentation {} has no audio element",
+            mix.id
+        );
         Ok(Self { voices })
     }
 
@@ -182,15 +227,20 @@ impl Mixer {
                 match (unit.block(gain.definition.id), factor(gain.default.into())) {
                     (Some(block), _) => block.scale(&mut channels),
                     (None, 1.0) => {}
-                    (None, factor) => channels.iter_mut().flatten().for_each(|sample| *sample *= factor),
+                    (None, factor) => channels
+                        .iter_mut()
+                        .flatten()
+                        .for_each(|sample| *sample *= factor),
                 }
             }
             apply(&voice.render, &channels)
         });
         let add = |mut sums: Vec<Vec<f32>>, more: Vec<Vec<f32>>| {
-            sums.iter_mut()
-                .zip(more)
-                .for_each(|(sum, more)| sum.iter_mut().zip(more).for_each(|(sum, sample)| *sum += sample));
+            sums.iter_mut().zip(more).for_each(|(sum, more)| {
+                sum.iter_mut()
+                    .zip(more)
+                    .for_each(|(sum, sample)| *sum += sample)
+            });
             sums
         };
         outputs.reduce(add).unwrap_or_default()

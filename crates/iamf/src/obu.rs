@@ -39,7 +39,11 @@ pub(crate) fn counted<T: Default>(
 ) -> Result {
     let mut count = values.len() as u32;
     leb(coder, &mut count)?;
-    require!(count <= limits::FRAME, "a list claims {count} entries; the limit is {}", limits::FRAME);
+    require!(
+        count <= limits::FRAME,
+        "a list claims {count} entries; the limit is {}",
+        limits::FRAME
+    );
     coder.repeat(count as usize, values, describe)
 }
 
@@ -66,7 +70,11 @@ pub struct Obu {
 
 impl Obu {
     pub(crate) fn new(kind: u16, describe: impl FnOnce(&mut Coder) -> Result) -> Result<Self> {
-        Ok(Self { kind, payload: Coder::write(describe)?, ..Self::default() })
+        Ok(Self {
+            kind,
+            payload: Coder::write(describe)?,
+            ..Self::default()
+        })
     }
 
     /// An audio frame of a substream.
@@ -77,7 +85,10 @@ impl Obu {
             Self::new(FRAME, |coder| leb(coder, &mut substream))
         }?;
         own.payload.extend(data);
-        Ok(Self { trim: (trim != [0; 2]).then_some(trim), ..own })
+        Ok(Self {
+            trim: (trim != [0; 2]).then_some(trim),
+            ..own
+        })
     }
 
     /// Its substream and data, if it is an audio frame.
@@ -103,7 +114,11 @@ impl Obu {
     pub fn into_bytes(mut self) -> Result<Vec<u8>> {
         let (trimmed, extended) = (self.trim.is_some(), self.extension.is_some());
         let mut body = Coder::write(|coder| self.body(coder, trimmed, extended))?;
-        require!(body.len() + 4 <= limits::OBU_BYTES, "an OBU of {} bytes is too large", body.len());
+        require!(
+            body.len() + 4 <= limits::OBU_BYTES,
+            "an OBU of {} bytes is too large",
+            body.len()
+        );
         Coder::write(|coder| {
             coder.field(&mut self.kind, 5)?;
             [self.redundant, trimmed, extended]
@@ -117,11 +132,16 @@ impl Obu {
     /// its header [`LONGEST_HEADER`] bytes.
     pub(crate) fn into_long_bytes(self) -> Vec<u8> {
         let long = |value: u32| {
-            (0..8).map(move |at| (u64::from(value) >> (7 * at)) as u8 & 0x7F | u8::from(at < 7) << 7)
+            (0..8)
+                .map(move |at| (u64::from(value) >> (7 * at)) as u8 & 0x7F | u8::from(at < 7) << 7)
         };
-        let ([start, end], size) = (self.trim.unwrap_or_default(), 16 + self.payload.len() as u32);
-        let header =
-            [(self.kind as u8) << 3 | 2].into_iter().chain([size, end, start].into_iter().flat_map(long));
+        let ([start, end], size) = (
+            self.trim.unwrap_or_default(),
+            16 + self.payload.len() as u32,
+        );
+        let header = [(self.kind as u8) << 3 | 2]
+            .into_iter()
+            .chain([size, end, start].into_iter().flat_map(long));
         header.chain(self.payload).collect()
     }
 
@@ -129,8 +149,17 @@ impl Obu {
     pub fn read(input: &mut impl Read) -> Result<Option<(Self, usize)>> {
         let mut header = Vec::with_capacity(9);
         while header.len() < 2 || (header.len() < 9 && header[header.len() - 1] >= 0x80) {
-            if input.by_ref().take(1).read_to_end(&mut header).map_err(io_fault)? == 0 {
-                require!(header.is_empty(), "the file is cut short in the header of an OBU");
+            if input
+                .by_ref()
+                .take(1)
+                .read_to_end(&mut header)
+                .map_err(io_fault)?
+                == 0
+            {
+                require!(
+                    header.is_empty(),
+                    "the file is cut short in the header of an OBU"
+                );
                 return Ok(None);
             }
         }
@@ -142,11 +171,24 @@ impl Obu {
             limits::OBU_BYTES
         );
         let mut body = Vec::with_capacity(size as usize);
-        let found = input.take(size.into()).read_to_end(&mut body).map_err(io_fault)?;
-        require!(found == size as usize, "the file is cut short: an OBU has {found} of its {size} bytes");
-        let mut own =
-            Self { kind: (header[0] >> 3).into(), redundant: header[0] & 4 != 0, ..Self::default() };
-        own.body(&mut Coder::reading(&body), header[0] & 2 != 0, header[0] & 1 != 0)?;
+        let found = input
+            .take(size.into())
+            .read_to_end(&mut body)
+            .map_err(io_fault)?;
+        require!(
+            found == size as usize,
+            "the file is cut short: an OBU has {found} of its {size} bytes"
+        );
+        let mut own = Self {
+            kind: (header[0] >> 3).into(),
+            redundant: header[0] & 4 != 0,
+            ..Self::default()
+        };
+        own.body(
+            &mut Coder::reading(&body),
+            header[0] & 2 != 0,
+            header[0] & 1 != 0,
+        )?;
         Ok(Some((own, header.len() + found)))
     }
 }

@@ -13,9 +13,15 @@ use crate::{Descriptors, io_fault, limits};
 
 /// Whether the first bytes of a file are those of a standalone sequence or of an MP4 file.
 pub fn recognises(head: &[u8]) -> bool {
-    let code = head.iter().take(16).position(|&byte| byte == b'i').and_then(|at| head.get(at..at + 4));
+    let code = head
+        .iter()
+        .take(16)
+        .position(|&byte| byte == b'i')
+        .and_then(|at| head.get(at..at + 4));
     head.get(4..8) == Some(b"ftyp")
-        || (head.first().is_some_and(|first| u16::from(first >> 3) == obu::SEQUENCE_HEADER)
+        || (head
+            .first()
+            .is_some_and(|first| u16::from(first >> 3) == obu::SEQUENCE_HEADER)
             && code == Some(b"iamf"))
 }
 
@@ -36,7 +42,10 @@ pub struct Unit {
 
 impl Unit {
     pub(crate) fn fault(&self, why: impl std::fmt::Display) -> Fault {
-        Fault(format!("frame {}, byte {}: {why}", self.index, self.bytes.start))
+        Fault(format!(
+            "frame {}, byte {}: {why}",
+            self.index, self.bytes.start
+        ))
     }
 
     /// The samples that are left of a frame of `len` after its trims.
@@ -59,11 +68,15 @@ struct Stretches<'a, R> {
 impl<R: Read + Seek> Read for Stretches<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.current.is_empty() {
-            let Some(next) = self.later.next() else { return Ok(0) };
+            let Some(next) = self.later.next() else {
+                return Ok(0);
+            };
             self.current = self.input.seek(SeekFrom::Start(next.start))?..next.end;
         }
         let most = (self.current.end - self.current.start).min(buffer.len() as u64);
-        self.input.read(&mut buffer[..most as usize]).inspect(|&count| self.current.start += count as u64)
+        self.input
+            .read(&mut buffer[..most as usize])
+            .inspect(|&count| self.current.start += count as u64)
     }
 }
 
@@ -90,7 +103,11 @@ impl Sequence {
             .map_err(io_fault)?;
         if head.get(4..) == Some(b"ftyp") {
             let (track, descriptors, stretches) = crate::mp4::read(input, end)?;
-            return Ok(Self { stretches, track: Some(track), ..Self::describe(&mut &descriptors[..], 0)? });
+            return Ok(Self {
+                stretches,
+                track: Some(track),
+                ..Self::describe(&mut &descriptors[..], 0)?
+            });
         }
         Self::describe(&mut BufReader::new(input), end)
     }
@@ -100,7 +117,9 @@ impl Sequence {
         let (mut descriptors, mut repeats, mut at) = (Descriptors::default(), BTreeSet::new(), 0);
         loop {
             let located = |why| Fault(format!("byte {at} of the descriptors: {why}"));
-            let Some((obu, size)) = Obu::read(input).map_err(located)? else { break };
+            let Some((obu, size)) = Obu::read(input).map_err(located)? else {
+                break;
+            };
             require!(
                 at > 0 || obu.kind == obu::SEQUENCE_HEADER,
                 "the descriptors do not start with a sequence header"
@@ -117,7 +136,12 @@ impl Sequence {
             }
             at += size as u64;
         }
-        Ok(Self { descriptors, stretches: std::iter::once(at..end).collect(), repeats, track: None })
+        Ok(Self {
+            descriptors,
+            stretches: std::iter::once(at..end).collect(),
+            repeats,
+            track: None,
+        })
     }
 
     /// Whether it is in an MP4 file.
@@ -126,22 +150,43 @@ impl Sequence {
     }
 
     /// Its units, from the same file. They end after the first fault.
-    pub fn units<'a>(&'a self, input: impl Read + Seek + 'a) -> impl Iterator<Item = Result<Unit>> + 'a {
-        let mut input =
-            Stretches { input: BufReader::new(input), current: 0..0, later: self.stretches.iter() };
-        let ids: BTreeSet<u32> =
-            self.descriptors.elements.iter().flat_map(|own| own.substreams.iter().copied()).collect();
+    pub fn units<'a>(
+        &'a self,
+        input: impl Read + Seek + 'a,
+    ) -> impl Iterator<Item = Result<Unit>> + 'a {
+        let mut input = Stretches {
+            input: BufReader::new(input),
+            current: 0..0,
+            later: self.stretches.iter(),
+        };
+        let ids: BTreeSet<u32> = self
+            .descriptors
+            .elements
+            .iter()
+            .flat_map(|own| own.substreams.iter().copied())
+            .collect();
         let (mut index, mut trims, mut failed) = (0, (true, false), false);
         std::iter::from_fn(move || {
             let start = if input.current.is_empty() {
-                input.later.as_slice().first().map_or(input.current.end, |next| next.start)
+                input
+                    .later
+                    .as_slice()
+                    .first()
+                    .map_or(input.current.end, |next| next.start)
             } else {
                 input.current.start
             };
-            let mut unit = Unit { index, bytes: start..start, ..Unit::default() };
+            let mut unit = Unit {
+                index,
+                bytes: start..start,
+                ..Unit::default()
+            };
             let filled = (!failed).then(|| self.fill(&mut unit, &mut input, &ids, &mut trims))?;
             (index, failed, unit.bytes.end) = (index + 1, filled.is_err(), input.current.start);
-            filled.map_err(|why| unit.fault(why)).map(|any| any.then_some(unit)).transpose()
+            filled
+                .map_err(|why| unit.fault(why))
+                .map(|any| any.then_some(unit))
+                .transpose()
         })
     }
 
@@ -157,7 +202,10 @@ impl Sequence {
         let (codec, frame) = self.descriptors.codec()?;
         while let Some(missing) = ids.iter().find(|id| !unit.frames.contains_key(id)) {
             let Some((obu, _)) = Obu::read(input)? else {
-                require!(unit.frames.is_empty(), "the file is cut short: substream {missing} has no frame");
+                require!(
+                    unit.frames.is_empty(),
+                    "the file is cut short: substream {missing} has no frame"
+                );
                 return Ok(false);
             };
             if let Some((id, data)) = obu.audio()?.filter(|own| ids.contains(&own.0)) {
@@ -194,8 +242,14 @@ impl Sequence {
             }
         }
         let [start, end] = unit.trim.map(|own| own as usize);
-        require!(start + end <= frame, "it trims {start} and {end} samples from a frame of {frame}");
-        require!(start == 0 || trims.0, "it trims its start, after a frame that was not trimmed away");
+        require!(
+            start + end <= frame,
+            "it trims {start} and {end} samples from a frame of {frame}"
+        );
+        require!(
+            start == 0 || trims.0,
+            "it trims its start, after a frame that was not trimmed away"
+        );
         require!(!trims.1, "it follows a frame whose end was trimmed");
         *trims = (start == frame, end > 0);
         Ok(!ids.is_empty())

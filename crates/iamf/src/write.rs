@@ -35,10 +35,19 @@ impl<W: Write> Writer<W> {
     pub fn new(mut output: W, descriptors: &Descriptors, bitrate: u32) -> Result<Self> {
         let (codec, frame) = descriptors.codec()?;
         let encoder = |(id, width)| Ok((id, width, Encoder::new(codec, width, bitrate)?));
-        let encoders = descriptors.substreams().into_iter().map(encoder).collect::<Result<_>>()?;
-        let listens = descriptors.elements.iter().any(|own| own.parameter(Parameter::RECON_GAIN).is_some());
+        let encoders = descriptors
+            .substreams()
+            .into_iter()
+            .map(encoder)
+            .collect::<Result<_>>()?;
+        let listens = descriptors
+            .elements
+            .iter()
+            .any(|own| own.parameter(Parameter::RECON_GAIN).is_some());
         let decoder = listens.then(|| Decoder::new(descriptors)).transpose()?;
-        output.write_all(&descriptors.to_bytes()?).map_err(io_fault)?;
+        output
+            .write_all(&descriptors.to_bytes()?)
+            .map_err(io_fault)?;
         let waiting = vec![vec![0.0; codec.delay()]; descriptors.channels()];
         Ok(Self {
             output,
@@ -60,7 +69,10 @@ impl<W: Write> Writer<W> {
             channels.len(),
             self.waiting.len()
         );
-        self.waiting.iter_mut().zip(channels).for_each(|(own, more)| own.extend(&more.as_ref()[..len]));
+        self.waiting
+            .iter_mut()
+            .zip(channels)
+            .for_each(|(own, more)| own.extend(&more.as_ref()[..len]));
         while self.held() > self.delay.0 + self.frame {
             self.unit(None)?;
         }
@@ -75,7 +87,9 @@ impl<W: Write> Writer<W> {
     pub fn finish(mut self) -> Result<W> {
         let mut left = self.held();
         while left > 0 {
-            self.waiting.iter_mut().for_each(|own| own.resize(own.len().max(self.delay.0 + self.frame), 0.0));
+            self.waiting
+                .iter_mut()
+                .for_each(|own| own.resize(own.len().max(self.delay.0 + self.frame), 0.0));
             self.unit(self.frame.checked_sub(left))?;
             left = left.saturating_sub(self.frame);
         }
@@ -84,23 +98,48 @@ impl<W: Write> Writer<W> {
 
     /// Only the last unit has an `end_trim`, which may be 0.
     fn unit(&mut self, end_trim: Option<usize>) -> Result {
-        let mut channels = self.waiting.iter().map(|own| own[self.delay.0..][..self.frame].to_vec());
-        let inputs: Vec<Vec<Vec<f32>>> =
-            self.encoders.iter().map(|own| channels.by_ref().take(own.1).collect()).collect();
+        let mut channels = self
+            .waiting
+            .iter()
+            .map(|own| own[self.delay.0..][..self.frame].to_vec());
+        let inputs: Vec<Vec<Vec<f32>>> = self
+            .encoders
+            .iter()
+            .map(|own| channels.by_ref().take(own.1).collect())
+            .collect();
         let coded = self
             .encoders
             .par_iter_mut()
             .zip(inputs)
             .map(|((id, _, encoder), input)| Ok((*id, encoder.encode(&input, self.frames)?)));
-        let unit = Unit { index: self.frames, frames: coded.collect::<Result<_>>()?, ..Unit::default() };
-        let sent: Vec<Vec<f32>> =
-            self.waiting.iter_mut().map(|own| own.drain(..self.frame).collect()).collect();
-        let heard =
-            self.decoder.as_mut().map(|decoder| decoder.decode(&unit)).transpose()?.unwrap_or_default();
-        let (trim, mut obus) =
-            ([self.delay.1.min(self.frame) as u32, end_trim.unwrap_or(0) as u32], Vec::new());
-        for (element, stored) in
-            self.descriptors.elements.iter().filter_map(|own| self.descriptors.element(own.id))
+        let unit = Unit {
+            index: self.frames,
+            frames: coded.collect::<Result<_>>()?,
+            ..Unit::default()
+        };
+        let sent: Vec<Vec<f32>> = self
+            .waiting
+            .iter_mut()
+            .map(|own| own.drain(..self.frame).collect())
+            .collect();
+        let heard = self
+            .decoder
+            .as_mut()
+            .map(|decoder| decoder.decode(&unit))
+            .transpose()?
+            .unwrap_or_default();
+        let (trim, mut obus) = (
+            [
+                self.delay.1.min(self.frame) as u32,
+                end_trim.unwrap_or(0) as u32,
+            ],
+            Vec::new(),
+        );
+        for (element, stored) in self
+            .descriptors
+            .elements
+            .iter()
+            .filter_map(|own| self.descriptors.element(own.id))
         {
             for parameter in &element.parameters {
                 let mut own = Subblock {
@@ -109,18 +148,29 @@ impl<W: Write> Writer<W> {
                     ..Subblock::default()
                 };
                 if parameter.kind == Parameter::RECON_GAIN {
-                    own.recon_gains = recon_gains(element, &sent[stored.clone()], &heard[stored.clone()])?;
+                    own.recon_gains =
+                        recon_gains(element, &sent[stored.clone()], &heard[stored.clone()])?;
                 }
-                let block = Block { id: parameter.definition.id, subblocks: vec![own] };
+                let block = Block {
+                    id: parameter.definition.id,
+                    subblocks: vec![own],
+                };
                 obus.push(block.to_obu(&self.descriptors)?.into_bytes()?);
             }
         }
         // FFmpeg 9 loses a file's last OBU if that is shorter than the longest header, as one of silence is.
         let stretch = end_trim.is_some()
-            && self.encoders.last().is_some_and(|own| unit.frames[&own.0].len() < LONGEST_HEADER);
+            && self
+                .encoders
+                .last()
+                .is_some_and(|own| unit.frames[&own.0].len() < LONGEST_HEADER);
         for (id, ..) in &self.encoders {
             let obu = Obu::frame(*id, &unit.frames[id], trim)?;
-            obus.push(if stretch { obu.into_long_bytes() } else { obu.into_bytes()? });
+            obus.push(if stretch {
+                obu.into_long_bytes()
+            } else {
+                obu.into_bytes()?
+            });
         }
         (self.frames, self.delay.1) = (self.frames + 1, self.delay.1.saturating_sub(self.frame));
         self.output.write_all(&obus.concat()).map_err(io_fault)
@@ -129,10 +179,16 @@ impl<W: Write> Writer<W> {
 
 /// A quiet channel that is demixed from a loud one gets that one's coding noise. These gains bring
 /// it back to the power that it should have.
-fn recon_gains(element: &Element, sent: &[Vec<f32>], heard: &[Vec<f32>]) -> Result<Vec<[Option<u8>; 12]>> {
+fn recon_gains(
+    element: &Element,
+    sent: &[Vec<f32>],
+    heard: &[Vec<f32>],
+) -> Result<Vec<[Option<u8>; 12]>> {
     let (stack, mode) = (
         Stack::new(&element.layers)?,
-        element.parameter(Parameter::DEMIXING).map_or(0, |own| own.default_mode),
+        element
+            .parameter(Parameter::DEMIXING)
+            .map_or(0, |own| own.default_mode),
     );
     let powers = |channels: &[Vec<f32>]| {
         channels
@@ -142,8 +198,11 @@ fn recon_gains(element: &Element, sent: &[Vec<f32>], heard: &[Vec<f32>]) -> Resu
     };
     let layer = |layer: usize| {
         let (matrix, mut gains) = (stack.demix(layer, mode, 0), [None; 12]);
-        let [wanted, found, stored] =
-            [powers(&apply(&matrix, sent)), powers(&apply(&matrix, heard)), powers(sent)];
+        let [wanted, found, stored] = [
+            powers(&apply(&matrix, sent)),
+            powers(&apply(&matrix, heard)),
+            powers(sent),
+        ];
         for (channel, place) in stack
             .demixed(layer)
             .into_iter()
@@ -165,7 +224,10 @@ fn recon_gains(element: &Element, sent: &[Vec<f32>], heard: &[Vec<f32>]) -> Resu
         }
         gains
     };
-    Ok((0..element.layers.len()).filter(|&index| element.layers[index].has_recon_gain).map(layer).collect())
+    Ok((0..element.layers.len())
+        .filter(|&index| element.layers[index].has_recon_gain)
+        .map(layer)
+        .collect())
 }
 
 /// Completes a file that a [`Writer`] made: replaces its descriptors with ones as long, such as the
@@ -176,6 +238,12 @@ pub fn seal(mut file: &File, descriptors: &Descriptors, mp4: bool) -> Result {
         sequence.descriptors.to_bytes()?.len() == bytes.len() && !sequence.is_mp4(),
         "the new descriptors do not fit in place of the old"
     );
-    file.rewind().and_then(|()| file.write_all(&bytes)).map_err(io_fault)?;
-    if mp4 { crate::mp4::wrap(file, &sequence, &bytes) } else { Ok(()) }
+    file.rewind()
+        .and_then(|()| file.write_all(&bytes))
+        .map_err(io_fault)?;
+    if mp4 {
+        crate::mp4::wrap(file, &sequence, &bytes)
+    } else {
+        Ok(())
+    }
 }

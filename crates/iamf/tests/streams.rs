@@ -9,15 +9,31 @@ use soffit_iamf::descriptors::*;
 use soffit_iamf::{Codec, Decoder, Feed, Layout, Mixer, Obu, Sequence, Stack, Unit, Writer, seal};
 use soffit_scene::{Findings, sample};
 
-const LPCM: Codec = Codec::Lpcm { little_endian: false, bits: 16, rate: 48_000 };
+const LPCM: Codec = Codec::Lpcm {
+    little_endian: false,
+    bits: 16,
+    rate: 48_000,
+};
 
 fn describe(codec: Codec, mut element: Element) -> Descriptors {
-    element.substreams = (0..element.widths().len() as u32).map(|id| 16 + id).collect();
-    let gain = |id| Gain { definition: Definition::new(id, 48_000, None), default: 0 };
-    let loudness = vec![Loudness { layout_type: 2, integrated: -6000, ..Loudness::default() }];
+    element.substreams = (0..element.widths().len() as u32)
+        .map(|id| 16 + id)
+        .collect();
+    let gain = |id| Gain {
+        definition: Definition::new(id, 48_000, None),
+        default: 0,
+    };
+    let loudness = vec![Loudness {
+        layout_type: 2,
+        integrated: -6000,
+        ..Loudness::default()
+    }];
     let mix = Mix {
         sub_mixes: vec![SubMix {
-            parts: vec![Part { gain: gain(1), ..Part::default() }],
+            parts: vec![Part {
+                gain: gain(1),
+                ..Part::default()
+            }],
             gain: gain(2),
             loudness,
         }],
@@ -54,7 +70,9 @@ fn play(bytes: &[u8]) -> Vec<Vec<f32>> {
             Feed::Channels(layout) => layout.channels().len(),
             Feed::Ambisonics(count) => count,
         };
-        (0..count).map(|row| (0..count).map(|column| f32::from(row == column)).collect()).collect()
+        (0..count)
+            .map(|row| (0..count).map(|column| f32::from(row == column)).collect())
+            .collect()
     };
     let (mut decoder, mut mixer, mut all) = (
         Decoder::new(own).unwrap(),
@@ -64,7 +82,9 @@ fn play(bytes: &[u8]) -> Vec<Vec<f32>> {
     for unit in sequence.units(Cursor::new(bytes)).map(Result::unwrap) {
         let mixed = mixer.mix(&unit, &decoder.decode(&unit).unwrap());
         all.resize(mixed.len(), Vec::new());
-        all.iter_mut().zip(mixed).for_each(|(all, more)| all.extend(&more[unit.kept(960)]));
+        all.iter_mut()
+            .zip(mixed)
+            .for_each(|(all, more)| all.extend(&more[unit.kept(960)]));
     }
     all
 }
@@ -80,15 +100,29 @@ fn mix_gain_steps_and_follows_lines_and_curves() {
     let descriptors = describe(LPCM, channels(&["mono"], false));
     let subblock = |kind, control_time| Subblock {
         duration: 320,
-        gain: Animation { kind, start: level(-12.0), end: 0, control: level(-12.0), control_time },
+        gain: Animation {
+            kind,
+            start: level(-12.0),
+            end: 0,
+            control: level(-12.0),
+            control_time,
+        },
         ..Subblock::default()
     };
-    let block = Block { id: 1, subblocks: vec![subblock(0, 0), subblock(1, 0), subblock(2, 128)] }
-        .to_obu(&descriptors)
-        .unwrap();
+    let block = Block {
+        id: 1,
+        subblocks: vec![subblock(0, 0), subblock(1, 0), subblock(2, 128)],
+    }
+    .to_obu(&descriptors)
+    .unwrap();
     let frame = Obu::frame(16, &[0x40, 0].repeat(960), [0; 2]).unwrap();
     let heard = play(
-        &[descriptors.to_bytes().unwrap(), block.into_bytes().unwrap(), frame.into_bytes().unwrap()].concat(),
+        &[
+            descriptors.to_bytes().unwrap(),
+            block.into_bytes().unwrap(),
+            frame.into_bytes().unwrap(),
+        ]
+        .concat(),
     )
     .remove(0);
     // Half-way through, the curve has gone a quarter of its way.
@@ -101,14 +135,33 @@ fn mix_gain_steps_and_follows_lines_and_curves() {
 #[test]
 fn projection_is_undone_by_its_matrix() {
     let matrix = vec![16_384, 0, 0, 8192, 0, -32_768, 0, 0, 0, 16_384, 16_384, 0];
-    let ambisonics =
-        Ambisonics { mode: 1, channels: 4, substreams: 2, coupled: 1, mapping: Vec::new(), matrix };
+    let ambisonics = Ambisonics {
+        mode: 1,
+        channels: 4,
+        substreams: 2,
+        coupled: 1,
+        mapping: Vec::new(),
+        matrix,
+    };
     let descriptors = describe(
-        Codec::Flac { bits: 24, rate: 48_000 },
-        Element { kind: 1, ambisonics: Some(ambisonics), ..Element::default() },
+        Codec::Flac {
+            bits: 24,
+            rate: 48_000,
+        },
+        Element {
+            kind: 1,
+            ambisonics: Some(ambisonics),
+            ..Element::default()
+        },
     );
-    let heard = play(&write(&descriptors, &[vec![0.5; 100], vec![0.25; 100], vec![0.125; 100]]));
-    assert_eq!(heard.iter().map(|own| own[99]).collect::<Vec<_>>(), [0.25, -0.1875, 0.0625, 0.125]);
+    let heard = play(&write(
+        &descriptors,
+        &[vec![0.5; 100], vec![0.25; 100], vec![0.125; 100]],
+    ));
+    assert_eq!(
+        heard.iter().map(|own| own[99]).collect::<Vec<_>>(),
+        [0.25, -0.1875, 0.0625, 0.125]
+    );
 }
 
 #[test]
@@ -133,7 +186,11 @@ fn recon_gain_quietens_the_coding_noise_in_a_silent_channel() {
 fn faults(descriptors: &Descriptors) -> String {
     let mut findings = Findings::default();
     descriptors.check(&mut findings);
-    findings.into_list().iter().map(ToString::to_string).collect()
+    findings
+        .into_list()
+        .iter()
+        .map(ToString::to_string)
+        .collect()
 }
 
 #[test]
@@ -164,7 +221,10 @@ fn aac_is_read_with_or_without_descriptor_sizes_and_only_as_lc() {
     let padded = with(|config| config.insert(1, 0x80));
     let bare = with(|config| *config = [&config[..1], &config[2..16], &config[17..]].concat());
     for descriptors in [&plain, &padded, &bare] {
-        assert_eq!(descriptors.codec().unwrap(), (Codec::Aac { rate: 44_100 }, 1024));
+        assert_eq!(
+            descriptors.codec().unwrap(),
+            (Codec::Aac { rate: 44_100 }, 1024)
+        );
         assert_eq!(faults(descriptors), "");
     }
     assert!(faults(&with(|config| config[17] = 0x2A)).contains("object type 5"));
@@ -174,36 +234,85 @@ fn aac_is_read_with_or_without_descriptor_sizes_and_only_as_lc() {
 
 #[test]
 fn aac_gives_each_channel_back_in_time_and_names_a_wrong_frame() {
-    let tone = |step: f32| (0..8192).map(|at| 0.3 * (step * at as f32).sin()).collect::<Vec<_>>();
+    let tone = |step: f32| {
+        (0..8192)
+            .map(|at| 0.3 * (step * at as f32).sin())
+            .collect::<Vec<_>>()
+    };
     let sent = [tone(0.05), tone(0.13)];
-    let (adts, mut blocks) = (syom::encode(&[&sent[0], &sent[1]], 48_000).unwrap(), Vec::new());
+    let (adts, mut blocks) = (
+        syom::encode(&[&sent[0], &sent[1]], 48_000).unwrap(),
+        Vec::new(),
+    );
     // A tag comes before the first sync word.
     let mut rest = &adts[adts.iter().position(|&byte| byte == 0xFF).unwrap()..];
     while let &[_, _, _, a, b, c, ..] = rest {
         let (block, after) = rest.split_at((u32::from_be_bytes([0, a & 3, b, c]) >> 5) as usize);
-        blocks.push(Unit { frames: [(16, block[7..].to_vec())].into(), ..Unit::default() });
+        blocks.push(Unit {
+            frames: [(16, block[7..].to_vec())].into(),
+            ..Unit::default()
+        });
         rest = after;
     }
-    let decoder =
-        |layout| Decoder::new(&describe(Codec::Aac { rate: 48_000 }, channels(&[layout], false))).unwrap();
+    let decoder = |layout| {
+        Decoder::new(&describe(
+            Codec::Aac { rate: 48_000 },
+            channels(&[layout], false),
+        ))
+        .unwrap()
+    };
     let mut stereo = decoder("2.0");
-    let heard: Vec<_> = blocks.iter().map(|unit| stereo.decode(unit).unwrap()).collect();
+    let heard: Vec<_> = blocks
+        .iter()
+        .map(|unit| stereo.decode(unit).unwrap())
+        .collect();
     for (channel, sent) in sent.iter().enumerate() {
         // The encoder delays by one frame.
-        assert!(heard[4][channel].iter().zip(&sent[3 * 1024..]).all(|(a, b)| (a - b).abs() < 0.03));
+        assert!(
+            heard[4][channel]
+                .iter()
+                .zip(&sent[3 * 1024..])
+                .all(|(a, b)| (a - b).abs() < 0.03)
+        );
     }
-    assert!(decoder("mono").decode(&blocks[4]).unwrap_err().0.contains("substream 16"));
-    blocks[4].frames.values_mut().for_each(|block| block.truncate(9));
-    assert!(stereo.decode(&blocks[4]).unwrap_err().0.contains("its AAC is damaged"));
+    assert!(
+        decoder("mono")
+            .decode(&blocks[4])
+            .unwrap_err()
+            .0
+            .contains("substream 16")
+    );
+    blocks[4]
+        .frames
+        .values_mut()
+        .for_each(|block| block.truncate(9));
+    assert!(
+        stereo
+            .decode(&blocks[4])
+            .unwrap_err()
+            .0
+            .contains("its AAC is damaged")
+    );
 }
 
 #[test]
 fn a_file_that_ends_in_silence_does_not_end_in_a_short_obu() {
-    for codec in [Codec::Flac { bits: 16, rate: 48_000 }, Codec::OPUS] {
+    for codec in [
+        Codec::Flac {
+            bits: 16,
+            rate: 48_000,
+        },
+        Codec::OPUS,
+    ] {
         for len in [960 - 312, 960, 1000, 1920] {
-            let bytes = write(&describe(codec, channels(&["3.1.2"], false)), &vec![vec![0.0; len]; 6]);
+            let bytes = write(
+                &describe(codec, channels(&["3.1.2"], false)),
+                &vec![vec![0.0; len]; 6],
+            );
             let mut rest = &bytes[..];
-            let (_, size) = std::iter::from_fn(|| Obu::read(&mut rest).unwrap()).last().unwrap();
+            let (_, size) = std::iter::from_fn(|| Obu::read(&mut rest).unwrap())
+                .last()
+                .unwrap();
             assert!(size >= 25 && play(&bytes)[0].len() == len, "{codec}, {len}");
         }
     }

@@ -32,7 +32,11 @@ impl Anchor {
         let path = neighbour.with_file_name(format!("{:016x}.anchor", crate::random_id()));
         // Under its real name, a file that is not locked yet would be swept away.
         let draft = path.with_extension("new");
-        let file = File::options().read(true).write(true).create_new(true).open(&draft)?;
+        let file = File::options()
+            .read(true)
+            .write(true)
+            .create_new(true)
+            .open(&draft)?;
         file.lock()?;
         fs::rename(&draft, &path)?;
         Ok(Self { file, path })

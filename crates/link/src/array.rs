@@ -96,7 +96,9 @@ impl ArrayShape {
     /// The place of the object on a lane. It is scaled, turned and then moved, and stays in the room.
     pub fn position(&self, lane: usize) -> Position {
         let channel = self.layout.objects().get(lane);
-        let [x, y, z] = channel.and_then(|channel| channel.position()).unwrap_or([0.5, 0.5, 0.0]);
+        let [x, y, z] = channel
+            .and_then(|channel| channel.position())
+            .unwrap_or([0.5, 0.5, 0.0]);
         let (mut across, mut back) = (x - 0.5, y - 0.5);
         if self.turn != 0.0 {
             let (sine, cosine) = (self.turn * std::f32::consts::TAU).sin_cos();
@@ -106,18 +108,31 @@ impl ArrayShape {
             let stretch = reach(across, back) / reach(turned[0], turned[1]).max(f32::MIN_POSITIVE);
             [across, back] = turned.map(|distance| distance * stretch);
         }
-        let scaled = [0.5 + across * self.scale, 0.5 + back * self.scale, z * self.scale];
+        let scaled = [
+            0.5 + across * self.scale,
+            0.5 + back * self.scale,
+            z * self.scale,
+        ];
         std::array::from_fn(|axis| (scaled[axis] + self.offset[axis]).clamp(0.0, 1.0))
     }
 
     pub(crate) fn pack(&self) -> PackedShape {
         PackedShape {
             first: self.offset.map(|offset| (offset + 1.0) / 2.0),
-            second: [self.turn + 0.5, self.scale / 2.0, self.layout.0 as f32 / LAYOUT_STEPS],
+            second: [
+                self.turn + 0.5,
+                self.scale / 2.0,
+                self.layout.0 as f32 / LAYOUT_STEPS,
+            ],
         }
     }
 
-    pub(crate) fn unpack(PackedShape { first, second: [turn, scale, layout] }: PackedShape) -> Self {
+    pub(crate) fn unpack(
+        PackedShape {
+            first,
+            second: [turn, scale, layout],
+        }: PackedShape,
+    ) -> Self {
         Self {
             layout: ArrayLayout::new((layout * LAYOUT_STEPS) as usize),
             offset: first.map(|offset| offset * 2.0 - 1.0),
@@ -132,7 +147,12 @@ mod tests {
     use super::*;
 
     fn plain(layout: usize) -> ArrayShape {
-        ArrayShape { layout: ArrayLayout::new(layout), offset: [0.0; 3], turn: 0.0, scale: 1.0 }
+        ArrayShape {
+            layout: ArrayLayout::new(layout),
+            offset: [0.0; 3],
+            turn: 0.0,
+            scale: 1.0,
+        }
     }
 
     #[test]
@@ -140,7 +160,10 @@ mod tests {
         for (index, name) in ArrayLayout::NAMES.into_iter().enumerate() {
             let shape = plain(index);
             assert_eq!(ArrayShape::unpack(shape.pack()), shape);
-            let channels: usize = name.split('.').map(|count| count.parse::<usize>().unwrap()).sum();
+            let channels: usize = name
+                .split('.')
+                .map(|count| count.parse::<usize>().unwrap())
+                .sum();
             assert_eq!(shape.layout.lanes(), channels, "{name}");
         }
     }
@@ -148,10 +171,19 @@ mod tests {
     #[test]
     fn a_quarter_turn_takes_the_screen_to_the_right_wall_and_any_turn_keeps_objects_on_the_walls() {
         let is_near = |a: Position, b: Position| a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-6);
-        let turned = ArrayShape { turn: 0.25, ..plain(0) };
-        assert!(is_near(turned.position(0), [1.0, 0.0, 0.0]) && is_near(turned.position(2), [1.0, 0.5, 0.0]));
+        let turned = ArrayShape {
+            turn: 0.25,
+            ..plain(0)
+        };
+        assert!(
+            is_near(turned.position(0), [1.0, 0.0, 0.0])
+                && is_near(turned.position(2), [1.0, 0.5, 0.0])
+        );
         for degrees in -180..180 {
-            let shape = ArrayShape { turn: degrees as f32 / 360.0, ..plain(11) };
+            let shape = ArrayShape {
+                turn: degrees as f32 / 360.0,
+                ..plain(11)
+            };
             for lane in 0..15 {
                 let [x, y, _] = shape.position(lane);
                 assert!(((x - 0.5).abs().max((y - 0.5).abs()) - 0.5).abs() < 1e-6);

@@ -71,7 +71,10 @@ impl Controls {
         Self {
             route: Route::Array,
             lanes: shape.layout.lanes(),
-            pan: Pan { position: first, ..pan },
+            pan: Pan {
+                position: first,
+                ..pan
+            },
             second,
             lfe: f32::from(shape.layout.has_lfe()),
             right,
@@ -81,23 +84,42 @@ impl Controls {
 
     /// The shape of an array.
     pub fn array(&self) -> Option<ArrayShape> {
-        let packed = PackedShape { first: self.pan.position, second: self.second };
+        let packed = PackedShape {
+            first: self.pan.position,
+            second: self.second,
+        };
         (self.route == Route::Array).then(|| ArrayShape::unpack(packed))
     }
 
     /// The pan values of a lane.
     pub fn pan_of(&self, lane: usize) -> Pan {
         if let Some(shape) = self.array() {
-            return Pan { position: shape.position(lane), ..self.pan };
+            return Pan {
+                position: shape.position(lane),
+                ..self.pan
+            };
         }
-        if lane == 0 { self.pan } else { Pan { position: self.second, ..self.pan } }
+        if lane == 0 {
+            self.pan
+        } else {
+            Pan {
+                position: self.second,
+                ..self.pan
+            }
+        }
     }
 
     /// Moves each object for which a position is given. Those of an array move only together.
     pub fn steer(mut self, positions: [Option<Position>; 2]) -> Self {
-        let objects = if self.route == Route::Array { 0 } else { self.objects() };
-        for (own, position) in
-            [&mut self.pan.position, &mut self.second].into_iter().zip(positions).take(objects)
+        let objects = if self.route == Route::Array {
+            0
+        } else {
+            self.objects()
+        };
+        for (own, position) in [&mut self.pan.position, &mut self.second]
+            .into_iter()
+            .zip(positions)
+            .take(objects)
         {
             (*own, self.steered) = (position.unwrap_or(*own), self.steered || position.is_some());
         }
@@ -120,21 +142,51 @@ impl Controls {
 
     /// How many objects it takes.
     pub fn objects(&self) -> usize {
-        if matches!(self.route, Route::Objects | Route::Array) { self.placed() } else { 0 }
+        if matches!(self.route, Route::Objects | Route::Array) {
+            self.placed()
+        } else {
+            0
+        }
     }
 
     pub(crate) fn pack(&self) -> [u64; WORDS] {
-        let Pan { position: [x, y, z], spread: [w, d, h], gain, snap, decorrelation, zones, zones19 } =
-            self.pan;
+        let Pan {
+            position: [x, y, z],
+            spread: [w, d, h],
+            gain,
+            snap,
+            decorrelation,
+            zones,
+            zones19,
+        } = self.pan;
         let [x2, y2, z2] = self.second;
-        let floats = [x, y, z, x2, y2, z2, w, d, h, gain, self.lfe, snap.unwrap_or(-1.0), decorrelation];
+        let floats = [
+            x,
+            y,
+            z,
+            x2,
+            y2,
+            z2,
+            w,
+            d,
+            h,
+            gain,
+            self.lfe,
+            snap.unwrap_or(-1.0),
+            decorrelation,
+        ];
         let flags = self.route as u32
             | (self.lanes as u32) << 8
             | u32::from(zones19.is_some()) << 16
             | (self.right as u32) << 17
             | u32::from(self.steered) << 24;
         let mut words = [0; WORDS];
-        for (index, half) in floats.map(f32::to_bits).into_iter().chain([flags]).enumerate() {
+        for (index, half) in floats
+            .map(f32::to_bits)
+            .into_iter()
+            .chain([flags])
+            .enumerate()
+        {
             words[index / 2] |= u64::from(half) << (index % 2 * 32);
         }
         if zones == [1.0; 9] && zones19.is_none() {
@@ -142,22 +194,34 @@ impl Controls {
             return words;
         }
         for (index, &gain) in zones.iter().chain(zones19.iter().flatten()).enumerate() {
-            words[7 + index / 6] |= ((gain.clamp(0.0, 1.0) * 1023.0 + 0.5) as u64) << (index % 6 * 10);
+            words[7 + index / 6] |=
+                ((gain.clamp(0.0, 1.0) * 1023.0 + 0.5) as u64) << (index % 6 * 10);
         }
         words
     }
 
     pub(crate) fn unpack(words: &[u64; WORDS]) -> Self {
         let half = |index: usize| (words[index / 2] >> (index % 2 * 32)) as u32;
-        let up_to =
-            |index, most: f32| Some(f32::from_bits(half(index))).filter(|&v| v >= 0.0).map(|v| v.min(most));
+        let up_to = |index, most: f32| {
+            Some(f32::from_bits(half(index)))
+                .filter(|&v| v >= 0.0)
+                .map(|v| v.min(most))
+        };
         let unit = |index| up_to(index, 1.0).unwrap_or(0.0);
         let triple = |first: usize| [first, first + 1, first + 2].map(unit);
         let zone = |index: usize| (words[7 + index / 6] >> (index % 6 * 10) & 1023) as f32 / 1023.0;
         let [route, lanes, more, steered] = half(FLOATS).to_le_bytes();
-        let route =
-            [Route::Objects, Route::IntoBed, Route::Channels, Route::Array][usize::from(route.min(3))];
-        let most_lanes = if route == Route::Array { ARRAY_LANES } else { MAX_LANES };
+        let route = [
+            Route::Objects,
+            Route::IntoBed,
+            Route::Channels,
+            Route::Array,
+        ][usize::from(route.min(3))];
+        let most_lanes = if route == Route::Array {
+            ARRAY_LANES
+        } else {
+            MAX_LANES
+        };
         Self {
             route,
             lanes: usize::from(lanes).min(most_lanes),
@@ -167,7 +231,11 @@ impl Controls {
                 gain: up_to(9, LOUDEST).unwrap_or(0.0),
                 snap: up_to(11, 1.0),
                 decorrelation: unit(12),
-                zones: if words[7..9] == ALL_ZONES { [1.0; 9] } else { std::array::from_fn(zone) },
+                zones: if words[7..9] == ALL_ZONES {
+                    [1.0; 9]
+                } else {
+                    std::array::from_fn(zone)
+                },
                 zones19: (more & 1 != 0).then(|| std::array::from_fn(|index| zone(9 + index))),
             },
             second: triple(3),

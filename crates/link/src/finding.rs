@@ -30,7 +30,9 @@ impl Finding {
         match word >> 32 {
             1 => Some(Self::Muted),
             2 => Some(Self::Missing),
-            3 => Some(f32::from_bits(figure)).filter(|decibels| decibels.is_finite()).map(Self::Level),
+            3 => Some(f32::from_bits(figure))
+                .filter(|decibels| decibels.is_finite())
+                .map(Self::Level),
             4 => Some(Self::Shifted(figure.cast_signed())),
             _ => None,
         }

@@ -29,7 +29,11 @@ pub enum Role {
 
 impl Role {
     fn extension(self) -> &'static str {
-        if self == Self::Source { "source" } else { "master" }
+        if self == Self::Source {
+            "source"
+        } else {
+            "master"
+        }
     }
 }
 
@@ -109,35 +113,60 @@ impl Drop for Lease {
 impl Link {
     /// The link that `SOFFIT_LINK` names, or the user's common one.
     pub fn from_environment() -> Self {
-        Self::named(&std::env::var_os("SOFFIT_LINK").unwrap_or_default().to_string_lossy())
+        Self::named(
+            &std::env::var_os("SOFFIT_LINK")
+                .unwrap_or_default()
+                .to_string_lossy(),
+        )
     }
 
     /// The link of this name, which may be any text.
     pub fn named(name: &str) -> Self {
         let hash = checksum(&name.bytes().map(u64::from).collect::<Vec<_>>());
-        Self { folder: system::folder(), prefix: format!("{hash:016x}-") }
+        Self {
+            folder: system::folder(),
+            prefix: format!("{hash:016x}-"),
+        }
     }
 
     /// Every plugin's file, without asking who is alive.
     pub fn entries(&self) -> Vec<Entry> {
         let entry = |path: PathBuf| {
-            let (runtime, extension) =
-                path.file_name()?.to_str()?.strip_prefix(&self.prefix)?.split_once('.')?;
-            let role = [Role::Source, Role::Master].into_iter().find(|role| role.extension() == extension)?;
-            Some(Entry { role, runtime: u64::from_str_radix(runtime, 16).ok()?, path })
+            let (runtime, extension) = path
+                .file_name()?
+                .to_str()?
+                .strip_prefix(&self.prefix)?
+                .split_once('.')?;
+            let role = [Role::Source, Role::Master]
+                .into_iter()
+                .find(|role| role.extension() == extension)?;
+            Some(Entry {
+                role,
+                runtime: u64::from_str_radix(runtime, 16).ok()?,
+                path,
+            })
         };
         self.paths().filter_map(entry).collect()
     }
 
     /// Fails if the user's folder is there and cannot be used.
     pub fn check(&self) -> Result<(), Error> {
-        system::check_private(&self.folder)
-            .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error.into()) })
+        system::check_private(&self.folder).or_else(|error| {
+            if error.kind() == io::ErrorKind::NotFound {
+                Ok(())
+            } else {
+                Err(error.into())
+            }
+        })
     }
 
     fn paths(&self) -> impl Iterator<Item = PathBuf> + use<> {
         let listing = system::check_private(&self.folder).and_then(|()| fs::read_dir(&self.folder));
-        listing.into_iter().flatten().flatten().map(|entry| entry.path())
+        listing
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path())
     }
 
     /// Removes what killed processes of this user left behind, under any link name.
@@ -165,7 +194,11 @@ impl Link {
 
     /// Makes a locked file for a plugin's shared memory, which others cannot see yet.
     pub(crate) fn lease(&self, role: Role) -> Result<Lease, Error> {
-        self.make_lease(role, role.extension(), system::CAN_SHARE_LOCKS && !system::MEMORY_IS_IN_FILE)
+        self.make_lease(
+            role,
+            role.extension(),
+            system::CAN_SHARE_LOCKS && !system::MEMORY_IS_IN_FILE,
+        )
     }
 
     /// Makes a locked file of which only the name counts, and which others cannot see yet.
@@ -177,14 +210,30 @@ impl Link {
         system::make_private(&self.folder)?;
         let runtime = crate::random_id();
         let stem = format!("{}{runtime:016x}", self.prefix);
-        let entry = Entry { role, runtime, path: self.folder.join(format!("{stem}.{ending}")) };
+        let entry = Entry {
+            role,
+            runtime,
+            path: self.folder.join(format!("{stem}.{ending}")),
+        };
         let current = self.folder.join(format!("{stem}.new"));
         // Not every file system has hard links.
         if share_lock && let Ok(anchor) = Anchor::link(&current) {
-            return Ok(Lease { entry, lock: Lock::Shared(anchor), current });
+            return Ok(Lease {
+                entry,
+                lock: Lock::Shared(anchor),
+                current,
+            });
         }
-        let file = File::options().read(true).write(true).create_new(true).open(&current)?;
-        let lease = Lease { entry, lock: Lock::Own(file), current };
+        let file = File::options()
+            .read(true)
+            .write(true)
+            .create_new(true)
+            .open(&current)?;
+        let lease = Lease {
+            entry,
+            lock: Lock::Own(file),
+            current,
+        };
         lease.file().lock()?;
         Ok(lease)
     }

@@ -34,13 +34,21 @@ pub(crate) struct Memory {
 
 #[inline]
 pub(crate) fn checksum(words: &[u64]) -> u64 {
-    words.iter().fold(MAGIC, |sum, &word| (sum ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29))
+    words.iter().fold(MAGIC, |sum, &word| {
+        (sum ^ word)
+            .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            .rotate_left(29)
+    })
 }
 
 impl Memory {
     fn map(map: Region) -> Result<Self, Error> {
         if (HEADER * 8..=LIMIT).contains(&map.bytes()) {
-            Ok(Self { map, split: HEADER, samples: 0 })
+            Ok(Self {
+                map,
+                split: HEADER,
+                samples: 0,
+            })
         } else {
             Err(Error::Damaged)
         }
@@ -49,8 +57,15 @@ impl Memory {
     /// Makes so many bytes of zeros, and writes their header.
     pub fn create(lease: &Lease, bytes: usize, shape: Shape) -> Result<Self, Error> {
         let memory = Self::map(Region::create(lease.file(), lease.entry.runtime, bytes)?)?;
-        let header = [MAGIC, VERSION].into_iter().chain(shape).chain([checksum(&shape)]);
-        memory.words().iter().zip(header).for_each(|(word, value)| word.store(value, Release));
+        let header = [MAGIC, VERSION]
+            .into_iter()
+            .chain(shape)
+            .chain([checksum(&shape)]);
+        memory
+            .words()
+            .iter()
+            .zip(header)
+            .for_each(|(word, value)| word.store(value, Release));
         Ok(memory)
     }
 
@@ -69,7 +84,11 @@ impl Memory {
     /// Divides it into `words` words, the header included, and exactly `samples` samples.
     pub fn divide(&mut self, words: usize, samples: usize) -> Result<(), Error> {
         if words < HEADER
-            || self.map.bytes().checked_sub(words * 8 + samples * 4).is_none_or(|spare| spare > SLACK)
+            || self
+                .map
+                .bytes()
+                .checked_sub(words * 8 + samples * 4)
+                .is_none_or(|spare| spare > SLACK)
         {
             return Err(Error::Damaged);
         }
@@ -80,10 +99,18 @@ impl Memory {
     /// Touches every page, so that an audio thread meets no page fault.
     pub fn touch(&self, write: bool) {
         for word in self.words().iter().step_by(512) {
-            std::hint::black_box(if write { word.fetch_add(0, Relaxed) } else { word.load(Relaxed) });
+            std::hint::black_box(if write {
+                word.fetch_add(0, Relaxed)
+            } else {
+                word.load(Relaxed)
+            });
         }
         for sample in self.samples().iter().step_by(1024) {
-            std::hint::black_box(if write { sample.fetch_add(0, Relaxed) } else { sample.load(Relaxed) });
+            std::hint::black_box(if write {
+                sample.fetch_add(0, Relaxed)
+            } else {
+                sample.load(Relaxed)
+            });
         }
     }
 
@@ -104,7 +131,9 @@ impl Memory {
     /// Puts a value, as JSON, in some header words. It is not for audio threads, and only one
     /// thread may write at a time. A value that does not fit is not written.
     pub fn write(&self, slot: Range<usize>, value: &impl Serialize) {
-        let ([sequence, body @ ..], Ok(mut json)) = (&self.words()[slot], serde_json::to_vec(value)) else {
+        let ([sequence, body @ ..], Ok(mut json)) =
+            (&self.words()[slot], serde_json::to_vec(value))
+        else {
             return;
         };
         if json.len() <= body.len() * 8 {
@@ -129,7 +158,10 @@ impl Memory {
         let (sequence, body) = self.words()[slot].split_first()?;
         for _ in 0..100 {
             let before = sequence.load(Acquire);
-            let json: Vec<u8> = body.iter().flat_map(|word| word.load(Relaxed).to_le_bytes()).collect();
+            let json: Vec<u8> = body
+                .iter()
+                .flat_map(|word| word.load(Relaxed).to_le_bytes())
+                .collect();
             fence(Acquire);
             if before % 2 == 0 && before == sequence.load(Relaxed) {
                 return serde_json::from_slice(&json).ok();

@@ -43,7 +43,10 @@ impl Outage {
     /// Those of all sources that are alive.
     pub fn live(link: &Link) -> Vec<Self> {
         let endings = link.live_endings(ENDING);
-        endings.iter().filter_map(|ending| Self::from_file_ending(ending)).collect()
+        endings
+            .iter()
+            .filter_map(|ending| Self::from_file_ending(ending))
+            .collect()
     }
 
     fn file_ending(&self) -> String {
@@ -54,13 +57,23 @@ impl Outage {
         let name = &self.card.name[..self.card.name.floor_char_boundary(NAME_BYTES)];
         let name: String = name.bytes().map(|byte| format!("{byte:02x}")).collect();
         let id = |id: Option<u64>| id.map(|id| format!("{id:x}")).unwrap_or_default();
-        format!("{cause}_{}_{}_{name}.{ENDING}", id(self.card.master), id(self.card.chosen))
+        format!(
+            "{cause}_{}_{}_{name}.{ENDING}",
+            id(self.card.master),
+            id(self.card.chosen)
+        )
     }
 
     fn from_file_ending(ending: &str) -> Option<Self> {
         let (fields, _) = ending.split_once('.')?;
-        let [cause, master, chosen, name] = fields.split('_').collect::<Vec<_>>()[..] else { return None };
-        let cause = if cause == "m" { OutageCause::NoMemory } else { OutageCause::Fault };
+        let [cause, master, chosen, name] = fields.split('_').collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let cause = if cause == "m" {
+            OutageCause::NoMemory
+        } else {
+            OutageCause::Fault
+        };
         let mut name_bytes = Vec::new();
         for start in (0..name.len()).step_by(2) {
             name_bytes.push(u8::from_str_radix(name.get(start..start + 2)?, 16).ok()?);

@@ -22,7 +22,9 @@ pub fn choose(card: &SourceCard, owner: Option<u64>, masters: &[MasterCard]) -> 
     if let Some(runtime) = owner.filter(is_live).or(card.chosen.filter(is_live)) {
         return Choice::Master(runtime);
     }
-    let mut candidates = masters.iter().filter(|master| card.master.is_none_or(|id| id == master.id));
+    let mut candidates = masters
+        .iter()
+        .filter(|master| card.master.is_none_or(|id| id == master.id));
     match (candidates.next(), candidates.next()) {
         (Some(only), None) => Choice::Master(only.runtime),
         (Some(_), Some(_)) => Choice::Doubt,
@@ -37,14 +39,36 @@ mod tests {
 
     #[test]
     fn a_doubt_is_never_guessed() {
-        let master = |runtime, id| MasterCard { runtime, id, ..MasterCard::default() };
-        let (new, saved) = (SourceCard::default(), SourceCard { master: Some(7), ..SourceCard::default() });
+        let master = |runtime, id| MasterCard {
+            runtime,
+            id,
+            ..MasterCard::default()
+        };
+        let (new, saved) = (
+            SourceCard::default(),
+            SourceCard {
+                master: Some(7),
+                ..SourceCard::default()
+            },
+        );
         assert_eq!(choose(&new, None, &[]), Choice::NoMaster);
         assert_eq!(choose(&new, None, &[master(1, 7)]), Choice::Master(1));
-        assert_eq!(choose(&new, None, &[master(1, 7), master(2, 8)]), Choice::Doubt);
-        assert_eq!(choose(&saved, None, &[master(1, 8), master(2, 7)]), Choice::Master(2));
+        assert_eq!(
+            choose(&new, None, &[master(1, 7), master(2, 8)]),
+            Choice::Doubt
+        );
+        assert_eq!(
+            choose(&saved, None, &[master(1, 8), master(2, 7)]),
+            Choice::Master(2)
+        );
         assert_eq!(choose(&saved, Some(9), &[master(1, 8)]), Choice::Away);
-        assert_eq!(choose(&saved, None, &[master(1, 7), master(2, 7)]), Choice::Doubt);
-        assert_eq!(choose(&saved, Some(2), &[master(1, 7), master(2, 7)]), Choice::Master(2));
+        assert_eq!(
+            choose(&saved, None, &[master(1, 7), master(2, 7)]),
+            Choice::Doubt
+        );
+        assert_eq!(
+            choose(&saved, Some(2), &[master(1, 7), master(2, 7)]),
+            Choice::Master(2)
+        );
     }
 }

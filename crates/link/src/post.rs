@@ -78,12 +78,17 @@ impl Post {
     /// Reads another Master's card.
     pub fn read(entry: &Entry) -> Result<MasterCard, Error> {
         let card: MasterCard = Memory::open(entry)?.0.read(CARD).ok_or(Error::Damaged)?;
-        Ok(MasterCard { runtime: entry.runtime, ..card })
+        Ok(MasterCard {
+            runtime: entry.runtime,
+            ..card
+        })
     }
 
     /// The cards of the Masters among `entries` that are alive and can be read.
     pub fn live(entries: &[Entry]) -> Vec<MasterCard> {
-        let masters = entries.iter().filter(|entry| entry.role == Role::Master && entry.is_alive());
+        let masters = entries
+            .iter()
+            .filter(|entry| entry.role == Role::Master && entry.is_alive());
         masters.filter_map(|entry| Self::read(entry).ok()).collect()
     }
 }

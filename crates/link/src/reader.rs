@@ -71,13 +71,20 @@ const FLOOR: f32 = 1e-20;
 /// denormal later.
 #[inline]
 pub fn tame(sample: f32) -> f32 {
-    if sample.abs() > FLOOR { sample.clamp(-CEILING, CEILING) } else { 0.0 }
+    if sample.abs() > FLOOR {
+        sample.clamp(-CEILING, CEILING)
+    } else {
+        0.0
+    }
 }
 
 /// The first `count` check words, summed in 16 lanes.
 #[inline(always)]
 fn sum_checks<S: Simd>(simd: S, slots: &[AtomicU32], count: usize) -> u32x16<S> {
-    let (zero, index) = (u32x16::splat(simd, 0), u32x16::from_fn(simd, |lane| lane as u32));
+    let (zero, index) = (
+        u32x16::splat(simd, 0),
+        u32x16::from_fn(simd, |lane| lane as u32),
+    );
     let mut sum = zero;
     for at in (0..count).step_by(16) {
         sum += index
@@ -89,17 +96,33 @@ fn sum_checks<S: Simd>(simd: S, slots: &[AtomicU32], count: usize) -> u32x16<S> 
 
 /// Puts the first `count` samples through [`tame`]. Gives their bits, summed in 16 lanes, and how many were NaN.
 #[inline(always)]
-fn take<S: Simd>(simd: S, slots: &[AtomicU32], samples: &mut [f32], count: usize) -> (u32x16<S>, u32) {
-    let (zero, index) = (u32x16::splat(simd, 0), u32x16::from_fn(simd, |lane| lane as u32));
+fn take<S: Simd>(
+    simd: S,
+    slots: &[AtomicU32],
+    samples: &mut [f32],
+    count: usize,
+) -> (u32x16<S>, u32) {
+    let (zero, index) = (
+        u32x16::splat(simd, 0),
+        u32x16::from_fn(simd, |lane| lane as u32),
+    );
     let (mut sum, mut not_numbers) = (zero, 0);
     for at in (0..count).step_by(16) {
         let wanted = index.simd_lt((count - at) as u32);
         let bits = wanted.select(u32x16::load_array(simd, memory::load(&slots[at..])), zero);
         let raw = f32x16::from_bits(bits);
-        let tamed = raw.abs().simd_gt(FLOOR).select(raw.max(-CEILING).min(CEILING), f32x16::splat(simd, 0.0));
-        (sum, not_numbers) = (sum + bits, not_numbers + raw.is_nan().to_bitmask().count_ones());
+        let tamed = raw
+            .abs()
+            .simd_gt(FLOOR)
+            .select(raw.max(-CEILING).min(CEILING), f32x16::splat(simd, 0.0));
+        (sum, not_numbers) = (
+            sum + bits,
+            not_numbers + raw.is_nan().to_bitmask().count_ones(),
+        );
         match samples[at..].first_chunk_mut() {
-            Some(slot) => wanted.select(tamed, f32x16::load_array_ref(simd, slot)).store_array(slot),
+            Some(slot) => wanted
+                .select(tamed, f32x16::load_array_ref(simd, slot))
+                .store_array(slot),
             None => samples[at..count].copy_from_slice(&tamed.to_array()[..count - at]),
         }
     }
@@ -147,12 +170,20 @@ impl Reader {
     pub fn prefetch(&self, len: usize) {
         soffit_simd::prefetch(std::slice::from_ref(self.ring.word(Word::Written)));
         soffit_simd::prefetch(self.ring.run(self.cursor.run));
-        self.ring.prefetch(self.cursor.run.wrapping_add(1), self.controls.carried(), self.cursor.sample, len);
+        self.ring.prefetch(
+            self.cursor.run.wrapping_add(1),
+            self.controls.carried(),
+            self.cursor.sample,
+            len,
+        );
     }
 
     /// Samples, then runs. In this order, every run that holds one of the samples is counted.
     fn counts(&self) -> (u64, u64) {
-        (self.ring.word(Word::Written).load(Acquire), self.ring.word(Word::Runs).load(Acquire))
+        (
+            self.ring.word(Word::Written).load(Acquire),
+            self.ring.word(Word::Runs).load(Acquire),
+        )
     }
 
     /// Reads some words of a run, if it is still there.
@@ -179,7 +210,11 @@ impl Reader {
         }
         Ok(Run {
             first,
-            moment: if flags & 1 == 1 { Moment::Playing(position) } else { Moment::Stopped },
+            moment: if flags & 1 == 1 {
+                Moment::Playing(position)
+            } else {
+                Moment::Stopped
+            },
             pass: flags >> 1,
         })
     }
@@ -229,15 +264,23 @@ impl Reader {
         let mut end = written;
         let mut last_played_pass = None;
         for number in (runs.saturating_sub(self.ring.run_capacity)..runs).rev() {
-            let Ok(run) = self.run(number) else { return false };
-            if run.moment != Moment::Stopped && *last_played_pass.get_or_insert(run.pass) != run.pass {
+            let Ok(run) = self.run(number) else {
+                return false;
+            };
+            if run.moment != Moment::Stopped
+                && *last_played_pass.get_or_insert(run.pass) != run.pass
+            {
                 return false;
             }
             if let Moment::Playing(start) = run.moment
                 && let Ok(offset) = u64::try_from(position - start)
                 && (oldest_sample..end).contains(&(run.first + offset))
             {
-                self.cursor = Cursor { run: number, sample: run.first + offset, ..Cursor::default() };
+                self.cursor = Cursor {
+                    run: number,
+                    sample: run.first + offset,
+                    ..Cursor::default()
+                };
                 return self.load_controls().is_ok();
             }
             if run.first <= oldest_sample {
@@ -252,7 +295,9 @@ impl Reader {
     pub fn latest_moment(&self) -> Moment {
         let (written, runs) = self.counts();
         match self.run(runs.saturating_sub(1)) {
-            Ok(run) => run.moment.after(written.saturating_sub(run.first).min(1 << 60) as usize),
+            Ok(run) => run
+                .moment
+                .after(written.saturating_sub(run.first).min(1 << 60) as usize),
             Err(Lost) => Moment::Stopped,
         }
     }
@@ -260,7 +305,10 @@ impl Reader {
     /// How far the source has got.
     pub fn mark(&self) -> Mark {
         let (written, runs) = self.counts();
-        Mark { pass: self.run(runs.saturating_sub(1)).map_or(0, |run| run.pass), written }
+        Mark {
+            pass: self.run(runs.saturating_sub(1)).map_or(0, |run| run.pass),
+            written,
+        }
     }
 
     /// Treats all that the source had written at `mark` as stale, unless it goes on with that pass.
@@ -272,7 +320,10 @@ impl Reader {
     /// has left samples there that the host will never play.
     pub fn abandon_pass(&mut self) {
         if self.cursor.used_pass >= self.cursor.stale.pass {
-            self.cursor.stale = Mark { pass: self.cursor.used_pass, written: self.counts().0 };
+            self.cursor.stale = Mark {
+                pass: self.cursor.used_pass,
+                written: self.counts().0,
+            };
         }
     }
 
@@ -283,12 +334,16 @@ impl Reader {
         if runs == 0 {
             return Ok(None);
         }
-        if written > 1 << 60 || runs.wrapping_sub(cursor.run).wrapping_sub(1) >= self.ring.run_capacity {
+        if written > 1 << 60
+            || runs.wrapping_sub(cursor.run).wrapping_sub(1) >= self.ring.run_capacity
+        {
             return Err(Lost);
         }
         let mut run = self.run(cursor.run)?;
         loop {
-            let following = (cursor.run + 1 < runs).then(|| self.run(cursor.run + 1)).transpose()?;
+            let following = (cursor.run + 1 < runs)
+                .then(|| self.run(cursor.run + 1))
+                .transpose()?;
             let end = following.map_or(written, |next| next.first.min(written));
             let offset = cursor.sample.checked_sub(run.first).ok_or(Lost)?;
             if cursor.sample < end {
@@ -303,7 +358,13 @@ impl Reader {
                         moment: run.moment.after(offset as usize),
                         len: (end - cursor.sample) as usize,
                     };
-                    return Ok(Some((Cursor { pass: run.pass, ..cursor }, piece)));
+                    return Ok(Some((
+                        Cursor {
+                            pass: run.pass,
+                            ..cursor
+                        },
+                        piece,
+                    )));
                 } else if live {
                     return Ok(None);
                 }
@@ -311,7 +372,14 @@ impl Reader {
             match following {
                 Some(next) if next.first < cursor.sample => return Err(Lost),
                 Some(next) if next.first <= written => {
-                    (run, cursor) = (next, Cursor { run: cursor.run + 1, sample: next.first, ..cursor });
+                    (run, cursor) = (
+                        next,
+                        Cursor {
+                            run: cursor.run + 1,
+                            sample: next.first,
+                            ..cursor
+                        },
+                    );
                 }
                 _ => return Ok(None),
             }
@@ -331,12 +399,20 @@ impl Reader {
     pub fn seek(&mut self, find: impl Fn(Piece) -> Option<usize>) -> Result<bool, Lost> {
         let mut from = self.cursor;
         for _ in 0..self.ring.run_capacity {
-            let Some((cursor, piece)) = self.next(from)? else { break };
+            let Some((cursor, piece)) = self.next(from)? else {
+                break;
+            };
             if let Some(offset) = find(piece) {
-                self.cursor = Cursor { sample: cursor.sample + offset as u64, ..cursor };
+                self.cursor = Cursor {
+                    sample: cursor.sample + offset as u64,
+                    ..cursor
+                };
                 return Ok(true);
             }
-            from = Cursor { sample: cursor.sample + piece.len as u64, ..cursor };
+            from = Cursor {
+                sample: cursor.sample + piece.len as u64,
+                ..cursor
+            };
         }
         Ok(false)
     }
@@ -360,7 +436,12 @@ impl Reader {
     /// Reads the first `len` samples of the piece that was just peeked into `lanes` at `offset`.
     /// There must be one for each of the ring's; those that the run does not use are left alone.
     /// NaN becomes 0, and the result counts those.
-    pub fn read(&mut self, len: usize, lanes: &mut [Vec<f32>], offset: usize) -> Result<usize, Lost> {
+    pub fn read(
+        &mut self,
+        len: usize,
+        lanes: &mut [Vec<f32>],
+        offset: usize,
+    ) -> Result<usize, Lost> {
         self.load_controls()?;
         let (ring, used) = (&*self.ring, self.controls.carried().min(self.ring.lanes()));
         let (mut not_numbers, mut balance, mut done) = (0, 0u32, 0);

@@ -48,6 +48,10 @@ impl Remarks {
             2 => Sides::OneHalved,
             _ => Sides::Folded,
         };
-        Self { sides, mean_is_chosen: bits & 4 != 0, slip: ((bits >> 8) as u16).cast_signed() }
+        Self {
+            sides,
+            mean_is_chosen: bits & 4 != 0,
+            slip: ((bits >> 8) as u16).cast_signed(),
+        }
     }
 }

@@ -71,7 +71,9 @@ pub(crate) fn stamp(sample: u64) -> u32 {
 #[inline]
 pub(crate) fn stamps(first: u64, count: usize) -> u32 {
     let steps = count as u64 * (count as u64).saturating_sub(1) / 2;
-    stamp(first).wrapping_mul(count as u32).wrapping_add(stamp(0).wrapping_mul(steps as u32))
+    stamp(first)
+        .wrapping_mul(count as u32)
+        .wrapping_add(stamp(0).wrapping_mul(steps as u32))
 }
 
 #[inline]
@@ -189,7 +191,10 @@ impl Ring {
         if !sane {
             return Err(Error::Damaged);
         }
-        memory.divide(HEADER + runs as usize * RUN_WORDS, (samples * (lanes + 1)) as usize)?;
+        memory.divide(
+            HEADER + runs as usize * RUN_WORDS,
+            (samples * (lanes + 1)) as usize,
+        )?;
         let (lanes, sample_rate, entry) = (lanes as usize, rate as u32, entry.clone());
         Ok(Self {
             memory,
@@ -239,7 +244,8 @@ impl Ring {
 
     #[inline]
     pub(crate) fn run(&self, number: u64) -> &[AtomicU64] {
-        &self.memory.words()[HEADER + (number % self.run_capacity) as usize * RUN_WORDS..][..RUN_WORDS]
+        &self.memory.words()[HEADER + (number % self.run_capacity) as usize * RUN_WORDS..]
+            [..RUN_WORDS]
     }
 
     /// Where the sample of this number lies in each lane, and how many from there on lie before the wrap.
@@ -281,10 +287,21 @@ impl Ring {
     /// For the source: replaces its card.
     pub fn set_card(&self, card: &SourceCard) {
         let name = card.name.chars().take(SourceCard::NAME_LIMIT).collect();
-        let language = card.role.language.as_ref().map(|tag| tag.chars().take(40).collect());
+        let language = card
+            .role
+            .language
+            .as_ref()
+            .map(|tag| tag.chars().take(40).collect());
         self.memory.write(
             CARD,
-            &SourceCard { name, role: soffit_scene::Role { language, ..card.role }, ..card.clone() },
+            &SourceCard {
+                name,
+                role: soffit_scene::Role {
+                    language,
+                    ..card.role
+                },
+                ..card.clone()
+            },
         );
     }
 
@@ -301,10 +318,16 @@ impl Ring {
     /// The card, with the Master and numbers of the grant if that answers it.
     pub fn current_card(&self) -> Option<SourceCard> {
         let card = self.card()?;
-        Some(match self.grant().filter(|grant| grant.revision == card.revision) {
-            Some(grant) => SourceCard { master: Some(grant.master), numbers: grant.numbers, ..card },
-            None => card,
-        })
+        Some(
+            match self.grant().filter(|grant| grant.revision == card.revision) {
+                Some(grant) => SourceCard {
+                    master: Some(grant.master),
+                    numbers: grant.numbers,
+                    ..card
+                },
+                None => card,
+            },
+        )
     }
 
     /// The runtime id of the Master that has claimed it, which may since have gone.
@@ -314,7 +337,9 @@ impl Ring {
 
     /// Changes the owner, unless someone else just has.
     pub fn hand_over(&self, from: Option<u64>, to: Option<u64>) -> bool {
-        self.word(Word::Owner).compare_exchange(from.unwrap_or(0), to.unwrap_or(0), AcqRel, Acquire).is_ok()
+        self.word(Word::Owner)
+            .compare_exchange(from.unwrap_or(0), to.unwrap_or(0), AcqRel, Acquire)
+            .is_ok()
     }
 
     /// Whether it joined its Master only because there was no other, and has not played with it yet.
@@ -334,7 +359,8 @@ impl Ring {
 
     /// For the owning Master: says that.
     pub fn set_finding(&self, finding: Option<Finding>) {
-        self.word(Word::Finding).store(Finding::pack(finding), Relaxed);
+        self.word(Word::Finding)
+            .store(Finding::pack(finding), Relaxed);
     }
 
     /// How many objects the source needs: 0, 1 or 2, or from 3 to 15 for an array.
@@ -355,21 +381,29 @@ impl Ring {
     /// Where its Master wants each of its objects, in place of the host's automation.
     #[inline]
     pub fn steering(&self) -> [Option<Position>; 2] {
-        STEERING.map(|word| self.word(word).load(Relaxed)).map(|word| {
-            let coordinate = |axis: u64| ((word >> (21 * axis)) % (2 * STEER_ONE)).min(STEER_ONE);
-            (word != 0).then(|| [0, 1, 2].map(|axis| coordinate(axis) as f32 / STEER_ONE as f32))
-        })
+        STEERING
+            .map(|word| self.word(word).load(Relaxed))
+            .map(|word| {
+                let coordinate =
+                    |axis: u64| ((word >> (21 * axis)) % (2 * STEER_ONE)).min(STEER_ONE);
+                (word != 0)
+                    .then(|| [0, 1, 2].map(|axis| coordinate(axis) as f32 / STEER_ONE as f32))
+            })
     }
 
     /// For the owning Master: puts the first (0) or second (1) object somewhere.
     pub fn steer(&self, lane: usize, position: Position) {
-        let [x, y, z] = position.map(|value| (value.clamp(0.0, 1.0) * STEER_ONE as f32).round() as u64);
-        self.word(STEERING[lane]).store(1 << 63 | z << 42 | y << 21 | x, Relaxed);
+        let [x, y, z] =
+            position.map(|value| (value.clamp(0.0, 1.0) * STEER_ONE as f32).round() as u64);
+        self.word(STEERING[lane])
+            .store(1 << 63 | z << 42 | y << 21 | x, Relaxed);
     }
 
     /// Gives its objects back to the host's automation.
     pub fn release(&self) {
-        STEERING.into_iter().for_each(|word| self.word(word).store(0, Relaxed));
+        STEERING
+            .into_iter()
+            .for_each(|word| self.word(word).store(0, Relaxed));
     }
 
     /// Whether the source was removed, as opposed to killed or still there.

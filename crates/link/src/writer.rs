@@ -46,8 +46,15 @@ impl Writer {
     /// A writer for a new ring, which starts by saying where the source rests.
     pub fn new(ring: Arc<Ring>, controls: &Controls) -> Self {
         let remarks = Remarks::default();
-        let mut writer =
-            Self { ring, runs: 0, written: 0, pass: 0, next: None, remarks, written_remarks: remarks };
+        let mut writer = Self {
+            ring,
+            runs: 0,
+            written: 0,
+            pass: 0,
+            next: None,
+            remarks,
+            written_remarks: remarks,
+        };
         writer.write(Moment::Stopped, controls, 0, |_, _| 0.0);
         writer
     }
@@ -77,7 +84,9 @@ impl Writer {
         sample: impl Fn(usize, usize) -> f32,
     ) {
         self.write_parts(moment, controls, len, |lane, first, part| {
-            part.iter_mut().zip(first..).for_each(|(slot, index)| *slot = sample(lane, index));
+            part.iter_mut()
+                .zip(first..)
+                .for_each(|(slot, index)| *slot = sample(lane, index));
         });
     }
 
@@ -118,7 +127,9 @@ impl Writer {
                 memory::store(ring.lane(lane, at), samples);
                 for (check, sample) in checks.iter_mut().zip(&*samples) {
                     *check = f32::from_bits(
-                        check.to_bits().wrapping_add(sample.to_bits().wrapping_mul(weight(lane))),
+                        check
+                            .to_bits()
+                            .wrapping_add(sample.to_bits().wrapping_mul(weight(lane))),
                     );
                 }
             }
@@ -132,7 +143,11 @@ impl Writer {
 
     fn begin_run(&mut self, moment: Moment, controls: &Controls) {
         self.pass += u64::from(self.next.as_ref().is_none_or(|(next, _)| *next != moment));
-        let (position, playing) = if let Moment::Playing(position) = moment { (position, 1) } else { (0, 0) };
+        let (position, playing) = if let Moment::Playing(position) = moment {
+            (position, 1)
+        } else {
+            (0, 0)
+        };
         let record = self.ring.run(self.runs);
         record[0].store(0, Relaxed);
         fence(Release);
@@ -141,7 +156,10 @@ impl Writer {
         packed[controls::WORDS - 1] |= self.remarks.pack();
         self.written_remarks = self.remarks;
         let store = |first: usize, words: &[u64]| {
-            record[first..].iter().zip(words).for_each(|(word, &value)| word.store(value, Relaxed));
+            record[first..]
+                .iter()
+                .zip(words)
+                .for_each(|(word, &value)| word.store(value, Relaxed));
             record[first + words.len()].store(seal(self.runs, words), Relaxed);
         };
         store(1, &place);

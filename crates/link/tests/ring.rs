@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use soffit_link::{
-    Controls, Link, Lost, Moment, Outage, OutageCause, Reader, Remarks, Ring, Route, Sides, SourceCard,
-    Writer,
+    Controls, Link, Lost, Moment, Outage, OutageCause, Reader, Remarks, Ring, Route, Sides,
+    SourceCard, Writer,
 };
 use soffit_scene::Pan;
 
@@ -18,13 +18,21 @@ fn ends() -> (Link, Writer, Reader) {
 }
 
 fn play(writer: &mut Writer, position: i64, len: usize, value: f32) {
-    writer.write(Moment::Playing(position), &Controls::default(), len, |_, _| value);
+    writer.write(
+        Moment::Playing(position),
+        &Controls::default(),
+        len,
+        |_, _| value,
+    );
 }
 
 /// The oldest unread sample at a position.
 fn sample_at(reader: &mut Reader, position: i64) -> Option<f32> {
     let mut lanes = [vec![0.0]];
-    reader.seek_within(position..position + 1).unwrap().then(|| reader.read(1, &mut lanes, 0).unwrap())?;
+    reader
+        .seek_within(position..position + 1)
+        .unwrap()
+        .then(|| reader.read(1, &mut lanes, 0).unwrap())?;
     Some(lanes[0][0])
 }
 
@@ -47,14 +55,22 @@ fn controls_arrive_with_their_samples() {
         right: 1,
         steered: true,
     };
-    writer.write(Moment::Playing(-5), &controls, 3, |lane, at| (lane * 10 + at) as f32);
+    writer.write(Moment::Playing(-5), &controls, 3, |lane, at| {
+        (lane * 10 + at) as f32
+    });
     writer.write(Moment::Playing(-2), &controls, 1, |_, _| f32::NAN);
     let piece = reader.peek().unwrap().unwrap();
     let mut lanes = [vec![9.0; 4], vec![9.0; 4]];
-    assert_eq!((piece.moment, piece.len, reader.read(4, &mut lanes, 0)), (Moment::Playing(-5), 4, Ok(2)));
+    assert_eq!(
+        (piece.moment, piece.len, reader.read(4, &mut lanes, 0)),
+        (Moment::Playing(-5), 4, Ok(2))
+    );
     assert_eq!(
         (lanes, *reader.controls()),
-        ([vec![0.0, 1.0, 2.0, 0.0], vec![10.0, 11.0, 12.0, 0.0]], controls)
+        (
+            [vec![0.0, 1.0, 2.0, 0.0], vec![10.0, 11.0, 12.0, 0.0]],
+            controls
+        )
     );
 }
 
@@ -94,19 +110,32 @@ fn a_racing_reader_gets_right_samples_or_is_told_of_the_loss() {
     std::thread::scope(|scope| {
         let writing = scope.spawn(|| {
             for start in (0..6_000_000).step_by(60) {
-                let controls = Controls { lfe: (start / 600 % 2) as f32, ..Controls::default() };
-                writer.write(Moment::Playing(start), &controls, 60, |_, at| value(start + at as i64));
+                let controls = Controls {
+                    lfe: (start / 600 % 2) as f32,
+                    ..Controls::default()
+                };
+                writer.write(Moment::Playing(start), &controls, 60, |_, at| {
+                    value(start + at as i64)
+                });
             }
         });
         let mut lanes = [vec![0.0; 500]];
         while !writing.is_finished() || checked == 0 {
-            let Ok(piece) = reader.peek().inspect_err(|_| reader.recover()) else { continue };
-            let Some((Moment::Playing(start), len)) = piece.map(|piece| (piece.moment, piece.len.min(500)))
+            let Ok(piece) = reader.peek().inspect_err(|_| reader.recover()) else {
+                continue;
+            };
+            let Some((Moment::Playing(start), len)) =
+                piece.map(|piece| (piece.moment, piece.len.min(500)))
             else {
                 continue;
             };
             if reader.read(len, &mut lanes, 0).is_ok() {
-                assert!(lanes[0][..len].iter().zip(start..).all(|(&sample, at)| sample == value(at)));
+                assert!(
+                    lanes[0][..len]
+                        .iter()
+                        .zip(start..)
+                        .all(|(&sample, at)| sample == value(at))
+                );
                 assert_eq!(reader.controls().lfe, (start / 600 % 2) as f32);
                 checked += len;
             }
@@ -133,13 +162,23 @@ fn every_simd_level_delivers_each_sample_as_tame_does() {
         let mut start = 0;
         // These lengths go round the ring several times, and leave every kind of remainder.
         for len in 1..400 {
-            writer.write(Moment::Playing(start as i64), &Controls::default(), len, |_, at| value(start + at));
+            writer.write(
+                Moment::Playing(start as i64),
+                &Controls::default(),
+                len,
+                |_, at| value(start + at),
+            );
             let mut lanes = [vec![7.0; 3 + len + len % 23]];
             let mut expected = lanes[0].clone();
             (0..len).for_each(|at| expected[3 + at] = soffit_link::tame(value(start + at)));
-            let not_numbers = (start..start + len).filter(|&at| value(at).is_nan()).count();
+            let not_numbers = (start..start + len)
+                .filter(|&at| value(at).is_nan())
+                .count();
             reader.peek().unwrap();
-            assert_eq!((reader.read(len, &mut lanes, 3), &lanes[0]), (Ok(not_numbers), &expected));
+            assert_eq!(
+                (reader.read(len, &mut lanes, 3), &lanes[0]),
+                (Ok(not_numbers), &expected)
+            );
             start += len;
         }
     });
@@ -148,11 +187,24 @@ fn every_simd_level_delivers_each_sample_as_tame_does() {
 #[test]
 fn remarks_arrive_with_their_samples_and_leave_the_controls_alone() {
     let (_link, mut writer, mut reader) = ends();
-    let controls =
-        Controls { pan: Pan { zones19: Some([1.0; 19]), ..Pan::default() }, ..Controls::default() };
+    let controls = Controls {
+        pan: Pan {
+            zones19: Some([1.0; 19]),
+            ..Pan::default()
+        },
+        ..Controls::default()
+    };
     let all = [
-        Remarks { sides: Sides::Folded, mean_is_chosen: true, slip: -48 },
-        Remarks { sides: Sides::One, mean_is_chosen: false, slip: 768 },
+        Remarks {
+            sides: Sides::Folded,
+            mean_is_chosen: true,
+            slip: -48,
+        },
+        Remarks {
+            sides: Sides::One,
+            mean_is_chosen: false,
+            slip: 768,
+        },
         Remarks::default(),
     ];
     for (position, remarks) in (0..).zip(all) {
@@ -175,7 +227,10 @@ fn a_reader_can_go_back_to_the_latest_pass_that_the_ring_still_holds() {
         assert!(reader.seek_latest(position));
         assert_eq!(sample_at(&mut reader, position), Some(value));
     }
-    assert!(!reader.seek_latest(50), "only an earlier pass has this position");
+    assert!(
+        !reader.seek_latest(50),
+        "only an earlier pass has this position"
+    );
     play(&mut writer, 1000, 20_000, 3.0);
     assert!(!reader.seek_latest(70) && !reader.seek_latest(1000) && reader.seek_latest(20_000));
 }
@@ -184,8 +239,11 @@ fn a_reader_can_go_back_to_the_latest_pass_that_the_ring_still_holds() {
 fn an_outage_is_seen_with_any_name_for_as_long_as_its_notice_lives() {
     let link = Link::named(&soffit_link::random_id().to_string());
     let long_name = "é".repeat(200);
-    for (name, seen) in [("../a_b.c/ \"雨\"", "../a_b.c/ \"雨\""), ("", ""), (&long_name, &long_name[..80])]
-    {
+    for (name, seen) in [
+        ("../a_b.c/ \"雨\"", "../a_b.c/ \"雨\""),
+        ("", ""),
+        (&long_name, &long_name[..80]),
+    ] {
         let outage = |name: &str| Outage {
             cause: OutageCause::NoMemory,
             card: SourceCard {
@@ -210,8 +268,9 @@ fn many_sources_share_one_descriptor_and_each_is_alive_for_itself() {
     let open_descriptors = || std::fs::read_dir("/dev/fd").unwrap().count();
     let link = Link::named(&soffit_link::random_id().to_string());
     let before = open_descriptors();
-    let mut rings: Vec<Ring> =
-        (0..120).map(|_| Ring::create(&link, 2, 8000, 100, &SourceCard::default()).unwrap()).collect();
+    let mut rings: Vec<Ring> = (0..120)
+        .map(|_| Ring::create(&link, 2, 8000, 100, &SourceCard::default()).unwrap())
+        .collect();
     // Other tests open a few meanwhile.
     assert!(open_descriptors() < before + 20);
     let entries = link.entries();

@@ -22,12 +22,19 @@ pub struct Meter {
 impl Meter {
     /// A meter for up to 16 channels.
     pub fn new(sample_rate: u32, channels: &[Channel]) -> Self {
-        Self { probe: Probe::new(sample_rate), channels: channels.to_vec(), tally: Tally::default() }
+        Self {
+            probe: Probe::new(sample_rate),
+            channels: channels.to_vec(),
+            tally: Tally::default(),
+        }
     }
 
     /// Takes the first `len` samples of each channel.
     pub fn add(&mut self, feeds: &[impl AsRef<[f32]>], len: usize) {
-        self.probe.measure(feeds, len, &self.channels, true, |step| self.tally.add(step));
+        self.probe
+            .measure(feeds, len, &self.channels, true, |step| {
+                self.tally.add(step)
+            });
         self.tally.raise_peak(self.probe.peak());
     }
 

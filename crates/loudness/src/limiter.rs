@@ -36,7 +36,10 @@ impl Limiter {
 
     /// Takes the next samples of each channel, and gives those that are ready.
     pub fn push(&mut self, feeds: &[Vec<f32>]) -> Vec<Vec<f32>> {
-        self.waiting.iter_mut().zip(feeds).for_each(|(own, more)| own.extend(more));
+        self.waiting
+            .iter_mut()
+            .zip(feeds)
+            .for_each(|(own, more)| own.extend(more));
         for at in self.allowed.len()..(self.waiting[0].len() + 1).saturating_sub(TAPS / 2 + 1) {
             let peak = |own: &Vec<f32>| {
                 let between = |taps: &[f32; TAPS]| {
@@ -46,16 +49,25 @@ impl Limiter {
                         .sum::<f32>()
                         .abs()
                 };
-                self.phases.iter().map(between).fold(own[at].abs(), f32::max)
+                self.phases
+                    .iter()
+                    .map(between)
+                    .fold(own[at].abs(), f32::max)
             };
-            self.allowed.push_back(self.ceiling / self.waiting.iter().map(peak).fold(self.ceiling, f32::max));
+            self.allowed.push_back(
+                self.ceiling / self.waiting.iter().map(peak).fold(self.ceiling, f32::max),
+            );
         }
         // Each gain is the mean of the minima of windows that all hold its sample and the taps around it.
         let (reach, mut gains) = (self.attack + 2 * TAPS, Vec::new());
         while self.allowed.len() >= reach {
-            let least = self.allowed.range(..reach).fold(1f32, |least, &own| least.min(own));
-            let next =
-                self.held.back().map_or(least, |last| least.min(last + (1.0 - last) * self.release + 1e-7));
+            let least = self
+                .allowed
+                .range(..reach)
+                .fold(1f32, |least, &own| least.min(own));
+            let next = self.held.back().map_or(least, |last| {
+                least.min(last + (1.0 - last) * self.release + 1e-7)
+            });
             self.held.resize(self.attack, next);
             self.held.pop_front();
             self.held.push_back(next);
@@ -63,7 +75,11 @@ impl Limiter {
             self.allowed.pop_front();
         }
         let ready = |own: &mut Vec<f32>| {
-            let limited = own[TAPS..].iter().zip(&gains).map(|(sample, gain)| sample * gain).collect();
+            let limited = own[TAPS..]
+                .iter()
+                .zip(&gains)
+                .map(|(sample, gain)| sample * gain)
+                .collect();
             own.drain(..gains.len());
             limited
         };
@@ -88,19 +104,27 @@ mod tests {
 
     fn limit(samples: &[f32], block: usize) -> Vec<f32> {
         let mut limiter = Limiter::new(48_000, 1, -1.0);
-        let first: Vec<f32> =
-            samples.chunks(block).flat_map(|part| limiter.push(&[part.to_vec()]).remove(0)).collect();
+        let first: Vec<f32> = samples
+            .chunks(block)
+            .flat_map(|part| limiter.push(&[part.to_vec()]).remove(0))
+            .collect();
         [first, limiter.finish().remove(0)].concat()
     }
 
     #[test]
     fn quiet_sound_is_untouched_and_loud_sound_stays_under_the_ceiling() {
-        let noise = |at: u32| (at.wrapping_mul(at).wrapping_mul(0x9E37_79B9) as i32) as f32 / i32::MAX as f32;
+        let noise = |at: u32| {
+            (at.wrapping_mul(at).wrapping_mul(0x9E37_79B9) as i32) as f32 / i32::MAX as f32
+        };
         let quiet: Vec<f32> = (0..9000).map(|at| 0.3 * noise(at)).collect();
         assert_eq!(limit(&quiet, 7), quiet);
         // A quarter of the sample rate peaks between its samples.
         let bursts = (0..20_000).map(|at| {
-            if at / 3000 % 2 == 0 { 4.0 * noise(at) } else { [0.85, 0.85, -0.85, -0.85][at as usize % 4] }
+            if at / 3000 % 2 == 0 {
+                4.0 * noise(at)
+            } else {
+                [0.85, 0.85, -0.85, -0.85][at as usize % 4]
+            }
         });
         let loud: Vec<f32> = bursts.collect();
         let (limited, mut meter) = (limit(&loud, 1000), Meter::new(48_000, &[Channel::C]));

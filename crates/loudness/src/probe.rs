@@ -28,11 +28,27 @@ type Biquad = [f64; 5];
 /// The two filters of BS.1770 Annex 1, from the analogue forms that give its values at 48 kHz.
 fn k_weighting(sample_rate: u32) -> [Biquad; 2] {
     let warp = |hertz: f64| (PI * (hertz / f64::from(sample_rate)).min(0.45)).tan();
-    let poles = |k: f64, q: f64| [1.0 + k / q + k * k, 2.0 * (k * k - 1.0), 1.0 - k / q + k * k];
-    let (k, q, high) = (warp(1_681.974_451), 0.707_175_237, 10f64.powf(3.999_843_854 / 20.0));
+    let poles = |k: f64, q: f64| {
+        [
+            1.0 + k / q + k * k,
+            2.0 * (k * k - 1.0),
+            1.0 - k / q + k * k,
+        ]
+    };
+    let (k, q, high) = (
+        warp(1_681.974_451),
+        0.707_175_237,
+        10f64.powf(3.999_843_854 / 20.0),
+    );
     let (band, [a0, a1, a2]) = (high.powf(0.499_666_774) * k / q, poles(k, q));
-    let shelf =
-        [high + band + k * k, 2.0 * (k * k - high), high - band + k * k, a1, a2].map(|value| value / a0);
+    let shelf = [
+        high + band + k * k,
+        2.0 * (k * k - high),
+        high - band + k * k,
+        a1,
+        a2,
+    ]
+    .map(|value| value / a0);
     let [a0, a1, a2] = poles(warp(38.135_471), 0.500_327_037);
     [shelf, [1.0, -2.0, 1.0, a1 / a0, a2 / a0]]
 }
@@ -51,9 +67,11 @@ type Line = [f32; TAPS + PART];
 /// Windowed sincs for a quarter, a half and three quarters of a sample.
 pub(crate) fn phases() -> [[f32; TAPS]; 3] {
     let tap = |offset: f64| {
-        ((PI * offset).sin() / (PI * offset) * (PI * offset / (TAPS + 1) as f64).cos().powi(2)) as f32
+        ((PI * offset).sin() / (PI * offset) * (PI * offset / (TAPS + 1) as f64).cos().powi(2))
+            as f32
     };
-    [0.25, 0.5, 0.75].map(|late| std::array::from_fn(|at| tap(at as f64 - (TAPS / 2 - 1) as f64 - late)))
+    [0.25, 0.5, 0.75]
+        .map(|late| std::array::from_fn(|at| tap(at as f64 - (TAPS / 2 - 1) as f64 - late)))
 }
 
 /// Measures up to 16 channels.
@@ -89,7 +107,13 @@ impl Probe {
 
     /// Starts again, for other channels.
     pub fn restart(&mut self) {
-        (self.step, self.done) = (Step { first: true, ..Step::default() }, 0);
+        (self.step, self.done) = (
+            Step {
+                first: true,
+                ..Step::default()
+            },
+            0,
+        );
     }
 
     /// The true peak of the step that is under way.
@@ -123,21 +147,34 @@ impl Probe {
     }
 
     fn part(&mut self, channels: &[Channel], len: usize) {
-        let groups = self.lines.as_chunks_mut::<8>().0.iter_mut().zip(&mut self.filters);
+        let groups = self
+            .lines
+            .as_chunks_mut::<8>()
+            .0
+            .iter_mut()
+            .zip(&mut self.filters);
         for ((lines, filters), channels) in groups.zip(channels.chunks(8)) {
-            let mut heard = filters.as_flattened().iter().any(|state| state.abs() > 1e-9);
+            let mut heard = filters
+                .as_flattened()
+                .iter()
+                .any(|state| state.abs() > 1e-9);
             for line in &lines[..channels.len()] {
                 let peak = sample::peak(&line[..TAPS + len]);
                 (heard, self.step.peak) = (heard || peak > 0.0, self.step.peak.max(peak));
                 if peak * self.overshoot > self.step.peak {
-                    self.step.peak =
-                        self.step.peak.max(vectorised!(simd => between(simd, &self.phases, line, len)));
+                    self.step.peak = self
+                        .step
+                        .peak
+                        .max(vectorised!(simd => between(simd, &self.phases, line, len)));
                 }
             }
             if heard {
-                let energies = vectorised!(simd => energy(simd, &self.weighting, filters, lines, len));
-                let weighted =
-                    energies.iter().zip(channels).map(|(energy, &channel)| energy * weight(channel));
+                let energies =
+                    vectorised!(simd => energy(simd, &self.weighting, filters, lines, len));
+                let weighted = energies
+                    .iter()
+                    .zip(channels)
+                    .map(|(energy, &channel)| energy * weight(channel));
                 self.step.power += weighted.sum::<f64>() / self.len as f64;
                 // A filter that rings on would turn denormal, and one that is not in use must not ring.
                 for states in filters.iter_mut() {
@@ -146,7 +183,9 @@ impl Probe {
                         .iter_mut()
                         .for_each(|state| *state = if state.abs() > 1e-20 { *state } else { 0.0 });
                 }
-                lines.iter_mut().for_each(|line| line.copy_within(len..len + TAPS, 0));
+                lines
+                    .iter_mut()
+                    .for_each(|line| line.copy_within(len..len + TAPS, 0));
             }
         }
     }
@@ -155,7 +194,10 @@ impl Probe {
 /// The largest magnitude between the samples of a line.
 #[inline(always)]
 fn between<S: Simd>(simd: S, phases: &[[f32; TAPS]; 3], line: &Line, len: usize) -> f32 {
-    let (zero, index) = (f32x16::splat(simd, 0.0), f32x16::from_fn(simd, |lane| lane as f32));
+    let (zero, index) = (
+        f32x16::splat(simd, 0.0),
+        f32x16::from_fn(simd, |lane| lane as f32),
+    );
     let mut peak = zero;
     for at in (0..len.min(PART)).step_by(16) {
         let mut sums = [zero; 3];
@@ -184,11 +226,16 @@ fn energy<S: Simd>(
     let mut sum = states[0];
     (0..4).for_each(|index| states[index] = f64x8::load_array(simd, filters[index]));
     for at in 0..len.min(PART) {
-        let mut value =
-            f64x8::load_array(simd, std::array::from_fn(|lane| lines[lane][TAPS + at]).map(f64::from));
+        let mut value = f64x8::load_array(
+            simd,
+            std::array::from_fn(|lane| lines[lane][TAPS + at]).map(f64::from),
+        );
         for (&[b0, b1, b2, a1, a2], state) in weighting.iter().zip(states.as_chunks_mut::<2>().0) {
             let output = value * b0 + state[0];
-            *state = [value * b1 + state[1] - output * a1, value * b2 - output * a2];
+            *state = [
+                value * b1 + state[1] - output * a1,
+                value * b2 - output * a2,
+            ];
             value = output;
         }
         sum += value * value;

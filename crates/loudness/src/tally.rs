@@ -25,7 +25,10 @@ impl Histogram {
     /// The bins above this share of the mean power, quietest first.
     fn gated(&self, share: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
         let floor = share * mean(self.0.values().copied());
-        self.0.values().copied().filter(move |(count, sum)| sum / count > floor)
+        self.0
+            .values()
+            .copied()
+            .filter(move |(count, sum)| sum / count > floor)
     }
 }
 
@@ -76,7 +79,12 @@ impl Tally {
     }
 
     fn power(&self, steps: usize) -> f64 {
-        self.recent.iter().take(steps).map(|step| step.power).sum::<f64>() / steps as f64
+        self.recent
+            .iter()
+            .take(steps)
+            .map(|step| step.power)
+            .sum::<f64>()
+            / steps as f64
     }
 
     /// Over the last 0.4 s, in LUFS.

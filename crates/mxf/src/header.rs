@@ -51,7 +51,11 @@ impl Kind {
     }
 
     pub(crate) fn data_definition(self) -> Ul {
-        if self == Self::Cinema { OTHER_DATA } else { SOUND_DATA }
+        if self == Self::Cinema {
+            OTHER_DATA
+        } else {
+            SOUND_DATA
+        }
     }
 
     /// The standard that defines it.
@@ -110,11 +114,17 @@ pub(crate) const INDEX_STREAM: u32 = 129;
 pub(crate) const BODY_STREAM: u32 = 1;
 
 pub(crate) fn new_set(key: Ul) -> Set {
-    Set { key, items: Vec::new() }.with(INSTANCE_UID, Uuid::new_v4())
+    Set {
+        key,
+        items: Vec::new(),
+    }
+    .with(INSTANCE_UID, Uuid::new_v4())
 }
 
 pub(crate) fn id(set: &Set) -> [u8; 16] {
-    set.get(INSTANCE_UID).and_then(|bytes| bytes.try_into().ok()).unwrap_or_default()
+    set.get(INSTANCE_UID)
+        .and_then(|bytes| bytes.try_into().ok())
+        .unwrap_or_default()
 }
 
 fn umid(id: Uuid) -> Vec<u8> {
@@ -124,8 +134,14 @@ fn umid(id: Uuid) -> Vec<u8> {
 fn now() -> [u8; 8] {
     let time = jiff::Timestamp::now().to_zoned(jiff::tz::TimeZone::UTC);
     let [high, low] = time.year().to_be_bytes();
-    let [month, day, hour, minute, second] =
-        [time.month(), time.day(), time.hour(), time.minute(), time.second()].map(|n| n as u8);
+    let [month, day, hour, minute, second] = [
+        time.month(),
+        time.day(),
+        time.hour(),
+        time.minute(),
+        time.second(),
+    ]
+    .map(|n| n as u8);
     [high, low, month, day, hour, minute, second, 0]
 }
 
@@ -166,7 +182,13 @@ impl Description {
         if kind == Kind::Imf {
             preface = preface.with(CONFORMS_TO_SPECIFICATIONS, batch(&[IMF_IAB_LEVEL_0.0]));
         }
-        [vec![preface, identification, storage, container], material, file, descriptors].concat()
+        [
+            vec![preface, identification, storage, container],
+            material,
+            file,
+            descriptors,
+        ]
+        .concat()
     }
 
     fn essence_track(&self) -> u32 {
@@ -176,10 +198,14 @@ impl Description {
     /// The file package if there is a descriptor, else the material package; then its tracks.
     fn package(&self, descriptor: Option<&Set>, frames: u64, time: [u8; 8]) -> Vec<Set> {
         let (is_file, rate) = (descriptor.is_some(), self.timing.frame_rate);
-        let timed =
-            |key, data: Ul| new_set(key).with(DATA_DEFINITION, data.0).with(DURATION, frames.to_be_bytes());
+        let timed = |key, data: Ul| {
+            new_set(key)
+                .with(DATA_DEFINITION, data.0)
+                .with(DURATION, frames.to_be_bytes())
+        };
         let track = |track_id: u32, number: &[u8], name, data, component: Set| {
-            let sequence = timed(SEQUENCE_SET, data).with(STRUCTURAL_COMPONENTS, batch(&[id(&component)]));
+            let sequence =
+                timed(SEQUENCE_SET, data).with(STRUCTURAL_COMPONENTS, batch(&[id(&component)]));
             let track = new_set(TRACK)
                 .with(TRACK_ID, track_id.to_be_bytes())
                 .with(TRACK_NUMBER, number)
@@ -200,9 +226,23 @@ impl Description {
         let (data, key) = (self.kind.data_definition(), self.kind.essence());
         let clip = timed(SOURCE_CLIP, data)
             .with(START_POSITION, [0; 8])
-            .with(SOURCE_PACKAGE_ID, if is_file { vec![0; 32] } else { umid(self.asset) })
-            .with(SOURCE_TRACK_ID, if is_file { 0 } else { self.essence_track() }.to_be_bytes());
-        let name = if matches!(self.kind, Kind::Sound(_)) { "Sound Track" } else { "IA Bitstream" };
+            .with(
+                SOURCE_PACKAGE_ID,
+                if is_file {
+                    vec![0; 32]
+                } else {
+                    umid(self.asset)
+                },
+            )
+            .with(
+                SOURCE_TRACK_ID,
+                if is_file { 0 } else { self.essence_track() }.to_be_bytes(),
+            );
+        let name = if matches!(self.kind, Kind::Sound(_)) {
+            "Sound Track"
+        } else {
+            "IA Bitstream"
+        };
         tracks.push(track(
             self.essence_track(),
             if is_file { &key.0[12..] } else { &[0; 4] },
@@ -211,25 +251,49 @@ impl Description {
             clip,
         ));
 
-        let mut package = new_set(if is_file { FILE_PACKAGE } else { MATERIAL_PACKAGE })
-            .with(PACKAGE_UID, umid(if is_file { self.asset } else { Uuid::new_v4() }))
-            .with(PACKAGE_NAME, text(if is_file { &self.title } else { "Material Package" }))
-            .with(PACKAGE_CREATION_DATE, time)
-            .with(PACKAGE_MODIFIED_DATE, time)
-            .with(TRACKS, batch(&tracks.iter().map(|sets| id(&sets[0])).collect::<Vec<_>>()));
-        package.items.extend(descriptor.map(|descriptor| (DESCRIPTOR, id(descriptor).to_vec())));
+        let mut package = new_set(if is_file {
+            FILE_PACKAGE
+        } else {
+            MATERIAL_PACKAGE
+        })
+        .with(
+            PACKAGE_UID,
+            umid(if is_file { self.asset } else { Uuid::new_v4() }),
+        )
+        .with(
+            PACKAGE_NAME,
+            text(if is_file {
+                &self.title
+            } else {
+                "Material Package"
+            }),
+        )
+        .with(PACKAGE_CREATION_DATE, time)
+        .with(PACKAGE_MODIFIED_DATE, time)
+        .with(
+            TRACKS,
+            batch(&tracks.iter().map(|sets| id(&sets[0])).collect::<Vec<_>>()),
+        );
+        package
+            .items
+            .extend(descriptor.map(|descriptor| (DESCRIPTOR, id(descriptor).to_vec())));
         [vec![package], tracks.concat()].concat()
     }
 
     /// The descriptor, then its sub-descriptors.
     fn descriptors(&self, frames: u64) -> Vec<Set> {
-        let Timing { sample_rate, frame_rate } = self.timing;
+        let Timing {
+            sample_rate,
+            frame_rate,
+        } = self.timing;
         let common = |key, subs: &[Set]| {
             let mut set = new_set(key);
-            set.items.extend(
-                (!subs.is_empty())
-                    .then(|| (SUB_DESCRIPTORS, batch(&subs.iter().map(id).collect::<Vec<_>>()))),
-            );
+            set.items.extend((!subs.is_empty()).then(|| {
+                (
+                    SUB_DESCRIPTORS,
+                    batch(&subs.iter().map(id).collect::<Vec<_>>()),
+                )
+            }));
             set.with(LINKED_TRACK_ID, self.essence_track().to_be_bytes())
                 .with(SAMPLE_RATE, rational(frame_rate.ratio()))
                 .with(CONTAINER_DURATION, frames.to_be_bytes())
@@ -245,7 +309,10 @@ impl Description {
             Kind::Sound(channels) => vec![
                 sound(common(WAVE_DESCRIPTOR, &[]), channels)
                     .with(BLOCK_ALIGN, (channels as u16 * 3).to_be_bytes())
-                    .with(AVERAGE_BYTES_PER_SECOND, (channels * 3 * sample_rate).to_be_bytes())
+                    .with(
+                        AVERAGE_BYTES_PER_SECOND,
+                        (channels * 3 * sample_rate).to_be_bytes(),
+                    )
                     .with(CHANNEL_ASSIGNMENT, WILD_TRACK_FORMAT.0),
             ],
             Kind::Cinema => {
@@ -267,7 +334,10 @@ impl Description {
                 let descriptor = sound(common(IMF_DESCRIPTOR, &subs), 0)
                     .with(SOUND_ESSENCE_CODING, IAB_CODING.0)
                     .with(REFERENCE_IMAGE_EDIT_RATE, rational(frame_rate.ratio()))
-                    .with(REFERENCE_AUDIO_ALIGNMENT_LEVEL, ALIGNMENT_LEVEL.to_be_bytes())
+                    .with(
+                        REFERENCE_AUDIO_ALIGNMENT_LEVEL,
+                        ALIGNMENT_LEVEL.to_be_bytes(),
+                    )
                     .with(IAB_MAX_OBJECT_COUNT, self.objects.to_be_bytes());
                 [vec![descriptor], subs].concat()
             }
@@ -284,18 +354,36 @@ impl Description {
             .with(MCA_TITLE, text(&self.title))
             .with(MCA_TITLE_VERSION, text(&self.title_version))
             .with(MCA_CONTENT, text(&self.content))
-            .with(MCA_USE_CLASS, text(if self.content == "PRM" { "FCMP" } else { "ICMP" }));
+            .with(
+                MCA_USE_CLASS,
+                text(if self.content == "PRM" {
+                    "FCMP"
+                } else {
+                    "ICMP"
+                }),
+            );
         let channel = |bed: &BedInfo, channel: &u32| {
             let mut set = new_set(IAB_CHANNEL)
                 .with(IAB_BED_META_ID, bed.meta_id.to_be_bytes())
                 .with(IAB_CHANNEL_ID, channel.to_be_bytes())
-                .with(IAB_AUDIO_DESCRIPTION, [bed.kinds | u8::from(bed.text.is_some()) << 7]);
-            set.items.extend(bed.text.as_ref().map(|name| (IAB_AUDIO_DESCRIPTION_TEXT, text(name))));
+                .with(
+                    IAB_AUDIO_DESCRIPTION,
+                    [bed.kinds | u8::from(bed.text.is_some()) << 7],
+                );
+            set.items.extend(
+                bed.text
+                    .as_ref()
+                    .map(|name| (IAB_AUDIO_DESCRIPTION_TEXT, text(name))),
+            );
             set
         };
         [label]
             .into_iter()
-            .chain(self.beds.iter().flat_map(|bed| bed.channels.iter().map(move |id| channel(bed, id))))
+            .chain(
+                self.beds
+                    .iter()
+                    .flat_map(|bed| bed.channels.iter().map(move |id| channel(bed, id))),
+            )
             .collect()
     }
 }
@@ -303,9 +391,9 @@ impl Description {
 /// Whether text has the form of an RFC 5646 language tag.
 pub fn is_language_tag(tag: &str) -> bool {
     let mut parts = tag.split('-');
-    parts
-        .next()
-        .is_some_and(|first| (2..=3).contains(&first.len()) && first.bytes().all(|b| b.is_ascii_alphabetic()))
-        && parts.all(|part| (1..=8).contains(&part.len()) && part.bytes().all(|b| b.is_ascii_alphanumeric()))
-        && tag.len() <= 42
+    parts.next().is_some_and(|first| {
+        (2..=3).contains(&first.len()) && first.bytes().all(|b| b.is_ascii_alphabetic())
+    }) && parts.all(|part| {
+        (1..=8).contains(&part.len()) && part.bytes().all(|b| b.is_ascii_alphanumeric())
+    }) && tag.len() <= 42
 }

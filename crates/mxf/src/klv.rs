@@ -30,8 +30,13 @@ impl PartialEq for Ul {
 
 impl fmt::Display for Ul {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let groups: Vec<String> =
-            self.0.as_chunks().0.iter().map(|&four| format!("{:08x}", u32::from_be_bytes(four))).collect();
+        let groups: Vec<String> = self
+            .0
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&four| format!("{:08x}", u32::from_be_bytes(four)))
+            .collect();
         write!(f, "urn:smpte:ul:{}", groups.join("."))
     }
 }
@@ -58,11 +63,16 @@ impl Set {
     }
 
     pub fn get(&self, item: Item) -> Option<&[u8]> {
-        self.items.iter().find(|own| own.0.ul == item.ul).map(|own| own.1.as_slice())
+        self.items
+            .iter()
+            .find(|own| own.0.ul == item.ul)
+            .map(|own| own.1.as_slice())
     }
 
     pub fn number(&self, item: Item) -> Option<u64> {
-        self.get(item).filter(|bytes| (1..=8).contains(&bytes.len())).map(number)
+        self.get(item)
+            .filter(|bytes| (1..=8).contains(&bytes.len()))
+            .map(number)
     }
 
     pub fn rational(&self, item: Item) -> Option<(u32, u32)> {
@@ -76,9 +86,18 @@ impl Set {
     }
 
     pub fn text(&self, item: Item) -> Option<String> {
-        let units: Vec<u16> =
-            self.get(item)?.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect();
-        Some(String::from_utf16_lossy(&units).trim_end_matches('\0').to_owned())
+        let units: Vec<u16> = self
+            .get(item)?
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&pair| u16::from_be_bytes(pair))
+            .collect();
+        Some(
+            String::from_utf16_lossy(&units)
+                .trim_end_matches('\0')
+                .to_owned(),
+        )
     }
 
     /// The elements of a batch; none if the item is absent.
@@ -88,16 +107,24 @@ impl Set {
 }
 
 pub(crate) fn number(bytes: &[u8]) -> u64 {
-    bytes.iter().fold(0, |value, &byte| value << 8 | u64::from(byte))
+    bytes
+        .iter()
+        .fold(0, |value, &byte| value << 8 | u64::from(byte))
 }
 
 pub(crate) fn elements(batch: &[u8]) -> impl Iterator<Item = &[u8]> {
     let (header, body) = batch.split_at_checked(8).unwrap_or((&[0; 8], &[]));
-    body.chunks_exact((number(&header[4..]) as usize).max(1)).take(number(&header[..4]) as usize)
+    body.chunks_exact((number(&header[4..]) as usize).max(1))
+        .take(number(&header[..4]) as usize)
 }
 
 pub(crate) fn batch<const N: usize>(elements: &[[u8; N]]) -> Vec<u8> {
-    [&(elements.len() as u32).to_be_bytes(), &(N as u32).to_be_bytes(), elements.as_flattened()].concat()
+    [
+        &(elements.len() as u32).to_be_bytes(),
+        &(N as u32).to_be_bytes(),
+        elements.as_flattened(),
+    ]
+    .concat()
 }
 
 pub(crate) fn rational((numerator, denominator): (u32, u32)) -> [u8; 8] {
@@ -110,7 +137,12 @@ pub(crate) fn text(text: &str) -> Vec<u8> {
 
 /// A key and a BER length of `width` bytes after its first.
 pub(crate) fn head(key: Ul, len: u64, width: usize) -> Vec<u8> {
-    [&key.0[..], &[0x80 | width as u8], &len.to_be_bytes()[8 - width..]].concat()
+    [
+        &key.0[..],
+        &[0x80 | width as u8],
+        &len.to_be_bytes()[8 - width..],
+    ]
+    .concat()
 }
 
 /// The bytes before the value in what [`klv`] makes.

@@ -54,7 +54,10 @@ pub struct TrackFile {
 }
 
 fn malformed<T>(offset: u64, message: impl Into<String>) -> Result<T, Error> {
-    Err(Error::Malformed { offset, message: message.into() })
+    Err(Error::Malformed {
+        offset,
+        message: message.into(),
+    })
 }
 
 /// A KLV's key and the place of its value, which may reach past the end of the file.
@@ -66,24 +69,48 @@ fn next(input: &mut (impl Read + Seek), at: u64) -> Result<(Ul, Range<u64>), Err
     let Some((&key, &[first, ref rest @ ..])) = head.split_first_chunk::<16>() else {
         return malformed(at, cut);
     };
-    let width = if first < 0x80 { 0 } else { usize::from(first & 0x7F) };
+    let width = if first < 0x80 {
+        0
+    } else {
+        usize::from(first & 0x7F)
+    };
     if !key.starts_with(&PARTITION.0[..4]) || width > 8 || first == 0x80 {
         return malformed(at, "there is no valid key and length here");
     }
-    let Some(digits) = rest.get(..width) else { return malformed(at, cut) };
+    let Some(digits) = rest.get(..width) else {
+        return malformed(at, cut);
+    };
     let start = at + 17 + width as u64;
-    Ok((Ul(key), start..start.saturating_add(if width == 0 { first.into() } else { number(digits) })))
+    Ok((
+        Ul(key),
+        start..start.saturating_add(if width == 0 {
+            first.into()
+        } else {
+            number(digits)
+        }),
+    ))
 }
 
 fn local_set(key: Ul, mut value: &[u8], primer: &HashMap<u16, Ul>) -> Option<Set> {
     let mut items = Vec::new();
     while let Some((head, rest)) = value.split_at_checked(4) {
-        let (tag, (bytes, rest)) =
-            (number(&head[..2]) as u16, rest.split_at_checked(number(&head[2..]) as usize)?);
+        let (tag, (bytes, rest)) = (
+            number(&head[..2]) as u16,
+            rest.split_at_checked(number(&head[2..]) as usize)?,
+        );
         let is_this = |item: &&Item| {
-            if tag < 0x8000 { item.tag == tag && tag != 0 } else { primer.get(&tag) == Some(&item.ul) }
+            if tag < 0x8000 {
+                item.tag == tag && tag != 0
+            } else {
+                primer.get(&tag) == Some(&item.ul)
+            }
         };
-        items.extend(ITEMS.iter().find(is_this).map(|&item| (item, bytes.to_vec())));
+        items.extend(
+            ITEMS
+                .iter()
+                .find(is_this)
+                .map(|&item| (item, bytes.to_vec())),
+        );
         value = rest;
     }
     (value.is_empty() && items.len() <= 2 * ITEMS.len()).then_some(Set { key, items })
@@ -109,13 +136,16 @@ impl TrackFile {
             }
             other => other?,
         }
-        let descriptor = file
-            .descriptor()
-            .ok_or_else(|| Error::Unsupported("this MXF file has neither IAB nor PCM sound".into()))?;
+        let descriptor = file.descriptor().ok_or_else(|| {
+            Error::Unsupported("this MXF file has neither IAB nor PCM sound".into())
+        })?;
         file.kind = match descriptor.key {
             key if key == CINEMA_DESCRIPTOR => Kind::Cinema,
             key if key == IMF_DESCRIPTOR => Kind::Imf,
-            _ => match (descriptor.number(CHANNEL_COUNT), descriptor.number(QUANTIZATION_BITS)) {
+            _ => match (
+                descriptor.number(CHANNEL_COUNT),
+                descriptor.number(QUANTIZATION_BITS),
+            ) {
                 (Some(channels @ 6..=16), Some(24))
                     if descriptor.label(ESSENCE_CONTAINER) == Some(SOUND_CONTAINER) =>
                 {
@@ -140,7 +170,8 @@ impl TrackFile {
             // A clip's length is filled in last.
             let open = key == IMF_ESSENCE && range.is_empty() && !self.is_closed();
             if is_essence && (range.end <= end || key == IMF_ESSENCE) {
-                self.essence.push(range.start..if open { end } else { range.end.min(end) });
+                self.essence
+                    .push(range.start..if open { end } else { range.end.min(end) });
                 self.keys.push(at);
                 self.holds(1);
             }
@@ -161,9 +192,17 @@ impl TrackFile {
                 kept += range.end - range.start;
                 if range.end - range.start > KLV_LIMIT
                     || kept > METADATA_LIMIT
-                    || self.sets.len().max(self.partitions.len()).max(self.segments.len()) > COUNT_LIMIT
+                    || self
+                        .sets
+                        .len()
+                        .max(self.partitions.len())
+                        .max(self.segments.len())
+                        > COUNT_LIMIT
                 {
-                    return malformed(at, "it has more metadata than the limit of 128 MiB in 16384 sets");
+                    return malformed(
+                        at,
+                        "it has more metadata than the limit of 128 MiB in 16384 sets",
+                    );
                 }
                 let mut value = vec![0; (range.end - range.start) as usize];
                 input.seek(SeekFrom::Start(range.start))?;
@@ -172,13 +211,26 @@ impl TrackFile {
             }
             at = range.end;
         }
-        if self.partitions.last().is_none_or(|last| last.pack.kind != FOOTER) {
-            return malformed(end, "the file is cut short or was not finished: it has no footer");
+        if self
+            .partitions
+            .last()
+            .is_none_or(|last| last.pack.kind != FOOTER)
+        {
+            return malformed(
+                end,
+                "the file is cut short or was not finished: it has no footer",
+            );
         }
         Ok(())
     }
 
-    fn keep(&mut self, at: u64, key: Ul, value: &[u8], primer: &mut HashMap<u16, Ul>) -> Result<(), Error> {
+    fn keep(
+        &mut self,
+        at: u64,
+        key: Ul,
+        value: &[u8],
+        primer: &mut HashMap<u16, Ul>,
+    ) -> Result<(), Error> {
         if key.shares(PARTITION, 13) && [HEADER, BODY, FOOTER].contains(&key.0[13]) {
             if value.len() < 88 {
                 return malformed(at, "a partition pack is too short");
@@ -207,12 +259,20 @@ impl TrackFile {
             // Metadata that is repeated later in the file is the more complete.
             self.sets.clear();
             *primer = elements(value)
-                .filter_map(|entry| Some((number(entry.get(..2)?) as u16, Ul::from_bytes(&entry[2..])?)))
+                .filter_map(|entry| {
+                    Some((number(entry.get(..2)?) as u16, Ul::from_bytes(&entry[2..])?))
+                })
                 .collect();
             self.holds(0);
         } else if key == RANDOM_INDEX {
-            self.random_index =
-                Some(value.as_chunks::<12>().0.iter().map(|pair| number(&pair[4..])).collect());
+            self.random_index = Some(
+                value
+                    .as_chunks::<12>()
+                    .0
+                    .iter()
+                    .map(|pair| number(&pair[4..]))
+                    .collect(),
+            );
         } else if key.0[5] == 0x53 {
             let Some(set) = local_set(key, value, primer) else {
                 return malformed(at, "a metadata set is damaged");
@@ -228,11 +288,16 @@ impl TrackFile {
     }
 
     fn holds(&mut self, what: usize) {
-        self.partitions.last_mut().into_iter().for_each(|partition| partition.holds[what] = true);
+        self.partitions
+            .last_mut()
+            .into_iter()
+            .for_each(|partition| partition.holds[what] = true);
     }
 
     pub(crate) fn is_closed(&self) -> bool {
-        self.partitions.iter().any(|partition| partition.holds[0] && partition.pack.status == CLOSED_COMPLETE)
+        self.partitions
+            .iter()
+            .any(|partition| partition.holds[0] && partition.pack.status == CLOSED_COMPLETE)
     }
 
     pub(crate) fn all(&self, key: Ul) -> impl Iterator<Item = &Set> {
@@ -242,12 +307,20 @@ impl TrackFile {
     /// The sets that an item refers to, whether it is one reference or a batch.
     pub(crate) fn follow<'a>(&'a self, set: &'a Set, item: Item) -> impl Iterator<Item = &'a Set> {
         let single = set.get(item).filter(|bytes| bytes.len() == 16);
-        let ids = single.into_iter().chain(set.batch(item).filter(move |_| single.is_none()));
-        ids.take(256).filter_map(|id| self.sets.iter().find(|other| other.get(INSTANCE_UID) == Some(id)))
+        let ids = single
+            .into_iter()
+            .chain(set.batch(item).filter(move |_| single.is_none()));
+        ids.take(256).filter_map(|id| {
+            self.sets
+                .iter()
+                .find(|other| other.get(INSTANCE_UID) == Some(id))
+        })
     }
 
     pub(crate) fn descriptor(&self) -> Option<&Set> {
-        [CINEMA_DESCRIPTOR, IMF_DESCRIPTOR, WAVE_DESCRIPTOR].into_iter().find_map(|key| self.all(key).next())
+        [CINEMA_DESCRIPTOR, IMF_DESCRIPTOR, WAVE_DESCRIPTOR]
+            .into_iter()
+            .find_map(|key| self.all(key).next())
     }
 
     /// The id by which a CPL names it.
@@ -263,7 +336,9 @@ impl TrackFile {
     /// Its edit rate, if that is one of IAB's frame rates.
     pub fn frame_rate(&self) -> Option<FrameRate> {
         let rate = self.descriptor()?.rational(SAMPLE_RATE)?;
-        FrameRate::ALL.into_iter().find(|known| same_rate(known.ratio(), rate))
+        FrameRate::ALL
+            .into_iter()
+            .find(|known| same_rate(known.ratio(), rate))
     }
 
     /// Its sample rate. A cinema IAB file does not give one.
@@ -286,11 +361,25 @@ impl TrackFile {
         let label = self.all(SOUNDFIELD_LABEL).next();
         let text = |item| label.and_then(|label| label.text(item));
         // Other programs name the file package after the wrapping, not the work.
-        let ours = self.all(IDENTIFICATION).any(|set| set.text(PRODUCT_NAME).as_deref() == Some("Soffit"));
-        let name = self.all(FILE_PACKAGE).find_map(|set| set.text(PACKAGE_NAME)).filter(|_| ours);
+        let ours = self
+            .all(IDENTIFICATION)
+            .any(|set| set.text(PRODUCT_NAME).as_deref() == Some("Soffit"));
+        let name = self
+            .all(FILE_PACKAGE)
+            .find_map(|set| set.text(PACKAGE_NAME))
+            .filter(|_| ours);
         let language = label.and_then(|label| label.get(RFC5646_SPOKEN_LANGUAGE));
-        let language = language.map(|tag| String::from_utf8_lossy(tag).trim_end_matches('\0').to_owned());
-        [text(MCA_TITLE).or(name), text(MCA_TITLE_VERSION), language, text(MCA_CONTENT)]
+        let language = language.map(|tag| {
+            String::from_utf8_lossy(tag)
+                .trim_end_matches('\0')
+                .to_owned()
+        });
+        [
+            text(MCA_TITLE).or(name),
+            text(MCA_TITLE_VERSION),
+            language,
+            text(MCA_CONTENT),
+        ]
     }
 }
 

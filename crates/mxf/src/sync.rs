@@ -23,7 +23,13 @@ pub struct Signal {
 impl Signal {
     /// The signal for the main sound file with this asset id. 23.976 fps has none.
     pub fn new(asset: Uuid, rate: FrameRate) -> Option<Self> {
-        (rate.ratio().1 == 1).then_some(Self { asset, rate, frame: 0, packet: 0, polarity: 1.0 })
+        (rate.ratio().1 == 1).then_some(Self {
+            asset,
+            rate,
+            frame: 0,
+            packet: 0,
+            polarity: 1.0,
+        })
     }
 
     /// The next frame's samples at 48 kHz.
@@ -34,11 +40,14 @@ impl Signal {
         for _ in 0..packets {
             let packet = self.next_packet();
             for index in 0..bits {
-                let one = packet.get(index / 8).is_some_and(|byte| byte << (index % 8) & 0x80 != 0);
+                let one = packet
+                    .get(index / 8)
+                    .is_some_and(|byte| byte << (index % 8) & 0x80 != 0);
                 // A 0 is half a cycle and a 1 a whole one, so the phase runs on without a break.
                 let cycles = if one { 2.0 } else { 1.0 };
-                let wave =
-                    |step: usize| self.polarity * (PI * cycles * (step as f64 + 0.5) / BIT as f64).sin();
+                let wave = |step: usize| {
+                    self.polarity * (PI * cycles * (step as f64 + 0.5) / BIT as f64).sin()
+                };
                 samples.extend((0..BIT).map(|step| sample(wave(step))));
                 self.polarity *= if one { 1.0 } else { -1.0 };
             }
@@ -54,7 +63,9 @@ impl Signal {
         body.extend(&self.asset.as_bytes()[4 * quarter..][..4]);
         body.extend(&self.frame.to_be_bytes()[1..]);
         let step = |crc: u16, _| crc << 1 ^ if crc & 0x8000 == 0 { 0 } else { 0x1021 };
-        let crc = body.iter().fold(0u16, |crc, &byte| (0..8).fold(crc ^ u16::from(byte) << 8, step));
+        let crc = body.iter().fold(0u16, |crc, &byte| {
+            (0..8).fold(crc ^ u16::from(byte) << 8, step)
+        });
         [&[0x4D, 0x56], &body[..], &crc.to_be_bytes()].concat()
     }
 }
@@ -63,6 +74,10 @@ impl Signal {
 /// towards zero at 24 bits.
 fn sample(wave: f64) -> f32 {
     let level = (wave * 1e4).round() / 1e5;
-    let full_scale = if level > 0.0 { 8_388_607.0 } else { 8_388_608.0 };
+    let full_scale = if level > 0.0 {
+        8_388_607.0
+    } else {
+        8_388_608.0
+    };
     ((level * full_scale).trunc() / 8_388_608.0) as f32
 }

@@ -40,13 +40,25 @@ impl Partition {
     fn bytes(&self, file: Kind) -> Vec<u8> {
         let mut key = PARTITION;
         (key.0[13], key.0[14]) = (self.kind, self.status);
-        let mut value = [1, file.minor_version(), 0, 1].map(u16::to_be_bytes).concat();
+        let mut value = [1, file.minor_version(), 0, 1]
+            .map(u16::to_be_bytes)
+            .concat();
         value.extend(
-            [self.this, self.previous, self.footer, self.header_bytes, self.index_bytes]
-                .map(u64::to_be_bytes)
+            [
+                self.this,
+                self.previous,
+                self.footer,
+                self.header_bytes,
+                self.index_bytes,
+            ]
+            .map(u64::to_be_bytes)
+            .as_flattened(),
+        );
+        value.extend(
+            [self.index_stream, 0, 0, self.body_stream]
+                .map(u32::to_be_bytes)
                 .as_flattened(),
         );
-        value.extend([self.index_stream, 0, 0, self.body_stream].map(u32::to_be_bytes).as_flattened());
         value.extend(file.pattern().0);
         value.extend(file.containers());
         klv(key, &value)
@@ -62,8 +74,17 @@ impl Primer {
         if let Some(known) = self.0.iter().find(|known| known.1 == item.ul) {
             return known.0;
         }
-        let lowest = self.0.iter().map(|known| known.0).filter(|&tag| tag >= 0x8000).min();
-        let tag = if item.tag == 0 { lowest.map_or(0xFFFF, |tag| tag - 1) } else { item.tag };
+        let lowest = self
+            .0
+            .iter()
+            .map(|known| known.0)
+            .filter(|&tag| tag >= 0x8000)
+            .min();
+        let tag = if item.tag == 0 {
+            lowest.map_or(0xFFFF, |tag| tag - 1)
+        } else {
+            item.tag
+        };
         self.0.push((tag, item.ul));
         tag
     }
@@ -81,9 +102,18 @@ impl Primer {
 
     fn bytes(&self) -> Vec<u8> {
         let entry = |(tag, ul): &(u16, Ul)| {
-            std::array::from_fn(|i| if i < 2 { tag.to_be_bytes()[i] } else { ul.0[i - 2] })
+            std::array::from_fn(|i| {
+                if i < 2 {
+                    tag.to_be_bytes()[i]
+                } else {
+                    ul.0[i - 2]
+                }
+            })
         };
-        klv(PRIMER, &batch::<18>(&self.0.iter().map(entry).collect::<Vec<_>>()))
+        klv(
+            PRIMER,
+            &batch::<18>(&self.0.iter().map(entry).collect::<Vec<_>>()),
+        )
     }
 }
 
@@ -102,7 +132,14 @@ pub struct Writer<W> {
 impl<W: Write + Seek> Writer<W> {
     /// Starts a file.
     pub fn new(output: W, description: Description) -> io::Result<Self> {
-        let mut writer = Self { output, description, body: 0, essence: 0, offsets: Vec::new(), end: 0 };
+        let mut writer = Self {
+            output,
+            description,
+            body: 0,
+            essence: 0,
+            offsets: Vec::new(),
+            end: 0,
+        };
         writer.end = writer.write_front(None)?;
         Ok(writer)
     }
@@ -115,7 +152,11 @@ impl<W: Write + Seek> Writer<W> {
     /// Appends a frame of under 16 MiB. After a failure, the file can still be finished without it.
     pub fn write(&mut self, frame: &[u8]) -> io::Result<()> {
         let kind = self.description.kind;
-        let head = if kind == Kind::Imf { Vec::new() } else { head(kind.essence(), frame.len() as u64, 3) };
+        let head = if kind == Kind::Imf {
+            Vec::new()
+        } else {
+            head(kind.essence(), frame.len() as u64, 3)
+        };
         self.output.write_all(&head)?;
         self.output.write_all(frame)?;
         self.offsets.push(self.end - self.essence);
@@ -139,24 +180,43 @@ impl<W: Write + Seek> Writer<W> {
             footer: self.end,
             ..Partition::default()
         };
-        let mut indexed =
-            Partition { kind: FOOTER, index_bytes: index.len() as u64, index_stream: INDEX_STREAM, ..closed };
+        let mut indexed = Partition {
+            kind: FOOTER,
+            index_bytes: index.len() as u64,
+            index_stream: INDEX_STREAM,
+            ..closed
+        };
         let mut partitions = vec![(0, 0), (BODY_STREAM, self.body), (0, self.end)];
         let mut footer = Vec::new();
         // IMF wants the index in a partition of its own.
         if kind == Kind::Imf {
             let at = self.end + (indexed.bytes(kind).len() + index.len()) as u64;
             (indexed.kind, indexed.footer) = (BODY, at);
-            footer =
-                Partition { kind: FOOTER, this: at, previous: self.end, footer: at, ..closed }.bytes(kind);
+            footer = Partition {
+                kind: FOOTER,
+                this: at,
+                previous: self.end,
+                footer: at,
+                ..closed
+            }
+            .bytes(kind);
             partitions.push((0, at));
         }
-        let pair = |(stream, at): &(u32, u64)| [&stream.to_be_bytes()[..], &at.to_be_bytes()].concat();
+        let pair =
+            |(stream, at): &(u32, u64)| [&stream.to_be_bytes()[..], &at.to_be_bytes()].concat();
         let mut pairs: Vec<u8> = partitions.iter().flat_map(pair).collect();
         pairs.extend((pairs.len() as u32 + 4 + HEAD as u32).to_be_bytes());
 
         self.output.seek(SeekFrom::Start(self.end))?;
-        self.output.write_all(&[indexed.bytes(kind), index, footer, klv(RANDOM_INDEX, &pairs)].concat())?;
+        self.output.write_all(
+            &[
+                indexed.bytes(kind),
+                index,
+                footer,
+                klv(RANDOM_INDEX, &pairs),
+            ]
+            .concat(),
+        )?;
         self.write_front(Some(indexed.footer))?;
         self.output.flush()?;
         Ok(self.output)
@@ -167,13 +227,28 @@ impl<W: Write + Seek> Writer<W> {
         let kind = self.description.kind;
         let mut primer = Primer::default();
         let sets = self.description.sets(self.offsets.len() as u64);
-        let sets = sets.iter().map(|set| primer.set(set)).collect::<io::Result<Vec<_>>>()?.concat();
-        self.segment(0, &[]).items.iter().for_each(|(item, _)| _ = primer.tag(item));
+        let sets = sets
+            .iter()
+            .map(|set| primer.set(set))
+            .collect::<io::Result<Vec<_>>>()?
+            .concat();
+        self.segment(0, &[])
+            .items
+            .iter()
+            .for_each(|(item, _)| _ = primer.tag(item));
         let metadata = [primer.bytes(), sets].concat();
 
-        let status = if footer.is_some() { CLOSED_COMPLETE } else { OPEN_INCOMPLETE };
-        let mut header =
-            Partition { kind: HEADER, status, footer: footer.unwrap_or(0), ..Partition::default() };
+        let status = if footer.is_some() {
+            CLOSED_COMPLETE
+        } else {
+            OPEN_INCOMPLETE
+        };
+        let mut header = Partition {
+            kind: HEADER,
+            status,
+            footer: footer.unwrap_or(0),
+            ..Partition::default()
+        };
         let pack = header.bytes(kind).len() as u64;
         let used = pack + metadata.len() as u64 + HEAD;
         self.body = used.next_multiple_of(HEADER_UNIT);
@@ -196,7 +271,9 @@ impl<W: Write + Seek> Writer<W> {
         ]
         .concat();
         if kind == Kind::Imf {
-            let clip = self.end.saturating_sub(self.essence + 17 + CLIP_LENGTH as u64);
+            let clip = self
+                .end
+                .saturating_sub(self.essence + 17 + CLIP_LENGTH as u64);
             front.extend(head(IMF_ESSENCE, clip, CLIP_LENGTH));
         }
         self.output.rewind()?;
@@ -205,8 +282,11 @@ impl<W: Write + Seek> Writer<W> {
     }
 
     fn index(&self) -> Vec<Set> {
-        let per_segment =
-            if matches!(self.description.kind, Kind::Sound(_)) { usize::MAX } else { SEGMENT_ENTRIES };
+        let per_segment = if matches!(self.description.kind, Kind::Sound(_)) {
+            usize::MAX
+        } else {
+            SEGMENT_ENTRIES
+        };
         self.offsets
             .chunks(per_segment)
             .enumerate()
@@ -235,9 +315,12 @@ impl<W: Write + Seek> Writer<W> {
             return set.with(INDEX_ENTRY_ARRAY, batch::<11>(&[]));
         }
         // No reordering, the flag for random access, then the offset.
-        let entry =
-            |&offset: &u64| std::array::from_fn(|i| (0x80 << 64 | u128::from(offset)).to_be_bytes()[5 + i]);
-        set.with(DELTA_ENTRY_ARRAY, batch(&[[0; 6]]))
-            .with(INDEX_ENTRY_ARRAY, batch::<11>(&offsets.iter().map(entry).collect::<Vec<_>>()))
+        let entry = |&offset: &u64| {
+            std::array::from_fn(|i| (0x80 << 64 | u128::from(offset)).to_be_bytes()[5 + i])
+        };
+        set.with(DELTA_ENTRY_ARRAY, batch(&[[0; 6]])).with(
+            INDEX_ENTRY_ARRAY,
+            batch::<11>(&offsets.iter().map(entry).collect::<Vec<_>>()),
+        )
     }
 }

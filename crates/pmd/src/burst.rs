@@ -19,7 +19,9 @@ pub struct Grid(pub FrameRate);
 impl Grid {
     /// The frame rates that PMD has.
     pub fn rates() -> impl Iterator<Item = FrameRate> {
-        FrameRate::EVERY.into_iter().filter(|rate| !matches!(rate.nominal(), 48 | 96))
+        FrameRate::EVERY
+            .into_iter()
+            .filter(|rate| !matches!(rate.nominal(), 48 | 96))
     }
 
     /// The first sample of a frame.
@@ -63,7 +65,10 @@ impl Carrier {
     pub fn words(self, channels: &[Vec<f32>]) -> Vec<i32> {
         let own = &channels[self.channels()];
         (0..own[0].len())
-            .flat_map(|at| own.iter().map(move |own| soffit_scene::sample::to_int(own[at], 24)))
+            .flat_map(|at| {
+                own.iter()
+                    .map(move |own| soffit_scene::sample::to_int(own[at], 24))
+            })
             .collect()
     }
 }
@@ -75,9 +80,16 @@ fn sync(bits: u32) -> [i32; 2] {
 
 /// The words of a burst around a set, or of a NULL burst if that is empty.
 pub(crate) fn pack(set: &[u8], bits: u32) -> Vec<i32> {
-    let info = if set.is_empty() { 0 } else { KLV | ((bits - 16) / 4) << 5 | 1 << 8 };
+    let info = if set.is_empty() {
+        0
+    } else {
+        KLV | ((bits - 16) / 4) << 5 | 1 << 8
+    };
     let (mut words, mut coder) = (sync(bits).to_vec(), Coder::reading(set));
-    words.extend([(info << 8) as i32, ((set.len() as u32 * 8) << (32 - bits)) as i32 >> 8]);
+    words.extend([
+        (info << 8) as i32,
+        ((set.len() as u32 * 8) << (32 - bits)) as i32 >> 8,
+    ]);
     while let count @ 1.. = coder.left().min(bits as usize) as u32 {
         words.push((coder.bits(0, count).unwrap_or(0) << (32 - count)) as i32 >> 8);
     }
@@ -100,7 +112,9 @@ pub struct Burst {
 
 /// The word size of a burst that starts here, if one does.
 pub(crate) fn starts(words: &[i32]) -> Option<u32> {
-    [20, 24, 16].into_iter().find(|&bits| words.starts_with(&sync(bits)))
+    [20, 24, 16]
+        .into_iter()
+        .find(|&bits| words.starts_with(&sync(bits)))
 }
 
 /// The burst that starts here: its length in bits, its words, and its bytes if they are KLV.
@@ -109,10 +123,17 @@ pub(crate) fn unpack(words: &[i32], bits: u32) -> Result<(usize, usize, Option<V
     let cut = || Fault("a burst runs past the end of its frame".into());
     let &[_, _, info, length] = words.first_chunk().ok_or_else(cut)?;
     let (info, length) = (info.cast_unsigned() >> 8, word(length) as usize);
-    let body = words[4..].get(..length.div_ceil(bits as usize)).ok_or_else(cut)?;
-    require!(info & 31 != KLV || info >> 7 & 1 == 0, "a burst has its error flag set");
-    let mut bytes =
-        Coder::write(|coder| body.iter().try_for_each(|&own| coder.bits(word(own), bits).map(drop)))?;
+    let body = words[4..]
+        .get(..length.div_ceil(bits as usize))
+        .ok_or_else(cut)?;
+    require!(
+        info & 31 != KLV || info >> 7 & 1 == 0,
+        "a burst has its error flag set"
+    );
+    let mut bytes = Coder::write(|coder| {
+        body.iter()
+            .try_for_each(|&own| coder.bits(word(own), bits).map(drop))
+    })?;
     bytes.truncate(length / 8);
     Ok((length, 4 + body.len(), (info & 31 == KLV).then_some(bytes)))
 }
@@ -120,7 +141,9 @@ pub(crate) fn unpack(words: &[i32], bits: u32) -> Result<(usize, usize, Option<V
 /// What has happened to the audio, if a burst starts here that is no longer bit-exact.
 pub(crate) fn altered(words: &[i32]) -> Option<String> {
     // The sync words, and the start of the key, keep their proportions under any gain.
-    let (&[pa, pb, ..], Some(&key)) = (words, words.get(4)) else { return None };
+    let (&[pa, pb, ..], Some(&key)) = (words, words.get(4)) else {
+        return None;
+    };
     let scaled = |bits: u32| {
         let expected = pack(b"\x06\x0e\x2b\x34\x02\x05\x01\x01", bits);
         let gain = f64::from(key) / f64::from(expected[4]);
@@ -132,8 +155,11 @@ pub(crate) fn altered(words: &[i32]) -> Option<String> {
         };
         [0, 1, 2, 5].into_iter().all(near).then_some(gain)
     };
-    let plausible = pa.abs() > 4000 && pb.abs() > 4000 && key != 0 && key.abs() < pa.abs().min(pb.abs());
-    let gain = plausible.then(|| scaled(20).or_else(|| scaled(24))).flatten()?;
+    let plausible =
+        pa.abs() > 4000 && pb.abs() > 4000 && key != 0 && key.abs() < pa.abs().min(pb.abs());
+    let gain = plausible
+        .then(|| scaled(20).or_else(|| scaled(24)))
+        .flatten()?;
     let decibels = 20.0 * gain.abs().log10();
     Some(
         match gain {
@@ -163,23 +189,31 @@ impl Search {
 
     /// Looks for bursts on each channel and each pair, from the last.
     pub fn of(channels: &[Vec<f32>]) -> Self {
-        let carriers =
-            (0..channels.len()).rev().flat_map(|channel| [1, 2].map(|width| Carrier { channel, width }));
+        let carriers = (0..channels.len())
+            .rev()
+            .flat_map(|channel| [1, 2].map(|width| Carrier { channel, width }));
         // Bursts are far apart, with nothing between them but zeros or dither.
         let sparse: Vec<bool> = channels
             .iter()
             .map(|own| {
-                own.windows(8).any(|run| run.iter().all(|own| own.abs() < 2e-4))
+                own.windows(8)
+                    .any(|run| run.iter().all(|own| own.abs() < 2e-4))
                     && !soffit_scene::sample::is_silent(own)
             })
             .collect();
-        for carrier in
-            carriers.filter(|own| sparse.get(own.channels()).is_some_and(|own| !own.contains(&false)))
-        {
+        for carrier in carriers.filter(|own| {
+            sparse
+                .get(own.channels())
+                .is_some_and(|own| !own.contains(&false))
+        }) {
             let words = carrier.words(channels);
-            let edges = (0..words.len()).step_by(carrier.width).filter(|&at| words[at] != 0);
-            let found: Vec<(usize, u32)> =
-                edges.clone().filter_map(|at| Some((at, starts(&words[at..])?))).collect();
+            let edges = (0..words.len())
+                .step_by(carrier.width)
+                .filter(|&at| words[at] != 0);
+            let found: Vec<(usize, u32)> = edges
+                .clone()
+                .filter_map(|at| Some((at, starts(&words[at..])?)))
+                .collect();
             let is_pmd = |&(at, bits): &(usize, u32)| {
                 unpack(&words[at..], bits)
                     .is_ok_and(|own| own.2.is_some_and(|bytes| crate::recognises(&bytes)))
@@ -188,10 +222,14 @@ impl Search {
                 let samples: Vec<usize> = found.iter().map(|(at, _)| at / carrier.width).collect();
                 return Self::place(carrier, &samples, words.len() / carrier.width);
             }
-            let after_rest =
-                edges.filter(|&at| words[at.saturating_sub(8)..at].iter().all(|word| word.abs() < 1700));
-            if let Some((at, why)) =
-                after_rest.into_iter().find_map(|at| Some((at / carrier.width, altered(&words[at..])?)))
+            let after_rest = edges.filter(|&at| {
+                words[at.saturating_sub(8)..at]
+                    .iter()
+                    .all(|word| word.abs() < 1700)
+            });
+            if let Some((at, why)) = after_rest
+                .into_iter()
+                .find_map(|at| Some((at / carrier.width, altered(&words[at..])?)))
             {
                 let channel = carrier.channel + 1;
                 return Self::Damaged(format!(
@@ -207,12 +245,20 @@ impl Search {
     fn place(carrier: Carrier, bursts: &[usize], len: usize) -> Self {
         let firsts = |short: bool| -> Vec<usize> {
             let is_first = |index: &usize| match short {
-                true => bursts.get(index + 1).is_some_and(|next| next - bursts[*index] == BLOCK - GUARD),
+                true => bursts
+                    .get(index + 1)
+                    .is_some_and(|next| next - bursts[*index] == BLOCK - GUARD),
                 false => *index == 0 || bursts[*index] - bursts[index - 1] > BLOCK,
             };
-            (0..bursts.len()).filter(is_first).map(|index| bursts[index]).filter(|&at| at >= GUARD).collect()
+            (0..bursts.len())
+                .filter(is_first)
+                .map(|index| bursts[index])
+                .filter(|&at| at >= GUARD)
+                .collect()
         };
-        let firsts = Some(firsts(true)).filter(|own| !own.is_empty()).unwrap_or_else(|| firsts(false));
+        let firsts = Some(firsts(true))
+            .filter(|own| !own.is_empty())
+            .unwrap_or_else(|| firsts(false));
         let Some(origin) = firsts.first().map(|first| first - GUARD) else {
             return Self::Damaged("frame 0: its PMD bursts do not make a whole video frame".into());
         };
@@ -224,15 +270,26 @@ impl Search {
             .collect();
         let misfit = |&rate: &FrameRate| {
             let length = Grid(rate).start(1000) as f64 / 1000.0;
-            let off =
-                |at: usize| (at as f64 - (at as f64 / length).round().max(1.0) * length).abs().min(40.0);
+            let off = |at: usize| {
+                (at as f64 - (at as f64 / length).round().max(1.0) * length)
+                    .abs()
+                    .min(40.0)
+            };
             let count = (starts[starts.len() - 1] as f64 / length).round();
             // A start is rounded to a sample, so in a file of a few frames only its end tells 59.94 from 60.
-            let beyond_rounding: f64 = starts.iter().map(|&start| (off(start) - 0.9).max(0.0)).sum();
-            (beyond_rounding + 40.0 * (count - starts.len() as f64).abs(), off(len - origin))
+            let beyond_rounding: f64 = starts
+                .iter()
+                .map(|&start| (off(start) - 0.9).max(0.0))
+                .sum();
+            (
+                beyond_rounding + 40.0 * (count - starts.len() as f64).abs(),
+                off(len - origin),
+            )
         };
         let order = |a: (f64, f64), b: (f64, f64)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1));
-        let rate = Grid::rates().min_by(|a, b| order(misfit(a), misfit(b))).unwrap_or_default();
+        let rate = Grid::rates()
+            .min_by(|a, b| order(misfit(a), misfit(b)))
+            .unwrap_or_default();
         Self::Found(carrier, Grid(rate), origin as u64)
     }
 }

@@ -24,19 +24,30 @@ impl Follower {
             let Some(bits) = starts(&words[at..]) else {
                 if words[at] != 0 {
                     let changed = (at..words.len()).find_map(|at| altered(&words[at..]));
-                    let why = changed
-                        .map_or("there is data that is no burst, as after an edit or a fade".into(), |why| {
-                            format!("there are PMD bursts, but {why}")
-                        });
+                    let why = changed.map_or(
+                        "there is data that is no burst, as after an edit or a fade".into(),
+                        |why| format!("there are PMD bursts, but {why}"),
+                    );
                     return Err(located(Fault(why)));
                 }
                 at += 1;
                 continue;
             };
             let (pd, len, bytes) = unpack(&words[at..], bits).map_err(located)?;
-            let set = bytes.map(|bytes| Set::read(&bytes, &model.beds)).transpose().map_err(located)?;
-            set.clone().map(|set| model.add(set)).transpose().map_err(located)?;
-            bursts.push(Burst { sample, bits, pd, set });
+            let set = bytes
+                .map(|bytes| Set::read(&bytes, &model.beds))
+                .transpose()
+                .map_err(located)?;
+            set.clone()
+                .map(|set| model.add(set))
+                .transpose()
+                .map_err(located)?;
+            bursts.push(Burst {
+                sample,
+                bits,
+                pd,
+                set,
+            });
             at += len;
         }
         soffit_fields::require!(

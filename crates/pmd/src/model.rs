@@ -65,10 +65,12 @@ impl Model {
                 },
                 Item::Eep { records } => replace(&mut self.encodings, records, |own| own.id),
                 Item::Etd { records } => replace(&mut self.turnarounds, records, |own| own.id),
-                Item::Pld { records } => replace(&mut self.loudness, records, |own| own.presentation),
-                Item::Apn { records } => {
-                    replace(&mut self.presentation_names, records, |own| (own.id, own.lang.clone()))
+                Item::Pld { records } => {
+                    replace(&mut self.loudness, records, |own| own.presentation)
                 }
+                Item::Apn { records } => replace(&mut self.presentation_names, records, |own| {
+                    (own.id, own.lang.clone())
+                }),
                 Item::Aen { records } => replace(&mut self.element_names, records, |own| own.id),
                 Item::Esn { records } => replace(&mut self.stream_names, records, |own| own.id),
                 Item::Unknown { tag } => replace(&mut self.unknown, vec![tag], |&own| own),
@@ -83,48 +85,89 @@ impl Model {
     }
 
     pub(crate) fn is_within_limits(&self) -> bool {
-        let updates = self.updates.iter().map(|own| own.records.len().max(1)).sum();
+        let updates = self
+            .updates
+            .iter()
+            .map(|own| own.records.len().max(1))
+            .sum();
         let names = [
             self.presentation_names.len(),
             self.element_names.len(),
             self.loudness.len(),
             self.encodings.len(),
         ];
-        let elements =
-            [self.beds.len(), self.objects.len(), self.presentations.len(), self.headphones.len(), updates];
-        elements.into_iter().chain(names).all(|count| count <= limits::RECORDS)
+        let elements = [
+            self.beds.len(),
+            self.objects.len(),
+            self.presentations.len(),
+            self.headphones.len(),
+            updates,
+        ];
+        elements
+            .into_iter()
+            .chain(names)
+            .all(|count| count <= limits::RECORDS)
     }
 
     /// Forgets what each frame must say anew. Names, loudness and encoder settings may be spread over frames.
     pub(crate) fn next_frame(&mut self) {
-        (self.beds, self.objects, self.presentations, self.headphones, self.updates, self.identity) =
-            Default::default();
+        (
+            self.beds,
+            self.objects,
+            self.presentations,
+            self.headphones,
+            self.updates,
+            self.identity,
+        ) = Default::default();
     }
 
     /// What every set starts with.
     pub(crate) fn heading(&self) -> [Item; 2] {
-        [Item::Config(self.config.clone()), Item::Ver(self.version.clone())]
+        [
+            Item::Config(self.config.clone()),
+            Item::Ver(self.version.clone()),
+        ]
     }
 
     /// Elements and presentations.
     pub(crate) fn definitions(&self) -> [Item; 4] {
         [
-            Item::Abd { records: self.beds.clone() },
-            Item::Aod { records: self.objects.clone() },
-            Item::Apd { records: self.presentations.clone() },
-            Item::Hed { records: self.headphones.clone() },
+            Item::Abd {
+                records: self.beds.clone(),
+            },
+            Item::Aod {
+                records: self.objects.clone(),
+            },
+            Item::Apd {
+                records: self.presentations.clone(),
+            },
+            Item::Hed {
+                records: self.headphones.clone(),
+            },
         ]
     }
 
     /// What may be spread over frames, in the order that it has in bursts.
     pub(crate) fn extras(&self) -> [Item; 6] {
         [
-            Item::Eep { records: self.encodings.clone() },
-            Item::Etd { records: self.turnarounds.clone() },
-            Item::Pld { records: self.loudness.clone() },
-            Item::Apn { records: self.presentation_names.clone() },
-            Item::Esn { records: self.stream_names.clone() },
-            Item::Aen { records: self.element_names.clone() },
+            Item::Eep {
+                records: self.encodings.clone(),
+            },
+            Item::Etd {
+                records: self.turnarounds.clone(),
+            },
+            Item::Pld {
+                records: self.loudness.clone(),
+            },
+            Item::Apn {
+                records: self.presentation_names.clone(),
+            },
+            Item::Esn {
+                records: self.stream_names.clone(),
+            },
+            Item::Aen {
+                records: self.element_names.clone(),
+            },
         ]
     }
 
@@ -132,31 +175,52 @@ impl Model {
     pub fn to_klv(&self) -> Result<Vec<u8>> {
         let mut extras = self.extras();
         extras.swap(4, 5);
-        let items =
-            self.heading().into_iter().chain(self.substream.clone().map(Item::Esd)).chain(self.definitions());
+        let items = self
+            .heading()
+            .into_iter()
+            .chain(self.substream.clone().map(Item::Esd))
+            .chain(self.definitions());
         let items = items
             .chain(self.identity.clone().map(Item::Iat))
             .chain(self.updates.iter().cloned().map(Item::Xyz));
-        Set { private_key: self.private_key, items: items.chain(extras).collect(), crc: None }.to_bytes()
+        Set {
+            private_key: self.private_key,
+            items: items.chain(extras).collect(),
+            crc: None,
+        }
+        .to_bytes()
     }
 
     /// Its title, without the stream's number that follows it.
     pub fn title(&self) -> Option<&str> {
         let name = &self.stream_names.first()?.name;
-        let is_count =
-            |count: &str| count.strip_suffix(']').is_some_and(|own| own.contains('/') && own.len() <= 5);
-        Some(name.rsplit_once(" [").filter(|(_, count)| is_count(count)).map_or(name, |(title, _)| title))
+        let is_count = |count: &str| {
+            count
+                .strip_suffix(']')
+                .is_some_and(|own| own.contains('/') && own.len() <= 5)
+        };
+        Some(
+            name.rsplit_once(" [")
+                .filter(|(_, count)| is_count(count))
+                .map_or(name, |(title, _)| title),
+        )
     }
 
     /// Gives it a title.
     pub fn set_title(&mut self, title: &str) {
         let title = &title[..title.floor_char_boundary(limits::NAME_BYTES - 6)];
-        self.stream_names = vec![Name { id: 0, name: format!("{title} [1/1]") }];
+        self.stream_names = vec![Name {
+            id: 0,
+            name: format!("{title} [1/1]"),
+        }];
     }
 
     /// The name of a bed or object.
     pub fn element_name(&self, id: u16) -> Option<&str> {
-        self.element_names.iter().find(|own| own.id == id).map(|own| own.name.as_str())
+        self.element_names
+            .iter()
+            .find(|own| own.id == id)
+            .map(|own| own.name.as_str())
     }
 
     /// The bed of this id.
@@ -166,15 +230,23 @@ impl Model {
 
     /// The tracks that its beds and objects play, in order.
     pub fn tracks(&self) -> std::collections::BTreeSet<u16> {
-        let routes = self.beds.iter().filter(|bed| bed.source_abd_id.is_none()).flat_map(|bed| &bed.routes);
-        routes.map(|route| route.source).chain(self.objects.iter().map(|object| object.source)).collect()
+        let routes = self
+            .beds
+            .iter()
+            .filter(|bed| bed.source_abd_id.is_none())
+            .flat_map(|bed| &bed.routes);
+        routes
+            .map(|route| route.source)
+            .chain(self.objects.iter().map(|object| object.source))
+            .collect()
     }
 }
 
 impl Bed {
     /// The targets that it has, in order.
     pub fn targets(&self) -> Vec<u16> {
-        let targets: std::collections::BTreeSet<u16> = self.routes.iter().map(|route| route.target).collect();
+        let targets: std::collections::BTreeSet<u16> =
+            self.routes.iter().map(|route| route.target).collect();
         targets.into_iter().collect()
     }
 }

@@ -12,15 +12,30 @@ pub(crate) trait Record: Default + Clone {
 /// The gain code for 0 dB. Each step is 0.5 dB, and 0 mutes (Table 6).
 pub const UNITY: u16 = 51;
 
-fn hex<S: Serializer>(bytes: &Option<Vec<u8>>, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-    bytes.as_deref().map(crate::words::hex).serialize(serializer)
+fn hex<S: Serializer>(
+    bytes: &Option<Vec<u8>>,
+    serializer: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    bytes
+        .as_deref()
+        .map(crate::words::hex)
+        .serialize(serializer)
 }
 
 /// Two or three letters of five bits each (Table 1).
 fn language(coder: &mut Coder, code: &mut String) -> Result {
-    let letters = code.bytes().map(|letter| u64::from(letter.wrapping_sub(b'a' - 1))).chain([0; 3]);
-    require!(code.len() <= 3, "\"{code}\" is not a language code of two or three letters");
-    let read = letters.take(3).map(|letter| coder.bits(letter, 5)).collect::<Result<Vec<_>>>()?;
+    let letters = code
+        .bytes()
+        .map(|letter| u64::from(letter.wrapping_sub(b'a' - 1)))
+        .chain([0; 3]);
+    require!(
+        code.len() <= 3,
+        "\"{code}\" is not a language code of two or three letters"
+    );
+    let read = letters
+        .take(3)
+        .map(|letter| coder.bits(letter, 5))
+        .collect::<Result<Vec<_>>>()?;
     *code = read
         .into_iter()
         .take_while(|&letter| letter != 0)
@@ -48,7 +63,11 @@ pub struct DynamicTag {
 impl Record for Config {
     fn code(&mut self, coder: &mut Coder) -> Result {
         coder.field(&mut self.sample_offset, 16)?;
-        let count = if coder.reads() { coder.left().div_ceil(17 * 8) } else { self.dynamic_tags.len() };
+        let count = if coder.reads() {
+            coder.left().div_ceil(17 * 8)
+        } else {
+            self.dynamic_tags.len()
+        };
         coder.repeat(count, &mut self.dynamic_tags, |coder, own| {
             coder.field(&mut own.tag, 8)?;
             coder.bytes(16, own.label.get_or_insert_default())
@@ -65,7 +84,10 @@ pub struct Version {
 
 impl Default for Version {
     fn default() -> Self {
-        Self { major: 11, minor: 0 }
+        Self {
+            major: 11,
+            minor: 0,
+        }
     }
 }
 
@@ -105,7 +127,11 @@ impl Record for Bed {
         coder.fields([(&mut self.id, 12), (&mut self.speaker_config, 5)])?;
         coder.optional(&mut self.source_abd_id, |coder, id| coder.field(id, 12))?;
         coder.list(&mut self.routes, |coder, own| {
-            coder.fields([(&mut own.target, 6), (&mut own.source, 8), (&mut own.gain, 6)])
+            coder.fields([
+                (&mut own.target, 6),
+                (&mut own.source, 8),
+                (&mut own.gain, 6),
+            ])
         })
     }
 }
@@ -141,10 +167,26 @@ pub struct Object {
 
 impl Record for Object {
     fn code(&mut self, coder: &mut Coder) -> Result {
-        let Self { id, class, dynamic, place, size, size_3d, diverge, source, gain } = self;
+        let Self {
+            id,
+            class,
+            dynamic,
+            place,
+            size,
+            size_3d,
+            diverge,
+            source,
+            gain,
+        } = self;
         coder.fields([(id, 12), (class, 4), (dynamic, 1)])?;
         place.code(coder)?;
-        coder.fields([(size, 5), (size_3d, 1), (diverge, 1), (source, 8), (gain, 6)])
+        coder.fields([
+            (size, 5),
+            (size_3d, 1),
+            (diverge, 1),
+            (source, 8),
+            (gain, 6),
+        ])
     }
 }
 
@@ -207,8 +249,14 @@ pub struct Headphones {
 
 impl Headphones {
     pub(crate) fn code_among(&mut self, coder: &mut Coder, is_bed: impl Fn(u16) -> bool) -> Result {
-        coder.fields([(&mut self.id, 12), (&mut self.head_tracking, 1), (&mut self.render_mode, 7)])?;
-        coder.when(is_bed(self.id), &mut self.channel_mask, |coder, mask| coder.field(mask, 16))
+        coder.fields([
+            (&mut self.id, 12),
+            (&mut self.head_tracking, 1),
+            (&mut self.render_mode, 7),
+        ])?;
+        coder.when(is_bed(self.id), &mut self.channel_mask, |coder, mask| {
+            coder.field(mask, 16)
+        })
     }
 }
 
@@ -306,15 +354,19 @@ pub struct Pair {
 impl Record for Turnaround {
     fn code(&mut self, coder: &mut Coder) -> Result {
         coder.field(&mut self.id, 8)?;
-        [(&mut self.ed2, false), (&mut self.dolby_e, true)].into_iter().try_for_each(|(turn, has_config)| {
-            coder.optional(turn, |coder, turn| {
-                coder.field(&mut turn.rate, 4)?;
-                coder.when(has_config, &mut turn.pgmconfig, |coder, config| coder.field(config, 5))?;
-                coder.list(&mut turn.list, |coder, pair| {
-                    coder.fields([(&mut pair.presentation, 9), (&mut pair.eep, 8)])
+        [(&mut self.ed2, false), (&mut self.dolby_e, true)]
+            .into_iter()
+            .try_for_each(|(turn, has_config)| {
+                coder.optional(turn, |coder, turn| {
+                    coder.field(&mut turn.rate, 4)?;
+                    coder.when(has_config, &mut turn.pgmconfig, |coder, config| {
+                        coder.field(config, 5)
+                    })?;
+                    coder.list(&mut turn.list, |coder, pair| {
+                        coder.fields([(&mut pair.presentation, 9), (&mut pair.eep, 8)])
+                    })
                 })
             })
-        })
     }
 }
 
@@ -330,8 +382,20 @@ pub struct Substream {
 
 impl Record for Substream {
     fn code(&mut self, coder: &mut Coder) -> Result {
-        let Self { count_minus1, index, rate, config, reserved } = self;
-        coder.fields([(count_minus1, 4), (index, 4), (rate, 4), (config, 5), (reserved, 3)])
+        let Self {
+            count_minus1,
+            index,
+            rate,
+            config,
+            reserved,
+        } = self;
+        coder.fields([
+            (count_minus1, 4),
+            (index, 4),
+            (rate, 4),
+            (config, 5),
+            (reserved, 3),
+        ])
     }
 }
 
@@ -364,22 +428,39 @@ fn counted(coder: &mut Coder, bytes: &mut Vec<u8>, bits: u32) -> Result {
 impl Record for Identity {
     fn code(&mut self, coder: &mut Coder) -> Result {
         coder.field(&mut self.version, 2)?;
-        require!(self.version == 0, "it is of version {}, and only 0 is known", self.version);
+        require!(
+            self.version == 0,
+            "it is of version {}, and only 0 is known",
+            self.version
+        );
         let ids = [
             (&mut self.content_id_type, &mut self.content_id, 5, 5),
-            (&mut self.distribution_id_type, &mut self.distribution_id, 3, 4),
+            (
+                &mut self.distribution_id_type,
+                &mut self.distribution_id,
+                3,
+                4,
+            ),
         ];
         for (kind, id, kind_bits, size_bits) in ids {
             coder.optional(kind, |coder, kind| coder.field(kind, kind_bits))?;
-            coder.when(kind.is_some(), id, |coder, id| counted(coder, id, size_bits))?;
+            coder.when(kind.is_some(), id, |coder, id| {
+                counted(coder, id, size_bits)
+            })?;
         }
         coder.field(&mut self.timestamp, 35)?;
         coder.optional(&mut self.offset, |coder, value| coder.field(value, 11))?;
-        coder.optional(&mut self.validity_duration, |coder, value| coder.field(value, 11))?;
+        coder.optional(&mut self.validity_duration, |coder, value| {
+            coder.field(value, 11)
+        })?;
         coder.optional(&mut self.user_data, |coder, bytes| counted(coder, bytes, 8))?;
         coder.optional(&mut self.extension, |coder, bytes| counted(coder, bytes, 8))?;
         // Dolby's reader rejects a payload without room for three more bits.
-        if coder.reads() { Ok(()) } else { coder.bits(0, 3).map(drop) }
+        if coder.reads() {
+            Ok(())
+        } else {
+            coder.bits(0, 3).map(drop)
+        }
     }
 }
 
@@ -424,24 +505,42 @@ impl Loudness {
 impl Record for Loudness {
     fn code(&mut self, coder: &mut Coder) -> Result {
         let of = |bits| move |coder: &mut Coder, value: &mut u16| coder.field(value, bits);
-        coder.fields([(&mut self.presentation, 9), (&mut self.version, 2), (&mut self.practice, 4)])?;
-        require!(self.version == 0, "it is of version {}, and only 0 is known", self.version);
+        coder.fields([
+            (&mut self.presentation, 9),
+            (&mut self.version, 2),
+            (&mut self.practice, 4),
+        ])?;
+        require!(
+            self.version == 0,
+            "it is of version {}, and only 0 is known",
+            self.version
+        );
         if self.practice != 0 {
             coder.optional(&mut self.corr_dialgate, of(3))?;
             coder.when(true, &mut self.corr_type, of(1))?;
         }
         coder.optional(&mut self.rel_gated, of(11))?;
         coder.optional(&mut self.speech_gated, of(11))?;
-        coder.when(self.speech_gated.is_some(), &mut self.speech_dialgate, of(3))?;
-        for level in
-            [&mut self.short_term, &mut self.max_short_term, &mut self.true_peak, &mut self.max_true_peak]
-        {
+        coder.when(
+            self.speech_gated.is_some(),
+            &mut self.speech_dialgate,
+            of(3),
+        )?;
+        for level in [
+            &mut self.short_term,
+            &mut self.max_short_term,
+            &mut self.true_peak,
+            &mut self.max_true_peak,
+        ] {
             coder.optional(level, of(11))?;
         }
         coder.optional(&mut self.boundary_log2, |coder, log2| {
             let mut count = 1;
             while !coder.flag(count == *log2)? {
-                require!(count < 9, "a programme boundary is more than 512 frames away");
+                require!(
+                    count < 9,
+                    "a programme boundary is more than 512 frames away"
+                );
                 count += 1;
             }
             *log2 = count;
@@ -472,7 +571,9 @@ fn extension(coder: &mut Coder, text: &mut String) -> Result {
         while coder.flag(!groups.is_empty())? {
             more = 16 * (more + 1) + coder.bits(groups.pop().unwrap_or(0), 4)?;
             if more > 1 << 16 {
-                return Err(Fault("an extension is longer than its payload can be".into()));
+                return Err(Fault(
+                    "an extension is longer than its payload can be".into(),
+                ));
             }
         }
         count += more;

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use soffit_scene::{
-    self as scene, BedChannel, Cast, Channel, Class, Content, Description, Frame, Member, Pan, Position,
-    Role, Track,
+    self as scene, BedChannel, Cast, Channel, Class, Content, Description, Frame, Member, Pan,
+    Position, Role, Track,
 };
 
 use crate::Model;
@@ -43,17 +43,22 @@ pub fn target_of(channel: Channel) -> Option<u16> {
         C::RS => C::RSS,
         other => other,
     };
-    TARGETS.iter().position(|&target| target == own).map(|index| index as u16 + 1)
+    TARGETS
+        .iter()
+        .position(|&target| target == own)
+        .map(|index| index as u16 + 1)
 }
 
 /// The speaker_config for one of [`BEDS`], or for a part of one.
 pub fn speaker_config(channels: &[Channel]) -> Option<u16> {
-    BEDS.iter().find(|(_, own)| channels.iter().all(|channel| own.contains(channel))).map(|bed| bed.0)
+    BEDS.iter()
+        .find(|(_, own)| channels.iter().all(|channel| own.contains(channel)))
+        .map(|bed| bed.0)
 }
 
 fn channel(bed: &Bed, target: u16) -> Option<Channel> {
-    let has_rear =
-        matches!(bed.speaker_config, 5 | 6) || bed.routes.iter().any(|route| matches!(route.target, 7 | 8));
+    let has_rear = matches!(bed.speaker_config, 5 | 6)
+        || bed.routes.iter().any(|route| matches!(route.target, 7 | 8));
     match *TARGETS.get(usize::from(target).checked_sub(1)?)? {
         C::LSS if !has_rear => Some(C::LS),
         C::RSS if !has_rear => Some(C::RS),
@@ -62,7 +67,11 @@ fn channel(bed: &Bed, target: u16) -> Option<Channel> {
 }
 
 fn gain(code: u16) -> f32 {
-    if code == 0 { 0.0 } else { 10f32.powf((f32::from(code) - f32::from(UNITY)) / 40.0) }
+    if code == 0 {
+        0.0
+    } else {
+        10f32.powf((f32::from(code) - f32::from(UNITY)) / 40.0)
+    }
 }
 
 impl Place {
@@ -71,12 +80,17 @@ impl Place {
         let code = |value: f32, least: f32| {
             (least + (1023.0 - least) * value.clamp(0.0, 1.0) + 0.5).max(least) as u16
         };
-        Self { x: code(x, 1.0), y: code(1.0 - y, 1.0), z: code(z, 512.0) }
+        Self {
+            x: code(x, 1.0),
+            y: code(1.0 - y, 1.0),
+            z: code(z, 512.0),
+        }
     }
 
     /// Its position in the scene's cube, whose floor is at ear height.
     pub fn position(self) -> Position {
-        let value = |code: u16, least: u16| f32::from(code.saturating_sub(least)) / f32::from(1023 - least);
+        let value =
+            |code: u16, least: u16| f32::from(code.saturating_sub(least)) / f32::from(1023 - least);
         [value(self.x, 1), 1.0 - value(self.y, 1), value(self.z, 512)]
     }
 }
@@ -87,7 +101,11 @@ impl Object {
         let [width, depth, height] = pan.spread;
         // The size is for all three axes, or for the two of the floor.
         let flat = height < (width + depth) / 4.0;
-        let size = if flat { (width + depth) / 2.0 } else { (width + depth + height) / 3.0 };
+        let size = if flat {
+            (width + depth) / 2.0
+        } else {
+            (width + depth + height) / 3.0
+        };
         self.size = (31.0 * size.clamp(0.0, 1.0) + 0.5) as u16;
         (self.place, self.size_3d) = (Place::of(pan.position), u16::from(!flat && self.size > 0));
     }
@@ -131,7 +149,10 @@ impl Headphones {
 
 /// The position and size that a decoder gets back. PMD has nothing else of `pan`. This does not allocate.
 pub fn round_pan(pan: &Pan) -> Pan {
-    let mut object = Object { gain: UNITY, ..Object::default() };
+    let mut object = Object {
+        gain: UNITY,
+        ..Object::default()
+    };
     object.set_pan(pan);
     object.pan(object.place)
 }
@@ -139,11 +160,18 @@ pub fn round_pan(pan: &Pan) -> Pan {
 impl Model {
     /// Where an object is after the updates before a sample of the frame.
     pub fn place_at(&self, object: &Object, sample: usize) -> Place {
-        let earlier = self.updates.iter().filter(|own| usize::from(own.sample_time) * 32 < sample);
+        let earlier = self
+            .updates
+            .iter()
+            .filter(|own| usize::from(own.sample_time) * 32 < sample);
         let own = earlier.filter_map(|own| {
-            Some((own.sample_time, own.records.iter().rfind(|own| own.id == object.id)?.place))
+            Some((
+                own.sample_time,
+                own.records.iter().rfind(|own| own.id == object.id)?.place,
+            ))
         });
-        own.max_by_key(|update| update.0).map_or(object.place, |update| update.1)
+        own.max_by_key(|update| update.0)
+            .map_or(object.place, |update| update.1)
     }
 
     /// Gives a frame, whose tracks are the file's channels, this model's beds and objects. `place`
@@ -157,34 +185,65 @@ impl Model {
                     [(track, gain)] => (track, gain),
                     ref sources => (add_mix(frame, sources), 1.0),
                 };
-                channels.extend(
-                    channel(bed, target)
-                        .map(|channel| BedChannel { gain, ..BedChannel::new(channel, Some(track)) }),
-                );
+                channels.extend(channel(bed, target).map(|channel| BedChannel {
+                    gain,
+                    ..BedChannel::new(channel, Some(track))
+                }));
             }
-            let description = Description { name: name(bed.id), ..Description::default() };
-            frame.beds.push(scene::Bed { description, ..scene::Bed::new(bed.id.into(), channels) });
+            let description = Description {
+                name: name(bed.id),
+                ..Description::default()
+            };
+            frame.beds.push(scene::Bed {
+                description,
+                ..scene::Bed::new(bed.id.into(), channels)
+            });
         }
         for object in &self.objects {
-            let content = if class(object).is_speech() { Content::DIALOGUE } else { Content::default() };
-            let (description, places) = (Description { content, name: name(object.id) }, places(object));
+            let content = if class(object).is_speech() {
+                Content::DIALOGUE
+            } else {
+                Content::default()
+            };
+            let (description, places) = (
+                Description {
+                    content,
+                    name: name(object.id),
+                },
+                places(object),
+            );
             // A diverged object and its clone, mirrored from left to right, are each 3 dB down (5.5.3.9).
             for clone in 0..=u32::from(object.diverge) {
                 let pan = |&place: &Place| {
-                    let pan =
-                        object.pan(if clone == 1 { Place { x: 1024 - place.x, ..place } } else { place });
-                    Pan { gain: pan.gain / (1.0 + f32::from(object.diverge)).sqrt(), ..pan }
+                    let pan = object.pan(if clone == 1 {
+                        Place {
+                            x: 1024 - place.x,
+                            ..place
+                        }
+                    } else {
+                        place
+                    });
+                    Pan {
+                        gain: pan.gain / (1.0 + f32::from(object.diverge)).sqrt(),
+                        ..pan
+                    }
                 };
                 let own = scene::Object::new(
                     u32::from(object.id) + clone * CLONE,
                     Some(object.source.into()),
                     places.iter().map(pan).collect(),
                 );
-                let name = description
-                    .name
-                    .as_ref()
-                    .map(|name| if clone == 1 { format!("{name} (mirror)") } else { name.clone() });
-                frame.objects.push(scene::Object { description: Description { name, content }, ..own });
+                let name = description.name.as_ref().map(|name| {
+                    if clone == 1 {
+                        format!("{name} (mirror)")
+                    } else {
+                        name.clone()
+                    }
+                });
+                frame.objects.push(scene::Object {
+                    description: Description { name, content },
+                    ..own
+                });
             }
         }
     }
@@ -198,11 +257,15 @@ impl Model {
         let mut targets: BTreeMap<u16, BTreeMap<u32, f32>> = BTreeMap::new();
         for route in &bed.routes {
             let direct = BTreeMap::from([(route.source.into(), 1.0)]);
-            let sources = parent
-                .as_ref()
-                .map_or(Some(&direct), |parent| parent.get(usize::from(route.source).wrapping_sub(1)));
+            let sources = parent.as_ref().map_or(Some(&direct), |parent| {
+                parent.get(usize::from(route.source).wrapping_sub(1))
+            });
             for (&track, own) in sources.into_iter().flatten() {
-                *targets.entry(route.target).or_default().entry(track).or_default() += own * gain(route.gain);
+                *targets
+                    .entry(route.target)
+                    .or_default()
+                    .entry(track)
+                    .or_default() += own * gain(route.gain);
             }
         }
         targets
@@ -218,11 +281,16 @@ impl Model {
         };
         let mut cast = Cast::default();
         for object in &self.objects {
-            cast.roles.extend(
-                members(object.id)
-                    .into_iter()
-                    .map(|member| (member, Role { class: class(object), ..Role::default() })),
-            );
+            cast.roles
+                .extend(members(object.id).into_iter().map(|member| {
+                    (
+                        member,
+                        Role {
+                            class: class(object),
+                            ..Role::default()
+                        },
+                    )
+                }));
         }
         for own in &self.headphones {
             let headphones = own.mode();
@@ -231,11 +299,20 @@ impl Model {
                 .for_each(|member| cast.roles.entry(member).or_default().headphones = headphones);
         }
         for own in &self.presentations {
-            let mut names = self.presentation_names.iter().filter(|name| name.id == own.id);
-            let name = names.clone().find(|name| name.lang == own.lang).or(names.next());
+            let mut names = self
+                .presentation_names
+                .iter()
+                .filter(|name| name.id == own.id);
+            let name = names
+                .clone()
+                .find(|name| name.lang == own.lang)
+                .or(names.next());
             cast.presentations.push(scene::Presentation {
                 number: own.id.into(),
-                name: name.map_or_else(|| format!("Presentation {}", own.id), |own| own.name.clone()),
+                name: name.map_or_else(
+                    || format!("Presentation {}", own.id),
+                    |own| own.name.clone(),
+                ),
                 language: Some(own.lang.clone()).filter(|code| code != "und"),
                 members: own.elements.iter().flat_map(|&id| members(id)).collect(),
             });
@@ -245,7 +322,10 @@ impl Model {
 }
 
 fn class(object: &Object) -> Class {
-    Class::ALL.get(usize::from(object.class)).copied().unwrap_or_default()
+    Class::ALL
+        .get(usize::from(object.class))
+        .copied()
+        .unwrap_or_default()
 }
 
 /// Adds a track that is the sum of some others, and gives its id.

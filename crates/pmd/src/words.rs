@@ -47,8 +47,17 @@ pub const PRACTICES: Words = &[
 pub(crate) const DIALGATES: Words = &["NI", "Center", "Front", "Manual"];
 pub(crate) const CORRECTIONS: Words = &["file", "realtime"];
 pub(crate) const BOOLEANS: Words = &["False", "True"];
-const PROFILES: Words = &["None", "Film Standard", "Film Light", "Music Standard", "Music Light", "Speech"];
-const CENTRE: Words = &["+3.0dB", "+1.5dB", "0.0dB", "-1.5dB", "-3.0dB", "-4.5dB", "-6.0dB", "-infdB"];
+const PROFILES: Words = &[
+    "None",
+    "Film Standard",
+    "Film Light",
+    "Music Standard",
+    "Music Light",
+    "Speech",
+];
+const CENTRE: Words = &[
+    "+3.0dB", "+1.5dB", "0.0dB", "-1.5dB", "-3.0dB", "-4.5dB", "-6.0dB", "-infdB",
+];
 const SURROUND: Words = &["", "", "", "-1.5dB", "-3.0dB", "-4.5dB", "-6.0dB", "-infdB"];
 #[rustfmt::skip]
 const HEIGHTS: Words = &[
@@ -89,8 +98,20 @@ pub struct Setting {
     pub usual: u16,
 }
 
-const fn setting(field: &'static str, element: &'static str, bits: u32, words: Words, usual: u16) -> Setting {
-    Setting { field, element, bits, words, usual }
+const fn setting(
+    field: &'static str,
+    element: &'static str,
+    bits: u32,
+    words: Words,
+    usual: u16,
+) -> Setting {
+    Setting {
+        field,
+        element,
+        bits,
+        words,
+        usual,
+    }
 }
 
 /// What steers the encoder.
@@ -107,11 +128,21 @@ const BITSTREAM: &[Setting] = &[
         "dsurmod",
         "SurMod",
         2,
-        &["Not Indicated", "Not Dolby Surround Encoded", "Dolby Surround Encoded"],
+        &[
+            "Not Indicated",
+            "Not Dolby Surround Encoded",
+            "Dolby Surround Encoded",
+        ],
         0,
     ),
     setting("dialnorm", "Dialnorm", 5, DIALNORMS, 31),
-    setting("dmixmod", "PrefDMixMod", 2, &["Not Indicated", "LtRt", "LoRo", "PLII"], 2),
+    setting(
+        "dmixmod",
+        "PrefDMixMod",
+        2,
+        &["Not Indicated", "LtRt", "LoRo", "PLII"],
+        2,
+    ),
     setting("ltrtcmixlev", "LtRtCMixLev", 3, CENTRE, 4),
     setting("ltrtsurmixlev", "LtRtSurMixLev", 3, SURROUND, 4),
     setting("lorocmixlev", "LoRoCMixLev", 3, CENTRE, 4),
@@ -119,39 +150,73 @@ const BITSTREAM: &[Setting] = &[
 ];
 /// Compression for each kind of device.
 const DRC: &[Setting] = &[
-    setting("drc_port_spkr", "Portable_Speakers_DRC_Profile", 3, PROFILES, 2),
-    setting("drc_port_hphon", "Portable_Headphones_DRC_Profile", 3, PROFILES, 2),
+    setting(
+        "drc_port_spkr",
+        "Portable_Speakers_DRC_Profile",
+        3,
+        PROFILES,
+        2,
+    ),
+    setting(
+        "drc_port_hphon",
+        "Portable_Headphones_DRC_Profile",
+        3,
+        PROFILES,
+        2,
+    ),
     setting("drc_flat_panl", "Flat_Panel_DRC_Profile", 3, PROFILES, 2),
     setting("drc_home_thtr", "Home_Theater_DRC_Profile", 3, PROFILES, 2),
     setting("drc_ddplus", "DDPlus_DRC_Profile", 3, PROFILES, 2),
 ];
 /// The three groups, each with its element in the XML form.
-pub const GROUPS: [(&str, &[Setting]); 3] = [("Encoder", ENCODER), ("Bitstream", BITSTREAM), ("DRC", DRC)];
+pub const GROUPS: [(&str, &[Setting]); 3] =
+    [("Encoder", ENCODER), ("Bitstream", BITSTREAM), ("DRC", DRC)];
 
 /// The word for a code, unless that is reserved.
 pub(crate) fn word(words: Words, code: u16) -> Option<&'static str> {
-    words.get(usize::from(code)).copied().filter(|word| !word.is_empty())
+    words
+        .get(usize::from(code))
+        .copied()
+        .filter(|word| !word.is_empty())
 }
 
 /// The decibels in `-1.5dB`, `-1.5 dB` or `-1.5`.
 pub(crate) fn decibels(text: &str) -> Option<f64> {
     let text = text.trim().to_lowercase();
-    text.strip_suffix("db").unwrap_or(&text).trim_end().parse().ok().filter(|level: &f64| !level.is_nan())
+    text.strip_suffix("db")
+        .unwrap_or(&text)
+        .trim_end()
+        .parse()
+        .ok()
+        .filter(|level: &f64| !level.is_nan())
 }
 
 /// The code for a word, in any letter case. A level may be written in any way that has its value.
 pub fn code(words: Words, text: &str) -> Result<u16> {
     let find = |text: &str| {
         let same_level = |word: &str| word.ends_with("dB") && decibels(word) == decibels(text);
-        words
-            .iter()
-            .position(|word| !word.is_empty() && (word.eq_ignore_ascii_case(text) || same_level(word)))
+        words.iter().position(|word| {
+            !word.is_empty() && (word.eq_ignore_ascii_case(text) || same_level(word))
+        })
     };
-    let long = SHORT.iter().find(|(short, _)| short.eq_ignore_ascii_case(text.trim()));
-    find(text.trim()).or_else(|| find(long?.1)).map(|code| code as u16).ok_or_else(|| {
-        let known: Vec<&str> = words.iter().copied().filter(|word| !word.is_empty()).collect();
-        Fault(format!("\"{}\" is not one of {}", text.trim(), known.join(", ")))
-    })
+    let long = SHORT
+        .iter()
+        .find(|(short, _)| short.eq_ignore_ascii_case(text.trim()));
+    find(text.trim())
+        .or_else(|| find(long?.1))
+        .map(|code| code as u16)
+        .ok_or_else(|| {
+            let known: Vec<&str> = words
+                .iter()
+                .copied()
+                .filter(|word| !word.is_empty())
+                .collect();
+            Fault(format!(
+                "\"{}\" is not one of {}",
+                text.trim(),
+                known.join(", ")
+            ))
+        })
 }
 
 pub(crate) fn hex(bytes: &[u8]) -> String {
@@ -160,11 +225,19 @@ pub(crate) fn hex(bytes: &[u8]) -> String {
 
 /// The bytes of hexadecimal digits, which may have dots or dashes among them.
 pub(crate) fn unhex(text: &str) -> Result<Vec<u8>> {
-    let digits: Option<Vec<u32>> =
-        text.trim().chars().filter(|c| !".-".contains(*c)).map(|c| c.to_digit(16)).collect();
+    let digits: Option<Vec<u32>> = text
+        .trim()
+        .chars()
+        .filter(|c| !".-".contains(*c))
+        .map(|c| c.to_digit(16))
+        .collect();
     let digits = digits.filter(|digits| digits.len() % 2 == 0);
-    let digits = digits.ok_or_else(|| Fault(format!("\"{text}\" is not pairs of hexadecimal digits")))?;
-    Ok(digits.chunks(2).map(|pair| (pair[0] << 4 | pair[1]) as u8).collect())
+    let digits =
+        digits.ok_or_else(|| Fault(format!("\"{text}\" is not pairs of hexadecimal digits")))?;
+    Ok(digits
+        .chunks(2)
+        .map(|pair| (pair[0] << 4 | pair[1]) as u8)
+        .collect())
 }
 
 /// The type and bytes of a content id (Table 27), written as a UUID, an EIDR or an Ad-ID.
@@ -174,7 +247,9 @@ pub fn content_id(text: &str) -> Result<(u16, Vec<u8>)> {
         .trim_start_matches("10.")
         .strip_prefix("5240")
         .map(|rest| rest.trim_start_matches('/').replace('-', ""));
-    let uuid = unhex(text.trim_start_matches("urn:uuid:")).ok().filter(|bytes| bytes.len() == 16);
+    let uuid = unhex(text.trim_start_matches("urn:uuid:"))
+        .ok()
+        .filter(|bytes| bytes.len() == 16);
     // An EIDR may end in a check character, which its binary form leaves out.
     let eidr = eidr
         .filter(|digits| matches!(digits.len(), 20 | 21))
@@ -182,9 +257,13 @@ pub fn content_id(text: &str) -> Result<(u16, Vec<u8>)> {
     match (uuid, eidr) {
         (Some(bytes), _) => Ok((0, bytes)),
         (_, Some(bytes)) => Ok((1, [&5240u16.to_be_bytes()[..], &bytes].concat())),
-        _ if matches!(text.len(), 11 | 12) && text.bytes().all(|byte| byte.is_ascii_alphanumeric()) => {
+        _ if matches!(text.len(), 11 | 12)
+            && text.bytes().all(|byte| byte.is_ascii_alphanumeric()) =>
+        {
             Ok((2, text.into()))
         }
-        _ => Err(Fault(format!("\"{text}\" is not a UUID, an EIDR or an Ad-ID"))),
+        _ => Err(Fault(format!(
+            "\"{text}\" is not a UUID, an EIDR or an Ad-ID"
+        ))),
     }
 }

@@ -10,15 +10,33 @@ fn place() -> impl Strategy<Value = Place> {
 }
 
 fn model() -> impl Strategy<Value = Model> {
-    let object = (place(), [0..7u16, 0..32, 0..2, 1..256, 0..64], "[a-zA-Z<&\"ñ漢][ -~]{0,30}[a-z]", place());
-    (prop::collection::vec(object, 1..6), 0..1u64 << 35, 0..2048u16, "[01]{1,70}").prop_map(
-        |(objects, timestamp, level, bits)| {
+    let object = (
+        place(),
+        [0..7u16, 0..32, 0..2, 1..256, 0..64],
+        "[a-zA-Z<&\"ñ漢][ -~]{0,30}[a-z]",
+        place(),
+    );
+    (
+        prop::collection::vec(object, 1..6),
+        0..1u64 << 35,
+        0..2048u16,
+        "[01]{1,70}",
+    )
+        .prop_map(|(objects, timestamp, level, bits)| {
             let mut model = Model {
-                identity: Some(Identity { timestamp, ..Identity::default() }),
-                updates: vec![Updates { sample_time: 7, records: Vec::new() }],
+                identity: Some(Identity {
+                    timestamp,
+                    ..Identity::default()
+                }),
+                updates: vec![Updates {
+                    sample_time: 7,
+                    records: Vec::new(),
+                }],
                 ..Model::default()
             };
-            for (id, (place, [class, size, diverge, source, gain], name, later)) in (1..).zip(objects) {
+            for (id, (place, [class, size, diverge, source, gain], name, later)) in
+                (1..).zip(objects)
+            {
                 model.objects.push(Object {
                     id,
                     class,
@@ -46,8 +64,7 @@ fn model() -> impl Strategy<Value = Model> {
                 ..Loudness::default()
             });
             model
-        },
-    )
+        })
 }
 
 proptest! {

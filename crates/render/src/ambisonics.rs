@@ -26,10 +26,16 @@ fn harmonics([x, y, z]: Direction) -> [f32; CHANNELS] {
 /// For each of so many channels, its gain from each loudspeaker. Each is a plane wave, and an LFE has no direction.
 pub fn encoder(speakers: &[Channel], channels: usize) -> Vec<Vec<f32>> {
     let gain = |speaker, channel: usize| {
-        direction::of_speaker(speaker).map_or(f32::from(channel == 0), |own| harmonics(own)[channel])
+        direction::of_speaker(speaker)
+            .map_or(f32::from(channel == 0), |own| harmonics(own)[channel])
     };
     (0..channels.min(CHANNELS))
-        .map(|channel| speakers.iter().map(|&speaker| gain(speaker, channel)).collect())
+        .map(|channel| {
+            speakers
+                .iter()
+                .map(|&speaker| gain(speaker, channel))
+                .collect()
+        })
         .collect()
 }
 
@@ -40,11 +46,19 @@ pub fn encoder(speakers: &[Channel], channels: usize) -> Vec<Vec<f32>> {
 pub fn decoder(speakers: &[Channel], channels: usize) -> Vec<Vec<f32>> {
     let (law, used) = (Law::new(speakers), channels.min(CHANNELS));
     let r = (137.9 / (used.isqrt() as f32 + 0.51)).to_radians().cos();
-    let weights = [1.0, 3.0 * r, 2.5 * (3.0 * r * r - 1.0), 3.5 * r * (5.0 * r * r - 3.0)];
+    let weights = [
+        1.0,
+        3.0 * r,
+        2.5 * (3.0 * r * r - 1.0),
+        3.5 * r * (5.0 * r * r - 3.0),
+    ];
     let mut matrix = vec![vec![0.0; used]; speakers.len()];
     for point in direction::sphere(POINTS) {
         let own = harmonics(point);
-        for (row, gain) in matrix.iter_mut().zip(law.object(&Pan::at(direction::position(point)))) {
+        for (row, gain) in matrix
+            .iter_mut()
+            .zip(law.object(&Pan::at(direction::position(point))))
+        {
             row.iter_mut()
                 .enumerate()
                 .for_each(|(channel, sum)| *sum += gain * weights[channel.isqrt()] * own[channel]);
@@ -52,7 +66,9 @@ pub fn decoder(speakers: &[Channel], channels: usize) -> Vec<Vec<f32>> {
     }
     // Over the sphere the channels are uncorrelated, and one of order n has the power 1 / (2n + 1).
     let powers = matrix.iter().flat_map(|row| {
-        row.iter().enumerate().map(|(channel, gain)| gain * gain / (2 * channel.isqrt() + 1) as f32)
+        row.iter()
+            .enumerate()
+            .map(|(channel, gain)| gain * gain / (2 * channel.isqrt() + 1) as f32)
     });
     let level = powers.sum::<f32>().sqrt();
     matrix.iter_mut().flatten().for_each(|gain| *gain /= level);
@@ -67,9 +83,15 @@ mod tests {
     #[test]
     fn the_harmonics_are_orthogonal_and_sn3d() {
         for (a, b) in (0..CHANNELS).flat_map(|a| (0..CHANNELS).map(move |b| (a, b))) {
-            let mean =
-                direction::sphere(4000).map(harmonics).map(|own| own[a] * own[b]).sum::<f32>() / 4000.0;
-            assert!((mean - f32::from(a == b) / (2 * a.isqrt() + 1) as f32).abs() < 1e-3, "{a} {b}");
+            let mean = direction::sphere(4000)
+                .map(harmonics)
+                .map(|own| own[a] * own[b])
+                .sum::<f32>()
+                / 4000.0;
+            assert!(
+                (mean - f32::from(a == b) / (2 * a.isqrt() + 1) as f32).abs() < 1e-3,
+                "{a} {b}"
+            );
         }
         assert_eq!(harmonics([0.0, 1.0, 0.0])[..4], [1.0, 1.0, 0.0, 0.0]);
     }
@@ -82,14 +104,22 @@ mod tests {
         for own in (0..speakers.len()).filter(|own| !matches!(own, 2 | 3)) {
             let gains: Vec<f32> = back
                 .iter()
-                .map(|row| row.iter().zip(&there).map(|(gain, from)| gain * from[own]).sum())
+                .map(|row| {
+                    row.iter()
+                        .zip(&there)
+                        .map(|(gain, from)| gain * from[own])
+                        .sum()
+                })
                 .collect();
             assert!(
                 gains.iter().all(|&gain| gain <= gains[own]) && gains[3] == 0.0,
                 "{}: {gains:?}",
                 speakers[own]
             );
-            assert!((0.5..2.0).contains(&gains.iter().map(|gain| gain * gain).sum::<f32>()), "{gains:?}");
+            assert!(
+                (0.5..2.0).contains(&gains.iter().map(|gain| gain * gain).sum::<f32>()),
+                "{gains:?}"
+            );
         }
     }
 }

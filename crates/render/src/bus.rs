@@ -34,7 +34,9 @@ impl Bus {
     /// A bus for up to [`MAX_SPEAKERS`](crate::MAX_SPEAKERS) loudspeakers.
     pub fn new(speakers: usize, sample_rate: u32) -> Self {
         let stride = Self::capacity(sample_rate) + WIDTH;
-        let decorrelators = (0..speakers).map(|speaker| Decorrelator::new(speaker, sample_rate)).collect();
+        let decorrelators = (0..speakers)
+            .map(|speaker| Decorrelator::new(speaker, sample_rate))
+            .collect();
         Self {
             feeds: [(); 2].map(|()| Aligned::new(speakers * stride)),
             stride,
@@ -52,19 +54,30 @@ impl Bus {
     /// Starts `len` samples of silence, all within one sub block.
     pub fn begin(&mut self, len: usize) {
         self.len = len;
-        self.feeds[0].chunks_mut(self.stride).for_each(|feed| feed[..Self::padded(len)].fill(0.0));
+        self.feeds[0]
+            .chunks_mut(self.stride)
+            .for_each(|feed| feed[..Self::padded(len)].fill(0.0));
     }
 
     /// Ends what [`Bus::begin`] started, and gives each loudspeaker's samples.
     pub fn finish(&mut self) -> impl Iterator<Item = &mut [f32]> {
-        let (len, fed, [direct, diffuse]) = (self.len, std::mem::take(&mut self.fed), &mut self.feeds);
-        let feeds = direct.chunks_mut(self.stride).zip(diffuse.chunks_mut(self.stride));
+        let (len, fed, [direct, diffuse]) =
+            (self.len, std::mem::take(&mut self.fed), &mut self.feeds);
+        let feeds = direct
+            .chunks_mut(self.stride)
+            .zip(diffuse.chunks_mut(self.stride));
         for (speaker, (decorrelator, (direct, diffuse))) in
             self.decorrelators.iter_mut().zip(feeds).enumerate()
         {
-            decorrelator.add(&mut diffuse[..len], fed >> speaker & 1 == 1, &mut direct[..len]);
+            decorrelator.add(
+                &mut diffuse[..len],
+                fed >> speaker & 1 == 1,
+                &mut direct[..len],
+            );
         }
-        direct.chunks_mut(self.stride).map(move |feed| &mut feed[..len])
+        direct
+            .chunks_mut(self.stride)
+            .map(move |feed| &mut feed[..len])
     }
 }
 
@@ -96,7 +109,10 @@ impl Voice {
         let used = 1 + usize::from(self.diffuse != [false; 2] || diffuse != 0.0);
         for (ramp, share) in self.ramps[..used].iter_mut().zip([1.0 - diffuse, diffuse]) {
             let to = gains.map(|gain| gain * share.sqrt());
-            *ramp = Ramp { from: if self.started { ramp.to } else { to }, to };
+            *ramp = Ramp {
+                from: if self.started { ramp.to } else { to },
+                to,
+            };
         }
         (self.started, self.diffuse, self.pan) = (true, [self.diffuse[1], diffuse != 0.0], None);
     }
@@ -107,7 +123,10 @@ impl Voice {
             self.ramps.iter_mut().for_each(|ramp| ramp.from = ramp.to);
             self.diffuse[0] = self.diffuse[1];
         } else {
-            self.aim(law.object(pan).map(|gain| gain * pan.gain), pan.decorrelation);
+            self.aim(
+                law.object(pan).map(|gain| gain * pan.gain),
+                pan.decorrelation,
+            );
             self.pan = Some(*pan);
         }
     }
@@ -128,11 +147,23 @@ impl Voice {
 impl Ramp {
     /// Adds `samples` to each feed under its [`Span::ramp`], and gives a bit for each that got any.
     #[inline(always)]
-    fn add<S: Simd>(&self, simd: S, samples: &[f32], span: Span, feeds: &mut [f32], stride: usize) -> u64 {
-        let (from, to) = (f32x16::load_array_ref(simd, &self.from), f32x16::load_array_ref(simd, &self.to));
+    fn add<S: Simd>(
+        &self,
+        simd: S,
+        samples: &[f32],
+        span: Span,
+        feeds: &mut [f32],
+        stride: usize,
+    ) -> u64 {
+        let (from, to) = (
+            f32x16::load_array_ref(simd, &self.from),
+            f32x16::load_array_ref(simd, &self.to),
+        );
         let heard = (from.simd_ne(0.0) | to.simd_ne(0.0)).to_bitmask();
-        let (steps, (whole, rest)) =
-            (((from - to) / span.of as f32).to_array(), samples.as_chunks::<WIDTH>());
+        let (steps, (whole, rest)) = (
+            ((from - to) / span.of as f32).to_array(),
+            samples.as_chunks::<WIDTH>(),
+        );
         let mut tail = [0.0; WIDTH];
         if heard != 0 && !rest.is_empty() {
             tail[..rest.len()].copy_from_slice(rest);
@@ -143,9 +174,15 @@ impl Ramp {
         while speakers != 0 {
             let speaker = speakers.trailing_zeros() as usize % self.to.len();
             speakers &= speakers - 1;
-            let Some(feed) = feeds.get_mut(speaker * stride..(speaker + 1) * stride) else { break };
-            let (feed, mut left, step, to) =
-                (feed.as_chunks_mut::<WIDTH>().0, first, steps[speaker], self.to[speaker]);
+            let Some(feed) = feeds.get_mut(speaker * stride..(speaker + 1) * stride) else {
+                break;
+            };
+            let (feed, mut left, step, to) = (
+                feed.as_chunks_mut::<WIDTH>().0,
+                first,
+                steps[speaker],
+                self.to[speaker],
+            );
             for (sum, samples) in feed.iter_mut().zip(whole) {
                 add(simd, sum, samples, left * step + to);
                 left -= WIDTH as f32;
@@ -160,5 +197,6 @@ impl Ramp {
 
 #[inline(always)]
 fn add<S: Simd>(simd: S, sum: &mut [f32; WIDTH], samples: &[f32; WIDTH], gains: f32x16<S>) {
-    (f32x16::load_array_ref(simd, sum) + f32x16::load_array_ref(simd, samples) * gains).store_array(sum);
+    (f32x16::load_array_ref(simd, sum) + f32x16::load_array_ref(simd, samples) * gains)
+        .store_array(sum);
 }

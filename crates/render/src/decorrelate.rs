@@ -39,17 +39,27 @@ impl Decorrelator {
             // Alternate signs keep the group delay of the bass short.
             feedback: if stage % 2 == 0 { FEEDBACK } else { -FEEDBACK },
         });
-        Self { sections, tail: sample_rate as usize / 2, ringing: 0 }
+        Self {
+            sections,
+            tail: sample_rate as usize / 2,
+            ringing: 0,
+        }
     }
 
     pub fn reset(&mut self) {
-        self.sections.iter_mut().for_each(|section| section.line.fill(0.0));
+        self.sections
+            .iter_mut()
+            .for_each(|section| section.line.fill(0.0));
         self.ringing = 0;
     }
 
     /// Filters `input` in place and adds it to `output`. Unless `fed`, the input is all zeros.
     pub fn add(&mut self, input: &mut [f32], fed: bool, output: &mut [f32]) {
-        self.ringing = if fed { self.tail } else { self.ringing.saturating_sub(input.len()) };
+        self.ringing = if fed {
+            self.tail
+        } else {
+            self.ringing.saturating_sub(input.len())
+        };
         if self.ringing == 0 {
             return;
         }
@@ -57,7 +67,11 @@ impl Decorrelator {
             for sample in input.iter_mut() {
                 let fresh = *sample + *feedback * line[*at];
                 *sample = line[*at] - *feedback * fresh;
-                line[*at] = if fresh.abs() > QUIET && fresh.is_finite() { fresh } else { 0.0 };
+                line[*at] = if fresh.abs() > QUIET && fresh.is_finite() {
+                    fresh
+                } else {
+                    0.0
+                };
                 *at = if *at + 1 == line.len() { 0 } else { *at + 1 };
             }
         }

@@ -55,14 +55,22 @@ impl Grid {
             let mut stops: Vec<f32> = speakers.iter().map(|position| position[axis]).collect();
             stops.sort_by(f32::total_cmp);
             stops.dedup();
-            let options = |stops: &[f32]| stops.iter().copied().map(Some).chain([None]).collect::<Vec<_>>();
+            let options = |stops: &[f32]| {
+                stops
+                    .iter()
+                    .copied()
+                    .map(Some)
+                    .chain([None])
+                    .collect::<Vec<_>>()
+            };
             let mut table = Vec::new();
             for (index, &own) in stops.iter().enumerate() {
                 for below in options(&stops[..index]) {
                     for above in options(&stops[index + 1..]) {
                         let lobe = Lobe { below, own, above };
-                        let vector =
-                            |first: usize| std::array::from_fn(|lane| log_gain(lobe, axis, first + lane));
+                        let vector = |first: usize| {
+                            std::array::from_fn(|lane| log_gain(lobe, axis, first + lane))
+                        };
                         table.push((lobe, [0, 16, 32].map(vector)));
                     }
                 }
@@ -72,18 +80,37 @@ impl Grid {
     }
 
     pub fn plan(&self, lobes: &Lobes) -> Plan {
-        let (mut rows, mut which) = ([([0; MAX_SPEAKERS], 0); 3], [[MAX_SPEAKERS as u8; MAX_SPEAKERS]; 3]);
+        let (mut rows, mut which) = (
+            [([0; MAX_SPEAKERS], 0); 3],
+            [[MAX_SPEAKERS as u8; MAX_SPEAKERS]; 3],
+        );
         for (axis, (rows, count)) in rows.iter_mut().enumerate() {
             for (speaker, own) in lobes.iter().enumerate() {
-                let row = own.and_then(|own| self.0[axis].iter().position(|entry| entry.0 == own[axis]));
-                let Some(row) = row.map(|row| row as u8) else { continue };
-                let index = rows[..*count].iter().position(|&known| known == row).unwrap_or(*count);
-                (rows[index], *count, which[axis][speaker]) = (row, (index + 1).max(*count), index as u8);
+                let row =
+                    own.and_then(|own| self.0[axis].iter().position(|entry| entry.0 == own[axis]));
+                let Some(row) = row.map(|row| row as u8) else {
+                    continue;
+                };
+                let index = rows[..*count]
+                    .iter()
+                    .position(|&known| known == row)
+                    .unwrap_or(*count);
+                (rows[index], *count, which[axis][speaker]) =
+                    (row, (index + 1).max(*count), index as u8);
             }
         }
-        let varies =
-            [0, 1, 2].map(|axis| lobes.iter().flatten().any(|l| l[axis].below.or(l[axis].above).is_some()));
-        Plan { rows, which, varies, dimensions: (0..3).filter(|&axis| spans(lobes, axis)).count() }
+        let varies = [0, 1, 2].map(|axis| {
+            lobes
+                .iter()
+                .flatten()
+                .any(|l| l[axis].below.or(l[axis].above).is_some())
+        });
+        Plan {
+            rows,
+            which,
+            varies,
+            dimensions: (0..3).filter(|&axis| spans(lobes, axis)).count(),
+        }
     }
 
     /// Unit-power gains for the loudspeakers of a plan. `point` is their gains without spread.
@@ -113,25 +140,44 @@ impl Grid {
     }
 
     #[inline(always)]
-    fn sums<S: Simd>(&self, simd: S, plan: &Plan, axis: usize, centre: f32, size: f32, p: f32) -> Sums {
+    fn sums<S: Simd>(
+        &self,
+        simd: S,
+        plan: &Plan,
+        axis: usize,
+        centre: f32,
+        size: f32,
+        p: f32,
+    ) -> Sums {
         let (count, zero) = (POINTS[axis], f32x16::splat(simd, 0.0));
         // A unit-cube step is 2 ADM units across and 1 up, and the law halves only the former.
         let (step, reach, mut log_weights) = (((count - 1) as f32).recip(), 1.5 / size, [zero; 3]);
         for (vector, log_weight) in log_weights.iter_mut().enumerate() {
             let distance =
                 (f32x16::from_fn(simd, |lane| (16 * vector + lane) as f32) * step - centre) * reach;
-            *log_weight = (distance * distance * distance * distance).min(FLOOR_EXPONENT) * -LOG2_10;
+            *log_weight =
+                (distance * distance * distance * distance).min(FLOOR_EXPONENT) * -LOG2_10;
         }
         let (mut found, (rows, used)) = ([[0.0; 2]; 2 * MAX_SPEAKERS], &plan.rows[axis]);
         for (found, &row) in found.iter_mut().zip(&rows[..*used]) {
             let (log_gains, mut terms) = (&self.0[axis][usize::from(row)].1, [zero; 3]);
             for vector in 0..count.div_ceil(16) {
-                terms[vector] =
-                    exp2(simd, (f32x16::load_array_ref(simd, &log_gains[vector]) + log_weights[vector]) * p);
+                terms[vector] = exp2(
+                    simd,
+                    (f32x16::load_array_ref(simd, &log_gains[vector]) + log_weights[vector]) * p,
+                );
             }
             let total = sum((terms[0] + terms[1] + terms[2]).to_array());
-            let inside = if total < 10f32.powf(-FLOOR_EXPONENT) { 0.0 } else { total };
-            *found = [inside, terms[0][0] + terms[(count - 1) / 16][(count - 1) % 16]].map(f64::from);
+            let inside = if total < 10f32.powf(-FLOOR_EXPONENT) {
+                0.0
+            } else {
+                total
+            };
+            *found = [
+                inside,
+                terms[0][0] + terms[(count - 1) / 16][(count - 1) % 16],
+            ]
+            .map(f64::from);
         }
         let own = |speaker: usize| found[usize::from(plan.which[axis][speaker]) % found.len()];
         Sums {
@@ -144,7 +190,9 @@ impl Grid {
 /// Whether the loudspeakers stand at more than one place along an axis.
 fn spans(lobes: &Lobes, axis: usize) -> bool {
     let mut places = lobes.iter().flatten().map(|lobes| lobes[axis].own);
-    places.next().is_some_and(|first| places.any(|place| place != first))
+    places
+        .next()
+        .is_some_and(|first| places.any(|place| place != first))
 }
 
 /// log2 of a lobe at a grid point, with the law's fixed taper towards the ceiling.
@@ -153,7 +201,11 @@ fn log_gain(lobe: Lobe, axis: usize, point: usize) -> f32 {
         return f32::NEG_INFINITY;
     }
     let at = (point as f32 / (POINTS[axis] - 1) as f32).min(1.0);
-    let taper = if axis == 2 { (at * PI * 3.0 / 7.0).cos() } else { 1.0 };
+    let taper = if axis == 2 {
+        (at * PI * 3.0 / 7.0).cos()
+    } else {
+        1.0
+    };
     (lobe.gain(at) * taper).log2()
 }
 
@@ -183,12 +235,22 @@ fn effective_size([x, y, z]: [f32; 3], has_depth: bool, has_height: bool) -> f32
 fn inside_weight([x, y, z]: Position, size: [f32; 3], dimensions: usize) -> f32 {
     let axes = if dimensions == 0 { 3 } else { dimensions };
     let to_wall = [2.0 * x.min(1.0 - x), 2.0 * y.min(1.0 - y), 1.0 - z];
-    let distance = to_wall[..axes].iter().fold(f32::MAX, |nearest, &wall| nearest.min(wall));
+    let distance = to_wall[..axes]
+        .iter()
+        .fold(f32::MAX, |nearest, &wall| nearest.min(wall));
     let cubed = |&size: &f32| {
         let span = (2.0 * size).max(0.4);
-        if distance >= span { span.powi(3) / (0.32 * size) } else { distance.powi(3) / 0.32 }
+        if distance >= span {
+            span.powi(3) / (0.32 * size)
+        } else {
+            distance.powi(3) / 0.32
+        }
     };
-    size[..axes].iter().map(cubed).product::<f32>().powf((axes as f32).recip())
+    size[..axes]
+        .iter()
+        .map(cubed)
+        .product::<f32>()
+        .powf((axes as f32).recip())
 }
 
 /// Sums in halves, which vectorises with the same result everywhere.

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use soffit_scene::{Bed, BedChannel, Channel, Frame, Member, Object, Remap, Span, Timing, UseCase, sample};
+use soffit_scene::{
+    Bed, BedChannel, Channel, Frame, Member, Object, Remap, Span, Timing, UseCase, sample,
+};
 
 use crate::{Bus, Gains, Law, Layout, MAX_SPEAKERS, Voice};
 
@@ -37,7 +39,14 @@ impl Renderer {
     /// A renderer for any loudspeakers that [`Law::new`] takes, which plays what is meant for `room`.
     pub fn for_speakers(speakers: &[Channel], room: UseCase, timing: Timing) -> Self {
         let bus = Bus::new(speakers.len(), timing.sample_rate);
-        Self { law: Law::new(speakers), room, timing, bus, voices: HashMap::new(), index: 0 }
+        Self {
+            law: Law::new(speakers),
+            room,
+            timing,
+            bus,
+            voices: HashMap::new(),
+            index: 0,
+        }
     }
 
     /// Its loudspeakers.
@@ -59,11 +68,20 @@ impl Renderer {
     pub fn render_where(&mut self, frame: &Frame, plays: impl Fn(Member) -> bool) -> Vec<Vec<f32>> {
         let mut playing = Vec::new();
         let mut add = |key, track, steering| {
-            let samples = frame.samples(track).filter(|samples| !sample::is_silent(samples));
-            playing.push((key, self.voices.remove(&key).unwrap_or_default(), samples, steering));
+            let samples = frame
+                .samples(track)
+                .filter(|samples| !sample::is_silent(samples));
+            playing.push((
+                key,
+                self.voices.remove(&key).unwrap_or_default(),
+                samples,
+                steering,
+            ));
         };
         for top @ Bed { id, .. } in frame.beds.iter().filter(|bed| plays(Member::Bed(bed.id))) {
-            let Some((bed, remap)) = top.select(self.room) else { continue };
+            let Some((bed, remap)) = top.select(self.room) else {
+                continue;
+            };
             for (index, channel) in bed.channels.iter().enumerate() {
                 add(
                     Key::Channel(*id, channel.channel),
@@ -72,19 +90,30 @@ impl Renderer {
                 );
             }
         }
-        for top in frame.objects.iter().filter(|object| plays(Member::Object(object.id))) {
+        for top in frame
+            .objects
+            .iter()
+            .filter(|object| plays(Member::Object(object.id)))
+        {
             if let Some(object) = top.select(self.room) {
                 add(Key::Object(top.id), object.track, Steering::Object(object));
             }
         }
 
         let len = self.timing.frame_len(self.index);
-        let mut feeds: Vec<_> = self.law.speakers().iter().map(|_| Vec::with_capacity(len)).collect();
+        let mut feeds: Vec<_> = self
+            .law
+            .speakers()
+            .iter()
+            .map(|_| Vec::with_capacity(len))
+            .collect();
         let last = self.timing.frame_rate.sub_blocks() - 1;
         for (block, range) in self.timing.sub_blocks(self.index).enumerate() {
             self.bus.begin(range.len());
             // A silent voice only has to end the frame in the right place.
-            for (_, voice, samples, steering) in playing.iter_mut().filter(|v| v.2.is_some() || block == last)
+            for (_, voice, samples, steering) in playing
+                .iter_mut()
+                .filter(|v| v.2.is_some() || block == last)
             {
                 steering.steer(voice, &self.law, block);
                 if let Some(samples) = samples.and_then(|samples| samples.get(range.clone())) {
@@ -96,7 +125,10 @@ impl Renderer {
                 .zip(self.bus.finish())
                 .for_each(|(feed, samples)| feed.extend_from_slice(samples));
         }
-        self.voices = playing.into_iter().map(|(key, voice, ..)| (key, voice)).collect();
+        self.voices = playing
+            .into_iter()
+            .map(|(key, voice, ..)| (key, voice))
+            .collect();
         self.index += 1;
         feeds
     }
@@ -105,12 +137,19 @@ impl Renderer {
 impl Steering<'_> {
     fn steer(&self, voice: &mut Voice, law: &Law, block: usize) {
         match *self {
-            Self::Object(object) => object.pans.get(block).into_iter().for_each(|pan| voice.pan(law, pan)),
+            Self::Object(object) => object
+                .pans
+                .get(block)
+                .into_iter()
+                .for_each(|pan| voice.pan(law, pan)),
             Self::Channel(index, channel, remap) => {
                 let gains = match remap.and_then(|remap| remap.sub_blocks.get(block)) {
                     None => law.channel(channel.channel),
                     Some(rows) => rows.iter().fold([0.0; MAX_SPEAKERS], |sum: Gains, row| {
-                        let (gain, gains) = (row.gains.get(index).unwrap_or(&0.0), law.channel(row.channel));
+                        let (gain, gains) = (
+                            row.gains.get(index).unwrap_or(&0.0),
+                            law.channel(row.channel),
+                        );
                         std::array::from_fn(|speaker| sum[speaker] + gain * gains[speaker])
                     }),
                 };

@@ -20,13 +20,27 @@ pub struct Law {
 impl Law {
     /// The law for up to [`MAX_SPEAKERS`] loudspeakers, no two of them in the same place.
     pub fn new(speakers: &[Channel]) -> Self {
-        assert!(speakers.len() <= MAX_SPEAKERS, "a layout has at most {MAX_SPEAKERS} loudspeakers");
-        let places: Vec<Position> = speakers.iter().filter_map(|speaker| speaker.position()).collect();
+        assert!(
+            speakers.len() <= MAX_SPEAKERS,
+            "a layout has at most {MAX_SPEAKERS} loudspeakers"
+        );
+        let places: Vec<Position> = speakers
+            .iter()
+            .filter_map(|speaker| speaker.position())
+            .collect();
         let lobes = std::array::from_fn(|index| {
-            Some(Lobe::of(speakers.get(index)?.position()?, places.iter().copied()))
+            Some(Lobe::of(
+                speakers.get(index)?.position()?,
+                places.iter().copied(),
+            ))
         });
         let grid = Grid::new(&places);
-        Self { speakers: speakers.to_vec(), field: Field::new(lobes), plan: grid.plan(&lobes), grid }
+        Self {
+            speakers: speakers.to_vec(),
+            field: Field::new(lobes),
+            plan: grid.plan(&lobes),
+            grid,
+        }
     }
 
     /// The loudspeakers.
@@ -41,7 +55,11 @@ impl Law {
             Some(position) => self.field.point(position),
             None => std::array::from_fn(|index| {
                 f32::from(
-                    channel.is_lfe() && self.speakers.get(index).is_some_and(|speaker| speaker.is_lfe()),
+                    channel.is_lfe()
+                        && self
+                            .speakers
+                            .get(index)
+                            .is_some_and(|speaker| speaker.is_lfe()),
                 )
             }),
         }
@@ -58,12 +76,23 @@ impl Law {
         }
         let zones = pan.coarse_zones();
         let levels: Gains = std::array::from_fn(|index| {
-            self.speakers.get(index).and_then(|&speaker| zone_gain(speaker, &zones)).map_or(1.0, unit)
+            self.speakers
+                .get(index)
+                .and_then(|&speaker| zone_gain(speaker, &zones))
+                .map_or(1.0, unit)
         });
         let (mut power, mut done) = ([0.0; MAX_SPEAKERS], 0.0);
         while done < 1.0 {
-            let level = levels.iter().copied().filter(|&level| level > done).fold(1.0, f32::min);
-            let gains = self.place(&Field::new(self.without(levels.map(|own| own < level))), None, pan);
+            let level = levels
+                .iter()
+                .copied()
+                .filter(|&level| level > done)
+                .fold(1.0, f32::min);
+            let gains = self.place(
+                &Field::new(self.without(levels.map(|own| own < level))),
+                None,
+                pan,
+            );
             for (power, gain) in power.iter_mut().zip(gains) {
                 *power += (level * level - done * done) * gain * gain;
             }
@@ -74,12 +103,17 @@ impl Law {
 
     fn place(&self, field: &Field, plan: Option<&Plan>, pan: &Pan) -> Gains {
         let wanted = pan.position.map(unit);
-        let position = pan.snap.and_then(|tolerance| snap(&field.lobes, wanted, tolerance)).unwrap_or(wanted);
+        let position = pan
+            .snap
+            .and_then(|tolerance| snap(&field.lobes, wanted, tolerance))
+            .unwrap_or(wanted);
         let gains = field.point(position);
         match pan.spread.map(unit) {
             [0.0, 0.0, 0.0] => gains,
             spread => self.grid.gains(
-                &plan.copied().unwrap_or_else(|| self.grid.plan(&field.lobes)),
+                &plan
+                    .copied()
+                    .unwrap_or_else(|| self.grid.plan(&field.lobes)),
                 position,
                 spread,
                 &gains,
@@ -95,8 +129,10 @@ impl Law {
         let takes_row = |[x, y, _]: Position| (x == 0.0 || x == 1.0) && y != 0.0 && y != 1.0;
         let kept: [Option<Position>; MAX_SPEAKERS] = std::array::from_fn(|index| {
             let own = places[index].filter(|_| !excluded[index])?;
-            let mut gone =
-                places.iter().zip(excluded).filter_map(|(place, excluded)| place.filter(|_| excluded));
+            let mut gone = places
+                .iter()
+                .zip(excluded)
+                .filter_map(|(place, excluded)| place.filter(|_| excluded));
             (!gone.any(|other| takes_row(other) && other[1..] == own[1..])).then_some(own)
         });
         if kept.iter().all(Option::is_none) {
@@ -129,10 +165,15 @@ fn snap(lobes: &Lobes, position: Position, tolerance: f32) -> Option<Position> {
             speaker[0],
         ]
     };
-    let near =
-        |speaker: &Position| tolerance >= 1.0 || offsets(speaker).iter().all(|&offset| offset < tolerance);
+    let near = |speaker: &Position| {
+        tolerance >= 1.0 || offsets(speaker).iter().all(|&offset| offset < tolerance)
+    };
     let speakers = lobes.iter().flatten().copied().map(place);
-    speakers.filter(near).min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))
+    speakers.filter(near).min_by(|a, b| {
+        rank(a)
+            .partial_cmp(&rank(b))
+            .unwrap_or(std::cmp::Ordering::Equal)
+    })
 }
 
 /// The gain of the zone that a loudspeaker is in. A 5.1 surround is in its side and rear zones.

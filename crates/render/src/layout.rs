@@ -68,7 +68,11 @@ impl Layout {
 
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["2.0", "5.1", "7.1", "5.1.2", "5.1.4", "7.1.2", "7.1.4", "9.1.6"][*self as usize])
+        f.pad(
+            [
+                "2.0", "5.1", "7.1", "5.1.2", "5.1.4", "7.1.2", "7.1.4", "9.1.6",
+            ][*self as usize],
+        )
     }
 }
 
@@ -78,7 +82,11 @@ impl FromStr for Layout {
     fn from_str(text: &str) -> Result<Self, ParseError> {
         ParseError::choose(
             "layout",
-            if text.eq_ignore_ascii_case("stereo") { "2.0" } else { text },
+            if text.eq_ignore_ascii_case("stereo") {
+                "2.0"
+            } else {
+                text
+            },
             &Self::ALL,
         )
     }

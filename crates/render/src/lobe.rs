@@ -36,7 +36,11 @@ impl Field {
                 own.map(|lobe| neighbour(lobe.above)),
             ]
         });
-        Self { lobes, places, playing: lobes.map(|own| f32::from(own.is_some())) }
+        Self {
+            lobes,
+            places,
+            playing: lobes.map(|own| f32::from(own.is_some())),
+        }
     }
 
     /// The gains of a point source: for each loudspeaker, the product of its [`Lobe::gain`]s.
@@ -64,7 +68,11 @@ pub(crate) struct Lobe {
 impl Lobe {
     /// The lobes of the loudspeaker at `own` among `all`.
     pub fn of(own: Position, all: impl Iterator<Item = Position>) -> [Self; 3] {
-        let mut lobes = own.map(|own| Self { below: None, own, above: None });
+        let mut lobes = own.map(|own| Self {
+            below: None,
+            own,
+            above: None,
+        });
         for other in all {
             // The outermost axis on which the two differ is the one on which they are neighbours.
             if let Some(axis) = (0..3).rev().find(|&axis| other[axis] != own[axis]) {
@@ -80,7 +88,13 @@ impl Lobe {
     }
 
     pub fn gain(self, at: f32) -> f32 {
-        let Some(neighbour) = (if at < self.own { self.below } else { self.above }) else { return 1.0 };
+        let Some(neighbour) = (if at < self.own {
+            self.below
+        } else {
+            self.above
+        }) else {
+            return 1.0;
+        };
         match (at - neighbour) / (self.own - neighbour) {
             ..=0.0 => 0.0,
             1.0.. => 1.0,
@@ -103,8 +117,11 @@ mod tests {
             }));
             for step in 0..729 {
                 let position = [1, 9, 81].map(|stride| (step / stride % 9) as f32 / 8.0);
-                let product =
-                    |lobes: [Lobe; 3]| (0..3).map(|axis| lobes[axis].gain(position[axis])).product();
+                let product = |lobes: [Lobe; 3]| {
+                    (0..3)
+                        .map(|axis| lobes[axis].gain(position[axis]))
+                        .product()
+                };
                 let expected = field.lobes.map(|lobes| lobes.map_or(0.0, product));
                 for found in soffit_simd::each_level(|| field.point(position)) {
                     assert!(

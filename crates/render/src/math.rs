@@ -5,7 +5,11 @@ use std::f32::consts::{FRAC_PI_2, LN_2, LOG2_E};
 use soffit_simd::{Select, Simd, SimdBase, SimdFloat, SimdInt, f32x16};
 
 #[inline(always)]
-fn polynomial<S: Simd, const N: usize>(simd: S, x: f32x16<S>, highest_first: [f32; N]) -> f32x16<S> {
+fn polynomial<S: Simd, const N: usize>(
+    simd: S,
+    x: f32x16<S>,
+    highest_first: [f32; N],
+) -> f32x16<S> {
     let mut sum = f32x16::splat(simd, highest_first[0]);
     for &coefficient in &highest_first[1..] {
         sum = sum * x + coefficient;
@@ -17,8 +21,17 @@ fn polynomial<S: Simd, const N: usize>(simd: S, x: f32x16<S>, highest_first: [f3
 #[inline(always)]
 pub(crate) fn quarter_sine<S: Simd>(simd: S, way: f32x16<S>) -> f32x16<S> {
     let x = way * FRAC_PI_2;
-    let terms = [-1.0 / 39_916_800.0, 1.0 / 362_880.0, -1.0 / 5040.0, 1.0 / 120.0, -1.0 / 6.0, 1.0];
-    let sine = way.simd_lt(1.0).select(polynomial(simd, x * x, terms) * x, f32x16::splat(simd, 1.0));
+    let terms = [
+        -1.0 / 39_916_800.0,
+        1.0 / 362_880.0,
+        -1.0 / 5040.0,
+        1.0 / 120.0,
+        -1.0 / 6.0,
+        1.0,
+    ];
+    let sine = way
+        .simd_lt(1.0)
+        .select(polynomial(simd, x * x, terms) * x, f32x16::splat(simd, 1.0));
     way.simd_le(0.0).select(f32x16::splat(simd, 0.0), sine)
 }
 
@@ -27,10 +40,19 @@ pub(crate) fn quarter_sine<S: Simd>(simd: S, way: f32x16<S>) -> f32x16<S> {
 pub(crate) fn exp2<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
     const ROUND: f32 = 12_582_912.0;
     let shifted = x + ROUND;
-    let terms = [1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0];
+    let terms = [
+        1.0 / 720.0,
+        1.0 / 120.0,
+        1.0 / 24.0,
+        1.0 / 6.0,
+        0.5,
+        1.0,
+        1.0,
+    ];
     let series = polynomial(simd, (x - (shifted - ROUND)) * LN_2, terms);
     let power = f32x16::from_bits((shifted.to_bits() + 127) << 23);
-    x.simd_ge(-120.0).select(series * power, f32x16::splat(simd, 0.0))
+    x.simd_ge(-120.0)
+        .select(series * power, f32x16::splat(simd, 0.0))
 }
 
 /// `x >= 0` to a power between 0 and 1. A denormal counts as 0.
@@ -42,7 +64,8 @@ pub(crate) fn root<S: Simd>(simd: S, x: f32x16<S>, power: f32) -> f32x16<S> {
     let t = (mantissa - 1.0) / (mantissa + 1.0);
     let log = polynomial(simd, t * t, [2.0 / 7.0, 2.0 / 5.0, 2.0 / 3.0, 2.0]) * t * LOG2_E
         + exponent.to_float::<f32x16<S>>();
-    x.simd_ge(f32::MIN_POSITIVE).select(exp2(simd, log * power), f32x16::splat(simd, 0.0))
+    x.simd_ge(f32::MIN_POSITIVE)
+        .select(exp2(simd, log * power), f32x16::splat(simd, 0.0))
 }
 
 #[cfg(test)]
@@ -64,8 +87,14 @@ mod tests {
             assert_eq!(others, [found; 2]);
             for (lane, x) in x.into_iter().enumerate() {
                 assert!((found[0][lane] - (x * FRAC_PI_2).sin()).abs() < 3e-7, "{x}");
-                assert!((found[1][lane] / (x * -100.0).exp2() - 1.0).abs() < 5e-7, "{x}");
-                assert!((found[2][lane] - (x * x * x * 9.0).powf(0.4)).abs() < 1e-6, "{x}");
+                assert!(
+                    (found[1][lane] / (x * -100.0).exp2() - 1.0).abs() < 5e-7,
+                    "{x}"
+                );
+                assert!(
+                    (found[2][lane] - (x * x * x * 9.0).powf(0.4)).abs() < 1e-6,
+                    "{x}"
+                );
             }
         }
     }

@@ -48,7 +48,12 @@ impl Output {
 
     /// The channels that come out.
     pub fn channels(self) -> &'static [Channel] {
-        if let Self::Speakers(layout) = self { layout } else { Layout::Stereo }.speakers()
+        if let Self::Speakers(layout) = self {
+            layout
+        } else {
+            Layout::Stereo
+        }
+        .speakers()
     }
 }
 
@@ -76,7 +81,13 @@ impl FromStr for Output {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let text = if text.eq_ignore_ascii_case("loro") { "lo/ro" } else { text };
-        text.parse().map(Self::Speakers).or_else(|_| ParseError::choose("layout", text, &Self::ALL))
+        let text = if text.eq_ignore_ascii_case("loro") {
+            "lo/ro"
+        } else {
+            text
+        };
+        text.parse()
+            .map(Self::Speakers)
+            .or_else(|_| ParseError::choose("layout", text, &Self::ALL))
     }
 }

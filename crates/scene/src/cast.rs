@@ -87,12 +87,26 @@ pub enum Headphones {
 
 impl Headphones {
     /// Every mode.
-    pub const ALL: [Self; 5] = [Self::NotIndicated, Self::Stereo, Self::Near, Self::Mid, Self::Far];
+    pub const ALL: [Self; 5] = [
+        Self::NotIndicated,
+        Self::Stereo,
+        Self::Near,
+        Self::Mid,
+        Self::Far,
+    ];
 }
 
 impl fmt::Display for Headphones {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["not indicated", "stereo", "binaural, near", "binaural, mid", "binaural, far"][*self as usize])
+        f.pad(
+            [
+                "not indicated",
+                "stereo",
+                "binaural, near",
+                "binaural, mid",
+                "binaural, far",
+            ][*self as usize],
+        )
     }
 }
 
@@ -112,7 +126,10 @@ impl Role {
     /// The same, but of the class dialogue if it has no other and this kind of content is that.
     pub fn with_content(&self, content: crate::Content) -> Self {
         let spoken = self.class == Class::Generic && content == crate::Content::DIALOGUE;
-        Self { class: if spoken { Class::Dialogue } else { self.class }, ..self.clone() }
+        Self {
+            class: if spoken { Class::Dialogue } else { self.class },
+            ..self.clone()
+        }
     }
 }
 
@@ -140,8 +157,12 @@ pub struct Presentation {
 impl Presentation {
     /// Takes out of a frame whatever is not in it, with its audio.
     pub fn select(&self, frame: &mut Frame) {
-        frame.beds.retain(|bed| self.members.contains(&Member::Bed(bed.id)));
-        frame.objects.retain(|object| self.members.contains(&Member::Object(object.id)));
+        frame
+            .beds
+            .retain(|bed| self.members.contains(&Member::Bed(bed.id)));
+        frame
+            .objects
+            .retain(|object| self.members.contains(&Member::Object(object.id)));
         let (mut beds, mut objects) = (Vec::from_iter(&frame.beds), Vec::from_iter(&frame.objects));
         let mut played = BTreeSet::new();
         while let Some(bed) = beds.pop() {
@@ -172,15 +193,23 @@ impl Cast {
         let (all, Some(wanted)) = (&self.presentations, wanted.map(str::trim)) else {
             return Ok(self.presentations.first());
         };
-        let named = all.iter().find(|own| own.name.to_lowercase() == wanted.to_lowercase());
-        named.or(all.iter().find(|own| wanted.parse() == Ok(own.number))).map(Some).ok_or_else(|| {
-            let names: Vec<String> = all.iter().map(|own| format!("{} {:?}", own.number, own.name)).collect();
-            let there = if all.is_empty() {
-                "there is only one mix".to_owned()
-            } else {
-                format!("use one of {}", names.join(", "))
-            };
-            ParseError(format!("there is no presentation {wanted:?}: {there}"))
-        })
+        let named = all
+            .iter()
+            .find(|own| own.name.to_lowercase() == wanted.to_lowercase());
+        named
+            .or(all.iter().find(|own| wanted.parse() == Ok(own.number)))
+            .map(Some)
+            .ok_or_else(|| {
+                let names: Vec<String> = all
+                    .iter()
+                    .map(|own| format!("{} {:?}", own.number, own.name))
+                    .collect();
+                let there = if all.is_empty() {
+                    "there is only one mix".to_owned()
+                } else {
+                    format!("use one of {}", names.join(", "))
+                };
+                ParseError(format!("there is no presentation {wanted:?}: {there}"))
+            })
     }
 }

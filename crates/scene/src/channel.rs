@@ -98,7 +98,10 @@ impl std::str::FromStr for Channel {
     type Err = crate::ParseError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let defined: Vec<Self> = (0..=0xFF).map(Self).filter(|channel| channel.is_defined()).collect();
+        let defined: Vec<Self> = (0..=0xFF)
+            .map(Self)
+            .filter(|channel| channel.is_defined())
+            .collect();
         crate::ParseError::choose("channel", text, &defined)
     }
 }

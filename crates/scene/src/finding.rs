@@ -36,10 +36,18 @@ pub struct Finding {
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.severity == Severity::Error { "error: " } else { "warning: " })?;
+        f.write_str(if self.severity == Severity::Error {
+            "error: "
+        } else {
+            "warning: "
+        })?;
         match (self.frame, self.last_frame) {
             (Some(first), Some(last)) if first != last => {
-                write!(f, "frame {first} and {} more up to {last}, ", self.frames - 1)?;
+                write!(
+                    f,
+                    "frame {first} and {} more up to {last}, ",
+                    self.frames - 1
+                )?;
             }
             (Some(first), _) => write!(f, "frame {first}, ")?,
             _ => {}
@@ -70,7 +78,11 @@ impl Findings {
         element: &str,
         message: String,
     ) {
-        let key = (clause, element.to_owned(), message.replace(|c: char| c.is_ascii_digit(), ""));
+        let key = (
+            clause,
+            element.to_owned(),
+            message.replace(|c: char| c.is_ascii_digit(), ""),
+        );
         if let Some(&index) = self.index.get(&key) {
             let finding = &mut self.list[index];
             finding.frames += u64::from(finding.last_frame != frame);
@@ -79,7 +91,15 @@ impl Findings {
             self.counts[severity as usize] += 1;
             self.index.insert(key, self.list.len());
             let (element, frames) = (element.to_owned(), u64::from(frame.is_some()));
-            self.list.push(Finding { severity, clause, element, message, frame, last_frame: frame, frames });
+            self.list.push(Finding {
+                severity,
+                clause,
+                element,
+                message,
+                frame,
+                last_frame: frame,
+                frames,
+            });
         }
     }
 

@@ -23,7 +23,9 @@ impl Frame {
         let id = track?;
         let is_it = |track: &&Track| track.id == id;
         let in_order = self.tracks.get((id as usize).wrapping_sub(1)).filter(is_it);
-        in_order.or_else(|| self.tracks.iter().find(is_it)).map(|track| track.samples.as_slice())
+        in_order
+            .or_else(|| self.tracks.iter().find(is_it))
+            .map(|track| track.samples.as_slice())
     }
 }
 
@@ -101,7 +103,12 @@ impl Bed {
     pub fn select(&self, target: UseCase) -> Option<(&Self, Option<&Remap>)> {
         self.use_case.applies_to(target).then(|| {
             let alternative = self.alternatives.iter().find_map(|bed| bed.select(target));
-            alternative.unwrap_or((self, self.remaps.iter().find(|remap| remap.use_case.applies_to(target))))
+            alternative.unwrap_or((
+                self,
+                self.remaps
+                    .iter()
+                    .find(|remap| remap.use_case.applies_to(target)),
+            ))
         })
     }
 }
@@ -122,7 +129,12 @@ pub struct BedChannel {
 impl BedChannel {
     /// A channel at unity gain.
     pub fn new(channel: Channel, track: Option<u32>) -> Self {
-        Self { channel, track, gain: 1.0, decorrelation: 0.0 }
+        Self {
+            channel,
+            track,
+            gain: 1.0,
+            decorrelation: 0.0,
+        }
     }
 }
 
@@ -167,14 +179,24 @@ impl Object {
     /// An object for every room.
     pub fn new(id: u32, track: Option<u32>, pans: Vec<Pan>) -> Self {
         let description = Description::default();
-        Self { id, use_case: UseCase::ALWAYS, track, pans, description, alternatives: Vec::new() }
+        Self {
+            id,
+            use_case: UseCase::ALWAYS,
+            track,
+            pans,
+            description,
+            alternatives: Vec::new(),
+        }
     }
 
     /// The object that plays in the `target` room, if any (ST 2098-2 10.5.1).
     pub fn select(&self, target: UseCase) -> Option<&Self> {
-        self.use_case
-            .applies_to(target)
-            .then(|| self.alternatives.iter().find_map(|object| object.select(target)).unwrap_or(self))
+        self.use_case.applies_to(target).then(|| {
+            self.alternatives
+                .iter()
+                .find_map(|object| object.select(target))
+                .unwrap_or(self)
+        })
     }
 }
 
@@ -220,8 +242,16 @@ impl Default for Content {
 
 impl fmt::Display for Content {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let bits = if self.is_indicated() { self.0 } else { Self::NOT_INDICATED.0 };
-        let names: Vec<_> = Self::KINDS.iter().filter(|(kind, _)| bits & kind.0 != 0).map(|k| k.1).collect();
+        let bits = if self.is_indicated() {
+            self.0
+        } else {
+            Self::NOT_INDICATED.0
+        };
+        let names: Vec<_> = Self::KINDS
+            .iter()
+            .filter(|(kind, _)| bits & kind.0 != 0)
+            .map(|k| k.1)
+            .collect();
         f.pad(&names.join(", "))
     }
 }

@@ -18,7 +18,8 @@ pub use cast::{Cast, Class, Headphones, Member, Presentation, Role};
 pub use channel::Channel;
 pub use finding::{Finding, Findings, Severity};
 pub use frame::{
-    Annotation, Bed, BedChannel, Content, Description, Frame, Object, Remap, RemapRow, Track, UseCase,
+    Annotation, Bed, BedChannel, Content, Description, Frame, Object, Remap, RemapRow, Track,
+    UseCase,
 };
 pub use pan::{Pan, Position, ZONE_NAMES, ZONE_SETS, ZoneSet};
 pub use timecode::Timecode;
@@ -31,11 +32,21 @@ pub struct ParseError(pub String);
 
 impl ParseError {
     /// Finds the choice that is displayed as `text`, ignoring case and surrounding space.
-    pub fn choose<T: Copy + std::fmt::Display>(what: &str, text: &str, choices: &[T]) -> Result<T, Self> {
+    pub fn choose<T: Copy + std::fmt::Display>(
+        what: &str,
+        text: &str,
+        choices: &[T],
+    ) -> Result<T, Self> {
         let names: Vec<String> = choices.iter().map(T::to_string).collect();
-        match names.iter().position(|name| name.eq_ignore_ascii_case(text.trim())) {
+        match names
+            .iter()
+            .position(|name| name.eq_ignore_ascii_case(text.trim()))
+        {
             Some(index) => Ok(choices[index]),
-            None => Err(Self(format!("unknown {what} \"{text}\": use one of {}", names.join(", ")))),
+            None => Err(Self(format!(
+                "unknown {what} \"{text}\": use one of {}",
+                names.join(", ")
+            ))),
         }
     }
 }
@@ -45,7 +56,10 @@ impl ParseError {
 macro_rules! serde_as_text {
     ($type:ty) => {
         impl serde::Serialize for $type {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+            fn serialize<S: serde::Serializer>(
+                &self,
+                serializer: S,
+            ) -> std::result::Result<S::Ok, S::Error> {
                 serializer.collect_str(self)
             }
         }

@@ -38,8 +38,17 @@ impl Pan {
 
     /// The 19 zone gains in force: `zones19`, or else the nine spread over the finer zones.
     pub fn fine_zones(&self) -> [f32; 19] {
-        let [left, centre, right, left_wall, right_wall, rear_left, rear_right, top_left, top_right] =
-            self.zones;
+        let [
+            left,
+            centre,
+            right,
+            left_wall,
+            right_wall,
+            rear_left,
+            rear_right,
+            top_left,
+            top_right,
+        ] = self.zones;
         let (rear, top) = (rear_left.max(rear_right), top_left.max(top_right));
         self.zones19.unwrap_or([
             left, centre, right, left, centre, right, rear_left, rear, rear_right, rear_left, rear,
@@ -49,7 +58,9 @@ impl Pan {
 
     /// The nine zone gains in force: `zones`, or else those of the base layer and ceiling in `zones19`.
     pub fn coarse_zones(&self) -> [f32; 9] {
-        self.zones19.map_or(self.zones, |fine| [0, 1, 2, 12, 14, 6, 8, 16, 18].map(|zone| fine[zone]))
+        self.zones19.map_or(self.zones, |fine| {
+            [0, 1, 2, 12, 14, 6, 8, 16, 18].map(|zone| fine[zone])
+        })
     }
 }
 
@@ -83,8 +94,17 @@ pub struct ZoneSet {
 }
 
 const fn set(name: &'static str, [sides, centre, walls, rear, top]: [u8; 5]) -> ZoneSet {
-    let (s, c, w, r, t) = (sides as f32, centre as f32, walls as f32, rear as f32, top as f32);
-    ZoneSet { name, gains: [s, c, s, w, w, r, r, t, t] }
+    let (s, c, w, r, t) = (
+        sides as f32,
+        centre as f32,
+        walls as f32,
+        rear as f32,
+        top as f32,
+    );
+    ZoneSet {
+        name,
+        gains: [s, c, s, w, w, r, r, t, t],
+    }
 }
 
 /// All zones on, then sets 1a to 6 of RDD 57 Table 4: everything that Profile 1 can carry.

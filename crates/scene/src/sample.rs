@@ -27,7 +27,11 @@ pub fn to_int(sample: f32, bits: u32) -> i32 {
 fn scaled(sample: f32, scale: f32) -> f32 {
     let value = if sample.is_nan() { 0.0 } else { sample * scale };
     let value = if value < -scale { -scale } else { value };
-    if value > scale - 1.0 { scale - 1.0 } else { value }
+    if value > scale - 1.0 {
+        scale - 1.0
+    } else {
+        value
+    }
 }
 
 /// Samples that had no integer value.
@@ -50,21 +54,32 @@ pub fn round(samples: &mut [f32], bits: u32) -> Damage {
             // Adding zero turns -0 into 0.
             *sample = scaled(*sample, scale).round_ties_even() * step + 0.0;
         }
-        Damage { clipped, not_a_number }
+        Damage {
+            clipped,
+            not_a_number,
+        }
     })
 }
 
 /// Every sample as [`to_int`] gives it.
 pub fn to_ints(samples: &[f32], bits: u32) -> Vec<i32> {
     let mut integers = vec![0; samples.len()];
-    vectorised!(integers.iter_mut().zip(samples).for_each(|(slot, &sample)| *slot = to_int(sample, bits)));
+    vectorised!(
+        integers
+            .iter_mut()
+            .zip(samples)
+            .for_each(|(slot, &sample)| *slot = to_int(sample, bits))
+    );
     integers
 }
 
 /// Integers that are left-justified in 32 bits, as floats of their top `bits` bits.
 pub fn from_justified(samples: Vec<i32>, bits: u32) -> Vec<f32> {
     let step = full_scale(bits).recip();
-    samples.into_iter().map(|sample| (sample >> (32 - bits)) as f32 * step).collect()
+    samples
+        .into_iter()
+        .map(|sample| (sample >> (32 - bits)) as f32 * step)
+        .collect()
 }
 
 /// Whether every sample is zero.
@@ -72,13 +87,25 @@ pub fn from_justified(samples: Vec<i32>, bits: u32) -> Vec<f32> {
 pub fn is_silent(samples: &[f32]) -> bool {
     // Sound nearly always shows in its first sample.
     samples.first().is_none_or(|&first| first == 0.0)
-        && vectorised!(samples.iter().fold(0, |bits, sample| bits | sample.to_bits()) << 1 == 0)
+        && vectorised!(
+            samples
+                .iter()
+                .fold(0, |bits, sample| bits | sample.to_bits())
+                << 1
+                == 0
+        )
 }
 
 /// The largest magnitude. NaN is passed over.
 pub fn peak(samples: &[f32]) -> f32 {
     // The bits of non-negative floats order as the floats do, and an integer maximum vectorises.
-    let magnitude = |sample: &f32| if sample.is_nan() { 0 } else { sample.abs().to_bits() as i32 };
+    let magnitude = |sample: &f32| {
+        if sample.is_nan() {
+            0
+        } else {
+            sample.abs().to_bits() as i32
+        }
+    };
     f32::from_bits(vectorised!(samples.iter().map(magnitude).fold(0, i32::max)) as u32)
 }
 
@@ -93,18 +120,27 @@ mod tests {
 
     #[test]
     fn every_simd_level_rounds_as_single_samples_do() {
-        let samples: Vec<f32> =
-            (0..40_001u32).map(|at| f32::from_bits(at.wrapping_mul(0x9E37_79B9))).collect();
+        let samples: Vec<f32> = (0..40_001u32)
+            .map(|at| f32::from_bits(at.wrapping_mul(0x9E37_79B9)))
+            .collect();
         for bits in [16, 24] {
             let integers: Vec<i32> = samples.iter().map(|&sample| to_int(sample, bits)).collect();
             soffit_simd::each_level(|| {
                 let mut rounded = samples.clone();
                 round(&mut rounded, bits);
                 assert!(
-                    rounded.iter().zip(&integers).all(|(a, &b)| a.to_bits() == to_float(b, bits).to_bits())
+                    rounded
+                        .iter()
+                        .zip(&integers)
+                        .all(|(a, &b)| a.to_bits() == to_float(b, bits).to_bits())
                 );
                 assert_eq!(to_ints(&samples, bits), integers);
-                assert_eq!(peak(&samples), samples.iter().fold(0.0, |most, sample| sample.abs().max(most)));
+                assert_eq!(
+                    peak(&samples),
+                    samples
+                        .iter()
+                        .fold(0.0, |most, sample| sample.abs().max(most))
+                );
             });
         }
     }
@@ -112,8 +148,26 @@ mod tests {
     #[test]
     fn rounds_to_nearest_clips_overs_and_zeroes_nan() {
         let lsb = to_float(1, 24);
-        let mut samples = [0.6 * lsb, -0.6 * lsb, 0.4 * lsb, 1.0, 1.5, f32::NEG_INFINITY, f32::NAN, 1e-40];
-        assert_eq!(round(&mut samples, 24), Damage { clipped: 2, not_a_number: 1 });
-        assert_eq!(samples, [lsb, -lsb, 0.0, 1.0 - lsb, 1.0 - lsb, -1.0, 0.0, 0.0]);
+        let mut samples = [
+            0.6 * lsb,
+            -0.6 * lsb,
+            0.4 * lsb,
+            1.0,
+            1.5,
+            f32::NEG_INFINITY,
+            f32::NAN,
+            1e-40,
+        ];
+        assert_eq!(
+            round(&mut samples, 24),
+            Damage {
+                clipped: 2,
+                not_a_number: 1
+            }
+        );
+        assert_eq!(
+            samples,
+            [lsb, -lsb, 0.0, 1.0 - lsb, 1.0 - lsb, -1.0, 0.0, 0.0]
+        );
     }
 }

@@ -15,24 +15,37 @@ pub struct Timecode {
 
 /// How many frame numbers drop-frame leaves out at the start of nine minutes in ten.
 fn dropped(rate: FrameRate) -> Option<u64> {
-    matches!(rate, FrameRate::Fps29_97 | FrameRate::Fps59_94 | FrameRate::Fps119_88)
-        .then(|| u64::from(rate.nominal()) / 15)
+    matches!(
+        rate,
+        FrameRate::Fps29_97 | FrameRate::Fps59_94 | FrameRate::Fps119_88
+    )
+    .then(|| u64::from(rate.nominal()) / 15)
 }
 
 impl Timecode {
     /// The non-drop timecode of a frame counted from 00:00:00:00.
     pub fn of_frame(frame: u64, rate: FrameRate) -> Self {
         let nominal = u64::from(rate.nominal());
-        Self { seconds: frame / nominal, frames: (frame % nominal) as u32, drops: false }
+        Self {
+            seconds: frame / nominal,
+            frames: (frame % nominal) as u32,
+            drops: false,
+        }
     }
 
     /// The same frame in drop-frame timecode, at a rate that has it.
     pub fn drop_frame(self, rate: FrameRate) -> Option<Self> {
         let (frame, dropped) = (self.frame(rate).ok()?, dropped(rate)?);
         let minute = 60 * u64::from(rate.nominal()) - dropped;
-        let (tens, rest) = (frame / (10 * minute + dropped), frame % (10 * minute + dropped));
+        let (tens, rest) = (
+            frame / (10 * minute + dropped),
+            frame % (10 * minute + dropped),
+        );
         let short_minutes = 9 * tens + rest.saturating_sub(dropped) / minute;
-        Some(Self { drops: true, ..Self::of_frame(frame + dropped * short_minutes, rate) })
+        Some(Self {
+            drops: true,
+            ..Self::of_frame(frame + dropped * short_minutes, rate)
+        })
     }
 
     /// The timecode of the frame that holds a sample. Samples before 0 give 00:00:00:00.
@@ -63,8 +76,19 @@ impl Timecode {
 
 impl fmt::Display for Timecode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self { seconds, frames, .. }, mark) = (self, if self.drops { ';' } else { ':' });
-        write!(f, "{:02}:{:02}:{:02}{mark}{frames:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+        let (
+            Self {
+                seconds, frames, ..
+            },
+            mark,
+        ) = (self, if self.drops { ';' } else { ':' });
+        write!(
+            f,
+            "{:02}:{:02}:{:02}{mark}{frames:02}",
+            seconds / 3600,
+            seconds / 60 % 60,
+            seconds % 60
+        )
     }
 }
 
@@ -72,10 +96,20 @@ impl FromStr for Timecode {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let fields: Option<Vec<u32>> =
-            text.trim().split([':', ';']).map(|field| field.parse().ok()).collect();
+        let fields: Option<Vec<u32>> = text
+            .trim()
+            .split([':', ';'])
+            .map(|field| field.parse().ok())
+            .collect();
         match fields.as_deref() {
-            Some(&[hours @ ..100, minutes @ ..60, seconds @ ..60, frames @ ..120]) => Ok(Self {
+            Some(
+                &[
+                    hours @ ..100,
+                    minutes @ ..60,
+                    seconds @ ..60,
+                    frames @ ..120,
+                ],
+            ) => Ok(Self {
                 seconds: u64::from(hours * 3600 + minutes * 60 + seconds),
                 frames,
                 drops: text.contains(';'),
@@ -97,21 +131,41 @@ mod tests {
     fn an_hour_at_23_976_is_86400_frames() {
         let timecode: Timecode = " 01:00:00:00 ".parse().unwrap();
         assert_eq!(timecode.frame(FrameRate::Fps23_976), Ok(86_400));
-        assert_eq!(Timecode::of_frame(86_423, FrameRate::Fps23_976).to_string(), "01:00:00:23");
+        assert_eq!(
+            Timecode::of_frame(86_423, FrameRate::Fps23_976).to_string(),
+            "01:00:00:23"
+        );
     }
 
     #[test]
     fn drop_frame_skips_numbers_and_keeps_to_the_clock() {
         let frame = |text: &str, rate| text.parse::<Timecode>().unwrap().frame(rate);
-        for (text, number) in
-            [("00:00:59;29", 1799), ("00:01:00;02", 1800), ("00:10:00;00", 17_982), ("01;00;00;00", 107_892)]
-        {
+        for (text, number) in [
+            ("00:00:59;29", 1799),
+            ("00:01:00;02", 1800),
+            ("00:10:00;00", 17_982),
+            ("01;00;00;00", 107_892),
+        ] {
             assert_eq!(frame(text, FrameRate::Fps29_97), Ok(number), "{text}");
         }
         assert_eq!(frame("01:00:00;00", FrameRate::Fps59_94), Ok(215_784));
-        assert!(frame("00:01:00;01", FrameRate::Fps29_97).unwrap_err().0.contains("starts at frame 2"));
-        assert!(frame("01:00:00;00", FrameRate::Fps23_976).unwrap_err().0.contains("drop-frame"));
-        for rate in [FrameRate::Fps29_97, FrameRate::Fps59_94, FrameRate::Fps119_88] {
+        assert!(
+            frame("00:01:00;01", FrameRate::Fps29_97)
+                .unwrap_err()
+                .0
+                .contains("starts at frame 2")
+        );
+        assert!(
+            frame("01:00:00;00", FrameRate::Fps23_976)
+                .unwrap_err()
+                .0
+                .contains("drop-frame")
+        );
+        for rate in [
+            FrameRate::Fps29_97,
+            FrameRate::Fps59_94,
+            FrameRate::Fps119_88,
+        ] {
             for number in 0..150_000 {
                 let label = Timecode::of_frame(number, rate).drop_frame(rate).unwrap();
                 assert_eq!(frame(&label.to_string(), rate), Ok(number));
@@ -122,9 +176,22 @@ mod tests {
 
     #[test]
     fn impossible_timecodes_are_refused() {
-        for text in ["", "1:00:00", "00:60:00:00", "00:00:00;", "-1:00:00:00", "00:00:01.5"] {
+        for text in [
+            "",
+            "1:00:00",
+            "00:60:00:00",
+            "00:00:00;",
+            "-1:00:00:00",
+            "00:00:01.5",
+        ] {
             assert!(text.parse::<Timecode>().is_err(), "{text}");
         }
-        assert!("00:00:00:24".parse::<Timecode>().unwrap().frame(FrameRate::Fps24).is_err());
+        assert!(
+            "00:00:00:24"
+                .parse::<Timecode>()
+                .unwrap()
+                .frame(FrameRate::Fps24)
+                .is_err()
+        );
     }
 }

@@ -44,7 +44,21 @@ impl FrameRate {
     /// Every rate, in the order of their declaration.
     pub const EVERY: [Self; 13] = {
         let [a, b, c, d, e, f, g, h, i, j] = Self::ALL;
-        [a, b, c, d, e, f, g, h, i, j, Self::Fps29_97, Self::Fps59_94, Self::Fps119_88]
+        [
+            a,
+            b,
+            c,
+            d,
+            e,
+            f,
+            g,
+            h,
+            i,
+            j,
+            Self::Fps29_97,
+            Self::Fps59_94,
+            Self::Fps119_88,
+        ]
     };
 
     /// Frames counted in one second of timecode.
@@ -54,7 +68,11 @@ impl FrameRate {
 
     /// Frames per second, as numerator and denominator.
     pub fn ratio(self) -> (u32, u32) {
-        if self as u8 >= Self::Fps23_976 as u8 { (1000 * self.nominal(), 1001) } else { (self.nominal(), 1) }
+        if self as u8 >= Self::Fps23_976 as u8 {
+            (1000 * self.nominal(), 1001)
+        } else {
+            (self.nominal(), 1)
+        }
     }
 
     /// Pan sub blocks in a frame (ST 2098-2 Table 23).
@@ -105,7 +123,10 @@ pub struct Timing {
 
 /// A wide division is slow, and is needed only for absurd positions.
 fn floor_ratio(over: i128, under: i128) -> i64 {
-    i64::try_from(over).map_or_else(|_| over.div_euclid(under) as i64, |over| over.div_euclid(under as i64))
+    i64::try_from(over).map_or_else(
+        |_| over.div_euclid(under) as i64,
+        |over| over.div_euclid(under as i64),
+    )
 }
 
 impl Timing {
@@ -137,7 +158,8 @@ impl Timing {
 
     /// The number of the frame that holds a sample.
     pub fn frame_at(self, sample: i64) -> i64 {
-        self.sub_block_at(sample).div_euclid(self.frame_rate.sub_blocks() as i64)
+        self.sub_block_at(sample)
+            .div_euclid(self.frame_rate.sub_blocks() as i64)
     }
 
     /// Samples in a frame. At the rates of ST 2098-2 all frames are alike.
@@ -195,13 +217,25 @@ mod tests {
     use super::*;
 
     fn sizes(sample_rate: u32, frame_rate: FrameRate) -> Vec<usize> {
-        Timing { sample_rate, frame_rate }.sub_blocks(7).map(|range| range.len()).collect()
+        Timing {
+            sample_rate,
+            frame_rate,
+        }
+        .sub_blocks(7)
+        .map(|range| range.len())
+        .collect()
     }
 
     #[test]
     fn sub_blocks_follow_table_23() {
-        assert_eq!(sizes(48_000, FrameRate::Fps23_976), [251, 250, 250, 250, 251, 250, 250, 250]);
-        assert_eq!(sizes(96_000, FrameRate::Fps23_976), [501, 500, 501, 500, 501, 500, 501, 500]);
+        assert_eq!(
+            sizes(48_000, FrameRate::Fps23_976),
+            [251, 250, 250, 250, 251, 250, 250, 250]
+        );
+        assert_eq!(
+            sizes(96_000, FrameRate::Fps23_976),
+            [501, 500, 501, 500, 501, 500, 501, 500]
+        );
         assert_eq!(sizes(48_000, FrameRate::Fps25), [240; 8]);
         assert_eq!(sizes(48_000, FrameRate::Fps60), [200; 4]);
         assert_eq!(sizes(96_000, FrameRate::Fps96), [500; 2]);
@@ -211,11 +245,15 @@ mod tests {
     fn every_sample_lies_in_the_sub_block_named_for_it() {
         for frame_rate in FrameRate::EVERY {
             for sample_rate in [44_100, 48_000, 88_200, 96_000] {
-                let timing = Timing { sample_rate, frame_rate };
+                let timing = Timing {
+                    sample_rate,
+                    frame_rate,
+                };
                 for sample in (-3000..3000).chain(4_000_000_000..4_000_001_000) {
                     let index = timing.sub_block_at(sample);
                     assert!(
-                        (timing.sub_block_start(index)..timing.sub_block_start(index + 1)).contains(&sample)
+                        (timing.sub_block_start(index)..timing.sub_block_start(index + 1))
+                            .contains(&sample)
                     );
                 }
             }
@@ -225,7 +263,12 @@ mod tests {
     #[test]
     fn a_ramp_is_the_same_in_pieces_and_ends_on_its_target() {
         let whole: Vec<f32> = Span::whole(250).ramp(0.3, 1.0).collect();
-        let tail: Vec<f32> = Span { offset: 100, of: 250 }.ramp(0.3, 1.0).collect();
+        let tail: Vec<f32> = Span {
+            offset: 100,
+            of: 250,
+        }
+        .ramp(0.3, 1.0)
+        .collect();
         assert_eq!(whole[100..], tail);
         assert_eq!(whole[249], 1.0);
     }

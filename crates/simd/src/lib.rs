@@ -35,7 +35,9 @@ pub fn level() -> Level {
     match STEPS_DOWN.load(Relaxed) {
         0 => Level::new(),
         #[cfg(target_arch = "x86_64")]
-        1 => Level::new().as_avx2().map_or(Level::baseline(), Level::Avx2),
+        1 => Level::new()
+            .as_avx2()
+            .map_or(Level::baseline(), Level::Avx2),
         _ => Level::baseline(),
     }
 }

@@ -31,12 +31,20 @@ pub struct Reader<R> {
 }
 
 fn malformed<T>(offset: u64, message: impl Into<String>) -> Result<T, Error> {
-    Err(Error::Malformed { offset, message: message.into() })
+    Err(Error::Malformed {
+        offset,
+        message: message.into(),
+    })
 }
 
 /// A little-endian number; bytes past the end count as zero.
 fn number(bytes: &[u8], at: usize, width: usize) -> u64 {
-    bytes.iter().skip(at).take(width).rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
+    bytes
+        .iter()
+        .skip(at)
+        .take(width)
+        .rev()
+        .fold(0, |value, &byte| value << 8 | u64::from(byte))
 }
 
 fn bytes_at(input: &mut (impl Read + Seek), start: u64, len: u64) -> Result<Vec<u8>, Error> {
@@ -57,11 +65,18 @@ fn chunks(input: &mut (impl Read + Seek)) -> Result<Vec<Chunk>, Error> {
     }
     let (mut chunks, mut at, mut ds64) = (Vec::new(), 12, Vec::new());
     // Whatever follows the last chunk, such as padding or a tag, is not part of the file.
-    while let Some(header) = bytes_at(input, at, 8)?.first_chunk::<8>().filter(|header| is_id(*header)) {
+    while let Some(header) = bytes_at(input, at, 8)?
+        .first_chunk::<8>()
+        .filter(|header| is_id(*header))
+    {
         let (id, start) = ([header[0], header[1], header[2], header[3]], at + 8);
         let mut len = number(header, 4, 4);
         if len == u64::from(u32::MAX) {
-            let listed = ds64.get(28..).unwrap_or_default().chunks(12).find(|entry| entry.starts_with(&id));
+            let listed = ds64
+                .get(28..)
+                .unwrap_or_default()
+                .chunks(12)
+                .find(|entry| entry.starts_with(&id));
             len = match (&id, listed) {
                 (b"data", _) if !ds64.is_empty() => number(&ds64, 8, 8),
                 (_, Some(entry)) => number(entry, 4, 8),
@@ -80,7 +95,10 @@ fn chunks(input: &mut (impl Read + Seek)) -> Result<Vec<Chunk>, Error> {
             );
         }
         if &id == b"data" && len == 0 && start < end && !is_id(&bytes_at(input, start, 4)?) {
-            return malformed(at, "the file was not finished: its data chunk has audio but no size");
+            return malformed(
+                at,
+                "the file was not finished: its data chunk has audio but no size",
+            );
         }
         if &id == b"ds64" {
             ds64 = bytes_at(input, start, len.min(4096))?;
@@ -104,18 +122,25 @@ impl<R: Read + Seek> Reader<R> {
         let chunks = chunks(&mut input)?;
         let find = |id: &[u8; 4]| match chunks.iter().find(|chunk| &chunk.id == id) {
             Some(chunk) => Ok(*chunk),
-            None => malformed(12, format!("there is no \"{}\" chunk", String::from_utf8_lossy(id))),
+            None => malformed(
+                12,
+                format!("there is no \"{}\" chunk", String::from_utf8_lossy(id)),
+            ),
         };
         let (format, data) = (find(b"fmt ")?, find(b"data")?);
         let fields = bytes_at(&mut input, format.start, format.len.min(40))?;
         let field = |at, width| number(&fields, at, width) as u32;
         let extensible = field(0, 2) == 0xFFFE;
-        let encoding = match (field(if extensible { 24 } else { 0 }, 2), field(14, 2).next_multiple_of(8)) {
+        let encoding = match (
+            field(if extensible { 24 } else { 0 }, 2),
+            field(14, 2).next_multiple_of(8),
+        ) {
             (1, bits @ (8 | 16 | 24 | 32)) => Encoding::Integer(bits),
             (3, bits @ (32 | 64)) => Encoding::Float(bits),
             (tag, bits) => {
-                let message =
-                    format!("WAV format {tag:#06x} with {bits} bits is neither integer PCM nor float");
+                let message = format!(
+                    "WAV format {tag:#06x} with {bits} bits is neither integer PCM nor float"
+                );
                 return Err(Error::Unsupported(message));
             }
         };
@@ -124,11 +149,22 @@ impl<R: Read + Seek> Reader<R> {
                 "the file is ambisonic B-format, not loudspeaker channels".into(),
             ));
         }
-        let spec = Spec { channels: field(2, 2) as usize, sample_rate: field(4, 4), encoding };
-        let Spec { channels, sample_rate, .. } = spec;
+        let spec = Spec {
+            channels: field(2, 2) as usize,
+            sample_rate: field(4, 4),
+            encoding,
+        };
+        let Spec {
+            channels,
+            sample_rate,
+            ..
+        } = spec;
         if !(1..=MAX_CHANNELS).contains(&channels) || !(8000..=768_000).contains(&sample_rate) {
             let limits = format!("the limits are 1 to {MAX_CHANNELS} channels and 8 to 768 kHz");
-            return malformed(format.start, format!("{channels} channels at {sample_rate} Hz; {limits}"));
+            return malformed(
+                format.start,
+                format!("{channels} channels at {sample_rate} Hz; {limits}"),
+            );
         }
         if field(12, 2) as usize != spec.block_bytes() {
             return malformed(
@@ -164,12 +200,17 @@ impl<R: Read + Seek> Reader<R> {
 
     /// The byte at which a chunk's content starts, and its length.
     pub fn find(&self, id: &[u8; 4]) -> Option<(u64, u64)> {
-        self.chunks.iter().find(|chunk| &chunk.id == id).map(|chunk| (chunk.start, chunk.len))
+        self.chunks
+            .iter()
+            .find(|chunk| &chunk.id == id)
+            .map(|chunk| (chunk.start, chunk.len))
     }
 
     /// The first `limit` bytes of a chunk.
     pub fn chunk(&mut self, id: &[u8; 4], limit: u64) -> Result<Option<Vec<u8>>, Error> {
-        self.find(id).map(|(start, len)| bytes_at(&mut self.input, start, len.min(limit))).transpose()
+        self.find(id)
+            .map(|(start, len)| bytes_at(&mut self.input, start, len.min(limit)))
+            .transpose()
     }
 
     /// The next `count` samples of each channel; fewer at the end.
@@ -193,7 +234,12 @@ impl<R: Read + Seek> Reader<R> {
             }
             for (index, channel) in samples.iter_mut().enumerate() {
                 let bytes = &self.part[index * (block / channels)..];
-                decode(self.spec.encoding, bytes, block, &mut channel[range.clone()]);
+                decode(
+                    self.spec.encoding,
+                    bytes,
+                    block,
+                    &mut channel[range.clone()],
+                );
             }
         }
         self.position += count as u64;
@@ -205,15 +251,32 @@ impl<R: Read + Seek> Reader<R> {
 fn decode(encoding: Encoding, bytes: &[u8], stride: usize, samples: &mut [f32]) {
     if encoding == Encoding::Float(64) {
         let rows = samples.iter_mut().zip((0..).step_by(stride));
-        let double = |at| bytes[at..].first_chunk().copied().map_or(0.0, f64::from_le_bytes);
+        let double = |at| {
+            bytes[at..]
+                .first_chunk()
+                .copied()
+                .map_or(0.0, f64::from_le_bytes)
+        };
         return rows.for_each(|(sample, at)| *sample = double(at) as f32);
     }
-    let word = |bytes: &[u8], at: usize| f32::from_le_bytes(bytes[at..][..4].try_into().unwrap_or_default());
+    let word = |bytes: &[u8], at: usize| {
+        f32::from_le_bytes(bytes[at..][..4].try_into().unwrap_or_default())
+    };
     let (fours, rest) = samples.as_chunks_mut::<4>();
-    for (four, rows) in fours.iter_mut().zip(bytes.windows(3 * stride + 4).step_by(4 * stride)) {
-        *four = [word(rows, 0), word(rows, stride), word(rows, 2 * stride), word(rows, 3 * stride)];
+    for (four, rows) in fours
+        .iter_mut()
+        .zip(bytes.windows(3 * stride + 4).step_by(4 * stride))
+    {
+        *four = [
+            word(rows, 0),
+            word(rows, stride),
+            word(rows, 2 * stride),
+            word(rows, 3 * stride),
+        ];
     }
-    rest.iter_mut().zip(4 * fours.len()..).for_each(|(sample, row)| *sample = word(bytes, row * stride));
+    rest.iter_mut()
+        .zip(4 * fours.len()..)
+        .for_each(|(sample, row)| *sample = word(bytes, row * stride));
     if let Encoding::Integer(bits) = encoding {
         let offset = if bits == 8 { 1 << 31 } else { 0 };
         soffit_simd::vectorised!(for sample in samples {

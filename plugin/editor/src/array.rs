@@ -44,7 +44,12 @@ impl Panel for ArrayPanel {
     }
 
     fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
-        let Self { model, gestures, tab, turntable } = self;
+        let Self {
+            model,
+            gestures,
+            tab,
+            turntable,
+        } = self;
         let params = &mut gestures.frame(host);
         let mut area = layout::window(ui);
         model.header(ui, &mut area, true, |_| ());
@@ -52,18 +57,35 @@ impl Panel for ArrayPanel {
         let inputs: Vec<Channel> = array::inputs(params).collect();
         model.unused_input_banner(ui, &mut area, inputs.len());
 
-        scrolling(&mut card(ui, area.cut_left(318.0), ""), "controls", |ui| settings(ui, params));
+        scrolling(&mut card(ui, area.cut_left(318.0), ""), "controls", |ui| {
+            settings(ui, params)
+        });
         let meters = card(ui, area.cut_bottom(140.0), "Inputs, from the first");
-        let levels: Vec<_> =
-            inputs.iter().map(ToString::to_string).zip(model.levels.iter().copied()).collect();
+        let levels: Vec<_> = inputs
+            .iter()
+            .map(ToString::to_string)
+            .zip(model.levels.iter().copied())
+            .collect();
         meter::bridge(&meters, meters.available_rect_before_wrap(), &levels);
 
         let ui = &mut card(ui, area, "");
         let shown = tabs(ui, tab, &["3D", "Top", "Rear"]);
-        let response =
-            controls::canvas(ui, "Room", "Each channel is an object. In 3D, drag to turn the room.");
-        let eye = if shown == 0 { turntable.turn(&response) } else { [Eye::Top, Eye::Rear][shown - 1] };
-        objects(&Room::new(ui.painter(), response.rect, eye), params, model, &inputs);
+        let response = controls::canvas(
+            ui,
+            "Room",
+            "Each channel is an object. In 3D, drag to turn the room.",
+        );
+        let eye = if shown == 0 {
+            turntable.turn(&response)
+        } else {
+            [Eye::Top, Eye::Rear][shown - 1]
+        };
+        objects(
+            &Room::new(ui.painter(), response.rect, eye),
+            params,
+            model,
+            &inputs,
+        );
     }
 
     fn set_track(&mut self, name: &str, colour: Option<[u8; 3]>) {

@@ -21,7 +21,10 @@ pub struct BedPanel {
 impl BedPanel {
     /// The editor of this source.
     pub fn new(source: Arc<Source>) -> Self {
-        Self { model: SourceModel::new(source), gestures: Gestures::default() }
+        Self {
+            model: SourceModel::new(source),
+            gestures: Gestures::default(),
+        }
     }
 }
 
@@ -38,7 +41,8 @@ impl Panel for BedPanel {
         let mut area = layout::window(ui);
         self.model.header(ui, &mut area, false, |_| ());
         self.model.banners(ui, &mut area);
-        self.model.unused_input_banner(ui, &mut area, bed::inputs(params).count());
+        self.model
+            .unused_input_banner(ui, &mut area, bed::inputs(params).count());
 
         let side = &mut card(ui, area.cut_left(300.0), "Bed");
         controls::choice(side, params, &LAYOUT, "Layout");
@@ -48,8 +52,10 @@ impl Panel for BedPanel {
         row(side, "", |ui| controls::switch(ui, params, &MUTE, "Mute"));
 
         let inputs = card(ui, area, "Inputs, from the first");
-        let channels: Vec<_> =
-            bed::inputs(params).map(|c| c.to_string()).zip(self.model.levels.iter().copied()).collect();
+        let channels: Vec<_> = bed::inputs(params)
+            .map(|c| c.to_string())
+            .zip(self.model.levels.iter().copied())
+            .collect();
         meter::bridge(&inputs, inputs.available_rect_before_wrap(), &channels);
     }
 

@@ -26,7 +26,11 @@ pub(crate) struct Params<'a> {
 
 impl Gestures {
     pub fn frame<'a>(&'a mut self, host: &'a dyn Host) -> Params<'a> {
-        Params { host, holds: &mut self.0, marks: Vec::new() }
+        Params {
+            host,
+            holds: &mut self.0,
+            marks: Vec::new(),
+        }
     }
 }
 
@@ -37,7 +41,10 @@ impl Params<'_> {
     }
 
     pub fn mark_of(&self, param: &Param) -> Option<&str> {
-        self.marks.iter().find(|mark| mark.0 == param.index).map(|mark| mark.1.as_str())
+        self.marks
+            .iter()
+            .find(|mark| mark.0 == param.index)
+            .map(|mark| mark.1.as_str())
     }
 
     /// What all the marks say.
@@ -51,11 +58,19 @@ impl Params<'_> {
     pub fn drag(&mut self, param: &Param, value: f32) {
         let value = param.limit(value);
         let before = self.get(param);
-        match self.holds.iter_mut().find(|hold| hold.param.index == param.index) {
+        match self
+            .holds
+            .iter_mut()
+            .find(|hold| hold.param.index == param.index)
+        {
             Some(hold) => (hold.value, hold.renewed) = (value, true),
             None => {
                 self.host.begin(param);
-                self.holds.push(Hold { param: *param, value, renewed: true });
+                self.holds.push(Hold {
+                    param: *param,
+                    value,
+                    renewed: true,
+                });
             }
         }
         if value != before {
@@ -89,7 +104,10 @@ impl Params<'_> {
 
 impl Values for Params<'_> {
     fn raw(&self, param: &Param) -> f32 {
-        let held = self.holds.iter().find(|hold| hold.param.index == param.index);
+        let held = self
+            .holds
+            .iter()
+            .find(|hold| hold.param.index == param.index);
         held.map_or_else(|| self.host.raw(param), |hold| hold.value)
     }
 }

@@ -29,7 +29,13 @@ pub(crate) enum Wish {
 
 impl PresetMenu {
     pub fn new(library: Library, shelf: Shelf) -> Self {
-        Self { library, shelf, own: Vec::new(), naming: None, complaint: None }
+        Self {
+            library,
+            shelf,
+            own: Vec::new(),
+            naming: None,
+            complaint: None,
+        }
     }
 
     /// The button, and whatever it has opened.
@@ -38,8 +44,16 @@ impl PresetMenu {
         if button.clicked() {
             self.own = self.library.list(self.shelf);
         }
-        let list = |ui: &mut Ui| ScrollArea::vertical().max_height(440.0).show(ui, |ui| self.list(ui)).inner;
-        let wish = Popup::menu(&button).width(220.0).show(list).and_then(|menu| menu.inner);
+        let list = |ui: &mut Ui| {
+            ScrollArea::vertical()
+                .max_height(440.0)
+                .show(ui, |ui| self.list(ui))
+                .inner
+        };
+        let wish = Popup::menu(&button)
+            .width(220.0)
+            .show(list)
+            .and_then(|menu| menu.inner);
         wish.or_else(|| self.dialogs(ui))
     }
 
@@ -52,7 +66,10 @@ impl PresetMenu {
             heading(ui, "Yours");
         }
         for (name, file) in &self.own {
-            match controls::item(ui, false, name).clicked().then(|| Library::read(file)) {
+            match controls::item(ui, false, name)
+                .clicked()
+                .then(|| Library::read(file))
+            {
                 Some(Ok(text)) => wish = Some(Wish::Load(name.clone(), text)),
                 Some(Err(why)) => self.complaint = Some(why),
                 None => {}
@@ -71,17 +88,30 @@ impl PresetMenu {
         if self.naming.is_none() && self.complaint.is_none() {
             return None;
         }
-        let title = if self.naming.is_some() { "Save a preset" } else { "Nothing was changed" };
+        let title = if self.naming.is_some() {
+            "Save a preset"
+        } else {
+            "Nothing was changed"
+        };
         let (save, dismissed) = dialog(ui, title, |ui| {
             let mut verb = None;
             if let Some(name) = &mut self.naming {
                 row(ui, "Name", |ui| field::live(ui, "Preset name", name));
-                note(ui, &format!("In {}", self.library.folder(self.shelf).display()), DIM);
-                let taken = self.own.iter().any(|own| own.0.eq_ignore_ascii_case(name.trim()));
+                note(
+                    ui,
+                    &format!("In {}", self.library.folder(self.shelf).display()),
+                    DIM,
+                );
+                let taken = self
+                    .own
+                    .iter()
+                    .any(|own| own.0.eq_ignore_ascii_case(name.trim()));
                 taken.then(|| note(ui, "You have a preset of this name.", WARNING));
                 verb = Some(if taken { "Replace" } else { "Save" });
             }
-            self.complaint.iter().for_each(|complaint| drop(note(ui, complaint, ERROR)));
+            self.complaint
+                .iter()
+                .for_each(|complaint| drop(note(ui, complaint, ERROR)));
             let buttons = |ui: &mut Ui| {
                 let save = verb.is_some_and(|verb| ui.button(verb).clicked());
                 if ui.button("Close").clicked() {
@@ -98,12 +128,20 @@ impl PresetMenu {
     }
 
     pub fn loaded(&mut self, name: &str, result: Result<(), String>) {
-        self.complaint = result.err().map(|why| format!("The preset \"{name}\" cannot be used: {why}"));
+        self.complaint = result
+            .err()
+            .map(|why| format!("The preset \"{name}\" cannot be used: {why}"));
     }
 
     pub fn save(&mut self, text: &str) {
-        self.complaint =
-            self.library.save(self.shelf, self.naming.as_deref().unwrap_or_default().trim(), text).err();
+        self.complaint = self
+            .library
+            .save(
+                self.shelf,
+                self.naming.as_deref().unwrap_or_default().trim(),
+                text,
+            )
+            .err();
         self.naming = self.naming.take().filter(|_| self.complaint.is_some());
     }
 }

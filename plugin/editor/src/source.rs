@@ -63,7 +63,11 @@ impl SourceModel {
     }
 
     fn master(&self) -> Option<&MasterCard> {
-        if let Connection::Owned(master, _) = &self.view.connection { Some(master) } else { None }
+        if let Connection::Owned(master, _) = &self.view.connection {
+            Some(master)
+        } else {
+            None
+        }
     }
 
     /// The strictest format that its Master delivers.
@@ -79,7 +83,13 @@ impl SourceModel {
     }
 
     /// Takes the top of `area` for colour, name, kind and `more`.
-    pub fn header(&mut self, ui: &mut Ui, area: &mut Rect, with_content: bool, more: impl FnOnce(&mut Ui)) {
+    pub fn header(
+        &mut self,
+        ui: &mut Ui,
+        area: &mut Rect,
+        with_content: bool,
+        more: impl FnOnce(&mut Ui),
+    ) {
         let (state, colour) = describe(&self.view);
         card(ui, area.cut_top(ROW + 2.0 * theme::GAP), "").horizontal(|ui| {
             if self.identity(ui, with_content) {
@@ -88,18 +98,32 @@ impl SourceModel {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 more(ui);
                 self.other_masters(ui);
-                ui.colored_label(colour, if colour == GOOD { &state } else { "Not in any mix" });
+                ui.colored_label(
+                    colour,
+                    if colour == GOOD {
+                        &state
+                    } else {
+                        "Not in any mix"
+                    },
+                );
             });
         });
     }
 
     /// A source that is with the wrong one of several Masters can be moved.
     fn other_masters(&self, ui: &mut Ui) {
-        let Some(own) = self.master().filter(|_| self.view.masters.len() > 1) else { return };
+        let Some(own) = self.master().filter(|_| self.view.masters.len() > 1) else {
+            return;
+        };
         let button = controls::named(ui.button("Move"), "Move to another Master")
             .on_hover_text("More than one Master is open. Each shows its letters at its top.");
         Popup::menu(&button).width(240.0).show(|ui| {
-            for master in self.view.masters.iter().filter(|master| master.runtime != own.runtime) {
+            for master in self
+                .view
+                .masters
+                .iter()
+                .filter(|master| master.runtime != own.runtime)
+            {
                 if controls::item(ui, false, &format!("Join {}", title(master))).clicked() {
                     self.source.join(master.runtime);
                 }
@@ -110,7 +134,10 @@ impl SourceModel {
     /// Takes the bottom of `area` for warnings, such as that it is in no mix.
     pub fn banners(&self, ui: &mut Ui, area: &mut Rect) {
         let (state, colour) = describe(&self.view);
-        if matches!(self.view.connection, Connection::Alone(Choice::Away | Choice::Doubt)) {
+        if matches!(
+            self.view.connection,
+            Connection::Alone(Choice::Away | Choice::Doubt)
+        ) {
             let joins: Vec<String> = self
                 .view
                 .masters
@@ -136,8 +163,10 @@ impl SourceModel {
     /// For a bus that uses its first so many inputs: a warning if a further one has sound.
     pub fn unused_input_banner(&self, ui: &mut Ui, area: &mut Rect, used: usize) {
         if let Some(further) = self.levels[used..].iter().position(|&level| level > 0.0) {
-            let warning =
-                format!("Input {} has sound, but is not in this layout and is left out.", used + further + 1);
+            let warning = format!(
+                "Input {} has sound, but is not in this layout and is left out.",
+                used + further + 1
+            );
             banner(ui, area, &warning, &[]);
         }
     }
@@ -145,8 +174,13 @@ impl SourceModel {
     /// Says whether the user changed anything.
     fn identity(&mut self, ui: &mut Ui, with_content: bool) -> bool {
         let (rect, swatch) = ui.allocate_exact_size(vec2(ROW, ROW), Sense::click());
-        ui.painter().circle_filled(rect.center(), if swatch.hovered() { 9.0 } else { 8.0 }, self.colour());
-        let swatch = controls::named(swatch, "Colour").on_hover_text("Its colour here and in the Master.");
+        ui.painter().circle_filled(
+            rect.center(),
+            if swatch.hovered() { 9.0 } else { 8.0 },
+            self.colour(),
+        );
+        let swatch =
+            controls::named(swatch, "Colour").on_hover_text("Its colour here and in the Master.");
         let colours = Source::COLOURS
             .into_iter()
             .map(|(name, own)| (name, Some(own)))
@@ -164,22 +198,46 @@ impl SourceModel {
                 line.clicked().then_some(own).or(picked)
             })
         };
-        let colour = Popup::menu(&swatch).width(130.0).show(list).and_then(|menu| menu.inner);
+        let colour = Popup::menu(&swatch)
+            .width(130.0)
+            .show(list)
+            .and_then(|menu| menu.inner);
         colour.inspect(|&colour| self.source.set_colour(colour));
 
-        let hint = if self.view.track_name.is_empty() { "Name this source" } else { &self.view.track_name };
+        let hint = if self.view.track_name.is_empty() {
+            "Name this source"
+        } else {
+            &self.view.track_name
+        };
         let (response, name) = field::text(ui, "Name", &self.view.name, hint, 200.0);
-        response.on_hover_text("The name in the Master and in the file. Leave it empty to use the track's.");
+        response.on_hover_text(
+            "The name in the Master and in the file. Leave it empty to use the track's.",
+        );
         name.iter().for_each(|name| self.source.set_name(name));
 
-        let (help, kinds) =
-            ("What kind of sound this is. It is written to the file.", Content::KINDS.map(|kind| kind.0));
-        let menu =
-            |ui: &mut Ui| controls::pick(ui, "Content", help, self.view.content, &kinds, ToString::to_string);
+        let (help, kinds) = (
+            "What kind of sound this is. It is written to the file.",
+            Content::KINDS.map(|kind| kind.0),
+        );
+        let menu = |ui: &mut Ui| {
+            controls::pick(
+                ui,
+                "Content",
+                help,
+                self.view.content,
+                &kinds,
+                ToString::to_string,
+            )
+        };
         with_content.then(|| ui.colored_label(theme::DIM, "  Kind"));
-        let content = with_content.then(|| ui.allocate_ui(vec2(140.0, ROW), menu).inner).flatten();
+        let content = with_content
+            .then(|| ui.allocate_ui(vec2(140.0, ROW), menu).inner)
+            .flatten();
         content.inspect(|&content| self.source.set_content(content));
-        let role = self.role.show(ui, &self.view.role).map(|role| self.source.set_role(role));
+        let role = self
+            .role
+            .show(ui, &self.view.role)
+            .map(|role| self.source.set_role(role));
         colour.is_some() || name.is_some() || content.is_some() || role.is_some()
     }
 }
@@ -205,7 +263,9 @@ pub(crate) fn describe_finding(finding: Finding) -> String {
 }
 
 fn title(master: &MasterCard) -> String {
-    format!("Master {} {}", master.tag(), master.label).trim_end().to_owned()
+    format!("Master {} {}", master.tag(), master.label)
+        .trim_end()
+        .to_owned()
 }
 
 fn describe(view: &OwnView) -> (String, Color32) {
@@ -216,29 +276,36 @@ fn describe(view: &OwnView) -> (String, Color32) {
         Connection::Alone(Choice::NoMaster) => {
             alone("There is no Master. Put a Soffit Master on the master bus.")
         }
-        Connection::Alone(Choice::Away) => {
-            alone("The Master that it was saved with is not open. It joins this project's when you play.")
-        }
+        Connection::Alone(Choice::Away) => alone(
+            "The Master that it was saved with is not open. It joins this project's when you play.",
+        ),
         Connection::Alone(Choice::Doubt) => {
             alone("More than one Master is open. It joins this project's when you play.")
         }
         Connection::Alone(Choice::Master(_)) => alone("Joining its Master."),
         Connection::Owned(master, grant) => match (grant.standing, grant.numbers) {
-            (Standing::NoRoom(_), _) if view.is_array => {
-                ("Refused: too few objects in a row are free. Send other sources as Bed.".into(), ERROR)
-            }
-            (Standing::NoRoom(limit), _) => {
-                (format!("Refused: all {limit} objects are in use. Send this source as Bed."), ERROR)
-            }
-            (Standing::OtherRate(rate), _) => {
-                (format!("Refused: the Master runs at another sample rate, {rate} Hz."), ERROR)
-            }
+            (Standing::NoRoom(_), _) if view.is_array => (
+                "Refused: too few objects in a row are free. Send other sources as Bed.".into(),
+                ERROR,
+            ),
+            (Standing::NoRoom(limit), _) => (
+                format!("Refused: all {limit} objects are in use. Send this source as Bed."),
+                ERROR,
+            ),
+            (Standing::OtherRate(rate), _) => (
+                format!("Refused: the Master runs at another sample rate, {rate} Hz."),
+                ERROR,
+            ),
             (_, [0, _]) => (format!("In the bed of {}", title(master)), GOOD),
             (_, [number, 0]) => (format!("Object {number} of {}", title(master)), GOOD),
-            (_, [first, last]) if view.is_array => {
-                (format!("Objects {first} to {last} of {}", title(master)), GOOD)
-            }
-            (_, [left, right]) => (format!("Objects {left} and {right} of {}", title(master)), GOOD),
+            (_, [first, last]) if view.is_array => (
+                format!("Objects {first} to {last} of {}", title(master)),
+                GOOD,
+            ),
+            (_, [left, right]) => (
+                format!("Objects {left} and {right} of {}", title(master)),
+                GOOD,
+            ),
         },
     }
 }

@@ -26,7 +26,10 @@ pub(crate) const ROW: f32 = 22.0;
 /// A source's colour. Hosts give tracks dark ones too, which are lightened until they can be seen.
 pub(crate) fn rgb([red, green, blue]: [u8; 3]) -> Color32 {
     let colour = Color32::from_rgb(red, green, blue);
-    colour.lerp_to_gamma(Color32::WHITE, ((0.5 - colour.intensity()) / (1.0 - colour.intensity())).max(0.0))
+    colour.lerp_to_gamma(
+        Color32::WHITE,
+        ((0.5 - colour.intensity()) / (1.0 - colour.intensity())).max(0.0),
+    )
 }
 
 pub(crate) fn body() -> FontId {
@@ -52,14 +55,20 @@ pub fn install(context: &Context) {
         style.spacing.interact_size.y = ROW;
         style.spacing.tooltip_width = 320.0;
         style.spacing.combo_height = 400.0;
-        style.spacing.scroll =
-            egui::style::ScrollStyle { bar_width: 5.0, ..egui::style::ScrollStyle::solid() };
+        style.spacing.scroll = egui::style::ScrollStyle {
+            bar_width: 5.0,
+            ..egui::style::ScrollStyle::solid()
+        };
         style.interaction.selectable_labels = false;
         style.interaction.tooltip_delay = 0.8;
         style.animation_time = 0.0;
 
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (BACKGROUND, CARD, WELL);
+        (
+            visuals.panel_fill,
+            visuals.window_fill,
+            visuals.extreme_bg_color,
+        ) = (BACKGROUND, CARD, WELL);
         visuals.window_stroke = Stroke::new(1.0, LINE);
         visuals.weak_text_color = Some(DIM.gamma_multiply(0.75));
         visuals.text_cursor.blink = false;
@@ -72,7 +81,8 @@ pub fn install(context: &Context) {
             (&mut widgets.active, CHOSEN),
             (&mut widgets.open, LINE),
         ] {
-            (widget.bg_fill, widget.weak_bg_fill, widget.fg_stroke) = (fill, fill, Stroke::new(1.0, TEXT));
+            (widget.bg_fill, widget.weak_bg_fill, widget.fg_stroke) =
+                (fill, fill, Stroke::new(1.0, TEXT));
             (widget.corner_radius, widget.expansion, widget.bg_stroke) =
                 (CornerRadius::same(4), 0.0, Stroke::NONE);
         }

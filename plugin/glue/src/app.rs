@@ -17,8 +17,17 @@ use crate::window::EditorLink;
 use crate::{HostParams, desktop, guard};
 
 /// What [`Keys::Navigation`] stands for.
-const NAVIGATION: [&str; 9] =
-    ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", "PageUp", "PageDown", "Tab", "Enter", "Escape"];
+const NAVIGATION: [&str; 9] = [
+    "ArrowLeft",
+    "ArrowRight",
+    "ArrowUp",
+    "ArrowDown",
+    "PageUp",
+    "PageDown",
+    "Tab",
+    "Enter",
+    "Escape",
+];
 
 thread_local! {
     /// On Linux each window has a thread, which holds a share of its editor's `threads` until it has ended.
@@ -44,7 +53,16 @@ impl<P> App<P> {
         state: Arc<EguiEditorState>,
         threads: Weak<()>,
     ) -> Self {
-        Self { link, threads, panel, context: None, egui: None, state, watcher: None, zoom: 1.0 }
+        Self {
+            link,
+            threads,
+            panel,
+            context: None,
+            egui: None,
+            state,
+            watcher: None,
+            zoom: 1.0,
+        }
     }
 
     /// Zooms by what the host's scale has over the desktop's. A new zoom counts from the next frame.
@@ -54,7 +72,10 @@ impl<P> App<P> {
             self.zoom = egui.zoom_factor();
             // Otherwise the framework would enlarge a window that has its new size already.
             let points = self.link.points();
-            egui.send_viewport_cmd(egui::ViewportCommand::InnerSize(egui::vec2(points.width, points.height)));
+            egui.send_viewport_cmd(egui::ViewportCommand::InnerSize(egui::vec2(
+                points.width,
+                points.height,
+            )));
         }
     }
 
@@ -63,7 +84,9 @@ impl<P> App<P> {
         if Keys::of(egui) == Keys::All {
             return;
         }
-        let Some(host_window) = *self.link.host_window.lock() else { return };
+        let Some(host_window) = *self.link.host_window.lock() else {
+            return;
+        };
         for modifiers in egui.input(|input| desktop::space_presses(&input.events)) {
             desktop::press_space(host_window, modifiers);
         }
@@ -111,8 +134,12 @@ impl Host for Automation<'_> {
 impl<P: Panel> App<P> {
     fn watch(&self, egui: egui::Context) -> Option<Watcher> {
         let quit = Arc::new(AtomicBool::new(false));
-        let (stop, panel, state, link) =
-            (quit.clone(), self.panel.clone(), self.state.clone(), self.link.clone());
+        let (stop, panel, state, link) = (
+            quit.clone(),
+            self.panel.clone(),
+            self.state.clone(),
+            self.link.clone(),
+        );
         let watch = move || {
             // The window may count as open only some time after this starts.
             let mut opened = false;
@@ -126,8 +153,14 @@ impl<P: Panel> App<P> {
             }
             guard(|| panel.lock().closed());
         };
-        let thread = std::thread::Builder::new().name("soffit-editor".into()).spawn(watch).ok()?;
-        Some(Watcher { quit, thread: Some(thread) })
+        let thread = std::thread::Builder::new()
+            .name("soffit-editor".into())
+            .spawn(watch)
+            .ok()?;
+        Some(Watcher {
+            quit,
+            thread: Some(thread),
+        })
     }
 }
 
@@ -151,7 +184,8 @@ impl<P: Panel> NiceEguiApp for App<P> {
         if ui.ctx().cumulative_pass_nr() == 0 {
             theme::install(ui.ctx());
             // The zoom is the host's to set. Its own keys for that would be undone at once.
-            ui.ctx().options_mut(|options| options.zoom_with_keyboard = false);
+            ui.ctx()
+                .options_mut(|options| options.zoom_with_keyboard = false);
             self.watcher = self.watch(ui.ctx().clone());
             // The theme counts from the next frame.
             return ui.ctx().request_repaint();
@@ -161,7 +195,9 @@ impl<P: Panel> NiceEguiApp for App<P> {
         let params = &self.link.params;
         let edits_before = params.edits();
         if guard(|| self.panel.lock().show(ui, &Automation(params, context))).is_none() {
-            ui.label("The editor had an internal fault. The sound and any export are not affected.");
+            ui.label(
+                "The editor had an internal fault. The sound and any export are not affected.",
+            );
         }
         if params.edits() != edits_before {
             params.host.note_change();
@@ -170,7 +206,10 @@ impl<P: Panel> NiceEguiApp for App<P> {
         frame.set_key_capture(match Keys::of(ui.ctx()) {
             Keys::None => KeyCapture::IgnoreAll,
             Keys::Navigation => KeyCapture::CaptureKeys(
-                NAVIGATION.iter().filter_map(|name| name.parse::<Key>().ok()).collect(),
+                NAVIGATION
+                    .iter()
+                    .filter_map(|name| name.parse::<Key>().ok())
+                    .collect(),
             ),
             Keys::All => KeyCapture::CaptureAll,
         });

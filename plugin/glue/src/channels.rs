@@ -59,7 +59,10 @@ impl Channels {
                 _ => spare.get_mut(..len)?.as_mut_ptr(),
             };
         }
-        Some(WholeBus { pointers: pointers.as_mut_ptr(), count: pointers.len() })
+        Some(WholeBus {
+            pointers: pointers.as_mut_ptr(),
+            count: pointers.len(),
+        })
     }
 }
 
@@ -73,9 +76,19 @@ mod tests {
         let mut samples = [0.0; 128];
         let (hosts, null) = (samples.as_mut_ptr(), std::ptr::null_mut());
 
-        assert_eq!(channels.complete(0, &[hosts, null, hosts], 64).unwrap().count, 2);
+        assert_eq!(
+            channels
+                .complete(0, &[hosts, null, hosts], 64)
+                .unwrap()
+                .count,
+            2
+        );
         channels.complete(1, &[], 64).unwrap();
-        let mut all: Vec<*mut f32> = channels.0.iter().flat_map(|bus| bus.pointers.clone()).collect();
+        let mut all: Vec<*mut f32> = channels
+            .0
+            .iter()
+            .flat_map(|bus| bus.pointers.clone())
+            .collect();
         assert_eq!(all[0], hosts);
         all.sort();
         all.dedup();

@@ -26,7 +26,12 @@ pub struct Handle {
 
 impl Handle {
     pub(crate) fn new(inner: EguiEditorHandle, link: Arc<EditorLink>) -> Self {
-        Self { inner, link, ready: Cell::new(!cfg!(target_os = "linux")), waiting: Cell::new(None) }
+        Self {
+            inner,
+            link,
+            ready: Cell::new(!cfg!(target_os = "linux")),
+            waiting: Cell::new(None),
+        }
     }
 
     /// Gives the window the size that its points have at the present scale.
@@ -40,7 +45,9 @@ impl Handle {
         if !self.ready.replace(true) {
             window.show()?;
         }
-        self.waiting.take().map_or(Ok(()), |size| self.inner.set_size(size, window))
+        self.waiting
+            .take()
+            .map_or(Ok(()), |size| self.inner.set_size(size, window))
     }
 }
 
@@ -69,7 +76,11 @@ impl EditorHandle for Handle {
 
     fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Error> {
         self.waiting.set(Some(size));
-        if self.ready.get() { self.map(window) } else { Ok(()) }
+        if self.ready.get() {
+            self.map(window)
+        } else {
+            Ok(())
+        }
     }
 
     fn host_main_thread_callback(&self, window: &Window) {
@@ -78,11 +89,19 @@ impl EditorHandle for Handle {
 
     fn adjust_size(&self, size: NativeSize<u32>, _: &Window) -> Option<NativeSize<u32>> {
         let scale = self.link.params.host.scale.total();
-        Some(self.link.resize_hint().adjust_size(size, self.link.native_size(), scale))
+        Some(
+            self.link
+                .resize_hint()
+                .adjust_size(size, self.link.native_size(), scale),
+        )
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Result<(), Error> {
-        if self.link.params.host.scale.set_hosts(scale) { self.fit_scale(window) } else { Ok(()) }
+        if self.link.params.host.scale.set_hosts(scale) {
+            self.fit_scale(window)
+        } else {
+            Ok(())
+        }
     }
 
     fn state_changed(&self) {

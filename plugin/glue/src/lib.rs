@@ -34,9 +34,15 @@ pub fn guard<T>(work: impl FnOnce() -> T) -> Option<T> {
 }
 
 /// What the framework says of the transport in this call.
-pub fn transport<P: Plugin>(context: &impl ProcessContext<P>, buffer: &Buffer) -> soffit_engine::Transport {
+pub fn transport<P: Plugin>(
+    context: &impl ProcessContext<P>,
+    buffer: &Buffer,
+) -> soffit_engine::Transport {
     let transport = context.transport();
-    let first = buffer.as_slice_immutable().first().filter(|_| context.plugin_api() == PluginApi::Clap);
+    let first = buffer
+        .as_slice_immutable()
+        .first()
+        .filter(|_| context.plugin_api() == PluginApi::Clap);
     soffit_engine::Transport {
         playing: transport.playing,
         position: transport.pos_samples(),
@@ -50,7 +56,9 @@ pub fn transport<P: Plugin>(context: &impl ProcessContext<P>, buffer: &Buffer) -
 /// The host's sample rate and longest block, if they are ones that Soffit can run at.
 pub fn settings(config: &nice_plug::prelude::BufferConfig) -> Option<(u32, usize)> {
     let sample_rate = config.sample_rate.round() as u32;
-    (1000..=768_000).contains(&sample_rate).then_some((sample_rate, config.max_buffer_size as usize))
+    (1000..=768_000)
+        .contains(&sample_rate)
+        .then_some((sample_rate, config.max_buffer_size as usize))
 }
 
 /// The constants that all the plugins share.
@@ -82,14 +90,18 @@ macro_rules! export {
             ));
             const CLAP_MANUAL_URL: Option<&'static str> = None;
             const CLAP_SUPPORT_URL: Option<&'static str> = None;
-            const CLAP_FEATURES: &'static [nice_plug::prelude::ClapFeature] =
-                &[nice_plug::prelude::ClapFeature::AudioEffect, nice_plug::prelude::ClapFeature::Surround];
+            const CLAP_FEATURES: &'static [nice_plug::prelude::ClapFeature] = &[
+                nice_plug::prelude::ClapFeature::AudioEffect,
+                nice_plug::prelude::ClapFeature::Surround,
+            ];
         }
 
         impl nice_plug::prelude::Vst3Plugin for $plugin {
             const VST3_CLASS_ID: [u8; 16] = *$vst3_id;
-            const VST3_SUBCATEGORIES: &'static [nice_plug::prelude::Vst3SubCategory] =
-                &[nice_plug::prelude::Vst3SubCategory::Fx, nice_plug::prelude::Vst3SubCategory::Spatial];
+            const VST3_SUBCATEGORIES: &'static [nice_plug::prelude::Vst3SubCategory] = &[
+                nice_plug::prelude::Vst3SubCategory::Fx,
+                nice_plug::prelude::Vst3SubCategory::Spatial,
+            ];
         }
 
         /// The entry points that hosts look for.
@@ -109,14 +121,20 @@ macro_rules! export {
             // Each system has its own names for entering and leaving a VST3 bundle.
             #[cfg_attr(windows, unsafe(export_name = "InitDll"))]
             #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
-            #[cfg_attr(all(unix, not(target_os = "macos")), unsafe(export_name = "ModuleEntry"))]
+            #[cfg_attr(
+                all(unix, not(target_os = "macos")),
+                unsafe(export_name = "ModuleEntry")
+            )]
             pub extern "system" fn enter(#[cfg(unix)] _bundle: *mut std::ffi::c_void) -> bool {
                 $crate::vst3::enter::<$plugin>()
             }
 
             #[cfg_attr(windows, unsafe(export_name = "ExitDll"))]
             #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleExit"))]
-            #[cfg_attr(all(unix, not(target_os = "macos")), unsafe(export_name = "ModuleExit"))]
+            #[cfg_attr(
+                all(unix, not(target_os = "macos")),
+                unsafe(export_name = "ModuleExit")
+            )]
             pub extern "system" fn leave() -> bool {
                 true
             }

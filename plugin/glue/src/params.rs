@@ -6,8 +6,8 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::{
-    AtomicF32, BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr, ParamSetter,
-    Params,
+    AtomicF32, BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr,
+    ParamSetter, Params,
 };
 use parking_lot::Mutex;
 use soffit_engine::Stateful;
@@ -45,7 +45,11 @@ impl Slot {
         let (min, max) = param.range();
         macro_rules! finish {
             ($made:expr) => {
-                if param.automatable { $made } else { $made.non_automatable() }
+                if param.automatable {
+                    $made
+                } else {
+                    $made.non_automatable()
+                }
             };
         }
         match param.kind {
@@ -57,7 +61,10 @@ impl Slot {
                 let made = IntParam::new(
                     param.name,
                     param.default as i32,
-                    IntRange::Linear { min: 0, max: max as i32 },
+                    IntRange::Linear {
+                        min: 0,
+                        max: max as i32,
+                    },
                 )
                 .with_value_to_string(Arc::new(|index| param.text(index as f32)))
                 .with_string_to_value(Arc::new(|text| param.parse(text).map(|index| index as i32)))
@@ -65,10 +72,11 @@ impl Slot {
                 Self::Choice(finish!(made))
             }
             _ => {
-                let made = FloatParam::new(param.name, param.default, FloatRange::Linear { min, max })
-                    .with_value_to_string(Arc::new(|value| param.text(value)))
-                    .with_string_to_value(Arc::new(|text| param.parse(text)))
-                    .with_callback(Arc::new(note));
+                let made =
+                    FloatParam::new(param.name, param.default, FloatRange::Linear { min, max })
+                        .with_value_to_string(Arc::new(|value| param.text(value)))
+                        .with_string_to_value(Arc::new(|text| param.parse(text)))
+                        .with_callback(Arc::new(note));
                 Self::Float(finish!(made))
             }
         }
@@ -105,7 +113,10 @@ impl HostParams {
         let _ = host.table.set(table);
         Arc::new(Self {
             table,
-            slots: table.iter().map(|param| Slot::new(param, &values)).collect(),
+            slots: table
+                .iter()
+                .map(|param| Slot::new(param, &values))
+                .collect(),
             values,
             state,
             fixed_edits: 0.into(),
@@ -168,23 +179,36 @@ impl Values for HostParams {
 unsafe impl Params for HostParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let entry = |(param, slot): (&Param, &Slot)| {
-            (param.id.to_owned(), each!(slot, own => own.as_ptr()), param.group().to_owned())
+            (
+                param.id.to_owned(),
+                each!(slot, own => own.as_ptr()),
+                param.group().to_owned(),
+            )
         };
         self.table.iter().zip(&self.slots).map(entry).collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        let window =
-            self.window.lock().map(|[width, height]| (WINDOW.to_owned(), format!("{width:.0}x{height:.0}")));
-        guard(|| (FIELD.to_owned(), self.state.save())).into_iter().chain(window).collect()
+        let window = self
+            .window
+            .lock()
+            .map(|[width, height]| (WINDOW.to_owned(), format!("{width:.0}x{height:.0}")));
+        guard(|| (FIELD.to_owned(), self.state.save()))
+            .into_iter()
+            .chain(window)
+            .collect()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         guard(|| {
-            fields.get(FIELD).into_iter().for_each(|json| self.state.load(json));
+            fields
+                .get(FIELD)
+                .into_iter()
+                .for_each(|json| self.state.load(json));
             let size = |text: &String| {
-                text.split_once('x')
-                    .and_then(|(width, height)| Some([width.parse::<u16>().ok()?, height.parse().ok()?]))
+                text.split_once('x').and_then(|(width, height)| {
+                    Some([width.parse::<u16>().ok()?, height.parse().ok()?])
+                })
             };
             if let Some(size) = fields.get(WINDOW).and_then(size) {
                 *self.window.lock() = Some(size.map(f32::from));

@@ -20,7 +20,10 @@ pub(crate) struct Scale {
 
 impl Scale {
     pub fn new() -> Self {
-        Self { desktops: UNKNOWN.into(), hosts: UNKNOWN.into() }
+        Self {
+            desktops: UNKNOWN.into(),
+            hosts: UNKNOWN.into(),
+        }
     }
 
     /// Takes the host's scale, and says whether it did. On macOS sizes are in points, so hosts have no say.
@@ -43,7 +46,9 @@ impl Scale {
     fn desktops(&self) -> f32 {
         if self.desktops.load(Relaxed) == UNKNOWN {
             self.set_desktops(
-                crate::desktop::scale().filter(|scale| SENSIBLE.contains(scale)).unwrap_or(1.0),
+                crate::desktop::scale()
+                    .filter(|scale| SENSIBLE.contains(scale))
+                    .unwrap_or(1.0),
             );
         }
         self.desktops.load(Relaxed)

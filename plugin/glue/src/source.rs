@@ -24,19 +24,38 @@ pub struct SourcePlugin {
 
 impl SourcePlugin {
     /// A source with these parameters, of which `controls` makes what the Master is told.
-    pub fn new(table: &'static [Param], lanes: usize, controls: fn(&HostParams) -> Controls) -> Self {
+    pub fn new(
+        table: &'static [Param],
+        lanes: usize,
+        controls: fn(&HostParams) -> Controls,
+    ) -> Self {
         let source = Arc::new(Source::new(Link::from_environment(), lanes));
         let own = source.clone();
-        let params = HostParams::new(table, source.clone(), move |params| own.announce(&controls(params)));
-        Self { source, params, controls, sender: Sender::default(), clock: Clock::default() }
+        let params = HostParams::new(table, source.clone(), move |params| {
+            own.announce(&controls(params))
+        });
+        Self {
+            source,
+            params,
+            controls,
+            sender: Sender::default(),
+            clock: Clock::default(),
+        }
     }
 
     /// Gets ready to process.
     pub fn activate(&mut self, config: &BufferConfig) -> bool {
-        let Some((sample_rate, max_block)) = crate::settings(config) else { return false };
+        let Some((sample_rate, max_block)) = crate::settings(config) else {
+            return false;
+        };
         self.clock.restart(sample_rate, max_block);
         guard(|| {
-            self.source.activate(&mut self.sender, sample_rate, max_block, &(self.controls)(&self.params))
+            self.source.activate(
+                &mut self.sender,
+                sample_rate,
+                max_block,
+                &(self.controls)(&self.params),
+            )
         })
         .is_some()
     }
@@ -49,9 +68,17 @@ impl SourcePlugin {
         send: fn(&mut Sender, &HostParams, &Time, [&[f32]; N]),
     ) -> ProcessStatus {
         let channels = buffer.as_slice_immutable();
-        let inputs = std::array::from_fn(|index| channels.get(index).map_or(&[][..], |channel| &channel[..]));
-        let work =
-            || send(&mut self.sender, &self.params, &self.clock.advance(transport, buffer.samples()), inputs);
+        let inputs = std::array::from_fn(|index| {
+            channels.get(index).map_or(&[][..], |channel| &channel[..])
+        });
+        let work = || {
+            send(
+                &mut self.sender,
+                &self.params,
+                &self.clock.advance(transport, buffer.samples()),
+                inputs,
+            )
+        };
         if guard(work).is_none() {
             nice_plug::util::permit_alloc(|| self.source.fail(&mut self.sender, FAULT));
         }
@@ -80,7 +107,10 @@ pub const fn through_layout(channels: usize) -> AudioIOLayout {
 pub fn fill_in_choice(state: &mut PluginState, param: &Param, choice: usize) {
     // A state without the plugin's own field only changes a few parameters.
     if state.fields.contains_key(crate::params::FIELD) {
-        state.params.entry(param.id.to_owned()).or_insert(ParamValue::I32(choice as i32));
+        state
+            .params
+            .entry(param.id.to_owned())
+            .or_insert(ParamValue::I32(choice as i32));
     }
 }
 

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
-use nice_plug::editor::{Editor as HostEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
+use nice_plug::editor::{
+    Editor as HostEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
+};
 use nice_plug::prelude::{AsyncExecutor, Plugin, TrackInfo};
 use nice_plug_egui::{EguiEditorState, EguiNiceSettings, RepaintNotifier};
 use parking_lot::Mutex;
@@ -37,7 +39,9 @@ impl EditorLink {
     /// Its size, as the user has left it.
     pub fn points(&self) -> LogicalSize<f32> {
         let size = self.params.window.lock().unwrap_or(self.usual_points);
-        [0, 1].map(|axis| size[axis].clamp(self.fewest_points[axis], LARGEST)).into()
+        [0, 1]
+            .map(|axis| size[axis].clamp(self.fewest_points[axis], LARGEST))
+            .into()
     }
 
     /// Its size, as hosts count it.
@@ -73,7 +77,11 @@ impl<P: Panel> Editor<P> {
         Self::waking(params, panel, Box::new(move || executor.execute_gui(())))
     }
 
-    fn waking(params: Arc<HostParams>, panel: P, wake_main_thread: Box<dyn Fn() + Send + Sync>) -> Self {
+    fn waking(
+        params: Arc<HostParams>,
+        panel: P,
+        wake_main_thread: Box<dyn Fn() + Send + Sync>,
+    ) -> Self {
         let link = EditorLink {
             params,
             needs_repaint: false.into(),
@@ -82,7 +90,11 @@ impl<P: Panel> Editor<P> {
             usual_points: P::SIZE,
             fewest_points: P::MIN_SIZE,
         };
-        Self { link: Arc::new(link), panel: Arc::new(Mutex::new(panel)), threads: Arc::default() }
+        Self {
+            link: Arc::new(link),
+            panel: Arc::new(Mutex::new(panel)),
+            threads: Arc::default(),
+        }
     }
 }
 
@@ -114,19 +126,29 @@ impl<P: Panel> HostEditor for Editor<P> {
         *self.link.host_window.lock() = parent.as_ref().and_then(HostWindow::of);
         let expected_size = self.link.native_size();
         let state = EguiEditorState::from_size(expected_size, 1.0);
-        let app =
-            App::new(self.link.clone(), self.panel.clone(), state.clone(), Arc::downgrade(&self.threads));
+        let app = App::new(
+            self.link.clone(),
+            self.panel.clone(),
+            state.clone(),
+            Arc::downgrade(&self.threads),
+        );
         // The framework's own timer would ask for a frame too early; see `handle`.
         let settings = EguiNiceSettings::new()
             .with_resize_hint(self.link.resize_hint())
             .with_repaint_poll_interval(Duration::from_secs(86_400));
         let editor =
-            nice_plug_egui::create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or(FAILED)?;
+            nice_plug_egui::create_egui_editor(state, RepaintNotifier::new(), settings, app)
+                .ok_or(FAILED)?;
         let SpawnedEditor { handle, window } =
-            guard(|| editor.spawn(parent, wait_for_parent, None, context, host)).ok_or(FAILED)??;
+            guard(|| editor.spawn(parent, wait_for_parent, None, context, host))
+                .ok_or(FAILED)??;
 
         let handle = Handle::new(handle, self.link.clone());
-        self.link.params.host.scale.set_desktops(window.size().scale_factor);
+        self.link
+            .params
+            .host
+            .scale
+            .set_desktops(window.size().scale_factor);
         if self.link.native_size() != expected_size {
             handle.fit_scale(&window)?;
         }
@@ -145,7 +167,10 @@ impl<P: Panel> HostEditor for Editor<P> {
     }
 
     fn track_info_updated(&self, info: TrackInfo) {
-        let colour = info.color().map(|colour| colour.rgba()).map(|(red, green, blue, _)| [red, green, blue]);
+        let colour = info
+            .color()
+            .map(|colour| colour.rgba())
+            .map(|(red, green, blue, _)| [red, green, blue]);
         guard(|| self.panel.lock().set_track(info.name(), colour));
     }
 }

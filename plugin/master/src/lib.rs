@@ -22,12 +22,20 @@ struct MasterPlugin {
 impl Default for MasterPlugin {
     fn default() -> Self {
         let preset = std::env::var_os("SOFFIT_DELIVERY").filter(|path| !path.is_empty());
-        let master = Arc::new(Master::new(Link::from_environment(), preset.map(Into::into)));
+        let master = Arc::new(Master::new(
+            Link::from_environment(),
+            preset.map(Into::into),
+        ));
         let own = master.clone();
         let params = HostParams::new(master_params::ALL, master.clone(), move |params| {
             own.prepare(master_params::output(params))
         });
-        Self { master, params, monitor: None, clock: Clock::default() }
+        Self {
+            master,
+            params,
+            monitor: None,
+            clock: Clock::default(),
+        }
     }
 }
 
@@ -66,7 +74,11 @@ impl Plugin for MasterPlugin {
 
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
         let panel = MasterPanel::new(self.master.clone(), Library::of_user());
-        Some(soffit_glue::Editor::with_executor(self.params.clone(), panel, executor))
+        Some(soffit_glue::Editor::with_executor(
+            self.params.clone(),
+            panel,
+            executor,
+        ))
     }
 
     fn activate(
@@ -75,7 +87,9 @@ impl Plugin for MasterPlugin {
         config: &BufferConfig,
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
-        let Some((sample_rate, max_block)) = soffit_glue::settings(config) else { return false };
+        let Some((sample_rate, max_block)) = soffit_glue::settings(config) else {
+            return false;
+        };
         self.clock.restart(sample_rate, max_block);
         self.monitor = guard(|| self.master.activate(sample_rate, max_block));
         guard(|| self.master.prepare(master_params::output(&*self.params)));
@@ -88,11 +102,20 @@ impl Plugin for MasterPlugin {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let time = self.clock.advance(&soffit_glue::transport(context, buffer), buffer.samples());
+        let time = self
+            .clock
+            .advance(&soffit_glue::transport(context, buffer), buffer.samples());
         let mut outputs: [&mut [f32]; 2 * PAIRS] = Default::default();
         let main = buffer.as_slice().iter_mut().map(|channel| &mut **channel);
-        let more = aux.outputs.iter_mut().flat_map(|bus| bus.as_slice()).map(|channel| &mut **channel);
-        outputs.iter_mut().zip(main.chain(more)).for_each(|(output, channel)| *output = channel);
+        let more = aux
+            .outputs
+            .iter_mut()
+            .flat_map(|bus| bus.as_slice())
+            .map(|channel| &mut **channel);
+        outputs
+            .iter_mut()
+            .zip(main.chain(more))
+            .for_each(|(output, channel)| *output = channel);
 
         if let Some(monitor) = &mut self.monitor {
             monitor.set_offline(self.params.host_is_offline());

@@ -13,7 +13,11 @@ struct Panner(SourcePlugin);
 
 impl Default for Panner {
     fn default() -> Self {
-        Self(SourcePlugin::new(panner::ALL, panner::LANES, panner::controls))
+        Self(SourcePlugin::new(
+            panner::ALL,
+            panner::LANES,
+            panner::controls,
+        ))
     }
 }
 
@@ -28,7 +32,11 @@ impl Plugin for Panner {
 
     /// Before there was a choice, mono was always the mean of both inputs.
     fn filter_state(state: &mut PluginState) {
-        soffit_glue::fill_in_choice(state, &panner::MONO_FROM, panner::mono_from::MEAN_WITH_WARNING);
+        soffit_glue::fill_in_choice(
+            state,
+            &panner::MONO_FROM,
+            panner::mono_from::MEAN_WITH_WARNING,
+        );
     }
 }
 

@@ -25,16 +25,28 @@ const GROUPS: [(&str, Group); 6] = [
 pub fn run(product: &Product, only: &[PathBuf]) -> Result<()> {
     let names = GROUPS.map(|group| group.0);
     let known = |name: &PathBuf| names.iter().any(|own| name.as_os_str() == *own);
-    ensure!(only.iter().all(known), "the groups are {}", names.join(", "));
+    ensure!(
+        only.iter().all(known),
+        "the groups are {}",
+        names.join(", ")
+    );
     let processors = std::fs::read_to_string("/proc/cpuinfo")?;
     let model = processors
         .lines()
         .find(|line| line.starts_with("model name"))
         .and_then(|line| line.split(": ").nth(1));
     let level = format!("{:?}", soffit_simd::level());
-    let (level, cores) = (level.split('(').next().unwrap_or_default(), std::thread::available_parallelism()?);
-    println!("{}, {cores} cores, {level}", model.unwrap_or("This processor"));
-    for (name, group) in GROUPS.into_iter().filter(|group| only.is_empty() || only.contains(&group.0.into()))
+    let (level, cores) = (
+        level.split('(').next().unwrap_or_default(),
+        std::thread::available_parallelism()?,
+    );
+    println!(
+        "{}, {cores} cores, {level}",
+        model.unwrap_or("This processor")
+    );
+    for (name, group) in GROUPS
+        .into_iter()
+        .filter(|group| only.is_empty() || only.contains(&group.0.into()))
     {
         println!("{name}");
         group(product)?;
@@ -58,5 +70,8 @@ fn row(what: &str, value: f64, unit: &str, target: Target) {
         Target::None => String::new(),
     };
     let digits = if value < 10.0 { 3 } else { 1 };
-    println!("{}", format!("  {what:58} {value:8.digits$} {unit:13} {target}").trim_end());
+    println!(
+        "{}",
+        format!("  {what:58} {value:8.digits$} {unit:13} {target}").trim_end()
+    );
 }

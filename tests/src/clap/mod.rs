@@ -55,9 +55,11 @@ impl ClapInstance {
     pub fn new(bundles: &Path, kind: Kind) -> Result<Self> {
         let path = bundles.join(format!("{}.clap", kind.name()));
         // SAFETY: the library is one of this project's own bundles.
-        let entry =
-            unsafe { PluginEntry::load(&path) }.with_context(|| format!("cannot load {}", path.display()))?;
-        let factory = entry.get_plugin_factory().context("the bundle has no plugins")?;
+        let entry = unsafe { PluginEntry::load(&path) }
+            .with_context(|| format!("cannot load {}", path.display()))?;
+        let factory = entry
+            .get_plugin_factory()
+            .context("the bundle has no plugins")?;
         let id = factory
             .plugin_descriptors()
             .next()
@@ -65,10 +67,13 @@ impl ClapInstance {
             .context("the plugin has no id")?;
         let host = HostInfo::new("Soffit host", "Soffit", "", env!("CARGO_PKG_VERSION"))?;
         let main = |_: &Shared| Main::default();
-        let mut instance = PluginInstance::<Handlers>::new(|_| Shared::default(), main, &entry, id, &host)?;
+        let mut instance =
+            PluginInstance::<Handlers>::new(|_| Shared::default(), main, &entry, id, &host)?;
 
         let handle = instance.plugin_handle();
-        let extension: PluginParams = handle.get_extension().context("the plugin has no parameters")?;
+        let extension: PluginParams = handle
+            .get_extension()
+            .context("the plugin has no parameters")?;
         let param = |index| {
             let mut buffer = ParamInfoBuffer::new();
             extension
@@ -91,11 +96,16 @@ impl ClapInstance {
     }
 
     fn extension<
-        E: clack_host::extensions::Extension<ExtensionSide = clack_host::extensions::PluginExtensionSide>,
+        E: clack_host::extensions::Extension<
+                ExtensionSide = clack_host::extensions::PluginExtensionSide,
+            >,
     >(
         &mut self,
     ) -> Result<E> {
-        self.instance.plugin_handle().get_extension().context("the plugin lacks an extension")
+        self.instance
+            .plugin_handle()
+            .get_extension()
+            .context("the plugin lacks an extension")
     }
 
     fn id(&self, name: &str) -> Result<ClapId> {
@@ -114,13 +124,19 @@ impl ClapInstance {
             max_frames_count: self.max_block as u32,
         };
         let stopped = self.instance.activate(|_, _| (), configuration)?;
-        self.processor = Some(stopped.start_processing().map_err(|error| anyhow!("{error}"))?);
+        self.processor = Some(
+            stopped
+                .start_processing()
+                .map_err(|error| anyhow!("{error}"))?,
+        );
         Ok(())
     }
 
     fn asked(&self) -> Asked {
         Asked {
-            restarts: self.instance.access_shared_handler(|shared| shared.restarts_asked.load(Relaxed)),
+            restarts: self
+                .instance
+                .access_shared_handler(|shared| shared.restarts_asked.load(Relaxed)),
             saves: self.instance.access_handler(|main| main.saves_asked.get()),
         }
     }
@@ -143,8 +159,9 @@ impl ClapInstance {
             let layout = layouts.get(&handle, index, &mut buffer)?;
             (layout.main_input?.channel_count == 1).then_some(layout.id)
         };
-        let mono =
-            (0..layouts.count(&handle)).find_map(id_if_mono).context("the plugin has no mono layout")?;
+        let mono = (0..layouts.count(&handle))
+            .find_map(id_if_mono)
+            .context("the plugin has no mono layout")?;
         layouts.select(&handle, mono)?;
         self.buses.width = 1;
         Ok(())
@@ -156,10 +173,14 @@ impl ClapInstance {
         let mut list = Vec::new();
         for index in 0..params.count(&handle) {
             let mut buffer = ParamInfoBuffer::new();
-            let info =
-                params.get_info(&handle, index, &mut buffer).context("a parameter is not described")?;
-            let steps =
-                if info.flags.contains(ParamInfoFlags::IS_STEPPED) { info.max_value as usize } else { 0 };
+            let info = params
+                .get_info(&handle, index, &mut buffer)
+                .context("a parameter is not described")?;
+            let steps = if info.flags.contains(ParamInfoFlags::IS_STEPPED) {
+                info.max_value as usize
+            } else {
+                0
+            };
             let mut texts = Vec::new();
             for place in listed_places(steps) {
                 let value = info.min_value + place * (info.max_value - info.min_value);
@@ -172,7 +193,11 @@ impl ClapInstance {
                 name: String::from_utf8_lossy(info.name).into_owned(),
                 group: String::from_utf8_lossy(info.module).into_owned(),
                 automatable: info.flags.contains(ParamInfoFlags::IS_AUTOMATABLE),
-                default: if steps == 0 { info.default_value } else { info.default_value.round() },
+                default: if steps == 0 {
+                    info.default_value
+                } else {
+                    info.default_value.round()
+                },
                 texts,
             });
         }
@@ -189,10 +214,16 @@ impl ClapInstance {
         let seconds = position as f64 / self.sample_rate;
         let mut flags = TransportFlags::HAS_SECONDS_TIMELINE;
         flags.set(TransportFlags::IS_PLAYING, block.playing);
-        flags.set(TransportFlags::HAS_TEMPO | TransportFlags::HAS_BEATS_TIMELINE, block.tempo.is_some());
+        flags.set(
+            TransportFlags::HAS_TEMPO | TransportFlags::HAS_BEATS_TIMELINE,
+            block.tempo.is_some(),
+        );
         flags.set(TransportFlags::IS_LOOP_ACTIVE, block.looping.is_some());
         let tempo = block.tempo.unwrap_or(0.0);
-        let [loop_start, loop_end] = block.looping.unwrap_or_default().map(|at| at as f64 / self.sample_rate);
+        let [loop_start, loop_end] = block
+            .looping
+            .unwrap_or_default()
+            .map(|at| at as f64 / self.sample_rate);
         TransportEvent {
             header: EventHeader::new_core(offset as u32, EventFlags::empty()),
             flags,
@@ -220,11 +251,20 @@ impl ClapInstance {
     ) -> Result<(Vec<Vec<f32>>, f64)> {
         let mut events = EventBuffer::new();
         for Point { at, param, value } in points {
-            events.push(&ParamValueEvent::new(*at as u32, self.id(param)?, Pckn::match_all(), *value));
+            events.push(&ParamValueEvent::new(
+                *at as u32,
+                self.id(param)?,
+                Pckn::match_all(),
+                *value,
+            ));
         }
-        block.event.inspect(|&(offset, position)| events.push(&self.transport(offset, position, &block)));
+        block
+            .event
+            .inspect(|&(offset, position)| events.push(&self.transport(offset, position, &block)));
         events.sort();
-        let transport = block.position.map(|position| self.transport(0, position, &block));
+        let transport = block
+            .position
+            .map(|position| self.transport(0, position, &block));
 
         self.buses.fill(inputs, block.len);
         let mut input_bus = self.buses.input(0);
@@ -240,7 +280,10 @@ impl ClapInstance {
         };
 
         let mut told = EventBuffer::new();
-        let processor = self.processor.as_mut().context("the plugin is not active")?;
+        let processor = self
+            .processor
+            .as_mut()
+            .context("the plugin is not active")?;
         let started = std::time::Instant::now();
         let status = processor.process(
             &input,
@@ -251,7 +294,10 @@ impl ClapInstance {
             transport.as_ref(),
         )?;
         let seconds = started.elapsed().as_secs_f64();
-        anyhow::ensure!(status == ProcessStatus::Continue, "the plugin would let the host suspend it");
+        anyhow::ensure!(
+            status == ProcessStatus::Continue,
+            "the plugin would let the host suspend it"
+        );
         for event in &told {
             let (what, id) = match event.as_core_event() {
                 Some(CoreEventSpace::ParamGestureBegin(event)) => ("begin", event.param_id()),
@@ -272,7 +318,10 @@ impl ClapInstance {
 
 impl Instance for ClapInstance {
     fn handle(&mut self, request: Request) -> Result<Reply> {
-        if self.instance.access_shared_handler(|shared| shared.wants_callback.swap(false, Relaxed)) {
+        if self
+            .instance
+            .access_shared_handler(|shared| shared.wants_callback.swap(false, Relaxed))
+        {
             self.instance.call_on_main_thread_callback();
         }
         let mut reply = Reply::default();
@@ -284,10 +333,17 @@ impl Instance for ClapInstance {
             }
             Request::Deactivate => self.deactivate(),
             Request::Restart => {
-                let mut stopped =
-                    self.processor.take().context("the plugin is not active")?.stop_processing();
+                let mut stopped = self
+                    .processor
+                    .take()
+                    .context("the plugin is not active")?
+                    .stop_processing();
                 stopped.reset();
-                self.processor = Some(stopped.start_processing().map_err(|error| anyhow!("{error}"))?);
+                self.processor = Some(
+                    stopped
+                        .start_processing()
+                        .map_err(|error| anyhow!("{error}"))?,
+                );
             }
             Request::Process(block, inputs, points) => {
                 (reply.audio, reply.value) = self.process(block, inputs, &points)?;
@@ -295,23 +351,33 @@ impl Instance for ClapInstance {
             }
             Request::Type(name, text) => {
                 let (params, id) = (self.extension::<PluginParams>()?, self.id(&name)?);
-                let value =
-                    params.text_to_value(&self.instance.plugin_handle(), id, &std::ffi::CString::new(text)?);
+                let value = params.text_to_value(
+                    &self.instance.plugin_handle(),
+                    id,
+                    &std::ffi::CString::new(text)?,
+                );
                 reply.value = value.with_context(|| format!("{name} does not take that text"))?;
             }
             Request::Set(name, value) => {
                 let (params, events) = (
                     self.extension::<PluginParams>()?,
-                    [ParamValueEvent::new(0, self.id(&name)?, Pckn::match_all(), value)],
+                    [ParamValueEvent::new(
+                        0,
+                        self.id(&name)?,
+                        Pckn::match_all(),
+                        value,
+                    )],
                 );
                 let (events, mut sink) = (InputEvents::from_buffer(&events), OutputEvents::void());
                 match (&mut self.processor, self.instance.inactive_plugin_handle()) {
                     (Some(processor), _) => {
                         params.flush_active(&mut processor.plugin_handle(), &events, &mut sink)
                     }
-                    (None, handle) => {
-                        params.flush(&mut handle.context("the plugin is active")?, &events, &mut sink)
-                    }
+                    (None, handle) => params.flush(
+                        &mut handle.context("the plugin is active")?,
+                        &events,
+                        &mut sink,
+                    ),
                 }
             }
             Request::Get(name) => {
@@ -320,27 +386,41 @@ impl Instance for ClapInstance {
                     .get_value(&self.instance.plugin_handle(), id)
                     .context("the parameter has no value")?;
             }
-            Request::Save => {
-                self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut reply.bytes)?
-            }
+            Request::Save => self
+                .extension::<PluginState>()?
+                .save(&self.instance.plugin_handle(), &mut reply.bytes)?,
             Request::Load(bytes) => self
                 .extension::<PluginState>()?
                 .load(&self.instance.plugin_handle(), &mut bytes.as_slice())?,
             Request::Rename(name) => {
-                self.instance.access_handler(|main| main.track.set(name.leak()));
-                self.extension::<PluginTrackInfo>()?.changed(&self.instance.plugin_handle());
+                self.instance
+                    .access_handler(|main| main.track.set(name.leak()));
+                self.extension::<PluginTrackInfo>()?
+                    .changed(&self.instance.plugin_handle());
             }
             Request::Told => reply.lines = std::mem::take(&mut self.told),
             Request::Id => reply.lines = vec![self.clap_id.clone()],
             Request::Scale(scale) => self.scale = scale,
             Request::Open(parent) => {
-                let (gui, handle) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());
-                gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+                let (gui, handle) = (
+                    self.extension::<PluginGui>()?,
+                    self.instance.plugin_handle(),
+                );
+                gui.create(
+                    &handle,
+                    GuiConfiguration {
+                        api_type: GuiApiType::X11,
+                        is_floating: false,
+                    },
+                )?;
                 // Real hosts take their time, and set the size before there is a parent.
                 let pause = || std::thread::sleep(std::time::Duration::from_millis(50));
                 pause();
                 gui.set_scale(&handle, self.scale)?;
-                gui.set_size(&handle, gui.get_size(&handle).context("the editor has no size")?)?;
+                gui.set_size(
+                    &handle,
+                    gui.get_size(&handle).context("the editor has no size")?,
+                )?;
                 pause();
                 // SAFETY: the caller keeps its window until it has asked for `Close`.
                 unsafe { gui.set_parent(&handle, Window::from_x11_handle(parent.into())) }?;
@@ -350,23 +430,36 @@ impl Instance for ClapInstance {
                 reply.size = [size.width, size.height];
             }
             Request::Resize([width, height]) => {
-                let (gui, handle) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());
+                let (gui, handle) = (
+                    self.extension::<PluginGui>()?,
+                    self.instance.plugin_handle(),
+                );
                 let size = gui
                     .adjust_size(&handle, GuiSize { width, height })
                     .context("the editor cannot be resized")?;
                 gui.set_size(&handle, size)?;
                 reply.size = [size.width, size.height];
             }
-            Request::Close => self.extension::<PluginGui>()?.destroy(&self.instance.plugin_handle()),
+            Request::Close => self
+                .extension::<PluginGui>()?
+                .destroy(&self.instance.plugin_handle()),
             Request::MonoBus => self.use_mono_bus()?,
             Request::TurnOff(how) => self.buses.off_outputs = Some(how),
             Request::Offline(is_offline) => {
-                let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
-                self.extension::<PluginRender>()?.set(&self.instance.plugin_handle(), mode)?;
+                let mode = if is_offline {
+                    RenderMode::Offline
+                } else {
+                    RenderMode::Realtime
+                };
+                self.extension::<PluginRender>()?
+                    .set(&self.instance.plugin_handle(), mode)?;
             }
             Request::Tail => {
                 let tail = self.extension::<PluginTail>()?;
-                let processor = self.processor.as_mut().context("the plugin is not active")?;
+                let processor = self
+                    .processor
+                    .as_mut()
+                    .context("the plugin is not active")?;
                 reply.value = match tail.get(&processor.plugin_handle()) {
                     TailLength::Finite(samples) => samples.into(),
                     TailLength::Infinite => f64::from(u32::MAX),

@@ -22,7 +22,9 @@ pub fn run(suite: &mut Suite) -> Result<()> {
         compare(suite, &[spoken])
     });
     for family in FAMILIES {
-        suite.check(&format!("music, {family}*"), |suite| compare(suite, &recordings(family)?));
+        suite.check(&format!("music, {family}*"), |suite| {
+            compare(suite, &recordings(family)?)
+        });
     }
     Ok(())
 }
@@ -31,7 +33,9 @@ pub fn run(suite: &mut Suite) -> Result<()> {
 pub fn recordings(family: &str) -> Result<Vec<PathBuf>> {
     let all = std::fs::read_dir(SAMPLES)
         .with_context(|| format!("cannot read {SAMPLES}: install sonic-pi-samples"))?;
-    let own = all.flatten().filter(|file| file.file_name().to_string_lossy().starts_with(family));
+    let own = all
+        .flatten()
+        .filter(|file| file.file_name().to_string_lossy().starts_with(family));
     let mut files: Vec<_> = own.map(|file| file.path()).collect();
     files.sort();
     Ok(files)
@@ -46,30 +50,74 @@ fn compare(suite: &Suite, files: &[impl AsRef<Path>]) -> Result<String> {
     for file in files {
         program(
             "sox",
-            &[&"-R", &file.as_ref(), &"-b", &"24", &wav, &"remix", &"1", &"gain", &"-3", &"rate", &"48000"],
+            &[
+                &"-R",
+                &file.as_ref(),
+                &"-b",
+                &"24",
+                &wav,
+                &"remix",
+                &"1",
+                &"gain",
+                &"-3",
+                &"rate",
+                &"48000",
+            ],
         )?;
         let mut samples = read_wav(&wav)?.1.remove(0);
         samples.resize(samples.len().next_multiple_of(2000), 0.0);
         soffit_host::write_wav(&wav, 48_000, std::slice::from_ref(&samples))?;
         program(
             "flac",
-            &[&"-5", &"-b", &"2000", &"-s", &"-f", &"--no-padding", &"--no-seektable", &"-o", &flac, &wav],
+            &[
+                &"-5",
+                &"-b",
+                &"2000",
+                &"-s",
+                &"-f",
+                &"--no-padding",
+                &"--no-seektable",
+                &"-o",
+                &flac,
+                &wav,
+            ],
         )?;
         let (dlc, flac) = (dlc_bytes(&samples)?, flac.metadata()?.len() as usize - 86);
-        (ours, theirs, worst) = (ours + dlc, theirs + flac, worst.max(dlc as f64 / flac as f64));
+        (ours, theirs, worst) = (
+            ours + dlc,
+            theirs + flac,
+            worst.max(dlc as f64 / flac as f64),
+        );
     }
     let ratio = ours as f64 / theirs as f64;
     ensure!(ratio <= 1.02, "DLC is {ratio:.4} times the size of FLAC");
-    Ok(format!("DLC is {ratio:.3} times flac -5 -b 2000 over {} files; at worst {worst:.3}", files.len()))
+    Ok(format!(
+        "DLC is {ratio:.3} times flac -5 -b 2000 over {} files; at worst {worst:.3}",
+        files.len()
+    ))
 }
 
 fn dlc_bytes(samples: &[f32]) -> Result<usize> {
-    let mut encoder =
-        Encoder::new(Timing { sample_rate: 48_000, frame_rate: FrameRate::Fps24 }, 24, Coding::Dlc)?;
+    let mut encoder = Encoder::new(
+        Timing {
+            sample_rate: 48_000,
+            frame_rate: FrameRate::Fps24,
+        },
+        24,
+        Coding::Dlc,
+    )?;
     let mut total = 0;
     for samples in samples.chunks(2000) {
-        let frame = Frame { tracks: vec![Track { id: 1, samples: samples.to_vec() }], ..Frame::default() };
-        let coded = encoder.push(frame.clone())?.context("48 kHz frames are not held back")?;
+        let frame = Frame {
+            tracks: vec![Track {
+                id: 1,
+                samples: samples.to_vec(),
+            }],
+            ..Frame::default()
+        };
+        let coded = encoder
+            .push(frame.clone())?
+            .context("48 kHz frames are not held back")?;
         ensure!(coded.to_scene()? == frame, "DLC is not lossless");
         total += coded.size_of(&coded.elements[0])? + 6;
     }

@@ -47,10 +47,15 @@ const GROUPS: [(&str, Group); 11] = [
 ];
 
 pub fn run(target: &Path, vectors: &Path, only: &[PathBuf]) -> Result<()> {
-    ensure!(vectors.join("iab").is_dir(), "{} does not hold the reference files", vectors.display());
+    ensure!(
+        vectors.join("iab").is_dir(),
+        "{} does not hold the reference files",
+        vectors.display()
+    );
     let names = GROUPS.map(|group| group.0);
     ensure!(
-        only.iter().all(|name| names.iter().any(|known| name == Path::new(known))),
+        only.iter()
+            .all(|name| names.iter().any(|known| name == Path::new(known))),
         "the groups are {}",
         names.join(", ")
     );
@@ -63,14 +68,19 @@ pub fn run(target: &Path, vectors: &Path, only: &[PathBuf]) -> Result<()> {
         passed: 0,
         failed: 0,
     };
-    for (name, group) in GROUPS.into_iter().filter(|group| only.is_empty() || only.contains(&group.0.into()))
+    for (name, group) in GROUPS
+        .into_iter()
+        .filter(|group| only.is_empty() || only.contains(&group.0.into()))
     {
         println!("{name}");
         if let Err(error) = group(&mut suite) {
             suite.check(name, |_| Err(error));
         }
     }
-    println!("conformance: {} passed, {} failed", suite.passed, suite.failed);
+    println!(
+        "conformance: {} passed, {} failed",
+        suite.passed, suite.failed
+    );
     ensure!(suite.failed == 0, "some checks failed");
     Ok(())
 }
@@ -81,7 +91,10 @@ impl Suite {
         match check(self) {
             Ok(figure) => {
                 self.passed += 1;
-                println!("  ok    {name}{}{figure}", if figure.is_empty() { "" } else { ": " });
+                println!(
+                    "  ok    {name}{}{figure}",
+                    if figure.is_empty() { "" } else { ": " }
+                );
             }
             Err(error) => {
                 self.failed += 1;
@@ -97,29 +110,47 @@ impl Suite {
     /// The files with an extension in a folder of the reference files; there must be some.
     fn files(&self, folder: &str, extension: &str) -> Result<Vec<PathBuf>> {
         let folder = self.vectors.join(folder);
-        let entries =
-            std::fs::read_dir(&folder).with_context(|| format!("cannot read {}", folder.display()))?;
+        let entries = std::fs::read_dir(&folder)
+            .with_context(|| format!("cannot read {}", folder.display()))?;
         let mut files: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
         files.retain(|file| file.extension().is_some_and(|own| own == extension));
         files.sort();
-        ensure!(!files.is_empty(), "{} has no .{extension} files", folder.display());
+        ensure!(
+            !files.is_empty(),
+            "{} has no .{extension} files",
+            folder.display()
+        );
         Ok(files)
     }
 
     /// What MediaInfo says of a file's audio.
     fn media_info(&self, file: &Path) -> Result<serde_json::Value> {
-        Ok(serde_json::from_str(&output(self.python("media_info.py")?.arg(file))?)?)
+        Ok(serde_json::from_str(&output(
+            self.python("media_info.py")?.arg(file),
+        )?)?)
     }
 
     /// A command that runs one of the scripts in `tests/outside`, with its packages installed.
     fn python(&self, script: &str) -> Result<Command> {
         let scripts = Path::new(env!("CARGO_MANIFEST_DIR")).join("outside");
-        let (wanted, installed) =
-            (scripts.join("requirements.txt"), self.environment.join("requirements.txt"));
+        let (wanted, installed) = (
+            scripts.join("requirements.txt"),
+            self.environment.join("requirements.txt"),
+        );
         let python = self.environment.join("bin/python");
         if std::fs::read(&installed).ok() != Some(std::fs::read(&wanted)?) {
             program("python3", &[&"-m", &"venv", &self.environment])?;
-            program(&python, &[&"-m", &"pip", &"install", &"--quiet", &"--requirement", &wanted])?;
+            program(
+                &python,
+                &[
+                    &"-m",
+                    &"pip",
+                    &"install",
+                    &"--quiet",
+                    &"--requirement",
+                    &wanted,
+                ],
+            )?;
             std::fs::copy(&wanted, &installed)?;
         }
         let mut command = Command::new(python);
@@ -131,7 +162,9 @@ impl Suite {
 /// Runs a command, which must succeed, and gives its standard output.
 pub fn output(command: &mut Command) -> Result<String> {
     let name = command.get_program().display().to_string();
-    let output = command.output().with_context(|| format!("cannot run {name}; is it installed?"))?;
+    let output = command
+        .output()
+        .with_context(|| format!("cannot run {name}; is it installed?"))?;
     ensure!(
         output.status.success(),
         "{name} failed ({}): {}",
@@ -146,9 +179,9 @@ fn program(name: impl AsRef<OsStr>, args: &[&dyn AsRef<OsStr>]) -> Result<String
 }
 
 fn json(path: &Path) -> Result<serde_json::Value> {
-    Ok(serde_json::from_slice(
-        &std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?,
-    )?)
+    Ok(serde_json::from_slice(&std::fs::read(path).with_context(
+        || format!("cannot read {}", path.display()),
+    )?)?)
 }
 
 fn name(path: &Path) -> String {

@@ -26,13 +26,26 @@ struct Music {
 impl Music {
     fn new() -> Result<Self> {
         let sounds = recordings::all()?;
-        let named = |name| sounds.iter().find(|sound| sound.name == name).context("a recording is missing");
+        let named = |name| {
+            sounds
+                .iter()
+                .find(|sound| sound.name == name)
+                .context("a recording is missing")
+        };
         // A quarter of a 16-bit sample fits in 24 bits, and leaves room for the sum.
         let part = |sound: &Sound, channel: usize, from: usize| -> Vec<f32> {
-            sound.channels[channel].iter().cycle().skip(from).take(LEN).map(|sample| sample / 4.0).collect()
+            sound.channels[channel]
+                .iter()
+                .cycle()
+                .skip(from)
+                .take(LEN)
+                .map(|sample| sample / 4.0)
+                .collect()
         };
         let (bell, guitar) = (named("Bell")?, named("Guitar")?);
-        let mut room: Vec<_> = (0..FILM_ORDER.len()).map(|channel| part(bell, 0, channel * 23_000)).collect();
+        let mut room: Vec<_> = (0..FILM_ORDER.len())
+            .map(|channel| part(bell, 0, channel * 23_000))
+            .collect();
         room[CENTRE].fill(0.0);
         Ok(Self {
             room,
@@ -45,9 +58,18 @@ impl Music {
     /// Writes the files that the script takes.
     fn write(&self, folder: &Path) -> Result<()> {
         let room = FILM_ORDER.iter().map(|&place| &self.room[place]);
-        let others = [&self.tabla, &self.guitar[0], &self.guitar[1], &self.harmonics];
+        let others = [
+            &self.tabla,
+            &self.guitar[0],
+            &self.guitar[1],
+            &self.harmonics,
+        ];
         for (index, samples) in room.chain(others).enumerate() {
-            write_wav(&folder.join(format!("in{index}.wav")), 48_000, std::slice::from_ref(samples))?;
+            write_wav(
+                &folder.join(format!("in{index}.wav")),
+                48_000,
+                std::slice::from_ref(samples),
+            )?;
         }
         Ok(())
     }
@@ -73,16 +95,29 @@ pub fn run(suite: &mut Suite) -> Result<()> {
     let music = Music::new()?;
     music.write(&folder)?;
 
-    suite.check("a mixer sets up, listens, exports, saves and reopens in Ardour", |suite| {
-        let mut script = suite.python("ardour_window.py")?;
-        script.arg(&suite.product.bundles).arg(&folder).arg(LEN.to_string()).arg(&pictures);
-        let screenshots = format!("screenshots are in {}", pictures.display());
-        output(script.env("SOFFIT_LINK", &folder)).context(screenshots.clone())?;
-        Ok(screenshots)
+    suite.check(
+        "a mixer sets up, listens, exports, saves and reopens in Ardour",
+        |suite| {
+            let mut script = suite.python("ardour_window.py")?;
+            script
+                .arg(&suite.product.bundles)
+                .arg(&folder)
+                .arg(LEN.to_string())
+                .arg(&pictures);
+            let screenshots = format!("screenshots are in {}", pictures.display());
+            output(script.env("SOFFIT_LINK", &folder)).context(screenshots.clone())?;
+            Ok(screenshots)
+        },
+    );
+    suite.check("the master", |suite| {
+        examine(suite, &folder.join("reel.iab"), &music)
     });
-    suite.check("the master", |suite| examine(suite, &folder.join("reel.iab"), &music));
-    suite.check("the settings after reopening", |_| compare_settings(&folder));
-    suite.check("the master after reopening", |suite| examine(suite, &folder.join("reel-2.iab"), &music));
+    suite.check("the settings after reopening", |_| {
+        compare_settings(&folder)
+    });
+    suite.check("the master after reopening", |suite| {
+        examine(suite, &folder.join("reel-2.iab"), &music)
+    });
     Ok(())
 }
 
@@ -91,34 +126,64 @@ fn examine(suite: &Suite, master: &Path, music: &Music) -> Result<String> {
     let is_clean = report["ok"] == true && report["warnings"] == json!([]);
     ensure!(is_clean, "{} {}", report["errors"], report["warnings"]);
     for profile in ["rdd57", "rdd29"] {
-        suite.product.expect(&[&"validate", &master, &"--profile", &profile])?;
+        suite
+            .product
+            .expect(&[&"validate", &master, &"--profile", &profile])?;
     }
     let wav = master.with_extension("wav");
     suite.product.expect(&[&"extract", &master, &wav])?;
     let (found, wanted) = (read_wav(&wav)?.1, music.master());
-    ensure!(found.len() == wanted.len(), "it has {} tracks, not {}", found.len(), wanted.len());
+    ensure!(
+        found.len() == wanted.len(),
+        "it has {} tracks, not {}",
+        found.len(),
+        wanted.len()
+    );
     for (index, (found, wanted)) in found.iter().zip(&wanted).enumerate() {
-        ensure!(found == wanted, "track {} differs from what was played", index + 1);
+        ensure!(
+            found == wanted,
+            "track {} differs from what was played",
+            index + 1
+        );
     }
     let frames = read_frames(master)?;
-    let names: Vec<_> =
-        frames[0].objects.iter().filter_map(|object| object.description.name.as_deref()).collect();
-    ensure!(names == ["Hand drums", "Guitar L", "Guitar R"], "the objects are named {names:?}");
+    let names: Vec<_> = frames[0]
+        .objects
+        .iter()
+        .filter_map(|object| object.description.name.as_deref())
+        .collect();
+    ensure!(
+        names == ["Hand drums", "Guitar L", "Guitar R"],
+        "the objects are named {names:?}"
+    );
     Ok("bit-exact and valid, with no warning".into())
 }
 
 fn compare_settings(folder: &Path) -> Result<String> {
     let first = json(&folder.join("first.json"))?;
     let second = json(&folder.join("second.json"))?;
-    let clicked =
-        [("Master", "layout", 9), ("Guitar", "input", 3), ("Harmonics", "route", 1), ("Room", "order", 1)];
+    let clicked = [
+        ("Master", "layout", 9),
+        ("Guitar", "input", 3),
+        ("Harmonics", "route", 1),
+        ("Room", "order", 1),
+    ];
     for (track, param, choice) in clicked {
         let saved = &first[track]["params"][param];
-        ensure!(*saved == json!({ "i32": choice }), "{param} of {track} was saved as {saved}");
+        ensure!(
+            *saved == json!({ "i32": choice }),
+            "{param} of {track} was saved as {saved}"
+        );
     }
-    let Value::Object(tracks) = &first else { anyhow::bail!("no settings were saved") };
+    let Value::Object(tracks) = &first else {
+        anyhow::bail!("no settings were saved")
+    };
     for (track, settings) in tracks {
-        ensure!(second[track] == *settings, "{track} had {settings}, and now has {}", second[track]);
+        ensure!(
+            second[track] == *settings,
+            "{track} had {settings}, and now has {}",
+            second[track]
+        );
     }
     Ok(format!("all are kept, in {} plugins", tracks.len()))
 }

@@ -23,7 +23,11 @@ impl Changes {
     pub fn new(mut changes: Vec<Change>) -> ComWrapper<Self> {
         changes.sort_by_key(|change| (change.id, change.offset));
         let of_each_param = changes.chunk_by(|one, next| one.id == next.id);
-        ComWrapper::new(Self(of_each_param.map(|points| ComWrapper::new(Queue(points.to_vec()))).collect()))
+        ComWrapper::new(Self(
+            of_each_param
+                .map(|points| ComWrapper::new(Queue(points.to_vec())))
+                .collect(),
+        ))
     }
 }
 
@@ -37,10 +41,16 @@ impl IParameterChangesTrait for Changes {
     }
 
     unsafe fn getParameterData(&self, index: int32) -> *mut IParamValueQueue {
-        self.0.get(index as usize).map_or(std::ptr::null_mut(), pointer_to)
+        self.0
+            .get(index as usize)
+            .map_or(std::ptr::null_mut(), pointer_to)
     }
 
-    unsafe fn addParameterData(&self, _id: *const ParamID, _index: *mut int32) -> *mut IParamValueQueue {
+    unsafe fn addParameterData(
+        &self,
+        _id: *const ParamID,
+        _index: *mut int32,
+    ) -> *mut IParamValueQueue {
         std::ptr::null_mut()
     }
 }
@@ -59,7 +69,9 @@ impl IParamValueQueueTrait for Queue {
     }
 
     unsafe fn getPoint(&self, index: int32, offset: *mut int32, value: *mut ParamValue) -> tresult {
-        let Some(change) = self.0.get(index as usize) else { return kInvalidArgument };
+        let Some(change) = self.0.get(index as usize) else {
+            return kInvalidArgument;
+        };
         // SAFETY: the plugin gives a place for each answer.
         unsafe {
             offset.write(change.offset as int32);

@@ -11,7 +11,12 @@ use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::{check, pointer_to};
 
-const EMPTY: ViewRect = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
+const EMPTY: ViewRect = ViewRect {
+    left: 0,
+    top: 0,
+    right: 0,
+    bottom: 0,
+};
 
 /// It is open for as long as this lives.
 pub(super) struct Editor {
@@ -20,7 +25,10 @@ pub(super) struct Editor {
 }
 
 fn size_of_rect(rect: ViewRect) -> [u32; 2] {
-    [(rect.right - rect.left) as u32, (rect.bottom - rect.top) as u32]
+    [
+        (rect.right - rect.left) as u32,
+        (rect.bottom - rect.top) as u32,
+    ]
 }
 
 impl Editor {
@@ -29,14 +37,20 @@ impl Editor {
         // SAFETY: the view is ours to release, the frame outlives it, and the caller keeps its window
         // until it has asked for `Close`.
         unsafe {
-            let view =
-                ComPtr::from_raw(controller.createView(ViewType::kEditor)).context("there is no editor")?;
+            let view = ComPtr::from_raw(controller.createView(ViewType::kEditor))
+                .context("there is no editor")?;
             check(view.setFrame(pointer_to(&frame)), "setFrame")?;
             if let Some(scalable) = view.cast::<IPlugViewContentScaleSupport>() {
                 // A host goes on whether or not the editor takes the scale.
                 scalable.setContentScaleFactor(scale as f32);
             }
-            check(view.attached(parent as usize as *mut c_void, kPlatformTypeX11EmbedWindowID), "attached")?;
+            check(
+                view.attached(
+                    parent as usize as *mut c_void,
+                    kPlatformTypeX11EmbedWindowID,
+                ),
+                "attached",
+            )?;
             Ok(Self { view, frame })
         }
     }
@@ -49,7 +63,11 @@ impl Editor {
     }
 
     pub fn resize(&self, [width, height]: [u32; 2]) -> Result<[u32; 2]> {
-        let mut rect = ViewRect { right: width as i32, bottom: height as i32, ..EMPTY };
+        let mut rect = ViewRect {
+            right: width as i32,
+            bottom: height as i32,
+            ..EMPTY
+        };
         // SAFETY: the rectangle can be read and written.
         unsafe {
             // It says whether the size was right as it came, and makes it right in any case.
@@ -62,7 +80,11 @@ impl Editor {
     /// One turn of the host's run loop. The plugin's descriptors do not block, so they are not polled first.
     pub fn run_handlers(&self) {
         let watches = self.frame.watches.borrow().clone();
-        for Watch { handler, descriptor } in watches {
+        for Watch {
+            handler,
+            descriptor,
+        } in watches
+        {
             // SAFETY: the handler is kept alive by its pointer, and this is the main thread.
             unsafe { handler.onFDIsSet(descriptor) };
         }
@@ -108,8 +130,13 @@ impl IRunLoopTrait for Frame {
         descriptor: FileDescriptor,
     ) -> tresult {
         // SAFETY: the plugin passes null or its handler.
-        let Some(handler) = (unsafe { ComRef::from_raw(handler) }) else { return kInvalidArgument };
-        self.watches.borrow_mut().push(Watch { handler: handler.to_com_ptr(), descriptor });
+        let Some(handler) = (unsafe { ComRef::from_raw(handler) }) else {
+            return kInvalidArgument;
+        };
+        self.watches.borrow_mut().push(Watch {
+            handler: handler.to_com_ptr(),
+            descriptor,
+        });
         kResultOk
     }
 
@@ -121,7 +148,11 @@ impl IRunLoopTrait for Frame {
         kResultOk
     }
 
-    unsafe fn registerTimer(&self, _handler: *mut ITimerHandler, _milliseconds: TimerInterval) -> tresult {
+    unsafe fn registerTimer(
+        &self,
+        _handler: *mut ITimerHandler,
+        _milliseconds: TimerInterval,
+    ) -> tresult {
         kNotImplemented
     }
 

@@ -60,7 +60,11 @@ impl IComponentHandlerTrait for Handler {
     }
 
     unsafe fn performEdit(&self, id: ParamID, normalised: ParamValue) -> tresult {
-        self.notes().edits.push(Change { id, offset: 0, normalised });
+        self.notes().edits.push(Change {
+            id,
+            offset: 0,
+            normalised,
+        });
         self.note_call("set", id)
     }
 

@@ -1,6 +1,9 @@
 //! One VST3 instance in this process. Values are given and taken as CLAP has them.
 #![allow(unsafe_code, non_snake_case)]
-#![allow(clippy::unnecessary_cast, reason = "the type of VST3's constants differs between systems")]
+#![allow(
+    clippy::unnecessary_cast,
+    reason = "the type of VST3's constants differs between systems"
+)]
 
 mod changes;
 mod editor;
@@ -49,17 +52,26 @@ fn check(result: tresult, call: &str) -> Result<()> {
 
 /// One of our objects as the plugin takes it. The pointer is good for as long as the object.
 fn pointer_to<C: Class, I: Interface>(object: &ComWrapper<C>) -> *mut I {
-    object.as_com_ref::<I>().map_or(std::ptr::null_mut(), |interface| interface.as_ptr())
+    object
+        .as_com_ref::<I>()
+        .map_or(std::ptr::null_mut(), |interface| interface.as_ptr())
 }
 
 fn text_of(units: &[TChar]) -> String {
-    let units: Vec<u16> = units.iter().map(|&unit| unit as u16).take_while(|&unit| unit != 0).collect();
+    let units: Vec<u16> = units
+        .iter()
+        .map(|&unit| unit as u16)
+        .take_while(|&unit| unit != 0)
+        .collect();
     String::from_utf16_lossy(&units)
 }
 
 /// Some text as UTF-16 that ends in a zero.
 fn units_of(text: &str) -> Vec<TChar> {
-    text.encode_utf16().chain([0]).map(|unit| unit as TChar).collect()
+    text.encode_utf16()
+        .chain([0])
+        .map(|unit| unit as TChar)
+        .collect()
 }
 
 impl Vst3Instance {
@@ -67,11 +79,16 @@ impl Vst3Instance {
         let module = Module::load(bundles, &kind.name())?;
         let component = module.create()?;
         let handler = ComWrapper::new(Handler::default());
-        let controller = component.cast::<IEditController>().context("the plugin has no controller")?;
+        let controller = component
+            .cast::<IEditController>()
+            .context("the plugin has no controller")?;
         // SAFETY: the plugin needs no context, and takes a share of the handler.
         unsafe {
             check(component.initialize(std::ptr::null_mut()), "initialize")?;
-            check(controller.setComponentHandler(pointer_to(&handler)), "setComponentHandler")?;
+            check(
+                controller.setComponentHandler(pointer_to(&handler)),
+                "setComponentHandler",
+            )?;
         }
         Ok(Self {
             editor: None,
@@ -87,7 +104,10 @@ impl Vst3Instance {
     fn save(&self) -> Result<Vec<u8>> {
         let stream = ComWrapper::new(Stream::default());
         // SAFETY: the stream outlives the call.
-        check(unsafe { self.component.getState(pointer_to(&stream)) }, "getState")?;
+        check(
+            unsafe { self.component.getState(pointer_to(&stream)) },
+            "getState",
+        )?;
         let state = stream.bytes();
         Ok([&(state.len() as u64).to_le_bytes(), &state[..]].concat())
     }
@@ -95,7 +115,10 @@ impl Vst3Instance {
     fn load(&self, bytes: &[u8]) -> Result<()> {
         let stream = ComWrapper::new(Stream::of(&bytes[LENGTH_BYTES..]));
         // SAFETY: the stream outlives the call.
-        check(unsafe { self.component.setState(pointer_to(&stream)) }, "setState")
+        check(
+            unsafe { self.component.setState(pointer_to(&stream)) },
+            "setState",
+        )
     }
 
     fn set(&mut self, name: &str, value: f64) -> Result<()> {
@@ -119,14 +142,20 @@ impl Instance for Vst3Instance {
         }
         let mut reply = Reply::default();
         match request {
-            Request::Activate(sample_rate, max_block) => self.processor.activate(sample_rate, max_block)?,
+            Request::Activate(sample_rate, max_block) => {
+                self.processor.activate(sample_rate, max_block)?
+            }
             Request::Deactivate => self.processor.deactivate(),
             Request::Restart => self.processor.restart()?,
             Request::Process(block, inputs, points) => {
                 let mut changes = self.handler.take_edits();
                 changes.retain(|change| self.params.is_automatable(change.id));
                 for point in &points {
-                    changes.push(self.params.change(&point.param, point.at as usize, point.value)?);
+                    changes.push(self.params.change(
+                        &point.param,
+                        point.at as usize,
+                        point.value,
+                    )?);
                 }
                 reply.value = self.processor.process(block, inputs, &changes)?;
                 reply.audio = self.processor.buses.heard(0..block.len);
@@ -139,13 +168,17 @@ impl Instance for Vst3Instance {
             Request::Rename(name) => track::rename(&self.component, &name)?,
             Request::Told => {
                 for call in self.handler.take_calls() {
-                    reply.lines.push(format!("{} {}", call.verb, self.params.name_of(call.id)?));
+                    reply
+                        .lines
+                        .push(format!("{} {}", call.verb, self.params.name_of(call.id)?));
                 }
             }
             Request::Id => reply.lines = vec![self.module.class_letters()],
             Request::Scale(scale) => self.scale = scale,
             Request::Open(parent) => {
-                let editor = self.editor.insert(Editor::open(&self.params.controller, parent, self.scale)?);
+                let editor =
+                    self.editor
+                        .insert(Editor::open(&self.params.controller, parent, self.scale)?);
                 reply.size = editor.size()?;
             }
             Request::Resize(size) => reply.size = self.editor()?.resize(size)?,

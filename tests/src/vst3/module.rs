@@ -36,8 +36,15 @@ unsafe fn enter(library: &Library) -> Result<bool> {
         if cfg!(windows) {
             return Ok(library.get::<extern "system" fn() -> bool>(b"InitDll")?());
         }
-        let name: &[u8] = if cfg!(target_os = "macos") { b"bundleEntry" } else { b"ModuleEntry" };
-        Ok(library.get::<extern "system" fn(*mut c_void) -> bool>(name)?(std::ptr::null_mut()))
+        let name: &[u8] = if cfg!(target_os = "macos") {
+            b"bundleEntry"
+        } else {
+            b"ModuleEntry"
+        };
+        Ok(library
+            .get::<extern "system" fn(*mut c_void) -> bool>(name)?(
+            std::ptr::null_mut(),
+        ))
     }
 }
 
@@ -47,13 +54,19 @@ impl Module {
         // SAFETY: the library is one of this project's own bundles. Its factory is ours to release,
         // and the description of a class is plain data.
         unsafe {
-            let library = Library::new(&path).with_context(|| format!("cannot load {}", path.display()))?;
+            let library =
+                Library::new(&path).with_context(|| format!("cannot load {}", path.display()))?;
             ensure!(enter(&library)?, "the bundle refused to start");
-            let factory = library.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory")?();
+            let factory =
+                library.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory")?();
             let factory = ComPtr::from_raw(factory).context("the bundle has no factory")?;
             let mut info: PClassInfo = std::mem::zeroed();
             check(factory.getClassInfo(0, &mut info), "getClassInfo")?;
-            Ok(Self { factory, class: info.cid, _library: library })
+            Ok(Self {
+                factory,
+                class: info.cid,
+                _library: library,
+            })
         }
     }
 
@@ -73,8 +86,11 @@ impl Module {
         let mut object = std::ptr::null_mut();
         // SAFETY: both ids have 16 bytes, and the object that comes back is ours to release.
         unsafe {
-            let result =
-                self.factory.createInstance(self.class.as_ptr(), IComponent_iid.as_ptr(), &mut object);
+            let result = self.factory.createInstance(
+                self.class.as_ptr(),
+                IComponent_iid.as_ptr(),
+                &mut object,
+            );
             check(result, "createInstance")?;
             ComPtr::from_raw(object.cast()).context("the factory made nothing")
         }

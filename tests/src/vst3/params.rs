@@ -21,7 +21,11 @@ impl Param {
     }
 
     fn clap_value(&self, normalised: ParamValue) -> f64 {
-        if self.info.stepCount == 0 { normalised } else { (normalised * self.top()).round() }
+        if self.info.stepCount == 0 {
+            normalised
+        } else {
+            (normalised * self.top()).round()
+        }
     }
 
     fn is_automatable(&self) -> bool {
@@ -41,15 +45,24 @@ impl Params {
         unsafe {
             for index in 0..controller.getParameterCount() {
                 let mut info: ParameterInfo = std::mem::zeroed();
-                check(controller.getParameterInfo(index, &mut info), "getParameterInfo")?;
-                params.push(Param { name: text_of(&info.title), info });
+                check(
+                    controller.getParameterInfo(index, &mut info),
+                    "getParameterInfo",
+                )?;
+                params.push(Param {
+                    name: text_of(&info.title),
+                    info,
+                });
             }
         }
         Ok(Self { controller, params })
     }
 
     fn named(&self, name: &str) -> Result<&Param> {
-        self.params.iter().find(|param| param.name == name).with_context(|| format!("no parameter {name}"))
+        self.params
+            .iter()
+            .find(|param| param.name == name)
+            .with_context(|| format!("no parameter {name}"))
     }
 
     fn with_id(&self, id: ParamID) -> Option<&Param> {
@@ -57,7 +70,10 @@ impl Params {
     }
 
     pub fn name_of(&self, id: ParamID) -> Result<&str> {
-        Ok(&self.with_id(id).with_context(|| format!("no parameter has the id {id}"))?.name)
+        Ok(&self
+            .with_id(id)
+            .with_context(|| format!("no parameter has the id {id}"))?
+            .name)
     }
 
     pub fn is_automatable(&self, id: ParamID) -> bool {
@@ -66,14 +82,21 @@ impl Params {
 
     pub fn change(&self, name: &str, offset: usize, value: f64) -> Result<Change> {
         let param = self.named(name)?;
-        Ok(Change { id: param.info.id, offset, normalised: value / param.top() })
+        Ok(Change {
+            id: param.info.id,
+            offset,
+            normalised: value / param.top(),
+        })
     }
 
     /// Tells the controller of a change.
     pub fn show(&self, change: Change) -> Result<()> {
         // SAFETY: the call takes no pointers.
         check(
-            unsafe { self.controller.setParamNormalized(change.id, change.normalised) },
+            unsafe {
+                self.controller
+                    .setParamNormalized(change.id, change.normalised)
+            },
             "setParamNormalized",
         )
     }
@@ -90,22 +113,33 @@ impl Params {
         let mut normalised = 0.0;
         // SAFETY: the text ends in a zero, and the value can be written.
         let result = unsafe {
-            self.controller.getParamValueByString(param.info.id, units.as_mut_ptr(), &mut normalised)
+            self.controller.getParamValueByString(
+                param.info.id,
+                units.as_mut_ptr(),
+                &mut normalised,
+            )
         };
-        check(result, "getParamValueByString").with_context(|| format!("{name} does not take that text"))?;
+        check(result, "getParamValueByString")
+            .with_context(|| format!("{name} does not take that text"))?;
         Ok(param.clap_value(normalised))
     }
 
     fn text(&self, id: ParamID, normalised: ParamValue) -> Result<String> {
         let mut text: String128 = [0; 128];
         // SAFETY: the text can be written.
-        let result = unsafe { self.controller.getParamStringByValue(id, normalised, &mut text) };
+        let result = unsafe {
+            self.controller
+                .getParamStringByValue(id, normalised, &mut text)
+        };
         check(result, "getParamStringByValue")?;
         Ok(text_of(&text))
     }
 
     fn unit_name(&self, id: UnitID) -> Result<String> {
-        let units = self.controller.cast::<IUnitInfo>().context("the plugin has no units")?;
+        let units = self
+            .controller
+            .cast::<IUnitInfo>()
+            .context("the plugin has no units")?;
         // SAFETY: a description is plain data, and each index is below the count.
         unsafe {
             for index in 0..units.getUnitCount() {
@@ -122,7 +156,13 @@ impl Params {
     pub fn list(&self) -> Result<Vec<ListedParam>> {
         let mut list = Vec::new();
         for param in &self.params {
-            let ParameterInfo { id, stepCount, unitId, defaultNormalizedValue, .. } = param.info;
+            let ParameterInfo {
+                id,
+                stepCount,
+                unitId,
+                defaultNormalizedValue,
+                ..
+            } = param.info;
             list.push(ListedParam {
                 id,
                 name: param.name.clone(),

@@ -27,7 +27,9 @@ fn bus_buffers(bus: &mut Bus) -> AudioBusBuffers {
     AudioBusBuffers {
         numChannels: bus.width as i32,
         silenceFlags: 0,
-        __field0: AudioBusBuffers__type0 { channelBuffers32: bus.channels() },
+        __field0: AudioBusBuffers__type0 {
+            channelBuffers32: bus.channels(),
+        },
     }
 }
 
@@ -39,7 +41,9 @@ fn transport(block: &Block, position: i64, sample_rate: f64) -> ProcessContext {
     if block.playing {
         context.state |= Flags::kPlaying as u32;
     }
-    let Some(tempo) = block.tempo else { return context };
+    let Some(tempo) = block.tempo else {
+        return context;
+    };
     let beats = |samples: i64| samples as f64 / sample_rate * tempo / 60.0;
     context.state |= (Flags::kTempoValid | Flags::kProjectTimeMusicValid) as u32;
     context.tempo = tempo;
@@ -66,7 +70,10 @@ impl Processor {
     pub fn use_mono_bus(&mut self) -> Result<()> {
         let (mut input, mut output) = (SpeakerArr::kMono, SpeakerArr::kMono);
         // SAFETY: each list has the one arrangement that is said.
-        let result = unsafe { self.processor.setBusArrangements(&mut input, 1, &mut output, 1) };
+        let result = unsafe {
+            self.processor
+                .setBusArrangements(&mut input, 1, &mut output, 1)
+        };
         check(result, "setBusArrangements")?;
         self.buses.width = 1;
         Ok(())
@@ -82,7 +89,10 @@ impl Processor {
         self.buses.allocate(max_block);
         // SAFETY: the settings outlive their call, and the order is VST3's.
         unsafe {
-            check(self.processor.setupProcessing(&mut setup), "setupProcessing")?;
+            check(
+                self.processor.setupProcessing(&mut setup),
+                "setupProcessing",
+            )?;
             check(self.component.setActive(1), "setActive")?;
             check(self.processor.setProcessing(1), "setProcessing")?;
         }
@@ -123,7 +133,12 @@ impl Processor {
     }
 
     /// Gives the seconds that the plugin took. VST3 has no transport events, so the host splits a block at one.
-    pub fn process(&mut self, block: Block, inputs: Vec<Vec<f32>>, changes: &[Change]) -> Result<f64> {
+    pub fn process(
+        &mut self,
+        block: Block,
+        inputs: Vec<Vec<f32>>,
+        changes: &[Change],
+    ) -> Result<f64> {
         self.buses.fill(inputs, block.len);
         let Some((split, position_after)) = block.event else {
             return self.process_part(&block, 0..block.len, block.position, changes);
@@ -141,9 +156,15 @@ impl Processor {
         changes: &[Change],
     ) -> Result<f64> {
         let sample_rate = self.sample_rate.context("the plugin is not active")?;
-        let in_part = changes.iter().filter(|change| samples.contains(&change.offset));
-        let changes =
-            in_part.map(|&change| Change { offset: change.offset - samples.start, ..change }).collect();
+        let in_part = changes
+            .iter()
+            .filter(|change| samples.contains(&change.offset));
+        let changes = in_part
+            .map(|&change| Change {
+                offset: change.offset - samples.start,
+                ..change
+            })
+            .collect();
         let context = position.map(|position| transport(block, position, sample_rate));
         let mut inputs = [self.buses.input(samples.start)];
         let mut outputs = self.buses.outputs(samples.start);
@@ -161,10 +182,18 @@ impl Processor {
         let mut inputs: Vec<AudioBusBuffers> = inputs.iter_mut().map(bus_buffers).collect();
         let mut outputs: Vec<AudioBusBuffers> = outputs.iter_mut().map(bus_buffers).collect();
         let list = |buses: &mut [AudioBusBuffers]| {
-            if buses.is_empty() { std::ptr::null_mut() } else { buses.as_mut_ptr() }
+            if buses.is_empty() {
+                std::ptr::null_mut()
+            } else {
+                buses.as_mut_ptr()
+            }
         };
         let changes = Changes::new(changes);
-        let mode = if self.is_offline { ProcessModes_::kOffline } else { ProcessModes_::kRealtime };
+        let mode = if self.is_offline {
+            ProcessModes_::kOffline
+        } else {
+            ProcessModes_::kRealtime
+        };
         let mut data = ProcessData {
             processMode: mode as i32,
             symbolicSampleSize: SymbolicSampleSizes_::kSample32 as i32,
@@ -177,7 +206,9 @@ impl Processor {
             outputParameterChanges: std::ptr::null_mut(),
             inputEvents: std::ptr::null_mut(),
             outputEvents: std::ptr::null_mut(),
-            processContext: context.as_mut().map_or(std::ptr::null_mut(), std::ptr::from_mut),
+            processContext: context
+                .as_mut()
+                .map_or(std::ptr::null_mut(), std::ptr::from_mut),
         };
         let started = Instant::now();
         // SAFETY: all that the call points to outlives it, and each channel holds `len` samples.

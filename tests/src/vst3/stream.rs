@@ -27,7 +27,9 @@ impl Stream {
 ///
 /// `place` is null, or can be written.
 unsafe fn answer<T>(outcome: std::io::Result<T>, place: *mut T) -> tresult {
-    let Ok(value) = outcome else { return kResultFalse };
+    let Ok(value) = outcome else {
+        return kResultFalse;
+    };
     if !place.is_null() {
         // SAFETY: the caller says so.
         unsafe { place.write(value) };

@@ -12,10 +12,15 @@ use vst3::{Class, ComPtr, ComWrapper};
 use super::{check, pointer_to, units_of};
 
 pub(super) fn rename(component: &ComPtr<IComponent>, name: &str) -> Result<()> {
-    let listener = component.cast::<IInfoListener>().context("the plugin does not listen to its track")?;
+    let listener = component
+        .cast::<IInfoListener>()
+        .context("the plugin does not listen to its track")?;
     let attributes = ComWrapper::new(TrackName(units_of(name)));
     // SAFETY: the list outlives the call.
-    check(unsafe { listener.setChannelContextInfos(pointer_to(&attributes)) }, "setChannelContextInfos")
+    check(
+        unsafe { listener.setChannelContextInfos(pointer_to(&attributes)) },
+        "setChannelContextInfos",
+    )
 }
 
 /// A list of attributes that holds only the name.

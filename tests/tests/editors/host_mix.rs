@@ -28,9 +28,16 @@ impl Project {
         for (seed, name) in [(2, "Harp"), (3, "Horn")] {
             rack.add(Kind::Panner, name, &[(panner::MUTE, "On")], mono(seed, 20));
         }
-        let master =
-            Rig::new(|library| MasterPanel::new(rack.master.clone(), library), master_params::ALL, &[]);
-        Self { rack, cello, master }
+        let master = Rig::new(
+            |library| MasterPanel::new(rack.master.clone(), library),
+            master_params::ALL,
+            &[],
+        );
+        Self {
+            rack,
+            cello,
+            master,
+        }
     }
 
     /// Plays, no faster than real time, until something holds of the last 20 ms of the left output.
@@ -49,11 +56,21 @@ impl Project {
 
     #[track_caller]
     fn play_until_noted(&mut self, words: &str) {
-        self.play_until(|rack, _| rack.master.view().mix_notes.iter().any(|note| note.contains(words)));
+        self.play_until(|rack, _| {
+            rack.master
+                .view()
+                .mix_notes
+                .iter()
+                .any(|note| note.contains(words))
+        });
     }
 
     fn cello_editor(&self) -> Rig<PannerPanel> {
-        Rig::new(|library| PannerPanel::new(self.cello.clone(), library), panner::ALL, &[])
+        Rig::new(
+            |library| PannerPanel::new(self.cello.clone(), library),
+            panner::ALL,
+            &[],
+        )
     }
 }
 
@@ -83,8 +100,18 @@ fn every_fader_that_does_not_reach_the_master_is_named_in_both_editors_and_befor
     project.play_until_noted(words);
     project.rack.stop();
     project.master.wait_for(words);
-    assert!(project.rack.master.view().preflight().iter().any(|(_, check)| check.contains(words)));
-    project.cello_editor().wait_for("This track's fader does not reach the master");
+    assert!(
+        project
+            .rack
+            .master
+            .view()
+            .preflight()
+            .iter()
+            .any(|(_, check)| check.contains(words))
+    );
+    project
+        .cello_editor()
+        .wait_for("This track's fader does not reach the master");
 
     project.rack.set_fader(0, 1.0);
     project.rack.set_fader(2, 1.0);
@@ -124,6 +151,8 @@ fn one_click_brings_the_mix_to_its_loudness_target() {
 fn a_source_that_is_out_of_time_is_told_by_how_much() {
     let mut project = Project::new();
     project.rack.set_fader(0, 0.0);
-    project.rack.unpanned = Some(Arc::new(|_, at| soffit_host::signal::noise(0, at - 1234, 20)));
+    project.rack.unpanned = Some(Arc::new(|_, at| {
+        soffit_host::signal::noise(0, at - 1234, 20)
+    }));
     project.play_until_noted("Out of time with the host's mix: Cello (+1234 samples)");
 }

@@ -55,11 +55,19 @@ impl<P: Panel> Rig<P> {
         let folder = tempfile::tempdir().unwrap();
         let state = (
             panel(Library::at(folder.path().into())),
-            Recorder(RefCell::new((soffit_host::typed(table, settings), Vec::new()))),
+            Recorder(RefCell::new((
+                soffit_host::typed(table, settings),
+                Vec::new(),
+            ))),
         );
-        let builder =
-            Harness::builder().with_size([P::SIZE[0], 1100.0]).with_step_dt(0.05).with_max_steps(60);
-        let ui = builder.build_ui_state(|ui, (panel, host): &mut (P, Recorder)| panel.show(ui, host), state);
+        let builder = Harness::builder()
+            .with_size([P::SIZE[0], 1100.0])
+            .with_step_dt(0.05)
+            .with_max_steps(60);
+        let ui = builder.build_ui_state(
+            |ui, (panel, host): &mut (P, Recorder)| panel.show(ui, host),
+            state,
+        );
         soffit_editor::theme::install(&ui.ctx);
         let mut rig = Self { ui, folder };
         rig.poll();
@@ -119,14 +127,22 @@ impl<P: Panel> Rig<P> {
 
     /// Presses a button at the first place, moves through the others, and lets go.
     fn stroke(&mut self, button: PointerButton, modifiers: Modifiers, way: &[Pos2]) {
-        let press = |pos, pressed| Event::PointerButton { pos, button, pressed, modifiers };
+        let press = |pos, pressed| Event::PointerButton {
+            pos,
+            button,
+            pressed,
+            modifiers,
+        };
         let moves = way[1..].iter().copied().map(Event::PointerMoved);
-        let start = [Event::ModifiersChanged(modifiers), Event::PointerMoved(way[0]), press(way[0], true)];
-        for event in start
-            .into_iter()
-            .chain(moves)
-            .chain([press(way[way.len() - 1], false), Event::ModifiersChanged(Modifiers::NONE)])
-        {
+        let start = [
+            Event::ModifiersChanged(modifiers),
+            Event::PointerMoved(way[0]),
+            press(way[0], true),
+        ];
+        for event in start.into_iter().chain(moves).chain([
+            press(way[way.len() - 1], false),
+            Event::ModifiersChanged(Modifiers::NONE),
+        ]) {
             self.ui.event(event);
             self.ui.step();
         }
@@ -135,7 +151,11 @@ impl<P: Panel> Rig<P> {
 
     fn drag_with(&mut self, label: &str, button: PointerButton, modifiers: Modifiers, by: Vec2) {
         let from = self.ui.get_by_label(label).rect().center();
-        self.stroke(button, modifiers, &[0.0, 0.25, 0.5, 0.75, 1.0].map(|share| from + by * share));
+        self.stroke(
+            button,
+            modifiers,
+            &[0.0, 0.25, 0.5, 0.75, 1.0].map(|share| from + by * share),
+        );
     }
 
     fn drag(&mut self, label: &str, by: Vec2) {
@@ -151,9 +171,15 @@ impl<P: Panel> Rig<P> {
             pressed,
             modifiers: Modifiers::NONE,
         };
-        [Event::PointerMoved(pos), press(true), press(false), press(true), press(false)]
-            .into_iter()
-            .for_each(|event| self.ui.event(event));
+        [
+            Event::PointerMoved(pos),
+            press(true),
+            press(false),
+            press(true),
+            press(false),
+        ]
+        .into_iter()
+        .for_each(|event| self.ui.event(event));
         self.ui.run();
     }
 
@@ -162,12 +188,20 @@ impl<P: Panel> Rig<P> {
     fn assert_gestures(&mut self, params: &[Param]) {
         let calls = std::mem::take(&mut self.ui.state().1.0.borrow_mut().1);
         for param in params {
-            let mut own: Vec<&str> =
-                calls.iter().filter(|call| call.1 == param.name).map(|call| call.0).collect();
+            let mut own: Vec<&str> = calls
+                .iter()
+                .filter(|call| call.1 == param.name)
+                .map(|call| call.0)
+                .collect();
             own.dedup_by(|a, b| a == b && *a == "set");
             assert_eq!(own, ["begin", "set", "end"], "{}", param.name);
         }
-        assert!(calls.iter().all(|call| params.iter().any(|param| param.name == call.1)), "{calls:?}");
+        assert!(
+            calls
+                .iter()
+                .all(|call| params.iter().any(|param| param.name == call.1)),
+            "{calls:?}"
+        );
     }
 
     /// Uses the control of each parameter that has one on show, in every way, and gives their names.
@@ -188,7 +222,9 @@ impl<P: Panel> Rig<P> {
                 act(self);
                 self.assert_gestures(&[*param]);
                 assert!(
-                    expected.map_or(self.get(param) != last, |value| (self.get(param) - value).abs() < 1e-4),
+                    expected.map_or(self.get(param) != last, |value| (self.get(param) - value)
+                        .abs()
+                        < 1e-4),
                     "{}",
                     param.name
                 );
@@ -200,13 +236,21 @@ impl<P: Panel> Rig<P> {
                     .into_iter()
                     .for_each(|value| step(&|rig| rig.click(param.name), Some(value))),
                 Kind::Choice(names) if has_control => {
-                    for index in (1..=names.len()).map(|more| (before as usize + more) % names.len()) {
-                        step(&|rig| rig.pick(param.name, names[index]), Some(index as f32));
+                    for index in
+                        (1..=names.len()).map(|more| (before as usize + more) % names.len())
+                    {
+                        step(
+                            &|rig| rig.pick(param.name, names[index]),
+                            Some(index as f32),
+                        );
                     }
                 }
                 _ if has_field => {
                     let typed = low + 0.375 * (high - low);
-                    step(&|rig| rig.type_in(&field, &param.text(typed)), param.parse(&param.text(typed)));
+                    step(
+                        &|rig| rig.type_in(&field, &param.text(typed)),
+                        param.parse(&param.text(typed)),
+                    );
                     if has_control {
                         step(&|rig| rig.drag(param.name, vec2(-24.0, 0.0)), None);
                         step(

@@ -12,7 +12,11 @@ use soffit_scene::sample::peak;
 use crate::*;
 
 fn rig(rack: &Rack) -> Rig<MasterPanel> {
-    Rig::new(|library| MasterPanel::new(rack.master.clone(), library), ALL, &[])
+    Rig::new(
+        |library| MasterPanel::new(rack.master.clone(), library),
+        ALL,
+        &[],
+    )
 }
 
 /// A steady 0.5 on the left, and 0.25 on the right.
@@ -39,7 +43,9 @@ fn an_empty_master_says_what_to_do_has_every_control_and_rests() {
     );
     assert!(!rig.poll() && rig.ui.run() == 1, "an idle editor repaints");
     assert_eq!(rig.drive(ALL), names(ALL));
-    ["Top", "Rear", "3D"].into_iter().for_each(|view| rig.click(view));
+    ["Top", "Rear", "3D"]
+        .into_iter()
+        .for_each(|view| rig.click(view));
     rig.drag("Room", vec2(50.0, 20.0));
     rig.pick("Monitor presets", "Headphones");
     rig.assert_gestures(&[LAYOUT, TARGET]);
@@ -69,7 +75,11 @@ fn mute_and_solo_are_heard_and_shown_but_never_exported() {
     rig.wait_for("Exported and verified: reel.iab");
     for frame in read_frames(&reel).unwrap() {
         assert_eq!(
-            frame.tracks.iter().map(|track| &track.samples[..]).collect::<Vec<_>>(),
+            frame
+                .tracks
+                .iter()
+                .map(|track| &track.samples[..])
+                .collect::<Vec<_>>(),
             [&[0.5; 2000], &[0.25; 2000]]
         );
     }
@@ -86,11 +96,17 @@ fn each_loudspeaker_is_identified_in_turn() {
     let mut rig = rig(&rack);
     rig.click("Identify");
     let heard = rack.play(6 * 48_000);
-    for (second, speaker) in (0..6).flat_map(|second| (0..16).map(move |speaker| (second, speaker))) {
+    for (second, speaker) in (0..6).flat_map(|second| (0..16).map(move |speaker| (second, speaker)))
+    {
         let part = &heard[speaker][second * 48_000 + 1000..][..34_000];
-        let level = 10.0 * (part.iter().map(|sample| sample * sample).sum::<f32>() / 34_000.0).log10();
+        let level =
+            10.0 * (part.iter().map(|sample| sample * sample).sum::<f32>() / 34_000.0).log10();
         assert!(
-            if second == speaker { (-34.0..-22.0).contains(&level) } else { peak(part) == 0.0 },
+            if second == speaker {
+                (-34.0..-22.0).contains(&level)
+            } else {
+                peak(part) == 0.0
+            },
             "{second} {speaker}: {level}"
         );
     }
@@ -103,7 +119,12 @@ fn loudness_is_that_of_the_reference_tone_and_can_be_reset() {
     let mut rack = Rack::new(48_000, &[]);
     // EBU Tech 3341 case 1: 1 kHz at -23 dBFS in both channels.
     let tone = |_, at: i64| 0.070_795 * (std::f32::consts::TAU * (at % 48) as f32 / 48.0).sin();
-    rack.add(Kind::Bed, "", &[(soffit_engine::bed::LAYOUT, "2.0")], Arc::new(tone));
+    rack.add(
+        Kind::Bed,
+        "",
+        &[(soffit_engine::bed::LAYOUT, "2.0")],
+        Arc::new(tone),
+    );
     let mut rig = rig(&rack);
     rack.play(4 * 48_000);
     let own = rack.master.view().loudness;
@@ -122,19 +143,28 @@ fn loudness_is_that_of_the_reference_tone_and_can_be_reset() {
 #[test]
 fn the_form_sets_up_every_deliverable() {
     let mut rack = two_sources();
-    rack.add(Kind::Panner, "Harp", &[(ZONE_1, "50")], Arc::new(|_, _| 0.0));
+    rack.add(
+        Kind::Panner,
+        "Harp",
+        &[(ZONE_1, "50")],
+        Arc::new(|_, _| 0.0),
+    );
     let mut rig = rig(&rack);
     assert!(rig.shows("Harp: in cinema, zone gains become"));
     std::fs::create_dir(rig.folder.path().join("Reels")).unwrap();
     rig.click("Browse for Destination");
     rig.type_in("Folder", &rig.folder.path().display().to_string());
-    ["Reels/", "Up", "Reels/"].into_iter().for_each(|label| rig.click(label));
+    ["Reels/", "Up", "Reels/"]
+        .into_iter()
+        .for_each(|label| rig.click(label));
     rig.type_in("File name", "r1");
     rig.pick("Delivery presets", "ADM music");
     assert!(rig.shows("Writes r1.wav, r1_2.0.wav"));
     rig.pick("Format", "cinema");
     rig.pick("Frame rate", "25 fps");
-    ["Also 2.0", "Also imf", "Also 5.1", "Title and details"].into_iter().for_each(|label| rig.click(label));
+    ["Also 2.0", "Also imf", "Also 5.1", "Title and details"]
+        .into_iter()
+        .for_each(|label| rig.click(label));
     rig.pick("Main sound", "7.1 with sync");
     rig.pick("Content", "ME");
     for (field, text) in [
@@ -166,9 +196,12 @@ fn the_form_sets_up_every_deliverable() {
     rig.click("Arm export");
     rack.play(12_000);
     rig.wait_for("Exported and verified: r1_5.1.wav");
-    let entries = std::fs::read_to_string(rig.folder.path().join("Reels/r1_imf.mxf.cpl.xml")).unwrap();
+    let entries =
+        std::fs::read_to_string(rig.folder.path().join("Reels/r1_imf.mxf.cpl.xml")).unwrap();
     assert!(
-        ["Harbour", "Cut 3", ">de<", ">ME<", "01:00:00:00"].iter().all(|word| entries.contains(word)),
+        ["Harbour", "Cut 3", ">de<", ">ME<", "01:00:00:00"]
+            .iter()
+            .all(|word| entries.contains(word)),
         "{entries}"
     );
 }
@@ -177,10 +210,20 @@ fn the_form_sets_up_every_deliverable() {
 fn a_bad_destination_and_a_cancelled_export_are_reported() {
     let mut rack = two_sources();
     let mut rig = rig(&rack);
-    rig.type_in("Destination", &rig.folder.path().join("absent/reel.iab").display().to_string());
+    rig.type_in(
+        "Destination",
+        &rig.folder
+            .path()
+            .join("absent/reel.iab")
+            .display()
+            .to_string(),
+    );
     rig.click("Arm export");
     assert!(rig.shows("Not armed") && rig.shows("there is no folder"));
-    rig.type_in("Destination", &rig.folder.path().join("reel.iab").display().to_string());
+    rig.type_in(
+        "Destination",
+        &rig.folder.path().join("reel.iab").display().to_string(),
+    );
     rig.click("Open end");
     rig.click("Arm export");
     rack.play(4800);
@@ -198,7 +241,9 @@ fn a_bad_sofa_file_a_busy_port_and_an_override_are_shown() {
     std::fs::write(rig.folder.path().join("ears.sofa"), "not one").unwrap();
     rig.click("Browse for SOFA file");
     rig.type_in("Folder", &rig.folder.path().display().to_string());
-    ["ears.sofa", "Choose", "Browse for SOFA file", "Cancel"].into_iter().for_each(|label| rig.click(label));
+    ["ears.sofa", "Choose", "Browse for SOFA file", "Cancel"]
+        .into_iter()
+        .for_each(|label| rig.click(label));
     rig.wait_for("it is not a SOFA file");
     rig.type_in("SOFA file", "");
     assert!(rack.master.view().sofa.is_none() && !rack.master.view().osc.on);
@@ -217,7 +262,8 @@ fn a_bad_sofa_file_a_busy_port_and_an_override_are_shown() {
     }));
     rig.click("OSC on");
     own.recv(&mut [0; 256]).unwrap();
-    own.send_to(b"/adm/obj/1/x\0\0\0\0,f\0\0\0\0\0\0", address).unwrap();
+    own.send_to(b"/adm/obj/1/x\0\0\0\0,f\0\0\0\0\0\0", address)
+        .unwrap();
     rig.wait_for("1: Cello OSC");
     rig.click("Release");
     assert!(!rig.shows("OSC overrides"));
@@ -263,7 +309,10 @@ fn presentations_are_made_heard_and_exported_with_a_few_clicks() {
     rig.pick("Format", "iamf");
     rig.pick("Codec", "FLAC");
     rig.pick("Render to", "2.0, then 5.1");
-    rig.type_in("Destination", &rig.folder.path().join("mix.mp4").display().to_string());
+    rig.type_in(
+        "Destination",
+        &rig.folder.path().join("mix.mp4").display().to_string(),
+    );
     rig.type_in("End", "00:00:00:20");
     rig.click("Arm export");
     rack.locate(0);
@@ -320,7 +369,10 @@ fn the_file_dialog_makes_a_folder_and_takes_enter() {
     rig.type_in("File name", "mix");
     let folder = rig.folder.path().join("Reel 1");
     assert!(folder.is_dir() && !rig.shows("Choose the destination"));
-    assert_eq!(rack.master.view().delivery.output, Some(folder.join("mix.mxf")));
+    assert_eq!(
+        rack.master.view().delivery.output,
+        Some(folder.join("mix.mxf"))
+    );
 }
 
 #[test]
@@ -332,7 +384,10 @@ fn the_menu_says_what_each_format_is_for() {
         let name = format.to_string();
         let entry = rig.ui.get_all_by_label(&name).last().unwrap();
         assert!(!format.purpose().is_empty());
-        assert_eq!(entry.accesskit_node().description().as_deref(), Some(format.purpose()));
+        assert_eq!(
+            entry.accesskit_node().description().as_deref(),
+            Some(format.purpose())
+        );
     }
 }
 
@@ -361,14 +416,20 @@ fn every_change_of_the_users_is_one_that_the_host_is_told_to_save() {
 #[test]
 fn a_source_without_shared_memory_is_in_the_list_and_blocks_arming() {
     let rack = two_sources();
-    let product =
-        soffit_host::Product { file_limit: Some(64 << 10), ..soffit_host::Product::checked().clone() };
-    let mut starved = soffit_host::Plugin::sandboxed(&product, Kind::Panner, &rack.link_name).unwrap();
+    let product = soffit_host::Product {
+        file_limit: Some(64 << 10),
+        ..soffit_host::Product::checked().clone()
+    };
+    let mut starved =
+        soffit_host::Plugin::sandboxed(&product, Kind::Panner, &rack.link_name).unwrap();
     starved.rename("Starved").unwrap();
     starved.activate(48_000, 480).unwrap();
     let mut rig = rig(&rack);
     rig.wait_for("\"Starved\" is missing: it could not get its shared memory");
-    rig.type_in("Destination", &rig.folder.path().join("reel.iab").display().to_string());
+    rig.type_in(
+        "Destination",
+        &rig.folder.path().join("reel.iab").display().to_string(),
+    );
     rig.type_in("End", "00:00:01:00");
     rig.click("Arm export");
     assert!(rig.shows("Not armed: \"Starved\" is missing"));

@@ -12,11 +12,18 @@ use soffit_link::Link;
 use crate::*;
 
 fn rig(source: &Arc<Source>, settings: &[(Param, &str)]) -> Rig<PannerPanel> {
-    Rig::new(|library| PannerPanel::new(source.clone(), library), ALL, settings)
+    Rig::new(
+        |library| PannerPanel::new(source.clone(), library),
+        ALL,
+        settings,
+    )
 }
 
 fn alone() -> Arc<Source> {
-    Arc::new(Source::new(Link::named(&soffit_link::random_id().to_string()), LANES))
+    Arc::new(Source::new(
+        Link::named(&soffit_link::random_id().to_string()),
+        LANES,
+    ))
 }
 
 /// The width of the room in a flat view that is higher than wide.
@@ -27,7 +34,10 @@ fn walls(rig: &Rig<PannerPanel>, view: &str) -> f32 {
 #[test]
 fn every_panner_parameter_has_a_control_that_makes_whole_gestures() {
     let on = [SPREAD_3D, SNAP, USE_FINE_ZONES].map(|param| (param, "On"));
-    let mut rig = rig(&alone(), &[&on[..], &[(INPUT, "Stereo pair"), (MOTION, "Circle")]].concat());
+    let mut rig = rig(
+        &alone(),
+        &[&on[..], &[(INPUT, "Stereo pair"), (MOTION, "Circle")]].concat(),
+    );
     let mut driven = rig.drive(ALL);
     rig.pick("Height shape", "Dome");
     rig.assert_gestures(&[SHAPE]);
@@ -47,16 +57,32 @@ fn the_room_follows_drags_keys_and_the_wheel() {
     let (top, rear) = (walls(&rig, "Top view"), walls(&rig, "Rear view"));
     let assert_at = |rig: &mut Rig<PannerPanel>, moved: &[Param], expected: [f32; 3]| {
         let found = [X, Y, Z].map(|param| rig.get(&param));
-        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-3), "{found:?}, not {expected:?}");
+        assert!(
+            found
+                .iter()
+                .zip(expected)
+                .all(|(a, b)| (a - b).abs() < 1e-3),
+            "{found:?}, not {expected:?}"
+        );
         rig.assert_gestures(moved);
     };
     rig.drag("Top view", vec2(0.2, 0.4) * top);
     assert_at(&mut rig, &[X, Y], [0.7, 0.4, 0.0]);
     rig.drag("Rear view", vec2(-0.3, -0.25) * rear);
     assert_at(&mut rig, &[X, Z], [0.4, 0.4, 0.5]);
-    rig.drag_with("Top view", PointerButton::Primary, Modifiers::SHIFT, vec2(0.2, 0.4) * top);
+    rig.drag_with(
+        "Top view",
+        PointerButton::Primary,
+        Modifiers::SHIFT,
+        vec2(0.2, 0.4) * top,
+    );
     assert_at(&mut rig, &[X, Y], [0.42, 0.44, 0.5]);
-    rig.drag_with("Top view", PointerButton::Middle, Modifiers::NONE, vec2(0.1, -0.2) * top);
+    rig.drag_with(
+        "Top view",
+        PointerButton::Middle,
+        Modifiers::NONE,
+        vec2(0.1, -0.2) * top,
+    );
     assert_at(&mut rig, &[Z], [0.42, 0.44, 0.7]);
     for (key, param, expected) in [
         (Key::ArrowLeft, X, [0.41, 0.44, 0.7]),
@@ -80,7 +106,12 @@ fn the_room_follows_drags_keys_and_the_wheel() {
     assert_at(&mut rig, &[], [0.41, 0.45, 0.75]);
     rig.double_click("Top view");
     assert_at(&mut rig, &[X, Y], [0.5, 0.0, 0.75]);
-    rig.drag_with("Top view", PointerButton::Primary, Modifiers::COMMAND, vec2(0.1, 0.3) * top);
+    rig.drag_with(
+        "Top view",
+        PointerButton::Primary,
+        Modifiers::COMMAND,
+        vec2(0.1, 0.3) * top,
+    );
     assert_at(&mut rig, &[Y], [0.5, 0.3, 0.75]);
 }
 
@@ -97,7 +128,10 @@ fn zones_are_clicked_in_the_room() {
     rig.click("Zones");
     rig.pick("Zone set", "No back");
     rig.click("Rear left zone");
-    assert_eq!(controls(&rig.ui.state().1).pan.zones, [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 1.0, 1.0]);
+    assert_eq!(
+        controls(&rig.ui.state().1).pan.zones,
+        [1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 1.0, 1.0]
+    );
 }
 
 #[test]
@@ -106,7 +140,10 @@ fn a_path_is_drawn_in_the_top_view() {
     let mut rig = rig(&source, &[]);
     rig.click("Move");
     rig.click("Draw a path");
-    let (centre, size) = (rig.ui.get_by_label("Top view").rect().center(), walls(&rig, "Top view"));
+    let (centre, size) = (
+        rig.ui.get_by_label("Top view").rect().center(),
+        walls(&rig, "Top view"),
+    );
     rig.stroke(
         PointerButton::Primary,
         Modifiers::NONE,
@@ -115,7 +152,10 @@ fn a_path_is_drawn_in_the_top_view() {
     );
     rig.assert_gestures(&[MOTION]);
     let [x, y] = source.phase().path.unwrap().points()[16];
-    assert!(rig.get(&MOTION) == 4.0 && (x - 0.75).abs() < 1e-3 && (y - 0.75).abs() < 1e-3, "{x} {y}");
+    assert!(
+        rig.get(&MOTION) == 4.0 && (x - 0.75).abs() < 1e-3 && (y - 0.75).abs() < 1e-3,
+        "{x} {y}"
+    );
 }
 
 #[test]
@@ -126,7 +166,10 @@ fn space_stays_with_the_host_unless_a_text_field_has_the_focus() {
     rig.ui.run();
     rig.ui.key_press(Key::Space);
     rig.ui.run();
-    assert_eq!((Keys::of(&rig.ui.ctx), rig.get(&MUTE)), (Keys::Navigation, 0.0));
+    assert_eq!(
+        (Keys::of(&rig.ui.ctx), rig.get(&MUTE)),
+        (Keys::Navigation, 0.0)
+    );
     rig.ui.get_by_label("X value").focus();
     rig.ui.run();
     assert_eq!(Keys::of(&rig.ui.ctx), Keys::All);
@@ -158,17 +201,23 @@ fn name_and_colour_are_the_tracks_until_overridden() {
 fn it_tells_of_true_stereo_of_what_the_format_changes_and_of_a_missing_master() {
     let mut rack = Rack::new(48_000, &[]);
     let sources = [mono(1, 22), multi(1, 22)].map(|signal| rack.add(Kind::Panner, "", &[], signal));
-    let [mut same, mut wide] = sources.each_ref().map(|source| rig(source, &[(DECORRELATION, "30")]));
+    let [mut same, mut wide] = sources
+        .each_ref()
+        .map(|source| rig(source, &[(DECORRELATION, "30")]));
     rack.play(480);
     assert!(same.poll() && wide.poll() && !same.shows("true stereo") && wide.shows("true stereo"));
     wide.click("Send as a pair");
     assert!(is_pair(&wide.ui.state().1) && !wide.shows("true stereo"));
 
     assert!(
-        same.shows("Object 1 of") && same.shows("Decorrelation is changed") && !same.shows("Gain is changed")
+        same.shows("Object 1 of")
+            && same.shows("Decorrelation is changed")
+            && !same.shows("Gain is changed")
     );
-    rack.master
-        .set_delivery(soffit_deliver::Delivery { format: soffit_deliver::Format::Iab, ..Default::default() });
+    rack.master.set_delivery(soffit_deliver::Delivery {
+        format: soffit_deliver::Format::Iab,
+        ..Default::default()
+    });
     assert!((0..3000).any(|_| {
         std::thread::sleep(std::time::Duration::from_millis(10));
         same.poll();
@@ -176,7 +225,10 @@ fn it_tells_of_true_stereo_of_what_the_format_changes_and_of_a_missing_master() 
     }));
     rack.master.shut_down();
     same.wait_for("There is no Master");
-    assert!((0..10).any(|_| !same.poll()) && same.ui.run() == 1, "an idle editor repaints");
+    assert!(
+        (0..10).any(|_| !same.poll()) && same.ui.run() == 1,
+        "an idle editor repaints"
+    );
 }
 
 #[test]
@@ -185,18 +237,27 @@ fn presets_are_loaded_and_saved_and_a_bad_one_changes_nothing() {
     let mut rig = rig(&source, &[(GAIN, "-6"), (X, "10")]);
     rig.pick("Panner presets", "Around the walls");
     rig.assert_gestures(&[X, MOTION, MOTION_LENGTH]);
-    assert_eq!((rig.get(&GAIN), source.phase().path.unwrap().points()[8]), (-6.0, [1.0, 0.0]));
+    assert_eq!(
+        (rig.get(&GAIN), source.phase().path.unwrap().points()[8]),
+        (-6.0, [1.0, 0.0])
+    );
     rig.type_in("Spread value", "33");
     rig.pick("Panner presets", "Save as…");
     rig.type_in("Preset name", "Mine");
     rig.click("Save");
     rig.pick("Panner presets", "Overhead");
     rig.pick("Panner presets", "Mine");
-    assert_eq!([SPREAD, MOTION, Z].map(|param| rig.get(&param)), [0.33, 4.0, 0.0]);
+    assert_eq!(
+        [SPREAD, MOTION, Z].map(|param| rig.get(&param)),
+        [0.33, 4.0, 0.0]
+    );
 
     rig.ui.state().1.0.borrow_mut().1.clear();
-    std::fs::write(rig.folder.path().join("panner/Broken.toml"), "z = \"80 %\"\nmotion = \"Spiral\"\n")
-        .unwrap();
+    std::fs::write(
+        rig.folder.path().join("panner/Broken.toml"),
+        "z = \"80 %\"\nmotion = \"Spiral\"\n",
+    )
+    .unwrap();
     rig.pick("Panner presets", "Broken");
     assert!(rig.shows("line 2: motion cannot be"));
     rig.click("Close");
@@ -220,7 +281,10 @@ fn one_click_keeps_a_stereo_track_mono_or_gives_an_old_panner_its_full_level() {
     let mut rack = Rack::new(48_000, &[]);
     let released = [(MONO_FROM, "Mean, with a warning")];
     let mut stereo = rig(&rack.add(Kind::Panner, "", &[], multi(1, 22)), &[]);
-    let mut halved = rig(&rack.add(Kind::Panner, "", &released, one_sided(0, 1, 22)), &released);
+    let mut halved = rig(
+        &rack.add(Kind::Panner, "", &released, one_sided(0, 1, 22)),
+        &released,
+    );
     rack.play(480);
     stereo.wait_for("true stereo");
     stereo.click("Keep it mono");
@@ -238,7 +302,10 @@ fn with_two_masters_one_click_moves_a_source_to_the_other() {
     let _monitor = other.activate(48_000, 480);
     let mut rig = rig(&source, &[]);
     rig.wait_for("Move to another Master");
-    rig.pick("Move to another Master", &format!("Join Master {}", other.view().tag.unwrap()));
+    rig.pick(
+        "Move to another Master",
+        &format!("Join Master {}", other.view().tag.unwrap()),
+    );
     assert!((0..3000).any(|_| {
         std::thread::sleep(std::time::Duration::from_millis(10));
         other.view().sources.len() == 1 && rack.master.view().sources.is_empty()

@@ -105,14 +105,24 @@ impl Track {
         let first = dice.below(sound.channels[0].len()) as f64;
         let speed = 0.8 + dice.below(4000) as f64 / 10_000.0;
         let level = dice.gain_between(-18.0, -6.0);
-        let clip = dice.below(2) * dice.below(48_000)..LEN as usize - dice.below(2) * dice.below(48_000);
+        let clip =
+            dice.below(2) * dice.below(48_000)..LEN as usize - dice.below(2) * dice.below(48_000);
         let lane = |samples: &Vec<f32>| {
             let sample = |index: usize| {
                 let place = first + index as f64 * speed;
-                let [before, after] = [0, 1].map(|step| samples[(place as usize + step) % samples.len()]);
+                let [before, after] =
+                    [0, 1].map(|step| samples[(place as usize + step) % samples.len()]);
                 (before + (after - before) * place.fract() as f32) * level
             };
-            (0..LEN as usize).map(|index| if clip.contains(&index) { sample(index) } else { 0.0 }).collect()
+            (0..LEN as usize)
+                .map(|index| {
+                    if clip.contains(&index) {
+                        sample(index)
+                    } else {
+                        0.0
+                    }
+                })
+                .collect()
         };
         Self {
             lanes: sound.channels.iter().map(lane).collect(),
@@ -142,9 +152,12 @@ impl Track {
             };
             let ridden = position.clamp(self.ride.start, self.ride.end) - self.ride.start;
             let gain = self.fader * gate * (1.0 - 0.8 * ridden as f32 / LEN as f32);
-            let Ok(index) = usize::try_from(position - self.delay) else { continue };
+            let Ok(index) = usize::try_from(position - self.delay) else {
+                continue;
+            };
             for (side, sums) in bus.iter_mut().enumerate() {
-                sums[position as usize] += self.lanes[side % self.lanes.len()][index] * gain * self.pan[side];
+                sums[position as usize] +=
+                    self.lanes[side % self.lanes.len()][index] * gain * self.pan[side];
             }
         }
     }
@@ -158,7 +171,11 @@ fn press_buttons(dice: &mut Dice, tracks: &mut [Track]) {
         tracks[1 + dice.below(tracks.len() - 1)].mutes.push(span);
     }
     let soloed = dice.below(tracks.len());
-    for (_, track) in tracks.iter_mut().enumerate().filter(|(index, _)| *index != soloed) {
+    for (_, track) in tracks
+        .iter_mut()
+        .enumerate()
+        .filter(|(index, _)| *index != soloed)
+    {
         track.mutes.push(moments[3]..moments[4]);
     }
     // One more is muted throughout, and must stay so while the others change.
@@ -169,11 +186,17 @@ fn press_buttons(dice: &mut Dice, tracks: &mut [Track]) {
 
 /// Holds the peaks to half of the highest, with a release of 50 ms.
 fn limit(bus: &mut [Vec<f32>; 2]) {
-    let ceiling = 0.5 * bus.iter().map(|side| soffit_scene::sample::peak(side)).fold(0.0, f32::max);
+    let ceiling = 0.5
+        * bus
+            .iter()
+            .map(|side| soffit_scene::sample::peak(side))
+            .fold(0.0, f32::max);
     let mut gain: f32 = 1.0;
     let [left, right] = bus;
     for (left, right) in left.iter_mut().zip(right) {
-        gain = (gain + 1.0 / 2400.0).min(1.0).min(ceiling / left.abs().max(right.abs()));
+        gain = (gain + 1.0 / 2400.0)
+            .min(1.0)
+            .min(ceiling / left.abs().max(right.abs()));
         *left *= gain;
         *right *= gain;
     }
@@ -183,7 +206,11 @@ impl Mix {
     pub fn new(seed: u64, music: &[Sound]) -> Self {
         let kind = Kind::ALL[seed as usize % Kind::ALL.len()];
         let dice = &mut Dice { seed, throws: 0 };
-        let count = if dice.below(10) == 0 { 98 } else { 3 + dice.below(22) };
+        let count = if dice.below(10) == 0 {
+            98
+        } else {
+            3 + dice.below(22)
+        };
         let mut tracks: Vec<Track> = (0..count).map(|_| Track::new(dice, music)).collect();
         let mut unpanned = None;
         let chosen = dice.below(count);
@@ -217,12 +244,20 @@ impl Mix {
             }
             Kind::Latency => tracks[chosen].delay = 1 + dice.below(2048) as i64,
             Kind::Unpanned => {
-                unpanned = Some(Track { fader: dice.gain_between(-60.0, 0.0), ..Track::new(dice, music) })
+                unpanned = Some(Track {
+                    fader: dice.gain_between(-60.0, 0.0),
+                    ..Track::new(dice, music)
+                })
             }
         }
         press_buttons(dice, &mut tracks);
 
-        let fade = [Fade::Cut, Fade::Linear(240), Fade::Linear(480), Fade::Exponential][dice.below(4)];
+        let fade = [
+            Fade::Cut,
+            Fade::Linear(240),
+            Fade::Linear(480),
+            Fade::Exponential,
+        ][dice.below(4)];
         let mut bus = [vec![0.0; LEN as usize], vec![0.0; LEN as usize]];
         for track in tracks.iter().chain(&unpanned) {
             track.add_to(&mut bus, fade);
@@ -233,7 +268,12 @@ impl Mix {
         let sides = || bus[0].iter().zip(&bus[1]);
         let mid = sides().map(|(left, right)| (left + right) * 0.5).collect();
         let side = sides().map(|(left, right)| (left - right) * 0.5).collect();
-        Self { kind, tracks, mid, side }
+        Self {
+            kind,
+            tracks,
+            mid,
+            side,
+        }
     }
 }
 
@@ -242,9 +282,21 @@ impl Material for Mix {
         let indices = positions.start as usize..positions.end as usize;
         let mut sources = Vec::new();
         for track in &self.tracks {
-            let lanes = track.lanes.iter().map(|lane| &lane[indices.clone()]).collect();
-            sources.push(Signal { lanes, right: track.lanes.len() - 1, sides: Sides::Kept });
+            let lanes = track
+                .lanes
+                .iter()
+                .map(|lane| &lane[indices.clone()])
+                .collect();
+            sources.push(Signal {
+                lanes,
+                right: track.lanes.len() - 1,
+                sides: Sides::Kept,
+            });
         }
-        Excerpt { mid: &self.mid[indices.clone()], side: &self.side[indices], sources }
+        Excerpt {
+            mid: &self.mid[indices.clone()],
+            side: &self.side[indices],
+            sources,
+        }
     }
 }

@@ -34,11 +34,18 @@ fn energy_at(track: &Track, span: Range<i64>, gain: impl Fn(i64) -> f32) -> f64 
 
 /// Says where a track is dropped although the host plays it, more than 10 ms from a mute of the host's.
 fn false_drop(mix: &Mix, track: &Track, found: &[Mute]) -> Option<String> {
-    let is_near_mute = |at| track.mutes.iter().any(|mute| (mute.start - EDGE..mute.end + EDGE).contains(&at));
+    let is_near_mute = |at| {
+        track
+            .mutes
+            .iter()
+            .any(|mute| (mute.start - EDGE..mute.end + EDGE).contains(&at))
+    };
     for Mute { span, .. } in found {
         for start in (span.start.max(0)..span.end.min(LEN)).step_by(EDGE as usize) {
             let part = start..(start + EDGE).min(span.end).min(LEN);
-            let lost = energy_at(track, part.clone(), |at| if is_near_mute(at) { 0.0 } else { track.fader });
+            let lost = energy_at(track, part.clone(), |at| {
+                if is_near_mute(at) { 0.0 } else { track.fader }
+            });
             // The host's sum is judged a fifteenth of a second at a time, and may be louder elsewhere in that.
             let around = (start - 3200).max(0) as usize..(start + 3200).min(LEN) as usize;
             let share = lost / energy(mix.mid[around].iter().copied());
@@ -55,7 +62,12 @@ fn false_drop(mix: &Mix, track: &Track, found: &[Mute]) -> Option<String> {
 }
 
 fn score(track: &Track, found: &[Mute], score: &mut Score) {
-    let gain_at = |position| found.iter().map(|mute| mute.gain_at(position)).product::<f32>();
+    let gain_at = |position| {
+        found
+            .iter()
+            .map(|mute| mute.gain_at(position))
+            .product::<f32>()
+    };
     for mute in &track.mutes {
         let inner = mute.start + EDGE..mute.end - EDGE;
         let sound = energy_at(track, inner.clone(), |_| 1.0);
@@ -85,11 +97,23 @@ fn no_source_that_the_host_plays_is_ever_dropped_and_plain_mutes_are_found() {
         for (index, track) in mix.tracks.iter().enumerate() {
             score(track, finder.mutes(index), of_kind);
             if let Some(place) = false_drop(&mix, track, finder.mutes(index)) {
-                failures.push(format!("seed {seed} ({:?}): track {index} is dropped at {place}", mix.kind));
+                failures.push(format!(
+                    "seed {seed} ({:?}): track {index} is dropped at {place}",
+                    mix.kind
+                ));
             }
         }
     }
-    for (kind, Score { mixes, mutes, found, exact }) in &scores {
+    for (
+        kind,
+        Score {
+            mixes,
+            mutes,
+            found,
+            exact,
+        },
+    ) in &scores
+    {
         let share = |count: &usize| 100.0 * *count as f64 / (*mutes).max(1) as f64;
         println!(
             "{kind:?}: {mixes} mixes, {mutes} mutes, {:.1} % found, {:.1} % to 10 ms",
@@ -112,7 +136,11 @@ fn the_mutes_do_not_depend_on_how_the_samples_arrive_and_never_change_once_decid
         let mut at_once = MuteFinder::new(48_000, 0, false);
         at_once.finish(&mix, LEN);
         let gain = |finder: &MuteFinder, track, at| {
-            finder.mutes(track).iter().map(|mute| mute.gain_at(at)).product::<f32>()
+            finder
+                .mutes(track)
+                .iter()
+                .map(|mute| mute.gain_at(at))
+                .product::<f32>()
         };
         let mut in_steps = MuteFinder::new(48_000, 0, false);
         let mut checked = 0;
@@ -126,7 +154,10 @@ fn the_mutes_do_not_depend_on_how_the_samples_arrive_and_never_change_once_decid
                 );
             }
             checked = in_steps.decided();
-            assert!(available - checked < 36_000, "seed {seed}: it has fallen behind");
+            assert!(
+                available - checked < 36_000,
+                "seed {seed}: it has fallen behind"
+            );
         }
     }
 }

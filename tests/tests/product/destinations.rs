@@ -16,7 +16,10 @@ fn an_existing_master_is_never_lost() {
     studio.play(0..2000).unwrap();
     assert_clean(&studio.finish("reel-3.iab").unwrap());
     assert_eq!(std::fs::read(studio.path(REEL)).unwrap(), b"take one");
-    assert_eq!(std::fs::read(studio.path("reel-2.iab.partial")).unwrap(), b"take two");
+    assert_eq!(
+        std::fs::read(studio.path("reel-2.iab.partial")).unwrap(),
+        b"take two"
+    );
     assert!(!studio.path("reel-3.iab.partial").exists());
 }
 
@@ -31,8 +34,17 @@ fn a_master_that_never_plays_leaves_no_file() {
 #[test]
 fn it_stays_armed_when_the_host_restarts_it_before_the_bounce() {
     let mut studio = studio(512);
-    studio.add_master(Some(&preset("cinema", ""))).unwrap().deactivate().unwrap();
-    studio.add(Kind::Panner, "", &[], mono(1, 24)).unwrap().plugin.deactivate().unwrap();
+    studio
+        .add_master(Some(&preset("cinema", "")))
+        .unwrap()
+        .deactivate()
+        .unwrap();
+    studio
+        .add(Kind::Panner, "", &[], mono(1, 24))
+        .unwrap()
+        .plugin
+        .deactivate()
+        .unwrap();
     studio.block = 8192;
     studio.tracks[0].plugin.activate(48_000, 8192).unwrap();
     studio.master().unwrap().activate(48_000, 8192).unwrap();
@@ -49,21 +61,42 @@ fn an_unwritable_destination_or_a_bad_preset_is_reported_on_arming() {
     let studio = studio(512);
     std::fs::write(studio.path("file"), "").unwrap();
     for (text, words) in [
-        ("format = \"cinema\"\noutput = \"file/reel.iab\"", "there is no folder"),
-        (&format!("format = \"cinema\"\noutput = \"{}.iab\"", "x".repeat(300)), "cannot write"),
-        ("format = \"cinema\"\nframe_rat = \"24\"", "line 2: unknown field `frame_rat`"),
-        ("format = \"cinema\"\nstart = \"00:00:02:00\"\nend = \"00:00:01:00\"", "the range is empty"),
+        (
+            "format = \"cinema\"\noutput = \"file/reel.iab\"",
+            "there is no folder",
+        ),
+        (
+            &format!("format = \"cinema\"\noutput = \"{}.iab\"", "x".repeat(300)),
+            "cannot write",
+        ),
+        (
+            "format = \"cinema\"\nframe_rat = \"24\"",
+            "line 2: unknown field `frame_rat`",
+        ),
+        (
+            "format = \"cinema\"\nstart = \"00:00:02:00\"\nend = \"00:00:01:00\"",
+            "the range is empty",
+        ),
     ] {
         std::fs::write(studio.path("bad.toml"), text).unwrap();
         let mut host = Command::new(studio.product.programs.join("soffit-host"));
-        host.arg(&studio.product.bundles).args(["serve", "Master"]).env("SOFFIT_LINK", &studio.link);
+        host.arg(&studio.product.bundles)
+            .args(["serve", "Master"])
+            .env("SOFFIT_LINK", &studio.link);
         host.env("SOFFIT_DELIVERY", studio.path("bad.toml"))
             .stdin(Stdio::piped())
             .stdout(Stdio::null())
             .stderr(Stdio::piped());
         let mut host = host.spawn().unwrap();
-        host.stdin.take().unwrap().write_all(b"{\"Activate\":[48000,512]}\n").unwrap();
+        host.stdin
+            .take()
+            .unwrap()
+            .write_all(b"{\"Activate\":[48000,512]}\n")
+            .unwrap();
         let said = String::from_utf8(host.wait_with_output().unwrap().stderr).unwrap();
-        assert!(said.contains("cannot export") && said.contains(words), "{said}");
+        assert!(
+            said.contains("cannot export") && said.contains(words),
+            "{said}"
+        );
     }
 }

@@ -21,7 +21,10 @@ fn a_duplicate_gets_a_new_number_and_an_undone_deletion_its_old_one() {
     assert_clean(&studio.finish(REEL).unwrap());
     assert_exact(&studio, REEL, &[0, 1, 2, 3], 0..4000);
     assert_eq!(
-        read_frames(&studio.path(REEL)).unwrap()[0].objects[0].description.name.as_deref(),
+        read_frames(&studio.path(REEL)).unwrap()[0].objects[0]
+            .description
+            .name
+            .as_deref(),
         Some("Renamed")
     );
 }
@@ -47,16 +50,26 @@ fn a_source_that_is_added_or_removed_during_an_export_fails_it_by_name() {
     let mut studio = armed(1, "");
     studio.play(0..20_000).unwrap();
     until(|| studio.path("reel.iab.partial").metadata().unwrap().len() > 0);
-    studio.add(Kind::Panner, "Newcomer", &[], mono(1, 20)).unwrap();
+    studio
+        .add(Kind::Panner, "Newcomer", &[], mono(1, 20))
+        .unwrap();
     studio.play(20_000..40_000).unwrap();
-    assert_says(&studio.finish(REEL).unwrap(), "errors", &["\"Newcomer\" is missing from 00:00:00:10"]);
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "errors",
+        &["\"Newcomer\" is missing from 00:00:00:10"],
+    );
     drop(studio);
 
     let mut studio = armed(2, "");
     studio.play(0..4000).unwrap();
     studio.tracks.pop();
     studio.play(4000..8000).unwrap();
-    assert_says(&studio.finish(REEL).unwrap(), "errors", &["\"Track 1\" was lost at 00:00:00:02", "removed"]);
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "errors",
+        &["\"Track 1\" was lost at 00:00:00:02", "removed"],
+    );
 }
 
 #[test]
@@ -68,15 +81,26 @@ fn a_source_that_is_bypassed_deactivated_or_never_run_is_silence_by_name() {
     off.plugin.deactivate().unwrap();
     studio.play(4000..8000).unwrap();
     let report = studio.finish(REEL).unwrap();
-    assert_says(&report, "warnings", &["\"Track 1\" is silent from 00:00:00:02 to 00:00:00:04"]);
-    assert_says(&report, "warnings", &["\"Track 2\" is silent from 00:00:00:00 to 00:00:00:04"]);
+    assert_says(
+        &report,
+        "warnings",
+        &["\"Track 1\" is silent from 00:00:00:02 to 00:00:00:04"],
+    );
+    assert_says(
+        &report,
+        "warnings",
+        &["\"Track 2\" is silent from 00:00:00:00 to 00:00:00:04"],
+    );
 }
 
 #[test]
 fn a_change_of_sample_rate_is_followed_and_a_mismatch_is_refused() {
     for stays in [false, true] {
         let mut studio = armed(2, "");
-        let plugins = studio.master.iter_mut().chain(studio.tracks.iter_mut().map(|track| &mut track.plugin));
+        let plugins = studio
+            .master
+            .iter_mut()
+            .chain(studio.tracks.iter_mut().map(|track| &mut track.plugin));
         for plugin in plugins.take(if stays { 2 } else { 3 }) {
             plugin.deactivate().unwrap();
             plugin.activate(96_000, 500).unwrap();
@@ -84,7 +108,11 @@ fn a_change_of_sample_rate_is_followed_and_a_mismatch_is_refused() {
         studio.play(0..8000).unwrap();
         let report = studio.finish(REEL).unwrap();
         if stays {
-            assert_says(&report, "errors", &["\"Track 1\" is refused", "48000 Hz", "96000 Hz"]);
+            assert_says(
+                &report,
+                "errors",
+                &["\"Track 1\" is refused", "48000 Hz", "96000 Hz"],
+            );
         } else {
             assert_clean(&report);
             assert_eq!(report["end"], "00:00:00:02");
@@ -96,7 +124,11 @@ fn a_change_of_sample_rate_is_followed_and_a_mismatch_is_refused() {
 fn reopening_a_project_that_was_saved_while_exporting_arms_nothing() {
     let mut studio = armed(1, "");
     let output = studio.path("saved.iab").display().to_string();
-    studio.master().unwrap().amend(|state| state["delivery"]["output"] = output.into()).unwrap();
+    studio
+        .master()
+        .unwrap()
+        .amend(|state| state["delivery"]["output"] = output.into())
+        .unwrap();
     studio.play(0..2000).unwrap();
     let state = studio.master().unwrap().save().unwrap();
     studio.master = None;
@@ -112,7 +144,12 @@ fn infinities_denormals_and_damaged_states_do_no_harm() {
     let mut studio = armed(0, "");
     let odd = [f32::INFINITY, f32::NEG_INFINITY, 1e-40, -1e-39, 0.5];
     let plugin = &mut studio
-        .add(Kind::Panner, "Odd", &[], std::sync::Arc::new(move |_, at| odd[at as usize % 5]))
+        .add(
+            Kind::Panner,
+            "Odd",
+            &[],
+            std::sync::Arc::new(move |_, at| odd[at as usize % 5]),
+        )
         .unwrap()
         .plugin;
     for state in [
@@ -125,6 +162,13 @@ fn infinities_denormals_and_damaged_states_do_no_harm() {
     }
     let heard = studio.play(0..2000).unwrap();
     assert!(heard.iter().flatten().all(|sample| sample.abs() <= 1.0));
-    assert_says(&studio.finish(REEL).unwrap(), "warnings", &["Odd", "800 samples were clipped"]);
-    assert_eq!(extract(&studio, REEL)[0][..5], [8_388_607.0 / 8_388_608.0, -1.0, 0.0, 0.0, 0.5]);
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "warnings",
+        &["Odd", "800 samples were clipped"],
+    );
+    assert_eq!(
+        extract(&studio, REEL)[0][..5],
+        [8_388_607.0 / 8_388_608.0, -1.0, 0.0, 0.0, 0.5]
+    );
 }

@@ -12,7 +12,9 @@ fn both_kinds_of_bundle_export_the_same_master_together_or_apart() {
         let mut studio = armed_as(master_api, 0, SIX_FRAMES);
         studio.api = source_api;
         studio.add(Kind::Bed, "Room", &[], multi(10, 20)).unwrap();
-        let track = studio.add(Kind::Panner, "Bee", &[("Z", "50")], mono(0, 20)).unwrap();
+        let track = studio
+            .add(Kind::Panner, "Bee", &[("Z", "50")], mono(0, 20))
+            .unwrap();
         for step in 0..100 {
             track.automate(step * 117, "X", step as f64 / 100.0);
         }
@@ -61,7 +63,11 @@ fn a_take_fails_if_the_timeline_does_not_continue_after_a_restart() {
     studio.play(0..4000).unwrap();
     studio.reactivate(48_000).unwrap();
     studio.play(8000..12_000).unwrap();
-    assert_says(&studio.finish(REEL).unwrap(), "errors", &["jumped from 00:00:00:02 to 00:00:00:04"]);
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "errors",
+        &["jumped from 00:00:00:02 to 00:00:00:04"],
+    );
 }
 
 #[test]
@@ -75,7 +81,10 @@ fn the_master_plays_and_exports_however_the_host_passes_outputs_that_are_off() {
             master.set("Layout", "9.1.6").unwrap();
             master.turn_off_outputs(how).unwrap();
             let heard = studio.play(0..12_000).unwrap();
-            assert!(heard[0][6000..] == expected(0, 20, 6000..12_000), "{api:?}, {how:?}");
+            assert!(
+                heard[0][6000..] == expected(0, 20, 6000..12_000),
+                "{api:?}, {how:?}"
+            );
             assert_clean(&studio.finish(REEL).unwrap());
             assert_exact(&studio, REEL, &[0], 0..12_000);
         }
@@ -103,7 +112,11 @@ fn the_tail_is_endless_before_the_first_block() {
         let mut studio = armed_as(api, 1, "");
         studio.add(Kind::Bed, "", &[], multi(0, 20)).unwrap();
         for plugin in studio.plugins() {
-            assert!(plugin.has_endless_tail().unwrap(), "{api:?}, {:?}", plugin.kind);
+            assert!(
+                plugin.has_endless_tail().unwrap(),
+                "{api:?}, {:?}",
+                plugin.kind
+            );
         }
     }
 }

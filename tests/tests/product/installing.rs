@@ -9,7 +9,11 @@ use crate::*;
 #[test]
 fn doctor_follows_an_install_a_project_and_an_uninstall() {
     let mut studio = studio(512);
-    let (home, link, product) = (studio.path("home"), studio.link.clone(), studio.product.clone());
+    let (home, link, product) = (
+        studio.path("home"),
+        studio.link.clone(),
+        studio.product.clone(),
+    );
     let says = |args: &[&str], status, words: &[&str]| {
         let mut command = Command::new(product.programs.join("soffit"));
         let output = command
@@ -26,15 +30,26 @@ fn doctor_follows_an_install_a_project_and_an_uninstall() {
     says(&["install"], 2, &["there is no Soffit Panner.clap in"]);
     // The second time replaces the first.
     (0..2).for_each(|_| {
-        _ = says(&["install", "--from", &product.bundles.to_string_lossy()], 0, &["Soffit Master.vst3"])
+        _ = says(
+            &["install", "--from", &product.bundles.to_string_lossy()],
+            0,
+            &["Soffit Master.vst3"],
+        )
     });
     assert_eq!(
-        says(&["doctor"], 0, &["No problems"]).matches(concat!("  ", env!("CARGO_PKG_VERSION"))).count(),
+        says(&["doctor"], 0, &["No problems"])
+            .matches(concat!("  ", env!("CARGO_PKG_VERSION")))
+            .count(),
         8
     );
     if cfg!(target_os = "linux") {
-        for (host, folder) in [("reaper", "REAPER/Scripts/Soffit"), ("ardour", "ardour7/scripts")] {
-            let shipped = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../scripts").join(host);
+        for (host, folder) in [
+            ("reaper", "REAPER/Scripts/Soffit"),
+            ("ardour", "ardour7/scripts"),
+        ] {
+            let shipped = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
+                .join("../scripts")
+                .join(host);
             for script in shipped.read_dir().unwrap().flatten() {
                 let installed = std::fs::read(home.join(folder).join(script.file_name())).unwrap();
                 assert!(installed == std::fs::read(script.path()).unwrap());
@@ -50,15 +65,25 @@ fn doctor_follows_an_install_a_project_and_an_uninstall() {
     says(&["doctor"], 1, &["no plugins are installed"]);
 
     let running = || {
-        let output =
-            Command::new(product.programs.join("soffit")).arg("doctor").env("SOFFIT_LINK", &link).output();
+        let output = Command::new(product.programs.join("soffit"))
+            .arg("doctor")
+            .env("SOFFIT_LINK", &link)
+            .output();
         String::from_utf8(output.unwrap().stdout).unwrap()
     };
-    studio.add(Kind::Panner, "Harp", &[], soffit_host::signal::constant(0.0)).unwrap();
+    studio
+        .add(
+            Kind::Panner,
+            "Harp",
+            &[],
+            soffit_host::signal::constant(0.0),
+        )
+        .unwrap();
     assert!(running().contains("1 source without a Master"));
     studio.add_master(None).unwrap();
     assert!(
-        running().contains("cinema, heard on 2.0, 1 source\n    Panner \"Harp\", 48000 Hz, object 1"),
+        running()
+            .contains("cinema, heard on 2.0, 1 source\n    Panner \"Harp\", 48000 Hz, object 1"),
         "{}",
         running()
     );

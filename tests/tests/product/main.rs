@@ -72,7 +72,10 @@ fn armed_as(api: Api, tracks: u64, more: &str) -> Studio {
 fn assert_exact(studio: &Studio, name: &str, seeds: &[u64], range: std::ops::Range<i64>) {
     assert!(
         extract(studio, name)
-            == seeds.iter().map(|&seed| expected(seed, 20, range.clone())).collect::<Vec<_>>()
+            == seeds
+                .iter()
+                .map(|&seed| expected(seed, 20, range.clone()))
+                .collect::<Vec<_>>()
     );
 }
 
@@ -96,7 +99,10 @@ fn expected(seed: u64, bits: u32, range: std::ops::Range<i64>) -> Vec<f32> {
 /// What `soffit extract` gives for a file of the project.
 fn extract(studio: &Studio, name: &str) -> Vec<Vec<f32>> {
     let wav = studio.path("extracted.wav");
-    studio.product.expect(&[&"extract", &studio.path(name), &wav, &"--force"]).unwrap();
+    studio
+        .product
+        .expect(&[&"extract", &studio.path(name), &wav, &"--force"])
+        .unwrap();
     read_wav(&wav).unwrap().1
 }
 
@@ -106,7 +112,15 @@ fn assert_null(studio: &Studio, layout: &str, heard: &[Vec<f32>]) {
     let wav = studio.path("rendered.wav");
     studio
         .product
-        .expect(&[&"render", &studio.path(REEL), &wav, &"--layout", &layout, &"--float", &"--force"])
+        .expect(&[
+            &"render",
+            &studio.path(REEL),
+            &wav,
+            &"--layout",
+            &layout,
+            &"--float",
+            &"--force",
+        ])
         .unwrap();
     let mut rendered = read_wav(&wav).unwrap().1;
     assert!(rendered.iter().flatten().any(|sample| sample.abs() > 1e-3));
@@ -119,7 +133,9 @@ fn assert_null(studio: &Studio, layout: &str, heard: &[Vec<f32>]) {
 #[track_caller]
 fn assert_clean(report: &Value) {
     assert!(
-        report["ok"] == true && report["verified"] == true && report["warnings"] == serde_json::json!([]),
+        report["ok"] == true
+            && report["verified"] == true
+            && report["warnings"] == serde_json::json!([]),
         "{} {}",
         report["errors"],
         report["warnings"]
@@ -129,11 +145,10 @@ fn assert_clean(report: &Value) {
 /// Asserts that some line under `key` holds all of `words`.
 #[track_caller]
 fn assert_says(report: &Value, key: &str, words: &[&str]) {
-    let mut lines = report[key]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|line| line.as_str().map_or_else(|| line.to_string(), str::to_owned));
+    let mut lines = report[key].as_array().unwrap().iter().map(|line| {
+        line.as_str()
+            .map_or_else(|| line.to_string(), str::to_owned)
+    });
     assert!(
         lines.any(|line| words.iter().all(|word| line.contains(word))),
         "no {words:?} in {} {}",

@@ -10,18 +10,30 @@ use crate::*;
 fn sources_pass_their_audio_on_and_a_new_master_plays_the_mean_in_stereo() {
     let mut studio = studio(300);
     studio.add(Kind::Panner, "", &[], multi(1, 24)).unwrap();
-    studio.add(Kind::Bed, "", &[("Mute", "On")], multi(5, 24)).unwrap();
+    studio
+        .add(Kind::Bed, "", &[("Mute", "On")], multi(5, 24))
+        .unwrap();
     studio.add_master(None).unwrap();
     let block = Block::playing(0, 300);
-    assert_eq!(studio.tracks[0].run(block).unwrap(), [1, 2].map(|seed| expected(seed, 24, 0..300)));
+    assert_eq!(
+        studio.tracks[0].run(block).unwrap(),
+        [1, 2].map(|seed| expected(seed, 24, 0..300))
+    );
     assert_eq!(
         studio.tracks[1].run(block).unwrap(),
-        (5..15).map(|seed| expected(seed, 24, 0..300)).collect::<Vec<_>>()
+        (5..15)
+            .map(|seed| expected(seed, 24, 0..300))
+            .collect::<Vec<_>>()
     );
 
-    let heard = studio.master().unwrap().process(block, vec![vec![0.7; 300]; 2], vec![]).unwrap();
-    let centred: Vec<f32> =
-        (0..300).map(|at| (noise(1, at, 24) + noise(2, at, 24)) / 2.0 * 0.5f32.sqrt()).collect();
+    let heard = studio
+        .master()
+        .unwrap()
+        .process(block, vec![vec![0.7; 300]; 2], vec![])
+        .unwrap();
+    let centred: Vec<f32> = (0..300)
+        .map(|at| (noise(1, at, 24) + noise(2, at, 24)) / 2.0 * 0.5f32.sqrt())
+        .collect();
     let mut wanted = vec![vec![0.0; 300]; 16];
     wanted[..2].fill(centred);
     assert!(difference_db(&heard, &wanted) < -130.0);
@@ -31,11 +43,20 @@ fn sources_pass_their_audio_on_and_a_new_master_plays_the_mean_in_stereo() {
 fn inputs_and_pairs() {
     let mut studio = studio(512);
     studio.add_master(Some(&preset("cinema", ""))).unwrap();
-    studio.add(Kind::Panner, "Left", &[("Input", "Left")], multi(10, 24)).unwrap();
     studio
-        .add(Kind::Panner, "Pad", &[("Input", "Stereo pair"), ("Width", "50"), ("X", "40")], multi(20, 24))
+        .add(Kind::Panner, "Left", &[("Input", "Left")], multi(10, 24))
         .unwrap();
-    studio.add(Kind::Panner, "Größe", &[("Input", "Right")], multi(30, 24)).unwrap();
+    studio
+        .add(
+            Kind::Panner,
+            "Pad",
+            &[("Input", "Stereo pair"), ("Width", "50"), ("X", "40")],
+            multi(20, 24),
+        )
+        .unwrap();
+    studio
+        .add(Kind::Panner, "Größe", &[("Input", "Right")], multi(30, 24))
+        .unwrap();
     studio.play(0..4000).unwrap();
     let report = studio.finish(REEL).unwrap();
     assert_clean(&report);
@@ -43,7 +64,10 @@ fn inputs_and_pairs() {
     assert!(extract(&studio, REEL) == [10, 20, 21, 31].map(|seed| expected(seed, 24, 0..4000)));
     let objects = &read_frames(&studio.path(REEL)).unwrap()[0].objects;
     assert_eq!(
-        objects.iter().map(|o| o.description.name.as_deref().unwrap()).collect::<Vec<_>>(),
+        objects
+            .iter()
+            .map(|o| o.description.name.as_deref().unwrap())
+            .collect::<Vec<_>>(),
         ["Left", "Pad L", "Pad R", "Grosse"]
     );
     assert!(
@@ -58,14 +82,54 @@ fn every_bed_layout_and_order_reaches_its_labels() {
     let cases: [(&str, &str, &[Channel]); 5] = [
         ("2.0", "Film", &[C::L, C::R]),
         ("5.1", "Film", &[C::L, C::C, C::R, C::LRS, C::RRS, C::LFE]),
-        ("7.1", "WAV", &[C::L, C::R, C::C, C::LFE, C::LRS, C::RRS, C::LSS, C::RSS]),
-        ("7.0.2", "SMPTE", &[C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS, C::LTS, C::RTS]),
-        ("7.1.2", "Film", &[C::L, C::C, C::R, C::LSS, C::RSS, C::LRS, C::RRS, C::LFE, C::LTS, C::RTS]),
+        (
+            "7.1",
+            "WAV",
+            &[C::L, C::R, C::C, C::LFE, C::LRS, C::RRS, C::LSS, C::RSS],
+        ),
+        (
+            "7.0.2",
+            "SMPTE",
+            &[
+                C::L,
+                C::R,
+                C::C,
+                C::LSS,
+                C::RSS,
+                C::LRS,
+                C::RRS,
+                C::LTS,
+                C::RTS,
+            ],
+        ),
+        (
+            "7.1.2",
+            "Film",
+            &[
+                C::L,
+                C::C,
+                C::R,
+                C::LSS,
+                C::RSS,
+                C::LRS,
+                C::RRS,
+                C::LFE,
+                C::LTS,
+                C::RTS,
+            ],
+        ),
     ];
     for (layout, order, labels) in cases {
         let mut studio = studio(512);
         studio.add_master(Some(&preset("cinema", ""))).unwrap();
-        studio.add(Kind::Bed, "", &[("Layout", layout), ("Channel order", order)], multi(0, 24)).unwrap();
+        studio
+            .add(
+                Kind::Bed,
+                "",
+                &[("Layout", layout), ("Channel order", order)],
+                multi(0, 24),
+            )
+            .unwrap();
         studio.play(0..2000).unwrap();
         assert_clean(&studio.finish(REEL).unwrap());
         let frame = &read_frames(&studio.path(REEL)).unwrap()[0];
@@ -85,24 +149,41 @@ fn every_bed_layout_and_order_reaches_its_labels() {
 fn panning_into_the_bed_and_the_lfe_send_use_no_object() {
     let mut studio = studio(512);
     studio.add_master(Some(&preset("cinema", ""))).unwrap();
-    let settings = [("Send as", "Bed"), ("X", "0"), ("Y", "50"), ("LFE send", "-20 dB")];
-    studio.add(Kind::Panner, "", &settings, constant(0.5)).unwrap();
+    let settings = [
+        ("Send as", "Bed"),
+        ("X", "0"),
+        ("Y", "50"),
+        ("LFE send", "-20 dB"),
+    ];
+    studio
+        .add(Kind::Panner, "", &settings, constant(0.5))
+        .unwrap();
     studio.play(0..2000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
     let frame = &read_frames(&studio.path(REEL)).unwrap()[0];
     let level = |index: usize| frame.samples(frame.beds[0].channels[index].track).unwrap()[1000];
-    assert_eq!((frame.objects.len(), frame.tracks.len(), level(4)), (0, 2, 0.5));
+    assert_eq!(
+        (frame.objects.len(), frame.tracks.len(), level(4)),
+        (0, 2, 0.5)
+    );
     assert!((level(3) - 0.05).abs() < 1e-6);
 }
 
 /// Tracks on which every parameter is in use and moving.
 fn busy(studio: &mut Studio) {
-    studio.add(Kind::Bed, "Bed", &[("Gain", "-3")], multi(0, 20)).unwrap().automate(3100, "Gain", 0.5);
-    for (seed, (route, input)) in
-        (20..).zip([("Object", "Mono"), ("Object", "Stereo pair"), ("Bed", "Stereo pair")])
-    {
+    studio
+        .add(Kind::Bed, "Bed", &[("Gain", "-3")], multi(0, 20))
+        .unwrap()
+        .automate(3100, "Gain", 0.5);
+    for (seed, (route, input)) in (20..).zip([
+        ("Object", "Mono"),
+        ("Object", "Stereo pair"),
+        ("Bed", "Stereo pair"),
+    ]) {
         let settings = [("Send as", route), ("Input", input), ("Mono from", "Mean")];
-        let track = studio.add(Kind::Panner, "Busy", &settings, multi(seed * 2, 20)).unwrap();
+        let track = studio
+            .add(Kind::Panner, "Busy", &settings, multi(seed * 2, 20))
+            .unwrap();
         for (index, at) in (0..16_000).step_by(173).enumerate() {
             let names = [
                 "X",
@@ -117,9 +198,17 @@ fn busy(studio: &mut Studio) {
                 "Zone screen centre",
             ];
             let random = soffit_host::signal::hash(seed, at);
-            track.automate(at, names[index % names.len()], (random % 1000) as f64 / 999.0);
+            track.automate(
+                at,
+                names[index % names.len()],
+                (random % 1000) as f64 / 999.0,
+            );
             let (name, steps) = [("Mute", 2), ("Snap", 2), ("Zone set", 12)][index % 3];
-            track.automate(at, name, (random / 1000 % steps * u64::from(index % 5 == 0)) as f64);
+            track.automate(
+                at,
+                name,
+                (random / 1000 % steps * u64::from(index % 5 == 0)) as f64,
+            );
         }
     }
 }
@@ -139,11 +228,20 @@ fn the_monitor_nulls_against_the_file_in_every_format_layout_and_rate() {
         let mut studio = studio(333);
         studio.sample_rate = sample_rate;
         busy(&mut studio);
-        let master =
-            studio.add_master(Some(&preset(format, &format!("frame_rate = \"{frame_rate}\"")))).unwrap();
+        let master = studio
+            .add_master(Some(&preset(
+                format,
+                &format!("frame_rate = \"{frame_rate}\""),
+            )))
+            .unwrap();
         master.set("Layout", layout).unwrap();
-        let timing = soffit_scene::Timing { sample_rate, frame_rate: frame_rate.parse().unwrap() };
-        let heard = studio.play(0..timing.frame_start(timing.frames_for(16_000))).unwrap();
+        let timing = soffit_scene::Timing {
+            sample_rate,
+            frame_rate: frame_rate.parse().unwrap(),
+        };
+        let heard = studio
+            .play(0..timing.frame_start(timing.frames_for(16_000)))
+            .unwrap();
         assert_clean(&studio.finish(REEL).unwrap());
         assert_null(&studio, layout, &heard);
     }
@@ -162,20 +260,30 @@ fn cinema_takes_the_nearest_thing_and_says_so_while_iab_carries_it() {
             ("Zone overhead left", "20"),
             ("Zone overhead right", "20"),
         ];
-        studio.add(Kind::Panner, "Rain", &settings, constant(0.5)).unwrap();
+        studio
+            .add(Kind::Panner, "Rain", &settings, constant(0.5))
+            .unwrap();
         studio.play(0..2000).unwrap();
         let report = studio.finish(REEL).unwrap();
-        let (pan, level) =
-            (read_frames(&studio.path(REEL)).unwrap()[0].objects[0].pans[7], extract(&studio, REEL)[0][0]);
+        let (pan, level) = (
+            read_frames(&studio.path(REEL)).unwrap()[0].objects[0].pans[7],
+            extract(&studio, REEL)[0][0],
+        );
         assert_eq!(pan.snap, Some(1.0));
         if format == "cinema" {
-            assert_eq!((pan.gain, pan.decorrelation, pan.zones), (1.0, 1.0, ZONE_SETS[4].gains));
+            assert_eq!(
+                (pan.gain, pan.decorrelation, pan.zones),
+                (1.0, 1.0, ZONE_SETS[4].gains)
+            );
             assert!((level - 0.25).abs() < 1e-4);
             ["gain", "zones", "decorrelation"]
                 .into_iter()
                 .for_each(|kind| assert_says(&report, "changes", &[kind, "Rain"]));
         } else {
-            assert_eq!((pan.gain, pan.decorrelation, pan.zones[7], level), (0.5, 0.6, 205.0 / 1023.0, 0.5));
+            assert_eq!(
+                (pan.gain, pan.decorrelation, pan.zones[7], level),
+                (0.5, 0.6, 205.0 / 1023.0, 0.5)
+            );
             assert_eq!(report["changes"], serde_json::json!([]));
         }
     }
@@ -187,12 +295,22 @@ fn silence_costs_no_element_in_cinema_and_is_kept_in_imf() {
         let mut studio = studio(500);
         studio.add_master(Some(&preset(format, ""))).unwrap();
         studio.add(Kind::Panner, "", &[], constant(0.0)).unwrap();
-        studio.add(Kind::Panner, "", &[], mono(1, 24)).unwrap().automate(1000, "Mute", 1.0);
+        studio
+            .add(Kind::Panner, "", &[], mono(1, 24))
+            .unwrap()
+            .automate(1000, "Mute", 1.0);
         studio.play(0..4000).unwrap();
         assert_clean(&studio.finish(REEL).unwrap());
         let frames = read_frames(&studio.path(REEL)).unwrap();
         assert_eq!([0, 1].map(|index| frames[index].tracks.len()), tracks);
-        assert_eq!(frames[1].objects.iter().map(|object| object.id).collect::<Vec<_>>(), [1, 2]);
+        assert_eq!(
+            frames[1]
+                .objects
+                .iter()
+                .map(|object| object.id)
+                .collect::<Vec<_>>(),
+            [1, 2]
+        );
     }
 }
 
@@ -201,13 +319,26 @@ fn overs_are_clipped_and_nan_is_silence_and_both_are_reported() {
     let mut studio = studio(500);
     studio.add_master(Some(&preset("cinema", ""))).unwrap();
     let odd = [1.5, f32::NAN, f32::NEG_INFINITY, 1e-40];
-    let signal = move |_, at: i64| odd.get((at as usize).wrapping_sub(2100)).copied().unwrap_or(0.25);
-    studio.add(Kind::Panner, "Wild", &[], std::sync::Arc::new(signal)).unwrap();
+    let signal = move |_, at: i64| {
+        odd.get((at as usize).wrapping_sub(2100))
+            .copied()
+            .unwrap_or(0.25)
+    };
+    studio
+        .add(Kind::Panner, "Wild", &[], std::sync::Arc::new(signal))
+        .unwrap();
     let heard = studio.play(0..4000).unwrap();
     let report = studio.finish(REEL).unwrap();
-    assert_says(&report, "warnings", &["Wild", "2 samples were clipped", "00:00:00:01"]);
+    assert_says(
+        &report,
+        "warnings",
+        &["Wild", "2 samples were clipped", "00:00:00:01"],
+    );
     assert_says(&report, "warnings", &["Wild", "NaN", "00:00:00:01"]);
-    assert_eq!(extract(&studio, REEL)[0][2099..2105], [0.25, 1.0 - 0.5f32.powi(23), 0.0, -1.0, 0.0, 0.25]);
+    assert_eq!(
+        extract(&studio, REEL)[0][2099..2105],
+        [0.25, 1.0 - 0.5f32.powi(23), 0.0, -1.0, 0.0, 0.25]
+    );
     assert_null(&studio, "2.0", &heard);
 }
 
@@ -217,19 +348,29 @@ fn overs_are_clipped_and_nan_is_silence_and_both_are_reported() {
 #[test]
 fn no_audio_thread_allocates() {
     for kind in [Kind::Panner, Kind::Bed, Kind::Master] {
-        let library = std::fs::read(Product::checked().bundles.join(kind.name() + ".clap")).unwrap();
+        let library =
+            std::fs::read(Product::checked().bundles.join(kind.name() + ".clap")).unwrap();
         assert!(
             library.windows(13).any(|bytes| bytes == b"AllocDisabler"),
             "{kind:?} has no allocation trap"
         );
     }
     let mut studio = studio(256);
-    studio.add_master(Some(&preset("iab", "start = \"00:00:01:00\""))).unwrap();
+    studio
+        .add_master(Some(&preset("iab", "start = \"00:00:01:00\"")))
+        .unwrap();
     for layout in ["9.1.6", "2.0", "7.1.4"] {
         busy(&mut studio);
         studio.master().unwrap().set("Layout", layout).unwrap();
         studio.run(Block::stopped(0, 256)).unwrap();
-        assert!(studio.play(0..8000).unwrap().iter().flatten().all(|sample| sample.is_finite()));
+        assert!(
+            studio
+                .play(0..8000)
+                .unwrap()
+                .iter()
+                .flatten()
+                .all(|sample| sample.is_finite())
+        );
         studio.tracks.truncate(1);
     }
     studio.play(47_000..52_000).unwrap();

@@ -18,12 +18,18 @@ fn export(studio: &mut Studio, fader: impl Fn(usize, i64) -> f32) -> Value {
         let mut bus = vec![vec![0.0; block.len]; 2];
         for (index, track) in studio.tracks.iter_mut().enumerate() {
             for (side, output) in bus.iter_mut().zip(track.run(block).unwrap()) {
-                for ((sum, sample), position) in side.iter_mut().zip(output).zip(block.position.unwrap()..) {
+                for ((sum, sample), position) in
+                    side.iter_mut().zip(output).zip(block.position.unwrap()..)
+                {
                     *sum += sample * fader(index, position);
                 }
             }
         }
-        studio.master().unwrap().process(block, bus, Vec::new()).unwrap();
+        studio
+            .master()
+            .unwrap()
+            .process(block, bus, Vec::new())
+            .unwrap();
     }
     studio.finish(REEL).unwrap()
 }
@@ -59,7 +65,12 @@ fn a_mute_and_a_solo_are_in_the_master_to_10_ms_and_in_the_report() {
             "warnings",
             &["\"Track 1\" is muted in the host from 00:00:02:00 to 00:00:02:12"],
         );
-        assert_eq!(report["warnings"].as_array().unwrap().len(), 2, "{}", report["warnings"]);
+        assert_eq!(
+            report["warnings"].as_array().unwrap().len(),
+            2,
+            "{}",
+            report["warnings"]
+        );
         let tracks = extract(&studio, REEL);
         assert_muted(&tracks[0], 0, mute);
         assert_muted(&tracks[1], 1, solo);
@@ -70,9 +81,14 @@ fn a_mute_and_a_solo_are_in_the_master_to_10_ms_and_in_the_report() {
 #[test]
 fn a_track_that_is_muted_throughout_leaves_not_one_sample_while_others_come_and_go() {
     let mut studio = armed(3, FOLLOW);
-    let report =
-        export(&mut studio, |track, at| f32::from(track == 2 || (track == 1 && at / 30_000 % 2 == 0)));
-    assert_says(&report, "warnings", &["\"Track 0\" is muted in the host from 00:00:00:00 to 00:00:03:00"]);
+    let report = export(&mut studio, |track, at| {
+        f32::from(track == 2 || (track == 1 && at / 30_000 % 2 == 0))
+    });
+    assert_says(
+        &report,
+        "warnings",
+        &["\"Track 0\" is muted in the host from 00:00:00:00 to 00:00:03:00"],
+    );
     let frames = soffit_host::read_frames(&studio.path(REEL)).unwrap();
     assert!(frames.iter().all(|frame| frame.objects[0].track.is_none()));
 }
@@ -82,14 +98,28 @@ fn a_bed_and_an_array_are_muted_whole_and_never_for_channels_that_the_host_does_
     for (kind, tracks) in [(Kind::Bed, 10), (Kind::Array, 12)] {
         let mut studio = armed(1, FOLLOW);
         studio.add(kind, "Bus", &[], multi(10, 20)).unwrap();
-        export(&mut studio, |track, at| f32::from(track == 0 || !(48_000..96_000).contains(&at)));
-        let is_muted = |track: &&Vec<f32>| track[49_000..95_000].iter().all(|&sample| sample == 0.0);
-        assert_eq!(extract(&studio, REEL).iter().filter(is_muted).count(), tracks);
+        export(&mut studio, |track, at| {
+            f32::from(track == 0 || !(48_000..96_000).contains(&at))
+        });
+        let is_muted =
+            |track: &&Vec<f32>| track[49_000..95_000].iter().all(|&sample| sample == 0.0);
+        assert_eq!(
+            extract(&studio, REEL).iter().filter(is_muted).count(),
+            tracks
+        );
         drop(studio);
 
         let mut studio = armed(1, FOLLOW);
-        let all_but_the_front = |channel, at| if channel < 2 { 0.0 } else { noise(channel as u64, at, 20) };
-        studio.add(kind, "Bus", &[], std::sync::Arc::new(all_but_the_front)).unwrap();
+        let all_but_the_front = |channel, at| {
+            if channel < 2 {
+                0.0
+            } else {
+                noise(channel as u64, at, 20)
+            }
+        };
+        studio
+            .add(kind, "Bus", &[], std::sync::Arc::new(all_but_the_front))
+            .unwrap();
         assert_clean(&export(&mut studio, |_, _| 1.0));
     }
 }
@@ -109,12 +139,23 @@ fn doubt_drops_nothing_and_says_why() {
     let mut studio = armed(1, FOLLOW);
     studio.add(Kind::Panner, "Copy", &[], mono(0, 20)).unwrap();
     let report = export(&mut studio, |track, _| f32::from(track == 0));
-    assert_says(&report, "warnings", &["cannot tell what the host mutes", "the same sound as \"Copy\""]);
+    assert_says(
+        &report,
+        "warnings",
+        &[
+            "cannot tell what the host mutes",
+            "the same sound as \"Copy\"",
+        ],
+    );
     assert_exact(&studio, REEL, &[0, 0], 0..LEN);
     drop(studio);
 
     let mut studio = armed(2, FOLLOW);
-    assert_says(&export(&mut studio, |_, _| 0.0), "warnings", &["cannot tell", "nothing has reached"]);
+    assert_says(
+        &export(&mut studio, |_, _| 0.0),
+        "warnings",
+        &["cannot tell", "nothing has reached"],
+    );
     assert_exact(&studio, REEL, &[0, 1], 0..LEN);
 }
 
@@ -122,10 +163,19 @@ fn doubt_drops_nothing_and_says_why() {
 fn a_fader_is_told_for_every_source_and_is_never_applied() {
     let mut studio = armed(4, FOLLOW);
     let report = export(&mut studio, |track, _| [0.5, 1.0, 0.001, 2.0][track]);
-    for words in ["\"Track 0\" is at -6.0 dB", "\"Track 2\" is at -60.0 dB", "\"Track 3\" is at +6.0 dB"] {
+    for words in [
+        "\"Track 0\" is at -6.0 dB",
+        "\"Track 2\" is at -60.0 dB",
+        "\"Track 3\" is at +6.0 dB",
+    ] {
         assert_says(&report, "warnings", &[words]);
     }
-    assert_eq!(report["warnings"].as_array().unwrap().len(), 3, "{}", report["warnings"]);
+    assert_eq!(
+        report["warnings"].as_array().unwrap().len(),
+        3,
+        "{}",
+        report["warnings"]
+    );
     assert_exact(&studio, REEL, &[0, 1, 2, 3], 0..LEN);
 }
 
@@ -134,12 +184,18 @@ fn a_new_master_follows_while_a_released_one_and_a_preset_without_the_key_ignore
     for key in ["", "host_mutes = \"Ignore\""] {
         let mut studio = armed(2, key);
         let report = export(&mut studio, |track, _| f32::from(track == 0));
-        assert_says(&report, "warnings", &["\"Track 1\" is in the master but not in the host's mix"]);
+        assert_says(
+            &report,
+            "warnings",
+            &["\"Track 1\" is in the master but not in the host's mix"],
+        );
         assert_exact(&studio, REEL, &[0, 1], 0..LEN);
     }
     let studio = studio(500);
     let mut master = studio.load(Kind::Master, None).unwrap();
     assert!(master.save().unwrap().contains(r#"host_mutes\":\"follow"#));
-    master.load(include_str!("../../fixtures/v1/master.json")).unwrap();
+    master
+        .load(include_str!("../../fixtures/v1/master.json"))
+        .unwrap();
     assert!(!master.save().unwrap().contains("host_mutes"));
 }

@@ -9,7 +9,9 @@ use crate::*;
 fn add_starved(studio: &mut Studio) {
     studio.sandboxed = true;
     studio.product.file_limit = Some(64 << 10);
-    studio.add(Kind::Panner, "Starved", &[], mono(1, 20)).unwrap();
+    studio
+        .add(Kind::Panner, "Starved", &[], mono(1, 20))
+        .unwrap();
 }
 
 #[test]
@@ -18,7 +20,11 @@ fn it_fails_the_export_by_name() {
         let mut studio = armed_as(api, 1, SIX_FRAMES);
         add_starved(&mut studio);
         studio.play(0..12_000).unwrap();
-        assert_says(&studio.finish(REEL).unwrap(), "errors", &["\"Starved\" is missing", "shared memory"]);
+        assert_says(
+            &studio.finish(REEL).unwrap(),
+            "errors",
+            &["\"Starved\" is missing", "shared memory"],
+        );
         assert!(!studio.path(REEL).exists());
     }
 }
@@ -29,7 +35,9 @@ fn once_it_is_removed_the_export_is_clean() {
     add_starved(&mut studio);
     studio.tracks.clear();
     studio.sandboxed = false;
-    studio.add_master(Some(&preset("cinema", SIX_FRAMES))).unwrap();
+    studio
+        .add_master(Some(&preset("cinema", SIX_FRAMES)))
+        .unwrap();
     studio.add(Kind::Panner, "", &[], mono(0, 20)).unwrap();
     studio.play(0..12_000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());

@@ -28,12 +28,23 @@ fn released_ids_and_parameters_are_unchanged_and_new_ones_come_last() {
         for kind in KINDS {
             let released = &plugins[&kind.name()];
             let mut plugin = studio.load(kind, None).unwrap();
-            let id = if api == Api::Clap { &released.clap_id } else { &released.vst3_class };
+            let id = if api == Api::Clap {
+                &released.clap_id
+            } else {
+                &released.vst3_class
+            };
             assert_eq!(&plugin.id().unwrap(), id);
             let params = plugin.params().unwrap();
             assert!(params.len() >= released.params.len());
             for (param, released) in params.into_iter().zip(&released.params) {
-                assert_eq!(&ListedParam { group: String::new(), ..param }, released, "{api:?}");
+                assert_eq!(
+                    &ListedParam {
+                        group: String::new(),
+                        ..param
+                    },
+                    released,
+                    "{api:?}"
+                );
             }
         }
     }
@@ -47,7 +58,11 @@ fn every_parameter_is_listed_in_a_group() {
         for kind in KINDS.into_iter().chain([Kind::Array]) {
             for param in studio.load(kind, None).unwrap().params().unwrap() {
                 assert!(!param.group.is_empty(), "{api:?}: {}", param.name);
-                assert!(param.name != "Zone set" || param.group == "Zones", "{}", param.group);
+                assert!(
+                    param.name != "Zone set" || param.group == "Zones",
+                    "{}",
+                    param.group
+                );
             }
         }
     }
@@ -61,15 +76,32 @@ fn a_parameter_that_is_not_automatable_can_be_changed_while_the_host_plays() {
         studio.play(0..1000).unwrap();
         let mut changed = Vec::new();
         for plugin in studio.plugins() {
-            for param in plugin.params().unwrap().iter().filter(|param| !param.automatable) {
+            for param in plugin
+                .params()
+                .unwrap()
+                .iter()
+                .filter(|param| !param.automatable)
+            {
                 let text = param.texts.last().unwrap();
                 let wanted = plugin.parse(&param.name, text).unwrap();
                 plugin.set(&param.name, text).unwrap();
-                assert_eq!(plugin.get(&param.name).unwrap(), wanted, "{api:?}: {}", param.name);
+                assert_eq!(
+                    plugin.get(&param.name).unwrap(),
+                    wanted,
+                    "{api:?}: {}",
+                    param.name
+                );
                 changed.push(param.name.clone());
             }
         }
-        for name in ["Layout", "Loudness target", "Input", "Send as", "Time offset", "Channel order"] {
+        for name in [
+            "Layout",
+            "Loudness target",
+            "Input",
+            "Send as",
+            "Time offset",
+            "Channel order",
+        ] {
             assert!(changed.iter().any(|changed| changed == name), "{name}");
         }
     }
@@ -80,7 +112,11 @@ fn a_layout_that_is_changed_while_the_host_plays_is_heard_and_changes_nothing_el
     for api in Api::ALL {
         let mut studio = studio(500);
         studio.api = api;
-        studio.add_master(None).unwrap().amend(|state| state["delivery"]["title"] = "Kept".into()).unwrap();
+        studio
+            .add_master(None)
+            .unwrap()
+            .amend(|state| state["delivery"]["title"] = "Kept".into())
+            .unwrap();
         studio.add(Kind::Panner, "", &[], mono(0, 20)).unwrap();
         studio.play(0..1000).unwrap();
         studio.master().unwrap().set("Layout", "5.1").unwrap();

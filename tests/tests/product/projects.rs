@@ -16,7 +16,10 @@ struct OtherTab {
 impl OtherTab {
     /// Takes all that is in the studio.
     fn of(studio: &mut Studio) -> Self {
-        Self { master: studio.master.take().unwrap(), tracks: std::mem::take(&mut studio.tracks) }
+        Self {
+            master: studio.master.take().unwrap(),
+            tracks: std::mem::take(&mut studio.tracks),
+        }
     }
 
     fn idle(&mut self) {
@@ -60,10 +63,17 @@ fn a_track_preset_from_another_project_joins_this_one_by_playing() {
         let mut studio = studio(500);
         studio.api = api;
         studio.add_master(None).unwrap();
-        let track_preset = studio.add(Kind::Panner, "", &[], mono(9, 20)).unwrap().plugin.save().unwrap();
+        let track_preset = studio
+            .add(Kind::Panner, "", &[], mono(9, 20))
+            .unwrap()
+            .plugin
+            .save()
+            .unwrap();
         drop(OtherTab::of(&mut studio));
 
-        studio.add_master(Some(&preset("cinema", SIX_FRAMES))).unwrap();
+        studio
+            .add_master(Some(&preset("cinema", SIX_FRAMES)))
+            .unwrap();
         studio.add(Kind::Panner, "Ours", &[], mono(0, 20)).unwrap();
         let mut plugin = studio.load(Kind::Panner, None).unwrap();
         plugin.load(&track_preset).unwrap();
@@ -80,10 +90,20 @@ fn a_track_preset_from_another_project_joins_this_one_by_playing() {
 fn a_track_preset_is_in_a_bounce_that_had_no_listen_before_it() {
     let mut studio = studio(500);
     studio.add_master(None).unwrap();
-    let track_preset = studio.add(Kind::Panner, "", &[], mono(9, 20)).unwrap().plugin.save().unwrap();
+    let track_preset = studio
+        .add(Kind::Panner, "", &[], mono(9, 20))
+        .unwrap()
+        .plugin
+        .save()
+        .unwrap();
     drop(OtherTab::of(&mut studio));
 
-    studio.add_master(Some(&preset("cinema", "start = \"00:00:00:00\"\nend = \"00:00:01:00\""))).unwrap();
+    studio
+        .add_master(Some(&preset(
+            "cinema",
+            "start = \"00:00:00:00\"\nend = \"00:00:01:00\"",
+        )))
+        .unwrap();
     studio.add(Kind::Panner, "Ours", &[], mono(0, 20)).unwrap();
     let mut plugin = studio.load(Kind::Panner, None).unwrap();
     plugin.load(&track_preset).unwrap();
@@ -98,7 +118,9 @@ fn with_two_tabs_a_new_source_ends_up_with_the_master_that_it_plays_with() {
     for comes_before_its_master in [false, true] {
         let mut studio = studio(500);
         studio.add_master(None).unwrap();
-        studio.add(Kind::Panner, "Theirs", &[], mono(9, 20)).unwrap();
+        studio
+            .add(Kind::Panner, "Theirs", &[], mono(9, 20))
+            .unwrap();
         studio.play(0..4000).unwrap();
         let mut other = Some(OtherTab::of(&mut studio));
 
@@ -106,7 +128,9 @@ fn with_two_tabs_a_new_source_ends_up_with_the_master_that_it_plays_with() {
             // The other tab's Master is the only one, so the source joins that at first.
             studio.add(Kind::Panner, "Ours", &[], mono(0, 20)).unwrap();
         }
-        studio.add_master(Some(&preset("cinema", SIX_FRAMES))).unwrap();
+        studio
+            .add_master(Some(&preset("cinema", SIX_FRAMES)))
+            .unwrap();
         if !comes_before_its_master {
             studio.add(Kind::Panner, "Ours", &[], mono(0, 20)).unwrap();
         }

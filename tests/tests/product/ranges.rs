@@ -8,7 +8,8 @@ use crate::*;
 fn solo(range: &str) -> Studio {
     let mut studio = studio(441);
     let track = studio.add(Kind::Panner, "Solo", &[], mono(1, 23)).unwrap();
-    (-40..400).for_each(|step| track.automate(step * 131, "X", (step.rem_euclid(50)) as f64 / 50.0));
+    (-40..400)
+        .for_each(|step| track.automate(step * 131, "X", (step.rem_euclid(50)) as f64 / 50.0));
     studio.add_master(Some(&preset("cinema", range))).unwrap();
     studio
 }
@@ -19,12 +20,18 @@ fn a_range_is_cut_exactly_out_of_longer_playback() {
     let heard = studio.play(-1000..20_000).unwrap();
     let report = studio.report(REEL).unwrap();
     assert_clean(&report);
-    assert_eq!((&report["start"], &report["end"]), (&"00:00:00:03".into(), &"00:00:00:08".into()));
+    assert_eq!(
+        (&report["start"], &report["end"]),
+        (&"00:00:00:03".into(), &"00:00:00:08".into())
+    );
     assert!(extract(&studio, REEL) == [expected(1, 23, 6000..16_000)]);
     assert_null(
         &studio,
         "2.0",
-        &heard.iter().map(|channel| channel[7000..17_000].to_vec()).collect::<Vec<_>>(),
+        &heard
+            .iter()
+            .map(|channel| channel[7000..17_000].to_vec())
+            .collect::<Vec<_>>(),
     );
 }
 
@@ -34,7 +41,11 @@ fn with_no_range_it_follows_the_transport_and_pads_the_last_frame() {
     studio.run(Block::stopped(777, 441)).unwrap();
     studio.play(777..5000).unwrap();
     studio.run(Block::stopped(5000, 441)).unwrap();
-    assert_says(&studio.report(REEL).unwrap(), "warnings", &["777 samples after 00:00:00:00"]);
+    assert_says(
+        &studio.report(REEL).unwrap(),
+        "warnings",
+        &["777 samples after 00:00:00:00"],
+    );
     let mut wanted = expected(1, 23, 777..5000);
     wanted.resize(6000, 0.0);
     assert!(extract(&studio, REEL) == [wanted]);
@@ -56,7 +67,12 @@ fn a_bounce_much_longer_than_the_rings_is_paced() {
     }
     studio.play(0..480_000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
-    assert!(extract(&studio, REEL) == (1..9).map(|seed| expected(seed, 23, 0..480_000)).collect::<Vec<_>>());
+    assert!(
+        extract(&studio, REEL)
+            == (1..9)
+                .map(|seed| expected(seed, 23, 0..480_000))
+                .collect::<Vec<_>>()
+    );
 }
 
 #[test]
@@ -78,7 +94,11 @@ fn a_stop_or_a_jump_inside_the_range_fails_and_keeps_what_was_captured() {
 fn playing_from_inside_the_range_captures_nothing_and_says_so() {
     let mut studio = solo("start = \"00:00:00:01\"");
     studio.play(2001..9000).unwrap();
-    assert_says(&studio.finish(REEL).unwrap(), "errors", &["never played through the start", "00:00:00:01"]);
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "errors",
+        &["never played through the start", "00:00:00:01"],
+    );
     assert!(!studio.path("reel.iab.partial").exists());
 }
 
@@ -103,7 +123,9 @@ fn a_span_in_which_the_host_skipped_a_source_is_silence_with_its_timecodes() {
 #[test]
 fn a_source_that_runs_after_the_master_is_exported_exactly_and_heard_a_block_late() {
     let mut studio = studio(500);
-    studio.add(Kind::Panner, "", &[("X", "0")], mono(1, 24)).unwrap();
+    studio
+        .add(Kind::Panner, "", &[("X", "0")], mono(1, 24))
+        .unwrap();
     studio.add_master(Some(&preset("cinema", ""))).unwrap();
     let mut heard = Vec::new();
     for block in studio.blocks(0..6000) {
@@ -119,10 +141,19 @@ fn a_source_that_runs_after_the_master_is_exported_exactly_and_heard_a_block_lat
 fn a_killed_source_fails_the_export_by_name() {
     let mut studio = solo("");
     studio.sandboxed = true;
-    studio.add(Kind::Panner, "Doomed", &[], mono(2, 23)).unwrap();
+    studio
+        .add(Kind::Panner, "Doomed", &[], mono(2, 23))
+        .unwrap();
     studio.play(0..4000).unwrap();
     studio.tracks.pop().unwrap().plugin.kill().unwrap();
     studio.play(4000..8000).unwrap();
-    assert_says(&studio.finish(REEL).unwrap(), "errors", &["\"Doomed\" was lost at 00:00:00:02"]);
-    assert_eq!(extract(&studio, "reel.iab.partial")[1], expected(2, 23, 0..4000));
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "errors",
+        &["\"Doomed\" was lost at 00:00:00:02"],
+    );
+    assert_eq!(
+        extract(&studio, "reel.iab.partial")[1],
+        expected(2, 23, 0..4000)
+    );
 }

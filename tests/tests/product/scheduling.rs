@@ -14,7 +14,9 @@ const RANGE: &str = "start = \"00:00:00:00\"\nend = \"00:00:00:06\"";
 fn tracks_on_threads_of_their_own_up_to_a_second_ahead() {
     const LEN: i64 = 192_000;
     let mut studio = studio(2048);
-    studio.add_master(Some(&preset("cinema", "end = \"00:00:04:00\""))).unwrap();
+    studio
+        .add_master(Some(&preset("cinema", "end = \"00:00:04:00\"")))
+        .unwrap();
     let (product, link) = (studio.product.clone(), studio.link.clone());
     let (played, done) = (AtomicI64::new(0), [(); 3].map(|()| AtomicI64::new(-1)));
     std::thread::scope(|scope| {
@@ -44,9 +46,17 @@ fn tracks_on_threads_of_their_own_up_to_a_second_ahead() {
         for block in studio.blocks(0..LEN) {
             let range = block.position.unwrap()..block.position.unwrap() + block.len as i64;
             until(|| done.iter().all(|done| done.load(SeqCst) >= range.end));
-            let bus: Vec<f32> =
-                range.clone().map(|at| (0..3).map(|seed| noise(seed, at, 20)).sum()).collect();
-            heard.push(studio.master().unwrap().process(block, vec![bus.clone(), bus], vec![]).unwrap());
+            let bus: Vec<f32> = range
+                .clone()
+                .map(|at| (0..3).map(|seed| noise(seed, at, 20)).sum())
+                .collect();
+            heard.push(
+                studio
+                    .master()
+                    .unwrap()
+                    .process(block, vec![bus.clone(), bus], vec![])
+                    .unwrap(),
+            );
             played.store(range.end, SeqCst);
         }
         let report = studio.finish(REEL);
@@ -86,10 +96,18 @@ fn tempo_changes_inside_blocks_and_no_tempo_at_all_with_automation() {
         let mut studio = armed(1, RANGE);
         (0..200).for_each(|step| studio.tracks[0].automate(step * 61, "X", step as f64 / 200.0));
         for block in studio.blocks(0..13_000) {
-            let (at, offset) =
-                (block.position.unwrap(), hash(2, block.position.unwrap()) as usize % block.len);
+            let (at, offset) = (
+                block.position.unwrap(),
+                hash(2, block.position.unwrap()) as usize % block.len,
+            );
             let tempo = has_tempo.then_some(60.0 + at as f64 / 100.0);
-            studio.run(Block { tempo, event: Some((offset, at + offset as i64)), ..block }).unwrap();
+            studio
+                .run(Block {
+                    tempo,
+                    event: Some((offset, at + offset as i64)),
+                    ..block
+                })
+                .unwrap();
         }
         assert_clean(&studio.finish(REEL).unwrap());
         assert_exact(&studio, REEL, &[0], 0..12_000);
@@ -97,11 +115,9 @@ fn tempo_changes_inside_blocks_and_no_tempo_at_all_with_automation() {
             .unwrap()
             .into_iter()
             .flat_map(|frame| frame.objects[0].pans.clone());
-        assert!(
-            (0..)
-                .zip(pans)
-                .all(|(block, pan)| (pan.position[0] - (block * 250 / 61) as f32 / 200.0).abs() < 1e-4)
-        );
+        assert!((0..).zip(pans).all(|(block, pan)| {
+            (pan.position[0] - (block * 250 / 61) as f32 / 200.0).abs() < 1e-4
+        }));
     }
 }
 
@@ -109,8 +125,16 @@ fn tempo_changes_inside_blocks_and_no_tempo_at_all_with_automation() {
 fn with_no_transport_it_is_monitored_and_the_export_says_why_there_is_none() {
     let mut studio = armed(1, "");
     studio.tracks[0].plugin.set("X", "0").unwrap();
-    let heard: Vec<_> =
-        (0..3).map(|_| studio.run(Block { position: None, ..Block::playing(0, 500) }).unwrap()).collect();
+    let heard: Vec<_> = (0..3)
+        .map(|_| {
+            studio
+                .run(Block {
+                    position: None,
+                    ..Block::playing(0, 500)
+                })
+                .unwrap()
+        })
+        .collect();
     assert_eq!(heard[2][0], expected(0, 20, 0..500));
     studio.master = None;
     assert_says(&studio.report(REEL).unwrap(), "errors", &["never played"]);
@@ -120,10 +144,13 @@ fn with_no_transport_it_is_monitored_and_the_export_says_why_there_is_none() {
 fn a_bounce_waits_for_a_writer_that_is_far_slower() {
     let mut studio = studio(4096);
     studio.sample_rate = 44_100;
-    let slow =
-        ["imf", "adm", "9.1.6", "7.1.4"].map(|format| format!("[[also]]\nformat = \"{format}\"\n")).concat();
+    let slow = ["imf", "adm", "9.1.6", "7.1.4"]
+        .map(|format| format!("[[also]]\nformat = \"{format}\"\n"))
+        .concat();
     studio.add_master(Some(&preset("cinema", &slow))).unwrap();
-    studio.add(Kind::Panner, "", &[("Spread", "50")], mono(1, 20)).unwrap();
+    studio
+        .add(Kind::Panner, "", &[("Spread", "50")], mono(1, 20))
+        .unwrap();
     studio.play(0..441_000).unwrap();
     let report = studio.finish(REEL).unwrap();
     assert_clean(&report);

@@ -12,16 +12,24 @@ const RELEASED_STATE: &str = r#"{"version":"0.2.0","params":{"input":{"i32":0}},
 fn reel_holds(studio: &Studio, wanted: impl Fn(i64) -> f32) -> bool {
     let track = extract(studio, REEL).remove(0);
     track.len() == 12_000
-        && (0..).zip(track).all(|(at, sample)| (sample - wanted(at)).abs() <= 0.5 / 8_388_608.0)
+        && (0..)
+            .zip(track)
+            .all(|(at, sample)| (sample - wanted(at)).abs() <= 0.5 / 8_388_608.0)
 }
 
 #[test]
 fn a_mono_track_arrives_bit_exact_on_either_side_on_both_or_on_a_mono_bus() {
     for api in Api::ALL {
         let mut studio = armed_as(api, 0, SIX_FRAMES);
-        studio.add(Kind::Panner, "Left", &[], one_sided(0, 0, 20)).unwrap();
-        studio.add(Kind::Panner, "Right", &[], one_sided(1, 1, 20)).unwrap();
-        studio.add(Kind::Panner, "Doubled", &[], mono(2, 20)).unwrap();
+        studio
+            .add(Kind::Panner, "Left", &[], one_sided(0, 0, 20))
+            .unwrap();
+        studio
+            .add(Kind::Panner, "Right", &[], one_sided(1, 1, 20))
+            .unwrap();
+        studio
+            .add(Kind::Panner, "Doubled", &[], mono(2, 20))
+            .unwrap();
         let mut on_mono_bus = studio.load(Kind::Panner, None).unwrap();
         on_mono_bus.use_mono_bus().unwrap();
         studio.insert(on_mono_bus, mono(3, 20)).unwrap();
@@ -35,23 +43,42 @@ fn a_mono_track_arrives_bit_exact_on_either_side_on_both_or_on_a_mono_bus() {
 fn folding_a_stereo_track_warns_unless_the_user_chose_it() {
     for is_chosen in [false, true] {
         let mut studio = armed(0, SIX_FRAMES);
-        let settings: &[_] = if is_chosen { &[("Mono from", "Mean")] } else { &[] };
-        studio.add(Kind::Panner, "Piano", settings, multi(0, 20)).unwrap();
+        let settings: &[_] = if is_chosen {
+            &[("Mono from", "Mean")]
+        } else {
+            &[]
+        };
+        studio
+            .add(Kind::Panner, "Piano", settings, multi(0, 20))
+            .unwrap();
         studio.play(0..12_000).unwrap();
         let report = studio.finish(REEL).unwrap();
         if is_chosen {
             assert_clean(&report);
         } else {
-            assert_says(&report, "warnings", &["\"Piano\" is stereo", "folded to mono", "Stereo pair"]);
+            assert_says(
+                &report,
+                "warnings",
+                &["\"Piano\" is stereo", "folded to mono", "Stereo pair"],
+            );
         }
-        assert!(reel_holds(&studio, |at| (noise(0, at, 20) + noise(1, at, 20)) / 2.0));
+        assert!(reel_holds(&studio, |at| (noise(0, at, 20)
+            + noise(1, at, 20))
+            / 2.0));
     }
 }
 
 #[test]
 fn a_pair_keeps_both_sides_and_has_no_warning() {
     let mut studio = armed(0, SIX_FRAMES);
-    studio.add(Kind::Panner, "Piano", &[("Input", "Stereo pair")], multi(0, 20)).unwrap();
+    studio
+        .add(
+            Kind::Panner,
+            "Piano",
+            &[("Input", "Stereo pair")],
+            multi(0, 20),
+        )
+        .unwrap();
     studio.play(0..12_000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
     assert_exact(&studio, REEL, &[0, 1], 0..12_000);
@@ -68,7 +95,11 @@ fn a_released_panner_keeps_its_level_on_a_grounded_side_and_the_report_says_so()
         reopened.load(&released.save().unwrap()).unwrap();
         studio.insert(reopened, one_sided(0, 0, 20)).unwrap();
         studio.play(0..12_000).unwrap();
-        assert_says(&studio.finish(REEL).unwrap(), "warnings", &["\"Old\" is 6 dB low"]);
+        assert_says(
+            &studio.finish(REEL).unwrap(),
+            "warnings",
+            &["\"Old\" is 6 dB low"],
+        );
         assert!(reel_holds(&studio, |at| noise(0, at, 20) / 2.0));
     }
 }

@@ -6,10 +6,17 @@ use crate::*;
 
 #[test]
 fn a_render_that_ends_up_to_a_millisecond_early_is_padded() {
-    for (api, short, words) in [(Api::Clap, 1, "1 sample before"), (Api::Vst3, 48, "48 samples before")] {
+    for (api, short, words) in [
+        (Api::Clap, 1, "1 sample before"),
+        (Api::Vst3, 48, "48 samples before"),
+    ] {
         let mut studio = armed_as(api, 1, SIX_FRAMES);
         studio.play(0..12_000 - short).unwrap();
-        assert_says(&studio.finish(REEL).unwrap(), "warnings", &[words, "padded with silence"]);
+        assert_says(
+            &studio.finish(REEL).unwrap(),
+            "warnings",
+            &[words, "padded with silence"],
+        );
         let mut wanted = expected(0, 20, 0..12_000 - short);
         wanted.resize(12_000, 0.0);
         assert!(extract(&studio, REEL) == [wanted]);
@@ -21,14 +28,22 @@ fn a_render_that_ends_any_earlier_fails() {
     let mut studio = armed(1, SIX_FRAMES);
     studio.play(0..11_951).unwrap();
     studio.run(Block::stopped(11_951, 500)).unwrap();
-    assert_says(&studio.finish(REEL).unwrap(), "errors", &["stopped at 00:00:00:05, before the end"]);
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "errors",
+        &["stopped at 00:00:00:05, before the end"],
+    );
 }
 
 #[test]
 fn a_render_that_begins_up_to_a_millisecond_late_is_padded() {
     let mut studio = armed(1, SIX_FRAMES);
     studio.play(2..12_000).unwrap();
-    assert_says(&studio.finish(REEL).unwrap(), "warnings", &["began 2 samples after", "padded"]);
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "warnings",
+        &["began 2 samples after", "padded"],
+    );
     let mut wanted = expected(0, 20, 0..12_000);
     wanted[..2].fill(0.0);
     assert!(extract(&studio, REEL) == [wanted]);
@@ -59,7 +74,10 @@ fn a_source_that_is_skipped_for_under_a_millisecond_is_named() {
     studio.tracks[0].run(skipped).unwrap();
     studio.run_master(skipped).unwrap();
     studio.play(4032..12_500).unwrap();
-    let words = ["for \"Track 1\" was 32 samples off at 00:00:00:02", "out of time"];
+    let words = [
+        "for \"Track 1\" was 32 samples off at 00:00:00:02",
+        "out of time",
+    ];
     assert_says(&studio.finish(REEL).unwrap(), "warnings", &words);
 }
 
@@ -72,14 +90,30 @@ fn a_jump_is_told_as_one_and_never_as_damage() {
             for block in studio.blocks(4000..12_000) {
                 let jump = landing - 4000;
                 studio.tracks[0].run_slipped(block, jump).unwrap();
-                studio.run_master_slipped(block, if only_the_source_jumps { 0 } else { jump }).unwrap();
+                studio
+                    .run_master_slipped(block, if only_the_source_jumps { 0 } else { jump })
+                    .unwrap();
             }
             let report = studio.finish(REEL).unwrap();
-            assert!(!report["errors"].to_string().contains("damaged"), "{}", report["errors"]);
+            assert!(
+                !report["errors"].to_string().contains("damaged"),
+                "{}",
+                report["errors"]
+            );
             match only_the_source_jumps {
-                false => assert_says(&report, "errors", &["the transport jumped from 00:00:00:02"]),
-                true if landing < 4000 => assert_says(&report, "errors", &["\"Track 0\"", "jumped back"]),
-                true => assert_says(&report, "warnings", &["\"Track 0\" is silent from 00:00:00:02"]),
+                false => assert_says(
+                    &report,
+                    "errors",
+                    &["the transport jumped from 00:00:00:02"],
+                ),
+                true if landing < 4000 => {
+                    assert_says(&report, "errors", &["\"Track 0\"", "jumped back"])
+                }
+                true => assert_says(
+                    &report,
+                    "warnings",
+                    &["\"Track 0\" is silent from 00:00:00:02"],
+                ),
             }
         }
     }
@@ -89,6 +123,10 @@ fn a_jump_is_told_as_one_and_never_as_damage() {
 fn an_export_with_no_end_finishes_when_the_host_just_stops_calling() {
     let mut studio = armed(1, "");
     studio.play(0..12_000).unwrap();
-    assert_says(&studio.report(REEL).unwrap(), "warnings", &["stopped calling the Master at 00:00:00:06"]);
+    assert_says(
+        &studio.report(REEL).unwrap(),
+        "warnings",
+        &["stopped calling the Master at 00:00:00:06"],
+    );
     assert_exact(&studio, REEL, &[0], 0..12_000);
 }

@@ -18,7 +18,10 @@ struct Project {
 
 impl Project {
     fn new(tracks: u64, start: &str, end: &str) -> Self {
-        let mut project = Self { rack: Rack::new(48_000, &[]), folder: tempfile::tempdir().unwrap() };
+        let mut project = Self {
+            rack: Rack::new(48_000, &[]),
+            folder: tempfile::tempdir().unwrap(),
+        };
         for seed in 0..tracks {
             project.rack.add(Kind::Panner, "", &[], mono(seed, 20));
         }
@@ -49,26 +52,41 @@ fn listens_leave_the_master_armed_and_no_file_behind() {
     let mut project = Project::new(1, "00:00:00:00", "00:00:01:00");
     project.rack.master.arm_for_range();
     // From the start and stopped, from the middle to past the end, and from the start with a jump back.
-    for (from, samples, stops) in [(0, 24_000, true), (24_000, 48_000, true), (0, 9600, false)].repeat(4) {
+    for (from, samples, stops) in
+        [(0, 24_000, true), (24_000, 48_000, true), (0, 9600, false)].repeat(4)
+    {
         project.rack.locate(from);
         project.rack.play(samples);
         if stops {
             project.rack.stop();
-            assert!(matches!(project.rack.master.view().export, ExportState::Armed { .. }));
+            assert!(matches!(
+                project.rack.master.view().export,
+                ExportState::Armed { .. }
+            ));
         }
         assert!(!project.reel().exists());
     }
     project.rack.locate(0);
     project.rack.play(48_000);
     let reports = project.reports();
-    assert!(reports[0].ok && reports[0].warnings.is_empty(), "{:?}", reports[0]);
+    assert!(
+        reports[0].ok && reports[0].warnings.is_empty(),
+        "{:?}",
+        reports[0]
+    );
     let frames = read_frames(&project.reel()).unwrap();
-    let samples: Vec<f32> = frames.iter().flat_map(|frame| frame.tracks[0].samples.clone()).collect();
+    let samples: Vec<f32> = frames
+        .iter()
+        .flat_map(|frame| frame.tracks[0].samples.clone())
+        .collect();
     assert!(samples == expected(0, 20, 0..48_000));
     let files = std::fs::read_dir(project.folder.path()).unwrap().flatten();
     let mut names: Vec<_> = files.map(|file| file.file_name()).collect();
     names.sort();
-    assert_eq!(names, [REEL, "reel.iab.report.html", "reel.iab.report.json"]);
+    assert_eq!(
+        names,
+        [REEL, "reel.iab.report.html", "reel.iab.report.json"]
+    );
 }
 
 #[test]
@@ -93,14 +111,21 @@ fn a_range_is_in_the_timecode_of_the_hosts_ruler() {
     studio.play(0..12_000).unwrap();
     let report = studio.finish(REEL).unwrap();
     assert_clean(&report);
-    assert_eq!([&report["start"], &report["end"]], ["01:00:00:01", "01:00:00:04"]);
+    assert_eq!(
+        [&report["start"], &report["end"]],
+        ["01:00:00:01", "01:00:00:04"]
+    );
     assert_exact(&studio, REEL, &[0], 2000..8000);
     drop(studio);
 
     let mut studio = armed(1, range);
     studio.play(0..12_000).unwrap();
     studio.master = None;
-    assert_says(&studio.report(REEL).unwrap(), "errors", &["never played through", "timeline_start"]);
+    assert_says(
+        &studio.report(REEL).unwrap(),
+        "errors",
+        &["never played through", "timeline_start"],
+    );
 }
 
 #[test]
@@ -110,7 +135,10 @@ fn a_loop_of_whole_frames_gives_just_those_though_the_host_rounds() {
         project.rack.looping = Some([48_000 - early, 48_000 + 288 * 2000 + late]);
         project.rack.play(480);
         let edges = project.rack.master.view().looping.unwrap();
-        assert_eq!(edges.map(|edge| edge.to_string()), ["00:00:01:00", "00:00:13:00"]);
+        assert_eq!(
+            edges.map(|edge| edge.to_string()),
+            ["00:00:01:00", "00:00:13:00"]
+        );
     }
 }
 
@@ -118,12 +146,17 @@ fn a_loop_of_whole_frames_gives_just_those_though_the_host_rounds() {
 fn the_number_of_a_take_stays_out_of_its_title() {
     let mut studio = studio(500);
     std::fs::write(studio.path("Harbour.mxf"), "take one").unwrap();
-    studio.add_master(Some("format = \"imf\"\noutput = \"Harbour.mxf\"")).unwrap();
+    studio
+        .add_master(Some("format = \"imf\"\noutput = \"Harbour.mxf\""))
+        .unwrap();
     studio.add(Kind::Panner, "", &[], mono(0, 20)).unwrap();
     studio.play(0..48_000).unwrap();
     assert_clean(&studio.finish("Harbour-2.mxf").unwrap());
     let entries = std::fs::read_to_string(studio.path("Harbour-2.mxf.cpl.xml")).unwrap();
-    assert!(entries.contains(">Harbour<") && !entries.contains(">Harbour-2<"), "{entries}");
+    assert!(
+        entries.contains(">Harbour<") && !entries.contains(">Harbour-2<"),
+        "{entries}"
+    );
 }
 
 #[test]
@@ -131,7 +164,11 @@ fn a_wholly_silent_master_has_a_warning() {
     let mut studio = armed(0, SIX_FRAMES);
     studio.add(Kind::Panner, "", &[], constant(0.0)).unwrap();
     studio.play(0..12_000).unwrap();
-    assert_says(&studio.finish(REEL).unwrap(), "warnings", &["silent from start to end"]);
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "warnings",
+        &["silent from start to end"],
+    );
 }
 
 #[test]
@@ -139,9 +176,16 @@ fn cancel_works_after_the_capture_while_the_file_is_read_back() {
     let mut project = Project::new(16, "00:00:00:00", "00:00:20:00");
     project.rack.master.arm_for_range();
     project.rack.play(20 * 48_000);
-    assert!(matches!(project.rack.master.view().export, ExportState::Checking(_)));
+    assert!(matches!(
+        project.rack.master.view().export,
+        ExportState::Checking(_)
+    ));
     project.rack.master.disarm();
     let reports = project.reports();
-    assert!(!reports[0].ok && reports[0].errors[0].contains("cancelled"), "{:?}", reports[0].errors);
+    assert!(
+        !reports[0].ok && reports[0].errors[0].contains("cancelled"),
+        "{:?}",
+        reports[0].errors
+    );
     assert!(!project.reel().exists() && project.folder.path().join("reel.iab.partial").exists());
 }

@@ -12,7 +12,9 @@ fn the_monitor_follows_loops_seeks_and_live_input_with_no_stale_audio() {
     for ahead in [0, 9] {
         let mut studio = studio(500);
         studio.add_master(None).unwrap();
-        studio.add(Kind::Panner, "", &[("X", "0")], mono(0, 20)).unwrap();
+        studio
+            .add(Kind::Panner, "", &[("X", "0")], mono(0, 20))
+            .unwrap();
         let looped = (0..40).map(|count| Block::playing(1000 + count % 5 * 500, 500));
         let passes: [Vec<Block>; 5] = [
             looped.collect(),
@@ -26,8 +28,13 @@ fn the_monitor_follows_loops_seeks_and_live_input_with_no_stale_audio() {
             studio.tracks[0].signal = mono(pass, 20);
             let lead = if blocks[0].playing { ahead } else { 0 };
             let last = blocks[blocks.len() - 1];
-            let mut own = blocks.iter().copied().chain(studio.blocks(last.position.unwrap() + 500..i64::MAX));
-            own.by_ref().take(lead).for_each(|block| drop(studio.tracks[0].run(block).unwrap()));
+            let mut own = blocks
+                .iter()
+                .copied()
+                .chain(studio.blocks(last.position.unwrap() + 500..i64::MAX));
+            own.by_ref()
+                .take(lead)
+                .for_each(|block| drop(studio.tracks[0].run(block).unwrap()));
             for &block in &blocks {
                 studio.tracks[0].run(own.next().unwrap()).unwrap();
                 let at = block.position.unwrap();
@@ -45,9 +52,21 @@ fn a_loop_that_turns_inside_a_block_is_heard_exactly_and_fails_an_export_there()
     let mut studio = armed(1, "end = \"00:00:01:00\"");
     studio.tracks[0].plugin.set("X", "0").unwrap();
     studio.play(0..3800).unwrap();
-    studio.run(Block { event: Some((200, 0)), ..Block::playing(3800, 500) }).unwrap();
-    assert_eq!(studio.play(300..1300).unwrap()[0], expected(0, 20, 300..1300));
-    assert_says(&studio.finish(REEL).unwrap(), "errors", &["jumped from 00:00:00:02 to 00:00:00:00"]);
+    studio
+        .run(Block {
+            event: Some((200, 0)),
+            ..Block::playing(3800, 500)
+        })
+        .unwrap();
+    assert_eq!(
+        studio.play(300..1300).unwrap()[0],
+        expected(0, 20, 300..1300)
+    );
+    assert_says(
+        &studio.finish(REEL).unwrap(),
+        "errors",
+        &["jumped from 00:00:00:02 to 00:00:00:00"],
+    );
     assert_exact(&studio, "reel.iab.partial", &[0], 0..4000);
 }
 
@@ -56,10 +75,20 @@ fn a_loop_that_turns_inside_a_block_is_heard_exactly_and_fails_an_export_there()
 fn an_export_tells_the_time_offset_that_a_source_needs_and_that_mends_it() {
     for (latency, offset) in [(1234, 0), (1234, -1234), (-77, 0), (-77, 77)] {
         let mut studio = armed(1, "start = \"00:00:00:00\"\nend = \"00:00:01:00\"");
-        studio.add(Kind::Panner, "Latent", &[("Time offset", &offset.to_string())], mono(1, 20)).unwrap();
+        studio
+            .add(
+                Kind::Panner,
+                "Latent",
+                &[("Time offset", &offset.to_string())],
+                mono(1, 20),
+            )
+            .unwrap();
         for block in studio.blocks(-2000..52_000) {
             studio.tracks[1].signal = Arc::new(move |_, at| noise(1, at - latency, 20));
-            studio.tracks.iter_mut().for_each(|track| drop(track.run(block).unwrap()));
+            studio
+                .tracks
+                .iter_mut()
+                .for_each(|track| drop(track.run(block).unwrap()));
             studio.tracks[1].signal = mono(1, 20);
             studio.run_master(block).unwrap();
         }

@@ -19,7 +19,9 @@ pub(super) enum Remark {
 impl Remark {
     pub fn text(self) -> &'static str {
         match self {
-            Self::Polar => "polar positions and sizes are converted to the room by BS.2127 section 10",
+            Self::Polar => {
+                "polar positions and sizes are converted to the room by BS.2127 section 10"
+            }
             Self::Outside => "a position below ear height or outside the room is moved to its edge",
             Self::Divergence => "divergence becomes spread from left to right",
             Self::ScreenLock => "screenEdgeLock is not applied",
@@ -50,16 +52,21 @@ fn number(text: &str, what: &str) -> Result<f64, String> {
 }
 
 fn value(node: &Node, name: &'static str) -> Result<Option<f64>, String> {
-    node.child(name).map(|child| number(child.text(), name)).transpose()
+    node.child(name)
+        .map(|child| number(child.text(), name))
+        .transpose()
 }
 
 fn attribute(node: &Node, name: &str) -> Result<Option<f64>, String> {
-    node.attribute(name).map(|text| number(text, name)).transpose()
+    node.attribute(name)
+        .map(|text| number(text, name))
+        .transpose()
 }
 
 pub(super) fn is_set(node: &Node, name: &'static str) -> bool {
-    node.child(name)
-        .is_some_and(|child| child.text().parse() == Ok(1.0) || child.text().eq_ignore_ascii_case("true"))
+    node.child(name).is_some_and(|child| {
+        child.text().parse() == Ok(1.0) || child.text().eq_ignore_ascii_case("true")
+    })
 }
 
 pub(super) fn seconds(node: &Node, name: &str) -> Result<Option<f64>, String> {
@@ -70,8 +77,12 @@ pub(super) fn seconds(node: &Node, name: &str) -> Result<Option<f64>, String> {
 
 /// The linear value of a `gain` child, or 1.
 pub(super) fn gain(node: &Node) -> Result<f32, String> {
-    let Some(child) = node.child("gain") else { return Ok(1.0) };
-    let in_db = child.attribute("gainUnit").is_some_and(|unit| unit.eq_ignore_ascii_case("dB"));
+    let Some(child) = node.child("gain") else {
+        return Ok(1.0);
+    };
+    let in_db = child
+        .attribute("gainUnit")
+        .is_some_and(|unit| unit.eq_ignore_ascii_case("dB"));
     let gain = match child.text() {
         text if in_db && text.eq_ignore_ascii_case("-inf") => 0.0,
         text if in_db => 10f64.powf(number(text, "gain")? / 20.0),
@@ -101,8 +112,14 @@ impl Block {
     }
 
     pub fn read(node: &Node) -> Result<Self, String> {
-        let (start, duration) = (seconds(node, "rtime")?.unwrap_or(0.0), seconds(node, "duration")?);
-        let ramp = match node.child("jumpPosition").filter(|_| is_set(node, "jumpPosition")) {
+        let (start, duration) = (
+            seconds(node, "rtime")?.unwrap_or(0.0),
+            seconds(node, "duration")?,
+        );
+        let ramp = match node
+            .child("jumpPosition")
+            .filter(|_| is_set(node, "jumpPosition"))
+        {
             Some(jump) => seconds(jump, "interpolationLength")?,
             None => duration,
         };
@@ -120,23 +137,35 @@ impl Block {
             remarks: Vec::new(),
         };
         block.geometry(node)?;
-        if let Some(lock) = node.child("channelLock").filter(|_| is_set(node, "channelLock")) {
+        if let Some(lock) = node
+            .child("channelLock")
+            .filter(|_| is_set(node, "channelLock"))
+        {
             block.pan.snap = Some(
                 attribute(lock, "maxDistance")?
                     .map_or(1.0, |distance| (distance / 2.0).clamp(0.0, 1.0) as f32),
             );
         }
-        for zone in node.all("zoneExclusion").flat_map(|zones| zones.all("zone")) {
+        for zone in node
+            .all("zoneExclusion")
+            .flat_map(|zones| zones.all("zone"))
+        {
             block.exclude(zone)?;
         }
         let remarks = [
             (
                 Remark::ScreenLock,
-                node.all("position").any(|position| position.attribute("screenEdgeLock").is_some()),
+                node.all("position")
+                    .any(|position| position.attribute("screenEdgeLock").is_some()),
             ),
             (Remark::HeadLocked, is_set(node, "headLocked")),
         ];
-        block.remarks.extend(remarks.into_iter().filter(|remark| remark.1).map(|remark| remark.0));
+        block.remarks.extend(
+            remarks
+                .into_iter()
+                .filter(|remark| remark.1)
+                .map(|remark| remark.0),
+        );
         Ok(block)
     }
 
@@ -144,18 +173,27 @@ impl Block {
         let coordinate = |name: &str| {
             let exact = |p: &&Node| {
                 p.attribute("bound").is_none()
-                    && p.attribute("coordinate").is_some_and(|c| c.eq_ignore_ascii_case(name))
+                    && p.attribute("coordinate")
+                        .is_some_and(|c| c.eq_ignore_ascii_case(name))
             };
-            node.all("position").find(exact).map(|position| number(position.text(), name)).transpose()
+            node.all("position")
+                .find(exact)
+                .map(|position| number(position.text(), name))
+                .transpose()
         };
-        let labels = || node.all("speakerLabel").filter_map(|label| label.text().rsplit(':').next());
+        let labels = || {
+            node.all("speakerLabel")
+                .filter_map(|label| label.text().rsplit(':').next())
+        };
         let [width, depth, height] = ["width", "depth", "height"]
             .map(|name| value(node, name).map(|size| size.unwrap_or(0.0).max(0.0)));
         let mut size = [width?, depth?, height?];
         let direction = coordinate("azimuth")?
             .map(|azimuth| Ok::<_, String>((azimuth, coordinate("elevation")?.unwrap_or(0.0))))
             .transpose()?;
-        self.speaker = labels().find_map(speakers::labelled).or(direction.and_then(speakers::in_direction));
+        self.speaker = labels()
+            .find_map(speakers::labelled)
+            .or(direction.and_then(speakers::in_direction));
 
         match (
             coordinate("X")?,
@@ -165,7 +203,11 @@ impl Block {
             (Some(x), Some(y), _) => self.place([x, y, coordinate("Z")?.unwrap_or(0.0)]),
             (_, _, Some((azimuth, elevation))) => {
                 self.remarks.push(Remark::Polar);
-                self.place(polar::position(azimuth, elevation, coordinate("distance")?.unwrap_or(1.0)));
+                self.place(polar::position(
+                    azimuth,
+                    elevation,
+                    coordinate("distance")?.unwrap_or(1.0),
+                ));
                 size = polar::size(azimuth, elevation, size);
             }
             _ if self.speaker.is_some() => {}
@@ -192,15 +234,23 @@ impl Block {
     fn place(&mut self, [x, y, z]: [f64; 3]) {
         let wanted = [(x + 1.0) / 2.0, (1.0 - y) / 2.0, z];
         self.pan.position = wanted.map(|value| value.clamp(0.0, 1.0) as f32);
-        self.remarks
-            .extend(wanted.iter().any(|value| !(-1e-4..1.0001).contains(value)).then_some(Remark::Outside));
+        self.remarks.extend(
+            wanted
+                .iter()
+                .any(|value| !(-1e-4..1.0001).contains(value))
+                .then_some(Remark::Outside),
+        );
     }
 
     /// Turns off each zone whose loudspeaker lies in a region.
     fn exclude(&mut self, zone: &Node) -> Result<(), String> {
         let mut bounds = [None; 5];
-        for (bounds, axis) in bounds.iter_mut().zip(["X", "Y", "Z", "Azimuth", "Elevation"]) {
-            *bounds = attribute(zone, &format!("min{axis}"))?.zip(attribute(zone, &format!("max{axis}"))?);
+        for (bounds, axis) in bounds
+            .iter_mut()
+            .zip(["X", "Y", "Z", "Azimuth", "Elevation"])
+        {
+            *bounds = attribute(zone, &format!("min{axis}"))?
+                .zip(attribute(zone, &format!("max{axis}"))?);
         }
         if bounds.iter().all(Option::is_none) {
             return Err("a zone has no bounds".into());
@@ -209,7 +259,8 @@ impl Block {
             let inside = |(axis, (at, bounds)): (usize, (f64, Option<(f64, f64)>))| {
                 bounds.is_none_or(|(least, most)| match axis {
                     3 if most - least < 360.0 => {
-                        (at - least + 1e-6).rem_euclid(360.0) <= (most - least).rem_euclid(360.0) + 2e-6
+                        (at - least + 1e-6).rem_euclid(360.0)
+                            <= (most - least).rem_euclid(360.0) + 2e-6
                     }
                     _ => axis == 3 || (least - 1e-6..=most + 1e-6).contains(&at),
                 })

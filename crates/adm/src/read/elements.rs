@@ -71,7 +71,9 @@ impl Elements {
                     }
                 }
                 Token::Open(..) if depth >= DEPTH => {
-                    return Err(parser.error(format!("elements nest deeper than the limit of {DEPTH}")));
+                    return Err(
+                        parser.error(format!("elements nest deeper than the limit of {DEPTH}"))
+                    );
                 }
                 Token::Open(node, _) => {
                     depth += 1;
@@ -88,17 +90,27 @@ impl Elements {
 
     /// The elements whose ids start with a prefix, in the order of their ids.
     pub fn of_kind<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = (&'a String, &'a Node)> {
-        self.nodes.range(prefix.to_owned()..).take_while(move |(id, _)| id.starts_with(prefix))
+        self.nodes
+            .range(prefix.to_owned()..)
+            .take_while(move |(id, _)| id.starts_with(prefix))
     }
 
     pub fn get(&self, id: &str) -> Result<&Node, Error> {
-        self.nodes.get(id).ok_or_else(|| Error::Malformed(format!("{id} is referred to, but not defined")))
+        self.nodes
+            .get(id)
+            .ok_or_else(|| Error::Malformed(format!("{id} is referred to, but not defined")))
     }
 }
 
 fn format(parser: &mut Parser, node: Node) -> Result<Format, Error> {
-    let mut format =
-        Format { node, first: None, varies: false, remarks: BTreeSet::new(), fault: None, plain: true };
+    let mut format = Format {
+        node,
+        first: None,
+        varies: false,
+        remarks: BTreeSet::new(),
+        fault: None,
+        plain: true,
+    };
     let mut latest = 0.0;
     loop {
         let (child, at) = match parser.next()? {

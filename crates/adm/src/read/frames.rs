@@ -25,7 +25,11 @@ impl Follower {
     fn advance(&mut self) -> Result<(), Error> {
         let reached = self.next.take();
         // The first block has nothing to ramp from.
-        self.before = self.current.as_ref().or(reached.as_ref()).map_or(self.before, |block| block.pan);
+        self.before = self
+            .current
+            .as_ref()
+            .or(reached.as_ref())
+            .map_or(self.before, |block| block.pan);
         self.current = reached;
         while let Some(parser) = &mut self.parser {
             let Token::Open(node, _) = parser.next()? else {
@@ -44,11 +48,18 @@ impl Follower {
     /// The values for the sub block from `start` to `end`, in seconds from the start of the object,
     /// and whether any block covers it. A block takes effect at the nearest sub block's edge.
     fn pan(&mut self, start: f64, end: f64) -> Result<(Pan, bool), Error> {
-        while self.next.as_ref().is_some_and(|next| next.start < (start + end) / 2.0) {
+        while self
+            .next
+            .as_ref()
+            .is_some_and(|next| next.start < (start + end) / 2.0)
+        {
             self.advance()?;
         }
         let Some(block) = &self.current else {
-            return Ok((self.next.as_ref().map_or(self.before, |next| next.pan), false));
+            return Ok((
+                self.next.as_ref().map_or(self.before, |next| next.pan),
+                false,
+            ));
         };
         let mut pan = block.pan;
         let way = ((end - block.start) / block.ramp) as f32;
@@ -56,11 +67,17 @@ impl Follower {
             let between = |from: f32, to: f32| from + (to - from) * way;
             pan.position =
                 std::array::from_fn(|axis| between(self.before.position[axis], pan.position[axis]));
-            pan.spread = std::array::from_fn(|axis| between(self.before.spread[axis], pan.spread[axis]));
-            (pan.gain, pan.decorrelation) =
-                (between(self.before.gain, pan.gain), between(self.before.decorrelation, pan.decorrelation));
+            pan.spread =
+                std::array::from_fn(|axis| between(self.before.spread[axis], pan.spread[axis]));
+            (pan.gain, pan.decorrelation) = (
+                between(self.before.gain, pan.gain),
+                between(self.before.decorrelation, pan.decorrelation),
+            );
         }
-        Ok((pan, block.end.is_none_or(|block_end| start < block_end + SLACK)))
+        Ok((
+            pan,
+            block.end.is_none_or(|block_end| start < block_end + SLACK),
+        ))
     }
 }
 
@@ -75,7 +92,12 @@ pub struct Frames<'a> {
 impl<'a> Frames<'a> {
     pub(super) fn new(document: &'a Document, timing: Timing) -> Result<Self, Error> {
         let follower = |(_, _, course): &(_, _, Course)| {
-            let mut follower = Follower { parser: None, before: Pan::default(), current: None, next: None };
+            let mut follower = Follower {
+                parser: None,
+                before: Pan::default(),
+                current: None,
+                next: None,
+            };
             match course {
                 Course::Still(block) => follower.current = Some((**block).clone()),
                 Course::Moving(at) => {
@@ -88,15 +110,24 @@ impl<'a> Frames<'a> {
         Ok(Self {
             document,
             timing,
-            followers: document.selection.objects.iter().map(follower).collect::<Result<_, _>>()?,
+            followers: document
+                .selection
+                .objects
+                .iter()
+                .map(follower)
+                .collect::<Result<_, _>>()?,
             index: 0,
         })
     }
 
     /// The next frame.
     pub fn next_frame(&mut self) -> Result<Frame, Error> {
-        let (selection, origin) = (&self.document.selection, self.timing.frame_start(self.index));
-        let seconds = |sample: usize| (origin + sample as i64) as f64 / f64::from(self.timing.sample_rate);
+        let (selection, origin) = (
+            &self.document.selection,
+            self.timing.frame_start(self.index),
+        );
+        let seconds =
+            |sample: usize| (origin + sample as i64) as f64 / f64::from(self.timing.sample_rate);
         let spans: Vec<(f64, f64)> = self
             .timing
             .sub_blocks(self.index)
@@ -105,9 +136,14 @@ impl<'a> Frames<'a> {
         // ADM audio that no metadata covers is not played. Past the end of the file there is none.
         let length = self.document.samples as f64 / f64::from(self.timing.sample_rate);
         let gain = |context: &Context, (start, end): (f64, f64), covered: bool| {
-            let active =
-                covered && end > context.start + SLACK && context.end.is_none_or(|own| start < own + SLACK);
-            if active || start >= length { context.gain } else { 0.0 }
+            let active = covered
+                && end > context.start + SLACK
+                && context.end.is_none_or(|own| start < own + SLACK);
+            if active || start >= length {
+                context.gain
+            } else {
+                0.0
+            }
         };
 
         let mut frame = Frame::default();
@@ -122,10 +158,16 @@ impl<'a> Frames<'a> {
                 ..Bed::new(id, channels.iter().map(channel).collect())
             });
         }
-        for ((id, (context, track, _)), follower) in (1..).zip(&selection.objects).zip(&mut self.followers) {
+        for ((id, (context, track, _)), follower) in
+            (1..).zip(&selection.objects).zip(&mut self.followers)
+        {
             let pan = |&span: &(f64, f64)| {
-                let (pan, covered) = follower.pan(span.0 - context.start, span.1 - context.start)?;
-                Ok(Pan { gain: pan.gain * gain(context, span, covered), ..pan })
+                let (pan, covered) =
+                    follower.pan(span.0 - context.start, span.1 - context.start)?;
+                Ok(Pan {
+                    gain: pan.gain * gain(context, span, covered),
+                    ..pan
+                })
             };
             let pans = spans.iter().map(pan).collect::<Result<_, Error>>()?;
             frame.objects.push(Object {

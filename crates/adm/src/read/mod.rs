@@ -44,35 +44,57 @@ impl Document {
             _ => Section::new(again, start..start + len),
         };
         let (elements, spec) = (Elements::read(xml.clone())?, wav.spec());
-        let chna = chna(&wav.chunk(b"chna", 1 << 22)?.unwrap_or_default(), spec.channels)?;
+        let chna = chna(
+            &wav.chunk(b"chna", 1 << 22)?.unwrap_or_default(),
+            spec.channels,
+        )?;
         match (chna.is_empty(), elements.nodes.is_empty()) {
             (true, true) => return Ok(None),
             (true, false) => {
-                return Err(Error::Malformed("there is no chna chunk to say which track is which".into()));
+                return Err(Error::Malformed(
+                    "there is no chna chunk to say which track is which".into(),
+                ));
             }
             _ => {}
         }
         let mut selection = select::select(&elements, &chna)?;
         let mut used: Vec<u32> = selection.objects.iter().map(|object| object.1).collect();
-        used.extend(selection.beds.iter().flat_map(|bed| &bed.1).map(|channel| channel.1));
+        used.extend(
+            selection
+                .beds
+                .iter()
+                .flat_map(|bed| &bed.1)
+                .map(|channel| channel.1),
+        );
         if used.is_empty() {
             return Err(Error::Malformed("its programme has no tracks".into()));
         }
         let unused = (1..=spec.channels as u32).filter(|track| !used.contains(track));
-        selection.notes.extend(
-            unused.map(|track| {
-                (format!("track {track}"), "it is not part of the programme, and is not played")
-            }),
-        );
+        selection.notes.extend(unused.map(|track| {
+            (
+                format!("track {track}"),
+                "it is not part of the programme, and is not played",
+            )
+        }));
 
         let dbmd = wav.chunk(b"dbmd", 1 << 16)?;
         let rate = dbmd.as_deref().and_then(crate::dbmd::frame_rate);
-        selection.notes.extend(
-            rate.filter(|rate| rate.1)
-                .map(|_| ("timecode".into(), "29.97 fps is read as 30 fps, with the audio unchanged")),
-        );
-        selection.departures.extend(dbmd.is_none().then_some("it has no dbmd chunk"));
-        Ok(Some(Self { xml, selection, spec, samples: wav.samples(), frame_rate: rate.map(|rate| rate.0) }))
+        selection.notes.extend(rate.filter(|rate| rate.1).map(|_| {
+            (
+                "timecode".into(),
+                "29.97 fps is read as 30 fps, with the audio unchanged",
+            )
+        }));
+        selection
+            .departures
+            .extend(dbmd.is_none().then_some("it has no dbmd chunk"));
+        Ok(Some(Self {
+            xml,
+            selection,
+            spec,
+            samples: wav.samples(),
+            frame_rate: rate.map(|rate| rate.0),
+        }))
     }
 
     /// The frame rate that it was mixed for, if it says.
@@ -97,7 +119,11 @@ impl Document {
 
     /// Warnings for the main ways in which it is not of the Dolby Atmos master profile.
     pub fn findings(&self) -> Vec<Finding> {
-        let Spec { channels, sample_rate, encoding } = self.spec;
+        let Spec {
+            channels,
+            sample_rate,
+            encoding,
+        } = self.spec;
         let limits = [
             (
                 channels > 128 || self.selection.objects.len() > 118,
@@ -115,14 +141,26 @@ impl Document {
             .iter()
             .chain(limits.iter().filter(|limit| limit.0).map(|limit| &limit.1))
         {
-            findings.add(Severity::Warning, "Dolby Atmos master profile", None, "ADM", (*why).to_owned());
+            findings.add(
+                Severity::Warning,
+                "Dolby Atmos master profile",
+                None,
+                "ADM",
+                (*why).to_owned(),
+            );
         }
         findings.into_list()
     }
 
     /// Its frames at a frame rate.
     pub fn frames(&self, frame_rate: FrameRate) -> Result<Frames<'_>, Error> {
-        Frames::new(self, Timing { sample_rate: self.spec.sample_rate, frame_rate })
+        Frames::new(
+            self,
+            Timing {
+                sample_rate: self.spec.sample_rate,
+                frame_rate,
+            },
+        )
     }
 }
 
@@ -136,9 +174,18 @@ fn from_utf16<R: Read + Seek>(
             "it is UTF-16, and larger than the limit of {UTF16_LIMIT} bytes for that"
         )));
     }
-    let units: Vec<u16> =
-        wav.chunk(b"axml", len)?.unwrap_or_default().as_chunks().0.iter().copied().map(unit).collect();
-    let text = String::from_utf16_lossy(&units).trim_start_matches('\u{feff}').to_owned();
+    let units: Vec<u16> = wav
+        .chunk(b"axml", len)?
+        .unwrap_or_default()
+        .as_chunks()
+        .0
+        .iter()
+        .copied()
+        .map(unit)
+        .collect();
+    let text = String::from_utf16_lossy(&units)
+        .trim_start_matches('\u{feff}')
+        .to_owned();
     let len = text.len() as u64;
     Ok(Section::new(Cursor::new(text), 0..len))
 }
@@ -146,8 +193,15 @@ fn from_utf16<R: Read + Seek>(
 fn chna(chunk: &[u8], channels: usize) -> Result<Chna, Error> {
     let mut chna = Chna::new();
     for entry in chunk.get(4..).unwrap_or_default().as_chunks::<40>().0 {
-        let text = |bytes| String::from_utf8_lossy(bytes).trim_end_matches(['\0', ' ']).to_ascii_uppercase();
-        let (track, uid) = (u16::from_le_bytes([entry[0], entry[1]]), text(&entry[2..14]));
+        let text = |bytes| {
+            String::from_utf8_lossy(bytes)
+                .trim_end_matches(['\0', ' '])
+                .to_ascii_uppercase()
+        };
+        let (track, uid) = (
+            u16::from_le_bytes([entry[0], entry[1]]),
+            text(&entry[2..14]),
+        );
         if usize::from(track) > channels {
             return Err(Error::Malformed(format!(
                 "the chna chunk puts {uid} on track {track} of {channels}"

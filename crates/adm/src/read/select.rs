@@ -60,7 +60,12 @@ struct Selector<'a> {
 }
 
 pub(super) fn select(elements: &Elements, chna: &Chna) -> Result<Selection, Error> {
-    let mut selector = Selector { elements, chna, seen: BTreeSet::new(), found: Selection::default() };
+    let mut selector = Selector {
+        elements,
+        chna,
+        seen: BTreeSet::new(),
+        found: Selection::default(),
+    };
     let name = |id: &str| {
         elements
             .nodes
@@ -69,24 +74,36 @@ pub(super) fn select(elements: &Elements, chna: &Chna) -> Result<Selection, Erro
             .unwrap_or(id)
             .to_owned()
     };
-    for id in elements.of_kind("AO_").flat_map(|(_, node)| node.references("audioComplementaryObjectIDRef")) {
-        selector
-            .found
-            .notes
-            .push((format!("\"{}\"", name(&id)), "this alternative to another object is left out"));
+    for id in elements
+        .of_kind("AO_")
+        .flat_map(|(_, node)| node.references("audioComplementaryObjectIDRef"))
+    {
+        selector.found.notes.push((
+            format!("\"{}\"", name(&id)),
+            "this alternative to another object is left out",
+        ));
         selector.seen.insert(id);
     }
-    let whole = Context { description: Description::default(), gain: 1.0, start: 0.0, end: None };
+    let whole = Context {
+        description: Description::default(),
+        gain: 1.0,
+        start: 0.0,
+        end: None,
+    };
     let mut programmes = elements.of_kind("APR_");
     if let Some((_, programme)) = programmes.next() {
         selector.programme(programme, &whole)?;
-        selector.found.notes.extend(
-            programmes
-                .map(|(id, _)| (format!("programme \"{}\"", name(id)), "only the first programme is read")),
-        );
+        selector.found.notes.extend(programmes.map(|(id, _)| {
+            (
+                format!("programme \"{}\"", name(id)),
+                "only the first programme is read",
+            )
+        }));
     } else if elements.of_kind("AO_").next().is_some() {
-        let nested: BTreeSet<String> =
-            elements.of_kind("AO_").flat_map(|(_, node)| node.references("audioObjectIDRef")).collect();
+        let nested: BTreeSet<String> = elements
+            .of_kind("AO_")
+            .flat_map(|(_, node)| node.references("audioObjectIDRef"))
+            .collect();
         elements
             .of_kind("AO_")
             .filter(|(id, _)| !nested.contains(*id))
@@ -96,8 +113,14 @@ pub(super) fn select(elements: &Elements, chna: &Chna) -> Result<Selection, Erro
     }
     let mut found = selector.found;
     found.objects.sort_by_key(|object| object.1);
-    if elements.of_kind("APR_").map(|(id, _)| name(id)).ne(["Atmos_Master"]) {
-        found.departures.insert("it does not have just one programme, named Atmos_Master");
+    if elements
+        .of_kind("APR_")
+        .map(|(id, _)| name(id))
+        .ne(["Atmos_Master"])
+    {
+        found
+            .departures
+            .insert("it does not have just one programme, named Atmos_Master");
     }
     Ok(found)
 }
@@ -105,7 +128,8 @@ pub(super) fn select(elements: &Elements, chna: &Chna) -> Result<Selection, Erro
 impl Selector<'_> {
     fn programme(&mut self, programme: &Node, whole: &Context) -> Result<(), Error> {
         let start = block::seconds(programme, "start").map_err(Error::Malformed)?;
-        self.found.start = start.or(block::seconds(programme, "startTime").map_err(Error::Malformed)?);
+        self.found.start =
+            start.or(block::seconds(programme, "startTime").map_err(Error::Malformed)?);
         self.found.title = programme
             .attribute("audioProgrammeName")
             .filter(|&name| name != "Atmos_Master")
@@ -126,10 +150,15 @@ impl Selector<'_> {
             });
             self.found.title = self.found.title.take().or(name.map(str::to_owned));
             let context = Context {
-                description: Description { content: Content::KINDS[kind].0, name: None },
+                description: Description {
+                    content: Content::KINDS[kind].0,
+                    name: None,
+                },
                 ..whole.clone()
             };
-            content.references("audioObjectIDRef").try_for_each(|id| self.object(&id, &context, 0))?;
+            content
+                .references("audioObjectIDRef")
+                .try_for_each(|id| self.object(&id, &context, 0))?;
         }
         Ok(())
     }
@@ -137,20 +166,30 @@ impl Selector<'_> {
     fn object(&mut self, id: &str, outer: &Context, depth: usize) -> Result<(), Error> {
         let node = self.elements.get(id)?;
         if depth > NESTING {
-            return Err(Error::Malformed(format!("audioObjects nest deeper than the limit of {NESTING}")));
+            return Err(Error::Malformed(format!(
+                "audioObjects nest deeper than the limit of {NESTING}"
+            )));
         } else if !self.seen.insert(id.to_owned()) {
             return Ok(());
         }
         let name = node.attribute("audioObjectName").unwrap_or(id);
-        if node.all("positionOffset").any(|offset| offset.text().parse() != Ok(0.0)) {
+        if node
+            .all("positionOffset")
+            .any(|offset| offset.text().parse() != Ok(0.0))
+        {
             return Err(Error::Unsupported(format!(
                 "\"{name}\" has a positionOffset, which Soffit cannot place"
             )));
         }
         let fault = |why| Error::Malformed(format!("{id}: {why}"));
-        let start = block::seconds(node, "start").map_err(fault)?.unwrap_or(outer.start);
+        let start = block::seconds(node, "start")
+            .map_err(fault)?
+            .unwrap_or(outer.start);
         let context = Context {
-            description: Description { name: Some(name.to_owned()), ..outer.description },
+            description: Description {
+                name: Some(name.to_owned()),
+                ..outer.description
+            },
             gain: if block::is_set(node, "mute") {
                 0.0
             } else {
@@ -163,7 +202,11 @@ impl Selector<'_> {
                 .or(outer.end),
         };
         // This UID stands for a channel with no audio.
-        self.tracks(node.references("audioTrackUIDRef").filter(|uid| uid != "ATU_00000000"), &context)?;
+        self.tracks(
+            node.references("audioTrackUIDRef")
+                .filter(|uid| uid != "ATU_00000000"),
+            &context,
+        )?;
         for child in node.references("audioObjectIDRef") {
             self.found.departures.insert("it has nested objects");
             self.object(&child, &context, depth + 1)?;
@@ -173,22 +216,36 @@ impl Selector<'_> {
 
     /// The audioChannelFormatID of a track, by way of whichever references the file has.
     fn channel_of(&self, uid: &str, listed: &str) -> String {
-        let first =
-            |id: &str, name| self.elements.nodes.get(id).and_then(|node| node.references(name).next());
+        let first = |id: &str, name| {
+            self.elements
+                .nodes
+                .get(id)
+                .and_then(|node| node.references(name).next())
+        };
         let own = first(uid, "audioChannelFormatIDRef")
             .or(first(uid, "audioTrackFormatIDRef"))
             .unwrap_or_else(|| listed.to_owned());
         let stream = first(&own, "audioStreamFormatIDRef").or_else(|| {
-            let lists =
-                |(_, node): &(&String, &Node)| node.references("audioTrackFormatIDRef").any(|id| id == own);
-            self.elements.of_kind("AS_").find(lists).map(|(id, _)| id.clone())
+            let lists = |(_, node): &(&String, &Node)| {
+                node.references("audioTrackFormatIDRef").any(|id| id == own)
+            };
+            self.elements
+                .of_kind("AS_")
+                .find(lists)
+                .map(|(id, _)| id.clone())
         });
         // A track format's id is made from that of its channel, and the common definitions rely on that.
         let made = || format!("AC_{}", own.get(3..11).unwrap_or_default());
-        stream.and_then(|stream| first(&stream, "audioChannelFormatIDRef")).unwrap_or_else(made)
+        stream
+            .and_then(|stream| first(&stream, "audioChannelFormatIDRef"))
+            .unwrap_or_else(made)
     }
 
-    fn tracks(&mut self, uids: impl Iterator<Item = String>, context: &Context) -> Result<(), Error> {
+    fn tracks(
+        &mut self,
+        uids: impl Iterator<Item = String>,
+        context: &Context,
+    ) -> Result<(), Error> {
         let mut bed: Vec<Feed> = Vec::new();
         for uid in uids {
             let (track, listed) = self
@@ -205,7 +262,9 @@ impl Selector<'_> {
             match block.speaker.filter(|_| is_speaker) {
                 Some(speaker) => {
                     if bed.iter().any(|channel| channel.0 == speaker) {
-                        self.found.beds.push((context.clone(), std::mem::take(&mut bed)));
+                        self.found
+                            .beds
+                            .push((context.clone(), std::mem::take(&mut bed)));
                     }
                     bed.push((speaker, *track, block.pan.gain));
                 }
@@ -214,16 +273,23 @@ impl Selector<'_> {
                         .elements
                         .formats
                         .get(&id)
-                        .map_or(block.remarks, |format| format.remarks.iter().copied().collect());
+                        .map_or(block.remarks, |format| {
+                            format.remarks.iter().copied().collect()
+                        });
                     let moved = is_speaker.then_some(
                         "IAB has no channel for this loudspeaker, so it becomes an object in its place",
                     );
-                    let texts = moved.into_iter().chain(remarks.into_iter().map(block::Remark::text));
-                    self.found.notes.extend(texts.map(|text| (subject.clone(), text)));
+                    let texts = moved
+                        .into_iter()
+                        .chain(remarks.into_iter().map(block::Remark::text));
+                    self.found
+                        .notes
+                        .extend(texts.map(|text| (subject.clone(), text)));
                     self.found.objects.push((context.clone(), *track, course));
                 }
             }
-            if self.found.objects.len() + self.found.beds.iter().map(|bed| bed.1.len()).sum::<usize>()
+            if self.found.objects.len()
+                + self.found.beds.iter().map(|bed| bed.1.len()).sum::<usize>()
                 > VOICE_LIMIT
             {
                 return Err(Error::Malformed(format!(
@@ -231,17 +297,24 @@ impl Selector<'_> {
                 )));
             }
         }
-        self.found.beds.extend((!bed.is_empty()).then(|| (context.clone(), bed)));
+        self.found
+            .beds
+            .extend((!bed.is_empty()).then(|| (context.clone(), bed)));
         Ok(())
     }
 
     /// A channel format's first block, its course, and whether it is a loudspeaker.
     fn resolve(&mut self, id: &str, subject: &str) -> Result<(Block, Course, bool), Error> {
         let format = self.elements.formats.get(id);
-        let label = format.and_then(|format| format.node.attribute("typeLabel")).or(id.get(3..7));
+        let label = format
+            .and_then(|format| format.node.attribute("typeLabel"))
+            .or(id.get(3..7));
         let kinds = ["DirectSpeakers", "Matrix", "Objects", "HOA", "Binaural"];
-        let by_label =
-            label.and_then(|label| kinds.get(label.parse::<usize>().ok()?.checked_sub(1)?).copied());
+        let by_label = label.and_then(|label| {
+            kinds
+                .get(label.parse::<usize>().ok()?.checked_sub(1)?)
+                .copied()
+        });
         let kind = format
             .and_then(|format| format.node.attribute("typeDefinition"))
             .or(by_label)
@@ -257,10 +330,10 @@ impl Selector<'_> {
                 .then_some("a block is not Cartesian, or has unequal sizes or a long ramp"),
         );
         let Some(format) = format else {
-            let block = Block::common(
-                speakers::common_label(id)
-                    .ok_or_else(|| Error::Malformed(format!("{id} of {subject} is not defined")))?,
-            );
+            let block =
+                Block::common(speakers::common_label(id).ok_or_else(|| {
+                    Error::Malformed(format!("{id} of {subject} is not defined"))
+                })?);
             return Ok((block.clone(), Course::Still(Box::new(block)), true));
         };
         let (Some((mut block, at)), None) = (format.first.clone(), &format.fault) else {

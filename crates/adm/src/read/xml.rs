@@ -26,19 +26,32 @@ pub(super) struct Section {
 
 impl Section {
     pub fn new(source: impl Source + 'static, range: Range<u64>) -> Self {
-        Self { source: Arc::new(Mutex::new(source)), range }
+        Self {
+            source: Arc::new(Mutex::new(source)),
+            range,
+        }
     }
 
     pub fn from(&self, start: u64) -> Self {
-        Self { source: self.source.clone(), range: start..self.range.end }
+        Self {
+            source: self.source.clone(),
+            range: start..self.range.end,
+        }
     }
 }
 
 impl Read for Section {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut source = self.source.lock().map_err(|_| io::Error::other("another reader failed"))?;
+        let mut source = self
+            .source
+            .lock()
+            .map_err(|_| io::Error::other("another reader failed"))?;
         source.seek(SeekFrom::Start(self.range.start))?;
-        let most = self.range.end.saturating_sub(self.range.start).min(buffer.len() as u64);
+        let most = self
+            .range
+            .end
+            .saturating_sub(self.range.start)
+            .min(buffer.len() as u64);
         let count = source.read(&mut buffer[..most as usize])?;
         self.range.start += count as u64;
         Ok(count)
@@ -56,7 +69,10 @@ pub(super) struct Node {
 
 impl Node {
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|own| own.0 == name).map(|own| own.1.as_str())
+        self.attributes
+            .iter()
+            .find(|own| own.0 == name)
+            .map(|own| own.1.as_str())
     }
 
     pub fn text(&self) -> &str {
@@ -73,7 +89,8 @@ impl Node {
 
     /// The ids that children of this name refer to. Hex digits come in either case, so all is upper case.
     pub fn references(&self, name: &'static str) -> impl Iterator<Item = String> {
-        self.all(name).map(|child| child.text().to_ascii_uppercase())
+        self.all(name)
+            .map(|child| child.text().to_ascii_uppercase())
     }
 }
 
@@ -94,10 +111,15 @@ pub(super) struct Parser {
 impl Parser {
     pub fn new(section: Section) -> Self {
         let origin = section.range.start;
-        let mut reader = quick_xml::Reader::from_reader(BufReader::with_capacity(1 << 14, section).take(0));
+        let mut reader =
+            quick_xml::Reader::from_reader(BufReader::with_capacity(1 << 14, section).take(0));
         let config = reader.config_mut();
         (config.expand_empty_elements, config.allow_unmatched_ends) = (true, true);
-        Self { reader, origin, buffer: Vec::new() }
+        Self {
+            reader,
+            origin,
+            buffer: Vec::new(),
+        }
     }
 
     pub fn position(&self) -> u64 {
@@ -120,16 +142,16 @@ impl Parser {
                 Ok(Event::Eof) => Ok(Some(Token::End)),
                 Ok(Event::Text(part)) => Ok(None).inspect(|_| text.push_str(&part)),
                 Ok(Event::CData(part)) => Ok(None).inspect(|_| text.push_str(&part)),
-                Ok(Event::GeneralRef(name)) => {
-                    unescape(&format!("&{};", &*name)).map(|part| text.push_str(&part)).map(|()| None)
-                }
+                Ok(Event::GeneralRef(name)) => unescape(&format!("&{};", &*name))
+                    .map(|part| text.push_str(&part))
+                    .map(|()| None),
                 Ok(_) => Ok(None),
                 Err(error) => Err(error.to_string()),
             };
             if self.reader.get_ref().limit() == 0 || text.len() as u64 > TOKEN_LIMIT {
-                return Err(
-                    self.error(format!("a tag or text is longer than the limit of {TOKEN_LIMIT} bytes"))
-                );
+                return Err(self.error(format!(
+                    "a tag or text is longer than the limit of {TOKEN_LIMIT} bytes"
+                )));
             }
             if let Some(token) = token.map_err(|why| self.error(why))? {
                 return Ok(token);
@@ -147,30 +169,44 @@ impl Parser {
         for _ in 0..2 * NODE_LIMIT {
             match self.token(&mut node.text)? {
                 Token::Open(..) if outer.len() >= DEPTH => {
-                    return Err(self.error(format!("elements nest deeper than the limit of {DEPTH}")));
+                    return Err(
+                        self.error(format!("elements nest deeper than the limit of {DEPTH}"))
+                    );
                 }
                 Token::Open(child, _) => outer.push(std::mem::replace(&mut node, child)),
                 Token::Close => {
-                    let Some(parent) = outer.pop() else { return Ok(node) };
+                    let Some(parent) = outer.pop() else {
+                        return Ok(node);
+                    };
                     let child = std::mem::replace(&mut node, parent);
                     node.children.push(child);
                 }
                 Token::End => return Err(self.error("the XML is cut short")),
             }
         }
-        Err(self.error(format!("an element holds more than the limit of {NODE_LIMIT} others")))
+        Err(self.error(format!(
+            "an element holds more than the limit of {NODE_LIMIT} others"
+        )))
     }
 }
 
 fn unescape(text: &str) -> Result<String, String> {
-    quick_xml::escape::unescape(text).map(|text| text.into_owned()).map_err(|error| error.to_string())
+    quick_xml::escape::unescape(text)
+        .map(|text| text.into_owned())
+        .map_err(|error| error.to_string())
 }
 
 fn open(tag: &BytesStart) -> Result<Node, String> {
-    let mut node = Node { name: tag.local_name().as_ref().to_owned(), ..Node::default() };
+    let mut node = Node {
+        name: tag.local_name().as_ref().to_owned(),
+        ..Node::default()
+    };
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(|error| error.to_string())?;
-        node.attributes.push((attribute.key.local_name().as_ref().to_owned(), unescape(&attribute.value)?));
+        node.attributes.push((
+            attribute.key.local_name().as_ref().to_owned(),
+            unescape(&attribute.value)?,
+        ));
     }
     Ok(node)
 }

@@ -38,7 +38,11 @@ impl<W: Write + Seek> Writer<W> {
     /// Starts a file. Pan values wait in `scratch`, an empty file, until the audio has ended.
     pub fn new(output: W, layout: Layout, scratch: File) -> io::Result<Self> {
         let channels = layout.bed.len() + layout.objects.len();
-        let spec = Spec { channels, sample_rate: layout.timing.sample_rate, encoding: Encoding::Integer(24) };
+        let spec = Spec {
+            channels,
+            sample_rate: layout.timing.sample_rate,
+            encoding: Encoding::Integer(24),
+        };
         let wav = soffit_wav::Writer::new(output, spec, None).map_err(io::Error::other)?;
         Ok(Self {
             wav,
@@ -52,10 +56,16 @@ impl<W: Write + Seek> Writer<W> {
     /// Appends the first `samples` samples of a frame, which must have the layout's bed and objects,
     /// and pan values that the profile can carry.
     pub fn write(&mut self, frame: &Frame, samples: usize) -> io::Result<()> {
-        let bed = frame.beds.iter().flat_map(|bed| &bed.channels).map(|channel| channel.track);
+        let bed = frame
+            .beds
+            .iter()
+            .flat_map(|bed| &bed.channels)
+            .map(|channel| channel.track);
         let tracks = bed.chain(frame.objects.iter().map(|object| object.track));
         self.wav.write(
-            &tracks.map(|track| frame.samples(track).unwrap_or_default()).collect::<Vec<_>>(),
+            &tracks
+                .map(|track| frame.samples(track).unwrap_or_default())
+                .collect::<Vec<_>>(),
             samples,
         )?;
         if let Some(bed) = frame.beds.first().filter(|_| self.frames == 0) {
@@ -82,8 +92,10 @@ impl<W: Write + Seek> Writer<W> {
     /// Writes the metadata and completes the file.
     pub fn finish(mut self) -> io::Result<W> {
         let document = xml::Document::new(&self.layout, &self.bed, self.wav.samples());
-        self.wav.chunk(b"axml", |output| document.write(output, &mut self.spool))?;
-        self.wav.chunk(b"chna", |output| output.write_all(&document.chna()))?;
+        self.wav
+            .chunk(b"axml", |output| document.write(output, &mut self.spool))?;
+        self.wav
+            .chunk(b"chna", |output| output.write_all(&document.chna()))?;
         let tracks = self.layout.bed.len() + self.layout.objects.len();
         self.wav.chunk(b"dbmd", |output| {
             output.write_all(&crate::dbmd::chunk(self.layout.timing.frame_rate, tracks))

@@ -35,13 +35,19 @@ pub(super) struct Spool {
 
 impl Spool {
     pub fn new(file: File, objects: usize) -> Self {
-        Self { file, shelves: vec![Shelf::default(); objects] }
+        Self {
+            file,
+            shelves: vec![Shelf::default(); objects],
+        }
     }
 
     /// Notes an object's pan values from a sample on, if they differ from those before.
     pub fn push(&mut self, object: usize, sample: u64, pan: &Pan) -> io::Result<()> {
         let [x, y, z] = pan.position;
-        let zones = ZONE_SETS.iter().position(|set| set.gains == pan.zones).unwrap_or(0) as u8;
+        let zones = ZONE_SETS
+            .iter()
+            .position(|set| set.gains == pan.zones)
+            .unwrap_or(0) as u8;
         let change = Change {
             values: [x, y, z, pan.spread[0]],
             snap: pan.snap.is_some(),
@@ -78,7 +84,12 @@ impl Spool {
             });
             take(
                 sample,
-                Change { values, snap: record[24] != 0, diffuse: record[25] != 0, zones: record[26] },
+                Change {
+                    values,
+                    snap: record[24] != 0,
+                    diffuse: record[25] != 0,
+                    zones: record[26],
+                },
             )
         };
         let mut page = vec![[0; RECORD]; PAGE];

@@ -32,7 +32,10 @@ struct Track {
 }
 
 fn escape(text: &str) -> String {
-    let printable = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+    let printable = text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    );
     quick_xml::escape::escape(printable).into_owned()
 }
 
@@ -56,12 +59,19 @@ impl<'a> Document<'a> {
         let (mut parts, mut tracks) = (Vec::new(), Vec::new());
         let part = |number, description: &Description, fallback: String, pack, tracks| Part {
             number,
-            name: description.name.as_deref().filter(|name| !name.is_empty()).map_or(fallback, escape),
+            name: description
+                .name
+                .as_deref()
+                .filter(|name| !name.is_empty())
+                .map_or(fallback, escape),
             pack,
             tracks,
         };
         for (index, &speaker) in layout.bed.iter().enumerate() {
-            let name = ROOM_CENTRIC.iter().find(|entry| entry.0 == speaker).map_or("", |entry| entry.1);
+            let name = ROOM_CENTRIC
+                .iter()
+                .find(|entry| entry.0 == speaker)
+                .map_or("", |entry| entry.1);
             tracks.push(Track {
                 id: format!("0001{:04x}", 0x1001 + index),
                 name: format!("RoomCentric{name}"),
@@ -69,9 +79,15 @@ impl<'a> Document<'a> {
                 part: 0,
             });
         }
-        parts.extend(
-            (!tracks.is_empty()).then(|| part(0x1001, bed, "Bed".into(), "00011001".into(), 0..tracks.len())),
-        );
+        parts.extend((!tracks.is_empty()).then(|| {
+            part(
+                0x1001,
+                bed,
+                "Bed".into(),
+                "00011001".into(),
+                0..tracks.len(),
+            )
+        }));
         for (index, description) in layout.objects.iter().enumerate() {
             let id = format!("0003{:04x}", 0x1001 + index);
             let own = part(
@@ -81,10 +97,20 @@ impl<'a> Document<'a> {
                 id.clone(),
                 tracks.len()..tracks.len() + 1,
             );
-            tracks.push(Track { id, name: own.name.clone(), speaker: None, part: parts.len() });
+            tracks.push(Track {
+                id,
+                name: own.name.clone(),
+                speaker: None,
+                part: parts.len(),
+            });
             parts.push(own);
         }
-        Self { layout, samples, parts, tracks }
+        Self {
+            layout,
+            samples,
+            parts,
+            tracks,
+        }
     }
 
     fn ticks(&self, samples: u64) -> Ticks {
@@ -95,7 +121,9 @@ impl<'a> Document<'a> {
         let mut chunk = [self.tracks.len() as u16; 2].map(u16::to_le_bytes).concat();
         for (number, Track { id, part, .. }) in (1u16..).zip(&self.tracks) {
             chunk.extend(number.to_le_bytes());
-            chunk.extend(format!("ATU_{number:08x}AT_{id}_01AP_{}\0", self.parts[*part].pack).bytes());
+            chunk.extend(
+                format!("ATU_{number:08x}AT_{id}_01AP_{}\0", self.parts[*part].pack).bytes(),
+            );
         }
         chunk
     }
@@ -112,7 +140,13 @@ impl<'a> Document<'a> {
         )?;
         self.programme(out)?;
         self.objects_and_packs(out)?;
-        for (index, Track { id, name, speaker, .. }) in self.tracks.iter().enumerate() {
+        for (
+            index,
+            Track {
+                id, name, speaker, ..
+            },
+        ) in self.tracks.iter().enumerate()
+        {
             let kind = kind(speaker.is_some());
             writeln!(
                 out,
@@ -125,7 +159,10 @@ impl<'a> Document<'a> {
             writeln!(out, "</audioChannelFormat>")?;
         }
         self.track_formats(out)?;
-        writeln!(out, "</audioFormatExtended></format></coreMetadata></ebuCoreMain>")
+        writeln!(
+            out,
+            "</audioFormatExtended></format></coreMetadata></ebuCoreMain>"
+        )
     }
 
     fn programme(&self, out: &mut impl Write) -> Result<()> {
@@ -136,29 +173,59 @@ impl<'a> Document<'a> {
             out,
             r#"<audioProgramme audioProgrammeID="APR_1001" audioProgrammeName="Atmos_Master" start="{start}" end="{end}">"#
         )?;
-        writeln!(out, "<audioContentIDRef>ACO_1001</audioContentIDRef>\n</audioProgramme>")?;
+        writeln!(
+            out,
+            "<audioContentIDRef>ACO_1001</audioContentIDRef>\n</audioProgramme>"
+        )?;
         let name = escape(&self.layout.title.chars().take(64).collect::<String>());
-        writeln!(out, r#"<audioContent audioContentID="ACO_1001" audioContentName="{name}">"#)?;
+        writeln!(
+            out,
+            r#"<audioContent audioContentID="ACO_1001" audioContentName="{name}">"#
+        )?;
         self.parts.iter().try_for_each(|part| {
-            writeln!(out, "<audioObjectIDRef>AO_{:04x}</audioObjectIDRef>", part.number)
+            writeln!(
+                out,
+                "<audioObjectIDRef>AO_{:04x}</audioObjectIDRef>",
+                part.number
+            )
         })?;
-        writeln!(out, r#"<dialogue mixedContentKind="0">2</dialogue></audioContent>"#)
+        writeln!(
+            out,
+            r#"<dialogue mixedContentKind="0">2</dialogue></audioContent>"#
+        )
     }
 
     fn objects_and_packs(&self, out: &mut impl Write) -> Result<()> {
         let duration = self.ticks(self.samples);
-        for Part { number, name, pack, tracks, .. } in &self.parts {
+        for Part {
+            number,
+            name,
+            pack,
+            tracks,
+            ..
+        } in &self.parts
+        {
             writeln!(
                 out,
                 r#"<audioObject audioObjectID="AO_{number:04x}" audioObjectName="{name}" start="00:00:00.00000" duration="{duration}">"#
             )?;
-            writeln!(out, "<audioPackFormatIDRef>AP_{pack}</audioPackFormatIDRef>")?;
+            writeln!(
+                out,
+                "<audioPackFormatIDRef>AP_{pack}</audioPackFormatIDRef>"
+            )?;
             tracks.clone().try_for_each(|track| {
-                writeln!(out, "<audioTrackUIDRef>ATU_{:08x}</audioTrackUIDRef>", track + 1)
+                writeln!(
+                    out,
+                    "<audioTrackUIDRef>ATU_{:08x}</audioTrackUIDRef>",
+                    track + 1
+                )
             })?;
             writeln!(out, "</audioObject>")?;
         }
-        for Part { name, pack, tracks, .. } in &self.parts {
+        for Part {
+            name, pack, tracks, ..
+        } in &self.parts
+        {
             let tracks = &self.tracks[tracks.clone()];
             let kind = kind(tracks[0].speaker.is_some());
             writeln!(
@@ -166,7 +233,11 @@ impl<'a> Document<'a> {
                 r#"<audioPackFormat audioPackFormatID="AP_{pack}" audioPackFormatName="{name}" {kind}>"#
             )?;
             tracks.iter().try_for_each(|track| {
-                writeln!(out, "<audioChannelFormatIDRef>AC_{}</audioChannelFormatIDRef>", track.id)
+                writeln!(
+                    out,
+                    "<audioChannelFormatIDRef>AC_{}</audioChannelFormatIDRef>",
+                    track.id
+                )
             })?;
             writeln!(out, "</audioPackFormat>")?;
         }
@@ -174,11 +245,18 @@ impl<'a> Document<'a> {
     }
 
     /// A block lasts until the next change, so each is written one change late.
-    fn object_blocks(&self, out: &mut impl Write, id: &str, object: usize, spool: &mut Spool) -> Result<()> {
+    fn object_blocks(
+        &self,
+        out: &mut impl Write,
+        id: &str,
+        object: usize,
+        spool: &mut Spool,
+    ) -> Result<()> {
         let (mut held, mut count) = (None, 0);
         let mut next = |sample: u64, change: Option<Change>| {
             let end = self.ticks(sample);
-            let Some((start, change)) = std::mem::replace(&mut held, change.map(|change| (end, change)))
+            let Some((start, change)) =
+                std::mem::replace(&mut held, change.map(|change| (end, change)))
             else {
                 return Ok(());
             };
@@ -197,7 +275,10 @@ impl<'a> Document<'a> {
     fn track_formats(&self, out: &mut impl Write) -> Result<()> {
         const PCM: &str = r#"formatDefinition="PCM" formatLabel="0001""#;
         let pack = |track: &Track| {
-            format!("<audioPackFormatIDRef>AP_{}</audioPackFormatIDRef>", self.parts[track.part].pack)
+            format!(
+                "<audioPackFormatIDRef>AP_{}</audioPackFormatIDRef>",
+                self.parts[track.part].pack
+            )
         };
         // With its prefix, a name may still have only 64 characters; a cut must not split an entity.
         let name = |track: &Track| {
@@ -215,8 +296,15 @@ impl<'a> Document<'a> {
                 r#"<audioStreamFormat audioStreamFormatID="AS_{id}" audioStreamFormatName="PCM_{}" {PCM}>"#,
                 name(track)
             )?;
-            writeln!(out, "<audioChannelFormatIDRef>AC_{id}</audioChannelFormatIDRef>{}", pack(track))?;
-            writeln!(out, "<audioTrackFormatIDRef>AT_{id}_01</audioTrackFormatIDRef>\n</audioStreamFormat>")?;
+            writeln!(
+                out,
+                "<audioChannelFormatIDRef>AC_{id}</audioChannelFormatIDRef>{}",
+                pack(track)
+            )?;
+            writeln!(
+                out,
+                "<audioTrackFormatIDRef>AT_{id}_01</audioTrackFormatIDRef>\n</audioStreamFormat>"
+            )?;
         }
         for track @ Track { id, .. } in &self.tracks {
             writeln!(
@@ -224,7 +312,10 @@ impl<'a> Document<'a> {
                 r#"<audioTrackFormat audioTrackFormatID="AT_{id}_01" audioTrackFormatName="PCM_{}" {PCM}>"#,
                 name(track)
             )?;
-            writeln!(out, "<audioStreamFormatIDRef>AS_{id}</audioStreamFormatIDRef>\n</audioTrackFormat>")?;
+            writeln!(
+                out,
+                "<audioStreamFormatIDRef>AS_{id}</audioStreamFormatIDRef>\n</audioTrackFormat>"
+            )?;
         }
         for (number, track) in (1..).zip(&self.tracks) {
             writeln!(
@@ -244,10 +335,19 @@ impl<'a> Document<'a> {
 }
 
 fn position(out: &mut impl Write, [x, y, z]: [f32; 3], always_z: bool) -> Result<()> {
-    let all = [("X", 2.0 * f64::from(x) - 1.0), ("Y", 1.0 - 2.0 * f64::from(y)), ("Z", f64::from(z))];
+    let all = [
+        ("X", 2.0 * f64::from(x) - 1.0),
+        ("Y", 1.0 - 2.0 * f64::from(y)),
+        ("Z", f64::from(z)),
+    ];
     all[..if always_z || z != 0.0 { 3 } else { 2 }]
         .iter()
-        .try_for_each(|(axis, value)| write!(out, r#"<position coordinate="{axis}">{value:.10}</position>"#))
+        .try_for_each(|(axis, value)| {
+            write!(
+                out,
+                r#"<position coordinate="{axis}">{value:.10}</position>"#
+            )
+        })
 }
 
 fn speaker_block(out: &mut impl Write, id: &str, speaker: Channel) -> Result<()> {
@@ -262,21 +362,36 @@ fn speaker_block(out: &mut impl Write, id: &str, speaker: Channel) -> Result<()>
 
 fn object_block(
     out: &mut impl Write,
-    Change { values: [x, y, z, size], snap, diffuse, zones }: Change,
+    Change {
+        values: [x, y, z, size],
+        snap,
+        diffuse,
+        zones,
+    }: Change,
     ramp: &str,
 ) -> Result<()> {
     write!(out, "<cartesian>1</cartesian>")?;
     position(out, [x, y, z], false)?;
     if size != 0.0 {
-        write!(out, "<width>{size:.10}</width><depth>{size:.10}</depth><height>{size:.10}</height>")?;
+        write!(
+            out,
+            "<width>{size:.10}</width><depth>{size:.10}</depth><height>{size:.10}</height>"
+        )?;
     }
     write!(
         out,
         "{}{}",
         if diffuse { "<diffuse>1</diffuse>" } else { "" },
-        if snap { "<channelLock>1</channelLock>" } else { "" }
+        if snap {
+            "<channelLock>1</channelLock>"
+        } else {
+            ""
+        }
     )?;
-    write!(out, r#"<jumpPosition interpolationLength="{ramp}">1</jumpPosition>"#)?;
+    write!(
+        out,
+        r#"<jumpPosition interpolationLength="{ramp}">1</jumpPosition>"#
+    )?;
     if zones != 0 {
         write!(out, "<zoneExclusion>")?;
         for (name, [a, b, c, d, e, f]) in crate::zones::regions(zones.into()) {

@@ -7,9 +7,18 @@ use crate::{Folder, TIMING};
 /// A quarter of a second whose tracks have these audioTrackFormat ids, and are `ATU_00000001` onwards.
 fn write(folder: &Folder, formats: &[&str], axml: &[u8]) {
     let entry = |(track, id): (u16, &&str)| {
-        [&track.to_le_bytes(), format!("ATU_{track:08x}AT_{id}_01AP_{id}\0").as_bytes()].concat()
+        [
+            &track.to_le_bytes(),
+            format!("ATU_{track:08x}AT_{id}_01AP_{id}\0").as_bytes(),
+        ]
+        .concat()
     };
-    let chna = [vec![0; 4], (1..).zip(formats).flat_map(entry).collect(), vec![0; 40]].concat();
+    let chna = [
+        vec![0; 4],
+        (1..).zip(formats).flat_map(entry).collect(),
+        vec![0; 40],
+    ]
+    .concat();
     folder.write_wav(
         "in.wav",
         48_000,
@@ -37,22 +46,45 @@ fn block(times: &str, x: f32, more: &str) -> String {
 }
 
 fn pans(folder: &Folder) -> Vec<Pan> {
-    folder.frames("in.wav").iter().flat_map(|frame| frame.objects[0].pans.clone()).collect()
+    folder
+        .frames("in.wav")
+        .iter()
+        .flat_map(|frame| frame.objects[0].pans.clone())
+        .collect()
 }
 
 #[test]
 fn any_encoding_and_case_reads_the_same() {
     let (folder, xml) = (
         Folder::new(),
-        object("", &block("", 0.5, "<gain gainUnit='dB'>-6.0206</gain><diffuse>1.000000</diffuse>")),
+        object(
+            "",
+            &block(
+                "",
+                0.5,
+                "<gain gainUnit='dB'>-6.0206</gain><diffuse>1.000000</diffuse>",
+            ),
+        ),
     );
-    let utf16: Vec<u8> = format!("\u{feff}{xml}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in [xml.as_bytes(), format!("\u{feff}{xml}\0\0\0").as_bytes(), &utf16] {
+    let utf16: Vec<u8> = format!("\u{feff}{xml}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    for bytes in [
+        xml.as_bytes(),
+        format!("\u{feff}{xml}\0\0\0").as_bytes(),
+        &utf16,
+    ] {
         write(&folder, &["0003100A"], bytes);
-        folder.says(0, "inspect in.wav", &["Größe & Co (Dialogue)", "01:00:00:00 to 01:00:00:06"]);
+        folder.says(
+            0,
+            "inspect in.wav",
+            &["Größe & Co (Dialogue)", "01:00:00:00 to 01:00:00:06"],
+        );
         let pan = pans(&folder)[47];
         assert!(
-            (pan.position, pan.decorrelation) == ([0.75, 0.0, 0.0], 1.0) && (pan.gain - 0.5).abs() < 1e-4
+            (pan.position, pan.decorrelation) == ([0.75, 0.0, 0.0], 1.0)
+                && (pan.gain - 0.5).abs() < 1e-4
         );
     }
 }
@@ -71,31 +103,56 @@ fn ramps_jumps_gaps_and_object_times() {
             0.0,
             "<jumpPosition interpolationLength='0.00521'>1</jumpPosition>",
         ),
-        block("rtime='00:00:00.12500' duration='00:00:01.00000'", 0.5, "<jumpPosition>1</jumpPosition>"),
+        block(
+            "rtime='00:00:00.12500' duration='00:00:01.00000'",
+            0.5,
+            "<jumpPosition>1</jumpPosition>",
+        ),
     ];
     let folder = Folder::new();
     write(
         &folder,
         &["0003100a"],
-        object("start='00:00:00.06250' duration='00:00:00.15625'", &blocks.concat()).as_bytes(),
+        object(
+            "start='00:00:00.06250' duration='00:00:00.15625'",
+            &blocks.concat(),
+        )
+        .as_bytes(),
     );
     let pans = pans(&folder);
-    let xs: Vec<f32> = pans[17..24].iter().map(|pan| (pan.position[0] * 100.0).round()).collect();
+    let xs: Vec<f32> = pans[17..24]
+        .iter()
+        .map(|pan| (pan.position[0] * 100.0).round())
+        .collect();
     assert_eq!(xs, [0.0, 25.0, 50.0, 75.0, 100.0, 50.0, 50.0]);
-    let sounding: String = pans.iter().map(|pan| if pan.gain == 1.0 { '#' } else { '.' }).collect();
+    let sounding: String = pans
+        .iter()
+        .map(|pan| if pan.gain == 1.0 { '#' } else { '.' })
+        .collect();
     assert_eq!(sounding, "............#############...........#######.....");
 }
 
 #[test]
 fn common_definitions_need_no_xml() {
     let folder = Folder::new();
-    write(&folder, &["00010003", "00010004", "00010006", "0001001f", "00010009"], b"");
+    write(
+        &folder,
+        &["00010003", "00010004", "00010006", "0001001f", "00010009"],
+        b"",
+    );
     let frame = &folder.frames("in.wav")[0];
     assert_eq!(
-        frame.beds[0].channels.iter().map(|own| own.channel).collect::<Vec<_>>(),
+        frame.beds[0]
+            .channels
+            .iter()
+            .map(|own| own.channel)
+            .collect::<Vec<_>>(),
         [Channel::C, Channel::LFE, Channel::RS, Channel::RTR]
     );
-    assert_eq!((frame.objects[0].track, frame.objects[0].pans[0].position), (Some(5), [0.5, 1.0, 0.0]));
+    assert_eq!(
+        (frame.objects[0].track, frame.objects[0].pans[0].position),
+        (Some(5), [0.5, 1.0, 0.0])
+    );
     folder.says(
         0,
         "convert in.wav out.mxf --format cinema",
@@ -106,18 +163,34 @@ fn common_definitions_need_no_xml() {
 #[test]
 fn what_cannot_be_placed_or_read_is_refused_by_name() {
     let folder = Folder::new();
-    for (format, kind) in [("00040001", "HOA"), ("00050001", "Binaural"), ("00020001", "Matrix")] {
+    for (format, kind) in [
+        ("00040001", "HOA"),
+        ("00050001", "Binaural"),
+        ("00020001", "Matrix"),
+    ] {
         write(&folder, &["00010001", format], b"");
         folder.says(2, "convert in.wav out.iab", &["track 2", kind]);
     }
     let whole = object("", &block("", 0.0, ""));
     for (xml, words) in [
         (whole[..whole.len() - 60].to_owned(), "byte"),
-        (object("", &block("rtime='soon'", 0.0, "")), "rtime \"soon\" is not a time"),
+        (
+            object("", &block("rtime='soon'", 0.0, "")),
+            "rtime \"soon\" is not a time",
+        ),
         (object("", &block("", f32::NAN, "")), "is not a number"),
-        (whole.replace("AO_100B", "AO_1234"), "AO_1234 is referred to, but not defined"),
-        (object("", &block("", 0.0, &"<a>".repeat(100_000))), "nest deeper than the limit"),
-        (format!("<!-- {} -->", "x".repeat(1 << 21)), "longer than the limit"),
+        (
+            whole.replace("AO_100B", "AO_1234"),
+            "AO_1234 is referred to, but not defined",
+        ),
+        (
+            object("", &block("", 0.0, &"<a>".repeat(100_000))),
+            "nest deeper than the limit",
+        ),
+        (
+            format!("<!-- {} -->", "x".repeat(1 << 21)),
+            "longer than the limit",
+        ),
     ] {
         write(&folder, &["0003100a"], xml.as_bytes());
         folder.says(2, "convert in.wav out.iab", &[words]);
@@ -137,10 +210,19 @@ fn everything_that_the_profile_carries_comes_back() {
     };
     // More changes than one page of the writer's scratch file holds.
     let frame = |index: usize| Frame {
-        tracks: vec![Track { id: 1, samples: vec![index as f32 / 256.0; 2000] }],
+        tracks: vec![Track {
+            id: 1,
+            samples: vec![index as f32 / 256.0; 2000],
+        }],
         objects: (1..=2)
             .map(|id| {
-                Object::new(id, Some(1), (0..8).map(|block| pan(index * 8 + block + id as usize)).collect())
+                Object::new(
+                    id,
+                    Some(1),
+                    (0..8)
+                        .map(|block| pan(index * 8 + block + id as usize))
+                        .collect(),
+                )
             })
             .collect(),
         ..Frame::default()

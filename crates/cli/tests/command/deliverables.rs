@@ -8,11 +8,18 @@ use crate::{Folder, TIMING, tone};
 fn mix() -> Folder {
     let folder = Folder::new();
     let frame = |samples: &[f32]| Frame {
-        tracks: vec![Track { id: 1, samples: samples.to_vec() }],
+        tracks: vec![Track {
+            id: 1,
+            samples: samples.to_vec(),
+        }],
         objects: vec![Object::new(1, Some(1), vec![Pan::at([0.0; 3]); 8])],
         ..Frame::default()
     };
-    folder.write_iab("mix", TIMING, tone(997.0, 48_000, 192_000, 0.1).chunks(2000).map(frame));
+    folder.write_iab(
+        "mix",
+        TIMING,
+        tone(997.0, 48_000, 192_000, 0.1).chunks(2000).map(frame),
+    );
     folder
 }
 
@@ -23,8 +30,14 @@ fn text(folder: &Folder, name: &str) -> String {
 #[test]
 fn a_cinema_track_file_comes_with_its_cpl_entries_and_report() {
     let folder = mix();
-    folder.run(0, "convert mix reel.mxf --format cinema --main-sound 5.1 --title <A&B>");
-    let (cpl, report) = (text(&folder, "reel.mxf.cpl.xml"), folder.json("reel.mxf.report.json"));
+    folder.run(
+        0,
+        "convert mix reel.mxf --format cinema --main-sound 5.1 --title <A&B>",
+    );
+    let (cpl, report) = (
+        text(&folder, "reel.mxf.cpl.xml"),
+        folder.json("reel.mxf.report.json"),
+    );
     for (report, key) in [&report, &folder.json("reel_sound.mxf.report.json")]
         .into_iter()
         .flat_map(|report| [(report, "sha1"), (report, "asset_id")])
@@ -47,8 +60,15 @@ fn a_cinema_track_file_comes_with_its_cpl_entries_and_report() {
             .all(|line| line.starts_with("{\"preamble\":\"11010e"))
     );
 
-    folder.says(0, "validate reel.mxf.cpl.xml --profile rdd57", &["0 errors, 0 warnings"]);
-    let utf16: Vec<u8> = format!("\u{feff}{cpl}").encode_utf16().flat_map(u16::to_be_bytes).collect();
+    folder.says(
+        0,
+        "validate reel.mxf.cpl.xml --profile rdd57",
+        &["0 errors, 0 warnings"],
+    );
+    let utf16: Vec<u8> = format!("\u{feff}{cpl}")
+        .encode_utf16()
+        .flat_map(u16::to_be_bytes)
+        .collect();
     std::fs::write(folder.path("cpl"), utf16).unwrap();
     folder.says(0, "validate cpl", &["0 errors, 0 warnings"]);
     for (from, to, status, words) in [
@@ -67,7 +87,11 @@ fn a_cinema_track_file_comes_with_its_cpl_entries_and_report() {
 fn an_imf_track_file_carries_its_tags() {
     let folder = mix();
     folder.run(0, "convert mix reel.mxf --format imf --title Nacht --language de-AT --content me --timecode 10:00:00:00");
-    folder.says(0, "validate reel.mxf --profile imf", &["0 errors, 0 warnings"]);
+    folder.says(
+        0,
+        "validate reel.mxf --profile imf",
+        &["0 errors, 0 warnings"],
+    );
     folder.says(0, "inspect reel.mxf", &["ST 2067-201", "Nacht", "de-AT"]);
     let cpl = text(&folder, "reel.mxf.cpl.xml");
     for words in [
@@ -80,30 +104,54 @@ fn an_imf_track_file_carries_its_tags() {
     ] {
         assert!(cpl.contains(words), "{words}");
     }
-    folder.says(2, "convert mix bad.mxf --format imf --language German!", &["not a language tag"]);
-    folder.says(2, "convert mix bad.mxf", &["--format cinema or --format imf"]);
+    folder.says(
+        2,
+        "convert mix bad.mxf --format imf --language German!",
+        &["not a language tag"],
+    );
+    folder.says(
+        2,
+        "convert mix bad.mxf",
+        &["--format cinema or --format imf"],
+    );
 }
 
 #[test]
 fn a_cut_or_damaged_track_file_is_never_taken_for_a_whole_one() {
     let folder = mix();
     for format in ["cinema", "imf"] {
-        folder.run(0, &format!("convert mix reel.mxf --format {format} --end 00:00:00:03 --force"));
+        folder.run(
+            0,
+            &format!("convert mix reel.mxf --format {format} --end 00:00:00:03 --force"),
+        );
         let whole = std::fs::read(folder.path("reel.mxf")).unwrap();
-        for cut in [200, 3000, 16_390, 17_000, whole.len() - 400, whole.len() - 30] {
+        for cut in [
+            200,
+            3000,
+            16_390,
+            17_000,
+            whole.len() - 400,
+            whole.len() - 30,
+        ] {
             std::fs::write(folder.path("cut"), &whole[..cut]).unwrap();
             folder.says(1, "validate cut", &["byte"]);
             folder.says(2, "convert cut out.iab", &["byte"]);
         }
         // Every byte of the metadata in turn: no panic, whatever the verdict.
-        for at in (0..4400).chain(16_384..16_560).chain(whole.len() - 450..whole.len()) {
+        for at in (0..4400)
+            .chain(16_384..16_560)
+            .chain(whole.len() - 450..whole.len())
+        {
             let mut damaged = whole.clone();
             damaged[at] ^= 0xA5;
             let offsets = vec![16_544];
             let read = soffit_mxf::TrackFile::read(&mut std::io::Cursor::new(damaged));
             assert!(
                 read.map_or(true, |file| !file
-                    .check(&soffit_mxf::Essence { offsets, ..Default::default() })
+                    .check(&soffit_mxf::Essence {
+                        offsets,
+                        ..Default::default()
+                    })
                     .is_empty()),
                 "byte {at}"
             );
@@ -125,7 +173,9 @@ fn a_cinema_frame_over_the_size_limit_is_refused_with_its_timecode() {
         };
         Track {
             id,
-            samples: (0..2000).map(|at| soffit_scene::sample::to_float(sample(at) >> 8, 24)).collect(),
+            samples: (0..2000)
+                .map(|at| soffit_scene::sample::to_float(sample(at) >> 8, 24))
+                .collect(),
         }
     };
     let moving = |id| {
@@ -140,7 +190,9 @@ fn a_cinema_frame_over_the_size_limit_is_refused_with_its_timecode() {
         .into_iter()
         .zip(119..)
         .map(|(channel, id)| soffit_scene::BedChannel::new(channel, Some(id)));
-    let objects = (1..=118).map(|id| Object::new(id, Some(id), moving(id))).collect();
+    let objects = (1..=118)
+        .map(|id| Object::new(id, Some(id), moving(id)))
+        .collect();
     let dense = Frame {
         tracks: (1..=128).map(noise).collect(),
         beds: vec![soffit_scene::Bed::new(1, bed.collect())],
@@ -148,7 +200,11 @@ fn a_cinema_frame_over_the_size_limit_is_refused_with_its_timecode() {
         annotations: vec![],
     };
     folder.write_iab("mix", TIMING, [Frame::default(), dense]);
-    folder.says(2, "convert mix reel.mxf --format cinema", &["00:00:00:01", "allows 781250"]);
+    folder.says(
+        2,
+        "convert mix reel.mxf --format cinema",
+        &["00:00:00:01", "allows 781250"],
+    );
     assert_eq!(folder.names(), ["mix"]);
 }
 
@@ -167,7 +223,10 @@ fn any_file_gets_a_report() {
             && report["tracks"][0]["trajectory"][0][0][0] == 0.0
     );
     assert!(
-        page.contains("Failed") && !["<script", "http", "src="].iter().any(|outside| page.contains(outside))
+        page.contains("Failed")
+            && !["<script", "http", "src="]
+                .iter()
+                .any(|outside| page.contains(outside))
     );
     folder.says(2, "inspect mix --report qc.html", &["--force"]);
 }
@@ -176,13 +235,24 @@ fn any_file_gets_a_report() {
 #[test]
 fn an_interrupt_leaves_nothing() {
     let folder = mix();
-    std::fs::write(folder.path("long"), std::fs::read(folder.path("mix")).unwrap().repeat(150)).unwrap();
+    std::fs::write(
+        folder.path("long"),
+        std::fs::read(folder.path("mix")).unwrap().repeat(150),
+    )
+    .unwrap();
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_soffit"));
     command
         .args("convert long reel.mxf --format cinema --also adm=reel.wav".split(' '))
         .current_dir(folder.path(""));
-    let child = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
-    while !folder.path("reel.wav.partial").metadata().is_ok_and(|file| file.len() > 0) {
+    let child = command
+        .stderr(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
+    while !folder
+        .path("reel.wav.partial")
+        .metadata()
+        .is_ok_and(|file| file.len() > 0)
+    {
         std::thread::sleep(std::time::Duration::from_millis(1));
     }
     assert!(
@@ -193,6 +263,9 @@ fn an_interrupt_leaves_nothing() {
             .success()
     );
     let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), &output.stderr[..]), (Some(2), &b"soffit: cancelled\n"[..]));
+    assert_eq!(
+        (output.status.code(), &output.stderr[..]),
+        (Some(2), &b"soffit: cancelled\n"[..])
+    );
     assert_eq!(folder.names(), ["long", "mix"]);
 }

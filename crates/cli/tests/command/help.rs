@@ -12,11 +12,22 @@ fn every_help_has_an_example_and_every_command_completes() {
         .skip(1)
         .map_while(|line| line.split_whitespace().next());
     let commands: Vec<&str> = listed.filter(|&name| name != "help").collect();
-    assert!(commands.len() == 10 && help.contains("Example: soffit "), "{help}");
-    commands
-        .iter()
-        .for_each(|name| folder.says(0, &format!("{name} --help"), &[&format!("Example: soffit {name}")]));
+    assert!(
+        commands.len() == 10 && help.contains("Example: soffit "),
+        "{help}"
+    );
+    commands.iter().for_each(|name| {
+        folder.says(
+            0,
+            &format!("{name} --help"),
+            &[&format!("Example: soffit {name}")],
+        )
+    });
     for shell in ["bash", "zsh", "fish", "powershell"] {
-        folder.says(0, &format!("completions {shell}"), &[&commands[..], &["presentation"]].concat());
+        folder.says(
+            0,
+            &format!("completions {shell}"),
+            &[&commands[..], &["presentation"]].concat(),
+        );
     }
 }

@@ -5,13 +5,26 @@ use soffit_scene::{Bed, BedChannel, Channel, Frame, Object, Pan, Track};
 use crate::{Folder, TIMING};
 
 fn track(id: u32, level: f32) -> Track {
-    Track { id, samples: vec![level; 2000] }
+    Track {
+        id,
+        samples: vec![level; 2000],
+    }
 }
 
 /// A 5.1 bed with sound in Ls, and object 7 at half gain on the right.
 fn scene() -> Folder {
     let folder = Folder::new();
-    let mut object = Object::new(7, Some(3), vec![Pan { gain: 0.5, ..Pan::at([1.0, 0.0, 0.0]) }; 8]);
+    let mut object = Object::new(
+        7,
+        Some(3),
+        vec![
+            Pan {
+                gain: 0.5,
+                ..Pan::at([1.0, 0.0, 0.0])
+            };
+            8
+        ],
+    );
     object.description.name = Some("Rain".into());
     let bed = Bed::new(1, vec![BedChannel::new(Channel::LS, Some(9))]);
     let frame = Frame {
@@ -27,20 +40,34 @@ fn scene() -> Folder {
 #[test]
 fn inspect_validate_extract_and_render() {
     let folder = scene();
-    folder.says(0, "inspect mix", &["48000 Hz, 24 bit", "3 frames at 24 fps", "Ls", "7  Rain"]);
+    folder.says(
+        0,
+        "inspect mix",
+        &["48000 Hz, 24 bit", "3 frames at 24 fps", "Ls", "7  Rain"],
+    );
     folder.says(0, "validate mix", &["passes ST 2098-2"]);
     folder.says(
         1,
         "validate mix --profile RDD57",
         &["frame 0 and 2 more up to 2, object 7: it has a gain [RDD 57 O5]"],
     );
-    let json: serde_json::Value = serde_json::from_str(&folder.run(0, "inspect mix --json")).unwrap();
-    assert_eq!((&json["frames"], &json["objects"][0]["name"]), (&3.into(), &"Rain".into()));
+    let json: serde_json::Value =
+        serde_json::from_str(&folder.run(0, "inspect mix --json")).unwrap();
+    assert_eq!(
+        (&json["frames"], &json["objects"][0]["name"]),
+        (&3.into(), &"Rain".into())
+    );
 
     folder.run(0, "extract mix tracks.wav");
-    assert_eq!(folder.wav("tracks.wav"), [vec![0.5; 6000], vec![0.125; 6000]]);
+    assert_eq!(
+        folder.wav("tracks.wav"),
+        [vec![0.5; 6000], vec![0.125; 6000]]
+    );
     folder.run(0, "render mix 51.wav --layout 5.1");
-    assert_eq!(folder.wav("51.wav"), [0.0, 0.25, 0.0, 0.0, 0.125, 0.0].map(|level| vec![level; 6000]));
+    assert_eq!(
+        folder.wav("51.wav"),
+        [0.0, 0.25, 0.0, 0.0, 0.125, 0.0].map(|level| vec![level; 6000])
+    );
 }
 
 #[test]
@@ -51,7 +78,11 @@ fn converting_to_cinema_lists_its_changes_and_sounds_the_same() {
         "convert mix reel.iab --format cinema",
         &["gain is applied", "bed Ls: the format lacks", "renumbered"],
     );
-    folder.says(0, "validate reel.iab --profile rdd57", &["0 errors, 0 warnings"]);
+    folder.says(
+        0,
+        "validate reel.iab --profile rdd57",
+        &["0 errors, 0 warnings"],
+    );
     folder.run(0, "validate reel.iab --profile rdd29");
     folder.run(0, "render mix before.wav --layout 5.1");
     folder.run(0, "render reel.iab after.wav --layout 5.1");
@@ -63,13 +94,19 @@ fn objects_share_numbers_over_time_but_119_at_once_are_refused() {
     let folder = Folder::new();
     let frame = |ids: std::ops::Range<u32>| Frame {
         tracks: vec![track(1, 0.001)],
-        objects: ids.map(|id| Object::new(id, Some(1), vec![Pan::default(); 8])).collect(),
+        objects: ids
+            .map(|id| Object::new(id, Some(1), vec![Pan::default(); 8]))
+            .collect(),
         ..Frame::default()
     };
     folder.write_iab("many", TIMING, [frame(0..100), frame(50..160)]);
     folder.says(0, "convert many a.iab --format cinema", &["110 objects"]);
     folder.write_iab("crowd", TIMING, [frame(0..119)]);
-    folder.says(2, "convert crowd b.iab --format cinema", &["119 objects play at once"]);
+    folder.says(
+        2,
+        "convert crowd b.iab --format cinema",
+        &["119 objects play at once"],
+    );
 }
 
 #[test]
@@ -88,11 +125,19 @@ fn an_output_is_replaced_only_with_force_and_only_by_a_whole_file() {
     ] {
         folder.says(2, command, &[&place, "cut short"]);
     }
-    folder.says(1, "validate cut", &["frame 2", &format!("byte {}", bytes.len() - 10)]);
+    folder.says(
+        1,
+        "validate cut",
+        &["frame 2", &format!("byte {}", bytes.len() - 10)],
+    );
     assert_eq!(std::fs::read(folder.path("out.iab")).unwrap(), b"precious");
     assert_eq!(folder.names(), ["cut", "mix", "out.iab"]);
     folder.run(0, "convert mix out.iab --force --threads 1");
-    folder.says(2, "convert out.iab ./out.iab --force", &["is the input too"]);
+    folder.says(
+        2,
+        "convert out.iab ./out.iab --force",
+        &["is the input too"],
+    );
 }
 
 #[test]
@@ -103,6 +148,14 @@ fn bad_input_names_its_cause() {
     folder.says(2, "validate empty.iab", &["empty"]);
     folder.says(2, "validate text.iab", &["not an IAB stream"]);
     folder.says(2, "inspect absent.iab", &["cannot read absent.iab"]);
-    folder.says(2, "render mix out.wav --layout 8.1", &["unknown layout", "7.1.4"]);
-    folder.says(2, "convert mix absent/out.iab", &["there is no folder absent"]);
+    folder.says(
+        2,
+        "render mix out.wav --layout 8.1",
+        &["unknown layout", "7.1.4"],
+    );
+    folder.says(
+        2,
+        "convert mix absent/out.iab",
+        &["there is no folder absent"],
+    );
 }

@@ -11,7 +11,8 @@ fn level(samples: &[f32], hertz: f64) -> f64 {
             .iter()
             .zip(0..)
             .map(|(&own, at)| {
-                f64::from(own) * (std::f64::consts::TAU * hertz * f64::from(at) / 48e3 + phase).sin()
+                f64::from(own)
+                    * (std::f64::consts::TAU * hertz * f64::from(at) / 48e3 + phase).sin()
             })
             .sum::<f64>()
     };
@@ -25,7 +26,9 @@ fn tones() -> Folder {
         "in.wav",
         48_000,
         0,
-        &(1..=12).map(|channel| tone(300.0 * f64::from(channel), 48_000, LEN, 0.1)).collect::<Vec<_>>(),
+        &(1..=12)
+            .map(|channel| tone(300.0 * f64::from(channel), 48_000, LEN, 0.1))
+            .collect::<Vec<_>>(),
         &[],
     );
     folder
@@ -41,27 +44,37 @@ fn each_tone_comes_back_at_its_own_loudspeaker_from_every_layer() {
         (
             "5.1.4",
             [0, 1, 2, 3, 4, 5, 4, 5, 6, 7, 8, 9],
-            [own, own, own, own, half, half, half, half, own, own, own, own],
+            [
+                own, own, own, own, half, half, half, half, own, own, own, own,
+            ],
         ),
         (
             "5.1.2",
             [0, 1, 2, 3, 4, 5, 4, 5, 6, 7, 6, 7],
-            [own, own, own, own, half, half, half, half, own, own, half, half],
+            [
+                own, own, own, own, half, half, half, half, own, own, half, half,
+            ],
         ),
         (
             "5.1",
             [0, 1, 2, 3, 4, 5, 4, 5, 0, 0, 0, 0],
-            [own, own, own, own, half, half, half, half, none, none, none, none],
+            [
+                own, own, own, own, half, half, half, half, none, none, none, none,
+            ],
         ),
         (
             "2.0",
             [0, 1, 9, 0, 0, 1, 0, 1, 0, 0, 0, 0],
-            [own, own, half, none, 0.5, 0.5, 0.5, 0.5, none, none, none, none],
+            [
+                own, own, half, none, 0.5, 0.5, 0.5, 0.5, none, none, none, none,
+            ],
         ),
     ];
-    for (codec, file, tolerance) in
-        [("lpcm", "a.iamf", 1e-4), ("flac", "b.mp4", 1e-4), ("opus", "c.mp4", 6e-3)]
-    {
+    for (codec, file, tolerance) in [
+        ("lpcm", "a.iamf", 1e-4),
+        ("flac", "b.mp4", 1e-4),
+        ("opus", "c.mp4", 6e-3),
+    ] {
         folder.says(
             0,
             &format!("convert in.wav {file} --codec {codec} --layers 2.0,5.1,5.1.2,5.1.4,7.1.4"),
@@ -69,16 +82,20 @@ fn each_tone_comes_back_at_its_own_loudspeaker_from_every_layer() {
         );
         folder.says(0, &format!("validate {file}"), &["0 errors, 0 warnings"]);
         for (layout, speakers, gains) in layers {
-            folder.run(0, &format!("render {file} out.wav --force --layout {layout}"));
+            folder.run(
+                0,
+                &format!("render {file} out.wav --force --layout {layout}"),
+            );
             for (speaker, feed) in folder.wav("out.wav").iter().enumerate() {
                 assert_eq!(feed.len(), LEN);
                 for channel in 0..12 {
                     // In stereo the centre is on both sides.
-                    let expected = if speakers[channel] == speaker || (layout, channel) == ("2.0", 2) {
-                        0.1 * gains[channel]
-                    } else {
-                        0.0
-                    };
+                    let expected =
+                        if speakers[channel] == speaker || (layout, channel) == ("2.0", 2) {
+                            0.1 * gains[channel]
+                        } else {
+                            0.0
+                        };
                     let found = level(feed, 300.0 * (channel + 1) as f64);
                     assert!(
                         (found - expected).abs() < tolerance,
@@ -94,21 +111,44 @@ fn each_tone_comes_back_at_its_own_loudspeaker_from_every_layer() {
 fn lossless_files_keep_every_sample_and_convert_onwards() {
     let folder = tones();
     for (codec, file) in [("lpcm", "a.mp4"), ("flac", "b.iamf")] {
-        folder.run(0, &format!("convert in.wav {file} --codec {codec} --language pt-BR"));
+        folder.run(
+            0,
+            &format!("convert in.wav {file} --codec {codec} --language pt-BR"),
+        );
         folder.run(0, &format!("render {file} out.wav --force --layout 7.1.4"));
         assert!(folder.wav("out.wav") == folder.wav("in.wav"));
-        folder.says(0, &format!("inspect {file}"), &["24077 samples", "Main (por)", "LUFS", "on 7.1.4"]);
+        folder.says(
+            0,
+            &format!("inspect {file}"),
+            &["24077 samples", "Main (por)", "LUFS", "on 7.1.4"],
+        );
     }
     let bytes = std::fs::read(folder.path("a.mp4")).unwrap();
     let place = |kind: &[u8]| bytes.windows(4).position(|own| own == kind).unwrap();
     assert!(place(b"moov") < place(b"mdat"));
-    folder.says(0, "convert a.mp4 reel.mxf --format cinema", &["10 bed channels"]);
-    folder.says(0, "convert a.mp4 mix.wav --format pmd", &["12 bed channels"]);
+    folder.says(
+        0,
+        "convert a.mp4 reel.mxf --format cinema",
+        &["10 bed channels"],
+    );
+    folder.says(
+        0,
+        "convert a.mp4 mix.wav --format pmd",
+        &["12 bed channels"],
+    );
     folder.says(0, "inspect a.mp4 --report qc.html", &["passed"]);
     std::fs::write(folder.path("cut.mp4"), &bytes[..bytes.len() / 2]).unwrap();
     folder.says(1, "validate cut.mp4", &["cut short"]);
-    folder.says(2, "convert in.wav bad.mp4 --layers 5.1,2.0", &["2.0 cannot follow one of 5.1"]);
-    folder.says(2, "convert in.wav bad.mp4 --ambisonics 4", &["must be 1 to 3"]);
+    folder.says(
+        2,
+        "convert in.wav bad.mp4 --layers 5.1,2.0",
+        &["2.0 cannot follow one of 5.1"],
+    );
+    folder.says(
+        2,
+        "convert in.wav bad.mp4 --ambisonics 4",
+        &["must be 1 to 3"],
+    );
 }
 
 #[test]
@@ -123,7 +163,10 @@ fn ambisonics_keeps_directions_and_dialogue_stays_apart() {
             .map(|own| (level(own, hertz) * 100.0).round() as i32)
             .collect::<Vec<_>>()
     };
-    assert_eq!([gains(1500.0), gains(900.0)], [[10, 10, 0, 0], [10, 0, 0, 10]]);
+    assert_eq!(
+        [gains(1500.0), gains(900.0)],
+        [[10, 10, 0, 0], [10, 0, 0, 10]]
+    );
     crate::pmd::scene(&folder, 2);
     folder.says(
         0,
@@ -131,7 +174,11 @@ fn ambisonics_keeps_directions_and_dialogue_stays_apart() {
         &["profile: Base", "element: 1002: 2.0"],
     );
     folder.run(0, "extract two.mp4 stored.wav");
-    let anchor: Vec<bool> = folder.wav("stored.wav").iter().map(|own| level(own, 1100.0) > 1e-3).collect();
+    let anchor: Vec<bool> = folder
+        .wav("stored.wav")
+        .iter()
+        .map(|own| level(own, 1100.0) > 1e-3)
+        .collect();
     assert_eq!(anchor, [[false; 12].as_slice(), &[true; 2]].concat());
 }
 
@@ -140,10 +187,14 @@ fn normalising_reaches_the_loudness_and_the_limiter_holds_the_ceiling() {
     let folder = tones();
     folder.run(0, "convert in.wav in.mp4");
     let measured = |flags: &str| {
-        folder.run(0, &format!("render in.mp4 out.wav --layout 5.1 --force {flags}"));
+        folder.run(
+            0,
+            &format!("render in.mp4 out.wav --layout 5.1 --force {flags}"),
+        );
         folder.run(0, "inspect out.wav --report out.html --force");
         assert_eq!(folder.wav("out.wav")[0].len(), LEN);
-        ["integrated", "true_peak"].map(|key| folder.json("out.json")["loudness"][key].as_f64().unwrap())
+        ["integrated", "true_peak"]
+            .map(|key| folder.json("out.json")["loudness"][key].as_f64().unwrap())
     };
     assert!((measured("--normalise -24")[0] + 24.0).abs() < 0.05);
     let peak = measured("--normalise -1 --ceiling -9")[1];
@@ -161,8 +212,16 @@ fn loud_noise_is_coded_as_flac_and_its_fold_down_gets_a_warning() {
     };
     let channels: Vec<Vec<f32>> = (1..=6).map(noise).collect();
     folder.write_wav("in.wav", 48_000, 0, &channels, &[]);
-    folder.says(0, "convert in.wav out.iamf --codec flac --layers 5.1", &["0.502 s", "on 2.0 it peaks at +"]);
+    folder.says(
+        0,
+        "convert in.wav out.iamf --codec flac --layers 5.1",
+        &["0.502 s", "on 2.0 it peaks at +"],
+    );
     folder.run(0, "render out.iamf back.wav --layout 5.1");
     assert_eq!(folder.wav("back.wav"), channels);
-    folder.says(2, "convert in.wav no.iamf --layers mono,5.1", &["put 2.0 after mono"]);
+    folder.says(
+        2,
+        "convert in.wav no.iamf --layers mono,5.1",
+        &["put 2.0 after mono"],
+    );
 }

@@ -9,17 +9,33 @@ pub fn scene(folder: &Folder, objects: u32) {
     let frame = |index: usize| {
         let track = |id: u32| Track {
             id,
-            samples: tone(100.0 * f64::from(id), 48_000, 2000 * (index + 1), 0.02).split_off(2000 * index),
+            samples: tone(100.0 * f64::from(id), 48_000, 2000 * (index + 1), 0.02)
+                .split_off(2000 * index),
         };
         let object = |id: u32| {
             let pans = (0..8)
                 .map(|block| {
-                    Pan::at([if id == 2 { (8 * index + block) as f32 / 96.0 } else { 0.5 }, 0.0, 0.0])
+                    Pan::at([
+                        if id == 2 {
+                            (8 * index + block) as f32 / 96.0
+                        } else {
+                            0.5
+                        },
+                        0.0,
+                        0.0,
+                    ])
                 })
                 .collect();
-            let content = if id == 1 { Content::DIALOGUE } else { Content::default() };
+            let content = if id == 1 {
+                Content::DIALOGUE
+            } else {
+                Content::default()
+            };
             Object {
-                description: Description { content, name: (id == 1).then(|| "Anchor".into()) },
+                description: Description {
+                    content,
+                    name: (id == 1).then(|| "Anchor".into()),
+                },
                 ..Object::new(id, Some(10 + id), pans)
             }
         };
@@ -59,20 +75,43 @@ fn the_budget_takes_effects_first_then_dialogue_then_the_width_of_the_bed() {
         (12, &["0 objects", "Anchor"]),
         (8, &["6 bed channels"]),
     ] {
-        folder.says(0, &format!("convert in.iab mix.wav --format pmd --force --tracks {tracks}"), words);
+        folder.says(
+            0,
+            &format!("convert in.iab mix.wav --format pmd --force --tracks {tracks}"),
+            words,
+        );
         assert_eq!(folder.wav("mix.wav").len(), tracks);
         folder.run(0, "render mix.wav back.wav --layout 5.1 --force");
-        let pairs = folder.wav("back.wav").concat().into_iter().zip(folder.wav("whole.wav").concat());
-        assert!(pairs.fold(0f32, |most, (a, b)| most.max((a - b).abs())) < 1e-4, "{tracks}");
+        let pairs = folder
+            .wav("back.wav")
+            .concat()
+            .into_iter()
+            .zip(folder.wav("whole.wav").concat());
+        assert!(
+            pairs.fold(0f32, |most, (a, b)| most.max((a - b).abs())) < 1e-4,
+            "{tracks}"
+        );
     }
     folder.says(
         0,
         "convert in.iab mix.wav --format pmd --force --tracks 4",
         &["bed LFE: the layout has no LFE"],
     );
-    folder.says(2, "convert in.iab odd.wav --format pmd --tracks 15", &["even number"]);
-    folder.says(2, "convert in.iab odd.wav --format pmd --frame-rate 48", &["pmd has no 48 fps", "29.97"]);
-    folder.says(2, "convert in.iab odd.wav --format adm --tracks 16", &["--tracks goes with"]);
+    folder.says(
+        2,
+        "convert in.iab odd.wav --format pmd --tracks 15",
+        &["even number"],
+    );
+    folder.says(
+        2,
+        "convert in.iab odd.wav --format pmd --frame-rate 48",
+        &["pmd has no 48 fps", "29.97"],
+    );
+    folder.says(
+        2,
+        "convert in.iab odd.wav --format adm --tracks 16",
+        &["--tracks goes with"],
+    );
 }
 
 #[test]
@@ -92,7 +131,12 @@ fn a_preset_gives_presentations_and_encoder_settings_and_all_comes_back() {
     folder.says(
         0,
         "inspect mix.wav",
-        &["10:00:00:00", "English (en): Bed, Anchor, Object 3", "on 12 of 12 channels", "turnarounds: 1"],
+        &[
+            "10:00:00:00",
+            "English (en): Bed, Anchor, Object 3",
+            "on 12 of 12 channels",
+            "turnarounds: 1",
+        ],
     );
     let xml = std::fs::read_to_string(folder.path("mix.wav.pmd.xml")).unwrap();
     for words in [
@@ -108,8 +152,15 @@ fn a_preset_gives_presentations_and_encoder_settings_and_all_comes_back() {
     }
     folder.run(0, "convert mix.wav.pmd.xml model.klv");
     folder.run(0, "convert model.klv model.xml");
-    assert_eq!(std::fs::read_to_string(folder.path("model.xml")).unwrap(), xml);
-    folder.says(2, "render model.klv none.wav --layout 2.0", &["metadata without audio"]);
+    assert_eq!(
+        std::fs::read_to_string(folder.path("model.xml")).unwrap(),
+        xml
+    );
+    folder.says(
+        2,
+        "render model.klv none.wav --layout 2.0",
+        &["metadata without audio"],
+    );
     folder.says(
         0,
         "convert mix.wav english.mxf --format cinema --presentation english",
@@ -120,7 +171,11 @@ fn a_preset_gives_presentations_and_encoder_settings_and_all_comes_back() {
         "render mix.wav none.wav --layout 2.0 --presentation French",
         &["no presentation \"French\"", "2 \"Described\""],
     );
-    folder.says(2, "convert mix.wav twice.wav --preset night.toml", &["presentations of its own"]);
+    folder.says(
+        2,
+        "convert mix.wav twice.wav --preset night.toml",
+        &["presentations of its own"],
+    );
     folder.says(0, "recover mix.wav again.wav", &["loudness of Described"]);
     assert_eq!(folder.wav("again.wav")[..11], folder.wav("mix.wav")[..11]);
 }
@@ -136,20 +191,47 @@ fn damage_is_named_with_its_frame() {
     };
     spoil(&folder, |channels| channels[14][6000 + 50] += 1.0 / 4096.0);
     fails(&["frame 3", "CRC"]);
-    spoil(&folder, |channels| channels.iter_mut().flatten().for_each(|sample| *sample *= 0.5));
+    spoil(&folder, |channels| {
+        channels
+            .iter_mut()
+            .flatten()
+            .for_each(|sample| *sample *= 0.5)
+    });
     fails(&["frame 0", "gain has been changed by -6.0 dB"]);
     spoil(&folder, |channels| {
-        channels.iter_mut().for_each(|own| own[10_000..].iter_mut().for_each(|sample| *sample *= 0.9))
+        channels
+            .iter_mut()
+            .for_each(|own| own[10_000..].iter_mut().for_each(|sample| *sample *= 0.9))
     });
     fails(&["frame 5", "gain has been changed by -0.9 dB"]);
     spoil(&folder, |channels| drop(channels.drain(..4)));
-    fails(&["frame 0", "object 1", "track 11, which is not an audio track"]);
+    fails(&[
+        "frame 0",
+        "object 1",
+        "track 11, which is not an audio track",
+    ]);
     // Without its first burst, a frame has motion for an object that it never defines.
-    spoil(&folder, |channels| channels[14..].iter_mut().for_each(|own| own[4000..4160].fill(0.0)));
-    folder.says(1, "validate spoilt.wav", &["frame 2", "object 2, which is missing"]);
+    spoil(&folder, |channels| {
+        channels[14..]
+            .iter_mut()
+            .for_each(|own| own[4000..4160].fill(0.0))
+    });
+    folder.says(
+        1,
+        "validate spoilt.wav",
+        &["frame 2", "object 2, which is missing"],
+    );
     let xml = std::fs::read_to_string(folder.path("mix.wav.pmd.xml")).unwrap();
-    std::fs::write(folder.path("bad.xml"), xml.replace("<Element>2<", "<Element>77<")).unwrap();
-    folder.says(1, "validate bad.xml", &["line ", "element 77, which is missing"]);
+    std::fs::write(
+        folder.path("bad.xml"),
+        xml.replace("<Element>2<", "<Element>77<"),
+    )
+    .unwrap();
+    folder.says(
+        1,
+        "validate bad.xml",
+        &["line ", "element 77, which is missing"],
+    );
 }
 
 #[test]
@@ -157,7 +239,11 @@ fn a_recording_that_starts_and_ends_within_frames_keeps_its_motion() {
     let folder = Folder::new();
     scene(&folder, 2);
     folder.run(0, "convert in.iab mix.wav --format pmd");
-    spoil(&folder, |channels| channels.iter_mut().for_each(|own| *own = own[750..23_100].to_vec()));
+    spoil(&folder, |channels| {
+        channels
+            .iter_mut()
+            .for_each(|own| *own = own[750..23_100].to_vec())
+    });
     let xs = |name| {
         folder
             .frames(name)
@@ -167,14 +253,23 @@ fn a_recording_that_starts_and_ends_within_frames_keeps_its_motion() {
             .collect::<Vec<_>>()
     };
     assert_eq!(xs("spoilt.wav")[5..85], xs("mix.wav")[8..88]);
-    assert!(xs("mix.wav").iter().zip(0..).all(|(x, block)| (x - block as f32 / 96.0).abs() <= 0.51 / 1022.0));
+    assert!(
+        xs("mix.wav")
+            .iter()
+            .zip(0..)
+            .all(|(x, block)| (x - block as f32 / 96.0).abs() <= 0.51 / 1022.0)
+    );
     folder.says(0, "validate spoilt.wav", &["0 errors"]);
 }
 
 #[test]
 fn divergence_size_and_derived_beds_are_rendered() {
     use soffit_pmd::payload::{self, Place, Route};
-    let route = |target, source, gain| Route { target, source, gain };
+    let route = |target, source, gain| Route {
+        target,
+        source,
+        gain,
+    };
     let object = |id, diverge, size, x| payload::Object {
         id,
         class: 3,
@@ -202,11 +297,18 @@ fn divergence_size_and_derived_beds_are_rendered() {
         ],
         objects: vec![object(3, 1, 0, 1), object(4, 0, 31, 512)],
         presentations: (2..=4)
-            .map(|id| payload::Presentation { id, speaker_config: 2, lang: "en".into(), elements: vec![id] })
+            .map(|id| payload::Presentation {
+                id,
+                speaker_config: 2,
+                lang: "en".into(),
+                elements: vec![id],
+            })
             .collect(),
         ..Default::default()
     };
-    let words = soffit_pmd::Scheduler::new(soffit_pmd::Grid(FrameRate::Fps25), 1).frame(&model, 0).unwrap();
+    let words = soffit_pmd::Scheduler::new(soffit_pmd::Grid(FrameRate::Fps25), 1)
+        .frame(&model, 0)
+        .unwrap();
     let folder = Folder::new();
     folder.write_wav(
         "in.wav",
@@ -215,24 +317,49 @@ fn divergence_size_and_derived_beds_are_rendered() {
         &[
             vec![0.5; 1920],
             vec![0.125; 1920],
-            words.iter().map(|&word| soffit_scene::sample::to_float(word, 24)).collect(),
+            words
+                .iter()
+                .map(|&word| soffit_scene::sample::to_float(word, 24))
+                .collect(),
         ],
         &[],
     );
     let levels = |presentation: u32| {
-        folder.run(0, &format!("render in.wav out.wav --layout 5.1 --force --presentation {presentation}"));
-        folder.wav("out.wav").iter().map(|own| (own[1000] * 1000.0).round() as i32).collect::<Vec<_>>()
+        folder.run(
+            0,
+            &format!("render in.wav out.wav --layout 5.1 --force --presentation {presentation}"),
+        );
+        folder
+            .wav("out.wav")
+            .iter()
+            .map(|own| (own[1000] * 1000.0).round() as i32)
+            .collect::<Vec<_>>()
     };
-    assert_eq!([levels(2), levels(3)], [[376, 126, 0, 0, 0, 0], [354, 354, 0, 0, 0, 0]]);
-    assert!(levels(4).iter().enumerate().all(|(speaker, &level)| (level > 50) == (speaker != 3)));
+    assert_eq!(
+        [levels(2), levels(3)],
+        [[376, 126, 0, 0, 0, 0], [354, 354, 0, 0, 0, 0]]
+    );
+    assert!(
+        levels(4)
+            .iter()
+            .enumerate()
+            .all(|(speaker, &level)| (level > 50) == (speaker != 3))
+    );
 }
 
 #[test]
 fn a_drop_frame_start_becomes_the_time_of_day_that_it_stands_for() {
     let folder = Folder::new();
     scene(&folder, 2);
-    folder.run(0, "convert in.iab mix.wav --format pmd --frame-rate 29.97 --timecode 01:00:00;00");
-    folder.says(0, "inspect mix.wav", &["(00:59:56:12 to ", "or drop-frame 01:00:00;00 to "]);
+    folder.run(
+        0,
+        "convert in.iab mix.wav --format pmd --frame-rate 29.97 --timecode 01:00:00;00",
+    );
+    folder.says(
+        0,
+        "inspect mix.wav",
+        &["(00:59:56:12 to ", "or drop-frame 01:00:00;00 to "],
+    );
     // 107,892 frames of 8008 ticks, at 240,000 a second.
     folder.says(0, "inspect mix.wav --fields", &["\"timestamp\":863999136"]);
     folder.says(
@@ -255,7 +382,13 @@ fn a_file_of_very_few_frames_reads_back_at_its_own_rate() {
         ("120", 400),
     ] {
         for frames in 1..=5 {
-            folder.write_wav("in.wav", 48_000, 0, &[tone(500.0, 48_000, frames * frame, 0.1)], &[]);
+            folder.write_wav(
+                "in.wav",
+                48_000,
+                0,
+                &[tone(500.0, 48_000, frames * frame, 0.1)],
+                &[],
+            );
             folder.says(
                 0,
                 &format!("convert in.wav mix.wav --format pmd --force --frame-rate {rate}"),
@@ -270,8 +403,11 @@ fn a_file_of_very_few_frames_reads_back_at_its_own_rate() {
 fn a_bed_that_is_set_too_wide_for_the_budget_is_named_as_the_cause() {
     let folder = Folder::new();
     scene(&folder, 2);
-    std::fs::write(folder.path("wide.toml"), "format = \"pmd\"\n[pmd]\ntracks = 8\nbed = \"5.1.4\"\n")
-        .unwrap();
+    std::fs::write(
+        folder.path("wide.toml"),
+        "format = \"pmd\"\n[pmd]\ntracks = 8\nbed = \"5.1.4\"\n",
+    )
+    .unwrap();
     folder.says(
         2,
         "convert in.iab mix.wav --preset wide.toml",

@@ -48,46 +48,83 @@ pub(super) struct Flattener {
 impl Flattener {
     pub fn new(format: Format, programme: &Programme) -> Result<Self, Error> {
         let Programme { roster, timing, .. } = programme;
-        let fitting = BEDS.into_iter().find(|bed| roster.bed.iter().all(|channel| bed.contains(channel)));
+        let fitting = BEDS
+            .into_iter()
+            .find(|bed| roster.bed.iter().all(|channel| bed.contains(channel)));
         let bed: &[Channel] = match format {
             Format::Cinema => &Channel::BED,
             _ if roster.bed.is_empty() => &[],
             _ => fitting.unwrap_or(&Channel::BED),
         };
-        let (limit, most) =
-            ((format.object_limit(timing.sample_rate) + 10 - bed.len()).min(118), roster.most_objects);
+        let (limit, most) = (
+            (format.object_limit(timing.sample_rate) + 10 - bed.len()).min(118),
+            roster.most_objects,
+        );
         if most > limit {
-            return Err(Error::Refused(format!("{most} objects play at once, and {format} allows {limit}")));
+            return Err(Error::Refused(format!(
+                "{most} objects play at once, and {format} allows {limit}"
+            )));
         }
         let reuse = roster.objects.len() > limit;
-        let slot = |source, description| Slot { source, description, pan: Pan::default() };
-        let slots = if reuse {
-            (0..most).map(|_| slot(None, Description::default())).collect()
-        } else {
-            roster.objects.iter().map(|(&id, description)| slot(Some(id), description.clone())).collect()
+        let slot = |source, description| Slot {
+            source,
+            description,
+            pan: Pan::default(),
         };
-        let (mixer, sub_blocks) =
-            (Renderer::for_speakers(bed, ROOM, *timing), timing.frame_rate.sub_blocks());
-        let description = roster.beds.first().map(|bed| bed.description.clone()).unwrap_or_default();
-        Ok(Self { bed, description, mixer, slots, reuse, sub_blocks, padded: bed.len() > roster.bed.len() })
+        let slots = if reuse {
+            (0..most)
+                .map(|_| slot(None, Description::default()))
+                .collect()
+        } else {
+            roster
+                .objects
+                .iter()
+                .map(|(&id, description)| slot(Some(id), description.clone()))
+                .collect()
+        };
+        let (mixer, sub_blocks) = (
+            Renderer::for_speakers(bed, ROOM, *timing),
+            timing.frame_rate.sub_blocks(),
+        );
+        let description = roster
+            .beds
+            .first()
+            .map(|bed| bed.description.clone())
+            .unwrap_or_default();
+        Ok(Self {
+            bed,
+            description,
+            mixer,
+            slots,
+            reuse,
+            sub_blocks,
+            padded: bed.len() > roster.bed.len(),
+        })
     }
 
     /// What every flattened frame holds.
     pub fn roster(&self) -> Roster {
         Roster {
             bed: self.bed.to_vec(),
-            beds: self.flat_bed(self.bed.iter().map(|&channel| BedChannel::new(channel, None)).collect()),
-            objects: (1..).zip(self.slots.iter().map(|slot| slot.description.clone())).collect(),
+            beds: self.flat_bed(
+                self.bed
+                    .iter()
+                    .map(|&channel| BedChannel::new(channel, None))
+                    .collect(),
+            ),
+            objects: (1..)
+                .zip(self.slots.iter().map(|slot| slot.description.clone()))
+                .collect(),
             most_objects: self.slots.len(),
             tracks: (1..=(self.bed.len() + self.slots.len()) as u32).collect(),
         }
     }
 
     fn flat_bed(&self, channels: Vec<BedChannel>) -> Vec<Bed> {
-        Vec::from_iter(
-            (!channels.is_empty())
-                .then(|| Bed { description: self.description.clone(), ..Bed::new(1, channels) }),
-        )
+        Vec::from_iter((!channels.is_empty()).then(|| Bed {
+            description: self.description.clone(),
+            ..Bed::new(1, channels)
+        }))
     }
 
     pub fn flatten(&mut self, mut frame: Frame, len: usize, log: &mut Log) -> Result<Frame, Error> {
@@ -99,24 +136,33 @@ impl Flattener {
             Some(id)
         };
         let feeds = self.bed.iter().zip(self.mixer.render_beds(&frame));
-        let channels: Vec<_> =
-            feeds.map(|(&channel, samples)| BedChannel::new(channel, add_track(samples))).collect();
+        let channels: Vec<_> = feeds
+            .map(|(&channel, samples)| BedChannel::new(channel, add_track(samples)))
+            .collect();
         flat.beds = self.flat_bed(channels);
 
-        let mut tracks: HashMap<u32, _> =
-            frame.tracks.drain(..).map(|track| (track.id, (track.samples, 0))).collect();
+        let mut tracks: HashMap<u32, _> = frame
+            .tracks
+            .drain(..)
+            .map(|track| (track.id, (track.samples, 0)))
+            .collect();
         let playing = self.assign(&frame, log)?;
         for id in playing.values().filter_map(|object| object.track) {
             tracks.entry(id).and_modify(|(_, users)| *users += 1);
         }
         for (number, slot) in (1..).zip(&mut self.slots) {
             let source = slot.source.and_then(|id| playing.get(&id));
-            let track = add_track(match source.and_then(|object| tracks.get_mut(&object.track?)) {
-                Some((samples, 1)) => std::mem::take(samples),
-                Some((samples, _)) => samples.clone(),
-                None => vec![0.0; len],
-            });
-            let pans = source.map_or_else(|| vec![slot.pan; self.sub_blocks], |object| object.pans.clone());
+            let track = add_track(
+                match source.and_then(|object| tracks.get_mut(&object.track?)) {
+                    Some((samples, 1)) => std::mem::take(samples),
+                    Some((samples, _)) => samples.clone(),
+                    None => vec![0.0; len],
+                },
+            );
+            let pans = source.map_or_else(
+                || vec![slot.pan; self.sub_blocks],
+                |object| object.pans.clone(),
+            );
             slot.pan = pans.last().copied().unwrap_or_default();
             if let Some(object) = source {
                 slot.description.clone_from(&object.description);
@@ -124,32 +170,51 @@ impl Flattener {
             if slot.source.is_some_and(|id| id != number) {
                 log.add(Kind::Renumbered, "objects");
             }
-            flat.objects
-                .push(Object { description: slot.description.clone(), ..Object::new(number, track, pans) });
+            flat.objects.push(Object {
+                description: slot.description.clone(),
+                ..Object::new(number, track, pans)
+            });
         }
         flat.annotations = frame.annotations;
         Ok(flat)
     }
 
     /// Finds a slot for each object of the frame, and gives the version of it that plays.
-    fn assign<'a>(&mut self, frame: &'a Frame, log: &mut Log) -> Result<HashMap<u32, &'a Object>, Error> {
+    fn assign<'a>(
+        &mut self,
+        frame: &'a Frame,
+        log: &mut Log,
+    ) -> Result<HashMap<u32, &'a Object>, Error> {
         let mut playing = HashMap::new();
         for top in &frame.objects {
             if top.use_case != UseCase::ALWAYS || !top.alternatives.is_empty() {
                 log.add(Kind::Alternatives, &format!("object {}", top.id));
             }
-            if top.select(ROOM).is_some_and(|object| playing.insert(top.id, object).is_some()) {
-                return Err(Error::Refused(format!("two objects of one frame have the number {}", top.id)));
+            if top
+                .select(ROOM)
+                .is_some_and(|object| playing.insert(top.id, object).is_some())
+            {
+                return Err(Error::Refused(format!(
+                    "two objects of one frame have the number {}",
+                    top.id
+                )));
             }
         }
         for slot in self.slots.iter_mut().filter(|_| self.reuse) {
             slot.source = slot.source.filter(|id| playing.contains_key(id));
         }
-        for id in frame.objects.iter().map(|top| top.id).filter(|id| playing.contains_key(id)) {
+        for id in frame
+            .objects
+            .iter()
+            .map(|top| top.id)
+            .filter(|id| playing.contains_key(id))
+        {
             if !self.slots.iter().any(|slot| slot.source == Some(id)) {
                 let free = self.slots.iter_mut().find(|slot| slot.source.is_none());
                 free.ok_or_else(|| {
-                    Error::Refused(format!("object {id} was not there when the input was scanned"))
+                    Error::Refused(format!(
+                        "object {id} was not there when the input was scanned"
+                    ))
                 })?
                 .source = Some(id);
             }
@@ -165,15 +230,28 @@ impl Flattener {
             log.add(Kind::BedsMerged, "bed");
         }
         for top in &frame.beds {
-            if top.use_case != UseCase::ALWAYS || !top.alternatives.is_empty() || !top.remaps.is_empty() {
+            if top.use_case != UseCase::ALWAYS
+                || !top.alternatives.is_empty()
+                || !top.remaps.is_empty()
+            {
                 log.add(Kind::Alternatives, &format!("bed {}", top.id));
             }
-            let Some((bed, remap)) = top.select(ROOM) else { continue };
-            for BedChannel { channel, gain, decorrelation, .. } in &bed.channels {
+            let Some((bed, remap)) = top.select(ROOM) else {
+                continue;
+            };
+            for BedChannel {
+                channel,
+                gain,
+                decorrelation,
+                ..
+            } in &bed.channels
+            {
                 let moved = remap.is_none() && !self.bed.contains(channel);
                 let kinds = [Kind::BedChannel, Kind::Gain, Kind::BedDecorrelation];
-                for (kind, _) in
-                    kinds.into_iter().zip([moved, *gain != 1.0, *decorrelation != 0.0]).filter(|k| k.1)
+                for (kind, _) in kinds
+                    .into_iter()
+                    .zip([moved, *gain != 1.0, *decorrelation != 0.0])
+                    .filter(|k| k.1)
                 {
                     log.add(kind, &format!("bed {channel}"));
                 }

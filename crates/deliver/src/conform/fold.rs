@@ -21,9 +21,23 @@ pub(crate) struct Fold {
 impl Fold {
     pub fn new(layout: Layout, scene: &Programme, sync: Option<sync::Signal>) -> Self {
         let speakers = layout.speakers();
-        let roster = Roster { bed: speakers.to_vec(), ..Roster::default() };
-        let programme = Programme { bits: 24, roster, cast: Default::default(), ..scene.clone() };
-        Self { renderer: Renderer::new(layout, scene.timing), speakers, programme, sync, index: 0 }
+        let roster = Roster {
+            bed: speakers.to_vec(),
+            ..Roster::default()
+        };
+        let programme = Programme {
+            bits: 24,
+            roster,
+            cast: Default::default(),
+            ..scene.clone()
+        };
+        Self {
+            renderer: Renderer::new(layout, scene.timing),
+            speakers,
+            programme,
+            sync,
+            index: 0,
+        }
     }
 
     /// A frame of nothing but tracks, one for each channel of the file.
@@ -35,13 +49,19 @@ impl Fold {
         }
         if let Some(signal) = &mut self.sync {
             let mut channels = vec![vec![0.0; feeds[0].len()]; sync::CHANNEL];
-            SOUND_CHANNELS.iter().zip(feeds).for_each(|(&number, feed)| channels[number - 1] = feed);
+            SOUND_CHANNELS
+                .iter()
+                .zip(feeds)
+                .for_each(|(&number, feed)| channels[number - 1] = feed);
             channels[sync::CHANNEL - 1] = signal.next_frame();
             feeds = channels;
         }
         self.index += 1;
         Frame {
-            tracks: (1..).zip(feeds).map(|(id, samples)| Track { id, samples }).collect(),
+            tracks: (1..)
+                .zip(feeds)
+                .map(|(id, samples)| Track { id, samples })
+                .collect(),
             ..Frame::default()
         }
     }

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use soffit_scene::{Annotation, Bed, BedChannel, Content, Description, Frame, Object, Span, Track, sample};
+use soffit_scene::{
+    Annotation, Bed, BedChannel, Content, Description, Frame, Object, Span, Track, sample,
+};
 
 use super::budget::Packer;
 use super::flatten::Flattener;
@@ -29,16 +31,24 @@ pub(crate) struct Conformer {
 
 impl Conformer {
     pub fn new(format: Format, input: &Programme, options: &Options) -> Result<Self, Error> {
-        let packer = (format == Format::Pmd).then(|| Packer::new(input, &options.pmd)).transpose()?;
+        let packer = (format == Format::Pmd)
+            .then(|| Packer::new(input, &options.pmd))
+            .transpose()?;
         let flattener = matches!(format, Format::Cinema | Format::Imf | Format::Adm)
             .then(|| Flattener::new(format, input))
             .transpose()?;
         let programme = match (&flattener, &packer) {
-            (Some(flattener), _) => {
-                Programme { bits: 24, roster: flattener.roster(), cast: Default::default(), ..input.clone() }
-            }
+            (Some(flattener), _) => Programme {
+                bits: 24,
+                roster: flattener.roster(),
+                cast: Default::default(),
+                ..input.clone()
+            },
             (_, Some(packer)) => packer.programme.clone(),
-            _ if format == Format::Iamf => Programme { bits: 24, ..input.clone() },
+            _ if format == Format::Iamf => Programme {
+                bits: 24,
+                ..input.clone()
+            },
             _ => input.clone(),
         };
         let widened = programme.bits != input.bits;
@@ -62,19 +72,37 @@ impl Conformer {
             self.log.add(Kind::BitDepth, "audio");
         }
         if let Some(flattener) = &mut self.flattener {
-            frame = flattener.flatten(frame, self.programme.timing.frame_len(self.index), &mut self.log)?;
+            frame = flattener.flatten(
+                frame,
+                self.programme.timing.frame_len(self.index),
+                &mut self.log,
+            )?;
         }
         if let Some(packer) = &mut self.packer {
-            frame = packer.pack(frame, self.programme.timing.frame_len(self.index), &mut self.log);
+            frame = packer.pack(
+                frame,
+                self.programme.timing.frame_len(self.index),
+                &mut self.log,
+            );
         }
         unshare(&mut frame);
         let mut faders = std::mem::take(&mut self.faders);
-        frame.objects.iter_mut().for_each(|object| self.object(object, &mut frame.tracks, &mut faders));
-        frame.beds.iter_mut().for_each(|bed| self.bed(bed, &mut frame.tracks));
+        frame
+            .objects
+            .iter_mut()
+            .for_each(|object| self.object(object, &mut frame.tracks, &mut faders));
+        frame
+            .beds
+            .iter_mut()
+            .for_each(|bed| self.bed(bed, &mut frame.tracks));
         self.annotations(&mut frame.annotations);
 
         let bits = self.programme.bits;
-        let damage: Vec<_> = frame.tracks.iter_mut().map(|t| sample::round(&mut t.samples, bits)).collect();
+        let damage: Vec<_> = frame
+            .tracks
+            .iter_mut()
+            .map(|t| sample::round(&mut t.samples, bits))
+            .collect();
         for (track, damage) in frame.tracks.iter().zip(damage) {
             self.log.damage(damage, || owner(&frame, track.id));
         }
@@ -86,9 +114,16 @@ impl Conformer {
     }
 
     /// `faders` holds those of the frame before.
-    fn object(&mut self, object: &mut Object, tracks: &mut [Track], faders: &mut HashMap<u32, Fader>) {
+    fn object(
+        &mut self,
+        object: &mut Object,
+        tracks: &mut [Track],
+        faders: &mut HashMap<u32, Fader>,
+    ) {
         let mut fader = faders.remove(&object.id).unwrap_or_default();
-        let mut track = tracks.iter_mut().find(|track| Some(track.id) == object.track);
+        let mut track = tracks
+            .iter_mut()
+            .find(|track| Some(track.id) == object.track);
         let (mut kinds, mut last) = (Vec::new(), None);
         for (pan, range) in object.pans.iter_mut().zip(self.sub_blocks.iter().cloned()) {
             last.take_if(|(wanted, _)| wanted != pan);
@@ -96,24 +131,38 @@ impl Conformer {
             *pan = conformed.pan;
             kinds.extend(conformed.changes());
             fader.aim(conformed.audio_gain);
-            if let Some(samples) = track.as_mut().and_then(|track| track.samples.get_mut(range)) {
+            if let Some(samples) = track
+                .as_mut()
+                .and_then(|track| track.samples.get_mut(range))
+            {
                 fader.apply(samples, Span::whole(samples.len()));
             }
         }
         self.faders.insert(object.id, fader);
         if let (Format::Pmd, [first, rest @ ..]) = (self.format, &mut object.pans[..]) {
-            kinds.extend(rest.iter().any(|pan| pan.spread != first.spread).then_some(Kind::Size));
+            kinds.extend(
+                rest.iter()
+                    .any(|pan| pan.spread != first.spread)
+                    .then_some(Kind::Size),
+            );
             rest.iter_mut().for_each(|pan| pan.spread = first.spread);
         }
         kinds.sort();
         kinds.dedup();
         let name = self.carried_name(&object.description);
         let content = self.carried_content(object.description.content);
-        kinds.extend((name.is_some() || content != object.description.content).then_some(Kind::Description));
+        kinds.extend(
+            (name.is_some() || content != object.description.content).then_some(Kind::Description),
+        );
         object.description.content = content;
-        kinds.into_iter().for_each(|kind| self.log.add(kind, &subject(object)));
+        kinds
+            .into_iter()
+            .for_each(|kind| self.log.add(kind, &subject(object)));
         object.description.name = name.or(object.description.name.take());
-        object.alternatives.iter_mut().for_each(|child| self.object(child, tracks, faders));
+        object
+            .alternatives
+            .iter_mut()
+            .for_each(|child| self.object(child, tracks, faders));
     }
 
     /// The name that the format can carry, if that is not the name as it stands.
@@ -126,24 +175,39 @@ impl Conformer {
             return (name.chars().count() > TEXT_LIMIT + 1)
                 .then(|| name.chars().take(TEXT_LIMIT + 1).collect());
         }
-        let fits = name.len() <= TEXT_LIMIT && name.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        let fits =
+            name.len() <= TEXT_LIMIT && name.bytes().all(|byte| (b' '..=b'~').contains(&byte));
         (!fits).then(|| {
             let ascii = deunicode::deunicode_with_tofu(name, "?");
-            ascii.chars().map(|c| if c.is_ascii_control() { ' ' } else { c }).take(TEXT_LIMIT).collect()
+            ascii
+                .chars()
+                .map(|c| if c.is_ascii_control() { ' ' } else { c })
+                .take(TEXT_LIMIT)
+                .collect()
         })
     }
 
     /// The Dolby Atmos master profile calls all content mixed.
     fn carried_content(&self, content: Content) -> Content {
-        if self.format == Format::Adm && content.is_indicated() { Content::NOT_INDICATED } else { content }
+        if self.format == Format::Adm && content.is_indicated() {
+            Content::NOT_INDICATED
+        } else {
+            content
+        }
     }
 
     fn bed(&mut self, bed: &mut Bed, tracks: &mut [Track]) {
-        for BedChannel { channel, track, gain, .. } in
-            bed.channels.iter_mut().filter(|channel| channel.gain > 1.0)
+        for BedChannel {
+            channel,
+            track,
+            gain,
+            ..
+        } in bed.channels.iter_mut().filter(|channel| channel.gain > 1.0)
         {
-            let samples =
-                tracks.iter_mut().filter(|own| Some(own.id) == *track).flat_map(|own| &mut own.samples);
+            let samples = tracks
+                .iter_mut()
+                .filter(|own| Some(own.id) == *track)
+                .flat_map(|own| &mut own.samples);
             samples.for_each(|sample| *sample *= *gain);
             *gain = 1.0;
             self.log.add(Kind::Gain, &format!("bed {channel}"));
@@ -152,7 +216,10 @@ impl Conformer {
         bed.description.content = self.carried_content(before.content);
         if self.format == Format::Cinema {
             // RDD 29 4.3 fixes this byte. Its low bit means "not indicated".
-            bed.description = Description { content: Content(0x05), name: None };
+            bed.description = Description {
+                content: Content(0x05),
+                name: None,
+            };
         } else if let Some(name) = self.carried_name(&before) {
             bed.description.name = Some(name);
         }
@@ -161,7 +228,9 @@ impl Conformer {
         {
             self.log.add(Kind::Description, "bed");
         }
-        bed.alternatives.iter_mut().for_each(|child| self.bed(child, tracks));
+        bed.alternatives
+            .iter_mut()
+            .for_each(|child| self.bed(child, tracks));
     }
 
     fn annotations(&mut self, annotations: &mut Vec<Annotation>) {
@@ -195,16 +264,21 @@ fn unshare(frame: &mut Frame) {
         .iter_mut()
         .flat_map(|bed| &mut bed.channels)
         .map(|channel| (channel.gain > 1.0, &mut channel.track));
-    let objects = frame
-        .objects
-        .iter_mut()
-        .map(|object| (object.pans.iter().any(|pan| pan.gain > 1.0), &mut object.track));
+    let objects = frame.objects.iter_mut().map(|object| {
+        (
+            object.pans.iter().any(|pan| pan.gain > 1.0),
+            &mut object.track,
+        )
+    });
     let mut users: Vec<(bool, &mut Option<u32>)> = channels.chain(objects).collect();
     for index in 0..users.len() {
         let id = *users[index].1;
         if users[index].0 && users.iter().filter(|user| *user.1 == id).count() > 1 {
-            let Some(samples) =
-                frame.tracks.iter().find(|track| Some(track.id) == id).map(|track| track.samples.clone())
+            let Some(samples) = frame
+                .tracks
+                .iter()
+                .find(|track| Some(track.id) == id)
+                .map(|track| track.samples.clone())
             else {
                 continue;
             };
@@ -217,16 +291,28 @@ fn unshare(frame: &mut Frame) {
 
 /// How the user knows a track.
 fn owner(frame: &Frame, id: u32) -> String {
-    let channel = frame.beds.iter().flat_map(|bed| &bed.channels).find(|channel| channel.track == Some(id));
+    let channel = frame
+        .beds
+        .iter()
+        .flat_map(|bed| &bed.channels)
+        .find(|channel| channel.track == Some(id));
     let object = frame.objects.iter().find(|object| object.track == Some(id));
-    let named = channel.map(|channel| format!("bed {}", channel.channel)).or(object.map(subject));
+    let named = channel
+        .map(|channel| format!("bed {}", channel.channel))
+        .or(object.map(subject));
     named.unwrap_or_else(|| format!("track {id}"))
 }
 
 /// Leaves silent channels and objects of a flat frame in place, without audio.
 fn drop_silence(frame: &mut Frame) {
-    frame.tracks.retain(|track| !sample::is_silent(&track.samples));
-    let channels = frame.beds.iter_mut().flat_map(|bed| &mut bed.channels).map(|channel| &mut channel.track);
+    frame
+        .tracks
+        .retain(|track| !sample::is_silent(&track.samples));
+    let channels = frame
+        .beds
+        .iter_mut()
+        .flat_map(|bed| &mut bed.channels)
+        .map(|channel| &mut channel.track);
     for track in channels.chain(frame.objects.iter_mut().map(|object| &mut object.track)) {
         *track = track.filter(|&id| frame.tracks.iter().any(|track| track.id == id));
     }

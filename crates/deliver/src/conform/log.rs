@@ -54,7 +54,9 @@ impl Kind {
             Self::Decorrelation => "decorrelation becomes full or none",
             Self::Alternatives => "only the version for a 7.1.2 room is kept",
             Self::BedsMerged => "several beds are mixed into one",
-            Self::BedChannel => "the format lacks this channel, so it is panned to its place in the bed",
+            Self::BedChannel => {
+                "the format lacks this channel, so it is panned to its place in the bed"
+            }
             Self::BedDecorrelation => "bed decorrelation is not carried",
             Self::BedPadded => "silent channels are added to complete the bed",
             Self::Renumbered => "objects are renumbered from 1 without gaps",
@@ -99,7 +101,12 @@ fn note(list: &mut Vec<(String, Extent)>, subject: &str, frame: u64, count: u64)
     match known.or((list.len() > SUBJECTS).then_some(SUBJECTS)) {
         Some(index) => list[index].1 = (list[index].1.0, frame, list[index].1.2 + count),
         None => list.push((
-            if list.len() == SUBJECTS { "others" } else { subject }.to_owned(),
+            if list.len() == SUBJECTS {
+                "others"
+            } else {
+                subject
+            }
+            .to_owned(),
             (frame, frame, count),
         )),
     }
@@ -107,12 +114,22 @@ fn note(list: &mut Vec<(String, Extent)>, subject: &str, frame: u64, count: u64)
 
 impl Log {
     pub fn add(&mut self, kind: Kind, subject: &str) {
-        note(self.changes.entry(kind).or_default(), subject, self.frame, 1);
+        note(
+            self.changes.entry(kind).or_default(),
+            subject,
+            self.frame,
+            1,
+        );
     }
 
     pub fn damage(&mut self, damage: Damage, subject: impl Fn() -> String) {
         if damage.clipped > 0 {
-            note(&mut self.clipping, &subject(), self.frame, damage.clipped.into());
+            note(
+                &mut self.clipping,
+                &subject(),
+                self.frame,
+                damage.clipped.into(),
+            );
         }
         if damage.not_a_number > 0 {
             self.add(Kind::NotANumber, &subject());
@@ -121,7 +138,10 @@ impl Log {
 
     pub fn changes(&self, rate: FrameRate) -> Vec<Change> {
         let at = |frame| Timecode::of_frame(frame, rate);
-        let all = self.changes.iter().flat_map(|(&kind, list)| list.iter().map(move |entry| (kind, entry)));
+        let all = self
+            .changes
+            .iter()
+            .flat_map(|(&kind, list)| list.iter().map(move |entry| (kind, entry)));
         all.map(|(kind, (subject, (first, last, _)))| Change {
             kind,
             subject: subject.clone(),

@@ -35,11 +35,15 @@ pub(crate) struct Mixdown {
 
 fn renderer(speakers: &[soffit_scene::Channel], timing: Timing) -> Renderer {
     let same = |own: &soffit_render::Layout| {
-        own.speakers().len() == speakers.len() && own.speakers().iter().all(|own| speakers.contains(own))
+        own.speakers().len() == speakers.len()
+            && own.speakers().iter().all(|own| speakers.contains(own))
     };
     Renderer::for_speakers(
         speakers,
-        soffit_render::Layout::ALL.into_iter().find(same).map_or(UseCase::ALWAYS, |own| own.use_case()),
+        soffit_render::Layout::ALL
+            .into_iter()
+            .find(same)
+            .map_or(UseCase::ALWAYS, |own| own.use_case()),
         timing,
     )
 }
@@ -47,37 +51,54 @@ fn renderer(speakers: &[soffit_scene::Channel], timing: Timing) -> Renderer {
 impl Mixdown {
     pub fn new(scene: &Programme, settings: &IamfSettings) -> Result<Self, Error> {
         settings.check()?;
-        let descriptors =
-            Descriptors { codecs: vec![settings.codec.coded().config(0)], ..Descriptors::default() };
+        let descriptors = Descriptors {
+            codecs: vec![settings.codec.coded().config(0)],
+            ..Descriptors::default()
+        };
         let mut own = Self {
             stems: Vec::new(),
             descriptors,
-            programme: Programme { bits: 24, ..scene.clone() },
+            programme: Programme {
+                bits: 24,
+                ..scene.clone()
+            },
             notes: Vec::new(),
             index: 0,
         };
         for presentation in scene.presentations() {
-            let apart =
-                |member: &Member| settings.dialogue.is_some() && scene.role(*member).class.is_speech();
+            let apart = |member: &Member| {
+                settings.dialogue.is_some() && scene.role(*member).class.is_speech()
+            };
             let (speech, rest): (BTreeSet<Member>, BTreeSet<Member>) =
                 presentation.members.iter().copied().partition(apart);
             let inverted = scene.cast.presentations.is_empty();
-            let main = Stem { listed: if inverted { speech.clone() } else { rest }, inverted, speech: false };
-            let stems = [main].into_iter().chain((!speech.is_empty()).then_some(Stem {
-                listed: speech,
-                inverted: false,
-                speech: true,
-            }));
-            let elements = stems.map(|stem| own.element(stem, settings)).collect::<Result<Vec<_>, _>>()?;
+            let main = Stem {
+                listed: if inverted { speech.clone() } else { rest },
+                inverted,
+                speech: false,
+            };
+            let stems = [main]
+                .into_iter()
+                .chain((!speech.is_empty()).then_some(Stem {
+                    listed: speech,
+                    inverted: false,
+                    speech: true,
+                }));
+            let elements = stems
+                .map(|stem| own.element(stem, settings))
+                .collect::<Result<Vec<_>, _>>()?;
             own.mix(&presentation, &elements, scene);
         }
-        let profiles = own
-            .descriptors
-            .mixes
-            .iter()
-            .map(|mix| own.descriptors.profile_of(mix).unwrap_or(Profile::BaseEnhanced));
+        let profiles = own.descriptors.mixes.iter().map(|mix| {
+            own.descriptors
+                .profile_of(mix)
+                .unwrap_or(Profile::BaseEnhanced)
+        });
         let profile = profiles.max().unwrap_or(Profile::Simple) as u16;
-        (own.descriptors.primary_profile, own.descriptors.additional_profile) = (profile, profile);
+        (
+            own.descriptors.primary_profile,
+            own.descriptors.additional_profile,
+        ) = (profile, profile);
         if profile == Profile::BaseEnhanced as u16 && own.descriptors.channels() > 28 {
             return Err(Error::Refused(format!(
                 "these layouts need the Base-Enhanced profile, which allows 28 channels in a file, and the presentations have {}: write only the chosen one, or use smaller layouts",
@@ -85,8 +106,10 @@ impl Mixdown {
             )));
         }
         let no_speech = settings.dialogue.is_some() && own.stems.iter().all(|own| !own.0.speech);
-        own.notes.extend(no_speech.then(|| (Kind::NoSpeech, "dialogue".into())));
-        own.notes.extend((!settings.codec.coded().is_lossless()).then(|| (Kind::Lossy, "audio".into())));
+        own.notes
+            .extend(no_speech.then(|| (Kind::NoSpeech, "dialogue".into())));
+        own.notes
+            .extend((!settings.codec.coded().is_lossless()).then(|| (Kind::Lossy, "audio".into())));
         mixes::describe(
             &own.descriptors,
             &mixes::playable(&own.descriptors, None).map_err(Error::Refused)?,
@@ -100,14 +123,22 @@ impl Mixdown {
         if let Some(known) = self.stems.iter().position(|own| own.0 == stem) {
             return Ok(known);
         }
-        let (index, timing, lossy) =
-            (self.stems.len(), self.programme.timing, !settings.codec.coded().is_lossless());
+        let (index, timing, lossy) = (
+            self.stems.len(),
+            self.programme.timing,
+            !settings.codec.coded().is_lossless(),
+        );
         let (mut element, fault) = (
-            Element { id: FIRST_ELEMENT + index as u32, ..Element::default() },
+            Element {
+                id: FIRST_ELEMENT + index as u32,
+                ..Element::default()
+            },
             |why: soffit_iamf::Fault| Error::Refused(why.0),
         );
-        let (speakers, matrix) = if let Some(channels) =
-            settings.ambisonics.filter(|_| !stem.speech).map(|order| (order + 1).pow(2))
+        let (speakers, matrix) = if let Some(channels) = settings
+            .ambisonics
+            .filter(|_| !stem.speech)
+            .map(|order| (order + 1).pow(2))
         {
             let speakers = soffit_render::Layout::L9_1_6.speakers();
             (element.kind, element.ambisonics) = (
@@ -121,8 +152,10 @@ impl Mixdown {
             );
             (speakers, ambisonics::encoder(speakers, channels.into()))
         } else {
-            let layouts =
-                settings.dialogue.filter(|_| stem.speech).map_or(settings.layers.clone(), |own| vec![own]);
+            let layouts = settings
+                .dialogue
+                .filter(|_| stem.speech)
+                .map_or(settings.layers.clone(), |own| vec![own]);
             element.layers = Stack::layers(&layouts, settings.demixing, lossy).map_err(fault)?;
             let stack = Stack::new(&element.layers).map_err(fault)?;
             for (kind, _) in [
@@ -145,15 +178,29 @@ impl Mixdown {
                 });
             }
             let top = layouts[layouts.len() - 1];
-            let flat = layouts.iter().filter(|own| top.has_height() && !own.has_height());
-            self.notes
-                .extend(flat.filter(|_| index == 0).map(|own| (Kind::NoHeight, format!("layer {own}"))));
+            let flat = layouts
+                .iter()
+                .filter(|own| top.has_height() && !own.has_height());
+            self.notes.extend(
+                flat.filter(|_| index == 0)
+                    .map(|own| (Kind::NoHeight, format!("layer {own}"))),
+            );
             (top.channels(), stack.mix_down(settings.demixing))
         };
-        let what = format!("{} as {}", if stem.speech { "speech" } else { "scene" }, element.describe());
+        let what = format!(
+            "{} as {}",
+            if stem.speech { "speech" } else { "scene" },
+            element.describe()
+        );
         let note = (Kind::Rendered, what);
-        self.notes.extend((!self.notes.contains(&note)).then_some(note));
-        let first = self.descriptors.elements.iter().map(|own| own.substreams.len() as u32).sum::<u32>();
+        self.notes
+            .extend((!self.notes.contains(&note)).then_some(note));
+        let first = self
+            .descriptors
+            .elements
+            .iter()
+            .map(|own| own.substreams.len() as u32)
+            .sum::<u32>();
         element.substreams = (first..).take(element.widths().len()).collect();
         self.descriptors.elements.push(element);
         self.stems.push((stem, renderer(speakers, timing), matrix));
@@ -161,15 +208,25 @@ impl Mixdown {
     }
 
     fn mix(&mut self, presentation: &Presentation, elements: &[usize], scene: &Programme) {
-        let (id, rate) = (self.descriptors.mixes.len() as u32 + 1, self.programme.timing.sample_rate);
+        let (id, rate) = (
+            self.descriptors.mixes.len() as u32 + 1,
+            self.programme.timing.sample_rate,
+        );
         let gain = |place: usize| Gain {
             definition: Definition::new(10_000 + 4 * id + place as u32, rate, None),
             default: 0,
         };
         let part = |(place, &index): (usize, &usize)| {
-            let Stem { listed, inverted, speech } = &self.stems[index].0;
+            let Stem {
+                listed,
+                inverted,
+                speech,
+            } = &self.stems[index].0;
             // One mode holds for a whole element: plain stereo only if all of it asks for that.
-            let mut members = presentation.members.iter().filter(|own| listed.contains(own) != *inverted);
+            let mut members = presentation
+                .members
+                .iter()
+                .filter(|own| listed.contains(own) != *inverted);
             let stereo = members.all(|&own| scene.role(own).headphones == Headphones::Stereo);
             let label = if *speech {
                 "Dialogue"
@@ -187,7 +244,10 @@ impl Mixdown {
             }
         };
         let mut layouts = vec![Layout::STEREO];
-        for element in elements.iter().map(|&index| &self.descriptors.elements[index]) {
+        for element in elements
+            .iter()
+            .map(|&index| &self.descriptors.elements[index])
+        {
             for layout in element
                 .layers
                 .iter()
@@ -203,17 +263,26 @@ impl Mixdown {
             true_peak: Some(0),
             ..Loudness::default()
         };
-        let spoken = presentation.language.as_deref().and_then(text::three_letter_language);
+        let spoken = presentation
+            .language
+            .as_deref()
+            .and_then(text::three_letter_language);
         self.descriptors.mixes.push(Mix {
             id,
-            languages: vec![text::clip(presentation.language.as_deref().unwrap_or("en"), 127)],
+            languages: vec![text::clip(
+                presentation.language.as_deref().unwrap_or("en"),
+                127,
+            )],
             labels: vec![text::clip(&presentation.name, 127)],
             sub_mixes: vec![SubMix {
                 parts: elements.iter().enumerate().map(part).collect(),
                 gain: gain(2),
                 loudness: layouts.into_iter().map(loudness).collect(),
             }],
-            tags: spoken.map(|code| ["content_language".into(), code.into()]).into_iter().collect(),
+            tags: spoken
+                .map(|code| ["content_language".into(), code.into()])
+                .into_iter()
+                .collect(),
         });
     }
 
@@ -223,20 +292,35 @@ impl Mixdown {
         for (element, (stem, renderer, matrix)) in (FIRST_ELEMENT..).zip(&mut self.stems) {
             let plays = |member| stem.listed.contains(&member) != stem.inverted;
             let feeds = renderer.render_where(scene, plays);
-            let channels =
-                scene.beds.iter().filter(|bed| plays(Member::Bed(bed.id))).flat_map(|bed| &bed.channels);
-            let mut lfes =
-                channels.filter(|own| own.channel.is_lfe()).filter_map(|own| scene.samples(own.track));
-            if !renderer.speakers().iter().any(|own| own.is_lfe()) && lfes.any(|own| !sample::is_silent(own))
+            let channels = scene
+                .beds
+                .iter()
+                .filter(|bed| plays(Member::Bed(bed.id)))
+                .flat_map(|bed| &bed.channels);
+            let mut lfes = channels
+                .filter(|own| own.channel.is_lfe())
+                .filter_map(|own| scene.samples(own.track));
+            if !renderer.speakers().iter().any(|own| own.is_lfe())
+                && lfes.any(|own| !sample::is_silent(own))
             {
-                log.add(Kind::NoLfe, if stem.speech { "the LFE of speech" } else { "bed LFE" });
+                log.add(
+                    Kind::NoLfe,
+                    if stem.speech {
+                        "the LFE of speech"
+                    } else {
+                        "bed LFE"
+                    },
+                );
             }
             for (channel, mut samples) in (1..).zip(apply(matrix, &feeds)) {
                 samples[len..].fill(0.0);
                 log.damage(sample::round(&mut samples, 24), || {
                     format!("channel {channel} of element {element}")
                 });
-                frame.tracks.push(Track { id: frame.tracks.len() as u32 + 1, samples });
+                frame.tracks.push(Track {
+                    id: frame.tracks.len() as u32 + 1,
+                    samples,
+                });
             }
         }
         self.index += 1;

@@ -20,10 +20,25 @@ impl Conformed {
     /// What had to change, beyond rounding to the format's resolution.
     pub fn changes(&self) -> impl Iterator<Item = Kind> + use<> {
         let kinds = match self.format {
-            Format::Pmd => [Kind::Gain, Kind::Size, Kind::NotInPmd, Kind::NotInPmd, Kind::NotInPmd],
-            _ => [Kind::Gain, Kind::Spread, Kind::Snap, Kind::Zones, Kind::Decorrelation],
+            Format::Pmd => [
+                Kind::Gain,
+                Kind::Size,
+                Kind::NotInPmd,
+                Kind::NotInPmd,
+                Kind::NotInPmd,
+            ],
+            _ => [
+                Kind::Gain,
+                Kind::Spread,
+                Kind::Snap,
+                Kind::Zones,
+                Kind::Decorrelation,
+            ],
         };
-        kinds.into_iter().zip(self.changed).filter_map(|(kind, changed)| changed.then_some(kind))
+        kinds
+            .into_iter()
+            .zip(self.changed)
+            .filter_map(|(kind, changed)| changed.then_some(kind))
     }
 }
 
@@ -33,11 +48,20 @@ impl Conformed {
 /// tools refuse the rest.
 pub fn pan(format: Format, wanted: &Pan) -> Conformed {
     let coded = soffit_iab::round_pan(wanted);
-    let gain = if wanted.gain.is_finite() { wanted.gain.max(0.0) } else { 0.0 };
+    let gain = if wanted.gain.is_finite() {
+        wanted.gain.max(0.0)
+    } else {
+        0.0
+    };
     if format == Format::Pmd {
         let pan = soffit_pmd::round_pan(wanted);
-        let resized = pan.spread.iter().zip(coded.spread).any(|(own, wanted)| (own - wanted).abs() > 0.02);
-        let others = coded.snap.is_some() || coded.fine_zones() != [1.0; 19] || coded.decorrelation != 0.0;
+        let resized = pan
+            .spread
+            .iter()
+            .zip(coded.spread)
+            .any(|(own, wanted)| (own - wanted).abs() > 0.02);
+        let others =
+            coded.snap.is_some() || coded.fine_zones() != [1.0; 19] || coded.decorrelation != 0.0;
         return Conformed {
             pan,
             audio_gain: gain,
@@ -46,20 +70,40 @@ pub fn pan(format: Format, wanted: &Pan) -> Conformed {
         };
     } else if matches!(format, Format::Iab | Format::Iamf) {
         return Conformed {
-            pan: if format == Format::Iab { coded } else { Pan { gain: gain.min(1.0), ..coded } },
+            pan: if format == Format::Iab {
+                coded
+            } else {
+                Pan {
+                    gain: gain.min(1.0),
+                    ..coded
+                }
+            },
             audio_gain: gain.max(1.0),
-            changed: [gain > 1.0 && format == Format::Iab, false, false, false, false],
+            changed: [
+                gain > 1.0 && format == Format::Iab,
+                false,
+                false,
+                false,
+                false,
+            ],
             format,
         };
     }
-    let mut pan =
-        Pan { gain: 1.0, zones19: None, decorrelation: f32::from(coded.decorrelation >= 0.5), ..coded };
+    let mut pan = Pan {
+        gain: 1.0,
+        zones19: None,
+        decorrelation: f32::from(coded.decorrelation >= 0.5),
+        ..coded
+    };
     if coded.spread != [coded.spread[0]; 3] {
         pan.spread = [coded.spread.iter().sum::<f32>() / 3.0; 3];
         pan = soffit_iab::round_pan(&pan);
     }
     // Without its tolerance, an object either always snaps or never does.
-    pan.snap = coded.snap.filter(|&tolerance| tolerance >= 0.5).map(|_| 1.0);
+    pan.snap = coded
+        .snap
+        .filter(|&tolerance| tolerance >= 0.5)
+        .map(|_| 1.0);
     pan.zones = nearest_set(coded.coarse_zones());
     let zones_changed = if coded.zones19.is_some() {
         pan.fine_zones() != coded.fine_zones()
@@ -73,7 +117,12 @@ pub fn pan(format: Format, wanted: &Pan) -> Conformed {
         zones_changed,
         pan.decorrelation != coded.decorrelation,
     ];
-    Conformed { pan, audio_gain: gain, changed, format }
+    Conformed {
+        pan,
+        audio_gain: gain,
+        changed,
+        format,
+    }
 }
 
 /// The Profile 1 set with the least squared difference. A tie goes to the earlier set.
@@ -82,7 +131,12 @@ fn nearest_set(zones: [f32; 9]) -> [f32; 9] {
     if zones == [1.0; 9] || zones == [0.0; 9] {
         return [1.0; 9];
     }
-    let distance = |set: &[f32; 9]| set.iter().zip(zones).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();
+    let distance = |set: &[f32; 9]| {
+        set.iter()
+            .zip(zones)
+            .map(|(a, b)| (a - b) * (a - b))
+            .sum::<f32>()
+    };
     ZONE_SETS
         .iter()
         .map(|set| set.gains)
@@ -109,7 +163,10 @@ impl Fader {
         match self.to {
             Some(0.0) if self.from == 0.0 => samples.fill(0.0),
             Some(to) if (self.from, to) != (1.0, 1.0) => {
-                samples.iter_mut().zip(span.ramp(self.from, to)).for_each(|(sample, gain)| *sample *= gain);
+                samples
+                    .iter_mut()
+                    .zip(span.ramp(self.from, to))
+                    .for_each(|(sample, gain)| *sample *= gain);
             }
             _ => {}
         }

@@ -47,7 +47,11 @@ pub(super) fn read_ahead<T: Send>(
         }
         let goes_on = rayon::in_place_scope(|scope| {
             scope.spawn(|_| {
-                ready = if error.is_none() { next(&mut items, &weight) } else { (Vec::new(), error) }
+                ready = if error.is_none() {
+                    next(&mut items, &weight)
+                } else {
+                    (Vec::new(), error)
+                }
             });
             take(batch)
         });

@@ -15,9 +15,16 @@ impl Input {
             Source::Pmd(own) => own.fields(self, &mut take),
             Source::Iamf(own) => own.fields(self, &mut take),
             Source::Metadata(own) => {
-                let coded = || own.0.to_klv().and_then(|bytes| soffit_pmd::Set::read(&bytes, &[]));
+                let coded = || {
+                    own.0
+                        .to_klv()
+                        .and_then(|bytes| soffit_pmd::Set::read(&bytes, &[]))
+                };
                 take(serde_json::json!(
-                    own.1.clone().map_or_else(coded, Ok).map_err(|why| self.damaged(why))?
+                    own.1
+                        .clone()
+                        .map_or_else(coded, Ok)
+                        .map_err(|why| self.damaged(why))?
                 ))
             }
             _ => return Ok(false),
@@ -43,13 +50,20 @@ impl Input {
                 .0
                 .first_error(None, &|_| true)
                 .map_or_else(|| Ok(own.0.clone()), |why| Err(self.damaged(why))),
-            _ => Err(Error::read(&self.path, "it has no PMD; make that first, with --format pmd")),
+            _ => Err(Error::read(
+                &self.path,
+                "it has no PMD; make that first, with --format pmd",
+            )),
         }
     }
 
     /// With PMD bursts, its channels and how many of them those take.
     pub(crate) fn burst_channels(&self) -> Option<(usize, usize)> {
-        if let Source::Pmd(own) = &self.source { Some((own.channels, own.carrier.width)) } else { None }
+        if let Source::Pmd(own) = &self.source {
+            Some((own.channels, own.carrier.width))
+        } else {
+            None
+        }
     }
 
     pub(crate) fn is_lossy(&self) -> bool {
@@ -57,16 +71,26 @@ impl Input {
     }
 
     pub(crate) fn require_audio(&self) -> Result<(), Error> {
-        let why =
-            "it is metadata without audio: it can be inspected, validated, and converted to .xml or .klv";
-        if matches!(self.source, Source::Metadata(_)) { Err(Error::read(&self.path, why)) } else { Ok(()) }
+        let why = "it is metadata without audio: it can be inspected, validated, and converted to .xml or .klv";
+        if matches!(self.source, Source::Metadata(_)) {
+            Err(Error::read(&self.path, why))
+        } else {
+            Ok(())
+        }
     }
 
     /// The same file decoded for some loudspeakers, if that makes a difference to it.
     pub(crate) fn for_speakers(&self, speakers: &'static [Channel]) -> Option<Self> {
-        let Source::Iamf(own) = &self.source else { return None };
+        let Source::Iamf(own) = &self.source else {
+            return None;
+        };
         let mut own = own.clone();
         own.speakers = Some(speakers);
-        Some(Self { path: self.path.clone(), source: Source::Iamf(own), whole: None, done: 0.into() })
+        Some(Self {
+            path: self.path.clone(),
+            source: Source::Iamf(own),
+            whole: None,
+            done: 0.into(),
+        })
     }
 }

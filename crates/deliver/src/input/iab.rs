@@ -21,31 +21,48 @@ fn packets(input: &Input) -> Result<Packets<'_>, Error> {
         (Container::Mxf, Some(track)) if track.kind == Kind::Imf => {
             let clip = track.essence.first().cloned().unwrap_or_default();
             file.seek(SeekFrom::Start(clip.start)).map_err(unreadable)?;
-            Box::new(soffit_iab::Reader::at(BufReader::new(file).take(clip.end - clip.start), clip.start))
+            Box::new(soffit_iab::Reader::at(
+                BufReader::new(file).take(clip.end - clip.start),
+                clip.start,
+            ))
         }
-        (Container::Mxf, Some(track)) => Box::new((0..).zip(&track.essence).map(move |(index, range)| {
-            let (mut bytes, offset) = (Vec::new(), range.start);
-            // Past the limit, parsing fails on the lengths within.
-            let len = (range.end - offset).min(3 * soffit_iab::limits::SEGMENT_BYTES as u64);
-            bytes.reserve(len as usize);
-            let read = file
-                .seek(SeekFrom::Start(offset))
-                .and_then(|_| file.by_ref().take(len).read_to_end(&mut bytes));
-            read.map(|_| Packet { index, offset, bytes }).map_err(|error| soffit_iab::Error {
-                frame: index,
-                offset,
-                fault: Fault::Io(error),
-            })
-        })),
+        (Container::Mxf, Some(track)) => {
+            Box::new((0..).zip(&track.essence).map(move |(index, range)| {
+                let (mut bytes, offset) = (Vec::new(), range.start);
+                // Past the limit, parsing fails on the lengths within.
+                let len = (range.end - offset).min(3 * soffit_iab::limits::SEGMENT_BYTES as u64);
+                bytes.reserve(len as usize);
+                let read = file
+                    .seek(SeekFrom::Start(offset))
+                    .and_then(|_| file.by_ref().take(len).read_to_end(&mut bytes));
+                read.map(|_| Packet {
+                    index,
+                    offset,
+                    bytes,
+                })
+                .map_err(|error| soffit_iab::Error {
+                    frame: index,
+                    offset,
+                    fault: Fault::Io(error),
+                })
+            }))
+        }
         (other, _) => {
-            return Err(Error::read(&input.path, format!("a file of the kind {other} holds no IAB frames")));
+            return Err(Error::read(
+                &input.path,
+                format!("a file of the kind {other} holds no IAB frames"),
+            ));
         }
     };
-    Ok(Box::new(packets.take(input.whole.unwrap_or(usize::MAX)).inspect(move |packet| {
-        packet.iter().for_each(|packet| {
-            input.set_done((packet.offset + packet.bytes.len() as u64) as f64 / size as f64)
-        });
-    })))
+    Ok(Box::new(
+        packets
+            .take(input.whole.unwrap_or(usize::MAX))
+            .inspect(move |packet| {
+                packet.iter().for_each(|packet| {
+                    input.set_done((packet.offset + packet.bytes.len() as u64) as f64 / size as f64)
+                });
+            }),
+    ))
 }
 
 /// The coded frames with their bytes. All have the rates and depth of the first.
@@ -60,12 +77,12 @@ pub(super) fn coded(
         let Some(packet) = packets.next() else {
             let file = ending.take()?;
             return match (&file.damage, file.duration()) {
-                (Some((offset, why)), _) => {
-                    Some(Err(input.damaged(format!("frame {count}, byte {offset}: {why}"))))
-                }
-                (_, Some(stated)) if stated != count => {
-                    Some(Err(input.damaged(format!("it has {count} frames, but its header says {stated}"))))
-                }
+                (Some((offset, why)), _) => Some(Err(
+                    input.damaged(format!("frame {count}, byte {offset}: {why}"))
+                )),
+                (_, Some(stated)) if stated != count => Some(Err(input.damaged(format!(
+                    "it has {count} frames, but its header says {stated}"
+                )))),
                 _ => None,
             };
         };
@@ -92,22 +109,26 @@ pub(super) fn scan(input: &Input, watch: Watch) -> Result<Programme, Error> {
     for item in coded(input)? {
         let frame = item?.0;
         let metadata = frame.to_metadata().map_err(|error| input.damaged(error))?;
-        roster.add(&metadata).map_err(|cause| input.damaged(cause))?;
+        roster
+            .add(&metadata)
+            .map_err(|cause| input.damaged(cause))?;
         samples += frame.sample_count() as u64;
         rates = Some((frame.timing, frame.bits));
         input.step(Stage::Scanning, watch)?;
     }
     let (timing, bits) = rates.ok_or_else(|| input.damaged("it holds no frames"))?;
-    Ok(Programme { bits, samples: Some(samples), ..Programme::new(timing, roster) })
+    Ok(Programme {
+        bits,
+        samples: Some(samples),
+        ..Programme::new(timing, roster)
+    })
 }
 
 pub(super) fn frames(input: &Input, with_bytes: bool) -> Result<Frames<'_>, Error> {
     let frames = decoded(input, coded(input)?);
-    Ok(Box::new(
-        frames.map(move |item| {
-            item.map(|(frame, _, bytes)| (frame, if with_bytes { bytes } else { Vec::new() }))
-        }),
-    ))
+    Ok(Box::new(frames.map(move |item| {
+        item.map(|(frame, _, bytes)| (frame, if with_bytes { bytes } else { Vec::new() }))
+    })))
 }
 
 /// Each coded frame after its scene. They are decoded a batch at a time.
@@ -116,7 +137,12 @@ fn decoded<T>(
     mut coded: impl Iterator<Item = Result<(soffit_iab::Frame, T), Error>>,
 ) -> impl Iterator<Item = Result<(Frame, soffit_iab::Frame, T), Error>> {
     let weight = |(frame, _): &(soffit_iab::Frame, T)| {
-        frame.sample_count() * frame.elements.iter().filter_map(Element::audio_data_id).count()
+        frame.sample_count()
+            * frame
+                .elements
+                .iter()
+                .filter_map(Element::audio_data_id)
+                .count()
     };
     let batches = std::iter::from_fn(move || {
         let (batch, error) = batch::next(&mut coded, weight);
@@ -125,8 +151,14 @@ fn decoded<T>(
         let join = |((scene, frame), more): ((Result<_, _>, _), _)| {
             Ok((scene.map_err(|error| input.damaged(error))?, frame, more))
         };
-        (!frames.is_empty() || error.is_some())
-            .then(|| scenes.into_iter().zip(frames).zip(more).map(join).chain(error.map(Err)))
+        (!frames.is_empty() || error.is_some()).then(|| {
+            scenes
+                .into_iter()
+                .zip(frames)
+                .zip(more)
+                .map(join)
+                .chain(error.map(Err))
+        })
     });
     batches.flatten()
 }
@@ -164,18 +196,30 @@ pub(super) fn validate(
     let (mut validator, mut essence, mut offsets) =
         (Validator::new(profiles), Essence::default(), Vec::new());
     let mut count = |frame: &soffit_iab::Frame| {
-        let objects =
-            frame.elements.iter().filter(|element| matches!(element, Element::Object(_))).count() as u64;
+        let objects = frame
+            .elements
+            .iter()
+            .filter(|element| matches!(element, Element::Object(_)))
+            .count() as u64;
         essence.timing.get_or_insert(frame.timing);
         essence.objects = essence.objects.max(objects);
-        essence.channels = essence.channels.max(u64::from(frame.count_rendered()).saturating_sub(objects));
+        essence.channels = essence
+            .channels
+            .max(u64::from(frame.count_rendered()).saturating_sub(objects));
         input.step(Stage::Checking, watch)
     };
     // Only a failure to read is an error here; damage is the inner result.
     let parsed = packets(input)?.map(|packet| {
-        offsets.extend(packet.iter().filter(|_| input.track_file().is_some()).map(|packet| packet.offset));
+        offsets.extend(
+            packet
+                .iter()
+                .filter(|_| input.track_file().is_some())
+                .map(|packet| packet.offset),
+        );
         match packet.and_then(|packet| packet.parse()) {
-            Err(error) if matches!(error.fault, Fault::Io(_)) => Err(Error::read(&input.path, error)),
+            Err(error) if matches!(error.fault, Fault::Io(_)) => {
+                Err(Error::read(&input.path, error))
+            }
             parsed => Ok(parsed),
         }
     });
@@ -202,7 +246,10 @@ pub(super) fn validate(
         }
     }
     essence.offsets = offsets;
-    let mut findings = input.track_file().map(|file| file.check(&essence)).unwrap_or_default();
+    let mut findings = input
+        .track_file()
+        .map(|file| file.check(&essence))
+        .unwrap_or_default();
     findings.extend(validator.finish());
     findings.sort_by_key(|finding| finding.severity);
     Ok(findings)

@@ -21,8 +21,15 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    pub fn open(path: &Path, file: &mut std::fs::File, frame_rate: FrameRate) -> Result<Self, Error> {
-        let bytes = file.metadata().map_err(|error| Error::read(path, error))?.len();
+    pub fn open(
+        path: &Path,
+        file: &mut std::fs::File,
+        frame_rate: FrameRate,
+    ) -> Result<Self, Error> {
+        let bytes = file
+            .metadata()
+            .map_err(|error| Error::read(path, error))?
+            .len();
         Ok(Self {
             sequence: Sequence::open(file).map_err(|why| Error::damaged(path, why))?,
             bytes,
@@ -36,21 +43,39 @@ impl Stream {
         let (descriptors, mut findings) = (&self.sequence.descriptors, Findings::default());
         let (codec, frame) = descriptors.codec().map_err(|why| input.damaged(why))?;
         descriptors.check(&mut findings);
-        if let Some(first) = findings.into_list().first().filter(|own| own.severity == Severity::Error) {
-            return Err(input.damaged(format!("{}: {} [{}]", first.element, first.message, first.clause)));
+        if let Some(first) = findings
+            .into_list()
+            .first()
+            .filter(|own| own.severity == Severity::Error)
+        {
+            return Err(input.damaged(format!(
+                "{}: {} [{}]",
+                first.element, first.message, first.clause
+            )));
         }
-        let playable =
-            mixes::playable(descriptors, self.speakers).map_err(|why| Error::read(&input.path, why))?;
-        Ok((playable, Timing { sample_rate: codec.sample_rate(), frame_rate: self.frame_rate }, frame))
+        let playable = mixes::playable(descriptors, self.speakers)
+            .map_err(|why| Error::read(&input.path, why))?;
+        Ok((
+            playable,
+            Timing {
+                sample_rate: codec.sample_rate(),
+                frame_rate: self.frame_rate,
+            },
+            frame,
+        ))
     }
 
     fn units<'a>(
         &'a self,
         input: &'a Input,
     ) -> Result<impl Iterator<Item = Result<Unit, Error>> + 'a, Error> {
-        let units = self.sequence.units(input.file()?).map(|unit| unit.map_err(|why| input.damaged(why)));
+        let units = self
+            .sequence
+            .units(input.file()?)
+            .map(|unit| unit.map_err(|why| input.damaged(why)));
         Ok(units.inspect(|unit| {
-            unit.iter().for_each(|unit| input.set_done(unit.bytes.end as f64 / self.bytes as f64))
+            unit.iter()
+                .for_each(|unit| input.set_done(unit.bytes.end as f64 / self.bytes as f64))
         }))
     }
 
@@ -64,10 +89,17 @@ impl Stream {
         if samples == 0 {
             return Err(input.damaged("it holds no audio"));
         }
-        let mut programme = Programme { samples: Some(samples), ..Programme::new(timing, Roster::default()) };
+        let mut programme = Programme {
+            samples: Some(samples),
+            ..Programme::new(timing, Roster::default())
+        };
         mixes::describe(descriptors, &playable, &mut programme);
         let bits = descriptors.codec().ok().and_then(|own| own.0.bits());
-        programme.bits = if bits.is_some_and(|bits| bits <= 16) { 16 } else { 24 };
+        programme.bits = if bits.is_some_and(|bits| bits <= 16) {
+            16
+        } else {
+            24
+        };
         let order = descriptors
             .elements
             .iter()
@@ -75,38 +107,66 @@ impl Stream {
             .map(|own| own.channels)
             .max();
         let notes = [
-            (bits > Some(24), "audio", "32-bit and float samples are rounded to 24 bits"),
-            (order.is_some() && self.speakers.is_none(), "ambisonics", "it is decoded to loudspeakers"),
-            (order > Some(16), "ambisonics", "orders above the third are left out"),
+            (
+                bits > Some(24),
+                "audio",
+                "32-bit and float samples are rounded to 24 bits",
+            ),
+            (
+                order.is_some() && self.speakers.is_none(),
+                "ambisonics",
+                "it is decoded to loudspeakers",
+            ),
+            (
+                order > Some(16),
+                "ambisonics",
+                "orders above the third are left out",
+            ),
             (
                 playable.len() < descriptors.mixes.len(),
                 "mix presentations",
                 "those with elements that IAMF v1.1 does not have are left out",
             ),
         ];
-        programme.notes =
-            notes.into_iter().filter(|own| own.0).map(|(_, what, how)| (what.to_owned(), how)).collect();
+        programme.notes = notes
+            .into_iter()
+            .filter(|own| own.0)
+            .map(|(_, what, how)| (what.to_owned(), how))
+            .collect();
         Ok(programme)
     }
 
     pub fn frames<'a>(&'a self, input: &'a Input) -> Result<Frames<'a>, Error> {
         let ((mut playable, timing, frame), descriptors) =
             (self.playable(input)?, &self.sequence.descriptors);
-        let (mut decoder, mut units) =
-            (Decoder::new(descriptors).map_err(|why| input.damaged(why))?, self.units(input)?);
+        let (mut decoder, mut units) = (
+            Decoder::new(descriptors).map_err(|why| input.damaged(why))?,
+            self.units(input)?,
+        );
         let beds: Vec<_> = playable.iter().map(|own| own.bed.clone()).collect();
-        let ids = (1..=descriptors.channels() as u32)
-            .chain(beds.iter().flat_map(|bed| &bed.channels).filter_map(|own| own.track));
-        let (mut waiting, mut index): (Vec<Track>, _) =
-            (ids.map(|id| Track { id, samples: Vec::new() }).collect(), 0);
+        let ids = (1..=descriptors.channels() as u32).chain(
+            beds.iter()
+                .flat_map(|bed| &bed.channels)
+                .filter_map(|own| own.track),
+        );
+        let (mut waiting, mut index): (Vec<Track>, _) = (
+            ids.map(|id| Track {
+                id,
+                samples: Vec::new(),
+            })
+            .collect(),
+            0,
+        );
         let mut next = move || {
             let len = timing.frame_len(index);
             while waiting[0].samples.len() < len
                 && let Some(unit) = units.next().transpose()?
             {
                 let stored = decoder.decode(&unit).map_err(|why| input.damaged(why))?;
-                let mixed: Vec<_> =
-                    playable.iter_mut().flat_map(|own| own.mixer.mix(&unit, &stored)).collect();
+                let mixed: Vec<_> = playable
+                    .iter_mut()
+                    .flat_map(|own| own.mixer.mix(&unit, &stored))
+                    .collect();
                 waiting
                     .iter_mut()
                     .zip(stored.iter().chain(&mixed))
@@ -116,11 +176,24 @@ impl Stream {
             for Track { id, samples } in &mut waiting {
                 tracks.push(Track {
                     id: *id,
-                    samples: samples.drain(..count).chain(std::iter::repeat(0.0)).take(len).collect(),
+                    samples: samples
+                        .drain(..count)
+                        .chain(std::iter::repeat(0.0))
+                        .take(len)
+                        .collect(),
                 });
             }
             index += 1;
-            Ok((count > 0).then(|| (Frame { tracks, beds: beds.clone(), ..Frame::default() }, Vec::new())))
+            Ok((count > 0).then(|| {
+                (
+                    Frame {
+                        tracks,
+                        beds: beds.clone(),
+                        ..Frame::default()
+                    },
+                    Vec::new(),
+                )
+            }))
         };
         Ok(Box::new(std::iter::from_fn(move || next().transpose())))
     }
@@ -146,19 +219,33 @@ impl Stream {
                 .map(|(codec, frame)| ("Codec", format!("{codec}, frames of {frame} samples"))),
         );
         facts.extend(
-            descriptors.elements.iter().map(|own| ("Element", format!("{}: {}", own.id, own.describe()))),
+            descriptors
+                .elements
+                .iter()
+                .map(|own| ("Element", format!("{}: {}", own.id, own.describe()))),
         );
         let stated = |own: &Loudness| {
             let peak = own
                 .true_peak
                 .map(|peak| format!(", {:.1} dBTP", f64::from(peak) / 256.0))
                 .unwrap_or_default();
-            Some(format!("{:.1} LUFS{peak} on {}", f64::from(own.integrated) / 256.0, own.layout()?))
+            Some(format!(
+                "{:.1} LUFS{peak} on {}",
+                f64::from(own.integrated) / 256.0,
+                own.layout()?
+            ))
         };
         for mix in &descriptors.mixes {
-            let all: Vec<String> =
-                mix.sub_mixes.iter().flat_map(|own| &own.loudness).filter_map(stated).collect();
-            facts.push(("Stated", format!("presentation {}: {}", mix.id, all.join("; "))));
+            let all: Vec<String> = mix
+                .sub_mixes
+                .iter()
+                .flat_map(|own| &own.loudness)
+                .filter_map(stated)
+                .collect();
+            facts.push((
+                "Stated",
+                format!("presentation {}: {}", mix.id, all.join("; ")),
+            ));
         }
         facts
     }

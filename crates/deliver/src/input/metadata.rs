@@ -14,7 +14,8 @@ pub(super) fn read(path: &Path, klv: bool) -> Result<(Model, Option<Set>), Error
     let damaged = |why| Error::damaged(path, why);
     if !klv {
         return Ok((
-            soffit_pmd::xml::read(&crate::text::read(path, limits::FILE_BYTES)?).map_err(damaged)?,
+            soffit_pmd::xml::read(&crate::text::read(path, limits::FILE_BYTES)?)
+                .map_err(damaged)?,
             None,
         ));
     }
@@ -25,10 +26,16 @@ pub(super) fn read(path: &Path, klv: bool) -> Result<(Model, Option<Set>), Error
     if bytes.len() as u64 > limits::FILE_BYTES {
         return Err(Error::read(
             path,
-            format!("it is larger than the limit of {} bytes", limits::FILE_BYTES),
+            format!(
+                "it is larger than the limit of {} bytes",
+                limits::FILE_BYTES
+            ),
         ));
     }
-    Ok((Model::from_klv(&bytes).map_err(damaged)?, Set::read(&bytes, &[]).ok()))
+    Ok((
+        Model::from_klv(&bytes).map_err(damaged)?,
+        Set::read(&bytes, &[]).ok(),
+    ))
 }
 
 /// Notes in a programme what a model has. Its presentations become the model's.
@@ -52,8 +59,14 @@ pub(super) fn add(model: &Model, programme: &mut Programme) -> Result<(), String
 
 /// What a model that has no errors describes. It has no length.
 pub(super) fn programme(model: &Model) -> Result<Programme, String> {
-    let timing = Timing { sample_rate: 48_000, frame_rate: FrameRate::default() };
-    let mut programme = Programme { samples: Some(0), ..Programme::new(timing, Roster::default()) };
+    let timing = Timing {
+        sample_rate: 48_000,
+        frame_rate: FrameRate::default(),
+    };
+    let mut programme = Programme {
+        samples: Some(0),
+        ..Programme::new(timing, Roster::default())
+    };
     add(model, &mut programme)?;
     programme.roster.tracks = model.tracks().into_iter().map(u32::from).collect();
     Ok(programme)
@@ -61,17 +74,26 @@ pub(super) fn programme(model: &Model) -> Result<Programme, String> {
 
 pub(super) fn facts(model: &Model) -> Vec<(&'static str, String)> {
     let stated = |own: &Loudness| {
-        let levels =
-            [(own.rel_gated, "LUFS"), (own.speech_gated, "LUFS of speech"), (own.max_true_peak, "dBTP")];
+        let levels = [
+            (own.rel_gated, "LUFS"),
+            (own.speech_gated, "LUFS of speech"),
+            (own.max_true_peak, "dBTP"),
+        ];
         let levels: Vec<String> = levels
             .into_iter()
             .filter_map(|(level, unit)| Some(format!("{:.1} {unit}", Loudness::decibels(level?))))
             .collect();
-        (!levels.is_empty())
-            .then(|| ("Stated", format!("presentation {}: {}", own.presentation, levels.join(", "))))
+        (!levels.is_empty()).then(|| {
+            (
+                "Stated",
+                format!("presentation {}: {}", own.presentation, levels.join(", ")),
+            )
+        })
     };
-    let encoders =
-        [(model.encodings.len(), "E-AC-3 parameter sets"), (model.turnarounds.len(), "turnarounds")];
+    let encoders = [
+        (model.encodings.len(), "E-AC-3 parameter sets"),
+        (model.turnarounds.len(), "turnarounds"),
+    ];
     let encoders: Vec<String> = encoders
         .into_iter()
         .filter(|own| own.0 > 0)

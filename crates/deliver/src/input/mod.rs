@@ -57,9 +57,9 @@ pub struct Input {
 }
 
 fn is_xml(head: &[u8]) -> bool {
-    head.iter()
-        .find(|byte| !matches!(byte, 0 | 0xEF | 0xBB | 0xBF | 0xFE | 0xFF) && !byte.is_ascii_whitespace())
-        == Some(&b'<')
+    head.iter().find(|byte| {
+        !matches!(byte, 0 | 0xEF | 0xBB | 0xBF | 0xFE | 0xFF) && !byte.is_ascii_whitespace()
+    }) == Some(&b'<')
 }
 
 impl Input {
@@ -72,16 +72,19 @@ impl Input {
     pub fn open_with(path: &Path, hints: &Hints) -> Result<Self, Error> {
         let mut head = Vec::new();
         let mut file = File::open(path).map_err(|error| Error::read(path, error))?;
-        file.by_ref().take(1 << 16).read_to_end(&mut head).map_err(|error| Error::read(path, error))?;
+        file.by_ref()
+            .take(1 << 16)
+            .read_to_end(&mut head)
+            .map_err(|error| Error::read(path, error))?;
         let source = match head.as_slice() {
             [] => return Err(Error::read(path, "the file is empty")),
             head if soffit_iab::recognises(head) => Source::Iab,
-            head if soffit_mxf::recognises(head) => {
-                Source::Mxf(Box::new(TrackFile::read(&mut file).map_err(|error| match error {
+            head if soffit_mxf::recognises(head) => Source::Mxf(Box::new(
+                TrackFile::read(&mut file).map_err(|error| match error {
                     soffit_mxf::Error::Malformed { .. } => Error::damaged(path, error),
                     _ => Error::read(path, error),
-                })?))
-            }
+                })?,
+            )),
             head if soffit_wav::recognises(head) => {
                 let pcm = pcm::Pcm::open(path, hints)?;
                 let bursts = (pcm.document.is_none() && hints.channels.is_none())
@@ -95,10 +98,14 @@ impl Input {
                 &mut file,
                 hints.frame_rate.unwrap_or_default(),
             )?)),
-            head if soffit_pmd::recognises(head) => Source::Metadata(Box::new(metadata::read(path, true)?)),
+            head if soffit_pmd::recognises(head) => {
+                Source::Metadata(Box::new(metadata::read(path, true)?))
+            }
             // Without its zeros, UTF-16 shows its element names too.
             head if is_xml(head)
-                && soffit_pmd::xml::recognises(&String::from_utf8_lossy(head).replace('\0', "")) =>
+                && soffit_pmd::xml::recognises(
+                    &String::from_utf8_lossy(head).replace('\0', ""),
+                ) =>
             {
                 Source::Metadata(Box::new(metadata::read(path, false)?))
             }
@@ -110,7 +117,12 @@ impl Input {
                 ));
             }
         };
-        Ok(Self { path: path.to_owned(), source, whole: None, done: 0.into() })
+        Ok(Self {
+            path: path.to_owned(),
+            source,
+            whole: None,
+            done: 0.into(),
+        })
     }
 
     /// Its name.
@@ -136,7 +148,11 @@ impl Input {
 
     /// Its structure, if it is an MXF file.
     pub fn track_file(&self) -> Option<&TrackFile> {
-        if let Source::Mxf(file) = &self.source { Some(file) } else { None }
+        if let Source::Mxf(file) = &self.source {
+            Some(file)
+        } else {
+            None
+        }
     }
 
     /// The rules for its kind of file, if any apply.
@@ -159,11 +175,16 @@ impl Input {
     }
 
     fn set_done(&self, done: f64) {
-        self.done.store(done.to_bits(), std::sync::atomic::Ordering::Relaxed);
+        self.done
+            .store(done.to_bits(), std::sync::atomic::Ordering::Relaxed);
     }
 
     fn step(&self, stage: Stage, watch: Watch) -> Result<(), Error> {
-        step(watch, stage, f64::from_bits(self.done.load(std::sync::atomic::Ordering::Relaxed)))
+        step(
+            watch,
+            stage,
+            f64::from_bits(self.done.load(std::sync::atomic::Ordering::Relaxed)),
+        )
     }
 
     /// Reads all its metadata.
@@ -180,8 +201,15 @@ impl Input {
         };
         if let Some(file) = self.track_file() {
             let [title, title_version, language, content] = file.tags();
-            (programme.start, programme.tags) =
-                (file.start(), Tags { title, title_version, language, content });
+            (programme.start, programme.tags) = (
+                file.start(),
+                Tags {
+                    title,
+                    title_version,
+                    language,
+                    content,
+                },
+            );
         }
         Ok(programme)
     }
@@ -216,7 +244,11 @@ impl Input {
         with_bytes: bool,
         take: impl FnMut(Vec<(Frame, Vec<u8>)>) -> Result<bool, Error>,
     ) -> Result<(), Error> {
-        batch::read_ahead(self.frames(with_bytes)?, |(frame, _)| batch::weight(frame), take)
+        batch::read_ahead(
+            self.frames(with_bytes)?,
+            |(frame, _)| batch::weight(frame),
+            take,
+        )
     }
 
     fn frames(&self, with_bytes: bool) -> Result<Frames<'_>, Error> {
@@ -246,9 +278,14 @@ impl Input {
         let own = self.own_profile();
         if matches!(container, Container::Iab | Container::Mxf) {
             let covered = |own: &Profile| {
-                profiles.contains(own) || (*own == Profile::St429_18 && profiles.contains(&Profile::Rdd57))
+                profiles.contains(own)
+                    || (*own == Profile::St429_18 && profiles.contains(&Profile::Rdd57))
             };
-            let all: Vec<Profile> = profiles.iter().copied().chain(own.filter(|own| !covered(own))).collect();
+            let all: Vec<Profile> = profiles
+                .iter()
+                .copied()
+                .chain(own.filter(|own| !covered(own)))
+                .collect();
             return iab::validate(self, &all, watch, take);
         }
         if let Some(profile) = profiles.iter().find(|&&profile| Some(profile) != own) {
@@ -279,7 +316,11 @@ impl Input {
         }
         Ok(match &self.source {
             Source::Mxf(file) => sound::check(self, file)?,
-            Source::Pcm(pcm) => pcm.document.iter().flat_map(soffit_adm::Document::findings).collect(),
+            Source::Pcm(pcm) => pcm
+                .document
+                .iter()
+                .flat_map(soffit_adm::Document::findings)
+                .collect(),
             _ => checked.unwrap_or_default(),
         })
     }

@@ -37,17 +37,27 @@ impl Stream {
         if spec.sample_rate != 48_000 || spec.channels > 256 || samples == 0 {
             return Ok(None);
         }
-        match Search::of(&wav.read(Search::SAMPLES).map_err(|error| wav_error(path, error))?) {
+        match Search::of(
+            &wav.read(Search::SAMPLES)
+                .map_err(|error| wav_error(path, error))?,
+        ) {
             Search::Nothing => Ok(None),
             Search::Damaged(why) => Err(Error::damaged(path, why)),
-            Search::Found(carrier, grid, origin) => {
-                Ok(Some(Self { carrier, grid, origin, channels: spec.channels, samples }))
-            }
+            Search::Found(carrier, grid, origin) => Ok(Some(Self {
+                carrier,
+                grid,
+                origin,
+                channels: spec.channels,
+                samples,
+            })),
         }
     }
 
     fn timing(&self) -> Timing {
-        Timing { sample_rate: 48_000, frame_rate: self.grid.0 }
+        Timing {
+            sample_rate: 48_000,
+            frame_rate: self.grid.0,
+        }
     }
 
     fn is_audio(&self, track: u16) -> bool {
@@ -61,16 +71,25 @@ impl Stream {
         input: &'a Input,
     ) -> Result<impl Iterator<Item = Result<Step, Error>> + 'a, Error> {
         let (mut wav, mut follower) = (reader(&input.path)?, Follower::default());
-        wav.read(self.origin as usize).map_err(|error| wav_error(&input.path, error))?;
-        let whole = |&index: &u64| index == 0 || self.origin + self.grid.start(index + 1) <= self.samples + 1;
+        wav.read(self.origin as usize)
+            .map_err(|error| wav_error(&input.path, error))?;
+        let whole = |&index: &u64| {
+            index == 0 || self.origin + self.grid.start(index + 1) <= self.samples + 1
+        };
         Ok((0..).take_while(whole).map(move |index| {
             let (channels, start) = (
-                wav.read(self.grid.len(index)).map_err(|error| wav_error(&input.path, error))?,
+                wav.read(self.grid.len(index))
+                    .map_err(|error| wav_error(&input.path, error))?,
                 self.origin + self.grid.start(index),
             );
             input.set_done(start as f64 / self.samples as f64);
             let bursts = follower.frame(&self.carrier.words(&channels), start, self.carrier.width);
-            Ok(Step { index, start, bursts, model: follower.model.clone() })
+            Ok(Step {
+                index,
+                start,
+                bursts,
+                model: follower.model.clone(),
+            })
         }))
     }
 
@@ -80,7 +99,12 @@ impl Stream {
         input: &'a Input,
     ) -> Result<impl Iterator<Item = Result<(u64, Model), Error>> + 'a, Error> {
         Ok(self.steps(input)?.map(|step| {
-            let Step { index, start, bursts, model } = step?;
+            let Step {
+                index,
+                start,
+                bursts,
+                model,
+            } = step?;
             bursts.map_err(|why| input.damaged(format!("frame {index}, {why}")))?;
             model
                 .first_error(Some(index), &|track| self.is_audio(track))
@@ -91,8 +115,15 @@ impl Stream {
     /// The first frame's model, with the names and settings that are spread over the first second.
     pub fn model(&self, input: &Input) -> Result<Model, Error> {
         let mut models = self.models(input)?;
-        let Model { beds, objects, presentations, headphones, identity, updates, .. } =
-            models.next().transpose()?.unwrap_or_default().1;
+        let Model {
+            beds,
+            objects,
+            presentations,
+            headphones,
+            identity,
+            updates,
+            ..
+        } = models.next().transpose()?.unwrap_or_default().1;
         let last = self
             .models(input)?
             .take(self.grid.0.nominal() as usize)
@@ -100,12 +131,22 @@ impl Stream {
             .last()
             .unwrap_or_default()
             .1;
-        Ok(Model { beds, objects, presentations, headphones, identity, updates, ..last })
+        Ok(Model {
+            beds,
+            objects,
+            presentations,
+            headphones,
+            identity,
+            updates,
+            ..last
+        })
     }
 
     pub fn scan(&self, input: &Input, watch: Watch) -> Result<Programme, Error> {
-        let mut programme =
-            Programme { samples: Some(self.samples), ..Programme::new(self.timing(), Roster::default()) };
+        let mut programme = Programme {
+            samples: Some(self.samples),
+            ..Programme::new(self.timing(), Roster::default())
+        };
         let (mut presentations, mut changes, mut start) =
             (BTreeMap::<u32, (usize, Presentation)>::new(), false, None);
         for item in self.models(input)? {
@@ -113,12 +154,20 @@ impl Stream {
             metadata::add(&model, &mut programme).map_err(|why| input.damaged(why))?;
             for own in std::mem::take(&mut programme.cast.presentations) {
                 let place = presentations.len();
-                let (_, known) = presentations.entry(own.number).or_insert((place, own.clone()));
+                let (_, known) = presentations
+                    .entry(own.number)
+                    .or_insert((place, own.clone()));
                 changes |= known.members != own.members;
-                *known = Presentation { members: &known.members | &own.members, ..own };
+                *known = Presentation {
+                    members: &known.members | &own.members,
+                    ..own
+                };
             }
-            start =
-                start.or(Some(model.identity.map_or(0, |own| own.timestamp.saturating_sub(5 * self.origin))));
+            start = start.or(Some(
+                model
+                    .identity
+                    .map_or(0, |own| own.timestamp.saturating_sub(5 * self.origin)),
+            ));
             input.step(Stage::Scanning, watch)?;
         }
         let ordered: BTreeMap<usize, Presentation> = presentations.into_values().collect();
@@ -126,9 +175,12 @@ impl Stream {
         programme.cast.roles.retain(
             |member, _| !matches!(member, Member::Object(id) if !programme.roster.objects.contains_key(id)),
         );
-        programme.start = (start.unwrap_or(0) as f64 / self.grid.timestamp(1) as f64).round() as u64;
-        programme.roster.tracks =
-            (1..=self.channels as u16).filter(|&track| self.is_audio(track)).map(u32::from).collect();
+        programme.start =
+            (start.unwrap_or(0) as f64 / self.grid.timestamp(1) as f64).round() as u64;
+        programme.roster.tracks = (1..=self.channels as u16)
+            .filter(|&track| self.is_audio(track))
+            .map(u32::from)
+            .collect();
         programme.notes.extend(changes.then(|| {
             (
                 "presentations".to_owned(),
@@ -139,52 +191,79 @@ impl Stream {
     }
 
     pub fn frames<'a>(&'a self, input: &'a Input) -> Result<Frames<'a>, Error> {
-        let (mut wav, mut models, timing) = (reader(&input.path)?, self.models(input)?, self.timing());
+        let (mut wav, mut models, timing) =
+            (reader(&input.path)?, self.models(input)?, self.timing());
         let mut window: VecDeque<(u64, Model)> = VecDeque::new();
-        Ok(Box::new((0..timing.frames_for(self.samples as i64)).map(move |index| {
-            let (first, len) = (timing.frame_start(index) as u64, timing.frame_len(index));
-            // The model of the next video frame is needed only if that starts well within this frame.
-            while window.back().is_none_or(|last| last.0 + self.grid.len(0) as u64 + 4 < first + len as u64)
-                && let Some(next) = models.next().transpose()?
-            {
-                window.drain(..window.len().saturating_sub(1));
-                window.push_back(next);
-            }
-            let at = |offset: usize| {
-                let (start, model) =
-                    window.iter().rfind(|own| own.0 <= first + offset as u64).unwrap_or(&window[0]);
-                (model, (first + offset as u64).saturating_sub(*start) as usize)
-            };
-            let place = |object: &Object, middle: usize| {
-                let (model, offset) = at(middle);
-                model
-                    .objects
-                    .iter()
-                    .find(|own| own.id == object.id)
-                    .map_or(object.place, |own| model.place_at(own, offset))
-            };
-            let mut frame = Frame::default();
-            for (id, mut samples) in (1..)
-                .zip(wav.read(len).map_err(|error| wav_error(&input.path, error))?)
-                .filter(|own| self.is_audio(own.0))
-            {
-                samples.resize(len, 0.0);
-                frame.tracks.push(Track { id: id.into(), samples });
-            }
-            at(len / 2).0.fill(&mut frame, |object| {
-                timing.sub_blocks(index).map(|range| place(object, range.start.midpoint(range.end))).collect()
-            });
-            Ok((frame, Vec::new()))
-        })))
+        Ok(Box::new((0..timing.frames_for(self.samples as i64)).map(
+            move |index| {
+                let (first, len) = (timing.frame_start(index) as u64, timing.frame_len(index));
+                // The model of the next video frame is needed only if that starts well within this frame.
+                while window
+                    .back()
+                    .is_none_or(|last| last.0 + self.grid.len(0) as u64 + 4 < first + len as u64)
+                    && let Some(next) = models.next().transpose()?
+                {
+                    window.drain(..window.len().saturating_sub(1));
+                    window.push_back(next);
+                }
+                let at = |offset: usize| {
+                    let (start, model) = window
+                        .iter()
+                        .rfind(|own| own.0 <= first + offset as u64)
+                        .unwrap_or(&window[0]);
+                    (
+                        model,
+                        (first + offset as u64).saturating_sub(*start) as usize,
+                    )
+                };
+                let place = |object: &Object, middle: usize| {
+                    let (model, offset) = at(middle);
+                    model
+                        .objects
+                        .iter()
+                        .find(|own| own.id == object.id)
+                        .map_or(object.place, |own| model.place_at(own, offset))
+                };
+                let mut frame = Frame::default();
+                for (id, mut samples) in (1..)
+                    .zip(
+                        wav.read(len)
+                            .map_err(|error| wav_error(&input.path, error))?,
+                    )
+                    .filter(|own| self.is_audio(own.0))
+                {
+                    samples.resize(len, 0.0);
+                    frame.tracks.push(Track {
+                        id: id.into(),
+                        samples,
+                    });
+                }
+                at(len / 2).0.fill(&mut frame, |object| {
+                    timing
+                        .sub_blocks(index)
+                        .map(|range| place(object, range.start.midpoint(range.end)))
+                        .collect()
+                });
+                Ok((frame, Vec::new()))
+            },
+        )))
     }
 
     pub fn check(&self, input: &Input, watch: Watch) -> Result<Vec<Finding>, Error> {
         let mut findings = Findings::default();
         for step in self.steps(input)? {
             match step? {
-                Step { index, bursts: Err(why), .. } => {
-                    findings.add(Severity::Error, "ST 337, ST 2109", Some(index), "bursts", why.0)
-                }
+                Step {
+                    index,
+                    bursts: Err(why),
+                    ..
+                } => findings.add(
+                    Severity::Error,
+                    "ST 337, ST 2109",
+                    Some(index),
+                    "bursts",
+                    why.0,
+                ),
                 Step { index, model, .. } => {
                     model.check(Some(index), &|track| self.is_audio(track), &mut findings)
                 }
@@ -195,9 +274,23 @@ impl Stream {
     }
 
     pub fn facts(&self, input: &Input) -> Vec<(&'static str, String)> {
-        let channels: Vec<String> = self.carrier.channels().map(|own| (own + 1).to_string()).collect();
-        let place = ("Bursts", format!("on {} of {} channels", channels.join(" and "), self.channels));
-        [place].into_iter().chain(self.model(input).iter().flat_map(metadata::facts)).collect()
+        let channels: Vec<String> = self
+            .carrier
+            .channels()
+            .map(|own| (own + 1).to_string())
+            .collect();
+        let place = (
+            "Bursts",
+            format!(
+                "on {} of {} channels",
+                channels.join(" and "),
+                self.channels
+            ),
+        );
+        [place]
+            .into_iter()
+            .chain(self.model(input).iter().flat_map(metadata::facts))
+            .collect()
     }
 
     pub fn fields(

@@ -11,7 +11,12 @@ use crate::{Error, Existing, Input, Programme, Stage, Watch};
 /// Writes the audio as it is stored, one channel for each track in ascending order, with silence
 /// wherever a frame lacks one. Gives the programme, whose roster has those tracks.
 /// Opus and AAC can decode to more than full scale, and so are written as floats.
-pub fn extract(input: &Input, path: &Path, existing: Existing, watch: Watch) -> Result<Programme, Error> {
+pub fn extract(
+    input: &Input,
+    path: &Path,
+    existing: Existing,
+    watch: Watch,
+) -> Result<Programme, Error> {
     let destination = Destination::claim(path, existing)?;
     let programme = input.scan(watch)?;
     let tracks = &programme.roster.tracks;
@@ -23,16 +28,27 @@ pub fn extract(input: &Input, path: &Path, existing: Existing, watch: Watch) -> 
     let spec = Spec {
         channels: tracks.len(),
         sample_rate: programme.timing.sample_rate,
-        encoding: if input.is_lossy() { Encoding::Float(32) } else { Encoding::Integer(programme.bits) },
+        encoding: if input.is_lossy() {
+            Encoding::Float(32)
+        } else {
+            Encoding::Integer(programme.bits)
+        },
     };
     let (mut wav, mut index) = (Wav::new(destination, spec, &programme)?, 0);
     input.each_frame(Stage::Writing, watch, |mut frame| {
         let mut take = |&id| {
-            frame.tracks.iter_mut().find(|track| track.id == id).map(|own| std::mem::take(&mut own.samples))
+            frame
+                .tracks
+                .iter_mut()
+                .find(|track| track.id == id)
+                .map(|own| std::mem::take(&mut own.samples))
         };
         index += 1;
         wav.write(
-            &tracks.iter().map(|id| take(id).unwrap_or_default()).collect::<Vec<_>>(),
+            &tracks
+                .iter()
+                .map(|id| take(id).unwrap_or_default())
+                .collect::<Vec<_>>(),
             programme.samples_in(index - 1),
         )
     })?;

@@ -27,17 +27,22 @@ impl Wav {
     fn new(destination: Destination, spec: Spec, programme: &Programme) -> Result<Self, Error> {
         let file = BufWriter::with_capacity(1 << 16, destination.file()?);
         Ok(Self {
-            writer: Writer::new(file, spec, programme.samples).map_err(|error| destination.error(error))?,
+            writer: Writer::new(file, spec, programme.samples)
+                .map_err(|error| destination.error(error))?,
             destination,
         })
     }
 
     fn write(&mut self, channels: &[Vec<f32>], count: usize) -> Result<(), Error> {
-        self.writer.write(channels, count).map_err(|error| self.destination.error(error))
+        self.writer
+            .write(channels, count)
+            .map_err(|error| self.destination.error(error))
     }
 
     fn finish(mut self) -> Result<(), Error> {
-        self.writer.finish().map_err(|error| self.destination.error(error))?;
+        self.writer
+            .finish()
+            .map_err(|error| self.destination.error(error))?;
         self.destination.commit()
     }
 }

@@ -7,20 +7,28 @@ use soffit_mxf::Kind;
 
 use crate::destination::{beside, is_being_written};
 use crate::{
-    Container, Conversion, Error, Existing, Export, Format, Input, Plan, Report, Stage, Target, Watch,
-    journal, step,
+    Container, Conversion, Error, Existing, Export, Format, Input, Plan, Report, Stage, Target,
+    Watch, journal, step,
 };
 
 /// Writes every whole frame of the master `partial` to `output`, which is read back and checked like
 /// any other. The partial file is left as it is.
-pub fn recover(partial: &Path, output: &Path, existing: Existing, watch: Watch) -> Result<Report, Error> {
+pub fn recover(
+    partial: &Path,
+    output: &Path,
+    existing: Existing,
+    watch: Watch,
+) -> Result<Report, Error> {
     let file = File::open(partial).map_err(|error| Error::read(partial, error))?;
     if is_being_written(partial) {
         return Err(Error::read(partial, "an export is still writing it"));
     }
     // The output has a partial file of its own, which must not be this one.
     if beside(output, ".partial").canonicalize().ok() == partial.canonicalize().ok() {
-        return Err(Error::write(output, "give the recovered file another name than the export had"));
+        return Err(Error::write(
+            output,
+            "give the recovered file another name than the export had",
+        ));
     }
     let mut input = Input::open(partial)?;
     let format = match (input.container(), input.track_file().map(|file| file.kind)) {
@@ -37,12 +45,20 @@ pub fn recover(partial: &Path, output: &Path, existing: Existing, watch: Watch) 
             return Err(Error::read(partial, why));
         }
     };
-    let (targets, copy) =
-        (vec![Target::new(output, Some(format))?], !matches!(format, Format::Adm | Format::Pmd));
+    let (targets, copy) = (
+        vec![Target::new(output, Some(format))?],
+        !matches!(format, Format::Adm | Format::Pmd),
+    );
     if copy {
         input.keep_whole_frames(watch)?;
     }
-    let conversion = Conversion { targets, existing, range: (None, None), plan: Plan::default(), copy };
+    let conversion = Conversion {
+        targets,
+        existing,
+        range: (None, None),
+        plan: Plan::default(),
+        copy,
+    };
     let mut options = crate::Options::default();
     if let Some((tracks, width)) = input.burst_channels() {
         (options.pmd.tracks, options.pmd.pair) = (tracks, width == 2);
@@ -65,7 +81,11 @@ fn unfinished_adm(
     export.begin(&programme, &Plan::default())?;
     for (index, frame) in (1..).zip(frames) {
         export.push(frame)?;
-        step(watch, Stage::Writing, programme.timing.frame_start(index) as f64 / samples as f64)?;
+        step(
+            watch,
+            Stage::Writing,
+            programme.timing.frame_start(index) as f64 / samples as f64,
+        )?;
     }
     Ok(export.finish(&[], &[], watch)?.remove(0))
 }

@@ -53,12 +53,17 @@ pub fn render_with(
     watch: Watch,
 ) -> Result<Rendered, Error> {
     let destination = Destination::claim(path, existing)?;
-    let programme =
-        input.for_speakers(rendition.output.layout().speakers()).as_ref().unwrap_or(input).scan(watch)?;
+    let programme = input
+        .for_speakers(rendition.output.layout().speakers())
+        .as_ref()
+        .unwrap_or(input)
+        .scan(watch)?;
     let chosen = programme.cast.choose(options.presentation.as_deref())?;
     // IAMF that is binaural already must not go through a head again.
     let is_stereo = |own: &Presentation| {
-        own.members.iter().all(|&own| programme.role(own).headphones == soffit_scene::Headphones::Stereo)
+        own.members
+            .iter()
+            .all(|&own| programme.role(own).headphones == soffit_scene::Headphones::Stereo)
     };
     if rendition.output == Output::Binaural
         && matches!(input.container(), Container::Iamf | Container::Mp4)
@@ -69,7 +74,14 @@ pub fn render_with(
     let (channels, sample_rate) = (rendition.output.channels(), programme.timing.sample_rate);
     let own = input.for_speakers(rendition.output.layout().speakers());
     let pass = |stage, take: &mut dyn FnMut(Vec<Vec<f32>>) -> Result<(), Error>| {
-        play(own.as_ref().unwrap_or(input), &programme, chosen, rendition, (stage, watch), take)
+        play(
+            own.as_ref().unwrap_or(input),
+            &programme,
+            chosen,
+            rendition,
+            (stage, watch),
+            take,
+        )
     };
 
     let mut leveller = None;
@@ -86,7 +98,8 @@ pub fn render_with(
         })?;
         let loudness = meter.tally().integrated().ok_or_else(|| {
             Error::Refused(
-                "it is too quiet or too short to have a loudness, so it cannot be normalised".into(),
+                "it is too quiet or too short to have a loudness, so it cannot be normalised"
+                    .into(),
             )
         })?;
         leveller = Some((
@@ -94,19 +107,43 @@ pub fn render_with(
             Limiter::new(sample_rate, channels.len(), ceiling),
         ));
     }
-    let encoding = if rendition.float { Encoding::Float(32) } else { Encoding::Integer(24) };
-    let (mut wav, mut peak) =
-        (Wav::new(destination, Spec { channels: channels.len(), sample_rate, encoding }, &programme)?, 0f32);
+    let encoding = if rendition.float {
+        Encoding::Float(32)
+    } else {
+        Encoding::Integer(24)
+    };
+    let (mut wav, mut peak) = (
+        Wav::new(
+            destination,
+            Spec {
+                channels: channels.len(),
+                sample_rate,
+                encoding,
+            },
+            &programme,
+        )?,
+        0f32,
+    );
     let mut write = |feeds: Vec<Vec<f32>>| {
-        peak = feeds.iter().map(|feed| sample::peak(feed)).fold(peak, f32::max);
+        peak = feeds
+            .iter()
+            .map(|feed| sample::peak(feed))
+            .fold(peak, f32::max);
         wav.write(&feeds, feeds[0].len())
     };
     pass(Stage::Writing, &mut |mut feeds| {
-        let Some((gain, limiter)) = &mut leveller else { return write(feeds) };
-        feeds.iter_mut().flatten().for_each(|sample| *sample *= *gain);
+        let Some((gain, limiter)) = &mut leveller else {
+            return write(feeds);
+        };
+        feeds
+            .iter_mut()
+            .flatten()
+            .for_each(|sample| *sample *= *gain);
         write(limiter.push(&feeds))
     })?;
-    leveller.into_iter().try_for_each(|(_, limiter)| write(limiter.finish()))?;
+    leveller
+        .into_iter()
+        .try_for_each(|(_, limiter)| write(limiter.finish()))?;
     wav.finish().map(|()| Rendered { programme, peak })
 }
 
@@ -119,14 +156,17 @@ fn play(
     (stage, watch): (Stage, Watch),
     take: &mut dyn FnMut(Vec<Vec<f32>>) -> Result<(), Error>,
 ) -> Result<(), Error> {
+    let head = (output == Output::Binaural)
+        .then(|| Head::load(sofa, programme.timing.sample_rate))
+        .transpose();
     let head =
-        (output == Output::Binaural).then(|| Head::load(sofa, programme.timing.sample_rate)).transpose();
-    let head = head.map_err(|error| Error::read(sofa.unwrap_or(Path::new("the built-in head")), error))?;
+        head.map_err(|error| Error::read(sofa.unwrap_or(Path::new("the built-in head")), error))?;
     let mut headphones = head.map(|head| Headphones::new(head, output.layout().speakers()));
     let (mut renderer, mut index) = (Renderer::new(output.layout(), programme.timing), 0);
     input.each_frame(stage, watch, |frame| {
-        let mut feeds =
-            renderer.render_where(&frame, |member| chosen.is_none_or(|own| own.members.contains(&member)));
+        let mut feeds = renderer.render_where(&frame, |member| {
+            chosen.is_none_or(|own| own.members.contains(&member))
+        });
         if !matches!(output, Output::Speakers(_)) {
             let [mut left, mut right] = [(); 2].map(|()| vec![0.0; feeds[0].len()]);
             match &mut headphones {
@@ -137,7 +177,9 @@ fn play(
             }
             feeds = vec![left, right];
         }
-        feeds.iter_mut().for_each(|feed| feed.truncate(programme.samples_in(index)));
+        feeds
+            .iter_mut()
+            .for_each(|feed| feed.truncate(programme.samples_in(index)));
         index += 1;
         take(feeds)
     })

@@ -28,8 +28,15 @@ impl IamfCodec {
     pub(crate) fn coded(self) -> Codec {
         [
             Codec::OPUS,
-            Codec::Flac { bits: 24, rate: 48_000 },
-            Codec::Lpcm { little_endian: true, bits: 24, rate: 48_000 },
+            Codec::Flac {
+                bits: 24,
+                rate: 48_000,
+            },
+            Codec::Lpcm {
+                little_endian: true,
+                bits: 24,
+                rate: 48_000,
+            },
         ][self as usize]
     }
 }
@@ -95,7 +102,9 @@ impl IamfSettings {
             ("demixing", self.demixing.into(), 0..=2),
             ("ambisonics", self.ambisonics.unwrap_or(1).into(), 1..=3),
         ];
-        if let Some((key, value, range)) = ranges.into_iter().find(|(_, value, range)| !range.contains(value))
+        if let Some((key, value, range)) = ranges
+            .into_iter()
+            .find(|(_, value, range)| !range.contains(value))
         {
             return Err(Error::Refused(format!(
                 "the IAMF setting {key} is {value}, and must be {} to {}",
@@ -109,10 +118,10 @@ impl IamfSettings {
         {
             return Err(Error::Refused("the IAMF setting layers: put 2.0 after mono, since FFmpeg cannot read a file that steps further from it".into()));
         }
-        let main =
-            self.ambisonics.map_or(self.layers.last().map_or(0, |own| own.channels().len()), |order| {
-                usize::from(order + 1).pow(2)
-            });
+        let main = self.ambisonics.map_or(
+            self.layers.last().map_or(0, |own| own.channels().len()),
+            |order| usize::from(order + 1).pow(2),
+        );
         match main + self.dialogue.map_or(0, |own| own.channels().len()) {
             ..=28 => Ok(()),
             count => Err(Error::Refused(format!(

@@ -78,17 +78,25 @@ impl PmdSettings {
     }
 
     pub(crate) fn practice_code(&self) -> Result<u16, Error> {
-        self.practice
-            .as_ref()
-            .map_or(Ok(0), |text| words::code(words::PRACTICES, text).map_err(refused("practice")))
+        self.practice.as_ref().map_or(Ok(0), |text| {
+            words::code(words::PRACTICES, text).map_err(refused("practice"))
+        })
     }
 
     pub(crate) fn content(&self) -> Result<Option<(u16, Vec<u8>)>, Error> {
-        self.content_id.as_deref().map(words::content_id).transpose().map_err(refused("content_id"))
+        self.content_id
+            .as_deref()
+            .map(words::content_id)
+            .transpose()
+            .map_err(refused("content_id"))
     }
 
     /// The E-AC-3 parameters for a presentation of this loudness. They have its id.
-    pub(crate) fn encoding(&self, id: u16, loudness: Option<f64>) -> Result<Option<Encoding>, Error> {
+    pub(crate) fn encoding(
+        &self,
+        id: u16,
+        loudness: Option<f64>,
+    ) -> Result<Option<Encoding>, Error> {
         let groups = GROUPS.map(|(_, settings)| {
             Some(
                 settings
@@ -100,25 +108,45 @@ impl PmdSettings {
                     .collect(),
             )
         });
-        let mut encoding = Encoding { id, groups, presentations: vec![id] };
+        let mut encoding = Encoding {
+            id,
+            groups,
+            presentations: vec![id],
+        };
         for (key, value) in self.eac3.iter().flatten() {
             let values = encoding.groups.iter_mut().flatten().flatten();
             let mut all = GROUPS.iter().flat_map(|group| group.1).zip(values);
-            let (setting, slot) = all.find(|own| own.0.field.eq_ignore_ascii_case(key)).ok_or_else(|| {
-                let fields: Vec<&str> =
-                    GROUPS.iter().flat_map(|group| group.1).map(|own| own.field).collect();
-                Error::Refused(format!("there is no E-AC-3 setting {key}: use one of {}", fields.join(", ")))
-            })?;
-            *slot =
-                words::code(setting.words, &value.as_str().map_or_else(|| value.to_string(), str::to_owned))
-                    .map_err(refused(key))?;
+            let (setting, slot) = all
+                .find(|own| own.0.field.eq_ignore_ascii_case(key))
+                .ok_or_else(|| {
+                    let fields: Vec<&str> = GROUPS
+                        .iter()
+                        .flat_map(|group| group.1)
+                        .map(|own| own.field)
+                        .collect();
+                    Error::Refused(format!(
+                        "there is no E-AC-3 setting {key}: use one of {}",
+                        fields.join(", ")
+                    ))
+                })?;
+            *slot = words::code(
+                setting.words,
+                &value
+                    .as_str()
+                    .map_or_else(|| value.to_string(), str::to_owned),
+            )
+            .map_err(refused(key))?;
         }
         // Dolby's reader takes no turnaround without them.
         Ok((self.eac3.is_some() || self.ed2 || self.dolby_e.is_some()).then_some(encoding))
     }
 
     /// The turnaround for presentations 1 to `count`. Dolby E takes as many as it has programmes.
-    pub(crate) fn turnaround(&self, rate: FrameRate, count: usize) -> Result<Option<Turnaround>, Error> {
+    pub(crate) fn turnaround(
+        &self,
+        rate: FrameRate,
+        count: usize,
+    ) -> Result<Option<Turnaround>, Error> {
         // Higher picture rates share the frames of a half or a quarter of them.
         let rate = match (rate.nominal(), rate.ratio().1) {
             (24, 1001) => 1,
@@ -128,12 +156,21 @@ impl PmdSettings {
             _ => 5,
         };
         let turn = |pgmconfig, programmes: usize| {
-            let list = (1..=programmes as u16).map(|id| Pair { presentation: id, eep: id }).collect();
+            let list = (1..=programmes as u16)
+                .map(|id| Pair {
+                    presentation: id,
+                    eep: id,
+                })
+                .collect();
             let why = format!(
                 "a turnaround of {programmes} programmes needs as many presentations, and at most 15; there are {count}"
             );
             if programmes <= count.min(15) {
-                Ok(Turn { rate, pgmconfig, list })
+                Ok(Turn {
+                    rate,
+                    pgmconfig,
+                    list,
+                })
             } else {
                 Err(Error::Refused(why))
             }
@@ -148,6 +185,10 @@ impl PmdSettings {
             self.ed2.then(|| turn(None, count)).transpose()?,
             self.dolby_e.as_ref().map(programmes).transpose()?,
         );
-        Ok((ed2.is_some() || dolby_e.is_some()).then_some(Turnaround { id: 1, ed2, dolby_e }))
+        Ok((ed2.is_some() || dolby_e.is_some()).then_some(Turnaround {
+            id: 1,
+            ed2,
+            dolby_e,
+        }))
     }
 }

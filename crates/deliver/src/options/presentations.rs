@@ -61,9 +61,14 @@ impl Rule {
 
     fn admits_role(&self, role: &Role) -> bool {
         // `pt` takes in `pt-BR`, and the other way round, but `pt-PT` does not.
-        let agree = |(a, b): (&String, &String)| a.split('-').zip(b.split('-')).all(|(a, b)| same(a, b));
+        let agree =
+            |(a, b): (&String, &String)| a.split('-').zip(b.split('-')).all(|(a, b)| same(a, b));
         (!role.class.is_speech() || self.speech.contains(&role.class))
-            && self.language.as_ref().zip(role.language.as_ref()).is_none_or(agree)
+            && self
+                .language
+                .as_ref()
+                .zip(role.language.as_ref())
+                .is_none_or(agree)
     }
 
     /// Whether a source plays in it.
@@ -78,12 +83,20 @@ impl Rule {
             .into_iter()
             .for_each(|names| names.retain(|own| !same(own, name)));
         if plays != self.admits_role(role) {
-            if plays { &mut self.with } else { &mut self.without }.push(name.into());
+            if plays {
+                &mut self.with
+            } else {
+                &mut self.without
+            }
+            .push(name.into());
         }
     }
 
     /// The names that it lists and that none of these is. Such a source was probably renamed.
-    pub fn strangers<'a>(&'a self, names: impl Iterator<Item = &'a str> + Clone) -> Vec<&'a String> {
+    pub fn strangers<'a>(
+        &'a self,
+        names: impl Iterator<Item = &'a str> + Clone,
+    ) -> Vec<&'a String> {
         self.with
             .iter()
             .chain(&self.without)
@@ -100,11 +113,25 @@ impl Rule {
             )));
         }
         for (index, own) in rules.iter().enumerate() {
-            let refuse = |why: String| Err(Error::Refused(format!("the presentation {:?} {why}", own.name)));
-            if own.name.trim().is_empty() || rules[..index].iter().any(|other| same(&other.name, &own.name)) {
+            let refuse = |why: String| {
+                Err(Error::Refused(format!(
+                    "the presentation {:?} {why}",
+                    own.name
+                )))
+            };
+            if own.name.trim().is_empty()
+                || rules[..index]
+                    .iter()
+                    .any(|other| same(&other.name, &own.name))
+            {
                 return refuse("needs a name of its own".into());
-            } else if let Some(name) = own.strangers(performers.iter().map(|own| own.name.as_str())).first() {
-                return refuse(format!("names the source {name:?}, and there is none of that name"));
+            } else if let Some(name) = own
+                .strangers(performers.iter().map(|own| own.name.as_str()))
+                .first()
+            {
+                return refuse(format!(
+                    "names the source {name:?}, and there is none of that name"
+                ));
             }
             Tags::check_language(own.language.as_deref())?;
         }

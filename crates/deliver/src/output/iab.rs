@@ -52,7 +52,10 @@ impl IabSink {
     fn put(&mut self, coded: soffit_iab::Frame) -> io::Result<()> {
         let bytes = coded.to_bytes().map_err(io::Error::other)?;
         // Two segment headers, then an ElementID and the seven bytes of an ElementSize this large.
-        let (size, rate) = (bytes.len().saturating_sub(coded.preamble.len() + 18), coded.timing.frame_rate);
+        let (size, rate) = (
+            bytes.len().saturating_sub(coded.preamble.len() + 18),
+            coded.timing.frame_rate,
+        );
         let limit = soffit_iab::frame_limit(rate);
         if self.cinema && size > limit {
             let at = Timecode::of_frame(self.frame, rate);
@@ -72,7 +75,11 @@ impl Sink for IabSink {
         };
         if let Err(error) = written {
             self.failed = true;
-            self.file.set_len(self.wrapper.as_ref().map_or(self.whole, soffit_mxf::Writer::whole_bytes))?;
+            self.file.set_len(
+                self.wrapper
+                    .as_ref()
+                    .map_or(self.whole, soffit_mxf::Writer::whole_bytes),
+            )?;
             return Err(error);
         }
         (self.frame, self.whole) = (self.frame + 1, self.whole + bytes.len() as u64);
@@ -85,7 +92,10 @@ impl Sink for IabSink {
 
     fn write_all(&mut self, frames: Vec<Frame>) -> Result<(), (usize, io::Error)> {
         let count = frames.len();
-        let coded = self.encoder.push_all(frames).map_err(|error| (count, io::Error::other(error)))?;
+        let coded = self
+            .encoder
+            .push_all(frames)
+            .map_err(|error| (count, io::Error::other(error)))?;
         (1..=coded.len())
             .rev()
             .zip(coded)
@@ -95,6 +105,7 @@ impl Sink for IabSink {
     fn finish(mut self: Box<Self>) -> io::Result<()> {
         let last = self.encoder.finish().filter(|_| !self.failed);
         last.into_iter().try_for_each(|coded| self.put(coded))?;
-        self.wrapper.map_or(Ok(()), |wrapper| wrapper.finish().map(drop))
+        self.wrapper
+            .map_or(Ok(()), |wrapper| wrapper.finish().map(drop))
     }
 }

@@ -33,7 +33,12 @@ impl IamfSink {
         file: File,
     ) -> io::Result<Self> {
         let writer = Writer::new(file, descriptors, 1000 * bitrate).map_err(io::Error::other)?;
-        Ok(Self { writer, descriptors: descriptors.clone(), trim: Trim::new(programme), mp4 })
+        Ok(Self {
+            writer,
+            descriptors: descriptors.clone(),
+            trim: Trim::new(programme),
+            mp4,
+        })
     }
 }
 
@@ -66,12 +71,17 @@ fn measure(mut file: &File, descriptors: &mut Descriptors) -> Result<(), Fault> 
             *peak = feeds.into_iter().map(sample::peak).fold(*peak, f32::max);
         });
     }
-    let stated =
-        descriptors.mixes.iter_mut().flat_map(|own| &mut own.sub_mixes).flat_map(|own| &mut own.loudness);
+    let stated = descriptors
+        .mixes
+        .iter_mut()
+        .flat_map(|own| &mut own.sub_mixes)
+        .flat_map(|own| &mut own.loudness);
     for (own, (_, meter, peak)) in stated.zip(gauges) {
         let coded = |decibels: Option<f64>| level(decibels.unwrap_or(SILENCE).max(SILENCE));
-        (own.integrated, own.digital_peak) =
-            (coded(meter.tally().integrated()), coded(Some(20.0 * f64::from(peak).log10())));
+        (own.integrated, own.digital_peak) = (
+            coded(meter.tally().integrated()),
+            coded(Some(20.0 * f64::from(peak).log10())),
+        );
         own.true_peak = Some(coded(meter.tally().true_peak()));
     }
     Ok(())
@@ -80,14 +90,27 @@ fn measure(mut file: &File, descriptors: &mut Descriptors) -> Result<(), Fault> 
 impl Sink for IamfSink {
     fn write(&mut self, frame: Frame) -> io::Result<()> {
         self.writer
-            .write(&frame.tracks.iter().map(|track| &track.samples).collect::<Vec<_>>(), self.trim.next())
+            .write(
+                &frame
+                    .tracks
+                    .iter()
+                    .map(|track| &track.samples)
+                    .collect::<Vec<_>>(),
+                self.trim.next(),
+            )
             .map_err(io::Error::other)
     }
 
     fn finish(self: Box<Self>) -> io::Result<()> {
-        let Self { writer, mut descriptors, mp4, .. } = *self;
+        let Self {
+            writer,
+            mut descriptors,
+            mp4,
+            ..
+        } = *self;
         let sealed = writer.finish().and_then(|file| {
-            measure(&file, &mut descriptors).and_then(|()| soffit_iamf::seal(&file, &descriptors, mp4))
+            measure(&file, &mut descriptors)
+                .and_then(|()| soffit_iamf::seal(&file, &descriptors, mp4))
         });
         sealed.map_err(io::Error::other)
     }

@@ -29,7 +29,9 @@ pub(crate) trait Sink: Send {
 
     /// Appends the bytes of an IAB frame as they are.
     fn copy(&mut self, _: &[u8]) -> io::Result<()> {
-        Err(io::Error::other("only an IAB file can take IAB frames as they are"))
+        Err(io::Error::other(
+            "only an IAB file can take IAB frames as they are",
+        ))
     }
 
     /// Completes the file. After a failed `write` it leaves the whole frames before that readable.
@@ -54,11 +56,14 @@ pub(crate) fn open(
             file,
         )?));
     }
-    let title = programme
-        .tags
-        .title
-        .clone()
-        .unwrap_or_else(|| target.path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+    let title = programme.tags.title.clone().unwrap_or_else(|| {
+        target
+            .path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    });
     let track_file = |kind, title| describe(kind, asset, title, programme);
     Ok(match target.container {
         Container::Adm => Box::new(pcm::AdmSink::new(programme, title, &target.path, file)?),
@@ -68,7 +73,11 @@ pub(crate) fn open(
             file,
         )?),
         Container::Mxf => {
-            let kind = if target.format == Format::Imf { Kind::Imf } else { Kind::Cinema };
+            let kind = if target.format == Format::Imf {
+                Kind::Imf
+            } else {
+                Kind::Cinema
+            };
             Box::new(iab::IabSink::new(
                 target.format,
                 options.effort,
@@ -77,21 +86,43 @@ pub(crate) fn open(
                 file,
             )?)
         }
-        Container::Pmd => Box::new(pmd::PmdSink::new(programme, &options.pmd, &title, asset, file)?),
+        Container::Pmd => Box::new(pmd::PmdSink::new(
+            programme,
+            &options.pmd,
+            &title,
+            asset,
+            file,
+        )?),
         Container::Metadata | Container::Iamf | Container::Mp4 => {
-            return Err(io::Error::other("its format does not go with this kind of file"));
+            return Err(io::Error::other(
+                "its format does not go with this kind of file",
+            ));
         }
-        Container::Iab | Container::Cpl => {
-            Box::new(iab::IabSink::new(target.format, options.effort, programme, None, file)?)
-        }
+        Container::Iab | Container::Cpl => Box::new(iab::IabSink::new(
+            target.format,
+            options.effort,
+            programme,
+            None,
+            file,
+        )?),
     })
 }
 
 fn describe(kind: Kind, asset: Uuid, title: String, programme: &Programme) -> Description {
-    let Programme { timing, start, roster, tags, .. } = programme.clone();
+    let Programme {
+        timing,
+        start,
+        roster,
+        tags,
+        ..
+    } = programme.clone();
     let bed = |bed: soffit_scene::Bed| BedInfo {
         meta_id: bed.id,
-        channels: bed.channels.iter().map(|channel| channel.channel.0).collect(),
+        channels: bed
+            .channels
+            .iter()
+            .map(|channel| channel.channel.0)
+            .collect(),
         kinds: bed.description.content.0,
         text: bed.description.name,
     };
@@ -107,7 +138,9 @@ fn describe(kind: Kind, asset: Uuid, title: String, programme: &Programme) -> De
             .language
             .filter(|tag| soffit_mxf::is_language_tag(tag))
             .unwrap_or_else(|| "und".into()),
-        content: tags.content.map_or_else(|| "PRM".into(), |content| content.trim().to_uppercase()),
+        content: tags
+            .content
+            .map_or_else(|| "PRM".into(), |content| content.trim().to_uppercase()),
         beds: roster.beds.into_iter().map(bed).collect(),
         objects: roster.most_objects as u16,
     }

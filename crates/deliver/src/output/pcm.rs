@@ -19,7 +19,10 @@ pub(super) struct Trim {
 
 impl Trim {
     pub fn new(programme: &Programme) -> Self {
-        Self { programme: programme.clone(), index: 0 }
+        Self {
+            programme: programme.clone(),
+            index: 0,
+        }
     }
 
     pub fn next(&mut self) -> usize {
@@ -37,7 +40,12 @@ pub(super) struct AdmSink {
 
 impl AdmSink {
     pub fn new(programme: &Programme, title: String, path: &Path, file: File) -> io::Result<Self> {
-        let Programme { timing, start, roster, .. } = programme.clone();
+        let Programme {
+            timing,
+            start,
+            roster,
+            ..
+        } = programme.clone();
         let layout = soffit_adm::Layout {
             timing,
             start,
@@ -48,25 +56,44 @@ impl AdmSink {
         // Beside the master, since a system's temporary folder may be memory.
         let scratch = tempfile::tempfile_in(std::path::absolute(path)?.parent().unwrap_or(path))?;
         let journal = Journal::create(path, &layout)?;
-        let writer = soffit_adm::Writer::new(BufWriter::with_capacity(1 << 16, file), layout, scratch)?;
-        Ok(Self { writer, trim: Trim::new(programme), journal, failed: false })
+        let writer =
+            soffit_adm::Writer::new(BufWriter::with_capacity(1 << 16, file), layout, scratch)?;
+        Ok(Self {
+            writer,
+            trim: Trim::new(programme),
+            journal,
+            failed: false,
+        })
     }
 }
 
 impl Sink for AdmSink {
     fn write(&mut self, frame: Frame) -> io::Result<()> {
-        let (whole, samples) = (self.trim.programme.timing.frame_len(self.trim.index), self.trim.next());
-        let written = self
-            .writer
-            .write(&frame, samples)
-            .and_then(|()| if samples == whole { self.journal.add(frame) } else { Ok(()) });
+        let (whole, samples) = (
+            self.trim.programme.timing.frame_len(self.trim.index),
+            self.trim.next(),
+        );
+        let written = self.writer.write(&frame, samples).and_then(|()| {
+            if samples == whole {
+                self.journal.add(frame)
+            } else {
+                Ok(())
+            }
+        });
         written.inspect_err(|_| self.failed = true)
     }
 
     fn finish(self: Box<Self>) -> io::Result<()> {
-        let Self { writer, mut journal, failed, .. } = *self;
+        let Self {
+            writer,
+            mut journal,
+            failed,
+            ..
+        } = *self;
         let finished = if failed {
-            Err(io::Error::other("it is left unfinished, for soffit recover"))
+            Err(io::Error::other(
+                "it is left unfinished, for soffit recover",
+            ))
         } else {
             writer.finish().map(drop)
         };
@@ -84,14 +111,22 @@ impl WavSink {
             sample_rate: programme.timing.sample_rate,
             encoding: Encoding::Integer(24),
         };
-        let writer = soffit_wav::Writer::new(file, spec, programme.samples).map_err(io::Error::other)?;
+        let writer =
+            soffit_wav::Writer::new(file, spec, programme.samples).map_err(io::Error::other)?;
         Ok(Self(writer, Trim::new(programme)))
     }
 }
 
 impl Sink for WavSink {
     fn write(&mut self, frame: Frame) -> io::Result<()> {
-        self.0.write(&frame.tracks.iter().map(|track| &track.samples).collect::<Vec<_>>(), self.1.next())
+        self.0.write(
+            &frame
+                .tracks
+                .iter()
+                .map(|track| &track.samples)
+                .collect::<Vec<_>>(),
+            self.1.next(),
+        )
     }
 
     fn finish(self: Box<Self>) -> io::Result<()> {

@@ -5,7 +5,9 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
-use soffit_pmd::payload::{self, Identity, Name, Place, PresentationName, Route, UNITY, Update, Updates};
+use soffit_pmd::payload::{
+    self, Identity, Name, Place, PresentationName, Route, UNITY, Update, Updates,
+};
 use soffit_pmd::{Follower, Grid, Model, Scheduler, limits};
 use soffit_scene::{Frame, Member, sample};
 use soffit_wav::{Encoding, Spec};
@@ -32,9 +34,14 @@ fn describe(programme: &Programme, title: &str) -> Model {
     let (mut model, Programme { roster, cast, .. }) = (Model::default(), programme);
     model.set_title(&text::clip(title, limits::NAME_BYTES));
     let mut named = |member, id: u32, name: &Option<String>| {
-        let name =
-            name.as_ref().map(|name| text::clip(name, limits::NAME_BYTES)).filter(|name| !name.is_empty());
-        model.element_names.extend(name.map(|name| Name { id: id as u16, name }));
+        let name = name
+            .as_ref()
+            .map(|name| text::clip(name, limits::NAME_BYTES))
+            .filter(|name| !name.is_empty());
+        model.element_names.extend(name.map(|name| Name {
+            id: id as u16,
+            name,
+        }));
         model.headphones.extend(payload::Headphones::of(
             id as u16,
             matches!(member, Member::Bed(_)),
@@ -63,37 +70,56 @@ fn describe(programme: &Programme, title: &str) -> Model {
         }
     };
     let beds: Vec<payload::Bed> = roster.beds.iter().map(bed).collect();
-    let objects =
-        roster.objects.iter().zip(beds.iter().map(|bed| bed.routes.len() as u16).sum::<u16>() + 1..).map(
-            |((&id, own), source)| {
-                let class = programme.role(Member::Object(id)).class as u16;
-                payload::Object {
-                    id: named(Member::Object(id), id, &own.name),
-                    class,
-                    place: Place::of([0.5, 0.0, 0.0]),
-                    source,
-                    gain: UNITY,
-                    ..Default::default()
-                }
-            },
-        );
+    let objects = roster
+        .objects
+        .iter()
+        .zip(beds.iter().map(|bed| bed.routes.len() as u16).sum::<u16>() + 1..)
+        .map(|((&id, own), source)| {
+            let class = programme.role(Member::Object(id)).class as u16;
+            payload::Object {
+                id: named(Member::Object(id), id, &own.name),
+                class,
+                place: Place::of([0.5, 0.0, 0.0]),
+                source,
+                gain: UNITY,
+                ..Default::default()
+            }
+        });
     (model.objects, model.beds) = (objects.collect(), beds);
     for own in &cast.presentations {
-        let primary = own.language.as_ref().and_then(|tag| tag.split('-').next()).map(str::to_lowercase);
+        let primary = own
+            .language
+            .as_ref()
+            .and_then(|tag| tag.split('-').next())
+            .map(str::to_lowercase);
         let (id, lang) = (
             own.number as u16,
-            primary.filter(|code| soffit_pmd::is_language(code)).unwrap_or_else(|| "und".into()),
+            primary
+                .filter(|code| soffit_pmd::is_language(code))
+                .unwrap_or_else(|| "und".into()),
         );
-        let elements: Vec<u16> =
-            own.members.iter().map(|&(Member::Bed(id) | Member::Object(id))| id as u16).collect();
-        let speaker_config =
-            elements.iter().filter_map(|&id| model.bed(id)).map(|bed| bed.speaker_config).max().unwrap_or(2);
+        let elements: Vec<u16> = own
+            .members
+            .iter()
+            .map(|&(Member::Bed(id) | Member::Object(id))| id as u16)
+            .collect();
+        let speaker_config = elements
+            .iter()
+            .filter_map(|&id| model.bed(id))
+            .map(|bed| bed.speaker_config)
+            .max()
+            .unwrap_or(2);
         model.presentation_names.push(PresentationName {
             id,
             lang: lang.clone(),
             name: text::clip(&own.name, limits::NAME_BYTES),
         });
-        model.presentations.push(payload::Presentation { id, speaker_config, lang, elements });
+        model.presentations.push(payload::Presentation {
+            id,
+            speaker_config,
+            lang,
+            elements,
+        });
     }
     model
 }
@@ -107,14 +133,26 @@ impl PmdSink {
         file: File,
     ) -> io::Result<Self> {
         let mut model = describe(programme, title);
-        let (kind, id) =
-            settings.content().map_err(io::Error::other)?.unwrap_or((0, asset.into_bytes().into()));
-        model.identity =
-            Some(Identity { content_id_type: Some(kind), content_id: Some(id), ..Identity::default() });
-        model.first_error(None, &|_| true).map_or(Ok(()), |why| Err(io::Error::other(why)))?;
-        let spec = Spec { channels: settings.tracks, sample_rate: 48_000, encoding: Encoding::Integer(24) };
+        let (kind, id) = settings
+            .content()
+            .map_err(io::Error::other)?
+            .unwrap_or((0, asset.into_bytes().into()));
+        model.identity = Some(Identity {
+            content_id_type: Some(kind),
+            content_id: Some(id),
+            ..Identity::default()
+        });
+        model
+            .first_error(None, &|_| true)
+            .map_or(Ok(()), |why| Err(io::Error::other(why)))?;
+        let spec = Spec {
+            channels: settings.tracks,
+            sample_rate: 48_000,
+            encoding: Encoding::Integer(24),
+        };
         Ok(Self {
-            writer: soffit_wav::Writer::new(file, spec, programme.samples).map_err(io::Error::other)?,
+            writer: soffit_wav::Writer::new(file, spec, programme.samples)
+                .map_err(io::Error::other)?,
             programme: programme.clone(),
             settings: settings.clone(),
             model,
@@ -127,19 +165,37 @@ impl PmdSink {
     /// Gives the model a frame's time, positions and sizes.
     fn follow(&mut self, frame: &Frame) {
         let (timing, model) = (self.programme.timing, &mut self.model);
-        let times = timing.sub_blocks(self.frames as i64).map(|range| range.start as u16 / 32);
-        model.updates = times.map(|sample_time| Updates { sample_time, records: Vec::new() }).collect();
+        let times = timing
+            .sub_blocks(self.frames as i64)
+            .map(|range| range.start as u16 / 32);
+        model.updates = times
+            .map(|sample_time| Updates {
+                sample_time,
+                records: Vec::new(),
+            })
+            .collect();
         for (own, object) in model.objects.iter_mut().zip(&frame.objects) {
             let before = own.place;
             own.set_pan(&object.pans[0]);
-            let places: Vec<Place> = object.pans.iter().map(|pan| Place::of(pan.position)).collect();
-            for (pair, updates) in
-                places.windows(2).zip(&mut model.updates[1..]).filter(|(pair, _)| pair[0] != pair[1])
+            let places: Vec<Place> = object
+                .pans
+                .iter()
+                .map(|pan| Place::of(pan.position))
+                .collect();
+            for (pair, updates) in places
+                .windows(2)
+                .zip(&mut model.updates[1..])
+                .filter(|(pair, _)| pair[0] != pair[1])
             {
-                updates.records.push(Update { id: own.id, place: pair[1] });
+                updates.records.push(Update {
+                    id: own.id,
+                    place: pair[1],
+                });
             }
             own.dynamic |= u16::from(
-                places.iter().any(|&place| place != if self.frames == 0 { own.place } else { before }),
+                places
+                    .iter()
+                    .any(|&place| place != if self.frames == 0 { own.place } else { before }),
             );
         }
         model.updates.retain(|own| !own.records.is_empty());
@@ -150,8 +206,9 @@ impl PmdSink {
 
     /// Gives the model what was measured, and the settings that depend on it.
     fn complete(&mut self) -> Result<(), crate::Error> {
-        let (practice, level) =
-            (self.settings.practice_code()?, |decibels: Option<f64>| decibels.map(payload::Loudness::level));
+        let (practice, level) = (self.settings.practice_code()?, |decibels: Option<f64>| {
+            decibels.map(payload::Loudness::level)
+        });
         for (presentation, gauge) in (1..).zip(&self.gauges) {
             let own = gauge.loudness();
             self.model.loudness.push(payload::Loudness {
@@ -160,16 +217,21 @@ impl PmdSink {
                 corr_type: (practice != 0).then_some(0),
                 rel_gated: level(own.integrated),
                 max_true_peak: level(own.true_peak),
-                lra: own.range.map(|range| (10.0 * range).round().min(1023.0) as u16),
+                lra: own
+                    .range
+                    .map(|range| (10.0 * range).round().min(1023.0) as u16),
                 // That of EBU Tech 3342 from its second version on.
                 lra_practice: own.range.map(|_| 1),
                 ..Default::default()
             });
-            self.model.encodings.extend(self.settings.encoding(presentation, own.integrated)?);
+            self.model
+                .encodings
+                .extend(self.settings.encoding(presentation, own.integrated)?);
         }
-        self.model
-            .turnarounds
-            .extend(self.settings.turnaround(self.programme.timing.frame_rate, self.gauges.len())?);
+        self.model.turnarounds.extend(
+            self.settings
+                .turnaround(self.programme.timing.frame_rate, self.gauges.len())?,
+        );
         Ok(())
     }
 }
@@ -179,11 +241,21 @@ impl Sink for PmdSink {
         let (timing, index, width) = (self.programme.timing, self.frames, self.settings.width());
         let len = timing.frame_len(index as i64);
         self.follow(&frame);
-        let words = self.scheduler.frame(&self.model, index).map_err(io::Error::other)?;
+        let words = self
+            .scheduler
+            .frame(&self.model, index)
+            .map_err(io::Error::other)?;
         // At 1001 rates a video frame may start one sample before the scene's, within its guard.
-        let early = (timing.frame_start(index as i64) as u64 - Grid(timing.frame_rate).start(index)) as usize;
-        self.gauges.iter_mut().for_each(|gauge| gauge.add(&frame, len));
-        let mut channels: Vec<Vec<f32>> = frame.tracks.into_iter().map(|track| track.samples).collect();
+        let early = (timing.frame_start(index as i64) as u64 - Grid(timing.frame_rate).start(index))
+            as usize;
+        self.gauges
+            .iter_mut()
+            .for_each(|gauge| gauge.add(&frame, len));
+        let mut channels: Vec<Vec<f32>> = frame
+            .tracks
+            .into_iter()
+            .map(|track| track.samples)
+            .collect();
         channels.resize(self.settings.tracks - width, Vec::new());
         channels.extend((0..width).map(|side| {
             words[early * width + side..]
@@ -197,28 +269,59 @@ impl Sink for PmdSink {
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {
         self.complete().map_err(io::Error::other)?;
-        let Self { writer, programme, settings, mut model, frames, .. } = *self;
-        let (mut file, grid, width) = (writer.finish()?, Grid(programme.timing.frame_rate), settings.width());
+        let Self {
+            writer,
+            programme,
+            settings,
+            mut model,
+            frames,
+            ..
+        } = *self;
+        let (mut file, grid, width) = (
+            writer.finish()?,
+            Grid(programme.timing.frame_rate),
+            settings.width(),
+        );
         file.rewind()?;
         let (data, _) = soffit_wav::Reader::new(&file)
             .map_err(io::Error::other)?
             .find(b"data")
             .ok_or(io::ErrorKind::InvalidData)?;
-        let (mut follower, mut scheduler, row) =
-            (Follower::default(), Scheduler::new(grid, width), 3 * settings.tracks);
+        let (mut follower, mut scheduler, row) = (
+            Follower::default(),
+            Scheduler::new(grid, width),
+            3 * settings.tracks,
+        );
         let moving: Vec<u16> = model.objects.iter().map(|own| own.dynamic).collect();
         for index in 0..frames {
-            let (start, mut bytes) =
-                (SeekFrom::Start(data + grid.start(index) * row as u64), vec![0; grid.len(index) * row]);
+            let (start, mut bytes) = (
+                SeekFrom::Start(data + grid.start(index) * row as u64),
+                vec![0; grid.len(index) * row],
+            );
             file.seek(start).and_then(|_| file.read_exact(&mut bytes))?;
-            let mut slots: Vec<&mut [u8; 3]> =
-                bytes.chunks_mut(row).flat_map(|own| own[row - 3 * width..].as_chunks_mut().0).collect();
-            let words: Vec<i32> =
-                slots.iter().map(|&&mut [a, b, c]| i32::from_le_bytes([0, a, b, c]) >> 8).collect();
-            follower.frame(&words, grid.start(index), width).map_err(io::Error::other)?;
-            let Model { objects, updates, identity, .. } = follower.model.clone();
+            let mut slots: Vec<&mut [u8; 3]> = bytes
+                .chunks_mut(row)
+                .flat_map(|own| own[row - 3 * width..].as_chunks_mut().0)
+                .collect();
+            let words: Vec<i32> = slots
+                .iter()
+                .map(|&&mut [a, b, c]| i32::from_le_bytes([0, a, b, c]) >> 8)
+                .collect();
+            follower
+                .frame(&words, grid.start(index), width)
+                .map_err(io::Error::other)?;
+            let Model {
+                objects,
+                updates,
+                identity,
+                ..
+            } = follower.model.clone();
             (model.objects, model.updates, model.identity) = (objects, updates, identity);
-            model.objects.iter_mut().zip(&moving).for_each(|(own, &dynamic)| own.dynamic = dynamic);
+            model
+                .objects
+                .iter_mut()
+                .zip(&moving)
+                .for_each(|(own, &dynamic)| own.dynamic = dynamic);
             let words = scheduler.frame(&model, index).map_err(io::Error::other)?;
             slots
                 .iter_mut()

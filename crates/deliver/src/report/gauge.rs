@@ -40,7 +40,9 @@ pub(crate) struct Gauge {
 }
 
 pub(super) fn hundredths(value: f64) -> Option<f64> {
-    value.is_finite().then(|| (value * 100.0).round() / 100.0 + 0.0)
+    value
+        .is_finite()
+        .then(|| (value * 100.0).round() / 100.0 + 0.0)
 }
 
 impl Gauge {
@@ -52,29 +54,51 @@ impl Gauge {
             renderer: Renderer::new(Layout::L5_1, timing),
             meter: Meter::new(timing.sample_rate, Layout::L5_1.speakers()),
         };
-        all.iter().cloned().map(Some).chain(all.is_empty().then_some(None)).map(gauge).collect()
+        all.iter()
+            .cloned()
+            .map(Some)
+            .chain(all.is_empty().then_some(None))
+            .map(gauge)
+            .collect()
     }
 
     /// Takes the first `len` samples of the next frame.
     pub fn add(&mut self, frame: &Frame, len: usize) {
         let mut feeds = self.renderer.render_where(frame, |member| {
-            self.presentation.as_ref().is_none_or(|own| own.members.contains(&member))
+            self.presentation
+                .as_ref()
+                .is_none_or(|own| own.members.contains(&member))
         });
         soffit_simd::vectorised!(for feed in &mut feeds {
-            feed.iter_mut().for_each(|sample| *sample = if sample.is_finite() { *sample } else { 0.0 });
+            feed.iter_mut()
+                .for_each(|sample| *sample = if sample.is_finite() { *sample } else { 0.0 });
         });
         self.meter.add(&feeds, len);
     }
 
     pub fn loudness(&self) -> Loudness {
         let tally = self.meter.tally();
-        let [integrated, range, true_peak] =
-            [tally.integrated(), tally.range(), tally.true_peak()].map(|figure| figure.and_then(hundredths));
-        Loudness { integrated, range, true_peak }
+        let [integrated, range, true_peak] = [tally.integrated(), tally.range(), tally.true_peak()]
+            .map(|figure| figure.and_then(hundredths));
+        Loudness {
+            integrated,
+            range,
+            true_peak,
+        }
     }
 
     pub fn measured(&self) -> Option<Measured> {
-        let Presentation { number, name, language, .. } = self.presentation.clone()?;
-        Some(Measured { number, name, language, loudness: self.loudness() })
+        let Presentation {
+            number,
+            name,
+            language,
+            ..
+        } = self.presentation.clone()?;
+        Some(Measured {
+            number,
+            name,
+            language,
+            loudness: self.loudness(),
+        })
     }
 }

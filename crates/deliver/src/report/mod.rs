@@ -115,11 +115,20 @@ pub struct Entry {
 impl Summary {
     /// Describes the first `frames` frames of a programme.
     pub fn new(programme: &Programme, frames: u64) -> Self {
-        let Programme { timing, bits, start, roster, .. } = programme;
+        let Programme {
+            timing,
+            bits,
+            start,
+            roster,
+            ..
+        } = programme;
         let objects = roster.objects.iter().map(|(&number, description)| Entry {
             number,
             name: description.name.clone(),
-            content: description.content.is_indicated().then(|| description.content.to_string()),
+            content: description
+                .content
+                .is_indicated()
+                .then(|| description.content.to_string()),
         });
         Self {
             sample_rate: timing.sample_rate,
@@ -137,7 +146,12 @@ impl Summary {
 
     /// Its start and end in words, also in drop-frame timecode at a rate that has it.
     pub fn range(&self) -> String {
-        let Self { start, end, frame_rate, .. } = self;
+        let Self {
+            start,
+            end,
+            frame_rate,
+            ..
+        } = self;
         match (start.drop_frame(*frame_rate), end.drop_frame(*frame_rate)) {
             (Some(from), Some(to)) => format!("{start} to {end}, or drop-frame {from} to {to}"),
             _ => format!("{start} to {end}"),
@@ -212,13 +226,19 @@ impl Report {
     /// One line for each kind of change, naming the first few things that it applies to.
     pub fn change_lines(&self) -> Vec<String> {
         let line = |group: &[Change]| {
-            let mut subjects: Vec<&str> =
-                group.iter().take(4).map(|change| change.subject.as_str()).collect();
+            let mut subjects: Vec<&str> = group
+                .iter()
+                .take(4)
+                .map(|change| change.subject.as_str())
+                .collect();
             let more = format!("and {} more", group.len().saturating_sub(4));
             subjects.extend((group.len() > 4).then_some(more.as_str()));
             format!("{}: {}", subjects.join(", "), group[0].message)
         };
-        self.changes.chunk_by(|a, b| a.message == b.message).map(line).collect()
+        self.changes
+            .chunk_by(|a, b| a.message == b.message)
+            .map(line)
+            .collect()
     }
 
     /// The report of any file, checked against these rules and those of its kind.
@@ -234,7 +254,8 @@ impl Report {
                 first: summary.start,
                 last: Timecode::of_frame(programme.start + summary.frames - 1, summary.frame_rate),
             };
-            (report.changes, report.summary) = (programme.notes.iter().map(change).collect(), Some(summary));
+            (report.changes, report.summary) =
+                (programme.notes.iter().map(change).collect(), Some(summary));
             report.examine(input, &programme, profiles, watch, &mut |_| ())
         });
         match examined {
@@ -247,7 +268,11 @@ impl Report {
 
     /// Its findings of one severity, in words.
     pub(crate) fn found(&self, severity: Severity) -> Vec<String> {
-        self.findings.iter().filter(|finding| finding.severity == severity).map(without_severity).collect()
+        self.findings
+            .iter()
+            .filter(|finding| finding.severity == severity)
+            .map(without_severity)
+            .collect()
     }
 
     /// Validates and measures a file, and shows `take` each of its frames.
@@ -272,7 +297,11 @@ impl Report {
         };
         // Another thread hashes the file meanwhile. It is watched only once it is all that is left.
         let (examined, mut sums) = (OnceLock::new(), Err(Error::Cancelled));
-        let goes_on = |done| examined.get().is_none_or(|&good| good && watch(Stage::Hashing, done));
+        let goes_on = |done| {
+            examined
+                .get()
+                .is_none_or(|&good| good && watch(Stage::Hashing, done))
+        };
         self.findings = rayon::in_place_scope(|scope| {
             scope.spawn(|_| sums = quality::checksums(input.path(), goes_on));
             let findings = input.examine(profiles, watch, Some(&mut both));
@@ -285,15 +314,19 @@ impl Report {
             .filter(|own| profiles.contains(own) || input.own_profile() == Some(*own))
             .map(Profile::title)
             .collect();
-        self.asset_id =
-            input.track_file().and_then(soffit_mxf::TrackFile::asset).map(|id| id.urn().to_string());
+        self.asset_id = input
+            .track_file()
+            .and_then(soffit_mxf::TrackFile::asset)
+            .map(|id| id.urn().to_string());
         self.standards.extend(match input.container() {
             Container::Pmd => Some("Professional Metadata, version 11"),
             Container::Iamf | Container::Mp4 => Some("IAMF v1.1"),
             _ => None,
         });
-        (self.facts, self.presentations) =
-            (input.facts(), analyser.gauges.iter().filter_map(Gauge::measured).collect());
+        (self.facts, self.presentations) = (
+            input.facts(),
+            analyser.gauges.iter().filter_map(Gauge::measured).collect(),
+        );
         self.quality = Some(analyser.finish(sums?));
         Ok(())
     }
@@ -327,13 +360,17 @@ impl Report {
                         })
                         .collect(),
                 ),
-                Value::Array(list) if !list.iter().all(is_numeric) => {
-                    (['[', ']'], list.iter().map(|item| write(item, depth + 1)).collect())
-                }
+                Value::Array(list) if !list.iter().all(is_numeric) => (
+                    ['[', ']'],
+                    list.iter().map(|item| write(item, depth + 1)).collect(),
+                ),
                 _ => return value.to_string(),
             };
             let indent = "  ".repeat(depth);
-            format!("{open}\n{indent}  {}\n{indent}{close}", items.join(&format!(",\n{indent}  ")))
+            format!(
+                "{open}\n{indent}  {}\n{indent}{close}",
+                items.join(&format!(",\n{indent}  "))
+            )
         }
         // By way of text, so that a 32-bit float keeps its few digits.
         let value = serde_json::to_string(self).and_then(|text| serde_json::from_str(&text));
@@ -342,5 +379,9 @@ impl Report {
 }
 
 fn without_severity(finding: &Finding) -> String {
-    finding.to_string().split_once(": ").map(|(_, rest)| rest.to_owned()).unwrap_or_default()
+    finding
+        .to_string()
+        .split_once(": ")
+        .map(|(_, rest)| rest.to_owned())
+        .unwrap_or_default()
 }

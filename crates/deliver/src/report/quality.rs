@@ -89,7 +89,12 @@ impl Follower {
     fn visit(&mut self, position: Position) {
         let position = position.map(|value| (value * 1000.0).round() / 1000.0);
         let from = self.pen.unwrap_or(position);
-        if self.pen.is_some() && from.iter().zip(position).all(|(a, b)| (a - b).abs() < 0.025) {
+        if self.pen.is_some()
+            && from
+                .iter()
+                .zip(position)
+                .all(|(a, b)| (a - b).abs() < 0.025)
+        {
             return;
         }
         self.pen = Some(position);
@@ -100,8 +105,10 @@ impl Follower {
             self.coarseness += 1;
             self.drawn.clear();
             let strokes = std::mem::take(&mut self.strokes);
-            self.strokes =
-                strokes.into_iter().filter(|stroke| self.drawn.insert(self.cells(stroke))).collect();
+            self.strokes = strokes
+                .into_iter()
+                .filter(|stroke| self.drawn.insert(self.cells(stroke)))
+                .collect();
         }
     }
 }
@@ -143,45 +150,81 @@ impl<'a> Analyser<'a> {
     pub fn add(&mut self, frame: &Frame) {
         if self.frames == self.frames_per_step * STEPS as u64 {
             self.frames_per_step *= 2;
-            for series in
-                self.followers.values_mut().map(|follower| &mut follower.peaks).chain([&mut self.short_term])
+            for series in self
+                .followers
+                .values_mut()
+                .map(|follower| &mut follower.peaks)
+                .chain([&mut self.short_term])
             {
-                *series = series.chunks(2).map(|pair| pair[0].max(pair[pair.len() - 1])).collect();
+                *series = series
+                    .chunks(2)
+                    .map(|pair| pair[0].max(pair[pair.len() - 1]))
+                    .collect();
             }
         }
-        let (step, len) =
-            ((self.frames / self.frames_per_step) as usize, self.programme.samples_in(self.frames as i64));
-        self.gauges.iter_mut().for_each(|gauge| gauge.add(frame, len));
+        let (step, len) = (
+            (self.frames / self.frames_per_step) as usize,
+            self.programme.samples_in(self.frames as i64),
+        );
+        self.gauges
+            .iter_mut()
+            .for_each(|gauge| gauge.add(frame, len));
         raise(
             &mut self.short_term,
             step,
-            self.gauges[0].meter.tally().short_term().map_or(0.0, |lufs| 10f64.powf(lufs / 10.0) as f32),
+            self.gauges[0]
+                .meter
+                .tally()
+                .short_term()
+                .map_or(0.0, |lufs| 10f64.powf(lufs / 10.0) as f32),
         );
-        let order =
-            |channel| self.programme.roster.bed.iter().position(|&own| own == channel).unwrap_or(usize::MAX);
-        let channels =
-            frame.beds.iter().filter_map(|bed| bed.select(ROOM)).flat_map(|(bed, _)| &bed.channels);
-        let channels = channels
-            .map(|channel| (Key::Channel(order(channel.channel), channel.channel), channel.track, &[][..]));
+        let order = |channel| {
+            self.programme
+                .roster
+                .bed
+                .iter()
+                .position(|&own| own == channel)
+                .unwrap_or(usize::MAX)
+        };
+        let channels = frame
+            .beds
+            .iter()
+            .filter_map(|bed| bed.select(ROOM))
+            .flat_map(|(bed, _)| &bed.channels);
+        let channels = channels.map(|channel| {
+            (
+                Key::Channel(order(channel.channel), channel.channel),
+                channel.track,
+                &[][..],
+            )
+        });
         let objects = frame.objects.iter().filter_map(|top| {
-            top.select(ROOM).map(|object| (Key::Object(top.id), object.track, &object.pans[..]))
+            top.select(ROOM)
+                .map(|object| (Key::Object(top.id), object.track, &object.pans[..]))
         });
         let ceiling = sample::to_float((1 << (self.programme.bits - 1)) - 1, self.programme.bits);
         for (key, track, pans) in channels.chain(objects) {
             if self.followers.len() >= TRACES && !self.followers.contains_key(&key) {
                 continue;
             }
-            let (follower, samples) =
-                (self.followers.entry(key).or_default(), frame.samples(track).unwrap_or_default());
+            let (follower, samples) = (
+                self.followers.entry(key).or_default(),
+                frame.samples(track).unwrap_or_default(),
+            );
             let peak = sample::peak(samples);
             raise(&mut follower.peaks, step, peak);
             if peak >= ceiling {
-                follower.full_scale += samples.iter().filter(|sample| sample.abs() >= ceiling).count() as u64;
+                follower.full_scale += samples
+                    .iter()
+                    .filter(|sample| sample.abs() >= ceiling)
+                    .count() as u64;
             }
             if peak == 0.0 {
                 follower.pen = None;
             } else {
-                pans.iter().filter(|pan| pan.gain > 0.0).for_each(|pan| follower.visit(pan.position));
+                pans.iter()
+                    .filter(|pan| pan.gain > 0.0)
+                    .for_each(|pan| follower.visit(pan.position));
             }
         }
         self.frames += 1;
@@ -189,8 +232,10 @@ impl<'a> Analyser<'a> {
 
     /// Takes what [`checksums`] gave.
     pub fn finish(mut self, (bytes, sha1, sha256): (u64, String, String)) -> Quality {
-        let (steps, loudness) =
-            (self.frames.div_ceil(self.frames_per_step) as usize, self.gauges[0].loudness());
+        let (steps, loudness) = (
+            self.frames.div_ceil(self.frames_per_step) as usize,
+            self.gauges[0].loudness(),
+        );
         let trace = |(key, mut follower): (Key, Follower)| {
             follower.peaks.resize(steps, 0.0);
             let (name, number) = match key {
@@ -230,13 +275,19 @@ impl<'a> Analyser<'a> {
                 .iter()
                 .map(|&power| (power > 1e-7).then(|| (100.0 * power.log10()).round() / 10.0))
                 .collect(),
-            tracks: std::mem::take(&mut self.followers).into_iter().map(trace).collect(),
+            tracks: std::mem::take(&mut self.followers)
+                .into_iter()
+                .map(trace)
+                .collect(),
         }
     }
 }
 
 /// A file's size, SHA-1 and SHA-256. `goes_on` is told how far that has got, and can cancel it.
-pub(super) fn checksums(path: &Path, goes_on: impl Fn(f64) -> bool) -> Result<(u64, String, String), Error> {
+pub(super) fn checksums(
+    path: &Path,
+    goes_on: impl Fn(f64) -> bool,
+) -> Result<(u64, String, String), Error> {
     let unreadable = |error| Error::read(path, error);
     let mut file = std::fs::File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();

@@ -35,7 +35,16 @@ pub(super) struct Lanes {
 }
 
 fn resampler([from, to]: [usize; 2], chunk: usize) -> Result<Fft<f64>, Error> {
-    Fft::new_custom(from, to, chunk, 1, 1, WindowFunction::BlackmanHarris2, FixedSync::Both).map_err(refused)
+    Fft::new_custom(
+        from,
+        to,
+        chunk,
+        1,
+        1,
+        WindowFunction::BlackmanHarris2,
+        FixedSync::Both,
+    )
+    .map_err(refused)
 }
 
 fn refused(error: impl std::fmt::Display) -> Error {
@@ -45,33 +54,53 @@ fn refused(error: impl std::fmt::Display) -> Error {
 impl Lanes {
     pub fn new(from: u32, to: u32) -> Result<Self, Error> {
         let rates = [from as usize, to as usize];
-        let divisor =
-            (1..=rates[0]).rev().find(|divisor| rates.iter().all(|rate| rate % divisor == 0)).unwrap_or(1);
+        let divisor = (1..=rates[0])
+            .rev()
+            .find(|divisor| rates.iter().all(|rate| rate % divisor == 0))
+            .unwrap_or(1);
         // With both chunks even, the delay is a whole number of samples at both rates.
         let steps = FILTER.div_ceil(rates[0] / divisor).next_multiple_of(2);
         let chunks = rates.map(|rate| rate / divisor * steps);
         if chunks[0].max(chunks[1]) > 1 << 15 {
             return Err(refused(format!("{from} Hz is not a usual sample rate")));
         }
-        let delay = if from == to { 0 } else { resampler(rates, chunks[0])?.output_delay() };
-        Ok(Self { rates, chunks, lanes: BTreeMap::new(), held: [0; 2], delay })
+        let delay = if from == to {
+            0
+        } else {
+            resampler(rates, chunks[0])?.output_delay()
+        };
+        Ok(Self {
+            rates,
+            chunks,
+            lanes: BTreeMap::new(),
+            held: [0; 2],
+            delay,
+        })
     }
 
     /// Appends `len` samples; a lane that has no track here gets silence.
     pub fn push(&mut self, tracks: Vec<Track>, len: usize) -> Result<(), Error> {
         let is_idle = |lane: &Lane| {
-            lane.resampler.is_none() && sample::is_silent(&lane.input) && sample::is_silent(&lane.output)
+            lane.resampler.is_none()
+                && sample::is_silent(&lane.input)
+                && sample::is_silent(&lane.output)
         };
-        self.lanes.retain(|_, lane| std::mem::take(&mut lane.present) || !is_idle(lane));
+        self.lanes
+            .retain(|_, lane| std::mem::take(&mut lane.present) || !is_idle(lane));
         for Track { id, samples } in tracks {
             let lane = self.lanes.entry(id).or_default();
             lane.input.resize(self.held[0], 0.0);
-            lane.input.extend(
-                samples.iter().map(|sample| if sample.is_nan() { 0.0 } else { sample.clamp(-256.0, 256.0) }),
-            );
+            lane.input.extend(samples.iter().map(|sample| {
+                if sample.is_nan() {
+                    0.0
+                } else {
+                    sample.clamp(-256.0, 256.0)
+                }
+            }));
             lane.present = true;
         }
-        let (rates, chunks, waiting) = (self.rates, self.chunks, [self.held[0] + len, self.held[1]]);
+        let (rates, chunks, waiting) =
+            (self.rates, self.chunks, [self.held[0] + len, self.held[1]]);
         let steps = waiting[0] / chunks[0];
         self.held = if rates[0] == rates[1] {
             [0, waiting[1] + len]
@@ -116,11 +145,14 @@ impl Lane {
         if let Some(resampler) = &mut self.resampler {
             let from = InterleavedSlice::new(&input, 1, chunks[0]).map_err(refused)?;
             let mut to = InterleavedSlice::new_mut(&mut output, 1, chunks[1]).map_err(refused)?;
-            resampler.process_into_buffer(&from, &mut to, None).map_err(refused)?;
+            resampler
+                .process_into_buffer(&from, &mut to, None)
+                .map_err(refused)?;
         }
         // One silent chunk takes the last of the filter's ringing.
         self.resampler.take_if(|_| silent);
-        self.output.extend(output.into_iter().map(|sample| sample as f32));
+        self.output
+            .extend(output.into_iter().map(|sample| sample as f32));
         Ok(())
     }
 }

@@ -26,7 +26,11 @@ pub(crate) struct Retimer {
 }
 
 /// The same timecode at another rate, with the frames scaled.
-pub(crate) fn same_timecode(frame: u64, from: soffit_scene::FrameRate, to: soffit_scene::FrameRate) -> u64 {
+pub(crate) fn same_timecode(
+    frame: u64,
+    from: soffit_scene::FrameRate,
+    to: soffit_scene::FrameRate,
+) -> u64 {
     (frame * u64::from(to.nominal()) + u64::from(from.nominal() / 2)) / u64::from(from.nominal())
 }
 
@@ -38,7 +42,8 @@ impl Retimer {
                 / u64::from(from.sample_rate)
         };
         // A whole number of frames stays that, though its length in samples was rounded.
-        let length = |samples: u64| match from.frames_for(from.frame_start(origin) + samples as i64) {
+        let length = |samples: u64| match from.frames_for(from.frame_start(origin) + samples as i64)
+        {
             end if from.frame_rate == to.frame_rate
                 && from.frame_start(end) - from.frame_start(origin) == samples as i64 =>
             {
@@ -48,7 +53,11 @@ impl Retimer {
         };
         let programme = Programme {
             timing: to,
-            bits: if from.sample_rate == to.sample_rate { input.bits } else { 24 },
+            bits: if from.sample_rate == to.sample_rate {
+                input.bits
+            } else {
+                24
+            },
             start: same_timecode(input.start, from.frame_rate, to.frame_rate),
             samples: input.samples.map(length),
             ..input.clone()
@@ -79,7 +88,10 @@ impl Retimer {
     pub fn finish(&mut self) -> Result<Vec<Frame>, Error> {
         let (to, end) = (self.programme.timing, self.first + self.window.len() as i64);
         let seconds = self.from.seconds((end - self.origin) as u64);
-        let frames = self.programme.frames().unwrap_or((seconds / to.seconds(1) - 1e-6).ceil() as u64) as i64;
+        let frames = self
+            .programme
+            .frames()
+            .unwrap_or((seconds / to.seconds(1) - 1e-6).ceil() as u64) as i64;
         let mut rest = Vec::new();
         while self.made < frames && !self.window.is_empty() {
             self.lanes.push(Vec::new(), self.from.frame_len(0))?;
@@ -93,8 +105,10 @@ impl Retimer {
         let scaled = i128::from(sample) * i128::from(self.from.sample_rate)
             / i128::from(self.programme.timing.sample_rate);
         let count = self.from.frame_rate.sub_blocks() as i64;
-        let block =
-            self.from.sub_block_at(self.from.frame_start(self.origin) + scaled as i64) - self.first * count;
+        let block = self
+            .from
+            .sub_block_at(self.from.frame_start(self.origin) + scaled as i64)
+            - self.first * count;
         let block = block.clamp(0, self.window.len() as i64 * count - 1);
         ((block / count) as usize, (block % count) as usize)
     }

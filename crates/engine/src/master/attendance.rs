@@ -25,7 +25,11 @@ impl Attendance {
         if arming.map(Arc::as_ptr) == self.arming.as_ref().map(Arc::as_ptr) && pass == self.pass {
             return;
         }
-        *self = Self { arming: arming.cloned(), pass, ..Self::default() };
+        *self = Self {
+            arming: arming.cloned(),
+            pass,
+            ..Self::default()
+        };
         for seat in seats {
             seat.arrived_at = None;
         }
@@ -40,7 +44,9 @@ impl Attendance {
     /// Notes a source that has gone.
     pub fn see_off(&mut self, mut seat: Seat) {
         let reached = self.take().map(|take| take.reached.load(Acquire));
-        seat.member.left_at.fetch_min(reached.unwrap_or(i64::MIN), Release);
+        seat.member
+            .left_at
+            .fetch_min(reached.unwrap_or(i64::MIN), Release);
         if reached.is_some() {
             seat.has_left = true;
             self.departed.push(seat);
@@ -49,7 +55,9 @@ impl Attendance {
 
     /// Notes that the Master no longer runs at the rate for which these sources were numbered.
     pub fn change_rate(&mut self, seats: &[Seat], old_rate: u32) {
-        let is_rate_of_take = self.take().is_some_and(|take| take.sample_rate.load(Acquire) == old_rate);
+        let is_rate_of_take = self
+            .take()
+            .is_some_and(|take| take.sample_rate.load(Acquire) == old_rate);
         if is_rate_of_take && self.before_rate_change.is_none() {
             self.before_rate_change = Some([seats, &self.departed].concat());
         }

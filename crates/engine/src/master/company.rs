@@ -43,7 +43,8 @@ impl Movement {
     }
 
     fn is_within(&self, time: Duration) -> bool {
-        self.moved_at.is_some_and(|moved_at| moved_at.elapsed() < time)
+        self.moved_at
+            .is_some_and(|moved_at| moved_at.elapsed() < time)
     }
 }
 
@@ -109,14 +110,21 @@ impl Company {
         };
         if self.master.is_within(TOGETHER) {
             source.alone_since = None;
-            let is_along =
-                playing_at.is_some_and(|at| is_near(at, self.position, NEAR_SECONDS, ring.sample_rate()));
-            return if is_along { Sign::PlaysAlong } else { Sign::Nothing };
+            let is_along = playing_at
+                .is_some_and(|at| is_near(at, self.position, NEAR_SECONDS, ring.sample_rate()));
+            return if is_along {
+                Sign::PlaysAlong
+            } else {
+                Sign::Nothing
+            };
         }
         if playing_at.is_some() {
             source.alone_since.get_or_insert_with(Instant::now);
         }
-        if source.alone_since.is_some_and(|since| since.elapsed() > APART) {
+        if source
+            .alone_since
+            .is_some_and(|since| since.elapsed() > APART)
+        {
             source.alone_since = None;
             return Sign::PlaysApart;
         }
@@ -126,9 +134,14 @@ impl Company {
 
 /// Whether the latest sound of a source that plays along could be in the host's mix. Silence could.
 pub(super) fn could_be_in_mix(ring: &Arc<Ring>, host_mix: &HostMix) -> bool {
-    let Some(pass) = host_mix.latest_pass() else { return false };
+    let Some(pass) = host_mix.latest_pass() else {
+        return false;
+    };
     let samples_in = |seconds: f64| (seconds * f64::from(ring.sample_rate())) as i64;
-    let start = pass.positions.start.max(pass.positions.end - samples_in(LISTENING_SECONDS.end));
+    let start = pass
+        .positions
+        .start
+        .max(pass.positions.end - samples_in(LISTENING_SECONDS.end));
     let source = read_first_lane(ring, start..pass.positions.end);
     if (source.len() as i64) < samples_in(LISTENING_SECONDS.start) {
         return false;
@@ -144,7 +157,9 @@ pub(super) fn could_be_in_mix(ring: &Arc<Ring>, host_mix: &HostMix) -> bool {
         mix_energy += mix * mix;
     }
     let by_chance = (source_energy * mix_energy / source.len() as f64).sqrt();
-    source_energy == 0.0 || shared > PRESENT_GAIN * source_energy || shared.abs() > BEYOND_CHANCE * by_chance
+    source_energy == 0.0
+        || shared > PRESENT_GAIN * source_energy
+        || shared.abs() > BEYOND_CHANCE * by_chance
 }
 
 /// What a source has played from the start of `positions` on, as far as that is unbroken.

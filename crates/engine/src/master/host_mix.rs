@@ -66,7 +66,10 @@ impl HostMix {
             self.pass_first.store(first, SeqCst);
         }
         for (number, (left, right)) in (first..).zip(left.iter().zip(right)) {
-            self.slot(number).store(u64::from(left.to_bits()) << 32 | u64::from(right.to_bits()), Relaxed);
+            self.slot(number).store(
+                u64::from(left.to_bits()) << 32 | u64::from(right.to_bits()),
+                Relaxed,
+            );
         }
         self.written.store(first + left.len() as i64, Release);
     }
@@ -82,7 +85,10 @@ impl HostMix {
         let offset = self.pass_offset.load(SeqCst);
         let written = self.written.load(SeqCst);
         let is_whole = first != CHANGING && first == self.pass_first.load(SeqCst);
-        is_whole.then(|| Pass { positions: first + offset..written + offset, offset })
+        is_whole.then(|| Pass {
+            positions: first + offset..written + offset,
+            offset,
+        })
     }
 
     /// Adds the samples at some positions of a pass to `copy`, tamed as the sources' are. Outside the
@@ -90,8 +96,13 @@ impl HostMix {
     pub fn read(&self, pass: &Pass, positions: Range<i64>, copy: &mut MidSide) {
         for position in positions {
             let is_played = pass.positions.contains(&position);
-            let bits = if is_played { self.slot(position - pass.offset).load(Relaxed) } else { 0 };
-            let [left, right] = [bits >> 32, bits].map(|bits| soffit_link::tame(f32::from_bits(bits as u32)));
+            let bits = if is_played {
+                self.slot(position - pass.offset).load(Relaxed)
+            } else {
+                0
+            };
+            let [left, right] =
+                [bits >> 32, bits].map(|bits| soffit_link::tame(f32::from_bits(bits as u32)));
             copy.mid.push((left + right) * 0.5);
             copy.side.push((left - right) * 0.5);
         }

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 
 use soffit_deliver::Delivery;
 use soffit_link::pairing::{Choice, choose};
-use soffit_link::{Entry, Error, Grant, Link, MasterCard, Post, Reader, Ring, Role, SourceCard, Standing};
+use soffit_link::{
+    Entry, Error, Grant, Link, MasterCard, Post, Reader, Ring, Role, SourceCard, Standing,
+};
 
 use super::attendance::Attendance;
 use super::casting::Casting;
@@ -101,14 +103,22 @@ impl Hub {
 
     /// What the user should know of sources that are not this Master's.
     pub fn notices(&self) -> Vec<String> {
-        let errors = self.rings.values().filter_map(|(_, ring)| ring.as_ref().err());
+        let errors = self
+            .rings
+            .values()
+            .filter_map(|(_, ring)| ring.as_ref().err());
         let unreadable = errors.filter(|error| !matches!(error, Error::Io(_)));
-        let mut notices: Vec<String> = unreadable.map(|why| format!("a source is left out: {why}")).collect();
+        let mut notices: Vec<String> = unreadable
+            .map(|why| format!("a source is left out: {why}"))
+            .collect();
         notices.sort();
         notices.dedup();
         if !self.strays.is_empty() {
-            let mut names: Vec<&str> =
-                self.strays.iter().map(|(_, name)| if name.is_empty() { "unnamed" } else { name }).collect();
+            let mut names: Vec<&str> = self
+                .strays
+                .iter()
+                .map(|(_, name)| if name.is_empty() { "unnamed" } else { name })
+                .collect();
             names.sort_unstable();
 
             let why = if self.twin {
@@ -116,8 +126,10 @@ impl Hub {
             } else {
                 "they may belong to another project"
             };
-            notices
-                .push(format!("sources without a Master are left out, as {why}: {}", first_names(&names, 8)));
+            notices.push(format!(
+                "sources without a Master are left out, as {why}: {}",
+                first_names(&names, 8)
+            ));
         }
         notices
     }
@@ -127,7 +139,8 @@ impl Hub {
         let Some(post) = &self.post else { return false };
         self.attendance.follow(arming, &mut self.seats);
         if terms.sample_rate != self.terms.sample_rate {
-            self.attendance.change_rate(&self.seats, self.terms.sample_rate);
+            self.attendance
+                .change_rate(&self.seats, self.terms.sample_rate);
         }
         if terms != self.terms {
             post.set_card(&terms.card);
@@ -141,12 +154,18 @@ impl Hub {
         let masters = Post::live(&entries);
         let own_card = masters.iter().find(|master| master.runtime == runtime);
         self.tag = own_card.filter(|_| masters.len() > 1).map(MasterCard::tag);
-        let twin = masters.iter().any(|master| master.id == self.terms.card.id && master.runtime != runtime);
+        let twin = masters
+            .iter()
+            .any(|master| master.id == self.terms.card.id && master.runtime != runtime);
         if twin && !self.twin {
             self.release_copies(runtime);
         }
         self.twin = twin;
-        let evidence = if self.has_rival(runtime, &entries, &masters) { None } else { Some(host_mix) };
+        let evidence = if self.has_rival(runtime, &entries, &masters) {
+            None
+        } else {
+            Some(host_mix)
+        };
 
         self.find(entries);
         self.find_outages(runtime, &masters);
@@ -166,7 +185,10 @@ impl Hub {
         let is_other_master = |entry: &&Entry| {
             entry.runtime != runtime && masters.iter().any(|master| master.runtime == entry.runtime)
         };
-        let mut positions = entries.iter().filter(is_other_master).filter_map(Post::position);
+        let mut positions = entries
+            .iter()
+            .filter(is_other_master)
+            .filter_map(Post::position);
         positions.any(|position| self.company.is_rival(position, self.terms.sample_rate))
     }
 
@@ -184,8 +206,13 @@ impl Hub {
 
     /// A new source joins the only Master on trial, since its own project may not have one yet.
     fn judge_trials(&mut self, runtime: u64) {
-        self.company.retain(|runtime| self.rings.contains_key(&runtime));
-        for seat in self.seats.iter().filter(|seat| seat.member.ring.is_on_trial()) {
+        self.company
+            .retain(|runtime| self.rings.contains_key(&runtime));
+        for seat in self
+            .seats
+            .iter()
+            .filter(|seat| seat.member.ring.is_on_trial())
+        {
             let ring = &seat.member.ring;
             match self.company.look_at_source(ring) {
                 Sign::PlaysAlong => ring.set_on_trial(false),
@@ -213,11 +240,20 @@ impl Hub {
         self.rings.retain(|_, (entry, ring)| {
             !ring.as_ref().is_ok_and(|ring| ring.is_closed()) && (!probe || entry.is_alive())
         });
-        for entry in entries.into_iter().filter(|entry| entry.role == Role::Source) {
-            let known = self.rings.get(&entry.runtime).is_some_and(|(_, ring)| ring.is_ok() || !probe);
+        for entry in entries
+            .into_iter()
+            .filter(|entry| entry.role == Role::Source)
+        {
+            let known = self
+                .rings
+                .get(&entry.runtime)
+                .is_some_and(|(_, ring)| ring.is_ok() || !probe);
             if !known && entry.is_alive() {
                 let ring = Ring::open(&entry).map(Arc::new);
-                if ring.as_ref().map_or_else(|_| entry.is_alive(), |ring| !ring.is_closed()) {
+                if ring
+                    .as_ref()
+                    .map_or_else(|_| entry.is_alive(), |ring| !ring.is_closed())
+                {
                     self.rings.insert(entry.runtime, (entry, ring));
                 }
             }
@@ -228,19 +264,27 @@ impl Hub {
     fn claim(&mut self, runtime: u64, masters: &[MasterCard], evidence: Option<&HostMix>) {
         self.strays.clear();
         let first_new = self.seats.len();
-        let is_seated =
-            |ring: &&Arc<Ring>| self.seats.iter().any(|seat| Arc::ptr_eq(&seat.member.ring, ring));
-        let rings = self.rings.values().filter_map(|(_, ring)| ring.as_ref().ok());
+        let is_seated = |ring: &&Arc<Ring>| {
+            self.seats
+                .iter()
+                .any(|seat| Arc::ptr_eq(&seat.member.ring, ring))
+        };
+        let rings = self
+            .rings
+            .values()
+            .filter_map(|(_, ring)| ring.as_ref().ok());
         let unseated: Vec<Arc<Ring>> = rings.filter(|ring| !is_seated(ring)).cloned().collect();
         for ring in unseated {
             let owner = ring.owner();
-            let is_elsewhere =
-                owner != Some(runtime) && masters.iter().any(|master| Some(master.runtime) == owner);
+            let is_elsewhere = owner != Some(runtime)
+                && masters.iter().any(|master| Some(master.runtime) == owner);
             if is_elsewhere && !ring.is_on_trial() {
                 continue;
             }
             let stamp = ring.card_stamp();
-            let Some(card) = ring.current_card() else { continue };
+            let Some(card) = ring.current_card() else {
+                continue;
+            };
             let choice = choose(&card, owner, masters);
             let is_ours_by_rule = choice == Choice::Master(runtime);
             let is_anothers_by_rule = matches!(choice, Choice::Master(_)) && !is_ours_by_rule;
@@ -249,7 +293,8 @@ impl Hub {
                     && evidence.is_some_and(|host_mix| self.plays_along(&ring, &card, host_mix)));
             if is_ours && self.seats.len() < MAX_SOURCES {
                 if ring.hand_over(owner, Some(runtime)) {
-                    let is_a_guess = card.master.is_none() && card.chosen.is_none() && owner != Some(runtime);
+                    let is_a_guess =
+                        card.master.is_none() && card.chosen.is_none() && owner != Some(runtime);
                     ring.set_on_trial(is_ours_by_rule && is_a_guess);
                     self.seat(ring, card, stamp, !is_ours_by_rule);
                 }
@@ -273,10 +318,16 @@ impl Hub {
     fn seat(&mut self, ring: Arc<Ring>, card: SourceCard, stamp: u64, has_played_along: bool) {
         let take = self.attendance.take();
         let mut reader = Reader::new(ring.clone());
-        let has_whole_take =
-            has_played_along && take.is_some_and(|take| reader.seek_latest(take.played().positions.start));
-        let mut seat = Seat::new(Member::new(ring, has_whole_take.then(|| reader.cursor())), card, stamp);
-        seat.arrived_at = take.filter(|_| !has_whole_take).map(|take| take.reached.load(Acquire));
+        let has_whole_take = has_played_along
+            && take.is_some_and(|take| reader.seek_latest(take.played().positions.start));
+        let mut seat = Seat::new(
+            Member::new(ring, has_whole_take.then(|| reader.cursor())),
+            card,
+            stamp,
+        );
+        seat.arrived_at = take
+            .filter(|_| !has_whole_take)
+            .map(|take| take.reached.load(Acquire));
         // Numbers from another project are kept if they are free here, and are taken from nobody.
         seat.numbers = seat.card.numbers;
         self.seats.push(seat);
@@ -284,11 +335,21 @@ impl Hub {
 
     /// Numbers the sources, gives them to the monitor, and only then tells them.
     fn answer(&mut self) -> bool {
-        let (Terms { sample_rate, object_limit, .. }, master) = (&self.terms, self.terms.card.id);
+        let (
+            Terms {
+                sample_rate,
+                object_limit,
+                ..
+            },
+            master,
+        ) = (&self.terms, self.terms.card.id);
         let (sample_rate, object_limit) = (*sample_rate, *object_limit);
         for seat in &mut self.seats {
             let stamp = seat.member.ring.card_stamp();
-            if let Some(card) = (stamp != seat.stamp).then(|| seat.member.ring.card()).flatten() {
+            if let Some(card) = (stamp != seat.stamp)
+                .then(|| seat.member.ring.card())
+                .flatten()
+            {
                 (seat.card, seat.stamp) = (card, stamp);
             }
         }
@@ -302,17 +363,29 @@ impl Hub {
             } else {
                 [0; 2]
             };
-            Claim { objects: seat.member.ring.demand(), saved, held: seat.numbers }
+            Claim {
+                objects: seat.member.ring.demand(),
+                saved,
+                held: seat.numbers,
+            }
         };
         let claims: Vec<Claim> = self.seats.iter().map(claim).collect();
-        for (seat, numbers) in self.seats.iter_mut().zip(numbering::assign(&claims, object_limit)) {
+        for (seat, numbers) in self
+            .seats
+            .iter_mut()
+            .zip(numbering::assign(&claims, object_limit))
+        {
             seat.numbers = numbers.unwrap_or_default();
             seat.standing = match numbers {
-                _ if seat.member.ring.sample_rate() != sample_rate => Standing::OtherRate(sample_rate),
+                _ if seat.member.ring.sample_rate() != sample_rate => {
+                    Standing::OtherRate(sample_rate)
+                }
                 Some(_) => Standing::Joined,
                 None => Standing::NoRoom(object_limit),
             };
-            seat.member.heard.store(seat.standing == Standing::Joined, Relaxed);
+            seat.member
+                .heard
+                .store(seat.standing == Standing::Joined, Relaxed);
         }
         self.casting = Casting::of(&mut self.seats, &self.terms.delivery, sample_rate);
         self.apply_solo();
@@ -338,14 +411,23 @@ impl Hub {
 
     /// Gives every object that OSC has moved back to its automation.
     pub fn release_objects(&self) {
-        self.seats.iter().for_each(|seat| seat.member.ring.release());
+        self.seats
+            .iter()
+            .for_each(|seat| seat.member.ring.release());
     }
 
     /// Tells the monitor which sources mute, solo and the presentation leave.
     pub fn apply_solo(&self) {
         let any = self.seats.iter().any(|seat| seat.soloed);
         self.seats.iter().for_each(|seat| {
-            seat.member.audible.store(if any { seat.soloed } else { seat.presented && !seat.muted }, Relaxed)
+            seat.member.audible.store(
+                if any {
+                    seat.soloed
+                } else {
+                    seat.presented && !seat.muted
+                },
+                Relaxed,
+            )
         });
     }
 
@@ -354,7 +436,9 @@ impl Hub {
     fn release_copies(&mut self, runtime: u64) {
         for (index, seat) in self.seats.iter().enumerate() {
             if seat.since.elapsed() < LOADING
-                && self.seats[..index].iter().any(|other| other.card.id == seat.card.id)
+                && self.seats[..index]
+                    .iter()
+                    .any(|other| other.card.id == seat.card.id)
             {
                 seat.member.ring.hand_over(Some(runtime), None);
             }

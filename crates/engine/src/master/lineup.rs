@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 use soffit_deliver::conform::Budget;
 use soffit_deliver::{Delivery, Format, Performer, Programme, Roster, Rule};
 use soffit_scene::{
-    Bed, BedChannel, Channel, Class, Content, Description, Headphones, Member, Presentation, Role, Timing,
+    Bed, BedChannel, Channel, Class, Content, Description, Headphones, Member, Presentation, Role,
+    Timing,
 };
 
 use super::seat::{Seat, first_names};
@@ -31,7 +32,11 @@ fn fills_bed(seat: &Seat) -> bool {
 }
 
 impl Lineup {
-    pub fn new<'a>(seats: impl Iterator<Item = &'a Seat>, delivery: &Delivery, timing: Timing) -> Self {
+    pub fn new<'a>(
+        seats: impl Iterator<Item = &'a Seat>,
+        delivery: &Delivery,
+        timing: Timing,
+    ) -> Self {
         let keys = vec![(vec![true; delivery.presentations.len()], false)];
         let mut own = Self {
             delivery: delivery.clone(),
@@ -39,7 +44,8 @@ impl Lineup {
             performers: Vec::new(),
             programme: Programme::new(timing, Roster::default()),
         };
-        let (mut feeders, has_pmd): (Vec<Vec<&Seat>>, _) = (vec![Vec::new()], own.delivers(Format::Pmd));
+        let (mut feeders, has_pmd): (Vec<Vec<&Seat>>, _) =
+            (vec![Vec::new()], own.delivers(Format::Pmd));
         for seat in seats {
             let (mut members, key) = (own.add_objects(seat), own.key(seat));
             // In PMD a bed for nothing but an LFE send takes a track, so there is one only if that is in use.
@@ -48,12 +54,21 @@ impl Lineup {
                     own.keys.push(key);
                     feeders.push(Vec::new());
                 }
-                own.bed_of(seat).into_iter().for_each(|index| feeders[index].push(seat));
+                own.bed_of(seat)
+                    .into_iter()
+                    .for_each(|index| feeders[index].push(seat));
             }
             members.extend(own.bed_of(seat).map(|index| Member::Bed(index as u32 + 1)));
-            own.performers.push(Performer { name: seat.name(), role: seat.role(), members });
+            own.performers.push(Performer {
+                name: seat.name(),
+                role: seat.role(),
+                members,
+            });
         }
-        feeders.iter().enumerate().for_each(|(index, seats)| own.add_bed(index, seats));
+        feeders
+            .iter()
+            .enumerate()
+            .for_each(|(index, seats)| own.add_bed(index, seats));
         let Programme { roster, cast, .. } = &mut own.programme;
         cast.presentations = Rule::resolve(&delivery.presentations, &own.performers);
         if has_pmd && cast.presentations.is_empty() {
@@ -65,11 +80,19 @@ impl Lineup {
                 members,
             });
         }
-        cast.presentations.iter_mut().for_each(|own| own.members.extend([Member::Bed(1)]));
-        roster.most_objects = roster.objects.keys().next_back().map_or(0, |&last| last as usize);
-        (1..=roster.most_objects as u32).for_each(|number| _ = roster.objects.entry(number).or_default());
+        cast.presentations
+            .iter_mut()
+            .for_each(|own| own.members.extend([Member::Bed(1)]));
+        roster.most_objects = roster
+            .objects
+            .keys()
+            .next_back()
+            .map_or(0, |&last| last as usize);
+        (1..=roster.most_objects as u32)
+            .for_each(|number| _ = roster.objects.entry(number).or_default());
         roster.bed = Channel::BED.to_vec();
-        roster.tracks = (1..=(Channel::BED.len() * roster.beds.len() + roster.most_objects) as u32).collect();
+        roster.tracks =
+            (1..=(Channel::BED.len() * roster.beds.len() + roster.most_objects) as u32).collect();
         own
     }
 
@@ -79,9 +102,17 @@ impl Lineup {
 
     fn key(&self, seat: &Seat) -> Key {
         let (name, role) = (seat.name(), seat.role());
-        let apart =
-            self.delivers(Format::Iamf) && self.delivery.iamf.dialogue.is_some() && role.class.is_speech();
-        (self.delivery.presentations.iter().map(|rule| rule.admits(&name, &role)).collect(), apart)
+        let apart = self.delivers(Format::Iamf)
+            && self.delivery.iamf.dialogue.is_some()
+            && role.class.is_speech();
+        (
+            self.delivery
+                .presentations
+                .iter()
+                .map(|rule| rule.admits(&name, &role))
+                .collect(),
+            apart,
+        )
     }
 
     /// The index of the bed for a source, if there is one.
@@ -95,10 +126,13 @@ impl Lineup {
         let mut members = Vec::new();
         for (lane, number) in seat.object_numbers().enumerate() {
             let member = Member::Object(number.into());
-            self.programme
-                .roster
-                .objects
-                .insert(number.into(), Description { content, name: seat.object_name(lane) });
+            self.programme.roster.objects.insert(
+                number.into(),
+                Description {
+                    content,
+                    name: seat.object_name(lane),
+                },
+            );
             self.programme.cast.roles.insert(member, seat.role());
             members.push(member);
         }
@@ -106,27 +140,61 @@ impl Lineup {
     }
 
     fn add_bed(&mut self, index: usize, seats: &[&Seat]) {
-        let (id, filling): (_, Vec<&&Seat>) =
-            (index as u32 + 1, seats.iter().filter(|seat| fills_bed(seat)).collect());
+        let (id, filling): (_, Vec<&&Seat>) = (
+            index as u32 + 1,
+            seats.iter().filter(|seat| fills_bed(seat)).collect(),
+        );
         let (channels, name): (&[Channel], _) = match (index, filling.first()) {
             (0, _) => (&Channel::BED, None),
             (_, Some(first)) => (&Channel::BED, Some(first.name())),
-            _ => (&[Channel::LFE], seats.first().map(|first| format!("{} LFE", first.name()))),
+            _ => (
+                &[Channel::LFE],
+                seats.first().map(|first| format!("{} LFE", first.name())),
+            ),
         };
-        let channels = channels.iter().map(|&channel| BedChannel::new(channel, None)).collect();
+        let channels = channels
+            .iter()
+            .map(|&channel| BedChannel::new(channel, None))
+            .collect();
         self.programme.roster.beds.push(Bed {
-            description: Description { name, ..Description::default() },
+            description: Description {
+                name,
+                ..Description::default()
+            },
             ..Bed::new(id, channels)
         });
-        let modes: BTreeSet<Headphones> = filling.iter().map(|seat| seat.card.role.headphones).collect();
-        let headphones = modes.first().copied().filter(|_| modes.len() == 1).unwrap_or_default();
-        let class = if self.keys[index].1 { Class::Dialogue } else { Class::Generic };
-        self.programme.cast.roles.insert(Member::Bed(id), Role { class, language: None, headphones });
+        let modes: BTreeSet<Headphones> = filling
+            .iter()
+            .map(|seat| seat.card.role.headphones)
+            .collect();
+        let headphones = modes
+            .first()
+            .copied()
+            .filter(|_| modes.len() == 1)
+            .unwrap_or_default();
+        let class = if self.keys[index].1 {
+            Class::Dialogue
+        } else {
+            Class::Generic
+        };
+        self.programme.cast.roles.insert(
+            Member::Bed(id),
+            Role {
+                class,
+                language: None,
+                headphones,
+            },
+        );
     }
 
     /// Whether a source plays in the chosen presentation. While that cannot be found, all do.
     pub fn is_presented(&self, seat: &Seat) -> bool {
-        let chosen = self.programme.cast.choose(self.delivery.presentation.as_deref()).ok().flatten();
+        let chosen = self
+            .programme
+            .cast
+            .choose(self.delivery.presentation.as_deref())
+            .ok()
+            .flatten();
         let rule = chosen.and_then(|own| self.delivery.presentations.get(own.number as usize - 1));
         rule.is_none_or(|rule| rule.admits(&seat.name(), &seat.role()))
     }
@@ -134,19 +202,26 @@ impl Lineup {
     /// Refuses presentations that cannot be exported, and gives the track budget if there is PMD.
     pub fn check(&self) -> Result<Option<Budget>, soffit_deliver::Error> {
         Rule::check(&self.delivery.presentations, &self.performers)?;
-        self.programme.cast.choose(self.delivery.presentation.as_deref())?;
-        self.delivers(Format::Pmd).then(|| Budget::new(&self.programme, &self.delivery.pmd)).transpose()
+        self.programme
+            .cast
+            .choose(self.delivery.presentation.as_deref())?;
+        self.delivers(Format::Pmd)
+            .then(|| Budget::new(&self.programme, &self.delivery.pmd))
+            .transpose()
     }
 
     /// A warning of sources that no presentation has.
     pub fn unheard(&self) -> Option<String> {
         let rules = &self.delivery.presentations;
-        let unheard = self
-            .performers
-            .iter()
-            .filter(|own| !rules.is_empty() && !rules.iter().any(|rule| rule.admits(&own.name, &own.role)));
+        let unheard = self.performers.iter().filter(|own| {
+            !rules.is_empty() && !rules.iter().any(|rule| rule.admits(&own.name, &own.role))
+        });
         let names: Vec<&str> = unheard.map(|own| own.name.as_str()).collect();
-        (!names.is_empty())
-            .then(|| format!("in no presentation, and so in no file: {}", first_names(&names, 8)))
+        (!names.is_empty()).then(|| {
+            format!(
+                "in no presentation, and so in no file: {}",
+                first_names(&names, 8)
+            )
+        })
     }
 }

@@ -32,8 +32,12 @@ impl Shared {
         }
         let own = Head::load(file.as_deref(), sample_rate);
         let name = file.clone().unwrap_or_default();
-        let complaint =
-            |error| format!("{} is not used, so you hear the built-in head: {error}", name.display());
+        let complaint = |error| {
+            format!(
+                "{} is not used, so you hear the built-in head: {error}",
+                name.display()
+            )
+        };
         self.desk.lock().sofa_fault = own.as_ref().err().map(complaint);
         fitting.given = Some((file, sample_rate));
         if let Ok(head) = own.or_else(|_| Head::load(None, sample_rate)) {
@@ -63,7 +67,11 @@ impl Master {
     /// Mutes and solos a source in the monitor.
     pub fn set_listening(&self, runtime: u64, muted: bool, soloed: bool) {
         let mut hub = self.shared.hub.lock();
-        for seat in hub.seats.iter_mut().filter(|seat| seat.member.runtime() == runtime) {
+        for seat in hub
+            .seats
+            .iter_mut()
+            .filter(|seat| seat.member.runtime() == runtime)
+        {
             (seat.muted, seat.soloed) = (muted, soloed);
         }
         hub.apply_solo();
@@ -84,7 +92,9 @@ impl Master {
         self.solo_outputs(0);
         self.identify(false);
         let mut hub = self.shared.hub.lock();
-        hub.seats.iter_mut().for_each(|seat| (seat.muted, seat.soloed) = (false, false));
+        hub.seats
+            .iter_mut()
+            .for_each(|seat| (seat.muted, seat.soloed) = (false, false));
         hub.apply_solo();
     }
 

@@ -53,7 +53,10 @@ pub(crate) struct Live {
 }
 
 fn index_of(output: Output) -> u8 {
-    Output::ALL.iter().position(|&known| known == output).unwrap_or(0) as u8
+    Output::ALL
+        .iter()
+        .position(|&known| known == output)
+        .unwrap_or(0) as u8
 }
 
 impl Live {
@@ -88,7 +91,8 @@ impl Live {
     pub fn follow(&self, delivery: &Delivery) {
         self.format.store(delivery.format as u8, Relaxed);
         self.frame_rate.store(delivery.frame_rate as u8, Relaxed);
-        self.follows_host_mutes.store(delivery.follows_host_mutes(), Relaxed);
+        self.follows_host_mutes
+            .store(delivery.follows_host_mutes(), Relaxed);
     }
 
     pub fn format(&self) -> Format {
@@ -100,8 +104,14 @@ impl Live {
     }
 
     pub fn note_block(&self, time: &Time) {
-        self.position
-            .store(if let Moment::Playing(position) = time.moment { position } else { STOPPED }, Relaxed);
+        self.position.store(
+            if let Moment::Playing(position) = time.moment {
+                position
+            } else {
+                STOPPED
+            },
+            Relaxed,
+        );
         self.playhead.store(time.resting, Relaxed);
         self.looping
             .iter()
@@ -128,7 +138,8 @@ impl Live {
     }
 
     pub fn show_identified(&self, output: Option<usize>) {
-        self.identified.store(output.map_or(0, |index| index as u8 + 1), Relaxed);
+        self.identified
+            .store(output.map_or(0, |index| index as u8 + 1), Relaxed);
     }
 
     pub fn identified(&self) -> Option<usize> {
@@ -136,7 +147,10 @@ impl Live {
     }
 
     pub fn turn(&self, Orientation { yaw, pitch, roll }: Orientation) {
-        self.head.iter().zip([yaw, pitch, roll]).for_each(|(slot, angle)| slot.store(angle, Relaxed));
+        self.head
+            .iter()
+            .zip([yaw, pitch, roll])
+            .for_each(|(slot, angle)| slot.store(angle, Relaxed));
     }
 
     pub fn orientation(&self) -> Orientation {

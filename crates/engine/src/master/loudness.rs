@@ -18,7 +18,9 @@ pub struct Loudness {
 impl Loudness {
     pub(super) fn of(tally: &Tally) -> Self {
         let shown = |level: Option<f64>| {
-            level.filter(|&own| own > -70.0).map(|own| (own * 100.0).round() as f32 / 100.0)
+            level
+                .filter(|&own| own > -70.0)
+                .map(|own| (own * 100.0).round() as f32 / 100.0)
         };
         Self {
             momentary: shown(tally.momentary()),

@@ -70,21 +70,33 @@ impl Member {
 
     pub fn note_arming(&self) {
         let Mark { pass, written } = Reader::new(self.ring.clone()).mark();
-        self.armed.iter().zip([pass, written]).for_each(|(word, value)| word.store(value, Relaxed));
+        self.armed
+            .iter()
+            .zip([pass, written])
+            .for_each(|(word, value)| word.store(value, Relaxed));
     }
 
     pub fn mark_at_arming(&self) -> Mark {
-        Mark { pass: self.armed[0].load(Relaxed), written: self.armed[1].load(Relaxed) }
+        Mark {
+            pass: self.armed[0].load(Relaxed),
+            written: self.armed[1].load(Relaxed),
+        }
     }
 
     /// Tells the editor where it is.
     pub fn show(&self, controls: &Controls) {
         let values = controls.pan.position.into_iter().chain(controls.second);
-        self.place.iter().flatten().zip(values).for_each(|(slot, value)| slot.store(value, Relaxed));
+        self.place
+            .iter()
+            .flatten()
+            .zip(values)
+            .for_each(|(slot, value)| slot.store(value, Relaxed));
     }
 
     /// Where the monitor has its lanes.
     pub fn place(&self) -> [Position; 2] {
-        self.place.each_ref().map(|position| position.each_ref().map(|slot| slot.load(Relaxed)))
+        self.place
+            .each_ref()
+            .map(|position| position.each_ref().map(|slot| slot.load(Relaxed)))
     }
 }

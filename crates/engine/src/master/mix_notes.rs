@@ -17,7 +17,8 @@ pub(super) fn of(news: &MixNews, sources: &[SourceView], follows_mutes: bool) ->
     let mut notes = Vec::new();
     if news.has_no_input {
         notes.push(
-            "Nothing reaches the Master's input. Put the Master on the bus that the tracks feed".into(),
+            "Nothing reaches the Master's input. Put the Master on the bus that the tracks feed"
+                .into(),
         );
     }
     if news.has_other {
@@ -34,20 +35,32 @@ pub(super) fn of(news: &MixNews, sources: &[SourceView], follows_mutes: bool) ->
             "The fader or pan does not reach the master: {names}. Put the source after the fader"
         ));
     }
-    if let Some(names) = list(sources, |finding| (finding == Finding::Missing).then(String::new)) {
-        let remedy = if follows_mutes { "" } else { ". Turn on Follow host mutes to drop them" };
-        notes.push(format!("In the master, but not in the host's mix: {names}{remedy}"));
+    if let Some(names) = list(sources, |finding| {
+        (finding == Finding::Missing).then(String::new)
+    }) {
+        let remedy = if follows_mutes {
+            ""
+        } else {
+            ". Turn on Follow host mutes to drop them"
+        };
+        notes.push(format!(
+            "In the master, but not in the host's mix: {names}{remedy}"
+        ));
     }
     let shift = |finding| match finding {
         Finding::Shifted(samples) => Some(format!(" ({samples:+} samples)")),
         _ => None,
     };
     if let Some(names) = list(sources, shift) {
-        notes.push(format!("Out of time with the host's mix: {names}. Add that to the source's Time offset"));
+        notes.push(format!(
+            "Out of time with the host's mix: {names}. Add that to the source's Time offset"
+        ));
     }
     if let Some(doubt) = news.doubt.filter(|_| follows_mutes) {
         let name = |index: usize| {
-            let source = sources.iter().find(|source| news.runtimes.get(index) == Some(&source.runtime));
+            let source = sources
+                .iter()
+                .find(|source| news.runtimes.get(index) == Some(&source.runtime));
             source.map(|source| source.name.clone()).unwrap_or_default()
         };
         notes.push(format!(

@@ -123,11 +123,19 @@ impl Shared {
     fn terms(&self) -> Terms {
         let desk = self.desk.lock();
         let (delivery, sample_rate) = (desk.delivery(), desk.host.0);
-        let name = delivery.output.as_ref().and_then(|output| output.file_name());
+        let name = delivery
+            .output
+            .as_ref()
+            .and_then(|output| output.file_name());
         let card = MasterCard {
             runtime: 0,
             id: desk.saved.id,
-            label: name.unwrap_or_default().to_string_lossy().chars().take(80).collect(),
+            label: name
+                .unwrap_or_default()
+                .to_string_lossy()
+                .chars()
+                .take(80)
+                .collect(),
             format: delivery.strictest().to_string(),
             layout: self.live.wanted().to_string(),
         };
@@ -142,14 +150,20 @@ impl Shared {
     /// Brings the sources and the monitor up to date, and says whether any source came or changed.
     fn scan(&self) -> bool {
         let mut hub = self.hub.lock();
-        let arming = self.desk.lock().running().map(|session| session.arming.clone());
+        let arming = self
+            .desk
+            .lock()
+            .running()
+            .map(|session| session.arming.clone());
         let changed = hub.scan(self.terms(), arming.as_ref(), &self.live.host_mix);
         let desk = self.desk.lock();
         self.live.follow(desk.delivery());
         if let Some(arming) = &arming {
             let (sample_rate, max_block) = desk.host;
             let latest_source = 2 * max_block as i64 + crate::param::MOST_SAMPLES as i64;
-            arming.patience.store(i64::from(sample_rate / 4).max(latest_source), Relaxed);
+            arming
+                .patience
+                .store(i64::from(sample_rate / 4).max(latest_source), Relaxed);
         }
         if let Some(feed) = &mut hub.feed {
             feed.set_arming(arming.as_ref());
@@ -164,7 +178,9 @@ impl Shared {
         let mut round = || {
             let mut tally = self.live.tally();
             // What was measured at another Master gain would spoil the figure.
-            if std::mem::replace(&mut master_gain, self.live.master_gain.load(Relaxed)) != master_gain {
+            if std::mem::replace(&mut master_gain, self.live.master_gain.load(Relaxed))
+                != master_gain
+            {
                 tally.reset();
             }
             drop(tally);
@@ -178,14 +194,17 @@ impl Shared {
                 Ok(true) => changed = Instant::now(),
                 Ok(false) => {}
                 Err(_) => {
-                    self.desk.lock().fault = Some("The Master had an internal fault. Reload it.".into())
+                    self.desk.lock().fault =
+                        Some("The Master had an internal fault. Reload it.".into())
                 }
             }
-            std::thread::park_timeout(Duration::from_millis(if changed.elapsed().as_millis() < 300 {
-                2
-            } else {
-                30
-            }));
+            std::thread::park_timeout(Duration::from_millis(
+                if changed.elapsed().as_millis() < 300 {
+                    2
+                } else {
+                    30
+                },
+            ));
         }
         port.set(self, OscSettings::default());
     }
@@ -218,7 +237,10 @@ impl Master {
         let desk = Desk {
             saved: Saved {
                 id: soffit_link::random_id(),
-                delivery: Delivery { host_mutes: Some(HostMutes::Follow), ..Delivery::default() },
+                delivery: Delivery {
+                    host_mutes: Some(HostMutes::Follow),
+                    ..Delivery::default()
+                },
                 sofa: None,
                 osc: OscSettings::default(),
                 open_end: false,
@@ -235,7 +257,11 @@ impl Master {
             sofa_fault: None,
             osc_fault: None,
         };
-        let (hub, desk, live) = (Mutex::new(Hub::new(link)), Mutex::new(desk), Arc::new(Live::new()));
+        let (hub, desk, live) = (
+            Mutex::new(Hub::new(link)),
+            Mutex::new(desk),
+            Arc::new(Live::new()),
+        );
         Self {
             shared: Arc::new(Shared {
                 fitting: Mutex::default(),
@@ -252,10 +278,13 @@ impl Master {
     /// Starts it for these settings, and gives the part for the audio thread.
     pub fn activate(&self, sample_rate: u32, max_block: usize) -> Monitor {
         let shared = &self.shared;
-        let (rate_before, _) = std::mem::replace(&mut shared.desk.lock().host, (sample_rate, max_block));
+        let (rate_before, _) =
+            std::mem::replace(&mut shared.desk.lock().host, (sample_rate, max_block));
         self.with_session(|Session { arming, .. }| {
             arming.is_paused.store(false, Relaxed);
-            arming.signs_of_life.fetch_add(u64::from(arming.take().has_begun()), Relaxed);
+            arming
+                .signs_of_life
+                .fetch_add(u64::from(arming.take().has_begun()), Relaxed);
             if sample_rate != rate_before && arming.take().has_begun() {
                 arming.take().close_and_settle(Phase::Deactivated);
             }
@@ -269,8 +298,9 @@ impl Master {
             hub.open(&shared.terms()).map_err(|error| error.to_string())
         };
         let opened = opened.and(self.start_threads().map_err(|error| error.to_string()));
-        shared.desk.lock().fault =
-            opened.err().map(|why| format!("The Master cannot reach its sources: {why}"));
+        shared.desk.lock().fault = opened
+            .err()
+            .map(|why| format!("The Master cannot reach its sources: {why}"));
 
         let preset = shared.desk.lock().preset.take();
         match preset.map(|path| Delivery::load(&path)) {
@@ -288,12 +318,18 @@ impl Master {
     /// Starts those that are not running yet.
     fn start_threads(&self) -> std::io::Result<()> {
         type Job = fn(&Arc<Shared>);
-        let jobs: [(&str, Job); 2] =
-            [("soffit-link", Shared::keep), ("soffit-mix", |shared| watch::run(shared))];
+        let jobs: [(&str, Job); 2] = [
+            ("soffit-link", Shared::keep),
+            ("soffit-mix", |shared| watch::run(shared)),
+        ];
         let mut threads = self.threads.lock();
         for (name, job) in jobs.into_iter().skip(threads.len()) {
             let shared = self.shared.clone();
-            threads.push(std::thread::Builder::new().name(name.into()).spawn(move || job(&shared))?);
+            threads.push(
+                std::thread::Builder::new()
+                    .name(name.into())
+                    .spawn(move || job(&shared))?,
+            );
         }
         Ok(())
     }
@@ -353,7 +389,13 @@ impl Master {
     }
 
     fn join_export(&self) {
-        let thread = self.shared.desk.lock().session.as_mut().and_then(|session| session.thread.take());
+        let thread = self
+            .shared
+            .desk
+            .lock()
+            .session
+            .as_mut()
+            .and_then(|session| session.thread.take());
         thread.into_iter().for_each(|thread| _ = thread.join());
     }
 
@@ -399,7 +441,11 @@ impl Master {
         let desk = self.shared.desk.lock();
         let knows_end = desk.delivery().end.is_some() || desk.saved.open_end;
         drop(desk);
-        self.start(if knows_end { ArmedBy::User } else { ArmedBy::UserWithoutEnd });
+        self.start(if knows_end {
+            ArmedBy::User
+        } else {
+            ArmedBy::UserWithoutEnd
+        });
     }
 
     fn start(&self, armed_by: ArmedBy) {
@@ -473,7 +519,9 @@ impl Drop for Master {
 impl Stateful for Master {
     fn save(&self) -> String {
         let desk = self.shared.desk.lock();
-        desk.unread.as_ref().map_or_else(|| state::to_json(&desk.saved), |unread| unread.json.clone())
+        desk.unread
+            .as_ref()
+            .map_or_else(|| state::to_json(&desk.saved), |unread| unread.json.clone())
     }
 
     fn load(&self, json: &str) {

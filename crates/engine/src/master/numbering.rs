@@ -21,8 +21,16 @@ impl Claim {
 /// Every number that a source has.
 pub(super) fn each(numbers: [u8; 2], is_array: bool) -> impl Iterator<Item = u8> {
     let [first, second] = numbers;
-    let between = if is_array { first.saturating_add(1)..second } else { 0..0 };
-    [first].into_iter().chain(between).chain([second]).filter(|&number| number != 0)
+    let between = if is_array {
+        first.saturating_add(1)..second
+    } else {
+        0..0
+    };
+    [first]
+        .into_iter()
+        .chain(between)
+        .chain([second])
+        .filter(|&number| number != 0)
 }
 
 /// Which numbers are in use.
@@ -35,8 +43,9 @@ impl Numbers {
     /// Takes `count` numbers from `first` on, if all of them are free.
     fn take(&mut self, first: u8, count: usize) -> bool {
         let row = usize::from(first)..usize::from(first) + count;
-        let is_free =
-            first != 0 && row.end <= self.limit.min(255) + 1 && !self.taken[row.clone()].contains(&true);
+        let is_free = first != 0
+            && row.end <= self.limit.min(255) + 1
+            && !self.taken[row.clone()].contains(&true);
         if is_free {
             self.taken[row].fill(true);
         }
@@ -60,7 +69,12 @@ impl Numbers {
 
     /// Gives a claim the lowest free numbers that it still needs. If there are too few, it loses all.
     fn complete(&mut self, claim: &Claim, mut numbers: [u8; 2]) -> Option<[u8; 2]> {
-        let is_complete = |numbers: &[u8; 2]| numbers.iter().take(claim.objects).all(|&number| number != 0);
+        let is_complete = |numbers: &[u8; 2]| {
+            numbers
+                .iter()
+                .take(claim.objects)
+                .all(|&number| number != 0)
+        };
         for number in 1..=self.limit as u8 {
             if is_complete(&numbers) {
                 break;
@@ -82,7 +96,10 @@ impl Numbers {
 /// Saved numbers come before held ones, because some hosts start every plugin as new and only
 /// then restore them. A pair or an array gets all its numbers or none.
 pub(super) fn assign(claims: &[Claim], limit: usize) -> Vec<Option<[u8; 2]>> {
-    let mut pool = Numbers { limit, taken: [false; 256] };
+    let mut pool = Numbers {
+        limit,
+        taken: [false; 256],
+    };
     let mut numbers = vec![[0; 2]; claims.len()];
     // An array that has just grown must not push aside the sources that come after its row.
     let has_grown = |claim: &Claim, [first, last]: [u8; 2]| {
@@ -97,7 +114,11 @@ pub(super) fn assign(claims: &[Claim], limit: usize) -> Vec<Option<[u8; 2]>> {
             }
         }
     }
-    claims.iter().zip(numbers).map(|(claim, numbers)| pool.complete(claim, numbers)).collect()
+    claims
+        .iter()
+        .zip(numbers)
+        .map(|(claim, numbers)| pool.complete(claim, numbers))
+        .collect()
 }
 
 #[cfg(test)]
@@ -105,28 +126,58 @@ mod tests {
     use super::*;
 
     fn claim(objects: usize, saved: u8, held: u8) -> Claim {
-        Claim { objects, saved: [saved, 0], held: [held, 0] }
+        Claim {
+            objects,
+            saved: [saved, 0],
+            held: [held, 0],
+        }
     }
 
     #[test]
     fn saved_numbers_win_and_a_copy_gets_a_new_one() {
-        let claims = [claim(1, 0, 3), claim(1, 3, 0), claim(1, 3, 0), claim(0, 4, 4)];
-        assert_eq!(assign(&claims, 118), [Some([1, 0]), Some([3, 0]), Some([2, 0]), Some([0, 0])]);
+        let claims = [
+            claim(1, 0, 3),
+            claim(1, 3, 0),
+            claim(1, 3, 0),
+            claim(0, 4, 4),
+        ];
+        assert_eq!(
+            assign(&claims, 118),
+            [Some([1, 0]), Some([3, 0]), Some([2, 0]), Some([0, 0])]
+        );
     }
 
     #[test]
     fn an_array_gets_a_row_and_moves_if_it_outgrows_that() {
-        let array = |objects, saved| Claim { objects, saved, held: saved };
+        let array = |objects, saved| Claim {
+            objects,
+            saved,
+            held: saved,
+        };
         let claims = [array(5, [0, 0]), claim(1, 3, 0), claim(1, 0, 0)];
-        assert_eq!(assign(&claims, 118), [Some([4, 8]), Some([3, 0]), Some([1, 0])]);
-        assert_eq!(assign(&[array(7, [1, 5]), claim(1, 0, 6)], 118), [Some([7, 13]), Some([6, 0])]);
-        assert_eq!(assign(&[array(7, [1, 5]), claim(1, 0, 6)], 12), [None, Some([6, 0])]);
+        assert_eq!(
+            assign(&claims, 118),
+            [Some([4, 8]), Some([3, 0]), Some([1, 0])]
+        );
+        assert_eq!(
+            assign(&[array(7, [1, 5]), claim(1, 0, 6)], 118),
+            [Some([7, 13]), Some([6, 0])]
+        );
+        assert_eq!(
+            assign(&[array(7, [1, 5]), claim(1, 0, 6)], 12),
+            [None, Some([6, 0])]
+        );
         assert_eq!(each([4, 8], true).collect::<Vec<_>>(), [4, 5, 6, 7, 8]);
     }
 
     #[test]
     fn a_pair_is_refused_whole_and_leaves_its_room_to_others() {
-        let claims = [claim(1, 0, 0), claim(2, 0, 0), claim(1, 9, 0), claim(1, 0, 0)];
+        let claims = [
+            claim(1, 0, 0),
+            claim(2, 0, 0),
+            claim(1, 9, 0),
+            claim(1, 0, 0),
+        ];
         assert_eq!(assign(&claims, 2), [Some([1, 0]), None, Some([2, 0]), None]);
     }
 }

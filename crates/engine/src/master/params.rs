@@ -14,8 +14,14 @@ table! {
 }
 
 pub(crate) const GROUPS: &[Group] = &[
-    Group { name: "Monitor", params: &[LAYOUT, LEVEL, DIM] },
-    Group { name: "Loudness", params: &[TARGET, GAIN] },
+    Group {
+        name: "Monitor",
+        params: &[LAYOUT, LEVEL, DIM],
+    },
+    Group {
+        name: "Loudness",
+        params: &[TARGET, GAIN],
+    },
 ];
 
 /// What these values choose to listen on.

@@ -39,8 +39,13 @@ pub(super) fn range_cautions(
     playhead: i64,
     looping: Option<[i64; 2]>,
 ) -> Vec<String> {
-    let Ok((start, end)) = delivery.range() else { return Vec::new() };
-    let timing = Timing { sample_rate, frame_rate: delivery.frame_rate };
+    let Ok((start, end)) = delivery.range() else {
+        return Vec::new();
+    };
+    let timing = Timing {
+        sample_rate,
+        frame_rate: delivery.frame_rate,
+    };
     let sample_of = |frame: u64| timing.frame_start(frame as i64);
     let start = start.map_or(0, sample_of);
     let mut cautions = Vec::new();
@@ -53,8 +58,10 @@ pub(super) fn range_cautions(
     if let (Some([_, loop_end]), Some(end)) = (looping, end.map(sample_of))
         && (start + 1..end - slip_allowance(sample_rate)).contains(&loop_end)
     {
-        cautions
-            .push("the host's loop turns before the range ends, so looped playback never covers it".into());
+        cautions.push(
+            "the host's loop turns before the range ends, so looped playback never covers it"
+                .into(),
+        );
     }
     cautions
 }
@@ -70,38 +77,71 @@ impl MasterView {
         use Standing::*;
         let (delivery, sources) = (&self.delivery, || self.sources.iter());
         let mut checks = vec![self.destination()];
-        checks.extend(delivery.plan().err().map(|error| (Blocked, error.to_string())));
+        checks.extend(
+            delivery
+                .plan()
+                .err()
+                .map(|error| (Blocked, error.to_string())),
+        );
         checks.push(self.range());
-        checks.extend(self.range_cautions.iter().map(|caution| (Caution, caution.clone())));
+        checks.extend(
+            self.range_cautions
+                .iter()
+                .map(|caution| (Caution, caution.clone())),
+        );
         checks.push(match (self.sources.len(), self.objects()) {
             (0, _) => (Blocked, "There are no sources".into()),
             (count, objects) => (Ready, format!("Sources: {count}, objects: {objects}")),
         });
-        checks
-            .extend(sources().filter_map(|source| source.refusal.clone()).take(3).map(|why| (Blocked, why)));
+        checks.extend(
+            sources()
+                .filter_map(|source| source.refusal.clone())
+                .take(3)
+                .map(|why| (Blocked, why)),
+        );
         for (sides, trouble) in [
-            (Sides::Folded, "stereo, and folded to mono. Its Panner can send it as a pair"),
-            (Sides::OneHalved, "6 dB low, as one side is silent. Its Panner can send it at full level"),
+            (
+                Sides::Folded,
+                "stereo, and folded to mono. Its Panner can send it as a pair",
+            ),
+            (
+                Sides::OneHalved,
+                "6 dB low, as one side is silent. Its Panner can send it at full level",
+            ),
         ] {
-            if let Some(names) = list(sources().filter(|source| source.unasked_mean == Some(sides))) {
+            if let Some(names) = list(sources().filter(|source| source.unasked_mean == Some(sides)))
+            {
                 checks.push((Caution, format!("{names}: {trouble}")));
             }
         }
-        checks.extend(self.notices.iter().chain(&self.mix_notes).map(|notice| (Caution, notice.clone())));
-        if let Some(names) = list(sources().filter(|source| source.finding == Some(Finding::Muted))) {
-            checks.push((Caution, format!("{names}: muted in the host, and so left out of the master")));
+        checks.extend(
+            self.notices
+                .iter()
+                .chain(&self.mix_notes)
+                .map(|notice| (Caution, notice.clone())),
+        );
+        if let Some(names) = list(sources().filter(|source| source.finding == Some(Finding::Muted)))
+        {
+            checks.push((
+                Caution,
+                format!("{names}: muted in the host, and so left out of the master"),
+            ));
         }
 
         checks.extend(self.casting.iter().cloned());
         if let Some(first) = delivery.presentations.first() {
-            let holds_all =
-                |format| format == Format::Pmd || (format == Format::Iamf && !delivery.iamf.only_chosen);
+            let holds_all = |format| {
+                format == Format::Pmd || (format == Format::Iamf && !delivery.iamf.only_chosen)
+            };
             checks.push((
                 Ready,
                 match delivery.formats().all(holds_all) {
                     true => format!("Presentations: {}", delivery.presentations.len()),
                     false => {
-                        format!("Presentation: {}", delivery.presentation.as_ref().unwrap_or(&first.name))
+                        format!(
+                            "Presentation: {}",
+                            delivery.presentation.as_ref().unwrap_or(&first.name)
+                        )
                     }
                 },
             ));
@@ -111,14 +151,29 @@ impl MasterView {
             .map(|format| format.sample_rate_for(self.sample_rate))
             .find(|&rate| rate != self.sample_rate);
         checks.extend(rate.filter(|_| self.sample_rate != 0).map(|rate| {
-            (Caution, format!("The project's {} Hz is resampled to {rate} Hz", self.sample_rate))
+            (
+                Caution,
+                format!(
+                    "The project's {} Hz is resampled to {rate} Hz",
+                    self.sample_rate
+                ),
+            )
         }));
         let strictest = delivery.strictest();
-        for kind in [Kind::Spread, Kind::Snap, Kind::Zones, Kind::Decorrelation, Kind::Size, Kind::NotInPmd] {
+        for kind in [
+            Kind::Spread,
+            Kind::Snap,
+            Kind::Zones,
+            Kind::Decorrelation,
+            Kind::Size,
+            Kind::NotInPmd,
+        ] {
             let changes = |source: &&SourceView| {
                 source.numbers[0] != 0
                     && !source.folded
-                    && conform::pan(strictest, &source.pan).changes().any(|own| own == kind)
+                    && conform::pan(strictest, &source.pan)
+                        .changes()
+                        .any(|own| own == kind)
             };
             checks.extend(
                 list(sources().filter(changes))
@@ -129,10 +184,12 @@ impl MasterView {
             list(sources().filter(|source| source.steered))
                 .map(|names| (Caution, format!("{names}: OSC overrides the automation"))),
         );
-        checks.extend(
-            self.is_partial()
-                .then(|| (Caution, "You hear only a part of the mix; the export gets all of it".into())),
-        );
+        checks.extend(self.is_partial().then(|| {
+            (
+                Caution,
+                "You hear only a part of the mix; the export gets all of it".into(),
+            )
+        }));
         checks.sort_by_key(|check| check.0);
         checks
     }
@@ -141,7 +198,10 @@ impl MasterView {
         if let Err(error) = self.delivery.range() {
             return (Standing::Blocked, error.to_string());
         }
-        let from = self.delivery.start.map_or("play".into(), |start| start.to_string());
+        let from = self
+            .delivery
+            .start
+            .map_or("play".into(), |start| start.to_string());
         match self.delivery.end {
             Some(end) => (Standing::Ready, format!("From {from} until {end}")),
             None if self.open_end => (
@@ -157,19 +217,38 @@ impl MasterView {
             Ok(targets) => targets,
             Err(error) => return (Standing::Blocked, error.to_string()),
         };
-        if let Some(folder) =
-            targets.iter().filter_map(|target| target.path.parent()).find(|folder| !folder.is_dir())
+        if let Some(folder) = targets
+            .iter()
+            .filter_map(|target| target.path.parent())
+            .find(|folder| !folder.is_dir())
         {
-            return (Standing::Blocked, format!("There is no folder {}", folder.display()));
+            return (
+                Standing::Blocked,
+                format!("There is no folder {}", folder.display()),
+            );
         }
         let names: Vec<_> = targets
             .iter()
-            .map(|target| target.path.file_name().unwrap_or_default().to_string_lossy())
+            .map(|target| {
+                target
+                    .path
+                    .file_name()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+            })
             .collect();
         let taken = targets.iter().any(|target| target.path.exists());
         (
             Standing::Ready,
-            format!("Writes {}{}", names.join(", "), if taken { ", under the next free name" } else { "" }),
+            format!(
+                "Writes {}{}",
+                names.join(", "),
+                if taken {
+                    ", under the next free name"
+                } else {
+                    ""
+                }
+            ),
         )
     }
 }

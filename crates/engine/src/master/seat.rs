@@ -74,7 +74,9 @@ impl Seat {
     /// The name of the object on a lane, if the source has a name.
     pub fn object_name(&self, lane: usize) -> Option<String> {
         let name = Some(&self.card.name).filter(|name| !name.is_empty())?;
-        let channel = self.array_layout.and_then(|layout| layout.objects().get(lane));
+        let channel = self
+            .array_layout
+            .and_then(|layout| layout.objects().get(lane));
         Some(match (channel, self.numbers) {
             (Some(channel), _) => format!("{name} {channel}"),
             (None, [_, 0]) => name.clone(),
@@ -109,15 +111,19 @@ impl Seat {
             Standing::NoRoom(limit) => Some(format!(
                 "\"{name}\" is refused: all {limit} objects are in use. Send it, or another source, into the bed"
             )),
-            Standing::OtherRate(own) => {
-                Some(format!("\"{name}\" is refused: it runs at {rate} Hz, and the Master at {own} Hz"))
-            }
+            Standing::OtherRate(own) => Some(format!(
+                "\"{name}\" is refused: it runs at {rate} Hz, and the Master at {own} Hz"
+            )),
         }
     }
 }
 
 /// The first `most` names, and how many more there are.
 pub(super) fn first_names(names: &[&str], most: usize) -> String {
-    let more = if names.len() > most { format!(" and {} more", names.len() - most) } else { String::new() };
+    let more = if names.len() > most {
+        format!(" and {} more", names.len() - most)
+    } else {
+        String::new()
+    };
     names[..names.len().min(most)].join(", ") + &more
 }

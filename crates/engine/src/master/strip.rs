@@ -27,7 +27,13 @@ fn only(channel: usize, gain: f32) -> Gains {
 impl Strip {
     /// Starts a sub block. `law` is that of the 7.1.2 bed. If the source `is_folded`, its objects go into the bed.
     pub fn latch(&mut self, controls: &Controls, is_folded: bool, law: &Law) {
-        let Controls { route, lanes, pan, lfe, .. } = *controls;
+        let Controls {
+            route,
+            lanes,
+            pan,
+            lfe,
+            ..
+        } = *controls;
         let objects = if is_folded { 0 } else { controls.objects() };
         let idle = objects == lanes && lfe == 0.0;
         let same = lanes == self.lanes;
@@ -41,12 +47,20 @@ impl Strip {
             match route {
                 Route::Channels => voice.aim(only(lane, pan.gain), 0.0),
                 _ if lane < objects => voice.aim(only(lane, 0.0), 0.0),
-                Route::Array if lane == controls.placed() => voice.aim(only(LFE, lfe * pan.gain), 0.0),
-                Route::Objects | Route::IntoBed | Route::Array => voice.pan(law, &controls.pan_of(lane)),
+                Route::Array if lane == controls.placed() => {
+                    voice.aim(only(LFE, lfe * pan.gain), 0.0)
+                }
+                Route::Objects | Route::IntoBed | Route::Array => {
+                    voice.pan(law, &controls.pan_of(lane))
+                }
             }
         }
         // An Array's LFE is a lane of its own.
-        let send_gain = if route == Route::Array { 0.0 } else { lfe * pan.gain / lanes as f32 };
+        let send_gain = if route == Route::Array {
+            0.0
+        } else {
+            lfe * pan.gain / lanes as f32
+        };
         for send in self.sends.iter_mut().take(lanes) {
             send.aim(only(LFE, send_gain), 0.0);
         }
@@ -54,10 +68,17 @@ impl Strip {
 
     /// Adds to the bed the samples at `span`, which `lane` gives for each lane.
     pub fn mix<'a>(&self, lane: impl Fn(usize) -> &'a [f32], span: Span, bed: &mut Bus) {
-        let lanes = if self.idle == [true; 2] { 0 } else { self.lanes };
+        let lanes = if self.idle == [true; 2] {
+            0
+        } else {
+            self.lanes
+        };
         for index in (0..lanes).filter(|&index| !sample::is_silent(lane(index))) {
             self.voices[index].mix(lane(index), span, bed);
-            self.sends.get(index).into_iter().for_each(|send| send.mix(lane(index), span, bed));
+            self.sends
+                .get(index)
+                .into_iter()
+                .for_each(|send| send.mix(lane(index), span, bed));
         }
     }
 }

@@ -42,7 +42,10 @@ pub enum ExportState {
 impl ExportState {
     /// Whether an export is armed or under way.
     pub fn is_busy(&self) -> bool {
-        matches!(self, Self::Armed { .. } | Self::Capturing(..) | Self::Checking(_))
+        matches!(
+            self,
+            Self::Armed { .. } | Self::Capturing(..) | Self::Checking(_)
+        )
     }
 }
 
@@ -100,7 +103,9 @@ impl SourceView {
     /// Where each lane that it pans is.
     pub fn places(&self) -> Vec<Position> {
         match &self.array {
-            Some(shape) => (0..shape.layout.objects().len()).map(|lane| shape.position(lane)).collect(),
+            Some(shape) => (0..shape.layout.objects().len())
+                .map(|lane| shape.position(lane))
+                .collect(),
             None => self.positions[..self.lanes].to_vec(),
         }
     }
@@ -166,14 +171,20 @@ pub struct MasterView {
 impl MasterView {
     /// How many objects are in use.
     pub fn objects(&self) -> usize {
-        self.sources.iter().flat_map(SourceView::object_numbers).count()
+        self.sources
+            .iter()
+            .flat_map(SourceView::object_numbers)
+            .count()
     }
 
     /// Whether mute, solo or the identification signal keep some of the mix from being heard.
     pub fn is_partial(&self) -> bool {
         self.identifying
             || self.soloed_outputs != 0
-            || self.sources.iter().any(|source| source.muted || source.soloed)
+            || self
+                .sources
+                .iter()
+                .any(|source| source.muted || source.soloed)
     }
 }
 
@@ -183,9 +194,17 @@ impl Master {
         let shared = &self.shared;
         let terms = shared.terms();
         // Before the host has given its rate, any will do to show position 0.
-        let sample_rate = if terms.sample_rate == 0 { 48_000 } else { terms.sample_rate };
+        let sample_rate = if terms.sample_rate == 0 {
+            48_000
+        } else {
+            terms.sample_rate
+        };
         let ruler = terms.delivery.ruler(sample_rate);
-        let playhead = shared.live.playhead.load(Relaxed).clamp(-FARTHEST, FARTHEST);
+        let playhead = shared
+            .live
+            .playhead
+            .load(Relaxed)
+            .clamp(-FARTHEST, FARTHEST);
         let mut view = MasterView {
             object_limit: terms.object_limit,
             sample_rate: terms.sample_rate,
@@ -195,7 +214,10 @@ impl Master {
             identifying: shared.live.identifying.load(Relaxed),
             identified: shared.live.identified(),
             head: shared.live.orientation(),
-            looping: shared.live.looping().map(|edges| edges.map(|edge| ruler.nearest_edge(edge))),
+            looping: shared
+                .live
+                .looping()
+                .map(|edges| edges.map(|edge| ruler.nearest_edge(edge))),
             peaks: shared.live.speakers.each_ref().map(crate::Meter::take),
             playing: if let Moment::Playing(at) = shared.live.moment() {
                 Some(ruler.timecode_at(at))
@@ -216,18 +238,35 @@ impl Master {
             view.delivery = desk.delivery().clone();
             (view.sofa, view.sofa_fault) = (desk.saved.sofa.clone(), desk.sofa_fault.clone());
             (view.osc, view.osc_fault) = (desk.saved.osc, desk.osc_fault.clone());
-            view.export =
-                desk.running().map_or_else(|| desk.outcome.clone(), |session| self.progress(session, &ruler));
-            view.short_pass = desk.running().and_then(|session| session.short_pass.clone());
+            view.export = desk.running().map_or_else(
+                || desk.outcome.clone(),
+                |session| self.progress(session, &ruler),
+            );
+            view.short_pass = desk
+                .running()
+                .and_then(|session| session.short_pass.clone());
             view.open_end = desk.saved.open_end;
-            view.notices
-                .extend(desk.fault.iter().chain(desk.unread.as_ref().map(|unread| &unread.why)).cloned());
+            view.notices.extend(
+                desk.fault
+                    .iter()
+                    .chain(desk.unread.as_ref().map(|unread| &unread.why))
+                    .cloned(),
+            );
         }
         let hub = shared.hub.lock();
         view.notices.extend(hub.notices());
-        view.casting.extend(hub.casting.fault.clone().map(|why| (super::Standing::Blocked, why)));
-        view.casting
-            .extend(hub.casting.cautions.iter().map(|caution| (super::Standing::Caution, caution.clone())));
+        view.casting.extend(
+            hub.casting
+                .fault
+                .clone()
+                .map(|why| (super::Standing::Blocked, why)),
+        );
+        view.casting.extend(
+            hub.casting
+                .cautions
+                .iter()
+                .map(|caution| (super::Standing::Caution, caution.clone())),
+        );
         view.has_strays = !hub.strays.is_empty();
         view.tag.clone_from(&hub.tag);
         // They have no ring, and so no runtime id. A random one is never as low as these.
@@ -253,7 +292,11 @@ impl Master {
                 lag: member.lag.load(Relaxed),
                 peak: member.meter.take(),
                 positions: member.place(),
-                lanes: if controls.array().is_some() { 0 } else { controls.placed() },
+                lanes: if controls.array().is_some() {
+                    0
+                } else {
+                    controls.placed()
+                },
                 array: controls.array(),
                 finding: member.ring.finding(),
                 pan: controls.pan,
@@ -267,9 +310,11 @@ impl Master {
                 unasked_mean: remarks.loses_unasked().then_some(remarks.sides),
             });
         }
-        view.sources.sort_by_key(|source| (source.refusal.is_none(), !source.is_bed, source.numbers));
+        view.sources
+            .sort_by_key(|source| (source.refusal.is_none(), !source.is_bed, source.numbers));
         let follows_mutes = view.delivery.follows_host_mutes();
-        view.mix_notes = super::mix_notes::of(&shared.mix_news.lock(), &view.sources, follows_mutes);
+        view.mix_notes =
+            super::mix_notes::of(&shared.mix_news.lock(), &view.sources, follows_mutes);
         view
     }
 
@@ -278,7 +323,10 @@ impl Master {
         let (start, reached) = (take.start.load(Relaxed), take.reached.load(Relaxed));
         let fraction = |end: i64| (reached - start) as f32 / (end - start).max(1) as f32;
         if take.phase() == Phase::Waiting || arming.is_abandoned(take) {
-            ExportState::Armed { paths: paths.clone(), missed: arming.missed.load(Relaxed) }
+            ExportState::Armed {
+                paths: paths.clone(),
+                missed: arming.missed.load(Relaxed),
+            }
         } else if take.phase() == Phase::Rolling {
             ExportState::Capturing(ruler.timecode_at(reached), take.end().map(fraction))
         } else {

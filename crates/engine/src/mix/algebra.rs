@@ -55,7 +55,11 @@ pub(super) fn add_scaled(sum: &mut [f64], values: &[f64], gain: f64) {
 
 /// The dot product of each of some columns with each of some others.
 #[inline(always)]
-fn tile_products<S: Simd>(simd: S, left: [&[f64]; TILE], right: [&[f64]; TILE]) -> [[f64; TILE]; TILE] {
+fn tile_products<S: Simd>(
+    simd: S,
+    left: [&[f64]; TILE],
+    right: [&[f64]; TILE],
+) -> [[f64; TILE]; TILE] {
     let chunk_count = left[0].len() / LANES;
     let left = left.map(|column| &column.as_chunks::<LANES>().0[..chunk_count]);
     let right = right.map(|column| &column.as_chunks::<LANES>().0[..chunk_count]);
@@ -82,7 +86,8 @@ fn products(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
     let count = columns.len();
     let mut rows: Vec<Vec<f64>> = (0..count).map(|row| vec![0.0; row + 1]).collect();
     // The last tile repeats the last column.
-    let tile = |first: usize| std::array::from_fn(|offset| &columns[(first + offset).min(count - 1)][..]);
+    let tile =
+        |first: usize| std::array::from_fn(|offset| &columns[(first + offset).min(count - 1)][..]);
     for first_row in (0..count).step_by(TILE) {
         for first_column in (0..=first_row).step_by(TILE) {
             let (left, right) = (tile(first_row), tile(first_column));
@@ -102,9 +107,11 @@ fn products(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
 fn factorise<S: Simd>(simd: S, mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     // Column by column, the rows do not wait for each other.
     for column in 0..rows.len() {
-        let (pivot_row, later_rows) =
-            rows[column..].split_first_mut().expect("the column is below the count");
-        let pivot = pivot_row[column] + RIDGE - dot_at(simd, &pivot_row[..column], &pivot_row[..column]);
+        let (pivot_row, later_rows) = rows[column..]
+            .split_first_mut()
+            .expect("the column is below the count");
+        let pivot =
+            pivot_row[column] + RIDGE - dot_at(simd, &pivot_row[..column], &pivot_row[..column]);
         pivot_row[column] = pivot.max(RIDGE).sqrt();
         let reciprocal = pivot_row[column].recip();
         for row in later_rows {
@@ -161,7 +168,10 @@ impl LeastSquares {
             self.subtract(&mut target, &step);
             add_scaled(&mut weights, &step, 1.0);
         }
-        Solution { weights, residue: norm(&target) }
+        Solution {
+            weights,
+            residue: norm(&target),
+        }
     }
 
     fn subtract(&self, target: &mut [f64], weights: &[f64]) {
@@ -171,7 +181,11 @@ impl LeastSquares {
     }
 
     fn step(&self, target: &[f64]) -> Vec<f64> {
-        let mut step: Vec<f64> = self.columns.iter().map(|column| dot(column, target)).collect();
+        let mut step: Vec<f64> = self
+            .columns
+            .iter()
+            .map(|column| dot(column, target))
+            .collect();
         for (index, row) in self.factor.iter().enumerate() {
             step[index] = (step[index] - dot(&step[..index], row)) / row[index];
         }
@@ -197,7 +211,9 @@ mod tests {
     /// Noise of length 1.
     fn column(seed: u64) -> Vec<f64> {
         let mix = |bits: u64| (bits ^ bits >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let noise: Vec<f64> = (0..64).map(|row| mix(mix(seed * 64 + row + 1)) as i64 as f64).collect();
+        let noise: Vec<f64> = (0..64)
+            .map(|row| mix(mix(seed * 64 + row + 1)) as i64 as f64)
+            .collect();
         noise.iter().map(|value| value / norm(&noise)).collect()
     }
 
@@ -210,10 +226,16 @@ mod tests {
                 add_scaled(&mut target, column, index as f64 - 3.0);
             }
             let [plain, others @ ..] = soffit_simd::each_level(|| {
-                LeastSquares::new(columns.clone()).solve(target.clone(), vec![0.0; count as usize]).weights
+                LeastSquares::new(columns.clone())
+                    .solve(target.clone(), vec![0.0; count as usize])
+                    .weights
             });
             assert!(others.iter().all(|weights| *weights == plain));
-            assert!((0..).zip(&plain).all(|(index, weight)| (weight - f64::from(index - 3)).abs() < 1e-12));
+            assert!(
+                (0..)
+                    .zip(&plain)
+                    .all(|(index, weight)| (weight - f64::from(index - 3)).abs() < 1e-12)
+            );
         }
     }
 

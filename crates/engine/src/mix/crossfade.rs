@@ -27,12 +27,20 @@ struct Change<'a> {
 
 /// The gains that a fit proves; none at all for a source that is absent.
 fn gains(share: &Share) -> &[f64] {
-    if share.presence == Presence::Absent { &[] } else { &share.lane_gains }
+    if share.presence == Presence::Absent {
+        &[]
+    } else {
+        &share.lane_gains
+    }
 }
 
 /// By how much a share's gain may be off.
 fn gain_error(share: &Share) -> f64 {
-    if share.front > 0.0 { share.error / share.front } else { f64::INFINITY }
+    if share.front > 0.0 {
+        share.error / share.front
+    } else {
+        f64::INFINITY
+    }
 }
 
 impl<'a> Change<'a> {
@@ -47,11 +55,23 @@ impl<'a> Change<'a> {
         }
         // The gains of copies mean nothing one by one, but their sum is right.
         if before.presence == Presence::Alike || after.presence == Presence::Alike {
-            return Self { before: gains(before), after: gains(after), leeway: 0.0 };
+            return Self {
+                before: gains(before),
+                after: gains(after),
+                leeway: 0.0,
+            };
         }
-        let surer = gains(if gain_error(before) <= gain_error(after) { before } else { after });
+        let surer = gains(if gain_error(before) <= gain_error(after) {
+            before
+        } else {
+            after
+        });
         let leeway = gain_error(before).max(gain_error(after)).min(MOST_LEEWAY);
-        Self { before: surer, after: surer, leeway }
+        Self {
+            before: surer,
+            after: surer,
+            leeway,
+        }
     }
 }
 

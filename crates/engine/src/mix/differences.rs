@@ -59,25 +59,51 @@ pub(crate) struct Differences {
 
 /// The pan law that most mono tracks have, or failing that the nearest.
 fn pan_law(excerpt: &Excerpt, fit: &Fit) -> f64 {
-    let mono = || excerpt.sources.iter().zip(&fit.shares).filter(|(signal, _)| signal.is_mono());
-    let votes = |law: f64| mono().filter(|(_, share)| (share.gain / law - 1.0).abs() < LEAST_CHANGE).count();
-    let misfit = |law: f64| mono().map(|(_, share)| ((share.gain - law) * share.front).powi(2)).sum::<f64>();
-    let best =
-        PAN_LAWS.into_iter().max_by(|&a, &b| votes(a).cmp(&votes(b)).then(misfit(b).total_cmp(&misfit(a))));
+    let mono = || {
+        excerpt
+            .sources
+            .iter()
+            .zip(&fit.shares)
+            .filter(|(signal, _)| signal.is_mono())
+    };
+    let votes = |law: f64| {
+        mono()
+            .filter(|(_, share)| (share.gain / law - 1.0).abs() < LEAST_CHANGE)
+            .count()
+    };
+    let misfit = |law: f64| {
+        mono()
+            .map(|(_, share)| ((share.gain - law) * share.front).powi(2))
+            .sum::<f64>()
+    };
+    let best = PAN_LAWS.into_iter().max_by(|&a, &b| {
+        votes(a)
+            .cmp(&votes(b))
+            .then(misfit(b).total_cmp(&misfit(a)))
+    });
     best.unwrap_or(1.0)
 }
 
 /// Hosts fold a surround bus to stereo in ways of their own, so no level of it is then right or wrong.
 fn is_folded_down(signal: &Signal, share: &Share) -> bool {
     let is_further = |lane: usize| lane != 0 && lane != signal.right;
-    share.lane_gains.iter().enumerate().any(|(lane, gain)| is_further(lane) && gain.abs() > FOLDED_GAIN)
+    share
+        .lane_gains
+        .iter()
+        .enumerate()
+        .any(|(lane, gain)| is_further(lane) && gain.abs() > FOLDED_GAIN)
 }
 
 impl<'a> Suspect<'a> {
     fn new(index: usize, share: &'a Share, expected: f64) -> Self {
         let front_energy = share.front.powi(2);
         let energy = share.size.powi(2) + (expected - 2.0 * share.gain) * expected * front_energy;
-        Self { index, share, expected, deviation: energy.max(0.0).sqrt() }
+        Self {
+            index,
+            share,
+            expected,
+            deviation: energy.max(0.0).sqrt(),
+        }
     }
 
     fn is_off(&self, rows: usize) -> bool {
@@ -86,7 +112,9 @@ impl<'a> Suspect<'a> {
     }
 
     fn is_surely_off(&self, rows: usize) -> bool {
-        self.is_off(rows) && self.deviation > self.share.error && self.share.presence != Presence::Alike
+        self.is_off(rows)
+            && self.deviation > self.share.error
+            && self.share.presence != Presence::Alike
     }
 
     fn finding(&self, fit: &Fit) -> Finding {
@@ -101,7 +129,11 @@ impl<'a> Suspect<'a> {
 
 impl Differences {
     pub fn new() -> Self {
-        Self { planner: RealFftPlanner::new(), is_thinned: false, shift_suspect: None }
+        Self {
+            planner: RealFftPlanner::new(),
+            is_thinned: false,
+            shift_suspect: None,
+        }
     }
 
     /// All that differs in an excerpt. The sources for which `is_excused` holds are not judged.
@@ -116,24 +148,34 @@ impl Differences {
         let mut suspects = Vec::new();
         for (index, (signal, share)) in excerpt.sources.iter().zip(&fit.shares).enumerate() {
             if share.front > 0.0 && !is_excused(index) && !is_folded_down(signal, share) {
-                suspects.push(Suspect::new(index, share, if signal.is_mono() { law } else { 1.0 }));
+                suspects.push(Suspect::new(
+                    index,
+                    share,
+                    if signal.is_mono() { law } else { 1.0 },
+                ));
             }
         }
         let allowed = (FLOOR * fit.rows as f64).max(SHARE * fit.mix.powi(2));
         if fit.mix == 0.0 {
-            let lacking: f64 = suspects.iter().map(|suspect| suspect.deviation.powi(2)).sum();
+            let lacking: f64 = suspects
+                .iter()
+                .map(|suspect| suspect.deviation.powi(2))
+                .sum();
             return Vec::from_iter((lacking > allowed).then_some(Difference::NoInput));
         }
 
         let residue = fit.residue.powi(2);
         suspects.sort_by(|a, b| b.deviation.total_cmp(&a.deviation));
-        let mut named: Vec<&Suspect> =
-            suspects.iter().filter(|suspect| suspect.is_surely_off(fit.rows)).collect();
+        let mut named: Vec<&Suspect> = suspects
+            .iter()
+            .filter(|suspect| suspect.is_surely_off(fit.rows))
+            .collect();
         if named.is_empty() {
             // Among copies there is no telling which one differs, so all of them are named.
             let is_to_blame = |suspect: &&Suspect| {
                 let energy = suspect.deviation.powi(2);
-                let is_trusted = suspect.share.presence == Presence::Alike || suspect.deviation < fit.mix;
+                let is_trusted =
+                    suspect.share.presence == Presence::Alike || suspect.deviation < fit.mix;
                 is_trusted
                     && suspect.is_off(fit.rows)
                     && energy > allowed
@@ -141,8 +183,10 @@ impl Differences {
             };
             named = suspects.iter().filter(is_to_blame).collect();
         }
-        let mut differences: Vec<_> =
-            named.iter().map(|suspect| Difference::Source(suspect.index, suspect.finding(fit))).collect();
+        let mut differences: Vec<_> = named
+            .iter()
+            .map(|suspect| Difference::Source(suspect.index, suspect.finding(fit)))
+            .collect();
         if residue <= allowed {
             return differences;
         }

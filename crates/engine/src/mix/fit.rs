@@ -108,11 +108,19 @@ fn pick(samples: &[f32], rows: &[usize]) -> Vec<f64> {
 
 impl Basis {
     /// Adds a source's columns to those of the others. `has_sound` says which of its lanes count.
-    fn new(signal: &Signal, has_sound: &[bool], rows: &[usize], columns: &mut Vec<Vec<f64>>) -> Self {
+    fn new(
+        signal: &Signal,
+        has_sound: &[bool],
+        rows: &[usize],
+        columns: &mut Vec<Vec<f64>>,
+    ) -> Self {
         let first = columns.len();
         let mut basis = Self::default();
-        for (lane, front_gain) in
-            signal.front_gains().into_iter().enumerate().filter(|&(lane, _)| has_sound[lane])
+        for (lane, front_gain) in signal
+            .front_gains()
+            .into_iter()
+            .enumerate()
+            .filter(|&(lane, _)| has_sound[lane])
         {
             let mut column = pick(signal.lanes[lane], rows);
             let size = norm(&column);
@@ -125,7 +133,11 @@ impl Basis {
                 add_scaled(&mut recipe, &basis.recipes[index], -shared);
                 basis.front[index] += front_gain * shared;
             }
-            let new_size = if columns.len() == first { size } else { norm(&column) };
+            let new_size = if columns.len() == first {
+                size
+            } else {
+                norm(&column)
+            };
             if new_size > NEW_SHARE * size {
                 scale(&mut column, new_size.recip());
                 scale(&mut recipe, new_size.recip());
@@ -155,9 +167,14 @@ pub(super) fn usual_gain(signal: &Signal) -> f64 {
 impl Fit {
     /// There is none if the excerpt has too many lanes with sound, or is too short for them.
     pub fn of(excerpt: &Excerpt) -> Option<Self> {
-        let lanes_with_sound = |signal: &Signal| signal.lanes.iter().map(|lane| !is_silent(lane)).collect();
+        let lanes_with_sound =
+            |signal: &Signal| signal.lanes.iter().map(|lane| !is_silent(lane)).collect();
         let has_sound: Vec<Vec<bool>> = excerpt.sources.iter().map(lanes_with_sound).collect();
-        let sounding = has_sound.iter().flatten().filter(|&&has_sound| has_sound).count();
+        let sounding = has_sound
+            .iter()
+            .flatten()
+            .filter(|&&has_sound| has_sound)
+            .count();
         let row_count = rows_for(sounding).min(excerpt.mid.len()) / LANES * LANES;
         if sounding > MOST_COLUMNS || row_count < 2 * (sounding + LANES) {
             return None;
@@ -168,7 +185,9 @@ impl Fit {
         let mut bases = Vec::new();
         let mut first_guess = Vec::new();
         for (signal, has_sound) in excerpt.sources.iter().zip(&has_sound) {
-            let basis = has_sound.contains(&true).then(|| Basis::new(signal, has_sound, &rows, &mut columns));
+            let basis = has_sound
+                .contains(&true)
+                .then(|| Basis::new(signal, has_sound, &rows, &mut columns));
             if let Some(basis) = &basis {
                 first_guess.extend(basis.front.iter().map(|weight| weight * usual_gain(signal)));
             }
@@ -179,7 +198,9 @@ impl Fit {
         let host_mid = pick(excerpt.mid, &rows);
         let mix = norm(&host_mid);
         let mid = least_squares.solve(host_mid, first_guess);
-        let side = LazyCell::new(|| least_squares.solve(pick(excerpt.side, &rows), vec![0.0; column_count]));
+        let side = LazyCell::new(|| {
+            least_squares.solve(pick(excerpt.side, &rows), vec![0.0; column_count])
+        });
         let inflations = least_squares.inflations();
 
         let mut fit = Self {
@@ -208,7 +229,8 @@ impl Fit {
                 error: error_factor * mid.residue,
             };
             let is_in_side = || {
-                norm(&side.weights[basis.columns.clone()]) > ABSENT_GAIN * front + error_factor * side.residue
+                norm(&side.weights[basis.columns.clone()])
+                    > ABSENT_GAIN * front + error_factor * side.residue
             };
             share.presence = match fit.judge(&share, basis.whole) {
                 _ if inflation > MOST_INFLATION => Presence::Alike,
@@ -237,7 +259,11 @@ impl Fit {
 
     /// Whether the host's mix is the sources at fixed gains and nothing else, or no source has sound.
     pub fn explains_mix(&self) -> bool {
-        let loudest_source = self.shares.iter().map(|share| share.front).fold(0.0, f64::max);
+        let loudest_source = self
+            .shares
+            .iter()
+            .map(|share| share.front)
+            .fold(0.0, f64::max);
         // Where the host plays next to nothing, our own rounding is what is left.
         self.residue <= ROUNDING * self.scale.max(1e-6 * loudest_source) || !self.has_sound()
     }
@@ -258,14 +284,17 @@ impl Fit {
 
     /// Whether any source has sound.
     pub fn has_sound(&self) -> bool {
-        self.shares.iter().any(|share| share.presence != Presence::Silent)
+        self.shares
+            .iter()
+            .any(|share| share.presence != Presence::Silent)
     }
 
     /// Whether it proves that sources reach the Master's input. Until one does, a silent input may only
     /// mean that the Master is on another bus.
     pub fn proves_routing(&self) -> bool {
-        let plays =
-            |share: &Share| matches!(share.presence, Presence::Plays | Presence::Alike) && share.size > 0.0;
+        let plays = |share: &Share| {
+            matches!(share.presence, Presence::Plays | Presence::Alike) && share.size > 0.0
+        };
         self.mix > 0.0 && self.explains_mix() && self.shares.iter().any(plays)
     }
 }

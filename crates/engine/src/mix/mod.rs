@@ -84,6 +84,8 @@ impl Signal<'_> {
     }
 
     fn is_silent(&self) -> bool {
-        self.lanes.iter().all(|lane| soffit_scene::sample::is_silent(lane))
+        self.lanes
+            .iter()
+            .all(|lane| soffit_scene::sample::is_silent(lane))
     }
 }

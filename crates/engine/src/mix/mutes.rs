@@ -29,8 +29,9 @@ pub struct Mute {
 impl Mute {
     /// The gain at a position.
     pub fn gain_at(&self, position: i64) -> f32 {
-        let depth =
-            position.saturating_sub(self.span.start).min((self.span.end - 1).saturating_sub(position));
+        let depth = position
+            .saturating_sub(self.span.start)
+            .min((self.span.end - 1).saturating_sub(position));
         1.0 - (depth.saturating_add(1)).clamp(0, self.fade) as f32 / self.fade as f32
     }
 }
@@ -103,7 +104,10 @@ struct Join {
 
 impl Join {
     fn at(position: i64) -> Self {
-        Self { gap: position..position, crossfade: None }
+        Self {
+            gap: position..position,
+            crossfade: None,
+        }
     }
 }
 
@@ -135,24 +139,41 @@ pub struct MuteFinder {
 /// The samples from a source's first sound in an excerpt to its last.
 fn sounding_len(signal: &Signal) -> usize {
     let has_sound = |sample: &f32| *sample != 0.0;
-    let first = signal.lanes.iter().filter_map(|lane| lane.iter().position(has_sound)).min();
-    let last = signal.lanes.iter().filter_map(|lane| lane.iter().rposition(has_sound)).max();
+    let first = signal
+        .lanes
+        .iter()
+        .filter_map(|lane| lane.iter().position(has_sound))
+        .min();
+    let last = signal
+        .lanes
+        .iter()
+        .filter_map(|lane| lane.iter().rposition(has_sound))
+        .max();
     first.zip(last).map_or(0, |(first, last)| last + 1 - first)
 }
 
 impl SourceState {
     fn mute(&mut self, position: i64, fade: i64) {
         // After silence the fade is over before the sound begins.
-        let start = self.quiet_since.map_or(position, |since| since.min(position) - fade);
+        let start = self
+            .quiet_since
+            .map_or(position, |since| since.min(position) - fade);
         match self.mutes.last_mut() {
             Some(last) if last.span.end >= start => last.span.end = OPEN,
-            _ => self.mutes.push(Mute { span: start..OPEN, fade }),
+            _ => self.mutes.push(Mute {
+                span: start..OPEN,
+                fade,
+            }),
         }
     }
 
     /// Lets it play from a position on.
     fn unmute(&mut self, position: i64) {
-        while self.mutes.pop_if(|mute| mute.span.start >= position).is_some() {}
+        while self
+            .mutes
+            .pop_if(|mute| mute.span.start >= position)
+            .is_some()
+        {}
         if let Some(last) = self.mutes.last_mut() {
             last.span.end = last.span.end.min(position);
         }
@@ -189,7 +210,11 @@ impl MuteFinder {
 
     /// The position before which no mute will change.
     pub fn decided(&self) -> i64 {
-        if self.is_finished { i64::MAX } else { self.first_unsure() - self.fade() }
+        if self.is_finished {
+            i64::MAX
+        } else {
+            self.first_unsure() - self.fade()
+        }
     }
 
     /// The first position that it may still look at.
@@ -248,7 +273,8 @@ impl MuteFinder {
                 }
                 // The last window stays open, since the next stretch may reach back into it.
                 if self.settled < first
-                    && (self.last_fit.is_none() || first - self.settled > LONGEST_FADE * self.window)
+                    && (self.last_fit.is_none()
+                        || first - self.settled > LONGEST_FADE * self.window)
                 {
                     self.give_up(first);
                 }
@@ -288,15 +314,23 @@ impl MuteFinder {
     fn close_gap(&mut self, material: &impl Material, window: Stretch) {
         let Range { start, end } = window.positions;
         let earliest = self.settled.max(start - self.window).min(start);
-        let stretch = self.bisect(material, start, earliest, |start| start..end).unwrap_or(window);
+        let stretch = self
+            .bisect(material, start, earliest, |start| start..end)
+            .unwrap_or(window);
 
         // The change may have begun after the last row of the fit before.
         let gap_start = self.start.max(self.settled - self.millisecond);
         let gap_end = stretch.positions.start.max(self.settled);
         let gap = material.excerpt(gap_start..end.min(gap_end + self.millisecond));
-        let join = match self.last_fit.as_ref().and_then(|before| crossfade::find(&gap, before, &stretch.fit))
+        let join = match self
+            .last_fit
+            .as_ref()
+            .and_then(|before| crossfade::find(&gap, before, &stretch.fit))
         {
-            Some(crossfade) => Join { gap: gap_start..gap_end, crossfade: Some(crossfade) },
+            Some(crossfade) => Join {
+                gap: gap_start..gap_end,
+                crossfade: Some(crossfade),
+            },
             None => {
                 self.give_up(gap_end);
                 Join::at(gap_end + self.millisecond)
@@ -308,10 +342,17 @@ impl MuteFinder {
     /// Where the source of this index changes, if it does. What the crossfade does not show, plays.
     fn edges(&self, join: &Join, source: usize) -> Edges {
         let Some(Crossfade { edge, shows }) = &join.crossfade else {
-            return Edges { mute: join.gap.end, unmute: join.gap.start };
+            return Edges {
+                mute: join.gap.end,
+                unmute: join.gap.start,
+            };
         };
         let is_shown = shows.get(source) == Some(&true);
-        let mute = if is_shown { join.gap.start + edge.end as i64 } else { join.gap.end + self.millisecond };
+        let mute = if is_shown {
+            join.gap.start + edge.end as i64
+        } else {
+            join.gap.end + self.millisecond
+        };
         let unmute = if edge.start == 0 {
             // The change was too quiet to show as it began, which may have been well before the gap.
             join.gap.start - self.window
@@ -324,14 +365,27 @@ impl MuteFinder {
     }
 
     /// Takes a stretch's word for all from `settled` to its end.
-    fn accept(&mut self, material: &impl Material, Stretch { positions, fit }: Stretch, join: Join) {
+    fn accept(
+        &mut self,
+        material: &impl Material,
+        Stretch { positions, fit }: Stretch,
+        join: Join,
+    ) {
         let (first, fade) = (self.settled, self.fade());
         let excerpt = material.excerpt(first..positions.end);
-        let gap = join.crossfade.as_ref().map(|_| material.excerpt(join.gap.clone()));
-        let all_edges: Vec<Edges> = (0..fit.shares.len()).map(|source| self.edges(&join, source)).collect();
+        let gap = join
+            .crossfade
+            .as_ref()
+            .map(|_| material.excerpt(join.gap.clone()));
+        let all_edges: Vec<Edges> = (0..fit.shares.len())
+            .map(|source| self.edges(&join, source))
+            .collect();
         // Nothing comes before the pass, so a mute at its start needs no fade.
         let quiet_since = (first == self.start).then_some(first);
-        self.sources.resize_with(fit.shares.len(), || SourceState { quiet_since, ..SourceState::default() });
+        self.sources.resize_with(fit.shares.len(), || SourceState {
+            quiet_since,
+            ..SourceState::default()
+        });
 
         let mut alike = Vec::new();
         for (index, (source, share)) in self.sources.iter_mut().zip(&fit.shares).enumerate() {
@@ -340,22 +394,32 @@ impl MuteFinder {
             // The very start or end of a clip can fall between the rows. It goes with the stretch beside it.
             let is_unproven = matches!(share.presence, Presence::Alike | Presence::Unknown);
             let is_brief = is_unproven && sounding_len(signal) as i64 <= 2 * fade;
-            let sounds_in_gap = || gap.as_ref().is_some_and(|gap| !gap.sources[index].is_silent());
+            let sounds_in_gap = || {
+                gap.as_ref()
+                    .is_some_and(|gap| !gap.sources[index].is_silent())
+            };
             match share.presence {
                 // Its edges leave no gap, as they are not in the sum of the sides, and so are known only roughly.
-                Presence::Absent if source.presence == Presence::Inverted => source.mute(positions.end, fade),
+                Presence::Absent if source.presence == Presence::Inverted => {
+                    source.mute(positions.end, fade)
+                }
                 // Its clip began in the gap, and it may have played there.
                 Presence::Absent
-                    if matches!(source.presence, Presence::Silent | Presence::Faint) && sounds_in_gap() =>
+                    if matches!(source.presence, Presence::Silent | Presence::Faint)
+                        && sounds_in_gap() =>
                 {
                     source.quiet_since = None;
                     source.mute(positions.start, fade);
                 }
                 Presence::Inverted => source.unmute(first - self.window),
                 Presence::Absent => source.mute(edges.mute, fade),
-                Presence::Faint if share.has_fallen_from(source.played_gain) => source.mute(edges.mute, fade),
+                Presence::Faint if share.has_fallen_from(source.played_gain) => {
+                    source.mute(edges.mute, fade)
+                }
                 // It may have been unmuted in the gap, and nothing after that would show it.
-                Presence::Silent | Presence::Faint if sounds_in_gap() => source.unmute(join.gap.start),
+                Presence::Silent | Presence::Faint if sounds_in_gap() => {
+                    source.unmute(join.gap.start)
+                }
                 Presence::Silent | Presence::Faint => {}
                 _ if is_brief && source.presence == Presence::Absent && !sounds_in_gap() => {}
                 _ => source.unmute(edges.unmute),
@@ -394,7 +458,11 @@ impl MuteFinder {
     }
 
     fn note_doubt(&mut self, doubt: Doubt, positions: Range<i64>) {
-        match self.doubts.iter_mut().rfind(|(earlier, _)| *earlier == doubt) {
+        match self
+            .doubts
+            .iter_mut()
+            .rfind(|(earlier, _)| *earlier == doubt)
+        {
             Some((_, last)) if last.end >= positions.start => last.end = positions.end,
             _ => self.doubts.push((doubt, positions)),
         }

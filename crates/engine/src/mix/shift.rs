@@ -12,7 +12,11 @@ pub(super) struct Shift {
 }
 
 /// `rest` is the host's mix less all other sources. There is no shift if the source fits best where it is.
-pub(super) fn best(planner: &mut RealFftPlanner<f64>, source: &[f64], mut rest: Vec<f64>) -> Option<Shift> {
+pub(super) fn best(
+    planner: &mut RealFftPlanner<f64>,
+    source: &[f64],
+    mut rest: Vec<f64>,
+) -> Option<Shift> {
     let len = source.len();
     let size = (2 * len).next_power_of_two();
     let forward = planner.plan_fft_forward(size);
@@ -21,18 +25,29 @@ pub(super) fn best(planner: &mut RealFftPlanner<f64>, source: &[f64], mut rest: 
         let mut input = samples.to_vec();
         input.resize(size, 0.0);
         let mut output = forward.make_output_vec();
-        forward.process(&mut input, &mut output).ok().map(|()| output)
+        forward
+            .process(&mut input, &mut output)
+            .ok()
+            .map(|()| output)
     };
-    let mut product: Vec<_> =
-        spectrum(&rest)?.iter().zip(spectrum(source)?).map(|(a, b)| a * b.conj()).collect();
+    let mut product: Vec<_> = spectrum(&rest)?
+        .iter()
+        .zip(spectrum(source)?)
+        .map(|(a, b)| a * b.conj())
+        .collect();
     let mut correlation = inverse.make_output_vec();
     inverse.process(&mut product, &mut correlation).ok()?;
 
     let reach = len as i64 * 3 / 4;
     let at = |lag: &i64| correlation[lag.rem_euclid(size as i64) as usize];
-    let samples = (-reach..=reach).max_by(|a, b| at(a).total_cmp(&at(b))).filter(|&lag| lag != 0)?;
+    let samples = (-reach..=reach)
+        .max_by(|a, b| at(a).total_cmp(&at(b)))
+        .filter(|&lag| lag != 0)?;
     let overlap = len - samples.unsigned_abs() as usize;
     let rest = &mut rest[samples.max(0) as usize..][..overlap];
     add_scaled(rest, &source[(-samples).max(0) as usize..], -1.0);
-    Some(Shift { samples, left_over: dot(rest, rest) * len as f64 / overlap as f64 })
+    Some(Shift {
+        samples,
+        left_over: dot(rest, rest) * len as f64 / overlap as f64,
+    })
 }

@@ -32,10 +32,18 @@ pub fn controls(values: &(impl Values + ?Sized)) -> Controls {
 pub fn controls_at(values: &(impl Values + ?Sized), phase: &Phase) -> Controls {
     let set = ZONE_SETS[values.choice(&ZONE_SET)].gains;
     let [position, second] = place::lanes(values, phase);
-    let sizes = if values.is_on(&SPREAD_3D) { [SPREAD, SPREAD_DEPTH, SPREAD_HEIGHT] } else { [SPREAD; 3] };
+    let sizes = if values.is_on(&SPREAD_3D) {
+        [SPREAD, SPREAD_DEPTH, SPREAD_HEIGHT]
+    } else {
+        [SPREAD; 3]
+    };
     let mut pan = Pan {
         position,
-        gain: if values.is_on(&MUTE) { 0.0 } else { values.gain(&GAIN) },
+        gain: if values.is_on(&MUTE) {
+            0.0
+        } else {
+            values.gain(&GAIN)
+        },
         spread: sizes.map(|param| values.get(&param)),
         snap: values.is_on(&SNAP).then(|| values.get(&SNAP_TOLERANCE)),
         decorrelation: values.get(&DECORRELATION),
@@ -44,10 +52,16 @@ pub fn controls_at(values: &(impl Values + ?Sized), phase: &Phase) -> Controls {
     };
     if values.is_on(&USE_FINE_ZONES) {
         let coarse = pan.fine_zones();
-        pan.zones19 = Some(std::array::from_fn(|zone| coarse[zone] * values.get(&FINE_ZONES[zone])));
+        pan.zones19 = Some(std::array::from_fn(|zone| {
+            coarse[zone] * values.get(&FINE_ZONES[zone])
+        }));
     }
     Controls {
-        route: if values.choice(&ROUTE) == 0 { Route::Objects } else { Route::IntoBed },
+        route: if values.choice(&ROUTE) == 0 {
+            Route::Objects
+        } else {
+            Route::IntoBed
+        },
         lanes: 1 + usize::from(is_pair(values)),
         pan,
         second,
@@ -116,20 +130,43 @@ fn examine<'a>(
         sender.side_listener.sides(is_folded, always_takes_mean)
     };
     let mean_is_chosen = values.choice(&MONO_FROM) == mono_from::MEAN;
-    sender.set_remarks(Remarks { sides, mean_is_chosen, slip: time.slip });
-    Inputs { left, right, choice, mean_from: if always_takes_mean { 0 } else { both_sound_from } }
+    sender.set_remarks(Remarks {
+        sides,
+        mean_is_chosen,
+        slip: time.slip,
+    });
+    Inputs {
+        left,
+        right,
+        choice,
+        mean_from: if always_takes_mean {
+            0
+        } else {
+            both_sound_from
+        },
+    }
 }
 
 /// Sends one block of the left and right inputs. On a mono bus the right one is empty.
-pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, inputs: [&[f32]; 2]) {
+pub fn send(
+    sender: &mut Sender,
+    values: &(impl Values + ?Sized),
+    time: &Time,
+    inputs: [&[f32]; 2],
+) {
     let inputs = examine(sender, values, time, inputs);
     let len = inputs.left.len();
     let time = time.shifted(values.get(&OFFSET));
     if values.choice(&MOTION) == 0 {
-        sender.write(time.moment, &controls(values), len, |lane, first, part| inputs.fill(lane, first, part));
+        sender.write(time.moment, &controls(values), len, |lane, first, part| {
+            inputs.fill(lane, first, part)
+        });
         return;
     }
-    let mut phase = Phase { beat: 0.0, path: sender.path() };
+    let mut phase = Phase {
+        beat: 0.0,
+        path: sender.path(),
+    };
     let mut done = 0;
     while done < len {
         let moment = time.moment.after(done);
@@ -142,7 +179,9 @@ pub fn send(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, i
             }
         });
         let controls = controls_at(values, &phase);
-        sender.write(moment, &controls, count, |lane, first, part| inputs.fill(lane, done + first, part));
+        sender.write(moment, &controls, count, |lane, first, part| {
+            inputs.fill(lane, done + first, part)
+        });
         done += count;
     }
     sender.show_beat(phase.beat);

@@ -99,28 +99,70 @@ pub mod mono_from {
 }
 
 pub(crate) const GROUPS: &[Group] = &[
-    Group { name: "Position", params: &[X, Y, Z, SHAPE, SHAPE_HEIGHT, SNAP, SNAP_TOLERANCE] },
-    Group { name: "Size", params: &[SPREAD, DECORRELATION, SPREAD_3D, SPREAD_DEPTH, SPREAD_HEIGHT] },
-    Group { name: "Level", params: &[GAIN, MUTE, LFE] },
-    Group { name: "Source", params: &[INPUT, MONO_FROM, ROUTE, OFFSET] },
-    Group { name: "Stereo pair", params: &[WIDTH, PAIR, ROTATION] },
+    Group {
+        name: "Position",
+        params: &[X, Y, Z, SHAPE, SHAPE_HEIGHT, SNAP, SNAP_TOLERANCE],
+    },
+    Group {
+        name: "Size",
+        params: &[
+            SPREAD,
+            DECORRELATION,
+            SPREAD_3D,
+            SPREAD_DEPTH,
+            SPREAD_HEIGHT,
+        ],
+    },
+    Group {
+        name: "Level",
+        params: &[GAIN, MUTE, LFE],
+    },
+    Group {
+        name: "Source",
+        params: &[INPUT, MONO_FROM, ROUTE, OFFSET],
+    },
+    Group {
+        name: "Stereo pair",
+        params: &[WIDTH, PAIR, ROTATION],
+    },
     Group {
         name: "Motion",
-        params: &[MOTION, MOTION_LENGTH, MOTION_SIZE, MOTION_ANGLE, MOTION_PHASE, MOTION_REVERSE],
+        params: &[
+            MOTION,
+            MOTION_LENGTH,
+            MOTION_SIZE,
+            MOTION_ANGLE,
+            MOTION_PHASE,
+            MOTION_REVERSE,
+        ],
     },
-    Group { name: "Zones", params: &[ZONE_SET] },
-    Group { name: "Zones", params: &ZONES },
-    Group { name: "Fine zones", params: &[USE_FINE_ZONES] },
-    Group { name: "Fine zones", params: &FINE_ZONES },
+    Group {
+        name: "Zones",
+        params: &[ZONE_SET],
+    },
+    Group {
+        name: "Zones",
+        params: &ZONES,
+    },
+    Group {
+        name: "Fine zones",
+        params: &[USE_FINE_ZONES],
+    },
+    Group {
+        name: "Fine zones",
+        params: &FINE_ZONES,
+    },
 ];
 
 /// The nine zone gains, in the order of ST 2098-2 Table 24. They multiply the zone set.
-pub const ZONES: [Param; 9] = [ZONE_1, ZONE_2, ZONE_3, ZONE_4, ZONE_5, ZONE_6, ZONE_7, ZONE_8, ZONE_9];
+pub const ZONES: [Param; 9] = [
+    ZONE_1, ZONE_2, ZONE_3, ZONE_4, ZONE_5, ZONE_6, ZONE_7, ZONE_8, ZONE_9,
+];
 
 /// The 19 zone gains, in the order of ST 2098-2 Table 28.
 pub const FINE_ZONES: [Param; 19] = [
-    FINE_1, FINE_2, FINE_3, FINE_4, FINE_5, FINE_6, FINE_7, FINE_8, FINE_9, FINE_10, FINE_11, FINE_12,
-    FINE_13, FINE_14, FINE_15, FINE_16, FINE_17, FINE_18, FINE_19,
+    FINE_1, FINE_2, FINE_3, FINE_4, FINE_5, FINE_6, FINE_7, FINE_8, FINE_9, FINE_10, FINE_11,
+    FINE_12, FINE_13, FINE_14, FINE_15, FINE_16, FINE_17, FINE_18, FINE_19,
 ];
 
 /// The choices of [`MOTION_LENGTH`].

@@ -21,7 +21,11 @@ impl Path {
 
     /// The loop through some points, at an even pace. There is none through a single place.
     pub fn through(points: &[Point]) -> Option<Self> {
-        let points: Vec<Point> = points.iter().chain(points.first()).map(|point| within(*point)).collect();
+        let points: Vec<Point> = points
+            .iter()
+            .chain(points.first())
+            .map(|point| within(*point))
+            .collect();
         let length = |leg: &[Point]| (leg[1][0] - leg[0][0]).hypot(leg[1][1] - leg[0][1]);
         let whole: f32 = points.windows(2).map(length).sum();
         let at = |index: usize| {
@@ -85,8 +89,10 @@ pub fn course(values: &(impl Values + ?Sized), path: Option<&Path>, turn: f32) -
         _ => return path.map_or(centre, |path| within(path.at(turn))),
     };
     let (radius, angle) = (values.get(&MOTION_SIZE) / 2.0, values.get(&MOTION_ANGLE));
-    let (offset, axes) =
-        (turned(offset, angle), [[reach[0], 0.0], [0.0, reach[1]]].map(|axis| turned(axis, angle)));
+    let (offset, axes) = (
+        turned(offset, angle),
+        [[reach[0], 0.0], [0.0, reach[1]]].map(|axis| turned(axis, angle)),
+    );
     // The figure is moved in from the walls, so that it keeps its shape.
     within([0, 1].map(|axis| {
         let margin = (radius * axes[0][axis].hypot(axes[1][axis])).min(0.5);
@@ -98,10 +104,22 @@ pub fn course(values: &(impl Values + ?Sized), path: Option<&Path>, turn: f32) -
 pub(super) fn lanes(values: &(impl Values + ?Sized), phase: &Phase) -> [Position; 2] {
     let turn = || {
         let cycles = phase.beat / BEATS[values.choice(&MOTION_LENGTH)];
-        let cycles = if values.is_on(&MOTION_REVERSE) { -cycles } else { cycles };
+        let cycles = if values.is_on(&MOTION_REVERSE) {
+            -cycles
+        } else {
+            cycles
+        };
         (cycles + f64::from(values.get(&MOTION_PHASE))).rem_euclid(1.0) as f32
     };
-    let [x, y] = course(values, phase.path.as_ref(), if values.choice(&MOTION) == 0 { 0.0 } else { turn() });
+    let [x, y] = course(
+        values,
+        phase.path.as_ref(),
+        if values.choice(&MOTION) == 0 {
+            0.0
+        } else {
+            turn()
+        },
+    );
     if !super::is_pair(values) {
         return [[x, y, height(values, [x, y])]; 2];
     }
@@ -121,7 +139,9 @@ fn height(values: &(impl Values + ?Sized), [x, y]: Point) -> f32 {
     let share = match values.choice(&SHAPE) {
         0 => return values.get(&Z),
         1 => y,
-        2 => (1.0 - (2.0 * x - 1.0).powi(2) - (2.0 * y - 1.0).powi(2)).max(0.0).sqrt(),
+        2 => (1.0 - (2.0 * x - 1.0).powi(2) - (2.0 * y - 1.0).powi(2))
+            .max(0.0)
+            .sqrt(),
         _ => (5.0 * x.min(1.0 - x).min(y).min(1.0 - y)).min(1.0),
     };
     share * values.get(&SHAPE_HEIGHT)
@@ -135,7 +155,9 @@ mod tests {
     #[track_caller]
     fn check(settings: &[(Param, &str)], beat: f64, expected: &[Position]) {
         let mut values: Vec<f32> = ALL.iter().map(|param| param.default).collect();
-        settings.iter().for_each(|(param, text)| values[param.index] = param.parse(text).unwrap());
+        settings
+            .iter()
+            .for_each(|(param, text)| values[param.index] = param.parse(text).unwrap());
         let path = Path::through(&[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]);
         let found = lanes(&values[..], &Phase { beat, path });
         let mut pairs = found.iter().flatten().zip(expected.iter().flatten());
@@ -144,33 +166,85 @@ mod tests {
 
     #[test]
     fn figures_keep_time_and_stay_in_the_room() {
-        let circle = [(MOTION, "Circle"), (MOTION_LENGTH, "4 beats"), (MOTION_SIZE, "100")];
-        for (beat, [x, y]) in [(0.0, [0.5, 0.0]), (1.0, [1.0, 0.5]), (4002.0, [0.5, 1.0]), (-1.0, [0.0, 0.5])]
-        {
+        let circle = [
+            (MOTION, "Circle"),
+            (MOTION_LENGTH, "4 beats"),
+            (MOTION_SIZE, "100"),
+        ];
+        for (beat, [x, y]) in [
+            (0.0, [0.5, 0.0]),
+            (1.0, [1.0, 0.5]),
+            (4002.0, [0.5, 1.0]),
+            (-1.0, [0.0, 0.5]),
+        ] {
             check(&circle, beat, &[[x, y, 0.0]]);
         }
-        check(&[(MOTION, "Circle"), (MOTION_REVERSE, "On"), (MOTION_SIZE, "50")], 2.0, &[[0.25, 0.25, 0.0]]);
-        check(&[(MOTION, "Line"), (MOTION_PHASE, "25")], 0.0, &[[1.0, 0.0, 0.0]]);
-        check(&[(MOTION, "Line"), (MOTION_ANGLE, "90")], 2.0, &[[0.5, 1.0, 0.0]]);
-        check(&[(MOTION, "Figure of eight"), (Y, "50")], 1.0, &[[0.853_553, 0.25, 0.0]]);
+        check(
+            &[
+                (MOTION, "Circle"),
+                (MOTION_REVERSE, "On"),
+                (MOTION_SIZE, "50"),
+            ],
+            2.0,
+            &[[0.25, 0.25, 0.0]],
+        );
+        check(
+            &[(MOTION, "Line"), (MOTION_PHASE, "25")],
+            0.0,
+            &[[1.0, 0.0, 0.0]],
+        );
+        check(
+            &[(MOTION, "Line"), (MOTION_ANGLE, "90")],
+            2.0,
+            &[[0.5, 1.0, 0.0]],
+        );
+        check(
+            &[(MOTION, "Figure of eight"), (Y, "50")],
+            1.0,
+            &[[0.853_553, 0.25, 0.0]],
+        );
         check(&[(MOTION, "Drawn path")], 3.0, &[[1.0, 0.5, 0.0]]);
     }
 
     #[test]
     fn pairs_are_parallel_or_mirrored_and_turn() {
         let pair = |more: &[(Param, &'static str)]| {
-            [&[(INPUT, "Stereo pair"), (WIDTH, "20"), (X, "30"), (Y, "40")], more].concat()
+            [
+                &[(INPUT, "Stereo pair"), (WIDTH, "20"), (X, "30"), (Y, "40")],
+                more,
+            ]
+            .concat()
         };
         check(&pair(&[]), 0.0, &[[0.2, 0.4, 0.0], [0.4, 0.4, 0.0]]);
-        check(&pair(&[(ROTATION, "90")]), 0.0, &[[0.3, 0.3, 0.0], [0.3, 0.5, 0.0]]);
-        check(&pair(&[(PAIR, "Mirrored")]), 0.0, &[[0.2, 0.4, 0.0], [0.8, 0.4, 0.0]]);
-        check(&pair(&[(PAIR, "Mirrored"), (ROTATION, "180")]), 0.0, &[[0.8, 0.6, 0.0], [0.2, 0.6, 0.0]]);
+        check(
+            &pair(&[(ROTATION, "90")]),
+            0.0,
+            &[[0.3, 0.3, 0.0], [0.3, 0.5, 0.0]],
+        );
+        check(
+            &pair(&[(PAIR, "Mirrored")]),
+            0.0,
+            &[[0.2, 0.4, 0.0], [0.8, 0.4, 0.0]],
+        );
+        check(
+            &pair(&[(PAIR, "Mirrored"), (ROTATION, "180")]),
+            0.0,
+            &[[0.8, 0.6, 0.0], [0.2, 0.6, 0.0]],
+        );
     }
 
     #[test]
     fn shapes_give_the_height() {
-        check(&[(SHAPE, "Wedge"), (Y, "80"), (SHAPE_HEIGHT, "50")], 0.0, &[[0.5, 0.8, 0.4]]);
-        check(&[(SHAPE, "Dome"), (Y, "80"), (Z, "10")], 0.0, &[[0.5, 0.8, 0.8]]);
+        check(
+            &[(SHAPE, "Wedge"), (Y, "80"), (SHAPE_HEIGHT, "50")],
+            0.0,
+            &[[0.5, 0.8, 0.4]],
+        );
+        check(
+            &[(SHAPE, "Dome"), (Y, "80"), (Z, "10")],
+            0.0,
+            &[[0.5, 0.8, 0.8]],
+        );
         check(&[(SHAPE, "Ceiling"), (Y, "10")], 0.0, &[[0.5, 0.1, 0.5]]);
     }
 }

@@ -43,13 +43,20 @@ fn first_sound(samples: &[f32], has_sounded: bool) -> Option<usize> {
 
 /// Half the largest difference of the inputs. A few samples are enough to tell stereo from mono.
 pub(super) fn half_difference(left: &[f32], right: &[f32]) -> f32 {
-    let differences = left.iter().zip(right).step_by(13).map(|(left, right)| (left - right).abs() / 2.0);
+    let differences = left
+        .iter()
+        .zip(right)
+        .step_by(13)
+        .map(|(left, right)| (left - right).abs() / 2.0);
     differences.fold(0.0, f32::max)
 }
 
 impl SideListener {
     pub fn start_pass(&mut self) {
-        *self = Self { finding: self.finding, ..Self::default() };
+        *self = Self {
+            finding: self.finding,
+            ..Self::default()
+        };
     }
 
     /// Hears a block. Gives the index from which both sides have had sound, which is the block's
@@ -69,7 +76,11 @@ impl SideListener {
             let level = soffit_scene::sample::peak(left).max(soffit_scene::sample::peak(right));
             self.have_differed = half_difference > DIFFERENT_SHARE * level;
         }
-        self.finding = if self.have_differed { Finding::Different } else { Finding::Alike };
+        self.finding = if self.have_differed {
+            Finding::Different
+        } else {
+            Finding::Alike
+        };
         left_from.max(right_from)
     }
 

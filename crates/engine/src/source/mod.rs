@@ -72,7 +72,9 @@ pub struct Source {
 /// An id that sorts by the time of creation, so that sources are numbered and summed in that order.
 fn new_id() -> u64 {
     static LAST: AtomicU64 = AtomicU64::new(0);
-    let now = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_micros() as u64);
+    let now = SystemTime::UNIX_EPOCH
+        .elapsed()
+        .map_or(0, |time| time.as_micros() as u64);
     LAST.fetch_max(now, Relaxed);
     LAST.fetch_add(1, Relaxed)
 }
@@ -93,8 +95,20 @@ impl Inner {
 
     fn next_card(&mut self) -> SourceCard {
         self.revision += 1;
-        let Saved { id, ref name, content, master, numbers, .. } = self.saved;
-        let name = if name.is_empty() { &self.track_name } else { name }.clone();
+        let Saved {
+            id,
+            ref name,
+            content,
+            master,
+            numbers,
+            ..
+        } = self.saved;
+        let name = if name.is_empty() {
+            &self.track_name
+        } else {
+            name
+        }
+        .clone();
         SourceCard {
             revision: self.revision,
             id,
@@ -174,23 +188,45 @@ impl Source {
             fault: None,
             edits: 0,
         };
-        Self { link, lanes, inner: Mutex::new(inner), live: Arc::default() }
+        Self {
+            link,
+            lanes,
+            inner: Mutex::new(inner),
+            live: Arc::default(),
+        }
     }
 
     /// Makes `sender` ready for these settings. Its ring is kept if that still fits.
-    pub fn activate(&self, sender: &mut Sender, sample_rate: u32, max_block: usize, controls: &Controls) {
+    pub fn activate(
+        &self,
+        sender: &mut Sender,
+        sample_rate: u32,
+        max_block: usize,
+        controls: &Controls,
+    ) {
         let mut inner = self.inner.lock();
         if !inner.has_ring_for(sample_rate, max_block, sender.was_playing()) {
             inner.remember();
             inner.chosen = inner.ring.take().and_then(|ring| ring.owner());
             *sender = Sender::default();
-            match Ring::create(&self.link, self.lanes, sample_rate, max_block, &inner.next_card()) {
+            match Ring::create(
+                &self.link,
+                self.lanes,
+                sample_rate,
+                max_block,
+                &inner.next_card(),
+            ) {
                 Ok(ring) => (inner.ring, inner.fault) = (Some(Arc::new(ring)), None),
                 Err(error) => {
-                    let message =
-                        format!("this track cannot reach the Master, so exports will fail: {error}");
+                    let message = format!(
+                        "this track cannot reach the Master, so exports will fail: {error}"
+                    );
                     crate::print_failure(&format!("Soffit: {message}"));
-                    inner.fault = Some(Fault { message, cause: Some(OutageCause::NoMemory), notice: None });
+                    inner.fault = Some(Fault {
+                        message,
+                        cause: Some(OutageCause::NoMemory),
+                        notice: None,
+                    });
                     inner.publish(&self.link);
                 }
             }
@@ -205,10 +241,15 @@ impl Source {
     pub fn announce(&self, controls: &Controls) {
         /// A Master that once did not answer is not waited for again.
         static DEAF: AtomicU64 = AtomicU64::new(0);
-        let Some(ring) = self.inner.lock().ring.clone() else { return };
+        let Some(ring) = self.inner.lock().ring.clone() else {
+            return;
+        };
         ring.set_demand(controls.objects());
-        let Some(card) = ring.current_card() else { return };
-        let Choice::Master(master) = choose(&card, ring.owner(), &Post::live(&self.link.entries())) else {
+        let Some(card) = ring.current_card() else {
+            return;
+        };
+        let Choice::Master(master) = choose(&card, ring.owner(), &Post::live(&self.link.entries()))
+        else {
             return;
         };
         let deadline = Instant::now() + Duration::from_secs(2);
@@ -265,7 +306,9 @@ impl Source {
     /// Takes the name and colour of the host's track. Hosts give black for a track that has none.
     pub fn set_track(&self, name: &str, colour: Option<[u8; 3]>) {
         let colour = colour.filter(|&colour| colour != [0; 3]);
-        self.change(|inner| (inner.track_name, inner.track_colour) = (name.trim().to_owned(), colour));
+        self.change(|inner| {
+            (inner.track_name, inner.track_colour) = (name.trim().to_owned(), colour)
+        });
     }
 
     /// Replaces the drawn path.
@@ -276,7 +319,11 @@ impl Source {
 
     /// Takes its objects back from OSC, until the next position comes.
     pub fn release(&self) {
-        self.inner.lock().ring.iter().for_each(|ring| ring.release());
+        self.inner
+            .lock()
+            .ring
+            .iter()
+            .for_each(|ring| ring.release());
     }
 
     /// Joins the Master of this runtime id.
@@ -303,7 +350,11 @@ impl Source {
         *sender = Sender::default();
         self.change(|inner| {
             inner.ring = None;
-            inner.fault = Some(Fault { message: why.to_owned(), cause, notice: None });
+            inner.fault = Some(Fault {
+                message: why.to_owned(),
+                cause,
+                notice: None,
+            });
         });
     }
 }
@@ -314,7 +365,10 @@ impl Stateful for Source {
         inner.remember();
         // Its numbers are now the project's, which gives it the first claim on them.
         inner.publish(&self.link);
-        inner.unread.as_ref().map_or_else(|| state::to_json(&inner.saved), |unread| unread.json.clone())
+        inner.unread.as_ref().map_or_else(
+            || state::to_json(&inner.saved),
+            |unread| unread.json.clone(),
+        )
     }
 
     fn load(&self, json: &str) {

@@ -15,8 +15,12 @@ pub struct Neighbours(BTreeMap<u64, (Arc<Ring>, [u8; 3])>);
 impl Neighbours {
     /// Finds who is there. This looks at the link's folder: a few times a second is enough.
     pub fn refresh(&mut self, source: &Source) {
-        let own =
-            source.inner.lock().ring.as_ref().and_then(|ring| Some((ring.entry().runtime, ring.owner()?)));
+        let own = source
+            .inner
+            .lock()
+            .ring
+            .as_ref()
+            .and_then(|ring| Some((ring.entry().runtime, ring.owner()?)));
         let mut known = std::mem::take(&mut self.0);
         let Some((runtime, master)) = own else { return };
         for entry in source
@@ -29,7 +33,9 @@ impl Neighbours {
                 .remove(&entry.runtime)
                 .map(|known| known.0)
                 .or_else(|| Ring::open(entry).ok().map(Arc::new));
-            if let Some(ring) = ring.filter(|ring| ring.owner() == Some(master) && !ring.is_closed()) {
+            if let Some(ring) =
+                ring.filter(|ring| ring.owner() == Some(master) && !ring.is_closed())
+            {
                 let colour = ring.card().unwrap_or_default().colour;
                 self.0.insert(entry.runtime, (ring, colour));
             }

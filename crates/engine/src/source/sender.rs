@@ -25,13 +25,19 @@ pub(super) struct Live {
 impl Live {
     pub fn set_path(&self, path: Option<&Path>) {
         let values = path.into_iter().flat_map(|path| path.points()).flatten();
-        self.path.iter().flatten().zip(values).for_each(|(slot, &value)| slot.store(value, Relaxed));
+        self.path
+            .iter()
+            .flatten()
+            .zip(values)
+            .for_each(|(slot, &value)| slot.store(value, Relaxed));
         self.has_path.store(path.is_some(), Release);
     }
 
     pub fn path(&self) -> Option<Path> {
         let point = |point: &[AtomicF32; 2]| point.each_ref().map(|value| value.load(Relaxed));
-        self.has_path.load(Acquire).then(|| Path(self.path.each_ref().map(point)))
+        self.has_path
+            .load(Acquire)
+            .then(|| Path(self.path.each_ref().map(point)))
     }
 }
 
@@ -58,7 +64,11 @@ impl Sender {
     }
 
     pub(crate) fn meter(&self, inputs: &[&[f32]]) {
-        self.live.meters.iter().zip(inputs).for_each(|(meter, samples)| meter.feed(samples));
+        self.live
+            .meters
+            .iter()
+            .zip(inputs)
+            .for_each(|(meter, samples)| meter.feed(samples));
     }
 
     pub(crate) fn meter_difference(&self, half_difference: f32) {
@@ -88,13 +98,19 @@ impl Sender {
         lanes: &[&[f32]],
     ) {
         self.meter(inputs);
-        self.set_remarks(Remarks { slip: time.slip, ..Remarks::default() });
-        self.write(time.moment, controls, inputs[0].len(), |lane, first, part| {
-            match lanes[lane].get(first..first + part.len()) {
+        self.set_remarks(Remarks {
+            slip: time.slip,
+            ..Remarks::default()
+        });
+        self.write(
+            time.moment,
+            controls,
+            inputs[0].len(),
+            |lane, first, part| match lanes[lane].get(first..first + part.len()) {
                 Some(samples) => part.copy_from_slice(samples),
                 None => part.fill(0.0),
-            }
-        });
+            },
+        );
     }
 
     /// A position from the Master is applied here, so that monitor and export both get it at the same sample.

@@ -63,15 +63,28 @@ impl Source {
             (Some(fault), _) => Connection::Fault(fault.message.clone()),
             (None, None) => Connection::Inactive,
             (None, Some(ring)) => {
-                match (masters.iter().find(|master| Some(master.runtime) == ring.owner()), ring.grant()) {
+                match (
+                    masters
+                        .iter()
+                        .find(|master| Some(master.runtime) == ring.owner()),
+                    ring.grant(),
+                ) {
                     (Some(master), Some(grant)) => Connection::Owned(master.clone(), grant),
-                    _ => Connection::Alone(choose(&ring.current_card().unwrap_or_default(), None, &masters)),
+                    _ => Connection::Alone(choose(
+                        &ring.current_card().unwrap_or_default(),
+                        None,
+                        &masters,
+                    )),
                 }
             }
         };
         let is_owned = matches!(connection, Connection::Owned(..));
         SourceView {
-            finding: inner.ring.as_ref().filter(|_| is_owned).and_then(|ring| ring.finding()),
+            finding: inner
+                .ring
+                .as_ref()
+                .filter(|_| is_owned)
+                .and_then(|ring| ring.finding()),
             is_array: inner.ring.as_ref().is_some_and(|ring| ring.is_array()),
             name: inner.saved.name.clone(),
             track_name: inner.track_name.clone(),
@@ -87,7 +100,8 @@ impl Source {
     /// What a Panner has heard on its inputs, in the latest pass that had any sound.
     pub fn sides(&self) -> Sides {
         let ring = self.inner.lock().ring.clone();
-        ring.map(|ring| Reader::new(ring).remarks().sides).unwrap_or_default()
+        ring.map(|ring| Reader::new(ring).remarks().sides)
+            .unwrap_or_default()
     }
 
     /// Half the difference of a Panner's two inputs.
@@ -97,11 +111,18 @@ impl Source {
 
     /// How far its motion has got.
     pub fn phase(&self) -> Phase {
-        Phase { beat: self.live.beat.load(Relaxed), path: self.live.path() }
+        Phase {
+            beat: self.live.beat.load(Relaxed),
+            path: self.live.path(),
+        }
     }
 
     /// Where OSC has put its objects, in place of the host's automation.
     pub fn steering(&self) -> [Option<Position>; 2] {
-        self.inner.lock().ring.as_ref().map_or([None; 2], |ring| ring.steering())
+        self.inner
+            .lock()
+            .ring
+            .as_ref()
+            .map_or([None; 2], |ring| ring.steering())
     }
 }

@@ -43,7 +43,11 @@ fn lags<S: Simd, const LAGS: usize>(simd: S, line: &[f64]) -> [f64; LAGS] {
     for (m, k) in (0..LAGS / 8).step_by(2).flat_map(|m| [(m, 0), (m, 4)]) {
         let mut sums = [[f64x8::splat(simd, 0.0); 4]; 2];
         let (early, late) = (&line[5 - k..line.len() - LAGS + 8], &line[8 + 8 * m..]);
-        for (early, late) in early.windows(11).step_by(8).zip(late.windows(16).step_by(8)) {
+        for (early, late) in early
+            .windows(11)
+            .step_by(8)
+            .zip(late.windows(16).step_by(8))
+        {
             for (step, sums) in sums.iter_mut().enumerate() {
                 let late = f64x8::from_slice(simd, &late[8 * step..][..8]);
                 for (more, sum) in sums.iter_mut().enumerate() {
@@ -79,12 +83,16 @@ pub(super) fn coefficients<const LAGS: usize>(
     let (price, mut owed) = ((20.0 / len as f64).exp2(), 1.0);
     let mut best = (error, 0);
     vectorised!(for order in 1..LAGS {
-        let below =
-            dot(&turned, &std::array::from_fn::<_, LAGS, _>(|at| correlation[(at + 1).min(LAGS - 1)]));
+        let below = dot(
+            &turned,
+            &std::array::from_fn::<_, LAGS, _>(|at| correlation[(at + 1).min(LAGS - 1)]),
+        );
         behind = std::array::from_fn(|at| if at == 0 { below } else { behind[at - 1] });
         turned = std::array::from_fn(|at| if at == 0 { 0.0 } else { turned[at - 1] });
         let cross = dot(&filter, &behind);
-        let code = (512.0 - 512.0 * cross / error).round_ties_even().clamp(0.0, 1023.0);
+        let code = (512.0 - 512.0 * cross / error)
+            .round_ties_even()
+            .clamp(0.0, 1023.0);
         let k = code / 512.0 - 1.0;
         error += k * (2.0 * cross + k * error);
         for at in 0..LAGS {
@@ -93,7 +101,9 @@ pub(super) fn coefficients<const LAGS: usize>(
         }
         // Audio with an empty band would go on gaining from ever larger coefficients.
         let gain = dot(&filter.map(f64::abs), &[1.0; LAGS]);
-        if !(error > 0.0 && gain <= limit) || (gain > 1000.0 && filter.iter().any(|a| a.abs() > 1000.0)) {
+        if !(error > 0.0 && gain <= limit)
+            || (gain > 1000.0 && filter.iter().any(|a| a.abs() > 1000.0))
+        {
             break;
         }
         codes.push(code as u16);
@@ -116,7 +126,10 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
             lanes[lane] += a[lane] * b[lane];
         }
     }
-    a_rest.iter().zip(b_rest).fold(total(lanes), |sum, (a, b)| sum + a * b)
+    a_rest
+        .iter()
+        .zip(b_rest)
+        .fold(total(lanes), |sum, (a, b)| sum + a * b)
 }
 
 #[inline(always)]

@@ -24,10 +24,19 @@ impl<'a> Signal<'a> {
     pub fn new(samples: &'a [i32]) -> Self {
         let mut line = Aligned::new(samples.len() + 2 * STRIDE);
         let peak = vectorised!({
-            line[STRIDE..].iter_mut().zip(samples).for_each(|(slot, &sample)| *slot = f64::from(sample));
-            samples.iter().fold(0, |all, sample| all | sample.unsigned_abs())
+            line[STRIDE..]
+                .iter_mut()
+                .zip(samples)
+                .for_each(|(slot, &sample)| *slot = f64::from(sample));
+            samples
+                .iter()
+                .fold(0, |all, sample| all | sample.unsigned_abs())
         });
-        Self { samples, line, peak }
+        Self {
+            samples,
+            line,
+            peak,
+        }
     }
 
     /// The most that the magnitudes of a predictor's coefficients may add up to.
@@ -69,27 +78,40 @@ impl Predictor {
                 (a[i], a[j - i]) = (step(a[i], a[j - i]), step(a[j - i], a[i]));
             }
         }
-        Self { taps: a, order: codes.len(), portable: widest < 1 << 31 }
+        Self {
+            taps: a,
+            order: codes.len(),
+            portable: widest < 1 << 31,
+        }
     }
 
     /// The weight in a prediction of each earlier sample, newest first.
     #[inline(always)]
     pub fn weights(&self) -> impl Iterator<Item = f64> {
-        self.taps[1..=self.order].iter().map(|&tap| f64::from(tap) * (-1.0 / f64::from(1 << 20)))
+        self.taps[1..=self.order]
+            .iter()
+            .map(|&tap| f64::from(tap) * (-1.0 / f64::from(1 << 20)))
     }
 
     /// The sum of the weights' magnitudes.
     pub fn gain(&self) -> f64 {
-        self.taps[1..].iter().map(|&tap| i64::from(tap).abs()).sum::<i64>() as f64 / f64::from(1 << 20)
+        self.taps[1..]
+            .iter()
+            .map(|&tap| i64::from(tap).abs())
+            .sum::<i64>() as f64
+            / f64::from(1 << 20)
     }
 
     /// Turns the residuals from `start` to the end of `samples` into samples, as B.8 has it. Before
     /// the frame all samples are zero.
     pub fn restore(&self, samples: &mut [i32], start: usize) {
         for at in start..samples.len() {
-            let terms = self.taps[1..=self.order].iter().zip(samples[..at].iter().rev());
-            let sum =
-                terms.fold(0i64, |sum, (&tap, &past)| sum.wrapping_sub(i64::from(tap) * i64::from(past)));
+            let terms = self.taps[1..=self.order]
+                .iter()
+                .zip(samples[..at].iter().rev());
+            let sum = terms.fold(0i64, |sum, (&tap, &past)| {
+                sum.wrapping_sub(i64::from(tap) * i64::from(past))
+            });
             samples[at] = samples[at].wrapping_add((sum >> 20) as i32);
         }
     }
@@ -100,7 +122,8 @@ impl Predictor {
             return None;
         }
         let mut residuals = vec![0; range.len().next_multiple_of(STRIDE)];
-        let widest = vectorised!(simd => self.filter(simd, &signal.line[range.start..], &mut residuals));
+        let widest =
+            vectorised!(simd => self.filter(simd, &signal.line[range.start..], &mut residuals));
         residuals.truncate(range.len());
         (widest < f64::from(1 << 30)).then_some(residuals)
     }
@@ -109,8 +132,14 @@ impl Predictor {
     #[inline(always)]
     fn filter<S: Simd>(&self, simd: S, line: &[f64], residuals: &mut [i32]) -> f64 {
         let (mut weights, mut widest) = ([0.0; MAX_ORDER], f64x8::splat(simd, 0.0));
-        weights.iter_mut().zip(self.weights()).for_each(|(slot, weight)| *slot = weight);
-        for (part, out) in line.windows(2 * STRIDE).step_by(STRIDE).zip(residuals.as_chunks_mut::<STRIDE>().0)
+        weights
+            .iter_mut()
+            .zip(self.weights())
+            .for_each(|(slot, weight)| *slot = weight);
+        for (part, out) in line
+            .windows(2 * STRIDE)
+            .step_by(STRIDE)
+            .zip(residuals.as_chunks_mut::<STRIDE>().0)
         {
             let mut sums = [f64x8::splat(simd, 0.0); STRIDE / 8];
             for (back, &weight) in weights[..self.order].iter().enumerate() {
@@ -123,8 +152,15 @@ impl Predictor {
                 *sum = f64x8::from_slice(simd, &part[STRIDE + 8 * index..][..8]) - sum.floor();
                 widest = widest.max(sum.abs());
             }
-            for (pair, out) in sums.as_chunks::<2>().0.iter().zip(out.as_chunks_mut::<16>().0) {
-                let whole = (pair[0] + TO_BITS).to_bits().narrow((pair[1] + TO_BITS).to_bits());
+            for (pair, out) in sums
+                .as_chunks::<2>()
+                .0
+                .iter()
+                .zip(out.as_chunks_mut::<16>().0)
+            {
+                let whole = (pair[0] + TO_BITS)
+                    .to_bits()
+                    .narrow((pair[1] + TO_BITS).to_bits());
                 *out = whole.to_array().map(u32::cast_signed);
             }
         }

@@ -112,10 +112,16 @@ impl Shape {
     /// `None` at 23.976 fps, which has no DLC.
     pub fn of(rate: FrameRate) -> Option<Self> {
         let blocks = *[10, 10, 8, 5, 5, 4, 5, 4, 4].get(rate as usize)?;
-        Some(Self { blocks, size: 48_000 / rate.nominal() as usize / blocks })
+        Some(Self {
+            blocks,
+            size: 48_000 / rate.nominal() as usize / blocks,
+        })
     }
 
     fn extension(self) -> Self {
-        Self { size: self.size * 2, ..self }
+        Self {
+            size: self.size * 2,
+            ..self
+        }
     }
 }

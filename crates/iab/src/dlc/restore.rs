@@ -16,20 +16,35 @@ struct Weights([[f64; LANES]; PAST]);
 
 /// The samples of each lane, from its residuals and its regions. Those must cover the sub blocks, or be none.
 pub(super) fn restore(rows: &[[i32; LANES]], lanes: &[&[Region]], shape: Shape) -> Vec<Vec<i32>> {
-    let mut samples: Vec<_> = lanes.iter().map(|_| Vec::with_capacity(rows.len())).collect();
+    let mut samples: Vec<_> = lanes
+        .iter()
+        .map(|_| Vec::with_capacity(rows.len()))
+        .collect();
     let mut whole = vec![[0; LANES]; shape.size];
     let mut line = Aligned::new((PAST + shape.size) * LANES);
-    let (line, mut weights) = (line.as_chunks_mut::<LANES>().0, Weights([[0.0; LANES]; PAST]));
+    let (line, mut weights) = (
+        line.as_chunks_mut::<LANES>().0,
+        Weights([[0.0; LANES]; PAST]),
+    );
     let (mut orders, mut limits, mut exact) = ([0; LANES], [0.0; LANES], [true; LANES]);
     // The regions that each lane has begun, and the sub block at which the last of them ends.
     let (mut begun, mut peaks) = ([(0, 0); LANES], [0.0; LANES]);
     for (block, residuals) in rows.chunks(shape.size).enumerate() {
         for (lane, regions) in lanes.iter().enumerate() {
-            if let Some(region) = regions.get(begun[lane].0).filter(|_| begun[lane].1 == block) {
+            if let Some(region) = regions
+                .get(begun[lane].0)
+                .filter(|_| begun[lane].1 == block)
+            {
                 let predictor = Predictor::new(&region.k);
                 let own = predictor.weights().chain(std::iter::repeat(0.0));
-                weights.0.iter_mut().rev().zip(own).for_each(|(row, weight)| row[lane] = weight);
-                (orders[lane], begun[lane]) = (predictor.order, (begun[lane].0 + 1, block + region.length));
+                weights
+                    .0
+                    .iter_mut()
+                    .rev()
+                    .zip(own)
+                    .for_each(|(row, weight)| row[lane] = weight);
+                (orders[lane], begun[lane]) =
+                    (predictor.order, (begun[lane].0 + 1, block + region.length));
                 limits[lane] = exact_limit(predictor.gain().max(4.0));
             }
         }
@@ -43,12 +58,21 @@ pub(super) fn restore(rows: &[[i32; LANES]], lanes: &[&[Region]], shape: Shape) 
         for (lane, samples) in samples.iter_mut().enumerate().take(LANES) {
             samples.extend(whole.iter().map(|row| row[lane]));
         }
-        (0..lanes.len()).for_each(|lane| exact[lane] &= peaks[lane] < limits[lane] || lanes[lane].is_empty());
+        (0..lanes.len())
+            .for_each(|lane| exact[lane] &= peaks[lane] < limits[lane] || lanes[lane].is_empty());
         line.copy_within(shape.size.., 0);
     }
     // Values too large for doubles, or that wrap, need the integers of Annex B.
-    for (lane, samples) in samples.iter_mut().enumerate().filter(|(lane, _)| !exact[*lane]) {
-        *samples = plain(rows.iter().map(|row| row[lane]).collect(), lanes[lane], shape);
+    for (lane, samples) in samples
+        .iter_mut()
+        .enumerate()
+        .filter(|(lane, _)| !exact[*lane])
+    {
+        *samples = plain(
+            rows.iter().map(|row| row[lane]).collect(),
+            lanes[lane],
+            shape,
+        );
     }
     samples
 }
@@ -77,7 +101,12 @@ fn filter<S: Simd>(
     for (at, residual) in residuals.iter().enumerate() {
         let mut sums = [f64x8::splat(simd, 0.0); 4];
         let (past, next) = line[at..=at + weights.len()].split_at_mut(weights.len());
-        for (weights, past) in weights.as_chunks::<4>().0.iter().zip(past.as_chunks::<4>().0) {
+        for (weights, past) in weights
+            .as_chunks::<4>()
+            .0
+            .iter()
+            .zip(past.as_chunks::<4>().0)
+        {
             for (index, sum) in sums.iter_mut().enumerate() {
                 let weight = f64x8::load_array_ref(simd, &weights[index]);
                 *sum = f64x8::load_array_ref(simd, &past[index]).mul_add(weight, *sum);

@@ -13,12 +13,23 @@ const LONGEST: usize = 400;
 pub(super) fn cheapest(residuals: &[i32]) -> (BlockCode, u64) {
     let (count, mut all, mut signs, mut sum) = (residuals.len() as u64, 0, 0, 0);
     for magnitude in residuals.iter().map(|residual| residual.unsigned_abs()) {
-        (all, signs, sum) = (all | magnitude, signs + magnitude.min(1), sum + u64::from(magnitude));
+        (all, signs, sum) = (
+            all | magnitude,
+            signs + magnitude.min(1),
+            sum + u64::from(magnitude),
+        );
     }
     let (depth, guess) = (32 - all.leading_zeros(), (sum / count).max(1).ilog2());
     let (least, mut quotients) = (guess.saturating_sub(1).max(1), [0; 3]);
-    for quotient in residuals.iter().map(|residual| residual.unsigned_abs() >> least) {
-        quotients = [quotients[0] + quotient, quotients[1] + (quotient >> 1), quotients[2] + (quotient >> 2)];
+    for quotient in residuals
+        .iter()
+        .map(|residual| residual.unsigned_abs() >> least)
+    {
+        quotients = [
+            quotients[0] + quotient,
+            quotients[1] + (quotient >> 1),
+            quotients[2] + (quotient >> 2),
+        ];
     }
     let mut best = (BlockCode::Direct(depth), count * u64::from(depth));
     for (width, quotients) in (least..).zip(quotients) {
@@ -68,17 +79,34 @@ pub(super) fn write(
             *code = (1u64 << (*len & 63)).wrapping_sub(1 << closed) | u64::from(low);
         }
         let (mut longest, mut bits) = (0, 0);
-        let singles = single.0.as_chunks::<2>().0.iter().zip(single.1.as_chunks::<2>().0);
+        let singles = single
+            .0
+            .as_chunks::<2>()
+            .0
+            .iter()
+            .zip(single.1.as_chunks::<2>().0);
         for ((code, len), (codes, lens)) in codes.iter_mut().zip(&mut *lens).zip(singles) {
             (*code, *len) = (codes[0] << (lens[1] & 63) | codes[1], lens[0] + lens[1]);
             (longest, bits) = (longest.max(*len), bits + *len);
         }
         let mut at = 0;
         while at < pairs.len() {
-            let long = if longest > 56 { lens[at..].iter().position(|&len| len > 56) } else { None };
+            let long = if longest > 56 {
+                lens[at..].iter().position(|&len| len > 56)
+            } else {
+                None
+            };
             let end = long.map_or(pairs.len(), |short| at + short);
-            writer.write_all(&codes[at..end], &lens[at..end], (bits as usize).min(56 * (end - at)));
-            pairs.get(end).into_iter().flatten().for_each(|&residual| write_one(writer, residual, code));
+            writer.write_all(
+                &codes[at..end],
+                &lens[at..end],
+                (bits as usize).min(56 * (end - at)),
+            );
+            pairs
+                .get(end)
+                .into_iter()
+                .flatten()
+                .for_each(|&residual| write_one(writer, residual, code));
             at = end + 1;
         }
     });
@@ -92,11 +120,18 @@ pub(super) fn write_one(writer: &mut BitWriter, residual: i32, code: BlockCode) 
         writer.write(((1 << (quotient % 32)) - 1) << 1, quotient % 32 + 1);
     }
     let signed = u32::from(magnitude != 0);
-    writer.write((magnitude & ((1 << width) - 1)) << signed | u32::from(residual < 0), width + signed);
+    writer.write(
+        (magnitude & ((1 << width) - 1)) << signed | u32::from(residual < 0),
+        width + signed,
+    );
 }
 
 /// Reads a sub block into one lane of an even number of rows, which hold zeros.
-pub(super) fn read<const N: usize>(bits: &mut BitReader, rows: &mut [[i32; N]], lane: usize) -> BlockCode {
+pub(super) fn read<const N: usize>(
+    bits: &mut BitReader,
+    rows: &mut [[i32; N]],
+    lane: usize,
+) -> BlockCode {
     let (rice, width) = (bits.flag(), bits.read(5));
     let (pairs, lane) = (rows.as_chunks_mut().0, lane % N);
     vectorised!(match (rice, width) {
@@ -104,7 +139,11 @@ pub(super) fn read<const N: usize>(bits: &mut BitReader, rows: &mut [[i32; N]], 
         (false, _) => read_pairs::<N, false>(bits, width, pairs, lane),
         (true, _) => read_pairs::<N, true>(bits, width, pairs, lane),
     });
-    if rice { BlockCode::Rice(width) } else { BlockCode::Direct(width) }
+    if rice {
+        BlockCode::Rice(width)
+    } else {
+        BlockCode::Direct(width)
+    }
 }
 
 #[inline(always)]
@@ -137,7 +176,14 @@ fn read_pairs<const N: usize, const RICE: bool>(
             })
         });
         for row in pairs.get_mut(at).into_iter().flatten() {
-            row[lane] = read_one(bits, if RICE { BlockCode::Rice(width) } else { BlockCode::Direct(width) });
+            row[lane] = read_one(
+                bits,
+                if RICE {
+                    BlockCode::Rice(width)
+                } else {
+                    BlockCode::Direct(width)
+                },
+            );
         }
         at += 1;
     }
@@ -154,5 +200,9 @@ pub(super) fn read_one(bits: &mut BitReader, code: BlockCode) -> i32 {
     // With RiceRemBits 0 the magnitude is the quotient, as 10.7.12 says against Table 10.
     let remainder = bits.read(width);
     let magnitude = (quotient << width | remainder) as i32;
-    if quotient | remainder != 0 && bits.flag() { magnitude.wrapping_neg() } else { magnitude }
+    if quotient | remainder != 0 && bits.flag() {
+        magnitude.wrapping_neg()
+    } else {
+        magnitude
+    }
 }

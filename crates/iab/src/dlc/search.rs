@@ -32,19 +32,29 @@ pub(super) struct Stretch {
 
 impl Stretch {
     pub fn new(k: Vec<u16>, residuals: Vec<i32>, shape: Shape) -> Self {
-        let (mut codes, mut bits) = (Vec::with_capacity(shape.blocks), REGION_BITS + 10 * k.len() as u64);
+        let (mut codes, mut bits) = (
+            Vec::with_capacity(shape.blocks),
+            REGION_BITS + 10 * k.len() as u64,
+        );
         vectorised!(for block in residuals.chunks(shape.size) {
             let (code, cost) = rice::cheapest(block);
             codes.push(code);
             bits += cost;
         });
-        Self { k, residuals, codes, bits }
+        Self {
+            k,
+            residuals,
+            codes,
+            bits,
+        }
     }
 }
 
 fn cost(layer: &[Stretch]) -> u64 {
     let shared = layer.windows(2).filter(|pair| pair[0].k == pair[1].k);
-    let saved: u64 = shared.map(|pair| REGION_BITS + 10 * pair[1].k.len() as u64).sum();
+    let saved: u64 = shared
+        .map(|pair| REGION_BITS + 10 * pair[1].k.len() as u64)
+        .sum();
     layer.iter().map(|stretch| stretch.bits).sum::<u64>() - saved
 }
 
@@ -58,7 +68,11 @@ pub(super) struct Search {
 impl Search {
     pub fn new(shape: Shape, effort: Effort) -> Self {
         let windows = |blocks| TAPERS.map(|taper| analyse::window(blocks * shape.size, taper));
-        Self { shape, effort, windows: (0..=shape.blocks).map(windows).collect() }
+        Self {
+            shape,
+            effort,
+            windows: (0..=shape.blocks).map(windows).collect(),
+        }
     }
 
     /// The cheapest stretches found for a layer. They make at most three regions.
@@ -67,12 +81,21 @@ impl Search {
         let mut options = Vec::from_iter((signal.peak != 0).then(|| self.fast(&signal)).flatten());
         // No predictor at all can win only where one gains little.
         let depth = u64::from(signal.peak.max(1).ilog2());
-        if options.first().is_none_or(|fast| cost(fast) > samples.len() as u64 * depth) {
+        if options
+            .first()
+            .is_none_or(|fast| cost(fast) > samples.len() as u64 * depth)
+        {
             options.push(vec![Stretch::new(Vec::new(), samples.to_vec(), self.shape)]);
         }
+        options.extend(
+            (self.effort == Effort::Best && signal.peak != 0)
+                .then(|| self.best(&signal))
+                .flatten(),
+        );
         options
-            .extend((self.effort == Effort::Best && signal.peak != 0).then(|| self.best(&signal)).flatten());
-        options.into_iter().min_by_key(|layer| cost(layer)).unwrap_or_default()
+            .into_iter()
+            .min_by_key(|layer| cost(layer))
+            .unwrap_or_default()
     }
 
     fn samples(&self, blocks: &Range<usize>) -> Range<usize> {
@@ -94,7 +117,11 @@ impl Search {
     }
 
     fn stretch(&self, signal: &Signal, blocks: &Range<usize>, k: &[u16]) -> Option<Stretch> {
-        Some(Stretch::new(k.to_vec(), Predictor::new(k).residuals(signal, self.samples(blocks))?, self.shape))
+        Some(Stretch::new(
+            k.to_vec(),
+            Predictor::new(k).residuals(signal, self.samples(blocks))?,
+            self.shape,
+        ))
     }
 
     /// A long predictor can be too large for 32 bits; its first stages are a predictor too.
@@ -103,7 +130,13 @@ impl Search {
     }
 
     /// The best of some numbers of stages.
-    fn among(&self, signal: &Signal, blocks: &Range<usize>, k: &[u16], orders: &[usize]) -> Option<Stretch> {
+    fn among(
+        &self,
+        signal: &Signal,
+        blocks: &Range<usize>,
+        k: &[u16],
+        orders: &[usize],
+    ) -> Option<Stretch> {
         orders
             .iter()
             .filter_map(|&order| self.stretch(signal, blocks, k.get(..order)?))
@@ -114,7 +147,10 @@ impl Search {
         let (k, order) = self.analyse::<FAST_LAGS>(signal, &(0..self.shape.blocks), 0);
         let rest = self.longest(signal, &(1..self.shape.blocks), &k[..order])?;
         let mut own: Option<(u64, Stretch)> = None;
-        for k in [1, 2, 3, 5, 8].into_iter().filter_map(|order| rest.k.get(..order)) {
+        for k in [1, 2, 3, 5, 8]
+            .into_iter()
+            .filter_map(|order| rest.k.get(..order))
+        {
             match self.stretch(signal, &(0..1), k) {
                 Some(first) if own.as_ref().is_none_or(|own| first.bits < own.0) => {
                     own = Some((first.bits, first))
@@ -123,8 +159,16 @@ impl Search {
             }
         }
         let shared = self.stretch(signal, &(0..1), &rest.k);
-        let shared = shared.map(|first| (first.bits - REGION_BITS - 10 * rest.k.len() as u64, first));
-        Some(vec![shared.into_iter().chain(own).min_by_key(|option| option.0)?.1, rest])
+        let shared =
+            shared.map(|first| (first.bits - REGION_BITS - 10 * rest.k.len() as u64, first));
+        Some(vec![
+            shared
+                .into_iter()
+                .chain(own)
+                .min_by_key(|option| option.0)?
+                .1,
+            rest,
+        ])
     }
 
     /// Tries a predictor on every range of sub blocks, takes the cheapest way to cover the frame
@@ -134,26 +178,48 @@ impl Search {
         let trial = |range: Range<usize>, tapers: usize, steps: &[isize]| {
             let each = (0..tapers).filter_map(|taper| {
                 let (k, order) = self.analyse::<BEST_LAGS>(signal, &range, taper);
-                let mut orders: Vec<usize> =
-                    steps.iter().map(|&step| order.saturating_add_signed(step).min(k.len())).collect();
-                orders.extend(OPENINGS.iter().filter(|_| range.start == 0 && (range.end < 3 || tapers > 1)));
+                let mut orders: Vec<usize> = steps
+                    .iter()
+                    .map(|&step| order.saturating_add_signed(step).min(k.len()))
+                    .collect();
+                orders.extend(
+                    OPENINGS
+                        .iter()
+                        .filter(|_| range.start == 0 && (range.end < 3 || tapers > 1)),
+                );
                 orders.sort_unstable();
                 orders.dedup();
-                self.among(signal, &range, &k, &orders).or_else(|| self.longest(signal, &range, &k[..order]))
+                self.among(signal, &range, &k, &orders)
+                    .or_else(|| self.longest(signal, &range, &k[..order]))
             });
             each.min_by_key(|stretch| stretch.bits)
         };
-        let bits =
-            |start, end| (start < end).then(|| trial(start..end, 1, &[0])).flatten().map(|own| own.bits);
-        let table: Vec<Vec<_>> =
-            (0..=blocks).map(|start| (0..=blocks).map(|end| bits(start, end)).collect()).collect();
-        let ranges = |first, second| {
-            [0..first, first..second, second..blocks].into_iter().filter(|own| !own.is_empty())
+        let bits = |start, end| {
+            (start < end)
+                .then(|| trial(start..end, 1, &[0]))
+                .flatten()
+                .map(|own| own.bits)
         };
-        let edges = (1..=blocks).flat_map(|first| (first..=blocks).map(move |second| (first, second)));
-        let total =
-            |(first, second)| ranges(first, second).map(|own| table[own.start][own.end]).sum::<Option<u64>>();
-        let (_, (first, second)) = edges.filter_map(|edges| Some((total(edges)?, edges))).min()?;
-        ranges(first, second).map(|range| trial(range, TAPERS.len(), &[-8, -3, -1, 0, 1, 3, 31])).collect()
+        let table: Vec<Vec<_>> = (0..=blocks)
+            .map(|start| (0..=blocks).map(|end| bits(start, end)).collect())
+            .collect();
+        let ranges = |first, second| {
+            [0..first, first..second, second..blocks]
+                .into_iter()
+                .filter(|own| !own.is_empty())
+        };
+        let edges =
+            (1..=blocks).flat_map(|first| (first..=blocks).map(move |second| (first, second)));
+        let total = |(first, second)| {
+            ranges(first, second)
+                .map(|own| table[own.start][own.end])
+                .sum::<Option<u64>>()
+        };
+        let (_, (first, second)) = edges
+            .filter_map(|edges| Some((total(edges)?, edges)))
+            .min()?;
+        ranges(first, second)
+            .map(|range| trial(range, TAPERS.len(), &[-8, -3, -1, 0, 1, 3, 31]))
+            .collect()
     }
 }

@@ -9,7 +9,10 @@ use super::restore::{LANES, plain, restore};
 use super::{BlockCode, Region, Shape, analyse, rice};
 use crate::bits::{BitReader, BitWriter};
 
-const SHAPE: Shape = Shape { blocks: 4, size: 100 };
+const SHAPE: Shape = Shape {
+    blocks: 4,
+    size: 100,
+};
 
 /// Values of any one width up to `most` bits, with some zeros and some outliers.
 fn values(most: u32) -> impl Strategy<Value = Vec<i32>> {
@@ -17,12 +20,16 @@ fn values(most: u32) -> impl Strategy<Value = Vec<i32>> {
         let within = |bits: u32| -(1i32 << bits) + 1..1 << bits;
         prop_oneof![40 => within(bits), 4 => Just(0), 1 => within((bits + 6).min(most))]
     };
-    (0..=most).prop_flat_map(move |bits| prop::collection::vec(value(bits), SHAPE.blocks * SHAPE.size))
+    (0..=most)
+        .prop_flat_map(move |bits| prop::collection::vec(value(bits), SHAPE.blocks * SHAPE.size))
 }
 
 /// Gentle predictors, and wild ones that overflow.
 fn codes() -> impl Strategy<Value = Vec<u16>> {
-    prop_oneof![prop::collection::vec(440..580u16, 0..32), prop::collection::vec(0..1024u16, 0..32)]
+    prop_oneof![
+        prop::collection::vec(440..580u16, 0..32),
+        prop::collection::vec(0..1024u16, 0..32)
+    ]
 }
 
 proptest! {

@@ -17,7 +17,14 @@ pub(super) struct History(HashMap<u32, bool>);
 const REMEMBERED: usize = 1 << 16;
 
 pub(super) fn frame(frame: &Frame, first: &Frame, history: &mut History, check: &mut Check) {
-    shall!(check, frame.bits == 24, FRAME, CLAUSE, "the audio has {} bits, not 24", frame.bits);
+    shall!(
+        check,
+        frame.bits == 24,
+        FRAME,
+        CLAUSE,
+        "the audio has {} bits, not 24",
+        frame.bits
+    );
     shall!(
         check,
         bed_shapes(frame) == bed_shapes(first),
@@ -27,13 +34,27 @@ pub(super) fn frame(frame: &Frame, first: &Frame, history: &mut History, check: 
     );
     for element in frame.descendants() {
         let subject = Some(element);
-        let always = element.use_case().is_none_or(|use_case| use_case == UseCase::ALWAYS);
-        shall!(check, always, subject, CLAUSE, "it is meant for one kind of room only");
+        let always = element
+            .use_case()
+            .is_none_or(|use_case| use_case == UseCase::ALWAYS);
+        shall!(
+            check,
+            always,
+            subject,
+            CLAUSE,
+            "it is meant for one kind of room only"
+        );
         match element {
             Element::Dlc { .. } => shall!(check, false, subject, CLAUSE, "audio must be PCM"),
             Element::Remap(_) => shall!(check, false, subject, CLAUSE, "BedRemap is not allowed"),
             Element::Bed(bed) => {
-                shall!(check, bed.children.is_empty(), subject, CLAUSE, "it has child elements")
+                shall!(
+                    check,
+                    bed.children.is_empty(),
+                    subject,
+                    CLAUSE,
+                    "it has child elements"
+                )
             }
             Element::Object(object) => {
                 let nested = object.children.iter().any(|child| child.id() == id::OBJECT);
@@ -42,8 +63,17 @@ pub(super) fn frame(frame: &Frame, first: &Frame, history: &mut History, check: 
                 if history.0.len() < REMEMBERED {
                     history.0.entry(object.meta_id).or_insert(conditional);
                 }
-                let kept = history.0.get(&object.meta_id).is_none_or(|&before| before == conditional);
-                shall!(check, kept, subject, CLAUSE, "ConditionalObject differs from an earlier frame");
+                let kept = history
+                    .0
+                    .get(&object.meta_id)
+                    .is_none_or(|&before| before == conditional);
+                shall!(
+                    check,
+                    kept,
+                    subject,
+                    CLAUSE,
+                    "ConditionalObject differs from an earlier frame"
+                );
             }
             Element::Unknown { .. } => should!(check, false, subject, CLAUSE, "it is not defined"),
             _ => {}

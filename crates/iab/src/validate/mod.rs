@@ -33,12 +33,23 @@ pub enum Profile {
 
 impl Profile {
     /// Every profile.
-    pub const ALL: [Self; 5] = [Self::St2098_2, Self::Rdd29, Self::Rdd57, Self::Imf, Self::St429_18];
+    pub const ALL: [Self; 5] = [
+        Self::St2098_2,
+        Self::Rdd29,
+        Self::Rdd57,
+        Self::Imf,
+        Self::St429_18,
+    ];
 
     /// The name of its standard.
     pub fn title(self) -> &'static str {
-        ["ST 2098-2", "RDD 29", "RDD 57 (IAB Profile 1)", "ST 2067-201 (IMF)", "ST 429-18 (cinema)"]
-            [self as usize]
+        [
+            "ST 2098-2",
+            "RDD 29",
+            "RDD 57 (IAB Profile 1)",
+            "ST 2067-201 (IMF)",
+            "ST 429-18 (cinema)",
+        ][self as usize]
     }
 }
 
@@ -78,14 +89,23 @@ impl Validator {
 
     /// Checks the next frame, and decodes its DLC elements to see that they can be.
     pub fn frame(&mut self, frame: &Frame) {
-        st2098::audio(frame, &mut Check { findings: &mut self.findings, frame: frame.origin.index });
+        st2098::audio(
+            frame,
+            &mut Check {
+                findings: &mut self.findings,
+                frame: frame.origin.index,
+            },
+        );
         self.metadata(frame);
     }
 
     /// As [`Validator::frame`], for a caller that decodes the audio itself.
     pub fn metadata(&mut self, frame: &Frame) {
         let first = self.first.get_or_insert_with(|| frame.clone());
-        let check = &mut Check { findings: &mut self.findings, frame: frame.origin.index };
+        let check = &mut Check {
+            findings: &mut self.findings,
+            frame: frame.origin.index,
+        };
         st2098::frame(frame, first, check);
         for profile in &self.profiles {
             match profile {
@@ -103,7 +123,11 @@ impl Validator {
 
     /// Records a frame that could not be read.
     pub fn unreadable(&mut self, error: &Error) {
-        Check { findings: &mut self.findings, frame: error.frame }.unreadable("stream", error);
+        Check {
+            findings: &mut self.findings,
+            frame: error.frame,
+        }
+        .unreadable("stream", error);
     }
 
     /// Whether nothing has been found so far.
@@ -128,16 +152,37 @@ type Subject<'a> = Option<&'a Element>;
 const FRAME: Subject = None;
 
 impl Check<'_> {
-    fn add(&mut self, severity: Severity, subject: Subject, clause: &'static str, message: fmt::Arguments) {
+    fn add(
+        &mut self,
+        severity: Severity,
+        subject: Subject,
+        clause: &'static str,
+        message: fmt::Arguments,
+    ) {
         let name = subject.map_or_else(|| "IAFrame".to_owned(), Element::name);
-        self.findings.add(severity, clause, Some(self.frame), &name, message.to_string());
+        self.findings.add(
+            severity,
+            clause,
+            Some(self.frame),
+            &name,
+            message.to_string(),
+        );
     }
 
     fn unreadable(&mut self, name: &str, error: &Error) {
-        let clause = if let Fault::Malformed { clause, .. } = error.fault { clause } else { "ST 2098-2 7" };
+        let clause = if let Fault::Malformed { clause, .. } = error.fault {
+            clause
+        } else {
+            "ST 2098-2 7"
+        };
         let fault = error.fault.to_string();
-        let message = format!("{} (byte {})", fault.trim_start_matches(&format!("{name}: ")), error.offset);
-        self.findings.add(Severity::Error, clause, Some(self.frame), name, message);
+        let message = format!(
+            "{} (byte {})",
+            fault.trim_start_matches(&format!("{name}: ")),
+            error.offset
+        );
+        self.findings
+            .add(Severity::Error, clause, Some(self.frame), name, message);
     }
 }
 
@@ -166,9 +211,11 @@ use {shall, should};
 /// The beds of a frame as their MetaID, conditional flag and ChannelIDs.
 fn bed_shapes(frame: &Frame) -> Vec<(u32, bool, Vec<u32>)> {
     let shape = |element: &Element| match element {
-        Element::Bed(bed) => {
-            Some((bed.meta_id, bed.use_case.is_some(), bed.channels.iter().map(|c| c.channel_id).collect()))
-        }
+        Element::Bed(bed) => Some((
+            bed.meta_id,
+            bed.use_case.is_some(),
+            bed.channels.iter().map(|c| c.channel_id).collect(),
+        )),
         _ => None,
     };
     let mut shapes: Vec<_> = frame.elements.iter().filter_map(shape).collect();

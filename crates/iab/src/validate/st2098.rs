@@ -10,11 +10,18 @@ use crate::element::{Description, Element, Frame, id};
 
 pub(super) fn audio(frame: &Frame, check: &mut Check) {
     let results =
-        crate::decode::decode_all(std::slice::from_ref(frame), |_, decoded| decoded.unread).swap_remove(0);
+        crate::decode::decode_all(std::slice::from_ref(frame), |_, decoded| decoded.unread)
+            .swap_remove(0);
     for (element, result) in frame.elements.iter().zip(results) {
         match result.unwrap_or(Ok(0)) {
             Ok(bytes) => {
-                shall!(check, bytes == 0, Some(element), "ST 2098-2 9.6", "{bytes} bytes follow its audio")
+                shall!(
+                    check,
+                    bytes == 0,
+                    Some(element),
+                    "ST 2098-2 9.6",
+                    "{bytes} bytes follow its audio"
+                )
             }
             Err(error) => check.unreadable(&element.name(), &error),
         }
@@ -41,7 +48,14 @@ pub(super) fn frame(frame: &Frame, first: &Frame, check: &mut Check) {
     );
 
     let (stated, counted) = (frame.max_rendered, frame.count_rendered());
-    let (most, limit) = (stated.max(counted), if frame.timing.sample_rate == 96_000 { 64 } else { 128 });
+    let (most, limit) = (
+        stated.max(counted),
+        if frame.timing.sample_rate == 96_000 {
+            64
+        } else {
+            128
+        },
+    );
     shall!(
         check,
         most <= limit,
@@ -58,7 +72,9 @@ pub(super) fn frame(frame: &Frame, first: &Frame, check: &mut Check) {
     );
 
     identities(frame, check);
-    frame.descendants().for_each(|subject| element(subject, check));
+    frame
+        .descendants()
+        .for_each(|subject| element(subject, check));
 }
 
 /// MetaIDs and AudioDataIDs.
@@ -74,7 +90,13 @@ fn identities(frame: &Frame, check: &mut Check) {
                 "ST 2098-2 10.7.1",
                 "an audio element may not have AudioDataID 0"
             );
-            shall!(check, audio.insert(id), subject, "ST 2098-2 10.7.1", "its AudioDataID is used twice");
+            shall!(
+                check,
+                audio.insert(id),
+                subject,
+                "ST 2098-2 10.7.1",
+                "its AudioDataID is used twice"
+            );
         } else if let Some(number) = element.number() {
             shall!(
                 check,
@@ -99,7 +121,13 @@ fn identities(frame: &Frame, check: &mut Check) {
     }
     for element in &frame.elements {
         let is_used = element.audio_data_id().is_none_or(|id| used.contains(&id));
-        should!(check, is_used, Some(element), "ST 2098-2 10.7.1", "no bed or object uses it");
+        should!(
+            check,
+            is_used,
+            Some(element),
+            "ST 2098-2 10.7.1",
+            "no bed or object uses it"
+        );
     }
 }
 
@@ -107,11 +135,21 @@ fn element(element: &Element, check: &mut Check) {
     let subject = Some(element);
     if let Some(use_case @ UseCase(code)) = element.use_case() {
         let defined = UseCase::defined().any(|known| known == use_case);
-        shall!(check, defined, subject, "ST 2098-2 5.3", "UseCase {code:#04X} is reserved");
+        shall!(
+            check,
+            defined,
+            subject,
+            "ST 2098-2 5.3",
+            "UseCase {code:#04X} is reserved"
+        );
     }
     match element {
         Element::Bed(bed) => {
-            let ids: Vec<u32> = bed.channels.iter().map(|channel| channel.channel_id).collect();
+            let ids: Vec<u32> = bed
+                .channels
+                .iter()
+                .map(|channel| channel.channel_id)
+                .collect();
             channels(&ids, subject, "ST 2098-2 10.3.5", check);
             description(&bed.description, subject, check);
             for child in &bed.children {
@@ -135,8 +173,11 @@ fn element(element: &Element, check: &mut Check) {
             }
         }
         Element::Object(object) => {
-            let inside =
-                object.sub_blocks.iter().flatten().all(|pan| pan.position[0].min(pan.position[1]) >= WALL);
+            let inside = object
+                .sub_blocks
+                .iter()
+                .flatten()
+                .all(|pan| pan.position[0].min(pan.position[1]) >= WALL);
             shall!(
                 check,
                 inside,
@@ -191,10 +232,23 @@ fn element(element: &Element, check: &mut Check) {
 /// The depth of a bed's or object's children, and that no two of them apply to the same room.
 fn family(parent: &Element, depth_clause: &'static str, check: &mut Check) {
     let children = parent.children();
-    let deep = children.iter().flat_map(Element::children).any(|grandchild| grandchild.id() == parent.id());
-    shall!(check, !deep, Some(parent), depth_clause, "it is nested three deep");
+    let deep = children
+        .iter()
+        .flat_map(Element::children)
+        .any(|grandchild| grandchild.id() == parent.id());
+    shall!(
+        check,
+        !deep,
+        Some(parent),
+        depth_clause,
+        "it is nested three deep"
+    );
     for room in UseCase::defined() {
-        let applies = |child: &&Element| child.use_case().is_some_and(|use_case| use_case.applies_to(room));
+        let applies = |child: &&Element| {
+            child
+                .use_case()
+                .is_some_and(|use_case| use_case.applies_to(room))
+        };
         let mut active = children.iter().filter(applies);
         if let (Some(a), Some(b)) = (active.next(), active.next()) {
             let clause = match (a.id(), b.id()) {
@@ -220,19 +274,41 @@ fn family(parent: &Element, depth_clause: &'static str, check: &mut Check) {
 const SOUNDFIELDS: [&[u32]; 6] = [
     &[0x0, 0x1, 0x2, 0x3, 0x4, 0x6, 0xA, 0xD],
     &[0x0, 0x2, 0x4, 0x5, 0x7, 0x8, 0x9, 0xB, 0xC, 0xD],
-    &[0x0, 0x2, 0x4, 0x6, 0xA, 0xD, 0xE, 0xF, 0x10, 0x11, 0x12, 0x17],
-    &[0x0, 0x2, 0x4, 0x5, 0x7, 0x8, 0x9, 0xD, 0xE, 0xF, 0x10, 0x11, 0x12, 0x13, 0x14, 0x15, 0x16, 0x17],
+    &[
+        0x0, 0x2, 0x4, 0x6, 0xA, 0xD, 0xE, 0xF, 0x10, 0x11, 0x12, 0x17,
+    ],
+    &[
+        0x0, 0x2, 0x4, 0x5, 0x7, 0x8, 0x9, 0xD, 0xE, 0xF, 0x10, 0x11, 0x12, 0x13, 0x14, 0x15, 0x16,
+        0x17,
+    ],
     &[0x0, 0x2, 0x4, 0x6, 0xA, 0xD, 0x80, 0x81, 0x82, 0x83],
-    &[0x0, 0x2, 0x4, 0x5, 0x7, 0x8, 0x9, 0xD, 0x80, 0x81, 0x82, 0x83],
+    &[
+        0x0, 0x2, 0x4, 0x5, 0x7, 0x8, 0x9, 0xD, 0x80, 0x81, 0x82, 0x83,
+    ],
 ];
 
 fn channels(ids: &[u32], subject: Subject, clause: &'static str, check: &mut Check) {
     for (index, &id) in ids.iter().enumerate() {
-        shall!(check, Channel(id).is_defined(), subject, clause, "ChannelID {id:#X} is reserved");
-        shall!(check, !ids[..index].contains(&id), subject, clause, "channel {} is there twice", Channel(id));
+        shall!(
+            check,
+            Channel(id).is_defined(),
+            subject,
+            clause,
+            "ChannelID {id:#X} is reserved"
+        );
+        shall!(
+            check,
+            !ids[..index].contains(&id),
+            subject,
+            clause,
+            "channel {} is there twice",
+            Channel(id)
+        );
     }
     // Only a warning: Table 19 defines channels of BS.2051 system H, which Table 1 does not list.
-    let in_one_group = SOUNDFIELDS.iter().any(|group| ids.iter().all(|id| group.contains(id)));
+    let in_one_group = SOUNDFIELDS
+        .iter()
+        .any(|group| ids.iter().all(|id| group.contains(id)));
     should!(
         check,
         in_one_group,
@@ -244,9 +320,21 @@ fn channels(ids: &[u32], subject: Subject, clause: &'static str, check: &mut Che
 
 fn description(description: &Description, subject: Subject, check: &mut Check) {
     let reserved = description.kinds & 0x41 == 0x40;
-    shall!(check, !reserved, subject, "ST 2098-2 10.3.12", "the reserved bit of AudioDescription is set");
+    shall!(
+        check,
+        !reserved,
+        subject,
+        "ST 2098-2 10.3.12",
+        "the reserved bit of AudioDescription is set"
+    );
     if let Some(text) = &description.text {
-        shall!(check, text.is_ascii(), subject, "ST 2098-2 10.3.13", "its description is not ASCII");
+        shall!(
+            check,
+            text.is_ascii(),
+            subject,
+            "ST 2098-2 10.3.13",
+            "its description is not ASCII"
+        );
         let bytes = text.len() + 1;
         shall!(
             check,
@@ -259,7 +347,9 @@ fn description(description: &Description, subject: Subject, check: &mut Check) {
 }
 
 fn is_vendor_uri(uri: &[u8]) -> bool {
-    let host =
-        str::from_utf8(uri).ok().and_then(|uri| uri.split_once("://")?.1.split(['/', '?', '#']).next());
-    uri.iter().all(u8::is_ascii_graphic) && host.is_some_and(|host| host.trim_matches('.').contains('.'))
+    let host = str::from_utf8(uri)
+        .ok()
+        .and_then(|uri| uri.split_once("://")?.1.split(['/', '?', '#']).next());
+    uri.iter().all(u8::is_ascii_graphic)
+        && host.is_some_and(|host| host.trim_matches('.').contains('.'))
 }

@@ -15,7 +15,14 @@ pub fn frame_limit(rate: FrameRate) -> usize {
 /// Unless `alone`, the rules that RDD 57 has in a stricter form are left to it.
 pub(super) fn frame(frame: &Frame, alone: bool, check: &mut Check) {
     let rate = frame.timing.frame_rate;
-    shall!(check, frame.bits == 24, FRAME, CLAUSE, "the audio has {} bits, not 24", frame.bits);
+    shall!(
+        check,
+        frame.bits == 24,
+        FRAME,
+        CLAUSE,
+        "the audio has {} bits, not 24",
+        frame.bits
+    );
     let (size, limit) = (frame.origin.element_size, frame_limit(rate));
     shall!(
         check,
@@ -25,18 +32,42 @@ pub(super) fn frame(frame: &Frame, alone: bool, check: &mut Check) {
         "it takes {size} bytes; at most {limit} are allowed at {rate} fps"
     );
     for element in &frame.elements {
-        shall!(check, !matches!(element, Element::Pcm { .. }), Some(element), CLAUSE, "audio must be DLC");
+        shall!(
+            check,
+            !matches!(element, Element::Pcm { .. }),
+            Some(element),
+            CLAUSE,
+            "audio must be DLC"
+        );
     }
     if !alone {
         return;
     }
-    shall!(check, rate != FrameRate::Fps23_976, FRAME, CLAUSE, "23.976 fps is not allowed");
+    shall!(
+        check,
+        rate != FrameRate::Fps23_976,
+        FRAME,
+        CLAUSE,
+        "23.976 fps is not allowed"
+    );
     for element in frame.descendants() {
         let subject = Some(element);
         let allowed = !matches!(element, Element::UserData { .. } | Element::Unknown { .. });
-        shall!(check, allowed, subject, CLAUSE, "this kind of element is not allowed");
+        shall!(
+            check,
+            allowed,
+            subject,
+            CLAUSE,
+            "this kind of element is not allowed"
+        );
         let for_cinema = !matches!(element.use_case(), Some(UseCase(0x30..=0xFE)));
-        shall!(check, for_cinema, subject, CLAUSE, "its use case is not a cinema's");
+        shall!(
+            check,
+            for_cinema,
+            subject,
+            CLAUSE,
+            "its use case is not a cinema's"
+        );
         if let Element::Bed(bed) = element {
             shall!(
                 check,

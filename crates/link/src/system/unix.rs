@@ -28,7 +28,10 @@ pub fn folder() -> PathBuf {
     }
     // macOS clears its temporary folder of files that are three days old, even while they are open.
     let lasting = std::env::home_dir().map(|home| home.join("Library/Application Support"));
-    lasting.filter(|folder| folder.is_dir()).unwrap_or_else(std::env::temp_dir).join(name)
+    lasting
+        .filter(|folder| folder.is_dir())
+        .unwrap_or_else(std::env::temp_dir)
+        .join(name)
 }
 
 pub fn make_private(folder: &Path) -> io::Result<()> {
@@ -43,7 +46,10 @@ pub fn check_private(folder: &Path) -> io::Result<()> {
     if metadata.is_dir() && metadata.uid() == user() && metadata.mode() & 0o077 == 0 {
         return Ok(());
     }
-    Err(io::Error::other(format!("{} is not a folder private to this user; remove it", folder.display())))
+    Err(io::Error::other(format!(
+        "{} is not a folder private to this user; remove it",
+        folder.display()
+    )))
 }
 
 /// Whether a file that could not be opened for this reason is gone. Being out of file handles says nothing of it.
@@ -71,7 +77,10 @@ impl Region {
     pub fn create(mut file: &File, runtime: u64, bytes: usize) -> io::Result<Self> {
         if MEMORY_IS_IN_FILE {
             // A write past this limit raises a signal, which would end the host.
-            if getrlimit(Resource::Fsize).current.is_some_and(|limit| bytes as u64 > limit) {
+            if getrlimit(Resource::Fsize)
+                .current
+                .is_some_and(|limit| bytes as u64 > limit)
+            {
                 return Err(io::ErrorKind::FileTooLarge.into());
             }
             // Writing the zeros claims the memory now. A sparse file on a full RAM disk would kill the
@@ -80,8 +89,15 @@ impl Region {
             return MmapRaw::map_raw(file).map(Self);
         }
         let flags = shm::OFlags::CREATE | shm::OFlags::EXCL | shm::OFlags::RDWR;
-        let object = File::from(shm::open(name(runtime), flags, shm::Mode::RUSR | shm::Mode::WUSR)?);
-        object.set_len(bytes as u64).and_then(|()| MmapRaw::map_raw(&object)).map(Self)
+        let object = File::from(shm::open(
+            name(runtime),
+            flags,
+            shm::Mode::RUSR | shm::Mode::WUSR,
+        )?);
+        object
+            .set_len(bytes as u64)
+            .and_then(|()| MmapRaw::map_raw(&object))
+            .map(Self)
     }
 
     /// Maps that of the plugin whose file is at `path`.

@@ -8,8 +8,9 @@ use std::path::{Path, PathBuf};
 
 use windows_sys::Win32::Foundation::{HANDLE, INVALID_HANDLE_VALUE};
 use windows_sys::Win32::System::Memory::{
-    CreateFileMappingW, FILE_MAP_READ, FILE_MAP_WRITE, MEMORY_BASIC_INFORMATION, MEMORY_MAPPED_VIEW_ADDRESS,
-    MapViewOfFile, OpenFileMappingW, PAGE_READWRITE, UnmapViewOfFile, VirtualQuery,
+    CreateFileMappingW, FILE_MAP_READ, FILE_MAP_WRITE, MEMORY_BASIC_INFORMATION,
+    MEMORY_MAPPED_VIEW_ADDRESS, MapViewOfFile, OpenFileMappingW, PAGE_READWRITE, UnmapViewOfFile,
+    VirtualQuery,
 };
 
 /// Whether one lock can hold for several names of a file. Windows has handles enough, so this is not needed.
@@ -39,12 +40,17 @@ pub fn check_private(folder: &Path) -> io::Result<()> {
 /// Whether a file that could not be opened for this reason is gone. One that is removed while it is
 /// open denies access until it is closed.
 pub fn is_gone(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied)
+    matches!(
+        error.kind(),
+        io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied
+    )
 }
 
 /// With a zero at its end.
 fn name(runtime: u64) -> Vec<u16> {
-    format!("Local\\soffit-{runtime:016x}\0").encode_utf16().collect()
+    format!("Local\\soffit-{runtime:016x}\0")
+        .encode_utf16()
+        .collect()
 }
 
 /// The system frees a plugin's memory by itself.
@@ -66,7 +72,10 @@ unsafe impl Sync for Region {}
 impl Region {
     /// Makes zeros for a plugin. Only its own user can open them.
     pub fn create(_: &File, runtime: u64, bytes: usize) -> io::Result<Self> {
-        let (bytes, name) = (u32::try_from(bytes).map_err(io::Error::other)?, name(runtime));
+        let (bytes, name) = (
+            u32::try_from(bytes).map_err(io::Error::other)?,
+            name(runtime),
+        );
         // SAFETY: the name ends in a zero and outlives the call, whose result is a new handle or null.
         unsafe {
             Self::map(CreateFileMappingW(
@@ -102,7 +111,11 @@ impl Region {
         let mut facts = MEMORY_BASIC_INFORMATION::default();
         // SAFETY: `facts` is as large as is said. If this fails, the region has no bytes.
         unsafe { VirtualQuery(view.Value, &mut facts, size_of_val(&facts)) };
-        Ok(Self { view, bytes: facts.RegionSize, _section: section })
+        Ok(Self {
+            view,
+            bytes: facts.RegionSize,
+            _section: section,
+        })
     }
 
     pub fn start(&self) -> *const u8 {

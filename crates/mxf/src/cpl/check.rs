@@ -31,11 +31,16 @@ struct Extension {
 pub fn check(xml: &str) -> Result<Vec<Finding>, String> {
     let playlist = read(xml)?;
     let mut findings = Findings::default();
-    let mut add =
-        |severity, clause, element, message: String| findings.add(severity, clause, None, element, message);
+    let mut add = |severity, clause, element, message: String| {
+        findings.add(severity, clause, None, element, message)
+    };
     let legacy = "so it counts as legacy content under 7.3";
 
-    if !playlist.data_types.iter().any(|label| label.eq_ignore_ascii_case(&IAB_CODING.to_string())) {
+    if !playlist
+        .data_types
+        .iter()
+        .any(|label| label.eq_ignore_ascii_case(&IAB_CODING.to_string()))
+    {
         add(
             Severity::Error,
             "RDD 57 6.1",
@@ -44,10 +49,19 @@ pub fn check(xml: &str) -> Result<Vec<Finding>, String> {
         );
     }
     match &playlist.title {
-        None => add(Severity::Error, "RDD 57 7.1", "ContentTitleText", "it is missing".into()),
+        None => add(
+            Severity::Error,
+            "RDD 57 7.1",
+            "ContentTitleText",
+            "it is missing".into(),
+        ),
         // The first field is the name of the work, which may hold anything.
         Some(title)
-            if title.split('_').skip(1).flat_map(|field| field.split('-')).any(|word| word == "IAB") => {}
+            if title
+                .split('_')
+                .skip(1)
+                .flat_map(|field| field.split('-'))
+                .any(|word| word == "IAB") => {}
         Some(_) => add(
             Severity::Warning,
             "RDD 57 7.1",
@@ -58,17 +72,37 @@ pub fn check(xml: &str) -> Result<Vec<Finding>, String> {
     let element = "ExtensionMetadata";
     let mut identified = false;
     for extension in &playlist.extensions {
-        for (_, value) in
-            extension.properties.iter().filter(|(name, _)| name.eq_ignore_ascii_case("IAB Profile"))
+        for (_, value) in extension
+            .properties
+            .iter()
+            .filter(|(name, _)| name.eq_ignore_ascii_case("IAB Profile"))
         {
             identified = true;
-            let named = extension.properties.iter().any(|(name, _)| name == "IAB Profile");
+            let named = extension
+                .properties
+                .iter()
+                .any(|(name, _)| name == "IAB Profile");
             let faults = [
-                (value != PROFILE_1, format!("IAB Profile is \"{value}\", not \"{PROFILE_1}\"")),
-                (!named, "the property's Name is not spelled \"IAB Profile\"".into()),
-                (extension.scope != SCOPE, format!("its scope is not {SCOPE}")),
-                (extension.name != "Application", "its Name is not \"Application\"".into()),
-                (!extension.in_place, "it is not within the CompositionMetadataAsset".into()),
+                (
+                    value != PROFILE_1,
+                    format!("IAB Profile is \"{value}\", not \"{PROFILE_1}\""),
+                ),
+                (
+                    !named,
+                    "the property's Name is not spelled \"IAB Profile\"".into(),
+                ),
+                (
+                    extension.scope != SCOPE,
+                    format!("its scope is not {SCOPE}"),
+                ),
+                (
+                    extension.name != "Application",
+                    "its Name is not \"Application\"".into(),
+                ),
+                (
+                    !extension.in_place,
+                    "it is not within the CompositionMetadataAsset".into(),
+                ),
             ];
             faults
                 .into_iter()
@@ -77,7 +111,12 @@ pub fn check(xml: &str) -> Result<Vec<Finding>, String> {
         }
     }
     if !identified {
-        add(Severity::Warning, "RDD 57 7.2", element, format!("there is no IAB Profile property, {legacy}"));
+        add(
+            Severity::Warning,
+            "RDD 57 7.2",
+            element,
+            format!("there is no IAB Profile property, {legacy}"),
+        );
     }
     Ok(findings.into_list())
 }
@@ -85,21 +124,32 @@ pub fn check(xml: &str) -> Result<Vec<Finding>, String> {
 fn read(xml: &str) -> Result<Playlist, String> {
     let mut reader = quick_xml::Reader::from_str(xml);
     reader.config_mut().expand_empty_elements = true;
-    let (mut playlist, mut path, mut text) = (Playlist::default(), Vec::<String>::new(), String::new());
+    let (mut playlist, mut path, mut text) =
+        (Playlist::default(), Vec::<String>::new(), String::new());
     let mut rooted = false;
     loop {
         let event = reader.read_event();
         let fail = |why: &dyn std::fmt::Display| {
             let end = (reader.buffer_position() as usize).min(xml.len());
-            format!("line {}: {why}", 1 + xml.as_bytes()[..end].iter().filter(|&&byte| byte == b'\n').count())
+            format!(
+                "line {}: {why}",
+                1 + xml.as_bytes()[..end]
+                    .iter()
+                    .filter(|&&byte| byte == b'\n')
+                    .count()
+            )
         };
         match event.map_err(|error| fail(&error))? {
             Event::Start(tag) => {
                 let name = tag.local_name().as_ref().to_owned();
                 if path.is_empty() && (name != "CompositionPlaylist" || tag.contains("2067-3")) {
-                    return Err("this XML file is not the composition playlist of a cinema package".into());
+                    return Err(
+                        "this XML file is not the composition playlist of a cinema package".into(),
+                    );
                 } else if path.len() >= DEPTH {
-                    return Err(fail(&format!("elements nest deeper than the limit of {DEPTH}")));
+                    return Err(fail(&format!(
+                        "elements nest deeper than the limit of {DEPTH}"
+                    )));
                 } else if name == "ExtensionMetadata" {
                     let scope = tag
                         .try_get_attribute("scope")
@@ -112,7 +162,10 @@ fn read(xml: &str) -> Result<Playlist, String> {
                         scope: scope.unwrap_or_default(),
                         ..Extension::default()
                     });
-                } else if let Some(extension) = playlist.extensions.last_mut().filter(|_| name == "Property")
+                } else if let Some(extension) = playlist
+                    .extensions
+                    .last_mut()
+                    .filter(|_| name == "Property")
                 {
                     extension.properties.push(Default::default());
                 }
@@ -122,9 +175,9 @@ fn read(xml: &str) -> Result<Playlist, String> {
             }
             Event::Text(part) => text.push_str(&part),
             Event::CData(part) => text.push_str(&part),
-            Event::GeneralRef(name) => {
-                text.push_str(&quick_xml::escape::unescape(&format!("&{};", &*name)).map_err(|e| fail(&e))?)
-            }
+            Event::GeneralRef(name) => text.push_str(
+                &quick_xml::escape::unescape(&format!("&{};", &*name)).map_err(|e| fail(&e))?,
+            ),
             Event::End(_) => {
                 playlist.take(&path, text.trim().to_owned());
                 path.pop();

@@ -27,7 +27,8 @@ struct Xml {
 
 impl Xml {
     fn line(&mut self, line: &str) {
-        self.text.extend(["  ".repeat(self.open.len()).as_str(), line, "\n"]);
+        self.text
+            .extend(["  ".repeat(self.open.len()).as_str(), line, "\n"]);
     }
 
     /// Opens an element; `tag` may have attributes.
@@ -44,8 +45,10 @@ impl Xml {
     }
 
     fn leaf(&mut self, name: &str, value: impl ToString) {
-        let value =
-            value.to_string().replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+        let value = value.to_string().replace(
+            |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
+            " ",
+        );
         self.line(&format!("<{name}>{}</{name}>", escape(value)));
     }
 
@@ -61,7 +64,10 @@ impl Xml {
 /// The CPL entries for an IAB track file, and for the main sound of a cinema one. `start` is its
 /// first frame, which only an IMF composition has a place for.
 pub fn entries(iab: &Asset, main_sound: Option<(&Asset, &str)>, start: u64) -> String {
-    let mut xml = Xml { text: String::new(), open: Vec::new() };
+    let mut xml = Xml {
+        text: String::new(),
+        open: Vec::new(),
+    };
     xml.line(r#"<?xml version="1.0" encoding="UTF-8"?>"#);
     xml.line("<!-- This is not a whole CPL. Copy each entry to the same place in the composition's own. -->");
     let title = iab.file.tags()[0].clone().unwrap_or_default();
@@ -84,15 +90,21 @@ fn cinema(xml: &mut Xml, iab: &Asset, main_sound: Option<(&Asset, &str)>, title:
     };
     xml.open(r#"CompositionPlaylist xmlns="http://www.smpte-ra.org/schemas/429-7/2006/CPL""#);
     xml.line("<!-- RDD 57 7.1: the Audio Type field of the title includes IAB. -->");
-    let channels = main_sound.map(|(_, layout)| layout.replace('.', "") + "-").unwrap_or_default();
+    let channels = main_sound
+        .map(|(_, layout)| layout.replace('.', "") + "-")
+        .unwrap_or_default();
     xml.leaf("ContentTitleText", format!("{title}_{channels}IAB"));
-    ["ReelList", "Reel", "AssetList"].into_iter().for_each(|tag| xml.open(tag));
+    ["ReelList", "Reel", "AssetList"]
+        .into_iter()
+        .for_each(|tag| xml.open(tag));
     if let Some((asset, _)) = main_sound {
         entry(xml, "MainSound", asset);
         xml.close(1);
     }
     xml.line("<!-- RDD 57 7.2: add this ExtensionMetadata to the first reel's CompositionMetadataAsset. -->");
-    xml.open(&format!(r#"cpl-meta:CompositionMetadataAsset xmlns:cpl-meta="{METADATA}""#));
+    xml.open(&format!(
+        r#"cpl-meta:CompositionMetadataAsset xmlns:cpl-meta="{METADATA}""#
+    ));
     xml.open("cpl-meta:ExtensionMetadataList");
     xml.open(&format!(r#"cpl-meta:ExtensionMetadata scope="{SCOPE}""#));
     xml.leaf("cpl-meta:Name", "Application");
@@ -106,7 +118,10 @@ fn cinema(xml: &mut Xml, iab: &Asset, main_sound: Option<(&Asset, &str)>, title:
 }
 
 fn imf(xml: &mut Xml, iab: &Asset, title: &str, start: u64) {
-    let (encoding, rate) = (Uuid::new_v4().urn(), iab.file.frame_rate().unwrap_or_default());
+    let (encoding, rate) = (
+        Uuid::new_v4().urn(),
+        iab.file.frame_rate().unwrap_or_default(),
+    );
     xml.open(concat!(
         r#"CompositionPlaylist xmlns="http://www.smpte-ra.org/schemas/2067-3/2016""#,
         r#" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance""#
@@ -119,16 +134,23 @@ fn imf(xml: &mut Xml, iab: &Asset, title: &str, start: u64) {
         r#"r0:IABEssenceDescriptor xmlns:r0="http://www.smpte-ra.org/reg/395/2014/13/1/aaf""#,
         r#" xmlns:r1="http://www.smpte-ra.org/reg/335/2012""#
     );
-    iab.file.descriptor().into_iter().for_each(|descriptor| register(xml, tag, descriptor, iab.file));
+    iab.file
+        .descriptor()
+        .into_iter()
+        .for_each(|descriptor| register(xml, tag, descriptor, iab.file));
     xml.close(2);
     xml.open("CompositionTimecode");
     xml.leaf("TimecodeDropFrame", false);
     xml.leaf("TimecodeRate", rate.nominal());
     xml.leaf("TimecodeStartAddress", Timecode::of_frame(start, rate));
     xml.close(1);
-    ["SegmentList", "Segment", "SequenceList"].into_iter().for_each(|tag| xml.open(tag));
+    ["SegmentList", "Segment", "SequenceList"]
+        .into_iter()
+        .for_each(|tag| xml.open(tag));
     xml.open(r#"iab:IABSequence xmlns:iab="http://www.smpte-ra.org/ns/2067-201/2019""#);
-    ["Id", "TrackId"].into_iter().for_each(|name| xml.leaf(name, Uuid::new_v4().urn()));
+    ["Id", "TrackId"]
+        .into_iter()
+        .for_each(|name| xml.leaf(name, Uuid::new_v4().urn()));
     xml.open("ResourceList");
     xml.open(r#"Resource xsi:type="TrackFileResourceType""#);
     xml.leaf("Id", Uuid::new_v4().urn());
@@ -153,13 +175,17 @@ fn register(xml: &mut Xml, tag: &str, set: &Set, file: &TrackFile) {
     for (item, bytes) in &set.items {
         let name = format!(
             "r1:{}",
-            RENAMED.iter().find(|renamed| renamed.0 == *item).map_or(item.name, |renamed| renamed.1)
+            RENAMED
+                .iter()
+                .find(|renamed| renamed.0 == *item)
+                .map_or(item.name, |renamed| renamed.1)
         );
         let is = |items: &[Item]| items.contains(item);
         let value = if *item == SUB_DESCRIPTORS {
             xml.open(&name);
             for sub in file.follow(set, SUB_DESCRIPTORS).filter(|sub| {
-                [SOUNDFIELD_LABEL, IAB_CHANNEL].contains(&sub.key) && sub.get(SUB_DESCRIPTORS).is_none()
+                [SOUNDFIELD_LABEL, IAB_CHANNEL].contains(&sub.key)
+                    && sub.get(SUB_DESCRIPTORS).is_none()
             }) {
                 register(
                     xml,
@@ -176,10 +202,15 @@ fn register(xml: &mut Xml, tag: &str, set: &Set, file: &TrackFile) {
             None
         } else if is(&[INSTANCE_UID, MCA_LINK_ID]) {
             Uuid::from_slice(bytes).ok().map(|id| id.urn().to_string())
-        } else if is(&[ESSENCE_CONTAINER, SOUND_ESSENCE_CODING, MCA_LABEL_DICTIONARY_ID]) {
+        } else if is(&[
+            ESSENCE_CONTAINER,
+            SOUND_ESSENCE_CODING,
+            MCA_LABEL_DICTIONARY_ID,
+        ]) {
             Ul::from_bytes(bytes).map(|label| label.to_string())
         } else if is(&[SAMPLE_RATE, AUDIO_SAMPLING_RATE, REFERENCE_IMAGE_EDIT_RATE]) {
-            set.rational(*item).map(|(numerator, denominator)| format!("{numerator}/{denominator}"))
+            set.rational(*item)
+                .map(|(numerator, denominator)| format!("{numerator}/{denominator}"))
         } else if is(&[
             MCA_TAG_SYMBOL,
             MCA_TAG_NAME,

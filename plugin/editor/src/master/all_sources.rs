@@ -26,23 +26,40 @@ pub(super) fn show(ui: &mut Ui, params: &mut Params, master: &Master, view: &Mas
 
 fn follow_switch(ui: &mut Ui, master: &Master, view: &MasterView) {
     let follows = view.delivery.follows_host_mutes();
-    let help =
-        "Drops the tracks that the host mutes, or that its solos silence, from the monitor and from exports.";
-    if controls::toggle(ui, follows, "Follow host mutes", "Follow host mutes").on_hover_text(help).clicked() {
-        let host_mutes = Some(if follows { HostMutes::Ignore } else { HostMutes::Follow });
-        master.set_delivery(Delivery { host_mutes, ..view.delivery.clone() });
+    let help = "Drops the tracks that the host mutes, or that its solos silence, from the monitor and from exports.";
+    if controls::toggle(ui, follows, "Follow host mutes", "Follow host mutes")
+        .on_hover_text(help)
+        .clicked()
+    {
+        let host_mutes = Some(if follows {
+            HostMutes::Ignore
+        } else {
+            HostMutes::Follow
+        });
+        master.set_delivery(Delivery {
+            host_mutes,
+            ..view.delivery.clone()
+        });
     }
 }
 
 fn match_target(ui: &mut Ui, params: &mut Params, master: &Master, view: &MasterView) {
     let button = ui
-        .add_enabled(view.loudness.integrated.is_some(), Button::new("Match target"))
-        .on_hover_text("Sets Master gain so that the integrated loudness that was measured meets the target.")
+        .add_enabled(
+            view.loudness.integrated.is_some(),
+            Button::new("Match target"),
+        )
+        .on_hover_text(
+            "Sets Master gain so that the integrated loudness that was measured meets the target.",
+        )
         .on_disabled_hover_text("Play the mix first, so that there is a loudness to go by.");
     if button.clicked()
         && let Some(integrated) = view.loudness.integrated
     {
-        params.put(&GAIN, GAIN.limit(params.get(&GAIN) + params.get(&TARGET) - integrated));
+        params.put(
+            &GAIN,
+            GAIN.limit(params.get(&GAIN) + params.get(&TARGET) - integrated),
+        );
         // Otherwise a second click would add the same again.
         master.reset_loudness();
     }

@@ -31,7 +31,14 @@ pub(super) struct Form {
 impl Form {
     pub fn new(library: Library) -> Self {
         let presets = PresetMenu::new(library, Shelf::Delivery);
-        Self { presets, browser: None, details: false, complaint: None, checks: Vec::new(), polls: 0 }
+        Self {
+            presets,
+            browser: None,
+            details: false,
+            complaint: None,
+            checks: Vec::new(),
+            polls: 0,
+        }
     }
 
     /// Says whether the checks have changed.
@@ -45,8 +52,11 @@ impl Form {
     }
 
     pub fn show(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
-        let (mut delivery, busy, complained) =
-            (view.delivery.clone(), view.export.is_busy(), self.complaint.is_some());
+        let (mut delivery, busy, complained) = (
+            view.delivery.clone(),
+            view.export.is_busy(),
+            self.complaint.is_some(),
+        );
         let mut area = ui.available_rect_before_wrap();
         let button = area.cut_bottom(34.0);
         scrolling(&mut within(ui, area, "form"), "form", |ui| {
@@ -54,15 +64,23 @@ impl Form {
                 self.deliverables(ui, &mut delivery);
                 range::show(ui, &mut delivery, master, view, &mut self.complaint);
             });
-            self.complaint.iter().for_each(|complaint| drop(note(ui, complaint, ERROR)));
+            self.complaint
+                .iter()
+                .for_each(|complaint| drop(note(ui, complaint, ERROR)));
             outcome::show(ui, view, &self.checks);
         });
         if delivery != view.delivery {
             master.set_delivery(delivery);
         }
-        let (label, fill) =
-            if busy { ("Cancel export", theme::ARMED) } else { ("Arm export", theme::CHOSEN) };
-        match (ui.put(button, Button::new(label).fill(fill)).clicked(), busy) {
+        let (label, fill) = if busy {
+            ("Cancel export", theme::ARMED)
+        } else {
+            ("Arm export", theme::CHOSEN)
+        };
+        match (
+            ui.put(button, Button::new(label).fill(fill)).clicked(),
+            busy,
+        ) {
             (true, true) => master.disarm(),
             // The click that made a field complain must not arm with the old value.
             (true, false) if complained || self.complaint.is_none() => {
@@ -77,29 +95,42 @@ impl Form {
         heading(ui, "Deliverables");
         row(ui, "Format", |ui| {
             let help = "What the master is for. The monitor plays what this format can carry.";
-            let entry = |format: &Format| Entry { name: format.to_string(), purpose: format.purpose() };
+            let entry = |format: &Format| Entry {
+                name: format.to_string(),
+                purpose: format.purpose(),
+            };
             let size = vec2(ui.available_width() - 68.0, theme::ROW);
-            let menu = |ui: &mut Ui| pick_explained(ui, "Format", help, delivery.format, &Format::ALL, entry);
+            let menu = |ui: &mut Ui| {
+                pick_explained(ui, "Format", help, delivery.format, &Format::ALL, entry)
+            };
             if let Some(format) = ui.allocate_ui(size, menu).inner {
                 delivery.set_format(format);
             }
             match self.presets.show(ui) {
                 Some(Wish::Save) => self.presets.save(&preset::delivery_text(delivery)),
-                Some(Wish::Load(name, text)) => self
-                    .presets
-                    .loaded(&name, preset::delivery_from(&text, delivery).map(|new| *delivery = new)),
+                Some(Wish::Load(name, text)) => self.presets.loaded(
+                    &name,
+                    preset::delivery_from(&text, delivery).map(|new| *delivery = new),
+                ),
                 None => {}
             }
         });
         let rates = delivery.format.frame_rates();
         let rate = |ui: &mut Ui| {
-            pick(ui, "Frame rate", "That of the picture.", delivery.frame_rate, &rates, |rate| {
-                format!("{rate} fps")
-            })
+            pick(
+                ui,
+                "Frame rate",
+                "That of the picture.",
+                delivery.frame_rate,
+                &rates,
+                |rate| format!("{rate} fps"),
+            )
         };
         delivery.frame_rate = row(ui, "Frame rate", rate).unwrap_or(delivery.frame_rate);
         self.destination(ui, delivery);
-        row(ui, "Also", |ui| ui.horizontal_wrapped(|ui| extras(ui, delivery)));
+        row(ui, "Also", |ui| {
+            ui.horizontal_wrapped(|ui| extras(ui, delivery))
+        });
         for format in delivery.formats().collect::<Vec<_>>() {
             match format {
                 Format::Pmd => formats::pmd(ui, &mut delivery.pmd),
@@ -107,9 +138,10 @@ impl Form {
                 _ => {}
             }
         }
-        self.details ^=
-            row(ui, "", |ui| controls::toggle(ui, self.details, "Title and details", "Title and details"))
-                .clicked();
+        self.details ^= row(ui, "", |ui| {
+            controls::toggle(ui, self.details, "Title and details", "Title and details")
+        })
+        .clicked();
         if self.details {
             self.more(ui, delivery);
         }
@@ -118,7 +150,12 @@ impl Form {
     fn destination(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
         let (ending, current) = (delivery.format.extension(), delivery.output.as_deref());
         let (typed, browse) = row(ui, "Destination", |ui| {
-            field::file(ui, "Destination", current, &format!("Folder and name.{ending}"))
+            field::file(
+                ui,
+                "Destination",
+                current,
+                &format!("Folder and name.{ending}"),
+            )
         });
         if browse {
             self.browser = Some(Browser::new("Choose the destination", ending, current));
@@ -132,10 +169,20 @@ impl Form {
     fn more(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
         let has = |format| delivery.formats().any(|own| own == format);
         let (cinema, imf) = (has(Format::Cinema), has(Format::Imf));
-        let (dlc, spoken) = (cinema || has(Format::Iab), imf || has(Format::Pmd) || has(Format::Iamf));
+        let (dlc, spoken) = (
+            cinema || has(Format::Iab),
+            imf || has(Format::Pmd) || has(Format::Iamf),
+        );
         let words = |ui: &mut Ui, name: &str, hint: &str, value: &mut Option<String>| {
             let edit = |ui: &mut Ui| {
-                field::text(ui, name, value.as_deref().unwrap_or_default(), hint, ui.available_width()).1
+                field::text(
+                    ui,
+                    name,
+                    value.as_deref().unwrap_or_default(),
+                    hint,
+                    ui.available_width(),
+                )
+                .1
             };
             if let Some(typed) = row(ui, name, edit) {
                 *value = Some(typed.trim().to_owned()).filter(|text| !text.is_empty());
@@ -144,7 +191,14 @@ impl Form {
         words(ui, "Title", "The file's name", &mut delivery.title);
         row(ui, "Timecode", |ui| {
             let (hint, width) = ("Its place on the timeline", ui.available_width());
-            range::timecode_field(ui, "Timecode", hint, width, &mut delivery.timecode, &mut self.complaint);
+            range::timecode_field(
+                ui,
+                "Timecode",
+                hint,
+                width,
+                &mut delivery.timecode,
+                &mut self.complaint,
+            );
         });
         if cinema || delivery.main_sound.is_some() {
             let (help, layouts) = (
@@ -154,9 +208,10 @@ impl Form {
             let name = |layout: &Option<Layout>| {
                 layout.map_or("None".into(), |layout| format!("{layout} with sync"))
             };
-            delivery.main_sound =
-                row(ui, "Main sound", |ui| pick(ui, "Main sound", help, delivery.main_sound, &layouts, name))
-                    .unwrap_or(delivery.main_sound);
+            delivery.main_sound = row(ui, "Main sound", |ui| {
+                pick(ui, "Main sound", help, delivery.main_sound, &layouts, name)
+            })
+            .unwrap_or(delivery.main_sound);
         }
         if dlc {
             let help = "How hard DLC looks for the smallest form. Both are lossless; best is about ten times slower.";
@@ -170,7 +225,12 @@ impl Form {
             );
         }
         if spoken {
-            words(ui, "Language", "Such as en or pt-BR", &mut delivery.language);
+            words(
+                ui,
+                "Language",
+                "Such as en or pt-BR",
+                &mut delivery.language,
+            );
         }
         if imf {
             words(ui, "Version", "Of the work", &mut delivery.title_version);
@@ -179,7 +239,14 @@ impl Form {
                 delivery.content.as_deref().unwrap_or(Tags::CONTENTS[0]),
             );
             if let Some(content) = row(ui, "Content", |ui| {
-                pick(ui, "Content", help, current, &Tags::CONTENTS, ToString::to_string)
+                pick(
+                    ui,
+                    "Content",
+                    help,
+                    current,
+                    &Tags::CONTENTS,
+                    ToString::to_string,
+                )
             }) {
                 delivery.content = Some(content.into());
             }
@@ -189,13 +256,17 @@ impl Form {
 
 /// A button for each other format, for the usual fold-downs, and for any other that a preset asks for.
 fn extras(ui: &mut Ui, delivery: &mut Delivery) {
-    (ui.spacing_mut().button_padding.x, ui.spacing_mut().item_spacing.x) = (6.0, 4.0);
+    (
+        ui.spacing_mut().button_padding.x,
+        ui.spacing_mut().item_spacing.x,
+    ) = (6.0, 4.0);
     for extra in Extra::all() {
         let on = delivery.also.iter().any(|also| also.format == extra);
         let (usual, help) = match extra {
-            Extra::Master(format) => {
-                (format != delivery.format, format!("The same mix as {format}, {}.", format.purpose()))
-            }
+            Extra::Master(format) => (
+                format != delivery.format,
+                format!("The same mix as {format}, {}.", format.purpose()),
+            ),
             Extra::FoldDown(layout) => (
                 matches!(layout, Layout::Stereo | Layout::L5_1 | Layout::L7_1),
                 "A fold-down as a WAV file.".into(),
@@ -207,7 +278,10 @@ fn extras(ui: &mut Ui, delivery: &mut Delivery) {
                 .clicked()
         {
             delivery.also.retain(|also| also.format != extra);
-            delivery.also.extend((!on).then(|| Also { format: extra, output: Default::default() }));
+            delivery.also.extend((!on).then(|| Also {
+                format: extra,
+                output: Default::default(),
+            }));
         }
     }
 }

@@ -16,8 +16,15 @@ pub(super) fn choose<T: Clone + PartialEq>(
     usual: &[T],
     text: impl Fn(&T) -> String,
 ) {
-    let all: Vec<&T> = usual.iter().chain((!usual.contains(value)).then_some(&*value)).collect();
-    if let Some(picked) = row(ui, name, |ui| pick(ui, name, help, &*value, &all, |own| text(own))).cloned() {
+    let all: Vec<&T> = usual
+        .iter()
+        .chain((!usual.contains(value)).then_some(&*value))
+        .collect();
+    if let Some(picked) = row(ui, name, |ui| {
+        pick(ui, name, help, &*value, &all, |own| text(own))
+    })
+    .cloned()
+    {
         *value = picked;
     }
 }
@@ -28,8 +35,18 @@ fn or<T: ToString>(otherwise: &str) -> impl Fn(&Option<T>) -> String {
 
 pub(super) fn pmd(ui: &mut Ui, settings: &mut PmdSettings) {
     let help = "The channels of the file, with those of the bursts. Objects that do not fit are rendered into the bed, speech last.";
-    choose(ui, "Tracks", help, &mut settings.tracks, &[8, 12, 16, 24, 32, 64, 128], ToString::to_string);
-    let beds: Vec<_> = [None].into_iter().chain(Layout::ALL[..5].iter().copied().map(Some)).collect();
+    choose(
+        ui,
+        "Tracks",
+        help,
+        &mut settings.tracks,
+        &[8, 12, 16, 24, 32, 64, 128],
+        ToString::to_string,
+    );
+    let beds: Vec<_> = [None]
+        .into_iter()
+        .chain(Layout::ALL[..5].iter().copied().map(Some))
+        .collect();
     choose(
         ui,
         "Bed",
@@ -38,8 +55,14 @@ pub(super) fn pmd(ui: &mut Ui, settings: &mut PmdSettings) {
         &beds,
         or("7.1.2, as it is mixed"),
     );
-    let practices =
-        [None, Some("ATSC"), Some("EBU"), Some("ARIB"), Some("FreeTV")].map(|own| own.map(str::to_owned));
+    let practices = [
+        None,
+        Some("ATSC"),
+        Some("EBU"),
+        Some("ARIB"),
+        Some("FreeTV"),
+    ]
+    .map(|own| own.map(str::to_owned));
     choose(
         ui,
         "Practice",
@@ -60,12 +83,21 @@ pub(super) fn iamf(ui: &mut Ui, settings: &mut IamfSettings) {
         ToString::to_string,
     );
     if settings.codec == IamfCodec::Opus {
-        choose(ui, "Bitrate", "That of Opus.", &mut settings.bitrate, &[48, 64, 96, 128, 192], |own| {
-            format!("{own} kbit/s a channel")
-        });
+        choose(
+            ui,
+            "Bitrate",
+            "That of Opus.",
+            &mut settings.bitrate,
+            &[48, 64, 96, 128, 192],
+            |own| format!("{own} kbit/s a channel"),
+        );
     }
-    let layers =
-        |names: &str| names.split(' ').filter_map(|own| own.parse().ok()).collect::<Vec<IamfLayout>>();
+    let layers = |names: &str| {
+        names
+            .split(' ')
+            .filter_map(|own| own.parse().ok())
+            .collect::<Vec<IamfLayout>>()
+    };
     let channels = [
         "2.0",
         "5.1",
@@ -79,8 +111,10 @@ pub(super) fn iamf(ui: &mut Ui, settings: &mut IamfSettings) {
         "3.1.2 5.1.2 7.1.4",
     ]
     .map(|own| (None, layers(own)));
-    let all: Vec<_> =
-        channels.into_iter().chain((1..=3).map(|order| (Some(order), settings.layers.clone()))).collect();
+    let all: Vec<_> = channels
+        .into_iter()
+        .chain((1..=3).map(|order| (Some(order), settings.layers.clone())))
+        .collect();
     let mut own = (settings.ambisonics, settings.layers.clone());
     choose(
         ui,
@@ -90,7 +124,11 @@ pub(super) fn iamf(ui: &mut Ui, settings: &mut IamfSettings) {
         &all,
         |own| match own {
             (Some(order), _) => format!("Ambisonics of order {order}"),
-            (None, layers) => layers.iter().map(ToString::to_string).collect::<Vec<_>>().join(", then "),
+            (None, layers) => layers
+                .iter()
+                .map(ToString::to_string)
+                .collect::<Vec<_>>()
+                .join(", then "),
         },
     );
     (settings.ambisonics, settings.layers) = own;

@@ -44,8 +44,21 @@ impl MasterPanel {
     /// The editor of this Master.
     pub fn new(master: Arc<Master>, library: Library) -> Self {
         let (view, gestures, scene, presentations, setup) = Default::default();
-        let (monitor, export) = (monitor::Console::new(library.clone()), export::Form::new(library));
-        Self { master, view, gestures, scene, monitor, export, presentations, setup, tab: 0 }
+        let (monitor, export) = (
+            monitor::Console::new(library.clone()),
+            export::Form::new(library),
+        );
+        Self {
+            master,
+            view,
+            gestures,
+            scene,
+            monitor,
+            export,
+            presentations,
+            setup,
+            tab: 0,
+        }
     }
 }
 
@@ -60,7 +73,11 @@ impl Panel for MasterPanel {
             .zip(self.view.peaks)
             .for_each(|(peak, shown)| *peak = meter::follow(shown, *peak));
         for source in &mut view.sources {
-            let before = self.view.sources.iter().find(|before| before.runtime == source.runtime);
+            let before = self
+                .view
+                .sources
+                .iter()
+                .find(|before| before.runtime == source.runtime);
             source.peak = meter::follow(before.map_or(0.0, |before| before.peak), source.peak);
         }
         (std::mem::replace(&mut self.view, view) != self.view) | self.export.poll(&self.view)
@@ -72,18 +89,37 @@ impl Panel for MasterPanel {
         let side = area.cut_right(350.0);
         header(ui, area.cut_top(44.0), master, view);
         let mut params = self.gestures.frame(host);
-        self.monitor.show(ui, area.cut_bottom(236.0), &mut params, master, view);
-        let sources_card = &mut card(ui, area.cut_left((area.width() * 0.38).clamp(290.0, 380.0)), "Sources");
+        self.monitor
+            .show(ui, area.cut_bottom(236.0), &mut params, master, view);
+        let sources_card = &mut card(
+            ui,
+            area.cut_left((area.width() * 0.38).clamp(290.0, 380.0)),
+            "Sources",
+        );
         let mut list = sources_card.available_rect_before_wrap();
         let below_list = list.cut_bottom(all_sources::HEIGHT);
         let pointed = sources::show(&mut within(sources_card, list, "list"), master, view);
-        all_sources::show(&mut within(sources_card, below_list, "all sources"), &mut params, master, view);
+        all_sources::show(
+            &mut within(sources_card, below_list, "all sources"),
+            &mut params,
+            master,
+            view,
+        );
         drop(params);
         banners(ui, &mut area, master, view);
-        self.scene.show(&mut card(ui, area, ""), view, soffit_engine::master_params::output(host), pointed);
+        self.scene.show(
+            &mut card(ui, area, ""),
+            view,
+            soffit_engine::master_params::output(host),
+            pointed,
+        );
 
         let side = &mut card(ui, side, "");
-        match tabs(side, &mut self.tab, &["Export", "Presentations", "Headphones and OSC"]) {
+        match tabs(
+            side,
+            &mut self.tab,
+            &["Export", "Presentations", "Headphones and OSC"],
+        ) {
             0 => self.export.show(side, master, view),
             1 => self.presentations.show(side, master, view),
             _ => self.setup.show(side, master, view),
@@ -117,14 +153,25 @@ fn banners(ui: &mut Ui, area: &mut Rect, master: &Master, view: &MasterView) {
             master.adopt();
         }
     }
-    let first_refusal = view.sources.iter().find_map(|source| source.refusal.as_ref());
+    let first_refusal = view
+        .sources
+        .iter()
+        .find_map(|source| source.refusal.as_ref());
     for warning in view.notices.iter().chain(first_refusal) {
         banner(ui, area, warning, &[]);
     }
     for note in &view.mix_notes {
         // With many names it would cover the room. Before arming has all of them.
-        let shortened = note.char_indices().nth(LONGEST_BANNER).map(|(end, _)| format!("{}…", &note[..end]));
-        banner(ui, area, &shortened.unwrap_or_else(|| format!("{note}.")), &[]);
+        let shortened = note
+            .char_indices()
+            .nth(LONGEST_BANNER)
+            .map(|(end, _)| format!("{}…", &note[..end]));
+        banner(
+            ui,
+            area,
+            &shortened.unwrap_or_else(|| format!("{note}.")),
+            &[],
+        );
     }
 }
 
@@ -135,18 +182,29 @@ fn header(ui: &mut Ui, rect: Rect, master: &Master, view: &MasterView) {
         ui.add_space(8.0);
         let (delivery, rate) = (&view.delivery, view.sample_rate as f32 / 1000.0);
         ui.label(
-            RichText::new(format!("{}  ·  {} fps  ·  {rate} kHz", delivery.format, delivery.frame_rate))
-                .color(DIM),
+            RichText::new(format!(
+                "{}  ·  {} fps  ·  {rate} kHz",
+                delivery.format, delivery.frame_rate
+            ))
+            .color(DIM),
         );
         presentations::menu(ui, master, view);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let time = view.playing.unwrap_or(view.playhead).to_string();
-            ui.label(RichText::new(time).monospace().size(17.0).color(if view.playing.is_some() {
-                TEXT
-            } else {
-                DIM
-            }));
-            ui.label(RichText::new(if view.playing.is_some() { "Playing" } else { "Stopped" }).color(DIM));
+            ui.label(
+                RichText::new(time)
+                    .monospace()
+                    .size(17.0)
+                    .color(if view.playing.is_some() { TEXT } else { DIM }),
+            );
+            ui.label(
+                RichText::new(if view.playing.is_some() {
+                    "Playing"
+                } else {
+                    "Stopped"
+                })
+                .color(DIM),
+            );
         });
     });
 }

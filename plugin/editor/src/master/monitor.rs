@@ -23,7 +23,9 @@ pub(super) struct Console {
 
 impl Console {
     pub fn new(library: Library) -> Self {
-        Self { presets: PresetMenu::new(library, Shelf::Monitor) }
+        Self {
+            presets: PresetMenu::new(library, Shelf::Monitor),
+        }
     }
 
     pub fn show(
@@ -34,11 +36,20 @@ impl Console {
         master: &Master,
         view: &MasterView,
     ) {
-        loudness(&mut card(ui, area.cut_right(214.0), "Loudness"), params, master, view);
+        loudness(
+            &mut card(ui, area.cut_right(214.0), "Loudness"),
+            params,
+            master,
+            view,
+        );
         let ui = &mut card(ui, area, "Monitor");
         let mut area = ui.available_rect_before_wrap();
         let mut top = area.cut_top(ROW);
-        controls::bare_choice(&mut within(ui, top.cut_left(96.0), "layout"), params, &LAYOUT);
+        controls::bare_choice(
+            &mut within(ui, top.cut_left(96.0), "layout"),
+            params,
+            &LAYOUT,
+        );
         within(ui, top, "buttons").horizontal(|ui| {
             controls::switch(ui, params, &DIMMED, "Dim");
             let identify = controls::toggle(ui, view.identifying, "Identify", "Identify");
@@ -50,21 +61,37 @@ impl Console {
             }
             self.presets(ui, params, master, view);
         });
-        controls::slider(&mut within(ui, area.cut_bottom(ROW), "level"), params, &LEVEL, "Monitor level");
+        controls::slider(
+            &mut within(ui, area.cut_bottom(ROW), "level"),
+            params,
+            &LEVEL,
+            "Monitor level",
+        );
         meters(ui, area, master_params::output(params), master, view);
     }
 
     fn presets(&mut self, ui: &mut Ui, params: &mut Params, master: &Master, view: &MasterView) {
         match self.presets.show(ui) {
-            Some(Wish::Save) => self
-                .presets
-                .save(&Preset { sofa: view.sofa.clone(), ..Preset::of(Shelf::Monitor, params) }.text()),
+            Some(Wish::Save) => self.presets.save(
+                &Preset {
+                    sofa: view.sofa.clone(),
+                    ..Preset::of(Shelf::Monitor, params)
+                }
+                .text(),
+            ),
             Some(Wish::Load(name, text)) => {
                 let apply = |preset: Preset| {
-                    preset.values.iter().for_each(|(param, value)| params.put(param, *value));
-                    preset.sofa.into_iter().for_each(|file| master.set_sofa(Some(file)));
+                    preset
+                        .values
+                        .iter()
+                        .for_each(|(param, value)| params.put(param, *value));
+                    preset
+                        .sofa
+                        .into_iter()
+                        .for_each(|file| master.set_sofa(Some(file)));
                 };
-                self.presets.loaded(&name, Preset::parse(Shelf::Monitor, &text).map(apply));
+                self.presets
+                    .loaded(&name, Preset::parse(Shelf::Monitor, &text).map(apply));
             }
             None => {}
         }
@@ -77,11 +104,20 @@ fn meters(ui: &Ui, rect: Rect, output: Output, master: &Master, view: &MasterVie
         .iter()
         .map(|channel| format!("{channel}{}", if output == Output::LoRo { "o" } else { "" }));
     let channels: Vec<_> = labels.zip(view.peaks).collect();
-    for (index, (column, (label, _))) in
-        meter::bridge(ui, rect, &channels).into_iter().zip(&channels).enumerate()
+    for (index, (column, (label, _))) in meter::bridge(ui, rect, &channels)
+        .into_iter()
+        .zip(&channels)
+        .enumerate()
     {
-        let (name, soloed) = (format!("Solo output {label}"), view.soloed_outputs >> index & 1 == 1);
-        let response = ui.interact(column, ui.make_persistent_id(("output", index)), Sense::click());
+        let (name, soloed) = (
+            format!("Solo output {label}"),
+            view.soloed_outputs >> index & 1 == 1,
+        );
+        let response = ui.interact(
+            column,
+            ui.make_persistent_id(("output", index)),
+            Sense::click(),
+        );
         response.widget_info(|| WidgetInfo::selected(Role::Button, true, soloed, &name));
         if soloed || view.identified == Some(index) || response.hovered() {
             let colour = if soloed {
@@ -91,7 +127,8 @@ fn meters(ui: &Ui, rect: Rect, output: Output, master: &Master, view: &MasterVie
             } else {
                 ACCENT
             };
-            ui.painter().rect_stroke(column, 3.0, (1.0, colour), egui::StrokeKind::Inside);
+            ui.painter()
+                .rect_stroke(column, 3.0, (1.0, colour), egui::StrokeKind::Inside);
         }
         if soloed {
             ui.painter().text(
@@ -102,7 +139,10 @@ fn meters(ui: &Ui, rect: Rect, output: Output, master: &Master, view: &MasterVie
                 WARNING,
             );
         }
-        if response.on_hover_text(format!("Click to solo {label}.")).clicked() {
+        if response
+            .on_hover_text(format!("Click to solo {label}."))
+            .clicked()
+        {
             master.solo_outputs(view.soloed_outputs ^ 1 << index);
         }
     }
@@ -117,16 +157,28 @@ fn loudness(ui: &mut Ui, params: &mut Params, master: &Master, view: &MasterView
     let (verdict, colour) = match own.integrated.map(|value| value - target) {
         None => ("Integrated".to_owned(), DIM),
         Some(off) if off.abs() <= TOLERANCE => ("Integrated, on target".to_owned(), GOOD),
-        Some(off) => {
-            (format!("Integrated, {:.1} LU {}", off.abs(), if off > 0.0 { "over" } else { "under" }), WARNING)
-        }
+        Some(off) => (
+            format!(
+                "Integrated, {:.1} LU {}",
+                off.abs(),
+                if off > 0.0 { "over" } else { "under" }
+            ),
+            WARNING,
+        ),
     };
     let integrated = figure(own.integrated, "LUFS");
-    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{integrated}: {verdict}")));
+    response
+        .widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{integrated}: {verdict}")));
     response.on_hover_text(
         "ITU-R BS.1770, of what you monitor, before level and dim. It counts while the transport plays.",
     );
-    ui.painter().text(rect.left_top(), Align2::LEFT_TOP, integrated, FontId::proportional(24.0), TEXT);
+    ui.painter().text(
+        rect.left_top(),
+        Align2::LEFT_TOP,
+        integrated,
+        FontId::proportional(24.0),
+        TEXT,
+    );
     text(ui, rect.with_min_y(rect.bottom() - 18.0), &verdict, colour);
 
     let over = own.true_peak.is_some_and(|peak| peak > CEILING);
@@ -141,8 +193,14 @@ fn loudness(ui: &mut Ui, params: &mut Params, master: &Master, view: &MasterView
     ] {
         row(ui, label, |ui| ui.colored_label(colour, value));
     }
-    row(ui, "Target", |ui| controls::value(ui, params, &TARGET, ui.available_width()));
-    if row(ui, "", |ui| controls::named(ui.button("Reset"), "Reset loudness")).clicked() {
+    row(ui, "Target", |ui| {
+        controls::value(ui, params, &TARGET, ui.available_width())
+    });
+    if row(ui, "", |ui| {
+        controls::named(ui.button("Reset"), "Reset loudness")
+    })
+    .clicked()
+    {
         master.reset_loudness();
     }
 }

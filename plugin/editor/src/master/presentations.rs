@@ -12,34 +12,56 @@ use crate::widgets::layout::{capital, heading, note, row, scrolling};
 
 /// The index of the presentation that is heard.
 fn chosen(delivery: &Delivery) -> usize {
-    let wanted = delivery.presentation.as_deref().unwrap_or_default().trim().to_lowercase();
-    let named = delivery.presentations.iter().position(|own| own.name.trim().to_lowercase() == wanted);
+    let wanted = delivery
+        .presentation
+        .as_deref()
+        .unwrap_or_default()
+        .trim()
+        .to_lowercase();
+    let named = delivery
+        .presentations
+        .iter()
+        .position(|own| own.name.trim().to_lowercase() == wanted);
     named
         .or_else(|| {
-            wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < delivery.presentations.len())
+            wanted
+                .parse::<usize>()
+                .ok()?
+                .checked_sub(1)
+                .filter(|&index| index < delivery.presentations.len())
         })
         .unwrap_or(0)
 }
 
 /// A menu of the presentations, if there are any.
 pub(super) fn menu(ui: &mut Ui, master: &Master, view: &MasterView) {
-    let (all, help) =
-        (&view.delivery.presentations, "What you hear and measure, and what formats of a single mix get.");
+    let (all, help) = (
+        &view.delivery.presentations,
+        "What you hear and measure, and what formats of a single mix get.",
+    );
     let indices: Vec<usize> = (0..all.len()).collect();
     let pick = |ui: &mut Ui| {
-        controls::pick(ui, "Presentation", help, chosen(&view.delivery), &indices, |&index| {
-            all[index].name.clone()
-        })
+        controls::pick(
+            ui,
+            "Presentation",
+            help,
+            chosen(&view.delivery),
+            &indices,
+            |&index| all[index].name.clone(),
+        )
     };
     if !all.is_empty()
         && let Some(index) = ui
             .add_enabled_ui(!view.export.is_busy(), |ui| {
-                ui.allocate_ui(egui::vec2(170.0, crate::theme::ROW), pick).inner
+                ui.allocate_ui(egui::vec2(170.0, crate::theme::ROW), pick)
+                    .inner
             })
             .inner
     {
-        master
-            .set_delivery(Delivery { presentation: Some(all[index].name.clone()), ..view.delivery.clone() });
+        master.set_delivery(Delivery {
+            presentation: Some(all[index].name.clone()),
+            ..view.delivery.clone()
+        });
     }
 }
 
@@ -53,7 +75,9 @@ impl Editor {
     pub fn show(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
         let mut delivery = view.delivery.clone();
         scrolling(ui, "presentations", |ui| {
-            _ = ui.add_enabled_ui(!view.export.is_busy(), |ui| self.form(ui, &mut delivery, view))
+            _ = ui.add_enabled_ui(!view.export.is_busy(), |ui| {
+                self.form(ui, &mut delivery, view)
+            })
         });
         if delivery != view.delivery {
             master.set_delivery(delivery);
@@ -65,13 +89,23 @@ impl Editor {
         let mut wanted = shown;
         ui.horizontal_wrapped(|ui| {
             for (index, rule) in rules.iter().enumerate() {
-                wanted = if toggle(ui, index == shown, &rule.name, &format!("Hear {}", rule.name)).clicked() {
+                wanted = if toggle(
+                    ui,
+                    index == shown,
+                    &rule.name,
+                    &format!("Hear {}", rule.name),
+                )
+                .clicked()
+                {
                     index
                 } else {
                     wanted
                 };
             }
-            if ui.add_enabled(rules.len() < Rule::LIMIT, Button::new("Add a presentation")).clicked() {
+            if ui
+                .add_enabled(rules.len() < Rule::LIMIT, Button::new("Add a presentation"))
+                .clicked()
+            {
                 let mut free = (1..)
                     .map(|number| format!("Presentation {number}"))
                     .filter(|name| rules.iter().all(|own| own.name != *name));
@@ -91,12 +125,21 @@ impl Editor {
             wanted = shown.saturating_sub(1);
         }
         if wanted != shown || delivery.presentations != view.delivery.presentations {
-            delivery.presentation = delivery.presentations.get(wanted).map(|own| own.name.clone());
+            delivery.presentation = delivery
+                .presentations
+                .get(wanted)
+                .map(|own| own.name.clone());
         }
     }
 
     /// Says whether the presentation is to be removed.
-    fn details(&mut self, ui: &mut Ui, rules: &mut [Rule], index: usize, view: &MasterView) -> bool {
+    fn details(
+        &mut self,
+        ui: &mut Ui,
+        rules: &mut [Rule],
+        index: usize,
+        view: &MasterView,
+    ) -> bool {
         ui.add_space(6.0);
         let mut typed = |name, value: &str, hint| {
             row(ui, name, |ui| {
@@ -120,28 +163,41 @@ impl Editor {
         ];
         if let Some(name) = name.as_deref().map(str::trim) {
             let taken = name.is_empty()
-                || rules
-                    .iter()
-                    .enumerate()
-                    .any(|(other, own)| other != index && own.name.to_lowercase() == name.to_lowercase());
+                || rules.iter().enumerate().any(|(other, own)| {
+                    other != index && own.name.to_lowercase() == name.to_lowercase()
+                });
             self.complaint = taken.then(|| "each presentation needs a name of its own".into());
-            rules[index].name = if taken { rules[index].name.clone() } else { name.into() };
+            rules[index].name = if taken {
+                rules[index].name.clone()
+            } else {
+                name.into()
+            };
         }
         let rule = &mut rules[index];
-        if let Some(tag) = language.as_deref().map(|tag| Some(tag.trim()).filter(|tag| !tag.is_empty())) {
+        if let Some(tag) = language
+            .as_deref()
+            .map(|tag| Some(tag.trim()).filter(|tag| !tag.is_empty()))
+        {
             self.complaint = Tags::check_language(tag)
                 .map(|()| rule.language = tag.map(Into::into))
                 .err()
                 .map(|error| error.to_string());
         }
-        self.complaint.iter().for_each(|complaint| drop(note(ui, complaint, ERROR)));
+        self.complaint
+            .iter()
+            .for_each(|complaint| drop(note(ui, complaint, ERROR)));
         heading(ui, "Speech");
         ui.horizontal_wrapped(|ui| {
             for class in Class::ALL.into_iter().filter(|own| own.is_speech()) {
                 let on = rule.speech.contains(&class);
-                if toggle(ui, on, &capital(&class.to_string()), &format!("With {class}"))
-                    .on_hover_text("With none of these it is music and effects.")
-                    .clicked()
+                if toggle(
+                    ui,
+                    on,
+                    &capital(&class.to_string()),
+                    &format!("With {class}"),
+                )
+                .on_hover_text("With none of these it is music and effects.")
+                .clicked()
                 {
                     rule.speech.retain(|&own| own != class);
                     rule.speech.extend((!on).then_some(class));
@@ -149,11 +205,21 @@ impl Editor {
             }
         });
         heading(ui, "Sources");
-        note(ui, "Their roles decide. Click one to make an exception.", DIM);
+        note(
+            ui,
+            "Their roles decide. Click one to make an exception.",
+            DIM,
+        );
         ui.horizontal_wrapped(|ui| {
             for source in &view.sources {
                 let on = rule.admits(&source.name, &source.role);
-                if toggle(ui, on, &format!("{:.40}", source.name), &format!("With {}", source.name)).clicked()
+                if toggle(
+                    ui,
+                    on,
+                    &format!("{:.40}", source.name),
+                    &format!("With {}", source.name),
+                )
+                .clicked()
                 {
                     rule.set(&source.name, &source.role, !on);
                 }
@@ -165,7 +231,11 @@ impl Editor {
             .cloned()
             .collect::<Vec<_>>()
         {
-            note(ui, &format!("It makes an exception for \"{name}\", and no source has that name."), ERROR);
+            note(
+                ui,
+                &format!("It makes an exception for \"{name}\", and no source has that name."),
+                ERROR,
+            );
             if ui.button(format!("Forget {name}")).clicked() {
                 [&mut rule.with, &mut rule.without]
                     .into_iter()

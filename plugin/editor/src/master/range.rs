@@ -20,9 +20,17 @@ pub(super) fn timecode_field(
     value: &mut Option<Timecode>,
     complaint: &mut Option<String>,
 ) {
-    let text = value.map(|timecode| timecode.to_string()).unwrap_or_default();
-    let (_, Some(typed)) = field::text(ui, name, &text, hint, width) else { return };
-    let parsed = if typed.trim().is_empty() { Ok(None) } else { typed.parse().map(Some) };
+    let text = value
+        .map(|timecode| timecode.to_string())
+        .unwrap_or_default();
+    let (_, Some(typed)) = field::text(ui, name, &text, hint, width) else {
+        return;
+    };
+    let parsed = if typed.trim().is_empty() {
+        Ok(None)
+    } else {
+        typed.parse().map(Some)
+    };
     match parsed {
         Ok(timecode) => {
             *value = timecode;
@@ -40,14 +48,30 @@ pub(super) fn show(
     complaint: &mut Option<String>,
 ) {
     heading(ui, "Range");
-    let end_hint = if view.open_end { "Where the transport stops" } else { "Such as 00:03:30:00" };
-    let edges =
-        [("Start", "Where the transport starts", &mut delivery.start), ("End", end_hint, &mut delivery.end)];
+    let end_hint = if view.open_end {
+        "Where the transport stops"
+    } else {
+        "Such as 00:03:30:00"
+    };
+    let edges = [
+        ("Start", "Where the transport starts", &mut delivery.start),
+        ("End", end_hint, &mut delivery.end),
+    ];
     for (name, hint, edge) in edges {
         row(ui, name, |ui| {
-            timecode_field(ui, name, hint, ui.available_width() - HERE_WIDTH, edge, complaint);
+            timecode_field(
+                ui,
+                name,
+                hint,
+                ui.available_width() - HERE_WIDTH,
+                edge,
+                complaint,
+            );
             let here = controls::named(ui.button("Here"), &format!("{name} at the playhead"));
-            if here.on_hover_text("Takes the place of the host's playhead.").clicked() {
+            if here
+                .on_hover_text("Takes the place of the host's playhead.")
+                .clicked()
+            {
                 *edge = Some(view.playhead);
             }
         });
@@ -70,12 +94,15 @@ pub(super) fn show(
 
     // A range from the top of the timeline stays there when the ruler is given.
     let old_origin = view.delivery.timeline_start.unwrap_or_default();
-    if delivery.timeline_start != view.delivery.timeline_start && delivery.start == Some(old_origin) {
+    if delivery.timeline_start != view.delivery.timeline_start && delivery.start == Some(old_origin)
+    {
         delivery.start = Some(delivery.timeline_start.unwrap_or_default());
     }
     if view.delivery.end.is_none() && delivery.end.is_some() {
         // With no start, a listen from the middle to the end would cover the range.
-        delivery.start = delivery.start.or(Some(delivery.timeline_start.unwrap_or_default()));
+        delivery.start = delivery
+            .start
+            .or(Some(delivery.timeline_start.unwrap_or_default()));
         if view.open_end {
             master.set_open_end(false);
         }
@@ -84,7 +111,9 @@ pub(super) fn show(
 
 fn use_loop(ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
     let button = ui.add_enabled(view.looping.is_some(), Button::new("Use the host's loop"));
-    if button.on_disabled_hover_text("The host has no loop turned on.").clicked()
+    if button
+        .on_disabled_hover_text("The host has no loop turned on.")
+        .clicked()
         && let Some([start, end]) = view.looping
     {
         delivery.start = Some(start);
@@ -95,7 +124,10 @@ fn use_loop(ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
 fn open_end(ui: &mut Ui, delivery: &mut Delivery, master: &Master, view: &MasterView) {
     let is_open = view.open_end && view.delivery.end.is_none();
     let help = "The export ends where the transport stops. The first pass after arming is then the master, even a listen.";
-    if controls::toggle(ui, is_open, "Open end", "Open end").on_hover_text(help).clicked() {
+    if controls::toggle(ui, is_open, "Open end", "Open end")
+        .on_hover_text(help)
+        .clicked()
+    {
         master.set_open_end(!is_open);
         delivery.end = None;
     }

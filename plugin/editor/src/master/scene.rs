@@ -35,29 +35,63 @@ impl Scene {
     /// The source that is `pointed` at in the list is named, and the others are dimmed.
     pub fn show(&mut self, ui: &mut Ui, view: &MasterView, output: Output, pointed: Option<u64>) {
         let tab = tabs(ui, &mut self.tab, &["3D", "Top", "Rear"]);
-        let response = canvas(ui, "Room", "Point at an object for its name. In 3D, drag to turn the room.");
-        let eye = if tab == 0 { self.turntable.turn(&response) } else { [Eye::Top, Eye::Rear][tab - 1] };
+        let response = canvas(
+            ui,
+            "Room",
+            "Point at an object for its name. In 3D, drag to turn the room.",
+        );
+        let eye = if tab == 0 {
+            self.turntable.turn(&response)
+        } else {
+            [Eye::Top, Eye::Rear][tab - 1]
+        };
         let room = Room::new(ui.painter(), response.rect, eye);
-        let lit = view
-            .peaks
-            .map(|peak| if matches!(output, Output::Speakers(_)) { meter::height(peak) } else { 0.0 });
+        let lit = view.peaks.map(|peak| {
+            if matches!(output, Output::Speakers(_)) {
+                meter::height(peak)
+            } else {
+                0.0
+            }
+        });
         room.speakers(output.layout().speakers().iter().copied().zip(lit), GOOD);
 
         let mut objects = Vec::new();
-        for source in view.sources.iter().filter(|source| source.refusal.is_none()) {
+        for source in view
+            .sources
+            .iter()
+            .filter(|source| source.refusal.is_none())
+        {
             let mut numbers = source.object_numbers();
             for position in source.places() {
                 let (centre, nearness) = room.project(position);
-                objects.push(Object { source, position, number: numbers.next(), centre, nearness });
+                objects.push(Object {
+                    source,
+                    position,
+                    number: numbers.next(),
+                    centre,
+                    nearness,
+                });
             }
         }
         objects.sort_by(|a, b| a.nearness.total_cmp(&b.nearness));
-        let is_under_pointer =
-            |object: &&Object| response.hover_pos().is_some_and(|at| object.centre.distance(at) < 9.0);
-        let named = pointed.or(objects.iter().rfind(is_under_pointer).map(|object| object.source.runtime));
+        let is_under_pointer = |object: &&Object| {
+            response
+                .hover_pos()
+                .is_some_and(|at| object.centre.distance(at) < 9.0)
+        };
+        let named = pointed.or(objects
+            .iter()
+            .rfind(is_under_pointer)
+            .map(|object| object.source.runtime));
         let few = objects.len() <= FEW;
         let solo = view.sources.iter().any(|source| source.soloed);
-        for &Object { source, position, number, .. } in &objects {
+        for &Object {
+            source,
+            position,
+            number,
+            ..
+        } in &objects
+        {
             let colour = theme::rgb(source.colour);
             let chosen = named == Some(source.runtime);
             let silenced_here = if solo { !source.soloed } else { source.muted };
@@ -67,7 +101,9 @@ impl Scene {
                 continue;
             }
             let full = few || chosen;
-            let label = number.filter(|_| full).map_or(String::new(), |number| number.to_string());
+            let label = number
+                .filter(|_| full)
+                .map_or(String::new(), |number| number.to_string());
             let spread = if full { source.pan.spread } else { [0.0; 3] };
             room.puck(&Puck {
                 position,
@@ -78,27 +114,50 @@ impl Scene {
                 label: &label,
             });
         }
-        if let Some(object) = objects.iter().find(|object| named == Some(object.source.runtime)) {
-            let name = ui.painter().layout_no_wrap(object.source.name.clone(), theme::body(), TEXT);
-            let tag = Align2::CENTER_BOTTOM.anchor_size(object.centre - vec2(0.0, 18.0), name.size());
+        if let Some(object) = objects
+            .iter()
+            .find(|object| named == Some(object.source.runtime))
+        {
+            let name = ui
+                .painter()
+                .layout_no_wrap(object.source.name.clone(), theme::body(), TEXT);
+            let tag =
+                Align2::CENTER_BOTTOM.anchor_size(object.centre - vec2(0.0, 18.0), name.size());
             let tag = tag.translate(
-                response.rect.shrink2(tag.size() / 2.0 + vec2(6.0, 4.0)).clamp(tag.center()) - tag.center(),
+                response
+                    .rect
+                    .shrink2(tag.size() / 2.0 + vec2(6.0, 4.0))
+                    .clamp(tag.center())
+                    - tag.center(),
             );
-            room.painter.rect_filled(tag.expand2(vec2(5.0, 2.0)), 3.0, CARD);
+            room.painter
+                .rect_filled(tag.expand2(vec2(5.0, 2.0)), 3.0, CARD);
             room.painter.galley(tag.min, name, TEXT);
         }
         if view.sources.is_empty() {
-            welcome(ui, Rect::from_center_size(response.rect.center(), vec2(340.0, 168.0)));
+            welcome(
+                ui,
+                Rect::from_center_size(response.rect.center(), vec2(340.0, 168.0)),
+            );
         }
     }
 }
 
 fn welcome(ui: &mut Ui, rect: Rect) {
-    ui.painter().rect_filled(rect, 6.0, CARD.gamma_multiply(0.94));
+    ui.painter()
+        .rect_filled(rect, 6.0, CARD.gamma_multiply(0.94));
     let ui = &mut within(ui, rect.shrink(14.0), "welcome");
     ui.heading("No sources yet");
-    note(ui, "1.  Put a Soffit Panner last on each track, or a Soffit Bed or Array on a surround bus.", TEXT);
+    note(
+        ui,
+        "1.  Put a Soffit Panner last on each track, or a Soffit Bed or Array on a surround bus.",
+        TEXT,
+    );
     note(ui, "2.  Play, and drag the sounds around the room.", TEXT);
-    note(ui, "3.  Choose a destination and a range, arm, and bounce.", TEXT);
+    note(
+        ui,
+        "3.  Choose a destination and a range, arm, and bounce.",
+        TEXT,
+    );
     note(ui, "A track with none is not heard or exported.", DIM);
 }

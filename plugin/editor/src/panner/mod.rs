@@ -80,11 +80,19 @@ impl Panel for PannerPanel {
     }
 
     fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
-        let Self { model, presets, scene, pads, .. } = self;
+        let Self {
+            model,
+            presets,
+            scene,
+            pads,
+            ..
+        } = self;
         let params = &mut self.gestures.frame(host);
         let mut area = layout::window(ui);
         let source = model.source.clone();
-        model.header(ui, &mut area, true, |ui| preset_menu(ui, presets, params, &source));
+        model.header(ui, &mut area, true, |ui| {
+            preset_menu(ui, presets, params, &source)
+        });
         let controls = panner::controls_at(params, &scene.surroundings.phase);
         mark(params, model, &controls);
         let mut above_banners = area;
@@ -154,10 +162,24 @@ fn meters(ui: &mut Ui, mut rect: Rect, model: &SourceModel, scene: &Scene) {
         return;
     }
     let has_headings = rect.height() >= METERS_HEIGHT - 1.0;
-    inputs(ui, rect.cut_left(130.0), if has_headings { "Input" } else { "" }, model);
-    let heading = if has_headings { format!("Loudspeaker gains, {}", model.output()) } else { String::new() };
+    inputs(
+        ui,
+        rect.cut_left(130.0),
+        if has_headings { "Input" } else { "" },
+        model,
+    );
+    let heading = if has_headings {
+        format!("Loudspeaker gains, {}", model.output())
+    } else {
+        String::new()
+    };
     let gains = &mut card(ui, rect, &heading);
-    meter::gains(gains, gains.available_rect_before_wrap(), &scene.gains, model.colour());
+    meter::gains(
+        gains,
+        gains.available_rect_before_wrap(),
+        &scene.gains,
+        model.colour(),
+    );
 }
 
 fn inputs(ui: &mut Ui, rect: Rect, heading: &str, model: &SourceModel) {
@@ -171,12 +193,19 @@ fn inputs(ui: &mut Ui, rect: Rect, heading: &str, model: &SourceModel) {
 
 fn preset_menu(ui: &mut Ui, menu: &mut PresetMenu, params: &mut Params, source: &Source) {
     match menu.show(ui) {
-        Some(Wish::Save) => {
-            menu.save(&Preset { path: source.phase().path, ..Preset::of(Shelf::Panner, params) }.text())
-        }
+        Some(Wish::Save) => menu.save(
+            &Preset {
+                path: source.phase().path,
+                ..Preset::of(Shelf::Panner, params)
+            }
+            .text(),
+        ),
         Some(Wish::Load(name, text)) => {
             let apply = |preset: Preset| {
-                preset.values.iter().for_each(|(param, value)| params.put(param, *value));
+                preset
+                    .values
+                    .iter()
+                    .for_each(|(param, value)| params.put(param, *value));
                 source.set_path(preset.path.or(source.phase().path));
             };
             menu.loaded(&name, Preset::parse(Shelf::Panner, &text).map(apply));
@@ -187,10 +216,15 @@ fn preset_menu(ui: &mut Ui, menu: &mut PresetMenu, params: &mut Params, source: 
 
 /// Marks each parameter that the Master's format will not carry as it is set.
 fn mark(params: &mut Params, model: &SourceModel, controls: &Controls) {
-    let Some(format) = model.format().filter(|_| controls.objects() > 0) else { return };
+    let Some(format) = model.format().filter(|_| controls.objects() > 0) else {
+        return;
+    };
     for kind in conform::pan(format, &controls.pan).changes() {
-        let zones =
-            ZONES.into_iter().chain(FINE_ZONES.into_iter().filter(|_| controls.pan.zones19.is_some()));
+        let zones = ZONES.into_iter().chain(
+            FINE_ZONES
+                .into_iter()
+                .filter(|_| controls.pan.zones19.is_some()),
+        );
         let causes: Vec<Param> = match kind {
             Kind::Gain => vec![GAIN],
             Kind::Spread | Kind::Size => vec![SPREAD_3D, SPREAD_DEPTH, SPREAD_HEIGHT],

@@ -48,24 +48,57 @@ impl Pads {
             }
         }
         let ui = &mut card(ui, turned, "3D view");
-        let response = canvas(ui, "3D view", "Drag to turn the room; double-click to turn it back.");
-        scene.draw(&Room::new(ui.painter(), response.rect, self.turntable.turn(&response)));
+        let response = canvas(
+            ui,
+            "3D view",
+            "Drag to turn the room; double-click to turn it back.",
+        );
+        scene.draw(&Room::new(
+            ui.painter(),
+            response.rect,
+            self.turntable.turn(&response),
+        ));
     }
 
     fn drag(&mut self, ui: &Ui, response: &Response, room: &Room, params: &mut Params) {
-        let height = if params.choice(&SHAPE) == 0 { Z } else { SHAPE_HEIGHT };
-        let (upright, sign): (Param, f32) = if room.eye == Eye::Top { (Y, 1.0) } else { (height, -1.0) };
+        let height = if params.choice(&SHAPE) == 0 {
+            Z
+        } else {
+            SHAPE_HEIGHT
+        };
+        let (upright, sign): (Param, f32) = if room.eye == Eye::Top {
+            (Y, 1.0)
+        } else {
+            (height, -1.0)
+        };
         let moved = response.drag_delta() / room.walls.size() * speed(ui);
-        let (steps, wheel) = (arrows(ui, response), ui.input(|input| input.smooth_scroll_delta));
+        let (steps, wheel) = (
+            arrows(ui, response),
+            ui.input(|input| input.smooth_scroll_delta),
+        );
         if response.double_clicked() {
-            [X, upright].iter().for_each(|param| params.put(param, param.default));
+            [X, upright]
+                .iter()
+                .for_each(|param| params.put(param, param.default));
         } else if response.dragged_by(PointerButton::Middle) {
             params.drag_by(&height, -moved.y);
         } else if response.dragged_by(PointerButton::Primary) {
-            let (held, way) = (ui.input(|input| input.modifiers.command), response.drag_delta().abs());
-            let first =
-                (way != Vec2::ZERO).then(|| if way.x > way.y { vec2(1.0, 0.0) } else { vec2(0.0, 1.0) });
-            self.axis = self.axis.filter(|_| !response.drag_started()).or(first).filter(|_| held);
+            let (held, way) = (
+                ui.input(|input| input.modifiers.command),
+                response.drag_delta().abs(),
+            );
+            let first = (way != Vec2::ZERO).then(|| {
+                if way.x > way.y {
+                    vec2(1.0, 0.0)
+                } else {
+                    vec2(0.0, 1.0)
+                }
+            });
+            self.axis = self
+                .axis
+                .filter(|_| !response.drag_started())
+                .or(first)
+                .filter(|_| held);
             let free = self.axis.unwrap_or(Vec2::splat(f32::from(!held)));
             for (param, by, free) in [(X, moved.x, free.x), (upright, moved.y * sign, free.y)] {
                 if free != 0.0 {
@@ -83,13 +116,22 @@ impl Pads {
     }
 
     fn draw(&mut self, response: &Response, room: &Room, params: &mut Params, source: &Source) {
-        let Some(points) = &mut self.drawing else { return };
+        let Some(points) = &mut self.drawing else {
+            return;
+        };
         let place = |pointer: egui::Pos2| {
             <[f32; 2]>::from((room.walls.clamp(pointer) - room.walls.min) / room.walls.size())
         };
-        points
-            .extend(response.interact_pointer_pos().map(place).filter(|point| points.last() != Some(point)));
-        room.line(points.iter().map(|&[x, y]| [x, y, 0.0]), Stroke::new(2.0, TEXT));
+        points.extend(
+            response
+                .interact_pointer_pos()
+                .map(place)
+                .filter(|point| points.last() != Some(point)),
+        );
+        room.line(
+            points.iter().map(|&[x, y]| [x, y, 0.0]),
+            Stroke::new(2.0, TEXT),
+        );
         if let Some(path) = Path::through(points).filter(|_| response.drag_stopped()) {
             source.set_path(Some(path));
             params.put(&MOTION, MOTION.range().1);

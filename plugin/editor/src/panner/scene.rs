@@ -52,14 +52,19 @@ impl Scene {
         let own = panner::controls_at(params, &self.surroundings.phase);
         let before = std::mem::replace(&mut self.controls, own.steer(self.surroundings.steering));
         let controls = &self.controls;
-        (self.automated, self.colour, self.now) =
-            (own.pan.position, model.colour(), ui.input(|input| input.time));
+        (self.automated, self.colour, self.now) = (
+            own.pan.position,
+            model.colour(),
+            ui.input(|input| input.time),
+        );
         if (before.pan.position, before.second) != (controls.pan.position, controls.second)
             && self.law.is_some()
         {
-            self.trail.push_front((self.now, [before.pan.position, before.second]));
+            self.trail
+                .push_front((self.now, [before.pan.position, before.second]));
         }
-        self.trail.retain(|(time, _)| (0.0..TRAIL).contains(&(self.now - time)));
+        self.trail
+            .retain(|(time, _)| (0.0..TRAIL).contains(&(self.now - time)));
         if !self.trail.is_empty() {
             ui.ctx().request_repaint_after(crate::POLL);
         }
@@ -70,20 +75,32 @@ impl Scene {
             .map(|[x, y]| [x, y, 0.0])
             .collect();
         let [left, right] = [0, 1].map(|input| model.levels[input]);
-        let levels = [[left.max(right); 2], [left; 2], [right; 2], [left, right]][params.choice(&INPUT)];
+        let levels =
+            [[left.max(right); 2], [left; 2], [right; 2], [left, right]][params.choice(&INPUT)];
         self.levels = levels.map(|level| meter::height(level * controls.pan.gain));
 
         let layout = model.output().layout();
         self.law = self.law.take().filter(|known| known.0 == layout);
-        let (_, law) = self.law.get_or_insert_with(|| (layout, Law::new(layout.speakers())));
+        let (_, law) = self
+            .law
+            .get_or_insert_with(|| (layout, Law::new(layout.speakers())));
         let carried = |lane| match model.format().filter(|_| controls.objects() > 0) {
             Some(format) => conform::pan(format, &controls.pan_of(lane)).pan,
             None => controls.pan_of(lane),
         };
-        let lanes: Vec<_> = (0..controls.lanes).map(|lane| law.object(&carried(lane))).collect();
+        let lanes: Vec<_> = (0..controls.lanes)
+            .map(|lane| law.object(&carried(lane)))
+            .collect();
         let gain = |(index, &speaker): (usize, &Channel)| {
             let panned = lanes.iter().map(|gains| gains[index]).fold(0.0, f32::max);
-            (speaker, if speaker.is_lfe() { controls.lfe } else { panned })
+            (
+                speaker,
+                if speaker.is_lfe() {
+                    controls.lfe
+                } else {
+                    panned
+                },
+            )
         };
         self.gains = layout.speakers().iter().enumerate().map(gain).collect();
     }
@@ -95,14 +112,25 @@ impl Scene {
             .iter()
             .for_each(|&(position, colour)| room.dot(position, theme::rgb(colour)));
         if room.eye != Eye::Rear {
-            room.line(self.course.iter().copied(), Stroke::new(1.0, self.colour.gamma_multiply(0.45)));
+            room.line(
+                self.course.iter().copied(),
+                Stroke::new(1.0, self.colour.gamma_multiply(0.45)),
+            );
         }
         if self.controls.steered {
-            room.painter.circle_stroke(room.at(self.automated), 8.0, (1.0, theme::WARNING));
+            room.painter
+                .circle_stroke(room.at(self.automated), 8.0, (1.0, theme::WARNING));
         }
-        let labels: &[&str] = if self.controls.lanes == 2 { &["L", "R"] } else { &[""] };
+        let labels: &[&str] = if self.controls.lanes == 2 {
+            &["L", "R"]
+        } else {
+            &[""]
+        };
         let places = [0, 1].map(|lane| self.controls.pan_of(lane).position);
-        room.line(places.into_iter().take(labels.len()), Stroke::new(1.0, self.colour.gamma_multiply(0.4)));
+        room.line(
+            places.into_iter().take(labels.len()),
+            Stroke::new(1.0, self.colour.gamma_multiply(0.4)),
+        );
         for (lane, label) in labels.iter().enumerate() {
             let mut newer = places[lane];
             for (time, older) in &self.trail {
@@ -113,7 +141,11 @@ impl Scene {
                 );
                 newer = older[lane];
             }
-            let colour = if self.controls.pan.gain == 0.0 { theme::SPEAKER } else { self.colour };
+            let colour = if self.controls.pan.gain == 0.0 {
+                theme::SPEAKER
+            } else {
+                self.colour
+            };
             let radius = if room.eye == Eye::Top { 9.0 } else { 7.5 };
             room.puck(&Puck {
                 position: places[lane],

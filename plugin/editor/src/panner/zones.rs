@@ -28,7 +28,11 @@ pub(super) fn show(ui: &Ui, room: &Room, params: &mut Params) {
     let gains: [f32; 9] = std::array::from_fn(|zone| set[zone] * params.get(&ZONES[zone]));
     for zone in if room.eye == Eye::Top { 0..7 } else { 7..9 } {
         let [x, y, x2, y2] = WALLS[zone];
-        let outward = if x == x2 { egui::vec2(2.0 * x - 1.0, 0.0) } else { egui::vec2(0.0, 2.0 * y - 1.0) };
+        let outward = if x == x2 {
+            egui::vec2(2.0 * x - 1.0, 0.0)
+        } else {
+            egui::vec2(0.0, 2.0 * y - 1.0)
+        };
         let ends = [pos2(x, y), pos2(x2, y2)]
             .map(|end| room.walls.lerp_inside(end.to_vec2()) + outward * MARGIN * 0.66);
         let area = Rect::from_two_pos(ends[0], ends[1]).expand2(outward.abs() * 6.0);
@@ -37,7 +41,8 @@ pub(super) fn show(ui: &Ui, room: &Room, params: &mut Params) {
         response.widget_info(|| WidgetInfo::selected(Role::Button, true, on, &name));
         if on {
             let colour = if response.hovered() { ACCENT } else { CHOSEN };
-            room.painter.line_segment(ends, (1.0 + 3.0 * gains[zone], colour));
+            room.painter
+                .line_segment(ends, (1.0 + 3.0 * gains[zone], colour));
         } else {
             room.painter.extend(Shape::dashed_line(
                 &ends,
@@ -46,8 +51,14 @@ pub(super) fn show(ui: &Ui, room: &Room, params: &mut Params) {
                 5.0,
             ));
         }
-        let help =
-            format!("{name}: click to {}.", if on { "keep the sound out" } else { "let the sound in" });
+        let help = format!(
+            "{name}: click to {}.",
+            if on {
+                "keep the sound out"
+            } else {
+                "let the sound in"
+            }
+        );
         if response.on_hover_text(help).clicked() {
             // A zone that the set turns off can only come back if the set becomes single gains.
             if set[zone] == 0.0 {

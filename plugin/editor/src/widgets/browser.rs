@@ -37,8 +37,15 @@ pub struct Browser {
 impl Browser {
     /// Lists folders, and files with an ending. It starts at `file`, or else in the user's home.
     pub fn new(title: &'static str, ending: &'static str, file: Option<&Path>) -> Self {
-        let name = file.and_then(Path::file_name).unwrap_or_default().display().to_string();
-        let folder = file.and_then(Path::parent).filter(|folder| folder.is_dir()).map(Path::to_owned);
+        let name = file
+            .and_then(Path::file_name)
+            .unwrap_or_default()
+            .display()
+            .to_string();
+        let folder = file
+            .and_then(Path::parent)
+            .filter(|folder| folder.is_dir())
+            .map(Path::to_owned);
         let mut browser = Self {
             title,
             ending,
@@ -54,17 +61,24 @@ impl Browser {
     }
 
     fn go(&mut self, folder: PathBuf) {
-        self.entries = self.list(&folder).map_err(|error| format!("This folder cannot be listed: {error}"));
+        self.entries = self
+            .list(&folder)
+            .map_err(|error| format!("This folder cannot be listed: {error}"));
         self.folder = folder;
         self.complaint = None;
     }
 
     fn list(&self, folder: &Path) -> std::io::Result<Vec<Entry>> {
         let mut entries = Vec::new();
-        for path in std::fs::read_dir(folder)?.flatten().map(|entry| entry.path()) {
+        for path in std::fs::read_dir(folder)?
+            .flatten()
+            .map(|entry| entry.path())
+        {
             let name = path.file_name().unwrap_or_default().display().to_string();
             let is_file = !path.is_dir();
-            let has_ending = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(self.ending));
+            let has_ending = path
+                .extension()
+                .is_some_and(|ending| ending.eq_ignore_ascii_case(self.ending));
             if !name.starts_with('.') && (has_ending || !is_file) {
                 entries.push(Entry { is_file, name });
             }
@@ -89,8 +103,11 @@ impl Browser {
 
     fn file(&self) -> PathBuf {
         let mut file = self.folder.join(self.name.trim());
-        let is_known =
-            |ending: &std::ffi::OsStr| KNOWN_ENDINGS.iter().any(|known| ending.eq_ignore_ascii_case(known));
+        let is_known = |ending: &std::ffi::OsStr| {
+            KNOWN_ENDINGS
+                .iter()
+                .any(|known| ending.eq_ignore_ascii_case(known))
+        };
         if !file.extension().is_some_and(is_known) {
             file.add_extension(self.ending);
         }
@@ -100,8 +117,8 @@ impl Browser {
     /// Says whether the user has chosen the file.
     fn content(&mut self, ui: &mut Ui) -> bool {
         // With the keyboard in no field, as after a click in the list, Enter is the dialog's.
-        let is_entered =
-            ui.memory(egui::Memory::focused).is_none() && ui.input(|input| input.key_pressed(Key::Enter));
+        let is_entered = ui.memory(egui::Memory::focused).is_none()
+            && ui.input(|input| input.key_pressed(Key::Enter));
         self.folder_row(ui);
         self.entry_list(ui);
         if let Some(complaint) = &self.complaint {
@@ -116,7 +133,13 @@ impl Browser {
 
     fn folder_row(&mut self, ui: &mut Ui) {
         row(ui, "Folder", |ui| {
-            let typed = field::path(ui, "Folder", Some(&self.folder), "", ui.available_width() - 44.0);
+            let typed = field::path(
+                ui,
+                "Folder",
+                Some(&self.folder),
+                "",
+                ui.available_width() - 44.0,
+            );
             if let Some(folder) = typed.flatten() {
                 self.go(folder);
             }
@@ -129,11 +152,20 @@ impl Browser {
     }
 
     fn entry_list(&mut self, ui: &mut Ui) {
-        let list = ScrollArea::vertical().auto_shrink(false).min_scrolled_height(240.0).max_height(240.0);
+        let list = ScrollArea::vertical()
+            .auto_shrink(false)
+            .min_scrolled_height(240.0)
+            .max_height(240.0);
         let entries = match &self.entries {
             Ok(entries) if !entries.is_empty() => entries,
             Ok(_) => {
-                list.show(ui, |ui| note(ui, &format!("No folders or .{} files here", self.ending), DIM));
+                list.show(ui, |ui| {
+                    note(
+                        ui,
+                        &format!("No folders or .{} files here", self.ending),
+                        DIM,
+                    )
+                });
                 return;
             }
             Err(why) => {
@@ -144,22 +176,34 @@ impl Browser {
         let mut clicked = None;
         list.show_rows(ui, ROW, entries.len(), |ui, rows| {
             for entry in &entries[rows] {
-                let label = if entry.is_file { entry.name.clone() } else { format!("{}/", entry.name) };
+                let label = if entry.is_file {
+                    entry.name.clone()
+                } else {
+                    format!("{}/", entry.name)
+                };
                 if controls::item(ui, entry.name == self.name, &label).clicked() {
                     clicked = Some(entry);
                 }
             }
         });
         match clicked {
-            Some(Entry { is_file: true, name }) => self.name.clone_from(name),
-            Some(Entry { is_file: false, name }) => self.go(self.folder.join(name)),
+            Some(Entry {
+                is_file: true,
+                name,
+            }) => self.name.clone_from(name),
+            Some(Entry {
+                is_file: false,
+                name,
+            }) => self.go(self.folder.join(name)),
             None => {}
         }
     }
 
     /// Says whether the user has chosen the file.
     fn file_rows(&mut self, ui: &mut Ui, is_entered: bool) -> bool {
-        let name_field = row(ui, "File name", |ui| field::live(ui, "File name", &mut self.name));
+        let name_field = row(ui, "File name", |ui| {
+            field::live(ui, "File name", &mut self.name)
+        });
         if std::mem::take(&mut self.wants_focus) {
             name_field.request_focus();
         }
@@ -170,7 +214,10 @@ impl Browser {
             if ui.button("Cancel").clicked() {
                 ui.close();
             }
-            if ui.add_enabled(self.entries.is_ok(), Button::new("New folder")).clicked() {
+            if ui
+                .add_enabled(self.entries.is_ok(), Button::new("New folder"))
+                .clicked()
+            {
                 self.new_folder = Some(String::new());
                 self.wants_focus = true;
             }
@@ -187,8 +234,12 @@ impl Browser {
     }
 
     fn new_folder_rows(&mut self, ui: &mut Ui) {
-        let Some(name) = &mut self.new_folder else { return };
-        let name_field = row(ui, "New folder", |ui| field::live(ui, "Name of the new folder", name));
+        let Some(name) = &mut self.new_folder else {
+            return;
+        };
+        let name_field = row(ui, "New folder", |ui| {
+            field::live(ui, "Name of the new folder", name)
+        });
         if std::mem::take(&mut self.wants_focus) {
             name_field.request_focus();
         }
@@ -206,7 +257,10 @@ impl Browser {
 
     fn create_folder(&mut self, name: &str) {
         self.wants_focus = true;
-        if !matches!(Path::new(name).components().collect::<Vec<_>>()[..], [Component::Normal(_)]) {
+        if !matches!(
+            Path::new(name).components().collect::<Vec<_>>()[..],
+            [Component::Normal(_)]
+        ) {
             self.complaint = Some("Give the folder a name, with no slash in it.".into());
             return;
         }

@@ -1,8 +1,8 @@
 //! Controls for parameters and choices.
 
 use egui::{
-    Button, ComboBox, EventFilter, Key, Rect, Response, RichText, Role, Sense, Stroke, Ui, Vec2, WidgetInfo,
-    pos2, vec2,
+    Button, ComboBox, EventFilter, Key, Rect, Response, RichText, Role, Sense, Stroke, Ui, Vec2,
+    WidgetInfo, pos2, vec2,
 };
 use soffit_engine::param::{Kind, Param, Values};
 
@@ -18,12 +18,18 @@ const STEP: f32 = 0.01;
 
 /// The factor for a drag or a key.
 pub fn speed(ui: &Ui) -> f32 {
-    if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 }
+    if ui.input(|input| input.modifiers.shift) {
+        FINE
+    } else {
+        1.0
+    }
 }
 
 /// The net steps of two opposed keys.
 pub fn keys(ui: &Ui, less: Key, more: Key) -> f32 {
-    ui.input(|input| input.num_presses(more) as f32 - input.num_presses(less) as f32) * STEP * speed(ui)
+    ui.input(|input| input.num_presses(more) as f32 - input.num_presses(less) as f32)
+        * STEP
+        * speed(ui)
 }
 
 /// The steps of the arrow keys, right and down, if a control has the focus. Touching it gives it that.
@@ -34,22 +40,40 @@ pub fn arrows(ui: &Ui, response: &Response) -> Vec2 {
     if !response.has_focus() {
         return Vec2::ZERO;
     }
-    let filter = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..EventFilter::default() };
+    let filter = EventFilter {
+        horizontal_arrows: true,
+        vertical_arrows: true,
+        ..EventFilter::default()
+    };
     ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
-    vec2(keys(ui, Key::ArrowLeft, Key::ArrowRight), keys(ui, Key::ArrowUp, Key::ArrowDown))
+    vec2(
+        keys(ui, Key::ArrowLeft, Key::ArrowRight),
+        keys(ui, Key::ArrowUp, Key::ArrowDown),
+    )
 }
 
 /// A label, a bar to drag, and the value to type.
 pub fn slider(ui: &mut Ui, params: &mut Params, param: &Param, label: &str) {
     row(ui, label, |ui| {
-        let width = if param.kind == Kind::Samples { 78.0 } else { 62.0 };
-        let (marked, gap) = (params.mark_of(param).map(str::to_owned), ui.spacing().item_spacing.x);
+        let width = if param.kind == Kind::Samples {
+            78.0
+        } else {
+            62.0
+        };
+        let (marked, gap) = (
+            params.mark_of(param).map(str::to_owned),
+            ui.spacing().item_spacing.x,
+        );
         let sign = if marked.is_some() { 10.0 + gap } else { 0.0 };
         bar(ui, params, param, ui.available_width() - width - gap - sign);
         if let Some(why) = marked {
-            let sign =
-                ui.add_sized(vec2(10.0, ROW), egui::Label::new(RichText::new("≈").size(17.0).color(WARNING)));
-            sign.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{} is changed", param.name)));
+            let sign = ui.add_sized(
+                vec2(10.0, ROW),
+                egui::Label::new(RichText::new("≈").size(17.0).color(WARNING)),
+            );
+            sign.widget_info(|| {
+                WidgetInfo::labeled(Role::Label, true, format!("{} is changed", param.name))
+            });
             sign.on_hover_text(why);
         }
         value(ui, params, param, width);
@@ -58,8 +82,13 @@ pub fn slider(ui: &mut Ui, params: &mut Params, param: &Param, label: &str) {
 
 /// A parameter's value, to be typed.
 pub fn value(ui: &mut Ui, params: &mut Params, param: &Param, width: f32) {
-    let (response, typed) =
-        field::text(ui, &format!("{} value", param.name), &param.text(params.get(param)), "", width);
+    let (response, typed) = field::text(
+        ui,
+        &format!("{} value", param.name),
+        &param.text(params.get(param)),
+        "",
+        width,
+    );
     field::select_on_focus(ui, &response);
     response.on_hover_text(param.help);
     if let Some(value) = typed.and_then(|text| param.parse(&text)) {
@@ -68,7 +97,8 @@ pub fn value(ui: &mut Ui, params: &mut Params, param: &Param, width: f32) {
 }
 
 fn bar(ui: &mut Ui, params: &mut Params, param: &Param, width: f32) {
-    let (rect, response) = ui.allocate_exact_size(vec2(width.max(20.0), ROW), Sense::click_and_drag());
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(width.max(20.0), ROW), Sense::click_and_drag());
     let track = rect.shrink2(vec2(6.0, ROW / 2.0 - 2.0));
     let steps = arrows(ui, &response);
     if response.double_clicked() {
@@ -78,12 +108,15 @@ fn bar(ui: &mut Ui, params: &mut Params, param: &Param, width: f32) {
     } else if steps != Vec2::ZERO {
         params.nudge(param, steps.x - steps.y);
     }
-    response.widget_info(|| WidgetInfo::slider(ui.is_enabled(), params.get(param).into(), param.name));
+    response
+        .widget_info(|| WidgetInfo::slider(ui.is_enabled(), params.get(param).into(), param.name));
 
     let (low, high) = param.range();
     let at = |value: f32| track.left() + track.width() * (value - low) / (high - low);
-    let (origin, thumb) =
-        (at(if low == -high { 0.0 } else { low }), pos2(at(params.get(param)), track.center().y));
+    let (origin, thumb) = (
+        at(if low == -high { 0.0 } else { low }),
+        pos2(at(params.get(param)), track.center().y),
+    );
     let painter = ui.painter();
     painter.rect_filled(track, 2.0, CONTROL);
     painter.rect_filled(
@@ -91,23 +124,36 @@ fn bar(ui: &mut Ui, params: &mut Params, param: &Param, width: f32) {
         2.0,
         ACCENT,
     );
-    let ring =
-        if response.has_focus() || response.hovered() { Stroke::new(2.0, ACCENT) } else { Stroke::NONE };
+    let ring = if response.has_focus() || response.hovered() {
+        Stroke::new(2.0, ACCENT)
+    } else {
+        Stroke::NONE
+    };
     painter.circle(thumb, 5.0, TEXT, ring);
-    response.on_hover_text(format!("{}\nShift for fine steps; double-click to reset.", param.help));
+    response.on_hover_text(format!(
+        "{}\nShift for fine steps; double-click to reset.",
+        param.help
+    ));
 }
 
 /// A button that stays in.
 pub fn switch(ui: &mut Ui, params: &mut Params, param: &Param, label: &str) {
     let on = params.is_on(param);
-    if toggle(ui, on, label, param.name).on_hover_text(param.help).clicked() {
+    if toggle(ui, on, label, param.name)
+        .on_hover_text(param.help)
+        .clicked()
+    {
         params.put(param, f32::from(!on));
     }
 }
 
 /// A button that shows whether it is in, by its fill and by an outline.
 pub fn toggle(ui: &mut Ui, on: bool, label: &str, name: &str) -> Response {
-    let outline = if on { Stroke::new(1.0, ACCENT) } else { Stroke::new(1.0, CONTROL) };
+    let outline = if on {
+        Stroke::new(1.0, ACCENT)
+    } else {
+        Stroke::new(1.0, CONTROL)
+    };
     let response = ui.add(Button::new(label).selected(on).stroke(outline));
     response.widget_info(|| WidgetInfo::selected(Role::Button, ui.is_enabled(), on, name));
     response
@@ -155,10 +201,21 @@ pub fn canvas(ui: &mut Ui, name: &str, help: &str) -> Response {
     let response = ui.allocate_response(ui.available_size(), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
     // A tooltip on the room itself would hide what the user is looking at.
-    let corner = Rect::from_min_size(response.rect.right_top() + vec2(-14.0, -19.0), vec2(14.0, 14.0));
-    ui.painter().circle_stroke(corner.center(), 6.5, (1.0, LINE));
-    ui.painter().text(corner.center(), egui::Align2::CENTER_CENTER, "?", theme::small(), DIM);
-    ui.interact(corner, response.id.with("help"), Sense::hover()).on_hover_text(help);
+    let corner = Rect::from_min_size(
+        response.rect.right_top() + vec2(-14.0, -19.0),
+        vec2(14.0, 14.0),
+    );
+    ui.painter()
+        .circle_stroke(corner.center(), 6.5, (1.0, LINE));
+    ui.painter().text(
+        corner.center(),
+        egui::Align2::CENTER_CENTER,
+        "?",
+        theme::small(),
+        DIM,
+    );
+    ui.interact(corner, response.id.with("help"), Sense::hover())
+        .on_hover_text(help);
     response
 }
 
@@ -171,7 +228,10 @@ pub fn pick<T: Copy + PartialEq>(
     options: &[T],
     label: impl Fn(&T) -> String,
 ) -> Option<T> {
-    pick_explained(ui, name, help, current, options, |option| Entry { name: label(option), purpose: "" })
+    pick_explained(ui, name, help, current, options, |option| Entry {
+        name: label(option),
+        purpose: "",
+    })
 }
 
 /// A line of a menu.
@@ -183,7 +243,11 @@ pub struct Entry {
 
 impl Entry {
     fn text(&self) -> String {
-        if self.purpose.is_empty() { self.name.clone() } else { format!("{}: {}", self.name, self.purpose) }
+        if self.purpose.is_empty() {
+            self.name.clone()
+        } else {
+            format!("{}: {}", self.name, self.purpose)
+        }
     }
 }
 
@@ -196,21 +260,29 @@ pub fn pick_explained<T: Copy + PartialEq>(
     options: &[T],
     entry: impl Fn(&T) -> Entry,
 ) -> Option<T> {
-    let combo = ComboBox::from_id_salt(name).width(ui.available_width()).truncate();
-    let menu = combo.selected_text(entry(&current).text()).show_ui(ui, |ui| {
-        let mut picked = None;
-        for option in options {
-            let (entry, is_current) = (entry(option), *option == current);
-            let line = ui.selectable_label(is_current, entry.text());
-            line.widget_info(|| WidgetInfo::selected(Role::Button, true, is_current, &entry.name));
-            ui.ctx().accesskit_node_builder(line.id, |node| node.set_description(entry.purpose));
-            if line.clicked() {
-                picked = Some(*option);
+    let combo = ComboBox::from_id_salt(name)
+        .width(ui.available_width())
+        .truncate();
+    let menu = combo
+        .selected_text(entry(&current).text())
+        .show_ui(ui, |ui| {
+            let mut picked = None;
+            for option in options {
+                let (entry, is_current) = (entry(option), *option == current);
+                let line = ui.selectable_label(is_current, entry.text());
+                line.widget_info(|| {
+                    WidgetInfo::selected(Role::Button, true, is_current, &entry.name)
+                });
+                ui.ctx()
+                    .accesskit_node_builder(line.id, |node| node.set_description(entry.purpose));
+                if line.clicked() {
+                    picked = Some(*option);
+                }
             }
-        }
-        picked
-    });
-    menu.response.widget_info(|| WidgetInfo::labeled(Role::ComboBox, ui.is_enabled(), name));
+            picked
+        });
+    menu.response
+        .widget_info(|| WidgetInfo::labeled(Role::ComboBox, ui.is_enabled(), name));
     menu.response.on_hover_text(help);
     menu.inner.flatten()
 }
@@ -222,11 +294,18 @@ pub fn choice(ui: &mut Ui, params: &mut Params, param: &Param, label: &str) {
 
 /// The menu alone.
 pub fn bare_choice(ui: &mut Ui, params: &mut Params, param: &Param) {
-    let Kind::Choice(names) = param.kind else { return };
+    let Kind::Choice(names) = param.kind else {
+        return;
+    };
     let indices: Vec<usize> = (0..names.len()).collect();
-    if let Some(index) =
-        pick(ui, param.name, param.help, params.choice(param), &indices, |&index| names[index].into())
-    {
+    if let Some(index) = pick(
+        ui,
+        param.name,
+        param.help,
+        params.choice(param),
+        &indices,
+        |&index| names[index].into(),
+    ) {
         params.put(param, index as f32);
     }
 }

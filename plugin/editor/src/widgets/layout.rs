@@ -1,7 +1,9 @@
 //! Dividing a window into cards.
 
 use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align, Button, Color32, Event, Key, Layout, Modal, Rect, RichText, Ui, UiBuilder, vec2};
+use egui::{
+    Align, Button, Color32, Event, Key, Layout, Modal, Rect, RichText, Ui, UiBuilder, vec2,
+};
 
 use crate::theme::{self, ACCENT, CARD, DIM, GAP, ROW, TEXT, WARNING};
 
@@ -47,7 +49,15 @@ pub fn window(ui: &mut Ui) -> Rect {
     // Space starts the host's transport. It must not also press whichever button has the focus.
     if !ui.ctx().text_edit_focused() {
         ui.input_mut(|input| {
-            input.events.retain(|event| !matches!(event, Event::Key { key: Key::Space, .. }))
+            input.events.retain(|event| {
+                !matches!(
+                    event,
+                    Event::Key {
+                        key: Key::Space,
+                        ..
+                    }
+                )
+            })
         });
     }
     let rect = ui.max_rect();
@@ -57,8 +67,12 @@ pub fn window(ui: &mut Ui) -> Rect {
 
 /// A `Ui` confined to a rectangle.
 pub fn within(ui: &mut Ui, rect: Rect, id: &str) -> Ui {
-    let mut child =
-        ui.new_child(UiBuilder::new().id_salt(id).max_rect(rect).layout(Layout::top_down(Align::Min)));
+    let mut child = ui.new_child(
+        UiBuilder::new()
+            .id_salt(id)
+            .max_rect(rect)
+            .layout(Layout::top_down(Align::Min)),
+    );
     child.shrink_clip_rect(rect.expand(2.0));
     child
 }
@@ -77,7 +91,12 @@ pub fn heading(ui: &mut Ui, title: &str) {
     if ui.min_rect().height() > 0.0 {
         ui.add_space(6.0);
     }
-    ui.label(RichText::new(title.to_uppercase()).font(theme::small()).color(DIM).extra_letter_spacing(0.8));
+    ui.label(
+        RichText::new(title.to_uppercase())
+            .font(theme::small())
+            .color(DIM)
+            .extra_letter_spacing(0.8),
+    );
 }
 
 /// A label, then a control that may take the rest of the width.
@@ -95,13 +114,22 @@ pub fn text(ui: &Ui, rect: Rect, text: &str, colour: Color32) {
     let mut job = LayoutJob::simple_singleline(text.to_owned(), theme::body(), colour);
     job.wrap = TextWrapping::truncate_at_width(rect.width());
     let galley = ui.painter().layout_job(job);
-    ui.painter().galley(rect.left_center() - vec2(0.0, galley.size().y / 2.0), galley, colour);
+    ui.painter().galley(
+        rect.left_center() - vec2(0.0, galley.size().y / 2.0),
+        galley,
+        colour,
+    );
 }
 
 /// With a capital first letter.
 pub fn capital(text: &str) -> String {
     let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(letters)
+        .collect()
 }
 
 /// A sentence that wraps.
@@ -111,21 +139,37 @@ pub fn note(ui: &mut Ui, text: &str, colour: Color32) -> egui::Response {
 
 /// Content that scrolls if the card is too short for it.
 pub fn scrolling(ui: &mut Ui, id: impl egui::AsIdSalt, content: impl FnOnce(&mut Ui)) {
-    egui::ScrollArea::vertical().id_salt(id).auto_shrink(false).show(ui, content);
+    egui::ScrollArea::vertical()
+        .id_salt(id)
+        .auto_shrink(false)
+        .show(ui, content);
 }
 
 /// Takes a strip off the bottom of `area` for a warning, with a button for each remedy, and gives the
 /// index of the one that is clicked. Warnings come and go, so none may move a control from under the pointer.
 pub fn banner(ui: &mut Ui, area: &mut Rect, warning: &str, remedies: &[&str]) -> Option<usize> {
-    let width_of = |text: &str| ui.painter().layout_no_wrap(text.into(), theme::body(), TEXT).size().x;
+    let width_of = |text: &str| {
+        ui.painter()
+            .layout_no_wrap(text.into(), theme::body(), TEXT)
+            .size()
+            .x
+    };
     let button_margins = 2.0 * ui.spacing().button_padding.x + ui.spacing().item_spacing.x;
-    let buttons_width: f32 = remedies.iter().map(|remedy| width_of(remedy) + button_margins).sum();
+    let buttons_width: f32 = remedies
+        .iter()
+        .map(|remedy| width_of(remedy) + button_margins)
+        .sum();
     let text_width = (area.width() - 2.0 * GAP - buttons_width).max(LABEL);
-    let text = ui.painter().layout(capital(warning), theme::body(), WARNING, text_width);
+    let text = ui
+        .painter()
+        .layout(capital(warning), theme::body(), WARNING, text_width);
 
     let rect = area.cut_bottom(text.size().y.max(ROW) + GAP);
-    ui.painter().rect_filled(rect, 6.0, CARD.lerp_to_gamma(WARNING, 0.14));
-    let content = UiBuilder::new().id_salt(warning).max_rect(rect.shrink2(vec2(GAP, GAP / 2.0)));
+    ui.painter()
+        .rect_filled(rect, 6.0, CARD.lerp_to_gamma(WARNING, 0.14));
+    let content = UiBuilder::new()
+        .id_salt(warning)
+        .max_rect(rect.shrink2(vec2(GAP, GAP / 2.0)));
     let mut content = ui.new_child(content.layout(Layout::left_to_right(Align::Center)));
     content.label(text);
     let mut clicked = None;
@@ -145,7 +189,8 @@ pub fn tabs(ui: &mut Ui, chosen: &mut usize, names: &[&str]) -> usize {
         ui.spacing_mut().item_spacing.x = 18.0;
         for (index, name) in names.iter().enumerate() {
             let tab = ui.add(
-                Button::new(RichText::new(*name).color(if index == shown { TEXT } else { DIM })).frame(false),
+                Button::new(RichText::new(*name).color(if index == shown { TEXT } else { DIM }))
+                    .frame(false),
             );
             if index == shown || tab.hovered() || tab.has_focus() {
                 ui.painter().hline(
@@ -167,12 +212,14 @@ pub fn tabs(ui: &mut Ui, chosen: &mut usize, names: &[&str]) -> usize {
 /// A dialog over the whole window. Also says whether the user has dismissed it.
 pub fn dialog<R>(ui: &Ui, title: &str, content: impl FnOnce(&mut Ui) -> R) -> (R, bool) {
     let frame = egui::Frame::popup(ui.style()).inner_margin(16.0);
-    let modal = Modal::new(egui::Id::unique(("dialog", title))).frame(frame).show(ui.ctx(), |ui| {
-        ui.set_width(460.0);
-        ui.heading(title);
-        ui.add_space(6.0);
-        content(ui)
-    });
+    let modal = Modal::new(egui::Id::unique(("dialog", title)))
+        .frame(frame)
+        .show(ui.ctx(), |ui| {
+            ui.set_width(460.0);
+            ui.heading(title);
+            ui.add_space(6.0);
+            content(ui)
+        });
     let dismissed = modal.should_close();
     (modal.inner, dismissed)
 }

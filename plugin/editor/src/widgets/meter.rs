@@ -11,7 +11,9 @@ const FALL: f32 = 0.89;
 
 /// What a meter shows after one poll.
 pub fn follow(shown: f32, peak: f32) -> f32 {
-    Some(peak.max(shown.min(4.0) * FALL)).filter(|&level| height(level) > 0.0).unwrap_or(0.0)
+    Some(peak.max(shown.min(4.0) * FALL))
+        .filter(|&level| height(level) > 0.0)
+        .unwrap_or(0.0)
 }
 
 /// How far up a meter a magnitude lies, from 0 to 1.
@@ -52,7 +54,13 @@ pub fn bridge(ui: &Ui, rect: Rect, channels: &[(String, f32)]) -> Vec<Rect> {
     };
     for mark in marks {
         let y = bars.top() + bars.height() * mark / FLOOR_DB;
-        painter.text(pos2(bars.left() - 5.0, y), Align2::RIGHT_CENTER, mark, theme::small(), DIM);
+        painter.text(
+            pos2(bars.left() - 5.0, y),
+            Align2::RIGHT_CENTER,
+            mark,
+            theme::small(),
+            DIM,
+        );
         painter.hline(
             bars.left()..=bars.left() + pitch * channels.len() as f32,
             y,
@@ -60,9 +68,22 @@ pub fn bridge(ui: &Ui, rect: Rect, channels: &[(String, f32)]) -> Vec<Rect> {
         );
     }
     let column = |(index, (label, level)): (usize, &(String, f32))| {
-        let (centre, half) = (bars.left() + pitch * (index as f32 + 0.5), (pitch * 0.28).min(9.0));
-        bar(painter, Rect::from_x_y_ranges(centre - half..=centre + half, bars.y_range()), *level);
-        painter.text(pos2(centre, rect.bottom() - 7.0), Align2::CENTER_CENTER, label, theme::small(), DIM);
+        let (centre, half) = (
+            bars.left() + pitch * (index as f32 + 0.5),
+            (pitch * 0.28).min(9.0),
+        );
+        bar(
+            painter,
+            Rect::from_x_y_ranges(centre - half..=centre + half, bars.y_range()),
+            *level,
+        );
+        painter.text(
+            pos2(centre, rect.bottom() - 7.0),
+            Align2::CENTER_CENTER,
+            label,
+            theme::small(),
+            DIM,
+        );
         Rect::from_x_y_ranges(centre - pitch / 2.0..=centre + pitch / 2.0, rect.y_range())
     };
     channels.iter().enumerate().map(column).collect()
@@ -70,13 +91,23 @@ pub fn bridge(ui: &Ui, rect: Rect, channels: &[(String, f32)]) -> Vec<Rect> {
 
 /// A column for the gain, from 0 to 1, of each loudspeaker.
 pub fn gains(ui: &Ui, rect: Rect, gains: &[(Channel, f32)], colour: Color32) {
-    let (painter, pitch) = (ui.painter(), (rect.width() / gains.len().max(1) as f32).min(52.0));
+    let (painter, pitch) = (
+        ui.painter(),
+        (rect.width() / gains.len().max(1) as f32).min(52.0),
+    );
     for (index, (speaker, gain)) in gains.iter().enumerate() {
         let centre = rect.left() + pitch * (index as f32 + 0.5);
-        let well = Rect::from_x_y_ranges(centre - 7.0..=centre + 7.0, rect.top()..=rect.bottom() - 18.0);
+        let well = Rect::from_x_y_ranges(
+            centre - 7.0..=centre + 7.0,
+            rect.top()..=rect.bottom() - 18.0,
+        );
         painter.rect_filled(well, 2.0, WELL);
         if *gain > 0.005 {
-            painter.rect_filled(well.with_min_y(well.bottom() - well.height() * gain.min(1.0)), 2.0, colour);
+            painter.rect_filled(
+                well.with_min_y(well.bottom() - well.height() * gain.min(1.0)),
+                2.0,
+                colour,
+            );
         }
         painter.text(
             pos2(centre, rect.bottom() - 7.0),

@@ -71,16 +71,21 @@ impl Room {
         let (shape, inner) = match eye {
             Eye::Top => (vec2(1.0, 1.0), rect.shrink(MARGIN).size()),
             Eye::Rear => (vec2(1.0, HEIGHT), rect.shrink(MARGIN).size()),
-            Eye::Turned(angles) => {
-                (vec2(1.0, 1.0), (rect.size() - vec2(16.0, 16.0)) / vec2(1.48, 0.6 + 1.0 * angles.y.sin()))
-            }
+            Eye::Turned(angles) => (
+                vec2(1.0, 1.0),
+                (rect.size() - vec2(16.0, 16.0)) / vec2(1.48, 0.6 + 1.0 * angles.y.sin()),
+            ),
         };
         Rect::from_center_size(rect.center(), shape * (inner / shape).min_elem().max(1.0))
     }
 
     /// Draws the empty room.
     pub fn new(painter: &Painter, rect: Rect, eye: Eye) -> Self {
-        let room = Self { painter: painter.with_clip_rect(rect), eye, walls: Self::walls(rect, eye) };
+        let room = Self {
+            painter: painter.with_clip_rect(rect),
+            eye,
+            walls: Self::walls(rect, eye),
+        };
         room.painter.rect_filled(rect, 4.0, WELL);
         let face = |corners: [Position; 4], fill: Color32| {
             room.painter.add(Shape::convex_polygon(
@@ -92,7 +97,12 @@ impl Room {
         let faint = Stroke::new(1.0, LINE.gamma_multiply(0.45));
         if matches!(eye, Eye::Turned(_)) {
             face(
-                [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]],
+                [
+                    [0.0, 0.0, 0.0],
+                    [1.0, 0.0, 0.0],
+                    [1.0, 1.0, 0.0],
+                    [0.0, 1.0, 0.0],
+                ],
                 CONTROL.gamma_multiply(0.3),
             );
         }
@@ -107,12 +117,21 @@ impl Room {
         }
         if matches!(eye, Eye::Turned(_)) {
             face(
-                [[0.15, 0.0, 0.1], [0.85, 0.0, 0.1], [0.85, 0.0, 0.75], [0.15, 0.0, 0.75]],
+                [
+                    [0.15, 0.0, 0.1],
+                    [0.85, 0.0, 0.1],
+                    [0.85, 0.0, 0.75],
+                    [0.15, 0.0, 0.75],
+                ],
                 LINE.gamma_multiply(0.6),
             );
         }
         for (a, b) in [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)] {
-            for edge in [[[0.0, a, b], [1.0, a, b]], [[a, 0.0, b], [a, 1.0, b]], [[a, b, 0.0], [a, b, 1.0]]] {
+            for edge in [
+                [[0.0, a, b], [1.0, a, b]],
+                [[a, 0.0, b], [a, 1.0, b]],
+                [[a, b, 0.0], [a, b, 1.0]],
+            ] {
                 room.line(edge, Stroke::new(1.0, LINE));
             }
         }
@@ -121,7 +140,13 @@ impl Room {
             Eye::Rear => ("EAR HEIGHT", room.at([0.5, 0.0, 0.0]) + vec2(0.0, 15.0)),
             Eye::Turned(_) => ("SCREEN", room.at([0.5, 0.0, 0.55])),
         };
-        room.painter.text(place, Align2::CENTER_CENTER, caption, theme::small(), DIM.gamma_multiply(0.6));
+        room.painter.text(
+            place,
+            Align2::CENTER_CENTER,
+            caption,
+            theme::small(),
+            DIM.gamma_multiply(0.6),
+        );
         room
     }
 
@@ -137,7 +162,9 @@ impl Room {
                 let near = 1.0 / (1.0 - 0.25 * (along * level + z * above));
                 (
                     self.walls.center()
-                        + vec2(across, along * above - z * level - 0.04) * near * self.walls.width(),
+                        + vec2(across, along * above - z * level - 0.04)
+                            * near
+                            * self.walls.width(),
                     near,
                 )
             }
@@ -149,18 +176,29 @@ impl Room {
     }
 
     pub fn line(&self, through: impl IntoIterator<Item = Position>, stroke: Stroke) {
-        self.painter.line(through.into_iter().map(|position| self.at(position)).collect(), stroke);
+        self.painter.line(
+            through
+                .into_iter()
+                .map(|position| self.at(position))
+                .collect(),
+            stroke,
+        );
     }
 
     /// Loudspeakers, each lit by a share from 0 to 1. From above, those overhead are hollow and set in from the walls.
     pub fn speakers(&self, speakers: impl Iterator<Item = (Channel, f32)>, colour: Color32) {
-        let mut speakers: Vec<_> =
-            speakers.filter_map(|(speaker, lit)| Some((speaker.position()?, lit))).collect();
+        let mut speakers: Vec<_> = speakers
+            .filter_map(|(speaker, lit)| Some((speaker.position()?, lit)))
+            .collect();
         // Of those that hide each other, the brightest shows.
         speakers.sort_by(|a, b| a.1.total_cmp(&b.1));
         for ([x, y, z], lit) in speakers {
             let hollow = self.eye == Eye::Top && z > 0.0;
-            let place = self.at(if hollow { [0.06 + 0.88 * x, 0.06 + 0.88 * y, z] } else { [x, y, z] });
+            let place = self.at(if hollow {
+                [0.06 + 0.88 * x, 0.06 + 0.88 * y, z]
+            } else {
+                [x, y, z]
+            });
             let (rect, fill) = (
                 Rect::from_center_size(place, Vec2::splat(8.0 + 4.0 * lit)),
                 theme::SPEAKER.lerp_to_gamma(colour, lit),
@@ -179,11 +217,22 @@ impl Room {
     pub fn dot(&self, position: Position, colour: Color32) {
         let (centre, near) = self.project(position);
         let radius = (self.walls.width() / 130.0).clamp(1.5, 3.5);
-        self.painter.circle_filled(centre, radius * near, colour.gamma_multiply(0.33));
+        self.painter
+            .circle_filled(centre, radius * near, colour.gamma_multiply(0.33));
     }
 
     /// From above a bigger puck is higher. The wide halo is its spread, and the ring its level.
-    pub fn puck(&self, Puck { position, spread, level, radius: size, colour, label }: &Puck) {
+    pub fn puck(
+        &self,
+        Puck {
+            position,
+            spread,
+            level,
+            radius: size,
+            colour,
+            label,
+        }: &Puck,
+    ) {
         let (centre, near) = self.project(*position);
         let (radius, [width, depth, height]) = (size * near, *spread);
         let halo = match self.eye {
@@ -192,33 +241,52 @@ impl Room {
             Eye::Turned(angles) => {
                 let foot = self.at([position[0], position[1], 0.0]);
                 if *size >= STEM {
-                    self.painter.line_segment([foot, centre], (1.0, colour.gamma_multiply(0.3)));
+                    self.painter
+                        .line_segment([foot, centre], (1.0, colour.gamma_multiply(0.3)));
                     self.painter.add(Shape::ellipse_filled(
                         foot,
                         vec2(0.6, 0.1 + 0.5 * angles.y.sin()) * radius,
                         colour.gamma_multiply(0.25),
                     ));
                 }
-                vec2(width.max(depth), (depth * angles.y.sin()).hypot(height * HEIGHT * angles.y.cos()))
-                    * near
+                vec2(
+                    width.max(depth),
+                    (depth * angles.y.sin()).hypot(height * HEIGHT * angles.y.cos()),
+                ) * near
             }
         };
         if halo != Vec2::ZERO {
-            let within =
-                if matches!(self.eye, Eye::Turned(_)) { self.painter.clip_rect() } else { self.walls };
+            let within = if matches!(self.eye, Eye::Turned(_)) {
+                self.painter.clip_rect()
+            } else {
+                self.walls
+            };
             let size = (halo * self.walls.width() / 2.0).max(Vec2::splat(radius));
-            self.painter.with_clip_rect(within).add(Shape::ellipse_filled(
-                centre,
-                size,
-                colour.gamma_multiply(0.1),
-            ));
+            self.painter
+                .with_clip_rect(within)
+                .add(Shape::ellipse_filled(
+                    centre,
+                    size,
+                    colour.gamma_multiply(0.1),
+                ));
         }
         if *level > 0.0 {
-            self.painter.circle_filled(centre, radius * (1.0 + 0.8 * level), colour.gamma_multiply(0.3));
+            self.painter.circle_filled(
+                centre,
+                radius * (1.0 + 0.8 * level),
+                colour.gamma_multiply(0.3),
+            );
         }
-        self.painter.circle(centre, radius, *colour, (1.0, TEXT.gamma_multiply(0.4)));
+        self.painter
+            .circle(centre, radius, *colour, (1.0, TEXT.gamma_multiply(0.4)));
         if !label.is_empty() {
-            self.painter.text(centre, Align2::CENTER_CENTER, label, theme::small(), Color32::BLACK);
+            self.painter.text(
+                centre,
+                Align2::CENTER_CENTER,
+                label,
+                theme::small(),
+                Color32::BLACK,
+            );
         }
     }
 }

@@ -8,7 +8,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use clap_sys::audio_buffer::clap_audio_buffer;
-use clap_sys::ext::audio_ports::{CLAP_EXT_AUDIO_PORTS, clap_audio_port_info, clap_plugin_audio_ports};
+use clap_sys::ext::audio_ports::{
+    CLAP_EXT_AUDIO_PORTS, clap_audio_port_info, clap_plugin_audio_ports,
+};
 use clap_sys::ext::render::{
     CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, clap_plugin_render, clap_plugin_render_mode,
 };
@@ -63,7 +65,9 @@ impl HostCalls for Host {
         // SAFETY: the host is valid, and gives null or its state extension for this id. This runs
         // only once an editor has been opened, and so after `init`.
         unsafe {
-            let Some(get_extension) = (*self.0).get_extension else { return };
+            let Some(get_extension) = (*self.0).get_extension else {
+                return;
+            };
             let state = get_extension(self.0, CLAP_EXT_STATE.as_ptr()).cast::<clap_host_state>();
             if let Some(mark_dirty) = state.as_ref().and_then(|state| state.mark_dirty) {
                 mark_dirty(self.0);
@@ -91,7 +95,13 @@ pub(super) unsafe fn create<P: ClapPlugin>(host: *const clap_host) -> *const cla
         get_extension: Some(get_extension),
         ..inner
     };
-    let instance = Instance { outer, inner, side, _host: host, ports: Mutex::default() };
+    let instance = Instance {
+        outer,
+        inner,
+        side,
+        _host: host,
+        ports: Mutex::default(),
+    };
     Box::into_raw(Box::new(instance)).cast()
 }
 
@@ -116,28 +126,49 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     }
 }
 
-unsafe extern "C" fn activate(plugin: *const clap_plugin, rate: f64, min_block: u32, max_block: u32) -> bool {
+unsafe extern "C" fn activate(
+    plugin: *const clap_plugin,
+    rate: f64,
+    min_block: u32,
+    max_block: u32,
+) -> bool {
     // SAFETY: the host passes its plugin.
-    let Some(instance) = (unsafe { instance(plugin) }) else { return false };
+    let Some(instance) = (unsafe { instance(plugin) }) else {
+        return false;
+    };
     let side = |is_input| Side::new(&instance.port_widths(is_input), max_block as usize);
-    *instance.ports.lock() = Ports { inputs: side(true), outputs: side(false) };
+    *instance.ports.lock() = Ports {
+        inputs: side(true),
+        outputs: side(false),
+    };
     // SAFETY: this is the host's own call, passed on.
-    instance.inner.activate.is_some_and(|activate| unsafe { activate(plugin, rate, min_block, max_block) })
+    instance
+        .inner
+        .activate
+        .is_some_and(|activate| unsafe { activate(plugin, rate, min_block, max_block) })
 }
 
-unsafe extern "C" fn process(plugin: *const clap_plugin, call: *const clap_process) -> clap_process_status {
+unsafe extern "C" fn process(
+    plugin: *const clap_plugin,
+    call: *const clap_process,
+) -> clap_process_status {
     // SAFETY: the host passes its plugin, and a call whose lists are as long as it says. What the
     // framework is given instead points into `ports`, which stays locked until it returns.
     unsafe {
         let (Some(instance), Some(call)) = (instance(plugin), call.as_ref()) else {
             return CLAP_PROCESS_ERROR;
         };
-        let (Some(mut ports), Some(process)) = (instance.ports.try_lock(), instance.inner.process) else {
+        let (Some(mut ports), Some(process)) = (instance.ports.try_lock(), instance.inner.process)
+        else {
             return CLAP_PROCESS_ERROR;
         };
         let len = call.frames_count as usize;
-        let is_whole = ports.inputs.complete(call.audio_inputs, call.audio_inputs_count, len)
-            && ports.outputs.complete(call.audio_outputs, call.audio_outputs_count, len);
+        let is_whole = ports
+            .inputs
+            .complete(call.audio_inputs, call.audio_inputs_count, len)
+            && ports
+                .outputs
+                .complete(call.audio_outputs, call.audio_outputs_count, len);
         // Before the first activation there are no ports, and the framework would panic.
         if !is_whole || ports.outputs.buffers.is_empty() {
             return CLAP_PROCESS_ERROR;
@@ -158,7 +189,9 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         has_hard_realtime_requirement: Some(needs_real_time),
         set: Some(set_render_mode),
     };
-    static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(endless_tail) };
+    static TAIL: clap_plugin_tail = clap_plugin_tail {
+        get: Some(endless_tail),
+    };
     // SAFETY: the host passes its plugin, and an id that ends in a zero.
     unsafe {
         if is(id, CLAP_EXT_RENDER) {
@@ -179,10 +212,18 @@ extern "C" fn needs_real_time(_: *const clap_plugin) -> bool {
 }
 
 /// The mode changes no sound, so nothing has to be restarted.
-unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: clap_plugin_render_mode) -> bool {
+unsafe extern "C" fn set_render_mode(
+    plugin: *const clap_plugin,
+    mode: clap_plugin_render_mode,
+) -> bool {
     // SAFETY: the host passes its plugin.
-    let Some(instance) = (unsafe { instance(plugin) }) else { return false };
-    instance.side.is_offline.store(mode == CLAP_RENDER_OFFLINE, Relaxed);
+    let Some(instance) = (unsafe { instance(plugin) }) else {
+        return false;
+    };
+    instance
+        .side
+        .is_offline
+        .store(mode == CLAP_RENDER_OFFLINE, Relaxed);
     true
 }
 
@@ -197,9 +238,14 @@ impl Instance {
         // SAFETY: these are the framework's functions, called on the main thread with its own plugin.
         // A port's description is plain data, for which zeros are valid.
         unsafe {
-            let extension = get_extension(std::ptr::from_ref(self).cast(), CLAP_EXT_AUDIO_PORTS.as_ptr());
-            let Some(&clap_plugin_audio_ports { count: Some(count), get: Some(get) }) =
-                extension.cast::<clap_plugin_audio_ports>().as_ref()
+            let extension = get_extension(
+                std::ptr::from_ref(self).cast(),
+                CLAP_EXT_AUDIO_PORTS.as_ptr(),
+            );
+            let Some(&clap_plugin_audio_ports {
+                count: Some(count),
+                get: Some(get),
+            }) = extension.cast::<clap_plugin_audio_ports>().as_ref()
             else {
                 return Vec::new();
             };
@@ -237,7 +283,9 @@ impl Side {
                     channels::given(buffer.data32, buffer.channel_count as usize)
                 };
             }
-            let Some(whole) = self.channels.complete(port, given, len) else { return false };
+            let Some(whole) = self.channels.complete(port, given, len) else {
+                return false;
+            };
             self.buffers.push(clap_audio_buffer {
                 data32: whole.pointers,
                 data64: std::ptr::null_mut(),

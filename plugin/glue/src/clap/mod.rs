@@ -72,7 +72,11 @@ extern "C" fn get_plugin_descriptor<P: ClapPlugin>(
     _: *const clap_plugin_factory,
     index: u32,
 ) -> *const clap_plugin_descriptor {
-    if index == 0 { descriptor::<P>().clap_plugin_descriptor() } else { std::ptr::null() }
+    if index == 0 {
+        descriptor::<P>().clap_plugin_descriptor()
+    } else {
+        std::ptr::null()
+    }
 }
 
 unsafe extern "C" fn create_plugin<P: ClapPlugin>(

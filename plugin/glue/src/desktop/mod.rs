@@ -17,7 +17,10 @@ pub(crate) use x11::{press_space, scale};
 
 /// The host's window that an editor lies in: an X11 id, or a handle of Windows.
 #[derive(Debug, Clone, Copy)]
-#[cfg_attr(target_os = "macos", allow(dead_code, reason = "macOS needs none of this"))]
+#[cfg_attr(
+    target_os = "macos",
+    allow(dead_code, reason = "macOS needs none of this")
+)]
 pub(crate) struct HostWindow(usize);
 
 impl HostWindow {
@@ -47,7 +50,14 @@ pub(crate) fn space_presses(events: &[Event]) -> Vec<Modifiers> {
     let mut presses = Vec::new();
     let mut was_just_released = false;
     for event in events {
-        if let Event::Key { key: Key::Space, pressed, repeat, modifiers, .. } = *event {
+        if let Event::Key {
+            key: Key::Space,
+            pressed,
+            repeat,
+            modifiers,
+            ..
+        } = *event
+        {
             if pressed && !repeat && !was_just_released {
                 presses.push(modifiers);
             }
@@ -62,12 +72,21 @@ mod tests {
     use super::*;
 
     fn space(pressed: bool, repeat: bool) -> Event {
-        Event::Key { key: Key::Space, physical_key: None, pressed, repeat, modifiers: Modifiers::NONE }
+        Event::Key {
+            key: Key::Space,
+            physical_key: None,
+            pressed,
+            repeat,
+            modifiers: Modifiers::NONE,
+        }
     }
 
     #[test]
     fn a_space_that_is_held_counts_once() {
-        assert_eq!(space_presses(&[space(true, false), space(false, false)]).len(), 1);
+        assert_eq!(
+            space_presses(&[space(true, false), space(false, false)]).len(),
+            1
+        );
         assert!(space_presses(&[space(false, false), space(true, false)]).is_empty());
         assert!(space_presses(&[space(true, true)]).is_empty());
     }

@@ -3,7 +3,8 @@
 use egui::Modifiers;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{
-    ConnectionExt, EventMask, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, KeyButMask, KeyPressEvent, Keycode, Window,
+    ConnectionExt, EventMask, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, KeyButMask, KeyPressEvent,
+    Keycode, Window,
 };
 use x11rb::rust_connection::RustConnection;
 
@@ -55,15 +56,27 @@ fn try_press_space(parent: Window, modifiers: Modifiers) -> Option<()> {
             same_screen: true,
             ..Default::default()
         };
-        connection.send_event(false, window, mask, event).ok()?.check().ok()?;
+        connection
+            .send_event(false, window, mask, event)
+            .ok()?
+            .check()
+            .ok()?;
     }
     Some(())
 }
 
 /// The first window from `window` upwards that takes key presses.
-fn nearest_listener(connection: &RustConnection, mut window: Window, root: Window) -> Option<Window> {
+fn nearest_listener(
+    connection: &RustConnection,
+    mut window: Window,
+    root: Window,
+) -> Option<Window> {
     while window != root {
-        let attributes = connection.get_window_attributes(window).ok()?.reply().ok()?;
+        let attributes = connection
+            .get_window_attributes(window)
+            .ok()?
+            .reply()
+            .ok()?;
         if attributes.all_event_masks.contains(EventMask::KEY_PRESS) {
             return Some(window);
         }
@@ -73,9 +86,18 @@ fn nearest_listener(connection: &RustConnection, mut window: Window, root: Windo
 }
 
 fn space_keycode(connection: &RustConnection) -> Option<Keycode> {
-    let (first, last) = (connection.setup().min_keycode, connection.setup().max_keycode);
-    let mapping = connection.get_keyboard_mapping(first, last - first + 1).ok()?.reply().ok()?;
-    let mut keys = mapping.keysyms.chunks(usize::from(mapping.keysyms_per_keycode.max(1)));
+    let (first, last) = (
+        connection.setup().min_keycode,
+        connection.setup().max_keycode,
+    );
+    let mapping = connection
+        .get_keyboard_mapping(first, last - first + 1)
+        .ok()?
+        .reply()
+        .ok()?;
+    let mut keys = mapping
+        .keysyms
+        .chunks(usize::from(mapping.keysyms_per_keycode.max(1)));
     let index = keys.position(|keysyms| keysyms[0] == SPACE_KEYSYM)?;
     Some(first + index as u8)
 }

@@ -1,6 +1,8 @@
 //! A VST3 call's audio buses, made whole for the framework.
 
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{AudioBusBuffers, AudioBusBuffers__type0, ProcessData};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
+    AudioBusBuffers, AudioBusBuffers__type0, ProcessData,
+};
 
 use crate::channels::{self, Channels};
 
@@ -29,7 +31,10 @@ unsafe fn given<'a>(buses: *const AudioBusBuffers, count: i32, bus: usize) -> &'
     // SAFETY: the caller says so.
     unsafe {
         let bus = &*buses.add(bus);
-        channels::given(bus.__field0.channelBuffers32, bus.numChannels.max(0) as usize)
+        channels::given(
+            bus.__field0.channelBuffers32,
+            bus.numChannels.max(0) as usize,
+        )
     }
 }
 
@@ -46,15 +51,24 @@ impl Side {
     /// # Safety
     ///
     /// As for [`given`].
-    unsafe fn complete(&mut self, hosts: *const AudioBusBuffers, count: i32, len: usize) -> Option<()> {
+    unsafe fn complete(
+        &mut self,
+        hosts: *const AudioBusBuffers,
+        count: i32,
+        len: usize,
+    ) -> Option<()> {
         self.buffers.clear();
         for bus in 0..self.channels.bus_count() {
             // SAFETY: the caller says so.
-            let whole = self.channels.complete(bus, unsafe { given(hosts, count, bus) }, len)?;
+            let whole = self
+                .channels
+                .complete(bus, unsafe { given(hosts, count, bus) }, len)?;
             self.buffers.push(AudioBusBuffers {
                 numChannels: whole.count as i32,
                 silenceFlags: 0,
-                __field0: AudioBusBuffers__type0 { channelBuffers32: whole.pointers },
+                __field0: AudioBusBuffers__type0 {
+                    channelBuffers32: whole.pointers,
+                },
             });
         }
         Some(())
@@ -69,18 +83,31 @@ impl Buses {
     /// The buses of `call` are as [`given`] needs them.
     pub unsafe fn complete(&mut self, call: &ProcessData) -> Option<ProcessData> {
         // SAFETY: the caller says so.
-        let main_channels =
-            unsafe { [given(call.inputs, call.numInputs, 0), given(call.outputs, call.numOutputs, 0)] };
-        let has_audio =
-            call.numSamples > 0 && main_channels.into_iter().flatten().any(|channel| !channel.is_null());
+        let main_channels = unsafe {
+            [
+                given(call.inputs, call.numInputs, 0),
+                given(call.outputs, call.numOutputs, 0),
+            ]
+        };
+        let has_audio = call.numSamples > 0
+            && main_channels
+                .into_iter()
+                .flatten()
+                .any(|channel| !channel.is_null());
         if !has_audio {
             // The host only delivers parameter values, which is what no outputs mean to the framework.
-            return Some(ProcessData { numInputs: 0, numOutputs: 0, ..*call });
+            return Some(ProcessData {
+                numInputs: 0,
+                numOutputs: 0,
+                ..*call
+            });
         }
         // SAFETY: the caller says so.
         unsafe {
-            self.inputs.complete(call.inputs, call.numInputs, call.numSamples as usize)?;
-            self.outputs.complete(call.outputs, call.numOutputs, call.numSamples as usize)?;
+            self.inputs
+                .complete(call.inputs, call.numInputs, call.numSamples as usize)?;
+            self.outputs
+                .complete(call.outputs, call.numOutputs, call.numSamples as usize)?;
         }
         Some(ProcessData {
             numInputs: self.inputs.buffers.len() as i32,

@@ -4,7 +4,10 @@
 //! those of parameters that are not automatable. They cannot be made automatable, nor can
 //! `IEditControllerHostEditing` be offered: Ardour would then list them, and it saves automation by
 //! place in its list. So such an edit is applied here.
-#![allow(clippy::unnecessary_cast, reason = "the type of VST3's constants differs between systems")]
+#![allow(
+    clippy::unnecessary_cast,
+    reason = "the type of VST3's constants differs between systems"
+)]
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -12,7 +15,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::Vst3Plugin;
 use nice_plug::wrapper::vst3::Wrapper;
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ChannelContext::{IInfoListener, IInfoListenerTrait};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ChannelContext::{
+    IInfoListener, IInfoListenerTrait,
+};
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
@@ -42,8 +47,14 @@ pub(super) struct Component<P: Vst3Plugin> {
 }
 
 impl<P: Vst3Plugin> Class for Component<P> {
-    type Interfaces =
-        (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo, IInfoListener);
+    type Interfaces = (
+        IComponent,
+        IEditController,
+        IAudioProcessor,
+        IProcessContextRequirements,
+        IUnitInfo,
+        IInfoListener,
+    );
 }
 
 impl<P: Vst3Plugin> HostCalls for Core<P> {
@@ -81,7 +92,10 @@ impl<P: Vst3Plugin> HostCalls for Core<P> {
 impl<P: Vst3Plugin> Component<P> {
     pub fn new() -> Self {
         let side = HostSide::new();
-        let core = Arc::new(Core { framework: side.hand_to(Wrapper::<P>::new), handler: Mutex::new(None) });
+        let core = Arc::new(Core {
+            framework: side.hand_to(Wrapper::<P>::new),
+            handler: Mutex::new(None),
+        });
         side.connect(&core);
         let mut fixed_params = Vec::new();
         let table = side.table.get().copied().unwrap_or_default();
@@ -89,12 +103,19 @@ impl<P: Vst3Plugin> Component<P> {
             // SAFETY: the description is plain data, and the framework lists the table's parameters in order.
             let id = unsafe {
                 let mut info: ParameterInfo = std::mem::zeroed();
-                core.framework.getParameterInfo(param.index as int32, &mut info);
+                core.framework
+                    .getParameterInfo(param.index as int32, &mut info);
                 info.id
             };
             fixed_params.push((id, param));
         }
-        Self { core, side, fixed_params, max_block: 0.into(), buses: Mutex::default() }
+        Self {
+            core,
+            side,
+            fixed_params,
+            max_block: 0.into(),
+            buses: Mutex::default(),
+        }
     }
 
     fn framework(&self) -> &Wrapper<P> {
@@ -108,10 +129,13 @@ impl<P: Vst3Plugin> Component<P> {
         let widths: Vec<usize> = unsafe {
             let width = |bus| {
                 let mut info: BusInfo = std::mem::zeroed();
-                self.framework().getBusInfo(audio, direction, bus, &mut info);
+                self.framework()
+                    .getBusInfo(audio, direction, bus, &mut info);
                 info.channelCount as usize
             };
-            (0..self.framework().getBusCount(audio, direction)).map(width).collect()
+            (0..self.framework().getBusCount(audio, direction))
+                .map(width)
+                .collect()
         };
         Side::new(&widths, self.max_block.load(Relaxed))
     }
@@ -170,7 +194,8 @@ impl<P: Vst3Plugin> IAudioProcessorTrait for Component<P> {
         // SAFETY: the host passes null or its settings, and its call is passed on.
         unsafe {
             if let Some(setup) = setup.as_ref() {
-                self.max_block.store(setup.maxSamplesPerBlock.max(0) as usize, Relaxed);
+                self.max_block
+                    .store(setup.maxSamplesPerBlock.max(0) as usize, Relaxed);
             }
             self.framework().setupProcessing(setup)
         }
@@ -178,15 +203,26 @@ impl<P: Vst3Plugin> IAudioProcessorTrait for Component<P> {
 
     unsafe fn process(&self, call: *mut ProcessData) -> tresult {
         // SAFETY: the host passes null or its call.
-        let Some(call) = (unsafe { call.as_ref() }) else { return kInvalidArgument };
-        if call.numSamples > 0 && call.symbolicSampleSize != SymbolicSampleSizes_::kSample32 as int32 {
+        let Some(call) = (unsafe { call.as_ref() }) else {
+            return kInvalidArgument;
+        };
+        if call.numSamples > 0
+            && call.symbolicSampleSize != SymbolicSampleSizes_::kSample32 as int32
+        {
             return kInvalidArgument;
         }
         // Ardour says so only here, and not in its settings.
-        self.side.is_offline.store(call.processMode == ProcessModes_::kOffline as int32, Relaxed);
-        let Some(mut buses) = self.buses.try_lock() else { return kResultFalse };
+        self.side.is_offline.store(
+            call.processMode == ProcessModes_::kOffline as int32,
+            Relaxed,
+        );
+        let Some(mut buses) = self.buses.try_lock() else {
+            return kResultFalse;
+        };
         // SAFETY: the host's lists are as long as it says, and hold 32-bit samples.
-        let Some(mut whole_call) = (unsafe { buses.complete(call) }) else { return kResultFalse };
+        let Some(mut whole_call) = (unsafe { buses.complete(call) }) else {
+            return kResultFalse;
+        };
         // SAFETY: the call points into `buses`, which stays locked until it returns.
         guard(|| unsafe { self.framework().process(&mut whole_call) }).unwrap_or(kInternalError)
     }
@@ -228,8 +264,10 @@ impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {
         unsafe {
             let result = self.framework().setParamNormalized(id, normalised);
             if let Some((_, param)) = self.fixed_params.iter().find(|(fixed, _)| *fixed == id) {
-                let plain = |normalised| param.limit(self.normalizedParamToPlain(id, normalised) as f32);
-                if normalised.is_finite() && plain(normalised) != plain(self.getParamNormalized(id)) {
+                let plain =
+                    |normalised| param.limit(self.normalizedParamToPlain(id, normalised) as f32);
+                if normalised.is_finite() && plain(normalised) != plain(self.getParamNormalized(id))
+                {
                     self.core.apply(param, plain(normalised));
                 }
             }
@@ -240,7 +278,8 @@ impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
         // SAFETY: the host passes null or its handler, and its call is passed on.
         unsafe {
-            *self.core.handler.lock() = ComRef::from_raw(handler).and_then(|handler| handler.cast());
+            *self.core.handler.lock() =
+                ComRef::from_raw(handler).and_then(|handler| handler.cast());
             self.framework().setComponentHandler(handler)
         }
     }

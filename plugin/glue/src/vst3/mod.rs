@@ -36,8 +36,14 @@ pub fn enter<P: Vst3Plugin>() -> bool {
 
 /// A new factory of this one plugin, for the host to release.
 pub fn factory<P: Vst3Plugin>() -> *mut c_void {
-    let factory = ComWrapper::new(Factory::<P> { info: PluginInfo::for_plugin::<P>(), plugin: PhantomData });
-    factory.to_com_ptr::<IPluginFactory>().map_or(std::ptr::null_mut(), ComPtr::into_raw).cast()
+    let factory = ComWrapper::new(Factory::<P> {
+        info: PluginInfo::for_plugin::<P>(),
+        plugin: PhantomData,
+    });
+    factory
+        .to_com_ptr::<IPluginFactory>()
+        .map_or(std::ptr::null_mut(), ComPtr::into_raw)
+        .cast()
 }
 
 struct Factory<P> {
@@ -92,11 +98,14 @@ impl<P: Vst3Plugin> IPluginFactoryTrait for Factory<P> {
             return kInvalidArgument;
         }
         let component = guard(|| ComWrapper::new(Component::<P>::new()));
-        let Some(unknown) = component.and_then(|component| component.to_com_ptr::<FUnknown>()) else {
+        let Some(unknown) = component.and_then(|component| component.to_com_ptr::<FUnknown>())
+        else {
             return kInternalError;
         };
         // SAFETY: `unknown` is alive, an interface id has 16 bytes, and the host gives a place for the object.
-        unsafe { ((*(*unknown.as_ptr()).vtbl).queryInterface)(unknown.as_ptr(), interface.cast(), object) }
+        unsafe {
+            ((*(*unknown.as_ptr()).vtbl).queryInterface)(unknown.as_ptr(), interface.cast(), object)
+        }
     }
 }
 

@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::ffi::c_void;
 
 use nice_plug::wrapper::vst3::vst3::Class;
-use nice_plug::wrapper::vst3::vst3::Steinberg::IBStream_::IStreamSeekMode_::{kIBSeekCur, kIBSeekEnd};
+use nice_plug::wrapper::vst3::vst3::Steinberg::IBStream_::IStreamSeekMode_::{
+    kIBSeekCur, kIBSeekEnd,
+};
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
 pub(super) struct ByteStream {
@@ -14,7 +16,10 @@ pub(super) struct ByteStream {
 
 impl ByteStream {
     pub fn new(bytes: Vec<u8>) -> Self {
-        Self { bytes, position: Cell::new(0) }
+        Self {
+            bytes,
+            position: Cell::new(0),
+        }
     }
 }
 
@@ -41,7 +46,10 @@ impl IBStreamTrait for ByteStream {
         kNotImplemented
     }
 
-    #[allow(clippy::unnecessary_cast, reason = "the type of these constants differs between systems")]
+    #[allow(
+        clippy::unnecessary_cast,
+        reason = "the type of these constants differs between systems"
+    )]
     unsafe fn seek(&self, offset: int64, mode: int32, position: *mut int64) -> tresult {
         let origin = if mode == kIBSeekEnd as int32 {
             self.bytes.len()
@@ -50,7 +58,11 @@ impl IBStreamTrait for ByteStream {
         } else {
             0
         };
-        self.position.set(origin.saturating_add_signed(offset as isize).min(self.bytes.len()));
+        self.position.set(
+            origin
+                .saturating_add_signed(offset as isize)
+                .min(self.bytes.len()),
+        );
         // SAFETY: the same holds for `position` in both calls.
         unsafe { self.tell(position) }
     }

@@ -28,7 +28,12 @@ impl Class for View {
 /// Our view around the framework's.
 pub(super) fn around(inner: ComPtr<IPlugView>, side: Arc<HostSide>) -> Option<ComPtr<IPlugView>> {
     let own_pointer = Cell::new(std::ptr::null_mut());
-    let view = ComWrapper::new(View { inner, side, own_pointer, hosts_frame: RefCell::new(None) });
+    let view = ComWrapper::new(View {
+        inner,
+        side,
+        own_pointer,
+        hosts_frame: RefCell::new(None),
+    });
     let pointer = view.to_com_ptr::<IPlugView>()?;
     view.own_pointer.set(pointer.as_ptr());
     Some(pointer)
@@ -66,9 +71,18 @@ impl IPlugViewTrait for View {
         // SAFETY: the host passes null or its frame.
         let hosts_frame = unsafe { ComRef::from_raw(frame) }.map(|frame| frame.to_com_ptr());
         self.hosts_frame.replace(hosts_frame.clone());
-        let ours = hosts_frame.and_then(|hosts| Frame { hosts, view: self.own_pointer.get() }.into_pointer());
+        let ours = hosts_frame.and_then(|hosts| {
+            Frame {
+                hosts,
+                view: self.own_pointer.get(),
+            }
+            .into_pointer()
+        });
         // SAFETY: the framework takes a share of the frame for as long as it needs it.
-        unsafe { self.inner.setFrame(ours.as_ref().map_or(std::ptr::null_mut(), ComPtr::as_ptr)) }
+        unsafe {
+            self.inner
+                .setFrame(ours.as_ref().map_or(std::ptr::null_mut(), ComPtr::as_ptr))
+        }
     }
 }
 
@@ -78,9 +92,16 @@ impl IPlugViewContentScaleSupportTrait for View {
         if !self.side.scale.set_hosts(factor.into()) {
             return kResultFalse;
         }
-        let Some(inner) = self.inner.cast::<IPlugViewContentScaleSupport>() else { return kResultOk };
+        let Some(inner) = self.inner.cast::<IPlugViewContentScaleSupport>() else {
+            return kResultOk;
+        };
         let hosts_frame = self.hosts_frame.borrow().clone();
-        let mut size = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
+        let mut size = ViewRect {
+            left: 0,
+            top: 0,
+            right: 0,
+            bottom: 0,
+        };
         // SAFETY: the views and the frame are kept alive by their pointers, and `size` can be written.
         unsafe {
             let is_open = inner.setContentScaleFactor(factor) == kResultOk;
@@ -120,7 +141,11 @@ impl Class for FrameWithRunLoop {
 impl Frame {
     fn into_pointer(self) -> Option<ComPtr<IPlugFrame>> {
         match self.hosts.cast::<IRunLoop>() {
-            Some(run_loop) => ComWrapper::new(FrameWithRunLoop { frame: self, run_loop }).to_com_ptr(),
+            Some(run_loop) => ComWrapper::new(FrameWithRunLoop {
+                frame: self,
+                run_loop,
+            })
+            .to_com_ptr(),
             None => ComWrapper::new(self).to_com_ptr(),
         }
     }

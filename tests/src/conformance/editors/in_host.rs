@@ -35,18 +35,30 @@ impl OpenPanner {
         plugin.set_scale(hosts_scale.into())?;
         let size = plugin.open(window.id())?;
         window.act("sleep 2")?;
-        Ok(Self { plugin, window, size, scale: hosts_scale.max(desktops_scale), _studio: studio })
+        Ok(Self {
+            plugin,
+            window,
+            size,
+            scale: hosts_scale.max(desktops_scale),
+            _studio: studio,
+        })
     }
 
     fn click(&self, place: [u32; 2]) -> Result<()> {
         let [x, y] = place.map(|points| points * self.scale);
-        self.window.act(&format!("mousemove {x} {y} sleep 0.3 click 1 sleep 0.7"))
+        self.window
+            .act(&format!("mousemove {x} {y} sleep 0.3 click 1 sleep 0.7"))
     }
 
     /// Runs the host until something has happened.
-    fn wait_for(&mut self, what: &str, has_happened: impl Fn(&mut Self) -> Result<bool>) -> Result<()> {
+    fn wait_for(
+        &mut self,
+        what: &str,
+        has_happened: impl Fn(&mut Self) -> Result<bool>,
+    ) -> Result<()> {
         for _ in 0..500 {
-            self.plugin.process(Block::stopped(0, 256), Vec::new(), Vec::new())?;
+            self.plugin
+                .process(Block::stopped(0, 256), Vec::new(), Vec::new())?;
             if has_happened(self)? {
                 return Ok(());
             }
@@ -59,18 +71,31 @@ impl OpenPanner {
         self.click(INPUT)?;
         self.click(STEREO_PAIR)?;
         let pair = self.plugin.parse("Input", "Stereo pair")?;
-        self.wait_for("Input to change", |panner| Ok(panner.plugin.get("Input")? == pair))
+        self.wait_for("Input to change", |panner| {
+            Ok(panner.plugin.get("Input")? == pair)
+        })
     }
 }
 
 pub fn controls(suite: &Suite, api: Api) -> Result<String> {
     let mut panner = OpenPanner::new(suite, api, 1, 1)?;
-    ensure!(panner.plugin.asked()?.saves == 0, "opening the editor marked the project as changed");
+    ensure!(
+        panner.plugin.asked()?.saves == 0,
+        "opening the editor marked the project as changed"
+    );
     panner.click(NAME)?;
     panner.window.act("key a space b Return")?;
-    panner.wait_for("the project to be marked as changed", |panner| Ok(panner.plugin.asked()?.saves > 0))?;
-    ensure!(panner.plugin.save()?.contains("a b"), "the name was not saved");
-    ensure!(panner.window.take_space_presses()? == 0, "a space in the name reached the host");
+    panner.wait_for("the project to be marked as changed", |panner| {
+        Ok(panner.plugin.asked()?.saves > 0)
+    })?;
+    ensure!(
+        panner.plugin.save()?.contains("a b"),
+        "the name was not saved"
+    );
+    ensure!(
+        panner.window.take_space_presses()? == 0,
+        "a space in the name reached the host"
+    );
 
     panner.choose_pair()?;
     panner.click(EMPTY_SPACE)?;
@@ -86,8 +111,14 @@ pub fn scaling(suite: &Suite, api: Api) -> Result<String> {
     for (hosts, desktops) in [(1, 1), (2, 1), (1, 2), (2, 2)] {
         let case = format!("with a scale of {hosts} from the host and {desktops} from the desktop");
         let mut panner = OpenPanner::new(suite, api, hosts, desktops)?;
-        let wanted = plain_size.get_or_insert(panner.size).map(|points| points * panner.scale);
-        ensure!(panner.size == wanted, "{case}, its size is {:?}, not {wanted:?}", panner.size);
+        let wanted = plain_size
+            .get_or_insert(panner.size)
+            .map(|points| points * panner.scale);
+        ensure!(
+            panner.size == wanted,
+            "{case}, its size is {:?}, not {wanted:?}",
+            panner.size
+        );
         // The control is where it should be only if the picture is scaled too.
         panner.choose_pair().context(case)?;
         panner.plugin.close()?;

@@ -20,11 +20,19 @@ const OURS: &[&str] = &["--validate"];
 const OUR_BASS: &[&str] = &["--validate", "--libopus"];
 const THEIRS: &[&str] = &["--libopus"];
 const LEN: usize = 4 * 48_000 + 123;
-const MUSIC: [&str; 6] =
-    ["loop_amen_full", "guit_em9", "ambi_choir", "loop_tabla", "guit_harmonics", "loop_safari"];
+const MUSIC: [&str; 6] = [
+    "loop_amen_full",
+    "guit_em9",
+    "ambi_choir",
+    "loop_tabla",
+    "guit_harmonics",
+    "loop_safari",
+];
 
 pub fn run(suite: &mut Suite) -> Result<()> {
-    [reading::run, codecs::run, writing::run].into_iter().try_for_each(|group| group(suite))
+    [reading::run, codecs::run, writing::run]
+        .into_iter()
+        .try_for_each(|group| group(suite))
 }
 
 /// The WAV file that `extract` or `render` makes.
@@ -36,15 +44,26 @@ fn job(suite: &Suite, first: &[&dyn AsRef<OsStr>], flags: &[&str]) -> Result<Vec
         .chain([&wav as _, &"--force" as _])
         .chain(flags.iter().map(|own| own as _))
         .collect();
-    suite.product.expect(&args).and_then(|_| Ok(read_wav(&wav)?.1))
+    suite
+        .product
+        .expect(&args)
+        .and_then(|_| Ok(read_wav(&wav)?.1))
 }
 
 /// What FFmpeg decodes, which must be what we do, and sentinel's warnings.
 fn outside(suite: &Suite, file: &Path, flags: &[&str]) -> Result<(Vec<Vec<f32>>, String)> {
-    let warnings =
-        output(suite.python("iamf_decode.py")?.arg(file).arg(suite.scratch("theirs.wav")).args(flags))?;
+    let warnings = output(
+        suite
+            .python("iamf_decode.py")?
+            .arg(file)
+            .arg(suite.scratch("theirs.wav"))
+            .args(flags),
+    )?;
     // Sentinel gives this for every MP4 file of Opus or FLAC.
-    ensure!(matches!(warnings.as_str(), "" | "S-403"), "sentinel warns of {warnings}");
+    ensure!(
+        matches!(warnings.as_str(), "" | "S-403"),
+        "sentinel warns of {warnings}"
+    );
     let (theirs, lossy) = (
         read_wav(&suite.scratch("theirs.wav"))?.1,
         suite
@@ -55,7 +74,11 @@ fn outside(suite: &Suite, file: &Path, flags: &[&str]) -> Result<(Vec<Vec<f32>>,
     let mut ours = job(suite, &[&"extract", &file], &[])?;
     // This file's sample table is a frame short. FFmpeg leaves out all of its first frame, and we follow the trims of its frames.
     if name(file) == "5p1_iamf_opus.mp4" {
-        ensure!(ours[0].len() == theirs[0].len() + 960 - 312, "it has {} samples", ours[0].len());
+        ensure!(
+            ours[0].len() == theirs[0].len() + 960 - 312,
+            "it has {} samples",
+            ours[0].len()
+        );
         ours.iter_mut().for_each(|own| drop(own.drain(..960 - 312)));
     }
     let null = difference_db(&ours, &theirs);
@@ -71,26 +94,48 @@ fn outside(suite: &Suite, file: &Path, flags: &[&str]) -> Result<(Vec<Vec<f32>>,
         theirs,
         format!(
             "{} FFmpeg {warnings}",
-            if lossy { format!("{null:.0} dBFS from") } else { "bit-exact with".into() }
+            if lossy {
+                format!("{null:.0} dBFS from")
+            } else {
+                "bit-exact with".into()
+            }
         ),
     ))
 }
 
 fn tones() -> Vec<Vec<f32>> {
-    let sine = |hertz: f64, at: usize| 0.1 * (std::f64::consts::TAU * hertz * at as f64 / 48e3).sin() as f32;
-    (0..12).map(|channel| (0..LEN).map(|at| sine(200.0 + 130.0 * f64::from(channel), at)).collect()).collect()
+    let sine = |hertz: f64, at: usize| {
+        0.1 * (std::f64::consts::TAU * hertz * at as f64 / 48e3).sin() as f32
+    };
+    (0..12)
+        .map(|channel| {
+            (0..LEN)
+                .map(|at| sine(200.0 + 130.0 * f64::from(channel), at))
+                .collect()
+        })
+        .collect()
 }
 
 /// Six recordings as twelve channels. Each repeats after a pause.
 fn recorded(suite: &Suite, names: [&str; 6]) -> Result<Vec<Vec<f32>>> {
     let (wav, mut channels) = (suite.scratch("recorded.wav"), Vec::new());
     for name in names {
-        let file = Path::new("/usr/share/sonic-pi/samples").join(name).with_extension("flac");
+        let file = Path::new("/usr/share/sonic-pi/samples")
+            .join(name)
+            .with_extension("flac");
         program(
             "sox",
-            &[&file, &"-b", &"24", &"-c", &"2", &wav, &"gain", &"-18", &"rate", &"48000", &"pad", &"0.137"],
+            &[
+                &file, &"-b", &"24", &"-c", &"2", &wav, &"gain", &"-18", &"rate", &"48000", &"pad",
+                &"0.137",
+            ],
         )?;
-        channels.extend(read_wav(&wav)?.1.into_iter().map(|own| own.into_iter().cycle().take(LEN).collect()));
+        channels.extend(
+            read_wav(&wav)?
+                .1
+                .into_iter()
+                .map(|own| own.into_iter().cycle().take(LEN).collect()),
+        );
     }
     Ok(channels)
 }

@@ -8,7 +8,11 @@ use super::{LEN, MUSIC, OURS, STORED, job, outside, recorded, tones, write};
 use crate::conformance::{Suite, output};
 
 pub fn run(suite: &mut Suite) -> Result<()> {
-    write_wav(&suite.scratch("source.wav"), 48_000, &recorded(suite, MUSIC)?)?;
+    write_wav(
+        &suite.scratch("source.wav"),
+        48_000,
+        &recorded(suite, MUSIC)?,
+    )?;
     let shapes = [
         "--layers mono",
         "--layers 2.0",
@@ -21,12 +25,25 @@ pub fn run(suite: &mut Suite) -> Result<()> {
         "--ambisonics 3",
     ];
     for (shape, (codec, ending)) in shapes.into_iter().flat_map(|shape| {
-        [("lpcm", "iamf"), ("flac", "mp4"), ("opus", "iamf"), ("opus", "mp4")].map(|own| (shape, own))
+        [
+            ("lpcm", "iamf"),
+            ("flac", "mp4"),
+            ("opus", "iamf"),
+            ("opus", "mp4"),
+        ]
+        .map(|own| (shape, own))
     }) {
         suite.check(&format!("{shape}, {codec}, .{ending}"), |suite| {
-            let (found, warnings) =
-                outside(suite, &write(suite, &format!("{shape} --codec {codec}"), ending)?, OURS)?;
-            ensure!(found[0].len() == LEN, "FFmpeg gives {} samples", found[0].len());
+            let (found, warnings) = outside(
+                suite,
+                &write(suite, &format!("{shape} --codec {codec}"), ending)?,
+                OURS,
+            )?;
+            ensure!(
+                found[0].len() == LEN,
+                "FFmpeg gives {} samples",
+                found[0].len()
+            );
             let source = read_wav(&suite.scratch("source.wav"))?.1;
             ensure!(
                 shape != "--layers 7.1.4"
@@ -47,13 +64,28 @@ pub fn run(suite: &mut Suite) -> Result<()> {
             own.resize(len, 0.0);
         }
         write_wav(&suite.scratch("source.wav"), 48_000, &fading)?;
-        for (codec, ending) in [("flac", "iamf"), ("flac", "mp4"), ("opus", "iamf"), ("opus", "mp4")] {
-            suite.check(&format!("{len} samples that end in silence, {codec}, .{ending}"), |suite| {
-                let (found, said) =
-                    outside(suite, &write(suite, &format!("--codec {codec}"), ending)?, OURS)?;
-                ensure!(found[0].len() == len, "FFmpeg gives {} samples", found[0].len());
-                Ok(said)
-            });
+        for (codec, ending) in [
+            ("flac", "iamf"),
+            ("flac", "mp4"),
+            ("opus", "iamf"),
+            ("opus", "mp4"),
+        ] {
+            suite.check(
+                &format!("{len} samples that end in silence, {codec}, .{ending}"),
+                |suite| {
+                    let (found, said) = outside(
+                        suite,
+                        &write(suite, &format!("--codec {codec}"), ending)?,
+                        OURS,
+                    )?;
+                    ensure!(
+                        found[0].len() == len,
+                        "FFmpeg gives {} samples",
+                        found[0].len()
+                    );
+                    Ok(said)
+                },
+            );
         }
     }
     for settings in [
@@ -64,7 +96,10 @@ pub fn run(suite: &mut Suite) -> Result<()> {
         "only_chosen = true\nbitrate = 128",
     ] {
         suite.check(
-            &format!("three presentations from the Master, {}", settings.replace('\n', ", ")),
+            &format!(
+                "three presentations from the Master, {}",
+                settings.replace('\n', ", ")
+            ),
             |suite| presentations(suite, settings),
         );
     }
@@ -74,18 +109,32 @@ pub fn run(suite: &mut Suite) -> Result<()> {
 fn loudness(suite: &Suite) -> Result<String> {
     let (file, mut figures) = (write(suite, "--layers 2.0,5.1,7.1.4", "mp4")?, Vec::new());
     let fields: serde_json::Value = serde_json::from_str(
-        suite.product.expect(&[&"inspect", &file, &"--fields"])?.lines().next().unwrap_or_default(),
+        suite
+            .product
+            .expect(&[&"inspect", &file, &"--fields"])?
+            .lines()
+            .next()
+            .unwrap_or_default(),
     )?;
     for (index, layout) in ["2.0", "5.1"].into_iter().enumerate() {
         job(suite, &[&"render", &file], &["--layout", layout])?;
         let theirs: [f64; 2] = serde_json::from_str(&output(
-            suite.python("loudness.py")?.arg(suite.scratch("ours.wav")).arg("--peak"),
+            suite
+                .python("loudness.py")?
+                .arg(suite.scratch("ours.wav"))
+                .arg("--peak"),
         )?)?;
         let stated = ["integrated", "true_peak"].map(|key| {
-            fields["mixes"][0]["sub_mixes"][0]["loudness"][index][key].as_f64().unwrap_or(0.0) / 256.0
+            fields["mixes"][0]["sub_mixes"][0]["loudness"][index][key]
+                .as_f64()
+                .unwrap_or(0.0)
+                / 256.0
         });
         figures.push(format!("{layout}: {stated:.2?} against {theirs:.2?}"));
-        ensure!((stated[0] - theirs[0]).abs() < 0.1 && (stated[1] - theirs[1]).abs() < 0.2, "{figures:?}");
+        ensure!(
+            (stated[0] - theirs[0]).abs() < 0.1 && (stated[1] - theirs[1]).abs() < 0.2,
+            "{figures:?}"
+        );
     }
     Ok(figures.join("; "))
 }
@@ -95,9 +144,12 @@ fn presentations(suite: &Suite, settings: &str) -> Result<String> {
     let rules = "presentations = [{ name = \"English\", language = \"en\" }, { name = \"Español\", language = \"es\" }, { name = \"M&E\", speech = [] }]";
     studio.add(Kind::Bed, "Music", &[], multi(0, 18))?;
     for (seed, language) in [(20, "en"), (21, "es")] {
-        studio.add(Kind::Panner, language, &[], mono(seed, 18))?.plugin.amend(|state| {
-            state["role"] = serde_json::json!({ "class": "dialogue", "language": language })
-        })?;
+        studio
+            .add(Kind::Panner, language, &[], mono(seed, 18))?
+            .plugin
+            .amend(|state| {
+                state["role"] = serde_json::json!({ "class": "dialogue", "language": language })
+            })?;
     }
     studio.add_master(Some(&format!(
         "format = \"iamf\"\noutput = \"mix.mp4\"\nend = \"00:00:01:00\"\n{rules}\n[iamf]\n{settings}"
@@ -111,6 +163,13 @@ fn presentations(suite: &Suite, settings: &str) -> Result<String> {
         report["findings"]
     );
     let (found, said) = outside(suite, &studio.path("mix.mp4"), OURS)?;
-    ensure!(found[0].len() == 48_000, "FFmpeg gives {} samples", found[0].len());
-    Ok(format!("{} profile, {said}", report["facts"][0][1].as_str().unwrap_or_default()))
+    ensure!(
+        found[0].len() == 48_000,
+        "FFmpeg gives {} samples",
+        found[0].len()
+    );
+    Ok(format!(
+        "{} profile, {said}",
+        report["facts"][0][1].as_str().unwrap_or_default()
+    ))
 }

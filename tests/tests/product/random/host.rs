@@ -50,7 +50,14 @@ impl Host {
         studio.sample_rate = sample_rate;
         let has_tempo = !dice.one_in(3);
         let resets = dice.one_in(4);
-        let mut host = Self { studio, dice, schedules: Vec::new(), slip: Slip::default(), has_tempo, resets };
+        let mut host = Self {
+            studio,
+            dice,
+            schedules: Vec::new(),
+            slip: Slip::default(),
+            has_tempo,
+            resets,
+        };
         let before_master = host.dice.below(tracks as i64 + 1) as usize;
         for _ in 0..before_master {
             host.add_track();
@@ -67,17 +74,26 @@ impl Host {
         let master = self.studio.add_master(Some(preset)).unwrap();
         if self.dice.one_in(2) {
             master.set("Layout", "7.1.4").unwrap();
-            master.turn_off_outputs(self.dice.pick(&OffOutputs::ALL)).unwrap();
+            master
+                .turn_off_outputs(self.dice.pick(&OffOutputs::ALL))
+                .unwrap();
         }
     }
 
     fn add_track(&mut self) {
         let dice = &mut self.dice;
         self.studio.api = dice.pick(&Api::ALL);
-        let feed =
-            dice.pick(&[Feed::Doubled, Feed::Doubled, Feed::OneSide(0), Feed::OneSide(1), Feed::MonoBus]);
+        let feed = dice.pick(&[
+            Feed::Doubled,
+            Feed::Doubled,
+            Feed::OneSide(0),
+            Feed::OneSide(1),
+            Feed::MonoBus,
+        ]);
         let mut plugin = self.studio.load(Kind::Panner, None).unwrap();
-        plugin.rename(&format!("Track {}", self.schedules.len())).unwrap();
+        plugin
+            .rename(&format!("Track {}", self.schedules.len()))
+            .unwrap();
         if feed == Feed::MonoBus {
             plugin.use_mono_bus().unwrap();
         }
@@ -86,16 +102,30 @@ impl Host {
             track.automate(dice.below(20_000), "X", dice.below(100) as f64 / 100.0);
         }
         let leads = [0, -1, dice.below(3000), dice.below(48_000)];
-        self.schedules.push(Schedule { feed, lead: dice.pick(&leads), position: 0, asleep: 0..0 });
+        self.schedules.push(Schedule {
+            feed,
+            lead: dice.pick(&leads),
+            position: 0,
+            asleep: 0..0,
+        });
     }
 
     /// Adds a copy of the first track, which is run from `position` on.
     pub fn duplicate_track(&mut self, position: i64) {
         let mut plugin = self.studio.load(Kind::Panner, None).unwrap();
-        plugin.load(&self.studio.tracks[0].plugin.save().unwrap()).unwrap();
+        plugin
+            .load(&self.studio.tracks[0].plugin.save().unwrap())
+            .unwrap();
         plugin.rename("Copy").unwrap();
-        self.studio.insert(plugin, mono(self.schedules.len() as u64, 20)).unwrap();
-        self.schedules.push(Schedule { feed: Feed::Doubled, lead: 0, position, asleep: 0..0 });
+        self.studio
+            .insert(plugin, mono(self.schedules.len() as u64, 20))
+            .unwrap();
+        self.schedules.push(Schedule {
+            feed: Feed::Doubled,
+            lead: 0,
+            position,
+            asleep: 0..0,
+        });
     }
 
     pub fn delete_track(&mut self) {
@@ -116,19 +146,30 @@ impl Host {
     }
 
     fn block(&mut self, position: i64, most: i64) -> Block {
-        let longest = if self.dice.one_in(8) { 8 } else { self.studio.block as i64 };
+        let longest = if self.dice.one_in(8) {
+            8
+        } else {
+            self.studio.block as i64
+        };
         let len = 1 + self.dice.below(longest.min(most));
         let offset = self.dice.below(len);
         let tempo = self.has_tempo.then(|| 40.0 + self.dice.below(200) as f64);
         Block {
             tempo,
-            event: self.dice.one_in(6).then_some((offset as usize, position + offset)),
+            event: self
+                .dice
+                .one_in(6)
+                .then_some((offset as usize, position + offset)),
             ..Block::playing(position, len as usize)
         }
     }
 
     fn slip_at(&self, position: i64) -> i64 {
-        if position >= self.slip.from { self.slip.samples } else { 0 }
+        if position >= self.slip.from {
+            self.slip.samples
+        } else {
+            0
+        }
     }
 
     /// Runs the tracks, in a random order, as far as `until` says for each lead.
@@ -136,14 +177,23 @@ impl Host {
         let count = self.schedules.len();
         let first = self.dice.below(60) as usize;
         for index in (first..first + count).map(|turn| turn % count) {
-            while let Schedule { lead, position, ref asleep, .. } = self.schedules[index]
+            while let Schedule {
+                lead,
+                position,
+                ref asleep,
+                ..
+            } = self.schedules[index]
                 && position < until(lead)
             {
                 if asleep.contains(&position) {
                     self.schedules[index].position = asleep.end;
                     continue;
                 }
-                let end = if position < asleep.start { until(lead).min(asleep.start) } else { until(lead) };
+                let end = if position < asleep.start {
+                    until(lead).min(asleep.start)
+                } else {
+                    until(lead)
+                };
                 let block = self.block(position, end - position);
                 let slip = self.slip_at(position);
                 let track = &mut self.studio.tracks[index];
@@ -170,7 +220,9 @@ impl Host {
             if self.resets {
                 self.studio.master().unwrap().restart().unwrap();
             }
-            self.studio.run_master_slipped(block, self.slip_at(start)).unwrap();
+            self.studio
+                .run_master_slipped(block, self.slip_at(start))
+                .unwrap();
             self.run_tracks(|_| next);
             start = next;
         }
@@ -178,7 +230,9 @@ impl Host {
 
     pub fn stop(&mut self, position: i64) {
         for _ in 0..1 + self.dice.below(3) {
-            self.studio.run(Block::stopped(position, self.studio.block)).unwrap();
+            self.studio
+                .run(Block::stopped(position, self.studio.block))
+                .unwrap();
         }
     }
 

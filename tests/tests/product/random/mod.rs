@@ -55,15 +55,29 @@ impl Trial {
             Mishap::Slip,
             Mishap::EarlyEnd,
         ];
-        let mishap = if dice.one_in(3) { Mishap::None } else { dice.pick(&mishaps) };
+        let mishap = if dice.one_in(3) {
+            Mishap::None
+        } else {
+            dice.pick(&mishaps)
+        };
         let at = match mishap {
             Mishap::EarlyEnd => range.end - 1 - dice.below(MILLISECOND),
             _ => range.start + 1 + dice.below(range.end - range.start - 1 - MILLISECOND),
         };
         // A shorter sleep is a slip.
-        let asleep =
-            if mishap == Mishap::Suspend { at..at + MILLISECOND + 1 + dice.below(5000) } else { 0..0 };
-        Self { range, tracks: 1 + dice.below(3) as usize, mishap, at, asleep, delivered: 0 }
+        let asleep = if mishap == Mishap::Suspend {
+            at..at + MILLISECOND + 1 + dice.below(5000)
+        } else {
+            0..0
+        };
+        Self {
+            range,
+            tracks: 1 + dice.below(3) as usize,
+            mishap,
+            at,
+            asleep,
+            delivered: 0,
+        }
     }
 
     /// Plays the range with its mishap, and gives the report.
@@ -89,7 +103,10 @@ impl Trial {
         host.schedules[self.tracks - 1].asleep = self.asleep.clone();
         if self.mishap == Mishap::Slip {
             let samples = host.dice.pick(&[-1, 1]) * (2 + host.dice.below(MILLISECOND - 1));
-            host.slip = Slip { from: self.at, samples };
+            host.slip = Slip {
+                from: self.at,
+                samples,
+            };
         }
         let from = start - host.dice.none_or_below(5000);
         host.seek(from);
@@ -143,7 +160,11 @@ impl Trial {
         match self.mishap {
             Mishap::None => assert_clean(report),
             Mishap::Stop | Mishap::Jump => assert_says(report, "errors", &["the transport", &time]),
-            Mishap::Suspend => assert_says(report, "warnings", &[&format!("{last} is silent from {time}")]),
+            Mishap::Suspend => assert_says(
+                report,
+                "warnings",
+                &[&format!("{last} is silent from {time}")],
+            ),
             Mishap::Delete if self.delivered >= self.range.end => {
                 assert_eq!(report["ok"], true, "{report:#}")
             }
@@ -154,10 +175,16 @@ impl Trial {
             Mishap::Duplicate if report["ok"] == true => {
                 assert_says(report, "warnings", &["\"Copy\" is silent from", &time]);
             }
-            Mishap::Duplicate => assert_says(report, "errors", &["\"Copy\" is missing from", &time]),
+            Mishap::Duplicate => {
+                assert_says(report, "errors", &["\"Copy\" is missing from", &time])
+            }
             Mishap::Slip => assert_says(report, "warnings", &["samples off at"]),
             Mishap::EarlyEnd => {
-                assert_says(report, "warnings", &[&format!("ended {} sample", self.range.end - self.at)]);
+                assert_says(
+                    report,
+                    "warnings",
+                    &[&format!("ended {} sample", self.range.end - self.at)],
+                );
             }
         }
     }
@@ -168,18 +195,28 @@ impl Trial {
         let is_silent = (is_cut_off && position >= self.at)
             || (object == self.tracks - 1 && self.asleep.contains(&position))
             || (object == self.tracks && position < self.at);
-        if is_silent { 0.0 } else { noise(object as u64, position, 20) }
+        if is_silent {
+            0.0
+        } else {
+            noise(object as u64, position, 20)
+        }
     }
 
     /// Even the partial file of a failed export holds nothing wrong.
     fn check_audio(&self, studio: &Studio, is_ok: bool) {
         let file = studio.path(if is_ok { REEL } else { "reel.iab.partial" });
-        let frames = if file.exists() { read_frames(&file).unwrap() } else { Vec::new() };
+        let frames = if file.exists() {
+            read_frames(&file).unwrap()
+        } else {
+            Vec::new()
+        };
         assert!(!is_ok || frames.len() as i64 * FRAME == self.range.end - self.range.start);
         for (start, frame) in self.range.clone().step_by(FRAME as usize).zip(&frames) {
             assert!(frame.objects.len() >= self.tracks);
             for (index, object) in frame.objects.iter().enumerate() {
-                let found = frame.samples(object.track).unwrap_or(&[0.0; FRAME as usize]);
+                let found = frame
+                    .samples(object.track)
+                    .unwrap_or(&[0.0; FRAME as usize]);
                 let wanted = (start..start + FRAME).map(|position| self.sample(index, position));
                 assert!(
                     found.iter().copied().eq(wanted),

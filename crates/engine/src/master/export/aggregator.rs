@@ -84,11 +84,18 @@ impl<'a> Aggregator<'a> {
         delivery: &'a Delivery,
         writer: ToWriter,
     ) -> Self {
-        let timing = Timing { sample_rate: take.sample_rate.load(Acquire), frame_rate: delivery.frame_rate };
+        let timing = Timing {
+            sample_rate: take.sample_rate.load(Acquire),
+            frame_rate: delivery.frame_rate,
+        };
         let start = take.start.load(Acquire);
-        let finder = delivery
-            .follows_host_mutes()
-            .then(|| MuteFinder::new(timing.sample_rate, start, shared.live.is_routing_proven.load(Relaxed)));
+        let finder = delivery.follows_host_mutes().then(|| {
+            MuteFinder::new(
+                timing.sample_rate,
+                start,
+                shared.live.is_routing_proven.load(Relaxed),
+            )
+        });
         Self {
             shared,
             arming,
@@ -120,7 +127,8 @@ impl<'a> Aggregator<'a> {
             let progress = self.progress();
             self.admit(progress.reached);
             let mut reading = self.read_for_next_frame(progress);
-            let has_ended = |reading: &Reading| !progress.is_rolling && reading.ready == progress.reached;
+            let has_ended =
+                |reading: &Reading| !progress.is_rolling && reading.ready == progress.reached;
 
             // Sources that the host runs after the Master have had their say by `settled`.
             let may_begin =
@@ -140,7 +148,8 @@ impl<'a> Aggregator<'a> {
             let read_before = self.read;
             let writer_is_there = self.emit(&reading, has_ended(&reading));
             for (name, fault) in reading.losses.iter().take(LOSSES_TOLD) {
-                self.verdict.tell_fault(name, *fault, self.writer.has_overflowed, &self.ruler);
+                self.verdict
+                    .tell_fault(name, *fault, self.writer.has_overflowed, &self.ruler);
             }
             if has_ended(&reading) || !writer_is_there || !reading.losses.is_empty() {
                 break;
@@ -157,29 +166,43 @@ impl<'a> Aggregator<'a> {
         self.arming.enforce_ending(self.take);
         let is_rolling = self.take.phase() == Phase::Rolling;
         let reached = self.take.reached.load(Acquire);
-        let mut settled = self.start + self.take.elapsed.load(Acquire) - self.arming.patience.load(Relaxed);
+        let mut settled =
+            self.start + self.take.elapsed.load(Acquire) - self.arming.patience.load(Relaxed);
         if !is_rolling {
             let ended_at = *self.ended_at.get_or_insert_with(Instant::now);
             if self.take.settled.load(Acquire) || ended_at.elapsed() > GRACE {
                 settled = reached;
             }
         }
-        Progress { is_rolling, reached, settled }
+        Progress {
+            is_rolling,
+            reached,
+            settled,
+        }
     }
 
     /// Reading far ahead would only cost memory, unless a late source holds up the others.
     fn read_for_next_frame(&mut self, progress: Progress) -> Reading {
         let next_frame = self.timing.frame_at(self.read - self.start) + 1;
-        let frame_end = progress.reached.min(self.start + self.timing.frame_start(next_frame));
+        let frame_end = progress
+            .reached
+            .min(self.start + self.timing.frame_start(next_frame));
         let reading = self.read(frame_end, progress);
-        let is_held_up =
-            reading.ready < frame_end || (self.assembler.is_none() && progress.settled <= self.start);
-        if reading.losses.is_empty() && is_held_up { self.read(progress.reached, progress) } else { reading }
+        let is_held_up = reading.ready < frame_end
+            || (self.assembler.is_none() && progress.settled <= self.start);
+        if reading.losses.is_empty() && is_held_up {
+            self.read(progress.reached, progress)
+        } else {
+            reading
+        }
     }
 
     /// Reads every source on to `until`.
     fn read(&mut self, until: i64, progress: Progress) -> Reading {
-        let mut reading = Reading { ready: progress.reached, losses: Vec::new() };
+        let mut reading = Reading {
+            ready: progress.reached,
+            losses: Vec::new(),
+        };
         for lane in &mut self.lanes {
             if let Err(fault) = lane.tape.pump(until, progress.reached, progress.settled) {
                 reading.losses.push((lane.seat.name(), fault));
@@ -201,13 +224,19 @@ impl<'a> Aggregator<'a> {
         }
         let mut newcomers = Vec::new();
         for seat in hub.attending() {
-            let has_lane = self.lanes.iter().any(|lane| Arc::ptr_eq(&lane.seat.member, &seat.member));
+            let has_lane = self
+                .lanes
+                .iter()
+                .any(|lane| Arc::ptr_eq(&lane.seat.member, &seat.member));
             if has_lane || seat.member.absent.load(Relaxed) {
                 continue;
             }
             // A host that has bounced at another rate starts its sources anew straight afterwards.
             // So one that has just come counts only once the Master has played on with it.
-            if seat.arrived_at.is_some_and(|arrived_at| arrived_at >= reached) {
+            if seat
+                .arrived_at
+                .is_some_and(|arrived_at| arrived_at >= reached)
+            {
                 self.admitted = None;
                 continue;
             }
@@ -228,38 +257,67 @@ impl<'a> Aggregator<'a> {
             seat.card.name = seat.name();
             seat.numbers = [0; 2];
         }
-        let cursor = self.bookmarks.remove(&seat.member.runtime()).unwrap_or(seat.member.joined_at);
-        let tape =
-            Tape::new(seat.member.clone(), cursor, self.timing, self.start, self.frame, self.kept_from);
+        let cursor = self
+            .bookmarks
+            .remove(&seat.member.runtime())
+            .unwrap_or(seat.member.joined_at);
+        let tape = Tape::new(
+            seat.member.clone(),
+            cursor,
+            self.timing,
+            self.start,
+            self.frame,
+            self.kept_from,
+        );
         self.lanes.push(Lane::new(tape, seat));
     }
 
     /// Fixes names, numbers and the order of summing, as they are now. Says whether the writer is there.
     fn begin(&mut self) -> bool {
         self.refresh_seats();
-        self.lanes.sort_by_key(|lane| (lane.seat.card.id, lane.seat.numbers));
-        let lineup = Lineup::new(self.lanes.iter().map(|lane| &lane.seat), self.delivery, self.timing);
-        self.verdict.errors.extend(lineup.check().err().map(|error| error.to_string()));
+        self.lanes
+            .sort_by_key(|lane| (lane.seat.card.id, lane.seat.numbers));
+        let lineup = Lineup::new(
+            self.lanes.iter().map(|lane| &lane.seat),
+            self.delivery,
+            self.timing,
+        );
+        self.verdict
+            .errors
+            .extend(lineup.check().err().map(|error| error.to_string()));
         self.verdict.warnings.extend(lineup.unheard());
-        let programme = Programme { start: self.ruler.frame_at(self.start), ..lineup.programme.clone() };
+        let programme = Programme {
+            start: self.ruler.frame_at(self.start),
+            ..lineup.programme.clone()
+        };
         self.assembler = Some(Assembler::new(lineup, self.take.master_gain.load(Relaxed)));
-        self.writer.send(Work::Begin(Box::new(programme)), self.take)
+        self.writer
+            .send(Work::Begin(Box::new(programme)), self.take)
     }
 
     fn refresh_seats(&mut self) {
         let hub = self.shared.hub.lock();
         self.verdict.warnings.extend(hub.notices());
         for lane in &mut self.lanes {
-            if let Some(seat) = hub.attending().find(|seat| Arc::ptr_eq(&seat.member, &lane.seat.member)) {
+            if let Some(seat) = hub
+                .attending()
+                .find(|seat| Arc::ptr_eq(&seat.member, &lane.seat.member))
+            {
                 lane.seat = seat.clone();
             }
             lane.seat.note_controls(lane.tape.first_controls());
         }
         // One that has left may have passed its numbers on to another.
         let present = self.lanes.iter().filter(|lane| !lane.seat.has_left);
-        let numbers_in_use: Vec<u8> = present.flat_map(|lane| lane.seat.object_numbers()).collect();
+        let numbers_in_use: Vec<u8> = present
+            .flat_map(|lane| lane.seat.object_numbers())
+            .collect();
         for lane in self.lanes.iter_mut().filter(|lane| lane.seat.has_left) {
-            if lane.seat.object_numbers().any(|number| numbers_in_use.contains(&number)) {
+            if lane
+                .seat
+                .object_numbers()
+                .any(|number| numbers_in_use.contains(&number))
+            {
                 lane.seat.numbers = [0; 2];
             }
         }
@@ -268,7 +326,9 @@ impl<'a> Aggregator<'a> {
     /// Sends the frames that are read and decided; at the end, the last one too, padded with silence.
     /// Says whether the writer took them.
     fn emit(&mut self, reading: &Reading, has_ended: bool) -> bool {
-        let Some(assembler) = &mut self.assembler else { return true };
+        let Some(assembler) = &mut self.assembler else {
+            return true;
+        };
         // A source that has just come is read from the next frame on, and has to catch up first.
         if reading.ready < self.read {
             return true;
@@ -277,10 +337,18 @@ impl<'a> Aggregator<'a> {
         self.take.consumed.store(self.read, Relaxed);
         let is_the_end = has_ended || !reading.losses.is_empty();
         let host_mix = &self.shared.live.host_mix;
-        let mut decided =
-            self.check.advance(&self.lanes, host_mix, &self.take.played(), self.read, is_the_end);
+        let mut decided = self.check.advance(
+            &self.lanes,
+            host_mix,
+            &self.take.played(),
+            self.read,
+            is_the_end,
+        );
         if has_ended {
-            decided = self.start + self.timing.frame_start(self.timing.frames_for(self.read - self.start));
+            decided = self.start
+                + self
+                    .timing
+                    .frame_start(self.timing.frames_for(self.read - self.start));
             for lane in &mut self.lanes {
                 lane.tape.extend(decided);
             }
@@ -298,7 +366,10 @@ impl<'a> Aggregator<'a> {
 
     /// Frees the samples that are done with. That moves all the others, so it waits until it is worth it.
     fn discard(&mut self) {
-        let needed_from = self.check.needs_from().min(self.start + self.timing.frame_start(self.frame));
+        let needed_from = self
+            .check
+            .needs_from()
+            .min(self.start + self.timing.frame_start(self.frame));
         if needed_from - self.kept_from >= i64::from(self.timing.sample_rate / 4) {
             for lane in &mut self.lanes {
                 lane.tape.discard(needed_from);
@@ -309,7 +380,13 @@ impl<'a> Aggregator<'a> {
     }
 
     fn conclude(self) -> Verdict {
-        let Self { mut verdict, take, ruler, lanes, .. } = self;
+        let Self {
+            mut verdict,
+            take,
+            ruler,
+            lanes,
+            ..
+        } = self;
         // The cause comes before whatever followed from it.
         let later_errors = std::mem::take(&mut verdict.errors);
         verdict.tell_ending(take, &ruler);
@@ -321,15 +398,18 @@ impl<'a> Aggregator<'a> {
             verdict.add_error(outage.refusal.clone());
         }
         if lanes.is_empty() {
-            verdict
-                .errors
-                .push("no Panner or Bed is connected to this Master, so there is nothing to export".into());
+            verdict.errors.push(
+                "no Panner or Bed is connected to this Master, so there is nothing to export"
+                    .into(),
+            );
         }
         for lane in &lanes {
             verdict.tell_source(lane, take.played().positions.start, &ruler);
         }
         let names: Vec<String> = lanes.iter().map(|lane| lane.seat.name()).collect();
-        verdict.warnings.extend(self.check.warnings(&ruler, self.read, &names));
+        verdict
+            .warnings
+            .extend(self.check.warnings(&ruler, self.read, &names));
         verdict
     }
 }

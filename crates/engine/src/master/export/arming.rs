@@ -88,7 +88,10 @@ impl Arming {
         let has_free_take = pass + 1 < self.cleared.load(Acquire) + TAKES;
         has_free_take
             && self.is_abandoned(self.take_of(pass))
-            && self.pass.compare_exchange(pass, pass + 1, AcqRel, Acquire).is_ok()
+            && self
+                .pass
+                .compare_exchange(pass, pass + 1, AcqRel, Acquire)
+                .is_ok()
     }
 
     /// For the export's thread: it is done with an abandoned pass.
@@ -119,20 +122,30 @@ impl Arming {
     }
 
     /// For the audio thread: notes a block. Says whether capture begins with it.
-    pub fn advance<'a>(&self, block: &Block, bookmarks: impl Iterator<Item = Bookmark<'a>> + Clone) -> bool {
+    pub fn advance<'a>(
+        &self,
+        block: &Block,
+        bookmarks: impl Iterator<Item = Bookmark<'a>> + Clone,
+    ) -> bool {
         self.signs_of_life.fetch_add(1, Relaxed);
         if self.take().phase() != Phase::Waiting {
             self.take().advance(block, bookmarks.clone());
             self.move_on();
         }
         let take = self.take();
-        let (Phase::Waiting, Moment::Playing(position)) = (take.phase(), block.moment) else { return false };
+        let (Phase::Waiting, Moment::Playing(position)) = (take.phase(), block.moment) else {
+            return false;
+        };
 
         let sample_of = |frame: u64| block.timing.frame_start(frame as i64);
         let start = self.range.start.map_or(position.max(0), sample_of);
         let end = self.range.end.map_or(i64::MAX, sample_of);
         // A render of the same range can miss its start as it can its end, by the host's rounding.
-        let allowance = if self.range.end.is_some() { slip_allowance(block.timing.sample_rate) } else { 0 };
+        let allowance = if self.range.end.is_some() {
+            slip_allowance(block.timing.sample_rate)
+        } else {
+            0
+        };
         let missed = position > start + allowance || start >= end;
         self.missed.store(missed, Relaxed);
         if missed || position + block.len as i64 <= start {

@@ -27,7 +27,13 @@ pub(super) struct Lane {
 
 impl Lane {
     pub fn new(tape: Tape, seat: Seat) -> Self {
-        Self { tape, seat, strip: Strip::default(), bed: None, left_out: None }
+        Self {
+            tape,
+            seat,
+            strip: Strip::default(),
+            bed: None,
+            left_out: None,
+        }
     }
 }
 
@@ -70,13 +76,26 @@ struct SubBlock {
 }
 
 /// A source's lanes with the host's mutes applied. There are none if no mute touches these positions.
-fn muted_lanes(tape: &Tape, count: usize, positions: &Range<i64>, mutes: &[Mute]) -> Option<Vec<Vec<f32>>> {
+fn muted_lanes(
+    tape: &Tape,
+    count: usize,
+    positions: &Range<i64>,
+    mutes: &[Mute],
+) -> Option<Vec<Vec<f32>>> {
     let first = mutes.partition_point(|mute| mute.span.end <= positions.start);
-    let touching = &mutes[first..mutes.partition_point(|mute| mute.span.start < positions.end).max(first)];
+    let touching = &mutes[first
+        ..mutes
+            .partition_point(|mute| mute.span.start < positions.end)
+            .max(first)];
     if touching.is_empty() {
         return None;
     }
-    let gain_at = |position| touching.iter().map(|mute| mute.gain_at(position)).product::<f32>();
+    let gain_at = |position| {
+        touching
+            .iter()
+            .map(|mute| mute.gain_at(position))
+            .product::<f32>()
+    };
     let is_wholly_muted =
         touching.len() == 1 && gain_at(positions.start) == 0.0 && gain_at(positions.end - 1) == 0.0;
     let muted = |lane| {
@@ -84,7 +103,11 @@ fn muted_lanes(tape: &Tape, count: usize, positions: &Range<i64>, mutes: &[Mute]
         if is_wholly_muted {
             return vec![0.0; samples.len()];
         }
-        samples.iter().zip(positions.clone()).map(|(sample, position)| sample * gain_at(position)).collect()
+        samples
+            .iter()
+            .zip(positions.clone())
+            .map(|(sample, position)| sample * gain_at(position))
+            .collect()
     };
     Some((0..count).map(muted).collect())
 }
@@ -93,7 +116,12 @@ impl Assembler {
     pub fn new(lineup: Lineup, master_gain: f32) -> Self {
         let bus = |_| Bus::new(BED_TRACKS, lineup.programme.timing.sample_rate);
         let beds = lineup.programme.roster.beds.iter().map(bus).collect();
-        Self { lineup, law: Law::new(&Channel::BED), beds, master_gain }
+        Self {
+            lineup,
+            law: Law::new(&Channel::BED),
+            beds,
+            master_gain,
+        }
     }
 
     /// Frame `index` of a capture that began at `start`. Every tape must have reached its end.
@@ -110,7 +138,11 @@ impl Assembler {
         };
         for (index, range) in timing.sub_blocks(index).enumerate() {
             let positions = origin + range.start as i64..origin + range.end as i64;
-            let sub_block = SubBlock { index, offset: range.start, positions };
+            let sub_block = SubBlock {
+                index,
+                offset: range.start,
+                positions,
+            };
             for bed in &mut self.beds {
                 bed.begin(range.len());
             }
@@ -125,16 +157,29 @@ impl Assembler {
     }
 
     /// Puts one sub block of a source into its objects and its bed.
-    fn add_source(&mut self, lane: &mut Lane, sub_block: &SubBlock, mutes: &[Mute], draft: &mut Draft) {
-        let Lane { tape, seat, strip, bed, left_out } = lane;
+    fn add_source(
+        &mut self,
+        lane: &mut Lane,
+        sub_block: &SubBlock,
+        mutes: &[Mute],
+        draft: &mut Draft,
+    ) {
+        let Lane {
+            tape,
+            seat,
+            strip,
+            bed,
+            left_out,
+        } = lane;
         let mut controls = tape.next_sub_block();
         controls.pan.gain *= self.master_gain;
         let muted = muted_lanes(tape, controls.lanes, &sub_block.positions, mutes);
         let mut samples: [&[f32]; ARRAY_LANES] = [&[]; ARRAY_LANES];
         for (lane, slot) in samples.iter_mut().enumerate().take(controls.lanes) {
-            *slot = muted
-                .as_ref()
-                .map_or_else(|| tape.lane(lane, sub_block.positions.clone()), |muted| &muted[lane]);
+            *slot = muted.as_ref().map_or_else(
+                || tape.lane(lane, sub_block.positions.clone()),
+                |muted| &muted[lane],
+            );
         }
 
         let is_admitted = seat.standing == Standing::Joined;
@@ -143,15 +188,24 @@ impl Assembler {
         let mut numbers = seat.object_numbers().filter(|_| is_admitted);
         for (lane, samples) in samples.iter().enumerate().take(controls.lanes) {
             let is_object = lane < controls.objects();
-            let object = numbers.next().filter(|_| is_object).map(|number| usize::from(number) - 1);
+            let object = numbers
+                .next()
+                .filter(|_| is_object)
+                .map(|number| usize::from(number) - 1);
             if let Some(object) = object {
                 draft.pans[object][sub_block.index] = controls.pan_of(lane);
                 draft.put(draft.first_object_track + object, sub_block.offset, samples);
             }
             let lacks_object = !is_admitted || (is_object && object.is_none());
-            if (lacks_object || !has_room_in_bed) && controls.pan.gain != 0.0 && !sample::is_silent(samples) {
-                let event =
-                    if lacks_object { "it became an object" } else { "it first sent to the bed or the LFE" };
+            if (lacks_object || !has_room_in_bed)
+                && controls.pan.gain != 0.0
+                && !sample::is_silent(samples)
+            {
+                let event = if lacks_object {
+                    "it became an object"
+                } else {
+                    "it first sent to the bed or the LFE"
+                };
                 left_out.get_or_insert((sub_block.positions.start, event));
             }
         }
@@ -167,7 +221,9 @@ impl Assembler {
         let beds = &self.lineup.programme.roster.beds;
         match controls.route {
             Route::Objects | Route::Array => controls.lfe == 0.0 || bed.is_some(),
-            Route::IntoBed | Route::Channels => bed.is_some_and(|bed| beds[bed].channels.len() == BED_TRACKS),
+            Route::IntoBed | Route::Channels => {
+                bed.is_some_and(|bed| beds[bed].channels.len() == BED_TRACKS)
+            }
         }
     }
 
@@ -178,24 +234,35 @@ impl Assembler {
         });
         let mut beds = roster.beds.clone();
         for (index, bed) in beds.iter_mut().enumerate() {
-            let track =
-                |channel| sounding(BED_TRACKS * index + Channel::BED.iter().position(|&own| own == channel)?);
-            bed.channels.iter_mut().for_each(|own| own.track = track(own.channel));
+            let track = |channel| {
+                sounding(BED_TRACKS * index + Channel::BED.iter().position(|&own| own == channel)?)
+            };
+            bed.channels
+                .iter_mut()
+                .for_each(|own| own.track = track(own.channel));
         }
         // A bed for nothing but LFE sends is there only while they sound.
         beds.retain(|bed| bed.channels.len() > 1 || bed.channels[0].track.is_some());
-        let objects = roster.objects.iter().zip(pans).zip(BED_TRACKS * roster.beds.len()..).map(
-            |(((&number, description), pans), track)| Object {
+        let objects = roster
+            .objects
+            .iter()
+            .zip(pans)
+            .zip(BED_TRACKS * roster.beds.len()..)
+            .map(|(((&number, description), pans), track)| Object {
                 description: description.clone(),
                 ..Object::new(number, sounding(track), pans)
-            },
-        );
+            });
         let objects = objects.collect();
         let tracks = (1..)
             .zip(tracks)
             .filter(|own| !own.1.is_empty())
             .map(|(id, samples)| Track { id, samples })
             .collect();
-        Frame { beds, objects, tracks, annotations: Vec::new() }
+        Frame {
+            beds,
+            objects,
+            tracks,
+            annotations: Vec::new(),
+        }
     }
 }

@@ -27,12 +27,16 @@ struct Recording<'a> {
 
 impl Material for Recording<'_> {
     fn excerpt(&self, positions: Range<i64>) -> Excerpt<'_> {
-        let indices =
-            (positions.start - self.host.first) as usize..(positions.end - self.host.first) as usize;
+        let indices = (positions.start - self.host.first) as usize
+            ..(positions.end - self.host.first) as usize;
         Excerpt {
             mid: &self.host.samples.mid[indices.clone()],
             side: &self.host.samples.side[indices],
-            sources: self.lanes.iter().map(|lane| lane.tape.signal(positions.clone())).collect(),
+            sources: self
+                .lanes
+                .iter()
+                .map(|lane| lane.tape.signal(positions.clone()))
+                .collect(),
         }
     }
 }
@@ -54,7 +58,11 @@ impl Spans {
 
 fn in_words(spans: &[Range<i64>], ruler: &Ruler) -> String {
     let words = |span: &Range<i64>| {
-        format!("from {} to {}", ruler.timecode_at(span.start), ruler.timecode_at(span.end))
+        format!(
+            "from {} to {}",
+            ruler.timecode_at(span.start),
+            ruler.timecode_at(span.end)
+        )
     };
     spans.iter().map(words).collect::<Vec<_>>().join(", ")
 }
@@ -88,7 +96,10 @@ impl MixCheck {
         Self {
             second: sample_rate.into(),
             start,
-            host: HostCopy { first: start, samples: MidSide::default() },
+            host: HostCopy {
+                first: start,
+                samples: MidSide::default(),
+            },
             finder,
             differences: Differences::new(),
             compared: start,
@@ -108,13 +119,19 @@ impl MixCheck {
     ) -> i64 {
         let copied = self.host.first + self.host.samples.mid.len() as i64;
         host_mix.read(pass, copied..ready, &mut self.host.samples);
-        let recording = Recording { host: &self.host, lanes };
+        let recording = Recording {
+            host: &self.host,
+            lanes,
+        };
         match &mut self.finder {
             Some(finder) if is_the_end => finder.finish(&recording, ready),
             Some(finder) => finder.advance(&recording, ready),
             None => {}
         }
-        let decided = self.finder.as_ref().map_or(ready, |finder| finder.decided().min(ready));
+        let decided = self
+            .finder
+            .as_ref()
+            .map_or(ready, |finder| finder.decided().min(ready));
         while self.compared + self.second / 4 <= decided {
             self.compare(lanes, self.compared + self.second / 4);
         }
@@ -126,17 +143,23 @@ impl MixCheck {
 
     /// The mutes of the source of this index that are followed.
     pub fn mutes(&self, source: usize) -> &[Mute] {
-        self.finder.as_ref().map_or(&[], |finder| finder.mutes(source))
+        self.finder
+            .as_ref()
+            .map_or(&[], |finder| finder.mutes(source))
     }
 
     /// The first position that it still needs of the tapes.
     pub fn needs_from(&self) -> i64 {
-        self.finder.as_ref().map_or(self.compared, |finder| finder.needs_from().min(self.compared))
+        self.finder.as_ref().map_or(self.compared, |finder| {
+            finder.needs_from().min(self.compared)
+        })
     }
 
     /// Forgets the host's mix before a position.
     pub fn discard(&mut self, position: i64) {
-        self.host.samples.discard((position - self.host.first) as usize);
+        self.host
+            .samples
+            .discard((position - self.host.first) as usize);
         self.host.first = position;
     }
 
@@ -148,11 +171,14 @@ impl MixCheck {
         for (source, lane) in lanes.iter().enumerate() {
             let mutes = self.mutes(source);
             let first_near = mutes.partition_point(|mute| mute.span.end < near_edge.start);
-            let near = mutes[first_near..].iter().take_while(|mute| mute.span.start < near_edge.end);
+            let near = mutes[first_near..]
+                .iter()
+                .take_while(|mute| mute.span.start < near_edge.end);
             for Mute { span, .. } in near {
                 is_muted[source] = true;
                 let is_edge = |edge: i64| edge > self.start && near_edge.contains(&edge);
-                if (is_edge(span.start) || is_edge(span.end)) && !self.has_doubt_within(&positions) {
+                if (is_edge(span.start) || is_edge(span.end)) && !self.has_doubt_within(&positions)
+                {
                     return;
                 }
             }
@@ -160,11 +186,20 @@ impl MixCheck {
                 return;
             }
         }
-        let recording = Recording { host: &self.host, lanes };
+        let recording = Recording {
+            host: &self.host,
+            lanes,
+        };
         let excerpt = recording.excerpt(positions.clone());
         let Some(fit) = Fit::of(&excerpt) else { return };
-        for difference in self.differences.find(&excerpt, &fit, |source| is_muted[source]) {
-            let known = self.found.iter().position(|(earlier, _)| is_same(*earlier, difference));
+        for difference in self
+            .differences
+            .find(&excerpt, &fit, |source| is_muted[source])
+        {
+            let known = self
+                .found
+                .iter()
+                .position(|(earlier, _)| is_same(*earlier, difference));
             let index = known.unwrap_or(self.found.len());
             if known.is_none() {
                 self.found.push((difference, Spans::default()));
@@ -185,8 +220,12 @@ impl MixCheck {
         let mut warnings = Vec::new();
         for (source, name) in names.iter().enumerate() {
             let within = |mute: &Mute| mute.span.start.max(self.start)..mute.span.end.min(end);
-            let spans: Vec<_> =
-                self.mutes(source).iter().map(within).filter(|span| !span.is_empty()).collect();
+            let spans: Vec<_> = self
+                .mutes(source)
+                .iter()
+                .map(within)
+                .filter(|span| !span.is_empty())
+                .collect();
             if spans.is_empty() {
                 continue;
             }
@@ -194,15 +233,23 @@ impl MixCheck {
             if spans.len() > MUTES_TOLD {
                 when += &format!(" and {} more times", spans.len() - MUTES_TOLD);
             }
-            warnings.push(format!("\"{name}\" is muted in the host {when}, and so is silent in the master"));
+            warnings.push(format!(
+                "\"{name}\" is muted in the host {when}, and so is silent in the master"
+            ));
         }
 
         let mut doubts: std::collections::BTreeMap<Doubt, Spans> = Default::default();
         for (doubt, span) in self.finder.iter().flat_map(|finder| finder.doubts()) {
-            doubts.entry(*doubt).or_default().add(span.clone(), self.second);
+            doubts
+                .entry(*doubt)
+                .or_default()
+                .add(span.clone(), self.second);
         }
         for (doubt, spans) in doubts {
-            let (when, why) = (in_words(&spans.0, ruler), doubt.reason(|source| names[source].clone()));
+            let (when, why) = (
+                in_words(&spans.0, ruler),
+                doubt.reason(|source| names[source].clone()),
+            );
             warnings.push(format!(
                 "the Master cannot tell what the host mutes {when}, and drops nothing for it: {why}"
             ));
@@ -210,7 +257,9 @@ impl MixCheck {
 
         for (difference, spans) in &self.found {
             let (when, why) = (in_words(&spans.0, ruler), describe(*difference, names));
-            warnings.push(format!("the host's mix differs from the master {when}: {why}"));
+            warnings.push(format!(
+                "the host's mix differs from the master {when}: {why}"
+            ));
         }
         warnings
     }
@@ -236,7 +285,9 @@ fn describe(difference: Difference, names: &[String]) -> String {
             "\"{name}\" is at {decibels:+.1} dB in the host's mix. A fader, pan or effect after the source does not reach the master"
         ),
         Finding::Shifted(samples) => {
-            format!("\"{name}\" is out of time with the host's mix. Add {samples} samples to its Time offset")
+            format!(
+                "\"{name}\" is out of time with the host's mix. Add {samples} samples to its Time offset"
+            )
         }
     }
 }

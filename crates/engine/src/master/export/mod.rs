@@ -58,7 +58,11 @@ pub(crate) struct Session {
 
 impl Session {
     /// Claims the destination and starts waiting for the transport.
-    pub fn start(shared: &Arc<Shared>, delivery: Delivery, armed_by: ArmedBy) -> Result<Self, Error> {
+    pub fn start(
+        shared: &Arc<Shared>,
+        delivery: Delivery,
+        armed_by: ArmedBy,
+    ) -> Result<Self, Error> {
         let (start, end) = delivery.range()?;
         delivery.plan()?;
         let export = claim(&delivery)?;
@@ -68,10 +72,25 @@ impl Session {
         let paths = export.paths();
         let batch = armed_by == ArmedBy::Batch;
         let arming = Arc::new(Arming::new(FrameRange { start, end }, !batch));
-        let job = Job { shared: shared.clone(), arming: arming.clone(), delivery: delivery.clone(), batch };
-        let thread = std::thread::Builder::new().name("soffit-export".into()).spawn(move || job.run(export));
-        let thread = thread.map_err(|error| Error::Refused(format!("cannot start the export: {error}")))?;
-        Ok(Self { arming, delivery, batch, paths, short_pass: None, thread: Some(thread) })
+        let job = Job {
+            shared: shared.clone(),
+            arming: arming.clone(),
+            delivery: delivery.clone(),
+            batch,
+        };
+        let thread = std::thread::Builder::new()
+            .name("soffit-export".into())
+            .spawn(move || job.run(export));
+        let thread =
+            thread.map_err(|error| Error::Refused(format!("cannot start the export: {error}")))?;
+        Ok(Self {
+            arming,
+            delivery,
+            batch,
+            paths,
+            short_pass: None,
+            thread: Some(thread),
+        })
     }
 }
 
@@ -84,7 +103,8 @@ fn claim(delivery: &Delivery) -> Result<Export, Error> {
 fn yield_to_host() {
     // This is a niceness of 7 on Linux, "below normal" on Windows, and 3 under the usual 31 on macOS.
     let below = thread_priority::ThreadPriorityValue::try_from(28u8);
-    let _ = below.map(|value| thread_priority::ThreadPriority::Crossplatform(value).set_for_current());
+    let _ =
+        below.map(|value| thread_priority::ThreadPriority::Crossplatform(value).set_for_current());
 }
 
 /// What the export's own thread has to hand.
@@ -122,7 +142,9 @@ impl Job {
             if !take.has_begun() {
                 return self.finish_unplayed(export);
             }
-            if let Some(reports) = self.with_coders(|coders| self.export_take(take, export, coders))? {
+            if let Some(reports) =
+                self.with_coders(|coders| self.export_take(take, export, coders))?
+            {
                 return Ok(reports);
             }
             let ruler = self.delivery.ruler(take.sample_rate.load(Relaxed));
@@ -142,7 +164,11 @@ impl Job {
         if !self.batch || self.arming.signs_of_life.load(Relaxed) == 0 {
             return Ok(Vec::new());
         }
-        let start = self.delivery.start.or(self.delivery.timeline_start).unwrap_or_default();
+        let start = self
+            .delivery
+            .start
+            .or(self.delivery.timeline_start)
+            .unwrap_or_default();
         let mut why = format!("the transport never played through the start of the range, {start}");
         if super::preflight::may_need_timeline_start(&self.delivery) {
             why += ". If the host's ruler does not start at 00:00:00:00, give timeline_start";
@@ -151,11 +177,16 @@ impl Job {
     }
 
     /// A scoped pool joins its threads, which must be gone before the host unloads this library.
-    fn with_coders<T>(&self, work: impl FnOnce(&ThreadPool) -> Result<T, Error>) -> Result<T, Error> {
+    fn with_coders<T>(
+        &self,
+        work: impl FnOnce(&ThreadPool) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let pool = rayon::ThreadPoolBuilder::new()
             .thread_name(|_| "soffit-coder".into())
             .start_handler(|_| yield_to_host())
-            .num_threads(std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)));
+            .num_threads(
+                std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)),
+            );
         pool.build_scoped(rayon::ThreadBuilder::run, work)
             .map_err(|error| Error::Refused(format!("cannot start the export: {error}")))?
     }
@@ -175,7 +206,9 @@ impl Job {
             self.shared.live.checked.store(done as f32, Relaxed);
             !self.arming.is_cancelled()
         };
-        coders.install(|| export.finish(&verdict.errors, &verdict.warnings, &watch)).map(Some)
+        coders
+            .install(|| export.finish(&verdict.errors, &verdict.warnings, &watch))
+            .map(Some)
     }
 
     fn capture(&self, take: &Take, export: &mut Export, coders: &ThreadPool) -> Verdict {
@@ -190,10 +223,14 @@ impl Job {
                 yield_to_host();
                 from_aggregator.each(write)
             });
-            let aggregate =
-                || Aggregator::new(&self.shared, &self.arming, take, &self.delivery, to_writer).run();
-            let mut verdict = catch_unwind(AssertUnwindSafe(aggregate))
-                .unwrap_or_else(|_| Verdict { errors: vec![INTERNAL_FAULT.into()], warnings: Vec::new() });
+            let aggregate = || {
+                Aggregator::new(&self.shared, &self.arming, take, &self.delivery, to_writer).run()
+            };
+            let mut verdict =
+                catch_unwind(AssertUnwindSafe(aggregate)).unwrap_or_else(|_| Verdict {
+                    errors: vec![INTERNAL_FAULT.into()],
+                    warnings: Vec::new(),
+                });
             take.close(Phase::Broken);
             take.release();
             match writer.join() {

@@ -28,7 +28,10 @@ struct Stretch {
 
 impl Stretch {
     fn from_now() -> Self {
-        Self { began: Instant::now(), audio_seconds: 0.0 }
+        Self {
+            began: Instant::now(),
+            audio_seconds: 0.0,
+        }
     }
 }
 
@@ -43,7 +46,11 @@ pub(crate) struct Pace {
 
 impl Pace {
     pub fn new() -> Self {
-        Self { host_is_offline: false, whole_take: Stretch::from_now(), measured: Stretch::from_now() }
+        Self {
+            host_is_offline: false,
+            whole_take: Stretch::from_now(),
+            measured: Stretch::from_now(),
+        }
     }
 
     /// Starts again, as a take begins.
@@ -65,7 +72,10 @@ impl Pace {
         }
         self.measure(take, block);
         let arrived = Instant::now();
-        while !take.is_released() && self.may_wait(take) && is_far_behind(arming, take, bookmarks.clone()) {
+        while !take.is_released()
+            && self.may_wait(take)
+            && is_far_behind(arming, take, bookmarks.clone())
+        {
             if arrived.elapsed() > WAIT_LIMIT {
                 take.release();
             }
@@ -91,7 +101,8 @@ impl Pace {
     /// A bounce can pass for live playback for a moment. It then gains on the clock, and only that
     /// gain is ever spent on waiting.
     fn may_wait(&self, take: &Take) -> bool {
-        let gained = || self.whole_take.audio_seconds - self.whole_take.began.elapsed().as_secs_f64();
+        let gained =
+            || self.whole_take.audio_seconds - self.whole_take.began.elapsed().as_secs_f64();
         self.host_is_offline || !take.is_live.load(Relaxed) || gained() > BUFFERED_SECONDS
     }
 }
@@ -122,7 +133,10 @@ mod tests {
 
     /// A tenth of a second of the host's.
     fn play(arming: &Arming, pace: &mut Pace, tenth: i64) {
-        let timing = Timing { sample_rate: 48_000, frame_rate: FrameRate::default() };
+        let timing = Timing {
+            sample_rate: 48_000,
+            frame_rate: FrameRate::default(),
+        };
         let position = tenth * 4800;
         let block = Block {
             moment: Moment::Playing(position),
@@ -137,7 +151,13 @@ mod tests {
     }
 
     fn armed() -> Arming {
-        Arming::new(FrameRange { start: None, end: None }, false)
+        Arming::new(
+            FrameRange {
+                start: None,
+                end: None,
+            },
+            false,
+        )
     }
 
     #[test]

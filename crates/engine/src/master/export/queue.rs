@@ -60,7 +60,13 @@ pub(super) fn queue() -> (ToWriter, FromAggregator) {
         queued_bytes: 0,
         has_overflowed: false,
     };
-    (to_writer, FromAggregator { work: work_receiver, finished: finished_sender })
+    (
+        to_writer,
+        FromAggregator {
+            work: work_receiver,
+            finished: finished_sender,
+        },
+    )
 }
 
 impl ToWriter {
@@ -68,8 +74,11 @@ impl ToWriter {
     pub fn send(&mut self, work: Work, take: &Take) -> bool {
         loop {
             let is_live = take.is_live.load(Relaxed);
-            let is_full =
-                if is_live { self.queued_bytes > BYTES_WHEN_LIVE } else { self.queued > FRAMES_IN_A_BOUNCE };
+            let is_full = if is_live {
+                self.queued_bytes > BYTES_WHEN_LIVE
+            } else {
+                self.queued > FRAMES_IN_A_BOUNCE
+            };
             if !is_full && self.finished.is_empty() {
                 break;
             }

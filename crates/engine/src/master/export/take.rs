@@ -43,7 +43,10 @@ const _: () = assert!(AtomicCell::<Phase>::is_lock_free());
 impl Phase {
     /// Whether it is the host that ended the take, and not the range, the user or a fault.
     pub fn is_ended_by_host(self) -> bool {
-        matches!(self, Self::Stopped | Self::Jumped | Self::Deactivated | Self::Forgotten)
+        matches!(
+            self,
+            Self::Stopped | Self::Jumped | Self::Deactivated | Self::Forgotten
+        )
     }
 }
 
@@ -173,18 +176,27 @@ impl Take {
     /// Whether more of its range is still to be played than can be padded.
     pub fn falls_short(&self) -> bool {
         let allowance = slip_allowance(self.sample_rate.load(Acquire));
-        self.has_begun() && self.end().is_some_and(|end| end - self.reached.load(Acquire) > allowance)
+        self.has_begun()
+            && self
+                .end()
+                .is_some_and(|end| end - self.reached.load(Acquire) > allowance)
     }
 
     /// The part of the range that the host has played, for reading its mix.
     pub fn played(&self) -> Pass {
         let positions = self.first_played.load(Relaxed)..self.reached.load(Acquire);
-        Pass { positions, offset: self.mix_offset.load(Relaxed) }
+        Pass {
+            positions,
+            offset: self.mix_offset.load(Relaxed),
+        }
     }
 
     pub fn slip(&self) -> Option<Slip> {
         let samples = self.slip_samples.load(Relaxed);
-        (samples != 0).then(|| Slip { samples, position: self.slip_position.load(Relaxed) })
+        (samples != 0).then(|| Slip {
+            samples,
+            position: self.slip_position.load(Relaxed),
+        })
     }
 
     /// For the audio thread: begins capture of `range`, with a block that plays from `position`.
@@ -199,7 +211,9 @@ impl Take {
         for Bookmark { member, cursor } in bookmarks {
             let absent = member.ring.is_closed();
             member.absent.store(absent, Relaxed);
-            member.drained.store(if absent { u64::MAX } else { cursor.run }, Relaxed);
+            member
+                .drained
+                .store(if absent { u64::MAX } else { cursor.run }, Relaxed);
             let _ = self.bookmarks.push((member.runtime(), cursor));
         }
         let reached = (position + block.len as i64).min(range.end);
@@ -213,7 +227,14 @@ impl Take {
         self.mix_offset.store(position - block.mix_index, Relaxed);
         self.note_slip(block.slip, position.max(range.start));
         self.sample_rate.store(block.timing.sample_rate, Release);
-        self.shift(Phase::Waiting, if reached == range.end { Phase::Complete } else { Phase::Rolling })
+        self.shift(
+            Phase::Waiting,
+            if reached == range.end {
+                Phase::Complete
+            } else {
+                Phase::Rolling
+            },
+        )
     }
 
     /// For the audio thread: notes a block after the first.

@@ -113,12 +113,22 @@ impl Tape {
             };
             if found == position {
                 // Within one frame of the timeline, so that a NaN is reported at its own timecode.
-                let until = reached.min(self.timing.frame_start(self.timing.frame_at(position) + 1));
+                let until =
+                    reached.min(self.timing.frame_start(self.timing.frame_at(position) + 1));
                 let len = piece.len.min((until - position) as usize);
                 let offset = (position - self.first) as usize;
-                self.lanes.iter_mut().for_each(|lane| lane.resize(offset + len, 0.0));
-                let not_numbers = self.reader.read(len, &mut self.lanes, offset).map_err(lost)?;
-                self.used_lanes = self.reader.controls().carried().clamp(self.used_lanes, self.lanes.len());
+                self.lanes
+                    .iter_mut()
+                    .for_each(|lane| lane.resize(offset + len, 0.0));
+                let not_numbers = self
+                    .reader
+                    .read(len, &mut self.lanes, offset)
+                    .map_err(lost)?;
+                self.used_lanes = self
+                    .reader
+                    .controls()
+                    .carried()
+                    .clamp(self.used_lanes, self.lanes.len());
                 if not_numbers > 0 {
                     self.not_numbers.get_or_insert((0, position)).0 += not_numbers;
                 }
@@ -130,13 +140,20 @@ impl Tape {
                 self.extend(position + len as i64);
             } else if found > position {
                 // Before the first sample, a piece beyond the Master may be left from an earlier pass.
-                let until = found.min(if self.started || found < reached { reached } else { settled });
+                let until = found.min(if self.started || found < reached {
+                    reached
+                } else {
+                    settled
+                });
                 if until <= position {
                     break;
                 }
                 self.gap(until);
-            } else if found + piece.len as i64 <= self.start || (found < self.start && !self.started) {
-                self.reader.skip(piece.len.min((self.start - found) as usize));
+            } else if found + piece.len as i64 <= self.start
+                || (found < self.start && !self.started)
+            {
+                self.reader
+                    .skip(piece.len.min((self.start - found) as usize));
             } else {
                 return Err(Fault::WentBack(found.max(self.start)));
             }
@@ -145,12 +162,19 @@ impl Tape {
     }
 
     fn note_remarks(&mut self, remarks: Remarks, positions: Range<i64>) {
-        if self.sides.back().is_none_or(|&(_, sides)| sides != remarks.sides) {
+        if self
+            .sides
+            .back()
+            .is_none_or(|&(_, sides)| sides != remarks.sides)
+        {
             self.sides.push_back((positions.start, remarks.sides));
         }
         let samples = i64::from(remarks.slip).abs();
         if samples > self.slip.map_or(0, |slip| slip.samples) {
-            self.slip = Some(Slip { samples, position: positions.start });
+            self.slip = Some(Slip {
+                samples,
+                position: positions.start,
+            });
         }
         // Until a pass has sound, a Panner still tells what it found in the one before. And a stereo
         // track can begin on one side, which is why a fold is never taken back.
@@ -165,7 +189,11 @@ impl Tape {
     /// Nothing is there to read: wait for it, call it a gap, or find that the source is no more.
     fn starve(&mut self, gone: bool, reached: i64, settled: i64) -> Result<(), Fault> {
         let ring = &self.member.ring;
-        let frame = if settled == reached { 1 } else { self.timing.frame_len(0) as i64 / 2 };
+        let frame = if settled == reached {
+            1
+        } else {
+            self.timing.frame_len(0) as i64 / 2
+        };
         if settled - self.position >= frame && !ring.entry().is_alive() && !ring.is_closed() {
             return Err(Fault::Died(self.position));
         }
@@ -174,7 +202,10 @@ impl Tape {
             return Err(Fault::Removed(self.position));
         }
         // Whole frames at a time, so that a sleeping source costs little.
-        let whole = self.start + self.timing.frame_start(self.timing.frame_at(settled - self.start));
+        let whole = self.start
+            + self
+                .timing
+                .frame_start(self.timing.frame_at(settled - self.start));
         self.gap(if settled == reached { reached } else { whole });
         Ok(())
     }
@@ -192,7 +223,9 @@ impl Tape {
 
     /// Moves on to `position`, with silence where nothing was read, under the reader's controls.
     pub fn extend(&mut self, position: i64) {
-        self.lanes.iter_mut().for_each(|lane| lane.resize((position - self.first) as usize, 0.0));
+        self.lanes
+            .iter_mut()
+            .for_each(|lane| lane.resize((position - self.first) as usize, 0.0));
         while self.start + self.timing.sub_block_start(self.next_sub_block) < position {
             let controls = self.reader.controls();
             let controls = Controls {
@@ -222,9 +255,15 @@ impl Tape {
 
     /// What it passed on to the host at these positions.
     pub fn signal(&self, positions: Range<i64>) -> Signal<'_> {
-        let in_force = self.sides.iter().rfind(|(from, _)| *from < positions.end).or(self.sides.front());
+        let in_force = self
+            .sides
+            .iter()
+            .rfind(|(from, _)| *from < positions.end)
+            .or(self.sides.front());
         Signal {
-            lanes: (0..self.used_lanes).map(|lane| self.lane(lane, positions.clone())).collect(),
+            lanes: (0..self.used_lanes)
+                .map(|lane| self.lane(lane, positions.clone()))
+                .collect(),
             right: self.first_controls().right.min(self.used_lanes - 1),
             sides: in_force.map(|&(_, sides)| sides).unwrap_or_default(),
         }
@@ -232,7 +271,10 @@ impl Tape {
 
     /// Whether a Panner changed its mind about its inputs at these positions, and so its level.
     pub fn sides_change_within(&self, positions: &Range<i64>) -> bool {
-        self.sides.iter().skip(1).any(|(from, _)| positions.contains(from))
+        self.sides
+            .iter()
+            .skip(1)
+            .any(|(from, _)| positions.contains(from))
     }
 
     /// Forgets the samples before `position`.

@@ -32,7 +32,11 @@ pub(super) fn how_the_host_ended(take: &Take, ruler: &Ruler) -> Option<String> {
 }
 
 fn samples_in_words(count: i64) -> String {
-    if count == 1 { "1 sample".into() } else { format!("{count} samples") }
+    if count == 1 {
+        "1 sample".into()
+    } else {
+        format!("{count} samples")
+    }
 }
 
 impl Verdict {
@@ -44,7 +48,8 @@ impl Verdict {
 
     /// Tells of data that is lost. `writer_overflowed` says that the export could not keep up with live playback.
     pub fn tell_fault(&mut self, name: &str, fault: Fault, writer_overflowed: bool, ruler: &Ruler) {
-        let (Fault::Overrun(at) | Fault::WentBack(at) | Fault::Died(at) | Fault::Removed(at)) = fault;
+        let (Fault::Overrun(at) | Fault::WentBack(at) | Fault::Died(at) | Fault::Removed(at)) =
+            fault;
         let cause = match fault {
             Fault::Overrun(_) if writer_overflowed => {
                 "the export could not keep up with playback. Bounce instead, or use a faster disk"
@@ -54,7 +59,10 @@ impl Verdict {
             Fault::Died(_) => "its process ended",
             Fault::Removed(_) => "it was removed",
         };
-        self.add_error(format!("\"{name}\" was lost at {}: {cause}", ruler.timecode_at(at)));
+        self.add_error(format!(
+            "\"{name}\" was lost at {}: {cause}",
+            ruler.timecode_at(at)
+        ));
     }
 
     /// Tells how the take ended, if it has.
@@ -62,22 +70,30 @@ impl Verdict {
         let (phase, reached) = (take.phase(), take.reached.load(Relaxed));
         let at = ruler.timecode_at(reached);
         match phase {
-            Phase::Cancelled => self.errors.push(format!("the export was cancelled at {at}")),
-            Phase::Broken => self.errors.push(format!("the Master had an internal fault at {at}")),
+            Phase::Cancelled => self
+                .errors
+                .push(format!("the export was cancelled at {at}")),
+            Phase::Broken => self
+                .errors
+                .push(format!("the Master had an internal fault at {at}")),
             _ => {}
         }
-        let Some(ending) = how_the_host_ended(take, ruler) else { return };
+        let Some(ending) = how_the_host_ended(take, ruler) else {
+            return;
+        };
         match take.end() {
             Some(end) if !take.falls_short() => self.warnings.push(format!(
                 "the host ended {} before the end of the range: that is padded with silence",
                 samples_in_words(end - reached)
             )),
             _ if phase == Phase::Jumped => self.errors.push(format!("{ending} during the export")),
-            Some(_) => self.errors.push(format!("{ending}, before the end of the range")),
+            Some(_) => self
+                .errors
+                .push(format!("{ending}, before the end of the range")),
             // A host that only stalled would look the same, so the mixer has to check the length.
-            None if phase == Phase::Forgotten => {
-                self.warnings.push(format!("{ending}, so the master ends there"))
-            }
+            None if phase == Phase::Forgotten => self
+                .warnings
+                .push(format!("{ending}, so the master ends there")),
             None => {}
         }
     }
@@ -88,8 +104,9 @@ impl Verdict {
         let off_the_frame = start - timing.frame_start(timing.frame_at(start));
         if off_the_frame > 0 {
             let frame = ruler.timecode_at(start);
-            self.warnings
-                .push(format!("the master starts between frames, {off_the_frame} samples after {frame}"));
+            self.warnings.push(format!(
+                "the master starts between frames, {off_the_frame} samples after {frame}"
+            ));
         }
         let late = take.played().positions.start - start;
         if late > 0 {
@@ -124,7 +141,12 @@ impl Verdict {
 
     /// Tells what became of one source. The host played the range from `first_played` on.
     pub fn tell_source(&mut self, lane: &Lane, first_played: i64, ruler: &Ruler) {
-        let Lane { tape, seat, left_out, .. } = lane;
+        let Lane {
+            tape,
+            seat,
+            left_out,
+            ..
+        } = lane;
         let name = seat.name();
         let at = |position| ruler.timecode_at(position);
         match (*left_out, seat.refusal()) {

@@ -23,7 +23,11 @@ pub(super) struct Watchdog {
 
 impl Watchdog {
     pub fn new() -> Self {
-        Self { signs_of_life: 0, quiet: Duration::ZERO, last_look: Instant::now() }
+        Self {
+            signs_of_life: 0,
+            quiet: Duration::ZERO,
+            last_look: Instant::now(),
+        }
     }
 
     pub fn look(&mut self, arming: &Arming, take: &Take) {
@@ -43,7 +47,11 @@ impl Watchdog {
             (true, false) => QUIET_IN_THE_RANGE,
         };
         if self.quiet > limit {
-            take.close_and_settle(if is_paused { Phase::Deactivated } else { Phase::Forgotten });
+            take.close_and_settle(if is_paused {
+                Phase::Deactivated
+            } else {
+                Phase::Forgotten
+            });
         }
     }
 }

@@ -41,7 +41,9 @@ impl Booth {
         if live.note_measured(output) {
             self.probe.restart();
         }
-        self.headphones.iter_mut().for_each(|headphones| headphones.reset());
+        self.headphones
+            .iter_mut()
+            .for_each(|headphones| headphones.reset());
         if !faded {
             self.faders = Default::default();
         }
@@ -51,9 +53,17 @@ impl Booth {
     pub fn latch(&mut self, gain: f32, live: &Live) {
         let soloed = live.soloed.load(Relaxed) & ((1 << self.output.channels().len()) - 1);
         for (index, fader) in self.faders.iter_mut().enumerate() {
-            fader.aim(if soloed == 0 || soloed >> index & 1 == 1 { gain } else { 0.0 });
+            fader.aim(if soloed == 0 || soloed >> index & 1 == 1 {
+                gain
+            } else {
+                0.0
+            });
         }
-        self.ident.latch(live.identifying.load(Relaxed), self.output.channels().len(), soloed);
+        self.ident.latch(
+            live.identifying.load(Relaxed),
+            self.output.channels().len(),
+            soloed,
+        );
         live.show_identified(self.ident.channel());
     }
 
@@ -67,18 +77,28 @@ impl Booth {
         mut put: impl FnMut(usize, &[f32]),
     ) {
         let mut feeds: [&mut [f32]; MAX_SPEAKERS] = Default::default();
-        feeds.iter_mut().zip(bus.finish()).for_each(|(slot, feed)| *slot = feed);
+        feeds
+            .iter_mut()
+            .zip(bus.finish())
+            .for_each(|(slot, feed)| *slot = feed);
         let (len, channels) = (feeds[0].len(), self.output.channels());
         if !matches!(self.output, Output::Speakers(_)) {
             let pair = self.pair.each_mut().map(|side| &mut side[..len]);
             match (self.output, &mut self.headphones) {
-                (Output::Binaural, Some(headphones)) => headphones.process(live.orientation(), &feeds, pair),
+                (Output::Binaural, Some(headphones)) => {
+                    headphones.process(live.orientation(), &feeds, pair)
+                }
                 _ => soffit_render::lo_ro(&feeds, pair),
             }
-            feeds.iter_mut().zip(&self.pair).for_each(|(feed, side)| feed.copy_from_slice(&side[..len]));
+            feeds
+                .iter_mut()
+                .zip(&self.pair)
+                .for_each(|(feed, side)| feed.copy_from_slice(&side[..len]));
             feeds[2..].iter_mut().for_each(|feed| feed.fill(0.0));
         }
-        self.probe.measure(&feeds, len, channels, playing, |step| _ = live.steps.force_push(step));
+        self.probe.measure(&feeds, len, channels, playing, |step| {
+            _ = live.steps.force_push(step)
+        });
         self.ident.play(&mut feeds, channels, span);
         for (index, feed) in feeds.into_iter().enumerate() {
             live.speakers[index].feed(feed);

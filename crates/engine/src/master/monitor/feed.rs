@@ -43,13 +43,24 @@ impl Feed {
             commands: ArrayQueue::new(2 * MAX_SOURCES),
             spent: ArrayQueue::new(2 * MAX_SOURCES + 4),
         });
-        (Self { queues: queues.clone(), members: Vec::new(), arming: None, headphones: None }, queues)
+        (
+            Self {
+                queues: queues.clone(),
+                members: Vec::new(),
+                arming: None,
+                headphones: None,
+            },
+            queues,
+        )
     }
 
     pub fn set_members<'a>(&mut self, members: impl Iterator<Item = &'a Arc<Member>> + Clone) {
         let queues = &self.queues;
         queues.empty();
-        self.headphones = self.headphones.take().and_then(|command| queues.commands.push(command).err());
+        self.headphones = self
+            .headphones
+            .take()
+            .and_then(|command| queues.commands.push(command).err());
         self.members.retain(|known| {
             members.clone().any(|member| Arc::ptr_eq(member, known))
                 || !queues.send(Command::Remove(known.runtime()))
@@ -67,7 +78,11 @@ impl Feed {
 
     pub fn set_headphones(&mut self, headphones: Headphones) {
         self.queues.empty();
-        self.headphones = self.queues.commands.push(Command::Headphones(Some(Box::new(headphones)))).err();
+        self.headphones = self
+            .queues
+            .commands
+            .push(Command::Headphones(Some(Box::new(headphones))))
+            .err();
     }
 
     pub fn set_arming(&mut self, arming: Option<&Arc<Arming>>) {
@@ -82,7 +97,11 @@ impl Feed {
 impl Queues {
     /// For the audio thread. The queue cannot be full; if it were, a leak would be better than freeing here.
     pub(super) fn give_back(&self, spent: Command) {
-        self.spent.push(spent).err().into_iter().for_each(std::mem::forget);
+        self.spent
+            .push(spent)
+            .err()
+            .into_iter()
+            .for_each(std::mem::forget);
     }
 
     fn empty(&self) {

@@ -24,7 +24,11 @@ impl Ident {
     pub fn new(sample_rate: u32) -> Self {
         let filter = |hertz: f32| {
             let share = hertz / sample_rate as f32;
-            [1.0 - (-std::f32::consts::TAU * share).exp(), 0.012 / share.sqrt(), 0.0]
+            [
+                1.0 - (-std::f32::consts::TAU * share).exp(),
+                0.012 / share.sqrt(),
+                0.0,
+            ]
         };
         let (mix, noise) = Default::default();
         Self {
@@ -48,24 +52,37 @@ impl Ident {
         let sounding = self.sample_rate * 3 / 4;
         if self.channel.is_none() || self.elapsed >= self.sample_rate {
             let first = self.channel.map_or(0, |channel| channel + 1);
-            let mut turns = (first..first + count).map(|turn| turn % count).filter(|_| on);
-            (self.channel, self.elapsed) = (turns.find(|turn| soloed == 0 || soloed >> turn & 1 == 1), 0);
+            let mut turns = (first..first + count)
+                .map(|turn| turn % count)
+                .filter(|_| on);
+            (self.channel, self.elapsed) =
+                (turns.find(|turn| soloed == 0 || soloed >> turn & 1 == 1), 0);
         } else if !on {
             // Long enough to fade out.
             self.elapsed = self.elapsed.max(self.sample_rate * 49 / 50);
         }
         self.mix.aim(f32::from(self.channel.is_none()));
-        self.noise.aim(f32::from(self.channel.is_some() && self.elapsed < sounding));
+        self.noise
+            .aim(f32::from(self.channel.is_some() && self.elapsed < sounding));
     }
 
     pub fn play(&mut self, feeds: &mut [&mut [f32]], channels: &[Channel], span: Span) {
         feeds.iter_mut().for_each(|feed| self.mix.apply(feed, span));
         let Some(index) = self.channel else { return };
         self.elapsed += feeds[index].len();
-        let Some(channel) = channels.get(index) else { return };
-        let filters = &mut self.filters[..if channel.is_lfe() { 2 } else { CORNERS_HZ.len() }];
+        let Some(channel) = channels.get(index) else {
+            return;
+        };
+        let filters = &mut self.filters[..if channel.is_lfe() {
+            2
+        } else {
+            CORNERS_HZ.len()
+        }];
         for (offset, sample) in (span.offset..).zip(feeds[index].iter_mut()) {
-            self.seed = self.seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            self.seed = self
+                .seed
+                .wrapping_mul(1_664_525)
+                .wrapping_add(1_013_904_223);
             let white = self.seed as i32 as f32 / i32::MAX as f32;
             let filtered = filters.iter_mut().map(|[coefficient, gain, state]| {
                 *state += *coefficient * (white - *state);

@@ -43,7 +43,9 @@ impl Input {
     pub fn new(member: Arc<Member>) -> Self {
         let reader = Reader::new(member.ring.clone());
         let (strip, gate) = Default::default();
-        let objects = (0..member.ring.lanes()).map(|_| Default::default()).collect();
+        let objects = (0..member.ring.lanes())
+            .map(|_| Default::default())
+            .collect();
         Self {
             member,
             reader,
@@ -62,7 +64,10 @@ impl Input {
     }
 
     pub fn bookmark(&self) -> Bookmark<'_> {
-        Bookmark { member: &self.member, cursor: self.reader.cursor() }
+        Bookmark {
+            member: &self.member,
+            cursor: self.reader.cursor(),
+        }
     }
 
     /// Starts again at the next values with no ramp.
@@ -73,7 +78,11 @@ impl Input {
 
     /// How many of its lanes are objects in the current sub block.
     pub fn object_count(&self) -> usize {
-        if self.is_folded { 0 } else { self.controls.objects() }
+        if self.is_folded {
+            0
+        } else {
+            self.controls.objects()
+        }
     }
 
     /// Takes the reader's controls for the current sub block, if it has none yet. The host's mutes count
@@ -90,14 +99,20 @@ impl Input {
         self.is_folded = self.member.folded.load(Relaxed);
         self.member.show(&self.controls);
         let is_muted_in_host = is_playing && self.member.muted_in_host.load(Relaxed);
-        self.gate.aim(f32::from(self.member.audible.load(Relaxed) && !is_muted_in_host));
+        self.gate.aim(f32::from(
+            self.member.audible.load(Relaxed) && !is_muted_in_host,
+        ));
     }
 
     /// Brings the strip and objects to the current sub block, by way of the one before.
     pub fn aim(&mut self, format: Format, law: &Law, bed_law: &Law) {
         for controls in &[&self.before, &self.controls][2 - std::mem::take(&mut self.unaimed)..] {
             self.strip.latch(controls, self.is_folded, bed_law);
-            let objects = if self.is_folded { 0 } else { controls.objects() };
+            let objects = if self.is_folded {
+                0
+            } else {
+                controls.objects()
+            };
             for (lane, (fader, voice)) in self.objects.iter_mut().enumerate().take(objects) {
                 let conformed = conform::pan(format, &controls.pan_of(lane));
                 fader.aim(conformed.audio_gain);
@@ -124,15 +139,21 @@ impl Input {
     fn find(&mut self, moment: Moment, len: usize) -> Result<(), Lost> {
         let second = self.member.ring.sample_rate() as usize;
         let Moment::Playing(position) = moment else {
-            self.reader.seek(|piece| (piece.moment == Moment::Stopped).then_some(0))?;
+            self.reader
+                .seek(|piece| (piece.moment == Moment::Stopped).then_some(0))?;
             return self.catch_up(len, second);
         };
         let wanted = position - self.lag;
-        let earliest = self
-            .missing
-            .map_or(wanted, |missing| missing.max(position - (second / 4).max(len) as i64).min(wanted));
+        let earliest = self.missing.map_or(wanted, |missing| {
+            missing
+                .max(position - (second / 4).max(len) as i64)
+                .min(wanted)
+        });
         if self.reader.seek_within(earliest..position + len as i64)?
-            && let Some(Piece { moment: Moment::Playing(found), .. }) = self.reader.peek()?
+            && let Some(Piece {
+                moment: Moment::Playing(found),
+                ..
+            }) = self.reader.peek()?
         {
             (self.lag, self.missing) = ((position - found).max(0), None);
         }
@@ -141,9 +162,15 @@ impl Input {
 
     /// With the transport stopped, a backlog that never drains in a second is only delay: drop it.
     fn catch_up(&mut self, len: usize, second: usize) -> Result<(), Lost> {
-        let waiting =
-            self.reader.peek()?.filter(|piece| piece.moment == Moment::Stopped).map_or(0, |piece| piece.len);
-        self.slack = (self.slack.0.min(waiting.saturating_sub(2 * len)), self.slack.1 + len);
+        let waiting = self
+            .reader
+            .peek()?
+            .filter(|piece| piece.moment == Moment::Stopped)
+            .map_or(0, |piece| piece.len);
+        self.slack = (
+            self.slack.0.min(waiting.saturating_sub(2 * len)),
+            self.slack.1 + len,
+        );
         if self.slack.1 >= second {
             if self.slack.0 > 0 {
                 self.reader.skip(self.slack.0);
@@ -163,16 +190,22 @@ impl Input {
         at_first: impl FnOnce(&mut Self),
     ) {
         let lanes = &mut lanes[..self.member.ring.lanes()];
-        lanes.iter_mut().for_each(|lane| lane[..Bus::padded(len)].fill(0.0));
+        lanes
+            .iter_mut()
+            .for_each(|lane| lane[..Bus::padded(len)].fill(0.0));
         let (mut done, mut at_first) = (0, Some(at_first));
         while done < len {
-            let Ok(Some(piece)) = self.reader.peek() else { break };
+            let Ok(Some(piece)) = self.reader.peek() else {
+                break;
+            };
             let gap = match (moment.after(done), piece.moment) {
                 (Moment::Stopped, Moment::Stopped) => 0,
                 (Moment::Playing(wanted), Moment::Playing(found)) => found - (wanted - self.lag),
                 _ => break,
             };
-            let Some(gap) = usize::try_from(gap).ok().filter(|gap| done + gap < len) else { break };
+            let Some(gap) = usize::try_from(gap).ok().filter(|gap| done + gap < len) else {
+                break;
+            };
             if gap > 0 {
                 at_first.take().into_iter().for_each(|call| call(self));
             }

@@ -29,7 +29,10 @@ use crate::param::Values;
 pub struct Monitor {
     live: Arc<Live>,
     queues: Arc<Queues>,
-    #[allow(clippy::vec_box, reason = "an input arrives boxed, and its box must not be freed here")]
+    #[allow(
+        clippy::vec_box,
+        reason = "an input arrives boxed, and its box must not be freed here"
+    )]
     inputs: Vec<Box<Input>>,
     arming: Option<Arc<Arming>>,
     pace: Pace,
@@ -91,7 +94,12 @@ impl Monitor {
     /// two come with the host's own mix.
     ///
     /// While an export has fallen far behind a bounce, this waits for it, for a limited time.
-    pub fn process(&mut self, time: &Time, values: &(impl Values + ?Sized), outputs: &mut [&mut [f32]]) {
+    pub fn process(
+        &mut self,
+        time: &Time,
+        values: &(impl Values + ?Sized),
+        outputs: &mut [&mut [f32]],
+    ) {
         let len = outputs.first().map_or(0, |output| output.len());
         if len == 0 {
             return;
@@ -100,7 +108,10 @@ impl Monitor {
         let jumped = self.expected.replace(moment.after(len)) != Some(moment);
         self.fresh |= jumped;
         for index in 0..self.inputs.len() {
-            self.inputs.get(index + 2).into_iter().for_each(|later| later.reader.prefetch(0));
+            self.inputs
+                .get(index + 2)
+                .into_iter()
+                .for_each(|later| later.reader.prefetch(0));
             let input = &mut self.inputs[index];
             if newly_armed && jumped {
                 input.reader.distrust(input.member.mark_at_arming());
@@ -108,7 +119,10 @@ impl Monitor {
             input.align(moment, jumped, len);
         }
 
-        let timing = Timing { sample_rate: self.sample_rate, frame_rate: self.live.frame_rate() };
+        let timing = Timing {
+            sample_rate: self.sample_rate,
+            frame_rate: self.live.frame_rate(),
+        };
         let master_gain = params::master_gain(values);
         let block = Block {
             moment,
@@ -122,8 +136,14 @@ impl Monitor {
             self.live.host_mix.record(position, left, right);
         }
         let bookmarks = self.inputs.iter().map(|input| input.bookmark());
-        let was_rolling = self.arming.as_ref().is_some_and(|arming| arming.take().phase() == Phase::Rolling);
-        let capture_begins = self.arming.as_ref().is_some_and(|arming| arming.advance(&block, bookmarks));
+        let was_rolling = self
+            .arming
+            .as_ref()
+            .is_some_and(|arming| arming.take().phase() == Phase::Rolling);
+        let capture_begins = self
+            .arming
+            .as_ref()
+            .is_some_and(|arming| arming.advance(&block, bookmarks));
         if capture_begins {
             self.pace.restart();
         }
@@ -135,16 +155,23 @@ impl Monitor {
             // A take lays the grid from its start, and may be going on after an activation.
             self.on_grid = position - running_take.map_or(0, |take| take.start.load(Relaxed));
         }
-        let gain_of_take =
-            take.filter(|_| capture_begins || was_rolling).map(|take| take.master_gain.load(Relaxed));
+        let gain_of_take = take
+            .filter(|_| capture_begins || was_rolling)
+            .map(|take| take.master_gain.load(Relaxed));
         self.master_gain = gain_of_take.unwrap_or(master_gain);
         self.live.master_gain.store(self.master_gain, Relaxed);
 
         let mut done = 0;
         while done < len {
             let index = timing.sub_block_at(self.on_grid);
-            let (start, end) = (timing.sub_block_start(index), timing.sub_block_start(index + 1));
-            let span = Span { offset: (self.on_grid - start) as usize, of: (end - start) as usize };
+            let (start, end) = (
+                timing.sub_block_start(index),
+                timing.sub_block_start(index + 1),
+            );
+            let span = Span {
+                offset: (self.on_grid - start) as usize,
+                of: (end - start) as usize,
+            };
             let count = (span.of - span.offset).min(len - done);
             // A file has no past to ramp from.
             self.fresh |= capture_begins && self.on_grid == 0;
@@ -158,7 +185,9 @@ impl Monitor {
                 moment != Moment::Stopped,
                 &self.live,
                 |index, feed| {
-                    let part = outputs.get_mut(index).and_then(|output| output.get_mut(done..done + count));
+                    let part = outputs
+                        .get_mut(index)
+                        .and_then(|output| output.get_mut(done..done + count));
                     part.into_iter().for_each(|part| part.copy_from_slice(feed));
                 },
             );
@@ -167,7 +196,11 @@ impl Monitor {
         }
         self.live.note_block(time);
         if let Some(arming) = &self.arming {
-            self.pace.keep(arming, &block, self.inputs.iter().map(|input| input.bookmark()));
+            self.pace.keep(
+                arming,
+                &block,
+                self.inputs.iter().map(|input| input.bookmark()),
+            );
         }
     }
 
@@ -181,7 +214,10 @@ impl Monitor {
                     continue;
                 }
                 Command::Remove(runtime) => {
-                    let Some(index) = self.inputs.iter().position(|input| input.member.runtime() == runtime)
+                    let Some(index) = self
+                        .inputs
+                        .iter()
+                        .position(|input| input.member.runtime() == runtime)
                     else {
                         continue;
                     };
@@ -203,7 +239,10 @@ impl Monitor {
     /// Begins a sub block, or the rest of one after a fresh start.
     fn latch(&mut self, mut output: Output, gain: f32) {
         self.live.want(output);
-        if output == Output::Binaural && self.booth.headphones.is_none() && self.next_headphones.is_none() {
+        if output == Output::Binaural
+            && self.booth.headphones.is_none()
+            && self.next_headphones.is_none()
+        {
             output = self.booth.output;
         }
         if self.fresh {
@@ -212,48 +251,67 @@ impl Monitor {
         }
         if self.fresh || self.faded {
             if self.next_headphones.is_some() {
-                let old = std::mem::replace(&mut self.booth.headphones, self.next_headphones.take());
+                let old =
+                    std::mem::replace(&mut self.booth.headphones, self.next_headphones.take());
                 self.queues.give_back(Command::Headphones(old));
             }
             self.booth.restart(output, !self.fresh, &self.live);
             self.speakers.reset();
             for input in &mut self.inputs {
-                input.objects.iter_mut().for_each(|(_, voice)| *voice = Voice::default());
+                input
+                    .objects
+                    .iter_mut()
+                    .for_each(|(_, voice)| *voice = Voice::default());
             }
             for (voice, channel) in self.bed_voices.iter_mut().zip(Channel::BED) {
                 *voice = Voice::default();
                 voice.aim(self.laws[output.layout() as usize].channel(channel), 0.0);
             }
         }
-        self.faded =
-            output != self.booth.output || (output == Output::Binaural && self.next_headphones.is_some());
-        self.booth.latch(if self.faded { 0.0 } else { gain }, &self.live);
+        self.faded = output != self.booth.output
+            || (output == Output::Binaural && self.next_headphones.is_some());
+        self.booth
+            .latch(if self.faded { 0.0 } else { gain }, &self.live);
         self.fresh = false;
-        self.inputs.iter_mut().for_each(|input| input.latched = false);
+        self.inputs
+            .iter_mut()
+            .for_each(|input| input.latched = false);
     }
 
     /// Mixes one span into `self.speakers`.
     fn render(&mut self, moment: Moment, span: Span, len: usize) {
-        let (format, law) = (self.live.format(), &self.laws[self.booth.output.layout() as usize]);
+        let (format, law) = (
+            self.live.format(),
+            &self.laws[self.booth.output.layout() as usize],
+        );
         let padded = Bus::padded(len);
         self.bed.begin(len);
         self.speakers.begin(len);
         for index in 0..self.inputs.len() {
-            self.inputs.get(index + 1).into_iter().for_each(|next| next.reader.prefetch(len.min(64)));
+            self.inputs
+                .get(index + 1)
+                .into_iter()
+                .for_each(|next| next.reader.prefetch(len.min(64)));
             let input = &mut self.inputs[index];
             input.read(moment, len, &mut self.lanes, |input| {
                 input.latch(self.master_gain, moment != Moment::Stopped)
             });
             let (lanes, objects) = (input.controls.lanes, input.object_count());
-            let peak =
-                self.lanes[..lanes].iter().map(|lane| sample::peak(&lane[..padded])).fold(0.0, f32::max);
+            let peak = self.lanes[..lanes]
+                .iter()
+                .map(|lane| sample::peak(&lane[..padded]))
+                .fold(0.0, f32::max);
             input.member.meter.raise(peak * input.controls.pan.gain);
             if peak == 0.0 || !input.member.heard.load(Relaxed) {
                 continue;
             }
             input.aim(format, law, &self.bed_law);
-            self.lanes[..lanes].iter_mut().for_each(|lane| input.gate.apply(&mut lane[..len], span));
-            input.strip.mix(|lane| &self.lanes[lane][..padded], span, &mut self.bed);
+            self.lanes[..lanes]
+                .iter_mut()
+                .for_each(|lane| input.gate.apply(&mut lane[..len], span));
+            input
+                .strip
+                .mix(|lane| &self.lanes[lane][..padded], span, &mut self.bed);
             for (lane, (fader, voice)) in self.lanes.iter_mut().zip(&input.objects).take(objects) {
                 fader.apply(&mut lane[..len], span);
                 sample::round(&mut lane[..padded], 24);

@@ -28,19 +28,38 @@ impl Place {
 
     fn cartesian(xyz: [f32; 3]) -> Self {
         let [x, y, z] = xyz.map(|value| value.clamp(-1.0, 1.0));
-        let aed = [-x.atan2(y).to_degrees(), z.atan2(x.hypot(y)).to_degrees(), x.hypot(y).hypot(z).min(1.0)];
-        Self { xyz: [x, y, z], aed }
+        let aed = [
+            -x.atan2(y).to_degrees(),
+            z.atan2(x.hypot(y)).to_degrees(),
+            x.hypot(y).hypot(z).min(1.0),
+        ];
+        Self {
+            xyz: [x, y, z],
+            aed,
+        }
     }
 
     fn polar([azimuth, elevation, distance]: [f32; 3]) -> Self {
-        let aed = [azimuth.clamp(-180.0, 180.0), elevation.clamp(-90.0, 90.0), distance.clamp(0.0, 1.0)];
-        let [(left, front), (up, level)] = [aed[0], aed[1]].map(|degrees| degrees.to_radians().sin_cos());
-        Self { xyz: [-left * level, front * level, up].map(|part| part * aed[2]), aed }
+        let aed = [
+            azimuth.clamp(-180.0, 180.0),
+            elevation.clamp(-90.0, 90.0),
+            distance.clamp(0.0, 1.0),
+        ];
+        let [(left, front), (up, level)] =
+            [aed[0], aed[1]].map(|degrees| degrees.to_radians().sin_cos());
+        Self {
+            xyz: [-left * level, front * level, up].map(|part| part * aed[2]),
+            aed,
+        }
     }
 
     /// In the room, which has nothing below ear height.
     pub fn position(&self) -> Position {
-        [(self.xyz[0] + 1.0) / 2.0, (1.0 - self.xyz[1]) / 2.0, self.xyz[2].max(0.0)]
+        [
+            (self.xyz[0] + 1.0) / 2.0,
+            (1.0 - self.xyz[1]) / 2.0,
+            self.xyz[2].max(0.0),
+        ]
     }
 }
 
@@ -83,13 +102,25 @@ impl Request {
     /// Where it moves an object to; `None` for a query.
     pub fn apply(&self, place: Place) -> Option<Place> {
         self.values.first()?;
-        let mut values = if self.leaf.polar { place.aed } else { place.xyz };
+        let mut values = if self.leaf.polar {
+            place.aed
+        } else {
+            place.xyz
+        };
         values[self.leaf.axes.clone()].copy_from_slice(&self.values);
-        Some(if self.leaf.polar { Place::polar(values) } else { Place::cartesian(values) })
+        Some(if self.leaf.polar {
+            Place::polar(values)
+        } else {
+            Place::cartesian(values)
+        })
     }
 
     pub fn answer<'a>(&self, place: &'a Place) -> &'a [f32] {
-        &(if self.leaf.polar { &place.aed } else { &place.xyz })[self.leaf.axes.clone()]
+        &(if self.leaf.polar {
+            &place.aed
+        } else {
+            &place.xyz
+        })[self.leaf.axes.clone()]
     }
 }
 
@@ -100,16 +131,29 @@ pub(super) enum Order {
 
 /// All that a packet asks for. Bundles take effect at once, whatever their time.
 pub(super) fn orders(packet: &[u8]) -> Vec<Order> {
-    let count = |mark: &[u8]| packet.windows(mark.len()).filter(|window| *window == mark).count();
+    let count = |mark: &[u8]| {
+        packet
+            .windows(mark.len())
+            .filter(|window| *window == mark)
+            .count()
+    };
     // Type tags are printable, which a long run of numbers is not.
-    let arrays =
-        packet.split(|&byte| byte == 0).map(|text| text.iter().filter(|&&byte| byte == b'[').count());
+    let arrays = packet
+        .split(|&byte| byte == 0)
+        .map(|text| text.iter().filter(|&&byte| byte == b'[').count());
     if count(b"#bundle") > NESTING || arrays.max() > Some(NESTING) {
         return Vec::new();
     }
     let decoded = std::panic::catch_unwind(|| rosc::decoder::decode_udp(packet).ok());
-    let (mut waiting, mut orders): (Vec<OscPacket>, _) =
-        (decoded.ok().flatten().into_iter().map(|pair| pair.1).collect(), Vec::new());
+    let (mut waiting, mut orders): (Vec<OscPacket>, _) = (
+        decoded
+            .ok()
+            .flatten()
+            .into_iter()
+            .map(|pair| pair.1)
+            .collect(),
+        Vec::new(),
+    );
     while let Some(packet) = waiting.pop() {
         match packet {
             OscPacket::Bundle(bundle) => waiting.extend(bundle.content.into_iter().rev()),
@@ -121,8 +165,10 @@ pub(super) fn orders(packet: &[u8]) -> Vec<Order> {
 
 /// Tests the words that one part of an address pattern stands for.
 fn matcher(part: &str) -> impl Fn(&str) -> bool {
-    let pattern =
-        part.contains(['*', '?', '[', '{']).then(|| Matcher::new(&format!("/{part}")).ok()).flatten();
+    let pattern = part
+        .contains(['*', '?', '[', '{'])
+        .then(|| Matcher::new(&format!("/{part}")).ok())
+        .flatten();
     move |word| match &pattern {
         None => word == part,
         Some(pattern) => {
@@ -138,19 +184,29 @@ fn read(OscMessage { addr, args }: &OscMessage) -> Option<Vec<Order>> {
         OscType::Int(value) => Some(value as f32),
         _ => None,
     };
-    let values: Vec<f32> =
-        args.iter().map(|arg| number(arg).filter(|value| value.is_finite())).collect::<Option<_>>()?;
-    let parts: Vec<&str> = addr.strip_prefix('/').filter(|_| addr.len() <= ADDRESS)?.split('/').collect();
+    let values: Vec<f32> = args
+        .iter()
+        .map(|arg| number(arg).filter(|value| value.is_finite()))
+        .collect::<Option<_>>()?;
+    let parts: Vec<&str> = addr
+        .strip_prefix('/')
+        .filter(|_| addr.len() <= ADDRESS)?
+        .split('/')
+        .collect();
     match (&parts[..], &values[..]) {
         (["adm", "lis", "ypr"] | ["ypr"], &[yaw, pitch, roll]) => {
             Some(vec![Order::Turn(Orientation { yaw, pitch, roll })])
         }
-        (["quaternion"], &[w, x, y, z]) => Some(vec![Order::Turn(Orientation::of_quaternion([w, x, y, z])?)]),
+        (["quaternion"], &[w, x, y, z]) => {
+            Some(vec![Order::Turn(Orientation::of_quaternion([w, x, y, z])?)])
+        }
         (&[adm, obj, objects, leaves], _) if matcher(adm)("adm") && matcher(obj)("obj") => {
             let (is_object, is_leaf) = (matcher(objects), matcher(leaves));
             let numbers: Vec<u8> = match objects.parse() {
                 Ok(number) => vec![number],
-                Err(_) => (1..=128).filter(|number: &u8| is_object(&number.to_string())).collect(),
+                Err(_) => (1..=128)
+                    .filter(|number: &u8| is_object(&number.to_string()))
+                    .collect(),
             };
             let leaves = LEAVES
                 .iter()
@@ -158,7 +214,11 @@ fn read(OscMessage { addr, args }: &OscMessage) -> Option<Vec<Order>> {
             Some(
                 leaves
                     .map(|leaf| {
-                        Order::Object(Request { numbers: numbers.clone(), leaf, values: values.clone() })
+                        Order::Object(Request {
+                            numbers: numbers.clone(),
+                            leaf,
+                            values: values.clone(),
+                        })
                     })
                     .collect(),
             )

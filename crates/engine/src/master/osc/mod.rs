@@ -64,7 +64,10 @@ impl Port {
             shared.hub.lock().release_objects();
             shared.live.turn(Orientation::default());
         }
-        let opened = settings.on.then(|| Self::open(shared, settings)).transpose();
+        let opened = settings
+            .on
+            .then(|| Self::open(shared, settings))
+            .transpose();
         let fault = opened.map(|thread| self.thread = thread).err();
         shared.desk.lock().osc_fault =
             fault.map(|error| format!("OSC cannot listen on {}: {error}", settings.listen));
@@ -74,12 +77,20 @@ impl Port {
         shared: &Arc<Shared>,
         settings: OscSettings,
     ) -> std::io::Result<(Arc<AtomicBool>, JoinHandle<()>)> {
-        let (socket, quit) = (UdpSocket::bind(settings.listen)?, Arc::new(AtomicBool::new(false)));
+        let (socket, quit) = (
+            UdpSocket::bind(settings.listen)?,
+            Arc::new(AtomicBool::new(false)),
+        );
         socket.set_read_timeout(Some(PACE / 4))?;
         let (shared, stop) = (shared.clone(), quit.clone());
         let serve = move || {
-            let mut server =
-                Server { shared, socket, settings, sent: HashMap::new(), placed: HashMap::new() };
+            let mut server = Server {
+                shared,
+                socket,
+                settings,
+                sent: HashMap::new(),
+                placed: HashMap::new(),
+            };
             let (mut packet, mut next, mut round) = (vec![0; 1 << 16], Instant::now(), 0u32);
             while !stop.load(Relaxed) {
                 if let Ok((len, from)) = server.socket.recv_from(&mut packet) {
@@ -91,7 +102,12 @@ impl Port {
                 }
             }
         };
-        Ok((quit, std::thread::Builder::new().name("soffit-osc".into()).spawn(serve)?))
+        Ok((
+            quit,
+            std::thread::Builder::new()
+                .name("soffit-osc".into())
+                .spawn(serve)?,
+        ))
     }
 }
 
@@ -112,12 +128,16 @@ impl Server {
         let steerable = hub.seats.iter().filter(|seat| !seat.member.ring.is_array());
         let lanes = steerable.flat_map(|seat| (0..2).map(move |lane| (seat, lane)));
         let numbered = lanes.filter(|(seat, lane)| seat.numbers[*lane] != 0);
-        numbered.map(|(seat, lane)| (seat.numbers[lane], seat.member.clone(), lane)).collect()
+        numbered
+            .map(|(seat, lane)| (seat.numbers[lane], seat.member.clone(), lane))
+            .collect()
     }
 
     fn send(&self, to: SocketAddr, number: u8, leaf: &str, values: &[f32]) {
-        let (addr, args) =
-            (format!("/adm/obj/{number}/{leaf}"), values.iter().copied().map(OscType::Float).collect());
+        let (addr, args) = (
+            format!("/adm/obj/{number}/{leaf}"),
+            values.iter().copied().map(OscType::Float).collect(),
+        );
         if let Ok(packet) = rosc::encoder::encode(&OscPacket::Message(OscMessage { addr, args })) {
             // Nobody need be listening.
             let _ = self.socket.send_to(&packet, to);
@@ -144,10 +164,16 @@ impl Server {
             match order {
                 Order::Turn(orientation) => self.shared.live.turn(orientation),
                 Order::Object(request) => {
-                    for (number, member, lane) in objects.iter().filter(|object| request.is_for(object.0)) {
-                        let last =
-                            self.placed.get(number).filter(|_| member.ring.steering()[*lane].is_some());
-                        let place = last.copied().unwrap_or_else(|| Place::of(member.place()[*lane]));
+                    for (number, member, lane) in
+                        objects.iter().filter(|object| request.is_for(object.0))
+                    {
+                        let last = self
+                            .placed
+                            .get(number)
+                            .filter(|_| member.ring.steering()[*lane].is_some());
+                        let place = last
+                            .copied()
+                            .unwrap_or_else(|| Place::of(member.place()[*lane]));
                         if let Some(moved) = request.apply(place) {
                             self.placed.insert(*number, moved);
                             member.ring.steer(*lane, moved.position());

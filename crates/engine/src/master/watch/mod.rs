@@ -57,7 +57,11 @@ impl Speed {
         if elapsed >= BOUNCE_POLL {
             let seconds_played = (played - self.played) as f64 / f64::from(sample_rate);
             let is_bouncing = seconds_played > BOUNCE_SPEED * elapsed.as_secs_f64();
-            *self = Self { since: Instant::now(), played, is_bouncing };
+            *self = Self {
+                since: Instant::now(),
+                played,
+                is_bouncing,
+            };
         }
     }
 }
@@ -111,7 +115,11 @@ impl<'a> Watch<'a> {
             rows: Vec::new(),
             windows_held: 0,
             scratch: vec![Vec::new(); soffit_link::ARRAY_LANES],
-            speed: Speed { since: Instant::now(), played: 0, is_bouncing: false },
+            speed: Speed {
+                since: Instant::now(),
+                played: 0,
+                is_bouncing: false,
+            },
             offset: None,
             sample_rate: 0,
             next: 0,
@@ -133,7 +141,9 @@ impl<'a> Watch<'a> {
             self.release_mutes();
         }
         let sample_rate = self.shared.desk.lock().host.0;
-        let Some(pass) = live.host_mix.latest_pass().filter(|_| sample_rate != 0) else { return BUSY_POLL };
+        let Some(pass) = live.host_mix.latest_pass().filter(|_| sample_rate != 0) else {
+            return BUSY_POLL;
+        };
         let window = i64::from(sample_rate / WINDOWS_IN_A_SECOND);
         if self.offset != Some(pass.offset) || self.sample_rate != sample_rate {
             self.sample_rate = sample_rate;
@@ -143,7 +153,9 @@ impl<'a> Watch<'a> {
         if pass.positions.end - self.next > MOST_BEHIND * window {
             self.start_at(&pass, pass.positions.end - window);
         }
-        while self.next + window <= pass.positions.end && self.read_window(&pass, window, sample_rate) {
+        while self.next + window <= pass.positions.end
+            && self.read_window(&pass, window, sample_rate)
+        {
             let is_last_of_comparison = self.windows_held == WINDOWS_COMPARED;
             // While a doubt lasts nothing is dropped, and so there is no hurry.
             let is_hopeless = self.doubtful_windows > 2 * FADE_WINDOWS;
@@ -187,7 +199,11 @@ impl<'a> Watch<'a> {
     /// Keeps a track for each source that is in the mix.
     fn update_tracks(&mut self) {
         let hub = self.shared.hub.lock();
-        let members = hub.seats.iter().map(|seat| &seat.member).filter(|member| member.heard.load(Relaxed));
+        let members = hub
+            .seats
+            .iter()
+            .map(|seat| &seat.member)
+            .filter(|member| member.heard.load(Relaxed));
         let members: Vec<Arc<Member>> = members.cloned().collect();
         drop(hub);
         let is_same = |(track, member): (&Track, &Arc<Member>)| Arc::ptr_eq(&track.member, member);
@@ -196,8 +212,11 @@ impl<'a> Watch<'a> {
         }
         let mut known = std::mem::take(&mut self.tracks);
         for member in members {
-            let place = known.iter().position(|track| Arc::ptr_eq(&track.member, &member));
-            self.tracks.push(place.map_or_else(|| Track::new(member), |place| known.swap_remove(place)));
+            let place = known
+                .iter()
+                .position(|track| Arc::ptr_eq(&track.member, &member));
+            self.tracks
+                .push(place.map_or_else(|| Track::new(member), |place| known.swap_remove(place)));
         }
         self.latest_doubt = None;
         self.settling_fit = None;
@@ -210,16 +229,27 @@ impl<'a> Watch<'a> {
         let positions = self.next..self.next + window;
         // A source that the host runs after the Master is still to come. One that is further behind is not running.
         let still_coming = pass.positions.end - i64::from(sample_rate / 4)..positions.end;
-        if self.tracks.iter().any(|track| track.has_only_reached(&still_coming)) {
+        if self
+            .tracks
+            .iter()
+            .any(|track| track.has_only_reached(&still_coming))
+        {
             return false;
         }
         if self.windows_held == 0 {
             self.choose_rows(window as usize);
         }
         let mut host = MidSide::default();
-        self.shared.live.host_mix.read(pass, positions.clone(), &mut host);
-        self.host.mid.extend(self.rows.iter().map(|&row| host.mid[row]));
-        self.host.side.extend(self.rows.iter().map(|&row| host.side[row]));
+        self.shared
+            .live
+            .host_mix
+            .read(pass, positions.clone(), &mut host);
+        self.host
+            .mid
+            .extend(self.rows.iter().map(|&row| host.mid[row]));
+        self.host
+            .side
+            .extend(self.rows.iter().map(|&row| host.side[row]));
         for track in &mut self.tracks {
             track.read(positions.clone(), &self.rows, &mut self.scratch);
         }
@@ -238,7 +268,10 @@ impl<'a> Watch<'a> {
         self.rows = if self.differences.is_thinned {
             let wanted = rows_for(self.tracks.iter().map(Track::carried).sum()).min(window);
             let len = wanted.max(window * 2 / 5);
-            choose_rows(len, wanted).into_iter().map(|row| window - len + row).collect()
+            choose_rows(len, wanted)
+                .into_iter()
+                .map(|row| window - len + row)
+                .collect()
         } else {
             (0..window).collect()
         };
@@ -261,7 +294,10 @@ impl<'a> Watch<'a> {
     fn is_unchanged(&self) -> bool {
         let excerpt = Self::excerpt(&self.host, &self.tracks, self.rows.len());
         !self.tracks.iter().any(Track::is_about_to_drop)
-            && self.settling_fit.as_ref().is_some_and(|fit| fit.still_holds(&excerpt))
+            && self
+                .settling_fit
+                .as_ref()
+                .is_some_and(|fit| fit.still_holds(&excerpt))
     }
 
     /// Judges the last window, and gives its fit if that settles it.
@@ -276,7 +312,8 @@ impl<'a> Watch<'a> {
         match fit.as_ref().filter(|_| doubt.is_none()) {
             Some(fit) => {
                 self.doubtful_windows = 0;
-                live.is_routing_proven.fetch_or(fit.proves_routing(), Relaxed);
+                live.is_routing_proven
+                    .fetch_or(fit.proves_routing(), Relaxed);
                 let mut shares = fit.shares.iter().zip(&excerpt.sources);
                 doubt = shares
                     .position(|(share, signal)| share.may_be_muted_among_copies(signal))
@@ -310,15 +347,28 @@ impl<'a> Watch<'a> {
 
     /// Where the fit of the last window explains the mix, a longer one could say no more.
     fn compare(&mut self) {
-        let len = if self.settling_fit.is_some() { self.rows.len() } else { self.host.mid.len() };
+        let len = if self.settling_fit.is_some() {
+            self.rows.len()
+        } else {
+            self.host.mid.len()
+        };
         let excerpt = Self::excerpt(&self.host, &self.tracks, len);
-        let longer_fit = self.settling_fit.is_none().then(|| Fit::of(&excerpt)).flatten();
-        let Some(fit) = self.settling_fit.as_ref().or(longer_fit.as_ref()) else { return };
-        let differences = self.differences.find(&excerpt, fit, |source| self.tracks[source].is_muted());
+        let longer_fit = self
+            .settling_fit
+            .is_none()
+            .then(|| Fit::of(&excerpt))
+            .flatten();
+        let Some(fit) = self.settling_fit.as_ref().or(longer_fit.as_ref()) else {
+            return;
+        };
+        let differences = self
+            .differences
+            .find(&excerpt, fit, |source| self.tracks[source].is_muted());
         // Silence is no sign that anything has been mended.
         let has_host_sound = !soffit_scene::sample::is_silent(excerpt.mid);
         if has_host_sound || fit.has_sound() {
-            self.no_input.note(differences.contains(&Difference::NoInput));
+            self.no_input
+                .note(differences.contains(&Difference::NoInput));
             self.other.note(differences.contains(&Difference::Other));
         }
         for (index, (track, share)) in self.tracks.iter_mut().zip(&fit.shares).enumerate() {
@@ -338,7 +388,11 @@ impl<'a> Watch<'a> {
             has_no_input: self.no_input.is_told(),
             has_other: self.other.is_told(),
             doubt: self.latest_doubt.filter(|_| self.doubt.is_told()),
-            runtimes: self.tracks.iter().map(|track| track.member.runtime()).collect(),
+            runtimes: self
+                .tracks
+                .iter()
+                .map(|track| track.member.runtime())
+                .collect(),
         };
     }
 }

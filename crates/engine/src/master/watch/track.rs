@@ -30,9 +30,22 @@ impl Streak {
     }
 
     pub fn note_with(&mut self, is_found: bool, signs_to_tell: usize) {
-        self.against = if is_found == self.is_told { 0 } else { self.against + 1 };
-        if self.against >= if is_found { signs_to_tell } else { 2 * signs_to_tell } {
-            *self = Self { is_told: is_found, against: 0 };
+        self.against = if is_found == self.is_told {
+            0
+        } else {
+            self.against + 1
+        };
+        if self.against
+            >= if is_found {
+                signs_to_tell
+            } else {
+                2 * signs_to_tell
+            }
+        {
+            *self = Self {
+                is_told: is_found,
+                against: 0,
+            };
         }
     }
 
@@ -140,7 +153,10 @@ impl Track {
         let controls = self.reader.controls();
         let carried = self.carried();
         Signal {
-            lanes: self.lanes[..carried].iter().map(|lane| &lane[first..]).collect(),
+            lanes: self.lanes[..carried]
+                .iter()
+                .map(|lane| &lane[first..])
+                .collect(),
             right: controls.right.min(carried - 1),
             sides: self.reader.remarks().sides,
         }
@@ -157,10 +173,16 @@ impl Track {
 
     /// Takes the word of a fit that explains the mix.
     pub fn follow(&mut self, presence: Presence) {
-        self.absent_windows = if presence == Presence::Absent { self.absent_windows + 1 } else { 0 };
+        self.absent_windows = if presence == Presence::Absent {
+            self.absent_windows + 1
+        } else {
+            0
+        };
         let is_muted = match presence {
             Presence::Silent | Presence::Faint => return,
-            Presence::Absent => self.is_muted() || self.was_played || self.absent_windows >= WINDOWS_TO_DROP,
+            Presence::Absent => {
+                self.is_muted() || self.was_played || self.absent_windows >= WINDOWS_TO_DROP
+            }
             Presence::Plays | Presence::Inverted | Presence::Alike | Presence::Unknown => false,
         };
         self.was_played = presence == Presence::Plays;
@@ -197,7 +219,11 @@ impl Track {
     /// Tells the editors.
     pub fn publish(&self) {
         let difference = self.latest_finding.filter(|_| self.streak.is_told());
-        self.member.ring.set_finding(if self.is_muted() { Some(Finding::Muted) } else { difference });
+        self.member.ring.set_finding(if self.is_muted() {
+            Some(Finding::Muted)
+        } else {
+            difference
+        });
     }
 }
 
