@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
-use soffit_link::{Entry, Link, Post, Ring, Role, Standing};
+use soffit_link::{Admission, Entry, Link, MasterPresence, Ring, Role};
 
 use crate::count;
 use crate::make::printable;
@@ -116,8 +116,12 @@ fn source(entry: &Entry) -> Result<(Option<u64>, [u8; 2], String), soffit_link::
         _ => "Bed",
     };
     let place = match grant.map(|own| (own.standing, own.numbers)) {
-        Some((Standing::NoRoom(limit), _)) => format!("refused, as all {limit} objects are in use"),
-        Some((Standing::OtherRate(rate), _)) => format!("refused, as its Master runs at {rate} Hz"),
+        Some((Admission::NoRoom(limit), _)) => {
+            format!("refused, as all {limit} objects are in use")
+        }
+        Some((Admission::OtherRate(rate), _)) => {
+            format!("refused, as its Master runs at {rate} Hz")
+        }
         Some((_, [0, _])) => "in the bed".into(),
         Some((_, [number, 0])) => format!("object {number}"),
         Some((_, [first, last])) if ring.is_array() => format!("objects {first} to {last}"),
@@ -139,7 +143,7 @@ fn live(out: &mut dyn Write) -> Result<Vec<String>> {
     let (mut masters, mut sources) = (Vec::new(), Vec::new());
     for entry in &entries {
         let read = if entry.role == Role::Master {
-            Post::read(entry).map(|own| masters.push(own))
+            MasterPresence::read(entry).map(|own| masters.push(own))
         } else {
             source(entry).map(|own| sources.push(own))
         };

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use soffit_scene::{Code, Diagnostic};
+
 /// Why a job could not be done. Each text names the cause, for the user to read.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -39,6 +41,28 @@ pub enum Error {
 }
 
 impl Error {
+    /// Its stable code.
+    pub fn code(&self) -> Code {
+        Code::new(match self {
+            Self::Read { .. } => "cannot-read",
+            Self::Damaged { .. } => "file-damaged",
+            Self::Write { .. } => "cannot-write",
+            Self::Refused(_) => "refused",
+            Self::Cancelled => "cancelled",
+        })
+    }
+
+    /// It as a line of a report, about the file that it names.
+    pub fn diagnostic(&self) -> Diagnostic {
+        let diagnostic = Diagnostic::error(self.code(), self.to_string());
+        match self {
+            Self::Read { path, .. } | Self::Damaged { path, .. } | Self::Write { path, .. } => {
+                diagnostic.about(path.display().to_string())
+            }
+            Self::Refused(_) | Self::Cancelled => diagnostic,
+        }
+    }
+
     pub(crate) fn read(path: &Path, cause: impl Display) -> Self {
         Self::Read {
             path: path.to_owned(),

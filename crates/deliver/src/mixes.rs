@@ -5,7 +5,9 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use soffit_iamf::descriptors::{Descriptors, Layer, Mix};
 use soffit_iamf::{Feed, Layout, Matrix, Mixer};
 use soffit_render::{Law, ambisonics};
-use soffit_scene::{Bed, BedChannel, Cast, Channel, Frame, Headphones, Member, Presentation, Role};
+use soffit_scene::{
+    Bed, BedChannel, Cast, Channel, ElementId, Frame, Headphones, Presentation, Role,
+};
 
 use crate::{Programme, Roster};
 
@@ -146,7 +148,7 @@ pub(crate) fn describe(
         Cast::default(),
     );
     for Playable { index, bed, .. } in playable {
-        let (mix, member) = (&descriptors.mixes[*index], Member::Bed(bed.id));
+        let (mix, member) = (&descriptors.mixes[*index], ElementId::Bed(bed.id));
         // One bed is never past the limit.
         let _ = programme.roster.add(&Frame {
             beds: vec![bed.clone()],

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 use soffit_scene::{
-    Bed, Cast, Channel, Description, Frame, Member, ParseError, Presentation, Role, Timing, UseCase,
+    Bed, Cast, Channel, Description, ElementId, Frame, ParseError, Presentation, Role, Timing,
+    UseCase,
 };
 
 use crate::{Error, Performer};
@@ -116,23 +117,23 @@ impl Programme {
         left.min(self.timing.frame_len(frame) as u64) as usize
     }
 
-    fn description(&self, member: Member) -> Option<&Description> {
+    fn description(&self, member: ElementId) -> Option<&Description> {
         match member {
-            Member::Bed(id) => self
+            ElementId::Bed(id) => self
                 .roster
                 .beds
                 .iter()
                 .find(|bed| bed.id == id)
                 .map(|bed| &bed.description),
-            Member::Object(id) => self.roster.objects.get(&id),
+            ElementId::Object(id) => self.roster.objects.get(&id),
         }
     }
 
     /// The name of a bed or object, which is `Bed` or `Object 3` if it has none.
-    pub fn name(&self, member: Member) -> String {
+    pub fn name(&self, member: ElementId) -> String {
         let name = self.description(member).and_then(|own| own.name.clone());
         name.unwrap_or_else(|| {
-            if let Member::Object(id) = member {
+            if let ElementId::Object(id) = member {
                 format!("Object {id}")
             } else {
                 "Bed".into()
@@ -141,7 +142,7 @@ impl Programme {
     }
 
     /// What a bed or object is for. Without a class, its kind of content says whether it is dialogue.
-    pub fn role(&self, member: Member) -> Role {
+    pub fn role(&self, member: ElementId) -> Role {
         self.cast
             .roles
             .get(&member)
@@ -155,7 +156,7 @@ impl Programme {
     }
 
     /// Its beds and objects.
-    pub(crate) fn members(&self) -> BTreeSet<Member> {
+    pub(crate) fn members(&self) -> BTreeSet<ElementId> {
         let listed = self
             .cast
             .presentations
@@ -164,8 +165,8 @@ impl Programme {
         self.roster
             .beds
             .iter()
-            .map(|bed| Member::Bed(bed.id))
-            .chain(self.roster.objects.keys().copied().map(Member::Object))
+            .map(|bed| ElementId::Bed(bed.id))
+            .chain(self.roster.objects.keys().copied().map(ElementId::Object))
             .chain(listed)
             .collect()
     }
@@ -199,7 +200,7 @@ impl Programme {
 
     /// It with only one of its presentations.
     pub(crate) fn select(&self, chosen: &Presentation) -> Self {
-        let (mut own, has_speech) = (self.clone(), |members: &BTreeSet<Member>| {
+        let (mut own, has_speech) = (self.clone(), |members: &BTreeSet<ElementId>| {
             members
                 .iter()
                 .any(|&member| self.role(member).class.is_speech())
@@ -207,7 +208,7 @@ impl Programme {
         let roster = &mut own.roster;
         roster
             .beds
-            .retain(|bed| chosen.members.contains(&Member::Bed(bed.id)));
+            .retain(|bed| chosen.members.contains(&ElementId::Bed(bed.id)));
         if roster.beds.len() < self.roster.beds.len()
             && roster.beds.iter().all(|bed| bed.remaps.is_empty())
         {
@@ -221,7 +222,7 @@ impl Programme {
         }
         roster
             .objects
-            .retain(|&id, _| chosen.members.contains(&Member::Object(id)));
+            .retain(|&id, _| chosen.members.contains(&ElementId::Object(id)));
         roster.most_objects = roster.most_objects.min(roster.objects.len());
         own.tags.language = chosen.language.clone().or(own.tags.language);
         own.tags.content = own

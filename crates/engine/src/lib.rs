@@ -18,7 +18,7 @@ mod state;
 
 pub use clock::{Clock, Time, Transport};
 pub use master::{
-    ExportState, Loudness, Master, MasterView, Monitor, OscSettings, SourceView, Standing as Check,
+    Check, ExportState, Loudness, Master, MasterView, Monitor, OscSettings, SourceView,
     params as master_params,
 };
 pub use meter::Meter;

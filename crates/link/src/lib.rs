@@ -3,18 +3,19 @@
 //! Every plugin owns some shared memory and one file in the user's private [`Link`] folder, and holds an
 //! OS lock on it for as long as it lives. A source's memory is a [`Ring`]: its [`Writer`] never waits
 //! and overwrites the oldest data, and any number of [`Reader`]s follow it, each finding out for
-//! itself if it fell too far behind. A Master's is a [`Post`]. Nothing read from shared memory
+//! itself if it fell too far behind. A Master's is a [`MasterPresence`]. Nothing read from shared memory
 //! is trusted: sizes, runs and samples are checked, loops are bounded and values are brought into range.
 
 mod anchor;
 mod array;
+mod compat;
 mod controls;
 mod finding;
 mod folder;
 mod memory;
 mod outage;
 pub mod pairing;
-mod post;
+mod presence;
 mod reader;
 mod remarks;
 mod ring;
@@ -22,14 +23,15 @@ mod system;
 mod writer;
 
 pub use array::{ARRAY_LANES, ArrayLayout, ArrayShape};
+pub use compat::*;
 pub use controls::{Controls, MAX_LANES, Route};
 pub use finding::Finding;
 pub use folder::{Entry, Link, Role};
 pub use outage::{Outage, OutageCause, OutageNotice};
-pub use post::{MasterCard, Post};
+pub use presence::{MasterCard, MasterPresence};
 pub use reader::{Cursor, Lost, Mark, Piece, Reader, tame};
 pub use remarks::{Remarks, Sides};
-pub use ring::{Grant, Ring, SourceCard, Standing};
+pub use ring::{Admission, Grant, Ring, SourceCard};
 pub use writer::{Moment, Writer};
 
 /// The version of the shared memory layout. Plugins of different versions see, but do not join, each other.

@@ -120,12 +120,12 @@ pub struct Grant {
     /// The source's object numbers; 0 is none.
     pub numbers: [u8; 2],
     /// Whether it is in the mix.
-    pub standing: Standing,
+    pub standing: Admission,
 }
 
 /// Whether a Master takes a source's audio.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Standing {
+pub enum Admission {
     /// It does.
     Joined,
     /// All of this many objects are in use.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use soffit_scene::{
-    self as scene, BedChannel, Cast, Channel, Class, Content, Description, Frame, Member, Pan,
+    self as scene, BedChannel, Cast, Channel, Class, Content, Description, ElementId, Frame, Pan,
     Position, Role, Track,
 };
 
@@ -275,9 +275,9 @@ impl Model {
     pub fn cast(&self) -> Cast {
         let members = |id: u16| match self.objects.iter().find(|object| object.id == id) {
             Some(object) => (0..=u32::from(object.diverge))
-                .map(|clone| Member::Object(u32::from(id) + clone * CLONE))
+                .map(|clone| ElementId::Object(u32::from(id) + clone * CLONE))
                 .collect(),
-            None => vec![Member::Bed(id.into())],
+            None => vec![ElementId::Bed(id.into())],
         };
         let mut cast = Cast::default();
         for object in &self.objects {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use soffit_scene::{
-    Bed, BedChannel, Channel, Frame, Member, Object, Remap, Span, Timing, UseCase, sample,
+    Bed, BedChannel, Channel, ElementId, Frame, Object, Remap, Span, Timing, UseCase, sample,
 };
 
 use crate::{Bus, Gains, Law, Layout, MAX_SPEAKERS, Voice};
@@ -61,11 +61,15 @@ impl Renderer {
 
     /// As [`Renderer::render`], leaving out the objects.
     pub fn render_beds(&mut self, frame: &Frame) -> Vec<Vec<f32>> {
-        self.render_where(frame, |member| matches!(member, Member::Bed(_)))
+        self.render_where(frame, |member| matches!(member, ElementId::Bed(_)))
     }
 
     /// As [`Renderer::render`], with only the beds and objects that `plays` says.
-    pub fn render_where(&mut self, frame: &Frame, plays: impl Fn(Member) -> bool) -> Vec<Vec<f32>> {
+    pub fn render_where(
+        &mut self,
+        frame: &Frame,
+        plays: impl Fn(ElementId) -> bool,
+    ) -> Vec<Vec<f32>> {
         let mut playing = Vec::new();
         let mut add = |key, track, steering| {
             let samples = frame
@@ -78,7 +82,11 @@ impl Renderer {
                 steering,
             ));
         };
-        for top @ Bed { id, .. } in frame.beds.iter().filter(|bed| plays(Member::Bed(bed.id))) {
+        for top @ Bed { id, .. } in frame
+            .beds
+            .iter()
+            .filter(|bed| plays(ElementId::Bed(bed.id)))
+        {
             let Some((bed, remap)) = top.select(self.room) else {
                 continue;
             };
@@ -93,7 +101,7 @@ impl Renderer {
         for top in frame
             .objects
             .iter()
-            .filter(|object| plays(Member::Object(object.id)))
+            .filter(|object| plays(ElementId::Object(object.id)))
         {
             if let Some(object) = top.select(self.room) {
                 add(Key::Object(top.id), object.track, Steering::Object(object));

@@ -136,7 +136,7 @@ impl Role {
 /// A bed or an object, by its id.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[allow(missing_docs)]
-pub enum Member {
+pub enum ElementId {
     Bed(u32),
     Object(u32),
 }
@@ -151,7 +151,7 @@ pub struct Presentation {
     /// The language that is spoken in it.
     pub language: Option<String>,
     /// What plays in it.
-    pub members: BTreeSet<Member>,
+    pub members: BTreeSet<ElementId>,
 }
 
 impl Presentation {
@@ -159,10 +159,10 @@ impl Presentation {
     pub fn select(&self, frame: &mut Frame) {
         frame
             .beds
-            .retain(|bed| self.members.contains(&Member::Bed(bed.id)));
+            .retain(|bed| self.members.contains(&ElementId::Bed(bed.id)));
         frame
             .objects
-            .retain(|object| self.members.contains(&Member::Object(object.id)));
+            .retain(|object| self.members.contains(&ElementId::Object(object.id)));
         let (mut beds, mut objects) = (Vec::from_iter(&frame.beds), Vec::from_iter(&frame.objects));
         let mut played = BTreeSet::new();
         while let Some(bed) = beds.pop() {
@@ -181,7 +181,7 @@ impl Presentation {
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub struct Cast {
     /// The roles that are known.
-    pub roles: BTreeMap<Member, Role>,
+    pub roles: BTreeMap<ElementId, Role>,
     /// With none, there is one mix, of everything.
     pub presentations: Vec<Presentation>,
 }

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use serde::Serialize;
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+
+use crate::Code;
 
 /// How much a finding matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -16,7 +19,9 @@ pub enum Severity {
 }
 
 /// One broken rule, in one element, over all the frames in which it occurs.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+///
+/// Its JSON has each field, and its [`code`](Self::code).
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Finding {
     /// How much it matters.
     pub severity: Severity,
@@ -32,6 +37,29 @@ pub struct Finding {
     pub last_frame: Option<u64>,
     /// How many frames have it.
     pub frames: u64,
+}
+
+impl Finding {
+    /// Its stable code, which is that of its clause.
+    pub fn code(&self) -> Code {
+        Code::of_clause(self.clause)
+    }
+}
+
+// Written out because the code is no field: programs build a `Finding` from the fields that it has.
+impl Serialize for Finding {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = serializer.serialize_struct("Finding", 8)?;
+        object.serialize_field("code", &self.code())?;
+        object.serialize_field("severity", &self.severity)?;
+        object.serialize_field("clause", self.clause)?;
+        object.serialize_field("element", &self.element)?;
+        object.serialize_field("message", &self.message)?;
+        object.serialize_field("frame", &self.frame)?;
+        object.serialize_field("last_frame", &self.last_frame)?;
+        object.serialize_field("frames", &self.frames)?;
+        object.end()
+    }
 }
 
 impl fmt::Display for Finding {

@@ -6,6 +6,8 @@
 
 mod cast;
 mod channel;
+mod compat;
+mod diagnostic;
 pub mod direction;
 mod finding;
 mod frame;
@@ -14,8 +16,10 @@ pub mod sample;
 mod timecode;
 mod timing;
 
-pub use cast::{Cast, Class, Headphones, Member, Presentation, Role};
+pub use cast::{Cast, Class, ElementId, Headphones, Presentation, Role};
 pub use channel::Channel;
+pub use compat::*;
+pub use diagnostic::{Code, Diagnostic, TimecodeSpan};
 pub use finding::{Finding, Findings, Severity};
 pub use frame::{
     Annotation, Bed, BedChannel, Content, Description, Frame, Object, Remap, RemapRow, Track,

@@ -6,7 +6,7 @@ use egui::{Align, Color32, Layout, Popup, Rect, Sense, Ui, vec2};
 use soffit_deliver::Format;
 use soffit_engine::{Connection, OwnView, Source};
 use soffit_link::pairing::Choice;
-use soffit_link::{Finding, MasterCard, Standing};
+use soffit_link::{Admission, Finding, MasterCard};
 use soffit_render::Output;
 use soffit_scene::Content;
 
@@ -284,15 +284,15 @@ fn describe(view: &OwnView) -> (String, Color32) {
         }
         Connection::Alone(Choice::Master(_)) => alone("Joining its Master."),
         Connection::Owned(master, grant) => match (grant.standing, grant.numbers) {
-            (Standing::NoRoom(_), _) if view.is_array => (
+            (Admission::NoRoom(_), _) if view.is_array => (
                 "Refused: too few objects in a row are free. Send other sources as Bed.".into(),
                 ERROR,
             ),
-            (Standing::NoRoom(limit), _) => (
+            (Admission::NoRoom(limit), _) => (
                 format!("Refused: all {limit} objects are in use. Send this source as Bed."),
                 ERROR,
             ),
-            (Standing::OtherRate(rate), _) => (
+            (Admission::OtherRate(rate), _) => (
                 format!("Refused: the Master runs at another sample rate, {rate} Hz."),
                 ERROR,
             ),

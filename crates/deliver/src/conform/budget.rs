@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use soffit_pmd::BEDS;
 use soffit_render::{Layout, Renderer};
 use soffit_scene::{
-    Bed, BedChannel, Cast, Channel, Description, Frame, Member, Object, Pan, Presentation, Track,
+    Bed, BedChannel, Cast, Channel, Description, ElementId, Frame, Object, Pan, Presentation, Track,
 };
 
 use super::frames::subject;
@@ -19,7 +19,7 @@ use crate::{Error, PmdSettings, Programme, Roster};
 /// For each presentation, whether something plays in it.
 type Signature = Vec<bool>;
 
-fn signature(cast: &Cast, member: Member) -> Signature {
+fn signature(cast: &Cast, member: ElementId) -> Signature {
     cast.presentations
         .iter()
         .map(|own| own.members.contains(&member))
@@ -64,9 +64,9 @@ impl Budget {
         for member in programme
             .members()
             .into_iter()
-            .chain(roster.beds.is_empty().then_some(Member::Bed(1)))
+            .chain(roster.beds.is_empty().then_some(ElementId::Bed(1)))
         {
-            let Member::Bed(id) = member else { continue };
+            let ElementId::Bed(id) = member else { continue };
             let own = roster
                 .beds
                 .iter()
@@ -87,9 +87,9 @@ impl Budget {
             .objects
             .keys()
             .rev()
-            .map(|&id| (id, signature(cast, Member::Object(id))));
+            .map(|&id| (id, signature(cast, ElementId::Object(id))));
         let mut objects: Vec<(u32, Signature)> = objects.filter(|own| is_heard(&own.1)).collect();
-        objects.sort_by_key(|own| programme.role(Member::Object(own.0)).class.is_speech());
+        objects.sort_by_key(|own| programme.role(ElementId::Object(own.0)).class.is_speech());
 
         let smaller = [Layout::L5_1_2, Layout::L5_1, Layout::Stereo]
             .into_iter()
@@ -205,14 +205,14 @@ impl Packer {
                 .roster
                 .beds
                 .iter()
-                .find(|bed| signature(&input.cast, Member::Bed(bed.id)) == *own);
+                .find(|bed| signature(&input.cast, ElementId::Bed(bed.id)) == *own);
             cast.roles.insert(
-                Member::Bed(id),
+                ElementId::Bed(id),
                 first
-                    .map(|bed| input.role(Member::Bed(bed.id)))
+                    .map(|bed| input.role(ElementId::Bed(bed.id)))
                     .unwrap_or_default(),
             );
-            signatures.push((Member::Bed(id), own.clone()));
+            signatures.push((ElementId::Bed(id), own.clone()));
             let mut channels = layout.to_vec();
             channels.sort_by_key(|&channel| soffit_pmd::target_of(channel));
             let channels = channels
@@ -246,10 +246,10 @@ impl Packer {
             .collect();
         let object = |((&source, id), track): ((&u32, u32), _)| {
             cast.roles
-                .insert(Member::Object(id), input.role(Member::Object(source)));
+                .insert(ElementId::Object(id), input.role(ElementId::Object(source)));
             signatures.push((
-                Member::Object(id),
-                signature(&input.cast, Member::Object(source)),
+                ElementId::Object(id),
+                signature(&input.cast, ElementId::Object(source)),
             ));
             Object {
                 description: input.roster.objects[&source].clone(),
@@ -323,8 +323,7 @@ impl Packer {
         };
         for ((bed, speakers, mixer), own) in self.beds.iter_mut().zip(self.budget.beds.keys().rev())
         {
-            let folded =
-                |member| !matches!(member, Member::Object(id) if !self.budget.folded.contains(&id));
+            let folded = |member| !matches!(member, ElementId::Object(id) if !self.budget.folded.contains(&id));
             let mut feeds = mixer.render_where(&frame, |member| {
                 folded(member) && signature(&self.cast, member) == *own
             });
@@ -368,7 +367,7 @@ impl Packer {
     fn note(&self, frame: &Frame, log: &mut Log) {
         for top in &frame.objects {
             let unheard =
-                !is_heard(&signature(&self.cast, Member::Object(top.id))) && top.track.is_some();
+                !is_heard(&signature(&self.cast, ElementId::Object(top.id))) && top.track.is_some();
             let kinds = [
                 (Kind::Folded, self.budget.folded.contains(&top.id)),
                 (Kind::Unheard, unheard),
@@ -387,7 +386,7 @@ impl Packer {
             let layout = self
                 .budget
                 .beds
-                .get(&signature(&self.cast, Member::Bed(top.id)));
+                .get(&signature(&self.cast, ElementId::Bed(top.id)));
             let sounding = bed
                 .channels
                 .iter()

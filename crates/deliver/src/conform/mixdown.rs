@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use soffit_iamf::descriptors::*;
 use soffit_iamf::{Layout, Matrix, Profile, Stack, apply};
 use soffit_render::{Renderer, ambisonics};
-use soffit_scene::{Frame, Headphones, Member, Presentation, Timing, Track, UseCase, sample};
+use soffit_scene::{ElementId, Frame, Headphones, Presentation, Timing, Track, UseCase, sample};
 
 use super::{Kind, Log};
 use crate::{Error, IamfSettings, Programme, mixes, text};
@@ -16,7 +16,7 @@ const FIRST_ELEMENT: u32 = 1001;
 /// What an element holds.
 #[derive(PartialEq)]
 struct Stem {
-    listed: BTreeSet<Member>,
+    listed: BTreeSet<ElementId>,
     /// Whether it holds everything but those.
     inverted: bool,
     speech: bool,
@@ -66,10 +66,10 @@ impl Mixdown {
             index: 0,
         };
         for presentation in scene.presentations() {
-            let apart = |member: &Member| {
+            let apart = |member: &ElementId| {
                 settings.dialogue.is_some() && scene.role(*member).class.is_speech()
             };
-            let (speech, rest): (BTreeSet<Member>, BTreeSet<Member>) =
+            let (speech, rest): (BTreeSet<ElementId>, BTreeSet<ElementId>) =
                 presentation.members.iter().copied().partition(apart);
             let inverted = scene.cast.presentations.is_empty();
             let main = Stem {
@@ -295,7 +295,7 @@ impl Mixdown {
             let channels = scene
                 .beds
                 .iter()
-                .filter(|bed| plays(Member::Bed(bed.id)))
+                .filter(|bed| plays(ElementId::Bed(bed.id)))
                 .flat_map(|bed| &bed.channels);
             let mut lfes = channels
                 .filter(|own| own.channel.is_lfe())

@@ -134,6 +134,25 @@ impl Export {
         last.push(frames)
     }
 
+    /// Like [`finish`](Self::finish), with the caller's errors and warnings as values.
+    pub fn finish_with(
+        self,
+        diagnostics: &[soffit_scene::Diagnostic],
+        watch: Watch,
+    ) -> Result<Vec<Report>, Error> {
+        let mut errors = Vec::new();
+        let mut warnings = Vec::new();
+        for diagnostic in diagnostics {
+            let list = if diagnostic.is_error() {
+                &mut errors
+            } else {
+                &mut warnings
+            };
+            list.push(diagnostic.message.clone());
+        }
+        self.finish(&errors, &warnings, watch)
+    }
+
     /// Completes, checks and names each master, and writes what goes beside it.
     ///
     /// `errors` are the caller's reasons why the export failed. With any, or if a check fails, the

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 use soffit_pmd::payload::Object;
 use soffit_pmd::{Burst, Carrier, Fault, Follower, Grid, Model, Search};
-use soffit_scene::{Finding, Findings, Frame, Member, Presentation, Severity, Timing, Track};
+use soffit_scene::{ElementId, Finding, Findings, Frame, Presentation, Severity, Timing, Track};
 
 use super::pcm::{reader, wav_error};
 use super::{Frames, Input, metadata};
@@ -173,7 +173,7 @@ impl Stream {
         let ordered: BTreeMap<usize, Presentation> = presentations.into_values().collect();
         programme.cast.presentations = ordered.into_values().collect();
         programme.cast.roles.retain(
-            |member, _| !matches!(member, Member::Object(id) if !programme.roster.objects.contains_key(id)),
+            |member, _| !matches!(member, ElementId::Object(id) if !programme.roster.objects.contains_key(id)),
         );
         programme.start =
             (start.unwrap_or(0) as f64 / self.grid.timestamp(1) as f64).round() as u64;

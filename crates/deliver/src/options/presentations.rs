@@ -1,7 +1,7 @@
 //! Presentations as the user defines them.
 
 use serde::{Deserialize, Serialize};
-use soffit_scene::{Class, Member, Presentation, Role};
+use soffit_scene::{Class, ElementId, Presentation, Role};
 
 use crate::{Error, Tags};
 
@@ -37,7 +37,7 @@ pub struct Performer {
     /// What it is for.
     pub role: Role,
     /// What it sounds through.
-    pub members: Vec<Member>,
+    pub members: Vec<ElementId>,
 }
 
 fn same(a: &str, b: &str) -> bool {

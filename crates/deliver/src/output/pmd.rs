@@ -9,7 +9,7 @@ use soffit_pmd::payload::{
     self, Identity, Name, Place, PresentationName, Route, UNITY, Update, Updates,
 };
 use soffit_pmd::{Follower, Grid, Model, Scheduler, limits};
-use soffit_scene::{Frame, Member, sample};
+use soffit_scene::{ElementId, Frame, sample};
 use soffit_wav::{Encoding, Spec};
 use uuid::Uuid;
 
@@ -44,7 +44,7 @@ fn describe(programme: &Programme, title: &str) -> Model {
         }));
         model.headphones.extend(payload::Headphones::of(
             id as u16,
-            matches!(member, Member::Bed(_)),
+            matches!(member, ElementId::Bed(_)),
             programme.role(member).headphones,
         ));
         id as u16
@@ -59,7 +59,7 @@ fn describe(programme: &Programme, title: &str) -> Model {
         };
         let channels: Vec<_> = bed.channels.iter().map(|own| own.channel).collect();
         let (id, speaker_config) = (
-            named(Member::Bed(bed.id), bed.id, &bed.description.name),
+            named(ElementId::Bed(bed.id), bed.id, &bed.description.name),
             soffit_pmd::speaker_config(&channels).unwrap_or(6),
         );
         payload::Bed {
@@ -75,9 +75,9 @@ fn describe(programme: &Programme, title: &str) -> Model {
         .iter()
         .zip(beds.iter().map(|bed| bed.routes.len() as u16).sum::<u16>() + 1..)
         .map(|((&id, own), source)| {
-            let class = programme.role(Member::Object(id)).class as u16;
+            let class = programme.role(ElementId::Object(id)).class as u16;
             payload::Object {
-                id: named(Member::Object(id), id, &own.name),
+                id: named(ElementId::Object(id), id, &own.name),
                 class,
                 place: Place::of([0.5, 0.0, 0.0]),
                 source,
@@ -101,7 +101,7 @@ fn describe(programme: &Programme, title: &str) -> Model {
         let elements: Vec<u16> = own
             .members
             .iter()
-            .map(|&(Member::Bed(id) | Member::Object(id))| id as u16)
+            .map(|&(ElementId::Bed(id) | ElementId::Object(id))| id as u16)
             .collect();
         let speaker_config = elements
             .iter()

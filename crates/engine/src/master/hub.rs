@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use soffit_deliver::Delivery;
 use soffit_link::pairing::{Choice, choose};
 use soffit_link::{
-    Entry, Error, Grant, Link, MasterCard, Post, Reader, Ring, Role, SourceCard, Standing,
+    Admission, Entry, Error, Grant, Link, MasterCard, MasterPresence, Reader, Ring, Role,
+    SourceCard,
 };
 
 use super::attendance::Attendance;
@@ -40,7 +41,7 @@ pub(crate) struct Terms {
 
 pub(crate) struct Hub {
     link: Link,
-    post: Option<Post>,
+    post: Option<MasterPresence>,
     terms: Terms,
     pub seats: Vec<Seat>,
     attendance: Attendance,
@@ -86,7 +87,7 @@ impl Hub {
     pub fn open(&mut self, terms: &Terms) -> Result<(), Error> {
         if self.post.is_none() {
             self.link.sweep();
-            self.post = Some(Post::create(&self.link, &terms.card)?);
+            self.post = Some(MasterPresence::create(&self.link, &terms.card)?);
         }
         Ok(())
     }
@@ -151,7 +152,7 @@ impl Hub {
 
         let runtime = post.runtime();
         let entries = self.link.entries();
-        let masters = Post::live(&entries);
+        let masters = MasterPresence::live(&entries);
         let own_card = masters.iter().find(|master| master.runtime == runtime);
         self.tag = own_card.filter(|_| masters.len() > 1).map(MasterCard::tag);
         let twin = masters
@@ -188,7 +189,7 @@ impl Hub {
         let mut positions = entries
             .iter()
             .filter(is_other_master)
-            .filter_map(Post::position);
+            .filter_map(MasterPresence::position);
         positions.any(|position| self.company.is_rival(position, self.terms.sample_rate))
     }
 
@@ -222,7 +223,7 @@ impl Hub {
                         revision,
                         master: NO_MASTER,
                         numbers: [0; 2],
-                        standing: Standing::Joined,
+                        standing: Admission::Joined,
                     });
                     ring.hand_over(Some(runtime), None);
                 }
@@ -378,14 +379,14 @@ impl Hub {
             seat.numbers = numbers.unwrap_or_default();
             seat.standing = match numbers {
                 _ if seat.member.ring.sample_rate() != sample_rate => {
-                    Standing::OtherRate(sample_rate)
+                    Admission::OtherRate(sample_rate)
                 }
-                Some(_) => Standing::Joined,
-                None => Standing::NoRoom(object_limit),
+                Some(_) => Admission::Joined,
+                None => Admission::NoRoom(object_limit),
             };
             seat.member
                 .heard
-                .store(seat.standing == Standing::Joined, Relaxed);
+                .store(seat.standing == Admission::Joined, Relaxed);
         }
         self.casting = Casting::of(&mut self.seats, &self.terms.delivery, sample_rate);
         self.apply_solo();
@@ -447,7 +448,7 @@ impl Hub {
 
     /// Takes every stray, on the user's word.
     pub fn adopt(&mut self) {
-        let runtime = self.post.as_ref().map(Post::runtime);
+        let runtime = self.post.as_ref().map(MasterPresence::runtime);
         for (ring, _) in self.strays.drain(..) {
             ring.hand_over(ring.owner(), runtime);
         }

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use soffit_deliver::conform::Budget;
 use soffit_deliver::{Delivery, Format, Performer, Programme, Roster, Rule};
 use soffit_scene::{
-    Bed, BedChannel, Channel, Class, Content, Description, Headphones, Member, Presentation, Role,
-    Timing,
+    Bed, BedChannel, Channel, Class, Content, Description, ElementId, Headphones, Presentation,
+    Role, Timing,
 };
 
 use super::seat::{Seat, first_names};
@@ -58,7 +58,10 @@ impl Lineup {
                     .into_iter()
                     .for_each(|index| feeders[index].push(seat));
             }
-            members.extend(own.bed_of(seat).map(|index| Member::Bed(index as u32 + 1)));
+            members.extend(
+                own.bed_of(seat)
+                    .map(|index| ElementId::Bed(index as u32 + 1)),
+            );
             own.performers.push(Performer {
                 name: seat.name(),
                 role: seat.role(),
@@ -82,7 +85,7 @@ impl Lineup {
         }
         cast.presentations
             .iter_mut()
-            .for_each(|own| own.members.extend([Member::Bed(1)]));
+            .for_each(|own| own.members.extend([ElementId::Bed(1)]));
         roster.most_objects = roster
             .objects
             .keys()
@@ -121,11 +124,11 @@ impl Lineup {
         self.keys.iter().position(|own| *own == key)
     }
 
-    fn add_objects(&mut self, seat: &Seat) -> Vec<Member> {
+    fn add_objects(&mut self, seat: &Seat) -> Vec<ElementId> {
         let content = Content(seat.card.content & 0x3F);
         let mut members = Vec::new();
         for (lane, number) in seat.object_numbers().enumerate() {
-            let member = Member::Object(number.into());
+            let member = ElementId::Object(number.into());
             self.programme.roster.objects.insert(
                 number.into(),
                 Description {
@@ -178,7 +181,7 @@ impl Lineup {
             Class::Generic
         };
         self.programme.cast.roles.insert(
-            Member::Bed(id),
+            ElementId::Bed(id),
             Role {
                 class,
                 language: None,

@@ -38,7 +38,7 @@ pub use loudness::Loudness;
 pub use monitor::Monitor;
 pub use osc::OscSettings;
 use parking_lot::Mutex;
-pub use preflight::Standing;
+pub use preflight::Check;
 use serde::{Deserialize, Serialize};
 use soffit_deliver::{Delivery, Error, HostMutes};
 use soffit_link::{Link, MasterCard};

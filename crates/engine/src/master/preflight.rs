@@ -16,7 +16,7 @@ const FAR_OFF_SECONDS: u64 = 50 * 60;
 
 /// How a check came out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Standing {
+pub enum Check {
     /// The export cannot be armed, or would fail.
     Blocked,
     /// The master may not be what is expected.
@@ -73,8 +73,8 @@ fn list<'a>(sources: impl Iterator<Item = &'a SourceView>) -> Option<String> {
 
 impl MasterView {
     /// The checks, worst first. This looks at the destination's folder.
-    pub fn preflight(&self) -> Vec<(Standing, String)> {
-        use Standing::*;
+    pub fn preflight(&self) -> Vec<(Check, String)> {
+        use Check::*;
         let (delivery, sources) = (&self.delivery, || self.sources.iter());
         let mut checks = vec![self.destination()];
         checks.extend(
@@ -194,28 +194,28 @@ impl MasterView {
         checks
     }
 
-    fn range(&self) -> (Standing, String) {
+    fn range(&self) -> (Check, String) {
         if let Err(error) = self.delivery.range() {
-            return (Standing::Blocked, error.to_string());
+            return (Check::Blocked, error.to_string());
         }
         let from = self
             .delivery
             .start
             .map_or("play".into(), |start| start.to_string());
         match self.delivery.end {
-            Some(end) => (Standing::Ready, format!("From {from} until {end}")),
+            Some(end) => (Check::Ready, format!("From {from} until {end}")),
             None if self.open_end => (
-                Standing::Caution,
+                Check::Caution,
                 format!("From {from} until stop: the next pass is the master, even a listen"),
             ),
-            None => (Standing::Blocked, NO_END.into()),
+            None => (Check::Blocked, NO_END.into()),
         }
     }
 
-    fn destination(&self) -> (Standing, String) {
+    fn destination(&self) -> (Check, String) {
         let targets = match self.delivery.targets() {
             Ok(targets) => targets,
-            Err(error) => return (Standing::Blocked, error.to_string()),
+            Err(error) => return (Check::Blocked, error.to_string()),
         };
         if let Some(folder) = targets
             .iter()
@@ -223,7 +223,7 @@ impl MasterView {
             .find(|folder| !folder.is_dir())
         {
             return (
-                Standing::Blocked,
+                Check::Blocked,
                 format!("There is no folder {}", folder.display()),
             );
         }
@@ -239,7 +239,7 @@ impl MasterView {
             .collect();
         let taken = targets.iter().any(|target| target.path.exists());
         (
-            Standing::Ready,
+            Check::Ready,
             format!(
                 "Writes {}{}",
                 names.join(", "),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use soffit_link::{ArrayLayout, Controls, Grant, SourceCard, Standing};
+use soffit_link::{Admission, ArrayLayout, Controls, Grant, SourceCard};
 use soffit_scene::Content;
 
 use super::member::Member;
@@ -15,7 +15,7 @@ pub(crate) struct Seat {
     pub member: Arc<Member>,
     pub card: SourceCard,
     pub numbers: [u8; 2],
-    pub standing: Standing,
+    pub standing: Admission,
     /// In the monitor only.
     pub muted: bool,
     pub soloed: bool,
@@ -42,7 +42,7 @@ impl Seat {
             member: Arc::new(member),
             card,
             numbers: [0; 2],
-            standing: Standing::Joined,
+            standing: Admission::Joined,
             muted: false,
             soloed: false,
             presented: true,
@@ -103,15 +103,15 @@ impl Seat {
     pub fn refusal(&self) -> Option<String> {
         let (name, rate) = (self.name(), self.member.ring.sample_rate());
         match self.standing {
-            Standing::Joined => None,
-            Standing::NoRoom(limit) if self.member.ring.is_array() => Some(format!(
+            Admission::Joined => None,
+            Admission::NoRoom(limit) if self.member.ring.is_array() => Some(format!(
                 "\"{name}\" is refused: it needs {} free objects in a row, of the {limit} that there are. Send other sources into the bed",
                 self.member.ring.demand()
             )),
-            Standing::NoRoom(limit) => Some(format!(
+            Admission::NoRoom(limit) => Some(format!(
                 "\"{name}\" is refused: all {limit} objects are in use. Send it, or another source, into the bed"
             )),
-            Standing::OtherRate(own) => Some(format!(
+            Admission::OtherRate(own) => Some(format!(
                 "\"{name}\" is refused: it runs at {rate} Hz, and the Master at {own} Hz"
             )),
         }

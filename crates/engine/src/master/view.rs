@@ -125,7 +125,7 @@ pub struct MasterView {
     /// What the host's mix had that the master lacks, when it was last played, with the remedies.
     pub mix_notes: Vec<String>,
     /// What the presentations and the track budget mean for an export.
-    pub casting: Vec<(super::Standing, String)>,
+    pub casting: Vec<(super::Check, String)>,
     /// The host's sample rate; 0 until it has said.
     pub sample_rate: u32,
     /// The loudness of what is monitored.
@@ -259,13 +259,13 @@ impl Master {
             hub.casting
                 .fault
                 .clone()
-                .map(|why| (super::Standing::Blocked, why)),
+                .map(|why| (super::Check::Blocked, why)),
         );
         view.casting.extend(
             hub.casting
                 .cautions
                 .iter()
-                .map(|caution| (super::Standing::Caution, caution.clone())),
+                .map(|caution| (super::Check::Caution, caution.clone())),
         );
         view.has_strays = !hub.strays.is_empty();
         view.tag.clone_from(&hub.tag);

@@ -15,7 +15,8 @@ pub use sender::Sender;
 use serde::{Deserialize, Serialize};
 use soffit_link::pairing::{Choice, choose};
 use soffit_link::{
-    Controls, Grant, Link, Outage, OutageCause, OutageNotice, Post, Ring, SourceCard, Standing,
+    Admission, Controls, Grant, Link, MasterPresence, Outage, OutageCause, OutageNotice, Ring,
+    SourceCard,
 };
 use soffit_scene::{Content, Role};
 pub use view::{Connection, SourceView};
@@ -248,15 +249,18 @@ impl Source {
         let Some(card) = ring.current_card() else {
             return;
         };
-        let Choice::Master(master) = choose(&card, ring.owner(), &Post::live(&self.link.entries()))
-        else {
+        let Choice::Master(master) = choose(
+            &card,
+            ring.owner(),
+            &MasterPresence::live(&self.link.entries()),
+        ) else {
             return;
         };
         let deadline = Instant::now() + Duration::from_secs(2);
         // The Master can find a new ring before that has said how many objects it needs.
         let is_answer = |grant: Grant| {
             let lacks_number =
-                ring.demand() > 0 && grant.numbers[0] == 0 && grant.standing == Standing::Joined;
+                ring.demand() > 0 && grant.numbers[0] == 0 && grant.standing == Admission::Joined;
             grant.revision >= card.revision && !lacks_number
         };
         while DEAF.load(Relaxed) != master && !ring.grant().is_some_and(is_answer) {

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_link::pairing::{Choice, choose};
-use soffit_link::{Finding, Grant, MasterCard, Post, Reader, Sides};
+use soffit_link::{Finding, Grant, MasterCard, MasterPresence, Reader, Sides};
 use soffit_scene::{Content, Position, Role};
 
 use super::Source;
@@ -57,7 +57,7 @@ impl Source {
 
     /// What its editor shows. This looks at the link's folder: a few times a second is enough.
     pub fn view(&self) -> SourceView {
-        let masters = Post::live(&self.link.entries());
+        let masters = MasterPresence::live(&self.link.entries());
         let inner = self.inner.lock();
         let connection = match (&inner.fault, &inner.ring) {
             (Some(fault), _) => Connection::Fault(fault.message.clone()),

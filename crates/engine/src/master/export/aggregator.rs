@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::time::{Duration, Instant};
 
 use soffit_deliver::{Delivery, Programme, Ruler};
-use soffit_link::{Cursor, Standing};
+use soffit_link::{Admission, Cursor};
 use soffit_scene::Timing;
 
 use super::arming::Arming;
@@ -249,7 +249,7 @@ impl<'a> Aggregator<'a> {
     }
 
     fn add_lane(&mut self, mut seat: Seat) {
-        if let (Standing::OtherRate(_), Some(refusal)) = (seat.standing, seat.refusal()) {
+        if let (Admission::OtherRate(_), Some(refusal)) = (seat.standing, seat.refusal()) {
             self.verdict.add_error(refusal);
             return;
         }

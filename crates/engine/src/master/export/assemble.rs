@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use soffit_link::{ARRAY_LANES, Controls, Route, Standing};
+use soffit_link::{ARRAY_LANES, Admission, Controls, Route};
 use soffit_render::{Bus, Law};
 use soffit_scene::{Channel, Frame, Object, Pan, Span, Track, sample};
 
@@ -182,7 +182,7 @@ impl Assembler {
             );
         }
 
-        let is_admitted = seat.standing == Standing::Joined;
+        let is_admitted = seat.standing == Admission::Joined;
         let bed = *bed.get_or_insert_with(|| self.lineup.bed_of(seat));
         let has_room_in_bed = self.has_room(&controls, bed);
         let mut numbers = seat.object_numbers().filter(|_| is_admitted);

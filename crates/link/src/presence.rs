@@ -37,12 +37,12 @@ impl MasterCard {
 }
 
 /// A Master's presence on the link, until it is dropped.
-pub struct Post {
+pub struct MasterPresence {
     memory: Memory,
     lease: Lease,
 }
 
-impl Post {
+impl MasterPresence {
     /// Lets sources and other Masters see this Master.
     pub fn create(link: &Link, card: &MasterCard) -> Result<Self, Error> {
         let mut lease = link.lease(Role::Master)?;
