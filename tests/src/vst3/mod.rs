@@ -104,10 +104,8 @@ impl Vst3Instance {
     fn save(&self) -> Result<Vec<u8>> {
         let stream = ComWrapper::new(Stream::default());
         // SAFETY: the stream outlives the call.
-        check(
-            unsafe { self.component.getState(pointer_to(&stream)) },
-            "getState",
-        )?;
+        let result = unsafe { self.component.getState(pointer_to(&stream)) };
+        check(result, "getState")?;
         let state = stream.bytes();
         Ok([&(state.len() as u64).to_le_bytes(), &state[..]].concat())
     }
@@ -115,10 +113,8 @@ impl Vst3Instance {
     fn load(&self, bytes: &[u8]) -> Result<()> {
         let stream = ComWrapper::new(Stream::of(&bytes[LENGTH_BYTES..]));
         // SAFETY: the stream outlives the call.
-        check(
-            unsafe { self.component.setState(pointer_to(&stream)) },
-            "setState",
-        )
+        let result = unsafe { self.component.setState(pointer_to(&stream)) };
+        check(result, "setState")
     }
 
     fn set(&mut self, name: &str, value: f64) -> Result<()> {
