@@ -8,6 +8,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use crate::folder::DRAFT_EXTENSION;
+
 /// The shared file, which is removed when its last user lets go of it.
 pub(crate) struct Anchor {
     pub file: File,
@@ -31,7 +33,7 @@ impl Anchor {
     fn create(neighbour: &Path) -> io::Result<Self> {
         let path = neighbour.with_file_name(format!("{:016x}.anchor", crate::random_id()));
         // Under its real name, a file that is not locked yet would be swept away.
-        let draft = path.with_extension("new");
+        let draft = path.with_extension(DRAFT_EXTENSION);
         let file = File::options()
             .read(true)
             .write(true)

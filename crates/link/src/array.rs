@@ -5,24 +5,138 @@ use soffit_scene::{Channel, Channel as C, Position};
 /// The most lanes of an array: those of 9.1.6.
 pub const ARRAY_LANES: usize = 16;
 
-/// Each layout's name, its objects in the order of their lanes, and whether an LFE lane follows them.
-#[rustfmt::skip]
-const LAYOUTS: [(&str, &[Channel], bool); 12] = [
-    ("3.0", &[C::L, C::R, C::C], false),
-    ("4.0", &[C::L, C::R, C::LS, C::RS], false),
-    ("5.0", &[C::L, C::R, C::C, C::LS, C::RS], false),
-    ("5.1", &[C::L, C::R, C::C, C::LS, C::RS], true),
-    ("7.0", &[C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS], false),
-    ("7.1", &[C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS], true),
-    ("5.1.2", &[C::L, C::R, C::C, C::LS, C::RS, C::LTS, C::RTS], true),
-    ("5.1.4", &[C::L, C::R, C::C, C::LS, C::RS, C::LTF, C::RTF, C::LTR, C::RTR], true),
-    ("7.1.2", &[C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS, C::LTS, C::RTS], true),
-    ("7.1.4", &[C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS, C::LTF, C::RTF, C::LTR, C::RTR], true),
-    ("9.1.4", &[C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS, C::LW, C::RW, C::LTF, C::RTF, C::LTR, C::RTR], true),
-    ("9.1.6", &[
-        C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS, C::LW, C::RW,
-        C::LTF, C::RTF, C::LTM, C::RTM, C::LTR, C::RTR,
-    ], true),
+struct LayoutEntry {
+    name: &'static str,
+    /// The channels that become objects, in the order of their lanes.
+    objects: &'static [Channel],
+    /// Whether an LFE lane follows them.
+    has_lfe: bool,
+}
+
+/// Projects store an index into this table, so its order is fixed.
+const LAYOUTS: [LayoutEntry; 12] = [
+    LayoutEntry {
+        name: "3.0",
+        objects: &[C::L, C::R, C::C],
+        has_lfe: false,
+    },
+    LayoutEntry {
+        name: "4.0",
+        objects: &[C::L, C::R, C::LS, C::RS],
+        has_lfe: false,
+    },
+    LayoutEntry {
+        name: "5.0",
+        objects: &[C::L, C::R, C::C, C::LS, C::RS],
+        has_lfe: false,
+    },
+    LayoutEntry {
+        name: "5.1",
+        objects: &[C::L, C::R, C::C, C::LS, C::RS],
+        has_lfe: true,
+    },
+    LayoutEntry {
+        name: "7.0",
+        objects: &[C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS],
+        has_lfe: false,
+    },
+    LayoutEntry {
+        name: "7.1",
+        objects: &[C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS],
+        has_lfe: true,
+    },
+    LayoutEntry {
+        name: "5.1.2",
+        objects: &[C::L, C::R, C::C, C::LS, C::RS, C::LTS, C::RTS],
+        has_lfe: true,
+    },
+    LayoutEntry {
+        name: "5.1.4",
+        objects: &[
+            C::L,
+            C::R,
+            C::C,
+            C::LS,
+            C::RS,
+            C::LTF,
+            C::RTF,
+            C::LTR,
+            C::RTR,
+        ],
+        has_lfe: true,
+    },
+    LayoutEntry {
+        name: "7.1.2",
+        objects: &[
+            C::L,
+            C::R,
+            C::C,
+            C::LSS,
+            C::RSS,
+            C::LRS,
+            C::RRS,
+            C::LTS,
+            C::RTS,
+        ],
+        has_lfe: true,
+    },
+    LayoutEntry {
+        name: "7.1.4",
+        objects: &[
+            C::L,
+            C::R,
+            C::C,
+            C::LSS,
+            C::RSS,
+            C::LRS,
+            C::RRS,
+            C::LTF,
+            C::RTF,
+            C::LTR,
+            C::RTR,
+        ],
+        has_lfe: true,
+    },
+    LayoutEntry {
+        name: "9.1.4",
+        objects: &[
+            C::L,
+            C::R,
+            C::C,
+            C::LSS,
+            C::RSS,
+            C::LRS,
+            C::RRS,
+            C::LW,
+            C::RW,
+            C::LTF,
+            C::RTF,
+            C::LTR,
+            C::RTR,
+        ],
+        has_lfe: true,
+    },
+    LayoutEntry {
+        name: "9.1.6",
+        objects: &[
+            C::L,
+            C::R,
+            C::C,
+            C::LSS,
+            C::RSS,
+            C::LRS,
+            C::RRS,
+            C::LW,
+            C::RW,
+            C::LTF,
+            C::RTF,
+            C::LTM,
+            C::RTM,
+            C::LTR,
+            C::RTR,
+        ],
+        has_lfe: true,
+    },
 ];
 
 /// The loudspeakers that a bus is meant for.
@@ -35,25 +149,25 @@ impl ArrayLayout {
         let mut names = [""; LAYOUTS.len()];
         let mut index = 0;
         while index < names.len() {
-            names[index] = LAYOUTS[index].0;
+            names[index] = LAYOUTS[index].name;
             index += 1;
         }
         names
     };
 
-    /// That of an index, or the last if there are not so many.
+    /// The layout of an index, or the last if there are not so many.
     pub fn new(index: usize) -> Self {
         Self(index.min(LAYOUTS.len() - 1))
     }
 
     /// The channels that become objects, in the order of their lanes.
     pub fn objects(self) -> &'static [Channel] {
-        LAYOUTS[self.0].1
+        LAYOUTS[self.0].objects
     }
 
     /// Whether it has an LFE.
     pub fn has_lfe(self) -> bool {
-        LAYOUTS[self.0].2
+        LAYOUTS[self.0].has_lfe
     }
 
     /// Its objects and its LFE.
@@ -99,7 +213,9 @@ impl ArrayShape {
         let [x, y, z] = channel
             .and_then(|channel| channel.position())
             .unwrap_or([0.5, 0.5, 0.0]);
-        let (mut across, mut back) = (x - 0.5, y - 0.5);
+        // These are measured from the listener, in the middle of the room.
+        let mut across = x - 0.5;
+        let mut back = y - 0.5;
         if self.turn != 0.0 {
             let (sine, cosine) = (self.turn * std::f32::consts::TAU).sin_cos();
             let turned = [across * cosine - back * sine, across * sine + back * cosine];
@@ -127,15 +243,11 @@ impl ArrayShape {
         }
     }
 
-    pub(crate) fn unpack(
-        PackedShape {
-            first,
-            second: [turn, scale, layout],
-        }: PackedShape,
-    ) -> Self {
+    pub(crate) fn unpack(packed: PackedShape) -> Self {
+        let [turn, scale, layout] = packed.second;
         Self {
             layout: ArrayLayout::new((layout * LAYOUT_STEPS) as usize),
-            offset: first.map(|offset| offset * 2.0 - 1.0),
+            offset: packed.first.map(|offset| offset * 2.0 - 1.0),
             turn: turn - 0.5,
             scale: scale * 2.0,
         }
@@ -146,7 +258,7 @@ impl ArrayShape {
 mod tests {
     use super::*;
 
-    fn plain(layout: usize) -> ArrayShape {
+    fn unmoved(layout: usize) -> ArrayShape {
         ArrayShape {
             layout: ArrayLayout::new(layout),
             offset: [0.0; 3],
@@ -158,7 +270,7 @@ mod tests {
     #[test]
     fn every_layout_travels_whole_and_has_the_lanes_of_its_name() {
         for (index, name) in ArrayLayout::NAMES.into_iter().enumerate() {
-            let shape = plain(index);
+            let shape = unmoved(index);
             assert_eq!(ArrayShape::unpack(shape.pack()), shape);
             let channels: usize = name
                 .split('.')
@@ -170,19 +282,19 @@ mod tests {
 
     #[test]
     fn a_quarter_turn_takes_the_screen_to_the_right_wall_and_any_turn_keeps_objects_on_the_walls() {
-        let is_near = |a: Position, b: Position| a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-6);
+        let is_near = |actual: Position, expected: Position| {
+            (0..3).all(|axis| (actual[axis] - expected[axis]).abs() < 1e-6)
+        };
         let turned = ArrayShape {
             turn: 0.25,
-            ..plain(0)
+            ..unmoved(0)
         };
-        assert!(
-            is_near(turned.position(0), [1.0, 0.0, 0.0])
-                && is_near(turned.position(2), [1.0, 0.5, 0.0])
-        );
+        assert!(is_near(turned.position(0), [1.0, 0.0, 0.0]));
+        assert!(is_near(turned.position(2), [1.0, 0.5, 0.0]));
         for degrees in -180..180 {
             let shape = ArrayShape {
                 turn: degrees as f32 / 360.0,
-                ..plain(11)
+                ..unmoved(11)
             };
             for lane in 0..15 {
                 let [x, y, _] = shape.position(lane);

@@ -13,27 +13,37 @@ pub enum Finding {
     Shifted(i32),
 }
 
+/// A packed finding has one of these codes in its upper 32 bits, and its figure in the lower.
+mod code {
+    pub const NONE: u64 = 0;
+    pub const MUTED: u64 = 1;
+    pub const MISSING: u64 = 2;
+    pub const LEVEL: u64 = 3;
+    pub const SHIFTED: u64 = 4;
+}
+
 impl Finding {
     pub(crate) fn pack(finding: Option<Self>) -> u64 {
-        let (kind, figure) = match finding {
-            None => (0, 0),
-            Some(Self::Muted) => (1, 0),
-            Some(Self::Missing) => (2, 0),
-            Some(Self::Level(decibels)) => (3, decibels.to_bits()),
-            Some(Self::Shifted(samples)) => (4, samples.cast_unsigned()),
-        };
-        kind << 32 | u64::from(figure)
+        let word = |code: u64, figure: u32| code << u32::BITS | u64::from(figure);
+        match finding {
+            None => word(code::NONE, 0),
+            Some(Self::Muted) => word(code::MUTED, 0),
+            Some(Self::Missing) => word(code::MISSING, 0),
+            Some(Self::Level(decibels)) => word(code::LEVEL, decibels.to_bits()),
+            Some(Self::Shifted(samples)) => word(code::SHIFTED, samples.cast_unsigned()),
+        }
     }
 
     pub(crate) fn unpack(word: u64) -> Option<Self> {
         let figure = word as u32;
-        match word >> 32 {
-            1 => Some(Self::Muted),
-            2 => Some(Self::Missing),
-            3 => Some(f32::from_bits(figure))
-                .filter(|decibels| decibels.is_finite())
-                .map(Self::Level),
-            4 => Some(Self::Shifted(figure.cast_signed())),
+        match word >> u32::BITS {
+            code::MUTED => Some(Self::Muted),
+            code::MISSING => Some(Self::Missing),
+            code::LEVEL => {
+                let decibels = f32::from_bits(figure);
+                decibels.is_finite().then_some(Self::Level(decibels))
+            }
+            code::SHIFTED => Some(Self::Shifted(figure.cast_signed())),
             _ => None,
         }
     }

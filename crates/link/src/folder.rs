@@ -1,14 +1,19 @@
 //! The private folder in which plugins find each other, and the locks that show who is alive.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use crate::anchor::Anchor;
-use crate::memory::checksum;
+use crate::check::checksum;
 use crate::{Error, system};
+
+/// The extension of a file that is still being made, and which others pass over.
+pub(crate) const DRAFT_EXTENSION: &str = "new";
+/// A draft may not be locked yet, so it is not swept away until it is this old.
+const DRAFT_GRACE: Duration = Duration::from_secs(60);
 
 /// The plugins of one user that share a link name.
 #[derive(Debug, Clone)]
@@ -29,10 +34,9 @@ pub enum Role {
 
 impl Role {
     fn extension(self) -> &'static str {
-        if self == Self::Source {
-            "source"
-        } else {
-            "master"
+        match self {
+            Self::Source => "source",
+            Self::Master => "master",
         }
     }
 }
@@ -55,28 +59,41 @@ impl Entry {
 
     /// Whether its owner still runs. If not, the file is removed.
     pub fn is_alive(&self) -> bool {
-        is_held(&self.path)
+        check_alive(&self.path)
     }
 }
 
-fn is_held(path: &Path) -> bool {
-    match File::open(path).map(|file| file.try_lock_shared()) {
-        Ok(Ok(())) => {
-            let _ = fs::remove_file(path);
-            let runtime = path
-                .file_stem()
-                .and_then(|stem| u64::from_str_radix(stem.to_str()?.split_once('-')?.1, 16).ok());
-            runtime.into_iter().for_each(system::forget);
-            false
-        }
-        Ok(Err(TryLockError::WouldBlock | TryLockError::Error(_))) => true,
-        Err(error) => !system::is_gone(&error),
+/// Whether a file's owner still has it locked. If not, the file and its shared memory are removed.
+fn check_alive(path: &Path) -> bool {
+    let file = match File::open(path) {
+        Ok(file) => file,
+        Err(error) => return !system::is_gone(&error),
+    };
+    // Any failure counts as a lock, so that a live plugin's file is never removed.
+    if file.try_lock_shared().is_err() {
+        return true;
     }
+    drop(file);
+    let _ = fs::remove_file(path);
+    if let Some(runtime) = runtime_in_name(path) {
+        system::remove_memory(runtime);
+    }
+    false
+}
+
+/// A plugin's file is named `LINK-RUNTIME.ENDING`, with both numbers in hexadecimal.
+fn runtime_in_name(path: &Path) -> Option<u64> {
+    let (_link, runtime) = path.file_stem()?.to_str()?.split_once('-')?;
+    u64::from_str_radix(runtime, 16).ok()
+}
+
+fn age(path: &Path) -> Option<Duration> {
+    path.metadata().ok()?.modified().ok()?.elapsed().ok()
 }
 
 /// What keeps a plugin's file locked.
 enum Lock {
-    Own(File),
+    Separate(File),
     Shared(Arc<Anchor>),
 }
 
@@ -84,45 +101,44 @@ enum Lock {
 pub(crate) struct Lease {
     pub entry: Entry,
     lock: Lock,
-    current: PathBuf,
+    /// A draft's path until the file is published, and then the entry's.
+    current_path: PathBuf,
 }
 
 impl Lease {
     pub fn file(&self) -> &File {
         match &self.lock {
-            Lock::Own(file) => file,
+            Lock::Separate(file) => file,
             Lock::Shared(anchor) => &anchor.file,
         }
     }
 
     /// Lets others see the file.
     pub fn publish(&mut self) -> io::Result<()> {
-        fs::rename(&self.current, &self.entry.path)?;
-        self.current.clone_from(&self.entry.path);
+        fs::rename(&self.current_path, &self.entry.path)?;
+        self.current_path.clone_from(&self.entry.path);
         Ok(())
     }
 }
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        let _ = fs::remove_file(&self.current);
-        system::forget(self.entry.runtime);
+        let _ = fs::remove_file(&self.current_path);
+        system::remove_memory(self.entry.runtime);
     }
 }
 
 impl Link {
     /// The link that `SOFFIT_LINK` names, or the user's common one.
     pub fn from_environment() -> Self {
-        Self::named(
-            &std::env::var_os("SOFFIT_LINK")
-                .unwrap_or_default()
-                .to_string_lossy(),
-        )
+        let name = std::env::var_os("SOFFIT_LINK").unwrap_or_default();
+        Self::named(&name.to_string_lossy())
     }
 
     /// The link of this name, which may be any text.
     pub fn named(name: &str) -> Self {
-        let hash = checksum(&name.bytes().map(u64::from).collect::<Vec<_>>());
+        let words: Vec<u64> = name.bytes().map(u64::from).collect();
+        let hash = checksum(&words);
         Self {
             folder: system::folder(),
             prefix: format!("{hash:016x}-"),
@@ -131,53 +147,53 @@ impl Link {
 
     /// Every plugin's file, without asking who is alive.
     pub fn entries(&self) -> Vec<Entry> {
-        let entry = |path: PathBuf| {
-            let (runtime, extension) = path
-                .file_name()?
-                .to_str()?
-                .strip_prefix(&self.prefix)?
-                .split_once('.')?;
-            let role = [Role::Source, Role::Master]
-                .into_iter()
-                .find(|role| role.extension() == extension)?;
-            Some(Entry {
-                role,
-                runtime: u64::from_str_radix(runtime, 16).ok()?,
-                path,
-            })
-        };
-        self.paths().filter_map(entry).collect()
+        self.paths()
+            .filter_map(|path| self.entry_at(path))
+            .collect()
+    }
+
+    /// The entry of a file, if it is that of a source or a Master on this link.
+    fn entry_at(&self, path: PathBuf) -> Option<Entry> {
+        let (runtime, extension) = self.name_after_prefix(&path)?.split_once('.')?;
+        let role = [Role::Source, Role::Master]
+            .into_iter()
+            .find(|role| role.extension() == extension)?;
+        let runtime = u64::from_str_radix(runtime, 16).ok()?;
+        Some(Entry {
+            role,
+            runtime,
+            path,
+        })
+    }
+
+    /// The rest of a file's name, if the file belongs to this link.
+    fn name_after_prefix<'a>(&self, path: &'a Path) -> Option<&'a str> {
+        path.file_name()?.to_str()?.strip_prefix(&self.prefix)
     }
 
     /// Fails if the user's folder is there and cannot be used.
     pub fn check(&self) -> Result<(), Error> {
-        system::check_private(&self.folder).or_else(|error| {
-            if error.kind() == io::ErrorKind::NotFound {
-                Ok(())
-            } else {
-                Err(error.into())
-            }
-        })
+        match system::check_private(&self.folder) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error.into()),
+            _ => Ok(()),
+        }
     }
 
+    /// The files of all the user's links. There are none if the folder cannot be read or trusted.
     fn paths(&self) -> impl Iterator<Item = PathBuf> + use<> {
         let listing = system::check_private(&self.folder).and_then(|()| fs::read_dir(&self.folder));
-        listing
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
+        let files = listing.into_iter().flatten().filter_map(Result::ok);
+        files.map(|file| file.path())
     }
 
     /// Removes what killed processes of this user left behind, under any link name.
     pub fn sweep(&self) {
         for path in self.paths() {
-            // A file that is still being made may not be locked yet.
-            let age = || path.metadata().ok()?.modified().ok()?.elapsed().ok();
-            if path.extension().is_some_and(|extension| extension != "new")
-                || age() > Some(Duration::from_secs(60))
-            {
-                is_held(&path);
+            let is_published = path
+                .extension()
+                .is_some_and(|extension| extension != DRAFT_EXTENSION);
+            if is_published || age(&path).is_some_and(|age| age > DRAFT_GRACE) {
+                check_alive(&path);
             }
         }
     }
@@ -185,20 +201,18 @@ impl Link {
     /// What follows the runtime id in the name of each file with this extension whose owner is alive.
     pub(crate) fn live_endings(&self, extension: &str) -> Vec<String> {
         let ending = |path: PathBuf| {
-            let name = path.file_name()?.to_str()?.strip_prefix(&self.prefix)?;
+            let name = self.name_after_prefix(&path)?;
             let (_runtime, ending) = name.split_once('.')?;
-            (path.extension()? == extension && is_held(&path)).then(|| ending.to_owned())
+            (path.extension()? == extension && check_alive(&path)).then(|| ending.to_owned())
         };
         self.paths().filter_map(ending).collect()
     }
 
     /// Makes a locked file for a plugin's shared memory, which others cannot see yet.
     pub(crate) fn lease(&self, role: Role) -> Result<Lease, Error> {
-        self.make_lease(
-            role,
-            role.extension(),
-            system::CAN_SHARE_LOCKS && !system::MEMORY_IS_IN_FILE,
-        )
+        // A file that holds the memory cannot be another name for the anchor.
+        let share_lock = system::CAN_SHARE_LOCKS && !system::MEMORY_IS_IN_FILE;
+        self.make_lease(role, role.extension(), share_lock)
     }
 
     /// Makes a locked file of which only the name counts, and which others cannot see yet.
@@ -215,24 +229,25 @@ impl Link {
             runtime,
             path: self.folder.join(format!("{stem}.{ending}")),
         };
-        let current = self.folder.join(format!("{stem}.new"));
+        let current_path = self.folder.join(format!("{stem}.{DRAFT_EXTENSION}"));
         // Not every file system has hard links.
-        if share_lock && let Ok(anchor) = Anchor::link(&current) {
+        if share_lock && let Ok(anchor) = Anchor::link(&current_path) {
             return Ok(Lease {
                 entry,
                 lock: Lock::Shared(anchor),
-                current,
+                current_path,
             });
         }
         let file = File::options()
             .read(true)
             .write(true)
             .create_new(true)
-            .open(&current)?;
+            .open(&current_path)?;
+        // The lease is made first, so that it removes the file if locking fails.
         let lease = Lease {
             entry,
-            lock: Lock::Own(file),
-            current,
+            lock: Lock::Separate(file),
+            current_path,
         };
         lease.file().lock()?;
         Ok(lease)

@@ -28,7 +28,7 @@ pub struct OutageNotice {
     _lease: Lease,
 }
 
-const ENDING: &str = "outage";
+const EXTENSION: &str = "outage";
 /// As hexadecimal digits, so many bytes of a name still fit in a file name of 255.
 const NAME_BYTES: usize = 80;
 
@@ -40,15 +40,16 @@ impl Outage {
         Ok(OutageNotice { _lease: lease })
     }
 
-    /// Those of all sources that are alive.
+    /// The outages of all sources that are alive.
     pub fn live(link: &Link) -> Vec<Self> {
-        let endings = link.live_endings(ENDING);
+        let endings = link.live_endings(EXTENSION);
         endings
             .iter()
             .filter_map(|ending| Self::from_file_ending(ending))
             .collect()
     }
 
+    /// Gives `CAUSE_MASTER_CHOSEN_NAME.outage`: a letter, and three fields of hexadecimal digits.
     fn file_ending(&self) -> String {
         let cause = match self.cause {
             OutageCause::NoMemory => "m",
@@ -56,12 +57,10 @@ impl Outage {
         };
         let name = &self.card.name[..self.card.name.floor_char_boundary(NAME_BYTES)];
         let name: String = name.bytes().map(|byte| format!("{byte:02x}")).collect();
-        let id = |id: Option<u64>| id.map(|id| format!("{id:x}")).unwrap_or_default();
-        format!(
-            "{cause}_{}_{}_{name}.{ENDING}",
-            id(self.card.master),
-            id(self.card.chosen)
-        )
+        let hexadecimal = |id: Option<u64>| id.map(|id| format!("{id:x}")).unwrap_or_default();
+        let master = hexadecimal(self.card.master);
+        let chosen = hexadecimal(self.card.chosen);
+        format!("{cause}_{master}_{chosen}_{name}.{EXTENSION}")
     }
 
     fn from_file_ending(ending: &str) -> Option<Self> {

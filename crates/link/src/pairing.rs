@@ -19,7 +19,9 @@ pub enum Choice {
 /// only one with the id that it remembers, or, remembering none, to the only one there is.
 pub fn choose(card: &SourceCard, owner: Option<u64>, masters: &[MasterCard]) -> Choice {
     let is_live = |runtime: &u64| masters.iter().any(|master| master.runtime == *runtime);
-    if let Some(runtime) = owner.filter(is_live).or(card.chosen.filter(is_live)) {
+    let live_owner = owner.filter(is_live);
+    let live_chosen = card.chosen.filter(is_live);
+    if let Some(runtime) = live_owner.or(live_chosen) {
         return Choice::Master(runtime);
     }
     let mut candidates = masters
@@ -44,13 +46,11 @@ mod tests {
             id,
             ..MasterCard::default()
         };
-        let (new, saved) = (
-            SourceCard::default(),
-            SourceCard {
-                master: Some(7),
-                ..SourceCard::default()
-            },
-        );
+        let new = SourceCard::default();
+        let saved = SourceCard {
+            master: Some(7),
+            ..SourceCard::default()
+        };
         assert_eq!(choose(&new, None, &[]), Choice::NoMaster);
         assert_eq!(choose(&new, None, &[master(1, 7)]), Choice::Master(1));
         assert_eq!(

@@ -6,9 +6,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use serde::{Deserialize, Serialize};
 
 use crate::folder::Lease;
-use crate::memory::{HEADER, Memory};
+use crate::memory::{self, HEADER_WORDS, Memory, ShapeWords};
 use crate::{Entry, Error, Link, Role};
 
+/// The header words that hold the [`MasterCard`].
 const CARD: Range<usize> = 32..288;
 /// The word that holds where the Master plays, times two, plus one; or 0 while it does not.
 const POSITION: usize = 8;
@@ -46,8 +47,9 @@ impl MasterPresence {
     /// Lets sources and other Masters see this Master.
     pub fn create(link: &Link, card: &MasterCard) -> Result<Self, Error> {
         let mut lease = link.lease(Role::Master)?;
-        let memory = Memory::create(&lease, HEADER * 8, [0; 5])?;
-        memory.write(CARD, card);
+        let bytes = memory::bytes_for(HEADER_WORDS, 0);
+        let memory = Memory::create(&lease, bytes, ShapeWords::default())?;
+        memory.write_json(CARD, card);
         lease.publish()?;
         Ok(Self { memory, lease })
     }
@@ -59,7 +61,7 @@ impl MasterPresence {
 
     /// Replaces its card.
     pub fn set_card(&self, card: &MasterCard) {
-        self.memory.write(CARD, card);
+        self.memory.write_json(CARD, card);
     }
 
     /// Says where on its timeline the Master plays, if it does.
@@ -70,14 +72,15 @@ impl MasterPresence {
 
     /// Where another Master plays, if it does.
     pub fn position(entry: &Entry) -> Option<i64> {
-        let (memory, _) = Memory::open(entry).ok()?;
+        let memory = Memory::open(entry).ok()?;
         let word = memory.words()[POSITION].load(Relaxed).cast_signed();
         (word & 1 == 1).then_some(word >> 1)
     }
 
     /// Reads another Master's card.
     pub fn read(entry: &Entry) -> Result<MasterCard, Error> {
-        let card: MasterCard = Memory::open(entry)?.0.read(CARD).ok_or(Error::Damaged)?;
+        let memory = Memory::open(entry)?;
+        let card: MasterCard = memory.read_json(CARD).ok_or(Error::Damaged)?;
         Ok(MasterCard {
             runtime: entry.runtime,
             ..card

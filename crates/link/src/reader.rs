@@ -3,12 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
-use std::sync::atomic::{AtomicU32, fence};
+use std::sync::atomic::fence;
 
-use soffit_simd::{Select, Simd, SimdBase, SimdFloat, SimdMask, f32x16, u32x16, vectorised};
+use soffit_simd::{SimdBase, vectorised};
 
-use crate::ring::{Word, seal, stamps, weight};
-use crate::{Controls, Moment, Remarks, Ring, controls, memory};
+use crate::check::{sum_of_stamps, weight};
+use crate::ring::Word;
+use crate::run::{MAX_COUNT, Run};
+use crate::samples::{read_lane, sum_checks};
+use crate::{Controls, Moment, Remarks, Ring, packing};
 
 /// The data at the cursor was overwritten before it was read, or makes no sense.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,9 +31,11 @@ pub struct Mark {
 pub struct Cursor {
     /// The number of the run.
     pub run: u64,
+    /// The number of the next sample.
     sample: u64,
-    /// The pass of that run, and of the last sample that was read or skipped.
+    /// The pass of that run.
     pass: u64,
+    /// The pass of the last sample that was read or skipped.
     used_pass: u64,
     /// Earlier passes are stale, and so is this one unless the source goes on with it.
     stale: Mark,
@@ -45,11 +50,16 @@ pub struct Piece {
     pub len: usize,
 }
 
-#[derive(Clone, Copy)]
-struct Run {
-    first: u64,
-    moment: Moment,
-    pass: u64,
+/// A piece, and the cursor at its start.
+struct FoundPiece {
+    start: Cursor,
+    piece: Piece,
+}
+
+/// How much a source has written. Every run that holds one of the samples is counted.
+struct Counts {
+    written: u64,
+    runs: u64,
 }
 
 /// Follows a ring.
@@ -61,72 +71,6 @@ pub struct Reader {
     remarks: Remarks,
     /// The run that `controls` and `remarks` came from.
     controls_run: Option<u64>,
-}
-
-/// Samples are kept within this, +48 dBFS, so that no sum of them overflows.
-const CEILING: f32 = 256.0;
-const FLOOR: f32 = 1e-20;
-
-/// A sample as the link delivers it: within +48 dBFS, and 0 for NaN or for one that would only turn
-/// denormal later.
-#[inline]
-pub fn tame(sample: f32) -> f32 {
-    if sample.abs() > FLOOR {
-        sample.clamp(-CEILING, CEILING)
-    } else {
-        0.0
-    }
-}
-
-/// The first `count` check words, summed in 16 lanes.
-#[inline(always)]
-fn sum_checks<S: Simd>(simd: S, slots: &[AtomicU32], count: usize) -> u32x16<S> {
-    let (zero, index) = (
-        u32x16::splat(simd, 0),
-        u32x16::from_fn(simd, |lane| lane as u32),
-    );
-    let mut sum = zero;
-    for at in (0..count).step_by(16) {
-        sum += index
-            .simd_lt((count - at) as u32)
-            .select(u32x16::load_array(simd, memory::load(&slots[at..])), zero);
-    }
-    sum
-}
-
-/// Puts the first `count` samples through [`tame`]. Gives their bits, summed in 16 lanes, and how many were NaN.
-#[inline(always)]
-fn take<S: Simd>(
-    simd: S,
-    slots: &[AtomicU32],
-    samples: &mut [f32],
-    count: usize,
-) -> (u32x16<S>, u32) {
-    let (zero, index) = (
-        u32x16::splat(simd, 0),
-        u32x16::from_fn(simd, |lane| lane as u32),
-    );
-    let (mut sum, mut not_numbers) = (zero, 0);
-    for at in (0..count).step_by(16) {
-        let wanted = index.simd_lt((count - at) as u32);
-        let bits = wanted.select(u32x16::load_array(simd, memory::load(&slots[at..])), zero);
-        let raw = f32x16::from_bits(bits);
-        let tamed = raw
-            .abs()
-            .simd_gt(FLOOR)
-            .select(raw.max(-CEILING).min(CEILING), f32x16::splat(simd, 0.0));
-        (sum, not_numbers) = (
-            sum + bits,
-            not_numbers + raw.is_nan().to_bitmask().count_ones(),
-        );
-        match samples[at..].first_chunk_mut() {
-            Some(slot) => wanted
-                .select(tamed, f32x16::load_array_ref(simd, slot))
-                .store_array(slot),
-            None => samples[at..count].copy_from_slice(&tamed.to_array()[..count - at]),
-        }
-    }
-    (sum, not_numbers)
 }
 
 impl Reader {
@@ -146,6 +90,7 @@ impl Reader {
             remarks: Remarks::default(),
             controls_run: None,
         };
+        // If the run is lost, the first read will say so.
         let _ = reader.load_controls();
         reader
     }
@@ -168,8 +113,8 @@ impl Reader {
     /// Starts to fetch what the next `len` samples will need, so that it is there when they are read.
     #[inline]
     pub fn prefetch(&self, len: usize) {
-        soffit_simd::prefetch(std::slice::from_ref(self.ring.word(Word::Written)));
-        soffit_simd::prefetch(self.ring.run(self.cursor.run));
+        soffit_simd::prefetch(std::slice::from_ref(self.ring.word(Word::SamplesWritten)));
+        soffit_simd::prefetch(self.ring.record(self.cursor.run).words);
         self.ring.prefetch(
             self.cursor.run.wrapping_add(1),
             self.controls.carried(),
@@ -178,52 +123,23 @@ impl Reader {
         );
     }
 
-    /// Samples, then runs. In this order, every run that holds one of the samples is counted.
-    fn counts(&self) -> (u64, u64) {
-        (
-            self.ring.word(Word::Written).load(Acquire),
-            self.ring.word(Word::Runs).load(Acquire),
-        )
-    }
-
-    /// Reads some words of a run, if it is still there.
-    #[inline(always)]
-    fn fields<const N: usize>(&self, number: u64, offset: usize) -> Result<[u64; N], Lost> {
-        let record = self.ring.run(number);
-        let before = record[0].load(Acquire);
-        let fields = std::array::from_fn(|index| record[offset + index].load(Relaxed));
-        let whole = record[offset + N].load(Relaxed) == seal(number, &fields);
-        fence(Acquire);
-        if whole && before == number.wrapping_add(1) && record[0].load(Relaxed) == before {
-            Ok(fields)
-        } else {
-            Err(Lost)
-        }
+    fn counts(&self) -> Counts {
+        // The writer counts a run before its samples, so they are loaded in the opposite order.
+        let written = self.ring.word(Word::SamplesWritten).load(Acquire);
+        let runs = self.ring.word(Word::Runs).load(Acquire);
+        Counts { written, runs }
     }
 
     #[inline(always)]
     fn run(&self, number: u64) -> Result<Run, Lost> {
-        let [first, position, flags] = self.fields(number, 1)?;
-        let position = position as i64;
-        if first > 1 << 60 || position.unsigned_abs() > 1 << 60 {
-            return Err(Lost);
-        }
-        Ok(Run {
-            first,
-            moment: if flags & 1 == 1 {
-                Moment::Playing(position)
-            } else {
-                Moment::Stopped
-            },
-            pass: flags >> 1,
-        })
+        self.ring.record(number).read_run()
     }
 
     fn load_controls(&mut self) -> Result<(), Lost> {
         if self.controls_run != Some(self.cursor.run) {
-            let words = self.fields(self.cursor.run, 5)?;
-            self.controls = Controls::unpack(&words);
-            self.remarks = Remarks::unpack(words[controls::WORDS - 1]);
+            let words = self.ring.record(self.cursor.run).read_control_words()?;
+            self.controls = packing::unpack_controls(&words);
+            self.remarks = packing::unpack_remarks(&words);
             self.controls_run = Some(self.cursor.run);
         }
         Ok(())
@@ -231,26 +147,28 @@ impl Reader {
 
     /// Moves to the newest sample.
     pub fn skip_all(&mut self) {
-        let (written, runs) = self.counts();
-        let run = runs.saturating_sub(1);
-        self.cursor = Cursor {
-            run,
-            sample: self.run(run).map_or(written, |run| run.first.max(written)),
-            ..self.cursor
+        let Counts { written, runs } = self.counts();
+        self.cursor.run = runs.saturating_sub(1);
+        // The last run may have begun after the samples were counted.
+        self.cursor.sample = match self.run(self.cursor.run) {
+            Ok(run) => run.first_sample.max(written),
+            Err(Lost) => written,
         };
+        // If the run is lost, the next read will say so.
         let _ = self.load_controls();
     }
 
     /// Moves on to the oldest samples that are in no danger of being overwritten. Use after [`Lost`].
     pub fn recover(&mut self) {
-        let (written, runs) = self.counts();
-        let floor = written.saturating_sub(self.ring.sample_capacity / 2);
+        let Counts { written, runs } = self.counts();
+        let oldest_safe_sample = written.saturating_sub(self.ring.sample_capacity / 2);
         self.cursor = Cursor::default();
         self.skip_all();
         for number in (runs.saturating_sub(self.ring.run_capacity / 2)..runs).rev() {
             let Ok(run) = self.run(number) else { break };
-            (self.cursor.run, self.cursor.sample) = (number, run.first.max(floor));
-            if run.first <= floor {
+            self.cursor.run = number;
+            self.cursor.sample = run.first_sample.max(oldest_safe_sample);
+            if run.first_sample <= oldest_safe_sample {
                 break;
             }
         }
@@ -259,52 +177,51 @@ impl Reader {
     /// Moves to a position in the last pass that the source has played, even backwards. Stays put, and
     /// says so, if that pass lacks the position or the ring no longer holds it.
     pub fn seek_latest(&mut self, position: i64) -> bool {
-        let (written, runs) = self.counts();
+        let Counts { written, runs } = self.counts();
         let oldest_sample = written.saturating_sub(self.ring.sample_capacity);
-        let mut end = written;
+        let mut run_end = written;
         let mut last_played_pass = None;
         for number in (runs.saturating_sub(self.ring.run_capacity)..runs).rev() {
             let Ok(run) = self.run(number) else {
                 return false;
             };
-            if run.moment != Moment::Stopped
-                && *last_played_pass.get_or_insert(run.pass) != run.pass
-            {
+            if let Moment::Playing(start) = run.moment {
+                if last_played_pass.is_some_and(|pass| pass != run.pass) {
+                    return false;
+                }
+                last_played_pass = Some(run.pass);
+                if let Ok(offset) = u64::try_from(position - start)
+                    && (oldest_sample..run_end).contains(&(run.first_sample + offset))
+                {
+                    self.cursor = Cursor {
+                        run: number,
+                        sample: run.first_sample + offset,
+                        ..Cursor::default()
+                    };
+                    return self.load_controls().is_ok();
+                }
+            }
+            if run.first_sample <= oldest_sample {
                 return false;
             }
-            if let Moment::Playing(start) = run.moment
-                && let Ok(offset) = u64::try_from(position - start)
-                && (oldest_sample..end).contains(&(run.first + offset))
-            {
-                self.cursor = Cursor {
-                    run: number,
-                    sample: run.first + offset,
-                    ..Cursor::default()
-                };
-                return self.load_controls().is_ok();
-            }
-            if run.first <= oldest_sample {
-                return false;
-            }
-            end = end.min(run.first);
+            run_end = run_end.min(run.first_sample);
         }
         false
     }
 
     /// Where the last sample that the source has written ends.
     pub fn latest_moment(&self) -> Moment {
-        let (written, runs) = self.counts();
-        match self.run(runs.saturating_sub(1)) {
-            Ok(run) => run
-                .moment
-                .after(written.saturating_sub(run.first).min(1 << 60) as usize),
-            Err(Lost) => Moment::Stopped,
-        }
+        let Counts { written, runs } = self.counts();
+        let Ok(last_run) = self.run(runs.saturating_sub(1)) else {
+            return Moment::Stopped;
+        };
+        let len = written.saturating_sub(last_run.first_sample).min(MAX_COUNT);
+        last_run.moment.after(len as usize)
     }
 
     /// How far the source has got.
     pub fn mark(&self) -> Mark {
-        let (written, runs) = self.counts();
+        let Counts { written, runs } = self.counts();
         Mark {
             pass: self.run(runs.saturating_sub(1)).map_or(0, |run| run.pass),
             written,
@@ -322,64 +239,62 @@ impl Reader {
         if self.cursor.used_pass >= self.cursor.stale.pass {
             self.cursor.stale = Mark {
                 pass: self.cursor.used_pass,
-                written: self.counts().0,
+                written: self.counts().written,
             };
         }
     }
 
-    /// The first unread piece from `cursor` on that is not stale, and the cursor at its start.
+    /// The first unread piece from `cursor` on that is not stale.
     #[inline(always)]
-    fn next(&self, mut cursor: Cursor) -> Result<Option<(Cursor, Piece)>, Lost> {
-        let (written, runs) = self.counts();
+    fn find_piece(&self, mut cursor: Cursor) -> Result<Option<FoundPiece>, Lost> {
+        let Counts { written, runs } = self.counts();
         if runs == 0 {
             return Ok(None);
         }
-        if written > 1 << 60
-            || runs.wrapping_sub(cursor.run).wrapping_sub(1) >= self.ring.run_capacity
-        {
+        // A cursor that is ahead of the writer makes this wrap, and so is lost too.
+        let later_runs = runs.wrapping_sub(cursor.run).wrapping_sub(1);
+        if written > MAX_COUNT || later_runs >= self.ring.run_capacity {
             return Err(Lost);
         }
+        let stale = cursor.stale;
         let mut run = self.run(cursor.run)?;
         loop {
-            let following = (cursor.run + 1 < runs)
-                .then(|| self.run(cursor.run + 1))
-                .transpose()?;
-            let end = following.map_or(written, |next| next.first.min(written));
-            let offset = cursor.sample.checked_sub(run.first).ok_or(Lost)?;
-            if cursor.sample < end {
-                let goes_on = || self.run(runs - 1).map(|last| last.pass == run.pass);
-                let stale = cursor.stale;
-                let live = run.pass == stale.pass && goes_on()?;
-                if run.pass > stale.pass || (live && written > stale.written) {
+            let next_run = if cursor.run + 1 < runs {
+                Some(self.run(cursor.run + 1)?)
+            } else {
+                None
+            };
+            let run_end = next_run.map_or(written, |next| next.first_sample.min(written));
+            let offset = cursor.sample.checked_sub(run.first_sample).ok_or(Lost)?;
+            if cursor.sample < run_end {
+                // A pass that was marked stale counts again once the source has added to it.
+                let may_go_on = run.pass == stale.pass && self.run(runs - 1)?.pass == run.pass;
+                let has_gone_on = may_go_on && written > stale.written;
+                if run.pass > stale.pass || has_gone_on {
                     if written - cursor.sample > self.ring.sample_capacity {
                         return Err(Lost);
                     }
+                    cursor.pass = run.pass;
                     let piece = Piece {
                         moment: run.moment.after(offset as usize),
-                        len: (end - cursor.sample) as usize,
+                        len: (run_end - cursor.sample) as usize,
                     };
-                    return Ok(Some((
-                        Cursor {
-                            pass: run.pass,
-                            ..cursor
-                        },
+                    return Ok(Some(FoundPiece {
+                        start: cursor,
                         piece,
-                    )));
-                } else if live {
+                    }));
+                }
+                if may_go_on {
                     return Ok(None);
                 }
             }
-            match following {
-                Some(next) if next.first < cursor.sample => return Err(Lost),
-                Some(next) if next.first <= written => {
-                    (run, cursor) = (
-                        next,
-                        Cursor {
-                            run: cursor.run + 1,
-                            sample: next.first,
-                            ..cursor
-                        },
-                    );
+            // Nothing is left to read in this run, or it is stale.
+            match next_run {
+                Some(next) if next.first_sample < cursor.sample => return Err(Lost),
+                Some(next) if next.first_sample <= written => {
+                    cursor.run += 1;
+                    cursor.sample = next.first_sample;
+                    run = next;
                 }
                 _ => return Ok(None),
             }
@@ -388,31 +303,29 @@ impl Reader {
 
     /// The next unread piece, if there is one yet.
     pub fn peek(&mut self) -> Result<Option<Piece>, Lost> {
-        Ok(self.next(self.cursor)?.map(|(cursor, piece)| {
-            self.cursor = cursor;
-            piece
-        }))
+        let Some(found) = self.find_piece(self.cursor)? else {
+            return Ok(None);
+        };
+        self.cursor = found.start;
+        Ok(Some(found.piece))
     }
 
     /// Moves to the oldest unread piece in which `find` names an offset, and to that offset.
     /// Stays put, and says so, if there is none.
     pub fn seek(&mut self, find: impl Fn(Piece) -> Option<usize>) -> Result<bool, Lost> {
-        let mut from = self.cursor;
+        let mut cursor = self.cursor;
+        // The bound keeps a source that writes without pause from holding up this thread.
         for _ in 0..self.ring.run_capacity {
-            let Some((cursor, piece)) = self.next(from)? else {
+            let Some(found) = self.find_piece(cursor)? else {
                 break;
             };
-            if let Some(offset) = find(piece) {
-                self.cursor = Cursor {
-                    sample: cursor.sample + offset as u64,
-                    ..cursor
-                };
+            cursor = found.start;
+            if let Some(offset) = find(found.piece) {
+                cursor.sample += offset as u64;
+                self.cursor = cursor;
                 return Ok(true);
             }
-            from = Cursor {
-                sample: cursor.sample + piece.len as u64,
-                ..cursor
-            };
+            cursor.sample += found.piece.len as u64;
         }
         Ok(false)
     }
@@ -421,7 +334,8 @@ impl Reader {
     pub fn seek_within(&mut self, window: Range<i64>) -> Result<bool, Lost> {
         self.seek(|piece| match piece.moment {
             Moment::Playing(start) if start < window.end => {
-                Some((window.start - start).max(0) as usize).filter(|&offset| offset < piece.len)
+                let offset = (window.start - start).max(0) as usize;
+                (offset < piece.len).then_some(offset)
             }
             _ => None,
         })
@@ -443,29 +357,41 @@ impl Reader {
         offset: usize,
     ) -> Result<usize, Lost> {
         self.load_controls()?;
-        let (ring, used) = (&*self.ring, self.controls.carried().min(self.ring.lanes()));
-        let (mut not_numbers, mut balance, mut done) = (0, 0u32, 0);
+        let ring = &*self.ring;
+        let carried_lanes = self.controls.carried().min(ring.lanes());
+        let mut nan_count = 0;
+        // The check words less all that went into them, which is 0 if the samples are right.
+        let mut balance = 0u32;
+        let mut done = 0;
         while done < len {
-            let first = self.cursor.sample + done as u64;
-            let (at, room) = ring.locate(first);
-            let count = (len - done).min(room);
+            let first_sample = self.cursor.sample + done as u64;
+            let location = ring.locate(first_sample);
+            let count = (len - done).min(location.until_wrap);
             vectorised!(simd => {
-                let mut sum = sum_checks(simd, ring.lane(ring.lanes(), at), count);
-                for (index, lane) in lanes.iter_mut().enumerate().take(used) {
-                    let (bits, lost) = take(simd, ring.lane(index, at), &mut lane[offset + done..], count);
-                    sum -= bits * weight(index);
-                    not_numbers += if index < self.controls.lanes { lost } else { 0 };
+                let mut sums = sum_checks(simd, ring.checks(location), count);
+                for (lane, samples) in lanes.iter_mut().enumerate().take(carried_lanes) {
+                    let samples = &mut samples[offset + done..];
+                    let totals = read_lane(simd, ring.lane(lane, location), samples, count);
+                    sums -= totals.bits * weight(lane);
+                    // A further lane is carried, but is not in the mix.
+                    if lane < self.controls.lanes {
+                        nan_count += totals.nan_count;
+                    }
                 }
-                balance = sum.to_array().into_iter().fold(balance.wrapping_sub(stamps(first, count)), u32::wrapping_add);
+                balance = sums.to_array().into_iter().fold(balance, u32::wrapping_add);
             });
+            balance = balance.wrapping_sub(sum_of_stamps(first_sample as u32, count));
             done += count;
         }
+        // This pairs with the fence in `Writer::write_parts`: if a sample of a later write has been
+        // copied, the count below includes that write.
         fence(Acquire);
-        let claimed = self.ring.word(Word::Claimed).load(Relaxed);
-        if balance != 0 || claimed.wrapping_sub(self.cursor.sample) > self.ring.sample_capacity {
+        let begun = ring.word(Word::SamplesBegun).load(Relaxed);
+        let was_overtaken = begun.wrapping_sub(self.cursor.sample) > ring.sample_capacity;
+        if balance != 0 || was_overtaken {
             return Err(Lost);
         }
         self.skip(len);
-        Ok(not_numbers as usize)
+        Ok(nan_count as usize)
     }
 }

@@ -25,33 +25,9 @@ pub struct Remarks {
     pub slip: i16,
 }
 
-/// Remarks lie above this bit of the last word of the controls, whose zone gains end there.
-const FIRST_BIT: u32 = 40;
-
 impl Remarks {
     /// Whether the mean of the inputs loses something that the user has not agreed to lose.
     pub fn loses_unasked(&self) -> bool {
         matches!(self.sides, Sides::OneHalved | Sides::Folded) && !self.mean_is_chosen
-    }
-
-    pub(crate) fn pack(&self) -> u64 {
-        let flags = self.sides as u64 | u64::from(self.mean_is_chosen) << 2;
-        let slip = u64::from(self.slip.cast_unsigned());
-        (flags | slip << 8) << FIRST_BIT
-    }
-
-    pub(crate) fn unpack(word: u64) -> Self {
-        let bits = word >> FIRST_BIT;
-        let sides = match bits & 3 {
-            0 => Sides::Kept,
-            1 => Sides::One,
-            2 => Sides::OneHalved,
-            _ => Sides::Folded,
-        };
-        Self {
-            sides,
-            mean_is_chosen: bits & 4 != 0,
-            slip: ((bits >> 8) as u16).cast_signed(),
-        }
     }
 }

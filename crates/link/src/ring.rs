@@ -1,38 +1,48 @@
 //! A source's shared memory: who it is, whose it is, its runs and its samples.
 //!
-//! A run is a stretch of samples with one set of [`Controls`](crate::Controls) and one unbroken
-//! piece of the timeline. It lasts until the next run starts, so blocks in which nothing changes
-//! cost no new run. Runs and samples are numbered from 0 for ever, and stored modulo the capacity.
+//! After the header come the records of the [runs](crate::run), then each lane of audio, and last a
+//! lane of [check words](crate::check). Runs and samples are numbered from 0 for ever, and stored
+//! modulo the capacity.
+//!
+//! The samples are guarded as by a sequence lock. The writer raises [`Word::SamplesBegun`], makes a
+//! release fence, stores the samples and then raises [`Word::SamplesWritten`]. A reader loads
+//! `SamplesWritten`, copies the samples, makes an acquire fence and then loads `SamplesBegun`. If it
+//! has copied even one sample of a later write, the fences make it see that write's count too, and it
+//! reports the loss.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
-use serde::{Deserialize, Serialize};
 use soffit_scene::Position;
 use soffit_simd::prefetch;
 
 use crate::folder::Lease;
-use crate::memory::{HEADER, Memory};
-use crate::{ARRAY_LANES, Entry, Error, Finding, Link, MAX_LANES, Role};
+use crate::memory::{self, HEADER_WORDS, Memory, ShapeWords};
+use crate::run::{RUN_WORDS, RunRecord};
+use crate::{
+    ARRAY_LANES, Entry, Error, Finding, Grant, Link, MAX_LANES, Role, SourceCard, WriterRefused,
+    steering,
+};
 
-/// Header words that change.
+/// Header words that change. Those of the source's audio thread have a cache line to themselves.
 #[derive(Clone, Copy)]
 pub(crate) enum Word {
-    /// Runs begun.
+    /// How many runs have begun.
     Runs = 8,
-    /// Samples that are complete.
-    Written,
-    /// Samples that the writer has started on.
-    Claimed,
-    /// Objects that the source needs.
+    /// How many samples are complete.
+    SamplesWritten,
+    /// How many samples the writer has started on.
+    SamplesBegun,
+    /// How many objects the source needs.
     Demand,
     /// The runtime id of its Master, or 0.
     Owner = 16,
     /// Set when the source leaves in good order.
     Closed,
-    /// Where its Master puts its first and second object, or 0.
+    /// Where its Master puts its first object.
     SteerFirst,
+    /// Where its Master puts its second object.
     SteerSecond,
     /// Set while it is with its Master only because there was no other.
     OnTrial,
@@ -41,114 +51,107 @@ pub(crate) enum Word {
 }
 
 const STEERING: [Word; 2] = [Word::SteerFirst, Word::SteerSecond];
-/// A steered coordinate has 21 bits, and this is 1.
-const STEER_ONE: u64 = 1 << 20;
-
+/// The header words that hold the [`SourceCard`].
 const CARD: Range<usize> = 32..288;
+/// The header words that hold the [`Grant`].
 const GRANT: Range<usize> = 288..320;
 
-/// The most samples that are copied to a lane at a time.
-pub(crate) const PART: usize = 256;
+/// The fewest and the most objects of an array: those of 3.0 and of 9.1.6.
+const ARRAY_OBJECTS: RangeInclusive<u64> = 3..=ARRAY_LANES as u64 - 1;
+/// The most objects of any other source: a stereo pair.
+const PAIR_OBJECTS: u64 = 2;
 
-/// Words in a run: its number plus 1; first sample, position, pass and flag, and their check; the
-/// controls, and their check.
-pub(crate) const RUN_WORDS: usize = 6 + crate::controls::WORDS;
-
-/// The check word of some words of a run.
-#[inline]
-pub(crate) fn seal(number: u64, words: &[u64]) -> u64 {
-    crate::memory::checksum(words) ^ number
+/// The sizes of a ring, as its header gives them.
+struct Shape {
+    lanes: u64,
+    sample_rate: u64,
+    sample_capacity: u64,
+    run_capacity: u64,
 }
 
-/// After the lanes comes one of check words. Each is the sum of this for its sample's number, and
-/// of each lane's bits times [`weight`], so that neither damaged nor stale samples can pass.
-#[inline]
-pub(crate) fn stamp(sample: u64) -> u32 {
-    (sample as u32).wrapping_add(1).wrapping_mul(0x9E37_79B9)
+impl Shape {
+    fn for_host(lanes: usize, sample_rate: u32, max_block: usize) -> Self {
+        /// There is room for a change of controls this often throughout the ring.
+        const SAMPLES_PER_RUN: u64 = 16;
+        /// There is room for two blocks, up to this long, with a change on every sample.
+        const MAX_DENSE_BLOCK: usize = 8192;
+        let sample_capacity = Ring::capacity_for(sample_rate, max_block);
+        let dense_runs = 2 * max_block.min(MAX_DENSE_BLOCK) as u64;
+        Self {
+            lanes: lanes as u64,
+            sample_rate: sample_rate.into(),
+            sample_capacity,
+            run_capacity: dense_runs.max(sample_capacity / SAMPLES_PER_RUN),
+        }
+    }
+
+    fn pack(&self) -> ShapeWords {
+        [
+            self.lanes,
+            self.sample_rate,
+            self.sample_capacity,
+            self.run_capacity,
+            0,
+        ]
+    }
+
+    /// The limits are far beyond what a host asks for, and keep every size from overflowing.
+    fn unpack(words: ShapeWords) -> Result<Self, Error> {
+        let [lanes, sample_rate, sample_capacity, run_capacity, _unused] = words;
+        let is_sane = (1..=ARRAY_LANES as u64).contains(&lanes)
+            && (1..=1 << 20).contains(&sample_rate)
+            && (1..=1 << 24).contains(&sample_capacity)
+            && (2..=1 << 20).contains(&run_capacity);
+        if !is_sane {
+            return Err(Error::Damaged);
+        }
+        Ok(Self {
+            lanes,
+            sample_rate,
+            sample_capacity,
+            run_capacity,
+        })
+    }
+
+    /// The words of the header and of the runs.
+    fn word_count(&self) -> usize {
+        HEADER_WORDS + self.run_capacity as usize * RUN_WORDS
+    }
+
+    /// The samples of all lanes, and their check words.
+    fn sample_count(&self) -> usize {
+        self.sample_capacity as usize * (self.lanes as usize + 1)
+    }
 }
 
-/// The sum of [`stamp`] over `count` samples.
-#[inline]
-pub(crate) fn stamps(first: u64, count: usize) -> u32 {
-    let steps = count as u64 * (count as u64).saturating_sub(1) / 2;
-    stamp(first)
-        .wrapping_mul(count as u32)
-        .wrapping_add(stamp(0).wrapping_mul(steps as u32))
-}
-
-#[inline]
-pub(crate) fn weight(lane: usize) -> u32 {
-    2 * lane as u32 + 1
-}
-
-/// What a source says of itself.
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
-pub struct SourceCard {
-    /// Goes up with every change.
-    pub revision: u64,
-    /// Its saved id. Ids rise with the time of creation, and a copy has the id of its original.
-    pub id: u64,
-    /// Its name, of at most [`SourceCard::NAME_LIMIT`] characters; empty if it has none.
-    pub name: String,
-    /// Its colour, as red, green and blue.
-    pub colour: [u8; 3],
-    /// Its kind of content, as in ST 2098-2 Table 22.
-    pub content: u8,
-    /// What it is for.
-    #[serde(default)]
-    pub role: soffit_scene::Role,
-    /// The saved id of the Master that it remembers.
-    pub master: Option<u64>,
-    /// The runtime id of a Master that it asks for.
-    pub chosen: Option<u64>,
-    /// The object numbers that it remembers; 0 is none.
-    pub numbers: [u8; 2],
-}
-
-impl SourceCard {
-    /// The most characters in a name.
-    pub const NAME_LIMIT: usize = 200;
-}
-
-/// What a Master says to a source.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Grant {
-    /// The revision of the card that this answers.
-    pub revision: u64,
-    /// The Master's saved id.
-    pub master: u64,
-    /// The source's object numbers; 0 is none.
-    pub numbers: [u8; 2],
-    /// Whether it is in the mix.
-    pub standing: Admission,
-}
-
-/// Whether a Master takes a source's audio.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Admission {
-    /// It does.
-    Joined,
-    /// All of this many objects are in use.
-    NoRoom(usize),
-    /// The Master runs at this other sample rate.
-    OtherRate(u32),
+/// Where a sample lies in each lane of a ring.
+#[derive(Clone, Copy)]
+pub(crate) struct Location {
+    index: usize,
+    /// How many samples lie between there and the end of the lane.
+    pub until_wrap: usize,
 }
 
 /// A source's shared memory, as its owner or anyone else sees it.
 pub struct Ring {
-    pub(crate) memory: Memory,
+    memory: Memory,
     entry: Entry,
     lanes: usize,
     sample_rate: u32,
     pub(crate) sample_capacity: u64,
     pub(crate) run_capacity: u64,
+    /// Only the value that [`Ring::create`] gave has this.
     lease: Option<Lease>,
+    /// Whether a [`Writer`](crate::Writer) exists. It need not be in shared memory, since only the one
+    /// value that has the lease can have a writer.
+    has_writer: AtomicBool,
 }
 
 impl Ring {
-    /// The samples that a ring holds for a host with these settings: over 2 s, and some blocks.
+    /// The samples that a ring holds for a host with these settings: 2.25 s, and four blocks.
     pub fn capacity_for(sample_rate: u32, max_block: usize) -> u64 {
-        u64::from(sample_rate) * 9 / 4 + 4 * max_block.min(1 << 20) as u64
+        const LONGEST_BLOCK: usize = 1 << 20;
+        u64::from(sample_rate) * 9 / 4 + 4 * max_block.min(LONGEST_BLOCK) as u64
     }
 
     /// Makes a source's ring, with its card, and lets Masters see it.
@@ -159,57 +162,57 @@ impl Ring {
         max_block: usize,
         card: &SourceCard,
     ) -> Result<Self, Error> {
-        let samples = Self::capacity_for(sample_rate, max_block);
-        // Enough for a change every 16 samples throughout, and for one block of a change on every sample.
-        let runs = (samples / 16).max(2 * max_block.min(8192) as u64);
-        let bytes = (HEADER + runs as usize * RUN_WORDS) * 8 + samples as usize * (lanes + 1) * 4;
+        let shape = Shape::for_host(lanes, sample_rate, max_block);
+        let bytes = memory::bytes_for(shape.word_count(), shape.sample_count());
         let mut lease = link.lease(Role::Source)?;
-        let shape = [lanes as u64, sample_rate.into(), samples, runs, 0];
-        let mut ring = Self::shaped(Memory::create(&lease, bytes, shape)?, shape, &lease.entry)?;
-        ring.memory.touch(true);
+        let memory = Memory::create(&lease, bytes, shape.pack())?;
+        let mut ring = Self::in_memory(memory, &lease.entry)?;
+        ring.memory.touch_for_writing();
         ring.set_card(card);
         lease.publish()?;
         ring.lease = Some(lease);
         Ok(ring)
     }
 
-    /// Opens another plugin's ring.
+    /// Opens another plugin's ring. The result can have readers, but no writer.
     pub fn open(entry: &Entry) -> Result<Self, Error> {
-        let (memory, shape) = Memory::open(entry)?;
-        Self::shaped(memory, shape, entry)
+        Self::in_memory(Memory::open(entry)?, entry)
     }
 
-    fn shaped(
-        mut memory: Memory,
-        [lanes, rate, samples, runs, _]: [u64; 5],
-        entry: &Entry,
-    ) -> Result<Self, Error> {
-        let sane = (1..=ARRAY_LANES as u64).contains(&lanes)
-            && (1..=1 << 20).contains(&rate)
-            && (1..=1 << 24).contains(&samples)
-            && (2..=1 << 20).contains(&runs);
-        if !sane {
-            return Err(Error::Damaged);
-        }
-        memory.divide(
-            HEADER + runs as usize * RUN_WORDS,
-            (samples * (lanes + 1)) as usize,
-        )?;
-        let (lanes, sample_rate, entry) = (lanes as usize, rate as u32, entry.clone());
+    fn in_memory(mut memory: Memory, entry: &Entry) -> Result<Self, Error> {
+        let shape = Shape::unpack(memory.shape())?;
+        memory.divide(shape.word_count(), shape.sample_count())?;
         Ok(Self {
             memory,
-            entry,
-            lanes,
-            sample_rate,
-            sample_capacity: samples,
-            run_capacity: runs,
+            entry: entry.clone(),
+            lanes: shape.lanes as usize,
+            sample_rate: shape.sample_rate as u32,
+            sample_capacity: shape.sample_capacity,
+            run_capacity: shape.run_capacity,
             lease: None,
+            has_writer: AtomicBool::new(false),
         })
+    }
+
+    /// Takes the sole right to write runs and samples. The taker sees all that the last writer wrote.
+    pub(crate) fn claim_writing(&self) -> Result<(), WriterRefused> {
+        if self.lease.is_none() {
+            return Err(WriterRefused::NotTheCreator);
+        }
+        if self.has_writer.swap(true, Acquire) {
+            return Err(WriterRefused::AlreadyHasWriter);
+        }
+        Ok(())
+    }
+
+    /// Gives back the right that [`Ring::claim_writing`] gave.
+    pub(crate) fn end_writing(&self) {
+        self.has_writer.store(false, Release);
     }
 
     /// Maps every page now, so that reading on an audio thread meets no page fault.
     pub fn prepare(&self) {
-        self.memory.touch(false);
+        self.memory.touch_for_reading();
     }
 
     /// Its file.
@@ -243,96 +246,90 @@ impl Ring {
     }
 
     #[inline]
-    pub(crate) fn run(&self, number: u64) -> &[AtomicU64] {
-        &self.memory.words()[HEADER + (number % self.run_capacity) as usize * RUN_WORDS..]
-            [..RUN_WORDS]
+    pub(crate) fn record(&self, number: u64) -> RunRecord<'_> {
+        let start = HEADER_WORDS + (number % self.run_capacity) as usize * RUN_WORDS;
+        RunRecord {
+            number,
+            words: &self.memory.words()[start..][..RUN_WORDS],
+        }
     }
 
-    /// Where the sample of this number lies in each lane, and how many from there on lie before the wrap.
     #[inline]
-    pub(crate) fn locate(&self, sample: u64) -> (usize, usize) {
-        let at = sample % self.sample_capacity;
-        (at as usize, (self.sample_capacity - at) as usize)
+    pub(crate) fn locate(&self, sample_number: u64) -> Location {
+        let index = sample_number % self.sample_capacity;
+        Location {
+            index: index as usize,
+            until_wrap: (self.sample_capacity - index) as usize,
+        }
     }
 
-    /// A lane's samples from a place that [`Ring::locate`] gave.
+    /// A lane's samples, from a location to the end of the lane.
     #[inline]
-    pub(crate) fn lane(&self, lane: usize, at: usize) -> &[AtomicU32] {
+    pub(crate) fn lane(&self, lane: usize, from: Location) -> &[AtomicU32] {
         let capacity = self.sample_capacity as usize;
-        &self.memory.samples()[lane * capacity..][at..capacity]
+        &self.memory.samples()[lane * capacity..][from.index..capacity]
+    }
+
+    /// The check words, from a location to the end of their lane.
+    #[inline]
+    pub(crate) fn checks(&self, from: Location) -> &[AtomicU32] {
+        self.lane(self.lanes, from)
     }
 
     /// Brings a run, and `len` samples of some lanes and their checks, towards the cache. With a
     /// hundred sources none of it is still there from the last block.
     #[inline]
-    pub(crate) fn prefetch(&self, run: u64, lanes: usize, first: u64, len: usize) {
-        let (at, room) = self.locate(first);
-        prefetch(self.run(run));
-        prefetch(&self.lane(self.lanes, at)[..len.min(room)]);
+    pub(crate) fn prefetch(&self, run_number: u64, lanes: usize, first_sample: u64, len: usize) {
+        let location = self.locate(first_sample);
+        let len = len.min(location.until_wrap);
+        prefetch(self.record(run_number).words);
+        prefetch(&self.checks(location)[..len]);
         for lane in 0..lanes.min(self.lanes) {
-            prefetch(&self.lane(lane, at)[..len.min(room)]);
+            prefetch(&self.lane(lane, location)[..len]);
         }
     }
 
     /// The source's card, unless it is damaged.
     pub fn card(&self) -> Option<SourceCard> {
-        self.memory.read(CARD)
+        self.memory.read_json(CARD)
     }
 
     /// A number that changes whenever the card does.
     pub fn card_stamp(&self) -> u64 {
-        self.memory.stamp(CARD)
+        self.memory.json_sequence(CARD)
     }
 
     /// For the source: replaces its card.
     pub fn set_card(&self, card: &SourceCard) {
-        let name = card.name.chars().take(SourceCard::NAME_LIMIT).collect();
-        let language = card
-            .role
-            .language
-            .as_ref()
-            .map(|tag| tag.chars().take(40).collect());
-        self.memory.write(
-            CARD,
-            &SourceCard {
-                name,
-                role: soffit_scene::Role {
-                    language,
-                    ..card.role
-                },
-                ..card.clone()
-            },
-        );
+        self.memory.write_json(CARD, &card.shortened());
     }
 
     /// The latest answer from any Master.
     pub fn grant(&self) -> Option<Grant> {
-        self.memory.read(GRANT)
+        self.memory.read_json(GRANT)
     }
 
     /// For the owning Master: answers the source.
     pub fn set_grant(&self, grant: &Grant) {
-        self.memory.write(GRANT, grant);
+        self.memory.write_json(GRANT, grant);
     }
 
     /// The card, with the Master and numbers of the grant if that answers it.
     pub fn current_card(&self) -> Option<SourceCard> {
-        let card = self.card()?;
-        Some(
-            match self.grant().filter(|grant| grant.revision == card.revision) {
-                Some(grant) => SourceCard {
-                    master: Some(grant.master),
-                    numbers: grant.numbers,
-                    ..card
-                },
-                None => card,
-            },
-        )
+        let mut card = self.card()?;
+        if let Some(grant) = self.grant()
+            && grant.revision == card.revision
+        {
+            card.master = Some(grant.master);
+            card.numbers = grant.numbers;
+        }
+        Some(card)
     }
 
     /// The runtime id of the Master that has claimed it, which may since have gone.
     pub fn owner(&self) -> Option<u64> {
-        Some(self.word(Word::Owner).load(Acquire)).filter(|&owner| owner != 0)
+        let owner = self.word(Word::Owner).load(Acquire);
+        (owner != 0).then_some(owner)
     }
 
     /// Changes the owner, unless someone else just has.
@@ -357,7 +354,7 @@ impl Ring {
         Finding::unpack(self.word(Word::Finding).load(Relaxed))
     }
 
-    /// For the owning Master: says that.
+    /// For the owning Master: says how the host's mix differs from the source.
     pub fn set_finding(&self, finding: Option<Finding>) {
         self.word(Word::Finding)
             .store(Finding::pack(finding), Relaxed);
@@ -367,9 +364,9 @@ impl Ring {
     pub fn demand(&self) -> usize {
         let demand = self.word(Word::Demand).load(Relaxed);
         if self.is_array() {
-            demand.clamp(3, ARRAY_LANES as u64 - 1) as usize
+            demand.clamp(*ARRAY_OBJECTS.start(), *ARRAY_OBJECTS.end()) as usize
         } else {
-            demand.min(2) as usize
+            demand.min(PAIR_OBJECTS) as usize
         }
     }
 
@@ -381,29 +378,20 @@ impl Ring {
     /// Where its Master wants each of its objects, in place of the host's automation.
     #[inline]
     pub fn steering(&self) -> [Option<Position>; 2] {
-        STEERING
-            .map(|word| self.word(word).load(Relaxed))
-            .map(|word| {
-                let coordinate =
-                    |axis: u64| ((word >> (21 * axis)) % (2 * STEER_ONE)).min(STEER_ONE);
-                (word != 0)
-                    .then(|| [0, 1, 2].map(|axis| coordinate(axis) as f32 / STEER_ONE as f32))
-            })
+        STEERING.map(|word| steering::unpack(self.word(word).load(Relaxed)))
     }
 
     /// For the owning Master: puts the first (0) or second (1) object somewhere.
     pub fn steer(&self, lane: usize, position: Position) {
-        let [x, y, z] =
-            position.map(|value| (value.clamp(0.0, 1.0) * STEER_ONE as f32).round() as u64);
         self.word(STEERING[lane])
-            .store(1 << 63 | z << 42 | y << 21 | x, Relaxed);
+            .store(steering::pack(position), Relaxed);
     }
 
     /// Gives its objects back to the host's automation.
     pub fn release(&self) {
-        STEERING
-            .into_iter()
-            .for_each(|word| self.word(word).store(0, Relaxed));
+        for word in STEERING {
+            self.word(word).store(steering::NOT_STEERED, Relaxed);
+        }
     }
 
     /// Whether the source was removed, as opposed to killed or still there.

@@ -4,17 +4,36 @@ use std::sync::Arc;
 
 use soffit_link::{
     Controls, Link, Lost, Moment, Outage, OutageCause, Reader, Remarks, Ring, Route, Sides,
-    SourceCard, Writer,
+    SourceCard, Writer, WriterRefused,
 };
 use soffit_scene::Pan;
 
-/// A writer, and a reader with a mapping of its own.
-fn ends() -> (Link, Writer, Reader) {
-    let link = Link::named(&soffit_link::random_id().to_string());
-    let ring = Arc::new(Ring::create(&link, 2, 8000, 100, &SourceCard::default()).unwrap());
-    let writer = Writer::new(ring, &Controls::default());
+/// A link that no other test uses.
+fn private_link() -> Link {
+    Link::named(&soffit_link::random_id().to_string())
+}
+
+/// A ring of two lanes, which holds 18,400 samples.
+fn new_ring(link: &Link) -> Ring {
+    Ring::create(link, 2, 8000, 100, &SourceCard::default()).unwrap()
+}
+
+/// Both ends of a ring. The reader has a separate mapping, as it would in another process.
+struct Ends {
+    link: Link,
+    writer: Writer,
+    reader: Reader,
+}
+
+fn ends() -> Ends {
+    let link = private_link();
+    let writer = Writer::new(Arc::new(new_ring(&link)), &Controls::default());
     let reader = Reader::new(Arc::new(Ring::open(&link.entries()[0]).unwrap()));
-    (link, writer, reader)
+    Ends {
+        link,
+        writer,
+        reader,
+    }
 }
 
 fn play(writer: &mut Writer, position: i64, len: usize, value: f32) {
@@ -29,16 +48,20 @@ fn play(writer: &mut Writer, position: i64, len: usize, value: f32) {
 /// The oldest unread sample at a position.
 fn sample_at(reader: &mut Reader, position: i64) -> Option<f32> {
     let mut lanes = [vec![0.0]];
-    reader
-        .seek_within(position..position + 1)
-        .unwrap()
-        .then(|| reader.read(1, &mut lanes, 0).unwrap())?;
+    if !reader.seek_within(position..position + 1).unwrap() {
+        return None;
+    }
+    reader.read(1, &mut lanes, 0).unwrap();
     Some(lanes[0][0])
 }
 
 #[test]
 fn controls_arrive_with_their_samples() {
-    let (_link, mut writer, mut reader) = ends();
+    let Ends {
+        mut writer,
+        mut reader,
+        ..
+    } = ends();
     let pan = Pan {
         snap: Some(0.25),
         spread: [0.1, 0.2, 0.3],
@@ -55,29 +78,29 @@ fn controls_arrive_with_their_samples() {
         right: 1,
         steered: true,
     };
-    writer.write(Moment::Playing(-5), &controls, 3, |lane, at| {
-        (lane * 10 + at) as f32
+    writer.write(Moment::Playing(-5), &controls, 3, |lane, index| {
+        (lane * 10 + index) as f32
     });
     writer.write(Moment::Playing(-2), &controls, 1, |_, _| f32::NAN);
     let piece = reader.peek().unwrap().unwrap();
     let mut lanes = [vec![9.0; 4], vec![9.0; 4]];
-    assert_eq!(
-        (piece.moment, piece.len, reader.read(4, &mut lanes, 0)),
-        (Moment::Playing(-5), 4, Ok(2))
-    );
-    assert_eq!(
-        (lanes, *reader.controls()),
-        (
-            [vec![0.0, 1.0, 2.0, 0.0], vec![10.0, 11.0, 12.0, 0.0]],
-            controls
-        )
-    );
+    assert_eq!(piece.moment, Moment::Playing(-5));
+    assert_eq!(piece.len, 4);
+    assert_eq!(reader.read(4, &mut lanes, 0), Ok(2));
+    assert_eq!(lanes, [[0.0, 1.0, 2.0, 0.0], [10.0, 11.0, 12.0, 0.0]]);
+    assert_eq!(*reader.controls(), controls);
 }
 
 #[test]
 fn a_loop_is_read_pass_by_pass_and_what_a_jump_left_is_stale() {
-    let (_link, mut writer, mut reader) = ends();
-    (1..=3).for_each(|pass| play(&mut writer, 0, 100, pass as f32));
+    let Ends {
+        mut writer,
+        mut reader,
+        ..
+    } = ends();
+    for pass in 1..=3 {
+        play(&mut writer, 0, 100, pass as f32);
+    }
     assert_eq!(
         [0, 50, 0].map(|position| sample_at(&mut reader, position)),
         [Some(1.0), Some(1.0), Some(2.0)]
@@ -93,8 +116,14 @@ fn a_loop_is_read_pass_by_pass_and_what_a_jump_left_is_stale() {
 
 #[test]
 fn it_holds_two_seconds_and_an_overrun_is_seen() {
-    let (_link, mut writer, mut reader) = ends();
-    (0..16_000).for_each(|position| play(&mut writer, position, 1, 0.5));
+    let Ends {
+        mut writer,
+        mut reader,
+        ..
+    } = ends();
+    for position in 0..16_000 {
+        play(&mut writer, position, 1, 0.5);
+    }
     assert_eq!(sample_at(&mut reader, 0), Some(0.5));
     play(&mut writer, 16_000, 8000, 0.25);
     assert_eq!(reader.peek(), Err(Lost));
@@ -104,7 +133,11 @@ fn it_holds_two_seconds_and_an_overrun_is_seen() {
 
 #[test]
 fn a_racing_reader_gets_right_samples_or_is_told_of_the_loss() {
-    let (_link, mut writer, mut reader) = ends();
+    let Ends {
+        mut writer,
+        mut reader,
+        ..
+    } = ends();
     let value = |position: i64| (position % 251) as f32;
     let mut checked = 0;
     std::thread::scope(|scope| {
@@ -114,28 +147,29 @@ fn a_racing_reader_gets_right_samples_or_is_told_of_the_loss() {
                     lfe: (start / 600 % 2) as f32,
                     ..Controls::default()
                 };
-                writer.write(Moment::Playing(start), &controls, 60, |_, at| {
-                    value(start + at as i64)
+                writer.write(Moment::Playing(start), &controls, 60, |_, index| {
+                    value(start + index as i64)
                 });
             }
         });
         let mut lanes = [vec![0.0; 500]];
         while !writing.is_finished() || checked == 0 {
-            let Ok(piece) = reader.peek().inspect_err(|_| reader.recover()) else {
+            let piece = match reader.peek() {
+                Ok(Some(piece)) => piece,
+                Ok(None) => continue,
+                Err(Lost) => {
+                    reader.recover();
+                    continue;
+                }
+            };
+            let Moment::Playing(start) = piece.moment else {
                 continue;
             };
-            let Some((Moment::Playing(start), len)) =
-                piece.map(|piece| (piece.moment, piece.len.min(500)))
-            else {
-                continue;
-            };
+            let len = piece.len.min(500);
             if reader.read(len, &mut lanes, 0).is_ok() {
-                assert!(
-                    lanes[0][..len]
-                        .iter()
-                        .zip(start..)
-                        .all(|(&sample, at)| sample == value(at))
-                );
+                for (&sample, position) in lanes[0][..len].iter().zip(start..) {
+                    assert_eq!(sample, value(position));
+                }
                 assert_eq!(reader.controls().lfe, (start / 600 % 2) as f32);
                 checked += len;
             }
@@ -144,21 +178,108 @@ fn a_racing_reader_gets_right_samples_or_is_told_of_the_loss() {
 }
 
 #[test]
+fn samples_that_are_overwritten_between_peek_and_read_are_lost() {
+    let Ends {
+        mut writer,
+        mut reader,
+        ..
+    } = ends();
+    let (capacity, _) = writer.ring().capacity();
+    play(&mut writer, 0, capacity as usize, 0.5);
+    reader.peek().unwrap().unwrap();
+    let mut lanes = [vec![0.0; 32]];
+    assert_eq!(reader.clone().read(32, &mut lanes, 0), Ok(0));
+    play(&mut writer, capacity as i64, 1, 0.5);
+    assert_eq!(reader.read(32, &mut lanes, 0), Err(Lost));
+}
+
+fn try_writer(ring: &Arc<Ring>) -> Result<Writer, WriterRefused> {
+    Writer::try_new(ring.clone(), &Controls::default())
+}
+
+#[test]
+fn a_second_writer_is_refused_and_leaves_the_first_alone() {
+    let Ends {
+        mut writer,
+        mut reader,
+        ..
+    } = ends();
+    play(&mut writer, 0, 10, 0.5);
+    let opened = Arc::new(Ring::open(writer.ring().entry()).unwrap());
+    assert_eq!(
+        try_writer(&opened).err(),
+        Some(WriterRefused::NotTheCreator)
+    );
+    // A refusal must not free the claim for the next to ask.
+    for _ in 0..2 {
+        assert_eq!(
+            try_writer(writer.ring()).err(),
+            Some(WriterRefused::AlreadyHasWriter)
+        );
+    }
+    play(&mut writer, 10, 10, 0.5);
+    assert_eq!(reader.peek().unwrap().unwrap().len, 20);
+}
+
+#[test]
+#[should_panic(expected = "the ring has a writer already")]
+fn new_panics_rather_than_make_a_second_writer() {
+    let writer = ends().writer;
+    Writer::new(writer.ring().clone(), &Controls::default());
+}
+
+#[test]
+fn of_several_threads_only_one_gets_the_writer() {
+    let ring = Arc::new(new_ring(&private_link()));
+    let attempts = std::thread::scope(|scope| {
+        let threads = [(); 8].map(|()| scope.spawn(|| try_writer(&ring)));
+        threads.map(|thread| thread.join().unwrap())
+    });
+    assert_eq!(attempts.iter().flatten().count(), 1);
+}
+
+#[test]
+fn a_writer_goes_on_from_one_that_was_dropped() {
+    let Ends {
+        mut writer,
+        mut reader,
+        ..
+    } = ends();
+    play(&mut writer, 0, 100, 1.0);
+    assert_eq!(sample_at(&mut reader, 50), Some(1.0));
+    reader.abandon_pass();
+    let ring = writer.ring().clone();
+    drop(writer);
+    let mut successor = try_writer(&ring).unwrap();
+    play(&mut successor, 0, 100, 2.0);
+    assert_eq!(sample_at(&mut reader, 60), Some(2.0));
+}
+
+#[test]
 fn links_are_apart_and_a_ring_goes_with_its_owner() {
-    let (link, writer, _reader) = ends();
-    let (other, ..) = ends();
-    assert_eq!((link.entries().len(), other.entries().len()), (1, 0));
+    let Ends {
+        link,
+        writer,
+        reader: _reader,
+    } = ends();
+    assert_eq!(link.entries().len(), 1);
+    assert!(private_link().entries().is_empty());
     let entry = link.entries().remove(0);
     assert!(entry.is_alive());
     drop(writer);
-    assert!(!entry.is_alive() && link.entries().is_empty());
+    assert!(!entry.is_alive());
+    assert!(link.entries().is_empty());
 }
 
 #[test]
 fn every_simd_level_delivers_each_sample_as_tame_does() {
-    let value = |at: usize| f32::from_bits((at as u32).wrapping_mul(0x9E37_79B9));
+    let value = |index: usize| f32::from_bits((index as u32).wrapping_mul(0x9E37_79B9));
     soffit_simd::each_level(|| {
-        let (_link, mut writer, mut reader) = ends();
+        let Ends {
+            mut writer,
+            mut reader,
+            ..
+        } = ends();
         let mut start = 0;
         // These lengths go round the ring several times, and leave every kind of remainder.
         for len in 1..400 {
@@ -166,19 +287,19 @@ fn every_simd_level_delivers_each_sample_as_tame_does() {
                 Moment::Playing(start as i64),
                 &Controls::default(),
                 len,
-                |_, at| value(start + at),
+                |_, index| value(start + index),
             );
             let mut lanes = [vec![7.0; 3 + len + len % 23]];
             let mut expected = lanes[0].clone();
-            (0..len).for_each(|at| expected[3 + at] = soffit_link::tame(value(start + at)));
-            let not_numbers = (start..start + len)
-                .filter(|&at| value(at).is_nan())
+            for index in 0..len {
+                expected[3 + index] = soffit_link::tame(value(start + index));
+            }
+            let nan_count = (start..start + len)
+                .filter(|&index| value(index).is_nan())
                 .count();
             reader.peek().unwrap();
-            assert_eq!(
-                (reader.read(len, &mut lanes, 3), &lanes[0]),
-                (Ok(not_numbers), &expected)
-            );
+            assert_eq!(reader.read(len, &mut lanes, 3), Ok(nan_count));
+            assert_eq!(lanes[0], expected);
             start += len;
         }
     });
@@ -186,7 +307,11 @@ fn every_simd_level_delivers_each_sample_as_tame_does() {
 
 #[test]
 fn remarks_arrive_with_their_samples_and_leave_the_controls_alone() {
-    let (_link, mut writer, mut reader) = ends();
+    let Ends {
+        mut writer,
+        mut reader,
+        ..
+    } = ends();
     let controls = Controls {
         pan: Pan {
             zones19: Some([1.0; 19]),
@@ -194,7 +319,7 @@ fn remarks_arrive_with_their_samples_and_leave_the_controls_alone() {
         },
         ..Controls::default()
     };
-    let all = [
+    let sent_remarks = [
         Remarks {
             sides: Sides::Folded,
             mean_is_chosen: true,
@@ -207,19 +332,24 @@ fn remarks_arrive_with_their_samples_and_leave_the_controls_alone() {
         },
         Remarks::default(),
     ];
-    for (position, remarks) in (0..).zip(all) {
+    for (position, remarks) in (0..).zip(sent_remarks) {
         writer.set_remarks(remarks);
         writer.write(Moment::Playing(position), &controls, 1, |_, _| 0.5);
     }
-    for (position, remarks) in (0..).zip(all) {
+    for (position, remarks) in (0..).zip(sent_remarks) {
         assert_eq!(sample_at(&mut reader, position), Some(0.5));
-        assert_eq!((reader.remarks(), *reader.controls()), (remarks, controls));
+        assert_eq!(reader.remarks(), remarks);
+        assert_eq!(*reader.controls(), controls);
     }
 }
 
 #[test]
 fn a_reader_can_go_back_to_the_latest_pass_that_the_ring_still_holds() {
-    let (_link, mut writer, mut reader) = ends();
+    let Ends {
+        mut writer,
+        mut reader,
+        ..
+    } = ends();
     play(&mut writer, 0, 100, 1.0);
     play(&mut writer, 0, 50, 2.0);
     assert_eq!(reader.latest_moment(), Moment::Playing(50));
@@ -232,12 +362,14 @@ fn a_reader_can_go_back_to_the_latest_pass_that_the_ring_still_holds() {
         "only an earlier pass has this position"
     );
     play(&mut writer, 1000, 20_000, 3.0);
-    assert!(!reader.seek_latest(70) && !reader.seek_latest(1000) && reader.seek_latest(20_000));
+    assert!(!reader.seek_latest(70));
+    assert!(!reader.seek_latest(1000));
+    assert!(reader.seek_latest(20_000));
 }
 
 #[test]
 fn an_outage_is_seen_with_any_name_for_as_long_as_its_notice_lives() {
-    let link = Link::named(&soffit_link::random_id().to_string());
+    let link = private_link();
     let long_name = "é".repeat(200);
     for (name, seen) in [
         ("../a_b.c/ \"雨\"", "../a_b.c/ \"雨\""),
@@ -266,11 +398,9 @@ fn an_outage_is_seen_with_any_name_for_as_long_as_its_notice_lives() {
 #[test]
 fn many_sources_share_one_descriptor_and_each_is_alive_for_itself() {
     let open_descriptors = || std::fs::read_dir("/dev/fd").unwrap().count();
-    let link = Link::named(&soffit_link::random_id().to_string());
+    let link = private_link();
     let before = open_descriptors();
-    let mut rings: Vec<Ring> = (0..120)
-        .map(|_| Ring::create(&link, 2, 8000, 100, &SourceCard::default()).unwrap())
-        .collect();
+    let mut rings: Vec<Ring> = (0..120).map(|_| new_ring(&link)).collect();
     // Other tests open a few meanwhile.
     assert!(open_descriptors() < before + 20);
     let entries = link.entries();

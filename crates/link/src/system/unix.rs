@@ -16,34 +16,41 @@ pub const MEMORY_IS_IN_FILE: bool = cfg!(all(target_os = "linux", not(feature = 
 /// By how many bytes the system may round up the size of shared memory.
 pub const SLACK: usize = if MEMORY_IS_IN_FILE { 0 } else { 1 << 16 };
 
-fn user() -> u32 {
+/// The mode of a folder that only its owner can use.
+const OWNER_ONLY: u32 = 0o700;
+/// The bits of a mode that let anyone else in.
+const GROUP_AND_OTHERS: u32 = 0o077;
+
+fn user_id() -> u32 {
     rustix::process::geteuid().as_raw()
 }
 
+/// The folder for the files of all the links of this user.
 pub fn folder() -> PathBuf {
-    let ram = Path::new("/dev/shm");
-    let name = format!("soffit-{}", user());
-    if ram.is_dir() {
-        return ram.join(name);
+    let ram_disk = Path::new("/dev/shm");
+    let name = format!("soffit-{}", user_id());
+    if ram_disk.is_dir() {
+        return ram_disk.join(name);
     }
     // macOS clears its temporary folder of files that are three days old, even while they are open.
-    let lasting = std::env::home_dir().map(|home| home.join("Library/Application Support"));
-    lasting
+    let support_folder = std::env::home_dir().map(|home| home.join("Library/Application Support"));
+    support_folder
         .filter(|folder| folder.is_dir())
         .unwrap_or_else(std::env::temp_dir)
         .join(name)
 }
 
 pub fn make_private(folder: &Path) -> io::Result<()> {
-    match DirBuilder::new().mode(0o700).create(folder) {
+    match DirBuilder::new().mode(OWNER_ONLY).create(folder) {
         Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
         _ => check_private(folder),
     }
 }
 
+/// Fails unless this is a real folder, and no symbolic link, that only this user can use.
 pub fn check_private(folder: &Path) -> io::Result<()> {
     let metadata = folder.symlink_metadata()?;
-    if metadata.is_dir() && metadata.uid() == user() && metadata.mode() & 0o077 == 0 {
+    if metadata.is_dir() && metadata.uid() == user_id() && metadata.mode() & GROUP_AND_OTHERS == 0 {
         return Ok(());
     }
     Err(io::Error::other(format!(
@@ -57,15 +64,15 @@ pub fn is_gone(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::NotFound
 }
 
-/// macOS allows 31 characters.
-fn name(runtime: u64) -> String {
+/// The name of a plugin's shared memory object. macOS allows 31 characters.
+fn memory_name(runtime: u64) -> String {
     format!("/soffit-{runtime:016x}")
 }
 
 /// Frees a plugin's memory, once nobody maps it.
-pub fn forget(runtime: u64) {
+pub fn remove_memory(runtime: u64) {
     if !MEMORY_IS_IN_FILE {
-        let _ = shm::unlink(name(runtime));
+        let _ = shm::unlink(memory_name(runtime));
     }
 }
 
@@ -77,10 +84,8 @@ impl Region {
     pub fn create(mut file: &File, runtime: u64, bytes: usize) -> io::Result<Self> {
         if MEMORY_IS_IN_FILE {
             // A write past this limit raises a signal, which would end the host.
-            if getrlimit(Resource::Fsize)
-                .current
-                .is_some_and(|limit| bytes as u64 > limit)
-            {
+            let size_limit = getrlimit(Resource::Fsize).current;
+            if size_limit.is_some_and(|limit| bytes as u64 > limit) {
                 return Err(io::ErrorKind::FileTooLarge.into());
             }
             // Writing the zeros claims the memory now. A sparse file on a full RAM disk would kill the
@@ -89,22 +94,18 @@ impl Region {
             return MmapRaw::map_raw(file).map(Self);
         }
         let flags = shm::OFlags::CREATE | shm::OFlags::EXCL | shm::OFlags::RDWR;
-        let object = File::from(shm::open(
-            name(runtime),
-            flags,
-            shm::Mode::RUSR | shm::Mode::WUSR,
-        )?);
-        object
-            .set_len(bytes as u64)
-            .and_then(|()| MmapRaw::map_raw(&object))
-            .map(Self)
+        let mode = shm::Mode::RUSR | shm::Mode::WUSR;
+        let object = File::from(shm::open(memory_name(runtime), flags, mode)?);
+        object.set_len(bytes as u64)?;
+        MmapRaw::map_raw(&object).map(Self)
     }
 
-    /// Maps that of the plugin whose file is at `path`.
+    /// Maps the memory of the plugin whose file is at `path`.
     pub fn open(path: &Path, runtime: u64) -> io::Result<Self> {
-        let file = match MEMORY_IS_IN_FILE {
-            true => File::options().read(true).write(true).open(path)?,
-            false => shm::open(name(runtime), shm::OFlags::RDWR, shm::Mode::empty())?.into(),
+        let file = if MEMORY_IS_IN_FILE {
+            File::options().read(true).write(true).open(path)?
+        } else {
+            shm::open(memory_name(runtime), shm::OFlags::RDWR, shm::Mode::empty())?.into()
         };
         MmapRaw::map_raw(&file).map(Self)
     }

@@ -21,7 +21,7 @@ pub const MEMORY_IS_IN_FILE: bool = false;
 pub const SLACK: usize = 1 << 16;
 const ACCESS: u32 = FILE_MAP_READ | FILE_MAP_WRITE;
 
-/// It is in the user's profile, which other users cannot read.
+/// The folder of this user's links. It is in the profile, which other users cannot read.
 pub fn folder() -> PathBuf {
     std::env::var_os("LOCALAPPDATA")
         .map_or_else(std::env::temp_dir, PathBuf::from)
@@ -46,15 +46,15 @@ pub fn is_gone(error: &io::Error) -> bool {
     )
 }
 
-/// With a zero at its end.
-fn name(runtime: u64) -> Vec<u16> {
+/// The name of a plugin's section, with a zero at its end.
+fn section_name(runtime: u64) -> Vec<u16> {
     format!("Local\\soffit-{runtime:016x}\0")
         .encode_utf16()
         .collect()
 }
 
 /// The system frees a plugin's memory by itself.
-pub fn forget(_: u64) {}
+pub fn remove_memory(_: u64) {}
 
 /// Mapped shared memory, which starts on a page.
 pub struct Region {
@@ -72,10 +72,8 @@ unsafe impl Sync for Region {}
 impl Region {
     /// Makes zeros for a plugin. Only its own user can open them.
     pub fn create(_: &File, runtime: u64, bytes: usize) -> io::Result<Self> {
-        let (bytes, name) = (
-            u32::try_from(bytes).map_err(io::Error::other)?,
-            name(runtime),
-        );
+        let bytes = u32::try_from(bytes).map_err(io::Error::other)?;
+        let name = section_name(runtime);
         // SAFETY: the name ends in a zero and outlives the call, whose result is a new handle or null.
         unsafe {
             Self::map(CreateFileMappingW(
@@ -89,9 +87,9 @@ impl Region {
         }
     }
 
-    /// Maps that of a plugin.
+    /// Maps a plugin's memory.
     pub fn open(_: &Path, runtime: u64) -> io::Result<Self> {
-        let name = name(runtime);
+        let name = section_name(runtime);
         // SAFETY: as in `create`.
         unsafe { Self::map(OpenFileMappingW(ACCESS, 0, name.as_ptr())) }
     }
@@ -108,12 +106,12 @@ impl Region {
         if view.Value.is_null() {
             return Err(io::Error::last_os_error());
         }
-        let mut facts = MEMORY_BASIC_INFORMATION::default();
-        // SAFETY: `facts` is as large as is said. If this fails, the region has no bytes.
-        unsafe { VirtualQuery(view.Value, &mut facts, size_of_val(&facts)) };
+        let mut information = MEMORY_BASIC_INFORMATION::default();
+        // SAFETY: `information` is as large as is said. If this fails, the region has no bytes.
+        unsafe { VirtualQuery(view.Value, &mut information, size_of_val(&information)) };
         Ok(Self {
             view,
-            bytes: facts.RegionSize,
+            bytes: information.RegionSize,
             _section: section,
         })
     }
