@@ -3,6 +3,9 @@
 
 use std::io::Cursor;
 
+/// More frames would only slow the search.
+const MAX_FRAMES: usize = 6;
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(mut wav) = soffit_wav::Reader::new(Cursor::new(bytes.to_vec())) else {
         return;
@@ -13,6 +16,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     document.findings();
     if let Ok(mut frames) = document.frames(document.frame_rate().unwrap_or_default()) {
-        let _ = (0..6).try_for_each(|_| frames.next_frame().map(drop));
+        for _ in 0..MAX_FRAMES {
+            if frames.next_frame().is_err() {
+                break;
+            }
+        }
     }
 });

@@ -3,13 +3,17 @@
 
 use soffit_iab::{Profile, Reader, Validator};
 
+/// More frames would only slow the search.
+const MAX_FRAMES: usize = 4;
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut validator = Validator::new(&Profile::ALL);
-    for packet in Reader::new(bytes).take(4) {
+    for packet in Reader::new(bytes).take(MAX_FRAMES) {
         match packet.and_then(|packet| packet.parse()) {
             Ok(frame) => {
                 validator.frame(&frame);
-                let _ = (frame.to_scene(), frame.to_bytes());
+                let _ = frame.to_scene();
+                let _ = frame.to_bytes();
             }
             Err(error) => validator.unreadable(&error),
         }

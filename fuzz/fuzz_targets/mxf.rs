@@ -10,13 +10,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             offsets,
             ..Essence::default()
         });
-        let _ = (
-            file.tags(),
-            file.start(),
-            file.asset(),
-            file.duration(),
-            file.frame_rate(),
-            file.sample_rate(),
-        );
+        let _ = file.tags();
+        let _ = file.start();
+        let _ = file.asset();
+        let _ = file.duration();
+        let _ = file.frame_rate();
+        let _ = file.sample_rate();
     }
 });

@@ -13,7 +13,9 @@ struct Bus {
 
 /// The input buses of a plugin, or its output buses.
 #[derive(Default)]
-pub(crate) struct Channels(Vec<Bus>);
+pub(crate) struct Channels {
+    buses: Vec<Bus>,
+}
 
 /// One whole bus, for the length of a block.
 pub(crate) struct WholeBus {
@@ -37,25 +39,27 @@ pub(crate) unsafe fn given<'a>(pointers: *const *mut f32, count: usize) -> &'a [
 
 impl Channels {
     /// Buses with these numbers of channels, for blocks up to this long. This allocates.
-    pub fn new(widths: impl Iterator<Item = usize>, max_block: usize) -> Self {
-        let bus = |width| Bus {
+    pub fn new(widths: &[usize], max_block: usize) -> Self {
+        let new_bus = |&width: &usize| Bus {
             pointers: vec![std::ptr::null_mut(); width],
             spares: (0..width).map(|_| vec![0.0; max_block]).collect(),
         };
-        Self(widths.map(bus).collect())
+        Self {
+            buses: widths.iter().map(new_bus).collect(),
+        }
     }
 
     pub fn bus_count(&self) -> usize {
-        self.0.len()
+        self.buses.len()
     }
 
     /// A bus with the host's channels where there are any, and spares for the others. Further
     /// channels of the host's are left out. There is none if a spare is needed and is too short.
     pub fn complete(&mut self, bus: usize, given: &[*mut f32], len: usize) -> Option<WholeBus> {
-        let Bus { pointers, spares } = self.0.get_mut(bus)?;
+        let Bus { pointers, spares } = self.buses.get_mut(bus)?;
         for (channel, (pointer, spare)) in pointers.iter_mut().zip(spares).enumerate() {
             *pointer = match given.get(channel) {
-                Some(&hosts) if !hosts.is_null() => hosts,
+                Some(&host_channel) if !host_channel.is_null() => host_channel,
                 _ => spare.get_mut(..len)?.as_mut_ptr(),
             };
         }
@@ -72,29 +76,32 @@ mod tests {
 
     #[test]
     fn missing_channels_get_spares_of_their_own_and_further_ones_are_left_out() {
-        let mut channels = Channels::new([2, 2].into_iter(), 64);
+        let mut channels = Channels::new(&[2, 2], 64);
         let mut samples = [0.0; 128];
-        let (hosts, null) = (samples.as_mut_ptr(), std::ptr::null_mut());
+        let host_channel = samples.as_mut_ptr();
+        let null = std::ptr::null_mut();
 
-        assert_eq!(
-            channels
-                .complete(0, &[hosts, null, hosts], 64)
-                .unwrap()
-                .count,
-            2
-        );
+        let first_bus = channels
+            .complete(0, &[host_channel, null, host_channel], 64)
+            .unwrap();
+        assert_eq!(first_bus.count, 2);
         channels.complete(1, &[], 64).unwrap();
-        let mut all: Vec<*mut f32> = channels
-            .0
+        let mut pointers: Vec<*mut f32> = channels
+            .buses
             .iter()
             .flat_map(|bus| bus.pointers.clone())
             .collect();
-        assert_eq!(all[0], hosts);
-        all.sort();
-        all.dedup();
-        assert!(all.len() == 4 && !all.contains(&null));
+        assert_eq!(pointers[0], host_channel);
+        pointers.sort();
+        pointers.dedup();
+        assert_eq!(pointers.len(), 4);
+        assert!(!pointers.contains(&null));
 
-        assert!(channels.complete(0, &[hosts, null], 65).is_none());
-        assert!(channels.complete(0, &[hosts, hosts], 65).is_some());
+        assert!(channels.complete(0, &[host_channel, null], 65).is_none());
+        assert!(
+            channels
+                .complete(0, &[host_channel, host_channel], 65)
+                .is_some()
+        );
     }
 }

@@ -14,40 +14,43 @@ use nice_plug_egui::EguiEditorHandle;
 use nice_plug_egui::baseview::{Error, Window};
 
 use crate::desktop::HostWindow;
-use crate::window::EditorLink;
+use crate::window::EditorShared;
 
+/// The framework's handle to a window, with our own sizing.
 pub struct Handle {
     inner: EguiEditorHandle,
-    link: Arc<EditorLink>,
-    /// Whether it is safe to resize, and the size that waits for that.
-    ready: Cell<bool>,
-    waiting: Cell<Option<NativeSize<u32>>>,
+    shared: Arc<EditorShared>,
+    /// Whether the window is mapped, or need not be, so that it is safe to resize.
+    is_ready: Cell<bool>,
+    /// The size that waits for that.
+    pending_size: Cell<Option<NativeSize<u32>>>,
 }
 
 impl Handle {
-    pub(crate) fn new(inner: EguiEditorHandle, link: Arc<EditorLink>) -> Self {
+    pub(crate) fn new(inner: EguiEditorHandle, shared: Arc<EditorShared>) -> Self {
         Self {
             inner,
-            link,
-            ready: Cell::new(!cfg!(target_os = "linux")),
-            waiting: Cell::new(None),
+            shared,
+            is_ready: Cell::new(!cfg!(target_os = "linux")),
+            pending_size: Cell::new(None),
         }
     }
 
     /// Gives the window the size that its points have at the present scale.
     pub(crate) fn fit_scale(&self, window: &Window) -> Result<(), Error> {
         self.state_changed();
-        self.set_size(self.link.native_size(), window)
+        self.set_size(self.shared.native_size(), window)
     }
 
-    /// For a window that has its parent. It shows only when that does.
+    /// Maps a window that has its parent, and gives it any pending size. It shows only when its parent does.
     pub(crate) fn map(&self, window: &Window) -> Result<(), Error> {
-        if !self.ready.replace(true) {
+        if !self.is_ready.replace(true) {
             window.show()?;
         }
-        self.waiting
-            .take()
-            .map_or(Ok(()), |size| self.inner.set_size(size, window))
+        if let Some(size) = self.pending_size.take() {
+            self.inner.set_size(size, window)?;
+        }
+        Ok(())
     }
 }
 
@@ -60,14 +63,16 @@ impl EditorHandle for Handle {
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Error> {
-        *self.link.host_window.lock() = HostWindow::of(&parent);
+        *self.shared.host_window.lock() = HostWindow::of(&parent);
         self.inner.set_parent(parent, window)?;
         self.map(window)
     }
 
     fn show(&self, window: &Window) -> Result<(), Error> {
         self.map(window)?;
-        window.show().inspect(|()| self.state_changed())
+        window.show()?;
+        self.state_changed();
+        Ok(())
     }
 
     fn hide(&self, window: &Window) -> Result<(), Error> {
@@ -75,8 +80,8 @@ impl EditorHandle for Handle {
     }
 
     fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Error> {
-        self.waiting.set(Some(size));
-        if self.ready.get() {
+        self.pending_size.set(Some(size));
+        if self.is_ready.get() {
             self.map(window)
         } else {
             Ok(())
@@ -88,16 +93,13 @@ impl EditorHandle for Handle {
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, _: &Window) -> Option<NativeSize<u32>> {
-        let scale = self.link.params.host.scale.total();
-        Some(
-            self.link
-                .resize_hint()
-                .adjust_size(size, self.link.native_size(), scale),
-        )
+        let scale = self.shared.params.host.scale.total();
+        let hint = self.shared.resize_hint();
+        Some(hint.adjust_size(size, self.shared.native_size(), scale))
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Result<(), Error> {
-        if self.link.params.host.scale.set_hosts(scale) {
+        if self.shared.params.host.scale.set_host_scale(scale) {
             self.fit_scale(window)
         } else {
             Ok(())
@@ -105,7 +107,7 @@ impl EditorHandle for Handle {
     }
 
     fn state_changed(&self) {
-        self.link.needs_repaint.store(true, Relaxed);
+        self.shared.needs_repaint.store(true, Relaxed);
     }
 
     fn param_value_changed(&self, _: &str, _: f32) {

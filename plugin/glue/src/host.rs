@@ -23,6 +23,7 @@ pub(crate) trait HostCalls: Send + Sync {
     fn apply(&self, _param: &Param, _value: f32) {}
 }
 
+/// What one plugin shares with the layer around it.
 pub(crate) struct HostSide {
     /// Whether the host has said that it is bouncing.
     pub is_offline: AtomicBool,
@@ -58,11 +59,12 @@ impl HostSide {
         make()
     }
 
-    /// That of the plugin which is being made. Outside our layers, it is one that reaches no host.
+    /// The value for the plugin that is being made. Outside our layers, it is one that reaches no host.
     pub fn of_new_plugin() -> Arc<Self> {
         BEING_MADE.take().unwrap_or_else(Self::new)
     }
 
+    /// Gives the plugin its way to the host. Only the first call counts.
     pub fn connect(&self, calls: &Arc<impl HostCalls + 'static>) {
         let _ = self.calls.set(Arc::downgrade(calls) as Weak<dyn HostCalls>);
     }
@@ -71,6 +73,7 @@ impl HostSide {
         self.calls.get()?.upgrade()
     }
 
+    /// See [`HostCalls::apply`].
     pub fn apply(&self, param: &Param, value: f32) {
         if let Some(calls) = self.calls() {
             calls.apply(param, value);

@@ -16,8 +16,10 @@ mod pin;
 mod scale;
 mod source;
 pub mod vst3;
+mod watcher;
 mod window;
 
+use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use nice_plug::prelude::{Buffer, Plugin, PluginApi, ProcessContext};
@@ -27,6 +29,9 @@ pub use window::Editor;
 
 /// What is said after a panic on the audio thread.
 pub const FAULT: &str = "this plugin had an internal fault. Remove it and add it again.";
+
+/// The sample rates that the plugins run at.
+const SAMPLE_RATES: RangeInclusive<u32> = 1000..=768_000;
 
 /// Runs `work`, and gives `None` if it panics.
 pub fn guard<T>(work: impl FnOnce() -> T) -> Option<T> {
@@ -39,26 +44,27 @@ pub fn transport<P: Plugin>(
     buffer: &Buffer,
 ) -> soffit_engine::Transport {
     let transport = context.transport();
-    let first = buffer
-        .as_slice_immutable()
-        .first()
-        .filter(|_| context.plugin_api() == PluginApi::Clap);
+    let address = match buffer.as_slice_immutable().first() {
+        Some(channel) if context.plugin_api() == PluginApi::Clap => Some(channel.as_ptr().addr()),
+        _ => None,
+    };
     soffit_engine::Transport {
         playing: transport.playing,
         position: transport.pos_samples(),
         tempo: transport.tempo,
         beat: transport.pos_beats(),
         looping: transport.loop_range_samples().map(Into::into),
-        address: first.map(|channel| channel.as_ptr().addr()),
+        address,
     }
 }
 
 /// The host's sample rate and longest block, if they are ones that Soffit can run at.
 pub fn settings(config: &nice_plug::prelude::BufferConfig) -> Option<(u32, usize)> {
     let sample_rate = config.sample_rate.round() as u32;
-    (1000..=768_000)
+    let max_block = config.max_buffer_size as usize;
+    SAMPLE_RATES
         .contains(&sample_rate)
-        .then_some((sample_rate, config.max_buffer_size as usize))
+        .then_some((sample_rate, max_block))
 }
 
 /// The constants that all the plugins share.

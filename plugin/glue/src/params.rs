@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use nice_plug::editor::dpi::LogicalSize;
 use nice_plug::prelude::{
     AtomicF32, BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param as _, ParamPtr,
     ParamSetter, Params,
@@ -17,68 +18,71 @@ use crate::guard;
 use crate::host::HostSide;
 
 /// The field of the saved state that holds everything but parameters.
-pub(crate) const FIELD: &str = "soffit";
+pub(crate) const STATE_FIELD: &str = "soffit";
 /// The field that holds the editor's size in points, as `WIDTHxHEIGHT`.
-const WINDOW: &str = "window";
+const WINDOW_FIELD: &str = "window";
 
-enum Slot {
+/// The framework's form of one parameter.
+enum FrameworkParam {
     Float(FloatParam),
     Switch(BoolParam),
     Choice(IntParam),
 }
 
-/// Runs the same expression on whichever kind of parameter a slot holds.
-macro_rules! each {
-    ($slot:expr, $param:ident => $body:expr) => {
-        match $slot {
-            Slot::Float($param) => $body,
-            Slot::Switch($param) => $body,
-            Slot::Choice($param) => $body,
+/// Runs the same expression on whichever kind of parameter it is given.
+macro_rules! with_param {
+    ($framework_param:expr, $param:ident => $body:expr) => {
+        match $framework_param {
+            FrameworkParam::Float($param) => $body,
+            FrameworkParam::Switch($param) => $body,
+            FrameworkParam::Choice($param) => $body,
         }
     };
 }
 
-impl Slot {
+impl FrameworkParam {
+    /// Makes a parameter that copies each new value to its place in `values`.
     fn new(param: &'static Param, values: &Arc<[AtomicF32]>) -> Self {
         let values = values.clone();
-        let note = move |value: f32| values[param.index].store(param.limit(value), Relaxed);
+        let store = move |value: f32| values[param.index].store(param.limit(value), Relaxed);
         let (min, max) = param.range();
-        macro_rules! finish {
-            ($made:expr) => {
-                if param.automatable {
-                    $made
-                } else {
-                    $made.non_automatable()
-                }
-            };
-        }
-        match param.kind {
-            Kind::Switch => Self::Switch(finish!(
+        let made = match param.kind {
+            Kind::Switch => Self::Switch(
                 BoolParam::new(param.name, param.default == 1.0)
-                    .with_callback(Arc::new(move |on| note(f32::from(on))))
-            )),
+                    .with_callback(Arc::new(move |is_on| store(f32::from(is_on)))),
+            ),
             Kind::Choice(_) => {
-                let made = IntParam::new(
-                    param.name,
-                    param.default as i32,
-                    IntRange::Linear {
-                        min: 0,
-                        max: max as i32,
-                    },
+                let range = IntRange::Linear {
+                    min: 0,
+                    max: max as i32,
+                };
+                let parse = |text: &str| param.parse(text).map(|index| index as i32);
+                Self::Choice(
+                    IntParam::new(param.name, param.default as i32, range)
+                        .with_value_to_string(Arc::new(|index| param.text(index as f32)))
+                        .with_string_to_value(Arc::new(parse))
+                        .with_callback(Arc::new(move |index| store(index as f32))),
                 )
-                .with_value_to_string(Arc::new(|index| param.text(index as f32)))
-                .with_string_to_value(Arc::new(|text| param.parse(text).map(|index| index as i32)))
-                .with_callback(Arc::new(move |index| note(index as f32)));
-                Self::Choice(finish!(made))
             }
-            _ => {
-                let made =
-                    FloatParam::new(param.name, param.default, FloatRange::Linear { min, max })
-                        .with_value_to_string(Arc::new(|value| param.text(value)))
-                        .with_string_to_value(Arc::new(|text| param.parse(text)))
-                        .with_callback(Arc::new(note));
-                Self::Float(finish!(made))
-            }
+            _ => Self::Float(
+                FloatParam::new(param.name, param.default, FloatRange::Linear { min, max })
+                    .with_value_to_string(Arc::new(|value| param.text(value)))
+                    .with_string_to_value(Arc::new(|text| param.parse(text)))
+                    .with_callback(Arc::new(store)),
+            ),
+        };
+        if param.automatable {
+            made
+        } else {
+            made.non_automatable()
+        }
+    }
+
+    fn non_automatable(self) -> Self {
+        match self {
+            Self::Float(float) => Self::Float(float.non_automatable()),
+            Self::Switch(switch) => Self::Switch(switch.non_automatable()),
+            Self::Choice(choice) => Self::Choice(choice.non_automatable()),
         }
     }
 }
@@ -86,7 +90,7 @@ impl Slot {
 /// One plugin's parameters and state.
 pub struct HostParams {
     table: &'static [Param],
-    slots: Box<[Slot]>,
+    framework_params: Box<[FrameworkParam]>,
     /// Their values, within range and side by side, so that a block reads few cache lines.
     values: Arc<[AtomicF32]>,
     state: Arc<dyn Stateful>,
@@ -94,35 +98,35 @@ pub struct HostParams {
     fixed_edits: AtomicU64,
     pub(crate) host: Arc<HostSide>,
     /// The size that the user has given the editor, in points.
-    pub(crate) window: Mutex<Option<[f32; 2]>>,
+    pub(crate) window_size: Mutex<Option<LogicalSize<f32>>>,
     /// Called when a state has been loaded, since the framework does not activate the plugin again.
-    loaded: Box<dyn Fn(&Self) + Send + Sync>,
+    on_loaded: Box<dyn Fn(&Self) + Send + Sync>,
 }
 
 impl HostParams {
-    /// Parameters at their defaults.
+    /// Parameters at their defaults. `on_loaded` is called whenever the host has loaded a state.
     pub fn new(
         table: &'static [Param],
         state: Arc<dyn Stateful>,
-        loaded: impl Fn(&Self) + Send + Sync + 'static,
+        on_loaded: impl Fn(&Self) + Send + Sync + 'static,
     ) -> Arc<Self> {
         #[cfg(all(windows, target_env = "gnu"))]
-        crate::pin::library();
+        crate::pin::keep_library_loaded();
         let values = table.iter().map(|param| param.default.into()).collect();
         let host = HostSide::of_new_plugin();
         let _ = host.table.set(table);
         Arc::new(Self {
             table,
-            slots: table
+            framework_params: table
                 .iter()
-                .map(|param| Slot::new(param, &values))
+                .map(|param| FrameworkParam::new(param, &values))
                 .collect(),
             values,
             state,
             fixed_edits: 0.into(),
             host,
-            window: Mutex::new(None),
-            loaded: Box::new(loaded),
+            window_size: Mutex::new(None),
+            on_loaded: Box::new(on_loaded),
         })
     }
 
@@ -143,8 +147,9 @@ impl HostParams {
         self.state.edits() + self.fixed_edits.load(Relaxed)
     }
 
+    /// Tells the host that the user has taken hold of a control.
     pub(crate) fn begin(&self, setter: &ParamSetter, param: &Param) {
-        each!(&self.slots[param.index], own => setter.begin_set_parameter(own));
+        with_param!(&self.framework_params[param.index], inner => setter.begin_set_parameter(inner));
     }
 
     pub(crate) fn set(&self, setter: &ParamSetter, param: &Param, value: f32) {
@@ -152,12 +157,14 @@ impl HostParams {
             self.host.apply(param, value);
             self.fixed_edits.fetch_add(1, Relaxed);
         }
-        let (low, high) = param.range();
-        each!(&self.slots[param.index], own => setter.set_parameter_normalized(own, (value - low) / (high - low)));
+        let (min, max) = param.range();
+        let normalised = (value - min) / (max - min);
+        with_param!(&self.framework_params[param.index], inner => setter.set_parameter_normalized(inner, normalised));
     }
 
+    /// Tells the host that the user has let go of a control.
     pub(crate) fn end(&self, setter: &ParamSetter, param: &Param) {
-        each!(&self.slots[param.index], own => setter.end_set_parameter(own));
+        with_param!(&self.framework_params[param.index], inner => setter.end_set_parameter(inner));
     }
 }
 
@@ -174,46 +181,52 @@ impl Values for HostParams {
 }
 
 #[allow(unsafe_code)]
-// SAFETY: the pointers are to the boxed slots, which are never moved or replaced, so they stay valid
+// SAFETY: the pointers are to the boxed parameters, which are never moved or replaced, so they stay valid
 // for as long as the framework holds this object.
 unsafe impl Params for HostParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        let entry = |(param, slot): (&Param, &Slot)| {
+        let entry = |(param, framework_param): (&Param, &FrameworkParam)| {
             (
                 param.id.to_owned(),
-                each!(slot, own => own.as_ptr()),
+                with_param!(framework_param, inner => inner.as_ptr()),
                 param.group().to_owned(),
             )
         };
-        self.table.iter().zip(&self.slots).map(entry).collect()
+        self.table
+            .iter()
+            .zip(&self.framework_params)
+            .map(entry)
+            .collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        let window = self
-            .window
-            .lock()
-            .map(|[width, height]| (WINDOW.to_owned(), format!("{width:.0}x{height:.0}")));
-        guard(|| (FIELD.to_owned(), self.state.save()))
-            .into_iter()
-            .chain(window)
-            .collect()
+        let mut fields = BTreeMap::new();
+        if let Some(LogicalSize { width, height }) = *self.window_size.lock() {
+            fields.insert(WINDOW_FIELD.to_owned(), format!("{width:.0}x{height:.0}"));
+        }
+        if let Some(json) = guard(|| self.state.save()) {
+            fields.insert(STATE_FIELD.to_owned(), json);
+        }
+        fields
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         guard(|| {
-            fields
-                .get(FIELD)
-                .into_iter()
-                .for_each(|json| self.state.load(json));
-            let size = |text: &String| {
-                text.split_once('x').and_then(|(width, height)| {
-                    Some([width.parse::<u16>().ok()?, height.parse().ok()?])
-                })
-            };
-            if let Some(size) = fields.get(WINDOW).and_then(size) {
-                *self.window.lock() = Some(size.map(f32::from));
+            if let Some(json) = fields.get(STATE_FIELD) {
+                self.state.load(json);
             }
-            (self.loaded)(self);
+            if let Some(size) = fields.get(WINDOW_FIELD).and_then(|text| parse_size(text)) {
+                *self.window_size.lock() = Some(size);
+            }
+            (self.on_loaded)(self);
         });
     }
+}
+
+/// Reads `WIDTHxHEIGHT`. Only whole numbers are taken, so that no size is NaN.
+fn parse_size(text: &str) -> Option<LogicalSize<f32>> {
+    let (width, height) = text.split_once('x')?;
+    let width: u16 = width.parse().ok()?;
+    let height: u16 = height.parse().ok()?;
+    Some(LogicalSize::new(width.into(), height.into()))
 }

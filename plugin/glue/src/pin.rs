@@ -14,8 +14,15 @@ unsafe extern "system" {
     fn GetModuleHandleExW(flags: u32, address: *const c_void, module: *mut *mut c_void) -> i32;
 }
 
-pub(crate) fn library() {
+/// Tells Windows never to unload this library.
+pub(crate) fn keep_library_loaded() {
     let mut module = std::ptr::null_mut();
     // SAFETY: the address is in this library and is not read, and `module` can be written.
-    unsafe { GetModuleHandleExW(PIN_BY_ADDRESS, library as *const c_void, &mut module) };
+    unsafe {
+        GetModuleHandleExW(
+            PIN_BY_ADDRESS,
+            keep_library_loaded as *const c_void,
+            &mut module,
+        )
+    };
 }

@@ -14,53 +14,50 @@ const UNKNOWN: f32 = 0.0;
 const SENSIBLE: std::ops::RangeInclusive<f64> = 0.5..=8.0;
 
 pub(crate) struct Scale {
-    desktops: AtomicF32,
-    hosts: AtomicF32,
+    desktop: AtomicF32,
+    host: AtomicF32,
 }
 
 impl Scale {
     pub fn new() -> Self {
         Self {
-            desktops: UNKNOWN.into(),
-            hosts: UNKNOWN.into(),
+            desktop: UNKNOWN.into(),
+            host: UNKNOWN.into(),
         }
     }
 
     /// Takes the host's scale, and says whether it did. On macOS sizes are in points, so hosts have no say.
-    pub fn set_hosts(&self, scale: f64) -> bool {
+    pub fn set_host_scale(&self, scale: f64) -> bool {
         let is_taken = SENSIBLE.contains(&scale) && !cfg!(target_os = "macos");
         if is_taken {
-            self.hosts.store(scale as f32, Relaxed);
+            self.host.store(scale as f32, Relaxed);
         }
         is_taken
     }
 
     /// Takes the scale that an open window has been given.
-    pub fn set_desktops(&self, scale: f64) {
+    pub fn set_desktop_scale(&self, scale: f64) {
         if scale > 0.0 {
-            self.desktops.store(scale as f32, Relaxed);
+            self.desktop.store(scale as f32, Relaxed);
         }
     }
 
     /// Hosts ask for the size before there is a window, so until then the desktop is asked.
-    fn desktops(&self) -> f32 {
-        if self.desktops.load(Relaxed) == UNKNOWN {
-            self.set_desktops(
-                crate::desktop::scale()
-                    .filter(|scale| SENSIBLE.contains(scale))
-                    .unwrap_or(1.0),
-            );
+    fn desktop_scale(&self) -> f32 {
+        if self.desktop.load(Relaxed) == UNKNOWN {
+            let announced = crate::desktop::scale().filter(|scale| SENSIBLE.contains(scale));
+            self.set_desktop_scale(announced.unwrap_or(1.0));
         }
-        self.desktops.load(Relaxed)
+        self.desktop.load(Relaxed)
     }
 
     /// The pixels in a point.
     pub fn total(&self) -> f64 {
-        self.desktops().max(self.hosts.load(Relaxed)).into()
+        self.desktop_scale().max(self.host.load(Relaxed)).into()
     }
 
     /// What the editor has to add to the desktop's scale.
     pub fn zoom(&self) -> f32 {
-        self.total() as f32 / self.desktops()
+        self.total() as f32 / self.desktop_scale()
     }
 }

@@ -30,9 +30,9 @@ impl SourcePlugin {
         controls: fn(&HostParams) -> Controls,
     ) -> Self {
         let source = Arc::new(Source::new(Link::from_environment(), lanes));
-        let own = source.clone();
+        let loaded_source = source.clone();
         let params = HostParams::new(table, source.clone(), move |params| {
-            own.announce(&controls(params))
+            loaded_source.announce(&controls(params))
         });
         Self {
             source,
@@ -49,15 +49,12 @@ impl SourcePlugin {
             return false;
         };
         self.clock.restart(sample_rate, max_block);
-        guard(|| {
-            self.source.activate(
-                &mut self.sender,
-                sample_rate,
-                max_block,
-                &(self.controls)(&self.params),
-            )
-        })
-        .is_some()
+        let activated = guard(|| {
+            let controls = (self.controls)(&self.params);
+            self.source
+                .activate(&mut self.sender, sample_rate, max_block, &controls);
+        });
+        activated.is_some()
     }
 
     /// Has `send` send one block. Inputs that the host leaves out are empty.
@@ -71,17 +68,14 @@ impl SourcePlugin {
         let inputs = std::array::from_fn(|index| {
             channels.get(index).map_or(&[][..], |channel| &channel[..])
         });
-        let work = || {
-            send(
-                &mut self.sender,
-                &self.params,
-                &self.clock.advance(transport, buffer.samples()),
-                inputs,
-            )
-        };
-        if guard(work).is_none() {
+        let sent = guard(|| {
+            let time = self.clock.advance(transport, buffer.samples());
+            send(&mut self.sender, &self.params, &time, inputs);
+        });
+        if sent.is_none() {
             nice_plug::util::permit_alloc(|| self.source.fail(&mut self.sender, FAULT));
         }
+        // A plugin that the host suspended would be silent in the master.
         ProcessStatus::KeepAlive
     }
 }
@@ -106,7 +100,7 @@ pub const fn through_layout(channels: usize) -> AudioIOLayout {
 /// Gives a parameter that an earlier release did not have the value that keeps that release's sound.
 pub fn fill_in_choice(state: &mut PluginState, param: &Param, choice: usize) {
     // A state without the plugin's own field only changes a few parameters.
-    if state.fields.contains_key(crate::params::FIELD) {
+    if state.fields.contains_key(crate::params::STATE_FIELD) {
         state
             .params
             .entry(param.id.to_owned())
@@ -153,7 +147,8 @@ macro_rules! source_plugin {
             _: &mut AuxiliaryBuffers,
             context: &mut impl ProcessContext<Self>,
         ) -> ProcessStatus {
-            self.0.process(&$crate::transport(context, buffer), buffer, $engine::send)
+            let transport = $crate::transport(context, buffer);
+            self.0.process(&transport, buffer, $engine::send)
         }
     };
 }

@@ -10,7 +10,7 @@ use soffit_glue::{FAULT, HostParams, guard};
 use soffit_link::Link;
 
 /// Stereo outputs: the main one and seven more.
-const PAIRS: usize = 8;
+const OUTPUT_PAIRS: usize = 8;
 
 struct MasterPlugin {
     master: Arc<Master>,
@@ -21,14 +21,14 @@ struct MasterPlugin {
 
 impl Default for MasterPlugin {
     fn default() -> Self {
-        let preset = std::env::var_os("SOFFIT_DELIVERY").filter(|path| !path.is_empty());
+        let preset_path = std::env::var_os("SOFFIT_DELIVERY").filter(|path| !path.is_empty());
         let master = Arc::new(Master::new(
             Link::from_environment(),
-            preset.map(Into::into),
+            preset_path.map(Into::into),
         ));
-        let own = master.clone();
+        let loaded_master = master.clone();
         let params = HostParams::new(master_params::ALL, master.clone(), move |params| {
-            own.prepare(master_params::output(params))
+            loaded_master.prepare(master_params::output(params))
         });
         Self {
             master,
@@ -44,7 +44,7 @@ impl Plugin for MasterPlugin {
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[AudioIOLayout {
         main_input_channels: NonZeroU32::new(2),
         main_output_channels: NonZeroU32::new(2),
-        aux_output_ports: &[new_nonzero_u32(2); PAIRS - 1],
+        aux_output_ports: &[new_nonzero_u32(2); OUTPUT_PAIRS - 1],
         names: PortNames {
             main_output: Some("Out 1-2"),
             aux_outputs: &[
@@ -102,32 +102,34 @@ impl Plugin for MasterPlugin {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let time = self
-            .clock
-            .advance(&soffit_glue::transport(context, buffer), buffer.samples());
-        let mut outputs: [&mut [f32]; 2 * PAIRS] = Default::default();
-        let main = buffer.as_slice().iter_mut().map(|channel| &mut **channel);
-        let more = aux
+        let transport = soffit_glue::transport(context, buffer);
+        let time = self.clock.advance(&transport, buffer.samples());
+        let mut outputs: [&mut [f32]; 2 * OUTPUT_PAIRS] = Default::default();
+        let main_channels = buffer.as_slice().iter_mut().map(|channel| &mut **channel);
+        let aux_channels = aux
             .outputs
             .iter_mut()
             .flat_map(|bus| bus.as_slice())
             .map(|channel| &mut **channel);
-        outputs
-            .iter_mut()
-            .zip(main.chain(more))
-            .for_each(|(output, channel)| *output = channel);
+        for (output, channel) in outputs.iter_mut().zip(main_channels.chain(aux_channels)) {
+            *output = channel;
+        }
 
         if let Some(monitor) = &mut self.monitor {
             monitor.set_offline(self.params.host_is_offline());
+            let rendered = guard(|| monitor.process(&time, &*self.params, &mut outputs));
+            if rendered.is_none() {
+                // A monitor that has panicked may be in any state, so it is not used again.
+                util::permit_alloc(|| {
+                    let broken_monitor = self.monitor.take();
+                    self.master.fail(FAULT);
+                    drop(broken_monitor);
+                });
+            }
         }
-        let rendered = self
-            .monitor
-            .as_mut()
-            .map(|monitor| guard(|| monitor.process(&time, &*self.params, &mut outputs)));
-        if rendered.flatten().is_none() {
-            outputs.iter_mut().for_each(|output| output.fill(0.0));
-            if rendered.is_some() {
-                util::permit_alloc(|| (self.monitor.take(), self.master.fail(FAULT)).1);
+        if self.monitor.is_none() {
+            for output in outputs {
+                output.fill(0.0);
             }
         }
         ProcessStatus::KeepAlive

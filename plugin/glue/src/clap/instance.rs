@@ -7,7 +7,6 @@ use std::ffi::{c_char, c_void};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::ext::audio_ports::{
     CLAP_EXT_AUDIO_PORTS, clap_audio_port_info, clap_plugin_audio_ports,
 };
@@ -23,8 +22,8 @@ use nice_plug::prelude::ClapPlugin;
 use nice_plug::wrapper::clap::Wrapper;
 use parking_lot::Mutex;
 
-use super::is;
-use crate::channels::{self, Channels};
+use super::ports::{PortBuffers, Ports};
+use super::text_equals;
 use crate::host::{HostCalls, HostSide};
 
 #[repr(C)]
@@ -34,26 +33,16 @@ struct Instance {
     outer: clap_plugin,
     /// The framework's functions.
     inner: clap_plugin,
-    side: Arc<HostSide>,
+    host_side: Arc<HostSide>,
+    /// This keeps alive what `host_side` points to weakly.
     _host: Arc<Host>,
     /// Only ever tried on the audio thread. Hosts do not activate a plugin while it processes.
     ports: Mutex<Ports>,
 }
 
-#[derive(Default)]
-struct Ports {
-    inputs: Side,
-    outputs: Side,
+struct Host {
+    pointer: *const clap_host,
 }
-
-/// The input ports, or the output ports.
-#[derive(Default)]
-struct Side {
-    channels: Channels,
-    buffers: Vec<clap_audio_buffer>,
-}
-
-struct Host(*const clap_host);
 
 // SAFETY: the host outlives its plugins, and the one call that is made of it is made on its main thread.
 unsafe impl Send for Host {}
@@ -65,29 +54,32 @@ impl HostCalls for Host {
         // SAFETY: the host is valid, and gives null or its state extension for this id. This runs
         // only once an editor has been opened, and so after `init`.
         unsafe {
-            let Some(get_extension) = (*self.0).get_extension else {
+            let Some(get_extension) = (*self.pointer).get_extension else {
                 return;
             };
-            let state = get_extension(self.0, CLAP_EXT_STATE.as_ptr()).cast::<clap_host_state>();
+            let state =
+                get_extension(self.pointer, CLAP_EXT_STATE.as_ptr()).cast::<clap_host_state>();
             if let Some(mark_dirty) = state.as_ref().and_then(|state| state.mark_dirty) {
-                mark_dirty(self.0);
+                mark_dirty(self.pointer);
             }
         }
     }
 }
 
+/// Makes a plugin, for the host to destroy.
+///
 /// # Safety
 ///
 /// `host` is valid until the plugin is destroyed.
 pub(super) unsafe fn create<P: ClapPlugin>(host: *const clap_host) -> *const clap_plugin {
-    let side = HostSide::new();
+    let host_side = HostSide::new();
     // SAFETY: the caller says that the host lives long enough.
-    let wrapper = side.hand_to(|| unsafe { Wrapper::<P>::new(host) });
+    let wrapper = host_side.hand_to(|| unsafe { Wrapper::<P>::new(host) });
     let inner = *wrapper.clap_plugin.borrow();
     // The framework's `destroy` takes this share back, by way of `plugin_data`.
     let _ = Arc::into_raw(wrapper);
-    let host = Arc::new(Host(host));
-    side.connect(&host);
+    let host = Arc::new(Host { pointer: host });
+    host_side.connect(&host);
     let outer = clap_plugin {
         destroy: Some(destroy),
         activate: Some(activate),
@@ -98,7 +90,7 @@ pub(super) unsafe fn create<P: ClapPlugin>(host: *const clap_host) -> *const cla
     let instance = Instance {
         outer,
         inner,
-        side,
+        host_side,
         _host: host,
         ports: Mutex::default(),
     };
@@ -128,7 +120,7 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
 
 unsafe extern "C" fn activate(
     plugin: *const clap_plugin,
-    rate: f64,
+    sample_rate: f64,
     min_block: u32,
     max_block: u32,
 ) -> bool {
@@ -136,52 +128,42 @@ unsafe extern "C" fn activate(
     let Some(instance) = (unsafe { instance(plugin) }) else {
         return false;
     };
-    let side = |is_input| Side::new(&instance.port_widths(is_input), max_block as usize);
+    let buffers = |is_input| PortBuffers::new(&instance.port_widths(is_input), max_block as usize);
     *instance.ports.lock() = Ports {
-        inputs: side(true),
-        outputs: side(false),
+        inputs: buffers(true),
+        outputs: buffers(false),
+    };
+    let Some(activate) = instance.inner.activate else {
+        return false;
     };
     // SAFETY: this is the host's own call, passed on.
-    instance
-        .inner
-        .activate
-        .is_some_and(|activate| unsafe { activate(plugin, rate, min_block, max_block) })
+    unsafe { activate(plugin, sample_rate, min_block, max_block) }
 }
 
 unsafe extern "C" fn process(
     plugin: *const clap_plugin,
     call: *const clap_process,
 ) -> clap_process_status {
-    // SAFETY: the host passes its plugin, and a call whose lists are as long as it says. What the
-    // framework is given instead points into `ports`, which stays locked until it returns.
-    unsafe {
-        let (Some(instance), Some(call)) = (instance(plugin), call.as_ref()) else {
-            return CLAP_PROCESS_ERROR;
-        };
-        let (Some(mut ports), Some(process)) = (instance.ports.try_lock(), instance.inner.process)
-        else {
-            return CLAP_PROCESS_ERROR;
-        };
-        let len = call.frames_count as usize;
-        let is_whole = ports
-            .inputs
-            .complete(call.audio_inputs, call.audio_inputs_count, len)
-            && ports
-                .outputs
-                .complete(call.audio_outputs, call.audio_outputs_count, len);
-        // Before the first activation there are no ports, and the framework would panic.
-        if !is_whole || ports.outputs.buffers.is_empty() {
-            return CLAP_PROCESS_ERROR;
-        }
-        let whole_call = clap_process {
-            audio_inputs: ports.inputs.buffers.as_ptr(),
-            audio_inputs_count: ports.inputs.buffers.len() as u32,
-            audio_outputs: ports.outputs.buffers.as_mut_ptr(),
-            audio_outputs_count: ports.outputs.buffers.len() as u32,
-            ..*call
-        };
-        process(plugin, &whole_call)
-    }
+    // SAFETY: the host passes its plugin.
+    let Some(instance) = (unsafe { instance(plugin) }) else {
+        return CLAP_PROCESS_ERROR;
+    };
+    // SAFETY: the host passes null or its call.
+    let Some(call) = (unsafe { call.as_ref() }) else {
+        return CLAP_PROCESS_ERROR;
+    };
+    let Some(process) = instance.inner.process else {
+        return CLAP_PROCESS_ERROR;
+    };
+    let Some(mut ports) = instance.ports.try_lock() else {
+        return CLAP_PROCESS_ERROR;
+    };
+    // SAFETY: the host's lists are as long as it says.
+    let Some(whole_call) = (unsafe { ports.complete(call) }) else {
+        return CLAP_PROCESS_ERROR;
+    };
+    // SAFETY: the call points into `ports`, which stays locked until it returns.
+    unsafe { process(plugin, &whole_call) }
 }
 
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
@@ -194,10 +176,10 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     };
     // SAFETY: the host passes its plugin, and an id that ends in a zero.
     unsafe {
-        if is(id, CLAP_EXT_RENDER) {
+        if text_equals(id, CLAP_EXT_RENDER) {
             return std::ptr::from_ref(&RENDER).cast();
         }
-        if is(id, CLAP_EXT_TAIL) {
+        if text_equals(id, CLAP_EXT_TAIL) {
             return std::ptr::from_ref(&TAIL).cast();
         }
         match instance(plugin).and_then(|instance| instance.inner.get_extension) {
@@ -220,10 +202,8 @@ unsafe extern "C" fn set_render_mode(
     let Some(instance) = (unsafe { instance(plugin) }) else {
         return false;
     };
-    instance
-        .side
-        .is_offline
-        .store(mode == CLAP_RENDER_OFFLINE, Relaxed);
+    let is_offline = mode == CLAP_RENDER_OFFLINE;
+    instance.host_side.is_offline.store(is_offline, Relaxed);
     true
 }
 
@@ -238,15 +218,12 @@ impl Instance {
         // SAFETY: these are the framework's functions, called on the main thread with its own plugin.
         // A port's description is plain data, for which zeros are valid.
         unsafe {
-            let extension = get_extension(
-                std::ptr::from_ref(self).cast(),
-                CLAP_EXT_AUDIO_PORTS.as_ptr(),
-            );
-            let Some(&clap_plugin_audio_ports {
-                count: Some(count),
-                get: Some(get),
-            }) = extension.cast::<clap_plugin_audio_ports>().as_ref()
-            else {
+            let plugin = std::ptr::from_ref(self).cast();
+            let extension = get_extension(plugin, CLAP_EXT_AUDIO_PORTS.as_ptr());
+            let Some(audio_ports) = extension.cast::<clap_plugin_audio_ports>().as_ref() else {
+                return Vec::new();
+            };
+            let (Some(count), Some(get)) = (audio_ports.count, audio_ports.get) else {
                 return Vec::new();
             };
             let width = |port| {
@@ -256,44 +233,5 @@ impl Instance {
             };
             (0..count(&self.inner, is_input)).map(width).collect()
         }
-    }
-}
-
-impl Side {
-    fn new(widths: &[usize], max_block: usize) -> Self {
-        Self {
-            channels: Channels::new(widths.iter().copied(), max_block),
-            buffers: Vec::with_capacity(widths.len()),
-        }
-    }
-
-    /// Fills `buffers` from the host's, and says whether that could be done.
-    ///
-    /// # Safety
-    ///
-    /// `hosts` is null, or points to `count` buffers, each with as many channels as it says or with null.
-    unsafe fn complete(&mut self, hosts: *const clap_audio_buffer, count: u32, len: usize) -> bool {
-        self.buffers.clear();
-        for port in 0..self.channels.bus_count() {
-            let mut given: &[*mut f32] = &[];
-            if !hosts.is_null() && port < count as usize {
-                // SAFETY: the caller says so.
-                given = unsafe {
-                    let buffer = &*hosts.add(port);
-                    channels::given(buffer.data32, buffer.channel_count as usize)
-                };
-            }
-            let Some(whole) = self.channels.complete(port, given, len) else {
-                return false;
-            };
-            self.buffers.push(clap_audio_buffer {
-                data32: whole.pointers,
-                data64: std::ptr::null_mut(),
-                channel_count: whole.count as u32,
-                latency: 0,
-                constant_mask: 0,
-            });
-        }
-        true
     }
 }

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod instance;
+mod ports;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::sync::OnceLock;
@@ -32,12 +33,12 @@ fn descriptor<P: ClapPlugin>() -> &'static PluginDescriptor {
     DESCRIPTOR.get_or_init(PluginDescriptor::for_plugin::<P>)
 }
 
-/// Whether a host's string is this one.
+/// Whether a host's string is the wanted one.
 ///
 /// # Safety
 ///
 /// `text` is null, or ends in a zero.
-unsafe fn is(text: *const c_char, wanted: &CStr) -> bool {
+unsafe fn text_equals(text: *const c_char, wanted: &CStr) -> bool {
     // SAFETY: the caller says so.
     !text.is_null() && unsafe { CStr::from_ptr(text) } == wanted
 }
@@ -57,7 +58,7 @@ unsafe extern "C" fn get_factory<P: ClapPlugin>(id: *const c_char) -> *const c_v
         }
     };
     // SAFETY: CLAP's ids end in a zero.
-    if unsafe { is(id, CLAP_PLUGIN_FACTORY_ID) } {
+    if unsafe { text_equals(id, CLAP_PLUGIN_FACTORY_ID) } {
         std::ptr::from_ref(factory).cast()
     } else {
         std::ptr::null()
@@ -85,7 +86,7 @@ unsafe extern "C" fn create_plugin<P: ClapPlugin>(
     id: *const c_char,
 ) -> *const clap_plugin {
     // SAFETY: CLAP's ids end in a zero.
-    if host.is_null() || !unsafe { is(id, descriptor::<P>().clap_id()) } {
+    if host.is_null() || !unsafe { text_equals(id, descriptor::<P>().clap_id()) } {
         return std::ptr::null();
     }
     // SAFETY: in CLAP the host outlives its plugins.

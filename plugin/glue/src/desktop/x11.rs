@@ -45,22 +45,19 @@ fn try_press_space(parent: Window, modifiers: Modifiers) -> Option<()> {
         Some(listener) => (listener, EventMask::KEY_PRESS),
         None => (parent, EventMask::NO_EVENT),
     };
-    let detail = space_keycode(&connection)?;
+    let keycode = space_keycode(&connection)?;
     for response_type in [KEY_PRESS_EVENT, KEY_RELEASE_EVENT] {
         let event = KeyPressEvent {
             response_type,
-            detail,
+            detail: keycode,
             root,
             event: window,
             state,
             same_screen: true,
             ..Default::default()
         };
-        connection
-            .send_event(false, window, mask, event)
-            .ok()?
-            .check()
-            .ok()?;
+        let request = connection.send_event(false, window, mask, event).ok()?;
+        request.check().ok()?;
     }
     Some(())
 }
@@ -72,11 +69,8 @@ fn nearest_listener(
     root: Window,
 ) -> Option<Window> {
     while window != root {
-        let attributes = connection
-            .get_window_attributes(window)
-            .ok()?
-            .reply()
-            .ok()?;
+        let request = connection.get_window_attributes(window).ok()?;
+        let attributes = request.reply().ok()?;
         if attributes.all_event_masks.contains(EventMask::KEY_PRESS) {
             return Some(window);
         }
@@ -86,18 +80,15 @@ fn nearest_listener(
 }
 
 fn space_keycode(connection: &RustConnection) -> Option<Keycode> {
-    let (first, last) = (
-        connection.setup().min_keycode,
-        connection.setup().max_keycode,
-    );
-    let mapping = connection
+    let first = connection.setup().min_keycode;
+    let last = connection.setup().max_keycode;
+    let request = connection
         .get_keyboard_mapping(first, last - first + 1)
-        .ok()?
-        .reply()
         .ok()?;
-    let mut keys = mapping
-        .keysyms
-        .chunks(usize::from(mapping.keysyms_per_keycode.max(1)));
+    let mapping = request.reply().ok()?;
+    // Each key has a row of symbols, of which the first is that without modifiers.
+    let row_len = usize::from(mapping.keysyms_per_keycode.max(1));
+    let mut keys = mapping.keysyms.chunks(row_len);
     let index = keys.position(|keysyms| keysyms[0] == SPACE_KEYSYM)?;
     Some(first + index as u8)
 }

@@ -8,15 +8,15 @@ use crate::channels::{self, Channels};
 
 /// The input buses, or the output buses.
 #[derive(Default)]
-pub(super) struct Side {
+pub(super) struct BusBuffers {
     channels: Channels,
     buffers: Vec<AudioBusBuffers>,
 }
 
 #[derive(Default)]
 pub(super) struct Buses {
-    pub inputs: Side,
-    pub outputs: Side,
+    pub inputs: BusBuffers,
+    pub outputs: BusBuffers,
 }
 
 /// The channels that a host has given for one of `count` buses.
@@ -38,10 +38,10 @@ unsafe fn given<'a>(buses: *const AudioBusBuffers, count: i32, bus: usize) -> &'
     }
 }
 
-impl Side {
+impl BusBuffers {
     pub fn new(widths: &[usize], max_block: usize) -> Self {
         Self {
-            channels: Channels::new(widths.iter().copied(), max_block),
+            channels: Channels::new(widths, max_block),
             buffers: Vec::with_capacity(widths.len()),
         }
     }
@@ -53,16 +53,15 @@ impl Side {
     /// As for [`given`].
     unsafe fn complete(
         &mut self,
-        hosts: *const AudioBusBuffers,
+        host_buses: *const AudioBusBuffers,
         count: i32,
         len: usize,
     ) -> Option<()> {
         self.buffers.clear();
         for bus in 0..self.channels.bus_count() {
             // SAFETY: the caller says so.
-            let whole = self
-                .channels
-                .complete(bus, unsafe { given(hosts, count, bus) }, len)?;
+            let host_channels = unsafe { given(host_buses, count, bus) };
+            let whole = self.channels.complete(bus, host_channels, len)?;
             self.buffers.push(AudioBusBuffers {
                 numChannels: whole.count as i32,
                 silenceFlags: 0,
@@ -83,17 +82,14 @@ impl Buses {
     /// The buses of `call` are as [`given`] needs them.
     pub unsafe fn complete(&mut self, call: &ProcessData) -> Option<ProcessData> {
         // SAFETY: the caller says so.
-        let main_channels = unsafe {
-            [
-                given(call.inputs, call.numInputs, 0),
-                given(call.outputs, call.numOutputs, 0),
-            ]
-        };
-        let has_audio = call.numSamples > 0
-            && main_channels
-                .into_iter()
-                .flatten()
-                .any(|channel| !channel.is_null());
+        let main_inputs = unsafe { given(call.inputs, call.numInputs, 0) };
+        // SAFETY: the caller says so.
+        let main_outputs = unsafe { given(call.outputs, call.numOutputs, 0) };
+        let has_channel = main_inputs
+            .iter()
+            .chain(main_outputs)
+            .any(|channel| !channel.is_null());
+        let has_audio = call.numSamples > 0 && has_channel;
         if !has_audio {
             // The host only delivers parameter values, which is what no outputs mean to the framework.
             return Some(ProcessData {

@@ -24,7 +24,7 @@ use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 use parking_lot::Mutex;
 use soffit_engine::param::{Kind, Param};
 
-use super::buses::{Buses, Side};
+use super::buses::{BusBuffers, Buses};
 use super::stream::ByteStream;
 use super::view;
 use crate::guard;
@@ -36,11 +36,16 @@ struct Core<P: Vst3Plugin> {
     handler: Mutex<Option<ComPtr<IComponentHandler2>>>,
 }
 
+/// A parameter that is not automatable, with the id that hosts know it by.
+struct FixedParam {
+    id: ParamID,
+    param: &'static Param,
+}
+
 pub(super) struct Component<P: Vst3Plugin> {
     core: Arc<Core<P>>,
-    side: Arc<HostSide>,
-    /// The parameters that are not automatable, with the ids that hosts know them by.
-    fixed_params: Vec<(ParamID, &'static Param)>,
+    host_side: Arc<HostSide>,
+    fixed_params: Vec<FixedParam>,
     max_block: AtomicUsize,
     /// Only ever tried on the audio thread. Hosts do not activate a plugin while it processes.
     buses: Mutex<Buses>,
@@ -91,14 +96,14 @@ impl<P: Vst3Plugin> HostCalls for Core<P> {
 
 impl<P: Vst3Plugin> Component<P> {
     pub fn new() -> Self {
-        let side = HostSide::new();
+        let host_side = HostSide::new();
         let core = Arc::new(Core {
-            framework: side.hand_to(Wrapper::<P>::new),
+            framework: host_side.hand_to(Wrapper::<P>::new),
             handler: Mutex::new(None),
         });
-        side.connect(&core);
+        host_side.connect(&core);
         let mut fixed_params = Vec::new();
-        let table = side.table.get().copied().unwrap_or_default();
+        let table = host_side.table.get().copied().unwrap_or_default();
         for param in table.iter().filter(|param| !param.automatable) {
             // SAFETY: the description is plain data, and the framework lists the table's parameters in order.
             let id = unsafe {
@@ -107,11 +112,11 @@ impl<P: Vst3Plugin> Component<P> {
                     .getParameterInfo(param.index as int32, &mut info);
                 info.id
             };
-            fixed_params.push((id, param));
+            fixed_params.push(FixedParam { id, param });
         }
         Self {
             core,
-            side,
+            host_side,
             fixed_params,
             max_block: 0.into(),
             buses: Mutex::default(),
@@ -122,8 +127,15 @@ impl<P: Vst3Plugin> Component<P> {
         &self.core.framework
     }
 
+    /// The value, within a parameter's range, for which a host has this number from 0 to 1.
+    fn plain_value(&self, fixed: &FixedParam, normalised: ParamValue) -> f32 {
+        // SAFETY: this call takes no pointer.
+        let plain = unsafe { self.normalizedParamToPlain(fixed.id, normalised) };
+        fixed.param.limit(plain as f32)
+    }
+
     /// The buses of one direction, in the arrangement that the host has chosen.
-    fn side(&self, direction: BusDirection) -> Side {
+    fn bus_buffers(&self, direction: BusDirection) -> BusBuffers {
         let audio = MediaTypes_::kAudio as MediaType;
         // SAFETY: the description is plain data, and each index is below the count.
         let widths: Vec<usize> = unsafe {
@@ -137,7 +149,7 @@ impl<P: Vst3Plugin> Component<P> {
                 .map(width)
                 .collect()
         };
-        Side::new(&widths, self.max_block.load(Relaxed))
+        BusBuffers::new(&widths, self.max_block.load(Relaxed))
     }
 }
 
@@ -167,8 +179,8 @@ impl<P: Vst3Plugin> IComponentTrait for Component<P> {
 
     unsafe fn setActive(&self, state: TBool) -> tresult {
         if state != 0 {
-            let inputs = self.side(BusDirections_::kInput as BusDirection);
-            let outputs = self.side(BusDirections_::kOutput as BusDirection);
+            let inputs = self.bus_buffers(BusDirections_::kInput as BusDirection);
+            let outputs = self.bus_buffers(BusDirections_::kOutput as BusDirection);
             *self.buses.lock() = Buses { inputs, outputs };
         }
         // SAFETY: this is the host's own call, passed on.
@@ -212,10 +224,8 @@ impl<P: Vst3Plugin> IAudioProcessorTrait for Component<P> {
             return kInvalidArgument;
         }
         // Ardour says so only here, and not in its settings.
-        self.side.is_offline.store(
-            call.processMode == ProcessModes_::kOffline as int32,
-            Relaxed,
-        );
+        let is_offline = call.processMode == ProcessModes_::kOffline as int32;
+        self.host_side.is_offline.store(is_offline, Relaxed);
         let Some(mut buses) = self.buses.try_lock() else {
             return kResultFalse;
         };
@@ -260,19 +270,19 @@ impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {
     /// A host's own list of parameters may send those that are not automatable this way alone, which
     /// the framework ignores while it processes.
     unsafe fn setParamNormalized(&self, id: ParamID, normalised: ParamValue) -> tresult {
-        // SAFETY: these calls take no pointers.
-        unsafe {
-            let result = self.framework().setParamNormalized(id, normalised);
-            if let Some((_, param)) = self.fixed_params.iter().find(|(fixed, _)| *fixed == id) {
-                let plain =
-                    |normalised| param.limit(self.normalizedParamToPlain(id, normalised) as f32);
-                if normalised.is_finite() && plain(normalised) != plain(self.getParamNormalized(id))
-                {
-                    self.core.apply(param, plain(normalised));
-                }
+        // SAFETY: this is the host's own call, passed on.
+        let result = unsafe { self.framework().setParamNormalized(id, normalised) };
+        if let Some(fixed) = self.fixed_params.iter().find(|fixed| fixed.id == id)
+            && normalised.is_finite()
+        {
+            let wanted = self.plain_value(fixed, normalised);
+            // SAFETY: this call takes no pointer.
+            let current = self.plain_value(fixed, unsafe { self.getParamNormalized(id) });
+            if wanted != current {
+                self.core.apply(fixed.param, wanted);
             }
-            result
         }
+        result
     }
 
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
@@ -288,7 +298,7 @@ impl<P: Vst3Plugin> IEditControllerTrait for Component<P> {
         // SAFETY: this is the host's own call, which gives null or a view that is ours to release.
         let inner = unsafe { ComPtr::from_raw(self.framework().createView(name)) };
         inner
-            .and_then(|inner| view::around(inner, self.side.clone()))
+            .and_then(|inner| view::around(inner, self.host_side.clone()))
             .map_or(std::ptr::null_mut(), ComPtr::into_raw)
     }
 }

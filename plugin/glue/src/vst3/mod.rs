@@ -104,7 +104,8 @@ impl<P: Vst3Plugin> IPluginFactoryTrait for Factory<P> {
         };
         // SAFETY: `unknown` is alive, an interface id has 16 bytes, and the host gives a place for the object.
         unsafe {
-            ((*(*unknown.as_ptr()).vtbl).queryInterface)(unknown.as_ptr(), interface.cast(), object)
+            let methods = &*(*unknown.as_ptr()).vtbl;
+            (methods.queryInterface)(unknown.as_ptr(), interface.cast(), object)
         }
     }
 }

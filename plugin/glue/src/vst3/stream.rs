@@ -58,11 +58,8 @@ impl IBStreamTrait for ByteStream {
         } else {
             0
         };
-        self.position.set(
-            origin
-                .saturating_add_signed(offset as isize)
-                .min(self.bytes.len()),
-        );
+        let target = origin.saturating_add_signed(offset as isize);
+        self.position.set(target.min(self.bytes.len()));
         // SAFETY: the same holds for `position` in both calls.
         unsafe { self.tell(position) }
     }

@@ -15,10 +15,10 @@ use crate::host::HostSide;
 /// Hosts use a view on their main thread only.
 struct View {
     inner: ComPtr<IPlugView>,
-    side: Arc<HostSide>,
+    host_side: Arc<HostSide>,
     /// The pointer by which the host knows this view.
-    own_pointer: Cell<*mut IPlugView>,
-    hosts_frame: RefCell<Option<ComPtr<IPlugFrame>>>,
+    outer_pointer: Cell<*mut IPlugView>,
+    host_frame: RefCell<Option<ComPtr<IPlugFrame>>>,
 }
 
 impl Class for View {
@@ -26,16 +26,18 @@ impl Class for View {
 }
 
 /// Our view around the framework's.
-pub(super) fn around(inner: ComPtr<IPlugView>, side: Arc<HostSide>) -> Option<ComPtr<IPlugView>> {
-    let own_pointer = Cell::new(std::ptr::null_mut());
+pub(super) fn around(
+    inner: ComPtr<IPlugView>,
+    host_side: Arc<HostSide>,
+) -> Option<ComPtr<IPlugView>> {
     let view = ComWrapper::new(View {
         inner,
-        side,
-        own_pointer,
-        hosts_frame: RefCell::new(None),
+        host_side,
+        outer_pointer: Cell::new(std::ptr::null_mut()),
+        host_frame: RefCell::new(None),
     });
     let pointer = view.to_com_ptr::<IPlugView>()?;
-    view.own_pointer.set(pointer.as_ptr());
+    view.outer_pointer.set(pointer.as_ptr());
     Some(pointer)
 }
 
@@ -63,39 +65,34 @@ impl IPlugViewTrait for View {
         // SAFETY: this is the host's own call, passed on.
         let result = unsafe { self.inner.removed() };
         // A last change may not have reached this thread by way of the window.
-        self.side.tell_of_change();
+        self.host_side.tell_of_change();
         result
     }
 
     unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
         // SAFETY: the host passes null or its frame.
-        let hosts_frame = unsafe { ComRef::from_raw(frame) }.map(|frame| frame.to_com_ptr());
-        self.hosts_frame.replace(hosts_frame.clone());
-        let ours = hosts_frame.and_then(|hosts| {
-            Frame {
-                hosts,
-                view: self.own_pointer.get(),
-            }
-            .into_pointer()
-        });
+        let host_frame = unsafe { ComRef::from_raw(frame) }.map(|frame| frame.to_com_ptr());
+        self.host_frame.replace(host_frame.clone());
+        let view = self.outer_pointer.get();
+        let our_frame = host_frame.and_then(|host_frame| Frame { host_frame, view }.into_pointer());
+        let our_pointer = our_frame
+            .as_ref()
+            .map_or(std::ptr::null_mut(), ComPtr::as_ptr);
         // SAFETY: the framework takes a share of the frame for as long as it needs it.
-        unsafe {
-            self.inner
-                .setFrame(ours.as_ref().map_or(std::ptr::null_mut(), ComPtr::as_ptr))
-        }
+        unsafe { self.inner.setFrame(our_pointer) }
     }
 }
 
 impl IPlugViewContentScaleSupportTrait for View {
     unsafe fn setContentScaleFactor(&self, factor: ScaleFactor) -> tresult {
-        let scale_before = self.side.scale.total();
-        if !self.side.scale.set_hosts(factor.into()) {
+        let scale_before = self.host_side.scale.total();
+        if !self.host_side.scale.set_host_scale(factor.into()) {
             return kResultFalse;
         }
         let Some(inner) = self.inner.cast::<IPlugViewContentScaleSupport>() else {
             return kResultOk;
         };
-        let hosts_frame = self.hosts_frame.borrow().clone();
+        let host_frame = self.host_frame.borrow().clone();
         let mut size = ViewRect {
             left: 0,
             top: 0,
@@ -106,11 +103,11 @@ impl IPlugViewContentScaleSupportTrait for View {
         unsafe {
             let is_open = inner.setContentScaleFactor(factor) == kResultOk;
             if is_open
-                && self.side.scale.total() != scale_before
-                && let Some(frame) = hosts_frame
+                && self.host_side.scale.total() != scale_before
+                && let Some(frame) = host_frame
                 && self.inner.getSize(&mut size) == kResultOk
             {
-                frame.resizeView(self.own_pointer.get(), &mut size);
+                frame.resizeView(self.outer_pointer.get(), &mut size);
             }
         }
         kResultOk
@@ -119,7 +116,7 @@ impl IPlugViewContentScaleSupportTrait for View {
 
 /// The host's frame as the framework sees it. The framework would name its own view, which the host does not know.
 struct Frame {
-    hosts: ComPtr<IPlugFrame>,
+    host_frame: ComPtr<IPlugFrame>,
     /// Not a share, since the view owns this frame. It is used only while the window is open.
     view: *mut IPlugView,
 }
@@ -140,7 +137,7 @@ impl Class for FrameWithRunLoop {
 
 impl Frame {
     fn into_pointer(self) -> Option<ComPtr<IPlugFrame>> {
-        match self.hosts.cast::<IRunLoop>() {
+        match self.host_frame.cast::<IRunLoop>() {
             Some(run_loop) => ComWrapper::new(FrameWithRunLoop {
                 frame: self,
                 run_loop,
@@ -152,9 +149,9 @@ impl Frame {
 }
 
 impl IPlugFrameTrait for Frame {
-    unsafe fn resizeView(&self, _frameworks_view: *mut IPlugView, size: *mut ViewRect) -> tresult {
+    unsafe fn resizeView(&self, _framework_view: *mut IPlugView, size: *mut ViewRect) -> tresult {
         // SAFETY: the framework asks only while the window is open, and so while the host holds our view.
-        unsafe { self.hosts.resizeView(self.view, size) }
+        unsafe { self.host_frame.resizeView(self.view, size) }
     }
 }
 
