@@ -4,21 +4,98 @@ use soffit_link::{ARRAY_LANES, ArrayLayout, ArrayShape, Controls};
 use soffit_scene::{Channel, Channel as C, Pan};
 
 use crate::param::Kind::{Choice, Level, Number, Samples, Switch, Unit};
-use crate::param::{AUTOMATED, FIXED, Group, Values, table};
+use crate::param::{Group, Values, table};
 use crate::{Sender, Time};
 
 table! {
-    LAYOUT: "layout", "Layout", Choice(&ArrayLayout::NAMES), 9.0, FIXED, "The channels that the bus carries. Each but the LFE takes one object.";
-    ORDER: "order", "Channel order", Choice(&["SMPTE", "Film", "WAV"]), 0.0, FIXED, "SMPTE: L R C LFE, side, rear. Film: L C R, side, rear, LFE. WAV: L R C LFE, rear, side. Wides and then tops come last.";
-    MOVE_X: "move_x", "Move right", Number(-100.0, 100.0, "%"), 0.0, AUTOMATED, "Moves all objects by this share of the room. They stop at the walls.";
-    MOVE_Y: "move_y", "Move back", Number(-100.0, 100.0, "%"), 0.0, AUTOMATED, "Moves all objects by this share of the room. They stop at the walls.";
-    MOVE_Z: "move_z", "Move up", Number(-100.0, 100.0, "%"), 0.0, AUTOMATED, "Moves all objects by this share of the room. They stop at ear height and at the ceiling.";
-    ROTATION: "rotation", "Rotation", Number(-180.0, 180.0, "°"), 0.0, AUTOMATED, "Turns all objects to the right, along the walls.";
-    SCALE: "scale", "Scale", Number(0.0, 200.0, "%"), 100.0, AUTOMATED, "Draws all objects in towards the listener, or pushes them out.";
-    SPREAD: "spread", "Spread", Unit, 0.0, AUTOMATED, "The size of each object.";
-    GAIN: "gain", "Gain", Level(12.0), 0.0, AUTOMATED, "The level in the master. The bus's own output is not changed.";
-    MUTE: "mute", "Mute", Switch, 0.0, AUTOMATED, "Silences the bus in the monitor and in the master.";
-    OFFSET: "offset", "Time offset", Samples, 0.0, FIXED, "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.";
+    LAYOUT {
+        id: "layout",
+        name: "Layout",
+        kind: Choice(&ArrayLayout::NAMES),
+        default: 9.0,
+        automatable: false,
+        help: "The channels that the bus carries. Each but the LFE takes one object.",
+    }
+    ORDER {
+        id: "order",
+        name: "Channel order",
+        kind: Choice(&["SMPTE", "Film", "WAV"]),
+        default: 0.0,
+        automatable: false,
+        help: "SMPTE: L R C LFE, side, rear. Film: L C R, side, rear, LFE. WAV: L R C LFE, rear, side. Wides and then tops come last.",
+    }
+    MOVE_X {
+        id: "move_x",
+        name: "Move right",
+        kind: Number(-100.0, 100.0, "%"),
+        default: 0.0,
+        automatable: true,
+        help: "Moves all objects by this share of the room. They stop at the walls.",
+    }
+    MOVE_Y {
+        id: "move_y",
+        name: "Move back",
+        kind: Number(-100.0, 100.0, "%"),
+        default: 0.0,
+        automatable: true,
+        help: "Moves all objects by this share of the room. They stop at the walls.",
+    }
+    MOVE_Z {
+        id: "move_z",
+        name: "Move up",
+        kind: Number(-100.0, 100.0, "%"),
+        default: 0.0,
+        automatable: true,
+        help: "Moves all objects by this share of the room. They stop at ear height and at the ceiling.",
+    }
+    ROTATION {
+        id: "rotation",
+        name: "Rotation",
+        kind: Number(-180.0, 180.0, "°"),
+        default: 0.0,
+        automatable: true,
+        help: "Turns all objects to the right, along the walls.",
+    }
+    SCALE {
+        id: "scale",
+        name: "Scale",
+        kind: Number(0.0, 200.0, "%"),
+        default: 100.0,
+        automatable: true,
+        help: "Draws all objects in towards the listener, or pushes them out.",
+    }
+    SPREAD {
+        id: "spread",
+        name: "Spread",
+        kind: Unit,
+        default: 0.0,
+        automatable: true,
+        help: "The size of each object.",
+    }
+    GAIN {
+        id: "gain",
+        name: "Gain",
+        kind: Level(12.0),
+        default: 0.0,
+        automatable: true,
+        help: "The level in the master. The bus's own output is not changed.",
+    }
+    MUTE {
+        id: "mute",
+        name: "Mute",
+        kind: Switch,
+        default: 0.0,
+        automatable: true,
+        help: "Silences the bus in the monitor and in the master.",
+    }
+    OFFSET {
+        id: "offset",
+        name: "Time offset",
+        kind: Samples,
+        default: 0.0,
+        automatable: false,
+        help: "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.",
+    }
 }
 
 pub(crate) const GROUPS: &[Group] = &[

@@ -4,15 +4,50 @@ use soffit_link::{Controls, MAX_LANES, Route};
 use soffit_scene::{Channel, Pan};
 
 use crate::param::Kind::{Choice, Level, Samples, Switch};
-use crate::param::{AUTOMATED, FIXED, Group, Values, table};
+use crate::param::{Group, Values, table};
 use crate::{Sender, Time};
 
 table! {
-    LAYOUT: "layout", "Layout", Choice(&["2.0", "3.0", "5.0", "5.1", "7.0", "7.1", "7.0.2", "7.1.2"]), 7.0, FIXED, "The channels that the bus carries.";
-    ORDER: "order", "Channel order", Choice(&["SMPTE", "Film", "WAV"]), 0.0, FIXED, "SMPTE: L R C LFE, side, rear. Film: L C R, side, rear, LFE. WAV: L R C LFE, rear, side. Tops come last.";
-    GAIN: "gain", "Gain", Level(12.0), 0.0, AUTOMATED, "The level in the master. The bus's own output is not changed.";
-    MUTE: "mute", "Mute", Switch, 0.0, AUTOMATED, "Silences the bus in the monitor and in the master.";
-    OFFSET: "offset", "Time offset", Samples, 0.0, FIXED, "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.";
+    LAYOUT {
+        id: "layout",
+        name: "Layout",
+        kind: Choice(&["2.0", "3.0", "5.0", "5.1", "7.0", "7.1", "7.0.2", "7.1.2"]),
+        default: 7.0,
+        automatable: false,
+        help: "The channels that the bus carries.",
+    }
+    ORDER {
+        id: "order",
+        name: "Channel order",
+        kind: Choice(&["SMPTE", "Film", "WAV"]),
+        default: 0.0,
+        automatable: false,
+        help: "SMPTE: L R C LFE, side, rear. Film: L C R, side, rear, LFE. WAV: L R C LFE, rear, side. Tops come last.",
+    }
+    GAIN {
+        id: "gain",
+        name: "Gain",
+        kind: Level(12.0),
+        default: 0.0,
+        automatable: true,
+        help: "The level in the master. The bus's own output is not changed.",
+    }
+    MUTE {
+        id: "mute",
+        name: "Mute",
+        kind: Switch,
+        default: 0.0,
+        automatable: true,
+        help: "Silences the bus in the monitor and in the master.",
+    }
+    OFFSET {
+        id: "offset",
+        name: "Time offset",
+        kind: Samples,
+        default: 0.0,
+        automatable: false,
+        help: "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.",
+    }
 }
 
 pub(crate) const GROUPS: &[Group] = &[

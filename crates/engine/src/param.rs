@@ -229,9 +229,20 @@ impl Values for [f32] {
     }
 }
 
-/// Declares a constant for each parameter, and `ALL`.
+/// Declares a constant for each parameter, and `ALL`. The fields are those of [`Param`], but for
+/// the index, which is the parameter's place in the table.
 macro_rules! table {
-    ($($constant:ident: $id:literal, $name:literal, $kind:expr, $default:expr, $automatable:expr, $help:literal;)*) => {
+    ($(
+        $constant:ident {
+            id: $id:literal,
+            name: $name:literal,
+            kind: $kind:expr,
+            default: $default:expr,
+            automatable: $automatable:literal,
+            help: $help:literal,
+        }
+    )*) => {
+        // The compiler numbers the variants, which have the names of the constants.
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
         enum Index { $($constant),* }
         $(
@@ -251,9 +262,6 @@ macro_rules! table {
     };
 }
 pub(crate) use table;
-
-pub(crate) const AUTOMATED: bool = true;
-pub(crate) const FIXED: bool = false;
 
 #[cfg(test)]
 mod tests {

@@ -3,14 +3,60 @@
 use soffit_render::Output;
 
 use crate::param::Kind::{Choice, Level, Number, Switch};
-use crate::param::{AUTOMATED, FIXED, Group, Values, table};
+use crate::param::{Group, Values, table};
 
 table! {
-    LAYOUT: "layout", "Layout", Choice(&["2.0", "5.1", "7.1", "5.1.2", "5.1.4", "7.1.2", "7.1.4", "9.1.6", "Lo/Ro", "Binaural"]), 0.0, FIXED, "What to monitor on. Channels beyond the first two go to the extra outputs.";
-    LEVEL: "level", "Monitor level", Level(12.0), 0.0, AUTOMATED, "How loud the monitor plays. Meters and exports are not changed.";
-    DIM: "dim", "Dim", Switch, 0.0, AUTOMATED, "Turns the monitor down by 20 dB.";
-    TARGET: "target", "Loudness target", Number(-36.0, -10.0, "LUFS"), -24.0, FIXED, "What integrated loudness is compared with. It changes no sound.";
-    GAIN: "master_gain", "Master gain", Number(-24.0, 24.0, "dB"), 0.0, FIXED, "The level of every source, in the monitor and in exports. An export keeps the value that it began with.";
+    LAYOUT {
+        id: "layout",
+        name: "Layout",
+        kind: Choice(&[
+            "2.0",
+            "5.1",
+            "7.1",
+            "5.1.2",
+            "5.1.4",
+            "7.1.2",
+            "7.1.4",
+            "9.1.6",
+            "Lo/Ro",
+            "Binaural",
+        ]),
+        default: 0.0,
+        automatable: false,
+        help: "What to monitor on. Channels beyond the first two go to the extra outputs.",
+    }
+    LEVEL {
+        id: "level",
+        name: "Monitor level",
+        kind: Level(12.0),
+        default: 0.0,
+        automatable: true,
+        help: "How loud the monitor plays. Meters and exports are not changed.",
+    }
+    DIM {
+        id: "dim",
+        name: "Dim",
+        kind: Switch,
+        default: 0.0,
+        automatable: true,
+        help: "Turns the monitor down by 20 dB.",
+    }
+    TARGET {
+        id: "target",
+        name: "Loudness target",
+        kind: Number(-36.0, -10.0, "LUFS"),
+        default: -24.0,
+        automatable: false,
+        help: "What integrated loudness is compared with. It changes no sound.",
+    }
+    GAIN {
+        id: "master_gain",
+        name: "Master gain",
+        kind: Number(-24.0, 24.0, "dB"),
+        default: 0.0,
+        automatable: false,
+        help: "The level of every source, in the monitor and in exports. An export keeps the value that it began with.",
+    }
 }
 
 pub(crate) const GROUPS: &[Group] = &[

@@ -15,7 +15,7 @@ mod shift;
 
 use std::ops::Range;
 
-pub(crate) use differences::{Difference, Differences};
+pub(crate) use differences::{Difference, DifferenceFinder, Sampling};
 pub(crate) use fit::{Fit, Presence, choose_rows, rows_for};
 pub use mutes::{Doubt, Mute, MuteFinder};
 use soffit_link::Sides;

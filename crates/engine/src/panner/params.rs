@@ -3,7 +3,7 @@
 use soffit_scene::ZONE_SETS;
 
 use crate::param::Kind::{Choice, Level, Number, Samples, Switch, Unit};
-use crate::param::{AUTOMATED, FIXED, Group, OFF_DB, Param, table};
+use crate::param::{Group, OFF_DB, Param, table};
 
 const SET_NAMES: [&str; ZONE_SETS.len()] = {
     let mut names = [""; ZONE_SETS.len()];
@@ -16,64 +16,482 @@ const SET_NAMES: [&str; ZONE_SETS.len()] = {
 };
 
 table! {
-    X: "x", "X", Unit, 0.5, AUTOMATED, "From the left wall to the right wall.";
-    Y: "y", "Y", Unit, 0.0, AUTOMATED, "From the screen to the back wall.";
-    Z: "z", "Z", Unit, 0.0, AUTOMATED, "From ear height to the ceiling.";
-    SPREAD: "spread", "Spread", Unit, 0.0, AUTOMATED, "The size of the object, from a point to the whole room.";
-    GAIN: "gain", "Gain", Level(12.0), 0.0, AUTOMATED, "The level in the master. The track's own output is not changed.";
-    MUTE: "mute", "Mute", Switch, 0.0, AUTOMATED, "Silences the source in the monitor and in the master.";
-    SNAP: "snap", "Snap", Switch, 0.0, AUTOMATED, "Plays from the nearest loudspeaker alone, for the purest timbre.";
-    DECORRELATION: "decorrelation", "Decorrelation", Unit, 0.0, AUTOMATED, "Makes the loudspeakers differ, for a diffuse sound.";
-    LFE: "lfe", "LFE send", Level(0.0), OFF_DB, AUTOMATED, "Sends the source, after its gain and unfiltered, to the bed's LFE.";
-    WIDTH: "width", "Width", Unit, 1.0, AUTOMATED, "The distance between the two objects of a stereo pair.";
-    INPUT: "input", "Input", Choice(&["Mono", "Left", "Right", "Stereo pair"]), 0.0, FIXED, "One object of both inputs, of one of them, or both as a linked pair.";
-    ROUTE: "route", "Send as", Choice(&["Object", "Bed"]), 0.0, FIXED, "As an object, or panned into the 7.1.2 bed, which uses up no object.";
-    ZONE_SET: "zone_set", "Zone set", Choice(&SET_NAMES), 0.0, AUTOMATED, "Keeps the sound out of parts of the room. Profile 1 carries these sets exactly.";
-    ZONE_1: "zone_1", "Zone screen left", Unit, 1.0, AUTOMATED, "How much the screen loudspeakers left of centre take part.";
-    ZONE_2: "zone_2", "Zone screen centre", Unit, 1.0, AUTOMATED, "How much the centre loudspeaker takes part.";
-    ZONE_3: "zone_3", "Zone screen right", Unit, 1.0, AUTOMATED, "How much the screen loudspeakers right of centre take part.";
-    ZONE_4: "zone_4", "Zone left wall", Unit, 1.0, AUTOMATED, "How much the loudspeakers on the left wall take part.";
-    ZONE_5: "zone_5", "Zone right wall", Unit, 1.0, AUTOMATED, "How much the loudspeakers on the right wall take part.";
-    ZONE_6: "zone_6", "Zone rear left", Unit, 1.0, AUTOMATED, "How much the left half of the rear wall takes part.";
-    ZONE_7: "zone_7", "Zone rear right", Unit, 1.0, AUTOMATED, "How much the right half of the rear wall takes part.";
-    ZONE_8: "zone_8", "Zone overhead left", Unit, 1.0, AUTOMATED, "How much the left overhead loudspeakers take part.";
-    ZONE_9: "zone_9", "Zone overhead right", Unit, 1.0, AUTOMATED, "How much the right overhead loudspeakers take part.";
-    PAIR: "pair", "Pair", Choice(&["Parallel", "Mirrored"]), 0.0, AUTOMATED, "Parallel: both objects move together. Mirrored: the right one mirrors the left across the room.";
-    ROTATION: "rotation", "Rotation", Number(-180.0, 180.0, "°"), 0.0, AUTOMATED, "Turns a pair clockwise: a parallel one about its middle, a mirrored one about the room's.";
-    SHAPE: "shape", "Height shape", Choice(&["Manual", "Wedge", "Dome", "Ceiling"]), 0.0, AUTOMATED, "Takes the height from the floor position, in place of Z. Wedge rises to the back, dome to the middle, and ceiling just inside the walls.";
-    SHAPE_HEIGHT: "shape_height", "Shape height", Unit, 1.0, AUTOMATED, "How high the shape's top is.";
-    MOTION: "motion", "Motion", Choice(&["Off", "Circle", "Line", "Figure of eight", "Drawn path"]), 0.0, AUTOMATED, "Moves the source in time with the host. The same place on the timeline always gives the same position.";
-    MOTION_LENGTH: "motion_length", "Motion length", Choice(&["1/2 beat", "1 beat", "2 beats", "3 beats", "4 beats", "6 beats", "8 beats", "12 beats", "16 beats", "32 beats", "64 beats"]), 6.0, AUTOMATED, "How long one cycle takes, in quarter notes.";
-    MOTION_SIZE: "motion_size", "Motion size", Unit, 1.0, AUTOMATED, "The size of the figure, which is centred on X and Y as far as the walls allow.";
-    MOTION_ANGLE: "motion_angle", "Motion angle", Number(-180.0, 180.0, "°"), 0.0, AUTOMATED, "Turns the figure clockwise.";
-    MOTION_PHASE: "motion_phase", "Motion phase", Unit, 0.0, AUTOMATED, "How far through its cycle the motion is at the start of the timeline.";
-    MOTION_REVERSE: "motion_reverse", "Motion reverse", Switch, 0.0, AUTOMATED, "Runs the motion backwards.";
-    SPREAD_3D: "spread_3d", "3D spread", Switch, 0.0, AUTOMATED, "Gives depth and height sizes of their own. Spread is then the width.";
-    SPREAD_DEPTH: "spread_depth", "Spread depth", Unit, 0.0, AUTOMATED, "The object's size from front to back.";
-    SPREAD_HEIGHT: "spread_height", "Spread height", Unit, 0.0, AUTOMATED, "The object's size from low to high.";
-    SNAP_TOLERANCE: "snap_tolerance", "Snap tolerance", Unit, 1.0, AUTOMATED, "How near a loudspeaker must be, on every axis, for the object to snap to it.";
-    USE_FINE_ZONES: "fine_zones", "19 zones", Switch, 0.0, AUTOMATED, "Sends the 19 zone gains of ST 2098-2 Table 28. They multiply the nine.";
-    FINE_1: "fine_1", "Fine screen left", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_2: "fine_2", "Fine screen centre", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_3: "fine_3", "Fine screen right", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_4: "fine_4", "Fine high screen left", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_5: "fine_5", "Fine high screen centre", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_6: "fine_6", "Fine high screen right", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_7: "fine_7", "Fine rear left", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_8: "fine_8", "Fine rear centre", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_9: "fine_9", "Fine rear right", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_10: "fine_10", "Fine high rear left", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_11: "fine_11", "Fine high rear centre", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_12: "fine_12", "Fine high rear right", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_13: "fine_13", "Fine left wall", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_14: "fine_14", "Fine high left wall", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_15: "fine_15", "Fine right wall", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_16: "fine_16", "Fine high right wall", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_17: "fine_17", "Fine ceiling left", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_18: "fine_18", "Fine ceiling centre", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    FINE_19: "fine_19", "Fine ceiling right", Unit, 1.0, AUTOMATED, "How much the loudspeakers of this zone take part.";
-    OFFSET: "offset", "Time offset", Samples, 0.0, FIXED, "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.";
-    MONO_FROM: "mono_from", "Mono from", Choice(&["Automatic", "Mean, with a warning", "Mean"]), 0.0, FIXED, "Automatic takes a mono track at its own level, whichever inputs the host puts it on. Where the sides differ it takes their mean, and warns. Mean always takes the mean.";
+    X {
+        id: "x",
+        name: "X",
+        kind: Unit,
+        default: 0.5,
+        automatable: true,
+        help: "From the left wall to the right wall.",
+    }
+    Y {
+        id: "y",
+        name: "Y",
+        kind: Unit,
+        default: 0.0,
+        automatable: true,
+        help: "From the screen to the back wall.",
+    }
+    Z {
+        id: "z",
+        name: "Z",
+        kind: Unit,
+        default: 0.0,
+        automatable: true,
+        help: "From ear height to the ceiling.",
+    }
+    SPREAD {
+        id: "spread",
+        name: "Spread",
+        kind: Unit,
+        default: 0.0,
+        automatable: true,
+        help: "The size of the object, from a point to the whole room.",
+    }
+    GAIN {
+        id: "gain",
+        name: "Gain",
+        kind: Level(12.0),
+        default: 0.0,
+        automatable: true,
+        help: "The level in the master. The track's own output is not changed.",
+    }
+    MUTE {
+        id: "mute",
+        name: "Mute",
+        kind: Switch,
+        default: 0.0,
+        automatable: true,
+        help: "Silences the source in the monitor and in the master.",
+    }
+    SNAP {
+        id: "snap",
+        name: "Snap",
+        kind: Switch,
+        default: 0.0,
+        automatable: true,
+        help: "Plays from the nearest loudspeaker alone, for the purest timbre.",
+    }
+    DECORRELATION {
+        id: "decorrelation",
+        name: "Decorrelation",
+        kind: Unit,
+        default: 0.0,
+        automatable: true,
+        help: "Makes the loudspeakers differ, for a diffuse sound.",
+    }
+    LFE {
+        id: "lfe",
+        name: "LFE send",
+        kind: Level(0.0),
+        default: OFF_DB,
+        automatable: true,
+        help: "Sends the source, after its gain and unfiltered, to the bed's LFE.",
+    }
+    WIDTH {
+        id: "width",
+        name: "Width",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "The distance between the two objects of a stereo pair.",
+    }
+    INPUT {
+        id: "input",
+        name: "Input",
+        kind: Choice(&["Mono", "Left", "Right", "Stereo pair"]),
+        default: 0.0,
+        automatable: false,
+        help: "One object of both inputs, of one of them, or both as a linked pair.",
+    }
+    ROUTE {
+        id: "route",
+        name: "Send as",
+        kind: Choice(&["Object", "Bed"]),
+        default: 0.0,
+        automatable: false,
+        help: "As an object, or panned into the 7.1.2 bed, which uses up no object.",
+    }
+    ZONE_SET {
+        id: "zone_set",
+        name: "Zone set",
+        kind: Choice(&SET_NAMES),
+        default: 0.0,
+        automatable: true,
+        help: "Keeps the sound out of parts of the room. Profile 1 carries these sets exactly.",
+    }
+    ZONE_1 {
+        id: "zone_1",
+        name: "Zone screen left",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the screen loudspeakers left of centre take part.",
+    }
+    ZONE_2 {
+        id: "zone_2",
+        name: "Zone screen centre",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the centre loudspeaker takes part.",
+    }
+    ZONE_3 {
+        id: "zone_3",
+        name: "Zone screen right",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the screen loudspeakers right of centre take part.",
+    }
+    ZONE_4 {
+        id: "zone_4",
+        name: "Zone left wall",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers on the left wall take part.",
+    }
+    ZONE_5 {
+        id: "zone_5",
+        name: "Zone right wall",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers on the right wall take part.",
+    }
+    ZONE_6 {
+        id: "zone_6",
+        name: "Zone rear left",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the left half of the rear wall takes part.",
+    }
+    ZONE_7 {
+        id: "zone_7",
+        name: "Zone rear right",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the right half of the rear wall takes part.",
+    }
+    ZONE_8 {
+        id: "zone_8",
+        name: "Zone overhead left",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the left overhead loudspeakers take part.",
+    }
+    ZONE_9 {
+        id: "zone_9",
+        name: "Zone overhead right",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the right overhead loudspeakers take part.",
+    }
+    PAIR {
+        id: "pair",
+        name: "Pair",
+        kind: Choice(&["Parallel", "Mirrored"]),
+        default: 0.0,
+        automatable: true,
+        help: "Parallel: both objects move together. Mirrored: the right one mirrors the left across the room.",
+    }
+    ROTATION {
+        id: "rotation",
+        name: "Rotation",
+        kind: Number(-180.0, 180.0, "°"),
+        default: 0.0,
+        automatable: true,
+        help: "Turns a pair clockwise: a parallel one about its middle, a mirrored one about the room's.",
+    }
+    SHAPE {
+        id: "shape",
+        name: "Height shape",
+        kind: Choice(&["Manual", "Wedge", "Dome", "Ceiling"]),
+        default: 0.0,
+        automatable: true,
+        help: "Takes the height from the floor position, in place of Z. Wedge rises to the back, dome to the middle, and ceiling just inside the walls.",
+    }
+    SHAPE_HEIGHT {
+        id: "shape_height",
+        name: "Shape height",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How high the shape's top is.",
+    }
+    MOTION {
+        id: "motion",
+        name: "Motion",
+        kind: Choice(&["Off", "Circle", "Line", "Figure of eight", "Drawn path"]),
+        default: 0.0,
+        automatable: true,
+        help: "Moves the source in time with the host. The same place on the timeline always gives the same position.",
+    }
+    MOTION_LENGTH {
+        id: "motion_length",
+        name: "Motion length",
+        kind: Choice(&[
+            "1/2 beat",
+            "1 beat",
+            "2 beats",
+            "3 beats",
+            "4 beats",
+            "6 beats",
+            "8 beats",
+            "12 beats",
+            "16 beats",
+            "32 beats",
+            "64 beats",
+        ]),
+        default: 6.0,
+        automatable: true,
+        help: "How long one cycle takes, in quarter notes.",
+    }
+    MOTION_SIZE {
+        id: "motion_size",
+        name: "Motion size",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "The size of the figure, which is centred on X and Y as far as the walls allow.",
+    }
+    MOTION_ANGLE {
+        id: "motion_angle",
+        name: "Motion angle",
+        kind: Number(-180.0, 180.0, "°"),
+        default: 0.0,
+        automatable: true,
+        help: "Turns the figure clockwise.",
+    }
+    MOTION_PHASE {
+        id: "motion_phase",
+        name: "Motion phase",
+        kind: Unit,
+        default: 0.0,
+        automatable: true,
+        help: "How far through its cycle the motion is at the start of the timeline.",
+    }
+    MOTION_REVERSE {
+        id: "motion_reverse",
+        name: "Motion reverse",
+        kind: Switch,
+        default: 0.0,
+        automatable: true,
+        help: "Runs the motion backwards.",
+    }
+    SPREAD_3D {
+        id: "spread_3d",
+        name: "3D spread",
+        kind: Switch,
+        default: 0.0,
+        automatable: true,
+        help: "Gives depth and height sizes of their own. Spread is then the width.",
+    }
+    SPREAD_DEPTH {
+        id: "spread_depth",
+        name: "Spread depth",
+        kind: Unit,
+        default: 0.0,
+        automatable: true,
+        help: "The object's size from front to back.",
+    }
+    SPREAD_HEIGHT {
+        id: "spread_height",
+        name: "Spread height",
+        kind: Unit,
+        default: 0.0,
+        automatable: true,
+        help: "The object's size from low to high.",
+    }
+    SNAP_TOLERANCE {
+        id: "snap_tolerance",
+        name: "Snap tolerance",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How near a loudspeaker must be, on every axis, for the object to snap to it.",
+    }
+    USE_FINE_ZONES {
+        id: "fine_zones",
+        name: "19 zones",
+        kind: Switch,
+        default: 0.0,
+        automatable: true,
+        help: "Sends the 19 zone gains of ST 2098-2 Table 28. They multiply the nine.",
+    }
+    FINE_1 {
+        id: "fine_1",
+        name: "Fine screen left",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_2 {
+        id: "fine_2",
+        name: "Fine screen centre",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_3 {
+        id: "fine_3",
+        name: "Fine screen right",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_4 {
+        id: "fine_4",
+        name: "Fine high screen left",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_5 {
+        id: "fine_5",
+        name: "Fine high screen centre",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_6 {
+        id: "fine_6",
+        name: "Fine high screen right",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_7 {
+        id: "fine_7",
+        name: "Fine rear left",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_8 {
+        id: "fine_8",
+        name: "Fine rear centre",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_9 {
+        id: "fine_9",
+        name: "Fine rear right",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_10 {
+        id: "fine_10",
+        name: "Fine high rear left",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_11 {
+        id: "fine_11",
+        name: "Fine high rear centre",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_12 {
+        id: "fine_12",
+        name: "Fine high rear right",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_13 {
+        id: "fine_13",
+        name: "Fine left wall",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_14 {
+        id: "fine_14",
+        name: "Fine high left wall",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_15 {
+        id: "fine_15",
+        name: "Fine right wall",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_16 {
+        id: "fine_16",
+        name: "Fine high right wall",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_17 {
+        id: "fine_17",
+        name: "Fine ceiling left",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_18 {
+        id: "fine_18",
+        name: "Fine ceiling centre",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    FINE_19 {
+        id: "fine_19",
+        name: "Fine ceiling right",
+        kind: Unit,
+        default: 1.0,
+        automatable: true,
+        help: "How much the loudspeakers of this zone take part.",
+    }
+    OFFSET {
+        id: "offset",
+        name: "Time offset",
+        kind: Samples,
+        default: 0.0,
+        automatable: false,
+        help: "Moves the source later in the monitor and the master, for a host that does not allow for latency in the position that it reports. An export tells when one is needed.",
+    }
+    MONO_FROM {
+        id: "mono_from",
+        name: "Mono from",
+        kind: Choice(&["Automatic", "Mean, with a warning", "Mean"]),
+        default: 0.0,
+        automatable: false,
+        help: "Automatic takes a mono track at its own level, whichever inputs the host puts it on. Where the sides differ it takes their mean, and warns. Mean always takes the mean.",
+    }
 }
 
 /// The choices of [`INPUT`].

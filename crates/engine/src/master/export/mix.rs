@@ -7,7 +7,9 @@ use soffit_link::Finding;
 
 use super::assemble::Lane;
 use crate::master::host_mix::{HostMix, MidSide, Pass};
-use crate::mix::{Difference, Differences, Doubt, Excerpt, Fit, Material, Mute, MuteFinder};
+use crate::mix::{
+    Difference, DifferenceFinder, Doubt, Excerpt, Fit, Material, Mute, MuteFinder, Sampling,
+};
 
 /// The most spans that are told for one difference or doubt; later ones are joined to the last.
 const SPANS: usize = 4;
@@ -84,7 +86,7 @@ pub(super) struct MixCheck {
     host: HostCopy,
     /// There is none if the host's mutes are ignored.
     finder: Option<MuteFinder>,
-    differences: Differences,
+    differences: DifferenceFinder,
     /// Differences have been looked for up to here.
     compared: i64,
     /// Each difference as it was first found, and where.
@@ -101,7 +103,7 @@ impl MixCheck {
                 samples: MidSide::default(),
             },
             finder,
-            differences: Differences::new(),
+            differences: DifferenceFinder::new(),
             compared: start,
             found: Vec::new(),
         }
@@ -192,10 +194,10 @@ impl MixCheck {
         };
         let excerpt = recording.excerpt(positions.clone());
         let Some(fit) = Fit::of(&excerpt) else { return };
-        for difference in self
+        let comparison = self
             .differences
-            .find(&excerpt, &fit, |source| is_muted[source])
-        {
+            .compare(&excerpt, &fit, Sampling::Whole, |source| is_muted[source]);
+        for difference in comparison.differences {
             let known = self
                 .found
                 .iter()

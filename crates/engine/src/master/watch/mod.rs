@@ -14,7 +14,9 @@ use track::{Streak, Track};
 use super::Shared;
 use super::host_mix::{MidSide, Pass};
 use super::member::Member;
-use crate::mix::{Difference, Differences, Doubt, Excerpt, Fit, choose_rows, rows_for};
+use crate::mix::{
+    Difference, DifferenceFinder, Doubt, Excerpt, Fit, Sampling, choose_rows, rows_for,
+};
 
 /// How often it looks when a window is due, and otherwise.
 const BUSY_POLL: Duration = Duration::from_millis(8);
@@ -86,7 +88,11 @@ struct Watch<'a> {
     earlier_suspect: Option<usize>,
     /// The windows in a row that have settled nothing.
     doubtful_windows: usize,
-    differences: Differences,
+    differences: DifferenceFinder,
+    /// Whether the rows are all samples of a window, or only those of a fit.
+    sampling: Sampling,
+    /// The source whose shift might have explained the last excerpt.
+    shift_suspect: Option<usize>,
     no_input: Streak,
     other: Streak,
     doubt: Streak,
@@ -126,7 +132,9 @@ impl<'a> Watch<'a> {
             settling_fit: None,
             earlier_suspect: None,
             doubtful_windows: 0,
-            differences: Differences::new(),
+            differences: DifferenceFinder::new(),
+            sampling: Sampling::Whole,
+            shift_suspect: None,
             no_input: Streak::default(),
             other: Streak::default(),
             doubt: Streak::default(),
@@ -261,11 +269,15 @@ impl<'a> Watch<'a> {
     /// Reading the rings is most of the cost. So only the end of each window is read, and only
     /// the rows of a fit are kept, unless a source may be out of time.
     fn choose_rows(&mut self, window: usize) {
-        let suspect = self.differences.shift_suspect;
+        let suspect = self.shift_suspect;
         let is_suspected_again =
             std::mem::replace(&mut self.earlier_suspect, suspect) == suspect && suspect.is_some();
-        self.differences.is_thinned = !is_suspected_again;
-        self.rows = if self.differences.is_thinned {
+        self.sampling = if is_suspected_again {
+            Sampling::Whole
+        } else {
+            Sampling::Thinned
+        };
+        self.rows = if self.sampling == Sampling::Thinned {
             let wanted = rows_for(self.tracks.iter().map(Track::carried).sum()).min(window);
             let len = wanted.max(window * 2 / 5);
             choose_rows(len, wanted)
@@ -361,9 +373,12 @@ impl<'a> Watch<'a> {
         let Some(fit) = self.settling_fit.as_ref().or(longer_fit.as_ref()) else {
             return;
         };
-        let differences = self
+        let is_muted = |source: usize| self.tracks[source].is_muted();
+        let comparison = self
             .differences
-            .find(&excerpt, fit, |source| self.tracks[source].is_muted());
+            .compare(&excerpt, fit, self.sampling, is_muted);
+        self.shift_suspect = comparison.shift_suspect;
+        let differences = comparison.differences;
         // Silence is no sign that anything has been mended.
         let has_host_sound = !soffit_scene::sample::is_silent(excerpt.mid);
         if has_host_sound || fit.has_sound() {
