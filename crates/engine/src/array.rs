@@ -1,8 +1,9 @@
 //! The Array: its parameters, and how a bus's channels become objects.
 
 use soffit_link::{ARRAY_LANES, ArrayLayout, ArrayShape, Controls};
-use soffit_scene::{Channel, Channel as C, Pan};
+use soffit_scene::{Channel, Pan};
 
+use crate::bus::{MAIN_ORDERS, ORDER_NAMES};
 use crate::param::Kind::{Choice, Level, Number, Samples, Switch, Unit};
 use crate::param::{Group, Values, table};
 use crate::{Sender, Time};
@@ -19,7 +20,7 @@ table! {
     ORDER {
         id: "order",
         name: "Channel order",
-        kind: Choice(&["SMPTE", "Film", "WAV"]),
+        kind: Choice(&ORDER_NAMES),
         default: 0.0,
         automatable: false,
         help: "SMPTE: L R C LFE, side, rear. Film: L C R, side, rear, LFE. WAV: L R C LFE, rear, side. Wides and then tops come last.",
@@ -120,57 +121,18 @@ pub(crate) const GROUPS: &[Group] = &[
 /// The lanes that an Array's ring needs, and its inputs.
 pub const LANES: usize = ARRAY_LANES;
 
-/// For each choice of [`ORDER`], the channels up to 7.1.
-const MAIN_ORDERS: [[Channel; 10]; 3] = [
-    [
-        C::L,
-        C::R,
-        C::C,
-        C::LFE,
-        C::LS,
-        C::RS,
-        C::LSS,
-        C::RSS,
-        C::LRS,
-        C::RRS,
-    ],
-    [
-        C::L,
-        C::C,
-        C::R,
-        C::LS,
-        C::RS,
-        C::LSS,
-        C::RSS,
-        C::LRS,
-        C::RRS,
-        C::LFE,
-    ],
-    [
-        C::L,
-        C::R,
-        C::C,
-        C::LFE,
-        C::LS,
-        C::RS,
-        C::LRS,
-        C::RRS,
-        C::LSS,
-        C::RSS,
-    ],
-];
-/// What follows them in every order.
+/// What follows the main channels in every order.
 const WIDES_AND_TOPS: [Channel; 10] = [
-    C::LW,
-    C::RW,
-    C::LTF,
-    C::RTF,
-    C::LTS,
-    C::RTS,
-    C::LTM,
-    C::RTM,
-    C::LTR,
-    C::RTR,
+    Channel::LW,
+    Channel::RW,
+    Channel::LTF,
+    Channel::RTF,
+    Channel::LTS,
+    Channel::RTS,
+    Channel::LTM,
+    Channel::RTM,
+    Channel::LTR,
+    Channel::RTR,
 ];
 
 fn layout(values: &(impl Values + ?Sized)) -> ArrayLayout {
@@ -229,10 +191,6 @@ pub fn send(
             lanes[lane] = samples;
         }
     }
-    sender.write_bus(
-        &time.shifted(values.get(&OFFSET)),
-        &controls(values),
-        &bus,
-        &lanes,
-    );
+    let time = time.shifted(values.get(&OFFSET));
+    sender.write_bus(&time, &controls(values), &bus, &lanes);
 }

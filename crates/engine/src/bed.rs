@@ -3,6 +3,7 @@
 use soffit_link::{Controls, MAX_LANES, Route};
 use soffit_scene::{Channel, Pan};
 
+use crate::bus::{MAIN_ORDERS, ORDER_NAMES};
 use crate::param::Kind::{Choice, Level, Samples, Switch};
 use crate::param::{Group, Values, table};
 use crate::{Sender, Time};
@@ -19,7 +20,7 @@ table! {
     ORDER {
         id: "order",
         name: "Channel order",
-        kind: Choice(&["SMPTE", "Film", "WAV"]),
+        kind: Choice(&ORDER_NAMES),
         default: 0.0,
         automatable: false,
         help: "SMPTE: L R C LFE, side, rear. Film: L C R, side, rear, LFE. WAV: L R C LFE, rear, side. Tops come last.",
@@ -64,70 +65,77 @@ pub(crate) const GROUPS: &[Group] = &[
 /// The lanes that a Bed's ring needs, and its inputs.
 pub const LANES: usize = MAX_LANES;
 
-/// The channel on each input, from the first.
-pub fn inputs(values: &(impl Values + ?Sized)) -> impl Iterator<Item = Channel> {
-    use Channel as C;
-    let layout = values.choice(&LAYOUT);
-    let order = [
-        [
-            C::L,
-            C::R,
-            C::C,
-            C::LFE,
-            C::LS,
-            C::RS,
-            C::LSS,
-            C::RSS,
-            C::LRS,
-            C::RRS,
-            C::LTS,
-            C::RTS,
-        ],
-        [
-            C::L,
-            C::C,
-            C::R,
-            C::LS,
-            C::RS,
-            C::LSS,
-            C::RSS,
-            C::LRS,
-            C::RRS,
-            C::LFE,
-            C::LTS,
-            C::RTS,
-        ],
-        [
-            C::L,
-            C::R,
-            C::C,
-            C::LFE,
-            C::LS,
-            C::RS,
-            C::LRS,
-            C::RRS,
-            C::LSS,
-            C::RSS,
-            C::LTS,
-            C::RTS,
-        ],
-    ];
-    order[values.choice(&ORDER)]
-        .into_iter()
-        .filter(move |&channel| match channel {
-            C::L | C::R => true,
-            C::C => layout >= 1,
-            C::LFE => matches!(layout, 3 | 5 | 7),
-            C::LS | C::RS => matches!(layout, 2 | 3),
-            C::LTS | C::RTS => layout >= 6,
-            _ => layout >= 4,
-        })
+/// What follows the main channels in every order.
+const TOPS: [Channel; 2] = [Channel::LTS, Channel::RTS];
+
+/// A layout as its name gives it: 7.1.2 has seven channels at ear height, an LFE and tops.
+#[derive(Clone, Copy)]
+struct BusLayout {
+    at_ear_height: usize,
+    has_lfe: bool,
+    has_tops: bool,
 }
 
+/// The choices of [`LAYOUT`].
+const LAYOUTS: [BusLayout; 8] = [
+    BusLayout::flat(2),
+    BusLayout::flat(3),
+    BusLayout::flat(5),
+    BusLayout::flat(5).with_lfe(),
+    BusLayout::flat(7),
+    BusLayout::flat(7).with_lfe(),
+    BusLayout::flat(7).with_tops(),
+    BusLayout::flat(7).with_lfe().with_tops(),
+];
+
+impl BusLayout {
+    const fn flat(at_ear_height: usize) -> Self {
+        Self {
+            at_ear_height,
+            has_lfe: false,
+            has_tops: false,
+        }
+    }
+
+    const fn with_lfe(self) -> Self {
+        Self {
+            has_lfe: true,
+            ..self
+        }
+    }
+
+    const fn with_tops(self) -> Self {
+        Self {
+            has_tops: true,
+            ..self
+        }
+    }
+
+    fn has(self, channel: Channel) -> bool {
+        match channel {
+            Channel::L | Channel::R => true,
+            Channel::C => self.at_ear_height >= 3,
+            Channel::LS | Channel::RS => self.at_ear_height == 5,
+            Channel::LSS | Channel::RSS | Channel::LRS | Channel::RRS => self.at_ear_height == 7,
+            Channel::LFE => self.has_lfe,
+            Channel::LTS | Channel::RTS => self.has_tops,
+            _ => false,
+        }
+    }
+}
+
+/// The channel on each input, from the first.
+pub fn inputs(values: &(impl Values + ?Sized)) -> impl Iterator<Item = Channel> {
+    let layout = LAYOUTS[values.choice(&LAYOUT)];
+    let every_channel = MAIN_ORDERS[values.choice(&ORDER)].into_iter().chain(TOPS);
+    every_channel.filter(move |&channel| layout.has(channel))
+}
+
+/// The lane of the bed channel that is in the same place.
 fn lane_of(channel: Channel) -> Option<usize> {
     Channel::BED
         .iter()
-        .position(|own| own.position() == channel.position())
+        .position(|bed_channel| bed_channel.position() == channel.position())
 }
 
 /// What these values tell the Master.
@@ -163,10 +171,27 @@ pub fn send(
             lanes[lane] = samples;
         }
     }
-    sender.write_bus(
-        &time.shifted(values.get(&OFFSET)),
-        &controls(values),
-        &bus,
-        &lanes,
-    );
+    let time = time.shifted(values.get(&OFFSET));
+    sender.write_bus(&time, &controls(values), &bus, &lanes);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_layout_has_the_inputs_that_its_name_counts() {
+        let (_, last_choice) = LAYOUT.range();
+        assert_eq!(LAYOUTS.len(), last_choice as usize + 1);
+        for choice in 0..LAYOUTS.len() {
+            let mut values = crate::param::defaults(ALL);
+            values[LAYOUT.index] = choice as f32;
+            let name = LAYOUT.text(choice as f32);
+            let counted: usize = name
+                .split('.')
+                .map(|count| count.parse::<usize>().unwrap())
+                .sum();
+            assert_eq!(inputs(&values[..]).count(), counted, "{name}");
+        }
+    }
 }

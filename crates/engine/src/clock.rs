@@ -5,6 +5,8 @@
 //! the host sends no tempo. Hosts also round their own positions. So samples are counted, and only a
 //! jump of over a millisecond resynchronises.
 
+use std::ops::RangeInclusive;
+
 use soffit_link::Moment;
 
 /// What the framework says of one call.
@@ -38,8 +40,36 @@ pub struct Time {
     pub(crate) starts_pass: bool,
     /// By how many samples the host's position is off from `moment`, if that is worth telling.
     pub(crate) slip: i16,
-    /// The beat that sample 0 would have at this tempo, and the beats in a sample.
-    line: (f64, f64),
+    beats: BeatLine,
+}
+
+/// The beat at any sample, for as long as the tempo stays as it is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct BeatLine {
+    at_sample_zero: f64,
+    per_sample: f64,
+}
+
+impl BeatLine {
+    fn of(transport: &Transport, sample_rate: u32) -> Self {
+        let tempo = transport
+            .tempo
+            .filter(|tempo| PLAUSIBLE_TEMPOS.contains(tempo));
+        let per_sample = tempo.unwrap_or(DEFAULT_TEMPO) / 60.0 / f64::from(sample_rate);
+        let position = transport.position.unwrap_or(0);
+        // Beat and position are wrong by the same time in a split block, so this is right.
+        let at_sample_zero = match transport.beat {
+            Some(beat) if beat.is_finite() && tempo.is_some() => {
+                beat - position as f64 * per_sample
+            }
+            _ => 0.0,
+        };
+        Self {
+            // Rounding takes out the host's own, which would differ with its block size.
+            at_sample_zero: (at_sample_zero * BEAT_STEPS).round() / BEAT_STEPS,
+            per_sample,
+        }
+    }
 }
 
 impl Time {
@@ -55,7 +85,7 @@ impl Time {
 
     /// The quarter notes up to a sample in or near the block.
     pub(crate) fn beat(&self, sample: i64) -> f64 {
-        self.line.0 + sample as f64 * self.line.1
+        self.beats.at_sample_zero + sample as f64 * self.beats.per_sample
     }
 }
 
@@ -64,10 +94,14 @@ impl Time {
 pub struct Clock {
     sample_rate: u32,
     max_block: usize,
+    /// The position at which the last call ended, if it was played.
     expected: Option<i64>,
+    /// The position that the framework gave for the last call.
     reported: Option<i64>,
-    /// The address after the last call's samples, and their end within the host's block.
-    end: (Option<usize>, usize),
+    /// The address after the last call's samples.
+    end_address: Option<usize>,
+    /// Where the last call ended within the host's block.
+    end_in_block: usize,
     /// How much too large the positions in this block are.
     excess: i64,
     /// The host's position less the counted one.
@@ -80,6 +114,10 @@ const JITTER: i64 = 1;
 const BEAT_STEPS: f64 = 480.0;
 /// Positions beyond this, thousands of years out, are nonsense.
 const HORIZON: u64 = 1 << 53;
+/// Any other tempo, in beats a minute, counts as none.
+const PLAUSIBLE_TEMPOS: RangeInclusive<f64> = 1.0..=10_000.0;
+/// The tempo of a host that gives none.
+const DEFAULT_TEMPO: f64 = 120.0;
 
 /// The samples by which a host may miss a position, or an end of the range: one millisecond.
 pub(crate) fn slip_allowance(sample_rate: u32) -> i64 {
@@ -107,20 +145,6 @@ impl Clock {
 
     /// The time of a call of `len` samples. Without a tempo, there are 120 beats in a minute.
     pub fn advance(&mut self, transport: &Transport, len: usize) -> Time {
-        let tempo = transport
-            .tempo
-            .filter(|tempo| (1.0..=10_000.0).contains(tempo));
-        let (resting, slope) = (
-            transport.position.unwrap_or(0),
-            tempo.unwrap_or(120.0) / 60.0 / f64::from(self.sample_rate),
-        );
-        // Beat and position are wrong by the same time in a split block, so this is right. Rounding
-        // takes out the host's own, which would differ with its block size.
-        let origin = transport
-            .beat
-            .filter(|beat| beat.is_finite() && tempo.is_some())
-            .map_or(0.0, |beat| beat - resting as f64 * slope);
-        let line = ((origin * BEAT_STEPS).round() / BEAT_STEPS, slope);
         let expected = self.expected;
         let moment = self.moment(transport, len);
         let starts_pass = matches!(moment, Moment::Playing(position) if Some(position) != expected);
@@ -132,64 +156,70 @@ impl Clock {
         Time {
             moment,
             looping: transport.looping,
-            resting,
+            resting: transport.position.unwrap_or(0),
             starts_pass,
             slip,
-            line,
+            beats: BeatLine::of(transport, self.sample_rate),
         }
     }
 
     /// The moment of a call of `len` samples. Without a position, the transport counts as stopped.
     fn moment(&mut self, transport: &Transport, len: usize) -> Moment {
-        let follows = transport.address.is_some()
-            && transport.address == self.end.0
-            && self.end.1 + len <= self.max_block;
-        let offset = if follows { self.end.1 } else { 0 };
-        self.end = (
-            transport
-                .address
-                .map(|address| address + len * size_of::<f32>()),
-            offset + len,
-        );
+        let offset = self.place_in_block(transport.address, len);
         if offset == 0 {
             self.excess = 0;
         }
-        let unmoved =
-            std::mem::replace(&mut self.reported, transport.position) == transport.position;
-        let Some(reported) = transport
+        let is_unmoved = self.reported == transport.position;
+        self.reported = transport.position;
+        let playing_at = transport
             .position
-            .filter(|at| transport.playing && at.unsigned_abs() < HORIZON)
-        else {
+            .filter(|position| transport.playing && position.unsigned_abs() < HORIZON);
+        let Some(reported) = playing_at else {
             self.expected = None;
             self.slip = 0;
             return Moment::Stopped;
         };
+        let is_later_part = offset > 0;
+        let has_tempo = transport.tempo.is_some();
         let position = match self.expected {
-            Some(expected) if offset > 0 && transport.tempo.is_none() && unmoved => expected,
+            // Without a tempo, every part of a block is reported at the block's start.
+            Some(expected) if is_later_part && !has_tempo && is_unmoved => expected,
             // Within a block nothing has changed, so this part was split off for automation.
             Some(expected)
-                if offset > 0
+                if is_later_part
                     && (reported - self.excess - self.slip - expected).abs() <= JITTER =>
             {
                 expected
             }
-            expected => {
-                self.excess = if transport.tempo.is_some() {
-                    offset as i64
-                } else {
-                    0
-                };
-                let hosts_position = reported - self.excess;
-                let allowance = slip_allowance(self.sample_rate).max(JITTER);
-                let counted =
-                    expected.filter(|expected| (hosts_position - expected).abs() <= allowance);
-                let position = counted.unwrap_or(hosts_position);
-                self.slip = hosts_position - position;
-                position
+            _ => {
+                self.excess = if has_tempo { offset as i64 } else { 0 };
+                self.resynchronise(reported - self.excess)
             }
         };
         self.expected = Some(position + len as i64);
         Moment::Playing(position)
+    }
+
+    /// Notes a call, and gives the offset at which it starts within the host's block.
+    fn place_in_block(&mut self, address: Option<usize>, len: usize) -> usize {
+        let follows_on = address.is_some()
+            && address == self.end_address
+            && self.end_in_block + len <= self.max_block;
+        let offset = if follows_on { self.end_in_block } else { 0 };
+        self.end_address = address.map(|address| address + len * size_of::<f32>());
+        self.end_in_block = offset + len;
+        offset
+    }
+
+    /// Gives the counted position if the host's is near it, and otherwise the host's.
+    fn resynchronise(&mut self, hosts_position: i64) -> i64 {
+        let allowance = slip_allowance(self.sample_rate).max(JITTER);
+        let position = match self.expected {
+            Some(counted) if (hosts_position - counted).abs() <= allowance => counted,
+            _ => hosts_position,
+        };
+        self.slip = hosts_position - position;
+        position
     }
 }
 

@@ -6,6 +6,7 @@
 
 pub mod array;
 pub mod bed;
+mod bus;
 mod clock;
 mod master;
 mod meter;

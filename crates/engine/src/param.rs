@@ -49,6 +49,18 @@ pub const MOST_SAMPLES: f32 = 8192.0;
 /// The level that stands for silence.
 pub const OFF_DB: f32 = -60.0;
 
+/// The values of a new plugin, in the order of its table.
+pub(crate) fn defaults(table: &[Param]) -> Vec<f32> {
+    table.iter().map(|param| param.default).collect()
+}
+
+/// Tells a whole number without `round`, which some processors have no instruction for. Audio
+/// threads read every parameter in every block.
+#[inline]
+fn is_whole(value: f32) -> bool {
+    value == value as i32 as f32
+}
+
 impl Param {
     /// The heading under which hosts list it.
     pub fn group(&self) -> &'static str {
@@ -86,12 +98,9 @@ impl Param {
         } else {
             value.clamp(low, high)
         };
-        if matches!(self.kind, Kind::Samples | Kind::Switch | Kind::Choice(_)) {
-            if value == value as i32 as f32 {
-                value
-            } else {
-                value.round()
-            }
+        let is_stepped = matches!(self.kind, Kind::Samples | Kind::Switch | Kind::Choice(_));
+        if is_stepped && !is_whole(value) {
+            value.round()
         } else {
             value
         }
@@ -108,7 +117,8 @@ impl Param {
             Kind::Level(_) => format!("{:.1} dB", tenths(value)),
             Kind::Number(_, _, unit) => format!("{:.1} {unit}", tenths(value)),
             Kind::Samples => format!("{} smp", value + 0.0),
-            Kind::Switch => if value == 1.0 { "On" } else { "Off" }.into(),
+            Kind::Switch if value == 1.0 => "On".into(),
+            Kind::Switch => "Off".into(),
             Kind::Choice(names) => names[value as usize].into(),
         }
     }
@@ -138,10 +148,11 @@ impl Param {
             Kind::Choice(names) => format!("one of \"{}\"", names.join("\", \"")),
             Kind::Switch => "true or false".into(),
             _ => {
+                let (low, high) = self.range();
                 format!(
                     "\"{}\" to \"{}\"",
-                    self.exact_text(self.range().0),
-                    self.exact_text(self.range().1)
+                    self.exact_text(low),
+                    self.exact_text(high)
                 )
             }
         }
@@ -169,17 +180,19 @@ impl Param {
             .parse::<f32>()
             .ok()
             .filter(|number| number.is_finite());
-        Some(match self.kind {
+        match self.kind {
             Kind::Choice(names) => {
-                names.iter().position(|name| name.to_lowercase() == text)? as f32
+                let index = names.iter().position(|name| name.to_lowercase() == text)?;
+                Some(index as f32)
             }
-            Kind::Switch if text == "on" => 1.0,
+            Kind::Switch if text == "on" => Some(1.0),
             Kind::Switch | Kind::Level(_) if text == "off" || text.starts_with("-inf") => {
-                self.range().0
+                let (lowest, _) = self.range();
+                Some(lowest)
             }
-            Kind::Unit => number? / 100.0,
-            _ => number?,
-        })
+            Kind::Unit => number.map(|percent| percent / 100.0),
+            _ => number,
+        }
     }
 }
 
@@ -209,12 +222,11 @@ pub trait Values {
     /// A level as a linear gain. It is rounded to 0.001 dB first, so that 0 dB is exactly 1 even
     /// after a host has normalised it.
     fn gain(&self, param: &Param) -> f32 {
-        let level = self.get(param);
-        match if level == level as i32 as f32 {
-            level
-        } else {
-            (level * 1000.0).round() / 1000.0
-        } {
+        let mut level = self.get(param);
+        if !is_whole(level) {
+            level = (level * 1000.0).round() / 1000.0;
+        }
+        match level {
             0.0 => 1.0,
             ..=OFF_DB => 0.0,
             level => 10f32.powf(level / 20.0),
@@ -269,14 +281,13 @@ mod tests {
 
     #[test]
     fn every_parameter_has_a_group() {
-        for param in [
+        let tables = [
             crate::panner::ALL,
             crate::bed::ALL,
             crate::array::ALL,
             crate::master_params::ALL,
-        ]
-        .concat()
-        {
+        ];
+        for param in tables.concat() {
             assert!(!param.group().is_empty(), "{}", param.name);
         }
     }

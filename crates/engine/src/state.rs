@@ -28,12 +28,14 @@ pub(crate) struct Unread {
     pub why: String,
 }
 
+/// Writes a state, with the version of its layout.
 pub(crate) fn to_json(state: &impl Serialize) -> String {
     let mut value = serde_json::to_value(state).unwrap_or_default();
     value["version"] = VERSION.into();
     value.to_string()
 }
 
+/// Reads a state of the version that this release writes.
 pub(crate) fn from_json<T: DeserializeOwned>(json: &str) -> Result<T, Unread> {
     let unread = |why: String| Unread {
         json: json.to_owned(),

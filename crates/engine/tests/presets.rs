@@ -10,7 +10,7 @@ fn value(preset: &Preset, id: &str) -> Option<f32> {
         .values
         .iter()
         .find(|(param, _)| param.id == id)
-        .map(|pair| pair.1)
+        .map(|(_, value)| *value)
 }
 
 #[test]
@@ -50,14 +50,9 @@ fn version_1_presets_open_whole() {
     );
     assert_eq!(preset.path.unwrap().points()[8], [0.5, 0.5]);
     let preset = Preset::parse(Shelf::Monitor, include_str!("fixtures/monitor-v1.toml")).unwrap();
-    assert_eq!(
-        (
-            value(&preset, "layout"),
-            value(&preset, "target"),
-            preset.sofa
-        ),
-        (Some(9.0), Some(-16.0), Some("Köpfe/mine.sofa".into()))
-    );
+    assert_eq!(value(&preset, "layout"), Some(9.0));
+    assert_eq!(value(&preset, "target"), Some(-16.0));
+    assert_eq!(preset.sofa, Some("Köpfe/mine.sofa".into()));
 }
 
 #[test]
@@ -86,27 +81,48 @@ fn a_bad_preset_names_its_line() {
 fn a_name_stays_a_name() {
     let folder = tempfile::tempdir().unwrap();
     let library = Library::at(folder.path().into());
-    assert!(
-        ["../up", "a/b", "", "C:x"]
-            .iter()
-            .all(|name| library.save(Shelf::Panner, name, "").is_err())
-    );
+    for name in ["../up", "a/b", "", "C:x"] {
+        assert!(library.save(Shelf::Panner, name, "").is_err(), "{name}");
+    }
     library
         .save(Shelf::Panner, "Größe 5.1 & more", "x")
         .unwrap();
     assert_eq!(library.list(Shelf::Panner)[0].0, "Größe 5.1 & more");
 }
 
+/// A Panner preset with each parameter at a share of its range, and a path through the same numbers.
+fn preset_at(shares: &[f32]) -> Preset {
+    let mut values = Vec::new();
+    for (param, share) in panner::ALL.iter().zip(shares) {
+        let (low, high) = param.range();
+        values.push(param.limit(low + share * (high - low)));
+    }
+    let (points, _) = shares.as_chunks();
+    Preset {
+        path: Path::through(points),
+        ..Preset::of(Shelf::Panner, &values[..])
+    }
+}
+
+fn repeatable_cases() -> ProptestConfig {
+    ProptestConfig {
+        cases: 64,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(4),
+        ..Default::default()
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 64, rng_seed: proptest::test_runner::RngSeed::Fixed(4), ..Default::default() })]
+    #![proptest_config(repeatable_cases())]
     #[test]
     fn any_settings_come_back(shares in prop::collection::vec(0f32..=1.0, panner::ALL.len())) {
-        let values: Vec<f32> = panner::ALL.iter().zip(&shares).map(|(p, share)| p.limit(p.range().0 + share * (p.range().1 - p.range().0))).collect();
-        let saved = Preset { path: Path::through(shares.as_chunks().0), ..Preset::of(Shelf::Panner, &values[..]) };
+        let saved = preset_at(&shares);
         let loaded = Preset::parse(Shelf::Panner, &saved.text()).unwrap();
         prop_assert_eq!(loaded.path, saved.path);
-        for (param, own) in saved.values {
-            prop_assert!((value(&loaded, param.id).unwrap() - own).abs() < 2e-6 * (param.range().1 - param.range().0));
+        for (param, saved_value) in saved.values {
+            let (low, high) = param.range();
+            let loaded_value = value(&loaded, param.id).unwrap();
+            prop_assert!((loaded_value - saved_value).abs() < 2e-6 * (high - low));
         }
     }
 }

@@ -32,8 +32,10 @@ fn dot_at<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
 
 /// Adds in pairs, so that the additions need not wait for each other.
 #[inline(always)]
-fn total([a, b, c, d, e, f, g, h]: [f64; LANES]) -> f64 {
-    ((a + e) + (c + g)) + ((b + f) + (d + h))
+fn total(sums: [f64; LANES]) -> f64 {
+    let even = (sums[0] + sums[4]) + (sums[2] + sums[6]);
+    let odd = (sums[1] + sums[5]) + (sums[3] + sums[7]);
+    even + odd
 }
 
 pub(super) fn norm(values: &[f64]) -> f64 {
@@ -90,7 +92,8 @@ fn products(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
         |first: usize| std::array::from_fn(|offset| &columns[(first + offset).min(count - 1)][..]);
     for first_row in (0..count).step_by(TILE) {
         for first_column in (0..=first_row).step_by(TILE) {
-            let (left, right) = (tile(first_row), tile(first_column));
+            let left = tile(first_row);
+            let right = tile(first_column);
             let found = vectorised!(simd => tile_products(simd, left, right));
             for (row, found) in rows[first_row..].iter_mut().zip(found) {
                 for (slot, product) in row.iter_mut().skip(first_column).zip(found) {
@@ -180,6 +183,7 @@ impl LeastSquares {
         }
     }
 
+    /// The weights that best fit `target`: forward substitution through the factor, then backward.
     fn step(&self, target: &[f64]) -> Vec<f64> {
         let mut step: Vec<f64> = self
             .columns
@@ -231,11 +235,9 @@ mod tests {
                     .weights
             });
             assert!(others.iter().all(|weights| *weights == plain));
-            assert!(
-                (0..)
-                    .zip(&plain)
-                    .all(|(index, weight)| (weight - f64::from(index - 3)).abs() < 1e-12)
-            );
+            for (index, weight) in plain.iter().enumerate() {
+                assert!((weight - (index as f64 - 3.0)).abs() < 1e-12);
+            }
         }
     }
 

@@ -61,11 +61,8 @@ impl<'a> Change<'a> {
                 leeway: 0.0,
             };
         }
-        let surer = gains(if gain_error(before) <= gain_error(after) {
-            before
-        } else {
-            after
-        });
+        let is_before_surer = gain_error(before) <= gain_error(after);
+        let surer = gains(if is_before_surer { before } else { after });
         let leeway = gain_error(before).max(gain_error(after)).min(MOST_LEEWAY);
         Self {
             before: surer,
@@ -95,8 +92,8 @@ pub(super) fn find(gap: &Excerpt, before: &Fit, after: &Fit) -> Option<Crossfade
         let change = Change::between(before, after);
         let mut step_energy = 0.0;
         for (lane, samples) in signal.lanes.iter().enumerate() {
-            let [gain_before, gain_after] =
-                [change.before, change.after].map(|gains| *gains.get(lane).unwrap_or(&0.0));
+            let gain_before = change.before.get(lane).copied().unwrap_or(0.0);
+            let gain_after = change.after.get(lane).copied().unwrap_or(0.0);
             for (index, &sample) in samples.iter().enumerate() {
                 let sample = f64::from(sample);
                 mix_before[index] += gain_before * sample;

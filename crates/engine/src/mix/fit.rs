@@ -30,6 +30,14 @@ const MOST_INFLATION: f64 = 1e9;
 const NEW_SHARE: f64 = 3e-7;
 /// A bus says nothing by its front if that is less than this share of it.
 const FRONT_SHARE: f64 = 0.01;
+/// However little the host plays, rounding is reckoned on at least this share of the loudest source.
+const LEAST_SCALE_SHARE: f64 = 1e-6;
+/// A source has fallen far if it is under this share of the gain at which it played, -20 dB.
+const FALLEN_SHARE: f64 = 0.1;
+/// One of some copies may be muted if they play under this share of their usual gain, -3 dB.
+const COPIES_SHARE: f64 = 0.7;
+/// The multiplier of Fibonacci hashing: 2^64 over the golden ratio.
+const HASH_FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// What a fit says of one source. Only `Silent` holds if the fit does not explain the mix.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -37,6 +45,7 @@ pub(crate) enum Presence {
     /// It has no sound at all.
     #[default]
     Silent,
+    /// It is proved to be in the host's mix.
     Plays,
     /// It plays with one side inverted, and so is only in the difference of the sides.
     Inverted,
@@ -46,6 +55,7 @@ pub(crate) enum Presence {
     Faint,
     /// Other sources have the same sound, so any of them could be the one that plays.
     Alike,
+    /// The fit proves nothing of it.
     Unknown,
 }
 
@@ -63,6 +73,7 @@ pub(crate) struct Share {
     pub(super) error: f64,
 }
 
+/// How the sources make up one excerpt of the host's mix.
 pub(crate) struct Fit {
     pub shares: Vec<Share>,
     /// The size of the host's mix, and of what no source explains.
@@ -93,13 +104,19 @@ pub(crate) fn rows_for(lanes: usize) -> usize {
 /// Spreads rows over an excerpt. They are uneven, or else some pairs of tones would look the same.
 pub(crate) fn choose_rows(len: usize, count: usize) -> Vec<usize> {
     let place = |row: usize| {
-        let (from, to) = (row * len / count, (row + 1) * len / count);
-        let jitter = ((row * row) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40;
+        let from = row * len / count;
+        let to = (row + 1) * len / count;
+        let jitter = ((row * row) as u64).wrapping_mul(HASH_FACTOR) >> 40;
         from + jitter as usize % (to - from)
     };
     (0..count).map(place).collect()
 }
 
+fn lanes_with_sound(signal: &Signal) -> Vec<bool> {
+    signal.lanes.iter().map(|lane| !is_silent(lane)).collect()
+}
+
+/// The samples at these rows.
 fn pick(samples: &[f32], rows: &[usize]) -> Vec<f64> {
     // The rows are too scattered for the processor to see them coming.
     soffit_simd::prefetch(samples);
@@ -116,17 +133,16 @@ impl Basis {
     ) -> Self {
         let first = columns.len();
         let mut basis = Self::default();
-        for (lane, front_gain) in signal
-            .front_gains()
-            .into_iter()
-            .enumerate()
-            .filter(|&(lane, _)| has_sound[lane])
-        {
+        for (lane, front_gain) in signal.front_gains().into_iter().enumerate() {
+            if !has_sound[lane] {
+                continue;
+            }
             let mut column = pick(signal.lanes[lane], rows);
             let size = norm(&column);
             basis.whole = basis.whole.hypot(size);
             let mut recipe = vec![0.0; signal.lanes.len()];
             recipe[lane] = 1.0;
+            // Gram-Schmidt: what the source's earlier columns already hold is taken out.
             for (index, earlier) in columns[first..].iter().enumerate() {
                 let shared = dot(&column, earlier);
                 add_scaled(&mut column, earlier, -shared);
@@ -167,14 +183,8 @@ pub(super) fn usual_gain(signal: &Signal) -> f64 {
 impl Fit {
     /// There is none if the excerpt has too many lanes with sound, or is too short for them.
     pub fn of(excerpt: &Excerpt) -> Option<Self> {
-        let lanes_with_sound =
-            |signal: &Signal| signal.lanes.iter().map(|lane| !is_silent(lane)).collect();
         let has_sound: Vec<Vec<bool>> = excerpt.sources.iter().map(lanes_with_sound).collect();
-        let sounding = has_sound
-            .iter()
-            .flatten()
-            .filter(|&&has_sound| has_sound)
-            .count();
+        let sounding = has_sound.iter().flatten().filter(|&&sounds| sounds).count();
         let row_count = rows_for(sounding).min(excerpt.mid.len()) / LANES * LANES;
         if sounding > MOST_COLUMNS || row_count < 2 * (sounding + LANES) {
             return None;
@@ -185,19 +195,20 @@ impl Fit {
         let mut bases = Vec::new();
         let mut first_guess = Vec::new();
         for (signal, has_sound) in excerpt.sources.iter().zip(&has_sound) {
-            let basis = has_sound
-                .contains(&true)
-                .then(|| Basis::new(signal, has_sound, &rows, &mut columns));
-            if let Some(basis) = &basis {
-                first_guess.extend(basis.front.iter().map(|weight| weight * usual_gain(signal)));
+            if !has_sound.contains(&true) {
+                bases.push(None);
+                continue;
             }
-            bases.push(basis);
+            let basis = Basis::new(signal, has_sound, &rows, &mut columns);
+            first_guess.extend(basis.front.iter().map(|weight| weight * usual_gain(signal)));
+            bases.push(Some(basis));
         }
         let column_count = columns.len();
         let least_squares = LeastSquares::new(columns);
         let host_mid = pick(excerpt.mid, &rows);
         let mix = norm(&host_mid);
         let mid = least_squares.solve(host_mid, first_guess);
+        // The side is only needed for a source that seems absent.
         let side = LazyCell::new(|| {
             least_squares.solve(pick(excerpt.side, &rows), vec![0.0; column_count])
         });
@@ -265,7 +276,8 @@ impl Fit {
             .map(|share| share.front)
             .fold(0.0, f64::max);
         // Where the host plays next to nothing, our own rounding is what is left.
-        self.residue <= ROUNDING * self.scale.max(1e-6 * loudest_source) || !self.has_sound()
+        let scale = self.scale.max(LEAST_SCALE_SHARE * loudest_source);
+        self.residue <= ROUNDING * scale || !self.has_sound()
     }
 
     /// Whether its gains also explain a later excerpt, in which no further source has sound. This looks at
@@ -303,11 +315,12 @@ impl Share {
     /// Whether a source that is too faint to be proved absent has surely fallen far below the gain
     /// at which it played. Dropping it then loses nothing above the rounding of the mix.
     pub(super) fn has_fallen_from(&self, gain: f64) -> bool {
-        self.presence == Presence::Faint && self.size + self.error < 0.1 * gain.abs() * self.front
+        self.presence == Presence::Faint
+            && self.size + self.error < FALLEN_SHARE * gain.abs() * self.front
     }
 
     /// Whether other sources have its sound, and some of that is missing from the mix.
     pub fn may_be_muted_among_copies(&self, signal: &Signal) -> bool {
-        self.presence == Presence::Alike && self.gain < 0.7 * usual_gain(signal)
+        self.presence == Presence::Alike && self.gain < COPIES_SHARE * usual_gain(signal)
     }
 }

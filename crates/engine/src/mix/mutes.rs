@@ -17,6 +17,8 @@ const LONGEST_FADE: i64 = 3;
 const LONGEST_DELAY: i64 = 3;
 /// Stands for the end of a mute that goes on.
 const OPEN: i64 = i64::MAX;
+/// How long a mute takes to fade in or out.
+const FADE_MILLISECONDS: i64 = 5;
 
 /// A span in which the host does not play a source.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -29,10 +31,10 @@ pub struct Mute {
 impl Mute {
     /// The gain at a position.
     pub fn gain_at(&self, position: i64) -> f32 {
-        let depth = position
-            .saturating_sub(self.span.start)
-            .min((self.span.end - 1).saturating_sub(position));
-        1.0 - (depth.saturating_add(1)).clamp(0, self.fade) as f32 / self.fade as f32
+        let after_first = position.saturating_sub(self.span.start);
+        let before_last = (self.span.end - 1).saturating_sub(position);
+        let depth = after_first.min(before_last).saturating_add(1);
+        1.0 - depth.clamp(0, self.fade) as f32 / self.fade as f32
     }
 }
 
@@ -65,17 +67,19 @@ impl Doubt {
     /// The reason, in a mixer's words. `name` gives that of a source.
     pub fn reason(self, name: impl Fn(usize) -> String) -> String {
         match self {
-            Self::Unexplained => {
-                "a fader moves after a source, a track has no Panner, or there is an effect before the Master"
-                    .into()
-            }
+            Self::Unexplained => "a fader moves after a source, a track has no Panner, \
+                 or there is an effect before the Master"
+                .into(),
             Self::NoInput => "nothing has reached the Master's input".into(),
             Self::TooMany => "too many channels have sound at once".into(),
-            Self::Alike(source) => format!("another source has the same sound as \"{}\"", name(source)),
+            Self::Alike(source) => {
+                format!("another source has the same sound as \"{}\"", name(source))
+            }
         }
     }
 }
 
+/// What is known of one source so far.
 #[derive(Default)]
 struct SourceState {
     mutes: Vec<Mute>,
@@ -119,8 +123,10 @@ struct Stretch {
 
 /// Follows one pass of the transport.
 pub struct MuteFinder {
+    /// The samples in a window, and in a millisecond.
     window: i64,
     millisecond: i64,
+    /// Where the pass starts.
     start: i64,
     /// The start of the next window.
     next: i64,
@@ -149,10 +155,14 @@ fn sounding_len(signal: &Signal) -> usize {
         .iter()
         .filter_map(|lane| lane.iter().rposition(has_sound))
         .max();
-    first.zip(last).map_or(0, |(first, last)| last + 1 - first)
+    match (first, last) {
+        (Some(first), Some(last)) => last + 1 - first,
+        _ => 0,
+    }
 }
 
 impl SourceState {
+    /// Mutes it from a position on.
     fn mute(&mut self, position: i64, fade: i64) {
         // After silence the fade is over before the sound begins.
         let start = self
@@ -169,11 +179,11 @@ impl SourceState {
 
     /// Lets it play from a position on.
     fn unmute(&mut self, position: i64) {
-        while self
-            .mutes
-            .pop_if(|mute| mute.span.start >= position)
-            .is_some()
-        {}
+        while let Some(last) = self.mutes.last()
+            && last.span.start >= position
+        {
+            self.mutes.pop();
+        }
         if let Some(last) = self.mutes.last_mut() {
             last.span.end = last.span.end.min(position);
         }
@@ -247,7 +257,7 @@ impl MuteFinder {
     }
 
     fn fade(&self) -> i64 {
-        5 * self.millisecond
+        FADE_MILLISECONDS * self.millisecond
     }
 
     /// The fit of some positions, if it settles them.
@@ -272,10 +282,9 @@ impl MuteFinder {
                     self.extend_forwards(material, first..end);
                 }
                 // The last window stays open, since the next stretch may reach back into it.
-                if self.settled < first
-                    && (self.last_fit.is_none()
-                        || first - self.settled > LONGEST_FADE * self.window)
-                {
+                let gap_len = first - self.settled;
+                let may_be_fade = self.last_fit.is_some() && gap_len <= LONGEST_FADE * self.window;
+                if gap_len > 0 && !may_be_fade {
                     self.give_up(first);
                 }
             }
@@ -304,6 +313,7 @@ impl MuteFinder {
         longest
     }
 
+    /// Accepts as much of an unexplained window as goes with the stretch before it.
     fn extend_forwards(&mut self, material: &impl Material, window: Range<i64>) {
         let from = self.start.max(window.start - self.window);
         if let Some(stretch) = self.bisect(material, window.start, window.end, |end| from..end) {
@@ -311,6 +321,7 @@ impl MuteFinder {
         }
     }
 
+    /// Extends an explained window back into the open gap, and accepts it.
     fn close_gap(&mut self, material: &impl Material, window: Stretch) {
         let Range { start, end } = window.positions;
         let earliest = self.settled.max(start - self.window).min(start);
@@ -322,11 +333,11 @@ impl MuteFinder {
         let gap_start = self.start.max(self.settled - self.millisecond);
         let gap_end = stretch.positions.start.max(self.settled);
         let gap = material.excerpt(gap_start..end.min(gap_end + self.millisecond));
-        let join = match self
+        let crossfade = self
             .last_fit
             .as_ref()
-            .and_then(|before| crossfade::find(&gap, before, &stretch.fit))
-        {
+            .and_then(|before| crossfade::find(&gap, before, &stretch.fit));
+        let join = match crossfade {
             Some(crossfade) => Join {
                 gap: gap_start..gap_end,
                 crossfade: Some(crossfade),
@@ -458,11 +469,11 @@ impl MuteFinder {
     }
 
     fn note_doubt(&mut self, doubt: Doubt, positions: Range<i64>) {
-        match self
+        let latest = self
             .doubts
             .iter_mut()
-            .rfind(|(earlier, _)| *earlier == doubt)
-        {
+            .rfind(|(earlier, _)| *earlier == doubt);
+        match latest {
             Some((_, last)) if last.end >= positions.start => last.end = positions.end,
             _ => self.doubts.push((doubt, positions)),
         }

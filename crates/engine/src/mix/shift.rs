@@ -18,6 +18,7 @@ pub(super) fn best(
     mut rest: Vec<f64>,
 ) -> Option<Shift> {
     let len = source.len();
+    // Padding to twice the length keeps the correlation from wrapping round.
     let size = (2 * len).next_power_of_two();
     let forward = planner.plan_fft_forward(size);
     let inverse = planner.plan_fft_inverse(size);
@@ -25,24 +26,25 @@ pub(super) fn best(
         let mut input = samples.to_vec();
         input.resize(size, 0.0);
         let mut output = forward.make_output_vec();
-        forward
-            .process(&mut input, &mut output)
-            .ok()
-            .map(|()| output)
+        forward.process(&mut input, &mut output).ok()?;
+        Some(output)
     };
-    let mut product: Vec<_> = spectrum(&rest)?
-        .iter()
-        .zip(spectrum(source)?)
-        .map(|(a, b)| a * b.conj())
-        .collect();
+    // The cross-correlation is the inverse transform of one spectrum times the other's conjugate.
+    let mut product = spectrum(&rest)?;
+    for (bin, source_bin) in product.iter_mut().zip(spectrum(source)?) {
+        *bin *= source_bin.conj();
+    }
     let mut correlation = inverse.make_output_vec();
     inverse.process(&mut product, &mut correlation).ok()?;
 
+    // A quarter of the excerpt must still overlap, or there would be too little to judge by.
     let reach = len as i64 * 3 / 4;
-    let at = |lag: &i64| correlation[lag.rem_euclid(size as i64) as usize];
+    let correlation_at = |lag: i64| correlation[lag.rem_euclid(size as i64) as usize];
     let samples = (-reach..=reach)
-        .max_by(|a, b| at(a).total_cmp(&at(b)))
-        .filter(|&lag| lag != 0)?;
+        .max_by(|&first, &second| correlation_at(first).total_cmp(&correlation_at(second)))?;
+    if samples == 0 {
+        return None;
+    }
     let overlap = len - samples.unsigned_abs() as usize;
     let rest = &mut rest[samples.max(0) as usize..][..overlap];
     add_scaled(rest, &source[(-samples).max(0) as usize..], -1.0);

@@ -30,7 +30,7 @@ pub fn controls(values: &(impl Values + ?Sized)) -> Controls {
 
 /// What these values tell the Master at some point of their motion.
 pub fn controls_at(values: &(impl Values + ?Sized), phase: &Phase) -> Controls {
-    let set = ZONE_SETS[values.choice(&ZONE_SET)].gains;
+    let zone_set = ZONE_SETS[values.choice(&ZONE_SET)].gains;
     let [position, second] = place::lanes(values, phase);
     let sizes = if values.is_on(&SPREAD_3D) {
         [SPREAD, SPREAD_DEPTH, SPREAD_HEIGHT]
@@ -47,7 +47,7 @@ pub fn controls_at(values: &(impl Values + ?Sized), phase: &Phase) -> Controls {
         spread: sizes.map(|param| values.get(&param)),
         snap: values.is_on(&SNAP).then(|| values.get(&SNAP_TOLERANCE)),
         decorrelation: values.get(&DECORRELATION),
-        zones: std::array::from_fn(|zone| set[zone] * values.get(&ZONES[zone])),
+        zones: std::array::from_fn(|zone| zone_set[zone] * values.get(&ZONES[zone])),
         zones19: None,
     };
     if values.is_on(&USE_FINE_ZONES) {
@@ -57,15 +57,16 @@ pub fn controls_at(values: &(impl Values + ?Sized), phase: &Phase) -> Controls {
         }));
     }
     Controls {
-        route: if values.choice(&ROUTE) == 0 {
+        route: if values.choice(&ROUTE) == route::OBJECT {
             Route::Objects
         } else {
             Route::IntoBed
         },
-        lanes: 1 + usize::from(is_pair(values)),
+        lanes: if is_pair(values) { 2 } else { 1 },
         pan,
         second,
         lfe: values.gain(&LFE),
+        // Mono has both inputs in its one lane. Any other choice carries a second lane.
         right: usize::from(values.choice(&INPUT) != input::MONO),
         steered: false,
     }
@@ -112,7 +113,8 @@ fn examine<'a>(
     let is_mono_bus = right.is_empty();
     let right = if is_mono_bus { left } else { right };
     let len = left.len().min(right.len());
-    let (left, right) = (&left[..len], &right[..len]);
+    let left = &left[..len];
+    let right = &right[..len];
     let half_difference = sides::half_difference(left, right);
     sender.meter(&[left, right]);
     sender.meter_difference(half_difference);
@@ -155,34 +157,37 @@ pub fn send(
     inputs: [&[f32]; 2],
 ) {
     let inputs = examine(sender, values, time, inputs);
-    let len = inputs.left.len();
     let time = time.shifted(values.get(&OFFSET));
-    if values.choice(&MOTION) == 0 {
-        sender.write(time.moment, &controls(values), len, |lane, first, part| {
-            inputs.fill(lane, first, part)
-        });
-        return;
+    if values.choice(&MOTION) == figure::OFF {
+        let fill = |lane, first, part: &mut [f32]| inputs.fill(lane, first, part);
+        sender.write(time.moment, &controls(values), inputs.left.len(), fill);
+    } else {
+        send_moving(sender, values, &time, &inputs);
     }
+}
+
+/// Sends a block in pieces that end on the [`GRID`], each at its own place in the motion.
+fn send_moving(sender: &mut Sender, values: &(impl Values + ?Sized), time: &Time, inputs: &Inputs) {
+    let len = inputs.left.len();
     let mut phase = Phase {
         beat: 0.0,
         path: sender.path(),
     };
-    let mut done = 0;
-    while done < len {
-        let moment = time.moment.after(done);
-        let mut count = len - done;
-        phase.beat = time.beat(match moment {
-            Moment::Stopped => time.resting,
-            Moment::Playing(at) => {
-                count = count.min((GRID - at.rem_euclid(GRID)) as usize);
-                at - at.rem_euclid(GRID)
+    let mut sent = 0;
+    while sent < len {
+        let moment = time.moment.after(sent);
+        let mut count = len - sent;
+        match moment {
+            Moment::Stopped => phase.beat = time.beat(time.resting),
+            Moment::Playing(position) => {
+                let past_grid = position.rem_euclid(GRID);
+                count = count.min((GRID - past_grid) as usize);
+                phase.beat = time.beat(position - past_grid);
             }
-        });
-        let controls = controls_at(values, &phase);
-        sender.write(moment, &controls, count, |lane, first, part| {
-            inputs.fill(lane, done + first, part)
-        });
-        done += count;
+        }
+        let fill = |lane, first: usize, part: &mut [f32]| inputs.fill(lane, sent + first, part);
+        sender.write(moment, &controls_at(values, &phase), count, fill);
+        sent += count;
     }
     sender.show_beat(phase.beat);
 }

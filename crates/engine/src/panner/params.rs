@@ -5,6 +5,7 @@ use soffit_scene::ZONE_SETS;
 use crate::param::Kind::{Choice, Level, Number, Samples, Switch, Unit};
 use crate::param::{Group, OFF_DB, Param, table};
 
+/// The choices of [`ZONE_SET`]. Iterators cannot run in a constant, hence the loop.
 const SET_NAMES: [&str; ZONE_SETS.len()] = {
     let mut names = [""; ZONE_SETS.len()];
     let mut index = 0;
@@ -514,6 +515,42 @@ pub mod mono_from {
     pub const MEAN_WITH_WARNING: usize = 1;
     /// The mean, which the user has chosen.
     pub const MEAN: usize = 2;
+}
+
+/// The choices of [`ROUTE`].
+pub(super) mod route {
+    pub const OBJECT: usize = 0;
+}
+
+/// The choices of [`PAIR`].
+pub(super) mod pair {
+    pub const PARALLEL: usize = 0;
+}
+
+/// The choices of [`SHAPE`].
+pub mod height_shape {
+    /// The height is Z.
+    pub const MANUAL: usize = 0;
+    /// It rises to the back.
+    pub const WEDGE: usize = 1;
+    /// It rises to the middle.
+    pub const DOME: usize = 2;
+    /// It rises just inside the walls.
+    pub const CEILING: usize = 3;
+}
+
+/// The choices of [`MOTION`].
+pub mod figure {
+    /// The source stands still.
+    pub const OFF: usize = 0;
+    /// It goes round a circle.
+    pub const CIRCLE: usize = 1;
+    /// It goes to and fro.
+    pub const LINE: usize = 2;
+    /// It follows a figure of eight.
+    pub const EIGHT: usize = 3;
+    /// It follows the drawn path.
+    pub const DRAWN_PATH: usize = 4;
 }
 
 pub(crate) const GROUPS: &[Group] = &[

@@ -12,6 +12,11 @@ use crate::param::Values;
 /// A place on the floor: x and y.
 type Point = [f32; 2];
 
+/// A loop must be longer than this share of the room's width.
+const SHORTEST_PATH: f32 = 0.01;
+/// The ceiling shape reaches its top a fifth of the room in from the nearest wall.
+const CEILING_SLOPE: f32 = 5.0;
+
 /// A drawn loop on the floor, as points that are evenly far apart. The last leads back to the first.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Path(pub(crate) [Point; Self::POINTS]);
@@ -21,24 +26,14 @@ impl Path {
 
     /// The loop through some points, at an even pace. There is none through a single place.
     pub fn through(points: &[Point]) -> Option<Self> {
-        let points: Vec<Point> = points
+        let closed: Vec<Point> = points
             .iter()
             .chain(points.first())
-            .map(|point| within(*point))
+            .map(|point| within_room(*point))
             .collect();
-        let length = |leg: &[Point]| (leg[1][0] - leg[0][0]).hypot(leg[1][1] - leg[0][1]);
-        let whole: f32 = points.windows(2).map(length).sum();
-        let at = |index: usize| {
-            let mut left = whole * index as f32 / Self::POINTS as f32;
-            for leg in points.windows(2) {
-                if left < length(leg) {
-                    return between(leg[0], leg[1], left / length(leg));
-                }
-                left -= length(leg);
-            }
-            points[0]
-        };
-        (whole > 0.01).then(|| Self(std::array::from_fn(at)))
+        let length: f32 = closed.windows(2).map(|leg| distance(leg[0], leg[1])).sum();
+        let point = |index: usize| along(&closed, length * index as f32 / Self::POINTS as f32);
+        (length > SHORTEST_PATH).then(|| Self(std::array::from_fn(point)))
     }
 
     /// Its points.
@@ -46,9 +41,11 @@ impl Path {
         &self.0
     }
 
+    /// The place after a share of the loop.
     fn at(&self, turn: f32) -> Point {
         let place = turn * Self::POINTS as f32;
-        let [from, to] = [0, 1].map(|next| self.0[(place as usize + next) % Self::POINTS]);
+        let from = self.0[place as usize % Self::POINTS];
+        let to = self.0[(place as usize + 1) % Self::POINTS];
         between(from, to, place.fract())
     }
 }
@@ -66,7 +63,23 @@ fn between(from: Point, to: Point, share: f32) -> Point {
     [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share)
 }
 
-fn within(point: Point) -> Point {
+fn distance(from: Point, to: Point) -> f32 {
+    (to[0] - from[0]).hypot(to[1] - from[1])
+}
+
+/// The place at some distance along a loop, whose last point is its first.
+fn along(points: &[Point], mut to_go: f32) -> Point {
+    for leg in points.windows(2) {
+        let leg_length = distance(leg[0], leg[1]);
+        if to_go < leg_length {
+            return between(leg[0], leg[1], to_go / leg_length);
+        }
+        to_go -= leg_length;
+    }
+    points[0]
+}
+
+fn within_room(point: Point) -> Point {
     point.map(|value| value.clamp(0.0, 1.0))
 }
 
@@ -76,73 +89,106 @@ fn turned([x, y]: Point, degrees: f32) -> Point {
     [x * cos - y * sin, x * sin + y * cos]
 }
 
+/// A place on a figure of unit size around the origin.
+struct OnFigure {
+    offset: Point,
+    /// How far the whole figure reaches along x and y.
+    reach: [f32; 2],
+}
+
+impl OnFigure {
+    /// `choice` is the circle, the line or the figure of eight.
+    fn after(choice: usize, turn: f32) -> Self {
+        let (sin, cos) = (TAU * turn).sin_cos();
+        match choice {
+            figure::CIRCLE => Self {
+                offset: [sin, -cos],
+                reach: [1.0, 1.0],
+            },
+            figure::LINE => Self {
+                offset: [sin, 0.0],
+                reach: [1.0, 0.0],
+            },
+            _ => Self {
+                offset: [sin, -sin * cos],
+                reach: [1.0, 0.5],
+            },
+        }
+    }
+}
+
 /// Where the source is after a share of one cycle of its motion.
 pub fn course(values: &(impl Values + ?Sized), path: Option<&Path>, turn: f32) -> Point {
     let centre = [X, Y].map(|param| values.get(&param));
-    let wave = || (TAU * turn).sin_cos();
-    // The figure at unit size, and how far it reaches.
-    let (offset, reach) = match values.choice(&MOTION) {
-        0 => return centre,
-        1 => ([wave().0, -wave().1], [1.0, 1.0]),
-        2 => ([wave().0, 0.0], [1.0, 0.0]),
-        3 => ([wave().0, -wave().0 * wave().1], [1.0, 0.5]),
-        _ => return path.map_or(centre, |path| within(path.at(turn))),
+    let OnFigure { offset, reach } = match values.choice(&MOTION) {
+        figure::OFF => return centre,
+        figure::DRAWN_PATH => return path.map_or(centre, |path| within_room(path.at(turn))),
+        choice => OnFigure::after(choice, turn),
     };
-    let (radius, angle) = (values.get(&MOTION_SIZE) / 2.0, values.get(&MOTION_ANGLE));
-    let (offset, axes) = (
-        turned(offset, angle),
-        [[reach[0], 0.0], [0.0, reach[1]]].map(|axis| turned(axis, angle)),
-    );
+    let radius = values.get(&MOTION_SIZE) / 2.0;
+    let angle = values.get(&MOTION_ANGLE);
+    let offset = turned(offset, angle);
+    let long_axis = turned([reach[0], 0.0], angle);
+    let short_axis = turned([0.0, reach[1]], angle);
     // The figure is moved in from the walls, so that it keeps its shape.
-    within([0, 1].map(|axis| {
-        let margin = (radius * axes[0][axis].hypot(axes[1][axis])).min(0.5);
+    let place = [0, 1].map(|axis| {
+        let margin = (radius * long_axis[axis].hypot(short_axis[axis])).min(0.5);
         centre[axis].clamp(margin, 1.0 - margin) + radius * offset[axis]
-    }))
+    });
+    within_room(place)
+}
+
+/// The share of its cycle that the motion has gone through at a beat.
+fn turn_at(values: &(impl Values + ?Sized), beat: f64) -> f32 {
+    if values.choice(&MOTION) == figure::OFF {
+        return 0.0;
+    }
+    let mut cycles = beat / BEATS[values.choice(&MOTION_LENGTH)];
+    if values.is_on(&MOTION_REVERSE) {
+        cycles = -cycles;
+    }
+    (cycles + f64::from(values.get(&MOTION_PHASE))).rem_euclid(1.0) as f32
 }
 
 /// The position of the first lane, and of the second if there is a pair.
 pub(super) fn lanes(values: &(impl Values + ?Sized), phase: &Phase) -> [Position; 2] {
-    let turn = || {
-        let cycles = phase.beat / BEATS[values.choice(&MOTION_LENGTH)];
-        let cycles = if values.is_on(&MOTION_REVERSE) {
-            -cycles
-        } else {
-            cycles
-        };
-        (cycles + f64::from(values.get(&MOTION_PHASE))).rem_euclid(1.0) as f32
-    };
-    let [x, y] = course(
-        values,
-        phase.path.as_ref(),
-        if values.choice(&MOTION) == 0 {
-            0.0
-        } else {
-            turn()
-        },
-    );
-    if !super::is_pair(values) {
-        return [[x, y, height(values, [x, y])]; 2];
+    let centre = course(values, phase.path.as_ref(), turn_at(values, phase.beat));
+    let raised = |[x, y]: Point| [x, y, height(values, [x, y])];
+    if super::is_pair(values) {
+        [-1.0, 1.0].map(|side| raised(side_of_pair(values, centre, side)))
+    } else {
+        [raised(centre); 2]
     }
-    let (half, angle) = (values.get(&WIDTH) / 2.0, values.get(&ROTATION));
-    let floor = [-1.0, 1.0].map(|side: f32| {
-        let (pivot, arm) = match values.choice(&PAIR) {
-            0 => ([x, y], [side * half, 0.0]),
-            _ => ([0.5, 0.5], [side * (0.5 - (x - half).max(0.0)), y - 0.5]),
-        };
-        let arm = turned(arm, angle);
-        within([pivot[0] + arm[0], pivot[1] + arm[1]])
-    });
-    floor.map(|[x, y]| [x, y, height(values, [x, y])])
+}
+
+/// Where one object of a pair is. `side` is -1 for the left one and 1 for the right.
+fn side_of_pair(values: &(impl Values + ?Sized), [x, y]: Point, side: f32) -> Point {
+    let half_width = values.get(&WIDTH) / 2.0;
+    let swing = |pivot: Point, arm: Point| {
+        let arm = turned(arm, values.get(&ROTATION));
+        within_room([pivot[0] + arm[0], pivot[1] + arm[1]])
+    };
+    if values.choice(&PAIR) == pair::PARALLEL {
+        swing([x, y], [side * half_width, 0.0])
+    } else {
+        // The left object is where it would be in a parallel pair, and the right one mirrors it.
+        let left_x = (x - half_width).max(0.0);
+        swing([0.5, 0.5], [side * (0.5 - left_x), y - 0.5])
+    }
 }
 
 fn height(values: &(impl Values + ?Sized), [x, y]: Point) -> f32 {
     let share = match values.choice(&SHAPE) {
-        0 => return values.get(&Z),
-        1 => y,
-        2 => (1.0 - (2.0 * x - 1.0).powi(2) - (2.0 * y - 1.0).powi(2))
-            .max(0.0)
-            .sqrt(),
-        _ => (5.0 * x.min(1.0 - x).min(y).min(1.0 - y)).min(1.0),
+        height_shape::MANUAL => return values.get(&Z),
+        height_shape::WEDGE => y,
+        height_shape::DOME => {
+            let squared = 1.0 - (2.0 * x - 1.0).powi(2) - (2.0 * y - 1.0).powi(2);
+            squared.max(0.0).sqrt()
+        }
+        _ => {
+            let to_nearest_wall = x.min(1.0 - x).min(y).min(1.0 - y);
+            (CEILING_SLOPE * to_nearest_wall).min(1.0)
+        }
     };
     share * values.get(&SHAPE_HEIGHT)
 }
@@ -154,14 +200,15 @@ mod tests {
 
     #[track_caller]
     fn check(settings: &[(Param, &str)], beat: f64, expected: &[Position]) {
-        let mut values: Vec<f32> = ALL.iter().map(|param| param.default).collect();
-        settings
-            .iter()
-            .for_each(|(param, text)| values[param.index] = param.parse(text).unwrap());
+        let mut values = crate::param::defaults(ALL);
+        for (param, text) in settings {
+            values[param.index] = param.parse(text).unwrap();
+        }
         let path = Path::through(&[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]);
         let found = lanes(&values[..], &Phase { beat, path });
-        let mut pairs = found.iter().flatten().zip(expected.iter().flatten());
-        assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-5), "{found:?}");
+        for (actual, wanted) in found.iter().flatten().zip(expected.iter().flatten()) {
+            assert!((actual - wanted).abs() < 1e-5, "{found:?}");
+        }
     }
 
     #[test]

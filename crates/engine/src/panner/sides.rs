@@ -11,6 +11,8 @@ const SOUND: f32 = 1e-10;
 /// The sides differ if half their difference is above this share of their level, and above -80 dBFS.
 const DIFFERENT_SHARE: f32 = 0.02;
 const DIFFERENT_FLOOR: f32 = 1e-4;
+/// The sides are compared at one sample in this many.
+const COMPARE_EVERY: usize = 13;
 
 /// What has been heard since the transport last started or jumped.
 #[derive(Debug, Clone, Copy, Default)]
@@ -46,12 +48,13 @@ pub(super) fn half_difference(left: &[f32], right: &[f32]) -> f32 {
     let differences = left
         .iter()
         .zip(right)
-        .step_by(13)
+        .step_by(COMPARE_EVERY)
         .map(|(left, right)| (left - right).abs() / 2.0);
     differences.fold(0.0, f32::max)
 }
 
 impl SideListener {
+    /// Forgets what was heard. The finding stays until the new pass has sound.
     pub fn start_pass(&mut self) {
         *self = Self {
             finding: self.finding,

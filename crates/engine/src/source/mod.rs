@@ -1,4 +1,4 @@
-//! A Panner's or Bed's place on the link.
+//! The place of a Panner, a Bed or an Array on the link.
 
 mod neighbours;
 mod sender;
@@ -25,6 +25,12 @@ use crate::Stateful;
 use crate::panner::Path;
 use crate::state::{self, Unread};
 
+/// How long a source waits for its Master to take it in, and how often it looks.
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(2);
+const ANSWER_POLL: Duration = Duration::from_micros(500);
+/// The bits of [`Content::KINDS`]. A saved state keeps no others.
+const CONTENT_MASK: u8 = 0x3F;
+
 /// What is saved with the project.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 struct Saved {
@@ -32,7 +38,9 @@ struct Saved {
     /// Empty to use the track's.
     name: String,
     content: u8,
+    /// The saved id of its Master.
     master: Option<u64>,
+    /// Its object numbers, or 0 for none.
     numbers: [u8; 2],
     /// `None` to use the track's.
     colour: Option<[u8; 3]>,
@@ -41,12 +49,15 @@ struct Saved {
     role: Option<Role>,
 }
 
+/// What ordinary threads change, behind the source's lock.
 struct Inner {
     saved: Saved,
     unread: Option<Unread>,
     track_name: String,
     track_colour: Option<[u8; 3]>,
+    /// Counts the cards that it has published, so that an answer to an older one can be told apart.
     revision: u64,
+    /// The runtime id of the Master that it asks to join.
     chosen: Option<u64>,
     ring: Option<Arc<Ring>>,
     fault: Option<Fault>,
@@ -80,46 +91,58 @@ fn new_id() -> u64 {
     LAST.fetch_add(1, Relaxed)
 }
 
+/// Waits until `master` has answered the card of this revision, or until it is too late.
+fn wait_for_grant(ring: &Ring, master: u64, revision: u64) {
+    /// A Master that once did not answer is not waited for again.
+    static UNANSWERING_MASTER: AtomicU64 = AtomicU64::new(0);
+    let deadline = Instant::now() + ANSWER_TIMEOUT;
+    // The Master can find a new ring before that has said how many objects it needs.
+    let is_answer = |grant: Grant| {
+        let lacks_number =
+            ring.demand() > 0 && grant.numbers[0] == 0 && grant.standing == Admission::Joined;
+        grant.revision >= revision && !lacks_number
+    };
+    while UNANSWERING_MASTER.load(Relaxed) != master && !ring.grant().is_some_and(is_answer) {
+        if Instant::now() > deadline {
+            UNANSWERING_MASTER.store(master, Relaxed);
+        }
+        std::thread::sleep(ANSWER_POLL);
+    }
+}
+
 impl Inner {
     /// Takes over what the Master last granted, which is what gets saved.
     fn remember(&mut self) {
         if let Some(card) = self.ring.as_ref().and_then(|ring| ring.current_card()) {
-            (self.saved.master, self.saved.numbers) = (card.master, card.numbers);
+            self.saved.master = card.master;
+            self.saved.numbers = card.numbers;
         }
     }
 
     /// The user's, or else the track's, or else one of the usual ones.
     fn colour(&self) -> [u8; 3] {
-        let usual = Source::COLOURS[(self.saved.id % Source::COLOURS.len() as u64) as usize].1;
+        let index = self.saved.id % Source::COLOURS.len() as u64;
+        let (_, usual) = Source::COLOURS[index as usize];
         self.saved.colour.or(self.track_colour).unwrap_or(usual)
     }
 
     fn next_card(&mut self) -> SourceCard {
         self.revision += 1;
-        let Saved {
-            id,
-            ref name,
-            content,
-            master,
-            numbers,
-            ..
-        } = self.saved;
-        let name = if name.is_empty() {
+        let name = if self.saved.name.is_empty() {
             &self.track_name
         } else {
-            name
-        }
-        .clone();
+            &self.saved.name
+        };
         SourceCard {
             revision: self.revision,
-            id,
-            name,
+            id: self.saved.id,
+            name: name.clone(),
             colour: self.colour(),
-            content,
+            content: self.saved.content,
             role: self.saved.role.clone().unwrap_or_default(),
-            master,
+            master: self.saved.master,
             chosen: self.chosen,
-            numbers,
+            numbers: self.saved.numbers,
         }
     }
 
@@ -146,9 +169,19 @@ impl Inner {
         } else {
             Ring::capacity_for(sample_rate, max_block)
         };
-        self.ring
-            .as_ref()
-            .is_some_and(|ring| ring.sample_rate() == sample_rate && ring.capacity().0 >= needed)
+        let Some(ring) = &self.ring else { return false };
+        let (capacity, _) = ring.capacity();
+        ring.sample_rate() == sample_rate && capacity >= needed
+    }
+
+    /// Records that it has no ring, and why.
+    fn set_fault(&mut self, message: String, cause: Option<OutageCause>) {
+        self.ring = None;
+        self.fault = Some(Fault {
+            message,
+            cause,
+            notice: None,
+        });
     }
 }
 
@@ -209,25 +242,20 @@ impl Source {
         if !inner.has_ring_for(sample_rate, max_block, sender.was_playing()) {
             inner.remember();
             inner.chosen = inner.ring.take().and_then(|ring| ring.owner());
+            // The sender holds the old ring, whose memory has to go before the new one is made.
             *sender = Sender::default();
-            match Ring::create(
-                &self.link,
-                self.lanes,
-                sample_rate,
-                max_block,
-                &inner.next_card(),
-            ) {
-                Ok(ring) => (inner.ring, inner.fault) = (Some(Arc::new(ring)), None),
+            let card = inner.next_card();
+            match Ring::create(&self.link, self.lanes, sample_rate, max_block, &card) {
+                Ok(ring) => {
+                    inner.ring = Some(Arc::new(ring));
+                    inner.fault = None;
+                }
                 Err(error) => {
                     let message = format!(
                         "this track cannot reach the Master, so exports will fail: {error}"
                     );
                     crate::print_failure(&format!("Soffit: {message}"));
-                    inner.fault = Some(Fault {
-                        message,
-                        cause: Some(OutageCause::NoMemory),
-                        notice: None,
-                    });
+                    inner.set_fault(message, Some(OutageCause::NoMemory));
                     inner.publish(&self.link);
                 }
             }
@@ -240,8 +268,6 @@ impl Source {
     /// Says how many objects the source needs, and gives its Master a moment to take it in, so that
     /// a bounce that starts at once is monitored from its first sample.
     pub fn announce(&self, controls: &Controls) {
-        /// A Master that once did not answer is not waited for again.
-        static DEAF: AtomicU64 = AtomicU64::new(0);
         let Some(ring) = self.inner.lock().ring.clone() else {
             return;
         };
@@ -249,28 +275,14 @@ impl Source {
         let Some(card) = ring.current_card() else {
             return;
         };
-        let Choice::Master(master) = choose(
-            &card,
-            ring.owner(),
-            &MasterPresence::live(&self.link.entries()),
-        ) else {
-            return;
-        };
-        let deadline = Instant::now() + Duration::from_secs(2);
-        // The Master can find a new ring before that has said how many objects it needs.
-        let is_answer = |grant: Grant| {
-            let lacks_number =
-                ring.demand() > 0 && grant.numbers[0] == 0 && grant.standing == Admission::Joined;
-            grant.revision >= card.revision && !lacks_number
-        };
-        while DEAF.load(Relaxed) != master && !ring.grant().is_some_and(is_answer) {
-            if Instant::now() > deadline {
-                DEAF.store(master, Relaxed);
-            }
-            std::thread::sleep(Duration::from_micros(500));
+        let owner = ring.owner();
+        let masters = MasterPresence::live(&self.link.entries());
+        if let Choice::Master(master) = choose(&card, owner, &masters) {
+            wait_for_grant(&ring, master, card.revision);
         }
     }
 
+    /// Makes a change, and tells Masters of it.
     fn change(&self, change: impl FnOnce(&mut Inner)) {
         let mut inner = self.inner.lock();
         inner.remember();
@@ -299,7 +311,9 @@ impl Source {
 
     /// Says what it is for.
     pub fn set_role(&self, role: Role) {
-        self.edit(|inner| inner.saved.role = Some(role).filter(|role| *role != Role::default()));
+        // The default role is left out of the saved state.
+        let role = (role != Role::default()).then_some(role);
+        self.edit(|inner| inner.saved.role = role);
     }
 
     /// Colours it; `None` goes back to the track's.
@@ -311,7 +325,8 @@ impl Source {
     pub fn set_track(&self, name: &str, colour: Option<[u8; 3]>) {
         let colour = colour.filter(|&colour| colour != [0; 3]);
         self.change(|inner| {
-            (inner.track_name, inner.track_colour) = (name.trim().to_owned(), colour)
+            inner.track_name = name.trim().to_owned();
+            inner.track_colour = colour;
         });
     }
 
@@ -323,11 +338,9 @@ impl Source {
 
     /// Takes its objects back from OSC, until the next position comes.
     pub fn release(&self) {
-        self.inner
-            .lock()
-            .ring
-            .iter()
-            .for_each(|ring| ring.release());
+        if let Some(ring) = &self.inner.lock().ring {
+            ring.release();
+        }
     }
 
     /// Joins the Master of this runtime id.
@@ -352,14 +365,7 @@ impl Source {
 
     fn give_up_ring(&self, sender: &mut Sender, why: &str, cause: Option<OutageCause>) {
         *sender = Sender::default();
-        self.change(|inner| {
-            inner.ring = None;
-            inner.fault = Some(Fault {
-                message: why.to_owned(),
-                cause,
-                notice: None,
-            });
-        });
+        self.change(|inner| inner.set_fault(why.to_owned(), cause));
     }
 }
 
@@ -369,33 +375,38 @@ impl Stateful for Source {
         inner.remember();
         // Its numbers are now the project's, which gives it the first claim on them.
         inner.publish(&self.link);
-        inner.unread.as_ref().map_or_else(
-            || state::to_json(&inner.saved),
-            |unread| unread.json.clone(),
-        )
+        match &inner.unread {
+            Some(unread) => unread.json.clone(),
+            None => state::to_json(&inner.saved),
+        }
     }
 
     fn load(&self, json: &str) {
         let mut inner = self.inner.lock();
         inner.remember();
-        match state::from_json::<Saved>(json) {
-            Err(unread) => inner.unread = Some(unread),
-            Ok(mut saved) => {
-                let names_master = saved.master.is_some();
-                let moves = names_master && saved.master != inner.saved.master;
-                saved.master = saved.master.or(inner.saved.master);
-                saved.content &= 0x3F;
-                self.live.set_path(saved.path.as_ref());
-                (inner.saved, inner.unread, inner.chosen) = (saved, None, None);
-                inner.publish(&self.link);
-                if let Some(ring) = &inner.ring {
-                    if names_master {
-                        ring.set_on_trial(false);
-                    }
-                    if moves {
-                        ring.hand_over(ring.owner(), None);
-                    }
-                }
+        let mut saved: Saved = match state::from_json(json) {
+            Ok(saved) => saved,
+            Err(unread) => {
+                inner.unread = Some(unread);
+                return;
+            }
+        };
+        let names_master = saved.master.is_some();
+        let changes_master = names_master && saved.master != inner.saved.master;
+        // A state that names no Master leaves the source with the one that it has.
+        saved.master = saved.master.or(inner.saved.master);
+        saved.content &= CONTENT_MASK;
+        self.live.set_path(saved.path.as_ref());
+        inner.saved = saved;
+        inner.unread = None;
+        inner.chosen = None;
+        inner.publish(&self.link);
+        if let Some(ring) = &inner.ring {
+            if names_master {
+                ring.set_on_trial(false);
+            }
+            if changes_master {
+                ring.hand_over(ring.owner(), None);
             }
         }
     }

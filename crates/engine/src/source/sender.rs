@@ -24,20 +24,21 @@ pub(super) struct Live {
 
 impl Live {
     pub fn set_path(&self, path: Option<&Path>) {
-        let values = path.into_iter().flat_map(|path| path.points()).flatten();
-        self.path
-            .iter()
-            .flatten()
-            .zip(values)
-            .for_each(|(slot, &value)| slot.store(value, Relaxed));
+        if let Some(path) = path {
+            let coordinates = path.points().iter().flatten();
+            for (slot, &coordinate) in self.path.iter().flatten().zip(coordinates) {
+                slot.store(coordinate, Relaxed);
+            }
+        }
         self.has_path.store(path.is_some(), Release);
     }
 
     pub fn path(&self) -> Option<Path> {
-        let point = |point: &[AtomicF32; 2]| point.each_ref().map(|value| value.load(Relaxed));
-        self.has_path
-            .load(Acquire)
-            .then(|| Path(self.path.each_ref().map(point)))
+        if !self.has_path.load(Acquire) {
+            return None;
+        }
+        let load = |point: &[AtomicF32; 2]| point.each_ref().map(|slot| slot.load(Relaxed));
+        Some(Path(self.path.each_ref().map(load)))
     }
 }
 
@@ -64,11 +65,9 @@ impl Sender {
     }
 
     pub(crate) fn meter(&self, inputs: &[&[f32]]) {
-        self.live
-            .meters
-            .iter()
-            .zip(inputs)
-            .for_each(|(meter, samples)| meter.feed(samples));
+        for (meter, samples) in self.live.meters.iter().zip(inputs) {
+            meter.feed(samples);
+        }
     }
 
     pub(crate) fn meter_difference(&self, half_difference: f32) {
@@ -102,17 +101,17 @@ impl Sender {
             slip: time.slip,
             ..Remarks::default()
         });
-        self.write(
-            time.moment,
-            controls,
-            inputs[0].len(),
-            |lane, first, part| match lanes[lane].get(first..first + part.len()) {
-                Some(samples) => part.copy_from_slice(samples),
-                None => part.fill(0.0),
-            },
-        );
+        let fill = |lane: usize, first: usize, part: &mut [f32]| match lanes[lane]
+            .get(first..first + part.len())
+        {
+            Some(samples) => part.copy_from_slice(samples),
+            None => part.fill(0.0),
+        };
+        self.write(time.moment, controls, inputs[0].len(), fill);
     }
 
+    /// Writes `len` samples. `fill` is given a lane, the index of a first sample, and the part to fill.
+    ///
     /// A position from the Master is applied here, so that monitor and export both get it at the same sample.
     #[inline]
     pub(crate) fn write(
@@ -123,7 +122,8 @@ impl Sender {
         fill: impl Fn(usize, usize, &mut [f32]),
     ) {
         if let Some(writer) = &mut self.writer {
-            writer.write_parts(moment, &controls.steer(writer.ring().steering()), len, fill);
+            let steered = controls.steer(writer.ring().steering());
+            writer.write_parts(moment, &steered, len, fill);
         }
     }
 }

@@ -6,11 +6,11 @@ use soffit_link::pairing::{Choice, choose};
 use soffit_link::{Finding, Grant, MasterCard, MasterPresence, Reader, Sides};
 use soffit_scene::{Content, Position, Role};
 
-use super::Source;
+use super::{Inner, Source};
 use crate::Meter;
 use crate::panner::Phase;
 
-/// How a source stands with a Master.
+/// Whether a Master has a source, and if not, why.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub enum Connection {
     /// The host has not started it.
@@ -37,7 +37,7 @@ pub struct SourceView {
     pub content: Content,
     /// What it is for.
     pub role: Role,
-    /// How it stands.
+    /// Whether a Master has it.
     pub connection: Connection,
     /// The Masters that are open.
     pub masters: Vec<MasterCard>,
@@ -47,6 +47,27 @@ pub struct SourceView {
     pub finding: Option<Finding>,
     /// Whether it is an Array, whose two object numbers are the first and the last of a row.
     pub is_array: bool,
+}
+
+impl Inner {
+    fn connection(&self, masters: &[MasterCard]) -> Connection {
+        if let Some(fault) = &self.fault {
+            return Connection::Fault(fault.message.clone());
+        }
+        let Some(ring) = &self.ring else {
+            return Connection::Inactive;
+        };
+        let owner = masters
+            .iter()
+            .find(|master| Some(master.runtime) == ring.owner());
+        if let Some(master) = owner
+            && let Some(grant) = ring.grant()
+        {
+            return Connection::Owned(master.clone(), grant);
+        }
+        let card = ring.current_card().unwrap_or_default();
+        Connection::Alone(choose(&card, None, masters))
+    }
 }
 
 impl Source {
@@ -59,32 +80,13 @@ impl Source {
     pub fn view(&self) -> SourceView {
         let masters = MasterPresence::live(&self.link.entries());
         let inner = self.inner.lock();
-        let connection = match (&inner.fault, &inner.ring) {
-            (Some(fault), _) => Connection::Fault(fault.message.clone()),
-            (None, None) => Connection::Inactive,
-            (None, Some(ring)) => {
-                match (
-                    masters
-                        .iter()
-                        .find(|master| Some(master.runtime) == ring.owner()),
-                    ring.grant(),
-                ) {
-                    (Some(master), Some(grant)) => Connection::Owned(master.clone(), grant),
-                    _ => Connection::Alone(choose(
-                        &ring.current_card().unwrap_or_default(),
-                        None,
-                        &masters,
-                    )),
-                }
-            }
+        let connection = inner.connection(&masters);
+        let finding = match (&connection, &inner.ring) {
+            (Connection::Owned(..), Some(ring)) => ring.finding(),
+            _ => None,
         };
-        let is_owned = matches!(connection, Connection::Owned(..));
         SourceView {
-            finding: inner
-                .ring
-                .as_ref()
-                .filter(|_| is_owned)
-                .and_then(|ring| ring.finding()),
+            finding,
             is_array: inner.ring.as_ref().is_some_and(|ring| ring.is_array()),
             name: inner.saved.name.clone(),
             track_name: inner.track_name.clone(),
