@@ -6,9 +6,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Frame, ParseError};
+use crate::{Bed, Content, Frame, Object, ParseError};
 
-/// What a sound is for, in the order of PMD's codes.
+/// What a sound is for. Formats store a class by its place in this list, so the order is fixed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 #[allow(missing_docs)]
 pub enum Class {
@@ -44,17 +44,15 @@ impl Class {
 
 impl fmt::Display for Class {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            [
-                "dialogue",
-                "description",
-                "voice-over",
-                "generic",
-                "spoken subtitle",
-                "emergency alert",
-                "emergency information",
-            ][*self as usize],
-        )
+        f.pad(match self {
+            Self::Dialogue => "dialogue",
+            Self::Description => "description",
+            Self::VoiceOver => "voice-over",
+            Self::Generic => "generic",
+            Self::SpokenSubtitle => "spoken subtitle",
+            Self::EmergencyAlert => "emergency alert",
+            Self::EmergencyInformation => "emergency information",
+        })
     }
 }
 
@@ -98,15 +96,13 @@ impl Headphones {
 
 impl fmt::Display for Headphones {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            [
-                "not indicated",
-                "stereo",
-                "binaural, near",
-                "binaural, mid",
-                "binaural, far",
-            ][*self as usize],
-        )
+        f.pad(match self {
+            Self::NotIndicated => "not indicated",
+            Self::Stereo => "stereo",
+            Self::Near => "binaural, near",
+            Self::Mid => "binaural, mid",
+            Self::Far => "binaural, far",
+        })
     }
 }
 
@@ -123,13 +119,13 @@ pub struct Role {
 }
 
 impl Role {
-    /// The same, but of the class dialogue if it has no other and this kind of content is that.
-    pub fn with_content(&self, content: crate::Content) -> Self {
-        let spoken = self.class == Class::Generic && content == crate::Content::DIALOGUE;
-        Self {
-            class: if spoken { Class::Dialogue } else { self.class },
-            ..self.clone()
+    /// This role for a sound with the given content: dialogue content turns the generic class into dialogue.
+    pub fn with_content(&self, content: Content) -> Self {
+        let mut role = self.clone();
+        if role.class == Class::Generic && content == Content::DIALOGUE {
+            role.class = Class::Dialogue;
         }
+        role
     }
 }
 
@@ -163,18 +159,27 @@ impl Presentation {
         frame
             .objects
             .retain(|object| self.members.contains(&ElementId::Object(object.id)));
-        let (mut beds, mut objects) = (Vec::from_iter(&frame.beds), Vec::from_iter(&frame.objects));
-        let mut played = BTreeSet::new();
-        while let Some(bed) = beds.pop() {
-            played.extend(bed.channels.iter().filter_map(|channel| channel.track));
-            beds.extend(&bed.alternatives);
-        }
-        while let Some(object) = objects.pop() {
-            played.extend(object.track);
-            objects.extend(&object.alternatives);
-        }
+        let played = played_tracks(frame);
         frame.tracks.retain(|track| played.contains(&track.id));
     }
+}
+
+/// The ids of the tracks that a frame's beds and objects play, in any room.
+fn played_tracks(frame: &Frame) -> BTreeSet<u32> {
+    let mut played = BTreeSet::new();
+    let mut beds: Vec<&Bed> = frame.beds.iter().collect();
+    while let Some(bed) = beds.pop() {
+        played.extend(bed.channels.iter().filter_map(|channel| channel.track));
+        beds.extend(&bed.alternatives);
+    }
+    let mut objects: Vec<&Object> = frame.objects.iter().collect();
+    while let Some(object) = objects.pop() {
+        if let Some(track) = object.track {
+            played.insert(track);
+        }
+        objects.extend(&object.alternatives);
+    }
+    played
 }
 
 /// The roles and presentations of a stream.
@@ -190,26 +195,42 @@ impl Cast {
     /// The presentation of this name, in any letter case, or else of this number. Without a name it is
     /// the first, if there is one.
     pub fn choose(&self, wanted: Option<&str>) -> Result<Option<&Presentation>, ParseError> {
-        let (all, Some(wanted)) = (&self.presentations, wanted.map(str::trim)) else {
+        let Some(wanted) = wanted.map(str::trim) else {
             return Ok(self.presentations.first());
         };
-        let named = all
+        match self.named(wanted).or_else(|| self.numbered(wanted)) {
+            Some(presentation) => Ok(Some(presentation)),
+            None => Err(ParseError(format!(
+                "there is no presentation {wanted:?}: {}",
+                self.describe_choices()
+            ))),
+        }
+    }
+
+    fn named(&self, name: &str) -> Option<&Presentation> {
+        let name = name.to_lowercase();
+        self.presentations
             .iter()
-            .find(|own| own.name.to_lowercase() == wanted.to_lowercase());
-        named
-            .or(all.iter().find(|own| wanted.parse() == Ok(own.number)))
-            .map(Some)
-            .ok_or_else(|| {
-                let names: Vec<String> = all
-                    .iter()
-                    .map(|own| format!("{} {:?}", own.number, own.name))
-                    .collect();
-                let there = if all.is_empty() {
-                    "there is only one mix".to_owned()
-                } else {
-                    format!("use one of {}", names.join(", "))
-                };
-                ParseError(format!("there is no presentation {wanted:?}: {there}"))
-            })
+            .find(|presentation| presentation.name.to_lowercase() == name)
+    }
+
+    fn numbered(&self, digits: &str) -> Option<&Presentation> {
+        let number: u32 = digits.parse().ok()?;
+        self.presentations
+            .iter()
+            .find(|presentation| presentation.number == number)
+    }
+
+    /// Tells the user what can be chosen.
+    fn describe_choices(&self) -> String {
+        if self.presentations.is_empty() {
+            return "there is only one mix".to_owned();
+        }
+        let names: Vec<String> = self
+            .presentations
+            .iter()
+            .map(|presentation| format!("{} {:?}", presentation.number, presentation.name))
+            .collect();
+        format!("use one of {}", names.join(", "))
     }
 }

@@ -11,14 +11,25 @@ pub struct Channel(pub u32);
 /// The depth of the wide pair: BS.2127's Cartesian position for M+060.
 const WIDE_Y: f32 = 0.292_893;
 
+/// No defined ChannelID is higher than this.
+const HIGHEST_ID: u32 = 0xFF;
+
+/// What is known of a defined channel.
+struct Definition {
+    label: &'static str,
+    /// An LFE has none.
+    position: Option<Position>,
+}
+
+/// Makes a constant and a [`Definition`] of each row: name = ChannelID, label, position, doc comment.
 macro_rules! channels {
-    ($($name:ident = $id:literal, $label:literal, $place:expr, $doc:literal;)*) => {
+    ($($name:ident = $id:literal, $label:literal, $position:expr, $doc:literal;)*) => {
         impl Channel {
             $(#[doc = $doc] pub const $name: Self = Self($id);)*
 
-            fn entry(self) -> Option<(&'static str, Option<Position>)> {
+            fn definition(self) -> Option<Definition> {
                 match self.0 {
-                    $($id => Some(($label, $place)),)*
+                    $($id => Some(Definition { label: $label, position: $position }),)*
                     _ => None,
                 }
             }
@@ -80,17 +91,17 @@ impl Channel {
 
     /// Whether Table 19 defines this code.
     pub fn is_defined(self) -> bool {
-        self.entry().is_some()
+        self.definition().is_some()
     }
 
     /// Whether this is a low-frequency effects channel.
     pub fn is_lfe(self) -> bool {
-        matches!(self.entry(), Some((_, None)))
+        self.is_defined() && self.position().is_none()
     }
 
     /// Where it stands in the room. An LFE or a reserved code has no place.
     pub fn position(self) -> Option<Position> {
-        self.entry()?.1
+        self.definition()?.position
     }
 }
 
@@ -98,7 +109,7 @@ impl std::str::FromStr for Channel {
     type Err = crate::ParseError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let defined: Vec<Self> = (0..=0xFF)
+        let defined: Vec<Self> = (0..=HIGHEST_ID)
             .map(Self)
             .filter(|channel| channel.is_defined())
             .collect();
@@ -108,8 +119,8 @@ impl std::str::FromStr for Channel {
 
 impl fmt::Display for Channel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.entry() {
-            Some((label, _)) => f.pad(label),
+        match self.definition() {
+            Some(definition) => f.pad(definition.label),
             None => write!(f, "{:#X}", self.0),
         }
     }

@@ -6,25 +6,25 @@ use crate::{Channel, Position};
 pub type Direction = [f32; 3];
 
 /// The elevation of loudspeakers on the ceiling, in degrees.
-const TOPS: f32 = 40.0;
+const CEILING_ELEVATION: f32 = 40.0;
 
-/// The azimuth of the front corners at a height.
-fn corner(z: f32) -> f32 {
+/// The azimuth of the room's front corners, in degrees: 30 at ear height and 45 on the ceiling.
+/// At every height, the middle of a side wall is at 90 and the rear corners are at 135.
+fn front_corner_azimuth(z: f32) -> f32 {
     30.0 + 15.0 * z
 }
 
 /// A loudspeaker's direction, within the ranges of ITU-R BS.2051 system J. An LFE has none.
 pub fn of_speaker(speaker: Channel) -> Option<Direction> {
     let [x, y, z] = speaker.position()?;
-    let outer = if y < 0.5 {
-        corner(z) + (90.0 - corner(z)) * y * 2.0
+    let corner = front_corner_azimuth(z);
+    let left_wall_azimuth = if y < 0.5 {
+        corner + (90.0 - corner) * y * 2.0
     } else {
         45.0 + 90.0 * y
     };
-    let (azimuth, elevation) = (
-        (outer * (1.0 - 2.0 * x)).to_radians(),
-        (TOPS * z).to_radians(),
-    );
+    let azimuth = (left_wall_azimuth * (1.0 - 2.0 * x)).to_radians();
+    let elevation = (CEILING_ELEVATION * z).to_radians();
     Some([
         azimuth.cos() * elevation.cos(),
         azimuth.sin() * elevation.cos(),
@@ -34,34 +34,35 @@ pub fn of_speaker(speaker: Channel) -> Option<Direction> {
 
 /// The place on the walls or ceiling that lies in a direction. What is below the ears goes to their height.
 pub fn position([front, left, up]: Direction) -> Position {
-    let (azimuth, elevation) = (
-        left.abs().atan2(front).to_degrees(),
-        up.clamp(0.0, 1.0).asin().to_degrees(),
-    );
-    let z = (elevation / TOPS).min(1.0);
-    let (out, y) = match azimuth {
-        _ if azimuth < corner(z) => (azimuth / corner(z), 0.0),
-        ..90.0 => (1.0, (azimuth - corner(z)) / (90.0 - corner(z)) / 2.0),
+    // The room is symmetrical, so the side is left out until the end.
+    let azimuth = left.abs().atan2(front).to_degrees();
+    let elevation = up.clamp(0.0, 1.0).asin().to_degrees();
+    let z = (elevation / CEILING_ELEVATION).min(1.0);
+    let corner = front_corner_azimuth(z);
+    // `sideways` runs from 0 on the centre line to 1 on a side wall. The arms are the screen, the
+    // front and rear halves of the side wall, and the rear wall.
+    let (sideways, y) = match azimuth {
+        _ if azimuth < corner => (azimuth / corner, 0.0),
+        ..90.0 => (1.0, (azimuth - corner) / (90.0 - corner) / 2.0),
         ..135.0 => (1.0, (azimuth - 45.0) / 90.0),
         _ => ((180.0 - azimuth) / 45.0, 1.0),
     };
-    let reach = ((90.0 - elevation) / (90.0 - TOPS)).min(1.0);
+    // Above the top of the walls, the place moves across the ceiling towards its middle.
+    let from_middle = ((90.0 - elevation) / (90.0 - CEILING_ELEVATION)).min(1.0);
     [
-        0.5 - reach * out.copysign(left) / 2.0,
-        0.5 + reach * (y - 0.5),
+        0.5 - from_middle * sideways.copysign(left) / 2.0,
+        0.5 + from_middle * (y - 0.5),
         z,
     ]
 }
 
-/// Directions that cover the sphere evenly.
+/// Directions that cover the sphere evenly, along a Fibonacci spiral from top to bottom.
 pub fn sphere(count: usize) -> impl Iterator<Item = Direction> {
     const GOLDEN_ANGLE: f32 = 2.399_963;
     (0..count).map(move |index| {
         let z = 1.0 - (2 * index + 1) as f32 / count as f32;
-        let ((sin, cos), radius) = (
-            (GOLDEN_ANGLE * index as f32).sin_cos(),
-            (1.0 - z * z).sqrt(),
-        );
+        let (sin, cos) = (GOLDEN_ANGLE * index as f32).sin_cos();
+        let radius = (1.0 - z * z).sqrt();
         [radius * cos, radius * sin, z]
     })
 }

@@ -64,10 +64,9 @@ impl Serialize for Finding {
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.severity == Severity::Error {
-            "error: "
-        } else {
-            "warning: "
+        f.write_str(match self.severity {
+            Severity::Error => "error: ",
+            Severity::Warning => "warning: ",
         })?;
         match (self.frame, self.last_frame) {
             (Some(first), Some(last)) if first != last => {
@@ -84,13 +83,23 @@ impl fmt::Display for Finding {
     }
 }
 
+/// What makes two faults the same finding.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct FindingKey {
+    clause: &'static str,
+    element: String,
+    /// Digits are left out, so that one fault with varying values is one finding.
+    message_without_digits: String,
+}
+
 /// Gathers findings, joining repeats, in bounded memory.
 #[derive(Debug, Default)]
 pub struct Findings {
     list: Vec<Finding>,
-    /// The key holds the message without its digits, so that one fault with varying values is one finding.
-    index: HashMap<(&'static str, String, String), usize>,
-    counts: [usize; 2],
+    /// Where each finding is in `list`.
+    index: HashMap<FindingKey, usize>,
+    error_count: usize,
+    warning_count: usize,
 }
 
 impl Findings {
@@ -106,29 +115,37 @@ impl Findings {
         element: &str,
         message: String,
     ) {
-        let key = (
+        let key = FindingKey {
             clause,
-            element.to_owned(),
-            message.replace(|c: char| c.is_ascii_digit(), ""),
-        );
+            element: element.to_owned(),
+            message_without_digits: message.replace(|letter: char| letter.is_ascii_digit(), ""),
+        };
         if let Some(&index) = self.index.get(&key) {
             let finding = &mut self.list[index];
-            finding.frames += u64::from(finding.last_frame != frame);
-            finding.last_frame = frame;
-        } else if self.counts[severity as usize] < Self::LIMIT {
-            self.counts[severity as usize] += 1;
-            self.index.insert(key, self.list.len());
-            let (element, frames) = (element.to_owned(), u64::from(frame.is_some()));
-            self.list.push(Finding {
-                severity,
-                clause,
-                element,
-                message,
-                frame,
-                last_frame: frame,
-                frames,
-            });
+            if finding.last_frame != frame {
+                finding.frames += 1;
+                finding.last_frame = frame;
+            }
+            return;
         }
+        let count = match severity {
+            Severity::Error => &mut self.error_count,
+            Severity::Warning => &mut self.warning_count,
+        };
+        if *count >= Self::LIMIT {
+            return;
+        }
+        *count += 1;
+        self.index.insert(key, self.list.len());
+        self.list.push(Finding {
+            severity,
+            clause,
+            element: element.to_owned(),
+            message,
+            frame,
+            last_frame: frame,
+            frames: u64::from(frame.is_some()),
+        });
     }
 
     /// Whether there are none.

@@ -21,11 +21,12 @@ impl Frame {
     /// The samples of a track. `None` stands for silence, as argument and as result.
     pub fn samples(&self, track: Option<u32>) -> Option<&[f32]> {
         let id = track?;
-        let is_it = |track: &&Track| track.id == id;
-        let in_order = self.tracks.get((id as usize).wrapping_sub(1)).filter(is_it);
-        in_order
-            .or_else(|| self.tracks.iter().find(is_it))
-            .map(|track| track.samples.as_slice())
+        let has_id = |track: &&Track| track.id == id;
+        // Tracks are usually numbered in order from 1, which saves the search.
+        let usual_index = (id as usize).wrapping_sub(1);
+        let at_usual_index = self.tracks.get(usual_index).filter(has_id);
+        let found = at_usual_index.or_else(|| self.tracks.iter().find(has_id))?;
+        Some(&found.samples)
     }
 }
 
@@ -101,15 +102,17 @@ impl Bed {
 
     /// The bed that plays in the `target` room, if any, and its remap (ST 2098-2 10.3.2).
     pub fn select(&self, target: UseCase) -> Option<(&Self, Option<&Remap>)> {
-        self.use_case.applies_to(target).then(|| {
-            let alternative = self.alternatives.iter().find_map(|bed| bed.select(target));
-            alternative.unwrap_or((
-                self,
-                self.remaps
-                    .iter()
-                    .find(|remap| remap.use_case.applies_to(target)),
-            ))
-        })
+        if !self.use_case.applies_to(target) {
+            return None;
+        }
+        if let Some(alternative) = self.alternatives.iter().find_map(|bed| bed.select(target)) {
+            return Some(alternative);
+        }
+        let remap = self
+            .remaps
+            .iter()
+            .find(|remap| remap.use_case.applies_to(target));
+        Some((self, remap))
     }
 }
 
@@ -178,25 +181,26 @@ pub struct Object {
 impl Object {
     /// An object for every room.
     pub fn new(id: u32, track: Option<u32>, pans: Vec<Pan>) -> Self {
-        let description = Description::default();
         Self {
             id,
             use_case: UseCase::ALWAYS,
             track,
             pans,
-            description,
+            description: Description::default(),
             alternatives: Vec::new(),
         }
     }
 
     /// The object that plays in the `target` room, if any (ST 2098-2 10.5.1).
     pub fn select(&self, target: UseCase) -> Option<&Self> {
-        self.use_case.applies_to(target).then(|| {
-            self.alternatives
-                .iter()
-                .find_map(|object| object.select(target))
-                .unwrap_or(self)
-        })
+        if !self.use_case.applies_to(target) {
+            return None;
+        }
+        let alternative = self
+            .alternatives
+            .iter()
+            .find_map(|object| object.select(target));
+        Some(alternative.unwrap_or(self))
     }
 }
 
@@ -230,7 +234,9 @@ impl Content {
 
     /// Whether any kind is given.
     pub fn is_indicated(self) -> bool {
-        self.0 & 0x01 == 0 && self.0 & 0x3E != 0
+        /// The bits from dialogue to ambience.
+        const KIND_BITS: u8 = 0x3E;
+        self.0 & Self::NOT_INDICATED.0 == 0 && self.0 & KIND_BITS != 0
     }
 }
 
@@ -250,7 +256,7 @@ impl fmt::Display for Content {
         let names: Vec<_> = Self::KINDS
             .iter()
             .filter(|(kind, _)| bits & kind.0 != 0)
-            .map(|k| k.1)
+            .map(|&(_, name)| name)
             .collect();
         f.pad(&names.join(", "))
     }

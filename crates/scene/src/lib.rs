@@ -42,10 +42,10 @@ impl ParseError {
         choices: &[T],
     ) -> Result<T, Self> {
         let names: Vec<String> = choices.iter().map(T::to_string).collect();
-        match names
+        let found = names
             .iter()
-            .position(|name| name.eq_ignore_ascii_case(text.trim()))
-        {
+            .position(|name| name.eq_ignore_ascii_case(text.trim()));
+        match found {
             Some(index) => Ok(choices[index]),
             None => Err(Self(format!(
                 "unknown {what} \"{text}\": use one of {}",

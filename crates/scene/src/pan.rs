@@ -49,7 +49,9 @@ impl Pan {
             top_left,
             top_right,
         ] = self.zones;
-        let (rear, top) = (rear_left.max(rear_right), top_left.max(top_right));
+        // The nine have no zone in the middle of the rear wall or of the ceiling.
+        let rear = rear_left.max(rear_right);
+        let top = top_left.max(top_right);
         self.zones19.unwrap_or([
             left, centre, right, left, centre, right, rear_left, rear, rear_right, rear_left, rear,
             rear_right, left_wall, left_wall, right_wall, right_wall, top_left, top, top_right,
@@ -58,9 +60,12 @@ impl Pan {
 
     /// The nine zone gains in force: `zones`, or else those of the base layer and ceiling in `zones19`.
     pub fn coarse_zones(&self) -> [f32; 9] {
-        self.zones19.map_or(self.zones, |fine| {
-            [0, 1, 2, 12, 14, 6, 8, 16, 18].map(|zone| fine[zone])
-        })
+        /// Where each of the nine zones is among the 19 of ST 2098-2 Table 28.
+        const FINE_INDEX: [usize; 9] = [0, 1, 2, 12, 14, 6, 8, 16, 18];
+        match self.zones19 {
+            Some(fine) => FINE_INDEX.map(|index| fine[index]),
+            None => self.zones,
+        }
     }
 }
 
@@ -93,32 +98,42 @@ pub struct ZoneSet {
     pub gains: [f32; 9],
 }
 
-const fn set(name: &'static str, [sides, centre, walls, rear, top]: [u8; 5]) -> ZoneSet {
-    let (s, c, w, r, t) = (
-        sides as f32,
-        centre as f32,
-        walls as f32,
-        rear as f32,
-        top as f32,
-    );
+// The groups of zones that a set turns on, as bits. Left and right always go together.
+const SCREEN_SIDES: u8 = 1 << 0;
+const CENTRE: u8 = 1 << 1;
+const WALLS: u8 = 1 << 2;
+const REAR: u8 = 1 << 3;
+const OVERHEAD: u8 = 1 << 4;
+const SCREEN: u8 = SCREEN_SIDES | CENTRE;
+
+/// The set in which these groups of zones are on.
+const fn zone_set(name: &'static str, groups: u8) -> ZoneSet {
+    const fn gain(groups: u8, group: u8) -> f32 {
+        if groups & group == 0 { 0.0 } else { 1.0 }
+    }
+    let sides = gain(groups, SCREEN_SIDES);
+    let centre = gain(groups, CENTRE);
+    let walls = gain(groups, WALLS);
+    let rear = gain(groups, REAR);
+    let top = gain(groups, OVERHEAD);
     ZoneSet {
         name,
-        gains: [s, c, s, w, w, r, r, t, t],
+        gains: [sides, centre, sides, walls, walls, rear, rear, top, top],
     }
 }
 
 /// All zones on, then sets 1a to 6 of RDD 57 Table 4: everything that Profile 1 can carry.
 pub const ZONE_SETS: [ZoneSet; 12] = [
-    set("All zones", [1, 1, 1, 1, 1]),
-    set("No back", [1, 1, 1, 0, 1]),
-    set("No back, no overhead", [1, 1, 1, 0, 0]),
-    set("No sides", [1, 1, 0, 1, 1]),
-    set("No sides, no overhead", [1, 1, 0, 1, 0]),
-    set("Centre and back", [0, 1, 0, 1, 1]),
-    set("Centre and back, no overhead", [0, 1, 0, 1, 0]),
-    set("Screen only", [1, 1, 0, 0, 1]),
-    set("Screen only, no overhead", [1, 1, 0, 0, 0]),
-    set("Surround only", [0, 0, 1, 1, 1]),
-    set("Surround only, no overhead", [0, 0, 1, 1, 0]),
-    set("No overhead", [1, 1, 1, 1, 0]),
+    zone_set("All zones", SCREEN | WALLS | REAR | OVERHEAD),
+    zone_set("No back", SCREEN | WALLS | OVERHEAD),
+    zone_set("No back, no overhead", SCREEN | WALLS),
+    zone_set("No sides", SCREEN | REAR | OVERHEAD),
+    zone_set("No sides, no overhead", SCREEN | REAR),
+    zone_set("Centre and back", CENTRE | REAR | OVERHEAD),
+    zone_set("Centre and back, no overhead", CENTRE | REAR),
+    zone_set("Screen only", SCREEN | OVERHEAD),
+    zone_set("Screen only, no overhead", SCREEN),
+    zone_set("Surround only", WALLS | REAR | OVERHEAD),
+    zone_set("Surround only, no overhead", WALLS | REAR),
+    zone_set("No overhead", SCREEN | WALLS | REAR),
 ];

@@ -23,6 +23,7 @@ pub fn to_int(sample: f32, bits: u32) -> i32 {
     (f64::from(scaled(sample, full_scale(bits))) + SHIFT).to_bits() as i32
 }
 
+/// The sample times `scale`, clipped to the range of the integers. NaN gives 0.
 #[inline]
 fn scaled(sample: f32, scale: f32) -> f32 {
     let value = if sample.is_nan() { 0.0 } else { sample * scale };
@@ -45,9 +46,11 @@ pub struct Damage {
 
 /// Moves every sample to the nearest value that `bits` can hold.
 pub fn round(samples: &mut [f32], bits: u32) -> Damage {
-    let (scale, step) = (full_scale(bits), full_scale(bits).recip());
+    let scale = full_scale(bits);
+    let step = scale.recip();
     vectorised!({
-        let (mut clipped, mut not_a_number) = (0, 0);
+        let mut clipped = 0;
+        let mut not_a_number = 0;
         for sample in samples {
             clipped += u32::from(sample.abs() > 1.0);
             not_a_number += u32::from(sample.is_nan());
@@ -64,12 +67,11 @@ pub fn round(samples: &mut [f32], bits: u32) -> Damage {
 /// Every sample as [`to_int`] gives it.
 pub fn to_ints(samples: &[f32], bits: u32) -> Vec<i32> {
     let mut integers = vec![0; samples.len()];
-    vectorised!(
-        integers
-            .iter_mut()
-            .zip(samples)
-            .for_each(|(slot, &sample)| *slot = to_int(sample, bits))
-    );
+    vectorised!({
+        for (integer, &sample) in integers.iter_mut().zip(samples) {
+            *integer = to_int(sample, bits);
+        }
+    });
     integers
 }
 
@@ -86,14 +88,16 @@ pub fn from_justified(samples: Vec<i32>, bits: u32) -> Vec<f32> {
 #[inline]
 pub fn is_silent(samples: &[f32]) -> bool {
     // Sound nearly always shows in its first sample.
-    samples.first().is_none_or(|&first| first == 0.0)
-        && vectorised!(
-            samples
-                .iter()
-                .fold(0, |bits, sample| bits | sample.to_bits())
-                << 1
-                == 0
-        )
+    if samples.first().is_some_and(|&first| first != 0.0) {
+        return false;
+    }
+    let set_bits = vectorised!(
+        samples
+            .iter()
+            .fold(0, |bits, sample| bits | sample.to_bits())
+    );
+    // The shift drops the sign, since -0 is silent too.
+    set_bits << 1 == 0
 }
 
 /// The largest magnitude. NaN is passed over.
@@ -106,7 +110,8 @@ pub fn peak(samples: &[f32]) -> f32 {
             sample.abs().to_bits() as i32
         }
     };
-    f32::from_bits(vectorised!(samples.iter().map(magnitude).fold(0, i32::max)) as u32)
+    let largest = vectorised!(samples.iter().map(magnitude).fold(0, i32::max));
+    f32::from_bits(largest as u32)
 }
 
 #[cfg(test)]
@@ -120,27 +125,23 @@ mod tests {
 
     #[test]
     fn every_simd_level_rounds_as_single_samples_do() {
+        // Scattered bit patterns take in NaNs, denormals and overs.
         let samples: Vec<f32> = (0..40_001u32)
-            .map(|at| f32::from_bits(at.wrapping_mul(0x9E37_79B9)))
+            .map(|index| f32::from_bits(index.wrapping_mul(0x9E37_79B9)))
             .collect();
         for bits in [16, 24] {
             let integers: Vec<i32> = samples.iter().map(|&sample| to_int(sample, bits)).collect();
             soffit_simd::each_level(|| {
                 let mut rounded = samples.clone();
                 round(&mut rounded, bits);
-                assert!(
-                    rounded
-                        .iter()
-                        .zip(&integers)
-                        .all(|(a, &b)| a.to_bits() == to_float(b, bits).to_bits())
-                );
+                for (sample, &integer) in rounded.iter().zip(&integers) {
+                    assert_eq!(sample.to_bits(), to_float(integer, bits).to_bits());
+                }
                 assert_eq!(to_ints(&samples, bits), integers);
-                assert_eq!(
-                    peak(&samples),
-                    samples
-                        .iter()
-                        .fold(0.0, |most, sample| sample.abs().max(most))
-                );
+                let largest = samples
+                    .iter()
+                    .fold(0.0, |most, sample| sample.abs().max(most));
+                assert_eq!(peak(&samples), largest);
             });
         }
     }

@@ -10,16 +10,19 @@ use crate::{FrameRate, ParseError, Timing};
 pub struct Timecode {
     seconds: u64,
     frames: u32,
+    /// Whether it is drop-frame timecode.
     drops: bool,
 }
 
 /// How many frame numbers drop-frame leaves out at the start of nine minutes in ten.
-fn dropped(rate: FrameRate) -> Option<u64> {
-    matches!(
-        rate,
-        FrameRate::Fps29_97 | FrameRate::Fps59_94 | FrameRate::Fps119_88
-    )
-    .then(|| u64::from(rate.nominal()) / 15)
+/// `None` means that the rate has no drop-frame timecode.
+fn dropped_per_minute(rate: FrameRate) -> Option<u64> {
+    match rate {
+        FrameRate::Fps29_97 => Some(2),
+        FrameRate::Fps59_94 => Some(4),
+        FrameRate::Fps119_88 => Some(8),
+        _ => None,
+    }
 }
 
 impl Timecode {
@@ -35,13 +38,14 @@ impl Timecode {
 
     /// The same frame in drop-frame timecode, at a rate that has it.
     pub fn drop_frame(self, rate: FrameRate) -> Option<Self> {
-        let (frame, dropped) = (self.frame(rate).ok()?, dropped(rate)?);
-        let minute = 60 * u64::from(rate.nominal()) - dropped;
-        let (tens, rest) = (
-            frame / (10 * minute + dropped),
-            frame % (10 * minute + dropped),
-        );
-        let short_minutes = 9 * tens + rest.saturating_sub(dropped) / minute;
+        let frame = self.frame(rate).ok()?;
+        let dropped = dropped_per_minute(rate)?;
+        // Of each ten minutes, the first is whole and the other nine are short.
+        let short_minute = 60 * u64::from(rate.nominal()) - dropped;
+        let ten_minutes = 10 * short_minute + dropped;
+        let whole_tens = frame / ten_minutes;
+        let frame_in_ten = frame % ten_minutes;
+        let short_minutes = 9 * whole_tens + frame_in_ten.saturating_sub(dropped) / short_minute;
         Some(Self {
             drops: true,
             ..Self::of_frame(frame + dropped * short_minutes, rate)
@@ -61,34 +65,36 @@ impl Timecode {
                 "{self} does not exist at {rate} fps, where frames run to {last}"
             )));
         }
-        let (frames, minutes) = (u64::from(self.frames), self.seconds / 60);
-        let dropped = if self.drops { dropped(rate) } else { Some(0) }.ok_or_else(|| {
-            ParseError(format!("{self} is drop-frame timecode, which {rate} fps does not have: write a colon before the frames"))
-        })?;
-        if frames < dropped && self.seconds.is_multiple_of(60) && !minutes.is_multiple_of(10) {
+        let dropped = match dropped_per_minute(rate) {
+            _ if !self.drops => 0,
+            Some(dropped) => dropped,
+            None => {
+                return Err(ParseError(format!(
+                    "{self} is drop-frame timecode, which {rate} fps does not have: write a colon before the frames"
+                )));
+            }
+        };
+        let frames = u64::from(self.frames);
+        let minutes = self.seconds / 60;
+        let starts_short_minute = self.seconds.is_multiple_of(60) && !minutes.is_multiple_of(10);
+        if starts_short_minute && frames < dropped {
             return Err(ParseError(format!(
                 "{self} does not exist in drop-frame timecode, where that minute starts at frame {dropped}"
             )));
         }
-        Ok(self.seconds * u64::from(rate.nominal()) + frames - dropped * (minutes - minutes / 10))
+        let short_minutes = minutes - minutes / 10;
+        Ok(self.seconds * u64::from(rate.nominal()) + frames - dropped * short_minutes)
     }
 }
 
 impl fmt::Display for Timecode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (
-            Self {
-                seconds, frames, ..
-            },
-            mark,
-        ) = (self, if self.drops { ';' } else { ':' });
-        write!(
-            f,
-            "{:02}:{:02}:{:02}{mark}{frames:02}",
-            seconds / 3600,
-            seconds / 60 % 60,
-            seconds % 60
-        )
+        let hours = self.seconds / 3600;
+        let minutes = self.seconds / 60 % 60;
+        let seconds = self.seconds % 60;
+        let mark = if self.drops { ';' } else { ':' };
+        let frames = self.frames;
+        write!(f, "{hours:02}:{minutes:02}:{seconds:02}{mark}{frames:02}")
     }
 }
 
@@ -149,18 +155,10 @@ mod tests {
             assert_eq!(frame(text, FrameRate::Fps29_97), Ok(number), "{text}");
         }
         assert_eq!(frame("01:00:00;00", FrameRate::Fps59_94), Ok(215_784));
-        assert!(
-            frame("00:01:00;01", FrameRate::Fps29_97)
-                .unwrap_err()
-                .0
-                .contains("starts at frame 2")
-        );
-        assert!(
-            frame("01:00:00;00", FrameRate::Fps23_976)
-                .unwrap_err()
-                .0
-                .contains("drop-frame")
-        );
+        let dropped_number = frame("00:01:00;01", FrameRate::Fps29_97).unwrap_err();
+        assert!(dropped_number.0.contains("starts at frame 2"));
+        let wrong_rate = frame("01:00:00;00", FrameRate::Fps23_976).unwrap_err();
+        assert!(wrong_rate.0.contains("drop-frame"));
         for rate in [
             FrameRate::Fps29_97,
             FrameRate::Fps59_94,
@@ -186,12 +184,7 @@ mod tests {
         ] {
             assert!(text.parse::<Timecode>().is_err(), "{text}");
         }
-        assert!(
-            "00:00:00:24"
-                .parse::<Timecode>()
-                .unwrap()
-                .frame(FrameRate::Fps24)
-                .is_err()
-        );
+        let frame_24: Timecode = "00:00:00:24".parse().unwrap();
+        assert!(frame_24.frame(FrameRate::Fps24).is_err());
     }
 }

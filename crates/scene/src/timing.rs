@@ -42,36 +42,44 @@ impl FrameRate {
     ];
 
     /// Every rate, in the order of their declaration.
-    pub const EVERY: [Self; 13] = {
-        let [a, b, c, d, e, f, g, h, i, j] = Self::ALL;
-        [
-            a,
-            b,
-            c,
-            d,
-            e,
-            f,
-            g,
-            h,
-            i,
-            j,
-            Self::Fps29_97,
-            Self::Fps59_94,
-            Self::Fps119_88,
-        ]
-    };
+    pub const EVERY: [Self; 13] = [
+        Self::Fps24,
+        Self::Fps25,
+        Self::Fps30,
+        Self::Fps48,
+        Self::Fps50,
+        Self::Fps60,
+        Self::Fps96,
+        Self::Fps100,
+        Self::Fps120,
+        Self::Fps23_976,
+        Self::Fps29_97,
+        Self::Fps59_94,
+        Self::Fps119_88,
+    ];
 
     /// Frames counted in one second of timecode.
     pub fn nominal(self) -> u32 {
-        [24, 25, 30, 48, 50, 60, 96, 100, 120, 24, 30, 60, 120][self as usize]
+        match self {
+            Self::Fps24 | Self::Fps23_976 => 24,
+            Self::Fps25 => 25,
+            Self::Fps30 | Self::Fps29_97 => 30,
+            Self::Fps48 => 48,
+            Self::Fps50 => 50,
+            Self::Fps60 | Self::Fps59_94 => 60,
+            Self::Fps96 => 96,
+            Self::Fps100 => 100,
+            Self::Fps120 | Self::Fps119_88 => 120,
+        }
     }
 
     /// Frames per second, as numerator and denominator.
     pub fn ratio(self) -> (u32, u32) {
-        if self as u8 >= Self::Fps23_976 as u8 {
-            (1000 * self.nominal(), 1001)
-        } else {
-            (self.nominal(), 1)
+        match self {
+            Self::Fps23_976 | Self::Fps29_97 | Self::Fps59_94 | Self::Fps119_88 => {
+                (1000 * self.nominal(), 1001)
+            }
+            _ => (self.nominal(), 1),
         }
     }
 
@@ -87,9 +95,12 @@ impl FrameRate {
 
 impl fmt::Display for FrameRate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (*self as usize).checked_sub(Self::Fps23_976 as usize) {
-            Some(index) => f.pad(["23.976", "29.97", "59.94", "119.88"][index]),
-            None => self.nominal().fmt(f),
+        match self {
+            Self::Fps23_976 => f.pad("23.976"),
+            Self::Fps29_97 => f.pad("29.97"),
+            Self::Fps59_94 => f.pad("59.94"),
+            Self::Fps119_88 => f.pad("119.88"),
+            _ => self.nominal().fmt(f),
         }
     }
 }
@@ -121,34 +132,41 @@ pub struct Timing {
     pub frame_rate: FrameRate,
 }
 
-/// A wide division is slow, and is needed only for absurd positions.
-fn floor_ratio(over: i128, under: i128) -> i64 {
-    i64::try_from(over).map_or_else(
-        |_| over.div_euclid(under) as i64,
-        |over| over.div_euclid(under as i64),
-    )
+/// Divides, and rounds towards minus infinity.
+fn divide_down(numerator: i128, denominator: i128) -> i64 {
+    // A wide division is slow, and is needed only for absurd positions.
+    match i64::try_from(numerator) {
+        Ok(narrow) => narrow.div_euclid(denominator as i64),
+        Err(_) => numerator.div_euclid(denominator) as i64,
+    }
+}
+
+/// The exact length of a sub block: so many samples last as long as so many sub blocks.
+struct SubBlockLength {
+    samples: i128,
+    blocks: i128,
 }
 
 impl Timing {
-    /// Samples per sub block, as numerator and denominator.
-    fn sub_block_ratio(self) -> (i128, i128) {
+    fn sub_block_length(self) -> SubBlockLength {
         let (frames, seconds) = self.frame_rate.ratio();
-        (
-            i128::from(self.sample_rate) * i128::from(seconds),
-            i128::from(frames) * self.frame_rate.sub_blocks() as i128,
-        )
+        SubBlockLength {
+            samples: i128::from(self.sample_rate) * i128::from(seconds),
+            blocks: i128::from(frames) * self.frame_rate.sub_blocks() as i128,
+        }
     }
 
     /// The first sample of a sub block, where sub blocks are numbered on across frames.
     pub fn sub_block_start(self, index: i64) -> i64 {
-        let (samples, blocks) = self.sub_block_ratio();
-        floor_ratio(i128::from(index) * samples + blocks - 1, blocks)
+        let SubBlockLength { samples, blocks } = self.sub_block_length();
+        // Adding one less than the denominator rounds up.
+        divide_down(i128::from(index) * samples + blocks - 1, blocks)
     }
 
     /// The number of the sub block that holds a sample.
     pub fn sub_block_at(self, sample: i64) -> i64 {
-        let (samples, blocks) = self.sub_block_ratio();
-        floor_ratio(i128::from(sample) * blocks, samples)
+        let SubBlockLength { samples, blocks } = self.sub_block_length();
+        divide_down(i128::from(sample) * blocks, samples)
     }
 
     /// The first sample of a frame.
@@ -207,8 +225,9 @@ impl Span {
     #[inline]
     pub fn ramp(self, from: f32, to: f32) -> impl Iterator<Item = f32> {
         let step = (from - to) / self.of as f32;
-        let left = self.of.saturating_sub(self.offset) as i32;
-        (0..left).map(move |index| to + step * (left - 1 - index) as f32)
+        let remaining = self.of.saturating_sub(self.offset) as i32;
+        // Counting back from the end makes the last value exactly `to`.
+        (0..remaining).map(move |index| to + step * (remaining - 1 - index) as f32)
     }
 }
 
@@ -217,13 +236,11 @@ mod tests {
     use super::*;
 
     fn sizes(sample_rate: u32, frame_rate: FrameRate) -> Vec<usize> {
-        Timing {
+        let timing = Timing {
             sample_rate,
             frame_rate,
-        }
-        .sub_blocks(7)
-        .map(|range| range.len())
-        .collect()
+        };
+        timing.sub_blocks(7).map(|range| range.len()).collect()
     }
 
     #[test]
@@ -251,10 +268,8 @@ mod tests {
                 };
                 for sample in (-3000..3000).chain(4_000_000_000..4_000_001_000) {
                     let index = timing.sub_block_at(sample);
-                    assert!(
-                        (timing.sub_block_start(index)..timing.sub_block_start(index + 1))
-                            .contains(&sample)
-                    );
+                    assert!(timing.sub_block_start(index) <= sample);
+                    assert!(sample < timing.sub_block_start(index + 1));
                 }
             }
         }
@@ -263,12 +278,11 @@ mod tests {
     #[test]
     fn a_ramp_is_the_same_in_pieces_and_ends_on_its_target() {
         let whole: Vec<f32> = Span::whole(250).ramp(0.3, 1.0).collect();
-        let tail: Vec<f32> = Span {
+        let later = Span {
             offset: 100,
             of: 250,
-        }
-        .ramp(0.3, 1.0)
-        .collect();
+        };
+        let tail: Vec<f32> = later.ramp(0.3, 1.0).collect();
         assert_eq!(whole[100..], tail);
         assert_eq!(whole[249], 1.0);
     }
