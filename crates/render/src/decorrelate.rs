@@ -3,7 +3,10 @@
 //! BS.2127 uses FIR filters and delays the direct path to match. A monitor with no latency cannot,
 //! so these are recursive: flat in magnitude, with no delay, and dying away in about 100 ms.
 
-/// Delays at 48 kHz. They are primes, so that no two loudspeakers share an echo pattern.
+/// The sample rate at which [`DELAYS`] are given.
+const DELAYS_RATE: usize = 48_000;
+
+/// Each loudspeaker's four delays, in samples. They are primes, so that no two loudspeakers share an echo pattern.
 #[rustfmt::skip]
 const DELAYS: [[usize; 4]; crate::MAX_SPEAKERS] = [
     [11, 79, 163, 401], [13, 149, 229, 257], [17, 97, 251, 347], [19, 131, 173, 283],
@@ -18,26 +21,50 @@ const FEEDBACK: f32 = 0.5;
 /// Values below this are flushed, long before they would turn denormal.
 const QUIET: f32 = 1e-12;
 
+/// A Schroeder all-pass filter.
 struct Section {
+    /// A circular delay line, whose oldest value is at `position`.
     line: Vec<f32>,
-    at: usize,
+    position: usize,
     feedback: f32,
 }
 
+impl Section {
+    fn filter(&mut self, samples: &mut [f32]) {
+        for sample in samples {
+            let delayed = self.line[self.position];
+            let fed_back = *sample + self.feedback * delayed;
+            *sample = delayed - self.feedback * fed_back;
+            // One NaN or infinity would otherwise go round for ever.
+            let is_kept = fed_back.abs() > QUIET && fed_back.is_finite();
+            self.line[self.position] = if is_kept { fed_back } else { 0.0 };
+            self.position += 1;
+            if self.position == self.line.len() {
+                self.position = 0;
+            }
+        }
+    }
+}
+
+/// The filter of one loudspeaker.
 pub(crate) struct Decorrelator {
     sections: [Section; 4],
     /// Samples after which silence in is sure to give silence out.
     tail: usize,
+    /// The samples that are left of the tail. At 0 the filter is not run.
     ringing: usize,
 }
 
 impl Decorrelator {
     pub fn new(speaker: usize, sample_rate: u32) -> Self {
-        let sections = std::array::from_fn(|stage| Section {
-            line: vec![0.0; (DELAYS[speaker][stage] * sample_rate as usize / 48_000).max(1)],
-            at: 0,
-            // Alternate signs keep the group delay of the bass short.
-            feedback: if stage % 2 == 0 { FEEDBACK } else { -FEEDBACK },
+        let sections = std::array::from_fn(|stage| {
+            let delay = DELAYS[speaker][stage] * sample_rate as usize / DELAYS_RATE;
+            Section {
+                line: vec![0.0; delay.max(1)],
+                position: 0,
+                // Alternate signs keep the group delay of the bass short.
+                feedback: if stage % 2 == 0 { FEEDBACK } else { -FEEDBACK },
+            }
         });
         Self {
             sections,
@@ -47,15 +74,15 @@ impl Decorrelator {
     }
 
     pub fn reset(&mut self) {
-        self.sections
-            .iter_mut()
-            .for_each(|section| section.line.fill(0.0));
+        for section in &mut self.sections {
+            section.line.fill(0.0);
+        }
         self.ringing = 0;
     }
 
-    /// Filters `input` in place and adds it to `output`. Unless `fed`, the input is all zeros.
-    pub fn add(&mut self, input: &mut [f32], fed: bool, output: &mut [f32]) {
-        self.ringing = if fed {
+    /// Filters `input`, adds it to `output`, and leaves it all zeros. Unless `is_fed`, it is so already.
+    pub fn add(&mut self, input: &mut [f32], is_fed: bool, output: &mut [f32]) {
+        self.ringing = if is_fed {
             self.tail
         } else {
             self.ringing.saturating_sub(input.len())
@@ -63,20 +90,11 @@ impl Decorrelator {
         if self.ringing == 0 {
             return;
         }
-        for Section { line, at, feedback } in &mut self.sections {
-            for sample in input.iter_mut() {
-                let fresh = *sample + *feedback * line[*at];
-                *sample = line[*at] - *feedback * fresh;
-                line[*at] = if fresh.abs() > QUIET && fresh.is_finite() {
-                    fresh
-                } else {
-                    0.0
-                };
-                *at = if *at + 1 == line.len() { 0 } else { *at + 1 };
-            }
+        for section in &mut self.sections {
+            section.filter(input);
         }
-        for (output, input) in output.iter_mut().zip(input) {
-            *output += std::mem::take(input);
+        for (sum, filtered) in output.iter_mut().zip(input) {
+            *sum += std::mem::take(filtered);
         }
     }
 }

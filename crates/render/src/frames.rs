@@ -3,21 +3,38 @@
 use std::collections::HashMap;
 
 use soffit_scene::{
-    Bed, BedChannel, Channel, ElementId, Frame, Object, Remap, Span, Timing, UseCase, sample,
+    BedChannel, Channel, ElementId, Frame, Object, Remap, RemapRow, Span, Timing, UseCase, sample,
 };
 
 use crate::{Bus, Gains, Law, Layout, MAX_SPEAKERS, Voice};
 
 /// What a voice plays, so that its gains ramp on from one frame to the next.
+///
+/// Where an alternative plays, the id is that of the bed or object that it replaces.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Key {
-    Channel(u32, Channel),
+enum VoiceKey {
+    Channel { bed: u32, channel: Channel },
     Object(u32),
 }
 
+/// Where a voice gets its gains from.
 enum Steering<'a> {
-    Channel(usize, &'a BedChannel, Option<&'a Remap>),
+    Channel {
+        /// Its place in the bed, which is its column in the remap.
+        index: usize,
+        channel: &'a BedChannel,
+        remap: Option<&'a Remap>,
+    },
     Object(&'a Object),
+}
+
+/// A bed channel or an object, during one frame.
+struct Source<'a> {
+    key: VoiceKey,
+    voice: Voice,
+    /// `None` is silence.
+    samples: Option<&'a [f32]>,
+    steering: Steering<'a>,
 }
 
 /// Renders a stream of frames, in order and from frame 0, to loudspeakers.
@@ -26,8 +43,9 @@ pub struct Renderer {
     room: UseCase,
     timing: Timing,
     bus: Bus,
-    voices: HashMap<Key, Voice>,
-    index: i64,
+    /// The voices of the last frame.
+    voices: HashMap<VoiceKey, Voice>,
+    next_frame: i64,
 }
 
 impl Renderer {
@@ -45,7 +63,7 @@ impl Renderer {
             timing,
             bus,
             voices: HashMap::new(),
-            index: 0,
+            next_frame: 0,
         }
     }
 
@@ -61,7 +79,7 @@ impl Renderer {
 
     /// As [`Renderer::render`], leaving out the objects.
     pub fn render_beds(&mut self, frame: &Frame) -> Vec<Vec<f32>> {
-        self.render_where(frame, |member| matches!(member, ElementId::Bed(_)))
+        self.render_where(frame, |element| matches!(element, ElementId::Bed(_)))
     }
 
     /// As [`Renderer::render`], with only the beds and objects that `plays` says.
@@ -70,104 +88,131 @@ impl Renderer {
         frame: &Frame,
         plays: impl Fn(ElementId) -> bool,
     ) -> Vec<Vec<f32>> {
-        let mut playing = Vec::new();
-        let mut add = |key, track, steering| {
-            let samples = frame
-                .samples(track)
-                .filter(|samples| !sample::is_silent(samples));
-            playing.push((
-                key,
-                self.voices.remove(&key).unwrap_or_default(),
-                samples,
-                steering,
-            ));
-        };
-        for top @ Bed { id, .. } in frame
-            .beds
-            .iter()
-            .filter(|bed| plays(ElementId::Bed(bed.id)))
-        {
-            let Some((bed, remap)) = top.select(self.room) else {
-                continue;
-            };
-            for (index, channel) in bed.channels.iter().enumerate() {
-                add(
-                    Key::Channel(*id, channel.channel),
-                    channel.track,
-                    Steering::Channel(index, channel, remap),
-                );
-            }
-        }
-        for top in frame
-            .objects
-            .iter()
-            .filter(|object| plays(ElementId::Object(object.id)))
-        {
-            if let Some(object) = top.select(self.room) {
-                add(Key::Object(top.id), object.track, Steering::Object(object));
-            }
-        }
-
-        let len = self.timing.frame_len(self.index);
+        let mut sources = self.sources(frame, plays);
+        let len = self.timing.frame_len(self.next_frame);
         let mut feeds: Vec<_> = self
-            .law
             .speakers()
             .iter()
             .map(|_| Vec::with_capacity(len))
             .collect();
-        let last = self.timing.frame_rate.sub_blocks() - 1;
-        for (block, range) in self.timing.sub_blocks(self.index).enumerate() {
+        let last_block = self.timing.frame_rate.sub_blocks() - 1;
+        for (block, range) in self.timing.sub_blocks(self.next_frame).enumerate() {
             self.bus.begin(range.len());
-            // A silent voice only has to end the frame in the right place.
-            for (_, voice, samples, steering) in playing
-                .iter_mut()
-                .filter(|v| v.2.is_some() || block == last)
-            {
-                steering.steer(voice, &self.law, block);
-                if let Some(samples) = samples.and_then(|samples| samples.get(range.clone())) {
-                    voice.mix(samples, Span::whole(range.len()), &mut self.bus);
+            for source in &mut sources {
+                // A silent source only has to end the frame in the right place.
+                if source.samples.is_none() && block != last_block {
+                    continue;
+                }
+                source.steering.steer(&mut source.voice, &self.law, block);
+                if let Some(samples) = source
+                    .samples
+                    .and_then(|samples| samples.get(range.clone()))
+                {
+                    source
+                        .voice
+                        .mix(samples, Span::whole(range.len()), &mut self.bus);
                 }
             }
-            feeds
-                .iter_mut()
-                .zip(self.bus.finish())
-                .for_each(|(feed, samples)| feed.extend_from_slice(samples));
+            for (feed, samples) in feeds.iter_mut().zip(self.bus.finish()) {
+                feed.extend_from_slice(samples);
+            }
         }
-        self.voices = playing
+        self.voices = sources
             .into_iter()
-            .map(|(key, voice, ..)| (key, voice))
+            .map(|source| (source.key, source.voice))
             .collect();
-        self.index += 1;
+        self.next_frame += 1;
         feeds
+    }
+
+    /// What plays in this room, each with the voice that it had in the last frame, or a new one.
+    fn sources<'a>(
+        &mut self,
+        frame: &'a Frame,
+        plays: impl Fn(ElementId) -> bool,
+    ) -> Vec<Source<'a>> {
+        let mut sources = Vec::new();
+        let mut add = |key, track, steering| {
+            sources.push(Source {
+                key,
+                voice: self.voices.remove(&key).unwrap_or_default(),
+                samples: frame
+                    .samples(track)
+                    .filter(|samples| !sample::is_silent(samples)),
+                steering,
+            });
+        };
+        for bed in &frame.beds {
+            if !plays(ElementId::Bed(bed.id)) {
+                continue;
+            }
+            let Some((selected, remap)) = bed.select(self.room) else {
+                continue;
+            };
+            for (index, channel) in selected.channels.iter().enumerate() {
+                let key = VoiceKey::Channel {
+                    bed: bed.id,
+                    channel: channel.channel,
+                };
+                let steering = Steering::Channel {
+                    index,
+                    channel,
+                    remap,
+                };
+                add(key, channel.track, steering);
+            }
+        }
+        for object in &frame.objects {
+            if plays(ElementId::Object(object.id))
+                && let Some(selected) = object.select(self.room)
+            {
+                let key = VoiceKey::Object(object.id);
+                add(key, selected.track, Steering::Object(selected));
+            }
+        }
+        sources
     }
 }
 
 impl Steering<'_> {
+    /// Starts the voice on a sub block of the frame.
     fn steer(&self, voice: &mut Voice, law: &Law, block: usize) {
         match *self {
-            Self::Object(object) => object
-                .pans
-                .get(block)
-                .into_iter()
-                .for_each(|pan| voice.pan(law, pan)),
-            Self::Channel(index, channel, remap) => {
+            Self::Object(object) => {
+                if let Some(pan) = object.pans.get(block) {
+                    voice.pan(law, pan);
+                }
+            }
+            Self::Channel {
+                index,
+                channel,
+                remap,
+            } => {
                 let gains = match remap.and_then(|remap| remap.sub_blocks.get(block)) {
+                    Some(rows) => remapped_gains(law, rows, index),
                     None => law.channel(channel.channel),
-                    Some(rows) => rows.iter().fold([0.0; MAX_SPEAKERS], |sum: Gains, row| {
-                        let (gain, gains) = (
-                            row.gains.get(index).unwrap_or(&0.0),
-                            law.channel(row.channel),
-                        );
-                        std::array::from_fn(|speaker| sum[speaker] + gain * gains[speaker])
-                    }),
                 };
                 // Decorrelation is between loudspeakers, so a channel that feeds one is left alone.
-                let shared = gains.iter().filter(|&&gain| gain != 0.0).count() > 1;
-                voice.aim(
-                    gains.map(|gain| gain * channel.gain),
-                    if shared { channel.decorrelation } else { 0.0 },
-                );
+                let speakers_fed = gains.iter().filter(|&&gain| gain != 0.0).count();
+                let decorrelation = if speakers_fed > 1 {
+                    channel.decorrelation
+                } else {
+                    0.0
+                };
+                voice.aim(gains.map(|gain| gain * channel.gain), decorrelation);
             }
         }
     }
+}
+
+/// The loudspeaker gains of the bed channel in one column of a remap, through all of its outputs.
+fn remapped_gains(law: &Law, rows: &[RemapRow], column: usize) -> Gains {
+    let mut sums = [0.0; MAX_SPEAKERS];
+    for row in rows {
+        let remap_gain = row.gains.get(column).copied().unwrap_or(0.0);
+        for (sum, gain) in sums.iter_mut().zip(law.channel(row.channel)) {
+            *sum += remap_gain * gain;
+        }
+    }
+    sums
 }

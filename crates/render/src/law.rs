@@ -3,17 +3,18 @@
 use soffit_scene::{Channel, Pan, Position};
 
 use crate::extent::{Grid, Plan};
-use crate::lobe::{Field, Lobe, Lobes};
-use crate::{Gains, MAX_SPEAKERS};
+use crate::lobe::{self, PointPanner};
+use crate::snap::snap;
+use crate::{Gains, MAX_SPEAKERS, zones};
 
 /// The Cartesian panning law of ITU-R BS.2127 for one set of loudspeakers.
 #[derive(Debug, Clone)]
 pub struct Law {
     speakers: Vec<Channel>,
-    /// The lobes when no loudspeaker is excluded. An LFE has none.
-    field: Field,
+    /// The panner when no loudspeaker is excluded.
+    panner: PointPanner,
     grid: Grid,
-    /// How spread is worked out for `field`.
+    /// How spread is worked out for `panner`.
     plan: Plan,
 }
 
@@ -24,20 +25,16 @@ impl Law {
             speakers.len() <= MAX_SPEAKERS,
             "a layout has at most {MAX_SPEAKERS} loudspeakers"
         );
-        let places: Vec<Position> = speakers
-            .iter()
-            .filter_map(|speaker| speaker.position())
-            .collect();
-        let lobes = std::array::from_fn(|index| {
-            Some(Lobe::of(
-                speakers.get(index)?.position()?,
-                places.iter().copied(),
-            ))
-        });
-        let grid = Grid::new(&places);
+        let mut places = [None; MAX_SPEAKERS];
+        for (place, speaker) in places.iter_mut().zip(speakers) {
+            *place = speaker.position();
+        }
+        let lobes = lobe::lobes_at(&places);
+        let positions: Vec<Position> = places.into_iter().flatten().collect();
+        let grid = Grid::new(&positions);
         Self {
             speakers: speakers.to_vec(),
-            field: Field::new(lobes),
+            panner: PointPanner::new(lobes),
             plan: grid.plan(&lobes),
             grid,
         }
@@ -51,18 +48,16 @@ impl Law {
     /// The gains of a bed channel: to its own loudspeaker, or else panned to where that would
     /// stand. An LFE goes to the LFE, and nowhere if there is none.
     pub fn channel(&self, channel: Channel) -> Gains {
-        match channel.position() {
-            Some(position) => self.field.point(position),
-            None => std::array::from_fn(|index| {
-                f32::from(
-                    channel.is_lfe()
-                        && self
-                            .speakers
-                            .get(index)
-                            .is_some_and(|speaker| speaker.is_lfe()),
-                )
-            }),
+        if let Some(position) = channel.position() {
+            return self.panner.gains(position);
         }
+        let mut gains = [0.0; MAX_SPEAKERS];
+        if channel.is_lfe() {
+            for (gain, speaker) in gains.iter_mut().zip(&self.speakers) {
+                *gain = f32::from(speaker.is_lfe());
+            }
+        }
+        gains
     }
 
     /// The gains of an object, with unit power: its own gain and decorrelation are not in them.
@@ -72,119 +67,48 @@ impl Law {
     /// the rest to the rendering without it, so that the object moves away smoothly.
     pub fn object(&self, pan: &Pan) -> Gains {
         if pan.zones19.is_none() && pan.zones == [1.0; 9] {
-            return self.place(&self.field, Some(&self.plan), pan);
+            return self.pan_with(&self.panner, Some(&self.plan), pan);
         }
-        let zones = pan.coarse_zones();
-        let levels: Gains = std::array::from_fn(|index| {
-            self.speakers
-                .get(index)
-                .and_then(|&speaker| zone_gain(speaker, &zones))
-                .map_or(1.0, unit)
-        });
-        let (mut power, mut done) = ([0.0; MAX_SPEAKERS], 0.0);
-        while done < 1.0 {
-            let level = levels
-                .iter()
-                .copied()
-                .filter(|&level| level > done)
-                .fold(1.0, f32::min);
-            let gains = self.place(
-                &Field::new(self.without(levels.map(|own| own < level))),
-                None,
-                pan,
-            );
-            for (power, gain) in power.iter_mut().zip(gains) {
-                *power += (level * level - done * done) * gain * gain;
+        let levels = zones::speaker_levels(&self.speakers, &pan.coarse_zones()).map(clamp_to_unit);
+        // There is a rendering for each distinct level, from the lowest up, without the loudspeakers
+        // below that level. It gets the power between the last level and this one.
+        let mut powers = [0.0; MAX_SPEAKERS];
+        let mut last_level = 0.0;
+        while last_level < 1.0 {
+            let higher_levels = levels.into_iter().filter(|&level| level > last_level);
+            let level = higher_levels.fold(1.0, f32::min);
+            let excluded = levels.map(|speaker_level| speaker_level < level);
+            let panner = PointPanner::new(zones::lobes_without(&self.panner.lobes, excluded));
+            let gains = self.pan_with(&panner, None, pan);
+            let share = level * level - last_level * last_level;
+            for (power, gain) in powers.iter_mut().zip(gains) {
+                *power += share * gain * gain;
             }
-            done = level;
+            last_level = level;
         }
-        power.map(f32::sqrt)
+        powers.map(f32::sqrt)
     }
 
-    fn place(&self, field: &Field, plan: Option<&Plan>, pan: &Pan) -> Gains {
-        let wanted = pan.position.map(unit);
-        let position = pan
-            .snap
-            .and_then(|tolerance| snap(&field.lobes, wanted, tolerance))
-            .unwrap_or(wanted);
-        let gains = field.point(position);
-        match pan.spread.map(unit) {
-            [0.0, 0.0, 0.0] => gains,
-            spread => self.grid.gains(
-                &plan
-                    .copied()
-                    .unwrap_or_else(|| self.grid.plan(&field.lobes)),
-                position,
-                spread,
-                &gains,
-            ),
+    /// Snaps, pans and spreads over a panner's loudspeakers. Without their `plan`, it is made if needed.
+    fn pan_with(&self, panner: &PointPanner, plan: Option<&Plan>, pan: &Pan) -> Gains {
+        let mut position = pan.position.map(clamp_to_unit);
+        if let Some(tolerance) = pan.snap {
+            position = snap(&panner.lobes, position, tolerance).unwrap_or(position);
         }
-    }
-
-    /// The lobes that are left when some loudspeakers are excluded.
-    fn without(&self, excluded: [bool; MAX_SPEAKERS]) -> Lobes {
-        let places = self.field.lobes.map(|lobes| lobes.map(place));
-        // A loudspeaker part-way along a side wall takes its row with it: left alone, the one
-        // opposite would draw the sound across the room.
-        let takes_row = |[x, y, _]: Position| (x == 0.0 || x == 1.0) && y != 0.0 && y != 1.0;
-        let kept: [Option<Position>; MAX_SPEAKERS] = std::array::from_fn(|index| {
-            let own = places[index].filter(|_| !excluded[index])?;
-            let mut gone = places
-                .iter()
-                .zip(excluded)
-                .filter_map(|(place, excluded)| place.filter(|_| excluded));
-            (!gone.any(|other| takes_row(other) && other[1..] == own[1..])).then_some(own)
-        });
-        if kept.iter().all(Option::is_none) {
-            return self.field.lobes;
+        let point_gains = panner.gains(position);
+        let spread = pan.spread.map(clamp_to_unit);
+        if spread == [0.0; 3] {
+            return point_gains;
         }
-        kept.map(|own| own.map(|own| Lobe::of(own, kept.iter().flatten().copied())))
+        let plan = match plan {
+            Some(plan) => plan,
+            None => &self.grid.plan(&panner.lobes),
+        };
+        self.grid.gains(plan, position, spread, &point_gains)
     }
 }
 
-/// Into 0 to 1; NaN becomes 0.
-fn unit(value: f32) -> f32 {
+/// Brings a value into 0 to 1. NaN becomes 0.
+fn clamp_to_unit(value: f32) -> f32 {
     if value > 0.0 { value.min(1.0) } else { 0.0 }
-}
-
-fn place(lobes: [Lobe; 3]) -> Position {
-    lobes.map(|lobe| lobe.own)
-}
-
-/// The loudspeaker to snap to. ST 2098-2 10.5.10 says which are near enough; BS.2127 picks among
-/// them, by a distance that weighs height most and width least. Ties go low, front, centre, left.
-fn snap(lobes: &Lobes, position: Position, tolerance: f32) -> Option<Position> {
-    let offsets = |speaker: &Position| [0, 1, 2].map(|axis| (speaker[axis] - position[axis]).abs());
-    let rank = |speaker: &Position| {
-        let [x, y, z] = offsets(speaker);
-        [
-            0.25 * x * x + 16.0 * y * y + 32.0 * z * z,
-            speaker[2],
-            speaker[1],
-            (speaker[0] - 0.5).abs(),
-            speaker[0],
-        ]
-    };
-    let near = |speaker: &Position| {
-        tolerance >= 1.0 || offsets(speaker).iter().all(|&offset| offset < tolerance)
-    };
-    let speakers = lobes.iter().flatten().copied().map(place);
-    speakers.filter(near).min_by(|a, b| {
-        rank(a)
-            .partial_cmp(&rank(b))
-            .unwrap_or(std::cmp::Ordering::Equal)
-    })
-}
-
-/// The gain of the zone that a loudspeaker is in. A 5.1 surround is in its side and rear zones.
-fn zone_gain(speaker: Channel, zones: &[f32; 9]) -> Option<f32> {
-    let [x, y, z] = speaker.position()?;
-    let right = usize::from(x > 0.5);
-    Some(match speaker {
-        Channel::LS | Channel::RS => zones[3 + right].max(zones[5 + right]),
-        _ if z > 0.0 => zones[7 + right],
-        _ if y == 0.0 => zones[usize::from(x >= 0.5) + right],
-        _ if y == 1.0 => zones[5 + right],
-        _ => zones[3 + right],
-    })
 }

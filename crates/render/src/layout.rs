@@ -68,11 +68,16 @@ impl Layout {
 
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            [
-                "2.0", "5.1", "7.1", "5.1.2", "5.1.4", "7.1.2", "7.1.4", "9.1.6",
-            ][*self as usize],
-        )
+        f.pad(match self {
+            Self::Stereo => "2.0",
+            Self::L5_1 => "5.1",
+            Self::L7_1 => "7.1",
+            Self::L5_1_2 => "5.1.2",
+            Self::L5_1_4 => "5.1.4",
+            Self::L7_1_2 => "7.1.2",
+            Self::L7_1_4 => "7.1.4",
+            Self::L9_1_6 => "9.1.6",
+        })
     }
 }
 
@@ -80,15 +85,10 @@ impl FromStr for Layout {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        ParseError::choose(
-            "layout",
-            if text.eq_ignore_ascii_case("stereo") {
-                "2.0"
-            } else {
-                text
-            },
-            &Self::ALL,
-        )
+        if text.eq_ignore_ascii_case("stereo") {
+            return Ok(Self::Stereo);
+        }
+        ParseError::choose("layout", text, &Self::ALL)
     }
 }
 

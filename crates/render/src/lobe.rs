@@ -15,90 +15,119 @@ use crate::{Gains, MAX_SPEAKERS};
 /// The lobes along x, y and z of each loudspeaker that plays.
 pub(crate) type Lobes = [Option<[Lobe; 3]>; MAX_SPEAKERS];
 
-/// Lobes, laid out so that every loudspeaker's gain is worked out at once.
+/// The lobes of loudspeakers at these places. One without a place does not play.
+pub(crate) fn lobes_at(places: &[Option<Position>; MAX_SPEAKERS]) -> Lobes {
+    places.map(|place| Some(Lobe::of(place?, places.iter().flatten().copied())))
+}
+
+/// Where the loudspeaker with these lobes stands.
+pub(crate) fn position_of(lobes: [Lobe; 3]) -> Position {
+    lobes.map(|lobe| lobe.peak)
+}
+
+/// The point source panner for some loudspeakers. It works out all their gains at once.
 #[derive(Debug, Clone)]
-pub(crate) struct Field {
+pub(crate) struct PointPanner {
     pub lobes: Lobes,
-    /// For each axis: below, own and above, with NaN for no neighbour.
-    places: [[Gains; 3]; 3],
+    axes: [AxisLobes; 3],
     /// 1 for each loudspeaker that plays.
     playing: Gains,
 }
 
-impl Field {
+/// Every loudspeaker's [`Lobe`] along one axis, laid out for vectors. NaN stands for no neighbour.
+#[derive(Debug, Clone)]
+struct AxisLobes {
+    below: [f32; MAX_SPEAKERS],
+    peak: [f32; MAX_SPEAKERS],
+    above: [f32; MAX_SPEAKERS],
+}
+
+impl PointPanner {
     pub fn new(lobes: Lobes) -> Self {
-        let places = [0, 1, 2].map(|axis| {
-            let own = lobes.map(|lobes| lobes.unwrap_or_default()[axis]);
-            let neighbour = |place: Option<f32>| place.unwrap_or(f32::NAN);
-            [
-                own.map(|lobe| neighbour(lobe.below)),
-                own.map(|lobe| lobe.own),
-                own.map(|lobe| neighbour(lobe.above)),
-            ]
+        let axes = std::array::from_fn(|axis| {
+            let along_axis = lobes.map(|speaker_lobes| speaker_lobes.unwrap_or_default()[axis]);
+            AxisLobes {
+                below: along_axis.map(|lobe| lobe.below.unwrap_or(f32::NAN)),
+                peak: along_axis.map(|lobe| lobe.peak),
+                above: along_axis.map(|lobe| lobe.above.unwrap_or(f32::NAN)),
+            }
         });
         Self {
             lobes,
-            places,
-            playing: lobes.map(|own| f32::from(own.is_some())),
+            axes,
+            playing: lobes.map(|speaker_lobes| f32::from(speaker_lobes.is_some())),
         }
     }
 
     /// The gains of a point source: for each loudspeaker, the product of its [`Lobe::gain`]s.
-    pub fn point(&self, position: Position) -> Gains {
+    pub fn gains(&self, position: Position) -> Gains {
         vectorised!(simd => {
             let mut gains = f32x16::load_array_ref(simd, &self.playing);
-            for ([below, own, above], at) in self.places.iter().zip(position) {
-                let (at, own) = (f32x16::splat(simd, at), f32x16::load_array_ref(simd, own));
-                let neighbour = at.simd_lt(own).select(f32x16::load_array_ref(simd, below), f32x16::load_array_ref(simd, above));
-                gains *= quarter_sine(simd, (at - neighbour) / (own - neighbour));
+            for (lobes, place) in self.axes.iter().zip(position) {
+                let place = f32x16::splat(simd, place);
+                let below = f32x16::load_array_ref(simd, &lobes.below);
+                let peak = f32x16::load_array_ref(simd, &lobes.peak);
+                let above = f32x16::load_array_ref(simd, &lobes.above);
+                let neighbour = place.simd_lt(peak).select(below, above);
+                // Without a neighbour the ratio is NaN, for which `quarter_sine` gives 1.
+                gains *= quarter_sine(simd, (place - neighbour) / (peak - neighbour));
             }
             gains.to_array()
         })
     }
 }
 
-/// 1 at `own`, falling as a quarter sine to 0 at each neighbour, and staying 1 where there is none.
+/// 1 at `peak`, falling as a quarter sine to 0 at each neighbour, and staying 1 where there is none.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) struct Lobe {
+    /// Where the neighbour with the lower coordinate stands.
     pub below: Option<f32>,
-    pub own: f32,
+    /// Where the loudspeaker stands.
+    pub peak: f32,
+    /// Where the neighbour with the higher coordinate stands.
     pub above: Option<f32>,
 }
 
 impl Lobe {
-    /// The lobes of the loudspeaker at `own` among `all`.
-    pub fn of(own: Position, all: impl Iterator<Item = Position>) -> [Self; 3] {
-        let mut lobes = own.map(|own| Self {
+    /// The lobes of one loudspeaker among those of a layout.
+    fn of(speaker: Position, layout: impl Iterator<Item = Position>) -> [Self; 3] {
+        let mut lobes = speaker.map(|peak| Self {
             below: None,
-            own,
+            peak,
             above: None,
         });
-        for other in all {
+        for neighbour in layout {
             // The outermost axis on which the two differ is the one on which they are neighbours.
-            if let Some(axis) = (0..3).rev().find(|&axis| other[axis] != own[axis]) {
-                let (lobe, at) = (&mut lobes[axis], other[axis]);
-                if at < lobe.own {
-                    lobe.below = Some(lobe.below.map_or(at, |below| below.max(at)));
-                } else {
-                    lobe.above = Some(lobe.above.map_or(at, |above| above.min(at)));
-                }
+            if let Some(axis) = (0..3).rev().find(|&axis| neighbour[axis] != speaker[axis]) {
+                lobes[axis].narrow_to(neighbour[axis]);
             }
         }
         lobes
     }
 
-    pub fn gain(self, at: f32) -> f32 {
-        let Some(neighbour) = (if at < self.own {
+    /// Takes a neighbour at this place, unless there is a nearer one on that side.
+    fn narrow_to(&mut self, place: f32) {
+        if place < self.peak {
+            self.below = Some(self.below.map_or(place, |below| below.max(place)));
+        } else {
+            self.above = Some(self.above.map_or(place, |above| above.min(place)));
+        }
+    }
+
+    /// The gain of a source at a place along the axis.
+    pub fn gain(self, place: f32) -> f32 {
+        let neighbour = if place < self.peak {
             self.below
         } else {
             self.above
-        }) else {
+        };
+        let Some(neighbour) = neighbour else {
             return 1.0;
         };
-        match (at - neighbour) / (self.own - neighbour) {
+        match (place - neighbour) / (self.peak - neighbour) {
             ..=0.0 => 0.0,
             1.0.. => 1.0,
-            way => (way * FRAC_PI_2).sin(),
+            nearness => (nearness * FRAC_PI_2).sin(),
         }
     }
 }
@@ -109,27 +138,24 @@ mod tests {
     use crate::Layout;
 
     #[test]
-    fn a_field_gives_the_product_of_its_lobes() {
+    fn a_panner_gives_the_product_of_its_lobes() {
         for speakers in Layout::ALL.map(Layout::speakers) {
-            let places = || speakers.iter().filter_map(|speaker| speaker.position());
-            let field = Field::new(std::array::from_fn(|index| {
-                Some(Lobe::of(speakers.get(index)?.position()?, places()))
-            }));
-            for step in 0..729 {
+            let places = std::array::from_fn(|index| speakers.get(index)?.position());
+            let panner = PointPanner::new(lobes_at(&places));
+            // The room is swept with nine points along each axis.
+            for step in 0..9 * 9 * 9 {
                 let position = [1, 9, 81].map(|stride| (step / stride % 9) as f32 / 8.0);
                 let product = |lobes: [Lobe; 3]| {
                     (0..3)
                         .map(|axis| lobes[axis].gain(position[axis]))
                         .product()
                 };
-                let expected = field.lobes.map(|lobes| lobes.map_or(0.0, product));
-                for found in soffit_simd::each_level(|| field.point(position)) {
-                    assert!(
-                        found
-                            .iter()
-                            .zip(expected)
-                            .all(|(&a, b)| (a - b).abs() < 4e-7 && (a == 0.0) == (b == 0.0))
-                    );
+                let products = panner.lobes.map(|lobes| lobes.map_or(0.0, product));
+                for gains in soffit_simd::each_level(|| panner.gains(position)) {
+                    for (gain, expected) in gains.into_iter().zip(products) {
+                        assert!((gain - expected).abs() < 4e-7, "{position:?}");
+                        assert_eq!(gain == 0.0, expected == 0.0, "{position:?}");
+                    }
                 }
             }
         }

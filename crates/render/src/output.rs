@@ -28,7 +28,9 @@ impl Default for Output {
 impl Output {
     /// Every layout, then the others.
     pub const ALL: [Self; Layout::ALL.len() + 2] = {
-        let (mut all, mut index) = ([Self::Binaural; _], 0);
+        // The last entry keeps the value that fills the array.
+        let mut all = [Self::Binaural; _];
+        let mut index = 0;
         while index < Layout::ALL.len() {
             all[index] = Self::Speakers(Layout::ALL[index]);
             index += 1;
@@ -48,21 +50,24 @@ impl Output {
 
     /// The channels that come out.
     pub fn channels(self) -> &'static [Channel] {
-        if let Self::Speakers(layout) = self {
-            layout
-        } else {
-            Layout::Stereo
+        match self {
+            Self::Speakers(layout) => layout.speakers(),
+            Self::LoRo | Self::Binaural => Layout::Stereo.speakers(),
         }
-        .speakers()
     }
 }
 
 /// Fills `outputs` with Lo and Ro of the feeds of 5.1: centre and surrounds at -3 dB, and no LFE.
 pub fn lo_ro(feeds: &[impl AsRef<[f32]>], outputs: [&mut [f32]; 2]) {
+    // The feeds are L, R, C, LFE, Ls and Rs.
+    const CENTRE: usize = 2;
+    const LEFT_SURROUND: usize = 4;
+    let centre = feeds[CENTRE].as_ref();
     for (side, output) in outputs.into_iter().enumerate() {
-        let [front, centre, surround] = [side, 2, 4 + side].map(|index| feeds[index].as_ref());
-        for (at, sample) in output.iter_mut().enumerate() {
-            *sample = front[at] + FRAC_1_SQRT_2 * (centre[at] + surround[at]);
+        let front = feeds[side].as_ref();
+        let surround = feeds[LEFT_SURROUND + side].as_ref();
+        for (index, sample) in output.iter_mut().enumerate() {
+            *sample = front[index] + FRAC_1_SQRT_2 * (centre[index] + surround[index]);
         }
     }
 }
@@ -81,13 +86,12 @@ impl FromStr for Output {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let text = if text.eq_ignore_ascii_case("loro") {
-            "lo/ro"
-        } else {
-            text
-        };
-        text.parse()
-            .map(Self::Speakers)
-            .or_else(|_| ParseError::choose("layout", text, &Self::ALL))
+        if text.eq_ignore_ascii_case("loro") {
+            return Ok(Self::LoRo);
+        }
+        match text.parse() {
+            Ok(layout) => Ok(Self::Speakers(layout)),
+            Err(_) => ParseError::choose("layout", text, &Self::ALL),
+        }
     }
 }
