@@ -6,10 +6,13 @@
 mod limiter;
 mod probe;
 mod tally;
+mod true_peak;
+mod weighting;
+
+use soffit_scene::Channel;
 
 pub use limiter::Limiter;
 pub use probe::{Probe, Step};
-use soffit_scene::Channel;
 pub use tally::Tally;
 
 /// Measures a whole programme.
@@ -31,10 +34,12 @@ impl Meter {
 
     /// Takes the first `len` samples of each channel.
     pub fn add(&mut self, feeds: &[impl AsRef<[f32]>], len: usize) {
+        // A file has no transport, so all of it counts as played.
+        let playing = true;
+        let take = |step| self.tally.add(step);
         self.probe
-            .measure(feeds, len, &self.channels, true, |step| {
-                self.tally.add(step)
-            });
+            .measure(feeds, len, &self.channels, playing, take);
+        // The peak must not wait for the end of the step, which a file may never reach.
         self.tally.raise_peak(self.probe.peak());
     }
 

@@ -8,37 +8,83 @@ use crate::Step;
 const MOMENTARY: usize = 4;
 const SHORT_TERM: usize = 30;
 /// The absolute gate, in LUFS.
-const GATE: f64 = -70.0;
+const ABSOLUTE_GATE: f64 = -70.0;
+/// The relative gate of integrated loudness, -10 LU (BS.1770 Annex 1), as a share of the mean power.
+const INTEGRATED_GATE: f64 = 0.1;
+/// The relative gate of the loudness range, -20 LU (EBU Tech 3342), likewise.
+const RANGE_GATE: f64 = 0.01;
+/// The loudness range lies between these percentiles of short-term loudness (EBU Tech 3342).
+const RANGE_LOW: f64 = 0.1;
+const RANGE_HIGH: f64 = 0.95;
+/// This undoes the gain of the K-weighting at 997 Hz (BS.1770 Annex 1).
+const OFFSET_LU: f64 = -0.691;
+const BINS_PER_LU: f64 = 100.0;
 
-/// The count and summed power of the windows above the absolute gate, for each 0.01 LU.
+/// Some windows, by their number and the sum of their powers.
+#[derive(Clone, Copy, Default)]
+struct Bin {
+    count: f64,
+    power_sum: f64,
+}
+
+impl Bin {
+    /// The windows of all these bins.
+    fn joined(bins: impl Iterator<Item = Self>) -> Self {
+        let mut total = Self::default();
+        for bin in bins {
+            total.count += bin.count;
+            total.power_sum += bin.power_sum;
+        }
+        total
+    }
+
+    /// NaN if there are no windows.
+    fn mean_power(self) -> f64 {
+        self.power_sum / self.count
+    }
+}
+
+/// The windows above the absolute gate, in a bin for each 0.01 LU.
 #[derive(Default)]
-struct Histogram(BTreeMap<i32, (f64, f64)>);
+struct Histogram {
+    bins: BTreeMap<i32, Bin>,
+}
 
 impl Histogram {
     fn add(&mut self, power: f64) {
         if let Some(level) = lufs(power) {
-            let (count, sum) = self.0.entry((level * 100.0) as i32).or_default();
-            (*count, *sum) = (*count + 1.0, *sum + power);
+            let bin = self.bins.entry((level * BINS_PER_LU) as i32).or_default();
+            bin.count += 1.0;
+            bin.power_sum += power;
         }
     }
 
     /// The bins above this share of the mean power, quietest first.
-    fn gated(&self, share: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
-        let floor = share * mean(self.0.values().copied());
-        self.0
-            .values()
-            .copied()
-            .filter(move |(count, sum)| sum / count > floor)
+    fn gated(&self, share: f64) -> impl Iterator<Item = Bin> + Clone {
+        let bins = self.bins.values().copied();
+        let gate = share * Bin::joined(bins.clone()).mean_power();
+        bins.filter(move |bin| bin.mean_power() > gate)
     }
 }
 
-fn mean(bins: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let (count, sum) = bins.fold((0.0, 0.0), |all, own| (all.0 + own.0, all.1 + own.1));
-    sum / count
+/// The loudness that this share of the windows is below. The bins come quietest first.
+fn percentile(bins: impl Iterator<Item = Bin> + Clone, share: f64) -> Option<f64> {
+    let last_index = Bin::joined(bins.clone()).count - 1.0;
+    let wanted_index = (last_index * share).round();
+    let mut passed = 0.0;
+    for bin in bins {
+        passed += bin.count;
+        if passed > wanted_index {
+            return lufs(bin.mean_power());
+        }
+    }
+    None
 }
 
+/// The loudness of a power, if it is above the absolute gate.
 fn lufs(power: f64) -> Option<f64> {
-    Some(-0.691 + 10.0 * power.log10()).filter(|&level| level > GATE)
+    let level = OFFSET_LU + 10.0 * power.log10();
+    (level > ABSOLUTE_GATE).then_some(level)
 }
 
 /// The loudness of the steps so far.
@@ -46,6 +92,7 @@ fn lufs(power: f64) -> Option<f64> {
 pub struct Tally {
     /// The latest steps, newest first.
     recent: VecDeque<Step>,
+    /// The gating blocks of BS.1770, which are the momentary windows.
     blocks: Histogram,
     short_terms: Histogram,
     peak: f32,
@@ -60,6 +107,7 @@ impl Tally {
         self.recent.truncate(SHORT_TERM - 1);
         self.recent.push_front(step);
         self.raise_peak(step.peak);
+        // A window counts only if the transport played all through it.
         let played = self.recent.iter().take_while(|step| step.playing).count();
         if played >= MOMENTARY {
             self.blocks.add(self.power(MOMENTARY));
@@ -75,16 +123,16 @@ impl Tally {
 
     /// Starts the integrated loudness, the range and the peak again.
     pub fn reset(&mut self) {
-        (self.blocks, self.short_terms, self.peak) = Default::default();
+        self.blocks = Histogram::default();
+        self.short_terms = Histogram::default();
+        self.peak = 0.0;
     }
 
+    /// The mean power of the latest steps. Those before the first count as silence.
     fn power(&self, steps: usize) -> f64 {
-        self.recent
-            .iter()
-            .take(steps)
-            .map(|step| step.power)
-            .sum::<f64>()
-            / steps as f64
+        let latest = self.recent.iter().take(steps);
+        let sum: f64 = latest.map(|step| step.power).sum();
+        sum / steps as f64
     }
 
     /// Over the last 0.4 s, in LUFS.
@@ -99,22 +147,16 @@ impl Tally {
 
     /// Of all that has played, in LUFS.
     pub fn integrated(&self) -> Option<f64> {
-        lufs(mean(self.blocks.gated(0.1)))
+        let gated = Bin::joined(self.blocks.gated(INTEGRATED_GATE));
+        lufs(gated.mean_power())
     }
 
     /// The loudness range of EBU Tech 3342, in LU.
     pub fn range(&self) -> Option<f64> {
-        let bins = self.short_terms.gated(0.01);
-        let last = bins.clone().map(|bin| bin.0).sum::<f64>() - 1.0;
-        let at = |share: f64| {
-            let mut passed = 0.0;
-            let (count, sum) = bins.clone().find(|bin| {
-                passed += bin.0;
-                passed > (last * share).round()
-            })?;
-            lufs(sum / count)
-        };
-        Some(at(0.95)? - at(0.1)?)
+        let bins = self.short_terms.gated(RANGE_GATE);
+        let high = percentile(bins.clone(), RANGE_HIGH)?;
+        let low = percentile(bins, RANGE_LOW)?;
+        Some(high - low)
     }
 
     /// The highest true peak of any channel, in dBTP.
