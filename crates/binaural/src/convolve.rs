@@ -1,137 +1,177 @@
 //! Convolution with no latency. The first part of each response is applied sample by sample. The
 //! others need only input from earlier blocks, so they are applied by FFT as each block begins.
 
-use std::sync::Arc;
-
 use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use soffit_scene::{Channel, sample};
 use soffit_simd::vectorised;
 
 use crate::direction::{self, Direction};
+use crate::fourier::Fourier;
 use crate::head::{EAR_GAIN, PARTS};
 use crate::{Head, Orientation};
 
 /// The blocks over which a turn of the head fades in: about 5 ms.
-const FADE: usize = 8;
-
-/// Transforms of two blocks, with their working memory.
-struct Fourier {
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
-    time: Vec<f32>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
-}
-
-impl Fourier {
-    /// Transforms `samples`, followed by silence.
-    fn spectrum(&mut self, samples: &[f32], into: &mut [Complex32]) {
-        self.time[..samples.len()].copy_from_slice(samples);
-        self.time[samples.len()..].fill(0.0);
-        self.forward
-            .process_with_scratch(&mut self.time, into, &mut self.scratch)
-            .expect("the sizes are fixed");
-    }
-}
+const FADE_BLOCKS: usize = 8;
 
 /// One loudspeaker's recent past.
 #[derive(Clone)]
 struct Feed {
+    /// An LFE has none.
     direction: Option<Direction>,
     /// The last block, then the current one.
     samples: Vec<f32>,
     /// The spectra of `samples` as it was after each of the last blocks, newest first.
     spectra: Vec<Vec<Complex32>>,
-    /// For how many blocks before this one it has been silent.
-    quiet: usize,
+    /// For how many blocks before this one it has been silent, up to [`PARTS`].
+    silent_blocks: usize,
+}
+
+impl Feed {
+    fn reset(&mut self) {
+        self.samples.fill(0.0);
+        for spectrum in &mut self.spectra {
+            spectrum.fill(Complex32::ZERO);
+        }
+        self.silent_blocks = PARTS;
+    }
+
+    /// Makes the current block the last one.
+    fn advance(&mut self, fourier: &mut Fourier) {
+        let block = self.samples.len() / 2;
+        self.silent_blocks = if sample::is_silent(&self.samples[block..]) {
+            (self.silent_blocks + 1).min(PARTS)
+        } else {
+            0
+        };
+        self.spectra.rotate_right(1);
+        // A spectrum is of two blocks, so it is zero only if both are silent.
+        if self.silent_blocks < 2 {
+            fourier.forward(&self.samples, &mut self.spectra[0]);
+        } else {
+            self.spectra[0].fill(Complex32::ZERO);
+        }
+        self.samples.copy_within(block.., 0);
+    }
 }
 
 /// One ear's response to one loudspeaker.
 #[derive(Clone)]
 struct Response {
+    /// The taps of its first part.
     first: Vec<f32>,
+    /// The spectrum of each later part.
     later: Vec<Vec<Complex32>>,
 }
 
 /// One ear at one orientation.
 #[derive(Clone)]
 struct Ear {
+    /// Its response to each loudspeaker.
     responses: Vec<Response>,
     /// Its output for the current block, so far.
     output: Vec<f32>,
 }
 
+impl Ear {
+    /// Starts the output of a block with all that earlier blocks give to it. `sum` is working memory.
+    fn begin_block(&mut self, feeds: &[Feed], fourier: &mut Fourier, sum: &mut [Complex32]) {
+        sum.fill(Complex32::ZERO);
+        for (feed, response) in feeds.iter().zip(&self.responses) {
+            if feed.silent_blocks < PARTS {
+                add_products(&feed.spectra, &response.later, sum);
+            }
+        }
+        let samples = fourier.inverse(sum);
+        // This is overlap-save: the first half has wrapped around, and is dropped.
+        let second_half = &samples[self.output.len()..];
+        for (output, sample) in self.output.iter_mut().zip(second_half) {
+            *output = sample / samples.len() as f32;
+        }
+    }
+}
+
+/// Both ears, left then right, through a turn of the head.
+struct Ears {
+    current: [Ear; 2],
+    /// The ears as they were before the last turn.
+    previous: [Ear; 2],
+    /// The samples for which the previous ears are still heard.
+    fading: usize,
+}
+
+impl Ears {
+    /// The ears whose output is needed.
+    fn heard(&mut self) -> impl Iterator<Item = &mut Ear> {
+        let previous = if self.fading > 0 {
+            &mut self.previous[..]
+        } else {
+            &mut []
+        };
+        self.current.iter_mut().chain(previous)
+    }
+}
+
 /// Turns loudspeaker feeds into the signals at two ears.
 pub struct Headphones {
     head: Head,
+    /// Transforms of two blocks.
     fourier: Fourier,
+    /// Working memory for [`Ear::begin_block`].
+    spectrum_sum: Vec<Complex32>,
     feeds: Vec<Feed>,
-    /// The left and right ear as they are, then as they were before the last turn.
-    ears: [Ear; 4],
+    ears: Ears,
+    /// The orientation of the current ears.
     orientation: Orientation,
     /// The samples of the current block that are done.
     filled: usize,
-    /// The samples for which the earlier ears are still heard.
-    fading: usize,
 }
 
 impl Headphones {
     /// Headphones that stand in for these loudspeakers. An LFE goes straight to both ears.
     pub fn new(head: Head, speakers: &[Channel]) -> Self {
-        let (block, mut planner) = (head.block, RealFftPlanner::new());
-        let (forward, inverse) = (
-            planner.plan_fft_forward(2 * block),
-            planner.plan_fft_inverse(2 * block),
-        );
-        let (time, bins) = (forward.make_input_vec(), forward.make_output_vec());
-        let scratch =
-            vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
-        let spectra = vec![bins.clone(); PARTS - 1];
-        let feed = |&speaker: &Channel| Feed {
+        let block = head.block;
+        let fourier = Fourier::new(2 * block);
+        let silent_spectra = vec![fourier.new_spectrum(); PARTS - 1];
+        let silent_feed = |&speaker: &Channel| Feed {
             direction: direction::of_speaker(speaker),
-            samples: time.clone(),
-            spectra: spectra.clone(),
-            quiet: PARTS,
+            samples: vec![0.0; 2 * block],
+            spectra: silent_spectra.clone(),
+            silent_blocks: PARTS,
         };
-        let feeds = speakers.iter().map(feed).collect();
+        let feeds = speakers.iter().map(silent_feed).collect();
         let response = Response {
             first: vec![0.0; block],
-            later: spectra,
+            later: silent_spectra,
         };
         let ear = Ear {
             responses: vec![response; speakers.len()],
             output: vec![0.0; block],
         };
+        let pair = [ear.clone(), ear];
         let mut headphones = Self {
             head,
-            fourier: Fourier {
-                forward,
-                inverse,
-                time,
-                bins,
-                scratch,
-            },
+            spectrum_sum: fourier.new_spectrum(),
+            fourier,
             feeds,
-            ears: std::array::from_fn(|_| ear.clone()),
+            ears: Ears {
+                current: pair.clone(),
+                previous: pair,
+                fading: 0,
+            },
             orientation: Orientation::default(),
             filled: 0,
-            fading: 0,
         };
-        headphones.aim();
+        headphones.load_responses();
         headphones
     }
 
     /// Forgets all earlier sound.
     pub fn reset(&mut self) {
         for feed in &mut self.feeds {
-            feed.samples.fill(0.0);
-            feed.spectra
-                .iter_mut()
-                .for_each(|spectrum| spectrum.fill(Complex32::ZERO));
-            feed.quiet = PARTS;
+            feed.reset();
         }
-        (self.filled, self.fading) = (0, 0);
+        self.filled = 0;
+        self.ears.fading = 0;
     }
 
     /// Fills both `outputs` from as many samples of each feed.
@@ -141,130 +181,121 @@ impl Headphones {
         feeds: &[impl AsRef<[f32]>],
         outputs: [&mut [f32]; 2],
     ) {
-        let (block, [left, right], mut done) = (self.head.block, outputs, 0);
+        let block = self.head.block;
+        let [left, right] = outputs;
+        let mut done = 0;
         while done < left.len() {
             if self.filled == 0 {
                 self.begin_block(orientation);
             }
-            let (at, len) = (self.filled, (block - self.filled).min(left.len() - done));
-            let ears = &mut self.ears[..if self.fading > 0 { 4 } else { 2 }];
-            for (index, (feed, input)) in self.feeds.iter_mut().zip(feeds).enumerate() {
-                feed.samples[block + at..][..len]
-                    .copy_from_slice(&input.as_ref()[done..done + len]);
-                if feed.quiet == 0 || !sample::is_silent(&feed.samples[block..block + at + len]) {
-                    for Ear { responses, output } in ears.iter_mut() {
-                        add_direct(
-                            &responses[index].first,
-                            &feed.samples[at + 1..],
-                            &mut output[at..at + len],
-                        );
-                    }
-                }
+            let len = (block - self.filled).min(left.len() - done);
+            for (speaker, input) in feeds.iter().enumerate().take(self.feeds.len()) {
+                self.add_input(speaker, &input.as_ref()[done..][..len]);
             }
-            for (side, output) in [&mut *left, &mut *right].into_iter().enumerate() {
-                let (new, old) = (
-                    &self.ears[side].output[at..],
-                    &self.ears[side + 2].output[at..],
-                );
-                for (step, sample) in output[done..done + len].iter_mut().enumerate() {
-                    let share = self.fading.saturating_sub(step) as f32 / (FADE * block) as f32;
-                    *sample = new[step] + share * (old[step] - new[step]);
-                }
-            }
-            (done, self.filled, self.fading) = (
-                done + len,
-                (at + len) % block,
-                self.fading.saturating_sub(len),
+            self.write_output(0, &mut left[done..][..len]);
+            self.write_output(1, &mut right[done..][..len]);
+            done += len;
+            self.filled = (self.filled + len) % block;
+            self.ears.fading = self.ears.fading.saturating_sub(len);
+        }
+    }
+
+    /// Takes a loudspeaker's next samples of this block, and applies the first part of its responses.
+    fn add_input(&mut self, speaker: usize, input: &[f32]) {
+        let start = self.filled;
+        let end = start + input.len();
+        let feed = &mut self.feeds[speaker];
+        let current_block = &mut feed.samples[self.head.block..];
+        current_block[start..end].copy_from_slice(input);
+        // The first part reaches back no further than the last block.
+        if feed.silent_blocks > 0 && sample::is_silent(&current_block[..end]) {
+            return;
+        }
+        for ear in self.ears.heard() {
+            let taps = &ear.responses[speaker].first;
+            add_convolution(
+                taps,
+                &feed.samples[start + 1..],
+                &mut ear.output[start..end],
             );
         }
     }
 
-    fn begin_block(&mut self, orientation: Orientation) {
-        let block = self.head.block;
-        for feed in &mut self.feeds {
-            feed.quiet = if sample::is_silent(&feed.samples[block..]) {
-                (feed.quiet + 1).min(PARTS)
-            } else {
-                0
-            };
-            feed.spectra.rotate_right(1);
-            if feed.quiet < 2 {
-                self.fourier.spectrum(&feed.samples, &mut feed.spectra[0]);
-            } else {
-                feed.spectra[0].fill(Complex32::ZERO);
-            }
-            feed.samples.copy_within(block.., 0);
-        }
-        if orientation != self.orientation && self.fading == 0 {
-            self.ears.rotate_left(2);
-            (self.orientation, self.fading) = (orientation, FADE * block);
-            self.aim();
-        }
-        let Fourier {
-            inverse,
-            time,
-            bins,
-            scratch,
-            ..
-        } = &mut self.fourier;
-        for ear in &mut self.ears[..if self.fading > 0 { 4 } else { 2 }] {
-            bins.fill(Complex32::ZERO);
-            for (feed, response) in self
-                .feeds
-                .iter()
-                .zip(&ear.responses)
-                .filter(|pair| pair.0.quiet < PARTS)
-            {
-                vectorised!(
-                    for (past, part) in feed.spectra.iter().zip(&response.later) {
-                        bins.iter_mut()
-                            .zip(past.iter().zip(part))
-                            .for_each(|(sum, (a, b))| *sum += a * b);
-                    }
-                );
-            }
-            (bins[0].im, bins[block].im) = (0.0, 0.0);
-            inverse
-                .process_with_scratch(bins, time, scratch)
-                .expect("the sizes are fixed");
-            ear.output
-                .iter_mut()
-                .zip(&time[block..])
-                .for_each(|(sum, own)| *sum = own / (2 * block) as f32);
+    /// Gives the next samples of the left (0) or right (1) ear, faded from its previous orientation.
+    fn write_output(&self, side: usize, output: &mut [f32]) {
+        let current = &self.ears.current[side].output[self.filled..];
+        let previous = &self.ears.previous[side].output[self.filled..];
+        let fade_len = (FADE_BLOCKS * self.head.block) as f32;
+        for (index, sample) in output.iter_mut().enumerate() {
+            let previous_share = self.ears.fading.saturating_sub(index) as f32 / fade_len;
+            *sample = current[index] + previous_share * (previous[index] - current[index]);
         }
     }
 
-    /// Loads the responses for the current orientation.
-    fn aim(&mut self) {
-        for (index, feed) in self.feeds.iter().enumerate() {
-            let heard = feed
-                .direction
-                .map(|own| direction::nearest(&self.head.directions, self.orientation.hears(own)));
-            for (side, ear) in self.ears[..2].iter_mut().enumerate() {
-                let Response { first, later } = &mut ear.responses[index];
-                let Some(direction) = heard else {
-                    first[0] = EAR_GAIN;
-                    continue;
-                };
-                let mut parts = self.head.response(direction, side).chunks(self.head.block);
-                first.copy_from_slice(parts.next().unwrap_or_default());
-                parts
-                    .zip(later)
-                    .for_each(|(part, spectrum)| self.fourier.spectrum(part, spectrum));
+    fn begin_block(&mut self, orientation: Orientation) {
+        for feed in &mut self.feeds {
+            feed.advance(&mut self.fourier);
+        }
+        // A new turn waits until the last one has faded in.
+        if orientation != self.orientation && self.ears.fading == 0 {
+            std::mem::swap(&mut self.ears.current, &mut self.ears.previous);
+            self.ears.fading = FADE_BLOCKS * self.head.block;
+            self.orientation = orientation;
+            self.load_responses();
+        }
+        for ear in self.ears.heard() {
+            ear.begin_block(&self.feeds, &mut self.fourier, &mut self.spectrum_sum);
+        }
+    }
+
+    /// Gives the current ears their responses for the current orientation.
+    fn load_responses(&mut self) {
+        for (speaker, feed) in self.feeds.iter().enumerate() {
+            let Some(in_room) = feed.direction else {
+                for ear in &mut self.ears.current {
+                    ear.responses[speaker].first[0] = EAR_GAIN;
+                }
+                continue;
+            };
+            let nearest =
+                direction::nearest(&self.head.directions, self.orientation.hears(in_room));
+            for (side, ear) in self.ears.current.iter_mut().enumerate() {
+                let response = &mut ear.responses[speaker];
+                let (first, later) = self.head.response(nearest, side).split_at(self.head.block);
+                response.first.copy_from_slice(first);
+                for (part, spectrum) in later.chunks(self.head.block).zip(&mut response.later) {
+                    self.fourier.forward(part, spectrum);
+                }
             }
         }
     }
 }
 
-/// Adds a convolution to `output`. `input` starts `taps.len() - 1` samples before it.
-fn add_direct(taps: &[f32], input: &[f32], output: &mut [f32]) {
-    vectorised!(
-        for (offset, taps) in (0..).step_by(4).zip(taps.as_chunks::<4>().0.iter().rev()) {
-            let part = |more: usize| &input[offset + more..][..output.len()];
-            let (a, b, c, d) = (part(0), part(1), part(2), part(3));
-            for (at, sum) in output.iter_mut().enumerate() {
-                *sum += (a[at] * taps[3] + b[at] * taps[2]) + (c[at] * taps[1] + d[at] * taps[0]);
+/// Adds the product of each input spectrum and the part of a response that it meets.
+fn add_products(inputs: &[Vec<Complex32>], parts: &[Vec<Complex32>], sum: &mut [Complex32]) {
+    vectorised!({
+        for (input, part) in inputs.iter().zip(parts) {
+            for (bin, (signal, gain)) in sum.iter_mut().zip(input.iter().zip(part)) {
+                *bin += signal * gain;
             }
         }
-    );
+    });
+}
+
+/// Adds a convolution to `output`. `input` starts `taps.len() - 1` samples before it.
+fn add_convolution(taps: &[f32], input: &[f32], output: &mut [f32]) {
+    // Four taps at a time make a quarter as many passes over the output.
+    let (tap_groups, _) = taps.as_chunks::<4>();
+    vectorised!({
+        // The last taps meet the oldest input.
+        for (group, taps) in tap_groups.iter().rev().enumerate() {
+            let shifted = |shift: usize| &input[4 * group + shift..][..output.len()];
+            let [x0, x1, x2, x3] = [shifted(0), shifted(1), shifted(2), shifted(3)];
+            for (index, sum) in output.iter_mut().enumerate() {
+                let older = x0[index] * taps[3] + x1[index] * taps[2];
+                let newer = x2[index] * taps[1] + x3[index] * taps[0];
+                *sum += older + newer;
+            }
+        }
+    });
 }

@@ -17,38 +17,43 @@ impl Orientation {
     /// From a quaternion w, x, y, z about the axes front, left and up; `None` if it has no length.
     pub fn of_quaternion(parts: [f32; 4]) -> Option<Self> {
         let length = parts.iter().map(|part| part * part).sum::<f32>().sqrt();
+        if !length.is_normal() {
+            return None;
+        }
         let [w, x, y, z] = parts.map(|part| part / length);
-        length.is_normal().then(|| Self {
-            yaw: (2.0 * (w * z + x * y))
-                .atan2(1.0 - 2.0 * (y * y + z * z))
-                .to_degrees(),
-            pitch: -(2.0 * (w * y - z * x)).clamp(-1.0, 1.0).asin().to_degrees(),
-            roll: (2.0 * (w * x + y * z))
-                .atan2(1.0 - 2.0 * (x * x + y * y))
-                .to_degrees(),
+        let yaw = (2.0 * (w * z + x * y)).atan2(1.0 - 2.0 * (y * y + z * z));
+        // A positive turn about the left axis looks down.
+        let pitch_down = (2.0 * (w * y - z * x)).clamp(-1.0, 1.0).asin();
+        let roll = (2.0 * (w * x + y * z)).atan2(1.0 - 2.0 * (x * x + y * y));
+        Some(Self {
+            yaw: yaw.to_degrees(),
+            pitch: -pitch_down.to_degrees(),
+            roll: roll.to_degrees(),
         })
     }
 
     /// A direction in the room, as this head hears it.
     pub(crate) fn hears(self, [x, y, z]: Direction) -> Direction {
-        let back = |a: f32, b: f32, degrees: f32| {
-            let (sin, cos) = degrees.to_radians().sin_cos();
-            (a * cos + b * sin, b * cos - a * sin)
-        };
-        let (x, y) = back(x, y, self.yaw);
-        let (x, z) = back(x, z, self.pitch);
-        let (y, z) = back(y, z, self.roll);
+        let [x, y] = turn_back([x, y], self.yaw);
+        let [x, z] = turn_back([x, z], self.pitch);
+        let [y, z] = turn_back([y, z], self.roll);
         [x, y, z]
     }
 }
 
-/// The index of the direction nearest to `wanted`.
+/// Undoes a turn in a plane from its first axis towards its second.
+fn turn_back([first, second]: [f32; 2], degrees: f32) -> [f32; 2] {
+    let (sin, cos) = degrees.to_radians().sin_cos();
+    [first * cos + second * sin, second * cos - first * sin]
+}
+
+/// The index of the direction nearest to the given one.
 pub(crate) fn nearest(directions: &[Direction], [x, y, z]: Direction) -> usize {
-    let closeness = directions
+    let cosines = directions
         .iter()
-        .map(|own| own[0] * x + own[1] * y + own[2] * z);
-    closeness
+        .map(|[front, left, up]| front * x + left * y + up * z);
+    let best = cosines
         .enumerate()
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .map_or(0, |(index, _)| index)
+        .max_by(|(_, first), (_, second)| first.total_cmp(second));
+    best.map_or(0, |(index, _)| index)
 }

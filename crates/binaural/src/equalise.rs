@@ -4,100 +4,99 @@
 //! ear then adds again. Dividing by the mean of the directions leaves only what tells them apart.
 //! Each response is then rebuilt with minimum phase, which is short and starts at once.
 
-use std::sync::Arc;
-
 use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-/// Below the first frequency a head makes no difference and measurements are poor, so responses are
-/// flat. From the second they are as measured.
-const BASS_HZ: [f32; 2] = [150.0, 400.0];
+use crate::fourier::Fourier;
+
+/// Below this a head makes no difference and measurements are poor, so responses are flat.
+const FLAT_BELOW_HZ: f32 = 150.0;
+/// From this on, responses are as measured.
+const MEASURED_FROM_HZ: f32 = 400.0;
 /// Above this, measurements are mostly noise, and the response stays level.
-const TREBLE_HZ: f32 = 18_000.0;
-/// The deepest notch and highest peak.
-const RANGE: [f32; 2] = [0.003, 8.0];
+const LEVEL_ABOVE_HZ: f32 = 18_000.0;
+/// The linear gains of the deepest notch and the highest peak.
+const LEAST_GAIN: f32 = 0.003;
+const MOST_GAIN: f32 = 8.0;
+/// About the widest that a bin may be.
+const WIDEST_BIN_HZ: usize = 50;
 
 /// Transforms of one size, for audio at one rate.
 pub(crate) struct Transform {
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    fourier: Fourier,
     /// The width of a bin.
-    hertz: f32,
+    bin_hertz: f32,
 }
 
 impl Transform {
     /// With bins of 50 Hz or less, and room for `len` samples.
     pub fn new(sample_rate: f32, len: usize) -> Self {
-        let (size, mut planner) = (
-            len.max(sample_rate as usize / 50).next_power_of_two(),
-            RealFftPlanner::new(),
-        );
+        let size = len
+            .max(sample_rate as usize / WIDEST_BIN_HZ)
+            .next_power_of_two();
         Self {
-            forward: planner.plan_fft_forward(size),
-            inverse: planner.plan_fft_inverse(size),
-            hertz: sample_rate / size as f32,
+            fourier: Fourier::new(size),
+            bin_hertz: sample_rate / size as f32,
         }
     }
 
-    fn spectrum(&self, samples: &[f32]) -> Vec<Complex32> {
-        let (mut input, mut output) = (
-            self.forward.make_input_vec(),
-            self.forward.make_output_vec(),
-        );
-        input[..samples.len()].copy_from_slice(samples);
-        self.forward
-            .process(&mut input, &mut output)
-            .expect("the buffers are the transform's own");
-        output
+    fn spectrum(&mut self, samples: &[f32]) -> Vec<Complex32> {
+        let mut spectrum = self.fourier.new_spectrum();
+        self.fourier.forward(samples, &mut spectrum);
+        spectrum
     }
 
-    fn samples(&self, mut spectrum: Vec<Complex32>) -> Vec<f32> {
-        let (mut output, last) = (self.inverse.make_output_vec(), spectrum.len() - 1);
-        (spectrum[0].im, spectrum[last].im) = (0.0, 0.0);
-        self.inverse
-            .process(&mut spectrum, &mut output)
-            .expect("the buffers are the transform's own");
-        let scale = 1.0 / output.len() as f32;
-        output.iter_mut().for_each(|sample| *sample *= scale);
-        output
+    fn samples(&mut self, mut spectrum: Vec<Complex32>) -> Vec<f32> {
+        let unscaled = self.fourier.inverse(&mut spectrum);
+        let scale = 1.0 / unscaled.len() as f32;
+        unscaled.iter().map(|sample| sample * scale).collect()
     }
 
     /// The power in each bin.
-    pub fn power(&self, samples: &[f32]) -> Vec<f32> {
+    pub fn power(&mut self, samples: &[f32]) -> Vec<f32> {
         self.spectrum(samples)
             .iter()
             .map(Complex32::norm_sqr)
             .collect()
     }
 
-    /// The minimum-phase response whose power is `power` over `mean`, which are in the bins of `from`.
-    pub fn rebuild(&self, from: &Self, power: &[f32], mean: &[f32]) -> Vec<f32> {
-        let ratio = |bin: usize| {
-            (power[bin] / mean[bin].max(f32::MIN_POSITIVE))
-                .sqrt()
-                .clamp(RANGE[0], RANGE[1])
-        };
-        let level = |bin: usize| {
-            let hertz = bin as f32 * self.hertz;
-            let at = (hertz.min(TREBLE_HZ) / from.hertz).min(0.9 * (power.len() - 2) as f32);
-            let gain =
-                ratio(at as usize) * (1.0 - at.fract()) + ratio(at as usize + 1) * at.fract();
-            let measured = ((hertz - BASS_HZ[0]) / (BASS_HZ[1] - BASS_HZ[0])).clamp(0.0, 1.0);
-            Complex32::from(gain.ln() * measured)
-        };
-        let mut cepstrum = self.samples((0..self.forward.complex_len()).map(level).collect());
+    /// The minimum-phase response whose power is `power` over `mean`, which are in the bins of `analysis`.
+    pub fn rebuild(&mut self, analysis: &Self, power: &[f32], mean: &[f32]) -> Vec<f32> {
+        let mut log_gains = self.fourier.new_spectrum();
+        for (bin, log_gain) in log_gains.iter_mut().enumerate() {
+            let hertz = bin as f32 * self.bin_hertz;
+            let gain = gain_at(hertz.min(LEVEL_ABOVE_HZ) / analysis.bin_hertz, power, mean);
+            let measured_share = (hertz - FLAT_BELOW_HZ) / (MEASURED_FROM_HZ - FLAT_BELOW_HZ);
+            log_gain.re = gain.ln() * measured_share.clamp(0.0, 1.0);
+        }
+        self.minimum_phase(log_gains)
+    }
+
+    /// The minimum-phase response with these natural logarithms of its gains.
+    fn minimum_phase(&mut self, log_gains: Vec<Complex32>) -> Vec<f32> {
+        // Folding the second half of the cepstrum on to the first keeps the gains and makes it causal.
+        let mut cepstrum = self.samples(log_gains);
         let half = cepstrum.len() / 2;
-        cepstrum[1..half].iter_mut().for_each(|value| *value *= 2.0);
-        self.samples(
-            self.spectrum(&cepstrum[..=half])
-                .into_iter()
-                .map(Complex32::exp)
-                .collect(),
-        )
+        for value in &mut cepstrum[1..half] {
+            *value *= 2.0;
+        }
+        let log_spectrum = self.spectrum(&cepstrum[..=half]);
+        self.samples(log_spectrum.into_iter().map(Complex32::exp).collect())
     }
 }
 
-/// Averages each bin with those within a sixth of an octave.
+/// The gain of `power` over `mean` at a bin, which need not be a whole number.
+fn gain_at(bin: f32, power: &[f32], mean: &[f32]) -> f32 {
+    let gain_of = |bin: usize| {
+        let ratio = power[bin] / mean[bin].max(f32::MIN_POSITIVE);
+        ratio.sqrt().clamp(LEAST_GAIN, MOST_GAIN)
+    };
+    // The top tenth of the bins is left out, since the measurement's anti-aliasing filter is there.
+    let bin = bin.min(0.9 * (power.len() - 2) as f32);
+    let below = bin as usize;
+    gain_of(below) * (1.0 - bin.fract()) + gain_of(below + 1) * bin.fract()
+}
+
+/// Averages each bin with those within a sixth of an octave, which is a ratio of about 9 to 8.
 pub(crate) fn smooth(power: &[f32]) -> Vec<f32> {
     let mean = |bin: usize| {
         let band = &power[bin * 8 / 9..(bin * 9 / 8 + 1).min(power.len())];
@@ -109,21 +108,27 @@ pub(crate) fn smooth(power: &[f32]) -> Vec<f32> {
 /// Where a response at 44.1 kHz begins, in samples. Only what is below about 3 kHz counts: that is
 /// where ears compare times, and the treble reaches the far ear late or not at all.
 pub(crate) fn onset(response: &[f32]) -> f32 {
-    let running_sum = |samples: Vec<f32>, _| {
-        (0..samples.len())
-            .map(|at| samples[at.saturating_sub(6)..=at].iter().sum())
-            .collect()
-    };
-    let response: Vec<f32> = (0..2).fold(response.to_vec(), running_sum);
-    let threshold = 0.1 * soffit_scene::sample::peak(&response);
-    let first = response
+    /// A response has begun when it passes this share of its peak.
+    const THRESHOLD: f32 = 0.1;
+    let low_passed = running_sum(&running_sum(response));
+    let threshold = THRESHOLD * soffit_scene::sample::peak(&low_passed);
+    let first = low_passed
         .iter()
         .position(|sample| sample.abs() > threshold)
         .unwrap_or(0);
-    let before = first
-        .checked_sub(1)
-        .map_or(0.0, |index| response[index].abs());
-    first as f32
-        - (response[first].abs() - threshold)
-            / (response[first].abs() - before).max(f32::MIN_POSITIVE)
+    // The crossing lies on the straight line from the sample before.
+    let level = low_passed[first].abs();
+    let level_before = if first == 0 {
+        0.0
+    } else {
+        low_passed[first - 1].abs()
+    };
+    let rise = (level - level_before).max(f32::MIN_POSITIVE);
+    first as f32 - (level - threshold) / rise
+}
+
+/// A low-pass filter: the sum of each sample and the six before it.
+fn running_sum(samples: &[f32]) -> Vec<f32> {
+    let sum_to = |last: usize| samples[last.saturating_sub(6)..=last].iter().sum();
+    (0..samples.len()).map(sum_to).collect()
 }

@@ -7,7 +7,9 @@
 mod convolve;
 mod direction;
 mod equalise;
+mod fourier;
 mod head;
+mod sofa;
 
 pub use convolve::Headphones;
 pub use direction::Orientation;
@@ -20,3 +22,9 @@ pub const CREDIT: &str = "KEMAR, measured by Bill Gardner and Keith Martin, MIT 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(String);
+
+impl Error {
+    fn new(reason: impl Into<String>) -> Self {
+        Self(reason.into())
+    }
+}

@@ -1,8 +1,10 @@
 //! What the two ears get.
 
+use std::f32::consts::TAU;
 use std::sync::LazyLock;
 
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use soffit_binaural::{Head, Headphones, Orientation};
 use soffit_scene::Channel as C;
 
@@ -14,34 +16,49 @@ const AHEAD: Orientation = Orientation {
 };
 
 fn play(headphones: &mut Headphones, orientation: Orientation, input: &[f32]) -> [Vec<f32>; 2] {
-    let [mut left, mut right] = [(); 2].map(|()| vec![0.0; input.len()]);
+    let mut left = vec![0.0; input.len()];
+    let mut right = vec![0.0; input.len()];
     headphones.process(orientation, &[input], [&mut left, &mut right]);
     [left, right]
 }
 
 fn response(head: &Head, speaker: C, orientation: Orientation) -> [Vec<f32>; 2] {
-    let (mut headphones, mut impulse) =
-        (Headphones::new(head.clone(), &[speaker]), vec![0.0; 2048]);
+    let mut headphones = Headphones::new(head.clone(), &[speaker]);
+    let mut impulse = vec![0.0; 2048];
+    // Silence comes first, so that the turn to this orientation has faded in.
     play(&mut headphones, orientation, &impulse);
     impulse[0] = 1.0;
     play(&mut headphones, orientation, &impulse)
 }
 
+/// The gain of a response at one frequency.
 fn level_db(response: &[f32], cycles_per_sample: f32) -> f32 {
-    let part = |wave: fn(f32) -> f32| -> f32 {
-        (0..)
-            .zip(response)
-            .map(|(at, tap)| tap * wave(std::f32::consts::TAU * cycles_per_sample * at as f32))
-            .sum()
-    };
-    20.0 * part(f32::sin).hypot(part(f32::cos)).log10()
+    let mut sine_sum = 0.0f32;
+    let mut cosine_sum = 0.0;
+    for (index, tap) in response.iter().enumerate() {
+        let phase = TAU * cycles_per_sample * index as f32;
+        sine_sum += tap * phase.sin();
+        cosine_sum += tap * phase.cos();
+    }
+    20.0 * sine_sum.hypot(cosine_sum).log10()
 }
 
-fn distance(a: &[f32], b: &[f32]) -> f32 {
-    a.iter()
-        .zip(b)
-        .map(|(a, b)| (a - b).abs())
-        .fold(0.0, f32::max)
+/// The largest difference between two signals.
+fn distance(first: &[f32], second: &[f32]) -> f32 {
+    let differences = first.iter().zip(second).map(|(x, y)| (x - y).abs());
+    differences.fold(0.0, f32::max)
+}
+
+/// The convolution of `input` with `taps`, by its definition.
+fn convolve(input: &[f32], taps: &[f32]) -> Vec<f32> {
+    let output_at = |index: usize| {
+        let newest_first = input[..=index].iter().rev();
+        newest_first
+            .zip(taps)
+            .map(|(sample, tap)| sample * tap)
+            .sum()
+    };
+    (0..input.len()).map(output_at).collect()
 }
 
 #[test]
@@ -75,11 +92,10 @@ fn mirrored_loudspeakers_give_mirrored_ears() {
         (C::LTF, C::RTF),
         (C::LTR, C::RTR),
     ] {
-        let [a, b] = [left, right].map(|speaker| response(&KEMAR, speaker, AHEAD));
-        assert!(
-            distance(&a[0], &b[1]).max(distance(&a[1], &b[0])) < 1e-6,
-            "{left}"
-        );
+        let [near_ear, far_ear] = response(&KEMAR, left, AHEAD);
+        let [mirrored_far_ear, mirrored_near_ear] = response(&KEMAR, right, AHEAD);
+        assert!(distance(&near_ear, &mirrored_near_ear) < 1e-6, "{left}");
+        assert!(distance(&far_ear, &mirrored_far_ear) < 1e-6, "{left}");
     }
 }
 
@@ -114,59 +130,53 @@ fn the_room_as_a_whole_is_not_coloured_and_keeps_its_bass() {
     }
 }
 
-#[test]
-fn loudspeakers_stay_put_when_the_head_turns() {
-    let same = |speaker, orientation, like, as_if| {
-        let [a, b] = [
-            response(&KEMAR, speaker, orientation),
-            response(&KEMAR, like, as_if),
-        ];
+/// Asserts that a turned head hears `speaker` as a head that looks ahead hears `equivalent`.
+fn assert_sounds_like(speaker: C, orientation: Orientation, equivalent: C) {
+    let turned = response(&KEMAR, speaker, orientation);
+    let ahead = response(&KEMAR, equivalent, AHEAD);
+    for (turned_ear, ahead_ear) in turned.iter().zip(&ahead) {
         assert!(
-            distance(&a[0], &b[0]).max(distance(&a[1], &b[1])) < 1e-6,
+            distance(turned_ear, ahead_ear) < 1e-6,
             "{speaker} {orientation:?}"
         );
+    }
+}
+
+#[test]
+fn loudspeakers_stay_put_when_the_head_turns() {
+    let to_the_left = Orientation { yaw: 90.0, ..AHEAD };
+    assert_sounds_like(C::C, to_the_left, C::RSS);
+    let left_and_up = Orientation {
+        yaw: 45.0,
+        pitch: 40.0,
+        roll: 0.0,
     };
-    same(C::C, Orientation { yaw: 90.0, ..AHEAD }, C::RSS, AHEAD);
-    same(
-        C::LTF,
-        Orientation {
-            yaw: 45.0,
-            pitch: 40.0,
-            roll: 0.0,
-        },
-        C::C,
-        AHEAD,
-    );
-    same(
-        C::LTM,
-        Orientation {
-            roll: 40.0,
-            ..AHEAD
-        },
-        C::LSS,
-        AHEAD,
-    );
-    let half = 15f32.to_radians();
-    same(
-        C::L,
-        Orientation::of_quaternion([half.cos(), 0.0, 0.0, half.sin()]).unwrap(),
-        C::C,
-        AHEAD,
-    );
+    assert_sounds_like(C::LTF, left_and_up, C::C);
+    let tilted = Orientation {
+        roll: 40.0,
+        ..AHEAD
+    };
+    assert_sounds_like(C::LTM, tilted, C::LSS);
+    // A quaternion holds half of its angle, so this looks 30 degrees to the left.
+    let (sin, cos) = 15f32.to_radians().sin_cos();
+    let from_tracker = Orientation::of_quaternion([cos, 0.0, 0.0, sin]).unwrap();
+    assert_sounds_like(C::L, from_tracker, C::C);
 }
 
 #[test]
 fn a_turn_does_not_click() {
     let tone: Vec<f32> = (0..2400)
-        .map(|at| (std::f32::consts::TAU * at as f32 / 240.0).sin())
+        .map(|index| (TAU * index as f32 / 240.0).sin())
         .collect();
     let mut headphones = Headphones::new(KEMAR.clone(), &[C::C]);
-    let heard = [0.0, 90.0, -90.0]
-        .map(|yaw| play(&mut headphones, Orientation { yaw, ..AHEAD }, &tone)[0].clone());
-    let steepest = heard.concat()[300..]
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0]).abs())
-        .fold(0.0, f32::max);
+    let mut heard = Vec::new();
+    for yaw in [0.0, 90.0, -90.0] {
+        let [left, _] = play(&mut headphones, Orientation { yaw, ..AHEAD }, &tone);
+        heard.extend(left);
+    }
+    // The start of the tone is a click itself, so it is passed over.
+    let steady = &heard[300..];
+    let steepest = distance(steady, &steady[1..]);
     assert!(steepest < 0.025, "{steepest}");
 }
 
@@ -175,26 +185,39 @@ fn a_file_gives_the_same_head_and_a_bad_one_a_reason() {
     let data = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("data");
     let head = Head::load(Some(&data.join("MIT_KEMAR_normal_pinna.sofa")), 48_000).unwrap();
     assert_eq!(response(&head, C::L, AHEAD), response(&KEMAR, C::L, AHEAD));
-    assert_eq!(
-        Head::load(Some(&data.join("NOTICE")), 48_000)
-            .unwrap_err()
-            .to_string(),
-        "it is not a SOFA file"
-    );
+    let error = Head::load(Some(&data.join("NOTICE")), 48_000).unwrap_err();
+    assert_eq!(error.to_string(), "it is not a SOFA file");
+}
+
+/// A block of any length, which is noise or silence.
+fn any_block() -> impl Strategy<Value = Vec<f32>> {
+    let noise = prop::collection::vec(-1f32..1.0, 1..260);
+    (any::<bool>(), noise).prop_map(|(sounds, noise)| {
+        let gain = f32::from(sounds);
+        noise.iter().map(|sample| sample * gain).collect()
+    })
+}
+
+fn seeded() -> ProptestConfig {
+    ProptestConfig {
+        cases: 24,
+        rng_seed: RngSeed::Fixed(4),
+        ..Default::default()
+    }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 24, rng_seed: proptest::test_runner::RngSeed::Fixed(4), ..Default::default() })]
+    #![proptest_config(seeded())]
+
     #[test]
-    fn any_blocks_give_the_plain_convolution(bursts in prop::collection::vec((any::<bool>(), prop::collection::vec(-1f32..1.0, 1..260)), 1..10)) {
-        let taps = &response(&KEMAR, C::LRS, AHEAD)[1];
-        let (mut headphones, mut input, mut heard) = (Headphones::new(KEMAR.clone(), &[C::LRS]), Vec::new(), Vec::new());
-        for (sounds, mut samples) in bursts {
-            samples.iter_mut().for_each(|sample| *sample *= f32::from(sounds));
-            heard.extend(&play(&mut headphones, AHEAD, &samples)[1]);
-            input.extend(samples);
+    fn any_blocks_give_the_plain_convolution(blocks in prop::collection::vec(any_block(), 1..10)) {
+        let [_, taps] = response(&KEMAR, C::LRS, AHEAD);
+        let mut headphones = Headphones::new(KEMAR.clone(), &[C::LRS]);
+        let mut heard = Vec::new();
+        for block in &blocks {
+            let [_, right] = play(&mut headphones, AHEAD, block);
+            heard.extend(right);
         }
-        let plain = |at: usize| input[..=at].iter().rev().zip(taps).map(|(a, b)| a * b).sum();
-        prop_assert!(distance(&heard, &(0..input.len()).map(plain).collect::<Vec<f32>>()) < 1e-5);
+        prop_assert!(distance(&heard, &convolve(&blocks.concat(), &taps)) < 1e-5);
     }
 }
