@@ -1,6 +1,8 @@
 //! AAC-LC substreams (3.11.2), which are only read.
 
-use soffit_fields::{Coder, Fault, Result, require};
+use soffit_fields::{Coder, Result, require};
+
+pub(crate) use decoder::Decoder;
 
 /// The samples in a frame.
 pub(crate) const FRAME: u32 = 1024;
@@ -76,33 +78,53 @@ pub(crate) fn config(rate: u32) -> Vec<u8> {
     .concat()
 }
 
-/// Decodes one substream.
-pub(crate) struct Decoder(syom::Decoder);
+#[cfg(feature = "aac")]
+mod decoder {
+    use soffit_fields::{Fault, Result};
 
-impl Decoder {
-    pub fn new(rate: u32, channels: usize) -> Result<Self> {
-        syom::Decoder::from_asc(
-            &specific_config(rate, channels),
-            syom::DecodeOptions::unbounded(),
-        )
-        .map(Self)
-        .map_err(fault)
+    /// Decodes one substream.
+    pub(crate) struct Decoder(syom::Decoder);
+
+    impl Decoder {
+        pub fn new(rate: u32, channels: usize) -> Result<Self> {
+            let config = super::specific_config(rate, channels);
+            let decoder = syom::Decoder::from_asc(&config, syom::DecodeOptions::unbounded());
+            decoder.map(Self).map_err(damaged)
+        }
+
+        /// The channels of a raw_data_block.
+        pub fn decode(&mut self, data: &[u8]) -> Result<Vec<Vec<f32>>> {
+            let mut channels = Vec::new();
+            let keep = |frame: syom::Frame| {
+                channels.extend(frame.planar.iter().map(|samples| samples.to_vec()));
+                Ok(())
+            };
+            self.0.decode_au(data, keep).map_err(damaged)?;
+            Ok(channels)
+        }
     }
 
-    /// The channels of a raw_data_block.
-    pub fn decode(&mut self, data: &[u8]) -> Result<Vec<Vec<f32>>> {
-        let mut channels = Vec::new();
-        let keep = |frame: syom::Frame| {
-            channels.extend(frame.planar.iter().map(|own| own.to_vec()));
-            Ok(())
-        };
-        self.0
-            .decode_au(data, keep)
-            .map(|()| channels)
-            .map_err(fault)
+    fn damaged(why: syom::AacError) -> Fault {
+        Fault(format!("its AAC is damaged: {why}"))
     }
 }
 
-fn fault(why: syom::AacError) -> Fault {
-    Fault(format!("its AAC is damaged: {why}"))
+#[cfg(not(feature = "aac"))]
+mod decoder {
+    use soffit_fields::{Fault, Result};
+
+    /// Stands in for the decoder that this build lacks. No value of it can be made.
+    pub(crate) enum Decoder {}
+
+    impl Decoder {
+        pub fn new(_rate: u32, _channels: usize) -> Result<Self> {
+            Err(Fault(
+                "its audio is AAC-LC, and this program was built without the AAC decoder (the Cargo feature \"aac\"); the soffit command has it".into(),
+            ))
+        }
+
+        pub fn decode(&mut self, _data: &[u8]) -> Result<Vec<Vec<f32>>> {
+            match *self {}
+        }
+    }
 }

@@ -400,10 +400,16 @@ impl Sequence {
         mut step: impl FnMut(u64) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
         self.descriptors.check(findings);
-        let (Ok(mut decoder), Ok((codec, frame))) =
-            (Decoder::new(&self.descriptors), self.descriptors.codec())
-        else {
+        let Ok((codec, frame)) = self.descriptors.codec() else {
             return Ok(());
+        };
+        let mut decoder = match Decoder::new(&self.descriptors) {
+            Ok(decoder) => decoder,
+            Err(why) => {
+                // A file whose audio could not be checked must not pass.
+                rule!(findings, Error, "stream", false, "5.1.2", "{why}");
+                return Ok(());
+            }
         };
         let (mut samples, mut trimmed) = (0, 0);
         for unit in self.units(input) {

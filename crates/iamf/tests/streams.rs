@@ -232,6 +232,7 @@ fn aac_is_read_with_or_without_descriptor_sizes_and_only_as_lc() {
     assert!(Writer::new(Vec::new(), &plain, 96_000).is_err_and(|why| why.0.contains("only read")));
 }
 
+#[cfg(feature = "aac")]
 #[test]
 fn aac_gives_each_channel_back_in_time_and_names_a_wrong_frame() {
     let tone = |step: f32| {
