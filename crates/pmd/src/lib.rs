@@ -4,6 +4,42 @@
 //! A [`Model`] is the metadata of one video frame. It is stored as one KLV [`Set`], as [`xml`], or as
 //! SMPTE 337 bursts beside the audio: a [`Scheduler`] makes those, and a [`Follower`] reads them.
 //! Every number in a model is the code in the stream.
+//!
+//! This writes one frame of bursts for an object on track 1, reads it back and validates it:
+//!
+//! ```
+//! use soffit_pmd::payload::{Object, Place, Presentation, UNITY};
+//! use soffit_pmd::{Follower, Grid, Model, Scheduler};
+//! use soffit_scene::{Findings, FrameRate};
+//!
+//! let mut model = Model::default();
+//! model.objects.push(Object {
+//!     id: 1,
+//!     place: Place::of([0.5, 0.0, 0.0]), // front centre
+//!     source: 1,
+//!     gain: UNITY,
+//!     ..Object::default()
+//! });
+//! model.presentations.push(Presentation {
+//!     id: 1,
+//!     speaker_config: 2, // 5.1
+//!     lang: "en".into(),
+//!     elements: vec![1],
+//! });
+//!
+//! // The bursts are the 24-bit samples of one more channel.
+//! let channels = 1;
+//! let words = Scheduler::new(Grid(FrameRate::Fps25), channels).frame(&model, 0)?;
+//!
+//! let mut follower = Follower::default();
+//! follower.frame(&words, 0, channels)?;
+//! assert_eq!(follower.model, model);
+//!
+//! let mut findings = Findings::default();
+//! follower.model.check(Some(0), &|track| track == 1, &mut findings);
+//! assert!(findings.is_empty());
+//! # Ok::<(), soffit_pmd::Fault>(())
+//! ```
 
 mod burst;
 mod check;

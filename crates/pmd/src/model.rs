@@ -1,39 +1,61 @@
 //! The metadata of one video frame.
 
+use std::collections::BTreeSet;
+
 use soffit_fields::{Result, require};
 
-use crate::payload::*;
+use crate::payload::{
+    Bed, Config, Encoding, Headphones, Identity, Loudness, Name, Object, Presentation,
+    PresentationName, Substream, Turnaround, Updates, Version,
+};
 use crate::{Item, Set, limits};
+
+/// What follows the title in a stream's name: it is the first stream of one.
+const ONLY_STREAM: &str = " [1/1]";
 
 /// The metadata of one video frame.
 #[derive(Debug, Clone, PartialEq, Default)]
-#[allow(missing_docs)]
 pub struct Model {
     /// Whether its sets have Dolby's private key, not SMPTE's.
     pub private_key: bool,
+    /// The configuration of the container.
     pub config: Config,
+    /// The version of the bitstream.
     pub version: Version,
+    /// Its place in an ED2 stream. Only a KLV set is written with this.
     pub substream: Option<Substream>,
+    /// The beds.
     pub beds: Vec<Bed>,
+    /// The objects.
     pub objects: Vec<Object>,
+    /// The choices of beds and objects that play together.
     pub presentations: Vec<Presentation>,
+    /// How beds and objects sound on headphones.
     pub headphones: Vec<Headphones>,
+    /// The programme's ids, and the frame's time.
     pub identity: Option<Identity>,
+    /// How objects move within the frame.
     pub updates: Vec<Updates>,
+    /// Sets of E-AC-3 encoding parameters.
     pub encodings: Vec<Encoding>,
+    /// Which presentations to encode as ED2 or Dolby E.
     pub turnarounds: Vec<Turnaround>,
+    /// The loudness of presentations.
     pub loudness: Vec<Loudness>,
+    /// The names of presentations.
     pub presentation_names: Vec<PresentationName>,
+    /// The names of beds and objects.
     pub element_names: Vec<Name<12>>,
+    /// The names of streams. The first holds the [`title`](Self::title).
     pub stream_names: Vec<Name<4>>,
     /// The tags of payloads that were passed over.
     pub unknown: Vec<u8>,
 }
 
 /// Adds records, each in place of any earlier one with its key.
-fn replace<T, K: Ord>(list: &mut Vec<T>, records: Vec<T>, key: impl Fn(&T) -> K) {
-    let keys: std::collections::BTreeSet<K> = records.iter().map(&key).collect();
-    list.retain(|own| !keys.contains(&key(own)));
+fn replace_by_key<T, K: Ord>(list: &mut Vec<T>, records: Vec<T>, key: impl Fn(&T) -> K) {
+    let new_keys: BTreeSet<K> = records.iter().map(&key).collect();
+    list.retain(|record| !new_keys.contains(&key(record)));
     list.extend(records);
 }
 
@@ -41,97 +63,111 @@ impl Model {
     /// Reads one KLV set.
     pub fn from_klv(bytes: &[u8]) -> Result<Self> {
         let mut model = Self::default();
-        model.add(Set::read(bytes, &[])?).map(|()| model)
+        model.add(Set::read(bytes, &[])?)?;
+        Ok(model)
     }
 
     /// Takes in what a set says.
     pub fn add(&mut self, set: Set) -> Result {
         self.private_key = set.private_key;
         for item in set.items {
-            match item {
-                Item::Config(config) => self.config = config,
-                Item::Ver(version) => self.version = version,
-                Item::Esd(substream) => self.substream = Some(substream),
-                Item::Iat(identity) => self.identity = Some(identity),
-                Item::Abd { records } => self.beds.extend(records),
-                Item::Aod { records } => self.objects.extend(records),
-                Item::Apd { records } => self.presentations.extend(records),
-                Item::Hed { records } => self.headphones.extend(records),
-                Item::Xyz(mut updates) => match self.updates.last_mut() {
-                    Some(last) if last.sample_time == updates.sample_time => {
-                        last.records.append(&mut updates.records)
-                    }
-                    _ => self.updates.push(updates),
-                },
-                Item::Eep { records } => replace(&mut self.encodings, records, |own| own.id),
-                Item::Etd { records } => replace(&mut self.turnarounds, records, |own| own.id),
-                Item::Pld { records } => {
-                    replace(&mut self.loudness, records, |own| own.presentation)
-                }
-                Item::Apn { records } => replace(&mut self.presentation_names, records, |own| {
-                    (own.id, own.lang.clone())
-                }),
-                Item::Aen { records } => replace(&mut self.element_names, records, |own| own.id),
-                Item::Esn { records } => replace(&mut self.stream_names, records, |own| own.id),
-                Item::Unknown { tag } => replace(&mut self.unknown, vec![tag], |&own| own),
-            }
-            require!(
-                self.is_within_limits(),
-                "it has more than the limit of {} records of one kind",
-                limits::RECORDS
-            );
+            self.add_item(item);
+            self.require_within_limits()?;
         }
         Ok(())
     }
 
-    pub(crate) fn is_within_limits(&self) -> bool {
-        let updates = self
+    fn add_item(&mut self, item: Item) {
+        match item {
+            Item::Config(config) => self.config = config,
+            Item::Ver(version) => self.version = version,
+            Item::Esd(substream) => self.substream = Some(substream),
+            Item::Iat(identity) => self.identity = Some(identity),
+            Item::Abd { records } => self.beds.extend(records),
+            Item::Aod { records } => self.objects.extend(records),
+            Item::Apd { records } => self.presentations.extend(records),
+            Item::Hed { records } => self.headphones.extend(records),
+            Item::Xyz(updates) => match self.updates.last_mut() {
+                // The updates of one time may have been split between bursts.
+                Some(last) if last.sample_time == updates.sample_time => {
+                    last.records.extend(updates.records);
+                }
+                _ => self.updates.push(updates),
+            },
+            // The rest outlive their frame, and a stream says them again and again.
+            Item::Eep { records } => {
+                replace_by_key(&mut self.encodings, records, |encoding| encoding.id);
+            }
+            Item::Etd { records } => {
+                replace_by_key(&mut self.turnarounds, records, |turnaround| turnaround.id);
+            }
+            Item::Pld { records } => {
+                replace_by_key(&mut self.loudness, records, |loudness| {
+                    loudness.presentation
+                });
+            }
+            Item::Apn { records } => {
+                let id_and_language = |name: &PresentationName| (name.id, name.lang.clone());
+                replace_by_key(&mut self.presentation_names, records, id_and_language);
+            }
+            Item::Aen { records } => {
+                replace_by_key(&mut self.element_names, records, |name| name.id)
+            }
+            Item::Esn { records } => {
+                replace_by_key(&mut self.stream_names, records, |name| name.id)
+            }
+            Item::Unknown { tag } => replace_by_key(&mut self.unknown, vec![tag], |&tag| tag),
+        }
+    }
+
+    /// Bounds the memory and time that a damaged file can take.
+    pub(crate) fn require_within_limits(&self) -> Result {
+        // A time without records takes memory too, so it counts as one.
+        let update_count = self
             .updates
             .iter()
-            .map(|own| own.records.len().max(1))
+            .map(|updates| updates.records.len().max(1))
             .sum();
-        let names = [
+        let counts = [
+            self.beds.len(),
+            self.objects.len(),
+            self.presentations.len(),
+            self.headphones.len(),
+            update_count,
             self.presentation_names.len(),
             self.element_names.len(),
             self.loudness.len(),
             self.encodings.len(),
         ];
-        let elements = [
-            self.beds.len(),
-            self.objects.len(),
-            self.presentations.len(),
-            self.headphones.len(),
-            updates,
-        ];
-        elements
-            .into_iter()
-            .chain(names)
-            .all(|count| count <= limits::RECORDS)
+        require!(
+            counts.iter().all(|&count| count <= limits::RECORDS),
+            "it has more than the limit of {} records of one kind",
+            limits::RECORDS
+        );
+        Ok(())
     }
 
     /// Forgets what each frame must say anew. Names, loudness and encoder settings may be spread over frames.
-    pub(crate) fn next_frame(&mut self) {
-        (
-            self.beds,
-            self.objects,
-            self.presentations,
-            self.headphones,
-            self.updates,
-            self.identity,
-        ) = Default::default();
+    pub(crate) fn begin_frame(&mut self) {
+        self.beds.clear();
+        self.objects.clear();
+        self.presentations.clear();
+        self.headphones.clear();
+        self.updates.clear();
+        self.identity = None;
     }
 
     /// What every set starts with.
-    pub(crate) fn heading(&self) -> [Item; 2] {
-        [
+    pub(crate) fn heading_items(&self) -> Vec<Item> {
+        vec![
             Item::Config(self.config.clone()),
             Item::Ver(self.version.clone()),
         ]
     }
 
     /// Elements and presentations.
-    pub(crate) fn definitions(&self) -> [Item; 4] {
-        [
+    pub(crate) fn definition_items(&self) -> Vec<Item> {
+        vec![
             Item::Abd {
                 records: self.beds.clone(),
             },
@@ -147,9 +183,19 @@ impl Model {
         ]
     }
 
-    /// What may be spread over frames, in the order that it has in bursts.
-    pub(crate) fn extras(&self) -> [Item; 6] {
-        [
+    /// The frame's time, and the motion within it.
+    pub(crate) fn timed_items(&self) -> Vec<Item> {
+        let mut items = Vec::new();
+        if let Some(identity) = &self.identity {
+            items.push(Item::Iat(identity.clone()));
+        }
+        items.extend(self.updates.iter().cloned().map(Item::Xyz));
+        items
+    }
+
+    /// What outlives a frame, apart from the names of elements and streams.
+    fn presentation_detail_items(&self) -> Vec<Item> {
+        vec![
             Item::Eep {
                 records: self.encodings.clone(),
             },
@@ -162,65 +208,71 @@ impl Model {
             Item::Apn {
                 records: self.presentation_names.clone(),
             },
-            Item::Esn {
-                records: self.stream_names.clone(),
-            },
-            Item::Aen {
-                records: self.element_names.clone(),
-            },
         ]
+    }
+
+    /// All that outlives a frame, and so may be spread over several, in the order that it has in bursts.
+    pub(crate) fn lasting_items_for_bursts(&self) -> Vec<Item> {
+        let mut items = self.presentation_detail_items();
+        items.push(Item::Esn {
+            records: self.stream_names.clone(),
+        });
+        items.push(Item::Aen {
+            records: self.element_names.clone(),
+        });
+        items
     }
 
     /// It as one KLV set.
     pub fn to_klv(&self) -> Result<Vec<u8>> {
-        let mut extras = self.extras();
-        extras.swap(4, 5);
-        let items = self
-            .heading()
-            .into_iter()
-            .chain(self.substream.clone().map(Item::Esd))
-            .chain(self.definitions());
-        let items = items
-            .chain(self.identity.clone().map(Item::Iat))
-            .chain(self.updates.iter().cloned().map(Item::Xyz));
-        Set {
-            private_key: self.private_key,
-            items: items.chain(extras).collect(),
-            crc: None,
+        let mut items = self.heading_items();
+        if let Some(substream) = &self.substream {
+            items.push(Item::Esd(substream.clone()));
         }
-        .to_bytes()
+        items.extend(self.definition_items());
+        items.extend(self.timed_items());
+        items.extend(self.presentation_detail_items());
+        // Dolby's tools have these two in one order in a file, and in the other in bursts.
+        items.push(Item::Aen {
+            records: self.element_names.clone(),
+        });
+        items.push(Item::Esn {
+            records: self.stream_names.clone(),
+        });
+        let set = Set {
+            private_key: self.private_key,
+            items,
+            crc: None,
+        };
+        set.to_bytes()
     }
 
     /// Its title, without the stream's number that follows it.
     pub fn title(&self) -> Option<&str> {
         let name = &self.stream_names.first()?.name;
-        let is_count = |count: &str| {
-            count
-                .strip_suffix(']')
-                .is_some_and(|own| own.contains('/') && own.len() <= 5)
-        };
-        Some(
-            name.rsplit_once(" [")
-                .filter(|(_, count)| is_count(count))
-                .map_or(name, |(title, _)| title),
-        )
+        if let Some((title, suffix)) = name.rsplit_once(" [")
+            && let Some(number) = suffix.strip_suffix(']')
+            && number.contains('/')
+            && number.len() <= "16/16".len()
+        {
+            return Some(title);
+        }
+        Some(name)
     }
 
-    /// Gives it a title.
+    /// Gives it a title, which is cut short if a name has no room for it.
     pub fn set_title(&mut self, title: &str) {
-        let title = &title[..title.floor_char_boundary(limits::NAME_BYTES - 6)];
+        let end = title.floor_char_boundary(limits::NAME_BYTES - ONLY_STREAM.len());
         self.stream_names = vec![Name {
             id: 0,
-            name: format!("{title} [1/1]"),
+            name: format!("{}{ONLY_STREAM}", &title[..end]),
         }];
     }
 
     /// The name of a bed or object.
     pub fn element_name(&self, id: u16) -> Option<&str> {
-        self.element_names
-            .iter()
-            .find(|own| own.id == id)
-            .map(|own| own.name.as_str())
+        let record = self.element_names.iter().find(|record| record.id == id)?;
+        Some(&record.name)
     }
 
     /// The bed of this id.
@@ -228,25 +280,27 @@ impl Model {
         self.beds.iter().find(|bed| bed.id == id)
     }
 
-    /// The tracks that its beds and objects play, in order.
-    pub fn tracks(&self) -> std::collections::BTreeSet<u16> {
-        let routes = self
-            .beds
-            .iter()
-            .filter(|bed| bed.source_abd_id.is_none())
-            .flat_map(|bed| &bed.routes);
-        routes
-            .map(|route| route.source)
-            .chain(self.objects.iter().map(|object| object.source))
-            .collect()
+    /// The object of this id.
+    pub(crate) fn object(&self, id: u16) -> Option<&Object> {
+        self.objects.iter().find(|object| object.id == id)
     }
-}
 
-impl Bed {
-    /// The targets that it has, in order.
-    pub fn targets(&self) -> Vec<u16> {
-        let targets: std::collections::BTreeSet<u16> =
-            self.routes.iter().map(|route| route.target).collect();
-        targets.into_iter().collect()
+    /// The names of a presentation, in all their languages.
+    pub(crate) fn names_of_presentation(&self, id: u16) -> impl Iterator<Item = &PresentationName> {
+        self.presentation_names
+            .iter()
+            .filter(move |name| name.id == id)
+    }
+
+    /// The tracks that its beds and objects play, in order.
+    pub fn tracks(&self) -> BTreeSet<u16> {
+        let mut tracks: BTreeSet<u16> = self.objects.iter().map(|object| object.source).collect();
+        for bed in &self.beds {
+            // The sources of a derived bed are channels of another bed, not tracks.
+            if bed.source_abd_id.is_none() {
+                tracks.extend(bed.routes.iter().map(|route| route.source));
+            }
+        }
+        tracks
     }
 }

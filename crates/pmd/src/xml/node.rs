@@ -1,262 +1,259 @@
 //! XML as a tree. Reading takes what it uses out of it, so that anything left over is a fault.
+//!
+//! Names are matched in any letter case.
 
-use std::fmt::{Display, Write};
+use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::str::FromStr;
 
-use quick_xml::escape::{escape, unescape};
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::escape::escape;
 use soffit_fields::{Fault, Result};
 
-use crate::limits::DEPTH;
 use crate::words::{self, Words};
 
-/// The most elements in a file.
-const NODES: usize = 1 << 18;
+#[derive(Debug)]
+pub(super) struct Attribute {
+    pub name: String,
+    pub value: String,
+}
 
 /// An element, or an attribute that was taken from one.
 #[derive(Debug, Default)]
 pub(super) struct Node {
+    /// Empty for the document itself.
     pub name: String,
     pub text: String,
-    attributes: Vec<(String, String)>,
-    children: Vec<Node>,
-    line: usize,
+    pub attributes: Vec<Attribute>,
+    pub children: Vec<Node>,
+    /// Counted from 1, or 0 if it is on no line of a file.
+    pub line: usize,
 }
 
+/// Building and printing.
 impl Node {
-    pub fn new(name: &str, children: impl IntoIterator<Item = Self>) -> Self {
+    pub fn new(name: &str) -> Self {
         Self {
             name: name.into(),
-            children: children.into_iter().collect(),
             ..Self::default()
         }
     }
 
+    /// An element that holds only text.
     pub fn leaf(name: &str, text: impl Display) -> Self {
         Self {
             text: text.to_string(),
-            ..Self::new(name, [])
+            ..Self::new(name)
         }
     }
 
-    /// With an attribute, if there is a value.
-    pub fn with(mut self, name: &str, value: Option<impl Display>) -> Self {
-        self.attributes
-            .extend(value.map(|value| (name.into(), value.to_string())));
+    /// An element around some others.
+    pub fn around(name: &str, children: impl IntoIterator<Item = Self>) -> Self {
+        Self {
+            children: children.into_iter().collect(),
+            ..Self::new(name)
+        }
+    }
+
+    pub fn with_attribute(mut self, name: &str, value: impl Display) -> Self {
+        self.attributes.push(Attribute {
+            name: name.into(),
+            value: value.to_string(),
+        });
         self
     }
 
-    pub fn print(&self, depth: usize, out: &mut String) {
-        // XML 1.0 has no way to write most control characters.
-        let safe = |text: &str| {
-            escape(text.replace(
-                |c: char| c.is_control() || c == '\u{fffe}' || c == '\u{ffff}',
-                " ",
-            ))
-            .into_owned()
-        };
-        let (indent, name) = ("  ".repeat(depth), &self.name);
-        let attributes: String = self
-            .attributes
-            .iter()
-            .map(|(name, value)| format!(" {name}=\"{}\"", safe(value)))
-            .collect();
-        let _ = write!(out, "{indent}<{name}{attributes}>{}", safe(&self.text));
+    pub fn with_optional_attribute(self, name: &str, value: Option<impl Display>) -> Self {
+        match value {
+            Some(value) => self.with_attribute(name, value),
+            None => self,
+        }
+    }
+
+    pub fn push(&mut self, child: Self) {
+        self.children.push(child);
+    }
+
+    pub fn push_leaf(&mut self, name: &str, text: impl Display) {
+        self.push(Self::leaf(name, text));
+    }
+
+    /// Adds an element around some others, unless there are none.
+    pub fn push_list(&mut self, name: &str, children: impl IntoIterator<Item = Self>) {
+        let list = Self::around(name, children);
+        if !list.children.is_empty() {
+            self.push(list);
+        }
+    }
+
+    /// Adds its lines to `xml`, indented for `depth` elements around it.
+    pub fn print(&self, depth: usize, xml: &mut String) {
+        let indent = "  ".repeat(depth);
+        xml.push_str(&format!("{indent}<{}", self.name));
+        for Attribute { name, value } in &self.attributes {
+            xml.push_str(&format!(" {name}=\"{}\"", escaped(value)));
+        }
+        xml.push('>');
+        xml.push_str(&escaped(&self.text));
         if !self.children.is_empty() {
-            out.push('\n');
-            self.children
-                .iter()
-                .for_each(|child| child.print(depth + 1, out));
-            out.push_str(&indent);
-        }
-        let _ = writeln!(out, "</{name}>");
-    }
-
-    /// The root of a document.
-    pub fn parse(xml: &str) -> Result<Self> {
-        let (mut reader, mut open, mut seen, mut count) = (
-            quick_xml::Reader::from_str(xml),
-            vec![Self::default()],
-            (0, 1),
-            0,
-        );
-        reader.config_mut().expand_empty_elements = true;
-        loop {
-            let event = reader.read_event();
-            let at = (reader.buffer_position() as usize).clamp(seen.0, xml.len());
-            seen = (
-                at,
-                seen.1
-                    + xml.as_bytes()[seen.0..at]
-                        .iter()
-                        .filter(|&&byte| byte == b'\n')
-                        .count(),
-            );
-            let fault = |why: &dyn Display| Fault(format!("line {}: {why}", seen.1));
-            let (depth, last) = (open.len(), open.len() - 1);
-            match event.map_err(|why| fault(&why))? {
-                Event::Start(_) if depth > DEPTH => {
-                    return Err(fault(&format!(
-                        "elements nest deeper than the limit of {DEPTH}"
-                    )));
-                }
-                Event::Start(_) if count == NODES => {
-                    return Err(fault(&format!(
-                        "there are more than the limit of {NODES} elements"
-                    )));
-                }
-                Event::Start(tag) => {
-                    count += 1;
-                    open.push(Self::open(&tag, seen.1).map_err(|why| fault(&why))?);
-                }
-                Event::End(_) if depth > 1 => {
-                    let closed = open.remove(last);
-                    open[last - 1].children.push(closed);
-                }
-                Event::Text(text) => open[last].text.push_str(&text),
-                Event::CData(text) => open[last].text.push_str(&text),
-                Event::GeneralRef(name) => open[last]
-                    .text
-                    .push_str(&unescape(&format!("&{};", &*name)).map_err(|why| fault(&why))?),
-                Event::Eof if depth > 1 => return Err(fault(&"the XML is cut short")),
-                Event::Eof => return open.remove(0).whole(|document| document.one("Smpte2109")),
-                _ => {}
+            xml.push('\n');
+            for child in &self.children {
+                child.print(depth + 1, xml);
             }
+            xml.push_str(&indent);
         }
+        xml.push_str(&format!("</{}>\n", self.name));
     }
+}
 
-    fn open(
-        tag: &BytesStart,
-        line: usize,
-    ) -> std::result::Result<Self, Box<dyn std::error::Error>> {
-        let mut node = Self {
-            line,
-            ..Self::new(tag.local_name().as_ref(), [])
-        };
-        for attribute in tag.attributes().take(64) {
-            let attribute = attribute?;
-            let name: &str = attribute.key.as_ref();
-            if !name.contains(':') && name != "xmlns" {
-                node.attributes
-                    .push((name.to_owned(), unescape(&attribute.value)?.into_owned()));
-            }
-        }
-        Ok(node)
-    }
+fn escaped(text: &str) -> String {
+    // XML 1.0 has no way to write most control characters.
+    let is_unwritable =
+        |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
+    escape(text.replace(is_unwritable, " ")).into_owned()
+}
 
+/// Reading. Each `read` function must take all that is in the node which it is given.
+impl Node {
+    /// A fault that names this node and its line.
     pub fn fault(&self, why: impl Display) -> Fault {
-        Fault(format!(
-            "line {}: {}: {why}",
-            self.line.max(1),
-            if self.name.is_empty() {
-                "the file"
-            } else {
-                &self.name
-            }
-        ))
+        let name = if self.name.is_empty() {
+            "the file"
+        } else {
+            &self.name
+        };
+        Fault(format!("line {}: {name}: {why}", self.line.max(1)))
     }
 
     /// Lets `read` take what it knows, and refuses anything else.
-    pub fn whole<T>(mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn read_whole<T>(mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let value = read(&mut self)?;
-        match (self.children.first(), self.attributes.first()) {
-            (Some(child), _) => Err(child.fault("this element is unknown here, or is here twice")),
-            (_, Some((name, _))) => Err(self.fault(format!("the attribute {name} is unknown"))),
-            _ if !self.text.trim().is_empty() => {
-                Err(self.fault("it has text where there should be none"))
-            }
-            _ => Ok(value),
+        if let Some(child) = self.children.first() {
+            return Err(child.fault("this element is unknown here, or is here twice"));
         }
+        if let Some(attribute) = self.attributes.first() {
+            return Err(self.fault(format!("the attribute {} is unknown", attribute.name)));
+        }
+        if !self.text.trim().is_empty() {
+            return Err(self.fault("it has text where there should be none"));
+        }
+        Ok(value)
     }
 
-    /// Takes the first child of this name, in any letter case.
-    pub fn maybe(&mut self, name: &str) -> Option<Self> {
-        let index = self
-            .children
-            .iter()
-            .position(|child| child.name.eq_ignore_ascii_case(name))?;
+    /// Takes the first child of this name, if there is one.
+    pub fn take_optional_child(&mut self, name: &str) -> Option<Self> {
+        let is_named = |child: &Self| child.name.eq_ignore_ascii_case(name);
+        let index = self.children.iter().position(is_named)?;
         Some(self.children.remove(index))
     }
 
-    pub fn one(&mut self, name: &str) -> Result<Self> {
-        self.maybe(name)
+    /// Takes the first child of this name.
+    pub fn take_child(&mut self, name: &str) -> Result<Self> {
+        self.take_optional_child(name)
             .ok_or_else(|| self.fault(format!("it has no {name}")))
     }
 
-    /// Reads a child of this name whole, if there is one.
-    pub fn part<T>(
+    /// Reads the first child of this name, if there is one.
+    pub fn optional_child<T>(
         &mut self,
         name: &str,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<Option<T>> {
-        self.maybe(name).map(|child| child.whole(read)).transpose()
+        let child = self.take_optional_child(name);
+        child.map(|child| child.read_whole(read)).transpose()
     }
 
-    /// Reads a child of this name whole.
-    pub fn get<T>(&mut self, name: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.one(name)?.whole(read)
+    /// Reads the first child of this name.
+    pub fn child<T>(&mut self, name: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.take_child(name)?.read_whole(read)
     }
 
-    /// Reads every child of this name whole.
-    pub fn each<T>(
+    /// Reads every child of this name.
+    pub fn each_child<T>(
         &mut self,
         name: &str,
         mut read: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let own: Vec<Self> = self
-            .children
+        self.children
             .extract_if(.., |child| child.name.eq_ignore_ascii_case(name))
-            .collect();
-        own.into_iter()
-            .map(|child| child.whole(&mut read))
+            .map(|child| child.read_whole(&mut read))
             .collect()
     }
 
-    /// Takes an attribute, as a node with that text.
-    pub fn attribute(&mut self, name: &str) -> Option<Self> {
-        let index = self
-            .attributes
-            .iter()
-            .position(|own| own.0.eq_ignore_ascii_case(name))?;
-        Some(Self {
-            line: self.line,
-            ..Self::leaf(
-                &format!("{} of {}", name, self.name),
-                self.attributes.remove(index).1,
-            )
-        })
+    /// Reads the entries of a child that is a list.
+    pub fn list<T>(
+        &mut self,
+        list_name: &str,
+        entry_name: &str,
+        read: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        self.child(list_name, |list| list.each_child(entry_name, read))
     }
 
-    pub fn required(&mut self, name: &str) -> Result<Self> {
-        self.attribute(name)
+    /// Reads the entries of a child that is a list, which has none if it is missing.
+    pub fn optional_list<T>(
+        &mut self,
+        list_name: &str,
+        entry_name: &str,
+        read: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let entries = self.optional_child(list_name, |list| list.each_child(entry_name, read))?;
+        Ok(entries.unwrap_or_default())
+    }
+
+    /// Reads an attribute, if it is there, as a node whose text is its value.
+    pub fn optional_attribute<T>(
+        &mut self,
+        name: &str,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let is_named = |attribute: &Attribute| attribute.name.eq_ignore_ascii_case(name);
+        let Some(index) = self.attributes.iter().position(is_named) else {
+            return Ok(None);
+        };
+        let node = Self {
+            name: format!("{name} of {}", self.name),
+            text: self.attributes.remove(index).value,
+            line: self.line,
+            ..Self::default()
+        };
+        node.read_whole(read).map(Some)
+    }
+
+    /// Reads an attribute as a node whose text is its value.
+    pub fn attribute<T>(
+        &mut self,
+        name: &str,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.optional_attribute(name, read)?
             .ok_or_else(|| self.fault(format!("it has no attribute {name}")))
     }
 
+    /// Takes its text. This cannot fail, but has the shape of a `read` function.
     pub fn string(&mut self) -> Result<String> {
         Ok(std::mem::take(&mut self.text))
     }
 
-    pub fn number<T: std::str::FromStr + PartialOrd + Display>(
+    /// Takes its text as a number.
+    pub fn number<T: FromStr + PartialOrd + Display>(
         &mut self,
         range: RangeInclusive<T>,
     ) -> Result<T> {
         let text = self.string()?;
-        let value = text
-            .trim()
-            .parse()
-            .ok()
-            .filter(|value| range.contains(value));
-        value.ok_or_else(|| {
-            self.fault(format!(
-                "\"{}\" is not a number from {} to {}",
-                text.trim(),
+        let text = text.trim();
+        match text.parse() {
+            Ok(value) if range.contains(&value) => Ok(value),
+            _ => Err(self.fault(format!(
+                "\"{text}\" is not a number from {} to {}",
                 range.start(),
                 range.end()
-            ))
-        })
+            ))),
+        }
     }
 
+    /// Takes its text as one of some words, and gives the code for that.
     pub fn code(&mut self, words: Words) -> Result<u16> {
-        words::code(words, &self.string()?).map_err(|why| self.fault(why))
+        let text = self.string()?;
+        words::code(words, &text).map_err(|why| self.fault(why))
     }
 }
