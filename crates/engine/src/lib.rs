@@ -8,6 +8,7 @@ pub mod array;
 pub mod bed;
 mod bus;
 mod clock;
+mod compat;
 mod master;
 mod meter;
 pub mod mix;

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::crossfade::{self, Crossfade};
-use super::fit::{Fit, Presence};
+use super::fit::{Fit, Presence, Share};
 use super::{Material, Signal, window_len};
 
 /// The longest fade of a host's, in windows.
@@ -121,6 +121,16 @@ struct Stretch {
     fit: Fit,
 }
 
+/// What a stretch shows of one source.
+struct Evidence<'a> {
+    share: &'a Share,
+    /// Whether it has so little sound that the fit cannot judge it. The very start or end of a clip
+    /// can fall between the rows, and then goes with the stretch beside it.
+    is_brief: bool,
+    /// Whether it has sound in the host's fade before the stretch.
+    sounds_in_gap: bool,
+}
+
 /// Follows one pass of the transport.
 pub struct MuteFinder {
     /// The samples in a window, and in a millisecond.
@@ -187,6 +197,21 @@ impl SourceState {
         if let Some(last) = self.mutes.last_mut() {
             last.span.end = last.span.end.min(position);
         }
+    }
+
+    /// Keeps what the next stretch must know of the one that has just settled these positions.
+    fn remember(&mut self, evidence: &Evidence, positions: &Range<i64>) {
+        self.presence = evidence.share.presence;
+        if self.presence == Presence::Plays {
+            self.played_gain = evidence.share.gain;
+        }
+        self.quiet_since = if self.presence == Presence::Silent {
+            Some(positions.end)
+        } else if evidence.is_brief {
+            Some(positions.start)
+        } else {
+            None
+        };
     }
 }
 
@@ -376,83 +401,81 @@ impl MuteFinder {
     }
 
     /// Takes a stretch's word for all from `settled` to its end.
-    fn accept(
-        &mut self,
-        material: &impl Material,
-        Stretch { positions, fit }: Stretch,
-        join: Join,
-    ) {
-        let (first, fade) = (self.settled, self.fade());
-        let excerpt = material.excerpt(first..positions.end);
-        let gap = join
+    fn accept(&mut self, material: &impl Material, stretch: Stretch, join: Join) {
+        let positions = self.settled..stretch.positions.end;
+        let excerpt = material.excerpt(positions.clone());
+        let faded_gap = join
             .crossfade
             .as_ref()
             .map(|_| material.excerpt(join.gap.clone()));
-        let all_edges: Vec<Edges> = (0..fit.shares.len())
-            .map(|source| self.edges(&join, source))
-            .collect();
+        self.add_sources(stretch.fit.shares.len());
+
+        for (index, share) in stretch.fit.shares.iter().enumerate() {
+            let signal = &excerpt.sources[index];
+            let is_unproven = matches!(share.presence, Presence::Alike | Presence::Unknown);
+            let evidence = Evidence {
+                share,
+                is_brief: is_unproven && sounding_len(signal) as i64 <= 2 * self.fade(),
+                sounds_in_gap: faded_gap
+                    .as_ref()
+                    .is_some_and(|gap| !gap.sources[index].is_silent()),
+            };
+            self.mute_or_unmute(index, &evidence, &stretch.positions, &join);
+            self.sources[index].remember(&evidence, &positions);
+            if !evidence.is_brief && share.may_be_muted_among_copies(signal) {
+                self.note_doubt(Doubt::Alike(index), positions.clone());
+            }
+        }
+
+        self.is_routing_proven |= stretch.fit.proves_routing();
+        self.settled = positions.end;
+        self.last_fit = Some(stretch.fit);
+    }
+
+    /// Starts to follow the sources that have come since the last stretch.
+    fn add_sources(&mut self, count: usize) {
         // Nothing comes before the pass, so a mute at its start needs no fade.
-        let quiet_since = (first == self.start).then_some(first);
-        self.sources.resize_with(fit.shares.len(), || SourceState {
+        let quiet_since = (self.settled == self.start).then_some(self.start);
+        self.sources.resize_with(count, || SourceState {
             quiet_since,
             ..SourceState::default()
         });
+    }
 
-        let mut alike = Vec::new();
-        for (index, (source, share)) in self.sources.iter_mut().zip(&fit.shares).enumerate() {
-            let signal = &excerpt.sources[index];
-            let edges = all_edges[index];
-            // The very start or end of a clip can fall between the rows. It goes with the stretch beside it.
-            let is_unproven = matches!(share.presence, Presence::Alike | Presence::Unknown);
-            let is_brief = is_unproven && sounding_len(signal) as i64 <= 2 * fade;
-            let sounds_in_gap = || {
-                gap.as_ref()
-                    .is_some_and(|gap| !gap.sources[index].is_silent())
-            };
-            match share.presence {
-                // Its edges leave no gap, as they are not in the sum of the sides, and so are known only roughly.
-                Presence::Absent if source.presence == Presence::Inverted => {
-                    source.mute(positions.end, fade)
-                }
-                // Its clip began in the gap, and it may have played there.
-                Presence::Absent
-                    if matches!(source.presence, Presence::Silent | Presence::Faint)
-                        && sounds_in_gap() =>
-                {
-                    source.quiet_since = None;
-                    source.mute(positions.start, fade);
-                }
-                Presence::Inverted => source.unmute(first - self.window),
-                Presence::Absent => source.mute(edges.mute, fade),
-                Presence::Faint if share.has_fallen_from(source.played_gain) => {
-                    source.mute(edges.mute, fade)
-                }
-                // It may have been unmuted in the gap, and nothing after that would show it.
-                Presence::Silent | Presence::Faint if sounds_in_gap() => {
-                    source.unmute(join.gap.start)
-                }
-                Presence::Silent | Presence::Faint => {}
-                _ if is_brief && source.presence == Presence::Absent && !sounds_in_gap() => {}
-                _ => source.unmute(edges.unmute),
+    /// Begins or ends a mute of the source of this index, if a new stretch calls for that.
+    fn mute_or_unmute(
+        &mut self,
+        index: usize,
+        evidence: &Evidence,
+        stretch: &Range<i64>,
+        join: &Join,
+    ) {
+        use Presence::{Absent, Faint, Inverted, Silent};
+
+        let edges = self.edges(join, index);
+        let fade = self.fade();
+        let source = &mut self.sources[index];
+        match (source.presence, evidence.share.presence) {
+            // An inverted source is not in the sum of the sides. So its edges leave no gap, and are
+            // known only roughly.
+            (Inverted, Absent) => source.mute(stretch.end, fade),
+            (_, Inverted) => source.unmute(self.settled - self.window),
+            // Its clip began in the gap, and it may have played there.
+            (Silent | Faint, Absent) if evidence.sounds_in_gap => {
+                source.quiet_since = None;
+                source.mute(stretch.start, fade);
             }
-            source.presence = share.presence;
-            if share.presence == Presence::Plays {
-                source.played_gain = share.gain;
+            (_, Absent) => source.mute(edges.mute, fade),
+            (_, Faint) if evidence.share.has_fallen_from(source.played_gain) => {
+                source.mute(edges.mute, fade);
             }
-            source.quiet_since = match share.presence {
-                Presence::Silent => Some(positions.end),
-                _ => is_brief.then_some(first),
-            };
-            if !is_brief && share.may_be_muted_among_copies(signal) {
-                alike.push(index);
-            }
+            // It may have been unmuted in the gap, and nothing after that would show it.
+            (_, Silent | Faint) if evidence.sounds_in_gap => source.unmute(join.gap.start),
+            (_, Silent | Faint) => {}
+            // The last few samples of a muted clip stay muted.
+            (Absent, _) if evidence.is_brief && !evidence.sounds_in_gap => {}
+            _ => source.unmute(edges.unmute),
         }
-        for index in alike {
-            self.note_doubt(Doubt::Alike(index), first..positions.end);
-        }
-        self.is_routing_proven |= fit.proves_routing();
-        self.settled = positions.end;
-        self.last_fit = Some(fit);
     }
 
     /// Lets every source play from a little before `settled` to `end`.

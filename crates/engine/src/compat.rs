@@ -1,0 +1,1 @@
+//! Names of 0.2.0 that have changed.
