@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use soffit_scene::{Code, Diagnostic};
+use soffit_scene::{Code, Diagnostic, Timecode};
 
 /// Why a job could not be done. Each text names the cause, for the user to read.
 #[derive(Debug, thiserror::Error)]
@@ -38,6 +38,16 @@ pub enum Error {
     /// The user stopped the job.
     #[error("cancelled")]
     Cancelled,
+    /// A stage of the pipeline was given, or gave, other samples than its timing promises.
+    #[error("samples were lost or added in the {stage} stage, at {at}: {cause}")]
+    SampleCount {
+        /// The stage, such as `retime`.
+        stage: &'static str,
+        /// The frame at which it showed.
+        at: Timecode,
+        /// What was counted, and what was due.
+        cause: String,
+    },
 }
 
 impl Error {
@@ -49,6 +59,7 @@ impl Error {
             Self::Write { .. } => "cannot-write",
             Self::Refused(_) => "refused",
             Self::Cancelled => "cancelled",
+            Self::SampleCount { .. } => "sample-count",
         })
     }
 
@@ -59,6 +70,7 @@ impl Error {
             Self::Read { path, .. } | Self::Damaged { path, .. } | Self::Write { path, .. } => {
                 diagnostic.about(path.display().to_string())
             }
+            Self::SampleCount { stage, at, .. } => diagnostic.about(*stage).at(*at),
             Self::Refused(_) | Self::Cancelled => diagnostic,
         }
     }

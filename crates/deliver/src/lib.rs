@@ -3,45 +3,84 @@
 //! An [`Input`] reads any file as frames. An [`Export`] takes frames, conforms them to each
 //! [`Target`], writes it under a temporary name, reads it back, and only then gives it its name and
 //! its [`Report`]. Everything streams, and heavy work runs on the current rayon pool.
+//!
+//! This makes a cinema master of one object, and converts that to ADM:
+//!
+//! ```
+//! use soffit_deliver::{Conversion, Existing, Export, Format, Input, Plan, Programme, Roster};
+//! use soffit_deliver::{Target, UNWATCHED};
+//! use soffit_scene::{Frame, FrameRate, Object, Pan, Timing, Track};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let temporary = tempfile::tempdir()?;
+//! # let folder = temporary.path();
+//! let timing = Timing { sample_rate: 48_000, frame_rate: FrameRate::Fps24 };
+//! let overhead = vec![Pan::at([0.5, 0.5, 1.0]); timing.frame_rate.sub_blocks()];
+//! let frame = Frame {
+//!     tracks: vec![Track { id: 1, samples: vec![0.25; timing.frame_len(0)] }],
+//!     objects: vec![Object::new(1, Some(1), overhead)],
+//!     ..Frame::default()
+//! };
+//! // A file's header lists all that will occur in it, so that must be known first.
+//! let mut roster = Roster::default();
+//! roster.add(&frame)?;
+//!
+//! let master = Target::new(&folder.join("reel.mxf"), Some(Format::Cinema))?;
+//! let mut export = Export::claim(&[master], Existing::Refuse)?;
+//! export.begin(&Programme::new(timing, roster), &Plan::default())?;
+//! for _ in 0..24 {
+//!     export.push(frame.clone())?;
+//! }
+//! let reports = export.finish_with(&[], UNWATCHED)?;
+//! assert!(reports[0].ok && reports[0].verified);
+//!
+//! let conversion = Conversion {
+//!     targets: vec![Target::new(&folder.join("reel.wav"), Some(Format::Adm))?],
+//!     existing: Existing::Refuse,
+//!     range: (None, None),
+//!     plan: Plan::default(),
+//!     copy: false,
+//! };
+//! let input = Input::open(&reports[0].file)?;
+//! let reports = soffit_deliver::convert(&input, &conversion, UNWATCHED)?;
+//! assert_eq!(reports[0].summary.as_ref().map(|summary| summary.seconds), Some(1.0));
+//! # Ok(())
+//! # }
+//! ```
 
 pub mod conform;
-mod destination;
-mod digest;
 mod error;
-mod export;
-mod format;
+mod files;
+mod formats;
 mod input;
 mod jobs;
-mod journal;
-mod mixes;
 mod options;
-mod output;
+mod pipeline;
+mod presentations;
 mod preset;
 mod programme;
 mod report;
-mod retime;
 mod ruler;
 mod target;
 pub mod text;
 
-pub use destination::Existing;
 pub use error::Error;
-pub use export::{Export, Plan};
-pub use format::Format;
+pub use files::Existing;
+pub use files::names::recovered_name;
+pub use formats::public::*;
+pub use formats::{Container, Format};
 pub use input::{Hints, Input};
 pub use jobs::{
-    Conversion, Rendered, Rendition, convert, convert_metadata, convert_with, extract, recover,
-    render, render_with,
+    Conversion, Rendered, Rendition, convert, convert_with, extract, recover, render, render_with,
 };
-pub use options::{IamfCodec, IamfSettings, Normalisation, Options, Performer, PmdSettings, Rule};
+pub use options::{Normalisation, Options};
+pub use pipeline::{Export, Plan};
+pub use presentations::{Performer, Rule};
 pub use preset::{Delivery, HostMutes};
 pub use programme::{Programme, Roster, Tags};
 pub use report::{Change, Clipping, Entry, Loudness, Measured, Quality, Report, Summary, Trace};
 pub use ruler::Ruler;
-pub use soffit_iab::Profile;
-pub use soffit_iab::dlc::Effort;
-pub use soffit_iamf::Layout as IamfLayout;
-pub use target::{Also, Container, Extra, Target};
+pub use target::{Also, Extra, Target};
 
 /// A step of a long job.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -62,7 +101,8 @@ pub type Watch<'a> = &'a (dyn Fn(Stage, f64) -> bool + Sync);
 /// A [`Watch`] that lets a job run to its end.
 pub const UNWATCHED: Watch<'static> = &|_, _| true;
 
-fn step(watch: Watch, stage: Stage, fraction: f64) -> Result<(), Error> {
+/// Tells the watch how far a stage has got. Fails if that cancels the job.
+fn report_progress(watch: Watch, stage: Stage, fraction: f64) -> Result<(), Error> {
     if watch(stage, fraction) {
         Ok(())
     } else {

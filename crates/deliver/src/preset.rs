@@ -6,9 +6,10 @@ use serde::{Deserialize, Deserializer, Serialize};
 use soffit_render::Layout;
 use soffit_scene::{FrameRate, Timecode, Timing};
 
+use crate::conform::Budget;
 use crate::{
-    Also, Effort, Error, Extra, Format, IamfSettings, Options, Plan, PmdSettings, Rule, Ruler,
-    Tags, Target, text,
+    Also, Container, Effort, Error, Extra, Format, IamfSettings, Options, Plan, PmdSettings,
+    Programme, Rule, Ruler, Tags, Target, text,
 };
 
 /// The version of the preset layout that this release writes.
@@ -169,17 +170,17 @@ impl Delivery {
             .map_err(|cause| Error::read(path, cause))?;
         let path = std::path::absolute(path).map_err(|error| Error::read(path, error))?;
         let folder = path.parent().unwrap_or(&path);
-        let extension = if matches!(delivery.format, Format::Adm | Format::Pmd | Format::Iamf) {
-            delivery.format.extension()
-        } else if delivery.main_sound.is_some() {
-            "mxf"
-        } else {
-            "iab"
+        // Without an output, a format that has a bare stream makes one. Main sound needs a track file.
+        let stream = delivery.format.extension_for(Container::Iab);
+        let ending = match stream {
+            Some(ending) if delivery.main_sound.is_none() => ending,
+            _ => delivery.format.extension(),
         };
-        delivery.output = Some(delivery.output.map_or_else(
-            || path.with_extension(extension),
-            |output| folder.join(output),
-        ));
+        delivery.output = Some(
+            delivery
+                .output
+                .map_or_else(|| path.with_extension(ending), |output| folder.join(output)),
+        );
         delivery
             .also
             .iter_mut()
@@ -195,9 +196,15 @@ impl Delivery {
                 if !FrameRate::ALL.contains(&own.frame_rate)
                     && !own.format.has_frame_rate(own.frame_rate) =>
             {
+                let others = Format::ALL
+                    .iter()
+                    .filter(|format| format.has_frame_rate(own.frame_rate));
+                let others: Vec<String> = others.map(ToString::to_string).collect();
                 let why = format!(
-                    "unknown frame rate \"{}\" for {}: only pmd and iamf have it",
-                    own.frame_rate, own.format
+                    "unknown frame rate \"{}\" for {}: only {} have it",
+                    own.frame_rate,
+                    own.format,
+                    others.join(" and ")
                 );
                 Err(text::located(preset, at, &why))
             }
@@ -223,7 +230,7 @@ impl Delivery {
         self.frame_rate = format.frame_rate_for(self.frame_rate);
         self.also
             .retain(|also| also.format != Extra::Master(format));
-        self.main_sound = self.main_sound.filter(|_| format == Format::Cinema);
+        self.main_sound = self.main_sound.filter(|_| format.has_main_sound());
         if let Some(output) = self
             .output
             .as_mut()
@@ -279,11 +286,25 @@ impl Delivery {
         std::iter::once(self.format).chain(others)
     }
 
-    /// The one of them that carries least.
+    /// The one of them that carries least of an object's pan values; of equals, the first.
     pub fn strictest(&self) -> Format {
-        self.formats()
-            .find(|format| !matches!(format, Format::Iab | Format::Iamf))
-            .unwrap_or(self.format)
+        let mut strictest = self.format;
+        for format in self.formats() {
+            if format.definition().strictness > strictest.definition().strictness {
+                strictest = format;
+            }
+        }
+        strictest
+    }
+
+    /// What gets a track in a file of this programme, if one of its formats has only so many.
+    pub fn track_budget(&self, programme: &Programme) -> Result<Option<Budget>, Error> {
+        match self.formats().find(|format| format.has_track_budget()) {
+            Some(format) => format
+                .deliverable()
+                .track_budget(programme, &self.options()),
+            None => Ok(None),
+        }
     }
 
     /// The most objects that all its formats can carry from a project at this sample rate.
@@ -310,13 +331,12 @@ impl Delivery {
             content,
         };
         tags.check()?;
-        self.formats().try_for_each(|format| match format {
-            Format::Pmd => self
-                .pmd
-                .check(self.frame_rate, self.presentations.len().max(1)),
-            Format::Iamf => self.iamf.check(),
-            _ => Ok(()),
-        })?;
+        let options = self.options();
+        let presentations = self.presentations.len().max(1);
+        for format in self.formats() {
+            let deliverable = format.deliverable();
+            deliverable.check_settings(&options, self.frame_rate, presentations)?;
+        }
         self.timecode
             .map(|timecode| timecode.frame(self.frame_rate))
             .transpose()?;

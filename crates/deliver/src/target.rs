@@ -8,51 +8,8 @@ use serde::{Deserialize, Serialize};
 use soffit_render::Layout;
 use soffit_scene::ParseError;
 
-use crate::{Error, Format};
-
-/// A kind of file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Container {
-    /// A bare IAB stream.
-    Iab,
-    /// An IAB track file.
-    Mxf,
-    /// A WAV file with ADM metadata.
-    Adm,
-    /// A plain WAV file.
-    Wav,
-    /// A cinema package's main sound track file.
-    Sound,
-    /// A composition playlist, which can only be validated.
-    Cpl,
-    /// A WAV file with PMD bursts.
-    Pmd,
-    /// One frame of PMD as KLV or XML, without audio.
-    Metadata,
-    /// A standalone IAMF sequence.
-    Iamf,
-    /// IAMF in an MP4 file.
-    Mp4,
-}
-
-impl fmt::Display for Container {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(
-            [
-                "IAB stream",
-                "IAB track file",
-                "ADM BWF",
-                "WAV",
-                "main sound track file",
-                "composition playlist",
-                "WAV with PMD",
-                "PMD metadata",
-                "IAMF sequence",
-                "IAMF in MP4",
-            ][*self as usize],
-        )
-    }
-}
+use crate::files::names;
+use crate::{Container, Error, Format, formats};
 
 /// What a further file of an export holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -111,31 +68,41 @@ fn is_empty(path: &Path) -> bool {
 }
 
 impl Also {
-    /// Its name, given the first file's: for `reel.mxf`, `reel_adm.wav` or `reel_5.1.wav`.
-    fn path(&self, first: &Path) -> PathBuf {
-        let mut name = first.file_stem().unwrap_or_default().to_owned();
-        let ending = if let Extra::Master(format) = self.format {
-            format.extension()
-        } else {
-            "wav"
-        };
-        name.push(format!("_{}.{ending}", self.format));
-        if is_empty(&self.output) {
-            first.with_file_name(name)
-        } else {
-            self.output.clone()
+    /// With any name of its own taken as relative to a folder.
+    pub fn within(&self, folder: &Path) -> Self {
+        let mut also = self.clone();
+        if !is_empty(&self.output) {
+            also.output = folder.join(&self.output);
         }
+        also
     }
 
-    /// With any name of its own taken as relative to a folder.
-    pub(crate) fn within(&self, folder: &Path) -> Self {
-        Self {
-            output: if is_empty(&self.output) {
-                PathBuf::new()
-            } else {
-                folder.join(&self.output)
-            },
-            ..*self
+    /// Its name, given the first file's: for `reel.mxf`, `reel_adm.wav` or `reel_5.1.wav`.
+    fn path(&self, first: &Path) -> PathBuf {
+        if !is_empty(&self.output) {
+            return self.output.clone();
+        }
+        let ending = match self.format {
+            Extra::Master(format) => format.extension(),
+            Extra::FoldDown(_) => "wav",
+        };
+        names::sibling(first, &self.format.to_string(), ending)
+    }
+
+    fn target(&self, first: &Target) -> Result<Target, Error> {
+        let path = self.path(&first.path);
+        match self.format {
+            Extra::Master(format) => Target::new(&path, Some(format)),
+            Extra::FoldDown(_) if names::ending(&path) != "wav" => Err(Error::write(
+                &path,
+                "the name of a fold-down must end in .wav",
+            )),
+            Extra::FoldDown(layout) => Ok(Target {
+                path,
+                format: first.format,
+                container: Container::Wav,
+                layout: Some(layout),
+            }),
         }
     }
 }
@@ -168,65 +135,36 @@ pub struct Target {
     pub layout: Option<Layout>,
 }
 
-fn extension(path: &Path) -> String {
-    path.extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase()
-}
-
 impl Target {
     /// The master that a name stands for. Without a format, the extension must decide.
     pub fn new(path: &Path, format: Option<Format>) -> Result<Self, Error> {
-        let (format, container) = match (format, extension(path).as_str()) {
-            (None, "iab") => (Format::Iab, Container::Iab),
-            (Some(Format::Adm), "wav") => (Format::Adm, Container::Adm),
-            (Some(format @ (Format::Cinema | Format::Imf)), "mxf") => (format, Container::Mxf),
-            (Some(Format::Pmd), "wav") => (Format::Pmd, Container::Pmd),
-            (None | Some(Format::Iamf), "iamf") => (Format::Iamf, Container::Iamf),
-            (None | Some(Format::Iamf), "mp4" | "m4a") => (Format::Iamf, Container::Mp4),
-            (Some(format @ (Format::Iab | Format::Cinema | Format::Imf)), "iab") => {
-                (format, Container::Iab)
+        let ending = names::ending(path);
+        for candidate in Format::ALL {
+            for kind in candidate.definition().files {
+                let is_meant = match format {
+                    Some(format) => format == candidate,
+                    None => kind.implies_format,
+                };
+                if is_meant && kind.ending == ending {
+                    return Ok(Self {
+                        path: path.to_owned(),
+                        format: candidate,
+                        container: kind.container,
+                        layout: None,
+                    });
+                }
             }
-            (None, "mxf") => {
-                return Err(Error::write(
-                    path,
-                    "say which kind, with --format cinema or --format imf",
-                ));
-            }
-            (None, "wav") => {
-                return Err(Error::write(
-                    path,
-                    "say --format adm or --format pmd, or use soffit render for loudspeaker feeds",
-                ));
-            }
-            (None, _) => {
-                return Err(Error::write(
-                    path,
-                    "the name must end in .iab, .mxf, .wav, .iamf or .mp4",
-                ));
-            }
-            (Some(format), _) => {
-                let endings = [
-                    ".iab",
-                    ".mxf or .iab",
-                    ".mxf or .iab",
-                    ".wav",
-                    ".wav",
-                    ".mp4 or .iamf",
-                ][format as usize];
-                return Err(Error::write(
-                    path,
-                    format!("the name of a file of the format {format} must end in {endings}"),
-                ));
-            }
+        }
+        let Some(format) = format else {
+            return Err(Error::write(path, formats::advice_for_ending(&ending)));
         };
-        Ok(Self {
-            path: path.to_owned(),
-            format,
-            container,
-            layout: None,
-        })
+        // The two usual endings are enough to tell the user.
+        let endings: Vec<&str> = format.extensions().take(2).collect();
+        let cause = format!(
+            "the name of a file of the format {format} must end in .{}",
+            endings.join(" or .")
+        );
+        Err(Error::write(path, cause))
     }
 
     /// A master, then its main sound as `NAME_sound.mxf` if that is asked for, then further files.
@@ -238,63 +176,26 @@ impl Target {
     ) -> Result<Vec<Self>, Error> {
         let first = Self::new(output, format)?;
         let mut targets = vec![first.clone()];
-        for (format, output) in also.iter().map(|also| (also.format, also.path(output))) {
-            let output = &output;
-            targets.push(match format {
-                Extra::Master(format) => Self::new(output, Some(format))?,
-                Extra::FoldDown(_) if extension(output) != "wav" => {
-                    return Err(Error::write(
-                        output,
-                        "the name of a fold-down must end in .wav",
-                    ));
-                }
-                Extra::FoldDown(layout) => Self {
-                    path: output.clone(),
-                    container: Container::Wav,
-                    layout: Some(layout),
-                    ..first
-                },
-            });
+        for further in also {
+            targets.push(further.target(&first)?);
         }
         if let Some(layout) = main_sound {
-            let cinema = targets
-                .iter()
-                .position(Self::is_cinema_track_file)
-                .filter(|_| matches!(layout, Layout::L5_1 | Layout::L7_1));
-            let index = cinema.ok_or_else(|| {
-                Error::Refused("main sound is 5.1 or 7.1, and goes with a cinema .mxf file".into())
-            })?;
-            let mut name = targets[index]
-                .path
-                .file_stem()
-                .unwrap_or_default()
-                .to_owned();
-            name.push("_sound.mxf");
-            let path = targets[index].path.with_file_name(name);
-            targets.insert(
-                index + 1,
-                Self {
-                    path,
-                    format: Format::Cinema,
-                    container: Container::Sound,
-                    layout: Some(layout),
-                },
-            );
+            formats::iab::add_main_sound(&mut targets, layout)?;
         }
-        match targets.iter().enumerate().find(|(index, target)| {
-            targets[..*index]
-                .iter()
-                .any(|other| other.path == target.path)
-        }) {
-            Some((_, target)) => Err(Error::write(
-                &target.path,
-                "two deliverables have this name",
-            )),
-            None => Ok(targets),
+        for (index, target) in targets.iter().enumerate() {
+            let has_its_name = |earlier: &Self| earlier.path == target.path;
+            if targets[..index].iter().any(has_its_name) {
+                return Err(Error::write(
+                    &target.path,
+                    "two deliverables have this name",
+                ));
+            }
         }
+        Ok(targets)
     }
 
-    pub(crate) fn is_cinema_track_file(&self) -> bool {
-        (self.format, self.container) == (Format::Cinema, Container::Mxf)
+    /// Whether it is a master, and not a render of one to loudspeakers.
+    pub(crate) fn is_master(&self) -> bool {
+        self.layout.is_none()
     }
 }

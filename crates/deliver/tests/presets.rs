@@ -1,5 +1,8 @@
 //! Delivery presets as people save them.
 
+// The tests make the files that the crate reads.
+#![expect(clippy::disallowed_methods)]
+
 use soffit_deliver::{Delivery, Format};
 use soffit_scene::FrameRate;
 
@@ -61,4 +64,17 @@ fn a_bad_preset_names_its_line() {
         let said = load(text).unwrap_err();
         assert!(said.contains(words), "{said}");
     }
+}
+
+#[test]
+fn the_strictest_format_is_found_wherever_it_stands() {
+    let strictest = |first: &str, second: &str| {
+        let preset = format!("format = \"{first}\"\n[[also]]\nformat = \"{second}\"");
+        Delivery::parse(&preset).unwrap().strictest()
+    };
+    assert_eq!(strictest("cinema", "pmd"), Format::Pmd);
+    assert_eq!(strictest("pmd", "adm"), Format::Pmd);
+    assert_eq!(strictest("iab", "adm"), Format::Adm);
+    assert_eq!(strictest("imf", "adm"), Format::Imf);
+    assert_eq!(strictest("iamf", "iab"), Format::Iamf);
 }

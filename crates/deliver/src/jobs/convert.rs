@@ -1,15 +1,17 @@
 //! Converts a file to others.
 
 use std::ops::Range;
-use std::path::Path;
 
-use soffit_scene::Timecode;
+use soffit_scene::{Code, Diagnostic, Timecode};
 
-use crate::destination::Destination;
+use crate::files::Guard;
+use crate::formats::iab::Rewrap;
 use crate::{
-    Container, Error, Existing, Export, Input, Options, Plan, Programme, Report, Rule, Stage,
-    Target, Watch,
+    Effort, Error, Existing, Export, Input, Options, Plan, Programme, Report, Rule, Stage, Target,
+    Watch, report_progress,
 };
+
+const COPIED_UNCONFORMED: Code = Code::new("copied-unconformed");
 
 /// What [`convert`] is to do.
 #[derive(Debug, Clone)]
@@ -42,137 +44,141 @@ pub fn convert_with(
     options: &Options,
     watch: Watch,
 ) -> Result<Vec<Report>, Error> {
-    let Conversion {
-        targets,
-        existing,
-        range,
-        plan,
-        copy,
-    } = conversion;
-    plan.tags.check()?;
-    let mut export = Export::claim(targets, *existing)?.with(options.clone());
+    conversion.plan.tags.check()?;
+    let guard = Guard::new(conversion.existing, &[input.path()]);
+    let mut export = Export::claim_guarded(&conversion.targets, &guard)?.with(options.clone());
     input.require_audio()?;
     let mut programme = input.scan(watch)?;
-    if !options.presentations.is_empty() {
-        // An input's own presentations may hold the same sound twice, which new ones would then add up.
-        if programme.cast.presentations.len() > 1 {
-            return Err(Error::Refused("the input has presentations of its own, so the preset must have none: choose one with --presentation".into()));
-        }
-        Rule::check(&options.presentations, &programme.performers())?;
-        programme.cast.presentations =
-            Rule::resolve(&options.presentations, &programme.performers());
-    }
-    let frames = cut(&mut programme, *range)?;
-    let mut plan = Plan {
-        origin: frames.start as i64,
-        ..plan.clone()
-    };
+    make_presentations(&mut programme, &options.presentations)?;
+    let (start, end) = conversion.range;
+    let frames = cut(&mut programme, start, end)?;
+
+    let mut plan = conversion.plan.clone();
+    plan.origin = frames.start as i64;
     let mut warnings = Vec::new();
-    for (index, target) in targets.iter().enumerate() {
-        let rewraps = matches!(
-            (input.container(), target.container),
-            (Container::Mxf, Container::Iab | Container::Mxf) | (Container::Iab, Container::Mxf)
-        ) || (*copy
-            && (input.container(), target.container) == (Container::Iab, Container::Iab));
-        let possible = rewraps
-            && options.presentations.is_empty()
-            && plan
-                .timing(target.format, programme.timing)
-                .is_ok_and(|timing| timing == programme.timing);
-        // Frames that are to be made smaller are coded again.
-        let ready = possible
-            && (*copy || options.effort == crate::Effort::Fast)
-            && input.is_ready_for(target.format, watch)?;
-        if *copy && index == 0 && !possible {
-            return Err(Error::Refused(
-                "--copy moves IAB frames into or out of MXF, at rates that stay the same".into(),
-            ));
-        } else if *copy && index == 0 && !ready {
-            warnings.push(format!(
-                "the frames were copied as they are, and are not all that the format {} asks for",
-                target.format
-            ));
-            plan.unconformed = true;
+    for (index, target) in conversion.targets.iter().enumerate() {
+        let timing = plan.timing(target.format, programme.timing);
+        let keeps_timing = timing.is_ok_and(|timing| timing == programme.timing);
+        let mut rewrap = None;
+        if keeps_timing && options.presentations.is_empty() {
+            rewrap = Rewrap::new(input, target, conversion.copy);
         }
-        plan.copied
-            .extend((ready || (*copy && index == 0)).then_some(index));
+        if conversion.copy && index == 0 {
+            // The first file must be a copy, whether its frames conform or not.
+            let rewrap = rewrap.ok_or_else(cannot_copy)?;
+            if !rewrap.conforms(watch)? {
+                warnings.push(copied_unconformed(target));
+                plan.unconformed = true;
+            }
+            plan.copied.push(index);
+        } else if let Some(rewrap) = rewrap {
+            // Frames that are to be made smaller are coded again.
+            let is_worth_copying = conversion.copy || options.effort == Effort::Fast;
+            if is_worth_copying && rewrap.conforms(watch)? {
+                plan.copied.push(index);
+            }
+        }
     }
+
     export.begin(&programme, &plan)?;
-    let mut read = 0;
-    input.each_batch(!plan.copied.is_empty(), |mut batch| {
-        let first = read;
-        read += batch.len() as u64;
-        batch.truncate((frames.end - first).min(read - first) as usize);
-        batch.drain(..(frames.start.clamp(first, read) - first) as usize);
-        export.push_all(batch)?;
-        crate::step(
-            watch,
-            Stage::Writing,
-            (read as f64 / frames.end as f64).min(1.0),
-        )?;
-        Ok(read < frames.end)
-    })?;
-    export.finish(&[], &warnings, watch)
+    push_range(input, &frames, !plan.copied.is_empty(), &mut export, watch)?;
+    export.finish_with(&warnings, watch)
 }
 
-/// Shortens a programme to a range, and gives the frames that are kept.
+fn cannot_copy() -> Error {
+    Error::Refused("--copy moves IAB frames into or out of MXF, at rates that stay the same".into())
+}
+
+fn copied_unconformed(target: &Target) -> Diagnostic {
+    let message = format!(
+        "the frames were copied as they are, and are not all that the format {} asks for",
+        target.format
+    );
+    Diagnostic::warning(COPIED_UNCONFORMED, message)
+}
+
+/// Gives a programme of one mix the presentations that these rules make of it.
+fn make_presentations(programme: &mut Programme, rules: &[Rule]) -> Result<(), Error> {
+    if rules.is_empty() {
+        return Ok(());
+    }
+    // An input's own presentations may hold the same sound twice, which new ones would then add up.
+    if programme.cast.presentations.len() > 1 {
+        return Err(Error::Refused(
+            "the input has presentations of its own, so the preset must have none: choose one with --presentation".into(),
+        ));
+    }
+    let performers = programme.performers();
+    Rule::check(rules, &performers)?;
+    programme.cast.presentations = Rule::resolve(rules, &performers);
+    Ok(())
+}
+
+/// Shortens a programme to a range, and gives the frames that are kept, counted from its first.
 fn cut(
     programme: &mut Programme,
-    (start, end): (Option<Timecode>, Option<Timecode>),
+    start: Option<Timecode>,
+    end: Option<Timecode>,
 ) -> Result<Range<u64>, Error> {
-    let (timing, rate) = (programme.timing, programme.timing.frame_rate);
+    let timing = programme.timing;
+    let rate = timing.frame_rate;
     let whole = programme.start..programme.start + programme.frames().unwrap_or(0);
-    let frame = |timecode: Option<Timecode>, default| {
-        timecode.map_or(Ok(default), |timecode| timecode.frame(rate))
-    };
-    let wanted = frame(start, whole.start)?..frame(end, whole.end)?;
+    let mut wanted = whole.clone();
+    if let Some(start) = start {
+        wanted.start = start.frame(rate)?;
+    }
+    if let Some(end) = end {
+        wanted.end = end.frame(rate)?;
+    }
     if wanted.is_empty() || wanted.start < whole.start || wanted.end > whole.end {
-        let [from, to, first, last] = [wanted.start, wanted.end, whole.start, whole.end]
-            .map(|frame| Timecode::of_frame(frame, rate));
+        let at = |frame| Timecode::of_frame(frame, rate);
         return Err(Error::Refused(format!(
-            "the range {from} to {to} is not a part of the input, which runs from {first} to {last}"
+            "the range {} to {} is not a part of the input, which runs from {} to {}",
+            at(wanted.start),
+            at(wanted.end),
+            at(whole.start),
+            at(whole.end)
         )));
     }
     let frames = wanted.start - whole.start..wanted.end - whole.start;
-    let [from, to] =
-        [frames.start, frames.end].map(|frame| timing.frame_start(frame as i64) as u64);
-    (programme.start, programme.samples) = (
-        wanted.start,
-        programme.samples.map(|samples| samples.min(to) - from),
-    );
+    programme.start = wanted.start;
+    if let Some(samples) = &mut programme.samples {
+        let first_sample = timing.frame_start(frames.start as i64) as u64;
+        let end_sample = timing.frame_start(frames.end as i64) as u64;
+        // The input may end within its last frame.
+        *samples = end_sample.min(*samples) - first_sample;
+    }
     Ok(frames)
 }
 
-/// Writes one frame of PMD as XML or as KLV, whichever the name ends in. From a WAV file it is the
-/// first frame. Gives what the new form has no place for.
-pub fn convert_metadata(
+/// Gives the export these frames of the input.
+fn push_range(
     input: &Input,
-    path: &Path,
-    existing: Existing,
-) -> Result<Vec<&'static str>, Error> {
-    let (model, is) = (input.model()?, |ending| {
-        path.extension()
-            .is_some_and(|own| own.eq_ignore_ascii_case(ending))
-    });
-    let (bytes, lost) = match (is("xml"), is("klv")) {
-        (true, _) => (
-            soffit_pmd::xml::write(&model).into_bytes(),
-            model.substream.is_some(),
-        ),
-        (_, true) => (
-            model.to_klv().map_err(|why| Error::write(path, why))?,
-            false,
-        ),
-        _ => return Err(Error::write(path, "the name must end in .xml or .klv")),
-    };
-    Destination::write_whole(path, existing, bytes)?;
-    let losses = [
-        (lost, "the ED2 substream description"),
-        (!model.unknown.is_empty(), "payloads of an unknown kind"),
-    ];
-    Ok(losses
-        .into_iter()
-        .filter(|own| own.0)
-        .map(|own| own.1)
-        .collect())
+    frames: &Range<u64>,
+    with_coded: bool,
+    export: &mut Export,
+    watch: Watch,
+) -> Result<(), Error> {
+    let mut frames_read = 0;
+    input.each_batch(with_coded, |batch| {
+        let mut kept = Vec::with_capacity(batch.len());
+        for frame in batch {
+            if frames.contains(&frames_read) {
+                kept.push(frame);
+            }
+            frames_read += 1;
+        }
+        export.push_all(kept)?;
+        let done = frames_read as f64 / frames.end as f64;
+        report_progress(watch, Stage::Writing, done.min(1.0))?;
+        Ok(frames_read < frames.end)
+    })?;
+    // A file that has shrunk since it was scanned must not give a short master that passes its check.
+    if frames_read < frames.end {
+        return Err(input.damaged(format!(
+            "it ends after {frames_read} frames, and had at least {} when it was first read",
+            frames.end
+        )));
+    }
+    Ok(())
 }

@@ -5,19 +5,19 @@ use std::path::Path;
 use soffit_wav::{Encoding, Spec};
 
 use super::Wav;
-use crate::destination::Destination;
+use crate::files::{self, Guard};
 use crate::{Error, Existing, Input, Programme, Stage, Watch};
 
 /// Writes the audio as it is stored, one channel for each track in ascending order, with silence
 /// wherever a frame lacks one. Gives the programme, whose roster has those tracks.
-/// Opus and AAC can decode to more than full scale, and so are written as floats.
+/// Lossy audio can decode to more than full scale, and so is written as floats.
 pub fn extract(
     input: &Input,
     path: &Path,
     existing: Existing,
     watch: Watch,
 ) -> Result<Programme, Error> {
-    let destination = Destination::claim(path, existing)?;
+    let destination = files::claim_one(path, &Guard::new(existing, &[input.path()]))?;
     let programme = input.scan(watch)?;
     let tracks = &programme.roster.tracks;
     if tracks.is_empty() {
@@ -28,7 +28,7 @@ pub fn extract(
     let spec = Spec {
         channels: tracks.len(),
         sample_rate: programme.timing.sample_rate,
-        encoding: if input.is_lossy() {
+        encoding: if input.reader().nature().is_lossy {
             Encoding::Float(32)
         } else {
             Encoding::Integer(programme.bits)

@@ -8,13 +8,13 @@ mod render;
 use std::fs::File;
 use std::io::BufWriter;
 
-pub use convert::{Conversion, convert, convert_metadata, convert_with};
+pub use convert::{Conversion, convert, convert_with};
 pub use extract::extract;
 pub use recover::recover;
 pub use render::{Rendered, Rendition, render, render_with};
 use soffit_wav::{Spec, Writer};
 
-use crate::destination::Destination;
+use crate::files::Destination;
 use crate::{Error, Programme};
 
 /// A WAV file as long as a programme, which gets its name when it is whole.
@@ -25,7 +25,10 @@ struct Wav {
 
 impl Wav {
     fn new(destination: Destination, spec: Spec, programme: &Programme) -> Result<Self, Error> {
-        let file = BufWriter::with_capacity(1 << 16, destination.file()?);
+        let file = destination
+            .file()
+            .map_err(|error| destination.error(error))?;
+        let file = BufWriter::with_capacity(1 << 16, file);
         Ok(Self {
             writer: Writer::new(file, spec, programme.samples)
                 .map_err(|error| destination.error(error))?,
@@ -43,6 +46,7 @@ impl Wav {
         self.writer
             .finish()
             .map_err(|error| self.destination.error(error))?;
+        crate::files::settle_take(&mut [&mut self.destination]);
         self.destination.commit()
     }
 }

@@ -1,14 +1,13 @@
 //! Makes a valid file of what an export that was cut off had written.
 
-use std::fs::File;
 use std::path::Path;
 
-use soffit_mxf::Kind;
-
-use crate::destination::{beside, is_being_written};
+use crate::files::{self, Guard, names};
+use crate::formats::adm::{Replay, journal_path};
+use crate::formats::{self, iab};
 use crate::{
     Container, Conversion, Error, Existing, Export, Format, Input, Plan, Report, Stage, Target,
-    Watch, journal, step,
+    Watch, report_progress,
 };
 
 /// Writes every whole frame of the master `partial` to `output`, which is read back and checked like
@@ -19,73 +18,53 @@ pub fn recover(
     existing: Existing,
     watch: Watch,
 ) -> Result<Report, Error> {
-    let file = File::open(partial).map_err(|error| Error::read(partial, error))?;
-    if is_being_written(partial) {
+    if files::is_being_written(partial) {
         return Err(Error::read(partial, "an export is still writing it"));
     }
-    // The output has a partial file of its own, which must not be this one.
-    if beside(output, ".partial").canonicalize().ok() == partial.canonicalize().ok() {
+    // The guard would refuse this too, but it is such a natural slip that it has words of its own.
+    if files::is_same_file(&names::with_suffix(output, names::PARTIAL), partial) {
         return Err(Error::write(
             output,
             "give the recovered file another name than the export had",
         ));
     }
     let mut input = Input::open(partial)?;
-    let format = match (input.container(), input.track_file().map(|file| file.kind)) {
-        (Container::Wav, _) if beside(partial, ".journal").exists() => {
-            return unfinished_adm(file, partial, output, existing, watch);
-        }
-        (Container::Adm, _) => Format::Adm,
-        (Container::Pmd, _) => Format::Pmd,
-        (Container::Iab, _) => Format::Iab,
-        (Container::Mxf, Some(Kind::Imf)) => Format::Imf,
-        (Container::Mxf, _) => Format::Cinema,
-        _ => {
-            let why = "this is a fold-down, main sound, IAMF, or an ADM master without its .journal file. Recover the master, and make the others from that";
-            return Err(Error::read(partial, why));
-        }
-    };
-    let (targets, copy) = (
-        vec![Target::new(output, Some(format))?],
-        !matches!(format, Format::Adm | Format::Pmd),
-    );
-    if copy {
-        input.keep_whole_frames(watch)?;
+    // An ADM master is a plain WAV file until its metadata is written, at the very end.
+    if input.container() == Container::Wav && journal_path(partial).exists() {
+        return recover_from_journal(partial, output, existing, watch);
     }
+    let Some(recovery) = input.reader().recovery() else {
+        return Err(Error::read(partial, formats::NOT_RECOVERABLE));
+    };
     let conversion = Conversion {
-        targets,
+        targets: vec![Target::new(output, Some(recovery.format))?],
         existing,
         range: (None, None),
         plan: Plan::default(),
-        copy,
+        copy: recovery.copies,
     };
-    let mut options = crate::Options::default();
-    if let Some((tracks, width)) = input.burst_channels() {
-        (options.pmd.tracks, options.pmd.pair) = (tracks, width == 2);
+    if recovery.copies {
+        input = iab::whole_frames_of(&input, watch)?;
     }
-    Ok(crate::convert_with(&input, &conversion, &options, watch)?.remove(0))
+    let mut reports = crate::convert_with(&input, &conversion, &recovery.options, watch)?;
+    Ok(reports.remove(0))
 }
 
-fn unfinished_adm(
-    file: File,
+fn recover_from_journal(
     partial: &Path,
     output: &Path,
     existing: Existing,
     watch: Watch,
 ) -> Result<Report, Error> {
-    let audio = soffit_wav::Reader::new(file).map_err(|error| Error::read(partial, error))?;
-    let (samples, path) = (audio.samples(), beside(partial, ".journal"));
-    let replay = File::open(&path).and_then(|file| journal::replay(file, audio));
-    let (programme, frames) = replay.map_err(|error| Error::read(&path, error))?;
-    let mut export = Export::claim(&[Target::new(output, Some(Format::Adm))?], existing)?;
-    export.begin(&programme, &Plan::default())?;
-    for (index, frame) in (1..).zip(frames) {
+    let mut replay = Replay::open(partial)?;
+    let target = Target::new(output, Some(Format::Adm))?;
+    let guard = Guard::new(existing, &[partial, &journal_path(partial)]);
+    let mut export = Export::claim_guarded(&[target], &guard)?;
+    export.begin(&replay.programme, &Plan::default())?;
+    while let Some(frame) = replay.next_frame() {
         export.push(frame)?;
-        step(
-            watch,
-            Stage::Writing,
-            programme.timing.frame_start(index) as f64 / samples as f64,
-        )?;
+        report_progress(watch, Stage::Writing, replay.progress())?;
     }
-    Ok(export.finish(&[], &[], watch)?.remove(0))
+    let mut reports = export.finish_with(&[], watch)?;
+    Ok(reports.remove(0))
 }

@@ -9,8 +9,8 @@ use soffit_scene::{Presentation, sample};
 use soffit_wav::{Encoding, Spec};
 
 use super::Wav;
-use crate::destination::Destination;
-use crate::{Container, Error, Existing, Input, Normalisation, Options, Programme, Stage, Watch};
+use crate::files::{self, Guard};
+use crate::{Error, Existing, Input, Normalisation, Options, Programme, Stage, Watch};
 
 /// What [`render`] made.
 #[derive(Debug, Clone, PartialEq)]
@@ -52,22 +52,22 @@ pub fn render_with(
     existing: Existing,
     watch: Watch,
 ) -> Result<Rendered, Error> {
-    let destination = Destination::claim(path, existing)?;
+    let mut inputs = vec![input.path()];
+    inputs.extend(rendition.sofa);
+    let destination = files::claim_one(path, &Guard::new(existing, &inputs))?;
     let programme = input
         .for_speakers(rendition.output.layout().speakers())
         .as_ref()
         .unwrap_or(input)
         .scan(watch)?;
     let chosen = programme.cast.choose(options.presentation.as_deref())?;
-    // IAMF that is binaural already must not go through a head again.
+    // A finished mix that is binaural already must not go through a head again.
     let is_stereo = |own: &Presentation| {
         own.members
             .iter()
             .all(|&own| programme.role(own).headphones == soffit_scene::Headphones::Stereo)
     };
-    if rendition.output == Output::Binaural
-        && matches!(input.container(), Container::Iamf | Container::Mp4)
-        && chosen.is_some_and(is_stereo)
+    if rendition.output == Output::Binaural && input.is_premixed() && chosen.is_some_and(is_stereo)
     {
         rendition.output = Output::Speakers(Layout::Stereo);
     }

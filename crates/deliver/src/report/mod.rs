@@ -1,23 +1,28 @@
 //! The QC report of an export, finished or failed, or of any file.
 
-mod gauge;
+mod change;
+mod loudness;
 mod page;
 mod quality;
+mod summary;
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-pub(crate) use gauge::Gauge;
-pub use gauge::{Loudness, Measured};
+pub use change::{Change, Clipping, Kind};
+pub(crate) use loudness::PresentationMeter;
+pub use loudness::{Loudness, Measured};
 use quality::Analyser;
 pub use quality::{Quality, Trace};
 use serde::Serialize;
 use serde_json::Value;
-use soffit_scene::{Finding, Frame, FrameRate, Severity, Timecode};
+use soffit_scene::{Code, Diagnostic, Finding, Frame, Severity, Timecode};
+pub use summary::{Entry, Summary};
 
-use crate::conform::Kind;
-use crate::destination::Destination;
-use crate::{Container, Error, Existing, Input, Profile, Programme, Stage, Tags, Watch};
+use crate::files::{self, Guard, names};
+use crate::{Container, Error, Existing, Input, Profile, Programme, Stage, Watch};
+
+const CLIPPED: Code = Code::new("clipped");
 
 /// The content of `NAME.report.json`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -44,6 +49,8 @@ pub struct Report {
     pub errors: Vec<String>,
     /// What the mixer should know all the same.
     pub warnings: Vec<String>,
+    /// The errors and the warnings again, each with its code, its source and its span.
+    pub diagnostics: Vec<Diagnostic>,
     /// What the format could not carry as it was.
     pub changes: Vec<Change>,
     /// Where samples were beyond full scale.
@@ -54,7 +61,7 @@ pub struct Report {
     pub standards: Vec<&'static str>,
     /// The file that holds a track file's CPL entries.
     pub cpl_entries: Option<String>,
-    /// The file that holds the XML form of its PMD.
+    /// The file that holds its metadata as XML.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metadata: Option<String>,
     /// What else its kind of file says of itself, each after its heading.
@@ -75,128 +82,6 @@ fn lossy<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::E
     serializer.collect_str(&path.display())
 }
 
-/// A programme, for reading.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Summary {
-    /// Samples per second.
-    pub sample_rate: u32,
-    /// Bits per sample.
-    pub bits: u32,
-    /// Frames per second.
-    pub frame_rate: FrameRate,
-    /// Its length in frames.
-    pub frames: u64,
-    /// Its length in seconds.
-    pub seconds: f64,
-    /// Its first frame.
-    pub start: Timecode,
-    /// The frame after its last.
-    pub end: Timecode,
-    /// The labels of its bed channels.
-    pub bed: Vec<String>,
-    /// Its objects.
-    pub objects: Vec<Entry>,
-    /// What it is called.
-    #[serde(flatten)]
-    pub tags: Tags,
-}
-
-/// One object.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Entry {
-    /// Its number in the file.
-    pub number: u32,
-    /// Its name.
-    pub name: Option<String>,
-    /// Its kind of content.
-    pub content: Option<String>,
-}
-
-impl Summary {
-    /// Describes the first `frames` frames of a programme.
-    pub fn new(programme: &Programme, frames: u64) -> Self {
-        let Programme {
-            timing,
-            bits,
-            start,
-            roster,
-            ..
-        } = programme;
-        let objects = roster.objects.iter().map(|(&number, description)| Entry {
-            number,
-            name: description.name.clone(),
-            content: description
-                .content
-                .is_indicated()
-                .then(|| description.content.to_string()),
-        });
-        Self {
-            sample_rate: timing.sample_rate,
-            bits: *bits,
-            frame_rate: timing.frame_rate,
-            frames,
-            seconds: timing.seconds(frames),
-            start: Timecode::of_frame(*start, timing.frame_rate),
-            end: Timecode::of_frame(start + frames, timing.frame_rate),
-            bed: roster.bed.iter().map(ToString::to_string).collect(),
-            objects: objects.collect(),
-            tags: programme.tags.clone(),
-        }
-    }
-
-    /// Its start and end in words, also in drop-frame timecode at a rate that has it.
-    pub fn range(&self) -> String {
-        let Self {
-            start,
-            end,
-            frame_rate,
-            ..
-        } = self;
-        match (start.drop_frame(*frame_rate), end.drop_frame(*frame_rate)) {
-            (Some(from), Some(to)) => format!("{start} to {end}, or drop-frame {from} to {to}"),
-            _ => format!("{start} to {end}"),
-        }
-    }
-}
-
-/// Something that conforming changed.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Change {
-    /// The kind of change.
-    pub kind: Kind,
-    /// What was changed, such as `object 3 "Rain"`.
-    pub subject: String,
-    /// How.
-    pub message: String,
-    /// The first frame in which it was.
-    pub first: Timecode,
-    /// The last such frame.
-    pub last: Timecode,
-}
-
-/// Samples of one track that were clipped to full scale.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Clipping {
-    /// The track, such as `bed C`.
-    pub subject: String,
-    /// How many samples.
-    pub samples: u64,
-    /// The first frame with one.
-    pub first: Timecode,
-    /// The last frame with one.
-    pub last: Timecode,
-}
-
-impl std::fmt::Display for Clipping {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "{}: {} samples were clipped, from {} to {}",
-            self.subject, self.samples, self.first, self.last
-        )
-    }
-}
-
 impl Report {
     pub(crate) fn new(file: &Path, container: Container) -> Self {
         Self {
@@ -210,6 +95,7 @@ impl Report {
             verified: false,
             errors: Vec::new(),
             warnings: Vec::new(),
+            diagnostics: Vec::new(),
             changes: Vec::new(),
             clipping: Vec::new(),
             findings: Vec::new(),
@@ -259,20 +145,63 @@ impl Report {
             report.examine(input, &programme, profiles, watch, &mut |_| ())
         });
         match examined {
-            Err(Error::Damaged { cause, .. }) => report.errors.push(cause),
+            Err(error @ Error::Damaged { .. }) => {
+                let mut diagnostic = error.diagnostic();
+                // The report is of this file, so the message need not name it.
+                if let Error::Damaged { cause, .. } = error {
+                    diagnostic.message = cause;
+                }
+                report.add(diagnostic);
+            }
             other => other?,
         }
         report.ok = report.errors.is_empty();
         Ok(report)
     }
 
-    /// Its findings of one severity, in words.
-    pub(crate) fn found(&self, severity: Severity) -> Vec<String> {
-        self.findings
-            .iter()
-            .filter(|finding| finding.severity == severity)
-            .map(without_severity)
-            .collect()
+    /// Adds an error or a warning, both as a value and in words.
+    pub(crate) fn add(&mut self, diagnostic: Diagnostic) {
+        if diagnostic.is_error() {
+            self.errors.push(diagnostic.message.clone());
+        } else {
+            self.warnings.push(diagnostic.message.clone());
+        }
+        self.diagnostics.push(diagnostic);
+    }
+
+    /// Adds a fault that leaves the master itself good.
+    pub(crate) fn warn_of(&mut self, error: &Error) {
+        let mut diagnostic = error.diagnostic();
+        diagnostic.severity = Severity::Warning;
+        self.add(diagnostic);
+    }
+
+    /// Lists a track that was clipped, and warns of it.
+    pub(crate) fn add_clipping(&mut self, clipping: Clipping) {
+        let warning = Diagnostic::warning(CLIPPED, clipping.to_string())
+            .about(&clipping.subject)
+            .during(clipping.first, clipping.last);
+        self.add(warning);
+        self.clipping.push(clipping);
+    }
+
+    /// Adds its findings of one severity to its errors or its warnings.
+    pub(crate) fn add_findings(&mut self, severity: Severity) {
+        for finding in self.findings.clone() {
+            if finding.severity != severity {
+                continue;
+            }
+            let message = without_severity(&finding);
+            let mut diagnostic =
+                Diagnostic::new(severity, finding.code(), message).about(finding.element);
+            // A finding counts frames from the file's first, and a span is in timecode.
+            if let (Some(summary), Some(first)) = (&self.summary, finding.frame) {
+                let start = summary.start.frame(summary.frame_rate).unwrap_or(0);
+                let at = |frame| Timecode::of_frame(start + frame, summary.frame_rate);
+                diagnostic = diagnostic.during(at(first), at(finding.last_frame.unwrap_or(first)));
+            }
+            self.add(diagnostic);
+        }
     }
 
     /// Validates and measures a file, and shows `take` each of its frames.
@@ -284,9 +213,11 @@ impl Report {
         watch: Watch,
         take: &mut dyn FnMut(&Frame),
     ) -> Result<(), Error> {
-        // IAMF has no video frames, and ends with the last sample.
-        if let (Container::Iamf | Container::Mp4, Some(summary), Some(samples)) =
-            (input.container(), &mut self.summary, programme.samples)
+        let nature = input.reader().nature();
+        // A finished mix has no video frames, and ends with the last sample.
+        if nature.is_premixed
+            && let Some(summary) = &mut self.summary
+            && let Some(samples) = programme.samples
         {
             summary.seconds = samples as f64 / f64::from(summary.sample_rate);
         }
@@ -304,46 +235,53 @@ impl Report {
         };
         self.findings = rayon::in_place_scope(|scope| {
             scope.spawn(|_| sums = quality::checksums(input.path(), goes_on));
-            let findings = input.examine(profiles, watch, Some(&mut both));
+            let findings = input
+                .reader()
+                .examine(input, profiles, watch, Some(&mut both));
             examined.get_or_init(|| findings.is_ok());
             findings
         })?;
-        self.errors.extend(self.found(Severity::Error));
+        self.add_findings(Severity::Error);
         self.standards = Profile::ALL
             .into_iter()
             .filter(|own| profiles.contains(own) || input.own_profile() == Some(*own))
             .map(Profile::title)
             .collect();
-        self.asset_id = input
-            .track_file()
-            .and_then(soffit_mxf::TrackFile::asset)
-            .map(|id| id.urn().to_string());
-        self.standards.extend(match input.container() {
-            Container::Pmd => Some("Professional Metadata, version 11"),
-            Container::Iamf | Container::Mp4 => Some("IAMF v1.1"),
-            _ => None,
-        });
+        self.standards.extend(nature.standard);
+        self.asset_id = nature.asset_id;
         (self.facts, self.presentations) = (
             input.facts(),
-            analyser.gauges.iter().filter_map(Gauge::measured).collect(),
+            analyser
+                .meters
+                .iter()
+                .filter_map(PresentationMeter::measured)
+                .collect(),
         );
         self.quality = Some(analyser.finish(sums?));
         Ok(())
     }
 
-    /// Writes it as an HTML page, and as JSON under the same name with `.json`. Programs wait for
-    /// the JSON, so that comes last, and whole or not at all.
+    /// Writes it as an HTML page, and as JSON under the same name with `.json`. Neither replaces the
+    /// file that it is of.
     pub fn save(&mut self, page: &Path, existing: Existing) -> Result<(), Error> {
-        let path = page.with_extension("json");
-        if path == page || (existing == Existing::Refuse && path.exists()) {
+        let json = names::report_json(page);
+        if json == page || (existing == Existing::Refuse && json.exists()) {
             return Err(Error::write(
-                &path,
+                &json,
                 "that is the name for the report's JSON; use another name that ends in .html, or --force",
             ));
         }
-        let written = Destination::write_whole(page, existing, page::html(self));
-        self.page = written.is_ok().then(|| page.to_owned());
-        Destination::write_whole(&path, existing, self.json()).and(written)
+        let guard = Guard::new(existing, &[&self.file]);
+        let take = files::free_take(&[page, &json], &guard)?;
+        self.write(&names::take(page, take), &guard)
+    }
+
+    /// Writes both forms. Programs wait for the JSON, so that comes last, even if the page failed.
+    pub(crate) fn write(&mut self, page: &Path, guard: &Guard) -> Result<(), Error> {
+        let page_written = files::write_whole(page, page::html(self).as_bytes(), guard);
+        self.page = page_written.is_ok().then(|| page.to_owned());
+        files::write_whole(&names::report_json(page), self.json().as_bytes(), guard)?;
+        page_written
     }
 
     /// It as JSON.

@@ -9,7 +9,7 @@ use serde::Serialize;
 use sha2::Digest;
 use soffit_scene::{Channel, Frame, Position, sample};
 
-use super::gauge::{Gauge, Loudness, hundredths};
+use super::loudness::{Loudness, PresentationMeter, hundredths};
 use crate::programme::ROOM;
 use crate::{Error, Programme};
 
@@ -122,7 +122,7 @@ enum Key {
 
 pub(crate) struct Analyser<'a> {
     programme: &'a Programme,
-    pub gauges: Vec<Gauge>,
+    pub meters: Vec<PresentationMeter>,
     followers: BTreeMap<Key, Follower>,
     /// Short-term power in each step.
     short_term: Vec<f32>,
@@ -139,7 +139,7 @@ impl<'a> Analyser<'a> {
     pub fn new(programme: &'a Programme) -> Self {
         Self {
             programme,
-            gauges: Gauge::each(programme),
+            meters: PresentationMeter::each(programme),
             followers: BTreeMap::new(),
             short_term: Vec::new(),
             frames: 0,
@@ -166,13 +166,13 @@ impl<'a> Analyser<'a> {
             (self.frames / self.frames_per_step) as usize,
             self.programme.samples_in(self.frames as i64),
         );
-        self.gauges
+        self.meters
             .iter_mut()
-            .for_each(|gauge| gauge.add(frame, len));
+            .for_each(|meter| meter.add(frame, len));
         raise(
             &mut self.short_term,
             step,
-            self.gauges[0]
+            self.meters[0]
                 .meter
                 .tally()
                 .short_term()
@@ -234,7 +234,7 @@ impl<'a> Analyser<'a> {
     pub fn finish(mut self, (bytes, sha1, sha256): (u64, String, String)) -> Quality {
         let (steps, loudness) = (
             self.frames.div_ceil(self.frames_per_step) as usize,
-            self.gauges[0].loudness(),
+            self.meters[0].loudness(),
         );
         let trace = |(key, mut follower): (Key, Follower)| {
             follower.peaks.resize(steps, 0.0);

@@ -1,0 +1,73 @@
+//! Writes an ADM master, and its journal meanwhile.
+
+use std::fs::File;
+use std::io::{self, BufWriter};
+
+use soffit_scene::Frame;
+
+use super::journal::Journal;
+use crate::formats::wav::FrameLengths;
+use crate::formats::{Output, Writer};
+
+pub(super) struct AdmWriter {
+    adm: soffit_adm::Writer<BufWriter<File>>,
+    lengths: FrameLengths,
+    journal: Journal,
+    has_failed: bool,
+}
+
+impl AdmWriter {
+    pub fn new(output: &Output) -> io::Result<Self> {
+        let programme = output.programme;
+        let layout = soffit_adm::Layout {
+            timing: programme.timing,
+            start: programme.start,
+            title: output.title(),
+            bed: programme.roster.bed.clone(),
+            objects: programme.roster.objects.values().cloned().collect(),
+        };
+        let destination = output.destination;
+        // The metadata waits there until the audio has ended.
+        let scratch = destination.scratch()?;
+        let journal = Journal::create(destination, &layout)?;
+        let file = BufWriter::with_capacity(1 << 16, destination.file()?);
+        Ok(Self {
+            adm: soffit_adm::Writer::new(file, layout, scratch)?,
+            lengths: FrameLengths::new(programme),
+            journal,
+            has_failed: false,
+        })
+    }
+
+    fn append(&mut self, frame: Frame) -> io::Result<()> {
+        let is_whole = self.lengths.is_next_whole();
+        self.adm.write(&frame, self.lengths.next())?;
+        // Only whole frames are ever recovered.
+        if is_whole {
+            self.journal.add(frame)?;
+        }
+        Ok(())
+    }
+}
+
+impl Writer for AdmWriter {
+    fn write(&mut self, frame: Frame) -> io::Result<()> {
+        let written = self.append(frame);
+        self.has_failed |= written.is_err();
+        written
+    }
+
+    fn finish(mut self: Box<Self>) -> io::Result<()> {
+        if self.has_failed {
+            self.journal.keep();
+            return Err(io::Error::other(
+                "it is left unfinished, for soffit recover",
+            ));
+        }
+        if let Err(error) = self.adm.finish() {
+            self.journal.keep();
+            return Err(error);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,129 @@
+//! What a format must say and do for its files to be made.
+
+use soffit_iab::Profile;
+use soffit_scene::{Content, FrameRate, Pan};
+
+use super::{Budget, Opened, Output};
+use crate::conform::Conformed;
+use crate::pipeline::{BoxedStage, Finished};
+use crate::{Container, Error, Options, Programme, Report, Target};
+
+/// A format that masters are delivered in. The pipeline asks in the order of these methods.
+pub(crate) trait Deliverable: Sync {
+    /// What it is and what it can carry.
+    fn definition(&self) -> &Definition;
+
+    /// Refuses settings of its own that cannot be written at this rate with so many presentations.
+    fn check_settings(
+        &self,
+        _options: &Options,
+        _frame_rate: FrameRate,
+        _presentations: usize,
+    ) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Whether a master holds every presentation, and not just the chosen one.
+    fn carries_presentations(&self, _options: &Options) -> bool {
+        false
+    }
+
+    /// Whether speech is stored apart from the rest, so that the two must not share a bed.
+    fn separates_speech(&self, _options: &Options) -> bool {
+        false
+    }
+
+    /// What gets a track, if its files have only so many.
+    fn track_budget(
+        &self,
+        _programme: &Programme,
+        _options: &Options,
+    ) -> Result<Option<Budget>, Error> {
+        Ok(None)
+    }
+
+    /// The stage that fits a scene's beds and objects into those that the format has. It is `None`
+    /// if the format takes any scene.
+    fn arrange(&self, input: &Programme, options: &Options) -> Result<Option<BoxedStage>, Error>;
+
+    /// Starts a file.
+    fn open(&self, output: &Output) -> Result<Opened, Error>;
+
+    /// The files that go beside a good master in this container, apart from its report.
+    fn side_files(&self, _container: Container) -> &'static [SideFile] {
+        &[]
+    }
+
+    /// The rules that the frames of a file are held to when it is read back.
+    fn profiles_for(&self, _target: &Target) -> &'static [Profile] {
+        &[]
+    }
+}
+
+/// The facts of a format.
+pub(crate) struct Definition {
+    /// What presets and the command call it.
+    pub name: &'static str,
+    /// What it is for, in a few words.
+    pub purpose: &'static str,
+    /// The kinds of file that it goes into, the usual one first.
+    pub files: &'static [FileKind],
+    /// What follows the name of a partial file in those of the working files beside it.
+    pub working_suffixes: &'static [&'static str],
+    /// Whether it has a frame rate.
+    pub has_frame_rate: fn(FrameRate) -> bool,
+    /// Whether it has 96 kHz as well as 48 kHz.
+    pub has_96_khz: bool,
+    /// The rules that its frames must meet.
+    pub profiles: &'static [Profile],
+    /// Whether a main sound track file can go with it.
+    pub has_main_sound: bool,
+    /// Whether its files name their presentations, even if there is only one.
+    pub names_presentations: bool,
+    /// Whether its files have only so many tracks. Who gets one depends on every presentation.
+    pub has_track_budget: bool,
+    /// How much it takes from an object's pan values, as a rank among the formats. With 0, nothing.
+    pub strictness: u8,
+    /// What it can say of a bed or object.
+    pub limits: SceneLimits,
+}
+
+/// A kind of file that a format goes into.
+pub(crate) struct FileKind {
+    /// The ending of its name, in lower case.
+    pub ending: &'static str,
+    /// What kind it is.
+    pub container: Container,
+    /// Whether this ending means this format when the user names none.
+    pub implies_format: bool,
+}
+
+/// What a format can say of a bed or object. The conform stage holds each frame to this.
+pub(crate) struct SceneLimits {
+    /// The nearest pan values that it has. The audio thread calls this, so it must not allocate.
+    pub nearest_pan: fn(&Pan) -> Conformed,
+    /// The nearest name that it has, or `None` if this one fits.
+    pub nearest_name: fn(&str) -> Option<String>,
+    /// Whether an object's spread can change within a frame.
+    pub has_spread_per_sub_block: bool,
+    /// Whether it says what kind of content a bed or object has.
+    pub has_content_kinds: bool,
+    /// The content that every bed must state. Such a bed has no name.
+    pub fixed_bed_content: Option<Content>,
+    /// Whether it carries the authoring tool's name and user data.
+    pub has_annotations: bool,
+    /// Whether 16-bit audio stays 16-bit.
+    pub has_16_bit: bool,
+    /// Whether a track is left out of the frames in which it is silent.
+    pub omits_silence: bool,
+}
+
+/// A file that goes beside a good master.
+pub(crate) struct SideFile {
+    /// What follows the master's name in its own.
+    pub suffix: &'static str,
+    /// Its contents, given the master and then the files of the pass that come after that.
+    pub contents: fn(&Finished, &[Finished]) -> Result<Vec<u8>, Error>,
+    /// Tells the master's report where it is.
+    pub mention: fn(&mut Report, String),
+}

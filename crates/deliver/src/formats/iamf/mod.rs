@@ -1,0 +1,125 @@
+//! IAMF v1.1, standalone or in MP4. The scene is rendered to channels or ambisonics on its way in.
+
+mod mixdown;
+mod mixes;
+mod reader;
+mod settings;
+mod writer;
+
+pub(super) use reader::recognise;
+pub use settings::{IamfCodec, IamfSettings};
+use soffit_scene::{FrameRate, Pan};
+
+use self::mixdown::Mixdown;
+use self::writer::IamfWriter;
+use super::{Definition, Deliverable, FileKind, Opened, Output, SceneLimits};
+use crate::conform::Conformed;
+use crate::pipeline::conform::audible_gain;
+use crate::pipeline::{BoxedStage, Comparison, PipelineStage};
+use crate::{Container, Error, Options, Programme};
+
+pub(super) struct Iamf;
+
+static DEFINITION: Definition = Definition {
+    name: "iamf",
+    purpose: "for YouTube and streaming",
+    files: &[
+        FileKind {
+            ending: "mp4",
+            container: Container::Mp4,
+            implies_format: true,
+        },
+        FileKind {
+            ending: "iamf",
+            container: Container::Iamf,
+            implies_format: true,
+        },
+        FileKind {
+            ending: "m4a",
+            container: Container::Mp4,
+            implies_format: true,
+        },
+    ],
+    working_suffixes: &[],
+    // It has no video frames, so any rate will do.
+    has_frame_rate: |_| true,
+    has_96_khz: false,
+    profiles: &[],
+    has_main_sound: false,
+    names_presentations: true,
+    has_track_budget: false,
+    strictness: 0,
+    // Objects are rendered and not stored, so nothing about them has to change.
+    limits: SceneLimits {
+        nearest_pan: pan_to_render,
+        nearest_name: |_| None,
+        has_spread_per_sub_block: true,
+        has_content_kinds: true,
+        fixed_bed_content: None,
+        has_annotations: false,
+        has_16_bit: false,
+        omits_silence: false,
+    },
+};
+
+/// The renderer takes the pan values of IAB, and a gain above unity goes into the audio before it.
+fn pan_to_render(wanted: &Pan) -> Conformed {
+    let gain = audible_gain(wanted);
+    let pan = Pan {
+        gain: gain.min(1.0),
+        ..soffit_iab::round_pan(wanted)
+    };
+    Conformed::new(pan, gain.max(1.0))
+}
+
+impl Deliverable for Iamf {
+    fn definition(&self) -> &Definition {
+        &DEFINITION
+    }
+
+    fn check_settings(&self, options: &Options, _: FrameRate, _: usize) -> Result<(), Error> {
+        options.iamf.check()
+    }
+
+    fn carries_presentations(&self, options: &Options) -> bool {
+        !options.iamf.only_chosen
+    }
+
+    fn separates_speech(&self, options: &Options) -> bool {
+        options.iamf.dialogue.is_some()
+    }
+
+    fn arrange(&self, _: &Programme, _: &Options) -> Result<Option<BoxedStage>, Error> {
+        Ok(None)
+    }
+
+    fn open(&self, output: &Output) -> Result<Opened, Error> {
+        let is_mp4 = match output.target.container {
+            Container::Mp4 => true,
+            Container::Iamf => false,
+            _ => return Err(output.wrong_container()),
+        };
+        let settings = &output.options.iamf;
+        let mixdown = Mixdown::new(output.programme, settings)?;
+        let writer = IamfWriter::new(
+            mixdown.programme(),
+            &mixdown.descriptors,
+            settings.bitrate,
+            is_mp4,
+            output.file()?,
+        );
+        let writer = writer.map_err(|error| output.error(error))?;
+        let comparison = if settings.codec.coded().is_lossless() {
+            Comparison::Tracks
+        } else {
+            Comparison::Levels {
+                likely_cause: "Opus does not carry DC, or sound above 20 kHz",
+            }
+        };
+        Ok(Opened {
+            renderer: Some(Box::new(mixdown)),
+            writer: Box::new(writer),
+            comparison,
+        })
+    }
+}

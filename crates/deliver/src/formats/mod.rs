@@ -1,0 +1,168 @@
+//! The list of formats. All else that is known about one is in its folder, behind two traits:
+//! [`Deliverable`] makes its files, and [`Reader`] reads them.
+
+pub(crate) mod adm;
+mod deliverable;
+pub(crate) mod iab;
+mod iamf;
+mod pmd;
+mod questions;
+mod reader;
+pub(crate) mod wav;
+mod writer;
+
+use std::fmt;
+
+pub(crate) use deliverable::{Definition, Deliverable, FileKind, SceneLimits, SideFile};
+pub use pmd::Budget;
+pub(crate) use reader::{Candidate, Frames, InputFrame, Nature, Reader, Recovery};
+pub(crate) use writer::{Opened, Output, Unwritten, Writer};
+
+use crate::Error;
+
+/// What the formats add to the crate's public names.
+pub(crate) mod public {
+    pub use soffit_iab::Profile;
+    pub use soffit_iab::dlc::Effort;
+    pub use soffit_iamf::Layout as IamfLayout;
+
+    pub use super::iamf::{IamfCodec, IamfSettings};
+    pub use super::pmd::{PmdSettings, convert_metadata};
+}
+
+/// What a master must conform to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Format {
+    /// All of ST 2098-2.
+    Iab,
+    /// RDD 57 Profile 1 and RDD 29 at once, with DLC audio.
+    #[default]
+    Cinema,
+    /// ST 2067-201, with PCM audio.
+    Imf,
+    /// ADM BWF of the Dolby Atmos master profile.
+    Adm,
+    /// A WAV file with Professional Metadata in bursts, and all presentations.
+    Pmd,
+    /// IAMF v1.1, rendered to channels or ambisonics.
+    Iamf,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: [Self; 6] = [
+        Self::Iab,
+        Self::Cinema,
+        Self::Imf,
+        Self::Adm,
+        Self::Pmd,
+        Self::Iamf,
+    ];
+
+    /// The code that makes its files.
+    pub(crate) fn deliverable(self) -> &'static dyn Deliverable {
+        match self {
+            Self::Iab => &iab::FULL,
+            Self::Cinema => &iab::CINEMA,
+            Self::Imf => &iab::IMF,
+            Self::Adm => &adm::Adm,
+            Self::Pmd => &pmd::Pmd,
+            Self::Iamf => &iamf::Iamf,
+        }
+    }
+}
+
+/// A kind of file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Container {
+    /// A bare IAB stream.
+    Iab,
+    /// An IAB track file.
+    Mxf,
+    /// A WAV file with ADM metadata.
+    Adm,
+    /// A plain WAV file.
+    Wav,
+    /// A cinema package's main sound track file.
+    Sound,
+    /// A composition playlist, which can only be validated.
+    Cpl,
+    /// A WAV file with PMD bursts.
+    Pmd,
+    /// One frame of PMD as KLV or XML, without audio.
+    Metadata,
+    /// A standalone IAMF sequence.
+    Iamf,
+    /// IAMF in an MP4 file.
+    Mp4,
+}
+
+impl Container {
+    /// Whether only one format goes into it, and its own name says which.
+    pub fn names_its_format(self) -> bool {
+        matches!(self, Self::Pmd | Self::Iamf | Self::Mp4)
+    }
+
+    /// Whether it holds beds and objects frame by frame, and not just channels of audio.
+    pub fn holds_a_scene(self) -> bool {
+        matches!(self, Self::Iab | Self::Mxf | Self::Adm | Self::Pmd)
+    }
+}
+
+impl fmt::Display for Container {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Iab => "IAB stream",
+            Self::Mxf => "IAB track file",
+            Self::Adm => "ADM BWF",
+            Self::Wav => "WAV",
+            Self::Sound => "main sound track file",
+            Self::Cpl => "composition playlist",
+            Self::Pmd => "WAV with PMD",
+            Self::Metadata => "PMD metadata",
+            Self::Iamf => "IAMF sequence",
+            Self::Mp4 => "IAMF in MP4",
+        })
+    }
+}
+
+/// Gives a reader for a file that is of its kind, and `None` for any other.
+type Recogniser = fn(&Candidate) -> Result<Option<Box<dyn Reader>>, Error>;
+
+/// In the order in which they are asked. ADM and PMD are WAV files too, so they come before plain
+/// WAV, and any XML that is not PMD is taken for a composition playlist.
+const RECOGNISERS: [Recogniser; 8] = [
+    iab::recognise_stream,
+    iab::recognise_track_file,
+    adm::recognise,
+    pmd::recognise_bursts,
+    wav::recognise,
+    iamf::recognise,
+    pmd::recognise_metadata,
+    iab::recognise_playlist,
+];
+
+/// The reader for a file, which is known by its content and not by its name.
+pub(crate) fn recognise(candidate: &Candidate) -> Result<Box<dyn Reader>, Error> {
+    for recogniser in RECOGNISERS {
+        if let Some(reader) = recogniser(candidate)? {
+            return Ok(reader);
+        }
+    }
+    Err(Error::read(
+        candidate.path,
+        "frame 0, byte 0: this is not an IAB stream, an MXF track file, a WAV file, a CPL, PMD or IAMF",
+    ))
+}
+
+/// What a partial file is, if its reader knows no way to recover it.
+pub(crate) const NOT_RECOVERABLE: &str = "this is a fold-down, main sound, IAMF, or an ADM master without its .journal file. Recover the master, and make the others from that";
+
+/// Why a name is not enough to choose a format, given its ending.
+pub(crate) fn advice_for_ending(ending: &str) -> &'static str {
+    match ending {
+        "mxf" => "say which kind, with --format cinema or --format imf",
+        "wav" => "say --format adm or --format pmd, or use soffit render for loudspeaker feeds",
+        _ => "the name must end in .iab, .mxf, .wav, .iamf or .mp4",
+    }
+}

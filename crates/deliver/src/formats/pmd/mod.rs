@@ -1,0 +1,106 @@
+//! Professional Metadata: a WAV file whose last channels carry the metadata in bursts, and one
+//! frame of that metadata by itself as KLV or XML.
+
+mod budget;
+mod limits;
+mod metadata;
+mod reader;
+mod settings;
+mod sidecar;
+mod writer;
+
+pub use budget::Budget;
+pub(super) use metadata::recognise_metadata;
+pub(super) use reader::recognise_bursts;
+pub use settings::PmdSettings;
+pub use sidecar::convert_metadata;
+use soffit_scene::FrameRate;
+
+use super::{Definition, Deliverable, FileKind, Opened, Output, SceneLimits, SideFile};
+use crate::pipeline::BoxedStage;
+use crate::{Container, Error, Options, Programme};
+
+pub(super) struct Pmd;
+
+static DEFINITION: Definition = Definition {
+    name: "pmd",
+    purpose: "for live broadcast",
+    files: &[FileKind {
+        ending: "wav",
+        container: Container::Pmd,
+        implies_format: false,
+    }],
+    working_suffixes: &[],
+    has_frame_rate: |wanted| soffit_pmd::Grid::rates().any(|rate| rate == wanted),
+    has_96_khz: false,
+    profiles: &[],
+    has_main_sound: false,
+    names_presentations: true,
+    has_track_budget: true,
+    // Snap, zones and decorrelation are lost altogether, where a cinema keeps some of each.
+    strictness: 2,
+    limits: SceneLimits {
+        nearest_pan: limits::nearest_pan,
+        nearest_name: limits::nearest_name,
+        has_spread_per_sub_block: false,
+        has_content_kinds: true,
+        fixed_bed_content: None,
+        has_annotations: false,
+        has_16_bit: false,
+        omits_silence: false,
+    },
+};
+
+impl Deliverable for Pmd {
+    fn definition(&self) -> &Definition {
+        &DEFINITION
+    }
+
+    fn check_settings(
+        &self,
+        options: &Options,
+        frame_rate: FrameRate,
+        presentations: usize,
+    ) -> Result<(), Error> {
+        options.pmd.check(frame_rate, presentations)
+    }
+
+    fn carries_presentations(&self, _: &Options) -> bool {
+        true
+    }
+
+    fn track_budget(
+        &self,
+        programme: &Programme,
+        options: &Options,
+    ) -> Result<Option<Budget>, Error> {
+        Ok(Some(Budget::new(programme, &options.pmd)?))
+    }
+
+    fn arrange(&self, input: &Programme, options: &Options) -> Result<Option<BoxedStage>, Error> {
+        Ok(Some(Box::new(budget::Packer::new(input, &options.pmd)?)))
+    }
+
+    fn open(&self, output: &Output) -> Result<Opened, Error> {
+        if output.target.container != Container::Pmd {
+            return Err(output.wrong_container());
+        }
+        let writer = writer::PmdWriter::new(
+            output.programme,
+            &output.options.pmd,
+            &output.title(),
+            output.id,
+            output.file()?,
+        );
+        Ok(Opened::for_scene(
+            writer.map_err(|error| output.error(error))?,
+        ))
+    }
+
+    fn side_files(&self, container: Container) -> &'static [SideFile] {
+        match container {
+            Container::Pmd => &[sidecar::XML],
+            _ => &[],
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Writes a fold-down.
+
+use std::fs::File;
+use std::io;
+
+use soffit_scene::Frame;
+use soffit_wav::{Encoding, Spec};
+
+use crate::formats::{Opened, Output, Writer};
+use crate::pipeline::{Comparison, FoldDown};
+use crate::{Error, Programme};
+
+/// For files that end with the programme's last sample, without the last frame's padding.
+pub(in crate::formats) struct FrameLengths {
+    programme: Programme,
+    next_frame: i64,
+}
+
+impl FrameLengths {
+    pub fn new(programme: &Programme) -> Self {
+        Self {
+            programme: programme.clone(),
+            next_frame: 0,
+        }
+    }
+
+    /// Whether the next frame is one without padding.
+    pub fn is_next_whole(&self) -> bool {
+        let whole = self.programme.timing.frame_len(self.next_frame);
+        self.programme.samples_in(self.next_frame) == whole
+    }
+
+    /// How many samples of the next frame go into the file.
+    pub fn next(&mut self) -> usize {
+        let samples = self.programme.samples_in(self.next_frame);
+        self.next_frame += 1;
+        samples
+    }
+}
+
+/// Starts a file with one channel for each loudspeaker of the target's layout.
+pub(crate) fn open_fold_down(output: &Output) -> Result<Opened, Error> {
+    let Some(layout) = output.target.layout else {
+        return Err(output.error("a fold-down needs a layout"));
+    };
+    let programme = output.programme;
+    let spec = Spec {
+        channels: layout.speakers().len(),
+        sample_rate: programme.timing.sample_rate,
+        encoding: Encoding::Integer(24),
+    };
+    let wav = soffit_wav::Writer::new(output.file()?, spec, programme.samples)
+        .map_err(|error| output.error(error))?;
+    let lengths = FrameLengths::new(programme);
+    Ok(Opened {
+        renderer: Some(Box::new(FoldDown::new(layout, programme))),
+        writer: Box::new(WavWriter { wav, lengths }),
+        comparison: Comparison::Tracks,
+    })
+}
+
+struct WavWriter {
+    wav: soffit_wav::Writer<File>,
+    lengths: FrameLengths,
+}
+
+impl Writer for WavWriter {
+    fn write(&mut self, frame: Frame) -> io::Result<()> {
+        let channels: Vec<_> = frame.tracks.iter().map(|track| &track.samples).collect();
+        self.wav.write(&channels, self.lengths.next())
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        self.wav.finish()?;
+        Ok(())
+    }
+}

@@ -1,0 +1,271 @@
+//! Lines up the stages for one file, and runs frames through them.
+
+use soffit_scene::{Frame, Timecode};
+
+use super::conform::Conformer;
+use super::count::SampleCount;
+use super::digest::Digest;
+use super::retime::Retimer;
+use super::select::Selector;
+use super::write::WriteStage;
+use super::{BoxedStage, Log, Note, Plan};
+use crate::conform::Kind;
+use crate::files::Destination;
+use crate::formats::{self, InputFrame, Output};
+use crate::{Change, Container, Error, Options, Programme, Report, Summary, Target};
+
+/// What a chain is to make.
+pub(super) struct Order<'a> {
+    pub target: &'a Target,
+    pub destination: &'a Destination,
+    pub plan: &'a Plan,
+    pub options: &'a Options,
+    /// Whether the frames go into the file as the input coded them, past every stage.
+    pub copies: bool,
+}
+
+/// A stage, and the count of what has left it.
+struct CountedStage {
+    stage: BoxedStage,
+    count: SampleCount,
+}
+
+/// The stages before the writer.
+struct Stages {
+    /// The count of what has come into the first.
+    input: SampleCount,
+    list: Vec<CountedStage>,
+    /// The stream that leaves the last.
+    programme: Programme,
+}
+
+impl Stages {
+    fn new(input: &Programme, origin: i64) -> Self {
+        Self {
+            input: SampleCount::new("input", input, origin),
+            list: Vec::new(),
+            programme: input.clone(),
+        }
+    }
+
+    /// Adds a stage whose frames are on the grid of those that it takes.
+    fn add(&mut self, name: &'static str, stage: BoxedStage) {
+        let last_count = self.list.last().map_or(&self.input, |last| &last.count);
+        self.add_from(last_count.origin(), name, stage);
+    }
+
+    /// Adds a stage whose first frame has this number on its grid.
+    fn add_from(&mut self, origin: i64, name: &'static str, stage: BoxedStage) {
+        self.programme = stage.programme().clone();
+        let count = SampleCount::new(name, &self.programme, origin);
+        self.list.push(CountedStage { stage, count });
+    }
+
+    /// Adds the stages that give the target's format a scene that it can carry.
+    fn add_up_to_conforming(&mut self, order: &Order) -> Result<(), Error> {
+        let format = order.target.format;
+        let timing = order.plan.timing(format, self.programme.timing)?;
+        let cast = self.programme.cast.clone();
+        let chosen = cast.choose(order.options.presentation.as_deref())?;
+        // Under a track budget, what a fold-down plays depends on all of its master's presentations.
+        let keeps_every_presentation = if order.target.is_master() {
+            format.carries_presentations(order.options)
+        } else {
+            format.has_track_budget()
+        };
+
+        if let Some(chosen) = chosen
+            && !keeps_every_presentation
+        {
+            self.add("select", Box::new(Selector::new(&self.programme, chosen)));
+        }
+        if !format.definition().names_presentations {
+            self.programme.cast.presentations.clear();
+        }
+        if Retimer::is_needed(self.programme.timing, order.plan.origin, timing) {
+            let retimer = Retimer::new(&self.programme, order.plan.origin, timing)?;
+            self.add_from(0, "retime", Box::new(retimer));
+        }
+        if let Some(timecode) = order.plan.timecode {
+            self.programme.start = timecode.frame(timing.frame_rate)?;
+        }
+        if order.copies {
+            return Ok(());
+        }
+        let deliverable = format.deliverable();
+        if let Some(arranger) = deliverable.arrange(&self.programme, order.options)? {
+            self.add("conform", arranger);
+        }
+        let conformer = Conformer::new(&format.definition().limits, &self.programme);
+        self.add("conform", Box::new(conformer));
+
+        // Conforming may number the presentations anew, but it keeps their order.
+        let place = cast.presentations.iter().position(|at| Some(at) == chosen);
+        if let Some(place) = place
+            && keeps_every_presentation
+            && !order.target.is_master()
+        {
+            let conformed = &self.programme.cast.presentations[place];
+            let selector = Selector::for_fold_down(&self.programme, conformed);
+            self.add("select", Box::new(selector));
+        }
+        Ok(())
+    }
+}
+
+/// Runs one frame through some stages, and adds what leaves the last to `ready`.
+fn run(
+    stages: &mut [CountedStage],
+    frame: Frame,
+    log: &mut Log,
+    ready: &mut Vec<Frame>,
+) -> Result<(), Error> {
+    let Some((first, rest)) = stages.split_first_mut() else {
+        ready.push(frame);
+        return Ok(());
+    };
+    log.frame = first.count.next_frame();
+    for frame in first.stage.process(frame, log)? {
+        first.count.add(&frame)?;
+        run(rest, frame, log, ready)?;
+    }
+    Ok(())
+}
+
+/// The way from the input's frames into one file.
+pub(super) struct Chain {
+    stages: Stages,
+    write: WriteStage,
+    copies: bool,
+    /// Changes that apply from start to end.
+    notes: Vec<Note>,
+    /// Changes that apply to some frames.
+    log: Log,
+}
+
+impl Chain {
+    pub fn new(input: &Programme, order: &Order) -> Result<Self, Error> {
+        let target = order.target;
+        let mut stages = Stages::new(input, order.plan.origin);
+        stages.add_up_to_conforming(order)?;
+
+        let output = Output {
+            target,
+            destination: order.destination,
+            programme: &stages.programme,
+            options: order.options,
+            id: uuid::Uuid::new_v4(),
+        };
+        // A fold-down is the same kind of file, whatever the format that it is conformed to.
+        let opened = if target.container == Container::Wav {
+            formats::wav::open_fold_down(&output)?
+        } else {
+            target.format.deliverable().open(&output)?
+        };
+        if let Some(renderer) = opened.renderer {
+            stages.add("render", renderer);
+        }
+
+        let mut notes = Vec::new();
+        for (subject, message) in &input.notes {
+            notes.push(Note {
+                kind: Kind::Input,
+                subject: subject.clone(),
+                message,
+            });
+        }
+        for counted in &stages.list {
+            notes.extend(counted.stage.notes());
+        }
+        let programme = &stages.programme;
+        Ok(Self {
+            write: WriteStage::new(opened.writer, opened.comparison, programme, &target.path),
+            stages,
+            copies: order.copies,
+            notes,
+            log: Log::default(),
+        })
+    }
+
+    /// How many frames have reached the file.
+    pub fn frames(&self) -> u64 {
+        self.write.frames()
+    }
+
+    /// Takes the next frames.
+    pub fn push(&mut self, frames: Vec<InputFrame>) -> Result<(), Error> {
+        let mut ready = Vec::new();
+        for frame in frames {
+            self.stages.input.add(&frame.scene)?;
+            if self.copies {
+                self.write.copy(&frame)?;
+            } else {
+                run(
+                    &mut self.stages.list,
+                    frame.scene,
+                    &mut self.log,
+                    &mut ready,
+                )?;
+            }
+        }
+        if self.copies {
+            return Ok(());
+        }
+        self.write.write(ready)
+    }
+
+    /// Writes what the stages still hold.
+    pub fn flush(&mut self) -> Result<(), Error> {
+        if self.copies {
+            return Ok(());
+        }
+        let mut ready = Vec::new();
+        let mut remaining = self.stages.list.as_mut_slice();
+        while let Some((first, rest)) = remaining.split_first_mut() {
+            for frame in first.stage.flush()? {
+                first.count.add(&frame)?;
+                run(rest, frame, &mut self.log, &mut ready)?;
+            }
+            remaining = rest;
+        }
+        self.write.write(ready)
+    }
+
+    /// After flushing, fails unless all that went into each stage has come out of it.
+    pub fn check_counts(&self) -> Result<(), Error> {
+        if self.copies {
+            return Ok(());
+        }
+        let mut before = &self.stages.input;
+        for counted in &self.stages.list {
+            counted.count.check_against(before)?;
+            before = &counted.count;
+        }
+        Ok(())
+    }
+
+    /// Completes the file, and tells the report what it holds and what was changed.
+    pub fn finish(mut self, report: &mut Report) -> Result<Digest, Error> {
+        let programme = self.write.programme();
+        let rate = programme.timing.frame_rate;
+        let last_frame = programme.start + self.frames().saturating_sub(1);
+        report.summary = Some(Summary::new(programme, self.frames()));
+
+        // The command gives neighbours with the same words one line.
+        self.notes.sort_by_key(|note| note.message);
+        for note in self.notes {
+            report.changes.push(Change {
+                kind: note.kind,
+                subject: note.subject,
+                message: note.message.to_owned(),
+                first: Timecode::of_frame(programme.start, rate),
+                last: Timecode::of_frame(last_frame, rate),
+            });
+        }
+        report.changes.extend(self.log.changes(rate));
+        for clipping in self.log.clipping(rate) {
+            report.add_clipping(clipping);
+        }
+        self.write.finish()
+    }
+}

@@ -1,0 +1,224 @@
+//! One pass over a stream of frames that makes checked masters.
+
+use std::path::PathBuf;
+
+use soffit_scene::{Code, Diagnostic, Frame};
+
+use super::Plan;
+use super::job::Job;
+use crate::files::{self, Guard, Request, names};
+use crate::formats::{InputFrame, SideFile};
+use crate::{Error, Existing, Options, Programme, Report, Target, Watch};
+
+/// The code of an error or a warning that the caller gave only in words.
+const FROM_CALLER: Code = Code::new("from-caller");
+const CHECK_CANCELLED: Code = Code::new("check-cancelled");
+
+/// Masters being made: [`claim`](Export::claim), [`begin`](Export::begin), [`push`](Export::push)
+/// each frame, then [`finish_with`](Export::finish_with). Dropping it instead leaves nothing on disk.
+pub struct Export {
+    jobs: Vec<Job>,
+    options: Options,
+    keeps_cancelled: bool,
+}
+
+/// A file of a pass that has ended, well or not.
+pub(crate) struct Finished<'a> {
+    pub target: &'a Target,
+    pub report: &'a Report,
+}
+
+fn side_files(target: &Target) -> &'static [SideFile] {
+    target.format.deliverable().side_files(target.container)
+}
+
+/// Every file that making a target writes.
+fn request(target: &Target) -> Request {
+    let mut side_suffixes = vec![names::REPORT_PAGE, names::REPORT_JSON];
+    for side_file in side_files(target) {
+        side_suffixes.push(side_file.suffix);
+    }
+    let mut working_suffixes = Vec::new();
+    if target.is_master() {
+        working_suffixes.extend(target.format.definition().working_suffixes);
+    }
+    Request {
+        path: target.path.clone(),
+        side_suffixes,
+        working_suffixes,
+    }
+}
+
+impl Export {
+    /// Makes the partial files, so that a place that cannot be written shows before any work.
+    pub fn claim(targets: &[Target], existing: Existing) -> Result<Self, Error> {
+        Self::claim_guarded(targets, &Guard::new(existing, &[]))
+    }
+
+    /// As [`Export::claim`], for a job that has inputs to keep safe.
+    pub(crate) fn claim_guarded(targets: &[Target], guard: &Guard) -> Result<Self, Error> {
+        let requests: Vec<Request> = targets.iter().map(request).collect();
+        let destinations = files::claim_pass(&requests, guard)?;
+        let mut jobs = Vec::new();
+        for (target, destination) in targets.iter().zip(destinations) {
+            jobs.push(Job::new(target, destination));
+        }
+        Ok(Self {
+            jobs,
+            options: Options::default(),
+            keeps_cancelled: false,
+        })
+    }
+
+    /// Gives it options other than the usual ones, before it begins.
+    pub fn with(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Makes a cancelled check a failure like any other, which keeps the partial files. That is for
+    /// frames that cannot simply be read again.
+    pub fn keeping_cancelled(self) -> Self {
+        Self {
+            keeps_cancelled: true,
+            ..self
+        }
+    }
+
+    /// The names that the masters will have.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let path = |job: &Job| job.destination.path().to_owned();
+        self.jobs.iter().map(path).collect()
+    }
+
+    /// Starts the files. Fails if a format cannot carry the programme.
+    pub fn begin(&mut self, programme: &Programme, plan: &Plan) -> Result<(), Error> {
+        let mut programme = programme.clone();
+        programme.tags = plan.tags.or(&programme.tags);
+        if programme.tags.title.is_none()
+            && let Some(first) = self.jobs.first()
+        {
+            // The name that was asked for has no take number, so every take has the same title.
+            let name = first.destination.wanted().file_stem();
+            programme.tags.title = name.map(|name| name.to_string_lossy().into_owned());
+        }
+        for (index, job) in self.jobs.iter_mut().enumerate() {
+            let copies = plan.copied.contains(&index);
+            job.begin(&programme, plan, &self.options, copies)?;
+        }
+        Ok(())
+    }
+
+    /// Writes the next frame to every file.
+    pub fn push(&mut self, frame: Frame) -> Result<(), Error> {
+        self.push_all(vec![frame.into()])
+    }
+
+    /// Writes the next frames to every file.
+    pub(crate) fn push_all(&mut self, frames: Vec<InputFrame>) -> Result<(), Error> {
+        // The last file gets the frames themselves, so the usual single file needs no copy.
+        let Some((last, others)) = self.jobs.split_last_mut() else {
+            return Ok(());
+        };
+        for job in others {
+            job.push(frames.clone())?;
+        }
+        last.push(frames)
+    }
+
+    /// As [`finish_with`](Self::finish_with), for errors and warnings that are only words.
+    pub fn finish(
+        self,
+        errors: &[String],
+        warnings: &[String],
+        watch: Watch,
+    ) -> Result<Vec<Report>, Error> {
+        let mut diagnostics = Vec::new();
+        for error in errors {
+            diagnostics.push(Diagnostic::error(FROM_CALLER, error));
+        }
+        for warning in warnings {
+            diagnostics.push(Diagnostic::warning(FROM_CALLER, warning));
+        }
+        self.finish_with(&diagnostics, watch)
+    }
+
+    /// Completes, checks and names each master, and writes what goes beside it.
+    ///
+    /// The caller's `diagnostics` go into every report. If one is an error, or if a check fails, the
+    /// frames written so far stay in the partial file. A cancelled check leaves nothing.
+    pub fn finish_with(
+        mut self,
+        diagnostics: &[Diagnostic],
+        watch: Watch,
+    ) -> Result<Vec<Report>, Error> {
+        let mut reports = self.complete_all(diagnostics.to_vec(), watch)?;
+
+        let mut destinations = Vec::new();
+        for job in &mut self.jobs {
+            destinations.push(&mut job.destination);
+        }
+        files::settle_take(&mut destinations);
+        for (job, report) in self.jobs.iter_mut().zip(&mut reports) {
+            job.conclude(report);
+        }
+        for index in 0..reports.len() {
+            if reports[index].ok {
+                self.write_side_files(index, &mut reports);
+            }
+        }
+        // Programs wait for the reports, so those come last.
+        for (job, report) in self.jobs.iter().zip(&mut reports) {
+            job.save(report);
+        }
+        Ok(reports)
+    }
+
+    /// Completes and verifies each file. `shared` are the diagnostics that concern them all.
+    fn complete_all(
+        &mut self,
+        mut shared: Vec<Diagnostic>,
+        watch: Watch,
+    ) -> Result<Vec<Report>, Error> {
+        let mut reports = Vec::new();
+        for job in &mut self.jobs {
+            let mut report = job.new_report();
+            for diagnostic in &shared {
+                report.add(diagnostic.clone());
+            }
+            match job.complete(&mut report, watch) {
+                Ok(()) => {}
+                Err(Error::Cancelled) if self.keeps_cancelled => {
+                    let message = "the export was cancelled while it was being read back";
+                    let cancelled = Diagnostic::error(CHECK_CANCELLED, message);
+                    report.add(cancelled.clone());
+                    shared.push(cancelled);
+                }
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                // A full disk fails the last write in the same words as the one before.
+                Err(error) if report.errors.contains(&error.to_string()) => {}
+                Err(error) => report.add(error.diagnostic()),
+            }
+            reports.push(report);
+        }
+        Ok(reports)
+    }
+
+    /// Writes what a format puts beside a good master. The master stays good without those.
+    fn write_side_files(&self, index: usize, reports: &mut [Report]) {
+        let job = &self.jobs[index];
+        for side_file in side_files(&job.target) {
+            let mut pass = Vec::new();
+            for (job, report) in self.jobs.iter().zip(reports.iter()) {
+                let target = &job.target;
+                pass.push(Finished { target, report });
+            }
+            let path = names::with_suffix(job.destination.path(), side_file.suffix);
+            let written = (side_file.contents)(&pass[index], &pass[index + 1..])
+                .and_then(|bytes| files::write_whole(&path, &bytes, job.destination.guard()));
+            match written {
+                Ok(()) => (side_file.mention)(&mut reports[index], path.display().to_string()),
+                Err(error) => reports[index].warn_of(&error),
+            }
+        }
+    }
+}

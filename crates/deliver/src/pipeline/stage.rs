@@ -1,0 +1,51 @@
+//! What every stage before the writer has in common.
+
+use soffit_scene::Frame;
+
+use super::Log;
+use crate::conform::Kind;
+use crate::{Error, Programme};
+
+/// One step on the way to a file. It takes the frames of one programme, in order and from the first,
+/// and gives those of the next.
+pub(crate) trait PipelineStage: Send {
+    /// The stream that comes out.
+    fn programme(&self) -> &Programme;
+
+    /// Takes the next frame, and gives those that are ready. What it changes goes into the log.
+    fn process(&mut self, frame: Frame, log: &mut Log) -> Result<Vec<Frame>, Error>;
+
+    /// Gives the frames that it still holds after the last one has come in.
+    fn flush(&mut self) -> Result<Vec<Frame>, Error> {
+        Ok(Vec::new())
+    }
+
+    /// What it changes from start to end.
+    fn notes(&self) -> Vec<Note> {
+        Vec::new()
+    }
+}
+
+/// Any stage.
+pub(crate) type BoxedStage = Box<dyn PipelineStage>;
+
+/// A change that applies to the whole of a file.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Note {
+    pub kind: Kind,
+    /// What is changed.
+    pub subject: String,
+    /// How.
+    pub message: &'static str,
+}
+
+impl Note {
+    /// A note in the usual words for its kind.
+    pub fn new(kind: Kind, subject: impl Into<String>) -> Self {
+        Self {
+            kind,
+            subject: subject.into(),
+            message: kind.text(),
+        }
+    }
+}
