@@ -1,6 +1,9 @@
 //! `cargo xtask`: builds, demonstrates, tests and packages Soffit.
 
+mod builder_paths;
+mod compat;
 mod cross;
+mod dependencies;
 mod notices;
 mod package;
 mod universal;
@@ -10,7 +13,7 @@ use std::ffi::OsString;
 use std::process::{Command, ExitCode};
 
 use anyhow::{Result, bail};
-use workspace::{Workspace, finish};
+use workspace::{ALL_BUT_XTASK, Workspace, finish};
 
 const USAGE: &str = "\
 cargo xtask demo [WAV...]     mixes and exports a short piece through the real plugins
@@ -19,6 +22,7 @@ cargo xtask uninstall         takes them out again
 cargo xtask test [ARGS...]    runs all tests; ARGS go to cargo test
 cargo xtask bundle            builds the plugins into target/bundled, and the soffit command
 cargo xtask package           makes a release archive in target/package
+cargo xtask compat            checks that programs written against 0.2.0 still build
 cargo xtask cross [SYSTEM]    from Linux, tests windows under Wine, and checks macos
 cargo xtask bench [GROUP...]  measures speed, size and memory, beside flac
 cargo xtask soak MINUTES      exports 128 tracks for that long, and checks every sample
@@ -46,28 +50,26 @@ fn run(args: Vec<OsString>) -> Result<()> {
         ("bundle", _) => workspace.bundle(),
         ("install", []) => {
             workspace.bundle()?;
-            finish(
-                soffit()
-                    .args(["install", "--from"])
-                    .arg(workspace.target.join("bundled")),
-            )
+            let bundled = workspace.target.join("bundled");
+            finish(soffit().args(["install", "--from"]).arg(bundled))
         }
-        ("uninstall", []) => workspace
-            .build()
-            .and_then(|()| finish(soffit().arg("uninstall"))),
+        ("uninstall", []) => {
+            workspace.build()?;
+            finish(soffit().arg("uninstall"))
+        }
         ("package", []) => package::run(&workspace),
-        ("cross", []) => cross::macos(&workspace).and_then(|()| cross::windows(&workspace)),
+        ("compat", []) => compat::run(&workspace),
+        ("cross", []) => {
+            cross::macos(&workspace)?;
+            cross::windows(&workspace)
+        }
         ("cross", [system]) if system == "macos" => cross::macos(&workspace),
         ("cross", [system]) if system == "windows" => cross::windows(&workspace),
         ("test", _) => {
             workspace.bundle_checked()?;
-            let mut test = workspace.cargo(&[
-                "test",
-                "--workspace",
-                "--exclude",
-                "xtask",
-                "--no-fail-fast",
-            ]);
+            let mut test = workspace.cargo(&["test", "--no-fail-fast"]);
+            test.args(ALL_BUT_XTASK);
+            // Without this variable, the tests would make the bundles again.
             finish(test.args(rest).env("SOFFIT_BUNDLES_READY", "1"))
         }
         ("demo" | "screenshots" | "bench", _) | ("conformance" | "soak", [_, ..]) => {

@@ -6,17 +6,33 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::universal;
-use crate::workspace::{Workspace, finish};
+use crate::builder_paths::BuilderPaths;
+use crate::workspace::{Workspace, bundle_into, empty_folder, files_under, finish};
+use crate::{dependencies, notices, universal};
 
-fn copy(from: &Path, to: &Path) -> std::io::Result<()> {
+/// The files and folders of the repository that go into an archive as they are.
+const FROM_REPOSITORY: [&str; 7] = [
+    "README.md",
+    "LICENSE-MIT",
+    "LICENSE-APACHE",
+    "docs",
+    "presets",
+    "scripts",
+    "templates",
+];
+
+/// Copies a file, or a folder with all that is in it.
+fn copy(from: &Path, to: &Path) -> Result<()> {
     if !from.is_dir() {
-        return std::fs::copy(from, to).map(drop);
+        std::fs::copy(from, to).with_context(|| format!("cannot copy {}", from.display()))?;
+        return Ok(());
     }
     std::fs::create_dir_all(to)?;
-    from.read_dir()?.try_for_each(|entry| {
-        entry.and_then(|entry| copy(&entry.path(), &to.join(entry.file_name())))
-    })
+    for entry in from.read_dir()? {
+        let entry = entry?;
+        copy(&entry.path(), &to.join(entry.file_name()))?;
+    }
+    Ok(())
 }
 
 /// A build whose bundles are in `target/bundled`.
@@ -40,59 +56,66 @@ fn build(workspace: &Workspace) -> Result<Build> {
             missing.join(" ")
         );
     }
-    workspace.bundle()?;
+    workspace.build_for_archive(&[])?;
+    bundle_into(&workspace.target, &["--release"])?;
     Ok(Build {
         processors: ARCH,
         command: workspace.target.join(format!("release/soffit{EXE_SUFFIX}")),
     })
 }
 
+/// Makes the archive, and prints its path.
 pub fn run(workspace: &Workspace) -> Result<()> {
+    dependencies::check_plugins_lack_aac(workspace)?;
     let folder = workspace.target.join("package");
     let bundled = workspace.target.join("bundled");
     // Nothing from an earlier build may get in.
-    for stale in [&folder, &bundled].into_iter().filter(|path| path.exists()) {
-        std::fs::remove_dir_all(stale)?;
+    empty_folder(&folder)?;
+    empty_folder(&bundled)?;
+    let build = build(workspace)?;
+
+    let builder_paths = BuilderPaths::find(workspace)?;
+    builder_paths.check_absent_from(&build.command)?;
+    for file in files_under(&bundled)? {
+        builder_paths.check_absent_from(&file)?;
     }
-    let Build {
-        processors,
-        command,
-    } = build(workspace)?;
-    let name = format!("soffit-{}-{OS}-{processors}", env!("CARGO_PKG_VERSION"));
-    let root = folder.join(&name);
-    std::fs::create_dir_all(&root)?;
-    let command_name = format!("soffit{EXE_SUFFIX}");
-    let built = [(bundled, "plugins"), (command, &command_name)];
-    let written = [
-        "README.md",
-        "LICENSE-MIT",
-        "LICENSE-APACHE",
-        "docs",
-        "presets",
-        "scripts",
-        "templates",
-    ]
-    .map(|own| (own.into(), own));
-    for (from, to) in built.into_iter().chain(written) {
-        copy(&from, &root.join(to)).with_context(|| format!("cannot copy {}", from.display()))?;
-    }
-    std::fs::write(
-        root.join("THIRD-PARTY.txt"),
-        crate::notices::text(workspace)?,
-    )?;
-    // The tar of Windows also makes zip files. Another one may come first on the path, and does not.
-    let windows = std::env::var_os("SystemRoot")
-        .filter(|_| cfg!(windows))
-        .map(|own| Path::new(&own).join("System32/tar.exe"));
-    let archive = format!(
-        "{name}.{}",
-        if windows.is_some() { "zip" } else { "tar.gz" }
+
+    let name = format!(
+        "soffit-{}-{OS}-{}",
+        env!("CARGO_PKG_VERSION"),
+        build.processors
     );
-    finish(
-        Command::new(windows.unwrap_or_else(|| "tar".into()))
-            .args(["-a", "-c", "-f", &archive, &name])
-            .current_dir(&folder),
+    let contents = folder.join(&name);
+    copy(&bundled, &contents.join("plugins"))?;
+    copy(
+        &build.command,
+        &contents.join(format!("soffit{EXE_SUFFIX}")),
     )?;
-    println!("{}", folder.join(archive).display());
+    for path in FROM_REPOSITORY {
+        copy(&workspace.root.join(path), &contents.join(path))?;
+    }
+    std::fs::write(contents.join("THIRD-PARTY.txt"), notices::text(workspace)?)?;
+    let archive = compress(&folder, &name)?;
+    println!("{}", archive.display());
     Ok(())
+}
+
+/// Makes an archive of the folder `name` in `parent`, beside it, and gives its path.
+fn compress(parent: &Path, name: &str) -> Result<PathBuf> {
+    let mut tar = PathBuf::from("tar");
+    let mut archive = format!("{name}.tar.gz");
+    // The tar of Windows also makes zip files. Another one may come first on the path, and does not.
+    if cfg!(windows)
+        && let Some(system) = std::env::var_os("SystemRoot")
+    {
+        tar = Path::new(&system).join("System32/tar.exe");
+        archive = format!("{name}.zip");
+    }
+    // `-a` picks the format by the extension.
+    finish(
+        Command::new(tar)
+            .args(["-a", "-c", "-f", &archive, name])
+            .current_dir(parent),
+    )?;
+    Ok(parent.join(archive))
 }

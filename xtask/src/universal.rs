@@ -1,18 +1,17 @@
 //! One macOS build for both Apple silicon and Intel.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::Result;
 
-use crate::workspace::{PLUGINS, Workspace, finish, output};
+use crate::workspace::{PLUGINS, Workspace, finish, sysroot};
 
 const TARGETS: [&str; 2] = ["aarch64-apple-darwin", "x86_64-apple-darwin"];
 
 /// The targets for which the toolchain has no standard library.
 pub fn missing_targets() -> Result<Vec<&'static str>> {
-    let sysroot = output(Command::new("rustc").args(["--print", "sysroot"]))?;
-    let libraries = Path::new(sysroot.trim_end()).join("lib/rustlib");
+    let libraries = sysroot()?.join("lib/rustlib");
     Ok(TARGETS
         .into_iter()
         .filter(|target| !libraries.join(target).join("lib").is_dir())
@@ -22,19 +21,11 @@ pub fn missing_targets() -> Result<Vec<&'static str>> {
 /// Makes the bundles in `target/bundled`, and gives the path of the command.
 pub fn build(workspace: &Workspace) -> Result<PathBuf> {
     for target in TARGETS {
-        let args = [
-            "build",
-            "--release",
-            "--workspace",
-            "--exclude",
-            "xtask",
-            "--target",
-            target,
-        ];
-        finish(&mut workspace.cargo(&args))?;
+        workspace.build_for_archive(&["--target", target])?;
     }
+    let universal = true;
     for plugin in PLUGINS {
-        nice_plug_xtask::bundle(&workspace.target, plugin, &["--release".into()], true)?;
+        nice_plug_xtask::bundle(&workspace.target, plugin, &["--release".into()], universal)?;
     }
     let command = workspace.target.join("soffit-universal");
     let parts = TARGETS.map(|target| workspace.target.join(target).join("release/soffit"));
