@@ -9,9 +9,9 @@ use soffit_engine::param::Values;
 use soffit_scene::Channel;
 
 use crate::gestures::{Gestures, Params};
-use crate::source::SourceModel;
-use crate::widgets::layout::{self, Cut, card, heading, row, scrolling, tabs};
-use crate::widgets::room::{Eye, Puck, Room, Turntable};
+use crate::source::{KindMenu, SourceModel};
+use crate::widgets::layout::{self, Cut, card, heading, row, scrolling};
+use crate::widgets::room::{Puck, Room, ViewTabs};
 use crate::widgets::{controls, meter};
 use crate::{Host, Panel};
 
@@ -19,8 +19,7 @@ use crate::{Host, Panel};
 pub struct ArrayPanel {
     model: SourceModel,
     gestures: Gestures,
-    tab: usize,
-    turntable: Turntable,
+    views: ViewTabs,
 }
 
 impl ArrayPanel {
@@ -29,8 +28,7 @@ impl ArrayPanel {
         Self {
             model: SourceModel::new(source),
             gestures: Gestures::default(),
-            tab: 0,
-            turntable: Turntable::default(),
+            views: ViewTabs::default(),
         }
     }
 }
@@ -44,48 +42,22 @@ impl Panel for ArrayPanel {
     }
 
     fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
-        let Self {
-            model,
-            gestures,
-            tab,
-            turntable,
-        } = self;
-        let params = &mut gestures.frame(host);
+        let model = &mut self.model;
+        let params = &mut self.gestures.frame(host);
         let mut area = layout::window(ui);
-        model.header(ui, &mut area, true, |_| ());
+        model.header(ui, &mut area, KindMenu::Shown, |_| ());
         model.banners(ui, &mut area);
         let inputs: Vec<Channel> = array::inputs(params).collect();
         model.unused_input_banner(ui, &mut area, inputs.len());
 
-        scrolling(&mut card(ui, area.cut_left(318.0), ""), "controls", |ui| {
-            settings(ui, params)
-        });
-        let meters = card(ui, area.cut_bottom(140.0), "Inputs, from the first");
-        let levels: Vec<_> = inputs
-            .iter()
-            .map(ToString::to_string)
-            .zip(model.levels.iter().copied())
-            .collect();
-        meter::bridge(&meters, meters.available_rect_before_wrap(), &levels);
+        let settings_card = &mut card(ui, area.cut_left(318.0), "");
+        scrolling(settings_card, "controls", |ui| settings(ui, params));
+        model.input_meters(ui, area.cut_bottom(140.0), &inputs);
 
-        let ui = &mut card(ui, area, "");
-        let shown = tabs(ui, tab, &["3D", "Top", "Rear"]);
-        let response = controls::canvas(
-            ui,
-            "Room",
-            "Each channel is an object. In 3D, drag to turn the room.",
-        );
-        let eye = if shown == 0 {
-            turntable.turn(&response)
-        } else {
-            [Eye::Top, Eye::Rear][shown - 1]
-        };
-        objects(
-            &Room::new(ui.painter(), response.rect, eye),
-            params,
-            model,
-            &inputs,
-        );
+        let room_card = &mut card(ui, area, "");
+        let help = "Each channel is an object. In 3D, drag to turn the room.";
+        let (room, _) = self.views.show(room_card, help);
+        draw_objects(&room, params, model, &inputs);
     }
 
     fn set_track(&mut self, name: &str, colour: Option<[u8; 3]>) {
@@ -108,23 +80,26 @@ fn settings(ui: &mut Ui, params: &mut Params) {
 }
 
 /// Draws the objects, the nearest last.
-fn objects(room: &Room, params: &Params, model: &SourceModel, inputs: &[Channel]) {
+fn draw_objects(room: &Room, params: &Params, model: &SourceModel, inputs: &[Channel]) {
     let shape = array::shape(params);
-    let mut placed = Vec::new();
+    let mut pucks = Vec::new();
     for (&channel, &level) in inputs.iter().zip(&model.levels) {
-        if let Some(lane) = shape.layout.lane_of(channel).filter(|_| !channel.is_lfe()) {
-            placed.push((shape.position(lane), channel.to_string(), level));
+        if !channel.is_lfe()
+            && let Some(lane) = shape.layout.lane_of(channel)
+        {
+            pucks.push(Puck {
+                position: shape.position(lane),
+                spread: [params.get(&SPREAD); 3],
+                level: meter::height(level),
+                radius: 11.0,
+                colour: model.colour(),
+                label: channel.to_string(),
+            });
         }
     }
-    placed.sort_by(|a, b| room.project(a.0).1.total_cmp(&room.project(b.0).1));
-    for (position, label, level) in &placed {
-        room.puck(&Puck {
-            position: *position,
-            spread: [params.get(&SPREAD); 3],
-            level: meter::height(*level),
-            radius: 11.0,
-            colour: model.colour(),
-            label,
-        });
+    let nearness = |puck: &Puck| room.project(puck.position).nearness;
+    pucks.sort_by(|first, second| nearness(first).total_cmp(&nearness(second)));
+    for puck in &pucks {
+        room.puck(puck);
     }
 }

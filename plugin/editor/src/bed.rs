@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use egui::Ui;
 use soffit_engine::Source;
-use soffit_engine::bed::{self, GAIN, LAYOUT, MUTE, ORDER};
+use soffit_engine::bed::{self, GAIN, LAYOUT, MUTE, OFFSET, ORDER};
+use soffit_scene::Channel;
 
 use crate::gestures::Gestures;
-use crate::source::SourceModel;
+use crate::source::{KindMenu, SourceModel};
+use crate::widgets::controls;
 use crate::widgets::layout::{self, Cut, card, row};
-use crate::widgets::{controls, meter};
 use crate::{Host, Panel};
 
 /// Layout, channel order and level of a bed bus.
@@ -39,24 +40,21 @@ impl Panel for BedPanel {
     fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
         let params = &mut self.gestures.frame(host);
         let mut area = layout::window(ui);
-        self.model.header(ui, &mut area, false, |_| ());
+        self.model.header(ui, &mut area, KindMenu::Hidden, |_| ());
         self.model.banners(ui, &mut area);
-        self.model
-            .unused_input_banner(ui, &mut area, bed::inputs(params).count());
+        let inputs: Vec<Channel> = bed::inputs(params).collect();
+        self.model.unused_input_banner(ui, &mut area, inputs.len());
 
         let side = &mut card(ui, area.cut_left(300.0), "Bed");
         controls::choice(side, params, &LAYOUT, "Layout");
         controls::choice(side, params, &ORDER, "Order");
         controls::slider(side, params, &GAIN, "Gain");
-        controls::slider(side, params, &bed::OFFSET, "Time offset");
+        controls::slider(side, params, &OFFSET, "Time offset");
         row(side, "", |ui| controls::switch(ui, params, &MUTE, "Mute"));
 
-        let inputs = card(ui, area, "Inputs, from the first");
-        let channels: Vec<_> = bed::inputs(params)
-            .map(|c| c.to_string())
-            .zip(self.model.levels.iter().copied())
-            .collect();
-        meter::bridge(&inputs, inputs.available_rect_before_wrap(), &channels);
+        // The menus may just have changed the layout or the order.
+        let inputs: Vec<Channel> = bed::inputs(params).collect();
+        self.model.input_meters(ui, area, &inputs);
     }
 
     fn set_track(&mut self, name: &str, colour: Option<[u8; 3]>) {

@@ -5,6 +5,7 @@
 
 mod array;
 mod bed;
+mod connection;
 mod gestures;
 mod master;
 mod panner;
@@ -22,6 +23,13 @@ use soffit_engine::param::{Param, Values};
 
 /// How often [`Panel::poll`] should be called.
 pub const POLL: std::time::Duration = std::time::Duration::from_millis(33);
+
+/// Replaces what an editor shows, and says whether that is a change.
+fn update<T: PartialEq>(shown: &mut T, now: T) -> bool {
+    let has_changed = *shown != now;
+    *shown = now;
+    has_changed
+}
 
 /// A plugin's parameters, as its host lets an editor change them.
 pub trait Host: Values {

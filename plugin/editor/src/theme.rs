@@ -1,6 +1,6 @@
 //! The one look of all the editors.
 
-use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, vec2};
+use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, Visuals, vec2};
 
 /// Behind everything.
 pub const BACKGROUND: Color32 = Color32::from_rgb(0x11, 0x13, 0x17);
@@ -23,13 +23,14 @@ pub(crate) const GAP: f32 = 10.0;
 /// The height of a control.
 pub(crate) const ROW: f32 = 22.0;
 
+/// A darker colour than this cannot be seen against the background.
+const LEAST_INTENSITY: f32 = 0.5;
+
 /// A source's colour. Hosts give tracks dark ones too, which are lightened until they can be seen.
 pub(crate) fn rgb([red, green, blue]: [u8; 3]) -> Color32 {
     let colour = Color32::from_rgb(red, green, blue);
-    colour.lerp_to_gamma(
-        Color32::WHITE,
-        ((0.5 - colour.intensity()) / (1.0 - colour.intensity())).max(0.0),
-    )
+    let share_of_white = (LEAST_INTENSITY - colour.intensity()) / (1.0 - colour.intensity());
+    colour.lerp_to_gamma(Color32::WHITE, share_of_white.max(0.0))
 }
 
 pub(crate) fn body() -> FontId {
@@ -63,29 +64,33 @@ pub fn install(context: &Context) {
         style.interaction.tooltip_delay = 0.8;
         style.animation_time = 0.0;
 
-        let visuals = &mut style.visuals;
-        (
-            visuals.panel_fill,
-            visuals.window_fill,
-            visuals.extreme_bg_color,
-        ) = (BACKGROUND, CARD, WELL);
-        visuals.window_stroke = Stroke::new(1.0, LINE);
-        visuals.weak_text_color = Some(DIM.gamma_multiply(0.75));
-        visuals.text_cursor.blink = false;
-        (visuals.selection.bg_fill, visuals.selection.stroke) = (CHOSEN, Stroke::new(1.0, TEXT));
-        let widgets = &mut visuals.widgets;
-        for (widget, fill) in [
-            (&mut widgets.noninteractive, CARD),
-            (&mut widgets.inactive, CONTROL),
-            (&mut widgets.hovered, LINE),
-            (&mut widgets.active, CHOSEN),
-            (&mut widgets.open, LINE),
-        ] {
-            (widget.bg_fill, widget.weak_bg_fill, widget.fg_stroke) =
-                (fill, fill, Stroke::new(1.0, TEXT));
-            (widget.corner_radius, widget.expansion, widget.bg_stroke) =
-                (CornerRadius::same(4), 0.0, Stroke::NONE);
-        }
-        widgets.noninteractive.bg_stroke = Stroke::new(1.0, LINE);
+        set_colours(&mut style.visuals);
     });
+}
+
+fn set_colours(visuals: &mut Visuals) {
+    visuals.panel_fill = BACKGROUND;
+    visuals.window_fill = CARD;
+    visuals.extreme_bg_color = WELL;
+    visuals.window_stroke = Stroke::new(1.0, LINE);
+    visuals.weak_text_color = Some(DIM.gamma_multiply(0.75));
+    visuals.text_cursor.blink = false;
+    visuals.selection.bg_fill = CHOSEN;
+    visuals.selection.stroke = Stroke::new(1.0, TEXT);
+    let widgets = &mut visuals.widgets;
+    for (widget, fill) in [
+        (&mut widgets.noninteractive, CARD),
+        (&mut widgets.inactive, CONTROL),
+        (&mut widgets.hovered, LINE),
+        (&mut widgets.active, CHOSEN),
+        (&mut widgets.open, LINE),
+    ] {
+        widget.bg_fill = fill;
+        widget.weak_bg_fill = fill;
+        widget.fg_stroke = Stroke::new(1.0, TEXT);
+        widget.bg_stroke = Stroke::NONE;
+        widget.corner_radius = CornerRadius::same(4);
+        widget.expansion = 0.0;
+    }
+    widgets.noninteractive.bg_stroke = Stroke::new(1.0, LINE);
 }

@@ -27,10 +27,8 @@ pub(super) fn show(ui: &mut Ui, params: &mut Params, master: &Master, view: &Mas
 fn follow_switch(ui: &mut Ui, master: &Master, view: &MasterView) {
     let follows = view.delivery.follows_host_mutes();
     let help = "Drops the tracks that the host mutes, or that its solos silence, from the monitor and from exports.";
-    if controls::toggle(ui, follows, "Follow host mutes", "Follow host mutes")
-        .on_hover_text(help)
-        .clicked()
-    {
+    let button = controls::toggle(ui, follows, "Follow host mutes", "Follow host mutes");
+    if button.on_hover_text(help).clicked() {
         let host_mutes = Some(if follows {
             HostMutes::Ignore
         } else {
@@ -56,10 +54,8 @@ fn match_target(ui: &mut Ui, params: &mut Params, master: &Master, view: &Master
     if button.clicked()
         && let Some(integrated) = view.loudness.integrated
     {
-        params.put(
-            &GAIN,
-            GAIN.limit(params.get(&GAIN) + params.get(&TARGET) - integrated),
-        );
+        let gain = params.get(&GAIN) + params.get(&TARGET) - integrated;
+        params.put(&GAIN, gain);
         // Otherwise a second click would add the same again.
         master.reset_loudness();
     }

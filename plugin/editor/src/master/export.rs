@@ -7,34 +7,36 @@ use soffit_engine::{Check, Master, MasterView};
 use soffit_render::Layout;
 
 use super::{formats, outcome, range};
-use crate::presets::{PresetMenu, Wish};
-use crate::theme::{self, ERROR};
-use crate::widgets::browser::Browser;
-use crate::widgets::controls::{self, Entry, pick, pick_explained};
-use crate::widgets::field;
-use crate::widgets::layout::{Cut, heading, note, row, scrolling, within};
+use crate::presets::{PresetMenu, PresetRequest};
+use crate::theme;
+use crate::update;
+use crate::widgets::browser::{Browser, FileRow};
+use crate::widgets::controls::{self, Entry, pick, pick_explained, pick_row};
+use crate::widgets::field::{self, PathEdit};
+use crate::widgets::layout::{Cut, complaint_note, heading, row, scrolling, within};
 
 /// The checks look at the disk, so they are made on one poll in this many.
 const CHECK_EVERY: u32 = 15;
 
-pub(super) struct Form {
+pub(super) struct ExportForm {
     presets: PresetMenu,
     browser: Option<Browser>,
     /// Whether title, language and the like are shown.
-    details: bool,
+    shows_details: bool,
     /// Why the last thing typed was not taken.
     complaint: Option<String>,
+    /// What [`MasterView::preflight`] last said.
     checks: Vec<(Check, String)>,
     polls: u32,
 }
 
-impl Form {
+impl ExportForm {
     pub fn new(library: Library) -> Self {
         let presets = PresetMenu::new(library, Shelf::Delivery);
         Self {
             presets,
             browser: None,
-            details: false,
+            shows_details: false,
             complaint: None,
             checks: Vec::new(),
             polls: 0,
@@ -44,153 +46,112 @@ impl Form {
     /// Says whether the checks have changed.
     pub fn poll(&mut self, view: &MasterView) -> bool {
         self.polls = self.polls.wrapping_add(1);
-        self.polls % CHECK_EVERY == 1 && self.check(view)
+        // The first poll checks too.
+        let is_due = self.polls % CHECK_EVERY == 1;
+        is_due && self.check(view)
     }
 
+    /// Makes the checks now, and says whether they have changed.
     pub fn check(&mut self, view: &MasterView) -> bool {
-        std::mem::replace(&mut self.checks, view.preflight()) != self.checks
+        update(&mut self.checks, view.preflight())
     }
 
     pub fn show(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
-        let (mut delivery, busy, complained) = (
-            view.delivery.clone(),
-            view.export.is_busy(),
-            self.complaint.is_some(),
-        );
+        let mut delivery = view.delivery.clone();
+        let is_busy = view.export.is_busy();
+        let had_complaint = self.complaint.is_some();
         let mut area = ui.available_rect_before_wrap();
-        let button = area.cut_bottom(34.0);
+        let button_rect = area.cut_bottom(34.0);
         scrolling(&mut within(ui, area, "form"), "form", |ui| {
-            ui.add_enabled_ui(!busy, |ui| {
+            ui.add_enabled_ui(!is_busy, |ui| {
                 self.deliverables(ui, &mut delivery);
                 range::show(ui, &mut delivery, master, view, &mut self.complaint);
             });
-            self.complaint
-                .iter()
-                .for_each(|complaint| drop(note(ui, complaint, ERROR)));
+            complaint_note(ui, self.complaint.as_deref());
             outcome::show(ui, view, &self.checks);
         });
         if delivery != view.delivery {
             master.set_delivery(delivery);
         }
-        let (label, fill) = if busy {
-            ("Cancel export", theme::ARMED)
-        } else {
-            ("Arm export", theme::CHOSEN)
-        };
-        match (
-            ui.put(button, Button::new(label).fill(fill)).clicked(),
-            busy,
-        ) {
-            (true, true) => master.disarm(),
-            // The click that made a field complain must not arm with the old value.
-            (true, false) if complained || self.complaint.is_none() => {
-                self.complaint = None;
-                master.arm_for_range();
+
+        if is_busy {
+            let button = Button::new("Cancel export").fill(theme::ARMED);
+            if ui.put(button_rect, button).clicked() {
+                master.disarm();
             }
-            _ => {}
+            return;
+        }
+        // The click that made a field complain must not arm with the old value.
+        let has_new_complaint = self.complaint.is_some() && !had_complaint;
+        let button = Button::new("Arm export").fill(theme::CHOSEN);
+        if ui.put(button_rect, button).clicked() && !has_new_complaint {
+            self.complaint = None;
+            master.arm_for_range();
         }
     }
 
     fn deliverables(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
         heading(ui, "Deliverables");
         row(ui, "Format", |ui| {
-            let help = "What the master is for. The monitor plays what this format can carry.";
-            let entry = |format: &Format| Entry {
-                name: format.to_string(),
-                purpose: format.purpose(),
-            };
-            let size = vec2(ui.available_width() - 68.0, theme::ROW);
-            let menu = |ui: &mut Ui| {
-                pick_explained(ui, "Format", help, delivery.format, &Format::ALL, entry)
-            };
-            if let Some(format) = ui.allocate_ui(size, menu).inner {
-                delivery.set_format(format);
-            }
-            match self.presets.show(ui) {
-                Some(Wish::Save) => self.presets.save(&preset::delivery_text(delivery)),
-                Some(Wish::Load(name, text)) => self.presets.loaded(
-                    &name,
-                    preset::delivery_from(&text, delivery).map(|new| *delivery = new),
-                ),
-                None => {}
-            }
+            format_menu(ui, delivery);
+            self.preset_menu(ui, delivery);
         });
-        let rates = delivery.format.frame_rates();
-        let rate = |ui: &mut Ui| {
-            pick(
-                ui,
-                "Frame rate",
-                "That of the picture.",
-                delivery.frame_rate,
-                &rates,
-                |rate| format!("{rate} fps"),
-            )
-        };
-        delivery.frame_rate = row(ui, "Frame rate", rate).unwrap_or(delivery.frame_rate);
+        row(ui, "Frame rate", |ui| frame_rate_menu(ui, delivery));
         self.destination(ui, delivery);
         row(ui, "Also", |ui| {
             ui.horizontal_wrapped(|ui| extras(ui, delivery))
         });
-        for format in delivery.formats().collect::<Vec<_>>() {
-            match format {
-                Format::Pmd => formats::pmd(ui, &mut delivery.pmd),
-                Format::Iamf => formats::iamf(ui, &mut delivery.iamf),
-                _ => {}
-            }
+        let delivered: Vec<Format> = delivery.formats().collect();
+        for &format in &delivered {
+            formats::settings(ui, format, delivery);
         }
-        self.details ^= row(ui, "", |ui| {
-            controls::toggle(ui, self.details, "Title and details", "Title and details")
-        })
-        .clicked();
-        if self.details {
-            self.more(ui, delivery);
+        row(ui, "", |ui| {
+            let label = "Title and details";
+            if controls::toggle(ui, self.shows_details, label, label).clicked() {
+                self.shows_details = !self.shows_details;
+            }
+        });
+        if self.shows_details {
+            self.details(ui, delivery, &delivered);
+        }
+    }
+
+    fn preset_menu(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
+        match self.presets.show(ui) {
+            Some(PresetRequest::Save) => self.presets.save(&preset::delivery_text(delivery)),
+            Some(PresetRequest::Load { name, text }) => {
+                let parsed = preset::delivery_from(&text, delivery);
+                if let Some(loaded) = self.presets.loaded(&name, parsed) {
+                    *delivery = loaded;
+                }
+            }
+            None => {}
         }
     }
 
     fn destination(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
-        let (ending, current) = (delivery.format.extension(), delivery.output.as_deref());
-        let (typed, browse) = row(ui, "Destination", |ui| {
-            field::file(
-                ui,
-                "Destination",
-                current,
-                &format!("Folder and name.{ending}"),
-            )
-        });
-        if browse {
-            self.browser = Some(Browser::new("Choose the destination", ending, current));
+        let ending = delivery.format.extension();
+        let file_row = FileRow {
+            name: "Destination",
+            hint: &format!("Folder and name.{ending}"),
+            dialog_title: "Choose the destination",
+            ending,
+            file: delivery.output.as_deref(),
+        };
+        match file_row.show(ui, &mut self.browser) {
+            PathEdit::Set(file) => delivery.output = Some(file),
+            PathEdit::Cleared => delivery.output = None,
+            PathEdit::Unchanged => {}
         }
-        typed
-            .or(Browser::show(&mut self.browser, ui).map(Some))
-            .into_iter()
-            .for_each(|file| delivery.output = file);
     }
 
-    fn more(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
-        let has = |format| delivery.formats().any(|own| own == format);
-        let (cinema, imf) = (has(Format::Cinema), has(Format::Imf));
-        let (dlc, spoken) = (
-            cinema || has(Format::Iab),
-            imf || has(Format::Pmd) || has(Format::Iamf),
-        );
-        let words = |ui: &mut Ui, name: &str, hint: &str, value: &mut Option<String>| {
-            let edit = |ui: &mut Ui| {
-                field::text(
-                    ui,
-                    name,
-                    value.as_deref().unwrap_or_default(),
-                    hint,
-                    ui.available_width(),
-                )
-                .1
-            };
-            if let Some(typed) = row(ui, name, edit) {
-                *value = Some(typed.trim().to_owned()).filter(|text| !text.is_empty());
-            }
-        };
-        words(ui, "Title", "The file's name", &mut delivery.title);
+    /// Title and timecode, and whatever else one of the `delivered` formats has a use for.
+    fn details(&mut self, ui: &mut Ui, delivery: &mut Delivery, delivered: &[Format]) {
+        let any_format = |question: fn(Format) -> bool| delivered.iter().copied().any(question);
+        optional_text(ui, "Title", "The file's name", &mut delivery.title);
         row(ui, "Timecode", |ui| {
-            let (hint, width) = ("Its place on the timeline", ui.available_width());
+            let hint = "Its place on the timeline";
+            let width = ui.available_width();
             range::timecode_field(
                 ui,
                 "Timecode",
@@ -200,88 +161,127 @@ impl Form {
                 &mut self.complaint,
             );
         });
-        if cinema || delivery.main_sound.is_some() {
-            let (help, layouts) = (
-                "A track file of the fold-down, with the sync signal on channel 14.",
-                [None, Some(Layout::L5_1), Some(Layout::L7_1)],
-            );
-            let name = |layout: &Option<Layout>| {
-                layout.map_or("None".into(), |layout| format!("{layout} with sync"))
-            };
-            delivery.main_sound = row(ui, "Main sound", |ui| {
-                pick(ui, "Main sound", help, delivery.main_sound, &layouts, name)
-            })
-            .unwrap_or(delivery.main_sound);
+        // A preset can ask for main sound with any format, and the user must be able to undo that.
+        if any_format(formats::has_main_sound) || delivery.main_sound.is_some() {
+            row(ui, "Main sound", |ui| main_sound_menu(ui, delivery));
         }
-        if dlc {
-            let help = "How hard DLC looks for the smallest form. Both are lossless; best is about ten times slower.";
-            formats::choose(
+        if any_format(formats::has_effort) {
+            let help = "How hard DLC looks for the smallest form. \
+                Both are lossless; best is about ten times slower.";
+            let efforts = [Effort::Fast, Effort::Best];
+            pick_row(
                 ui,
                 "Effort",
                 help,
                 &mut delivery.effort,
-                &[Effort::Fast, Effort::Best],
-                ToString::to_string,
+                &efforts,
+                Effort::to_string,
             );
         }
-        if spoken {
-            words(
+        if any_format(formats::has_language) {
+            optional_text(
                 ui,
                 "Language",
                 "Such as en or pt-BR",
                 &mut delivery.language,
             );
         }
-        if imf {
-            words(ui, "Version", "Of the work", &mut delivery.title_version);
-            let (help, current) = (
-                "PRM is a full mix; ME music and effects; DX, MX and FX are stems.",
-                delivery.content.as_deref().unwrap_or(Tags::CONTENTS[0]),
-            );
-            if let Some(content) = row(ui, "Content", |ui| {
-                pick(
-                    ui,
-                    "Content",
-                    help,
-                    current,
-                    &Tags::CONTENTS,
-                    ToString::to_string,
-                )
-            }) {
-                delivery.content = Some(content.into());
-            }
+        if any_format(formats::has_version_and_content) {
+            optional_text(ui, "Version", "Of the work", &mut delivery.title_version);
+            row(ui, "Content", |ui| content_menu(ui, delivery));
         }
+    }
+}
+
+/// A row for text that may be left empty.
+fn optional_text(ui: &mut Ui, name: &str, hint: &str, value: &mut Option<String>) {
+    let shown = value.as_deref().unwrap_or_default();
+    if let Some(typed) = field::text_row(ui, name, name, shown, hint) {
+        *value = field::non_empty(&typed);
+    }
+}
+
+fn format_menu(ui: &mut Ui, delivery: &mut Delivery) {
+    let help = "What the master is for. The monitor plays what this format can carry.";
+    let entry = |format: &Format| Entry {
+        name: format.to_string(),
+        purpose: format.purpose(),
+    };
+    // The rest of the row is for the presets' button.
+    let size = vec2(ui.available_width() - 68.0, theme::ROW);
+    let menu =
+        |ui: &mut Ui| pick_explained(ui, "Format", help, delivery.format, &Format::ALL, entry);
+    if let Some(format) = ui.allocate_ui(size, menu).inner {
+        delivery.set_format(format);
+    }
+}
+
+fn frame_rate_menu(ui: &mut Ui, delivery: &mut Delivery) {
+    let help = "That of the picture.";
+    let rates = delivery.format.frame_rates();
+    let label = |rate: &_| format!("{rate} fps");
+    if let Some(rate) = pick(ui, "Frame rate", help, delivery.frame_rate, &rates, label) {
+        delivery.frame_rate = rate;
+    }
+}
+
+fn main_sound_menu(ui: &mut Ui, delivery: &mut Delivery) {
+    let help = "A track file of the fold-down, with the sync signal on channel 14.";
+    let layouts = [None, Some(Layout::L5_1), Some(Layout::L7_1)];
+    let label = |layout: &Option<Layout>| match layout {
+        Some(layout) => format!("{layout} with sync"),
+        None => "None".into(),
+    };
+    if let Some(layout) = pick(ui, "Main sound", help, delivery.main_sound, &layouts, label) {
+        delivery.main_sound = layout;
+    }
+}
+
+fn content_menu(ui: &mut Ui, delivery: &mut Delivery) {
+    let help = "PRM is a full mix; ME music and effects; DX, MX and FX are stems.";
+    let current = delivery.content.as_deref().unwrap_or(Tags::CONTENTS[0]);
+    let picked = pick(
+        ui,
+        "Content",
+        help,
+        current,
+        &Tags::CONTENTS,
+        ToString::to_string,
+    );
+    if let Some(content) = picked {
+        delivery.content = Some(content.into());
     }
 }
 
 /// A button for each other format, for the usual fold-downs, and for any other that a preset asks for.
 fn extras(ui: &mut Ui, delivery: &mut Delivery) {
-    (
-        ui.spacing_mut().button_padding.x,
-        ui.spacing_mut().item_spacing.x,
-    ) = (6.0, 4.0);
+    ui.spacing_mut().button_padding.x = 6.0;
+    ui.spacing_mut().item_spacing.x = 4.0;
     for extra in Extra::all() {
-        let on = delivery.also.iter().any(|also| also.format == extra);
-        let (usual, help) = match extra {
-            Extra::Master(format) => (
-                format != delivery.format,
-                format!("The same mix as {format}, {}.", format.purpose()),
-            ),
-            Extra::FoldDown(layout) => (
-                matches!(layout, Layout::Stereo | Layout::L5_1 | Layout::L7_1),
-                "A fold-down as a WAV file.".into(),
-            ),
+        let is_on = delivery.also.iter().any(|also| also.format == extra);
+        let is_usual = match extra {
+            Extra::Master(format) => format != delivery.format,
+            Extra::FoldDown(layout) => {
+                matches!(layout, Layout::Stereo | Layout::L5_1 | Layout::L7_1)
+            }
         };
-        if (usual || on)
-            && controls::toggle(ui, on, &extra.to_string(), &format!("Also {extra}"))
-                .on_hover_text(help)
-                .clicked()
-        {
-            delivery.also.retain(|also| also.format != extra);
-            delivery.also.extend((!on).then(|| Also {
-                format: extra,
-                output: Default::default(),
-            }));
+        if !is_usual && !is_on {
+            continue;
+        }
+        let help = match extra {
+            Extra::Master(format) => format!("The same mix as {format}, {}.", format.purpose()),
+            Extra::FoldDown(_) => "A fold-down as a WAV file.".into(),
+        };
+        let button = controls::toggle(ui, is_on, &extra.to_string(), &format!("Also {extra}"));
+        if button.on_hover_text(help).clicked() {
+            if is_on {
+                delivery.also.retain(|also| also.format != extra);
+            } else {
+                delivery.also.push(Also {
+                    format: extra,
+                    output: Default::default(),
+                });
+            }
         }
     }
 }

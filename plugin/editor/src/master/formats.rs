@@ -1,153 +1,219 @@
-//! The usual settings of PMD and IAMF. The rest come from a delivery preset.
+//! All that the editors know of single formats: the usual settings of PMD and IAMF, and which
+//! formats use which details. Rarer settings come from a delivery preset.
 
 use egui::Ui;
-use soffit_deliver::{IamfCodec, IamfLayout, IamfSettings, PmdSettings};
+use soffit_deliver::conform::Kind;
+use soffit_deliver::{Delivery, Format, IamfCodec, IamfLayout, IamfSettings, PmdSettings};
 use soffit_render::Layout;
 
-use crate::widgets::controls::pick;
-use crate::widgets::layout::row;
+use crate::widgets::controls::pick_row;
 
-/// A row with a menu, which also has the current value if a preset has set another.
-pub(super) fn choose<T: Clone + PartialEq>(
-    ui: &mut Ui,
-    name: &str,
-    help: &str,
-    value: &mut T,
-    usual: &[T],
-    text: impl Fn(&T) -> String,
-) {
-    let all: Vec<&T> = usual
-        .iter()
-        .chain((!usual.contains(value)).then_some(&*value))
-        .collect();
-    if let Some(picked) = row(ui, name, |ui| {
-        pick(ui, name, help, &*value, &all, |own| text(own))
-    })
-    .cloned()
-    {
-        *value = picked;
+/// The heading over the Panner's controls that most formats cannot carry.
+pub(crate) const RARELY_KEPT_HEADING: &str = "Only iab and iamf keep these";
+
+/// The layouts that IAMF is usually rendered to. Spaces part the layers of a scalable one.
+const USUAL_IAMF_LAYERS: [&str; 10] = [
+    "2.0",
+    "5.1",
+    "5.1.2",
+    "5.1.4",
+    "7.1",
+    "7.1.4",
+    "9.1.6",
+    "2.0 5.1",
+    "2.0 5.1 7.1.4",
+    "3.1.2 5.1.2 7.1.4",
+];
+const HIGHEST_AMBISONIC_ORDER: u16 = 3;
+
+/// Every ending that the file of a master can have.
+pub(crate) fn endings() -> impl Iterator<Item = &'static str> {
+    // IAMF is usually in MP4, but can also be a bare stream.
+    Format::ALL
+        .into_iter()
+        .map(Format::extension)
+        .chain(["iamf"])
+}
+
+/// Whether a change is that a format has no snap, zones or decorrelation at all.
+pub(crate) fn drops_rendering_controls(change: Kind) -> bool {
+    change == Kind::NotInPmd
+}
+
+/// Whether it can have a track file of main sound beside it.
+pub(super) fn has_main_sound(format: Format) -> bool {
+    format == Format::Cinema
+}
+
+/// Whether its audio is coded by DLC, for which there is a choice of effort.
+pub(super) fn has_effort(format: Format) -> bool {
+    matches!(format, Format::Cinema | Format::Iab)
+}
+
+/// Whether its file states a language.
+pub(super) fn has_language(format: Format) -> bool {
+    matches!(format, Format::Imf | Format::Pmd | Format::Iamf)
+}
+
+/// Whether its file states the version of the work, and what kind of mix it holds.
+pub(super) fn has_version_and_content(format: Format) -> bool {
+    format == Format::Imf
+}
+
+/// The settings that only this format has.
+pub(super) fn settings(ui: &mut Ui, format: Format, delivery: &mut Delivery) {
+    match format {
+        Format::Pmd => pmd(ui, &mut delivery.pmd),
+        Format::Iamf => iamf(ui, &mut delivery.iamf),
+        _ => {}
     }
 }
 
-fn or<T: ToString>(otherwise: &str) -> impl Fn(&Option<T>) -> String {
-    move |own| own.as_ref().map_or(otherwise.into(), T::to_string)
+/// Labels a setting that may be left out.
+fn label_or<T: ToString>(left_out: &str) -> impl Fn(&Option<T>) -> String {
+    move |setting| setting.as_ref().map_or(left_out.into(), T::to_string)
 }
 
-pub(super) fn pmd(ui: &mut Ui, settings: &mut PmdSettings) {
-    let help = "The channels of the file, with those of the bursts. Objects that do not fit are rendered into the bed, speech last.";
-    choose(
+fn pmd(ui: &mut Ui, settings: &mut PmdSettings) {
+    let help = "The channels of the file, with those of the bursts. \
+        Objects that do not fit are rendered into the bed, speech last.";
+    let tracks = [8, 12, 16, 24, 32, 64, 128];
+    pick_row(
         ui,
         "Tracks",
         help,
         &mut settings.tracks,
-        &[8, 12, 16, 24, 32, 64, 128],
+        &tracks,
         ToString::to_string,
     );
-    let beds: Vec<_> = [None]
-        .into_iter()
-        .chain(Layout::ALL[..5].iter().copied().map(Some))
-        .collect();
-    choose(
-        ui,
-        "Bed",
-        "A smaller bed leaves more tracks for objects.",
-        &mut settings.bed,
-        &beds,
-        or("7.1.2, as it is mixed"),
-    );
-    let practices = [
+
+    let help = "A smaller bed leaves more tracks for objects.";
+    let beds = [
         None,
-        Some("ATSC"),
-        Some("EBU"),
-        Some("ARIB"),
-        Some("FreeTV"),
-    ]
-    .map(|own| own.map(str::to_owned));
-    choose(
+        Some(Layout::Stereo),
+        Some(Layout::L5_1),
+        Some(Layout::L7_1),
+        Some(Layout::L5_1_2),
+        Some(Layout::L5_1_4),
+    ];
+    let label = label_or("7.1.2, as it is mixed");
+    pick_row(ui, "Bed", help, &mut settings.bed, &beds, label);
+
+    let help = "The loudness practice that the mix keeps to. It changes no sound.";
+    let mut practices = vec![None];
+    practices.extend(["ATSC", "EBU", "ARIB", "FreeTV"].map(|name| Some(name.to_owned())));
+    let label = label_or("Not indicated");
+    pick_row(
         ui,
         "Practice",
-        "The loudness practice that the mix keeps to. It changes no sound.",
+        help,
         &mut settings.practice,
         &practices,
-        or("Not indicated"),
+        label,
     );
 }
 
-pub(super) fn iamf(ui: &mut Ui, settings: &mut IamfSettings) {
-    choose(
+fn iamf(ui: &mut Ui, settings: &mut IamfSettings) {
+    let help = "Opus is lossy. FLAC and LPCM keep all 24 bits.";
+    pick_row(
         ui,
         "Codec",
-        "Opus is lossy. FLAC and LPCM keep all 24 bits.",
+        help,
         &mut settings.codec,
         &IamfCodec::ALL,
         ToString::to_string,
     );
     if settings.codec == IamfCodec::Opus {
-        choose(
+        let bitrates = [48, 64, 96, 128, 192];
+        let label = |bitrate: &_| format!("{bitrate} kbit/s a channel");
+        pick_row(
             ui,
             "Bitrate",
             "That of Opus.",
             &mut settings.bitrate,
-            &[48, 64, 96, 128, 192],
-            |own| format!("{own} kbit/s a channel"),
+            &bitrates,
+            label,
         );
     }
-    let layers = |names: &str| {
-        names
-            .split(' ')
-            .filter_map(|own| own.parse().ok())
-            .collect::<Vec<IamfLayout>>()
-    };
-    let channels = [
-        "2.0",
-        "5.1",
-        "5.1.2",
-        "5.1.4",
-        "7.1",
-        "7.1.4",
-        "9.1.6",
-        "2.0 5.1",
-        "2.0 5.1 7.1.4",
-        "3.1.2 5.1.2 7.1.4",
-    ]
-    .map(|own| (None, layers(own)));
-    let all: Vec<_> = channels
-        .into_iter()
-        .chain((1..=3).map(|order| (Some(order), settings.layers.clone())))
-        .collect();
-    let mut own = (settings.ambisonics, settings.layers.clone());
-    choose(
-        ui,
-        "Render to",
-        "With several layers, a player decodes only those that it needs.",
-        &mut own,
-        &all,
-        |own| match own {
-            (Some(order), _) => format!("Ambisonics of order {order}"),
-            (None, layers) => layers
-                .iter()
-                .map(ToString::to_string)
-                .collect::<Vec<_>>()
-                .join(", then "),
-        },
-    );
-    (settings.ambisonics, settings.layers) = own;
+    iamf_rendering(ui, settings);
+
+    let help = "A second element for all speech, which a player can turn up.";
     let layouts = [None, Some(IamfLayout::STEREO), Some(IamfLayout::L5_1)];
-    choose(
+    let label = label_or("In the mix");
+    pick_row(
         ui,
         "Dialogue",
-        "A second element for all speech, which a player can turn up.",
+        help,
         &mut settings.dialogue,
         &layouts,
-        or("In the mix"),
+        label,
     );
-    let text = |only: &bool| if *only { "Only the chosen one" } else { "All" }.to_owned();
-    choose(
+
+    let help = "Those that the file holds.";
+    let label = |&only_chosen: &bool| {
+        let text = if only_chosen {
+            "Only the chosen one"
+        } else {
+            "All"
+        };
+        text.to_owned()
+    };
+    pick_row(
         ui,
         "Presentations",
-        "Those that the file holds.",
+        help,
         &mut settings.only_chosen,
         &[false, true],
-        text,
+        label,
     );
+}
+
+/// What IAMF is rendered to: the two settings that one menu sets.
+#[derive(Clone, PartialEq)]
+struct Rendering {
+    /// If there is an order, the layers are kept but not used.
+    ambisonic_order: Option<u16>,
+    layers: Vec<IamfLayout>,
+}
+
+impl Rendering {
+    fn label(&self) -> String {
+        if let Some(order) = self.ambisonic_order {
+            return format!("Ambisonics of order {order}");
+        }
+        let names: Vec<String> = self.layers.iter().map(ToString::to_string).collect();
+        names.join(", then ")
+    }
+}
+
+fn iamf_rendering(ui: &mut Ui, settings: &mut IamfSettings) {
+    let mut usual = Vec::new();
+    for names in USUAL_IAMF_LAYERS {
+        let layers = names.split(' ').filter_map(|name| name.parse().ok());
+        usual.push(Rendering {
+            ambisonic_order: None,
+            layers: layers.collect(),
+        });
+    }
+    for order in 1..=HIGHEST_AMBISONIC_ORDER {
+        usual.push(Rendering {
+            ambisonic_order: Some(order),
+            layers: settings.layers.clone(),
+        });
+    }
+    let mut rendering = Rendering {
+        ambisonic_order: settings.ambisonics,
+        layers: settings.layers.clone(),
+    };
+    let help = "With several layers, a player decodes only those that it needs.";
+    pick_row(
+        ui,
+        "Render to",
+        help,
+        &mut rendering,
+        &usual,
+        Rendering::label,
+    );
+    settings.ambisonics = rendering.ambisonic_order;
+    settings.layers = rendering.layers;
 }

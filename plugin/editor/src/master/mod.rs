@@ -2,7 +2,7 @@
 
 mod all_sources;
 mod export;
-mod formats;
+pub(crate) mod formats;
 mod monitor;
 mod outcome;
 mod presentations;
@@ -15,13 +15,14 @@ use std::sync::Arc;
 
 use egui::{Align, Layout, Rect, RichText, Ui};
 use soffit_engine::preset::Library;
-use soffit_engine::{Master, MasterView};
+use soffit_engine::{Master, MasterView, master_params};
 
-use crate::gestures::Gestures;
+use crate::gestures::{Gestures, Params};
 use crate::theme::{DIM, TEXT};
-use crate::widgets::layout::{self, Cut, banner, card, tabs, within};
+use crate::widgets::layout::{self, Cut, Tab, banner, card, tabs, within};
 use crate::widgets::meter;
-use crate::{Host, Panel};
+use crate::widgets::room::ViewTabs;
+use crate::{Host, Panel, update};
 
 /// The most characters of a note on the host's mix that a banner shows.
 const LONGEST_BANNER: usize = 200;
@@ -32,32 +33,48 @@ pub struct MasterPanel {
     /// Its peaks are those that the meters show.
     view: MasterView,
     gestures: Gestures,
-    scene: scene::Scene,
-    monitor: monitor::Console,
-    export: export::Form,
-    presentations: presentations::Editor,
-    setup: setup::Setup,
-    tab: usize,
+    room_views: ViewTabs,
+    monitor: monitor::MonitorSection,
+    export: export::ExportForm,
+    presentations: presentations::PresentationsForm,
+    setup: setup::SetupForm,
+    tab: SideTab,
+}
+
+/// The forms that share the card on the right.
+#[derive(Clone, Copy, PartialEq, Default)]
+enum SideTab {
+    #[default]
+    Export,
+    Presentations,
+    Setup,
+}
+
+impl Tab for SideTab {
+    const ALL: &'static [Self] = &[Self::Export, Self::Presentations, Self::Setup];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Export => "Export",
+            Self::Presentations => "Presentations",
+            Self::Setup => "Headphones and OSC",
+        }
+    }
 }
 
 impl MasterPanel {
     /// The editor of this Master.
     pub fn new(master: Arc<Master>, library: Library) -> Self {
-        let (view, gestures, scene, presentations, setup) = Default::default();
-        let (monitor, export) = (
-            monitor::Console::new(library.clone()),
-            export::Form::new(library),
-        );
         Self {
             master,
-            view,
-            gestures,
-            scene,
-            monitor,
-            export,
-            presentations,
-            setup,
-            tab: 0,
+            view: MasterView::default(),
+            gestures: Gestures::default(),
+            room_views: ViewTabs::default(),
+            monitor: monitor::MonitorSection::new(library.clone()),
+            export: export::ExportForm::new(library),
+            presentations: presentations::PresentationsForm::default(),
+            setup: setup::SetupForm::default(),
+            tab: SideTab::default(),
         }
     }
 }
@@ -68,69 +85,78 @@ impl Panel for MasterPanel {
 
     fn poll(&mut self) -> bool {
         let mut view = self.master.view();
-        view.peaks
-            .iter_mut()
-            .zip(self.view.peaks)
-            .for_each(|(peak, shown)| *peak = meter::follow(shown, *peak));
+        for (peak, shown) in view.peaks.iter_mut().zip(self.view.peaks) {
+            *peak = meter::follow(shown, *peak);
+        }
         for source in &mut view.sources {
             let before = self
                 .view
                 .sources
                 .iter()
                 .find(|before| before.runtime == source.runtime);
-            source.peak = meter::follow(before.map_or(0.0, |before| before.peak), source.peak);
+            let shown = before.map_or(0.0, |before| before.peak);
+            source.peak = meter::follow(shown, source.peak);
         }
-        (std::mem::replace(&mut self.view, view) != self.view) | self.export.poll(&self.view)
+        let view_has_changed = update(&mut self.view, view);
+        let checks_have_changed = self.export.poll(&self.view);
+        view_has_changed || checks_have_changed
     }
 
     fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
-        let (master, view) = (&*self.master, &self.view);
+        let master = &*self.master;
+        let view = &self.view;
         let mut area = layout::window(ui);
         let side = area.cut_right(350.0);
         header(ui, area.cut_top(44.0), master, view);
+
         let mut params = self.gestures.frame(host);
         self.monitor
             .show(ui, area.cut_bottom(236.0), &mut params, master, view);
-        let sources_card = &mut card(
-            ui,
-            area.cut_left((area.width() * 0.38).clamp(290.0, 380.0)),
-            "Sources",
-        );
-        let mut list = sources_card.available_rect_before_wrap();
-        let below_list = list.cut_bottom(all_sources::HEIGHT);
-        let pointed = sources::show(&mut within(sources_card, list, "list"), master, view);
-        all_sources::show(
-            &mut within(sources_card, below_list, "all sources"),
-            &mut params,
-            master,
-            view,
-        );
+        let sources_rect = area.cut_left((area.width() * 0.38).clamp(290.0, 380.0));
+        let pointed_source = sources_card(ui, sources_rect, &mut params, master, view);
         drop(params);
+
         banners(ui, &mut area, master, view);
-        self.scene.show(
-            &mut card(ui, area, ""),
+        let output = master_params::output(host);
+        let room_card = &mut card(ui, area, "");
+        scene::show(
+            room_card,
+            &mut self.room_views,
             view,
-            soffit_engine::master_params::output(host),
-            pointed,
+            output,
+            pointed_source,
         );
 
         let side = &mut card(ui, side, "");
-        match tabs(
-            side,
-            &mut self.tab,
-            &["Export", "Presentations", "Headphones and OSC"],
-        ) {
-            0 => self.export.show(side, master, view),
-            1 => self.presentations.show(side, master, view),
-            _ => self.setup.show(side, master, view),
+        match tabs(side, &mut self.tab) {
+            SideTab::Export => self.export.show(side, master, view),
+            SideTab::Presentations => self.presentations.show(side, master, view),
+            SideTab::Setup => self.setup.show(side, master, view),
         }
         // What the user has just changed must be there when the next frame builds on it.
-        let acted = |event: &egui::Event| !matches!(event, egui::Event::PointerMoved(_));
-        if ui.input(|input| input.events.iter().any(acted)) {
+        let is_action = |event: &egui::Event| !matches!(event, egui::Event::PointerMoved(_));
+        if ui.input(|input| input.events.iter().any(is_action)) {
             self.poll();
             self.export.check(&self.view);
         }
     }
+}
+
+/// Gives the runtime id of the source that the pointer is on.
+fn sources_card(
+    ui: &mut Ui,
+    rect: Rect,
+    params: &mut Params,
+    master: &Master,
+    view: &MasterView,
+) -> Option<u64> {
+    let ui = &mut card(ui, rect, "Sources");
+    let mut list = ui.available_rect_before_wrap();
+    let below_list = list.cut_bottom(all_sources::HEIGHT);
+    let pointed_source = sources::show(&mut within(ui, list, "list"), master, view);
+    let below_list = &mut within(ui, below_list, "all sources");
+    all_sources::show(below_list, params, master, view);
+    pointed_source
 }
 
 /// Warnings take their space from the room, which has nothing to click, and so the list stays put.
@@ -161,17 +187,12 @@ fn banners(ui: &mut Ui, area: &mut Rect, master: &Master, view: &MasterView) {
         banner(ui, area, warning, &[]);
     }
     for note in &view.mix_notes {
-        // With many names it would cover the room. Before arming has all of them.
-        let shortened = note
-            .char_indices()
-            .nth(LONGEST_BANNER)
-            .map(|(end, _)| format!("{}…", &note[..end]));
-        banner(
-            ui,
-            area,
-            &shortened.unwrap_or_else(|| format!("{note}.")),
-            &[],
-        );
+        // With many names it would cover the room. The list under "Before arming" has all of them.
+        let sentence = match note.char_indices().nth(LONGEST_BANNER) {
+            Some((end, _)) => format!("{}…", &note[..end]),
+            None => format!("{note}."),
+        };
+        banner(ui, area, &sentence, &[]);
     }
 }
 
@@ -180,31 +201,23 @@ fn header(ui: &mut Ui, rect: Rect, master: &Master, view: &MasterView) {
         let tag = view.tag.as_deref().unwrap_or_default();
         ui.label(RichText::new(format!("Soffit Master {tag}").trim_end()).heading());
         ui.add_space(8.0);
-        let (delivery, rate) = (&view.delivery, view.sample_rate as f32 / 1000.0);
-        ui.label(
-            RichText::new(format!(
-                "{}  ·  {} fps  ·  {rate} kHz",
-                delivery.format, delivery.frame_rate
-            ))
-            .color(DIM),
-        );
+        let format = view.delivery.format;
+        let frame_rate = view.delivery.frame_rate;
+        let kilohertz = view.sample_rate as f32 / 1000.0;
+        let summary = format!("{format}  ·  {frame_rate} fps  ·  {kilohertz} kHz");
+        ui.label(RichText::new(summary).color(DIM));
         presentations::menu(ui, master, view);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let time = view.playing.unwrap_or(view.playhead).to_string();
-            ui.label(
-                RichText::new(time)
-                    .monospace()
-                    .size(17.0)
-                    .color(if view.playing.is_some() { TEXT } else { DIM }),
-            );
-            ui.label(
-                RichText::new(if view.playing.is_some() {
-                    "Playing"
-                } else {
-                    "Stopped"
-                })
-                .color(DIM),
-            );
+            transport(ui, view)
         });
     });
+}
+
+fn transport(ui: &mut Ui, view: &MasterView) {
+    let is_playing = view.playing.is_some();
+    let time = view.playing.unwrap_or(view.playhead).to_string();
+    let colour = if is_playing { TEXT } else { DIM };
+    ui.label(RichText::new(time).monospace().size(17.0).color(colour));
+    let state = if is_playing { "Playing" } else { "Stopped" };
+    ui.label(RichText::new(state).color(DIM));
 }

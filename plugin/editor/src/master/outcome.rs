@@ -8,13 +8,14 @@ use crate::theme::{ACCENT, DIM, ERROR, GOOD, TEXT, WARNING};
 use crate::widgets::controls;
 use crate::widgets::layout::{heading, note};
 
+/// The strokes of a sign, each through some points around its centre.
+type Strokes = &'static [&'static [[f32; 2]]];
+
+const TICK: Strokes = &[&[[-4.5, 0.0], [-1.5, 3.5], [4.5, -3.5]]];
+const EXCLAMATION_MARK: Strokes = &[&[[0.0, -5.0], [0.0, 1.5]], &[[0.0, 3.5], [0.0, 5.5]]];
+const CROSS: Strokes = &[&[[-4.0, -4.0], [4.0, 4.0]], &[[-4.0, 4.0], [4.0, -4.0]]];
+
 pub(super) fn show(ui: &mut Ui, view: &MasterView, checks: &[(Check, String)]) {
-    let progress = |ui: &mut Ui, text: &str, fraction: Option<f32>| {
-        heading(ui, "Exporting");
-        ui.heading(text);
-        fraction
-            .map(|fraction| ui.add(ProgressBar::new(fraction).desired_height(6.0).fill(ACCENT)));
-    };
     match &view.export {
         ExportState::Idle => {}
         ExportState::Refused(why) => {
@@ -36,106 +37,90 @@ pub(super) fn show(ui: &mut Ui, view: &MasterView, checks: &[(Check, String)]) {
             for caution in &view.range_cautions {
                 item(ui, Check::Caution, caution, WARNING);
             }
-            paths
-                .iter()
-                .for_each(|path| drop(note(ui, &format!("To {}", path.display()), DIM)));
+            for path in paths {
+                note(ui, &format!("To {}", path.display()), DIM);
+            }
         }
         ExportState::Capturing(at, fraction) => progress(ui, &format!("Capturing {at}"), *fraction),
         ExportState::Checking(fraction) => progress(ui, "Reading back to verify", Some(*fraction)),
         ExportState::Done(reports) => {
             heading(ui, "Result");
-            (0..reports.len()).for_each(|index| result(ui, &reports[index], &reports[..index]));
+            for (index, report) in reports.iter().enumerate() {
+                result(ui, report, &reports[..index]);
+            }
         }
     }
     if !view.export.is_busy() {
         heading(ui, "Before arming");
-        checks.iter().for_each(|(check, text)| {
-            item(
-                ui,
-                *check,
-                text,
-                if *check == Check::Ready { DIM } else { TEXT },
-            )
-        });
+        for (check, text) in checks {
+            let colour = if *check == Check::Ready { DIM } else { TEXT };
+            item(ui, *check, text, colour);
+        }
+    }
+}
+
+/// What a running export is doing, with a bar if it is known how far it has got.
+fn progress(ui: &mut Ui, text: &str, fraction: Option<f32>) {
+    heading(ui, "Exporting");
+    ui.heading(text);
+    if let Some(fraction) = fraction {
+        ui.add(ProgressBar::new(fraction).desired_height(6.0).fill(ACCENT));
     }
 }
 
 /// A line after a tick, a warning sign or a cross.
 fn item(ui: &mut Ui, check: Check, text: &str, colour: Color32) {
     ui.horizontal_top(|ui| {
-        let centre = ui
-            .allocate_exact_size(vec2(14.0, 15.0), Sense::hover())
-            .0
-            .center();
-        let (strokes, sign): (&[&[[f32; 2]]], _) = match check {
-            Check::Ready => (&[&[[-4.5, 0.0], [-1.5, 3.5], [4.5, -3.5]]], GOOD),
-            Check::Caution => (
-                &[&[[0.0, -5.0], [0.0, 1.5]], &[[0.0, 3.5], [0.0, 5.5]]],
-                WARNING,
-            ),
-            Check::Blocked => (
-                &[&[[-4.0, -4.0], [4.0, 4.0]], &[[-4.0, 4.0], [4.0, -4.0]]],
-                ERROR,
-            ),
-        };
-        for stroke in strokes {
-            ui.painter().line(
-                stroke.iter().map(|&[x, y]| centre + vec2(x, y)).collect(),
-                Stroke::new(1.8, sign),
-            );
+        match check {
+            Check::Ready => sign(ui, TICK, GOOD),
+            Check::Caution => sign(ui, EXCLAMATION_MARK, WARNING),
+            Check::Blocked => sign(ui, CROSS, ERROR),
         }
         note(ui, text, colour);
     });
 }
 
+fn sign(ui: &mut Ui, strokes: Strokes, colour: Color32) {
+    let (rect, _) = ui.allocate_exact_size(vec2(14.0, 15.0), Sense::hover());
+    for stroke in strokes {
+        let points = stroke.iter().map(|&[x, y]| rect.center() + vec2(x, y));
+        ui.painter()
+            .line(points.collect(), Stroke::new(1.8, colour));
+    }
+}
+
 /// What an `earlier` file's report has said is not said again.
 fn result(ui: &mut Ui, report: &Report, earlier: &[Report]) {
-    let name = report
-        .file
-        .file_name()
-        .unwrap_or_default()
-        .display()
-        .to_string();
-    match (report.ok, &report.summary) {
-        (true, _) => item(
-            ui,
-            Check::Ready,
-            &format!("Exported and verified: {name}"),
-            GOOD,
-        ),
-        (false, Some(_)) => item(
-            ui,
-            Check::Blocked,
-            &format!("Export failed. What was captured is in {name}"),
-            ERROR,
-        ),
-        (false, None) => item(
-            ui,
-            Check::Blocked,
-            &format!("Export failed. Nothing was written for {name}"),
-            ERROR,
-        ),
+    let name = report.file.file_name().unwrap_or_default().display();
+    if report.ok {
+        let text = format!("Exported and verified: {name}");
+        item(ui, Check::Ready, &text, GOOD);
+    } else if report.summary.is_some() {
+        let text = format!("Export failed. What was captured is in {name}");
+        item(ui, Check::Blocked, &text, ERROR);
+    } else {
+        let text = format!("Export failed. Nothing was written for {name}");
+        item(ui, Check::Blocked, &text, ERROR);
     }
-    let is_new = |line: &&String| {
-        !earlier
+    let was_said = |line: &String| {
+        earlier
             .iter()
-            .any(|other| other.errors.contains(line) || other.warnings.contains(line))
+            .any(|said| said.errors.contains(line) || said.warnings.contains(line))
     };
-    report
-        .errors
-        .iter()
-        .filter(is_new)
-        .for_each(|error| drop(note(ui, error, TEXT)));
-    report
-        .warnings
-        .iter()
-        .filter(is_new)
-        .for_each(|warning| item(ui, Check::Caution, warning, WARNING));
+    for error in &report.errors {
+        if !was_said(error) {
+            note(ui, error, TEXT);
+        }
+    }
+    for warning in &report.warnings {
+        if !was_said(warning) {
+            item(ui, Check::Caution, warning, WARNING);
+        }
+    }
     if earlier.is_empty() {
-        report
-            .change_lines()
-            .iter()
-            .for_each(|change| drop(note(ui, &format!("Changed: {change}"), DIM)));
+        for change in report.change_lines() {
+            note(ui, &format!("Changed: {change}"), DIM);
+        }
     }
     if let Some(page) = &report.page {
         let button = controls::named(

@@ -1,83 +1,93 @@
 //! Defines presentations, and chooses the one to hear.
 
-use egui::{Button, Ui};
-use soffit_deliver::{Delivery, Rule, Tags};
+use egui::{Button, Ui, vec2};
+use soffit_deliver::{Delivery, Rule};
 use soffit_engine::{Master, MasterView};
 use soffit_scene::Class;
 
-use crate::theme::{DIM, ERROR};
-use crate::widgets::controls::{self, toggle};
+use crate::role::set_language;
+use crate::theme::{DIM, ERROR, ROW};
+use crate::widgets::controls::{pick, toggle};
 use crate::widgets::field;
-use crate::widgets::layout::{capital, heading, note, row, scrolling};
+use crate::widgets::layout::{capital, complaint_note, heading, note, scrolling};
 
-/// The index of the presentation that is heard.
-fn chosen(delivery: &Delivery) -> usize {
-    let wanted = delivery
-        .presentation
-        .as_deref()
-        .unwrap_or_default()
-        .trim()
-        .to_lowercase();
-    let named = delivery
-        .presentations
-        .iter()
-        .position(|own| own.name.trim().to_lowercase() == wanted);
-    named
-        .or_else(|| {
-            wanted
-                .parse::<usize>()
-                .ok()?
-                .checked_sub(1)
-                .filter(|&index| index < delivery.presentations.len())
-        })
-        .unwrap_or(0)
+/// The index of the presentation that is heard. A delivery gives it by name or by number, and
+/// otherwise it is the first.
+fn heard_index(delivery: &Delivery) -> usize {
+    let rules = &delivery.presentations;
+    let wanted = delivery.presentation.as_deref().unwrap_or_default();
+    let wanted = wanted.trim().to_lowercase();
+    let has_wanted_name = |rule: &Rule| rule.name.trim().to_lowercase() == wanted;
+    if let Some(index) = rules.iter().position(has_wanted_name) {
+        return index;
+    }
+    match wanted.parse::<usize>() {
+        Ok(number) if (1..=rules.len()).contains(&number) => number - 1,
+        _ => 0,
+    }
 }
 
 /// A menu of the presentations, if there are any.
 pub(super) fn menu(ui: &mut Ui, master: &Master, view: &MasterView) {
-    let (all, help) = (
-        &view.delivery.presentations,
-        "What you hear and measure, and what formats of a single mix get.",
-    );
-    let indices: Vec<usize> = (0..all.len()).collect();
-    let pick = |ui: &mut Ui| {
-        controls::pick(
-            ui,
-            "Presentation",
-            help,
-            chosen(&view.delivery),
-            &indices,
-            |&index| all[index].name.clone(),
-        )
-    };
-    if !all.is_empty()
-        && let Some(index) = ui
-            .add_enabled_ui(!view.export.is_busy(), |ui| {
-                ui.allocate_ui(egui::vec2(170.0, crate::theme::ROW), pick)
-                    .inner
-            })
-            .inner
-    {
-        master.set_delivery(Delivery {
-            presentation: Some(all[index].name.clone()),
-            ..view.delivery.clone()
+    let rules = &view.delivery.presentations;
+    if rules.is_empty() {
+        return;
+    }
+    let help = "What you hear and measure, and what formats of a single mix get.";
+    let heard = heard_index(&view.delivery);
+    let indices: Vec<usize> = (0..rules.len()).collect();
+    let name_of = |&index: &usize| rules[index].name.clone();
+    ui.add_enabled_ui(!view.export.is_busy(), |ui| {
+        ui.allocate_ui(vec2(170.0, ROW), |ui| {
+            if let Some(index) = pick(ui, "Presentation", help, heard, &indices, name_of) {
+                master.set_delivery(Delivery {
+                    presentation: Some(name_of(&index)),
+                    ..view.delivery.clone()
+                });
+            }
         });
+    });
+}
+
+/// The first numbered name that no presentation has.
+fn free_name(rules: &[Rule]) -> String {
+    let mut number = 1;
+    loop {
+        let name = format!("Presentation {number}");
+        if rules.iter().all(|rule| rule.name != name) {
+            return name;
+        }
+        number += 1;
     }
 }
 
+/// Takes a typed name for the presentation of this index, or says why not.
+fn rename(rules: &mut [Rule], index: usize, typed: &str) -> Result<(), String> {
+    let name = typed.trim();
+    let is_taken = rules.iter().enumerate().any(|(rule_index, rule)| {
+        rule_index != index && rule.name.to_lowercase() == name.to_lowercase()
+    });
+    if name.is_empty() || is_taken {
+        return Err("each presentation needs a name of its own".into());
+    }
+    rules[index].name = name.into();
+    Ok(())
+}
+
+/// It shows the presentation that is heard.
 #[derive(Default)]
-pub(super) struct Editor {
+pub(super) struct PresentationsForm {
     /// Why the last thing typed was not taken.
     complaint: Option<String>,
 }
 
-impl Editor {
+impl PresentationsForm {
     pub fn show(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
         let mut delivery = view.delivery.clone();
         scrolling(ui, "presentations", |ui| {
-            _ = ui.add_enabled_ui(!view.export.is_busy(), |ui| {
+            ui.add_enabled_ui(!view.export.is_busy(), |ui| {
                 self.form(ui, &mut delivery, view)
-            })
+            });
         });
         if delivery != view.delivery {
             master.set_delivery(delivery);
@@ -85,164 +95,108 @@ impl Editor {
     }
 
     fn form(&mut self, ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
-        let (shown, rules) = (chosen(delivery), &mut delivery.presentations);
+        let shown = heard_index(delivery);
+        let rules = &mut delivery.presentations;
         let mut wanted = shown;
         ui.horizontal_wrapped(|ui| {
             for (index, rule) in rules.iter().enumerate() {
-                wanted = if toggle(
-                    ui,
-                    index == shown,
-                    &rule.name,
-                    &format!("Hear {}", rule.name),
-                )
-                .clicked()
-                {
-                    index
-                } else {
-                    wanted
-                };
+                let name = format!("Hear {}", rule.name);
+                if toggle(ui, index == shown, &rule.name, &name).clicked() {
+                    wanted = index;
+                }
             }
-            if ui
-                .add_enabled(rules.len() < Rule::LIMIT, Button::new("Add a presentation"))
-                .clicked()
-            {
-                let mut free = (1..)
-                    .map(|number| format!("Presentation {number}"))
-                    .filter(|name| rules.iter().all(|own| own.name != *name));
-                (wanted, self.complaint) = (rules.len(), None);
-                let name = free.next().unwrap_or_default();
+            let add = ui.add_enabled(rules.len() < Rule::LIMIT, Button::new("Add a presentation"));
+            if add.clicked() {
+                wanted = rules.len();
+                self.complaint = None;
+                let name = free_name(rules);
                 rules.push(Rule::new(&name));
             }
         });
         if view.delivery.presentations.is_empty() {
-            note(
-                ui,
-                "There is one mix, of everything. Add presentations for other languages or for music and effects, and give each source its Role in its own plugin.",
-                DIM,
-            );
-        } else if self.details(ui, rules, shown, view) {
-            rules.remove(shown);
-            wanted = shown.saturating_sub(1);
+            let explanation = "There is one mix, of everything. \
+                Add presentations for other languages or for music and effects, \
+                and give each source its Role in its own plugin.";
+            note(ui, explanation, DIM);
+        } else {
+            ui.add_space(6.0);
+            self.name_and_language(ui, rules, shown);
+            speech_buttons(ui, &mut rules[shown]);
+            source_buttons(ui, &mut rules[shown], view);
+            stale_exceptions(ui, &mut rules[shown], view);
+            ui.add_space(6.0);
+            if ui.button("Remove this presentation").clicked() {
+                rules.remove(shown);
+                wanted = shown.saturating_sub(1);
+            }
         }
-        if wanted != shown || delivery.presentations != view.delivery.presentations {
-            delivery.presentation = delivery
-                .presentations
-                .get(wanted)
-                .map(|own| own.name.clone());
+        // The choice is kept by name, so it has to follow any change of the list.
+        if wanted != shown || *rules != view.delivery.presentations {
+            delivery.presentation = rules.get(wanted).map(|rule| rule.name.clone());
         }
     }
 
-    /// Says whether the presentation is to be removed.
-    fn details(
-        &mut self,
-        ui: &mut Ui,
-        rules: &mut [Rule],
-        index: usize,
-        view: &MasterView,
-    ) -> bool {
-        ui.add_space(6.0);
-        let mut typed = |name, value: &str, hint| {
-            row(ui, name, |ui| {
-                field::text(
-                    ui,
-                    &format!("{name} of presentation {}", index + 1),
-                    value,
-                    hint,
-                    ui.available_width(),
-                )
-                .1
-            })
+    fn name_and_language(&mut self, ui: &mut Ui, rules: &mut [Rule], index: usize) {
+        let mut text_row = |label: &str, value: &str, hint: &str| {
+            let name = format!("{label} of presentation {}", index + 1);
+            field::text_row(ui, label, &name, value, hint)
         };
-        let [name, language] = [
-            typed("Name", &rules[index].name, ""),
-            typed(
-                "Language",
-                rules[index].language.as_deref().unwrap_or_default(),
-                "Any; or such as en or pt-BR",
-            ),
-        ];
-        if let Some(name) = name.as_deref().map(str::trim) {
-            let taken = name.is_empty()
-                || rules.iter().enumerate().any(|(other, own)| {
-                    other != index && own.name.to_lowercase() == name.to_lowercase()
-                });
-            self.complaint = taken.then(|| "each presentation needs a name of its own".into());
-            rules[index].name = if taken {
-                rules[index].name.clone()
-            } else {
-                name.into()
-            };
+        if let Some(typed) = text_row("Name", &rules[index].name, "") {
+            self.complaint = rename(rules, index, &typed).err();
         }
-        let rule = &mut rules[index];
-        if let Some(tag) = language
-            .as_deref()
-            .map(|tag| Some(tag.trim()).filter(|tag| !tag.is_empty()))
-        {
-            self.complaint = Tags::check_language(tag)
-                .map(|()| rule.language = tag.map(Into::into))
-                .err()
-                .map(|error| error.to_string());
+        let language = &mut rules[index].language;
+        let shown = language.as_deref().unwrap_or_default();
+        if let Some(typed) = text_row("Language", shown, "Any; or such as en or pt-BR") {
+            self.complaint = set_language(language, &typed).err();
         }
-        self.complaint
-            .iter()
-            .for_each(|complaint| drop(note(ui, complaint, ERROR)));
-        heading(ui, "Speech");
-        ui.horizontal_wrapped(|ui| {
-            for class in Class::ALL.into_iter().filter(|own| own.is_speech()) {
-                let on = rule.speech.contains(&class);
-                if toggle(
-                    ui,
-                    on,
-                    &capital(&class.to_string()),
-                    &format!("With {class}"),
-                )
-                .on_hover_text("With none of these it is music and effects.")
-                .clicked()
-                {
-                    rule.speech.retain(|&own| own != class);
-                    rule.speech.extend((!on).then_some(class));
+        complaint_note(ui, self.complaint.as_deref());
+    }
+}
+
+fn speech_buttons(ui: &mut Ui, rule: &mut Rule) {
+    heading(ui, "Speech");
+    ui.horizontal_wrapped(|ui| {
+        for class in Class::ALL.into_iter().filter(|class| class.is_speech()) {
+            let is_in = rule.speech.contains(&class);
+            let label = capital(&class.to_string());
+            let button = toggle(ui, is_in, &label, &format!("With {class}"))
+                .on_hover_text("With none of these it is music and effects.");
+            if button.clicked() {
+                if is_in {
+                    rule.speech.retain(|&kept| kept != class);
+                } else {
+                    rule.speech.push(class);
                 }
             }
-        });
-        heading(ui, "Sources");
-        note(
-            ui,
-            "Their roles decide. Click one to make an exception.",
-            DIM,
-        );
-        ui.horizontal_wrapped(|ui| {
-            for source in &view.sources {
-                let on = rule.admits(&source.name, &source.role);
-                if toggle(
-                    ui,
-                    on,
-                    &format!("{:.40}", source.name),
-                    &format!("With {}", source.name),
-                )
-                .clicked()
-                {
-                    rule.set(&source.name, &source.role, !on);
-                }
-            }
-        });
-        for name in rule
-            .strangers(view.sources.iter().map(|own| own.name.as_str()))
-            .into_iter()
-            .cloned()
-            .collect::<Vec<_>>()
-        {
-            note(
-                ui,
-                &format!("It makes an exception for \"{name}\", and no source has that name."),
-                ERROR,
-            );
-            if ui.button(format!("Forget {name}")).clicked() {
-                [&mut rule.with, &mut rule.without]
-                    .into_iter()
-                    .for_each(|names| names.retain(|own| *own != name));
+        }
+    });
+}
+
+fn source_buttons(ui: &mut Ui, rule: &mut Rule, view: &MasterView) {
+    heading(ui, "Sources");
+    let help = "Their roles decide. Click one to make an exception.";
+    note(ui, help, DIM);
+    ui.horizontal_wrapped(|ui| {
+        for source in &view.sources {
+            let is_in = rule.admits(&source.name, &source.role);
+            let label = format!("{:.40}", source.name);
+            if toggle(ui, is_in, &label, &format!("With {}", source.name)).clicked() {
+                rule.set(&source.name, &source.role, !is_in);
             }
         }
-        ui.add_space(6.0);
-        ui.button("Remove this presentation").clicked()
+    });
+}
+
+/// Offers to forget each exception whose source has gone or been renamed.
+fn stale_exceptions(ui: &mut Ui, rule: &mut Rule, view: &MasterView) {
+    let source_names = view.sources.iter().map(|source| source.name.as_str());
+    let stale_names: Vec<String> = rule.strangers(source_names).into_iter().cloned().collect();
+    for name in stale_names {
+        let text = format!("It makes an exception for \"{name}\", and no source has that name.");
+        note(ui, &text, ERROR);
+        if ui.button(format!("Forget {name}")).clicked() {
+            rule.with.retain(|kept| *kept != name);
+            rule.without.retain(|kept| *kept != name);
+        }
     }
 }

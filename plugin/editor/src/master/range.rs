@@ -23,7 +23,7 @@ pub(super) fn timecode_field(
     let text = value
         .map(|timecode| timecode.to_string())
         .unwrap_or_default();
-    let (_, Some(typed)) = field::text(ui, name, &text, hint, width) else {
+    let Some(typed) = field::text(ui, name, &text, hint, width).typed else {
         return;
     };
     let parsed = if typed.trim().is_empty() {
@@ -53,29 +53,16 @@ pub(super) fn show(
     } else {
         "Such as 00:03:30:00"
     };
-    let edges = [
-        ("Start", "Where the transport starts", &mut delivery.start),
-        ("End", end_hint, &mut delivery.end),
-    ];
-    for (name, hint, edge) in edges {
-        row(ui, name, |ui| {
-            timecode_field(
-                ui,
-                name,
-                hint,
-                ui.available_width() - HERE_WIDTH,
-                edge,
-                complaint,
-            );
-            let here = controls::named(ui.button("Here"), &format!("{name} at the playhead"));
-            if here
-                .on_hover_text("Takes the place of the host's playhead.")
-                .clicked()
-            {
-                *edge = Some(view.playhead);
-            }
-        });
-    }
+    let start_hint = "Where the transport starts";
+    edge_row(
+        ui,
+        "Start",
+        start_hint,
+        &mut delivery.start,
+        view,
+        complaint,
+    );
+    edge_row(ui, "End", end_hint, &mut delivery.end, view, complaint);
     row(ui, "", |ui| {
         use_loop(ui, delivery, view);
         open_end(ui, delivery, master, view);
@@ -92,17 +79,43 @@ pub(super) fn show(
         );
     });
 
+    follow_changes(delivery, master, view);
+}
+
+/// The start or the end of the range, which can be typed or taken from the playhead.
+fn edge_row(
+    ui: &mut Ui,
+    name: &str,
+    hint: &str,
+    edge: &mut Option<Timecode>,
+    view: &MasterView,
+    complaint: &mut Option<String>,
+) {
+    row(ui, name, |ui| {
+        let width = ui.available_width() - HERE_WIDTH;
+        timecode_field(ui, name, hint, width, edge, complaint);
+        let here = controls::named(ui.button("Here"), &format!("{name} at the playhead"))
+            .on_hover_text("Takes the place of the host's playhead.");
+        if here.clicked() {
+            *edge = Some(view.playhead);
+        }
+    });
+}
+
+/// Keeps the rest of the range in step with what the user has changed in this frame.
+fn follow_changes(delivery: &mut Delivery, master: &Master, view: &MasterView) {
+    let before = &view.delivery;
+    let old_origin = before.timeline_start.unwrap_or_default();
+    let origin = delivery.timeline_start.unwrap_or_default();
     // A range from the top of the timeline stays there when the ruler is given.
-    let old_origin = view.delivery.timeline_start.unwrap_or_default();
-    if delivery.timeline_start != view.delivery.timeline_start && delivery.start == Some(old_origin)
-    {
-        delivery.start = Some(delivery.timeline_start.unwrap_or_default());
+    if delivery.timeline_start != before.timeline_start && delivery.start == Some(old_origin) {
+        delivery.start = Some(origin);
     }
-    if view.delivery.end.is_none() && delivery.end.is_some() {
+    if before.end.is_none() && delivery.end.is_some() {
         // With no start, a listen from the middle to the end would cover the range.
-        delivery.start = delivery
-            .start
-            .or(Some(delivery.timeline_start.unwrap_or_default()));
+        if delivery.start.is_none() {
+            delivery.start = Some(origin);
+        }
         if view.open_end {
             master.set_open_end(false);
         }
@@ -110,10 +123,10 @@ pub(super) fn show(
 }
 
 fn use_loop(ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
-    let button = ui.add_enabled(view.looping.is_some(), Button::new("Use the host's loop"));
-    if button
-        .on_disabled_hover_text("The host has no loop turned on.")
-        .clicked()
+    let button = ui
+        .add_enabled(view.looping.is_some(), Button::new("Use the host's loop"))
+        .on_disabled_hover_text("The host has no loop turned on.");
+    if button.clicked()
         && let Some([start, end]) = view.looping
     {
         delivery.start = Some(start);
@@ -124,10 +137,8 @@ fn use_loop(ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
 fn open_end(ui: &mut Ui, delivery: &mut Delivery, master: &Master, view: &MasterView) {
     let is_open = view.open_end && view.delivery.end.is_none();
     let help = "The export ends where the transport stops. The first pass after arming is then the master, even a listen.";
-    if controls::toggle(ui, is_open, "Open end", "Open end")
-        .on_hover_text(help)
-        .clicked()
-    {
+    let button = controls::toggle(ui, is_open, "Open end", "Open end");
+    if button.on_hover_text(help).clicked() {
         master.set_open_end(!is_open);
         delivery.end = None;
     }

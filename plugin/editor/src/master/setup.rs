@@ -5,19 +5,28 @@ use std::net::SocketAddr;
 use egui::Ui;
 use soffit_engine::{Master, MasterView};
 
-use crate::theme::{DIM, ERROR, GOOD, WARNING};
-use crate::widgets::browser::Browser;
-use crate::widgets::layout::{heading, note, row, scrolling};
-use crate::widgets::{controls, field};
+use crate::theme::{DIM, GOOD, WARNING};
+use crate::widgets::browser::{Browser, FileRow, SOFA_ENDING};
+use crate::widgets::controls;
+use crate::widgets::field::{self, PathEdit};
+use crate::widgets::layout::{complaint_note, heading, note, row, scrolling};
 
 #[derive(Default)]
-pub(super) struct Setup {
+pub(super) struct SetupForm {
     browser: Option<Browser>,
     /// Why the last address typed was not taken.
     complaint: Option<String>,
 }
 
-impl Setup {
+/// Reads a whole address, or a port alone, which keeps the IP address of `current`.
+fn parse_address(typed: &str, current: SocketAddr) -> Option<SocketAddr> {
+    match typed.trim().parse() {
+        Ok(port) => Some(SocketAddr::new(current.ip(), port)),
+        Err(_) => typed.trim().parse().ok(),
+    }
+}
+
+impl SetupForm {
     pub fn show(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
         scrolling(ui, "setup", |ui| {
             self.head(ui, master, view);
@@ -27,23 +36,19 @@ impl Setup {
 
     fn head(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
         heading(ui, "Binaural");
-        let (typed, browse) = row(ui, "SOFA file", |ui| {
-            field::file(ui, "SOFA file", view.sofa.as_deref(), "Built-in head")
-        });
-        if browse {
-            self.browser = Some(Browser::new(
-                "Choose a SOFA file",
-                "sofa",
-                view.sofa.as_deref(),
-            ));
+        let file_row = FileRow {
+            name: "SOFA file",
+            hint: "Built-in head",
+            dialog_title: "Choose a SOFA file",
+            ending: SOFA_ENDING,
+            file: view.sofa.as_deref(),
+        };
+        match file_row.show(ui, &mut self.browser) {
+            PathEdit::Set(file) => master.set_sofa(Some(file)),
+            PathEdit::Cleared => master.set_sofa(None),
+            PathEdit::Unchanged => {}
         }
-        typed
-            .or(Browser::show(&mut self.browser, ui).map(Some))
-            .into_iter()
-            .for_each(|file| master.set_sofa(file));
-        view.sofa_fault
-            .iter()
-            .for_each(|fault| drop(note(ui, fault, ERROR)));
+        complaint_note(ui, view.sofa_fault.as_deref());
         note(ui, "Choose Binaural in the monitor to hear it.", DIM);
         note(
             ui,
@@ -52,38 +57,35 @@ impl Setup {
         );
     }
 
+    fn address_row(&mut self, ui: &mut Ui, name: &str, address: &mut SocketAddr) {
+        let Some(typed) = field::text_row(ui, name, name, &address.to_string(), "") else {
+            return;
+        };
+        if let Some(parsed) = parse_address(&typed, *address) {
+            *address = parsed;
+            self.complaint = None;
+        } else {
+            let remedy = "give a port, or an address such as 127.0.0.1:4001";
+            self.complaint = Some(format!("{name}: {remedy}"));
+        }
+    }
+
     fn osc(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
         heading(ui, "ADM-OSC and head tracking");
         let mut osc = view.osc;
-        osc.on ^= row(ui, "OSC", |ui| {
-            controls::toggle(ui, osc.on, if osc.on { "On" } else { "Off" }, "OSC on")
-        })
-        .clicked();
-        for (name, address) in [("Listen on", &mut osc.listen), ("Send to", &mut osc.send)] {
-            let edit = |ui: &mut Ui| {
-                field::text(ui, name, &address.to_string(), "", ui.available_width()).1
-            };
-            let Some(typed) = row(ui, name, edit) else {
-                continue;
-            };
-            let port = typed
-                .trim()
-                .parse()
-                .map(|port| SocketAddr::new(address.ip(), port));
-            let taken = port
-                .or_else(|_| typed.trim().parse())
-                .map(|parsed| *address = parsed);
-            self.complaint = taken
-                .err()
-                .map(|_| format!("{name}: give a port, or an address such as 127.0.0.1:4001"));
-        }
+        row(ui, "OSC", |ui| {
+            let label = if osc.on { "On" } else { "Off" };
+            if controls::toggle(ui, osc.on, label, "OSC on").clicked() {
+                osc.on = !osc.on;
+            }
+        });
+        self.address_row(ui, "Listen on", &mut osc.listen);
+        self.address_row(ui, "Send to", &mut osc.send);
         if osc != view.osc {
             master.set_osc(osc);
         }
-        self.complaint
-            .iter()
-            .chain(&view.osc_fault)
-            .for_each(|fault| drop(note(ui, fault, ERROR)));
+        complaint_note(ui, self.complaint.as_deref());
+        complaint_note(ui, view.osc_fault.as_deref());
         if osc.on && view.osc_fault.is_none() {
             let head = view.head;
             note(

@@ -1,17 +1,91 @@
 //! The list of sources.
 
-use egui::{ProgressBar, Role, Sense, Ui, WidgetInfo, vec2};
+use egui::{Color32, ProgressBar, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
 use soffit_engine::{Master, MasterView, SourceView};
 use soffit_link::{Finding, Sides};
 
-use crate::source::describe_finding;
+use crate::connection::describe_finding;
 use crate::theme::{self, ACCENT, CONTROL, DIM, ERROR, ROW, TEXT, WARNING};
 use crate::widgets::layout::{Cut, note, text};
 use crate::widgets::{controls, meter};
 
-/// Gives the source that the pointer is on.
+/// The width of the buttons that mute and solo.
+const BUTTON_WIDTH: f32 = 22.0;
+
+/// The one thing that a line says of its source.
+struct Badge {
+    /// Empty if all is well.
+    label: &'static str,
+    colour: Color32,
+    help: String,
+}
+
+impl Badge {
+    fn new(label: &'static str, colour: Color32, help: impl Into<String>) -> Self {
+        Self {
+            label,
+            colour,
+            help: help.into(),
+        }
+    }
+
+    /// Of all that could be said, that which matters most comes first.
+    fn of(source: &SourceView) -> Self {
+        if let Some(refusal) = &source.refusal {
+            Self::new("Refused", ERROR, refusal)
+        } else if source.left_out {
+            Self::new("Out", DIM, "It is not in the presentation that you hear.")
+        } else if source.finding == Some(Finding::Muted) {
+            Self::new("muted in the host", DIM, describe_finding(Finding::Muted))
+        } else if source.steered {
+            Self::new("OSC", WARNING, "OSC overrides its automation.")
+        } else if source.pan.gain == 0.0 {
+            let help = "It is muted in its own plugin, so it is silent in exports too.";
+            Self::new("Off", WARNING, help)
+        } else if source.unasked_mean == Some(Sides::Folded) {
+            let help =
+                "Its track is stereo, and is folded to mono. Its Panner can send it as a pair.";
+            Self::new("Folded", WARNING, help)
+        } else if source.unasked_mean.is_some() {
+            let help = "One side of its track is silent. Its Panner can send it at full level.";
+            Self::new("-6 dB", WARNING, help)
+        } else if let Some(finding) = source.finding {
+            Self::new("Differs", WARNING, describe_finding(finding))
+        } else if source.lag > 0 {
+            let help = format!(
+                "The host runs it after the Master, so you hear it {} samples late. \
+                Exports are exact.",
+                source.lag
+            );
+            Self::new("Late", WARNING, help)
+        } else if source.folded {
+            let help = "The format has no track left for it, so it is rendered into the bed.";
+            Self::new("Bed", WARNING, help)
+        } else {
+            Self::new("", DIM, "Connected.")
+        }
+    }
+}
+
+/// Gives the runtime id of the source that the pointer is on.
 pub(super) fn show(ui: &mut Ui, master: &Master, view: &MasterView) -> Option<u64> {
-    let (used, limit) = (view.objects(), view.object_limit.max(1));
+    objects_in_use(ui, view);
+    ui.spacing_mut().item_spacing.y = 2.0;
+    let mut pointed_source = None;
+    let list = ScrollArea::vertical().auto_shrink(false);
+    list.show_rows(ui, ROW, view.sources.len(), |ui, rows| {
+        for source in &view.sources[rows] {
+            if line(ui, master, source) {
+                pointed_source = Some(source.runtime);
+            }
+        }
+    });
+    pointed_source
+}
+
+fn objects_in_use(ui: &mut Ui, view: &MasterView) {
+    let used = view.objects();
+    let limit = view.object_limit.max(1);
     note(ui, &format!("{used} of {limit} objects in use"), TEXT);
     let fill = if used == 0 {
         theme::WELL
@@ -20,131 +94,71 @@ pub(super) fn show(ui: &mut Ui, master: &Master, view: &MasterView) -> Option<u6
     } else {
         WARNING
     };
-    ui.add(
-        ProgressBar::new(used as f32 / limit as f32)
-            .desired_height(4.0)
-            .fill(fill),
-    );
-    ui.spacing_mut().item_spacing.y = 2.0;
-    let lines = |ui: &mut Ui, rows: std::ops::Range<usize>| {
-        view.sources[rows].iter().fold(None, |pointed, source| {
-            line(ui, master, source)
-                .then_some(source.runtime)
-                .or(pointed)
-        })
-    };
-    egui::ScrollArea::vertical()
-        .auto_shrink(false)
-        .show_rows(ui, ROW, view.sources.len(), lines)
-        .inner
+    let bar = ProgressBar::new(used as f32 / limit as f32);
+    ui.add(bar.desired_height(4.0).fill(fill));
 }
 
-fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
-    let (mut rect, response) =
-        ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::hover());
-    let pointed = ui.rect_contains_pointer(rect);
-    if pointed {
-        ui.painter()
-            .rect_filled(rect, 3.0, CONTROL.gamma_multiply(0.5));
+/// Its object numbers, or that it is in the bed.
+fn place_label(source: &SourceView) -> String {
+    if source.refusal.is_some() {
+        return "–".to_owned();
     }
-    let place = match source.numbers {
-        _ if source.refusal.is_some() => "–".to_owned(),
+    match source.numbers {
         [0, _] => "Bed".to_owned(),
         [number, 0] => number.to_string(),
         [first, last] if source.array.is_some() => format!("{first}–{last}"),
         [left, right] => format!("{left},{right}"),
-    };
-    let late = format!(
-        "The host runs it after the Master, so you hear it {} samples late. Exports are exact.",
-        source.lag
-    );
-    let finding = source.finding.map(describe_finding).unwrap_or_default();
-    let (state, colour, help) = match &source.refusal {
-        Some(refusal) => ("Refused", ERROR, refusal.as_str()),
-        None if source.left_out => ("Out", DIM, "It is not in the presentation that you hear."),
-        None if source.finding == Some(Finding::Muted) => {
-            ("muted in the host", DIM, finding.as_str())
-        }
-        None if source.steered => ("OSC", WARNING, "OSC overrides its automation."),
-        None if source.pan.gain == 0.0 => (
-            "Off",
-            WARNING,
-            "It is muted in its own plugin, so it is silent in exports too.",
-        ),
-        None if source.unasked_mean == Some(Sides::Folded) => (
-            "Folded",
-            WARNING,
-            "Its track is stereo, and is folded to mono. Its Panner can send it as a pair.",
-        ),
-        None if source.unasked_mean.is_some() => (
-            "-6 dB",
-            WARNING,
-            "One side of its track is silent. Its Panner can send it at full level.",
-        ),
-        None if source.finding.is_some() => ("Differs", WARNING, finding.as_str()),
-        None if source.lag > 0 => ("Late", WARNING, late.as_str()),
-        None if source.folded => (
-            "Bed",
-            WARNING,
-            "PMD has no track left for it, so it is rendered into the bed.",
-        ),
-        None => ("", DIM, "Connected."),
-    };
-    response.widget_info(|| {
-        WidgetInfo::labeled(
-            Role::Label,
-            true,
-            format!("{place}: {} {state}", source.name).trim_end(),
-        )
-    });
-    response.on_hover_text(format!("{}\n{help}", source.name));
+    }
+}
 
-    ui.painter().rect_filled(
-        rect.cut_left(3.0).shrink2(vec2(0.0, 3.0)),
-        1.0,
-        theme::rgb(source.colour),
-    );
+/// Shows one source, and says whether the pointer is on it.
+fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
+    let (mut rect, response) =
+        ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::hover());
+    let is_pointed_at = ui.rect_contains_pointer(rect);
+    if is_pointed_at {
+        ui.painter()
+            .rect_filled(rect, 3.0, CONTROL.gamma_multiply(0.5));
+    }
+    let place = place_label(source);
+    let badge = Badge::of(source);
+    response.widget_info(|| {
+        let summary = format!("{place}: {} {}", source.name, badge.label);
+        WidgetInfo::labeled(Role::Label, true, summary.trim_end())
+    });
+    response.on_hover_text(format!("{}\n{}", source.name, badge.help));
+
+    let colour_strip = rect.cut_left(3.0).shrink2(vec2(0.0, 3.0));
+    ui.painter()
+        .rect_filled(colour_strip, 1.0, theme::rgb(source.colour));
     text(ui, rect.cut_left(42.0).expand2(vec2(4.0, 0.0)), &place, DIM);
-    let mut buttons = rect.cut_right(46.0);
-    let button = |rect, on: bool, letter, verb: &str| {
-        let response = controls::key(
-            ui,
-            rect,
-            on,
-            letter,
-            &format!("{verb} {}", source.name),
-            source.runtime,
-        );
-        on != response
-            .on_hover_text(format!("{verb} in the monitor. Exports are not changed."))
-            .clicked()
-    };
-    let muted = button(
-        buttons.with_max_x(buttons.left() + 22.0),
-        source.muted,
-        "M",
-        "Mute",
-    );
-    let soloed = button(buttons.cut_right(22.0), source.soloed, "S", "Solo");
-    if (muted, soloed) != (source.muted, source.soloed) {
-        master.set_listening(source.runtime, muted, soloed);
-    }
-    // Nothing is heard of a source that the host mutes, and its state needs the room.
+    mute_and_solo(ui, rect.cut_right(46.0), master, source);
+    // Nothing is heard of a source that the host mutes, and its badge needs the room.
     if source.finding != Some(Finding::Muted) {
-        meter::bar(
-            ui.painter(),
-            rect.cut_right(48.0).shrink2(vec2(0.0, 8.0)),
-            source.peak,
-        );
+        let meter_rect = rect.cut_right(48.0).shrink2(vec2(0.0, 8.0));
+        meter::bar(ui.painter(), meter_rect, source.peak);
     }
-    if !state.is_empty() {
-        text(
-            ui,
-            rect.cut_right(8.0 + 6.0 * state.len() as f32),
-            state,
-            colour,
-        );
+    if !badge.label.is_empty() {
+        let width = 8.0 + 6.0 * badge.label.len() as f32;
+        text(ui, rect.cut_right(width), badge.label, badge.colour);
     }
     text(ui, rect, &source.name, TEXT);
-    pointed
+    is_pointed_at
+}
+
+fn mute_and_solo(ui: &Ui, rect: Rect, master: &Master, source: &SourceView) {
+    let is_clicked = |rect: Rect, is_on: bool, letter: &str, verb: &str| {
+        let name = format!("{verb} {}", source.name);
+        let help = format!("{verb} in the monitor. Exports are not changed.");
+        let button = controls::letter_button(ui, rect, is_on, letter, &name, source.runtime);
+        button.on_hover_text(help).clicked()
+    };
+    let mute_rect = rect.with_max_x(rect.left() + BUTTON_WIDTH);
+    if is_clicked(mute_rect, source.muted, "M", "Mute") {
+        master.set_listening(source.runtime, !source.muted, source.soloed);
+    }
+    let solo_rect = rect.with_min_x(rect.right() - BUTTON_WIDTH);
+    if is_clicked(solo_rect, source.soloed, "S", "Solo") {
+        master.set_listening(source.runtime, source.muted, !source.soloed);
+    }
 }

@@ -17,11 +17,12 @@ use soffit_engine::{Neighbours, Source};
 use soffit_link::{Controls, Sides};
 
 use crate::gestures::{Gestures, Params};
-use crate::presets::{PresetMenu, Wish};
-use crate::source::SourceModel;
+use crate::master::formats;
+use crate::presets::{PresetMenu, PresetRequest};
+use crate::source::{KindMenu, SourceModel};
 use crate::widgets::layout::{self, Cut, banner, card};
 use crate::widgets::meter;
-use crate::{Host, Panel};
+use crate::{Host, Panel, update};
 
 /// The height of the meters under the room. Warnings take their space, so that the room stays put.
 const METERS_HEIGHT: f32 = 104.0;
@@ -36,23 +37,22 @@ pub struct PannerPanel {
     neighbours: Neighbours,
     scene: Scene,
     pads: pad::Pads,
-    tab: usize,
+    tab: tabs::ControlsTab,
+    /// What the source has heard on its inputs.
     sides: Sides,
 }
 
 impl PannerPanel {
     /// The editor of this source.
     pub fn new(source: Arc<Source>, library: Library) -> Self {
-        let (gestures, neighbours, scene, pads) = Default::default();
-        let presets = PresetMenu::new(library, Shelf::Panner);
         Self {
             model: SourceModel::new(source),
-            gestures,
-            presets,
-            neighbours,
-            scene,
-            pads,
-            tab: 0,
+            gestures: Gestures::default(),
+            presets: PresetMenu::new(library, Shelf::Panner),
+            neighbours: Neighbours::default(),
+            scene: Scene::default(),
+            pads: pad::Pads::default(),
+            tab: tabs::ControlsTab::default(),
             sides: Sides::default(),
         }
     }
@@ -66,17 +66,16 @@ impl Panel for PannerPanel {
         if self.model.looks_at_link() {
             self.neighbours.refresh(&self.model.source);
         }
-        let changed = self.model.poll();
+        let mut has_changed = self.model.poll();
         let source = &self.model.source;
-        let sides_before = std::mem::replace(&mut self.sides, source.sides());
-        let now = scene::Surroundings {
+        has_changed |= update(&mut self.sides, source.sides());
+        let surroundings = scene::Surroundings {
             phase: source.phase(),
             steering: source.steering(),
-            others: self.neighbours.places(),
+            neighbours: self.neighbours.places(),
         };
-        (std::mem::replace(&mut self.scene.surroundings, now) != self.scene.surroundings)
-            || changed
-            || sides_before != self.sides
+        has_changed |= update(&mut self.scene.surroundings, surroundings);
+        has_changed
     }
 
     fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
@@ -90,11 +89,11 @@ impl Panel for PannerPanel {
         let params = &mut self.gestures.frame(host);
         let mut area = layout::window(ui);
         let source = model.source.clone();
-        model.header(ui, &mut area, true, |ui| {
+        model.header(ui, &mut area, KindMenu::Shown, |ui| {
             preset_menu(ui, presets, params, &source)
         });
         let controls = panner::controls_at(params, &scene.surroundings.phase);
-        mark(params, model, &controls);
+        mark_changed_params(params, model, &controls);
         let mut above_banners = area;
         let side = area.cut_right(318.0);
         let meter_strip = area.cut_bottom(METERS_HEIGHT);
@@ -102,7 +101,12 @@ impl Panel for PannerPanel {
         scene.update(ui, params, model);
         let top = area.cut_left((area.height() - 18.0).min(area.width() * 0.58));
         let rear = area.cut_top((area.width() * 0.5 + 60.0).min(area.height() * 0.48));
-        pads.show(ui, [top, rear, area], params, scene, &model.source);
+        let rects = pad::PadRects {
+            top,
+            rear,
+            turned: area,
+        };
+        pads.show(ui, &rects, params, scene, &model.source);
 
         model.banners(ui, &mut above_banners);
         sides_banner(ui, &mut above_banners, params, self.sides);
@@ -130,28 +134,41 @@ impl Panel for PannerPanel {
     }
 }
 
+/// A warning, and the choice of a parameter that would take its cause away.
+struct Remedy {
+    warning: &'static str,
+    accept_label: &'static str,
+    decline_label: &'static str,
+    param: Param,
+    choice: usize,
+}
+
 /// Says what the mean of the inputs costs, unless the user has chosen it, and offers the way out.
 fn sides_banner(ui: &mut Ui, area: &mut Rect, params: &mut Params, sides: Sides) {
     if params.choice(&INPUT) != input::MONO || params.choice(&MONO_FROM) == mono_from::MEAN {
         return;
     }
-    let (warning, remedies, param, choice) = match sides {
-        Sides::Folded => (
-            "This track is true stereo, and is being folded to mono.",
-            ["Send as a pair", "Keep it mono"],
-            INPUT,
-            input::PAIR,
-        ),
-        Sides::OneHalved if params.choice(&MONO_FROM) != mono_from::AUTOMATIC => (
-            "One side of this track is silent, so the mean of both is 6 dB low.",
-            ["Send at full level", "Keep it so"],
-            MONO_FROM,
-            mono_from::AUTOMATIC,
-        ),
+    let remedy = match sides {
+        Sides::Folded => Remedy {
+            warning: "This track is true stereo, and is being folded to mono.",
+            accept_label: "Send as a pair",
+            decline_label: "Keep it mono",
+            param: INPUT,
+            choice: input::PAIR,
+        },
+        Sides::OneHalved if params.choice(&MONO_FROM) != mono_from::AUTOMATIC => Remedy {
+            warning: "One side of this track is silent, so the mean of both is 6 dB low.",
+            accept_label: "Send at full level",
+            decline_label: "Keep it so",
+            param: MONO_FROM,
+            choice: mono_from::AUTOMATIC,
+        },
         _ => return,
     };
-    match banner(ui, area, warning, &remedies) {
-        Some(0) => params.put(&param, choice as f32),
+    let labels = [remedy.accept_label, remedy.decline_label];
+    match banner(ui, area, remedy.warning, &labels) {
+        Some(0) => params.put(&remedy.param, remedy.choice as f32),
+        // To decline is to choose the mean, which ends the warning.
         Some(_) => params.put(&MONO_FROM, mono_from::MEAN as f32),
         None => {}
     }
@@ -162,12 +179,8 @@ fn meters(ui: &mut Ui, mut rect: Rect, model: &SourceModel, scene: &Scene) {
         return;
     }
     let has_headings = rect.height() >= METERS_HEIGHT - 1.0;
-    inputs(
-        ui,
-        rect.cut_left(130.0),
-        if has_headings { "Input" } else { "" },
-        model,
-    );
+    let heading = if has_headings { "Input" } else { "" };
+    input_meters(ui, rect.cut_left(130.0), heading, model);
     let heading = if has_headings {
         format!("Loudspeaker gains, {}", model.output())
     } else {
@@ -182,7 +195,7 @@ fn meters(ui: &mut Ui, mut rect: Rect, model: &SourceModel, scene: &Scene) {
     );
 }
 
-fn inputs(ui: &mut Ui, rect: Rect, heading: &str, model: &SourceModel) {
+fn input_meters(ui: &mut Ui, rect: Rect, heading: &str, model: &SourceModel) {
     let mut area = card(ui, rect, heading).available_rect_before_wrap();
     for (label, &level) in ["L", "R"].into_iter().zip(&model.levels) {
         let mut line = area.cut_top(16.0);
@@ -193,51 +206,54 @@ fn inputs(ui: &mut Ui, rect: Rect, heading: &str, model: &SourceModel) {
 
 fn preset_menu(ui: &mut Ui, menu: &mut PresetMenu, params: &mut Params, source: &Source) {
     match menu.show(ui) {
-        Some(Wish::Save) => menu.save(
-            &Preset {
-                path: source.phase().path,
-                ..Preset::of(Shelf::Panner, params)
-            }
-            .text(),
-        ),
-        Some(Wish::Load(name, text)) => {
-            let apply = |preset: Preset| {
-                preset
-                    .values
-                    .iter()
-                    .for_each(|(param, value)| params.put(param, *value));
+        Some(PresetRequest::Save) => {
+            let mut preset = Preset::of(Shelf::Panner, params);
+            preset.path = source.phase().path;
+            menu.save(&preset.text());
+        }
+        Some(PresetRequest::Load { name, text }) => {
+            if let Some(preset) = menu.loaded(&name, Preset::parse(Shelf::Panner, &text)) {
+                params.put_preset(&preset);
                 source.set_path(preset.path.or(source.phase().path));
-            };
-            menu.loaded(&name, Preset::parse(Shelf::Panner, &text).map(apply));
+            }
         }
         None => {}
     }
 }
 
 /// Marks each parameter that the Master's format will not carry as it is set.
-fn mark(params: &mut Params, model: &SourceModel, controls: &Controls) {
-    let Some(format) = model.format().filter(|_| controls.objects() > 0) else {
+fn mark_changed_params(params: &mut Params, model: &SourceModel, controls: &Controls) {
+    let Some(format) = model.format_of_objects(controls) else {
         return;
     };
-    for kind in conform::pan(format, &controls.pan).changes() {
-        let zones = ZONES.into_iter().chain(
-            FINE_ZONES
-                .into_iter()
-                .filter(|_| controls.pan.zones19.is_some()),
-        );
-        let causes: Vec<Param> = match kind {
-            Kind::Gain => vec![GAIN],
-            Kind::Spread | Kind::Size => vec![SPREAD_3D, SPREAD_DEPTH, SPREAD_HEIGHT],
-            Kind::Snap => vec![SNAP_TOLERANCE],
-            Kind::Decorrelation => vec![DECORRELATION],
-            Kind::NotInPmd => zones.chain([SNAP, DECORRELATION, ZONE_SET]).collect(),
-            _ => zones.collect(),
-        };
-        let all = matches!(kind, Kind::Spread | Kind::Size);
-        for param in causes {
-            if all || params.get(&param) != param.default {
-                params.mark(&param, format!("In {format}, {}.", kind.text()));
+    for change in conform::pan(format, &controls.pan).changes() {
+        // A size can be changed by being made like the other two, even if it is at its default.
+        let marks_defaults = matches!(change, Kind::Spread | Kind::Size);
+        for param in causes(change, controls) {
+            if marks_defaults || params.get(&param) != param.default {
+                params.mark(&param, format!("In {format}, {}.", change.text()));
             }
+        }
+    }
+}
+
+/// The parameters that can lead to a kind of change.
+fn causes(change: Kind, controls: &Controls) -> Vec<Param> {
+    match change {
+        Kind::Gain => vec![GAIN],
+        Kind::Spread | Kind::Size => vec![SPREAD_3D, SPREAD_DEPTH, SPREAD_HEIGHT],
+        Kind::Snap => vec![SNAP_TOLERANCE],
+        Kind::Decorrelation => vec![DECORRELATION],
+        // Every other change is to the zones, at the least.
+        _ => {
+            let mut causes = ZONES.to_vec();
+            if controls.pan.zones19.is_some() {
+                causes.extend(FINE_ZONES);
+            }
+            if formats::drops_rendering_controls(change) {
+                causes.extend([SNAP, DECORRELATION, ZONE_SET]);
+            }
+            causes
         }
     }
 }

@@ -5,65 +5,80 @@ use soffit_engine::panner::{self, *};
 use soffit_engine::param::{Param, Values};
 use soffit_scene::ZONE_NAMES;
 
+use super::pad::height_param;
 use crate::gestures::Params;
+use crate::master::formats;
 use crate::theme::{DIM, WARNING};
 use crate::widgets::controls::{choice, slider, switch, toggle};
-use crate::widgets::layout::{capital, heading, note, row, scrolling, tabs};
+use crate::widgets::layout::{Tab, capital, heading, note, row, scrolling, tabs};
+
+#[derive(Clone, Copy, PartialEq, Default)]
+pub(super) enum ControlsTab {
+    #[default]
+    Pan,
+    Move,
+    Zones,
+    Advanced,
+}
+
+impl Tab for ControlsTab {
+    const ALL: &'static [Self] = &[Self::Pan, Self::Move, Self::Zones, Self::Advanced];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Pan => "Pan",
+            Self::Move => "Move",
+            Self::Zones => "Zones",
+            Self::Advanced => "Advanced",
+        }
+    }
+}
 
 /// `drawing` is `Some` while the user is to draw a path.
 pub(super) fn show(
     ui: &mut Ui,
     params: &mut Params,
-    tab: &mut usize,
+    tab: &mut ControlsTab,
     drawing: &mut Option<Vec<[f32; 2]>>,
 ) {
-    let shown = tabs(ui, tab, &["Pan", "Move", "Zones", "Advanced"]);
-    if shown != 1 {
+    let shown = tabs(ui, tab);
+    if shown != ControlsTab::Move {
         *drawing = None;
     }
-    scrolling(ui, ("tab", shown), |ui| {
+    scrolling(ui, ("tab", shown as usize), |ui| {
         match shown {
-            0 => pan(ui, params),
-            1 => motion(ui, params, drawing),
-            2 => zones(ui, params),
-            _ => advanced(ui, params),
+            ControlsTab::Pan => pan(ui, params),
+            ControlsTab::Move => motion(ui, params, drawing),
+            ControlsTab::Zones => zones(ui, params),
+            ControlsTab::Advanced => advanced(ui, params),
         }
-        params
-            .marks()
-            .iter()
-            .for_each(|mark| drop(note(ui, &format!("≈ {mark}"), WARNING)));
+        for mark in params.marks() {
+            note(ui, &format!("≈ {mark}"), WARNING);
+        }
     });
 }
 
-fn sliders(ui: &mut Ui, params: &mut Params, enabled: bool, list: &[(Param, &str)]) {
-    ui.add_enabled_ui(enabled, |ui| {
-        list.iter()
-            .for_each(|(param, label)| slider(ui, params, param, label))
+/// A group of sliders, each labelled with its parameter's name.
+fn sliders(ui: &mut Ui, params: &mut Params, group: &[Param]) {
+    ui.scope(|ui| {
+        for param in group {
+            slider(ui, params, param, param.name);
+        }
     });
 }
 
 fn pan(ui: &mut Ui, params: &mut Params) {
     heading(ui, "Position");
-    sliders(ui, params, true, &[(X, "X"), (Y, "Y")]);
-    let height = if params.choice(&SHAPE) == 0 {
-        (Z, "Z")
-    } else {
-        (SHAPE_HEIGHT, "Shape height")
-    };
-    sliders(ui, params, true, &[height]);
+    sliders(ui, params, &[X, Y]);
+    let height = height_param(params);
+    sliders(ui, params, &[height]);
     choice(ui, params, &SHAPE, "Height from");
-    sliders(
-        ui,
-        params,
-        true,
-        &[(SPREAD, "Spread"), (DECORRELATION, "Decorrelation")],
-    );
+    sliders(ui, params, &[SPREAD, DECORRELATION]);
     heading(ui, "Level");
-    sliders(ui, params, true, &[(GAIN, "Gain"), (LFE, "LFE send")]);
+    sliders(ui, params, &[GAIN, LFE]);
     row(ui, "", |ui| {
-        [MUTE, SNAP]
-            .iter()
-            .for_each(|param| switch(ui, params, param, param.name))
+        switch(ui, params, &MUTE, "Mute");
+        switch(ui, params, &SNAP, "Snap");
     });
     heading(ui, "Source");
     choice(ui, params, &ROUTE, "Send as");
@@ -73,31 +88,24 @@ fn pan(ui: &mut Ui, params: &mut Params) {
     }
     if panner::is_pair(params) {
         choice(ui, params, &PAIR, "Pair");
-        sliders(
-            ui,
-            params,
-            true,
-            &[(WIDTH, "Width"), (ROTATION, "Rotation")],
-        );
+        sliders(ui, params, &[WIDTH, ROTATION]);
     }
 }
 
 fn motion(ui: &mut Ui, params: &mut Params, drawing: &mut Option<Vec<[f32; 2]>>) {
     heading(ui, "In time with the host");
     choice(ui, params, &MOTION, "Figure");
-    let figure = params.choice(&MOTION);
-    ui.add_enabled_ui(figure != 0, |ui| {
-        choice(ui, params, &MOTION_LENGTH, "Length")
+    let is_moving = params.choice(&MOTION) != figure::OFF;
+    // A drawn path stays where it was drawn.
+    let has_size = is_moving && params.choice(&MOTION) != figure::DRAWN_PATH;
+    ui.add_enabled_ui(is_moving, |ui| choice(ui, params, &MOTION_LENGTH, "Length"));
+    ui.add_enabled_ui(has_size, |ui| {
+        slider(ui, params, &MOTION_SIZE, "Size");
+        slider(ui, params, &MOTION_ANGLE, "Angle");
     });
-    sliders(
-        ui,
-        params,
-        (1..=3).contains(&figure),
-        &[(MOTION_SIZE, "Size"), (MOTION_ANGLE, "Angle")],
-    );
-    sliders(ui, params, figure != 0, &[(MOTION_PHASE, "Phase")]);
+    ui.add_enabled_ui(is_moving, |ui| slider(ui, params, &MOTION_PHASE, "Phase"));
     row(ui, "", |ui| {
-        ui.add_enabled_ui(figure != 0, |ui| {
+        ui.add_enabled_ui(is_moving, |ui| {
             switch(ui, params, &MOTION_REVERSE, "Reverse")
         });
         if toggle(ui, drawing.is_some(), "Draw a path", "Draw a path").clicked() {
@@ -115,10 +123,9 @@ fn motion(ui: &mut Ui, params: &mut Params, drawing: &mut Option<Vec<[f32; 2]>>)
 fn zones(ui: &mut Ui, params: &mut Params) {
     heading(ui, "Where the sound may play");
     choice(ui, params, &ZONE_SET, "Set");
-    ZONES
-        .iter()
-        .zip(ZONE_NAMES)
-        .for_each(|(param, label)| slider(ui, params, param, label));
+    for (param, label) in ZONES.iter().zip(ZONE_NAMES) {
+        slider(ui, params, param, label);
+    }
     note(
         ui,
         "The strips around the room are these zones. Click one to turn it off or on.",
@@ -128,41 +135,39 @@ fn zones(ui: &mut Ui, params: &mut Params) {
 
 fn advanced(ui: &mut Ui, params: &mut Params) {
     slider(ui, params, &OFFSET, "Time offset");
-    heading(ui, "Only iab and iamf keep these");
+    heading(ui, formats::RARELY_KEPT_HEADING);
     row(ui, "Spread", |ui| {
         switch(ui, params, &SPREAD_3D, "Three sizes")
     });
-    sliders(
-        ui,
-        params,
-        params.is_on(&SPREAD_3D),
-        &[
-            (SPREAD, "Width"),
-            (SPREAD_DEPTH, "Depth"),
-            (SPREAD_HEIGHT, "Height"),
-        ],
-    );
+    ui.add_enabled_ui(params.is_on(&SPREAD_3D), |ui| {
+        slider(ui, params, &SPREAD, "Width");
+        slider(ui, params, &SPREAD_DEPTH, "Depth");
+        slider(ui, params, &SPREAD_HEIGHT, "Height");
+    });
     row(ui, "Snap", |ui| {
         switch(ui, params, &SNAP, "To a loudspeaker")
     });
-    sliders(
-        ui,
-        params,
-        params.is_on(&SNAP),
-        &[(SNAP_TOLERANCE, "Tolerance")],
-    );
+    ui.add_enabled_ui(params.is_on(&SNAP), |ui| {
+        slider(ui, params, &SNAP_TOLERANCE, "Tolerance")
+    });
     row(ui, "Zones", |ui| {
         switch(ui, params, &USE_FINE_ZONES, "19 zones")
     });
     if params.is_on(&USE_FINE_ZONES) {
         for param in &FINE_ZONES {
-            let name = format!("{}.", &param.name["Fine ".len()..]);
-            let short = name
-                .replace(" left.", " L")
-                .replace(" centre.", " C")
-                .replace(" right.", " R")
-                .replace('.', "");
-            slider(ui, params, param, &capital(&short));
+            slider(ui, params, param, &fine_zone_label(param));
         }
     }
+}
+
+/// Shortens a name to fit beside its slider: "Fine high screen left" becomes "High screen L".
+fn fine_zone_label(param: &Param) -> String {
+    let name = param.name.trim_start_matches("Fine ");
+    let short = match name.rsplit_once(' ') {
+        Some((place, "left")) => format!("{place} L"),
+        Some((place, "centre")) => format!("{place} C"),
+        Some((place, "right")) => format!("{place} R"),
+        _ => name.to_owned(),
+    };
+    capital(&short)
 }

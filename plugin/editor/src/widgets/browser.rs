@@ -5,20 +5,51 @@ use std::path::{Component, Path, PathBuf};
 
 use egui::{Button, Key, ScrollArea, Ui};
 
-use super::layout::{dialog, note, row};
-use super::{controls, field};
+use super::controls;
+use super::field::{self, PathEdit};
+use super::layout::{complaint_note, dialog, note, row};
+use crate::master::formats;
 use crate::theme::{DIM, ERROR, ROW};
 
 /// The most entries of a folder that are listed.
-const ENTRIES: usize = 10_000;
-/// A name that has one of these endings is not given another.
-const KNOWN_ENDINGS: [&str; 6] = ["iab", "mxf", "wav", "iamf", "mp4", "sofa"];
+const MOST_ENTRIES: usize = 10_000;
+/// The ending of a file of head responses.
+pub const SOFA_ENDING: &str = "sofa";
 
 struct Entry {
     is_file: bool,
     name: String,
 }
 
+/// A row with a path to type, and a button that opens the dialog.
+pub struct FileRow<'a> {
+    pub name: &'a str,
+    pub hint: &'a str,
+    pub dialog_title: &'static str,
+    pub ending: &'static str,
+    pub file: Option<&'a Path>,
+}
+
+impl FileRow<'_> {
+    /// `browser` holds the dialog for as long as it is open.
+    pub fn show(&self, ui: &mut Ui, browser: &mut Option<Browser>) -> PathEdit {
+        let typed = row(ui, self.name, |ui| {
+            let width = ui.available_width() - 36.0;
+            let typed = field::path(ui, self.name, self.file, self.hint, width);
+            let button = controls::named(ui.button("…"), &format!("Browse for {}", self.name));
+            if button.on_hover_text("Browse").clicked() {
+                *browser = Some(Browser::new(self.dialog_title, self.ending, self.file));
+            }
+            typed
+        });
+        match (typed, Browser::show(browser, ui)) {
+            (PathEdit::Unchanged, Some(chosen)) => PathEdit::Set(chosen),
+            (typed, _) => typed,
+        }
+    }
+}
+
+/// The dialog, while it is open.
 pub struct Browser {
     title: &'static str,
     ending: &'static str,
@@ -36,7 +67,7 @@ pub struct Browser {
 
 impl Browser {
     /// Lists folders, and files with an ending. It starts at `file`, or else in the user's home.
-    pub fn new(title: &'static str, ending: &'static str, file: Option<&Path>) -> Self {
+    fn new(title: &'static str, ending: &'static str, file: Option<&Path>) -> Self {
         let name = file
             .and_then(Path::file_name)
             .unwrap_or_default()
@@ -82,7 +113,7 @@ impl Browser {
             if !name.starts_with('.') && (has_ending || !is_file) {
                 entries.push(Entry { is_file, name });
             }
-            if entries.len() == ENTRIES {
+            if entries.len() == MOST_ENTRIES {
                 break;
             }
         }
@@ -91,24 +122,26 @@ impl Browser {
     }
 
     /// Shows the dialog if it is open, and gives the file once one is chosen.
-    pub fn show(open: &mut Option<Self>, ui: &Ui) -> Option<PathBuf> {
+    fn show(open: &mut Option<Self>, ui: &Ui) -> Option<PathBuf> {
         let browser = open.as_mut()?;
-        let (chosen, dismissed) = dialog(ui, browser.title, |ui| browser.content(ui));
-        let file = chosen.then(|| browser.file());
-        if chosen || dismissed {
+        let mut chosen = None;
+        let is_dismissed = dialog(ui, browser.title, |ui| {
+            if browser.content(ui) {
+                chosen = Some(browser.file());
+            }
+        });
+        if chosen.is_some() || is_dismissed {
             *open = None;
         }
-        file
+        chosen
     }
 
+    /// The file that is named. It gets the dialog's ending unless it has one that Soffit knows.
     fn file(&self) -> PathBuf {
         let mut file = self.folder.join(self.name.trim());
-        let is_known = |ending: &std::ffi::OsStr| {
-            KNOWN_ENDINGS
-                .iter()
-                .any(|known| ending.eq_ignore_ascii_case(known))
-        };
-        if !file.extension().is_some_and(is_known) {
+        let ending = file.extension().unwrap_or_default();
+        let mut known_endings = formats::endings().chain([SOFA_ENDING]);
+        if !known_endings.any(|known| ending.eq_ignore_ascii_case(known)) {
             file.add_extension(self.ending);
         }
         file
@@ -121,9 +154,7 @@ impl Browser {
             && ui.input(|input| input.key_pressed(Key::Enter));
         self.folder_row(ui);
         self.entry_list(ui);
-        if let Some(complaint) = &self.complaint {
-            note(ui, complaint, ERROR);
-        }
+        complaint_note(ui, self.complaint.as_deref());
         if self.new_folder.is_some() {
             self.new_folder_rows(ui);
             return false;
@@ -133,14 +164,9 @@ impl Browser {
 
     fn folder_row(&mut self, ui: &mut Ui) {
         row(ui, "Folder", |ui| {
-            let typed = field::path(
-                ui,
-                "Folder",
-                Some(&self.folder),
-                "",
-                ui.available_width() - 44.0,
-            );
-            if let Some(folder) = typed.flatten() {
+            let width = ui.available_width() - 44.0;
+            let edit = field::path(ui, "Folder", Some(&self.folder), "", width);
+            if let PathEdit::Set(folder) = edit {
                 self.go(folder);
             }
             if ui.button("Up").clicked()
@@ -159,13 +185,8 @@ impl Browser {
         let entries = match &self.entries {
             Ok(entries) if !entries.is_empty() => entries,
             Ok(_) => {
-                list.show(ui, |ui| {
-                    note(
-                        ui,
-                        &format!("No folders or .{} files here", self.ending),
-                        DIM,
-                    )
-                });
+                let text = format!("No folders or .{} files here", self.ending);
+                list.show(ui, |ui| note(ui, &text, DIM));
                 return;
             }
             Err(why) => {
@@ -187,14 +208,8 @@ impl Browser {
             }
         });
         match clicked {
-            Some(Entry {
-                is_file: true,
-                name,
-            }) => self.name.clone_from(name),
-            Some(Entry {
-                is_file: false,
-                name,
-            }) => self.go(self.folder.join(name)),
+            Some(entry) if entry.is_file => self.name.clone_from(&entry.name),
+            Some(entry) => self.go(self.folder.join(&entry.name)),
             None => {}
         }
     }
@@ -214,10 +229,8 @@ impl Browser {
             if ui.button("Cancel").clicked() {
                 ui.close();
             }
-            if ui
-                .add_enabled(self.entries.is_ok(), Button::new("New folder"))
-                .clicked()
-            {
+            let new_folder = ui.add_enabled(self.entries.is_ok(), Button::new("New folder"));
+            if new_folder.clicked() {
                 self.new_folder = Some(String::new());
                 self.wants_focus = true;
             }
@@ -257,22 +270,20 @@ impl Browser {
 
     fn create_folder(&mut self, name: &str) {
         self.wants_focus = true;
-        if !matches!(
-            Path::new(name).components().collect::<Vec<_>>()[..],
-            [Component::Normal(_)]
-        ) {
+        let components: Vec<Component> = Path::new(name).components().collect();
+        if !matches!(components[..], [Component::Normal(_)]) {
             self.complaint = Some("Give the folder a name, with no slash in it.".into());
             return;
         }
         let folder = self.folder.join(name);
-        match std::fs::create_dir(&folder) {
-            Err(error) if !folder.is_dir() => {
-                self.complaint = Some(format!("The folder cannot be made: {error}"))
-            }
-            _ => {
-                self.new_folder = None;
-                self.go(folder);
-            }
+        // A folder that is already there will do.
+        if let Err(error) = std::fs::create_dir(&folder)
+            && !folder.is_dir()
+        {
+            self.complaint = Some(format!("The folder cannot be made: {error}"));
+            return;
         }
+        self.new_folder = None;
+        self.go(folder);
     }
 }

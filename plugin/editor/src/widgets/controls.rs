@@ -15,6 +15,8 @@ use crate::theme::{self, ACCENT, CONTROL, DIM, LINE, ROW, TEXT, WARNING, WELL};
 const FINE: f32 = 0.1;
 /// The step of an arrow key, as a fraction of the range.
 const STEP: f32 = 0.01;
+/// The width of the sign beside a value that the delivery format will change.
+const MARK_WIDTH: f32 = 10.0;
 
 /// The factor for a drag or a key.
 pub fn speed(ui: &Ui) -> f32 {
@@ -27,9 +29,8 @@ pub fn speed(ui: &Ui) -> f32 {
 
 /// The net steps of two opposed keys.
 pub fn keys(ui: &Ui, less: Key, more: Key) -> f32 {
-    ui.input(|input| input.num_presses(more) as f32 - input.num_presses(less) as f32)
-        * STEP
-        * speed(ui)
+    let presses = ui.input(|input| input.num_presses(more) as f32 - input.num_presses(less) as f32);
+    presses * STEP * speed(ui)
 }
 
 /// The steps of the arrow keys, right and down, if a control has the focus. Touching it gives it that.
@@ -55,43 +56,44 @@ pub fn arrows(ui: &Ui, response: &Response) -> Vec2 {
 /// A label, a bar to drag, and the value to type.
 pub fn slider(ui: &mut Ui, params: &mut Params, param: &Param, label: &str) {
     row(ui, label, |ui| {
-        let width = if param.kind == Kind::Samples {
+        let value_width = if param.kind == Kind::Samples {
             78.0
         } else {
             62.0
         };
-        let (marked, gap) = (
-            params.mark_of(param).map(str::to_owned),
-            ui.spacing().item_spacing.x,
-        );
-        let sign = if marked.is_some() { 10.0 + gap } else { 0.0 };
-        bar(ui, params, param, ui.available_width() - width - gap - sign);
-        if let Some(why) = marked {
-            let sign = ui.add_sized(
-                vec2(10.0, ROW),
-                egui::Label::new(RichText::new("≈").size(17.0).color(WARNING)),
-            );
-            sign.widget_info(|| {
-                WidgetInfo::labeled(Role::Label, true, format!("{} is changed", param.name))
-            });
-            sign.on_hover_text(why);
+        let gap = ui.spacing().item_spacing.x;
+        let mut bar_width = ui.available_width() - value_width - gap;
+        if params.mark_of(param).is_some() {
+            bar_width -= MARK_WIDTH + gap;
         }
-        value(ui, params, param, width);
+        bar(ui, params, param, bar_width);
+        if let Some(why) = params.mark_of(param) {
+            mark(ui, param, why);
+        }
+        value(ui, params, param, value_width);
     });
+}
+
+/// The sign that the delivery format will change a parameter's value.
+fn mark(ui: &mut Ui, param: &Param, why: &str) {
+    let label = egui::Label::new(RichText::new("≈").size(17.0).color(WARNING));
+    let sign = ui.add_sized(vec2(MARK_WIDTH, ROW), label);
+    sign.widget_info(|| {
+        WidgetInfo::labeled(Role::Label, true, format!("{} is changed", param.name))
+    });
+    sign.on_hover_text(why);
 }
 
 /// A parameter's value, to be typed.
 pub fn value(ui: &mut Ui, params: &mut Params, param: &Param, width: f32) {
-    let (response, typed) = field::text(
-        ui,
-        &format!("{} value", param.name),
-        &param.text(params.get(param)),
-        "",
-        width,
-    );
-    field::select_on_focus(ui, &response);
-    response.on_hover_text(param.help);
-    if let Some(value) = typed.and_then(|text| param.parse(&text)) {
+    let name = format!("{} value", param.name);
+    let shown = param.text(params.get(param));
+    let field = field::text(ui, &name, &shown, "", width);
+    field::select_on_focus(ui, &field.response);
+    field.response.on_hover_text(param.help);
+    if let Some(typed) = field.typed
+        && let Some(value) = param.parse(&typed)
+    {
         params.put(param, value);
     }
 }
@@ -112,11 +114,10 @@ fn bar(ui: &mut Ui, params: &mut Params, param: &Param, width: f32) {
         .widget_info(|| WidgetInfo::slider(ui.is_enabled(), params.get(param).into(), param.name));
 
     let (low, high) = param.range();
-    let at = |value: f32| track.left() + track.width() * (value - low) / (high - low);
-    let (origin, thumb) = (
-        at(if low == -high { 0.0 } else { low }),
-        pos2(at(params.get(param)), track.center().y),
-    );
+    let x_of = |value: f32| track.left() + track.width() * (value - low) / (high - low);
+    // A range that goes as far either way is filled from its middle.
+    let origin = x_of(if low == -high { 0.0 } else { low });
+    let thumb = pos2(x_of(params.get(param)), track.center().y);
     let painter = ui.painter();
     painter.rect_filled(track, 2.0, CONTROL);
     painter.rect_filled(
@@ -138,24 +139,18 @@ fn bar(ui: &mut Ui, params: &mut Params, param: &Param, width: f32) {
 
 /// A button that stays in.
 pub fn switch(ui: &mut Ui, params: &mut Params, param: &Param, label: &str) {
-    let on = params.is_on(param);
-    if toggle(ui, on, label, param.name)
-        .on_hover_text(param.help)
-        .clicked()
-    {
-        params.put(param, f32::from(!on));
+    let is_on = params.is_on(param);
+    let button = toggle(ui, is_on, label, param.name).on_hover_text(param.help);
+    if button.clicked() {
+        params.put(param, f32::from(!is_on));
     }
 }
 
 /// A button that shows whether it is in, by its fill and by an outline.
-pub fn toggle(ui: &mut Ui, on: bool, label: &str, name: &str) -> Response {
-    let outline = if on {
-        Stroke::new(1.0, ACCENT)
-    } else {
-        Stroke::new(1.0, CONTROL)
-    };
-    let response = ui.add(Button::new(label).selected(on).stroke(outline));
-    response.widget_info(|| WidgetInfo::selected(Role::Button, ui.is_enabled(), on, name));
+pub fn toggle(ui: &mut Ui, is_on: bool, label: &str, name: &str) -> Response {
+    let outline = Stroke::new(1.0, if is_on { ACCENT } else { CONTROL });
+    let response = ui.add(Button::new(label).selected(is_on).stroke(outline));
+    response.widget_info(|| WidgetInfo::selected(Role::Button, ui.is_enabled(), is_on, name));
     response
 }
 
@@ -165,11 +160,19 @@ pub fn named(response: Response, name: &str) -> Response {
     response
 }
 
-/// A small button with one letter, in a rectangle of its own.
-pub fn key(ui: &Ui, rect: Rect, on: bool, letter: &str, name: &str, owner: u64) -> Response {
-    let response = ui.interact(rect, ui.make_persistent_id((letter, owner)), Sense::click());
-    response.widget_info(|| WidgetInfo::selected(Role::Button, true, on, name));
-    let fill = if on {
+/// A small button with one letter, in a rectangle of its own. `row_id` tells it from those of other rows.
+pub fn letter_button(
+    ui: &Ui,
+    rect: Rect,
+    is_on: bool,
+    letter: &str,
+    name: &str,
+    row_id: u64,
+) -> Response {
+    let id = ui.make_persistent_id((letter, row_id));
+    let response = ui.interact(rect, id, Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_on, name));
+    let fill = if is_on {
         WARNING
     } else if response.hovered() || response.has_focus() {
         LINE
@@ -182,7 +185,7 @@ pub fn key(ui: &Ui, rect: Rect, on: bool, letter: &str, name: &str, owner: u64) 
         egui::Align2::CENTER_CENTER,
         letter,
         theme::small(),
-        if on { WELL } else { DIM },
+        if is_on { WELL } else { DIM },
     );
     response
 }
@@ -234,6 +237,27 @@ pub fn pick<T: Copy + PartialEq>(
     })
 }
 
+/// A label and a menu that sets `value`. The menu also offers the current value, if that is none of
+/// the usual ones, as after a preset.
+pub fn pick_row<T: Clone + PartialEq>(
+    ui: &mut Ui,
+    name: &str,
+    help: &str,
+    value: &mut T,
+    usual: &[T],
+    label: impl Fn(&T) -> String,
+) {
+    let current = &*value;
+    let mut options: Vec<&T> = usual.iter().collect();
+    if !usual.contains(current) {
+        options.push(current);
+    }
+    let menu = |ui: &mut Ui| pick(ui, name, help, current, &options, |option| label(option));
+    if let Some(picked) = row(ui, name, menu) {
+        *value = picked.clone();
+    }
+}
+
 /// A line of a menu.
 pub struct Entry {
     pub name: String,
@@ -268,7 +292,8 @@ pub fn pick_explained<T: Copy + PartialEq>(
         .show_ui(ui, |ui| {
             let mut picked = None;
             for option in options {
-                let (entry, is_current) = (entry(option), *option == current);
+                let entry = entry(option);
+                let is_current = *option == current;
                 let line = ui.selectable_label(is_current, entry.text());
                 line.widget_info(|| {
                     WidgetInfo::selected(Role::Button, true, is_current, &entry.name)
@@ -298,14 +323,9 @@ pub fn bare_choice(ui: &mut Ui, params: &mut Params, param: &Param) {
         return;
     };
     let indices: Vec<usize> = (0..names.len()).collect();
-    if let Some(index) = pick(
-        ui,
-        param.name,
-        param.help,
-        params.choice(param),
-        &indices,
-        |&index| names[index].into(),
-    ) {
+    let current = params.choice(param);
+    let label = |&index: &usize| names[index].to_owned();
+    if let Some(index) = pick(ui, param.name, param.help, current, &indices, label) {
         params.put(param, index as f32);
     }
 }

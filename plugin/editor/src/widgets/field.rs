@@ -2,18 +2,31 @@
 
 use std::path::{Path, PathBuf};
 
+use egui::text::{CCursor, CCursorRange};
 use egui::{Id, Key, Response, TextEdit, Ui, WidgetInfo, vec2};
 
+use super::layout::row;
 use crate::theme::ROW;
 
-/// Shows `value` for editing, and gives the new text once the user has changed it.
-pub fn text(
-    ui: &mut Ui,
-    name: &str,
-    value: &str,
-    hint: &str,
-    width: f32,
-) -> (Response, Option<String>) {
+/// A selection that ends at this character takes all of any field's text.
+const FAR_END: usize = 1 << 16;
+
+/// A text field in one frame.
+pub struct TextField {
+    pub response: Response,
+    /// The new text, once the user has changed it.
+    pub typed: Option<String>,
+}
+
+/// What the user has done to a path.
+pub enum PathEdit {
+    Unchanged,
+    Cleared,
+    Set(PathBuf),
+}
+
+/// Shows `value` for editing. What is typed meanwhile is kept under `name`, which must be unique.
+pub fn text(ui: &mut Ui, name: &str, value: &str, hint: &str, width: f32) -> TextField {
     let id = Id::unique(("field", name));
     let typed_so_far = ui.data_mut(|data| data.remove_temp::<String>(id));
     let was_being_edited = typed_so_far.is_some();
@@ -26,23 +39,40 @@ pub fn text(
     response.widget_info(|| WidgetInfo::labeled(egui::Role::TextInput, ui.is_enabled(), name));
     if response.has_focus() {
         ui.data_mut(|data| data.insert_temp(id, draft));
-        return (response, None);
+        return TextField {
+            response,
+            typed: None,
+        };
     }
     // A click in the host's window takes the focus without the field being told that it has lost it.
     let was_left = response.lost_focus() || was_being_edited;
-    let accepted = was_left && !ui.input(|input| input.key_pressed(Key::Escape)) && draft != value;
-    (response, accepted.then_some(draft))
+    let is_escaped = ui.input(|input| input.key_pressed(Key::Escape));
+    let is_accepted = was_left && !is_escaped && draft != value;
+    TextField {
+        response,
+        typed: is_accepted.then_some(draft),
+    }
+}
+
+/// A label, and a field in the rest of the width. Gives the new text once the user has changed it.
+pub fn text_row(ui: &mut Ui, label: &str, name: &str, value: &str, hint: &str) -> Option<String> {
+    row(ui, label, |ui| {
+        text(ui, name, value, hint, ui.available_width()).typed
+    })
+}
+
+/// What was typed without the spaces around it, unless that leaves nothing.
+pub fn non_empty(typed: &str) -> Option<String> {
+    let trimmed = typed.trim();
+    (!trimmed.is_empty()).then(|| trimmed.to_owned())
 }
 
 /// Selects all of a field's text when it gets the focus, so that typing replaces it.
 pub fn select_on_focus(ui: &Ui, response: &Response) {
-    if let Some(mut state) =
-        TextEdit::load_state(ui.ctx(), response.id).filter(|_| response.gained_focus())
+    if response.gained_focus()
+        && let Some(mut state) = TextEdit::load_state(ui.ctx(), response.id)
     {
-        let all = egui::text::CCursorRange::two(
-            egui::text::CCursor::new(0),
-            egui::text::CCursor::new(1 << 16),
-        );
+        let all = CCursorRange::two(CCursor::new(0), CCursor::new(FAR_END));
         state.cursor.set_char_range(Some(all));
         state.store(ui.ctx(), response.id);
     }
@@ -63,39 +93,28 @@ pub fn is_entered(ui: &Ui, field: &Response) -> bool {
     field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
 }
 
-/// Gives a path once the user has changed it; an empty field is none.
-pub fn path(
-    ui: &mut Ui,
-    name: &str,
-    value: Option<&Path>,
-    hint: &str,
-    width: f32,
-) -> Option<Option<PathBuf>> {
+/// Shows a path for editing. A leading `~/` stands for the user's home.
+pub fn path(ui: &mut Ui, name: &str, value: Option<&Path>, hint: &str, width: f32) -> PathEdit {
     let shown = value
         .map(|path| path.display().to_string())
         .unwrap_or_default();
-    let (response, typed) = text(ui, name, &shown, hint, width);
-    value.map(|_| response.on_hover_text(shown));
+    let field = text(ui, name, &shown, hint, width);
+    // A path is often longer than its field.
+    if value.is_some() {
+        field.response.on_hover_text(shown);
+    }
+    let Some(typed) = field.typed else {
+        return PathEdit::Unchanged;
+    };
     // File managers copy paths in quotes.
-    let typed = typed?.trim().trim_matches('"').to_owned();
-    let at_home = typed
-        .strip_prefix("~/")
-        .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-    Some(at_home.or((!typed.is_empty()).then(|| typed.into())))
-}
-
-/// A path and a button. Also says whether the user asks for a dialog.
-pub fn file(
-    ui: &mut Ui,
-    name: &str,
-    value: Option<&Path>,
-    hint: &str,
-) -> (Option<Option<PathBuf>>, bool) {
-    let typed = path(ui, name, value, hint, ui.available_width() - 36.0);
-    (
-        typed,
-        super::controls::named(ui.button("…"), &format!("Browse for {name}"))
-            .on_hover_text("Browse")
-            .clicked(),
-    )
+    let typed = typed.trim().trim_matches('"');
+    if typed.is_empty() {
+        return PathEdit::Cleared;
+    }
+    if let Some(within_home) = typed.strip_prefix("~/")
+        && let Some(home) = std::env::home_dir()
+    {
+        return PathEdit::Set(home.join(within_home));
+    }
+    PathEdit::Set(typed.into())
 }

@@ -5,7 +5,7 @@ use egui::{
     Align, Button, Color32, Event, Key, Layout, Modal, Rect, RichText, Ui, UiBuilder, vec2,
 };
 
-use crate::theme::{self, ACCENT, CARD, DIM, GAP, ROW, TEXT, WARNING};
+use crate::theme::{self, ACCENT, CARD, DIM, ERROR, GAP, ROW, TEXT, WARNING};
 
 /// The width of the labels to the left of controls.
 pub const LABEL: f32 = 92.0;
@@ -48,17 +48,9 @@ impl Cut for Rect {
 pub fn window(ui: &mut Ui) -> Rect {
     // Space starts the host's transport. It must not also press whichever button has the focus.
     if !ui.ctx().text_edit_focused() {
-        ui.input_mut(|input| {
-            input.events.retain(|event| {
-                !matches!(
-                    event,
-                    Event::Key {
-                        key: Key::Space,
-                        ..
-                    }
-                )
-            })
-        });
+        let is_space =
+            |event: &Event| matches!(event, Event::Key { key, .. } if *key == Key::Space);
+        ui.input_mut(|input| input.events.retain(|event| !is_space(event)));
     }
     let rect = ui.max_rect();
     ui.painter().rect_filled(rect, 0.0, theme::BACKGROUND);
@@ -87,6 +79,7 @@ pub fn card(ui: &mut Ui, rect: Rect, title: &str) -> Ui {
     inner
 }
 
+/// A small title, set off from whatever is above it.
 pub fn heading(ui: &mut Ui, title: &str) {
     if ui.min_rect().height() > 0.0 {
         ui.add_space(6.0);
@@ -124,17 +117,22 @@ pub fn text(ui: &Ui, rect: Rect, text: &str, colour: Color32) {
 /// With a capital first letter.
 pub fn capital(text: &str) -> String {
     let mut letters = text.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .collect()
+    match letters.next() {
+        Some(first) => first.to_uppercase().chain(letters).collect(),
+        None => String::new(),
+    }
 }
 
 /// A sentence that wraps.
 pub fn note(ui: &mut Ui, text: &str, colour: Color32) -> egui::Response {
     ui.add(egui::Label::new(RichText::new(capital(text)).color(colour)).wrap())
+}
+
+/// Why something that the user asked for was not done, if there is anything to say.
+pub fn complaint_note(ui: &mut Ui, complaint: Option<&str>) {
+    if let Some(complaint) = complaint {
+        note(ui, complaint, ERROR);
+    }
 }
 
 /// Content that scrolls if the card is too short for it.
@@ -149,10 +147,10 @@ pub fn scrolling(ui: &mut Ui, id: impl egui::AsIdSalt, content: impl FnOnce(&mut
 /// index of the one that is clicked. Warnings come and go, so none may move a control from under the pointer.
 pub fn banner(ui: &mut Ui, area: &mut Rect, warning: &str, remedies: &[&str]) -> Option<usize> {
     let width_of = |text: &str| {
-        ui.painter()
-            .layout_no_wrap(text.into(), theme::body(), TEXT)
-            .size()
-            .x
+        let galley = ui
+            .painter()
+            .layout_no_wrap(text.into(), theme::body(), TEXT);
+        galley.size().x
     };
     let button_margins = 2.0 * ui.spacing().button_padding.x + ui.spacing().item_spacing.x;
     let buttons_width: f32 = remedies
@@ -181,26 +179,31 @@ pub fn banner(ui: &mut Ui, area: &mut Rect, warning: &str, remedies: &[&str]) ->
     clicked
 }
 
+/// The choices of a row of tabs. The default is the one that is shown first.
+pub trait Tab: Copy + PartialEq + Default + 'static {
+    /// Every tab, from the left.
+    const ALL: &'static [Self];
+
+    fn name(self) -> &'static str;
+}
+
 /// A row of tabs. Gives the one to show in this frame: a click counts from the next, so that a
 /// field that it takes the focus from is still there to accept its text.
-pub fn tabs(ui: &mut Ui, chosen: &mut usize, names: &[&str]) -> usize {
+pub fn tabs<T: Tab>(ui: &mut Ui, chosen: &mut T) -> T {
     let shown = *chosen;
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 18.0;
-        for (index, name) in names.iter().enumerate() {
-            let tab = ui.add(
-                Button::new(RichText::new(*name).color(if index == shown { TEXT } else { DIM }))
-                    .frame(false),
-            );
-            if index == shown || tab.hovered() || tab.has_focus() {
-                ui.painter().hline(
-                    tab.rect.x_range(),
-                    tab.rect.bottom(),
-                    (2.0, if index == shown { ACCENT } else { theme::LINE }),
-                );
+        for &tab in T::ALL {
+            let is_shown = tab == shown;
+            let label = RichText::new(tab.name()).color(if is_shown { TEXT } else { DIM });
+            let button = ui.add(Button::new(label).frame(false));
+            if is_shown || button.hovered() || button.has_focus() {
+                let colour = if is_shown { ACCENT } else { theme::LINE };
+                ui.painter()
+                    .hline(button.rect.x_range(), button.rect.bottom(), (2.0, colour));
             }
-            if tab.clicked() {
-                *chosen = index;
+            if button.clicked() {
+                *chosen = tab;
                 ui.ctx().request_repaint();
             }
         }
@@ -209,17 +212,15 @@ pub fn tabs(ui: &mut Ui, chosen: &mut usize, names: &[&str]) -> usize {
     shown
 }
 
-/// A dialog over the whole window. Also says whether the user has dismissed it.
-pub fn dialog<R>(ui: &Ui, title: &str, content: impl FnOnce(&mut Ui) -> R) -> (R, bool) {
+/// A dialog over the whole window. Says whether the user has dismissed it.
+pub fn dialog(ui: &Ui, title: &str, content: impl FnOnce(&mut Ui)) -> bool {
     let frame = egui::Frame::popup(ui.style()).inner_margin(16.0);
-    let modal = Modal::new(egui::Id::unique(("dialog", title)))
-        .frame(frame)
-        .show(ui.ctx(), |ui| {
-            ui.set_width(460.0);
-            ui.heading(title);
-            ui.add_space(6.0);
-            content(ui)
-        });
-    let dismissed = modal.should_close();
-    (modal.inner, dismissed)
+    let modal = Modal::new(egui::Id::unique(("dialog", title))).frame(frame);
+    let response = modal.show(ui.ctx(), |ui| {
+        ui.set_width(460.0);
+        ui.heading(title);
+        ui.add_space(6.0);
+        content(ui);
+    });
+    response.should_close()
 }
