@@ -1,17 +1,48 @@
 //! WAV files of any length, read and written as a stream: RIFF, and RF64 or BW64 past 4 GiB.
 //!
 //! Samples are floats with full scale at 1.0, one `Vec` per channel.
+//!
+//! ```
+//! use std::io::Cursor;
+//!
+//! use soffit_wav::{Encoding, Reader, Spec, Writer};
+//!
+//! let spec = Spec {
+//!     channels: 2,
+//!     sample_rate: 48_000,
+//!     encoding: Encoding::Integer(24),
+//! };
+//! let stereo = [[0.5, 0.25], [-0.5, -0.25]];
+//! let mut writer = Writer::new(Cursor::new(Vec::new()), spec, None)?;
+//! writer.write(&stereo, 2)?;
+//! let bytes = writer.finish()?.into_inner();
+//!
+//! let mut reader = Reader::new(Cursor::new(&bytes))?;
+//! assert_eq!(reader.spec(), spec);
+//! assert_eq!(reader.read(2)?, stereo);
+//!
+//! // Opening a file checks its structure.
+//! let cut_short = Cursor::new(&bytes[..bytes.len() - 1]);
+//! let error = Reader::new(cut_short).err().expect("a byte is missing");
+//! assert_eq!(error.code().as_str(), "wav-malformed");
+//! # Ok::<(), soffit_wav::Error>(())
+//! ```
 
+mod chunks;
+mod format;
+mod header;
+mod interleave;
 mod read;
 mod write;
 
-pub use read::{Reader, recognises};
+use soffit_scene::Code;
+
+pub use chunks::recognises;
+pub use read::Reader;
 pub use write::Writer;
 
 /// The most channels that are read or written.
 pub const MAX_CHANNELS: usize = 4096;
-/// About how many bytes are interleaved or taken apart at a time.
-const PART: usize = 40 << 10;
 
 /// How one sample is stored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,6 +73,7 @@ pub struct Spec {
 }
 
 impl Spec {
+    /// The bytes in a block, which is one sample of every channel.
     fn block_bytes(self) -> usize {
         self.channels * self.encoding.bits() as usize / 8
     }
@@ -64,4 +96,22 @@ pub enum Error {
     /// The file could not be read or written.
     #[error("{0}")]
     Io(#[from] std::io::Error),
+}
+
+impl Error {
+    /// Its stable code: `wav-malformed`, `wav-unsupported` or `wav-io`.
+    pub fn code(&self) -> Code {
+        Code::new(match self {
+            Self::Malformed { .. } => "wav-malformed",
+            Self::Unsupported(_) => "wav-unsupported",
+            Self::Io(_) => "wav-io",
+        })
+    }
+
+    fn malformed(offset: u64, message: impl Into<String>) -> Self {
+        Self::Malformed {
+            offset,
+            message: message.into(),
+        }
+    }
 }

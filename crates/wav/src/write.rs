@@ -2,74 +2,68 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use soffit_scene::sample;
+use crate::chunks::{CHUNK_HEADER_BYTES, SIZE_ELSEWHERE};
+use crate::header::{self, LargeChunk, Sizes};
+use crate::{Encoding, Error, MAX_CHANNELS, Spec, interleave};
 
-use crate::{Encoding, Error, MAX_CHANNELS, PART, Spec};
-
-/// The `JUNK` chunk that becomes `ds64` if the file passes 4 GiB.
-const RESERVED: usize = 64;
+/// The most audio in a file with the classic header. It leaves 256 MiB for other chunks.
+const MAX_CLASSIC_DATA_BYTES: u64 = 0xF000_0000;
 
 /// Writes plain PCM or float, without a loudspeaker mask: a mask cannot put the side channels
 /// before the rear ones. Until it is finished, the file's sizes say "to the end".
 pub struct Writer<W> {
     output: W,
     spec: Spec,
-    reserved: bool,
+    has_room_for_rf64: bool,
     samples: u64,
-    /// The bytes being put together.
-    bytes: Vec<u8>,
-    /// A chunk other than `data` that passed 4 GiB, and its size.
-    large: Option<([u8; 4], u64)>,
+    /// The blocks being put together.
+    blocks: Vec<u8>,
+    /// The header has room for only one of these.
+    large_chunk: Option<LargeChunk>,
 }
 
 impl<W: Write + Seek> Writer<W> {
     /// Starts a file. If it is known to hold only `samples` and to be small, its header is the
     /// classic 44 bytes; otherwise room is kept to turn it into RF64.
     pub fn new(mut output: W, spec: Spec, samples: Option<u64>) -> Result<Self, Error> {
-        let writable = matches!(
+        let is_writable = matches!(
             spec.encoding,
             Encoding::Integer(16 | 24) | Encoding::Float(32)
         );
-        if !writable || !(1..=MAX_CHANNELS).contains(&spec.channels) {
-            let (channels, bits) = (spec.channels, spec.encoding.bits());
+        if !is_writable || !(1..=MAX_CHANNELS).contains(&spec.channels) {
             return Err(Error::Unsupported(format!(
-                "cannot write a WAV file of {channels} channels and {bits} bits"
+                "cannot write a WAV file of {} channels and {} bits",
+                spec.channels,
+                spec.encoding.bits()
             )));
         }
-        let reserved =
-            samples.is_none_or(|samples| samples * spec.block_bytes() as u64 > 0xF000_0000);
-        output.write_all(&header(spec, reserved, None, None))?;
+        let data_bytes = samples.map(|samples| samples * spec.block_bytes() as u64);
+        let has_room_for_rf64 = data_bytes.is_none_or(|bytes| bytes > MAX_CLASSIC_DATA_BYTES);
+        output.write_all(&header::bytes(spec, has_room_for_rf64, None))?;
         Ok(Self {
             output,
             spec,
-            reserved,
+            has_room_for_rf64,
             samples: 0,
-            bytes: Vec::new(),
-            large: None,
+            blocks: Vec::new(),
+            large_chunk: None,
         })
     }
 
     /// Appends `count` samples of each channel. A channel that is shorter is filled with silence.
     /// Integers are rounded to the nearest value and clipped.
     pub fn write(&mut self, channels: &[impl AsRef<[f32]>], count: usize) -> io::Result<()> {
-        let block = self.spec.block_bytes();
-        self.bytes.clear();
-        // A part at a time, so that it is still in the cache when its last channel is put in.
-        let rows = (PART / block).max(64);
-        for at in (0..count).step_by(rows) {
-            self.bytes.resize(count.min(at + rows) * block, 0);
-            let part = &mut self.bytes[at * block..];
-            match self.spec.encoding {
-                Encoding::Integer(16) => {
-                    join::<2>(channels, at, block, part, |x| sample::to_int(x, 16))
-                }
-                Encoding::Integer(_) => {
-                    join::<3>(channels, at, block, part, |x| sample::to_int(x, 24))
-                }
-                Encoding::Float(_) => join::<4>(channels, at, block, part, |x| x.to_bits() as i32),
-            }
+        let block_bytes = self.spec.block_bytes();
+        let batch_blocks = interleave::blocks_per_batch(self.spec);
+        self.blocks.clear();
+        for first in (0..count).step_by(batch_blocks) {
+            let end = count.min(first + batch_blocks);
+            // These zeros are the silence after a short channel.
+            self.blocks.resize(end * block_bytes, 0);
+            let batch = &mut self.blocks[first * block_bytes..];
+            interleave::join(self.spec, channels, first, batch);
         }
-        self.output.write_all(&self.bytes)?;
+        self.output.write_all(&self.blocks)?;
         self.samples += count as u64;
         Ok(())
     }
@@ -85,130 +79,51 @@ impl<W: Write + Seek> Writer<W> {
         id: &[u8; 4],
         fill: impl FnOnce(&mut W) -> io::Result<()>,
     ) -> io::Result<()> {
-        let start = self.pad()?;
-        self.output.write_all(&[&id[..], &[0; 4]].concat())?;
+        let start = self.pad_to_even()?;
+        // The size is filled in once the content is there.
+        self.output.write_all(&[*id, [0; 4]].concat())?;
         fill(&mut self.output)?;
         let end = self.output.stream_position()?;
-        let len = (end - start - 8).min(u32::MAX.into()) as u32;
-        if len == u32::MAX && self.large.replace((*id, end - start - 8)).is_some() {
-            return Err(io::Error::other("two metadata chunks passed 4 GiB"));
+
+        let len = end - start - CHUNK_HEADER_BYTES;
+        let size = u32::try_from(len).unwrap_or(SIZE_ELSEWHERE);
+        if size == SIZE_ELSEWHERE {
+            let earlier = self.large_chunk.replace(LargeChunk { id: *id, len });
+            if earlier.is_some() {
+                return Err(io::Error::other("two metadata chunks passed 4 GiB"));
+            }
         }
-        self.output.seek(SeekFrom::Start(start + 4))?;
-        self.output.write_all(&len.to_le_bytes())?;
-        self.output.seek(SeekFrom::Start(end)).map(drop)
+        self.output.seek(SeekFrom::Start(start + id.len() as u64))?;
+        self.output.write_all(&size.to_le_bytes())?;
+        self.output.seek(SeekFrom::Start(end))?;
+        Ok(())
     }
 
     /// Fills in the sizes.
     pub fn finish(mut self) -> io::Result<W> {
-        let end = self.pad()?;
-        if end > u64::from(u32::MAX) && !self.reserved {
+        let sizes = Sizes {
+            file_bytes: self.pad_to_even()?,
+            samples: self.samples,
+            large_chunk: self.large_chunk,
+        };
+        if sizes.need_rf64() && !self.has_room_for_rf64 {
             return Err(io::Error::other(
                 "the file passed 4 GiB, which its header has no room for",
             ));
         }
+        let header = header::bytes(self.spec, self.has_room_for_rf64, Some(sizes));
         self.output.rewind()?;
-        self.output.write_all(&header(
-            self.spec,
-            self.reserved,
-            Some((end, self.samples)),
-            self.large,
-        ))?;
+        self.output.write_all(&header)?;
         self.output.flush()?;
         Ok(self.output)
     }
 
-    fn pad(&mut self) -> io::Result<u64> {
+    /// Pads the last chunk, since each must start on an even byte. Gives the file's length.
+    fn pad_to_even(&mut self) -> io::Result<u64> {
         let end = self.output.stream_position()?;
-        self.output.write_all(&[0][..end as usize % 2])?;
+        if end % 2 == 1 {
+            self.output.write_all(&[0])?;
+        }
         Ok(end.next_multiple_of(2))
     }
-}
-
-/// Fills rows of `block` bytes with the low `N` bytes of each channel's samples from `first` on.
-fn join<const N: usize>(
-    channels: &[impl AsRef<[f32]>],
-    first: usize,
-    block: usize,
-    bytes: &mut [u8],
-    code: impl Fn(f32) -> i32,
-) {
-    let mut words = vec![0; bytes.len() / block];
-    soffit_simd::vectorised!(
-        for (index, channel) in channels.iter().take(block / N).enumerate() {
-            let samples = channel.as_ref().get(first..).unwrap_or_default();
-            let len = samples.len().min(words.len());
-            words
-                .iter_mut()
-                .zip(samples)
-                .for_each(|(word, &sample)| *word = code(sample));
-            for (row, word) in bytes.chunks_exact_mut(block).zip(&words[..len]) {
-                row[index * N..][..N].copy_from_slice(&word.to_le_bytes()[..N]);
-            }
-        }
-    );
-}
-
-/// Everything before the samples. `sizes` is the file's length and its samples per channel.
-fn header(
-    spec: Spec,
-    reserved: bool,
-    sizes: Option<(u64, u64)>,
-    listed: Option<([u8; 4], u64)>,
-) -> Vec<u8> {
-    let block = spec.block_bytes() as u32;
-    let (file, samples) = sizes.unwrap_or((8, 0));
-    let (outer, data) = (file - 8, samples * u64::from(block));
-    let large = file > u64::from(u32::MAX);
-    let size = |size: u64| {
-        if large || sizes.is_none() {
-            u32::MAX
-        } else {
-            size as u32
-        }
-        .to_le_bytes()
-    };
-
-    let mut bytes = [if large { b"RF64" } else { b"RIFF" }, &size(outer), b"WAVE"]
-        .map(|field| *field)
-        .concat();
-    if reserved {
-        let mut junk = RESERVED;
-        if large {
-            let mut sizes = [outer, data, samples].map(u64::to_le_bytes).concat();
-            sizes.extend(u32::from(listed.is_some()).to_le_bytes());
-            sizes.extend(
-                listed
-                    .into_iter()
-                    .flat_map(|(id, size)| id.into_iter().chain(size.to_le_bytes())),
-            );
-            bytes.extend([*b"ds64", (sizes.len() as u32).to_le_bytes()].as_flattened());
-            junk -= 8 + sizes.len();
-            bytes.extend(sizes);
-        }
-        bytes.extend([*b"JUNK", (junk as u32).to_le_bytes()].as_flattened());
-        bytes.resize(bytes.len() + junk, 0);
-    }
-    bytes.extend(b"fmt \x10\0\0\0");
-    let tag = if matches!(spec.encoding, Encoding::Float(_)) {
-        3
-    } else {
-        1
-    };
-    bytes.extend(
-        [tag, spec.channels as u16]
-            .map(u16::to_le_bytes)
-            .as_flattened(),
-    );
-    bytes.extend(
-        [spec.sample_rate, spec.sample_rate.saturating_mul(block)]
-            .map(u32::to_le_bytes)
-            .as_flattened(),
-    );
-    bytes.extend(
-        [block as u16, spec.encoding.bits() as u16]
-            .map(u16::to_le_bytes)
-            .as_flattened(),
-    );
-    bytes.extend([*b"data", size(data)].as_flattened());
-    bytes
 }
