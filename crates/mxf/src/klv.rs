@@ -1,15 +1,30 @@
-//! Keys, lengths, values and local sets. Everything is big-endian.
+//! Keys, lengths and the encodings of values. Everything is big-endian.
 
 use std::fmt;
 
+use soffit_scene::FrameRate;
+
+pub(crate) const KEY_BYTES: usize = 16;
+/// Every Universal Label starts with these four bytes.
+pub(crate) const UL_PREFIX: u32 = 0x060E_2B34;
+/// The byte of a label that gives the version of the registry, which has no bearing on its meaning.
+const REGISTRY_VERSION_BYTE: usize = 7;
+
+/// In the first byte of a BER length, this says that the low bits count the bytes that follow.
+pub(crate) const BER_LONG_FORM: u8 = 0x80;
+/// The bytes after the first in the lengths that are written, but for that of an IMF clip.
+pub(crate) const LENGTH_WIDTH: usize = 3;
+/// The bytes before the value in what [`encode`] makes.
+pub(crate) const HEAD_BYTES: usize = KEY_BYTES + 1 + LENGTH_WIDTH;
+
 /// A SMPTE Universal Label.
 #[derive(Debug, Clone, Copy, Eq)]
-pub(crate) struct Ul(pub [u8; 16]);
+pub(crate) struct Ul(pub [u8; KEY_BYTES]);
 
 impl Ul {
-    /// The label whose last twelve bytes are these; all start with 06 0E 2B 34.
+    /// The label whose last twelve bytes are these.
     pub const fn new(tail: u128) -> Self {
-        Self((0x060E_2B34 << 96 | tail).to_be_bytes())
+        Self(((UL_PREFIX as u128) << 96 | tail).to_be_bytes())
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
@@ -17,138 +32,118 @@ impl Ul {
     }
 
     /// Whether the first `len` bytes agree, apart from the registry version.
-    pub fn shares(self, other: Self, len: usize) -> bool {
-        (0..len).all(|index| index == 7 || self.0[index] == other.0[index])
+    pub fn shares_prefix(self, label: Self, len: usize) -> bool {
+        (0..len).all(|index| index == REGISTRY_VERSION_BYTE || self.0[index] == label.0[index])
+    }
+
+    /// Whether it is the key of a set or a pack, and not of essence or of a single item.
+    pub fn is_group(self) -> bool {
+        self.0[4] == 0x02
+    }
+
+    /// Whether it is the key of a group whose items have two-byte tags and lengths.
+    pub fn is_local_set(self) -> bool {
+        self.is_group() && self.0[5] == 0x53
     }
 }
 
 impl PartialEq for Ul {
-    fn eq(&self, other: &Self) -> bool {
-        self.shares(*other, 16)
+    fn eq(&self, label: &Self) -> bool {
+        self.shares_prefix(*label, KEY_BYTES)
     }
 }
 
 impl fmt::Display for Ul {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let groups: Vec<String> = self
-            .0
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&four| format!("{:08x}", u32::from_be_bytes(four)))
-            .collect();
-        write!(f, "urn:smpte:ul:{}", groups.join("."))
+        let words = self.0.chunks(4).map(|word| format!("{:08x}", number(word)));
+        let words: Vec<String> = words.collect();
+        write!(f, "urn:smpte:ul:{}", words.join("."))
     }
 }
 
-/// A property of a set. A tag of 0 is chosen by each file, and listed in its primer.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Item {
-    pub tag: u16,
-    pub ul: Ul,
-    pub name: &'static str,
+/// A rate, as so many in so many seconds.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Rational {
+    pub numerator: u32,
+    pub denominator: u32,
 }
 
-/// A local set.
-#[derive(Debug, Clone)]
-pub(crate) struct Set {
-    pub key: Ul,
-    pub items: Vec<(Item, Vec<u8>)>,
-}
-
-impl Set {
-    pub fn with(mut self, item: Item, value: impl AsRef<[u8]>) -> Self {
-        self.items.push((item, value.as_ref().to_vec()));
-        self
+impl Rational {
+    pub fn per_second(count: u32) -> Self {
+        Self {
+            numerator: count,
+            denominator: 1,
+        }
     }
 
-    pub fn get(&self, item: Item) -> Option<&[u8]> {
-        self.items
-            .iter()
-            .find(|own| own.0.ul == item.ul)
-            .map(|own| own.1.as_slice())
+    pub fn of_frame_rate(rate: FrameRate) -> Self {
+        let (numerator, denominator) = rate.ratio();
+        Self {
+            numerator,
+            denominator,
+        }
     }
 
-    pub fn number(&self, item: Item) -> Option<u64> {
-        self.get(item)
-            .filter(|bytes| (1..=8).contains(&bytes.len()))
-            .map(number)
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        let ([numerator, denominator], []) = bytes.as_chunks() else {
+            return None;
+        };
+        Some(Self {
+            numerator: u32::from_be_bytes(*numerator),
+            denominator: u32::from_be_bytes(*denominator),
+        })
     }
 
-    pub fn rational(&self, item: Item) -> Option<(u32, u32)> {
-        self.get(item)
-            .filter(|bytes| bytes.len() == 8)
-            .map(|bytes| (number(&bytes[..4]) as u32, number(&bytes[4..]) as u32))
+    pub fn to_bytes(self) -> Vec<u8> {
+        [self.numerator.to_be_bytes(), self.denominator.to_be_bytes()].concat()
     }
 
-    pub fn label(&self, item: Item) -> Option<Ul> {
-        Ul::from_bytes(self.get(item)?)
-    }
-
-    pub fn text(&self, item: Item) -> Option<String> {
-        let units: Vec<u16> = self
-            .get(item)?
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&pair| u16::from_be_bytes(pair))
-            .collect();
-        Some(
-            String::from_utf16_lossy(&units)
-                .trim_end_matches('\0')
-                .to_owned(),
-        )
-    }
-
-    /// The elements of a batch; none if the item is absent.
-    pub fn batch(&self, item: Item) -> impl Iterator<Item = &[u8]> {
-        elements(self.get(item).unwrap_or_default())
+    /// Whether it is a frame rate, in whatever terms: 48/2 is 24 fps.
+    pub fn is_frame_rate(self, rate: FrameRate) -> bool {
+        let rate = Self::of_frame_rate(rate);
+        let left = u64::from(self.numerator) * u64::from(rate.denominator);
+        let right = u64::from(rate.numerator) * u64::from(self.denominator);
+        self.denominator != 0 && left == right
     }
 }
 
+/// The number in up to eight bytes.
 pub(crate) fn number(bytes: &[u8]) -> u64 {
     bytes
         .iter()
         .fold(0, |value, &byte| value << 8 | u64::from(byte))
 }
 
-pub(crate) fn elements(batch: &[u8]) -> impl Iterator<Item = &[u8]> {
+/// A batch: the number of elements, the size of each, and the elements.
+pub(crate) fn batch<const SIZE: usize>(elements: &[[u8; SIZE]]) -> Vec<u8> {
+    let count = (elements.len() as u32).to_be_bytes();
+    let size = (SIZE as u32).to_be_bytes();
+    [&count, &size, elements.as_flattened()].concat()
+}
+
+/// The whole elements of a batch. A damaged one gives fewer, or none.
+pub(crate) fn batch_elements(batch: &[u8]) -> impl Iterator<Item = &[u8]> {
     let (header, body) = batch.split_at_checked(8).unwrap_or((&[0; 8], &[]));
-    body.chunks_exact((number(&header[4..]) as usize).max(1))
-        .take(number(&header[..4]) as usize)
+    let count = number(&header[..4]) as usize;
+    let size = number(&header[4..]) as usize;
+    body.chunks_exact(size.max(1)).take(count)
 }
 
-pub(crate) fn batch<const N: usize>(elements: &[[u8; N]]) -> Vec<u8> {
-    [
-        &(elements.len() as u32).to_be_bytes(),
-        &(N as u32).to_be_bytes(),
-        elements.as_flattened(),
-    ]
-    .concat()
-}
-
-pub(crate) fn rational((numerator, denominator): (u32, u32)) -> [u8; 8] {
-    (u64::from(numerator) << 32 | u64::from(denominator)).to_be_bytes()
-}
-
-pub(crate) fn text(text: &str) -> Vec<u8> {
+pub(crate) fn utf16(text: &str) -> Vec<u8> {
     text.encode_utf16().flat_map(u16::to_be_bytes).collect()
 }
 
-/// A key and a BER length of `width` bytes after its first.
+/// A key, and a BER length of `width` bytes after its first.
 pub(crate) fn head(key: Ul, len: u64, width: usize) -> Vec<u8> {
-    [
-        &key.0[..],
-        &[0x80 | width as u8],
-        &len.to_be_bytes()[8 - width..],
-    ]
-    .concat()
+    let mut head = key.0.to_vec();
+    head.push(BER_LONG_FORM | width as u8);
+    head.extend(&len.to_be_bytes()[size_of::<u64>() - width..]);
+    head
 }
 
-/// The bytes before the value in what [`klv`] makes.
-pub(crate) const HEAD: u64 = 20;
-
 /// A whole KLV of under 16 MiB.
-pub(crate) fn klv(key: Ul, value: &[u8]) -> Vec<u8> {
-    [&head(key, value.len() as u64, 3), value].concat()
+pub(crate) fn encode(key: Ul, value: &[u8]) -> Vec<u8> {
+    let mut bytes = head(key, value.len() as u64, LENGTH_WIDTH);
+    bytes.extend(value);
+    bytes
 }

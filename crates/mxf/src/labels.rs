@@ -1,6 +1,9 @@
 //! The labels, set keys and items of ST 377-1 and of the three kinds of track file.
 
-use crate::klv::{Item, Ul};
+use crate::klv::Ul;
+use crate::set::Item;
+
+// The keys of the KLVs that give a file its structure.
 
 /// Bytes 14 and 15 give the kind and the status.
 pub const PARTITION: Ul = Ul::new(0x02050101_0d010201_01000000);
@@ -9,15 +12,24 @@ pub const RANDOM_INDEX: Ul = Ul::new(0x02050101_0d010201_01110100);
 pub const FILL: Ul = Ul::new(0x01010102_03010210_01000000);
 pub const INDEX_SEGMENT: Ul = Ul::new(0x02530101_0d010201_01100100);
 pub const ENCRYPTED: Ul = Ul::new(0x02040101_0d010301_027e0100);
+
+// Operational patterns and essence containers.
+
 pub const OP_ATOM: Ul = Ul::new(0x04010102_0d010201_10000000);
 pub const OP_1A: Ul = Ul::new(0x04010101_0d010201_01010100);
 pub const GENERIC_CONTAINER: Ul = Ul::new(0x04010103_0d010301_027f0100);
 pub const CINEMA_CONTAINER: Ul = Ul::new(0x04010105_0e090605_00000000);
 pub const IMF_CONTAINER: Ul = Ul::new(0x0401010d_0d010301_021d0101);
 pub const SOUND_CONTAINER: Ul = Ul::new(0x04010101_0d010301_02060100);
+
+// The keys of the KLVs that hold frames.
+
 pub const CINEMA_ESSENCE: Ul = Ul::new(0x01020105_0e090601_00000001);
 pub const IMF_ESSENCE: Ul = Ul::new(0x01020101_0d010301_16010d01);
 pub const SOUND_ESSENCE: Ul = Ul::new(0x01020101_0d010301_16010101);
+
+// Labels that are the values of items.
+
 pub const IAB_CODING: Ul = Ul::new(0x04010105_0e090604_00000000);
 pub const IMF_IAB_LEVEL_0: Ul = Ul::new(0x0401010d_01010201_02000000);
 pub const IAB_SOUNDFIELD: Ul = Ul::new(0x0401010d_03020221_00000000);
@@ -26,31 +38,36 @@ pub const WILD_TRACK_FORMAT: Ul = Ul::new(0x0401010b_04020210_03010400);
 pub const TIMECODE_DATA: Ul = Ul::new(0x04010101_01030201_01000000);
 pub const SOUND_DATA: Ul = Ul::new(0x04010101_01030202_02000000);
 pub const OTHER_DATA: Ul = Ul::new(0x04010101_01030202_03000000);
+
+// The keys of metadata sets.
+
 pub const CINEMA_DESCRIPTOR: Ul = Ul::new(0x02530105_0e090603_00000000);
 pub const CINEMA_SUB_DESCRIPTOR: Ul = Ul::new(0x02530105_0e090606_00000000);
 
-const fn set(number: u16) -> Ul {
+/// The key of a metadata set, of which most differ only in their last two bytes.
+const fn set_key(number: u16) -> Ul {
     Ul::new(0x02530101_0d010101_01010000 | number as u128)
 }
 
-pub const PREFACE: Ul = set(0x2f00);
-pub const IDENTIFICATION: Ul = set(0x3000);
-pub const STORAGE: Ul = set(0x1800);
-pub const CONTAINER_DATA: Ul = set(0x2300);
-pub const MATERIAL_PACKAGE: Ul = set(0x3600);
-pub const FILE_PACKAGE: Ul = set(0x3700);
-pub const TRACK: Ul = set(0x3b00);
-pub const SEQUENCE_SET: Ul = set(0x0f00);
-pub const SOURCE_CLIP: Ul = set(0x1100);
-pub const TIMECODE: Ul = set(0x1400);
-pub const WAVE_DESCRIPTOR: Ul = set(0x4800);
-pub const CHANNEL_LABEL: Ul = set(0x6b00);
-pub const GROUP_LABEL: Ul = set(0x6c00);
-pub const GROUP_OF_GROUPS_LABEL: Ul = set(0x6d00);
-pub const IMF_DESCRIPTOR: Ul = set(0x7b00);
-pub const SOUNDFIELD_LABEL: Ul = set(0x7c00);
-pub const IAB_CHANNEL: Ul = set(0x8115);
+pub const PREFACE: Ul = set_key(0x2f00);
+pub const IDENTIFICATION: Ul = set_key(0x3000);
+pub const STORAGE: Ul = set_key(0x1800);
+pub const CONTAINER_DATA: Ul = set_key(0x2300);
+pub const MATERIAL_PACKAGE: Ul = set_key(0x3600);
+pub const FILE_PACKAGE: Ul = set_key(0x3700);
+pub const TRACK: Ul = set_key(0x3b00);
+pub const SEQUENCE_SET: Ul = set_key(0x0f00);
+pub const SOURCE_CLIP: Ul = set_key(0x1100);
+pub const TIMECODE: Ul = set_key(0x1400);
+pub const WAVE_DESCRIPTOR: Ul = set_key(0x4800);
+pub const CHANNEL_LABEL: Ul = set_key(0x6b00);
+pub const GROUP_LABEL: Ul = set_key(0x6c00);
+pub const GROUP_OF_GROUPS_LABEL: Ul = set_key(0x6d00);
+pub const IMF_DESCRIPTOR: Ul = set_key(0x7b00);
+pub const SOUNDFIELD_LABEL: Ul = set_key(0x7c00);
+pub const IAB_CHANNEL: Ul = set_key(0x8115);
 
+/// Defines a constant for each `NAME = local tag, label, name in the standard;`, and the list of them.
 macro_rules! items {
     ($($constant:ident = $tag:literal, $ul:literal, $name:literal;)*) => {
         $(pub const $constant: Item = Item { tag: $tag, ul: Ul::new($ul), name: $name };)*

@@ -2,131 +2,30 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use crate::header::{BODY_STREAM, INDEX_STREAM, new_set};
-use crate::klv::{HEAD, Item, Set, Ul, batch, head, klv, rational};
-use crate::labels::*;
-use crate::{Description, Kind};
+use crate::klv::{self, HEAD_BYTES, KEY_BYTES, LENGTH_WIDTH};
+use crate::labels::{FILL, IMF_ESSENCE};
+use crate::partition::{self, BODY_STREAM, INDEX_STREAM, OPEN_INCOMPLETE, Pack, Role};
+use crate::primer::SetEncoder;
+use crate::{Description, Kind, header, index};
 
-/// The header is padded to a multiple of this, and rewritten in place at the end.
+/// The header partition is padded to a multiple of this, and rewritten in place at the end.
 const HEADER_UNIT: u64 = 16_384;
-/// Index entries in one segment. Its 16-bit item length would allow 5957.
-const SEGMENT_ENTRIES: usize = 5000;
-/// The bytes of the IMF clip's length after the first.
-const CLIP_LENGTH: usize = 7;
-
-/// The kinds of partition, as in their keys.
-pub(crate) const HEADER: u8 = 2;
-pub(crate) const BODY: u8 = 3;
-pub(crate) const FOOTER: u8 = 4;
-/// The status of a partition, as in its key.
-const OPEN_INCOMPLETE: u8 = 1;
-pub(crate) const CLOSED_COMPLETE: u8 = 4;
-
-/// A partition pack.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Partition {
-    pub kind: u8,
-    pub status: u8,
-    pub this: u64,
-    pub previous: u64,
-    pub footer: u64,
-    pub header_bytes: u64,
-    pub index_bytes: u64,
-    pub index_stream: u32,
-    pub body_stream: u32,
-}
-
-impl Partition {
-    fn bytes(&self, file: Kind) -> Vec<u8> {
-        let mut key = PARTITION;
-        (key.0[13], key.0[14]) = (self.kind, self.status);
-        let mut value = [1, file.minor_version(), 0, 1]
-            .map(u16::to_be_bytes)
-            .concat();
-        value.extend(
-            [
-                self.this,
-                self.previous,
-                self.footer,
-                self.header_bytes,
-                self.index_bytes,
-            ]
-            .map(u64::to_be_bytes)
-            .as_flattened(),
-        );
-        value.extend(
-            [self.index_stream, 0, 0, self.body_stream]
-                .map(u32::to_be_bytes)
-                .as_flattened(),
-        );
-        value.extend(file.pattern().0);
-        value.extend(file.containers());
-        klv(key, &value)
-    }
-}
-
-/// Gives each item its local tag.
-#[derive(Default)]
-struct Primer(Vec<(u16, Ul)>);
-
-impl Primer {
-    fn tag(&mut self, item: &Item) -> u16 {
-        if let Some(known) = self.0.iter().find(|known| known.1 == item.ul) {
-            return known.0;
-        }
-        let lowest = self
-            .0
-            .iter()
-            .map(|known| known.0)
-            .filter(|&tag| tag >= 0x8000)
-            .min();
-        let tag = if item.tag == 0 {
-            lowest.map_or(0xFFFF, |tag| tag - 1)
-        } else {
-            item.tag
-        };
-        self.0.push((tag, item.ul));
-        tag
-    }
-
-    fn set(&mut self, set: &Set) -> io::Result<Vec<u8>> {
-        let mut value = Vec::new();
-        for (item, bytes) in &set.items {
-            let len = u16::try_from(bytes.len())
-                .map_err(|_| io::Error::other(format!("{} is too long for MXF", item.name)))?;
-            value.extend([self.tag(item), len].map(u16::to_be_bytes).as_flattened());
-            value.extend(bytes);
-        }
-        Ok(klv(set.key, &value))
-    }
-
-    fn bytes(&self) -> Vec<u8> {
-        let entry = |(tag, ul): &(u16, Ul)| {
-            std::array::from_fn(|i| {
-                if i < 2 {
-                    tag.to_be_bytes()[i]
-                } else {
-                    ul.0[i - 2]
-                }
-            })
-        };
-        klv(
-            PRIMER,
-            &batch::<18>(&self.0.iter().map(entry).collect::<Vec<_>>()),
-        )
-    }
-}
+/// The bytes after the first in the length of the clip: the one KLV with all of an IMF file's frames.
+const CLIP_LENGTH_WIDTH: usize = 7;
+const CLIP_HEAD_BYTES: u64 = (KEY_BYTES + 1 + CLIP_LENGTH_WIDTH) as u64;
 
 /// A track file being written. Until it is finished its header says "open and incomplete".
 pub struct Writer<W> {
     output: W,
     description: Description,
-    /// Where the body partition starts, and the first essence key.
-    body: u64,
-    essence: u64,
+    /// Where the body partition starts.
+    body_offset: u64,
+    /// Where the first essence key is.
+    essence_offset: u64,
     /// Each frame's place, counted from the first essence key.
-    offsets: Vec<u64>,
-    end: u64,
+    frame_offsets: Vec<u64>,
+    /// Where the last whole frame ends.
+    essence_end: u64,
 }
 
 impl<W: Write + Seek> Writer<W> {
@@ -135,192 +34,139 @@ impl<W: Write + Seek> Writer<W> {
         let mut writer = Self {
             output,
             description,
-            body: 0,
-            essence: 0,
-            offsets: Vec::new(),
-            end: 0,
+            body_offset: 0,
+            essence_offset: 0,
+            frame_offsets: Vec::new(),
+            essence_end: 0,
         };
-        writer.end = writer.write_front(None)?;
+        writer.essence_end = writer.write_front(None)?;
         Ok(writer)
     }
 
     /// The length of the file with its whole frames.
     pub fn whole_bytes(&self) -> u64 {
-        self.end
+        self.essence_end
     }
 
     /// Appends a frame of under 16 MiB. After a failure, the file can still be finished without it.
     pub fn write(&mut self, frame: &[u8]) -> io::Result<()> {
-        let kind = self.description.kind;
-        let head = if kind == Kind::Imf {
-            Vec::new()
-        } else {
-            head(kind.essence(), frame.len() as u64, 3)
+        let head = match self.description.kind {
+            Kind::Imf => Vec::new(),
+            kind => klv::head(kind.essence_key(), frame.len() as u64, LENGTH_WIDTH),
         };
         self.output.write_all(&head)?;
         self.output.write_all(frame)?;
-        self.offsets.push(self.end - self.essence);
-        self.end += (head.len() + frame.len()) as u64;
+        self.frame_offsets
+            .push(self.essence_end - self.essence_offset);
+        self.essence_end += (head.len() + frame.len()) as u64;
         Ok(())
     }
 
     /// Writes the index and footer, and completes the header.
     pub fn finish(mut self) -> io::Result<W> {
-        let kind = self.description.kind;
-        let index = self
-            .index()
-            .iter()
-            .map(|set| Primer::default().set(set))
-            .collect::<io::Result<Vec<_>>>()?
-            .concat();
-        let closed = Partition {
-            status: CLOSED_COMPLETE,
-            this: self.end,
-            previous: self.body,
-            footer: self.end,
-            ..Partition::default()
-        };
-        let mut indexed = Partition {
-            kind: FOOTER,
-            index_bytes: index.len() as u64,
-            index_stream: INDEX_STREAM,
-            ..closed
-        };
-        let mut partitions = vec![(0, 0), (BODY_STREAM, self.body), (0, self.end)];
-        let mut footer = Vec::new();
-        // IMF wants the index in a partition of its own.
-        if kind == Kind::Imf {
-            let at = self.end + (indexed.bytes(kind).len() + index.len()) as u64;
-            (indexed.kind, indexed.footer) = (BODY, at);
-            footer = Partition {
-                kind: FOOTER,
-                this: at,
-                previous: self.end,
-                footer: at,
-                ..closed
-            }
-            .bytes(kind);
-            partitions.push((0, at));
-        }
-        let pair =
-            |(stream, at): &(u32, u64)| [&stream.to_be_bytes()[..], &at.to_be_bytes()].concat();
-        let mut pairs: Vec<u8> = partitions.iter().flat_map(pair).collect();
-        pairs.extend((pairs.len() as u32 + 4 + HEAD as u32).to_be_bytes());
-
-        self.output.seek(SeekFrom::Start(self.end))?;
-        self.output.write_all(
-            &[
-                indexed.bytes(kind),
-                index,
-                footer,
-                klv(RANDOM_INDEX, &pairs),
-            ]
-            .concat(),
-        )?;
-        self.write_front(Some(indexed.footer))?;
+        let footer_offset = self.write_back()?;
+        self.write_front(Some(footer_offset))?;
         self.output.flush()?;
         Ok(self.output)
     }
 
-    /// Writes all that comes before the first frame, and gives its length.
-    fn write_front(&mut self, footer: Option<u64>) -> io::Result<u64> {
+    /// Writes all that comes after the last frame, and gives the offset of the footer.
+    fn write_back(&mut self) -> io::Result<u64> {
         let kind = self.description.kind;
-        let mut primer = Primer::default();
-        let sets = self.description.sets(self.offsets.len() as u64);
-        let sets = sets
-            .iter()
-            .map(|set| primer.set(set))
-            .collect::<io::Result<Vec<_>>>()?
-            .concat();
-        self.segment(0, &[])
-            .items
-            .iter()
-            .for_each(|(item, _)| _ = primer.tag(item));
-        let metadata = [primer.bytes(), sets].concat();
+        let segments = index::segments(&self.description, &self.frame_offsets);
+        let index = SetEncoder::default().encode(&segments)?;
 
-        let status = if footer.is_some() {
-            CLOSED_COMPLETE
-        } else {
-            OPEN_INCOMPLETE
+        let mut index_pack = Pack {
+            previous_offset: self.body_offset,
+            footer_offset: self.essence_end,
+            index_bytes: index.len() as u64,
+            index_stream: INDEX_STREAM,
+            ..Pack::new(kind, Role::Footer, self.essence_end)
         };
-        let mut header = Partition {
-            kind: HEADER,
-            status,
-            footer: footer.unwrap_or(0),
-            ..Partition::default()
-        };
-        let pack = header.bytes(kind).len() as u64;
-        let used = pack + metadata.len() as u64 + HEAD;
-        self.body = used.next_multiple_of(HEADER_UNIT);
-        self.essence = self.body + pack;
-        header.header_bytes = self.body - pack;
-        let footer_seen = footer.filter(|_| kind == Kind::Imf).unwrap_or(0);
-        let body = Partition {
-            kind: BODY,
-            status: CLOSED_COMPLETE,
-            this: self.body,
-            footer: footer_seen,
-            body_stream: BODY_STREAM,
-            ..Partition::default()
-        };
-        let mut front = [
-            header.bytes(kind),
-            metadata,
-            klv(FILL, &vec![0; (self.body - used) as usize]),
-            body.bytes(kind),
-        ]
-        .concat();
+        // IMF wants the index in a partition to itself, so an empty footer follows.
+        let mut empty_footer = None;
         if kind == Kind::Imf {
-            let clip = self
-                .end
-                .saturating_sub(self.essence + 17 + CLIP_LENGTH as u64);
-            front.extend(head(IMF_ESSENCE, clip, CLIP_LENGTH));
+            let footer_offset =
+                index_pack.offset + Pack::encoded_len(kind) + index_pack.index_bytes;
+            index_pack.role = Role::Body;
+            index_pack.footer_offset = footer_offset;
+            empty_footer = Some(Pack {
+                previous_offset: index_pack.offset,
+                footer_offset,
+                ..Pack::new(kind, Role::Footer, footer_offset)
+            });
+        }
+
+        let mut packs = vec![
+            Pack::new(kind, Role::Header, 0),
+            self.body_pack(),
+            index_pack,
+        ];
+        let mut back = index_pack.encode(kind);
+        back.extend(index);
+        if let Some(footer) = empty_footer {
+            back.extend(footer.encode(kind));
+            packs.push(footer);
+        }
+        back.extend(partition::encode_random_index(&packs));
+        // A write that failed may have left part of a frame.
+        self.output.seek(SeekFrom::Start(self.essence_end))?;
+        self.output.write_all(&back)?;
+        Ok(index_pack.footer_offset)
+    }
+
+    /// Writes all that comes before the first frame, and gives its length. That is the same before
+    /// and after the footer is known.
+    fn write_front(&mut self, footer_offset: Option<u64>) -> io::Result<u64> {
+        let kind = self.description.kind;
+        let metadata = self.header_metadata()?;
+        let pack_len = Pack::encoded_len(kind);
+        let len_without_padding = pack_len + (metadata.len() + HEAD_BYTES) as u64;
+        self.body_offset = len_without_padding.next_multiple_of(HEADER_UNIT);
+        self.essence_offset = self.body_offset + pack_len;
+        let padding = vec![0; (self.body_offset - len_without_padding) as usize];
+
+        let mut header_pack = Pack::new(kind, Role::Header, 0);
+        header_pack.header_bytes = self.body_offset - pack_len;
+        match footer_offset {
+            Some(offset) => header_pack.footer_offset = offset,
+            None => header_pack.status = OPEN_INCOMPLETE,
+        }
+        let mut body_pack = self.body_pack();
+        if kind == Kind::Imf {
+            body_pack.footer_offset = header_pack.footer_offset;
+        }
+
+        let mut front = header_pack.encode(kind);
+        front.extend(metadata);
+        front.extend(klv::encode(FILL, &padding));
+        front.extend(body_pack.encode(kind));
+        if kind == Kind::Imf {
+            let clip_start = self.essence_offset + CLIP_HEAD_BYTES;
+            let clip_len = self.essence_end.saturating_sub(clip_start);
+            front.extend(klv::head(IMF_ESSENCE, clip_len, CLIP_LENGTH_WIDTH));
         }
         self.output.rewind()?;
         self.output.write_all(&front)?;
         Ok(front.len() as u64)
     }
 
-    fn index(&self) -> Vec<Set> {
-        let per_segment = if matches!(self.description.kind, Kind::Sound(_)) {
-            usize::MAX
-        } else {
-            SEGMENT_ENTRIES
-        };
-        self.offsets
-            .chunks(per_segment)
-            .enumerate()
-            .map(|(n, offsets)| self.segment(n * SEGMENT_ENTRIES, offsets))
-            .collect()
+    /// The primer pack and the sets, for the frames so far.
+    fn header_metadata(&self) -> io::Result<Vec<u8>> {
+        let frames = self.frame_offsets.len() as u64;
+        let mut encoder = SetEncoder::default();
+        let sets = encoder.encode(&header::sets(&self.description, frames))?;
+        // The primer lists the tags of the index too.
+        for property in index::segment(&self.description, 0, &[]).properties {
+            encoder.register(property.item);
+        }
+        Ok([encoder.primer_pack(), sets].concat())
     }
 
-    fn segment(&self, first: usize, offsets: &[u64]) -> Set {
-        let Description { kind, timing, .. } = self.description;
-        // PCM frames are all one size, and need no entries.
-        let constant = if let Kind::Sound(channels) = kind {
-            HEAD as u32 + channels * 3 * timing.frame_len(0) as u32
-        } else {
-            0
-        };
-        let set = new_set(INDEX_SEGMENT)
-            .with(INDEX_EDIT_RATE, rational(timing.frame_rate.ratio()))
-            .with(INDEX_START_POSITION, (first as u64).to_be_bytes())
-            .with(INDEX_DURATION, (offsets.len() as u64).to_be_bytes())
-            .with(EDIT_UNIT_BYTE_COUNT, constant.to_be_bytes())
-            .with(INDEX_SID, INDEX_STREAM.to_be_bytes())
-            .with(BODY_SID, BODY_STREAM.to_be_bytes())
-            .with(SLICE_COUNT, [0])
-            .with(POS_TABLE_COUNT, [0]);
-        if constant != 0 {
-            return set.with(INDEX_ENTRY_ARRAY, batch::<11>(&[]));
+    fn body_pack(&self) -> Pack {
+        Pack {
+            body_stream: BODY_STREAM,
+            ..Pack::new(self.description.kind, Role::Body, self.body_offset)
         }
-        // No reordering, the flag for random access, then the offset.
-        let entry = |&offset: &u64| {
-            std::array::from_fn(|i| (0x80 << 64 | u128::from(offset)).to_be_bytes()[5 + i])
-        };
-        set.with(DELTA_ENTRY_ARRAY, batch(&[[0; 6]])).with(
-            INDEX_ENTRY_ARRAY,
-            batch::<11>(&offsets.iter().map(entry).collect::<Vec<_>>()),
-        )
     }
 }

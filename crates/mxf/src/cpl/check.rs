@@ -1,209 +1,247 @@
 //! RDD 57 section 7, on a cinema composition playlist.
 
-use quick_xml::events::Event;
-use soffit_scene::{Finding, Findings, Severity};
+use soffit_scene::{Finding, Findings};
 
-use super::{PROFILE_1, SCOPE};
+use super::read::{Extension, Playlist, Property};
+use super::{EXTENSION_NAME, EXTENSION_SCOPE, PROFILE_1, PROFILE_PROPERTY};
 use crate::labels::IAB_CODING;
+use crate::rules::rules;
 
-/// The deepest that elements may nest.
-const DEPTH: usize = 64;
+const LEGACY: &str = "so it counts as legacy content under 7.3";
 
-/// What the check needs from a playlist.
-#[derive(Default)]
-struct Playlist {
-    title: Option<String>,
-    /// The DataType of each AuxData entry.
-    data_types: Vec<String>,
-    extensions: Vec<Extension>,
+rules! {
+    standard: &'static str;
+
+    IabTrackPresent: Error, "RDD 57 6.1";
+    TitlePresent: Error, "RDD 57 7.1";
+    TitleNamesIab: Warning, "RDD 57 7.1";
+    ProfilePresent: Warning, "RDD 57 7.2";
+    ProfileValue: Error, "RDD 57 7.2";
+    PropertyName: Error, "RDD 57 7.2";
+    ExtensionScope: Error, "RDD 57 7.2";
+    ExtensionName: Error, "RDD 57 7.2";
+    ExtensionPlace: Error, "RDD 57 7.2";
 }
 
-#[derive(Default)]
-struct Extension {
-    in_place: bool,
-    scope: String,
-    name: String,
-    properties: Vec<(String, String)>,
+impl Rule {
+    /// The element that it is about.
+    fn element(self) -> &'static str {
+        match self {
+            Self::IabTrackPresent => "AuxData",
+            Self::TitlePresent | Self::TitleNamesIab => "ContentTitleText",
+            _ => "ExtensionMetadata",
+        }
+    }
 }
 
 /// Checks that a playlist identifies its IAB track as Profile 1. One with no identification is
 /// legacy content by 7.3, and gets warnings only. Fails if the text is not a cinema CPL.
 pub fn check(xml: &str) -> Result<Vec<Finding>, String> {
-    let playlist = read(xml)?;
+    let playlist = Playlist::read(xml)?;
     let mut findings = Findings::default();
-    let mut add = |severity, clause, element, message: String| {
-        findings.add(severity, clause, None, element, message)
-    };
-    let legacy = "so it counts as legacy content under 7.3";
-
-    if !playlist
-        .data_types
-        .iter()
-        .any(|label| label.eq_ignore_ascii_case(&IAB_CODING.to_string()))
-    {
-        add(
-            Severity::Error,
-            "RDD 57 6.1",
-            "AuxData",
-            format!("no reel has an AuxData entry with DataType {IAB_CODING}"),
+    check_playlist(&playlist, &mut |rule, message| {
+        findings.add(
+            rule.severity(),
+            rule.standard(),
+            None,
+            rule.element(),
+            message,
         );
-    }
-    match &playlist.title {
-        None => add(
-            Severity::Error,
-            "RDD 57 7.1",
-            "ContentTitleText",
-            "it is missing".into(),
-        ),
-        // The first field is the name of the work, which may hold anything.
-        Some(title)
-            if title
-                .split('_')
-                .skip(1)
-                .flat_map(|field| field.split('-'))
-                .any(|word| word == "IAB") => {}
-        Some(_) => add(
-            Severity::Warning,
-            "RDD 57 7.1",
-            "ContentTitleText",
-            format!("its Audio Type field lacks IAB, {legacy}"),
-        ),
-    }
-    let element = "ExtensionMetadata";
-    let mut identified = false;
-    for extension in &playlist.extensions {
-        for (_, value) in extension
-            .properties
-            .iter()
-            .filter(|(name, _)| name.eq_ignore_ascii_case("IAB Profile"))
-        {
-            identified = true;
-            let named = extension
-                .properties
-                .iter()
-                .any(|(name, _)| name == "IAB Profile");
-            let faults = [
-                (
-                    value != PROFILE_1,
-                    format!("IAB Profile is \"{value}\", not \"{PROFILE_1}\""),
-                ),
-                (
-                    !named,
-                    "the property's Name is not spelled \"IAB Profile\"".into(),
-                ),
-                (
-                    extension.scope != SCOPE,
-                    format!("its scope is not {SCOPE}"),
-                ),
-                (
-                    extension.name != "Application",
-                    "its Name is not \"Application\"".into(),
-                ),
-                (
-                    !extension.in_place,
-                    "it is not within the CompositionMetadataAsset".into(),
-                ),
-            ];
-            faults
-                .into_iter()
-                .filter(|fault| fault.0)
-                .for_each(|fault| add(Severity::Error, "RDD 57 7.2", element, fault.1));
-        }
-    }
-    if !identified {
-        add(
-            Severity::Warning,
-            "RDD 57 7.2",
-            element,
-            format!("there is no IAB Profile property, {legacy}"),
-        );
-    }
+    });
     Ok(findings.into_list())
 }
 
-fn read(xml: &str) -> Result<Playlist, String> {
-    let mut reader = quick_xml::Reader::from_str(xml);
-    reader.config_mut().expand_empty_elements = true;
-    let (mut playlist, mut path, mut text) =
-        (Playlist::default(), Vec::<String>::new(), String::new());
-    let mut rooted = false;
-    loop {
-        let event = reader.read_event();
-        let fail = |why: &dyn std::fmt::Display| {
-            let end = (reader.buffer_position() as usize).min(xml.len());
-            format!(
-                "line {}: {why}",
-                1 + xml.as_bytes()[..end]
-                    .iter()
-                    .filter(|&&byte| byte == b'\n')
-                    .count()
-            )
-        };
-        match event.map_err(|error| fail(&error))? {
-            Event::Start(tag) => {
-                let name = tag.local_name().as_ref().to_owned();
-                if path.is_empty() && (name != "CompositionPlaylist" || tag.contains("2067-3")) {
-                    return Err(
-                        "this XML file is not the composition playlist of a cinema package".into(),
-                    );
-                } else if path.len() >= DEPTH {
-                    return Err(fail(&format!(
-                        "elements nest deeper than the limit of {DEPTH}"
-                    )));
-                } else if name == "ExtensionMetadata" {
-                    let scope = tag
-                        .try_get_attribute("scope")
-                        .ok()
-                        .flatten()
-                        .map(|scope| scope.value.trim().to_owned());
-                    let in_place = path.iter().any(|outer| outer == "CompositionMetadataAsset");
-                    playlist.extensions.push(Extension {
-                        in_place,
-                        scope: scope.unwrap_or_default(),
-                        ..Extension::default()
-                    });
-                } else if let Some(extension) = playlist
-                    .extensions
-                    .last_mut()
-                    .filter(|_| name == "Property")
-                {
-                    extension.properties.push(Default::default());
-                }
-                rooted = true;
-                path.push(name);
-                text.clear();
-            }
-            Event::Text(part) => text.push_str(&part),
-            Event::CData(part) => text.push_str(&part),
-            Event::GeneralRef(name) => text.push_str(
-                &quick_xml::escape::unescape(&format!("&{};", &*name)).map_err(|e| fail(&e))?,
-            ),
-            Event::End(_) => {
-                playlist.take(&path, text.trim().to_owned());
-                path.pop();
-                text.clear();
-            }
-            Event::Eof if rooted && path.is_empty() => return Ok(playlist),
-            Event::Eof => return Err(fail(&"the file is cut short")),
-            _ => {}
+fn check_playlist(playlist: &Playlist, report: &mut impl FnMut(Rule, String)) {
+    let iab = IAB_CODING.to_string();
+    if !playlist
+        .data_types
+        .iter()
+        .any(|label| label.eq_ignore_ascii_case(&iab))
+    {
+        let message = format!("no reel has an AuxData entry with DataType {iab}");
+        report(Rule::IabTrackPresent, message);
+    }
+
+    match &playlist.title {
+        None => report(Rule::TitlePresent, "it is missing".into()),
+        Some(title) if !names_iab(title) => {
+            let message = format!("its Audio Type field lacks IAB, {LEGACY}");
+            report(Rule::TitleNamesIab, message);
         }
+        Some(_) => {}
+    }
+
+    let mut has_profile = false;
+    for extension in &playlist.extensions {
+        for property in &extension.properties {
+            // A name in the wrong case is a faulty identification, not a missing one.
+            if property.name.eq_ignore_ascii_case(PROFILE_PROPERTY) {
+                has_profile = true;
+                check_profile(extension, property, report);
+            }
+        }
+    }
+    if !has_profile {
+        let message = format!("there is no {PROFILE_PROPERTY} property, {LEGACY}");
+        report(Rule::ProfilePresent, message);
     }
 }
 
-impl Playlist {
-    fn take(&mut self, path: &[String], text: String) {
-        let [.., parent, name] = path else { return };
-        let extension = self.extensions.last_mut();
-        match (parent.as_str(), name.as_str(), extension) {
-            ("CompositionPlaylist", "ContentTitleText", _) => self.title = Some(text),
-            ("AuxData", "DataType", _) => self.data_types.push(text),
-            ("ExtensionMetadata", "Name", Some(extension)) => extension.name = text,
-            ("Property", name @ ("Name" | "Value"), Some(extension)) => {
-                if let Some((key, value)) = extension.properties.last_mut() {
-                    *(if name == "Name" { key } else { value }) = text;
-                }
-            }
-            _ => {}
+fn names_iab(title: &str) -> bool {
+    // The first field is the name of the work, which may hold anything.
+    let fields = title.split('_').skip(1);
+    fields
+        .flat_map(|field| field.split('-'))
+        .any(|word| word == "IAB")
+}
+
+fn check_profile(extension: &Extension, profile: &Property, report: &mut impl FnMut(Rule, String)) {
+    if profile.value != PROFILE_1 {
+        let message = format!(
+            "{PROFILE_PROPERTY} is \"{}\", not \"{PROFILE_1}\"",
+            profile.value
+        );
+        report(Rule::ProfileValue, message);
+    }
+    if !extension
+        .properties
+        .iter()
+        .any(|property| property.name == PROFILE_PROPERTY)
+    {
+        let message = format!("the property's Name is not spelled \"{PROFILE_PROPERTY}\"");
+        report(Rule::PropertyName, message);
+    }
+    if extension.scope != EXTENSION_SCOPE {
+        report(
+            Rule::ExtensionScope,
+            format!("its scope is not {EXTENSION_SCOPE}"),
+        );
+    }
+    if extension.name != EXTENSION_NAME {
+        report(
+            Rule::ExtensionName,
+            format!("its Name is not \"{EXTENSION_NAME}\""),
+        );
+    }
+    if !extension.is_in_metadata_asset {
+        let message = "it is not within the CompositionMetadataAsset";
+        report(Rule::ExtensionPlace, message.into());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Kind;
+    use crate::cpl::{Asset, entries};
+    use crate::test_file::TestFile;
+
+    /// A change to the text of a valid playlist that breaks one rule and no other.
+    struct Case {
+        rule: Rule,
+        replace: &'static str,
+        with: &'static str,
+        /// How the finding starts when it is displayed.
+        finding: &'static str,
+    }
+
+    const CASES: &[Case] = &[
+        Case {
+            rule: Rule::IabTrackPresent,
+            replace: "0e090604",
+            with: "0e090605",
+            finding: "error: AuxData: no reel has an AuxData entry with DataType",
+        },
+        Case {
+            rule: Rule::TitlePresent,
+            replace: "ContentTitleText",
+            with: "Issuer",
+            finding: "error: ContentTitleText: it is missing [RDD 57 7.1]",
+        },
+        Case {
+            rule: Rule::TitleNamesIab,
+            replace: "Title_IAB",
+            with: "IAB_51",
+            finding: "warning: ContentTitleText: its Audio Type field lacks IAB",
+        },
+        Case {
+            rule: Rule::ProfilePresent,
+            replace: "IAB Profile",
+            with: "Colour",
+            finding: "warning: ExtensionMetadata: there is no IAB Profile property",
+        },
+        Case {
+            rule: Rule::ProfileValue,
+            replace: "2019-P1",
+            with: "2019-P2",
+            finding: "error: ExtensionMetadata: IAB Profile is \"SMPTE-ST-2098-2:2019-P2\", not",
+        },
+        Case {
+            rule: Rule::PropertyName,
+            replace: "IAB Profile",
+            with: "IAB profile",
+            finding: "error: ExtensionMetadata: the property's Name is not spelled",
+        },
+        Case {
+            rule: Rule::ExtensionScope,
+            replace: "cplmd/app",
+            with: "cplmd",
+            finding: "error: ExtensionMetadata: its scope is not",
+        },
+        Case {
+            rule: Rule::ExtensionName,
+            replace: "Application",
+            with: "App",
+            finding: "error: ExtensionMetadata: its Name is not \"Application\" [RDD 57 7.2]",
+        },
+        Case {
+            rule: Rule::ExtensionPlace,
+            replace: "CompositionMetadataAsset",
+            with: "MainMarkers",
+            finding: "error: ExtensionMetadata: it is not within the CompositionMetadataAsset",
+        },
+    ];
+
+    fn playlist_for(kind: Kind) -> String {
+        let asset = Asset {
+            file: &TestFile::new(kind).read(),
+            name: "iab.mxf",
+            hash: "",
+        };
+        entries(&asset, None, 0)
+    }
+
+    #[test]
+    fn what_is_written_breaks_no_rule() {
+        assert_eq!(check(&playlist_for(Kind::Cinema)), Ok(Vec::new()));
+    }
+
+    #[test]
+    fn an_imf_playlist_is_refused() {
+        let message = check(&playlist_for(Kind::Imf)).unwrap_err();
+        assert!(message.contains("not the composition playlist of a cinema package"));
+    }
+
+    #[test]
+    fn every_rule_has_a_case() {
+        for &rule in Rule::ALL {
+            let has_case = CASES.iter().any(|case| case.rule == rule);
+            assert!(has_case, "{rule:?} has no failing case");
+        }
+    }
+
+    #[test]
+    fn each_case_breaks_its_rule_and_no_other() {
+        for case in CASES {
+            let xml = playlist_for(Kind::Cinema).replace(case.replace, case.with);
+            let mut broken = Vec::new();
+            check_playlist(&Playlist::read(&xml).unwrap(), &mut |rule, _| {
+                broken.push(rule)
+            });
+            assert_eq!(broken, [case.rule]);
+
+            let finding = check(&xml).unwrap()[0].to_string();
+            assert!(finding.starts_with(case.finding), "{finding}");
         }
     }
 }

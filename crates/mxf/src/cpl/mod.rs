@@ -2,12 +2,17 @@
 //! identification that RDD 57 section 7 asks for.
 
 mod check;
+mod descriptor;
+mod read;
 mod write;
+mod xml;
 
 pub use check::check;
 pub use write::{Asset, entries};
 
-const AUX_DATA: &str = "http://www.dolby.com/schemas/2012/AD";
-const METADATA: &str = "http://www.smpte-ra.org/schemas/429-16/2014/CPL-Metadata";
-const SCOPE: &str = "http://isdcf.com/ns/cplmd/app";
+// RDD 57 7.2 identifies Profile 1 by an ExtensionMetadata element of this scope and name, which has
+// a property of this name and value.
+const EXTENSION_SCOPE: &str = "http://isdcf.com/ns/cplmd/app";
+const EXTENSION_NAME: &str = "Application";
+const PROFILE_PROPERTY: &str = "IAB Profile";
 const PROFILE_1: &str = "SMPTE-ST-2098-2:2019-P1";
