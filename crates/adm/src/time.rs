@@ -2,27 +2,36 @@
 
 use std::fmt;
 
+/// A time of this many seconds, over eleven days, is taken for damage.
+const SECONDS_LIMIT: f64 = 1e6;
+const TICKS_PER_SECOND: u64 = 100_000;
+
 /// Seconds, from `hh:mm:ss.fffff`, or from `hh:mm:ss.nnnnnS48000` with samples after the dot.
+/// The hours and the minutes may be left out.
 pub(crate) fn parse(text: &str) -> Option<f64> {
-    let (clock, rate) = text
-        .trim()
-        .split_once('S')
-        .map_or((text.trim(), None), |(clock, rate)| (clock, Some(rate)));
-    let mut fields = clock.rsplit(':');
-    let last = fields.next()?;
-    let seconds = match (rate, last.split_once('.')) {
-        (None, _) => last.parse().ok()?,
-        (Some(rate), Some((whole, samples))) => {
-            whole.parse::<f64>().ok()? + samples.parse::<f64>().ok()? / rate.parse::<f64>().ok()?
-        }
-        (Some(rate), None) => last.parse::<f64>().ok()? / rate.parse::<f64>().ok()?,
+    let text = text.trim();
+    let (clock, sample_rate) = match text.split_once('S') {
+        Some((clock, rate)) => (clock, Some(rate.parse().ok()?)),
+        None => (text, None),
     };
-    let total = fields
-        .zip([60.0, 3600.0])
-        .try_fold(seconds, |sum, (field, unit)| {
-            Some(sum + f64::from(field.parse::<u32>().ok()?) * unit)
-        })?;
-    (0.0..1e6).contains(&total).then_some(total)
+    let mut fields = clock.rsplit(':');
+    let mut seconds = parse_last_field(fields.next()?, sample_rate)?;
+    for (field, seconds_per_unit) in fields.zip([60.0, 3600.0]) {
+        let count: u32 = field.parse().ok()?;
+        seconds += f64::from(count) * seconds_per_unit;
+    }
+    (0.0..SECONDS_LIMIT).contains(&seconds).then_some(seconds)
+}
+
+fn parse_last_field(field: &str, sample_rate: Option<f64>) -> Option<f64> {
+    let number = |text: &str| text.parse::<f64>().ok();
+    let Some(sample_rate) = sample_rate else {
+        return number(field);
+    };
+    match field.split_once('.') {
+        Some((seconds, samples)) => Some(number(seconds)? + number(samples)? / sample_rate),
+        None => Some(number(field)? / sample_rate),
+    }
 }
 
 /// A time in steps of 10 microseconds, the resolution of the Dolby Atmos master profile.
@@ -30,22 +39,21 @@ pub(crate) fn parse(text: &str) -> Option<f64> {
 pub(crate) struct Ticks(pub u64);
 
 impl Ticks {
-    pub fn of_samples(samples: u64, rate: u32) -> Self {
-        Self((samples * 100_000 + u64::from(rate / 2)) / u64::from(rate))
+    /// The nearest to a number of samples.
+    pub fn of_samples(samples: u64, sample_rate: u32) -> Self {
+        let sample_rate = u64::from(sample_rate);
+        Self((samples * TICKS_PER_SECOND + sample_rate / 2) / sample_rate)
     }
 }
 
 impl fmt::Display for Ticks {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let seconds = self.0 / 100_000;
-        write!(
-            f,
-            "{:02}:{:02}:{:02}.{:05}",
-            seconds / 3600,
-            seconds / 60 % 60,
-            seconds % 60,
-            self.0 % 100_000
-        )
+        let total_seconds = self.0 / TICKS_PER_SECOND;
+        let hours = total_seconds / 3600;
+        let minutes = total_seconds / 60 % 60;
+        let seconds = total_seconds % 60;
+        let fraction = self.0 % TICKS_PER_SECOND;
+        write!(f, "{hours:02}:{minutes:02}:{seconds:02}.{fraction:05}")
     }
 }
 

@@ -1,47 +1,92 @@
 //! Between IAB's nine zones and ADM's excluded regions.
 
-/// A named box: the least and greatest X, then Y, then Z.
-pub(crate) type Region = (&'static str, [f64; 6]);
+use std::ops::RangeInclusive;
 
-const LOW: f64 = 0.499;
-const BACK: Region = ("ZM1", [-1.0, 1.0, -1.0, -0.41934, -LOW, LOW]);
-const SIDES: [Region; 2] = [
-    ("ZM2L", [-1.0, -0.75806, -0.41934, 0.83871, -LOW, LOW]),
-    ("ZM2R", [0.75806, 1.0, -0.41934, 0.83871, -LOW, LOW]),
-];
-const OFF_CENTRE: [Region; 4] = [
-    ("ZM3L", [-1.0, -0.16129, 0.5, 1.0, -LOW, LOW]),
-    ("ZM3Lss", [-1.0, -0.51611, -0.707, 0.49999, -LOW, LOW]),
-    ("ZM3R", [0.16129, 1.0, 0.5, 1.0, -LOW, LOW]),
-    ("ZM3Rss", [0.51611, 1.0, -0.707, 0.49999, -LOW, LOW]),
-];
-const SURROUND: Region = ("ZM4", [-1.0, 1.0, -1.0, 0.83871, -LOW, LOW]);
-const SCREEN: Region = ("ZM5", [-1.0, 1.0, 0.5, 1.0, -LOW, LOW]);
-const TOP: Region = ("ZT", [-1.0, 1.0, -1.0, 1.0, 0.4995, 1.0]);
+use soffit_scene::ZONE_SETS;
 
-/// The regions of the Dolby Atmos master profile for an entry of [`soffit_scene::ZONE_SETS`].
-pub(crate) fn regions(set: usize) -> impl Iterator<Item = &'static Region> {
-    let floor: &'static [Region] = match set.div_ceil(2) {
-        1 => &[BACK],
-        2 => &SIDES,
-        3 => &OFF_CENTRE,
-        4 => &[SURROUND],
-        5 => &[SCREEN],
-        _ => &[],
-    };
-    let no_overhead = soffit_scene::ZONE_SETS[set].gains[7] == 0.0;
-    floor.iter().chain(no_overhead.then_some(&TOP))
+use crate::speakers::Direction;
+
+/// A named box in ADM's cube, whose loudspeakers are not used.
+pub(crate) struct Region {
+    pub name: &'static str,
+    pub x: RangeInclusive<f64>,
+    pub y: RangeInclusive<f64>,
+    pub z: RangeInclusive<f64>,
 }
 
-/// A loudspeaker that stands for each of the nine zones: X, Y, Z, azimuth and elevation.
-pub(crate) const WITNESSES: [[f64; 5]; 9] = [
-    [-1.0, 1.0, 0.0, 30.0, 0.0],
-    [0.0, 1.0, 0.0, 0.0, 0.0],
-    [1.0, 1.0, 0.0, -30.0, 0.0],
-    [-1.0, 0.0, 0.0, 90.0, 0.0],
-    [1.0, 0.0, 0.0, -90.0, 0.0],
-    [-1.0, -1.0, 0.0, 135.0, 0.0],
-    [1.0, -1.0, 0.0, -135.0, 0.0],
-    [-1.0, 0.0, 1.0, 90.0, 30.0],
-    [1.0, 0.0, 1.0, -90.0, 30.0],
+const fn at_ear_height(
+    name: &'static str,
+    x: RangeInclusive<f64>,
+    y: RangeInclusive<f64>,
+) -> Region {
+    let z = -0.499..=0.499;
+    Region { name, x, y, z }
+}
+
+// The regions of the Dolby Atmos master profile, named for what they exclude.
+const BACK: &[Region] = &[at_ear_height("ZM1", -1.0..=1.0, -1.0..=-0.41934)];
+const SIDES: &[Region] = &[
+    at_ear_height("ZM2L", -1.0..=-0.75806, -0.41934..=0.83871),
+    at_ear_height("ZM2R", 0.75806..=1.0, -0.41934..=0.83871),
+];
+const OFF_CENTRE: &[Region] = &[
+    at_ear_height("ZM3L", -1.0..=-0.16129, 0.5..=1.0),
+    at_ear_height("ZM3Lss", -1.0..=-0.51611, -0.707..=0.49999),
+    at_ear_height("ZM3R", 0.16129..=1.0, 0.5..=1.0),
+    at_ear_height("ZM3Rss", 0.51611..=1.0, -0.707..=0.49999),
+];
+const SURROUND: &[Region] = &[at_ear_height("ZM4", -1.0..=1.0, -1.0..=0.83871)];
+const SCREEN: &[Region] = &[at_ear_height("ZM5", -1.0..=1.0, 0.5..=1.0)];
+const TOP: &[Region] = &[Region {
+    name: "ZT",
+    x: -1.0..=1.0,
+    y: -1.0..=1.0,
+    z: 0.4995..=1.0,
+}];
+
+/// The index of the zone "Overhead left", which every set turns on and off with the right one.
+const OVERHEAD_ZONE: usize = 7;
+
+/// The regions to exclude for an index of [`ZONE_SETS`].
+pub(crate) fn excluded_regions(zone_set: usize) -> impl Iterator<Item = &'static Region> {
+    // The sets come in pairs, with and without the overhead zones.
+    let at_ear_height = match zone_set {
+        1 | 2 => BACK,
+        3 | 4 => SIDES,
+        5 | 6 => OFF_CENTRE,
+        7 | 8 => SURROUND,
+        9 | 10 => SCREEN,
+        _ => &[],
+    };
+    let is_overhead_off = ZONE_SETS[zone_set].gains[OVERHEAD_ZONE] == 0.0;
+    let overhead = if is_overhead_off { TOP } else { &[] };
+    at_ear_height.iter().chain(overhead)
+}
+
+/// A loudspeaker that stands for a zone. A region that holds it turns the zone off.
+pub(crate) struct ZoneSpeaker {
+    /// X, Y and Z in ADM's cube.
+    pub position: [f64; 3],
+    pub direction: Direction,
+}
+
+const fn speaker(position: [f64; 3], azimuth: f64, elevation: f64) -> ZoneSpeaker {
+    let direction = Direction { azimuth, elevation };
+    ZoneSpeaker {
+        position,
+        direction,
+    }
+}
+
+/// In the order of [`soffit_scene::ZONE_NAMES`].
+pub(crate) const ZONE_SPEAKERS: [ZoneSpeaker; 9] = [
+    speaker([-1.0, 1.0, 0.0], 30.0, 0.0),
+    speaker([0.0, 1.0, 0.0], 0.0, 0.0),
+    speaker([1.0, 1.0, 0.0], -30.0, 0.0),
+    speaker([-1.0, 0.0, 0.0], 90.0, 0.0),
+    speaker([1.0, 0.0, 0.0], -90.0, 0.0),
+    speaker([-1.0, -1.0, 0.0], 135.0, 0.0),
+    speaker([1.0, -1.0, 0.0], -135.0, 0.0),
+    speaker([-1.0, 0.0, 1.0], 90.0, 30.0),
+    speaker([1.0, 0.0, 1.0], -90.0, 30.0),
 ];

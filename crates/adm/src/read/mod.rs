@@ -1,25 +1,32 @@
 //! Reads the ADM metadata of a WAV file.
 
 mod block;
+mod channel_format;
 mod elements;
 mod frames;
+mod node;
+mod parser;
 mod polar;
+mod section;
 mod select;
-mod xml;
+mod selection;
+mod zone;
 
-use std::io::{Cursor, Read, Seek};
+use std::io::{Read, Seek};
 
 use elements::Elements;
 pub use frames::Frames;
-use select::{Chna, Selection};
-use soffit_scene::{Finding, Findings, FrameRate, Severity, Timing};
-use soffit_wav::{Encoding, Spec};
-use xml::Section;
+use section::Section;
+use selection::Selection;
+use soffit_scene::{Finding, FrameRate, Timing};
+use soffit_wav::Spec;
 
-use crate::Error;
+use crate::profile::{self, Departure};
+use crate::{Error, chna, dbmd};
 
-/// The largest `axml` chunk in UTF-16, which is converted in memory.
-const UTF16_LIMIT: u64 = 1 << 26;
+/// The most bytes that are read of each of these chunks.
+const CHNA_LIMIT: u64 = 1 << 22;
+const DBMD_LIMIT: u64 = 1 << 16;
 
 /// A file's programme.
 pub struct Document {
@@ -36,64 +43,48 @@ impl Document {
         wav: &mut soffit_wav::Reader<R>,
         again: R,
     ) -> Result<Option<Self>, Error> {
-        let (start, len) = wav.find(b"axml").unwrap_or_default();
-        let xml = match wav.chunk(b"axml", 3)?.unwrap_or_default()[..] {
-            [0xEF, 0xBB, 0xBF] => Section::new(again, start + 3..start + len),
-            [0xFF, 0xFE, _] | [b'<', 0, _] => from_utf16(wav, len, u16::from_le_bytes)?,
-            [0xFE, 0xFF, _] | [0, b'<', _] => from_utf16(wav, len, u16::from_be_bytes)?,
-            _ => Section::new(again, start..start + len),
-        };
-        let (elements, spec) = (Elements::read(xml.clone())?, wav.spec());
-        let chna = chna(
-            &wav.chunk(b"chna", 1 << 22)?.unwrap_or_default(),
-            spec.channels,
-        )?;
-        match (chna.is_empty(), elements.nodes.is_empty()) {
-            (true, true) => return Ok(None),
-            (true, false) => {
-                return Err(Error::Malformed(
-                    "there is no chna chunk to say which track is which".into(),
-                ));
-            }
-            _ => {}
+        let spec = wav.spec();
+        let xml = Section::of_axml(wav, again)?;
+        let elements = Elements::read(xml.clone())?;
+        let chna_chunk = wav.chunk(b"chna", CHNA_LIMIT)?.unwrap_or_default();
+        let chna = chna::read(&chna_chunk, spec.channels)?;
+        if chna.is_empty() && elements.nodes.is_empty() {
+            return Ok(None);
         }
+        if chna.is_empty() {
+            let message = "there is no chna chunk to say which track is which";
+            return Err(Error::Malformed(message.into()));
+        }
+
         let mut selection = select::select(&elements, &chna)?;
-        let mut used: Vec<u32> = selection.objects.iter().map(|object| object.1).collect();
-        used.extend(
-            selection
-                .beds
-                .iter()
-                .flat_map(|bed| &bed.1)
-                .map(|channel| channel.1),
-        );
-        if used.is_empty() {
+        let played_tracks: Vec<u32> = selection.tracks().collect();
+        if played_tracks.is_empty() {
             return Err(Error::Malformed("its programme has no tracks".into()));
         }
-        let unused = (1..=spec.channels as u32).filter(|track| !used.contains(track));
-        selection.notes.extend(unused.map(|track| {
-            (
-                format!("track {track}"),
-                "it is not part of the programme, and is not played",
-            )
-        }));
+        for track in 1..=spec.channels as u32 {
+            if !played_tracks.contains(&track) {
+                let note = "it is not part of the programme, and is not played";
+                selection.note(format!("track {track}"), note);
+            }
+        }
 
-        let dbmd = wav.chunk(b"dbmd", 1 << 16)?;
-        let rate = dbmd.as_deref().and_then(crate::dbmd::frame_rate);
-        selection.notes.extend(rate.filter(|rate| rate.1).map(|_| {
-            (
-                "timecode".into(),
-                "29.97 fps is read as 30 fps, with the audio unchanged",
-            )
-        }));
-        selection
-            .departures
-            .extend(dbmd.is_none().then_some("it has no dbmd chunk"));
+        let mut frame_rate = None;
+        if let Some(chunk) = wav.chunk(b"dbmd", DBMD_LIMIT)? {
+            frame_rate = dbmd::frame_rate(&chunk);
+        } else {
+            selection.departures.insert(Departure::NoDbmd);
+        }
+        if frame_rate == Some(FrameRate::Fps29_97) {
+            frame_rate = Some(FrameRate::Fps30);
+            let note = "29.97 fps is read as 30 fps, with the audio unchanged";
+            selection.note("timecode", note);
+        }
         Ok(Some(Self {
             xml,
             selection,
             spec,
             samples: wav.samples(),
-            frame_rate: rate.map(|rate| rate.0),
+            frame_rate,
         }))
     }
 
@@ -119,96 +110,123 @@ impl Document {
 
     /// Warnings for the main ways in which it is not of the Dolby Atmos master profile.
     pub fn findings(&self) -> Vec<Finding> {
-        let Spec {
-            channels,
-            sample_rate,
-            encoding,
-        } = self.spec;
-        let limits = [
-            (
-                channels > 128 || self.selection.objects.len() > 118,
-                "it has more than 128 tracks or 118 objects",
-            ),
-            (
-                !matches!(sample_rate, 48_000 | 96_000) || encoding != Encoding::Integer(24),
-                "its audio is not 24-bit at 48 or 96 kHz",
-            ),
-        ];
-        let mut findings = Findings::default();
-        for why in self
-            .selection
-            .departures
-            .iter()
-            .chain(limits.iter().filter(|limit| limit.0).map(|limit| &limit.1))
-        {
-            findings.add(
-                Severity::Warning,
-                "Dolby Atmos master profile",
-                None,
-                "ADM",
-                (*why).to_owned(),
-            );
-        }
-        findings.into_list()
+        let selection = &self.selection;
+        profile::findings(&selection.departures, self.spec, selection.objects.len())
     }
 
     /// Its frames at a frame rate.
     pub fn frames(&self, frame_rate: FrameRate) -> Result<Frames<'_>, Error> {
-        Frames::new(
-            self,
-            Timing {
-                sample_rate: self.spec.sample_rate,
-                frame_rate,
-            },
-        )
-    }
-}
-
-fn from_utf16<R: Read + Seek>(
-    wav: &mut soffit_wav::Reader<R>,
-    len: u64,
-    unit: fn([u8; 2]) -> u16,
-) -> Result<Section, Error> {
-    if len > UTF16_LIMIT {
-        return Err(Error::Malformed(format!(
-            "it is UTF-16, and larger than the limit of {UTF16_LIMIT} bytes for that"
-        )));
-    }
-    let units: Vec<u16> = wav
-        .chunk(b"axml", len)?
-        .unwrap_or_default()
-        .as_chunks()
-        .0
-        .iter()
-        .copied()
-        .map(unit)
-        .collect();
-    let text = String::from_utf16_lossy(&units)
-        .trim_start_matches('\u{feff}')
-        .to_owned();
-    let len = text.len() as u64;
-    Ok(Section::new(Cursor::new(text), 0..len))
-}
-
-fn chna(chunk: &[u8], channels: usize) -> Result<Chna, Error> {
-    let mut chna = Chna::new();
-    for entry in chunk.get(4..).unwrap_or_default().as_chunks::<40>().0 {
-        let text = |bytes| {
-            String::from_utf8_lossy(bytes)
-                .trim_end_matches(['\0', ' '])
-                .to_ascii_uppercase()
+        let timing = Timing {
+            sample_rate: self.spec.sample_rate,
+            frame_rate,
         };
-        let (track, uid) = (
-            u16::from_le_bytes([entry[0], entry[1]]),
-            text(&entry[2..14]),
-        );
-        if usize::from(track) > channels {
-            return Err(Error::Malformed(format!(
-                "the chna chunk puts {uid} on track {track} of {channels}"
-            )));
-        }
-        // Writers leave spare entries of zeros.
-        chna.extend((track != 0).then(|| (uid, (track.into(), text(&entry[14..28])))));
+        Frames::new(self, timing)
     }
-    Ok(chna)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::test_file::TestFile;
+
+    /// A change to a valid file for which it is refused.
+    struct Case {
+        damage: fn(&mut TestFile),
+        code: &'static str,
+        /// How the message ends.
+        reason: &'static str,
+    }
+
+    const CASES: &[Case] = &[
+        Case {
+            damage: |file| file.chna = None,
+            code: "adm-malformed",
+            reason: "there is no chna chunk to say which track is which",
+        },
+        Case {
+            damage: |file| file.spec.channels = 2,
+            code: "adm-malformed",
+            reason: "the chna chunk puts ATU_00000003 on track 3 of 2",
+        },
+        Case {
+            damage: |file| file.axml.truncate(file.axml.find("<audioObject ").unwrap()),
+            code: "adm-malformed",
+            reason: "the XML is cut short",
+        },
+        Case {
+            damage: |file| file.replace("ID=\"AO_100b", "ID=\"AO_1001"),
+            code: "adm-malformed",
+            reason: "AO_1001 is defined twice",
+        },
+        Case {
+            damage: |file| file.replace(">AO_100b<", ">AO_2000<"),
+            code: "adm-malformed",
+            reason: "AO_2000 is referred to, but not defined",
+        },
+        Case {
+            damage: |file| file.replace(">ATU_00000003<", ">ATU_00000004<"),
+            code: "adm-malformed",
+            reason: "ATU_00000004 is not in the chna chunk",
+        },
+        Case {
+            damage: |file| file.replace("audioTrackUIDRef", "unknown"),
+            code: "adm-malformed",
+            reason: "its programme has no tracks",
+        },
+        Case {
+            damage: |file| file.replace("rtime=\"00:00:00", "rtime=\"soon"),
+            code: "adm-malformed",
+            reason: "rtime \"soon.00000\" is not a time",
+        },
+        Case {
+            damage: |file| file.replace("rtime=\"00:00:00.00000", "rtime=\"00:00:01.00000"),
+            code: "adm-malformed",
+            reason: "it is earlier than the block before",
+        },
+        Case {
+            damage: |file| file.replace("coordinate=\"X\"", ""),
+            code: "adm-malformed",
+            reason: "a block has no position",
+        },
+        Case {
+            damage: |file| file.replace("<jumpPosition", "<gain>-1</gain><jumpPosition"),
+            code: "adm-malformed",
+            reason: "a gain of -1 is negative or above +80 dB",
+        },
+        Case {
+            damage: |file| file.replace("\"Objects\"", "\"HOA\""),
+            code: "adm-unsupported",
+            reason: "is of the ADM type HOA, which Soffit cannot place: only Objects and DirectSpeakers",
+        },
+        Case {
+            damage: |file| file.replace("\"Objects\"", "\"DirectSpeakers\""),
+            code: "adm-unsupported",
+            reason: "is a loudspeaker channel that changes over time, which Soffit cannot place",
+        },
+        Case {
+            damage: |file| {
+                file.replace(
+                    "</audioObject>",
+                    "<positionOffset>1</positionOffset></audioObject>",
+                )
+            },
+            code: "adm-unsupported",
+            reason: "\"Bed\" has a positionOffset, which Soffit cannot place",
+        },
+        Case {
+            damage: |file| file.spec.sample_rate = 100,
+            code: "wav-malformed",
+            reason: "8 to 768 kHz",
+        },
+    ];
+
+    #[test]
+    fn a_file_that_cannot_be_played_is_refused_with_a_code_and_a_reason() {
+        for case in CASES {
+            let mut file = TestFile::with_objects(1);
+            (case.damage)(&mut file);
+            let error = file.read().err().expect(case.reason);
+            assert!(error.to_string().ends_with(case.reason), "{error}");
+            assert_eq!(error.code().as_str(), case.code, "{error}");
+        }
+    }
 }

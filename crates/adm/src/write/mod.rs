@@ -1,14 +1,18 @@
 //! Writes a master of the Dolby Atmos profile: the audio as it comes, then the metadata.
 
+mod blocks;
+mod metadata;
 mod spool;
-mod xml;
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
+use metadata::Metadata;
 use soffit_scene::{Channel, Description, Frame, Timing};
-use soffit_wav::{Encoding, Spec};
+use soffit_wav::Spec;
 use spool::Spool;
+
+use crate::{dbmd, profile};
 
 /// What a master holds, the same in every frame.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,81 +29,86 @@ pub struct Layout {
     pub objects: Vec<Description>,
 }
 
+impl Layout {
+    fn tracks(&self) -> usize {
+        self.bed.len() + self.objects.len()
+    }
+}
+
 /// A master being written.
 pub struct Writer<W> {
     wav: soffit_wav::Writer<W>,
     layout: Layout,
-    bed: Description,
+    /// As the first frame has it.
+    bed_description: Description,
     spool: Spool,
-    frames: i64,
+    frames_written: i64,
 }
 
 impl<W: Write + Seek> Writer<W> {
     /// Starts a file. Pan values wait in `scratch`, an empty file, until the audio has ended.
     pub fn new(output: W, layout: Layout, scratch: File) -> io::Result<Self> {
-        let channels = layout.bed.len() + layout.objects.len();
         let spec = Spec {
-            channels,
+            channels: layout.tracks(),
             sample_rate: layout.timing.sample_rate,
-            encoding: Encoding::Integer(24),
+            encoding: profile::ENCODING,
         };
         let wav = soffit_wav::Writer::new(output, spec, None).map_err(io::Error::other)?;
         Ok(Self {
             wav,
             spool: Spool::new(scratch, layout.objects.len()),
             layout,
-            bed: Description::default(),
-            frames: 0,
+            bed_description: Description::default(),
+            frames_written: 0,
         })
     }
 
     /// Appends the first `samples` samples of a frame, which must have the layout's bed and objects,
     /// and pan values that the profile can carry.
     pub fn write(&mut self, frame: &Frame, samples: usize) -> io::Result<()> {
-        let bed = frame
-            .beds
-            .iter()
-            .flat_map(|bed| &bed.channels)
-            .map(|channel| channel.track);
-        let tracks = bed.chain(frame.objects.iter().map(|object| object.track));
-        self.wav.write(
-            &tracks
-                .map(|track| frame.samples(track).unwrap_or_default())
-                .collect::<Vec<_>>(),
-            samples,
-        )?;
-        if let Some(bed) = frame.beds.first().filter(|_| self.frames == 0) {
-            self.bed = bed.description.clone();
+        self.wav.write(&audio_in_file_order(frame), samples)?;
+        if self.frames_written == 0
+            && let Some(bed) = frame.beds.first()
+        {
+            self.bed_description = bed.description.clone();
         }
-        let origin = self.layout.timing.frame_start(self.frames) as u64;
-        let starts: Vec<usize> = self
-            .layout
-            .timing
-            .sub_blocks(self.frames)
-            .map(|range| range.start)
-            .filter(|&start| start < samples)
+        let timing = self.layout.timing;
+        let frame_start = timing.frame_start(self.frames_written) as u64;
+        let sub_block_starts: Vec<u64> = timing
+            .sub_blocks(self.frames_written)
+            .filter(|sub_block| sub_block.start < samples)
+            .map(|sub_block| frame_start + sub_block.start as u64)
             .collect();
         for (index, object) in frame.objects.iter().enumerate() {
-            starts
-                .iter()
-                .zip(&object.pans)
-                .try_for_each(|(&start, pan)| self.spool.push(index, origin + start as u64, pan))?;
+            for (&start, pan) in sub_block_starts.iter().zip(&object.pans) {
+                self.spool.push(index, start, pan)?;
+            }
         }
-        self.frames += 1;
+        self.frames_written += 1;
         Ok(())
     }
 
     /// Writes the metadata and completes the file.
     pub fn finish(mut self) -> io::Result<W> {
-        let document = xml::Document::new(&self.layout, &self.bed, self.wav.samples());
-        self.wav
-            .chunk(b"axml", |output| document.write(output, &mut self.spool))?;
-        self.wav
-            .chunk(b"chna", |output| output.write_all(&document.chna()))?;
-        let tracks = self.layout.bed.len() + self.layout.objects.len();
-        self.wav.chunk(b"dbmd", |output| {
-            output.write_all(&crate::dbmd::chunk(self.layout.timing.frame_rate, tracks))
+        let metadata = Metadata::new(&self.layout, &self.bed_description, self.wav.samples());
+        let chna = metadata.chna();
+        let dbmd = dbmd::chunk(self.layout.timing.frame_rate, self.layout.tracks());
+        self.wav.chunk(b"axml", |output| {
+            metadata.write_xml(output, &mut self.spool)
         })?;
+        self.wav.chunk(b"chna", |output| output.write_all(&chna))?;
+        self.wav.chunk(b"dbmd", |output| output.write_all(&dbmd))?;
         self.wav.finish()
     }
+}
+
+/// The samples of each bed channel, then of each object. One without audio has none.
+fn audio_in_file_order(frame: &Frame) -> Vec<&[f32]> {
+    let bed_channels = frame.beds.iter().flat_map(|bed| &bed.channels);
+    let bed_tracks = bed_channels.map(|channel| channel.track);
+    let object_tracks = frame.objects.iter().map(|object| object.track);
+    bed_tracks
+        .chain(object_tracks)
+        .map(|track| frame.samples(track).unwrap_or_default())
+        .collect()
 }
