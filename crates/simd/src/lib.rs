@@ -26,46 +26,59 @@ macro_rules! vectorised {
     };
 }
 
-/// How many steps below the best level to run. Only [`each_level`] changes it.
-static STEPS_DOWN: AtomicU8 = AtomicU8::new(0);
+/// The bytes in a cache line, which is also the size of the widest vector.
+const CACHE_LINE: usize = 64;
+
+// The values of `CEILING`.
+const BEST: u8 = 0;
+const AVX2: u8 = 1;
+const BASELINE: u8 = 2;
+
+/// The highest level that may be used. Only [`each_level`] changes it.
+static CEILING: AtomicU8 = AtomicU8::new(BEST);
 
 /// The level in use. The first call asks the processor, and [`Aligned::new`] makes that call.
 #[inline]
 pub fn level() -> Level {
-    match STEPS_DOWN.load(Relaxed) {
-        0 => Level::new(),
+    match CEILING.load(Relaxed) {
+        BEST => Level::new(),
         #[cfg(target_arch = "x86_64")]
-        1 => Level::new()
+        AVX2 => Level::new()
             .as_avx2()
             .map_or(Level::baseline(), Level::Avx2),
         _ => Level::baseline(),
     }
 }
 
-/// For tests: runs `test` at the best level, at AVX2 and at the target's baseline.
+/// For tests: runs `test` at the target's baseline, at AVX2 and at the best level, in that order.
 pub fn each_level<T>(mut test: impl FnMut() -> T) -> [T; 3] {
+    // The ceiling holds for the whole process, so tests that change it must take turns.
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    [2, 1, 0].map(|steps| {
-        STEPS_DOWN.store(steps, Relaxed);
+    let mut run_at = |ceiling| {
+        CEILING.store(ceiling, Relaxed);
         test()
-    })
+    };
+    // The best level comes last, so that it stays in force afterwards.
+    [run_at(BASELINE), run_at(AVX2), run_at(BEST)]
 }
 
 /// Zeros that start on a cache line, so that no vector of them lies across two.
 #[derive(Debug)]
 pub struct Aligned<T> {
     values: Vec<T>,
+    /// The index of the first value that lies on a cache line. Those before it are padding.
     start: usize,
 }
 
 impl<T: Copy + Default> Aligned<T> {
-    /// So many zeros.
+    /// Allocates `len` zeros.
     pub fn new(len: usize) -> Self {
+        // Asking the processor now spares the audio thread from being the first to ask.
         level();
-        let spare = 64 / size_of::<T>();
+        let spare = CACHE_LINE / size_of::<T>();
         let mut values = vec![T::default(); len + spare];
-        let start = values.as_ptr().align_offset(64).min(spare);
+        let start = values.as_ptr().align_offset(CACHE_LINE).min(spare);
         values.truncate(start + len);
         Self { values, start }
     }
@@ -91,13 +104,14 @@ impl<T> DerefMut for Aligned<T> {
 #[inline(always)]
 #[allow(unsafe_code)]
 pub fn prefetch<T>(values: &[T]) {
-    for _line in values.iter().step_by((64 / size_of::<T>()).max(1)) {
+    let values_per_line = (CACHE_LINE / size_of::<T>()).max(1);
+    // The underscore is for the other architectures, on which the loop is empty.
+    for _value in values.iter().step_by(values_per_line) {
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 processor has SSE, and a prefetch reads nothing that the program sees.
+        // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing observable.
         unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
-                std::ptr::from_ref(_line).cast(),
-            );
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(_value).cast());
         }
     }
 }
