@@ -1,8 +1,20 @@
 //! Bit fields, most significant bit first (5.1), and Plex codes (5.2).
 
+/// The most bits that are moved in one step: a 64-bit word, less the byte that may be part used.
+pub(crate) const STEP_BITS: u32 = 56;
+
+/// A value read from a Plex code.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Plex {
+    pub value: u32,
+    /// Whether no shorter code has this value.
+    pub is_shortest: bool,
+}
+
 /// Reads zeros past the end, so callers check [`BitReader::overran`] once per group of fields.
 pub(crate) struct BitReader<'a> {
     bytes: &'a [u8],
+    /// In bits from the start.
     position: usize,
 }
 
@@ -31,6 +43,7 @@ impl<'a> BitReader<'a> {
     /// A field of 0 to 32 bits.
     #[inline]
     pub fn read(&mut self, bits: u32) -> u32 {
+        // One shift would be by 64 for an empty field, which overflows.
         let value = self.peek() >> 32 >> (32 - bits);
         self.skip(bits);
         value as u32
@@ -40,15 +53,18 @@ impl<'a> BitReader<'a> {
         self.read(1) == 1
     }
 
-    /// A Plex value, and whether it has the shortest form. `None` is an escape past 32 bits.
-    pub fn plex(&mut self, mut bits: u32) -> Option<(u32, bool)> {
-        let mut floor = 0;
+    /// A Plex code whose first field has `bits` bits. `None` is an escape past 32 bits.
+    pub fn plex(&mut self, mut bits: u32) -> Option<Plex> {
+        let mut last_escape = 0;
         while bits <= 32 {
-            let (value, escape) = (self.read(bits), u32::MAX >> (32 - bits));
+            let value = self.read(bits);
+            let escape = u32::MAX >> (32 - bits);
             if value != escape {
-                return Some((value, value >= floor));
+                let is_shortest = value >= last_escape;
+                return Some(Plex { value, is_shortest });
             }
-            (floor, bits) = (escape, bits * 2);
+            last_escape = escape;
+            bits *= 2;
         }
         None
     }
@@ -75,38 +91,48 @@ impl<'a> BitReader<'a> {
         self.bytes.len().saturating_sub(self.position.div_ceil(8))
     }
 
-    /// Lends the coming bits to `step`, at least 56 at a time and left-justified, until it gives
-    /// `None` or the end is near. It gives how many it used, at most 56.
+    /// The eight bytes from `byte` on, if there are so many.
+    #[inline(always)]
+    fn word_at(&self, byte: usize) -> Option<u64> {
+        let word = self.bytes.get(byte..)?.first_chunk()?;
+        Some(u64::from_be_bytes(*word))
+    }
+
+    /// Lends the coming bits to `step`, at least [`STEP_BITS`] at a time and left-justified, until
+    /// it gives `None` or the end is near. It gives how many it used, at most [`STEP_BITS`].
     #[inline(always)]
     pub fn stream(&mut self, mut step: impl FnMut(u64) -> Option<u32>) {
         // Whole bytes are loaded ahead, so that no load waits for the length of the last code.
-        let (mut next, mut word, mut count) = (self.position / 8, 0, 0);
+        // `word` holds the `loaded` bits before `next_byte`, of which the first `used` are spent.
+        let mut next_byte = self.position / 8;
+        let mut word = 0;
+        let mut loaded = 0;
         let mut used = (self.position % 8) as u32;
-        let load = |at: usize| {
-            self.bytes
-                .get(at..)?
-                .first_chunk()
-                .copied()
-                .map(u64::from_be_bytes)
-        };
-        if let Some(first) = load(next) {
-            (word, next, count) = (first, next + 7, 56);
+        if let Some(first_word) = self.word_at(next_byte) {
+            word = first_word;
+            loaded = STEP_BITS;
+            next_byte += STEP_BITS as usize / 8;
         }
-        while let Some(more) = load(next) {
-            count -= used;
-            word = word << used | more >> count;
-            (next, count, used) = (next + (63 - count as usize) / 8, count | 56, 0);
+        while let Some(next_word) = self.word_at(next_byte) {
+            loaded -= used;
+            word = word << used | next_word >> loaded;
+            used = 0;
+            // As many whole bytes as fit now count as loaded, which makes 56 to 63 bits.
+            next_byte += (63 - loaded as usize) / 8;
+            loaded |= STEP_BITS;
             let Some(bits) = step(word) else { break };
             used = bits;
         }
-        self.position = next * 8 + used as usize - count as usize;
+        self.position = next_byte * 8 + used as usize - loaded as usize;
     }
 
+    /// Whether a read has gone past the end.
     pub fn overran(&self) -> bool {
         self.position > self.bytes.len() * 8
     }
 }
 
+/// Gathers bits in a word, and moves them to its bytes several at a time.
 #[derive(Default)]
 pub(crate) struct BitWriter {
     bytes: Vec<u8>,
@@ -131,30 +157,39 @@ impl BitWriter {
         self.count += bits;
         if self.count >= 32 {
             self.count -= 32;
-            self.bytes
-                .extend_from_slice(&((self.pending >> self.count) as u32).to_be_bytes());
+            let oldest = (self.pending >> self.count) as u32;
+            self.bytes.extend_from_slice(&oldest.to_be_bytes());
         }
     }
 
-    /// Writes codes of 1 to 56 bits, which take up at most `bits` in all.
+    /// Writes codes of 1 to [`STEP_BITS`] bits, which take up at most `total_bits` in all.
     #[inline(always)]
-    pub fn write_all(&mut self, codes: &[u64], lens: &[u64], bits: usize) {
-        let (mut at, mut pending, mut count) = (self.bytes.len(), self.pending, self.count);
-        self.bytes.resize(at + bits / 8 + 16, 0);
+    pub fn write_all(&mut self, codes: &[u64], lengths: &[u64], total_bits: usize) {
+        /// Room for the bits that were pending, and for the whole word of the last store.
+        const SPARE_BYTES: usize = 16;
+        // Local copies can stay in registers.
+        let mut end = self.bytes.len();
+        let mut pending = self.pending;
+        let mut count = self.count;
+        self.bytes.resize(end + total_bits / 8 + SPARE_BYTES, 0);
         let bytes = &mut self.bytes[..];
-        let mut put = |code: u64, len: u32| {
-            (pending, count) = (pending << len | code, count + len);
-            bytes[at..at + 8]
-                .copy_from_slice(&pending.wrapping_shl(count.wrapping_neg()).to_be_bytes());
-            (at, count) = (at + count as usize / 8, count % 8);
+        // Each code stores a whole word, to avoid a branch. The next overwrites what was not full.
+        let mut put = |code: u64, length: u32| {
+            pending = pending << length | code;
+            count += length;
+            let left_justified = pending.wrapping_shl(count.wrapping_neg());
+            bytes[end..end + 8].copy_from_slice(&left_justified.to_be_bytes());
+            end += count as usize / 8;
+            count %= 8;
         };
+        // An empty code leaves under 8 bits pending, so that the longest code fits beside them.
         put(0, 0);
-        codes
-            .iter()
-            .zip(lens)
-            .for_each(|(&code, &len)| put(code, len as u32));
-        (self.pending, self.count) = (pending, count);
-        self.bytes.truncate(at);
+        for (&code, &length) in codes.iter().zip(lengths) {
+            put(code, length as u32);
+        }
+        self.pending = pending;
+        self.count = count;
+        self.bytes.truncate(end);
     }
 
     pub fn flag(&mut self, value: bool) {
@@ -173,8 +208,9 @@ impl BitWriter {
     /// Writes zeros up to the next byte boundary, then whole bytes.
     pub fn bytes(&mut self, bytes: &[u8]) {
         self.write(0, self.count.wrapping_neg() % 8);
+        let pending_bytes = self.count as usize / 8;
         self.bytes
-            .extend_from_slice(&self.pending.to_be_bytes()[8 - self.count as usize / 8..]);
+            .extend_from_slice(&self.pending.to_be_bytes()[8 - pending_bytes..]);
         self.count = 0;
         self.bytes.extend_from_slice(bytes);
     }
@@ -211,9 +247,17 @@ mod tests {
             let mut writer = BitWriter::default();
             writer.plex(value, bits);
             assert_eq!(writer.finish(), bytes);
-            assert_eq!(BitReader::new(bytes).plex(bits), Some((value, true)));
+            let shortest = Plex {
+                value,
+                is_shortest: true,
+            };
+            assert_eq!(BitReader::new(bytes).plex(bits), Some(shortest));
         }
-        assert_eq!(BitReader::new(&[0xFF, 0, 7]).plex(8), Some((7, false)));
+        let needlessly_long = Plex {
+            value: 7,
+            is_shortest: false,
+        };
+        assert_eq!(BitReader::new(&[0xFF, 0, 7]).plex(8), Some(needlessly_long));
         assert_eq!(BitReader::new(&[0xFF; 9]).plex(8), None);
     }
 }

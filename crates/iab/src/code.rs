@@ -7,11 +7,28 @@ use soffit_scene::Pan;
 
 use crate::element::{Level, PanInfo, Snap, Spread};
 
+// The steps from 0 to 1 of each kind of linear code.
+pub(crate) const ZONE_STEPS: u16 = 1023;
+pub(crate) const DECOR_STEPS: u16 = 255;
+const DISTANCE_STEPS: u16 = 4095;
+const LOW_RESOLUTION_STEPS: u16 = 255;
+const XY_STEPS: u16 = 32_768;
+const Z_STEPS: u16 = u16::MAX;
+
+/// The code of the left wall and of the screen. Lower codes lie outside the room.
+pub(crate) const WALL: u16 = 32_767;
+
+/// A gain halves over this many codes.
+const GAIN_CODES_PER_HALVING: f32 = 64.0;
+/// The highest gain code, which means silence.
+const SILENT_GAIN: u16 = 0x3FF;
+
 /// The nearest of `steps + 1` codes for a value from 0 to 1. NaN gives 0.
 fn nearest(value: f32, steps: u16) -> u16 {
     (f64::from(value).clamp(0.0, 1.0) * f64::from(steps) + 0.5) as u16
 }
 
+/// The value from 0 to 1 that a code stands for.
 fn fraction(code: u16, steps: u16) -> f32 {
     f32::from(code) / f32::from(steps)
 }
@@ -21,24 +38,25 @@ impl Level {
     pub fn gain(self) -> f32 {
         match self {
             Self::Prefix0 => 1.0,
-            Self::Prefix1 | Self::Code(0x3FF) => 0.0,
-            Self::Code(code) => (-f32::from(code) / 64.0).exp2(),
+            Self::Prefix1 | Self::Code(SILENT_GAIN) => 0.0,
+            Self::Code(code) => (-f32::from(code) / GAIN_CODES_PER_HALVING).exp2(),
         }
     }
 
     /// The nearest gain; above 1 that is 1.
     pub fn of_gain(gain: f32) -> Self {
+        // Most gains are unity, and need no logarithm.
         if gain == 1.0 {
             return Self::Prefix0;
         }
         let code = if gain > 0.0 {
-            (-64.0 * gain.log2() + 0.5) as u16
+            (-GAIN_CODES_PER_HALVING * gain.log2() + 0.5) as u16
         } else {
-            0x3FF
+            SILENT_GAIN
         };
         match code {
             0 => Self::Prefix0,
-            0x3FF.. => Self::Prefix1,
+            SILENT_GAIN.. => Self::Prefix1,
             code => Self::Code(code),
         }
     }
@@ -52,6 +70,7 @@ impl Level {
         }
     }
 
+    /// The nearest zone gain or decorrelation.
     pub(crate) fn of_linear(value: f32, steps: u16) -> Self {
         match nearest(value, steps) {
             0 => Self::Prefix0,
@@ -61,25 +80,19 @@ impl Level {
     }
 }
 
-pub(crate) const ZONE_STEPS: u16 = 1023;
-pub(crate) const DECOR_STEPS: u16 = 255;
-const DISTANCE_STEPS: u16 = 4095;
-/// The code of the left wall and of the screen. Lower codes lie outside the room.
-pub(crate) const WALL: u16 = 32_767;
-
 impl PanInfo {
     /// The values that these codes stand for. A position outside the room is moved to its wall.
     #[inline]
     pub fn to_pan(&self) -> Pan {
         let [x, y, z] = self.position;
-        let floor = |code: u16| fraction(code.saturating_sub(WALL), 32_768);
+        let from_wall = |code: u16| fraction(code.saturating_sub(WALL), XY_STEPS);
         let distance = |code| fraction(code, DISTANCE_STEPS);
         Pan {
-            position: [floor(x), floor(y), fraction(z, u16::MAX)],
+            position: [from_wall(x), from_wall(y), fraction(z, Z_STEPS)],
             gain: self.gain.gain(),
             spread: match self.spread {
                 Spread::None => [0.0; 3],
-                Spread::LowResolution(code) => [fraction(code.into(), 255); 3],
+                Spread::LowResolution(code) => [fraction(code.into(), LOW_RESOLUTION_STEPS); 3],
                 Spread::OneD(code) => [distance(code); 3],
                 Spread::ThreeD(codes) => codes.map(distance),
             },
@@ -101,21 +114,19 @@ impl PanInfo {
     pub fn of_pan(pan: &Pan) -> Self {
         let [x, y, z] = pan.position;
         let spread = pan.spread.map(|extent| nearest(extent, DISTANCE_STEPS));
-        let zones = (pan.zones != [1.0; 9])
-            .then(|| pan.zones.map(|gain| Level::of_linear(gain, ZONE_STEPS)));
         Self {
             gain: Level::of_gain(pan.gain),
             position: [
-                WALL + nearest(x, 32_768),
-                WALL + nearest(y, 32_768),
-                nearest(z, u16::MAX),
+                WALL + nearest(x, XY_STEPS),
+                WALL + nearest(y, XY_STEPS),
+                nearest(z, Z_STEPS),
             ],
             snap: match pan.snap.map(|tolerance| nearest(tolerance, DISTANCE_STEPS)) {
                 None => Snap::Off,
                 Some(DISTANCE_STEPS) => Snap::Always,
                 Some(code) => Snap::Within(code),
             },
-            zones: zones.filter(|zones| *zones != [Level::Prefix1; 9]),
+            zones: zone_control(pan.zones),
             spread: if spread == [spread[0]; 3] {
                 Spread::OneD(spread[0])
             } else {
@@ -124,6 +135,17 @@ impl PanInfo {
             decor: Level::of_linear(pan.decorrelation, DECOR_STEPS),
         }
     }
+}
+
+/// The codes of nine zone gains, or `None` where they all round to unity.
+#[inline]
+fn zone_control(gains: [f32; 9]) -> Option<[Level; 9]> {
+    // Most objects use every zone, and need no rounding.
+    if gains == [1.0; 9] {
+        return None;
+    }
+    let levels = gains.map(|gain| Level::of_linear(gain, ZONE_STEPS));
+    (levels != [Level::Prefix1; 9]).then_some(levels)
 }
 
 /// The values that a decoder gets back after `pan` is written. This does not allocate.

@@ -1,18 +1,28 @@
 //! A frame as it is coded. Every number is the code in the stream, under the name of clause 9.
-#![allow(missing_docs)]
 
 use soffit_scene::{Timing, UseCase};
 
+use crate::field::NO_AUDIO;
+
 /// ElementIDs (Table 14).
 pub mod id {
+    /// IAFrame.
     pub const FRAME: u32 = 0x08;
+    /// BedDefinition.
     pub const BED: u32 = 0x10;
+    /// BedRemap.
     pub const REMAP: u32 = 0x20;
+    /// ObjectDefinition.
     pub const OBJECT: u32 = 0x40;
+    /// ObjectZoneDefinition19.
     pub const ZONE19: u32 = 0x80;
+    /// AuthoringToolInfo.
     pub const AUTHORING_TOOL: u32 = 0x100;
+    /// UserData.
     pub const USER_DATA: u32 = 0x101;
+    /// AudioDataDLC.
     pub const DLC: u32 = 0x200;
+    /// AudioDataPCM.
     pub const PCM: u32 = 0x400;
 
     /// Whether Table 14 defines this ElementID.
@@ -35,12 +45,15 @@ pub mod id {
 /// One IABitstream frame: the preamble and the IAFrame (9.1), version 1.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Frame {
+    /// The content of the preamble segment; see [`crate::preamble`].
     pub preamble: Vec<u8>,
     /// 48 or 96 kHz, and the frame rate.
     pub timing: Timing,
     /// 16 or 24.
     pub bits: u32,
+    /// MaxRendered; see [`Frame::count_rendered`].
     pub max_rendered: u32,
+    /// The children of the IAFrame, in stream order.
     pub elements: Vec<Element>,
     /// Where it was read from. The writer ignores this.
     pub origin: Origin,
@@ -64,16 +77,22 @@ pub struct Origin {
 /// A fault that the parser could read past, such as a wrong reserved value.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Flaw {
+    /// The clause that is broken.
     pub clause: &'static str,
+    /// The element, as [`Element::name`] gives it.
     pub element: String,
+    /// What is wrong.
     pub message: String,
 }
 
 /// An IAElement below the frame.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Element {
+    /// BedDefinition (9.2).
     Bed(Bed),
+    /// BedRemap (9.3).
     Remap(Remap),
+    /// ObjectDefinition (9.4).
     Object(Object),
     /// ObjectZoneDefinition19 (9.5). A sub block of `None` repeats the one before.
     Zone19(Vec<Option<[Level; 19]>>),
@@ -81,22 +100,30 @@ pub enum Element {
     AuthoringTool(Vec<u8>),
     /// UserData (9.9).
     UserData {
+        /// UserID, a SMPTE Universal Label.
         user_id: [u8; 16],
+        /// All that follows the UserID.
         data: Vec<u8>,
     },
-    /// AudioDataDLC (9.6). `data` is all that follows DLCSize; see [`crate::dlc`].
+    /// AudioDataDLC (9.6). See [`crate::dlc`].
     Dlc {
+        /// AudioDataID, by which beds and objects refer to it.
         audio_data_id: u32,
+        /// All that follows DLCSize.
         data: Vec<u8>,
     },
-    /// AudioDataPCM (9.7). `data` is the little-endian samples.
+    /// AudioDataPCM (9.7).
     Pcm {
+        /// AudioDataID, by which beds and objects refer to it.
         audio_data_id: u32,
+        /// The little-endian samples.
         data: Vec<u8>,
     },
     /// An undefined element, or one that Table 4 does not allow under its parent. Decoders skip it.
     Unknown {
+        /// ElementID.
         element_id: u32,
+        /// Its whole payload.
         data: Vec<u8>,
     },
 }
@@ -105,8 +132,11 @@ pub enum Element {
 /// 0 and 1 mean differs between Tables 20, 21 and 25.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Level {
+    /// Unity for a gain; zero for a zone gain or a decorrelation.
     Prefix0,
+    /// Zero for a gain; unity for a zone gain or a decorrelation.
     Prefix1,
+    /// Prefix 2, and the code that follows it.
     Code(u16),
 }
 
@@ -122,18 +152,26 @@ pub struct Description {
 /// BedDefinition (9.2).
 #[derive(Debug, Clone, PartialEq)]
 pub struct Bed {
+    /// MetaID, which links it to the same element in other frames.
     pub meta_id: u32,
     /// Present when ConditionalBed is 1.
     pub use_case: Option<u8>,
+    /// Its channels, in stream order.
     pub channels: Vec<BedChannel>,
+    /// What it holds.
     pub description: Description,
+    /// Beds and remaps that replace it in certain rooms.
     pub children: Vec<Element>,
 }
 
+/// One channel of a bed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct BedChannel {
+    /// ChannelID (Table 19).
     pub channel_id: u32,
+    /// AudioDataID; 0 means silence.
     pub audio_data_id: u32,
+    /// Its gain (Table 20).
     pub gain: Level,
     /// Present when ChannelDecorInfoExists is 1.
     pub decor: Option<Level>,
@@ -142,60 +180,93 @@ pub struct BedChannel {
 /// BedRemap (9.3).
 #[derive(Debug, Clone, PartialEq)]
 pub struct Remap {
+    /// MetaID, which links it to the same element in other frames.
     pub meta_id: u32,
+    /// The room in which it applies.
     pub use_case: u8,
+    /// The gains in each row, which should be as many as the bed has channels.
     pub source_channels: usize,
+    /// The rows in each sub block.
     pub destination_channels: usize,
     /// A sub block of `None` repeats the one before.
     pub sub_blocks: Vec<Option<Vec<RemapRow>>>,
 }
 
+/// One destination channel of a remap.
 #[derive(Debug, Clone, PartialEq)]
 pub struct RemapRow {
+    /// The ChannelID of the destination.
     pub channel_id: u32,
+    /// The gain from each of the bed's channels.
     pub gains: Vec<Level>,
 }
 
 /// ObjectDefinition (9.4).
 #[derive(Debug, Clone, PartialEq)]
 pub struct Object {
+    /// MetaID, which links it to the same element in other frames.
     pub meta_id: u32,
+    /// AudioDataID; 0 means silence.
     pub audio_data_id: u32,
     /// Present when ConditionalObject is 1.
     pub use_case: Option<u8>,
     /// A sub block of `None` repeats the one before.
     pub sub_blocks: Vec<Option<PanInfo>>,
+    /// What it holds.
     pub description: Description,
+    /// Objects that replace it in certain rooms, and its 19 zones.
     pub children: Vec<Element>,
 }
 
 /// The fields of one object sub block.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct PanInfo {
+    /// Its gain (Table 20).
     pub gain: Level,
+    /// The codes of X, Y and Z (5.4).
     pub position: [u16; 3],
+    /// Whether it moves to the nearest loudspeaker.
     pub snap: Snap,
     /// Present when ObjectZoneControl is 1.
     pub zones: Option<[Level; 9]>,
+    /// Its size.
     pub spread: Spread,
+    /// Its decorrelation (Table 27).
     pub decor: Level,
 }
 
 /// ObjectSnap and its tolerance (10.5.8 to 10.5.10).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Snap {
+    /// It never snaps.
     Off,
+    /// It snaps, and no tolerance is given.
     Always,
+    /// It snaps within this 12-bit distance.
     Within(u16),
 }
 
 /// ObjectSpreadMode and its codes (Table 26).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Spread {
+    /// Mode 0: one 8-bit extent for all axes.
     LowResolution(u8),
+    /// Mode 1: a point.
     None,
+    /// Mode 2: one 12-bit extent for all axes.
     OneD(u16),
+    /// Mode 3: a 12-bit extent for each of X, Y and Z.
     ThreeD([u16; 3]),
+}
+
+impl Bed {
+    /// The ChannelID of each channel, in stream order.
+    pub(crate) fn channel_ids(&self) -> Vec<u32> {
+        self.channels
+            .iter()
+            .map(|channel| channel.channel_id)
+            .collect()
+    }
 }
 
 impl Element {
@@ -245,7 +316,7 @@ impl Element {
             Self::Object(object) => vec![object.audio_data_id],
             _ => Vec::new(),
         };
-        ids.retain(|&id| id != 0);
+        ids.retain(|&id| id != NO_AUDIO);
         ids
     }
 
@@ -260,6 +331,7 @@ impl Element {
         }
     }
 
+    /// The elements directly below it. Only beds and objects have any.
     pub fn children(&self) -> &[Element] {
         match self {
             Self::Bed(Bed { children, .. }) | Self::Object(Object { children, .. }) => children,
@@ -273,6 +345,7 @@ impl Element {
     }
 }
 
+/// How messages name an element with this ElementID and this MetaID or AudioDataID.
 pub(crate) fn name(element_id: u32, number: Option<u32>) -> String {
     let kind = match element_id {
         id::FRAME => "IAFrame",
@@ -284,7 +357,7 @@ pub(crate) fn name(element_id: u32, number: Option<u32>) -> String {
         id::USER_DATA => "UserData",
         id::DLC => "DLC audio",
         id::PCM => "PCM audio",
-        other => return format!("element {other:#X}"),
+        _ => return format!("element {element_id:#X}"),
     };
     number.map_or_else(|| kind.to_owned(), |number| format!("{kind} {number}"))
 }
@@ -307,28 +380,31 @@ impl Frame {
 
     /// What MaxRendered should be: the most channels and objects that any room renders (10.2.5).
     pub fn count_rendered(&self) -> u32 {
-        fn count(element: &Element, room: UseCase) -> Option<usize> {
-            if !element.use_case()?.applies_to(room) {
-                return None;
-            }
-            let child = element
-                .children()
-                .iter()
-                .find_map(|child| count(child, room));
-            match element {
-                Element::Bed(bed) => Some(child.unwrap_or(bed.channels.len())),
-                Element::Remap(remap) => {
-                    Some(remap.source_channels.max(remap.destination_channels))
-                }
-                _ => Some(1),
-            }
-        }
-        let total = |room| {
+        let rendered_in = |room| {
             self.elements
                 .iter()
-                .filter_map(|element| count(element, room))
+                .filter_map(|element| count_rendered_in(room, element))
                 .sum::<usize>()
         };
-        UseCase::defined().map(total).max().unwrap_or(0) as u32
+        UseCase::defined().map(rendered_in).max().unwrap_or(0) as u32
+    }
+}
+
+/// The channels or objects that a room renders for an element; `None` if it is not active there.
+fn count_rendered_in(room: UseCase, element: &Element) -> Option<usize> {
+    if !element.use_case()?.applies_to(room) {
+        return None;
+    }
+    match element {
+        Element::Bed(bed) => {
+            // A child that is active in this room replaces the bed.
+            let replacement = bed
+                .children
+                .iter()
+                .find_map(|child| count_rendered_in(room, child));
+            Some(replacement.unwrap_or(bed.channels.len()))
+        }
+        Element::Remap(remap) => Some(remap.source_channels.max(remap.destination_channels)),
+        _ => Some(1),
     }
 }

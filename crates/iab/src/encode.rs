@@ -11,7 +11,7 @@ use crate::code::{DECOR_STEPS, ZONE_STEPS};
 use crate::element::{
     Bed, BedChannel, Description, Element, Frame, Level, Object, Origin, PanInfo, Remap, RemapRow,
 };
-use crate::{EncodeError, dlc, preamble};
+use crate::{EncodeError, dlc, field, preamble};
 
 /// How audio is stored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,10 +31,21 @@ pub struct Encoder {
     bits: u32,
     /// Absent for PCM.
     coder: Option<dlc::Coder>,
-    /// The frame before those that wait.
-    before: scene::Frame,
+    /// The frame before those that wait, which the 96 kHz filter reaches back into.
+    last_coded: scene::Frame,
+    /// Frames that have been taken but not yet coded.
     waiting: Vec<scene::Frame>,
 }
+
+/// The frames on either side of the one being coded, where the coder needs them and they exist.
+#[derive(Clone, Copy, Default)]
+struct Neighbours<'a> {
+    before: Option<&'a scene::Frame>,
+    after: Option<&'a scene::Frame>,
+}
+
+/// The most tracks in one job for the pool. Tracks differ in cost, so small jobs share out best.
+const TRACKS_PER_JOB: usize = 4;
 
 impl Encoder {
     /// An encoder for 48 or 96 kHz and 16 or 24 bits.
@@ -49,20 +60,25 @@ impl Encoder {
         coding: Coding,
         effort: dlc::Effort,
     ) -> Result<Self, EncodeError> {
-        if !matches!((timing.sample_rate, bits), (48_000 | 96_000, 16 | 24)) {
+        if !field::SAMPLE_RATES.contains(&timing.sample_rate) || !field::BIT_DEPTHS.contains(&bits)
+        {
             return Err(EncodeError(format!(
                 "{bits}-bit audio at {} Hz",
                 timing.sample_rate
             )));
         }
-        let no_dlc = || EncodeError(format!("DLC at {} fps", timing.frame_rate));
-        let coder = (coding == Coding::Dlc)
-            .then(|| dlc::Coder::new(timing, bits, effort).ok_or_else(no_dlc));
+        let coder = match coding {
+            Coding::Pcm => None,
+            Coding::Dlc => {
+                let no_dlc = || EncodeError(format!("DLC at {} fps", timing.frame_rate));
+                Some(dlc::Coder::new(timing, bits, effort).ok_or_else(no_dlc)?)
+            }
+        };
         Ok(Self {
             timing,
             bits,
-            coder: coder.transpose()?,
-            before: scene::Frame::default(),
+            coder,
+            last_coded: scene::Frame::default(),
             waiting: Vec::new(),
         })
     }
@@ -78,106 +94,80 @@ impl Encoder {
         let expected = self.timing.frame_len(0);
         let mut tracks = frames.iter().flat_map(|frame| &frame.tracks);
         if let Some(track) = tracks.find(|track| track.samples.len() != expected) {
-            let (id, found) = (track.id, track.samples.len());
+            let id = track.id;
+            let found = track.samples.len();
             return Err(EncodeError(format!(
                 "track {id} has {found} samples in a frame of {expected}"
             )));
         }
         self.waiting.extend(frames);
-        Ok(self.release(self.waiting.len().saturating_sub(self.looks_ahead().into())))
+        let kept_back = usize::from(self.looks_ahead());
+        let ready = self.waiting.len().saturating_sub(kept_back);
+        Ok(self.code_waiting(ready))
     }
 
     /// Gives the last coded frame, if one is still held.
     pub fn finish(&mut self) -> Option<Frame> {
-        self.release(self.waiting.len()).pop()
+        self.code_waiting(self.waiting.len()).pop()
     }
 
+    /// Whether a frame can be coded only once the next is known.
     fn looks_ahead(&self) -> bool {
         self.coder.is_some() && self.timing.sample_rate == 96_000
     }
 
     /// Codes the first `count` frames that wait.
-    fn release(&mut self, count: usize) -> Vec<Frame> {
-        let code = |index: usize| {
-            let before = index
-                .checked_sub(1)
-                .map_or(&self.before, |before| &self.waiting[before]);
-            let around = [Some(before), self.waiting.get(index + 1)];
-            self.code(
-                &self.waiting[index],
-                around.map(|frame| frame.filter(|_| self.looks_ahead())),
-            )
-        };
-        let coded = (0..count).into_par_iter().map(code).collect();
+    fn code_waiting(&mut self, count: usize) -> Vec<Frame> {
+        let coded = (0..count)
+            .into_par_iter()
+            .map(|index| self.code_frame(&self.waiting[index], self.neighbours(index)))
+            .collect();
         if let Some(last) = self.waiting.drain(..count).next_back() {
-            self.before = last;
+            self.last_coded = last;
         }
         coded
     }
 
-    fn code(&self, frame: &scene::Frame, around: [Option<&scene::Frame>; 2]) -> Frame {
-        let (timing, bits) = (self.timing, self.bits);
-        let (preamble, mut audio): (_, Vec<Option<Element>>) = rayon::join(
-            || preamble::mono_mix(frame, timing, bits),
-            || {
-                frame
-                    .tracks
-                    .par_iter()
-                    .with_max_len(4)
-                    .map(|track| Some(self.audio(track, around)))
-                    .collect()
-            },
-        );
-        let mut elements = Vec::new();
-        for element in frame
-            .beds
-            .iter()
-            .map(bed)
-            .chain(frame.objects.iter().map(object))
-        {
-            let mut family = vec![&element];
-            while let Some(member) = family.pop() {
-                for id in member.references() {
-                    let index = frame.tracks.iter().position(|track| track.id == id);
-                    elements.extend(index.and_then(|index| audio[index].take()));
-                }
-                family.extend(member.children());
-            }
-            elements.push(element);
+    fn neighbours(&self, index: usize) -> Neighbours<'_> {
+        if !self.looks_ahead() {
+            return Neighbours::default();
         }
-        elements.extend(audio.into_iter().flatten());
-        elements.extend(
+        let before = match index {
+            0 => &self.last_coded,
+            _ => &self.waiting[index - 1],
+        };
+        Neighbours {
+            before: Some(before),
+            after: self.waiting.get(index + 1),
+        }
+    }
+
+    fn code_frame(&self, frame: &scene::Frame, neighbours: Neighbours) -> Frame {
+        let code_preamble = || preamble::mono_mix(frame, self.timing, self.bits);
+        let code_tracks = || {
             frame
-                .annotations
-                .iter()
-                .filter_map(|annotation| match annotation {
-                    Annotation::AuthoringTool(uri) => {
-                        Some(Element::AuthoringTool(uri.clone().into_bytes()))
-                    }
-                    // UserData without data is a parse error in other decoders.
-                    Annotation::UserData { id, data } if !data.is_empty() => {
-                        Some(Element::UserData {
-                            user_id: *id,
-                            data: data.clone(),
-                        })
-                    }
-                    _ => None,
-                }),
-        );
+                .tracks
+                .par_iter()
+                .with_max_len(TRACKS_PER_JOB)
+                .map(|track| self.code_track(track, neighbours))
+                .collect()
+        };
+        let (preamble, audio) = rayon::join(code_preamble, code_tracks);
         let mut coded = Frame {
             preamble,
-            timing,
-            bits,
+            timing: self.timing,
+            bits: self.bits,
             max_rendered: 0,
-            elements,
+            elements: elements_in_order(frame, audio),
             origin: Origin::default(),
         };
         coded.max_rendered = coded.count_rendered();
         coded
     }
 
-    fn audio(&self, track: &Track, around: [Option<&scene::Frame>; 2]) -> Element {
-        let (audio_data_id, samples) = (track.id, sample::to_ints(&track.samples, self.bits));
+    fn code_track(&self, track: &Track, neighbours: Neighbours) -> Element {
+        let audio_data_id = track.id;
+        let samples = sample::to_ints(&track.samples, self.bits);
         let Some(coder) = &self.coder else {
             let data = if self.bits == 16 {
                 little_endian::<2>(&samples)
@@ -189,84 +179,136 @@ impl Encoder {
                 data,
             };
         };
-        let [before, after] = around.map(|frame| {
-            sample::to_ints(
-                frame
-                    .and_then(|frame| frame.samples(Some(track.id)))
-                    .unwrap_or_default(),
-                self.bits,
-            )
+        let samples_in = |neighbour: Option<&scene::Frame>| {
+            let floats = neighbour.and_then(|frame| frame.samples(Some(track.id)));
+            sample::to_ints(floats.unwrap_or_default(), self.bits)
+        };
+        let data = coder.encode(dlc::Excerpt {
+            before: &samples_in(neighbours.before),
+            samples: &samples,
+            after: &samples_in(neighbours.after),
         });
         Element::Dlc {
             audio_data_id,
-            data: coder.encode([&before, &samples, &after]),
+            data,
         }
     }
 }
 
-fn little_endian<const N: usize>(samples: &[i32]) -> Vec<u8> {
-    let bytes = |sample: &i32| std::array::from_fn::<_, N, _>(|byte| sample.to_le_bytes()[byte]);
-    samples
+/// The children of the IAFrame, given the audio element of each of the frame's tracks.
+fn elements_in_order(frame: &scene::Frame, audio: Vec<Element>) -> Vec<Element> {
+    let mut unplaced_audio: Vec<Option<Element>> = audio.into_iter().map(Some).collect();
+    let mut elements = Vec::new();
+    let beds = frame.beds.iter().map(bed);
+    let objects = frame.objects.iter().map(object);
+    for definition in beds.chain(objects) {
+        // Its audio goes before it, and so does the audio of its children.
+        let mut unvisited = vec![&definition];
+        while let Some(element) = unvisited.pop() {
+            for id in element.references() {
+                if let Some(index) = frame.tracks.iter().position(|track| track.id == id)
+                    && let Some(audio) = unplaced_audio[index].take()
+                {
+                    elements.push(audio);
+                }
+            }
+            unvisited.extend(element.children());
+        }
+        elements.push(definition);
+    }
+    elements.extend(unplaced_audio.into_iter().flatten());
+    elements.extend(frame.annotations.iter().filter_map(annotation));
+    elements
+}
+
+/// The low `BYTES` bytes of each sample.
+fn little_endian<const BYTES: usize>(samples: &[i32]) -> Vec<u8> {
+    let packed: Vec<[u8; BYTES]> = samples
         .iter()
-        .map(bytes)
-        .collect::<Vec<_>>()
-        .into_flattened()
+        .map(|sample| std::array::from_fn(|byte| sample.to_le_bytes()[byte]))
+        .collect();
+    packed.into_flattened()
 }
 
 /// Leaves out each sub block that repeats the one before.
-fn changes<T: PartialEq + Clone>(values: impl Iterator<Item = T>) -> Vec<Option<T>> {
-    let mut last = None;
-    values
-        .map(|value| (last.replace(value.clone()).as_ref() != Some(&value)).then_some(value))
-        .collect()
+fn without_repeats<T: PartialEq + Clone>(
+    values: impl ExactSizeIterator<Item = T>,
+) -> Vec<Option<T>> {
+    let mut sub_blocks = Vec::with_capacity(values.len());
+    let mut previous = None;
+    for value in values {
+        if previous.as_ref() == Some(&value) {
+            sub_blocks.push(None);
+        } else {
+            previous = Some(value.clone());
+            sub_blocks.push(Some(value));
+        }
+    }
+    sub_blocks
 }
 
-fn description(description: &scene::Description) -> Description {
+fn annotation(source: &Annotation) -> Option<Element> {
+    match source {
+        Annotation::AuthoringTool(uri) => Some(Element::AuthoringTool(uri.clone().into_bytes())),
+        // UserData without data is a parse error in other decoders.
+        Annotation::UserData { id, data } if !data.is_empty() => Some(Element::UserData {
+            user_id: *id,
+            data: data.clone(),
+        }),
+        _ => None,
+    }
+}
+
+fn description(source: &scene::Description) -> Description {
     Description {
-        kinds: description.content.0,
-        text: description.name.clone().map(String::into_bytes),
+        kinds: source.content.0,
+        text: source.name.clone().map(String::into_bytes),
     }
 }
 
 fn bed(source: &scene::Bed) -> Element {
-    let channels = source.channels.iter().map(|channel| BedChannel {
-        channel_id: channel.channel.0,
-        audio_data_id: channel.track.unwrap_or(0),
-        gain: Level::of_gain(channel.gain),
-        decor: Some(Level::of_linear(channel.decorrelation, DECOR_STEPS))
-            .filter(|&level| level != Level::Prefix0),
-    });
+    let mut children: Vec<Element> = source.alternatives.iter().map(bed).collect();
+    for source_remap in &source.remaps {
+        children.push(remap(source_remap, source.channels.len()));
+    }
     Element::Bed(Bed {
         meta_id: source.id,
         use_case: (source.use_case != UseCase::ALWAYS).then_some(source.use_case.0),
-        channels: channels.collect(),
+        channels: source.channels.iter().map(bed_channel).collect(),
         description: description(&source.description),
-        children: source
-            .alternatives
-            .iter()
-            .map(bed)
-            .chain(source.remaps.iter().map(|r| remap(r, source)))
-            .collect(),
+        children,
     })
 }
 
-fn remap(source: &scene::Remap, bed: &scene::Bed) -> Element {
-    let row = |row: &scene::RemapRow| RemapRow {
-        channel_id: row.channel.0,
-        gains: row.gains.iter().copied().map(Level::of_gain).collect(),
-    };
+fn bed_channel(source: &scene::BedChannel) -> BedChannel {
+    let decor = Level::of_linear(source.decorrelation, DECOR_STEPS);
+    BedChannel {
+        channel_id: source.channel.0,
+        audio_data_id: source.track.unwrap_or(field::NO_AUDIO),
+        gain: Level::of_gain(source.gain),
+        decor: (decor != Level::Prefix0).then_some(decor),
+    }
+}
+
+fn remap(source: &scene::Remap, source_channels: usize) -> Element {
+    let matrices = source
+        .sub_blocks
+        .iter()
+        .map(|rows| rows.iter().map(remap_row).collect());
     Element::Remap(Remap {
         meta_id: source.id,
         use_case: source.use_case.0,
-        source_channels: bed.channels.len(),
+        source_channels,
         destination_channels: source.sub_blocks.first().map_or(0, Vec::len),
-        sub_blocks: changes(
-            source
-                .sub_blocks
-                .iter()
-                .map(|rows| rows.iter().map(row).collect()),
-        ),
+        sub_blocks: without_repeats(matrices),
     })
+}
+
+fn remap_row(source: &scene::RemapRow) -> RemapRow {
+    RemapRow {
+        channel_id: source.channel.0,
+        gains: source.gains.iter().copied().map(Level::of_gain).collect(),
+    }
 }
 
 fn object(source: &scene::Object) -> Element {
@@ -276,13 +318,13 @@ fn object(source: &scene::Object) -> Element {
             pan.fine_zones()
                 .map(|gain| Level::of_linear(gain, ZONE_STEPS))
         });
-        children.push(Element::Zone19(changes(zones)));
+        children.push(Element::Zone19(without_repeats(zones)));
     }
     Element::Object(Object {
         meta_id: source.id,
-        audio_data_id: source.track.unwrap_or(0),
+        audio_data_id: source.track.unwrap_or(field::NO_AUDIO),
         use_case: Some(source.use_case.0),
-        sub_blocks: changes(source.pans.iter().map(PanInfo::of_pan)),
+        sub_blocks: without_repeats(source.pans.iter().map(PanInfo::of_pan)),
         description: description(&source.description),
         children,
     })

@@ -2,13 +2,64 @@
 
 use std::io::Read;
 
-use crate::error::Located;
-use crate::{Error, Fault, Frame, limits};
+use crate::error::LocatedFault;
+use crate::rule::Rule;
+use crate::{Error, Fault, Frame, limits, syntax};
 
-pub(crate) const PREAMBLE_TAG: u8 = 0x01;
-pub(crate) const FRAME_TAG: u8 = 0x02;
-/// A tag and a 32-bit length.
-pub(crate) const SEGMENT_HEADER: usize = 5;
+const PREAMBLE_TAG: u8 = 0x01;
+const FRAME_TAG: u8 = 0x02;
+
+/// One of the two segments of a frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Segment {
+    pub tag: u8,
+    /// How messages name it.
+    name: &'static str,
+    /// The rule that a wrong tag breaks.
+    tag_rule: Rule,
+}
+
+impl Segment {
+    pub const PREAMBLE: Self = Self {
+        tag: PREAMBLE_TAG,
+        name: "preamble",
+        tag_rule: syntax::PREAMBLE_TAG,
+    };
+    pub const FRAME: Self = Self {
+        tag: FRAME_TAG,
+        name: "IAFrame",
+        tag_rule: syntax::FRAME_TAG,
+    };
+
+    /// A tag and a 32-bit length.
+    pub const HEADER_BYTES: usize = 5;
+
+    /// Checks the tag at the start of `header`, and gives the length that follows it.
+    pub fn length(self, header: &[u8]) -> Result<usize, Fault> {
+        let Self {
+            tag,
+            name,
+            tag_rule,
+        } = self;
+        if let Some(&found) = header.first()
+            && found != tag
+        {
+            let message = format!("expected the {name} tag {tag:#04x}, found {found:#04x}");
+            return Err(Fault::malformed(tag_rule, message));
+        }
+        let Some(&[_, length @ ..]) = header.first_chunk::<{ Self::HEADER_BYTES }>() else {
+            let message = format!("the {name}'s tag and length are missing");
+            return Err(Fault::Truncated(message));
+        };
+        let length = u32::from_be_bytes(length) as usize;
+        let limit = limits::SEGMENT_BYTES;
+        if length > limit {
+            let message = format!("the {name} claims {length} bytes; the limit is {limit}");
+            return Err(Fault::OverLimit(message));
+        }
+        Ok(length)
+    }
+}
 
 /// Whether the first bytes of a file could start a stream.
 pub fn recognises(head: &[u8]) -> bool {
@@ -30,46 +81,20 @@ pub struct Packet {
 impl Packet {
     /// Reads the fields. Audio stays coded until [`Frame::to_scene`].
     pub fn parse(&self) -> Result<Frame, Error> {
-        let mut frame = crate::parse::frame(&self.bytes).map_err(|Located(at, fault)| Error {
-            frame: self.index,
-            offset: self.offset + at as u64,
-            fault,
-        })?;
-        (frame.origin.index, frame.origin.offset) = (self.index, self.offset);
+        let mut frame = crate::parse::frame(&self.bytes)
+            .map_err(|fault| fault.into_error(self.index, self.offset))?;
+        frame.origin.index = self.index;
+        frame.origin.offset = self.offset;
         Ok(frame)
     }
-}
-
-/// Checks a segment's tag and gives its length.
-pub(crate) fn segment_length(header: &[u8], tag: u8) -> Result<usize, Fault> {
-    let (name, clause) = if tag == PREAMBLE_TAG {
-        ("preamble", "ST 2098-2 8.1.1")
-    } else {
-        ("IAFrame", "ST 2098-2 8.1.4")
-    };
-    if let Some(found) = header.first().filter(|&&found| found != tag) {
-        let message = format!("expected the {name} tag {tag:#04x}, found {found:#04x}");
-        return Err(Fault::Malformed { clause, message });
-    }
-    let Some(&[_, length @ ..]) = header.first_chunk::<SEGMENT_HEADER>() else {
-        return Err(Fault::Truncated(format!(
-            "the {name}'s tag and length are missing"
-        )));
-    };
-    let length = u32::from_be_bytes(length) as usize;
-    if length > limits::SEGMENT_BYTES {
-        let limit = limits::SEGMENT_BYTES;
-        return Err(Fault::OverLimit(format!(
-            "the {name} claims {length} bytes; the limit is {limit}"
-        )));
-    }
-    Ok(length)
 }
 
 /// Cuts a stream into frames by their lengths. It ends after the first error.
 pub struct Reader<R> {
     input: R,
+    /// The number of the next frame.
     index: u64,
+    /// The byte of the file at which the next frame starts.
     offset: u64,
     failed: bool,
 }
@@ -91,25 +116,28 @@ impl<R: Read> Reader<R> {
     }
 
     /// Appends up to `count` bytes, and says how many there were.
-    fn fill(&mut self, bytes: &mut Vec<u8>, count: usize) -> Result<usize, Located> {
+    fn append(&mut self, bytes: &mut Vec<u8>, count: usize) -> Result<usize, LocatedFault> {
         bytes.reserve(count);
         let read = self.input.by_ref().take(count as u64).read_to_end(bytes);
-        read.map_err(|error| Located(bytes.len(), Fault::Io(error)))
+        read.map_err(|error| Fault::Io(error).at(bytes.len()))
     }
 
-    fn frame(&mut self) -> Result<Option<Vec<u8>>, Located> {
+    /// Both segments of the next frame, or `None` if the stream ends between frames.
+    fn read_frame(&mut self) -> Result<Option<Vec<u8>>, LocatedFault> {
         let mut bytes = Vec::new();
-        for tag in [PREAMBLE_TAG, FRAME_TAG] {
+        for segment in [Segment::PREAMBLE, Segment::FRAME] {
             let start = bytes.len();
-            if self.fill(&mut bytes, SEGMENT_HEADER)? + start == 0 {
+            self.append(&mut bytes, Segment::HEADER_BYTES)?;
+            if bytes.is_empty() {
                 return Ok(None);
             }
-            let length =
-                segment_length(&bytes[start..], tag).map_err(|fault| Located(start, fault))?;
-            let missing = length - self.fill(&mut bytes, length)?;
+            let length = segment
+                .length(&bytes[start..])
+                .map_err(|fault| fault.at(start))?;
+            let missing = length - self.append(&mut bytes, length)?;
             if missing > 0 {
                 let message = format!("{missing} of a segment's {length} bytes are missing");
-                return Err(Located(bytes.len(), Fault::Truncated(message)));
+                return Err(Fault::Truncated(message).at(bytes.len()));
             }
         }
         Ok(Some(bytes))
@@ -123,23 +151,21 @@ impl<R: Read> Iterator for Reader<R> {
         if self.failed {
             return None;
         }
-        let (index, offset) = (self.index, self.offset);
-        match self.frame().transpose()? {
-            Ok(bytes) => {
-                (self.index, self.offset) = (index + 1, offset + bytes.len() as u64);
-                Some(Ok(Packet {
-                    index,
-                    offset,
+        match self.read_frame() {
+            Ok(None) => None,
+            Ok(Some(bytes)) => {
+                let packet = Packet {
+                    index: self.index,
+                    offset: self.offset,
                     bytes,
-                }))
+                };
+                self.index += 1;
+                self.offset += packet.bytes.len() as u64;
+                Some(Ok(packet))
             }
-            Err(Located(at, fault)) => {
+            Err(fault) => {
                 self.failed = true;
-                Some(Err(Error {
-                    frame: index,
-                    offset: offset + at as u64,
-                    fault,
-                }))
+                Some(Err(fault.into_error(self.index, self.offset)))
             }
         }
     }

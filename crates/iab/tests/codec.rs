@@ -1,62 +1,83 @@
 //! Seeded properties of the encoder, and of the reader on damaged streams.
 
+use std::f64::consts::TAU;
+
 use proptest::prelude::*;
+use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 use soffit_iab::dlc::{BlockCode, Effort, Layers};
-use soffit_iab::element::Element;
+use soffit_iab::element::{Element, id};
 use soffit_iab::{Coding, Encoder, Fault, Profile, Reader, Validator, round_pan};
 use soffit_scene::{
     Annotation, Bed, BedChannel, Channel, Frame, FrameRate, Object, Pan, Remap, RemapRow, Severity,
     Timing, Track, UseCase, sample,
 };
 
+/// An id that needs the longest Plex code.
+const TRACK_ID: u32 = 70_000;
+/// A segment's tag and length.
+const SEGMENT_HEADER_BYTES: usize = 5;
+
+/// Codes the frames one at a time.
 fn encode(frames: &[Frame], timing: Timing, bits: u32, coding: Coding) -> Vec<soffit_iab::Frame> {
     let mut encoder = Encoder::new(timing, bits, coding).unwrap();
-    let mut coded: Vec<_> = frames
-        .iter()
-        .filter_map(|frame| encoder.push(frame.clone()).unwrap())
-        .collect();
+    let mut coded = Vec::new();
+    for frame in frames {
+        coded.extend(encoder.push(frame.clone()).unwrap());
+    }
     coded.extend(encoder.finish());
     coded
 }
 
-fn bytes(coded: &[soffit_iab::Frame]) -> Vec<u8> {
+fn to_stream(coded: &[soffit_iab::Frame]) -> Vec<u8> {
     coded
         .iter()
         .flat_map(|frame| frame.to_bytes().unwrap())
         .collect()
 }
 
-fn decode(bytes: &[u8]) -> Result<Vec<Frame>, soffit_iab::Error> {
-    Reader::new(bytes)
+fn decode(stream: &[u8]) -> Result<Vec<Frame>, soffit_iab::Error> {
+    Reader::new(stream)
         .map(|packet| packet?.parse()?.to_scene())
         .collect()
 }
 
-/// A tone with noise and clicks, from silence to far beyond full scale, where it clips.
-fn signal(len: usize, bits: u32, [level, pitch, hiss]: [f32; 3], mut seed: u32) -> Vec<f32> {
-    let mut samples: Vec<f32> = (0..len)
-        .map(|index| {
-            seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            let noise = seed as i32 as f32 / 2e9 * if seed.is_multiple_of(997) { 1e4 } else { 1.0 };
-            (8.0 - 34.0 * level).exp2()
-                * ((index as f32 * pitch.powi(4) * 3.2).sin() + noise * (-24.0 * hiss).exp2())
-        })
-        .collect();
-    sample::round(&mut samples, bits);
-    samples
+/// A tone with noise and clicks. Each setting runs from 0 to 1.
+#[derive(Debug, Clone, Copy)]
+struct Sound {
+    /// From far beyond full scale, where it clips, to silence.
+    attenuation: f32,
+    pitch: f32,
+    /// From noise as loud as the tone to next to none.
+    purity: f32,
+    seed: u32,
 }
 
-/// A frame with one of everything.
-fn frame(samples: Vec<f32>, pans: Vec<Pan>) -> Frame {
-    let mut bed = Bed::new(
-        0,
-        vec![BedChannel {
-            gain: 0.5,
-            decorrelation: 0.2,
-            ..BedChannel::new(Channel::RH, Some(70_000))
-        }],
-    );
+impl Sound {
+    fn samples(self, len: usize, bits: u32) -> Vec<f32> {
+        let gain = (8.0 - 34.0 * self.attenuation).exp2();
+        let noise_gain = (-24.0 * self.purity).exp2();
+        let mut random = self.seed;
+        let mut samples = Vec::with_capacity(len);
+        for index in 0..len {
+            random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            let click_gain = if random.is_multiple_of(997) { 1e4 } else { 1.0 };
+            let noise = random as i32 as f32 / 2e9 * click_gain;
+            let tone = (index as f32 * self.pitch.powi(4) * 3.2).sin();
+            samples.push(gain * (tone + noise * noise_gain));
+        }
+        sample::round(&mut samples, bits);
+        samples
+    }
+}
+
+fn frame_with_one_of_everything(samples: Vec<f32>, pans: Vec<Pan>) -> Frame {
+    let channel = BedChannel {
+        gain: 0.5,
+        decorrelation: 0.2,
+        ..BedChannel::new(Channel::RH, Some(TRACK_ID))
+    };
+    let mut bed = Bed::new(0, vec![channel]);
     let rows = vec![RemapRow {
         channel: Channel::C,
         gains: vec![0.25],
@@ -70,7 +91,7 @@ fn frame(samples: Vec<f32>, pans: Vec<Pan>) -> Frame {
         use_case: UseCase::SURROUND_7_1,
         ..Bed::new(1, vec![BedChannel::new(Channel::LFE, None)])
     });
-    let mut object = Object::new(1, Some(70_000), pans.clone());
+    let mut object = Object::new(1, Some(TRACK_ID), pans.clone());
     object.description.name = Some("Rain".into());
     object.alternatives.push(Object {
         use_case: UseCase::SYSTEM_J,
@@ -83,7 +104,7 @@ fn frame(samples: Vec<f32>, pans: Vec<Pan>) -> Frame {
     ];
     Frame {
         tracks: vec![Track {
-            id: 70_000,
+            id: TRACK_ID,
             samples,
         }],
         beds: vec![bed],
@@ -92,104 +113,165 @@ fn frame(samples: Vec<f32>, pans: Vec<Pan>) -> Frame {
     }
 }
 
-fn any_pan() -> impl Strategy<Value = Pan> {
-    let unit = || prop_oneof![Just(0.0f32), Just(1.0), 0.0f32..1.0];
-    (
-        prop::array::uniform9(unit()),
-        prop::array::uniform9(unit()),
-        prop::array::uniform19(unit()),
-    )
-        .prop_map(|(v, zones, fine)| {
-            let (position, spread, snap) = (
-                [v[0], v[1], v[2]],
-                [v[3], v[4], v[5]],
-                (v[7] > 0.0).then_some(v[7]),
-            );
-            round_pan(&Pan {
-                position,
-                spread,
-                gain: v[6],
-                snap,
-                decorrelation: v[8],
-                zones,
-                zones19: Some(fine),
-            })
-        })
+/// A value from 0 to 1, often at either end.
+fn any_unit() -> impl Strategy<Value = f32> {
+    prop_oneof![Just(0.0f32), Just(1.0), 0.0f32..1.0]
 }
 
+prop_compose! {
+    fn any_pan()(
+        position in prop::array::uniform3(any_unit()),
+        spread in prop::array::uniform3(any_unit()),
+        gain in any_unit(),
+        tolerance in any_unit(),
+        decorrelation in any_unit(),
+        zones in prop::array::uniform9(any_unit()),
+        zones19 in prop::array::uniform19(any_unit()),
+    ) -> Pan {
+        let snap = (tolerance > 0.0).then_some(tolerance);
+        let zones19 = Some(zones19);
+        round_pan(&Pan { position, spread, gain, snap, decorrelation, zones, zones19 })
+    }
+}
+
+prop_compose! {
+    fn any_sound()(
+        attenuation in 0.0f32..1.0,
+        pitch in 0.0f32..1.0,
+        purity in 0.0f32..1.0,
+        seed in any::<u32>(),
+    ) -> Sound {
+        Sound { attenuation, pitch, purity, seed }
+    }
+}
+
+/// One byte of a stream that is overwritten.
+#[derive(Debug)]
+struct Damage {
+    place: Index,
+    /// Most bytes are audio, so the metadata at the end is aimed at on purpose.
+    is_in_metadata: bool,
+    value: u8,
+}
+
+impl Damage {
+    fn apply(&self, stream: &mut [u8]) {
+        const METADATA_BYTES: usize = 220;
+        let byte = if self.is_in_metadata {
+            stream.len() - 1 - self.place.index(METADATA_BYTES)
+        } else {
+            self.place.index(stream.len())
+        };
+        stream[byte] = self.value;
+    }
+}
+
+prop_compose! {
+    fn any_damage()(place: Index, value: u8, is_in_metadata: bool) -> Damage {
+        Damage { place, is_in_metadata, value }
+    }
+}
+
+/// Two short frames.
 fn small_stream() -> Vec<u8> {
     let timing = Timing {
         sample_rate: 96_000,
         frame_rate: FrameRate::Fps120,
     };
-    let frame = frame(
-        signal(800, 24, [0.7, 0.3, 0.2], 1),
-        vec![
-            Pan {
-                zones19: Some([0.5; 19]),
-                ..Pan::default()
-            };
-            2
-        ],
-    );
-    bytes(&encode(&[frame.clone(), frame], timing, 24, Coding::Dlc))
+    let sound = Sound {
+        attenuation: 0.7,
+        pitch: 0.3,
+        purity: 0.2,
+        seed: 1,
+    };
+    let pan = Pan {
+        zones19: Some([0.5; 19]),
+        ..Pan::default()
+    };
+    let frame = frame_with_one_of_everything(sound.samples(800, 24), vec![pan; 2]);
+    to_stream(&encode(&[frame.clone(), frame], timing, 24, Coding::Dlc))
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2098), failure_persistence: None, cases: 400, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(2098),
+        failure_persistence: None,
+        cases: 400,
+        ..Default::default()
+    })]
 
     #[test]
     fn any_scene_comes_back_exactly_and_is_valid(
         frame_rate in prop::sample::select(&FrameRate::ALL[..]),
-        (high, deep, pcm) in any::<(bool, bool, bool)>(),
-        shape in prop::array::uniform3(0.0f32..1.0),
+        sample_rate in prop::sample::select(&[48_000u32, 96_000][..]),
+        bits in prop::sample::select(&[16u32, 24][..]),
+        wants_pcm in prop::bool::weighted(0.125),
+        tries_best_effort in prop::bool::weighted(0.25),
+        sound in any_sound(),
         pans in prop::collection::vec(any_pan(), 4),
-        seed: u32,
     ) {
-        let (timing, bits) = (Timing { sample_rate: if high { 96_000 } else { 48_000 }, frame_rate }, if deep { 24 } else { 16 });
-        let coding = if (pcm && seed < 1 << 30) || frame_rate == FrameRate::Fps23_976 { Coding::Pcm } else { Coding::Dlc };
+        let timing = Timing { sample_rate, frame_rate };
+        let is_pcm = wants_pcm || frame_rate == FrameRate::Fps23_976;
+        let coding = if is_pcm { Coding::Pcm } else { Coding::Dlc };
+        // Every second sub block repeats the one before.
         let pans: Vec<Pan> = (0..frame_rate.sub_blocks()).map(|block| pans[block / 2]).collect();
-        let samples = signal(2 * timing.frame_len(0), bits, shape, seed);
-        let frames: Vec<Frame> = samples.chunks(timing.frame_len(0)).map(|part| frame(part.to_vec(), pans.clone())).collect();
-        let stream = bytes(&encode(&frames, timing, bits, coding));
+        let frames: Vec<Frame> = sound
+            .samples(2 * timing.frame_len(0), bits)
+            .chunks(timing.frame_len(0))
+            .map(|samples| frame_with_one_of_everything(samples.to_vec(), pans.clone()))
+            .collect();
+        let stream = to_stream(&encode(&frames, timing, bits, coding));
         prop_assert!(decode(&stream).unwrap() == frames);
 
         // Neither the SIMD level nor coding frames together may change a byte.
-        let together = |effort| {
+        let encode_together = |effort| {
             let mut encoder = Encoder::with_effort(timing, bits, coding, effort).unwrap();
             let mut coded = encoder.push_all(frames.clone()).unwrap();
             coded.extend(encoder.finish());
-            bytes(&coded)
+            to_stream(&coded)
         };
-        prop_assert!(soffit_simd::each_level(|| together(Effort::Fast)).iter().all(|own| *own == stream));
-        if seed.is_multiple_of(4) {
-            let best = together(Effort::Best);
-            prop_assert!(best.len() <= stream.len() && decode(&best).unwrap() == frames);
+        for stream_at_level in soffit_simd::each_level(|| encode_together(Effort::Fast)) {
+            prop_assert!(stream_at_level == stream);
         }
+        if tries_best_effort {
+            let best = encode_together(Effort::Best);
+            prop_assert!(best.len() <= stream.len());
+            prop_assert!(decode(&best).unwrap() == frames);
+        }
+
         let mut validator = Validator::new(&[Profile::St2098_2]);
-        for coded in Reader::new(&stream[..]).map(|packet| packet.unwrap().parse().unwrap()) {
+        for packet in Reader::new(stream.as_slice()) {
+            let coded = packet.unwrap().parse().unwrap();
             validator.frame(&coded);
-            let layers = coded.decode_dlc(0, Layers::All).unwrap().map(|decoded| decoded.layers).unwrap_or_default();
-            prop_assert!(!layers.iter().any(|layer| layer.blocks.contains(&BlockCode::Rice(0))));
+            if let Some(decoded) = coded.decode_dlc(0, Layers::All).unwrap() {
+                for layer in decoded.layers {
+                    prop_assert!(!layer.blocks.contains(&BlockCode::Rice(0)));
+                }
+            }
         }
         prop_assert_eq!(validator.finish(), []);
     }
 
     #[test]
-    fn damage_never_panics_and_an_unreadable_stream_is_never_valid(hits in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>(), any::<bool>()), 1..4)) {
+    fn damage_never_panics_and_an_unreadable_stream_is_never_valid(
+        damages in prop::collection::vec(any_damage(), 1..4),
+    ) {
         let mut stream = small_stream();
-        for (index, value, near_end) in hits {
-            // Most bytes are audio; the metadata is at the end.
-            let at = if near_end { stream.len() - 1 - index.index(220) } else { index.index(stream.len()) };
-            stream[at] = value;
+        for damage in damages {
+            damage.apply(&mut stream);
         }
-        let mut validator = Validator::new(&Profile::ALL[..1]);
-        for frame in Reader::new(&stream[..]).map(|packet| packet?.parse()) {
-            frame.map(|frame| validator.frame(&frame)).unwrap_or_else(|error| validator.unreadable(&error));
+        let mut validator = Validator::new(&[Profile::St2098_2]);
+        for packet in Reader::new(stream.as_slice()) {
+            match packet.and_then(|packet| packet.parse()) {
+                Ok(frame) => validator.frame(&frame),
+                Err(error) => validator.unreadable(&error),
+            }
         }
         if let Err(error) = decode(&stream) {
             prop_assert!(error.frame <= 2 && error.offset <= stream.len() as u64, "{error}");
-            prop_assert!(validator.finish().iter().any(|finding| finding.severity == Severity::Error), "{error}");
+            let findings = validator.finish();
+            let has_error = findings.iter().any(|finding| finding.severity == Severity::Error);
+            prop_assert!(has_error, "{error}");
         }
     }
 }
@@ -197,97 +279,95 @@ proptest! {
 #[test]
 fn a_cut_anywhere_names_its_frame_and_byte() {
     let stream = small_stream();
-    let first = Reader::new(&stream[..])
-        .next()
-        .unwrap()
-        .unwrap()
-        .bytes
-        .len();
-    for cut in (1..stream.len()).filter(|&cut| cut != first) {
+    let first_packet = Reader::new(stream.as_slice()).next().unwrap().unwrap();
+    let first_end = first_packet.bytes.len();
+    // A cut between the frames leaves a whole stream.
+    for cut in (1..stream.len()).filter(|&cut| cut != first_end) {
         let error = decode(&stream[..cut]).unwrap_err();
         assert!(matches!(error.fault, Fault::Truncated(_)), "{error}");
-        assert_eq!(error.frame, u64::from(cut > first));
+        assert_eq!(error.frame, u64::from(cut > first_end));
+        let near_the_cut = cut.saturating_sub(SEGMENT_HEADER_BYTES)..=cut;
         assert!(
-            (cut.saturating_sub(5)..=cut).contains(&(error.offset as usize)),
+            near_the_cut.contains(&(error.offset as usize)),
             "{cut}: {error}"
         );
     }
 }
 
+/// An empty preamble, and the tag and length of an IAFrame segment.
+fn segment_headers(frame_length: u32) -> Vec<u8> {
+    let mut bytes = vec![0x01, 0, 0, 0, 0, 0x02];
+    bytes.extend(frame_length.to_be_bytes());
+    bytes
+}
+
+/// A stream of one short IAFrame, given as its count of children and all that follows that.
+fn stream_with_children(children: &[u8]) -> Vec<u8> {
+    // Version 1; 48 kHz, 24 bits and 24 fps; MaxRendered 0.
+    let fields = [1, 0x10, 0];
+    let payload = [&fields, children].concat();
+    let mut element = vec![id::FRAME as u8, payload.len() as u8];
+    element.extend(payload);
+    [segment_headers(element.len() as u32), element].concat()
+}
+
+#[track_caller]
+fn assert_over_limit(stream: &[u8]) {
+    let error = decode(stream).unwrap_err();
+    assert!(matches!(error.fault, Fault::OverLimit(_)), "{error}");
+}
+
 #[test]
 fn huge_claims_are_refused_before_memory_is_taken() {
-    let wrap = |payload: &[u8]| {
-        [
-            &[
-                1,
-                0,
-                0,
-                0,
-                0,
-                2,
-                0,
-                0,
-                0,
-                payload.len() as u8 + 2,
-                8,
-                payload.len() as u8,
-            ],
-            payload,
-        ]
-        .concat()
-    };
-    let huge = [0xFF, 0xFF, 0xFF, 0x7F, 0xFF, 0xFF, 0xFF];
-    let bed = [
-        &[1, 0x10, 0, 1, 0x10, 10, 1][..],
-        &[0x7F, 0xFF, 0xFF, 0xFB, 0xFF, 0xFF, 0xFF, 0xF0, 0],
-    ]
-    .concat();
-    for stream in [
-        vec![1, 0, 0, 0, 0, 2, 0xFF, 0xFF, 0xFF, 0xFF],
-        wrap(&[&[1, 0x10, 0][..], &huge].concat()),
-        wrap(&bed),
-    ] {
-        let error = decode(&stream).unwrap_err();
-        assert!(matches!(error.fault, Fault::OverLimit(_)), "{error}");
-    }
+    assert_over_limit(&segment_headers(u32::MAX));
 
+    let huge_child_count = [0xFF, 0xFF, 0xFF, 0x7F, 0xFF, 0xFF, 0xFF];
+    assert_over_limit(&stream_with_children(&huge_child_count));
+
+    // One child, which is a bed of ten bytes with MetaID 1.
+    let mut bed = vec![1, id::BED as u8, 10, 1];
+    let huge_channel_count = [0x7F, 0xFF, 0xFF, 0xFB, 0xFF, 0xFF, 0xFF, 0xF0, 0];
+    bed.extend(huge_channel_count);
+    assert_over_limit(&stream_with_children(&bed));
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    let mut beds = Vec::new();
+    for id in 0..40 {
+        let parent = Bed {
+            alternatives: beds,
+            ..Bed::new(id, Vec::new())
+        };
+        beds = vec![parent];
+    }
+    let frame = Frame {
+        beds,
+        ..Frame::default()
+    };
     let timing = Timing {
         sample_rate: 48_000,
         frame_rate: FrameRate::Fps120,
     };
-    let nest = |child: Option<Bed>, id| {
-        Some(Bed {
-            alternatives: child.into_iter().collect(),
-            ..Bed::new(id, Vec::new())
-        })
-    };
-    let deep = Frame {
-        beds: (0..40).fold(None, nest).into_iter().collect(),
-        ..Frame::default()
-    };
-    assert!(matches!(
-        decode(&bytes(&encode(&[deep], timing, 24, Coding::Pcm)))
-            .unwrap_err()
-            .fault,
-        Fault::OverLimit(_)
-    ));
+    assert_over_limit(&to_stream(&encode(&[frame], timing, 24, Coding::Pcm)));
 }
 
 #[test]
 fn the_96_khz_base_layer_is_clean_across_frames_and_leads_by_8_samples() {
+    const KEPT_HERTZ: f64 = 15_013.0;
+    const REMOVED_HERTZ: f64 = 30_000.0;
     let timing = Timing {
         sample_rate: 96_000,
         frame_rate: FrameRate::Fps48,
     };
-    let tone = |hertz: f64, index: usize| {
-        (0.4 * (std::f64::consts::TAU * hertz * index as f64 / 96_000.0).sin()) as f32
-    };
+    let tone =
+        |hertz: f64, index: usize| (0.4 * (TAU * hertz * index as f64 / 96_000.0).sin()) as f32;
     let samples: Vec<f32> = (0..8000)
-        .map(|index| tone(15_013.0, index) + tone(30_000.0, index))
+        .map(|index| tone(KEPT_HERTZ, index) + tone(REMOVED_HERTZ, index))
         .collect();
     let frames: Vec<Frame> = samples
-        .chunks(2000)
-        .map(|part| frame(part.to_vec(), vec![Pan::default(); 4]))
+        .chunks(timing.frame_len(0))
+        .map(|part| frame_with_one_of_everything(part.to_vec(), vec![Pan::default(); 4]))
         .collect();
     let coded = encode(&frames, timing, 24, Coding::Dlc);
     assert!(matches!(coded[0].elements[0], Element::Dlc { .. }));
@@ -295,10 +375,10 @@ fn the_96_khz_base_layer_is_clean_across_frames_and_leads_by_8_samples() {
         .iter()
         .flat_map(|frame| frame.decode_dlc(0, Layers::Base).unwrap().unwrap().samples)
         .collect();
-    for (index, &value) in base.iter().enumerate().take(3900).skip(100) {
-        assert!(
-            (sample::to_float(value >> 8, 24) - tone(15_013.0, 2 * (index + 8))).abs() < 1e-4,
-            "sample {index}"
-        );
+    // The filter rings where the tones start and stop, so both ends are left out.
+    for (index, &left_justified) in base.iter().enumerate().take(3900).skip(100) {
+        let found = sample::to_float(left_justified >> 8, 24);
+        let expected = tone(KEPT_HERTZ, 2 * (index + 8));
+        assert!((found - expected).abs() < 1e-4, "sample {index}");
     }
 }

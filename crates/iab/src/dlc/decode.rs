@@ -1,138 +1,162 @@
 //! Unpacks elements (Table 10) and rebuilds their audio (B.6).
+//!
+//! Several elements are decoded side by side, each in one lane of the vectors.
 
 use soffit_scene::Timing;
 
 use super::restore::{LANES, restore};
-use super::{Decoded, Layer, Layers, Region, Shape, layers, rice};
+use super::{
+    Decoded, EXTENDED_RATE, K_CODE_BITS, Layer, Layers, ORDER_BITS, REGION_COUNT_BITS,
+    REGION_LENGTH_BITS, Region, SAMPLE_RATE_BITS, SHIFT_BITS, Shape, layers, rice,
+};
 use crate::bits::BitReader;
-use crate::error::Located;
+use crate::error::LocatedFault;
+use crate::{Fault, syntax};
 
-/// An element that is part-way decoded.
-type Lane<'a> = Result<(BitReader<'a>, Decoded), Located>;
+type Result<T> = std::result::Result<T, LocatedFault>;
 
 /// Decodes up to [`LANES`] elements, each given as the bytes that follow DLCSize.
-pub(crate) fn decode(
-    elements: &[&[u8]],
-    timing: Timing,
-    wanted: Layers,
-) -> Vec<Result<Decoded, Located>> {
-    let Some(shape) = Shape::of(timing.frame_rate) else {
-        let refuse = |_| {
-            Err(Located::malformed(
-                0,
-                "ST 2098-2 10.7",
-                "DLC is not allowed at 23.976 fps",
-            ))
-        };
-        return elements.iter().map(refuse).collect();
+pub(crate) fn decode(elements: &[&[u8]], timing: Timing, wanted: Layers) -> Vec<Result<Decoded>> {
+    let Some(shape) = Shape::of_base(timing.frame_rate) else {
+        let fault = || Fault::malformed(syntax::DLC_FRAME_RATE, "DLC is not allowed at 23.976 fps");
+        return elements.iter().map(|_| Err(fault().at(0))).collect();
     };
-    let extended = timing.sample_rate == 96_000;
-    let open = |&data| {
-        let mut bits = BitReader::new(data);
-        if bits.read(2) != u32::from(extended) {
-            return Err(Located::malformed(
-                0,
-                "ST 2098-2 10.2.2",
-                "DLCSampleRate differs from the frame's",
-            ));
-        }
-        let shift_bits = bits.read(5);
-        Ok((
-            bits,
-            Decoded {
-                samples: Vec::new(),
-                shift_bits,
-                layers: Vec::new(),
-                unread: 0,
-            },
-        ))
-    };
-    let mut lanes: Vec<Lane> = elements.iter().map(open).collect();
+    let has_extension = timing.sample_rate == EXTENDED_RATE;
+    let mut lanes: Vec<Result<Lane>> = elements
+        .iter()
+        .map(|data| Lane::open(data, has_extension))
+        .collect();
     add_layer(&mut lanes, shape);
-    if extended && wanted == Layers::All {
+    if has_extension && wanted == Layers::All {
         add_layer(&mut lanes, shape.extension());
     }
-    let close = |(bits, mut decoded): (BitReader, Decoded)| {
-        let shift = decoded.shift_bits;
-        soffit_simd::vectorised!(
-            decoded
-                .samples
-                .iter_mut()
-                .for_each(|sample| *sample <<= shift)
-        );
-        Decoded {
-            unread: bits.left(),
-            ..decoded
-        }
-    };
-    lanes.into_iter().map(|lane| lane.map(close)).collect()
+    lanes
+        .into_iter()
+        .map(|lane| lane.map(Lane::finish))
+        .collect()
 }
 
-/// Decodes each lane's next layer, on top of any that it has.
-fn add_layer(lanes: &mut [Lane], shape: Shape) {
-    let mut rows = vec![[0; LANES]; shape.blocks * shape.size];
-    for (index, lane) in lanes.iter_mut().enumerate() {
-        let Ok((bits, decoded)) = lane else { continue };
-        match unpack(bits, shape, &mut rows, index) {
-            Ok(layer) => decoded.layers.push(layer),
-            Err(fault) => *lane = Err(fault),
+/// Decodes each lane's next layer, on top of any that it has. A damaged lane becomes its fault,
+/// and the others go on.
+fn add_layer(lanes: &mut [Result<Lane>], shape: Shape) {
+    let mut residuals = vec![[0; LANES]; shape.blocks * shape.block_len];
+    for (index, outcome) in lanes.iter_mut().enumerate() {
+        if let Ok(lane) = outcome
+            && let Err(fault) = lane.read_layer(shape, &mut residuals, index)
+        {
+            *outcome = Err(fault);
         }
     }
-    let layers = lanes.iter().map(|lane| {
-        lane.as_ref()
-            .ok()
-            .and_then(|(_, decoded)| decoded.layers.last())
-    });
-    let regions: Vec<&[Region]> = layers
-        .map(|layer| layer.map_or(&[][..], |own| &own.regions))
+    let regions: Vec<&[Region]> = lanes
+        .iter()
+        .map(|outcome| outcome.as_ref().map_or(&[][..], Lane::latest_regions))
         .collect();
-    for (mut samples, lane) in restore(&rows, &regions, shape).into_iter().zip(lanes) {
-        let Ok((_, decoded)) = lane else { continue };
-        let base = layers::interpolate(&decoded.samples);
-        samples
-            .iter_mut()
-            .zip(base)
-            .for_each(|(sample, base)| *sample = sample.wrapping_add(base));
-        decoded.samples = samples;
+    let restored = restore(&residuals, &regions, shape);
+    for (outcome, samples) in lanes.iter_mut().zip(restored) {
+        if let Ok(lane) = outcome {
+            lane.add_samples(samples);
+        }
     }
 }
 
-fn unpack(
-    bits: &mut BitReader,
-    shape: Shape,
-    rows: &mut [[i32; LANES]],
-    lane: usize,
-) -> Result<Layer, Located> {
-    let mut layer = Layer {
-        regions: Vec::new(),
-        blocks: Vec::with_capacity(shape.blocks),
-    };
-    for _ in 0..bits.read(2) {
-        let length = bits.read(4) as usize;
-        layer.regions.push(Region {
-            length,
-            k: (0..bits.read(5)).map(|_| bits.read(10) as u16).collect(),
+/// An element that is part-way decoded.
+struct Lane<'a> {
+    bits: BitReader<'a>,
+    shift_bits: u32,
+    layers: Vec<Layer>,
+    /// The audio of the layers so far, not yet shifted.
+    samples: Vec<i32>,
+}
+
+impl<'a> Lane<'a> {
+    /// Reads the fields that come before the layers.
+    fn open(data: &'a [u8], has_extension: bool) -> Result<Self> {
+        let mut bits = BitReader::new(data);
+        if bits.read(SAMPLE_RATE_BITS) != u32::from(has_extension) {
+            let message = "DLCSampleRate differs from the frame's";
+            return Err(Fault::malformed(syntax::DLC_SAMPLE_RATE, message).at(0));
+        }
+        let shift_bits = bits.read(SHIFT_BITS);
+        Ok(Self {
+            bits,
+            shift_bits,
+            layers: Vec::new(),
+            samples: Vec::new(),
+        })
+    }
+
+    /// Reads the next layer, and puts its residuals in column `lane`.
+    fn read_layer(
+        &mut self,
+        shape: Shape,
+        residuals: &mut [[i32; LANES]],
+        lane: usize,
+    ) -> Result<()> {
+        let regions = self.read_regions(shape)?;
+        let mut blocks = Vec::with_capacity(shape.blocks);
+        for block in residuals.chunks_mut(shape.block_len) {
+            blocks.push(rice::read_block(&mut self.bits, block, lane));
+            if self.bits.overran() {
+                let message = "its residuals run past its end";
+                return Err(Fault::malformed(syntax::DLC_RESIDUALS, message).at(self.bits.byte()));
+            }
+        }
+        self.layers.push(Layer { regions, blocks });
+        Ok(())
+    }
+
+    fn read_regions(&mut self, shape: Shape) -> Result<Vec<Region>> {
+        let mut regions = Vec::new();
+        for _ in 0..self.bits.read(REGION_COUNT_BITS) {
+            let length = self.bits.read(REGION_LENGTH_BITS) as usize;
+            let order = self.bits.read(ORDER_BITS);
+            let mut k_codes = Vec::with_capacity(order as usize);
+            for _ in 0..order {
+                k_codes.push(self.bits.read(K_CODE_BITS) as u16);
+            }
+            regions.push(Region { length, k: k_codes });
+        }
+        let covered: usize = regions.iter().map(|region| region.length).sum();
+        let has_empty_region = regions.iter().any(|region| region.length == 0);
+        // A layer without regions has no predictor, which is allowed.
+        if !regions.is_empty() && (covered != shape.blocks || has_empty_region) {
+            let message = format!(
+                "its predictor regions do not cover its {} sub blocks",
+                shape.blocks
+            );
+            return Err(Fault::malformed(syntax::DLC_REGIONS, message).at(self.bits.byte()));
+        }
+        Ok(regions)
+    }
+
+    fn latest_regions(&self) -> &[Region] {
+        self.layers.last().map_or(&[], |layer| &layer.regions)
+    }
+
+    /// Takes the samples of a layer. Those of an extension are added to the interpolated base.
+    fn add_samples(&mut self, mut samples: Vec<i32>) {
+        let base = layers::interpolate(&self.samples);
+        for (sample, from_base) in samples.iter_mut().zip(base) {
+            *sample = sample.wrapping_add(from_base);
+        }
+        self.samples = samples;
+    }
+
+    fn finish(self) -> Decoded {
+        let Self {
+            bits,
+            shift_bits,
+            layers,
+            mut samples,
+        } = self;
+        soffit_simd::vectorised!(for sample in &mut samples {
+            *sample <<= shift_bits;
         });
-    }
-    let lengths = || layer.regions.iter().map(|region| region.length);
-    if !layer.regions.is_empty()
-        && (lengths().sum::<usize>() != shape.blocks || lengths().any(|n| n == 0))
-    {
-        let message = format!(
-            "its predictor regions do not cover its {} sub blocks",
-            shape.blocks
-        );
-        return Err(Located::malformed(bits.byte(), "ST 2098-2 10.7.6", message));
-    }
-    for block in rows.chunks_mut(shape.size) {
-        layer.blocks.push(rice::read(bits, block, lane));
-        if bits.overran() {
-            return Err(Located::malformed(
-                bits.byte(),
-                "ST 2098-2 9.6",
-                "its residuals run past its end",
-            ));
+        Decoded {
+            samples,
+            shift_bits,
+            layers,
+            unread: bits.left(),
         }
     }
-    Ok(layer)
 }

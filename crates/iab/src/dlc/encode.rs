@@ -3,89 +3,94 @@
 use soffit_scene::Timing;
 
 use super::search::{Search, Stretch};
-use super::{Effort, Shape, layers, rice};
+use super::{
+    EXTENDED_RATE, Effort, Excerpt, K_CODE_BITS, ORDER_BITS, REGION_COUNT_BITS, REGION_LENGTH_BITS,
+    SAMPLE_RATE_BITS, SHIFT_BITS, Shape, layers, rice,
+};
 use crate::bits::BitWriter;
+
+/// Room for the fields that the cost of a stretch leaves out, and for the writer's overshoot.
+const SPARE_BYTES: usize = 64;
 
 /// Codes tracks of one format.
 pub(crate) struct Coder {
     search: Search,
-    extended: bool,
-    bits: u32,
+    shape: Shape,
+    has_extension: bool,
+    bit_depth: u32,
 }
 
 impl Coder {
     /// `None` at a frame rate that has no DLC.
-    pub fn new(timing: Timing, bits: u32, effort: Effort) -> Option<Self> {
-        let search = Search::new(Shape::of(timing.frame_rate)?, effort);
+    pub fn new(timing: Timing, bit_depth: u32, effort: Effort) -> Option<Self> {
+        let shape = Shape::of_base(timing.frame_rate)?;
         Some(Self {
-            search,
-            extended: timing.sample_rate == 96_000,
-            bits,
+            search: Search::new(shape, effort),
+            shape,
+            has_extension: timing.sample_rate == EXTENDED_RATE,
+            bit_depth,
         })
     }
 
-    /// Codes one frame of one track, given with the frames before and after it, which only 96 kHz
-    /// uses and which may be empty. Gives the bytes that follow DLCSize.
+    /// Codes one frame of one track, and gives the bytes that follow DLCSize.
     ///
     /// The samples must fill the frame and fit in the bit depth.
-    pub fn encode(&self, frames: [&[i32]; 3]) -> Vec<u8> {
-        let samples = frames[1];
-        let layers = if self.extended {
-            let base = layers::base(frames, self.bits);
-            let extension = samples
-                .iter()
-                .zip(layers::interpolate(&base))
-                .map(|(full, base)| full - base);
-            let extension = Stretch::new(
-                Vec::new(),
-                extension.collect(),
-                self.search.shape.extension(),
-            );
-            vec![self.search.regions(&base), vec![extension]]
-        } else {
-            vec![self.search.regions(samples)]
-        };
+    pub fn encode(&self, excerpt: Excerpt) -> Vec<u8> {
+        let layers = self.plan_layers(excerpt);
         let bits: u64 = layers.iter().flatten().map(|stretch| stretch.bits).sum();
-        let mut writer = BitWriter::with_capacity(bits as usize / 8 + 64);
-        writer.write(u32::from(self.extended), 2);
-        writer.write(32 - self.bits, 5);
-        layers
-            .iter()
-            .for_each(|layer| write_layer(&mut writer, layer));
+        let mut writer = BitWriter::with_capacity(bits as usize / 8 + SPARE_BYTES);
+        writer.write(u32::from(self.has_extension), SAMPLE_RATE_BITS);
+        writer.write(i32::BITS - self.bit_depth, SHIFT_BITS);
+        for layer in &layers {
+            write_predictors(&mut writer, layer);
+            write_residuals(&mut writer, layer);
+        }
         writer.finish()
+    }
+
+    /// The stretches of the base layer, then those of any extension layer.
+    fn plan_layers(&self, excerpt: Excerpt) -> Vec<Vec<Stretch>> {
+        if !self.has_extension {
+            return vec![self.search.cheapest_layer(excerpt.samples)];
+        }
+        let base = layers::base(excerpt, self.bit_depth);
+        let differences = excerpt
+            .samples
+            .iter()
+            .zip(layers::interpolate(&base))
+            .map(|(sample, from_base)| sample - from_base)
+            .collect();
+        let extension = Stretch::unpredicted(differences, self.shape.extension());
+        vec![self.search.cheapest_layer(&base), vec![extension]]
     }
 }
 
-fn write_layer(writer: &mut BitWriter, layer: &[Stretch]) {
-    let regions = if layer.iter().all(|stretch| stretch.k.is_empty()) {
-        &[]
-    } else {
-        layer
-    };
-    // A stretch with the predictor of the one before it goes on with that region.
-    let regions = || regions.chunk_by(|a, b| a.k == b.k);
-    writer.write(regions().count() as u32, 2);
-    for region in regions() {
-        writer.write(
-            region
-                .iter()
-                .map(|stretch| stretch.codes.len() as u32)
-                .sum(),
-            4,
-        );
-        writer.write(region[0].k.len() as u32, 5);
-        region[0]
-            .k
-            .iter()
-            .for_each(|&code| writer.write(code.into(), 10));
+fn write_predictors(writer: &mut BitWriter, layer: &[Stretch]) {
+    if layer.iter().all(|stretch| stretch.k_codes.is_empty()) {
+        writer.write(0, REGION_COUNT_BITS);
+        return;
     }
+    // A stretch with the predictor of the one before it goes on with that region.
+    let regions = || layer.chunk_by(|stretch, next| stretch.k_codes == next.k_codes);
+    writer.write(regions().count() as u32, REGION_COUNT_BITS);
+    for region in regions() {
+        let blocks: usize = region.iter().map(|stretch| stretch.block_codes.len()).sum();
+        let k_codes = &region[0].k_codes;
+        writer.write(blocks as u32, REGION_LENGTH_BITS);
+        writer.write(k_codes.len() as u32, ORDER_BITS);
+        for &code in k_codes {
+            writer.write(code.into(), K_CODE_BITS);
+        }
+    }
+}
+
+fn write_residuals(writer: &mut BitWriter, layer: &[Stretch]) {
     let mut scratch = rice::Scratch::default();
     for stretch in layer {
-        let blocks = stretch
-            .residuals
-            .chunks(stretch.residuals.len() / stretch.codes.len());
-        blocks
-            .zip(&stretch.codes)
-            .for_each(|(block, &code)| rice::write(writer, block, code, &mut scratch));
+        let block_len = stretch.residuals.len() / stretch.block_codes.len();
+        let blocks = stretch.residuals.chunks(block_len);
+        for (block, &code) in blocks.zip(&stretch.block_codes) {
+            rice::write_block(writer, block, code, &mut scratch);
+        }
     }
 }

@@ -6,35 +6,44 @@ use soffit_simd::{Aligned, Simd, SimdBase, SimdFloat, SimdNarrow, f64x8, vectori
 
 /// The highest order that a five-bit field can give.
 pub(super) const MAX_ORDER: usize = 31;
-/// Adding this to a whole number leaves it in the low bits of the mantissa.
+/// The KCoeff code of 0. The codes run from -1 to just under 1.
+pub(super) const K_CODE_OF_ZERO: i64 = 512;
+/// 1.5 times 2^52. Adding this to a whole number leaves it in the low bits of the mantissa.
 pub(super) const TO_BITS: f64 = 6_755_399_441_055_744.0;
-/// Residuals are worked out this many at a time.
+/// The doubles in a vector.
+pub(super) const VECTOR: usize = 8;
+
+/// The fractional bits of a coefficient, and the fixed-point value of 1.
+const FRACTION_BITS: u32 = 20;
+const UNITY: i32 = 1 << FRACTION_BITS;
+/// Every residual that is written is smaller than this.
+const RESIDUAL_LIMIT: i32 = 1 << 30;
+/// Residuals are worked out this many at a time. It is also more than any order.
 const STRIDE: usize = 32;
 
 /// One layer of one frame, ready to be predicted.
 pub(super) struct Signal<'a> {
     pub samples: &'a [i32],
     /// The samples, with [`STRIDE`] zeros on either side.
-    line: Aligned<f64>,
-    /// No less than the largest magnitude.
+    padded: Aligned<f64>,
+    /// No less than the largest magnitude, and with the same highest bit.
     pub peak: u32,
 }
 
 impl<'a> Signal<'a> {
     pub fn new(samples: &'a [i32]) -> Self {
-        let mut line = Aligned::new(samples.len() + 2 * STRIDE);
+        let mut padded = Aligned::new(samples.len() + 2 * STRIDE);
         let peak = vectorised!({
-            line[STRIDE..]
-                .iter_mut()
-                .zip(samples)
-                .for_each(|(slot, &sample)| *slot = f64::from(sample));
+            for (float, &sample) in padded[STRIDE..].iter_mut().zip(samples) {
+                *float = f64::from(sample);
+            }
             samples
                 .iter()
-                .fold(0, |all, sample| all | sample.unsigned_abs())
+                .fold(0, |peak, sample| peak | sample.unsigned_abs())
         });
         Self {
             samples,
-            line,
+            padded,
             peak,
         }
     }
@@ -45,125 +54,129 @@ impl<'a> Signal<'a> {
     }
 }
 
-/// While a gain times a peak is within 2^33, every partial sum is exact as a double. This gives
-/// the limit on either from the other.
-pub(super) fn exact_limit(other: f64) -> f64 {
-    (1u64 << 33) as f64 / other
+/// While a gain times a peak is within 2^33, every partial sum is exact as a double: with the
+/// fraction it has 53 bits. This gives the limit on either from the other.
+pub(super) fn exact_limit(gain_or_peak: f64) -> f64 {
+    const WHOLE_BITS: u32 = f64::MANTISSA_DIGITS - FRACTION_BITS;
+    (1u64 << WHOLE_BITS) as f64 / gain_or_peak
 }
 
-/// Direct-form coefficients with 20 fractional bits. Each is for the sample that many before.
 pub(super) struct Predictor {
+    /// Direct-form coefficients in fixed point. Each is for the sample that many before.
     taps: [i32; MAX_ORDER + 1],
     pub order: usize,
     /// Whether every value on the way fitted in 32 bits, so that all decoders get the same.
-    pub portable: bool,
+    is_portable: bool,
 }
 
 impl Predictor {
     /// Converts KCoeff codes, at most [`MAX_ORDER`] of them (B.7).
-    pub fn new(codes: &[u16]) -> Self {
-        let mut a = [0i32; MAX_ORDER + 1];
-        a[0] = 1 << 20;
-        let mut widest = 0;
-        for (j, &code) in (1..).zip(codes) {
-            let k = (i64::from(code) - 512) << 11;
-            let mut step = |own: i32, mirrored: i32| {
-                let term = (k * i64::from(mirrored)) >> 20;
-                let sum = i64::from(own) + term;
-                widest |= (term ^ term >> 63) | (sum ^ sum >> 63);
+    pub fn new(k_codes: &[u16]) -> Self {
+        let mut taps = [0; MAX_ORDER + 1];
+        taps[0] = UNITY;
+        let mut is_portable = true;
+        for (order, &code) in (1..).zip(k_codes) {
+            let k = (i64::from(code) - K_CODE_OF_ZERO) * (i64::from(UNITY) / K_CODE_OF_ZERO);
+            let mut add_k_times = |tap: i32, mirrored_tap: i32| {
+                let term = (k * i64::from(mirrored_tap)) >> FRACTION_BITS;
+                let sum = i64::from(tap) + term;
+                is_portable &= i32::try_from(term).is_ok() && i32::try_from(sum).is_ok();
                 sum as i32
             };
-            a[j] = step(0, a[0]);
-            for i in 1..=j / 2 {
-                (a[i], a[j - i]) = (step(a[i], a[j - i]), step(a[j - i], a[i]));
+            taps[order] = add_k_times(0, taps[0]);
+            for low in 1..=order / 2 {
+                let high = order - low;
+                let old_low = taps[low];
+                let old_high = taps[high];
+                taps[low] = add_k_times(old_low, old_high);
+                taps[high] = add_k_times(old_high, old_low);
             }
         }
         Self {
-            taps: a,
-            order: codes.len(),
-            portable: widest < 1 << 31,
+            taps,
+            order: k_codes.len(),
+            is_portable,
         }
     }
 
     /// The weight in a prediction of each earlier sample, newest first.
     #[inline(always)]
     pub fn weights(&self) -> impl Iterator<Item = f64> {
+        let scale = -1.0 / f64::from(UNITY);
         self.taps[1..=self.order]
             .iter()
-            .map(|&tap| f64::from(tap) * (-1.0 / f64::from(1 << 20)))
+            .map(move |&tap| f64::from(tap) * scale)
     }
 
     /// The sum of the weights' magnitudes.
     pub fn gain(&self) -> f64 {
-        self.taps[1..]
-            .iter()
-            .map(|&tap| i64::from(tap).abs())
-            .sum::<i64>() as f64
-            / f64::from(1 << 20)
+        let sum: i64 = self.taps[1..].iter().map(|&tap| i64::from(tap).abs()).sum();
+        sum as f64 / f64::from(UNITY)
     }
 
     /// Turns the residuals from `start` to the end of `samples` into samples, as B.8 has it. Before
     /// the frame all samples are zero.
     pub fn restore(&self, samples: &mut [i32], start: usize) {
-        for at in start..samples.len() {
-            let terms = self.taps[1..=self.order]
-                .iter()
-                .zip(samples[..at].iter().rev());
-            let sum = terms.fold(0i64, |sum, (&tap, &past)| {
-                sum.wrapping_sub(i64::from(tap) * i64::from(past))
-            });
-            samples[at] = samples[at].wrapping_add((sum >> 20) as i32);
+        for index in start..samples.len() {
+            let newest_first = samples[..index].iter().rev();
+            let mut sum = 0i64;
+            for (&tap, &earlier) in self.taps[1..=self.order].iter().zip(newest_first) {
+                sum = sum.wrapping_sub(i64::from(tap) * i64::from(earlier));
+            }
+            let prediction = (sum >> FRACTION_BITS) as i32;
+            samples[index] = samples[index].wrapping_add(prediction);
         }
     }
 
-    /// The residuals of a range, unless one would need more than 30 bits or some decoder might differ.
+    /// The residuals of a range, unless one would need more than 30 bits or decoders might differ.
     pub fn residuals(&self, signal: &Signal, range: Range<usize>) -> Option<Vec<i32>> {
-        if !self.portable || self.gain() > signal.gain_limit() {
+        if !self.is_portable || self.gain() > signal.gain_limit() {
             return None;
         }
+        let input = &signal.padded[range.start..];
         let mut residuals = vec![0; range.len().next_multiple_of(STRIDE)];
-        let widest =
-            vectorised!(simd => self.filter(simd, &signal.line[range.start..], &mut residuals));
+        let largest = vectorised!(simd => self.filter(simd, input, &mut residuals));
         residuals.truncate(range.len());
-        (widest < f64::from(1 << 30)).then_some(residuals)
+        (largest < f64::from(RESIDUAL_LIMIT)).then_some(residuals)
     }
 
-    /// Fills `residuals` from the samples after the first [`STRIDE`] of `line`, and gives the largest.
+    /// Fills `residuals` from the samples after the first [`STRIDE`] of `input`, and gives the
+    /// largest magnitude among them.
     #[inline(always)]
-    fn filter<S: Simd>(&self, simd: S, line: &[f64], residuals: &mut [i32]) -> f64 {
-        let (mut weights, mut widest) = ([0.0; MAX_ORDER], f64x8::splat(simd, 0.0));
-        weights
-            .iter_mut()
-            .zip(self.weights())
-            .for_each(|(slot, weight)| *slot = weight);
-        for (part, out) in line
-            .windows(2 * STRIDE)
-            .step_by(STRIDE)
-            .zip(residuals.as_chunks_mut::<STRIDE>().0)
-        {
-            let mut sums = [f64x8::splat(simd, 0.0); STRIDE / 8];
-            for (back, &weight) in weights[..self.order].iter().enumerate() {
-                let past = &part[STRIDE - 1 - back..][..STRIDE];
+    fn filter<S: Simd>(&self, simd: S, input: &[f64], residuals: &mut [i32]) -> f64 {
+        let mut weights = [0.0; MAX_ORDER];
+        for (slot, weight) in weights.iter_mut().zip(self.weights()) {
+            *slot = weight;
+        }
+        let mut largest = f64x8::splat(simd, 0.0);
+        // Each window is one stride of history, and the stride that is to be predicted.
+        let windows = input.windows(2 * STRIDE).step_by(STRIDE);
+        let (outputs, _) = residuals.as_chunks_mut::<STRIDE>();
+        for (window, output) in windows.zip(outputs) {
+            let mut sums = [f64x8::splat(simd, 0.0); STRIDE / VECTOR];
+            for (age, &weight) in weights[..self.order].iter().enumerate() {
+                let earlier = &window[STRIDE - 1 - age..][..STRIDE];
                 for (index, sum) in sums.iter_mut().enumerate() {
-                    *sum = f64x8::from_slice(simd, &past[8 * index..][..8]).mul_add(weight, *sum);
+                    let samples = f64x8::from_slice(simd, &earlier[VECTOR * index..][..VECTOR]);
+                    *sum = samples.mul_add(weight, *sum);
                 }
             }
-            for (index, sum) in sums.iter_mut().enumerate() {
-                *sum = f64x8::from_slice(simd, &part[STRIDE + 8 * index..][..8]) - sum.floor();
-                widest = widest.max(sum.abs());
+            let mut differences = sums;
+            for (index, difference) in differences.iter_mut().enumerate() {
+                let samples = f64x8::from_slice(simd, &window[STRIDE + VECTOR * index..][..VECTOR]);
+                *difference = samples - sums[index].floor();
+                largest = largest.max(difference.abs());
             }
-            for (pair, out) in sums
-                .as_chunks::<2>()
-                .0
-                .iter()
-                .zip(out.as_chunks_mut::<16>().0)
-            {
-                let whole = (pair[0] + TO_BITS)
+            // Two vectors of doubles narrow to one of integers.
+            let (pairs, _) = differences.as_chunks::<2>();
+            let (output_vectors, _) = output.as_chunks_mut::<{ 2 * VECTOR }>();
+            for (&[first, second], output_vector) in pairs.iter().zip(output_vectors) {
+                let integers = (first + TO_BITS)
                     .to_bits()
-                    .narrow((pair[1] + TO_BITS).to_bits());
-                *out = whole.to_array().map(u32::cast_signed);
+                    .narrow((second + TO_BITS).to_bits());
+                *output_vector = integers.to_array().map(u32::cast_signed);
             }
         }
-        widest.reduce_max()
+        largest.reduce_max()
     }
 }

@@ -5,11 +5,25 @@ use std::sync::LazyLock;
 
 use soffit_simd::vectorised;
 
-/// The odd coefficients of Table B.1.
+use super::analyse::dot;
+
+/// One frame of one track, with the frames on either side of it. Only 96 kHz uses those, and they
+/// may be empty.
+#[derive(Clone, Copy)]
+pub(crate) struct Excerpt<'a> {
+    pub before: &'a [i32],
+    pub samples: &'a [i32],
+    pub after: &'a [i32],
+}
+
+/// The odd coefficients of Table B.1. The even ones only delay the signal.
 const INTERPOLATOR: [i64; 16] = [
     -138, 305, -618, 1128, -1952, 3377, -6450, 20688, 20688, -6450, 3377, -1952, 1128, -618, 305,
     -138,
 ];
+
+/// The fractional bits of those coefficients.
+const INTERPOLATOR_SHIFT: u32 = 15;
 
 /// The interpolator's delay in 96 kHz samples.
 const DELAY: usize = 16;
@@ -17,22 +31,28 @@ const DELAY: usize = 16;
 /// Taps on either side of the low-pass filter's centre.
 const REACH: usize = 96;
 
+/// The low-pass filter's cut-off.
+const CUTOFF_KHZ: f64 = 22.0;
+const SAMPLE_RATE_KHZ: f64 = 96.0;
+
 /// The base layer at 96 kHz, as every decoder computes it. It starts from zeros in each frame, and
 /// may leave the range of the bit depth.
 pub(super) fn interpolate(base: &[i32]) -> Vec<i32> {
-    let line = [&[0; INTERPOLATOR.len() - 1], base].concat();
-    let mut odd = vec![0; base.len()];
+    const HISTORY: usize = INTERPOLATOR.len() - 1;
+    let padded = [&[0; HISTORY], base].concat();
+    let mut odd_sums = vec![0; base.len()];
     vectorised!(for (offset, tap) in INTERPOLATOR.into_iter().enumerate() {
-        odd.iter_mut()
-            .zip(&line[offset..])
-            .for_each(|(sum, &sample)| *sum += i64::from(sample) * tap);
+        for (sum, &sample) in odd_sums.iter_mut().zip(&padded[offset..]) {
+            *sum += i64::from(sample) * tap;
+        }
     });
-    let even = &line[INTERPOLATOR.len() - 1 - DELAY / 2..];
-    even.iter()
-        .zip(odd)
-        .map(|(&even, odd)| [even, (odd >> 15) as i32])
-        .collect::<Vec<_>>()
-        .into_flattened()
+    let even_samples = &padded[HISTORY - DELAY / 2..];
+    let pairs: Vec<[i32; 2]> = even_samples
+        .iter()
+        .zip(odd_sums)
+        .map(|(&even, odd_sum)| [even, (odd_sum >> INTERPOLATOR_SHIFT) as i32])
+        .collect();
+    pairs.into_flattened()
 }
 
 /// A Blackman-Harris windowed sinc: flat to 20 kHz, and more than 90 dB down from 24 kHz.
@@ -43,37 +63,40 @@ static LOW_PASS: LazyLock<Vec<f64>> = LazyLock::new(|| {
             let cosine = |harmonic: f64| (harmonic * PI * t / REACH as f64).cos();
             let window =
                 0.35875 + 0.48829 * cosine(1.0) + 0.14128 * cosine(2.0) + 0.01168 * cosine(3.0);
-            let angle = 2.0 * PI * t * 22.0 / 96.0;
-            window * if t == 0.0 { 1.0 } else { angle.sin() / angle }
+            let angle = 2.0 * PI * t * CUTOFF_KHZ / SAMPLE_RATE_KHZ;
+            let sinc = if t == 0.0 { 1.0 } else { angle.sin() / angle };
+            window * sinc
         })
         .collect();
     let sum: f64 = taps.iter().sum();
     taps.iter().map(|tap| tap / sum).collect()
 });
 
-/// The base layer of a frame, given with the frames before and after it; those may be empty.
+/// The base layer of a frame.
 ///
 /// It is taken [`DELAY`] samples early, so that the full decode has no delay, and is clipped to the
 /// bit depth, so that a base-only decode cannot wrap.
-pub(super) fn base([before, samples, after]: [&[i32]; 3], bits: u32) -> Vec<i32> {
-    let lead = REACH - DELAY;
-    let mut line = vec![0.0; lead.saturating_sub(before.len())];
-    let known = before[before.len().saturating_sub(lead)..]
-        .iter()
-        .chain(samples)
-        .chain(after);
-    line.extend(
-        known
-            .take(samples.len() + 2 * REACH)
-            .map(|&sample| f64::from(sample)),
-    );
-    line.resize(samples.len() + 2 * REACH, 0.0);
-    let limit = f64::from(1 << (bits - 1));
-    let (mut base, taps) = (vec![0; samples.len() / 2], &LOW_PASS[..]);
+pub(super) fn base(excerpt: Excerpt, bits: u32) -> Vec<i32> {
+    let Excerpt {
+        before,
+        samples,
+        after,
+    } = excerpt;
+    // The filter's input is the frame with some of each neighbour, or zeros where there is none.
+    let lead_in = REACH - DELAY;
+    let input_len = samples.len() + 2 * REACH;
+    let end_of_before = &before[before.len().saturating_sub(lead_in)..];
+    let known = end_of_before.iter().chain(samples).chain(after);
+    let mut input = vec![0.0; lead_in - end_of_before.len()];
+    input.extend(known.take(input_len).map(|&sample| f64::from(sample)));
+    input.resize(input_len, 0.0);
+
+    let full_scale = f64::from(1 << (bits - 1));
+    let taps = LOW_PASS.as_slice();
+    let mut base = vec![0; samples.len() / 2];
     vectorised!(for (index, value) in base.iter_mut().enumerate() {
-        *value = super::analyse::dot(&line[2 * index..], taps)
-            .round()
-            .clamp(-limit, limit - 1.0) as i32;
+        let filtered = dot(&input[2 * index..], taps);
+        *value = filtered.round().clamp(-full_scale, full_scale - 1.0) as i32;
     });
     base
 }

@@ -3,6 +3,10 @@
 //! Decoding follows Annex B to the bit; where its 32-bit values would overflow, they wrap. Encoding
 //! never relies on that, and keeps to forms on which decoders agree: ShiftBits is 32 less the bit
 //! depth, RiceRemBits is never 0, and the 96 kHz extension layer has no predictor.
+//!
+//! An element has one layer, or two at 96 kHz. A layer is cut into sub blocks. Up to three regions
+//! of sub blocks each have a linear predictor, and what it fails to predict, the residual, is
+//! stored with a code that each sub block chooses for itself.
 
 mod analyse;
 mod decode;
@@ -19,7 +23,23 @@ use soffit_scene::FrameRate;
 
 pub(crate) use decode::decode;
 pub(crate) use encode::Coder;
+pub(crate) use layers::Excerpt;
 pub(crate) use restore::LANES;
+
+// The widths of the fields of Table 10.
+const SAMPLE_RATE_BITS: u32 = 2;
+const SHIFT_BITS: u32 = 5;
+const REGION_COUNT_BITS: u32 = 2;
+const REGION_LENGTH_BITS: u32 = 4;
+const ORDER_BITS: u32 = 5;
+const K_CODE_BITS: u32 = 10;
+/// BitDepth or RiceRemBits.
+const CODE_WIDTH_BITS: u32 = 5;
+
+/// The sample rate of the base layer.
+const BASE_RATE: usize = 48_000;
+/// The sample rate at which an element has an extension layer.
+const EXTENDED_RATE: u32 = 96_000;
 
 /// How hard the encoder looks for the smallest form. Every effort is lossless.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -38,7 +58,10 @@ impl Effort {
 
 impl std::fmt::Display for Effort {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(["fast", "best"][*self as usize])
+        f.pad(match self {
+            Self::Fast => "fast",
+            Self::Best => "best",
+        })
     }
 }
 
@@ -101,26 +124,44 @@ pub enum BlockCode {
     Rice(u32),
 }
 
-/// The sub blocks of the base layer (Table 30). The extension layer's are twice as long.
+impl BlockCode {
+    fn is_rice(self) -> bool {
+        matches!(self, Self::Rice(_))
+    }
+
+    /// The low bits of each magnitude that are stored as they are.
+    fn width(self) -> u32 {
+        let (Self::Direct(width) | Self::Rice(width)) = self;
+        width
+    }
+}
+
+/// How a layer is cut into sub blocks.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Shape {
+struct Shape {
     blocks: usize,
-    size: usize,
+    /// The samples in each sub block.
+    block_len: usize,
 }
 
 impl Shape {
-    /// `None` at 23.976 fps, which has no DLC.
-    pub fn of(rate: FrameRate) -> Option<Self> {
-        let blocks = *[10, 10, 8, 5, 5, 4, 5, 4, 4].get(rate as usize)?;
-        Some(Self {
-            blocks,
-            size: 48_000 / rate.nominal() as usize / blocks,
-        })
+    /// That of the base layer (Table 30). `None` at a fractional frame rate, which has no DLC.
+    fn of_base(rate: FrameRate) -> Option<Self> {
+        let blocks = match rate {
+            FrameRate::Fps24 | FrameRate::Fps25 => 10,
+            FrameRate::Fps30 => 8,
+            FrameRate::Fps48 | FrameRate::Fps50 | FrameRate::Fps96 => 5,
+            FrameRate::Fps60 | FrameRate::Fps100 | FrameRate::Fps120 => 4,
+            _ => return None,
+        };
+        let block_len = BASE_RATE / rate.nominal() as usize / blocks;
+        Some(Self { blocks, block_len })
     }
 
+    /// That of the extension layer, whose sub blocks are twice as long.
     fn extension(self) -> Self {
         Self {
-            size: self.size * 2,
+            block_len: self.block_len * 2,
             ..self
         }
     }

@@ -1,112 +1,196 @@
 //! Holds each fast routine, at every SIMD level, to the plain one.
 
+use std::ops::Range;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use soffit_simd::each_level;
 
 use super::lattice::{Predictor, Signal};
-use super::restore::{LANES, plain, restore};
-use super::{BlockCode, Region, Shape, analyse, rice};
+use super::restore::{LANES, restore, restore_in_integers};
+use super::{CODE_WIDTH_BITS, Region, Shape, analyse, rice};
 use crate::bits::{BitReader, BitWriter};
 
 const SHAPE: Shape = Shape {
     blocks: 4,
-    size: 100,
+    block_len: 100,
 };
+const LEN: usize = SHAPE.blocks * SHAPE.block_len;
+/// CodeType and its parameter.
+const BLOCK_HEADER_BITS: u32 = 1 + CODE_WIDTH_BITS;
+/// KCoeff codes so near zero that no predictor made of them overflows.
+const GENTLE_K_CODES: Range<u16> = 440..580;
 
-/// Values of any one width up to `most` bits, with some zeros and some outliers.
-fn values(most: u32) -> impl Strategy<Value = Vec<i32>> {
+/// Values of any one width up to `max_bits`, with some zeros and some outliers.
+fn any_values(max_bits: u32) -> impl Strategy<Value = Vec<i32>> {
     let value = move |bits: u32| {
         let within = |bits: u32| -(1i32 << bits) + 1..1 << bits;
-        prop_oneof![40 => within(bits), 4 => Just(0), 1 => within((bits + 6).min(most))]
+        prop_oneof![40 => within(bits), 4 => Just(0), 1 => within((bits + 6).min(max_bits))]
     };
-    (0..=most)
-        .prop_flat_map(move |bits| prop::collection::vec(value(bits), SHAPE.blocks * SHAPE.size))
+    (0..=max_bits).prop_flat_map(move |bits| prop::collection::vec(value(bits), LEN))
 }
 
 /// Gentle predictors, and wild ones that overflow.
-fn codes() -> impl Strategy<Value = Vec<u16>> {
+fn any_k_codes() -> impl Strategy<Value = Vec<u16>> {
     prop_oneof![
-        prop::collection::vec(440..580u16, 0..32),
+        prop::collection::vec(GENTLE_K_CODES, 0..32),
         prop::collection::vec(0..1024u16, 0..32)
     ]
 }
 
+/// Bytes with long runs of zeros and of ones.
+fn any_bytes() -> impl Strategy<Value = Vec<u8>> {
+    prop::collection::vec(prop_oneof![any::<u8>(), Just(0), Just(255)], 0..400)
+}
+
+/// One element as it is before its predictors run.
+#[derive(Debug)]
+struct Lane {
+    residuals: Vec<i32>,
+    regions: Vec<Region>,
+}
+
+prop_compose! {
+    /// A lane with two regions, or with none.
+    fn any_lane()(
+        residuals in any_values(30),
+        first_codes in any_k_codes(),
+        second_codes in any_k_codes(),
+        edge in 0..SHAPE.blocks,
+    ) -> Lane {
+        let mut regions = Vec::new();
+        if edge > 0 {
+            regions.push(Region { length: edge, k: first_codes });
+            regions.push(Region { length: SHAPE.blocks - edge, k: second_codes });
+        }
+        Lane { residuals, regions }
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2098), failure_persistence: None, cases: 100, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(2098),
+        failure_persistence: None,
+        cases: 100,
+        ..Default::default()
+    })]
 
     #[test]
-    fn blocks_are_written_and_read_as_single_residuals_are(residuals in values(30), lead in 0..32u32) {
-        let (code, bits) = rice::cheapest(&residuals);
+    fn blocks_are_written_and_read_as_single_residuals_are(
+        residuals in any_values(30),
+        leading_bits in 0..32u32,
+    ) {
+        let choice = rice::cheapest(&residuals);
         let mut writer = BitWriter::default();
-        writer.write(0, lead);
-        let (BlockCode::Direct(width) | BlockCode::Rice(width)) = code;
-        writer.write(u32::from(code == BlockCode::Rice(width)) << 5 | width, 6);
-        residuals.iter().for_each(|&residual| rice::write_one(&mut writer, residual, code));
+        writer.write(0, leading_bits);
+        writer.flag(choice.code.is_rice());
+        writer.write(choice.code.width(), CODE_WIDTH_BITS);
+        for &residual in &residuals {
+            rice::write_one(&mut writer, residual, choice.code);
+        }
         let expected = writer.finish();
-        prop_assert_eq!(expected.len() as u64, (u64::from(lead) + 6 + bits).div_ceil(8));
-        for (bytes, rows) in each_level(|| {
-            let (mut writer, mut reader, mut rows) = (BitWriter::default(), BitReader::new(&expected), vec![[0]; 400]);
-            writer.write(0, lead);
-            rice::write(&mut writer, &residuals, code, &mut rice::Scratch::default());
-            reader.skip(lead);
-            rice::read(&mut reader, &mut rows, 0);
-            (writer.finish(), rows.concat())
-        }) {
-            prop_assert!(bytes == expected && rows == residuals);
+        let promised_bits = u64::from(leading_bits + BLOCK_HEADER_BITS) + choice.bits;
+        prop_assert_eq!(expected.len() as u64, promised_bits.div_ceil(8));
+
+        let written = each_level(|| {
+            let mut writer = BitWriter::default();
+            writer.write(0, leading_bits);
+            rice::write_block(&mut writer, &residuals, choice.code, &mut rice::Scratch::default());
+            writer.finish()
+        });
+        prop_assert!(written.iter().all(|bytes| *bytes == expected));
+
+        let read = each_level(|| {
+            let mut reader = BitReader::new(&expected);
+            let mut rows = vec![[0]; LEN];
+            reader.skip(leading_bits);
+            rice::read_block(&mut reader, &mut rows, 0);
+            rows.concat()
+        });
+        prop_assert!(read.iter().all(|values| *values == residuals));
+    }
+
+    #[test]
+    fn any_bytes_read_as_single_residuals_do(bytes in any_bytes()) {
+        let outcomes = each_level(|| {
+            let mut fast = BitReader::new(&bytes);
+            let mut rows = vec![[0]; SHAPE.block_len];
+            let code = rice::read_block(&mut fast, &mut rows, 0);
+
+            let mut plain = BitReader::new(&bytes);
+            plain.skip(BLOCK_HEADER_BITS);
+            for [residual] in rows {
+                prop_assert_eq!(residual, rice::read_one(&mut plain, code));
+            }
+            prop_assert_eq!(fast.peek(), plain.peek());
+            prop_assert_eq!(fast.left(), plain.left());
+            prop_assert_eq!(fast.overran(), plain.overran());
+            Ok(())
+        });
+        for outcome in outcomes {
+            outcome?;
         }
     }
 
     #[test]
-    fn any_bytes_read_as_single_residuals_do(bytes in prop::collection::vec(prop_oneof![any::<u8>(), Just(0), Just(255)], 0..400)) {
-        for (code, rows, end) in each_level(|| {
-            let (mut reader, mut rows) = (BitReader::new(&bytes), vec![[0]; 100]);
-            (rice::read(&mut reader, &mut rows, 0), rows, (reader.peek(), reader.left(), reader.overran()))
-        }) {
-            let mut reader = BitReader::new(&bytes);
-            reader.skip(6);
-            prop_assert!(rows.iter().all(|row| row[0] == rice::read_one(&mut reader, code)));
-            prop_assert_eq!(end, (reader.peek(), reader.left(), reader.overran()));
+    fn lanes_are_restored_as_annex_b_does(lanes in prop::collection::vec(any_lane(), 1..=LANES)) {
+        let mut rows = vec![[0; LANES]; LEN];
+        let mut regions = Vec::new();
+        let mut expected = Vec::new();
+        for (column, lane) in lanes.iter().enumerate() {
+            for (row, &residual) in rows.iter_mut().zip(&lane.residuals) {
+                row[column] = residual;
+            }
+            regions.push(lane.regions.as_slice());
+            expected.push(restore_in_integers(lane.residuals.clone(), &lane.regions, SHAPE));
+        }
+        for restored in each_level(|| restore(&rows, &regions, SHAPE)) {
+            prop_assert!(restored == expected);
         }
     }
 
     #[test]
-    fn lanes_are_restored_as_annex_b_does(lanes in prop::collection::vec((values(30), codes(), codes(), 0..4usize), 1..=LANES)) {
-        let regions: Vec<Vec<Region>> = lanes.iter().map(|(_, first, second, edge)| {
-            let both = [Region { length: *edge, k: first.clone() }, Region { length: 4 - edge, k: second.clone() }];
-            both.into_iter().filter(|_| *edge > 0).collect()
-        }).collect();
-        let rows: Vec<[i32; LANES]> = (0..400).map(|at| std::array::from_fn(|lane| lanes.get(lane).map_or(0, |own| own.0[at]))).collect();
-        let expected: Vec<_> = lanes.iter().zip(&regions).map(|(lane, regions)| plain(lane.0.clone(), regions, SHAPE)).collect();
-        let regions: Vec<&[Region]> = regions.iter().map(Vec::as_slice).collect();
-        prop_assert!(each_level(|| restore(&rows, &regions, SHAPE)).iter().all(|own| *own == expected));
-    }
-
-    #[test]
-    fn residuals_are_what_annex_b_undoes(samples in values(23), k in codes(), start in 0..400usize) {
-        let (signal, predictor) = (Signal::new(&samples), Predictor::new(&k));
-        let [residuals, others @ ..] = each_level(|| predictor.residuals(&signal, start..400));
-        prop_assert!(others.iter().all(|other| *other == residuals));
-        prop_assert!(residuals.is_some() || k.iter().any(|code| !(440..580).contains(code)));
+    fn residuals_are_what_annex_b_undoes(
+        samples in any_values(23),
+        k_codes in any_k_codes(),
+        start in 0..LEN,
+    ) {
+        let signal = Signal::new(&samples);
+        let predictor = Predictor::new(&k_codes);
+        let [residuals, wider @ ..] = each_level(|| predictor.residuals(&signal, start..LEN));
+        prop_assert!(wider.iter().all(|found| *found == residuals));
         if let Some(residuals) = residuals {
             let mut restored = [&samples[..start], &residuals].concat();
             predictor.restore(&mut restored, start);
             prop_assert_eq!(restored, samples);
+        } else {
+            prop_assert!(k_codes.iter().any(|code| !GENTLE_K_CODES.contains(code)));
         }
     }
 
     #[test]
-    fn the_analysis_is_the_same_at_every_level_and_is_a_correlation(samples in values(23), len in 100..400usize) {
-        let (signal, window) = (Signal::new(&samples), analyse::window(len, 0.3));
-        let [(found, k), others @ ..] = each_level(|| {
-            let correlation = analyse::correlate::<32>(&signal, 0..len, &window);
-            (correlation, analyse::coefficients(&correlation, len, &signal))
-        });
-        prop_assert!(others.iter().all(|other| other.0 == found && other.1 == k));
-        let line: Vec<f64> = samples.iter().zip(&window).map(|(&sample, weight)| f64::from(sample as f32 * weight)).collect();
+    fn the_analysis_is_the_same_at_every_level_and_is_a_correlation(
+        samples in any_values(23),
+        len in 100..LEN,
+    ) {
+        let signal = Signal::new(&samples);
+        let window = analyse::window(len, 0.3);
+        let correlate = || analyse::correlate::<32>(&signal, 0..len, &window);
+        let [correlation, wider @ ..] = each_level(correlate);
+        prop_assert!(wider.iter().all(|found| *found == correlation));
+        let fit = || analyse::coefficients(&correlation, len, &signal);
+        let [analysis, wider @ ..] = each_level(fit);
+        prop_assert!(wider.iter().all(|found| *found == analysis));
+
+        let windowed: Vec<f64> = samples
+            .iter()
+            .zip(&window)
+            .map(|(&sample, weight)| f64::from(sample as f32 * weight))
+            .collect();
         for lag in 1..32 {
-            let expected: f64 = line.iter().zip(&line[lag..]).map(|(a, b)| a * b).sum();
-            prop_assert!((found[lag] - expected).abs() <= 1e-12 * found[0]);
+            let pairs = windowed.iter().zip(&windowed[lag..]);
+            let expected: f64 = pairs.map(|(early, late)| early * late).sum();
+            prop_assert!((correlation[lag] - expected).abs() <= 1e-12 * correlation[0]);
         }
     }
 }

@@ -2,81 +2,78 @@
 
 use std::collections::HashMap;
 
-use soffit_scene::UseCase;
+use super::{Report, bed_layouts, is_for_one_room};
+use crate::element::{Element, Frame, Object, id};
+use crate::rule::rules;
 
-use super::{Check, FRAME, bed_shapes, shall, should};
-use crate::element::{Element, Frame, id};
-
-const CLAUSE: &str = "ST 2067-201";
-
-/// Whether each object seen so far was conditional.
-#[derive(Default)]
-pub(super) struct History(HashMap<u32, bool>);
+rules! {
+    BIT_DEPTH: Error, "ST 2067-201";
+    CONSTANT_BEDS: Error, "ST 2067-201";
+    FOR_EVERY_ROOM: Error, "ST 2067-201";
+    NO_DLC: Error, "ST 2067-201";
+    NO_REMAP: Error, "ST 2067-201";
+    NO_BED_CHILDREN: Error, "ST 2067-201";
+    NO_NESTED_OBJECT: Error, "ST 2067-201";
+    CONSTANT_CONDITIONAL_OBJECT: Error, "ST 2067-201";
+    ELEMENT_DEFINED: Warning, "ST 2067-201";
+}
 
 /// More objects than this are not remembered, so that memory stays bounded.
-const REMEMBERED: usize = 1 << 16;
+const MAX_REMEMBERED_OBJECTS: usize = 1 << 16;
 
-pub(super) fn frame(frame: &Frame, first: &Frame, history: &mut History, check: &mut Check) {
-    shall!(
-        check,
-        frame.bits == 24,
-        FRAME,
-        CLAUSE,
-        "the audio has {} bits, not 24",
-        frame.bits
-    );
-    shall!(
-        check,
-        bed_shapes(frame) == bed_shapes(first),
-        FRAME,
-        CLAUSE,
-        "the beds differ from the first frame's"
-    );
+/// What is remembered of earlier frames.
+#[derive(Default)]
+pub(super) struct History {
+    /// Whether each object was conditional when it first appeared, by its MetaID.
+    was_conditional: HashMap<u32, bool>,
+}
+
+pub(super) fn check_frame(
+    frame: &Frame,
+    first: &Frame,
+    history: &mut History,
+    report: &mut Report,
+) {
+    if frame.bits != 24 {
+        let message = format!("the audio has {} bits, not 24", frame.bits);
+        report.frame(BIT_DEPTH, message);
+    }
+    if bed_layouts(frame) != bed_layouts(first) {
+        report.frame(CONSTANT_BEDS, "the beds differ from the first frame's");
+    }
     for element in frame.descendants() {
-        let subject = Some(element);
-        let always = element
-            .use_case()
-            .is_none_or(|use_case| use_case == UseCase::ALWAYS);
-        shall!(
-            check,
-            always,
-            subject,
-            CLAUSE,
-            "it is meant for one kind of room only"
-        );
+        if is_for_one_room(element) {
+            let message = "it is meant for one kind of room only";
+            report.element(element, FOR_EVERY_ROOM, message);
+        }
         match element {
-            Element::Dlc { .. } => shall!(check, false, subject, CLAUSE, "audio must be PCM"),
-            Element::Remap(_) => shall!(check, false, subject, CLAUSE, "BedRemap is not allowed"),
-            Element::Bed(bed) => {
-                shall!(
-                    check,
-                    bed.children.is_empty(),
-                    subject,
-                    CLAUSE,
-                    "it has child elements"
-                )
+            Element::Dlc { .. } => report.element(element, NO_DLC, "audio must be PCM"),
+            Element::Remap(_) => report.element(element, NO_REMAP, "BedRemap is not allowed"),
+            Element::Bed(bed) if !bed.children.is_empty() => {
+                report.element(element, NO_BED_CHILDREN, "it has child elements");
             }
-            Element::Object(object) => {
-                let nested = object.children.iter().any(|child| child.id() == id::OBJECT);
-                shall!(check, !nested, subject, CLAUSE, "it holds another object");
-                let conditional = object.use_case.is_some();
-                if history.0.len() < REMEMBERED {
-                    history.0.entry(object.meta_id).or_insert(conditional);
-                }
-                let kept = history
-                    .0
-                    .get(&object.meta_id)
-                    .is_none_or(|&before| before == conditional);
-                shall!(
-                    check,
-                    kept,
-                    subject,
-                    CLAUSE,
-                    "ConditionalObject differs from an earlier frame"
-                );
+            Element::Object(object) => check_object(element, object, history, report),
+            Element::Unknown { .. } => {
+                report.element(element, ELEMENT_DEFINED, "it is not defined")
             }
-            Element::Unknown { .. } => should!(check, false, subject, CLAUSE, "it is not defined"),
             _ => {}
         }
+    }
+}
+
+fn check_object(element: &Element, object: &Object, history: &mut History, report: &mut Report) {
+    if object.children.iter().any(|child| child.id() == id::OBJECT) {
+        report.element(element, NO_NESTED_OBJECT, "it holds another object");
+    }
+    let is_conditional = object.use_case.is_some();
+    if let Some(&was_conditional) = history.was_conditional.get(&object.meta_id) {
+        if is_conditional != was_conditional {
+            let message = "ConditionalObject differs from an earlier frame";
+            report.element(element, CONSTANT_CONDITIONAL_OBJECT, message);
+        }
+    } else if history.was_conditional.len() < MAX_REMEMBERED_OBJECTS {
+        history
+            .was_conditional
+            .insert(object.meta_id, is_conditional);
     }
 }

@@ -1,20 +1,26 @@
 //! Checks a stream against ST 2098-2 and the profiles built on it.
+//!
+//! Each profile has a file, which opens with the table of its rules.
 
 mod imf;
 mod rdd29;
 mod rdd57;
-mod st2098;
+mod report;
+pub(crate) mod st2098;
 mod st429;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::str::FromStr;
 
-use soffit_scene::{Finding, Findings, ParseError, Severity};
+use soffit_scene::{Finding, Findings, ParseError, UseCase};
 
 pub use st429::frame_limit;
 
+use self::report::Report;
+use crate::Error;
 use crate::element::{Element, Frame};
-use crate::{Error, Fault};
 
 /// A set of rules. Each includes those of ST 2098-2.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,19 +49,25 @@ impl Profile {
 
     /// The name of its standard.
     pub fn title(self) -> &'static str {
-        [
-            "ST 2098-2",
-            "RDD 29",
-            "RDD 57 (IAB Profile 1)",
-            "ST 2067-201 (IMF)",
-            "ST 429-18 (cinema)",
-        ][self as usize]
+        match self {
+            Self::St2098_2 => "ST 2098-2",
+            Self::Rdd29 => "RDD 29",
+            Self::Rdd57 => "RDD 57 (IAB Profile 1)",
+            Self::Imf => "ST 2067-201 (IMF)",
+            Self::St429_18 => "ST 429-18 (cinema)",
+        }
     }
 }
 
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["st2098-2", "rdd29", "rdd57", "imf", "st429-18"][*self as usize])
+        f.pad(match self {
+            Self::St2098_2 => "st2098-2",
+            Self::Rdd29 => "rdd29",
+            Self::Rdd57 => "rdd57",
+            Self::Imf => "imf",
+            Self::St429_18 => "st429-18",
+        })
     }
 }
 
@@ -68,12 +80,15 @@ impl FromStr for Profile {
 }
 
 /// Takes a stream's frames in order and gathers what is wrong with them.
+///
+/// Give it frames that have been read from their bytes. A frame straight from the
+/// [`Encoder`](crate::Encoder) has no size yet, so the size limit of ST 429-18 cannot be checked.
 pub struct Validator {
     profiles: Vec<Profile>,
     findings: Findings,
     /// The first frame, against which things that may not change are checked.
     first: Option<Frame>,
-    imf: imf::History,
+    imf_history: imf::History,
 }
 
 impl Validator {
@@ -83,51 +98,40 @@ impl Validator {
             profiles: profiles.to_vec(),
             findings: Findings::default(),
             first: None,
-            imf: Default::default(),
+            imf_history: imf::History::default(),
         }
     }
 
     /// Checks the next frame, and decodes its DLC elements to see that they can be.
     pub fn frame(&mut self, frame: &Frame) {
-        st2098::audio(
-            frame,
-            &mut Check {
-                findings: &mut self.findings,
-                frame: frame.origin.index,
-            },
-        );
+        let report = &mut Report::new(&mut self.findings, frame.origin.index);
+        st2098::check_audio(frame, report);
         self.metadata(frame);
     }
 
     /// As [`Validator::frame`], for a caller that decodes the audio itself.
     pub fn metadata(&mut self, frame: &Frame) {
         let first = self.first.get_or_insert_with(|| frame.clone());
-        let check = &mut Check {
-            findings: &mut self.findings,
-            frame: frame.origin.index,
-        };
-        st2098::frame(frame, first, check);
+        let report = &mut Report::new(&mut self.findings, frame.origin.index);
+        st2098::check_frame(frame, first, report);
         for profile in &self.profiles {
             match profile {
                 Profile::St2098_2 => {}
-                Profile::Rdd29 => rdd29::frame(frame, check),
+                Profile::Rdd29 => rdd29::check_frame(frame, report),
                 Profile::Rdd57 => {
-                    rdd57::frame(frame, first, check);
-                    st429::frame(frame, false, check);
+                    rdd57::check_frame(frame, first, report);
+                    // RDD 57 has the other rules of ST 429-18 in a stricter form.
+                    st429::check_audio_and_size(frame, report);
                 }
-                Profile::St429_18 => st429::frame(frame, true, check),
-                Profile::Imf => imf::frame(frame, first, &mut self.imf, check),
+                Profile::St429_18 => st429::check_frame(frame, report),
+                Profile::Imf => imf::check_frame(frame, first, &mut self.imf_history, report),
             }
         }
     }
 
     /// Records a frame that could not be read.
     pub fn unreadable(&mut self, error: &Error) {
-        Check {
-            findings: &mut self.findings,
-            frame: error.frame,
-        }
-        .unreadable("stream", error);
+        Report::new(&mut self.findings, error.frame).unreadable("stream", error);
     }
 
     /// Whether nothing has been found so far.
@@ -141,84 +145,33 @@ impl Validator {
     }
 }
 
-/// Where the rules for one frame report.
-struct Check<'a> {
-    findings: &'a mut Findings,
-    frame: u64,
+/// The part of a bed that some profiles hold constant from frame to frame.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct BedLayout {
+    meta_id: u32,
+    is_conditional: bool,
+    channel_ids: Vec<u32>,
 }
 
-/// The element that a rule is about: one in the frame, or `FRAME` itself.
-type Subject<'a> = Option<&'a Element>;
-const FRAME: Subject = None;
-
-impl Check<'_> {
-    fn add(
-        &mut self,
-        severity: Severity,
-        subject: Subject,
-        clause: &'static str,
-        message: fmt::Arguments,
-    ) {
-        let name = subject.map_or_else(|| "IAFrame".to_owned(), Element::name);
-        self.findings.add(
-            severity,
-            clause,
-            Some(self.frame),
-            &name,
-            message.to_string(),
-        );
-    }
-
-    fn unreadable(&mut self, name: &str, error: &Error) {
-        let clause = if let Fault::Malformed { clause, .. } = error.fault {
-            clause
-        } else {
-            "ST 2098-2 7"
-        };
-        let fault = error.fault.to_string();
-        let message = format!(
-            "{} (byte {})",
-            fault.trim_start_matches(&format!("{name}: ")),
-            error.offset
-        );
-        self.findings
-            .add(Severity::Error, clause, Some(self.frame), name, message);
-    }
-}
-
-/// `shall!(check, condition, subject, clause, message...)` reports an error unless the condition holds.
-macro_rules! shall {
-    ($check:expr, $holds:expr, $subject:expr, $clause:expr, $($message:tt)+) => {{
-        let holds: bool = $holds;
-        if !holds {
-            $check.add(soffit_scene::Severity::Error, $subject, $clause, format_args!($($message)+));
+/// The layouts of the beds directly below a frame, sorted so that their order does not matter.
+fn bed_layouts(frame: &Frame) -> Vec<BedLayout> {
+    let mut layouts = Vec::new();
+    for element in &frame.elements {
+        if let Element::Bed(bed) = element {
+            layouts.push(BedLayout {
+                meta_id: bed.meta_id,
+                is_conditional: bed.use_case.is_some(),
+                channel_ids: bed.channel_ids(),
+            });
         }
-    }};
+    }
+    layouts.sort();
+    layouts
 }
 
-/// As [`shall`], for a warning.
-macro_rules! should {
-    ($check:expr, $holds:expr, $subject:expr, $clause:expr, $($message:tt)+) => {{
-        let holds: bool = $holds;
-        if !holds {
-            $check.add(soffit_scene::Severity::Warning, $subject, $clause, format_args!($($message)+));
-        }
-    }};
-}
-
-use {shall, should};
-
-/// The beds of a frame as their MetaID, conditional flag and ChannelIDs.
-fn bed_shapes(frame: &Frame) -> Vec<(u32, bool, Vec<u32>)> {
-    let shape = |element: &Element| match element {
-        Element::Bed(bed) => Some((
-            bed.meta_id,
-            bed.use_case.is_some(),
-            bed.channels.iter().map(|c| c.channel_id).collect(),
-        )),
-        _ => None,
-    };
-    let mut shapes: Vec<_> = frame.elements.iter().filter_map(shape).collect();
-    shapes.sort();
-    shapes
+/// Whether an element is active in one kind of room only.
+fn is_for_one_room(element: &Element) -> bool {
+    element
+        .use_case()
+        .is_some_and(|use_case| use_case != UseCase::ALWAYS)
 }
