@@ -2,52 +2,113 @@
 
 use std::fmt;
 
-use Channel as C;
 use soffit_scene::{Channel, ParseError};
 
 /// A channel layout.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Layout(usize);
 
-/// Name, channels in the order of their substreams, and sound_system. The first ten are in the
-/// order of loudspeaker_layout, and the rest in that of expanded_loudspeaker_layout.
-#[rustfmt::skip]
-const LAYOUTS: [(&str, &[Channel], Option<u16>); 23] = [
-    ("mono", &[C::C], Some(12)),
-    ("2.0", &[C::L, C::R], Some(0)),
-    ("5.1", &[C::L, C::R, C::LS, C::RS, C::C, C::LFE], Some(1)),
-    ("5.1.2", &[C::L, C::R, C::LS, C::RS, C::LTF, C::RTF, C::C, C::LFE], Some(2)),
-    ("5.1.4", &[C::L, C::R, C::LS, C::RS, C::LTF, C::RTF, C::LTR, C::RTR, C::C, C::LFE], Some(3)),
-    ("7.1", &[C::L, C::R, C::LSS, C::RSS, C::LRS, C::RRS, C::C, C::LFE], Some(8)),
-    ("7.1.2", &[C::L, C::R, C::LSS, C::RSS, C::LRS, C::RRS, C::LTF, C::RTF, C::C, C::LFE], Some(10)),
-    ("7.1.4", &[C::L, C::R, C::LSS, C::RSS, C::LRS, C::RRS, C::LTF, C::RTF, C::LTR, C::RTR, C::C, C::LFE], Some(9)),
-    ("3.1.2", &[C::L, C::R, C::LTF, C::RTF, C::C, C::LFE], Some(11)),
-    ("binaural", &[C::L, C::R], None),
-    ("LFE", &[C::LFE], None),
-    ("surround pair", &[C::LS, C::RS], None),
-    ("side pair", &[C::LSS, C::RSS], None),
-    ("rear pair", &[C::LRS, C::RRS], None),
-    ("top front pair", &[C::LTF, C::RTF], None),
-    ("top back pair", &[C::LTR, C::RTR], None),
-    ("four tops", &[C::LTF, C::RTF, C::LTR, C::RTR], None),
-    ("3.0", &[C::L, C::R, C::C], None),
-    ("9.1.6", &[C::L, C::R, C::LW, C::RW, C::LSS, C::RSS, C::LRS, C::RRS, C::LTF, C::RTF, C::LTM, C::RTM, C::LTR, C::RTR, C::C, C::LFE], Some(13)),
-    ("wide pair", &[C::LW, C::RW], None),
-    ("side pair of 9.1.6", &[C::LSS, C::RSS], None),
-    ("top side pair", &[C::LTM, C::RTM], None),
-    ("six tops", &[C::LTF, C::RTF, C::LTM, C::RTM, C::LTR, C::RTR], None),
-];
-const EXPANDED: usize = 10;
+/// What is known of one layout.
+struct Row {
+    name: &'static str,
+    /// Its channels, in the order of their substreams.
+    channels: &'static [Channel],
+    /// Its code where loudness is given (3.7.6), if it has one.
+    sound_system: Option<u16>,
+}
 
-/// The channels at ear height, the LFEs and the channels overhead.
-pub(crate) fn shape(channels: &[Channel]) -> [usize; 3] {
-    let count = |height: Option<f32>| {
-        channels
-            .iter()
-            .filter(|own| own.position().map(|place| place[2]) == height)
-            .count()
+impl Row {
+    const fn new(name: &'static str, channels: &'static [Channel]) -> Self {
+        Self {
+            name,
+            channels,
+            sound_system: None,
+        }
+    }
+
+    const fn sound_system(mut self, code: u16) -> Self {
+        self.sound_system = Some(code);
+        self
+    }
+}
+
+/// `channels![L, R]` is `&[Channel::L, Channel::R]`.
+macro_rules! channels {
+    ($($name:ident),+) => {
+        &[$(Channel::$name),+]
     };
-    [count(Some(0.0)), count(None), count(Some(1.0))]
+}
+
+/// The layouts in the order of their codes. A [`Layout`] is an index into this.
+const LAYOUTS: [Row; 23] = [
+    // By loudspeaker_layout.
+    Row::new("mono", channels![C]).sound_system(12),
+    Row::new("2.0", channels![L, R]).sound_system(0),
+    Row::new("5.1", channels![L, R, LS, RS, C, LFE]).sound_system(1),
+    Row::new("5.1.2", channels![L, R, LS, RS, LTF, RTF, C, LFE]).sound_system(2),
+    Row::new("5.1.4", channels![L, R, LS, RS, LTF, RTF, LTR, RTR, C, LFE]).sound_system(3),
+    Row::new("7.1", channels![L, R, LSS, RSS, LRS, RRS, C, LFE]).sound_system(8),
+    Row::new(
+        "7.1.2",
+        channels![L, R, LSS, RSS, LRS, RRS, LTF, RTF, C, LFE],
+    )
+    .sound_system(10),
+    Row::new(
+        "7.1.4",
+        channels![L, R, LSS, RSS, LRS, RRS, LTF, RTF, LTR, RTR, C, LFE],
+    )
+    .sound_system(9),
+    Row::new("3.1.2", channels![L, R, LTF, RTF, C, LFE]).sound_system(11),
+    Row::new("binaural", channels![L, R]),
+    // By expanded_loudspeaker_layout.
+    Row::new("LFE", channels![LFE]),
+    Row::new("surround pair", channels![LS, RS]),
+    Row::new("side pair", channels![LSS, RSS]),
+    Row::new("rear pair", channels![LRS, RRS]),
+    Row::new("top front pair", channels![LTF, RTF]),
+    Row::new("top back pair", channels![LTR, RTR]),
+    Row::new("four tops", channels![LTF, RTF, LTR, RTR]),
+    Row::new("3.0", channels![L, R, C]),
+    Row::new(
+        "9.1.6",
+        channels![
+            L, R, LW, RW, LSS, RSS, LRS, RRS, LTF, RTF, LTM, RTM, LTR, RTR, C, LFE
+        ],
+    )
+    .sound_system(13),
+    Row::new("wide pair", channels![LW, RW]),
+    Row::new("side pair of 9.1.6", channels![LSS, RSS]),
+    Row::new("top side pair", channels![LTM, RTM]),
+    Row::new("six tops", channels![LTF, RTF, LTM, RTM, LTR, RTR]),
+];
+/// The index of the first expanded layout.
+const FIRST_EXPANDED: usize = 10;
+/// The loudspeaker_layout which says that an expanded_loudspeaker_layout follows.
+pub(crate) const EXPANDED_CODE: u16 = 15;
+
+/// The three numbers in a name such as 7.1.4.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Shape {
+    pub ear_height: usize,
+    pub lfe: usize,
+    pub overhead: usize,
+}
+
+impl Shape {
+    fn of(channels: &[Channel]) -> Self {
+        let height_of = |channel: &Channel| channel.position().map(|[_, _, height]| height);
+        let count_at = |height| {
+            channels
+                .iter()
+                .filter(|channel| height_of(channel) == height)
+                .count()
+        };
+        Self {
+            ear_height: count_at(Some(0.0)),
+            lfe: count_at(None),
+            overhead: count_at(Some(1.0)),
+        }
+    }
 }
 
 impl Layout {
@@ -64,63 +125,75 @@ impl Layout {
         (0..LAYOUTS.len()).map(Self)
     }
 
-    /// Those that loudness can be given for, smallest first. They are the ones that are written.
+    /// The layouts that loudness can be given for, smallest first. Only these are written.
     pub fn whole() -> Vec<Self> {
-        let mut whole: Vec<Self> = Self::all()
-            .filter(|own| own.sound_system().is_some())
+        let mut layouts: Vec<Self> = Self::all()
+            .filter(|layout| layout.sound_system().is_some())
             .collect();
-        whole.sort_by_key(|own| shape(own.channels()));
-        whole
+        layouts.sort_by_key(|layout| layout.shape());
+        layouts
     }
 
-    pub(crate) fn of_codes(layout: u16, expanded: Option<u16>) -> Option<Self> {
-        let index = expanded.map_or(
-            (usize::from(layout) < EXPANDED).then_some(layout.into()),
-            |own| Some(EXPANDED + usize::from(own)),
-        );
-        index.filter(|&index| index < LAYOUTS.len()).map(Self)
+    /// The layout of a loudspeaker_layout and an expanded_loudspeaker_layout, unless it is reserved.
+    pub(crate) fn of_codes(code: u16, expanded_code: Option<u16>) -> Option<Self> {
+        let index = match expanded_code {
+            Some(expanded_code) => FIRST_EXPANDED + usize::from(expanded_code),
+            None if usize::from(code) < FIRST_EXPANDED => usize::from(code),
+            None => return None,
+        };
+        (index < LAYOUTS.len()).then_some(Self(index))
     }
 
-    /// Its loudspeaker_layout and expanded_loudspeaker_layout.
-    pub(crate) fn codes(self) -> (u16, Option<u16>) {
+    /// Its loudspeaker_layout.
+    pub(crate) fn code(self) -> u16 {
         if self.is_expanded() {
-            (15, Some((self.0 - EXPANDED) as u16))
+            EXPANDED_CODE
         } else {
-            (self.0 as u16, None)
+            self.0 as u16
         }
+    }
+
+    /// Its expanded_loudspeaker_layout, if it has one.
+    pub(crate) fn expanded_code(self) -> Option<u16> {
+        self.0.checked_sub(FIRST_EXPANDED).map(|code| code as u16)
     }
 
     /// Its channels, in the order of their substreams.
     pub fn channels(self) -> &'static [Channel] {
-        LAYOUTS[self.0].1
+        LAYOUTS[self.0].channels
     }
 
     /// Its code where loudness is given.
     pub fn sound_system(self) -> Option<u16> {
-        LAYOUTS[self.0].2
+        LAYOUTS[self.0].sound_system
+    }
+
+    pub(crate) fn shape(self) -> Shape {
+        Shape::of(self.channels())
     }
 
     /// Whether it has channels overhead.
     pub fn has_height(self) -> bool {
-        shape(self.channels())[2] > 0
+        self.shape().overhead > 0
     }
 
     pub(crate) fn is_expanded(self) -> bool {
-        self.0 >= EXPANDED
+        self.0 >= FIRST_EXPANDED
     }
 
     /// Whether it has at least as many of each kind of channel as some loudspeakers.
     pub(crate) fn covers(self, speakers: &[Channel]) -> bool {
-        shape(self.channels())
-            .into_iter()
-            .zip(shape(speakers))
-            .all(|(own, other)| own >= other)
+        let offered = self.shape();
+        let wanted = Shape::of(speakers);
+        offered.ear_height >= wanted.ear_height
+            && offered.lfe >= wanted.lfe
+            && offered.overhead >= wanted.overhead
     }
 }
 
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(LAYOUTS[self.0].0)
+        f.pad(LAYOUTS[self.0].name)
     }
 }
 
@@ -128,15 +201,10 @@ impl std::str::FromStr for Layout {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        ParseError::choose(
-            "IAMF layout",
-            if text.trim().eq_ignore_ascii_case("stereo") {
-                "2.0"
-            } else {
-                text
-            },
-            &Self::whole(),
-        )
+        if text.trim().eq_ignore_ascii_case("stereo") {
+            return Ok(Self::STEREO);
+        }
+        ParseError::choose("IAMF layout", text, &Self::whole())
     }
 }
 

@@ -1,34 +1,63 @@
 //! The open bitstream unit: its header, and the numbers of variable length that it uses (3.2).
 
 use std::io::Read;
+use std::ops::Range;
 
 use soffit_fields::{Coder, Fault, Result, require};
 
-use crate::{io_fault, limits};
+use crate::error::io_fault;
+use crate::limits;
 
+// The values of obu_type.
 pub(crate) const CODEC_CONFIG: u16 = 0;
 pub(crate) const ELEMENT: u16 = 1;
 pub(crate) const MIX: u16 = 2;
 pub(crate) const PARAMETER_BLOCK: u16 = 3;
-/// An audio frame that starts with its substream's id. The 18 types after it stand for the first ids.
-pub(crate) const FRAME: u16 = 5;
+/// An audio frame that starts with its substream's id.
+const FRAME_WITH_ID: u16 = 5;
+/// Audio frames whose type stands for a substream's id, from 0 on.
+const NUMBERED_FRAMES: Range<u16> = 6..24;
 pub(crate) const SEQUENCE_HEADER: u16 = 31;
-/// The most bytes in a header with no extension.
-pub(crate) const LONGEST_HEADER: usize = 25;
+
+// The first byte of a header holds obu_type and then these three flags.
+const FLAG_BITS: u32 = 3;
+const REDUNDANT: u8 = 0b100;
+const TRIMMED: u8 = 0b010;
+const EXTENDED: u8 = 0b001;
+
+/// The most bytes in a LEB128.
+const LEB_BYTES: usize = 8;
+/// The flag in a byte of a LEB128 which says that another byte follows.
+const LEB_MORE: u8 = 0x80;
+/// The most bytes in a header with no extension: the first byte, the size and two trims.
+pub(crate) const LONGEST_HEADER: usize = 1 + 3 * LEB_BYTES;
+/// The first byte and the size of the largest OBU take this many bytes.
+const LARGEST_OBU_HEADER: usize = 4;
 
 /// An unsigned LEB128 of at most 32 bits and eight bytes.
 pub(crate) fn leb(coder: &mut Coder, value: &mut u32) -> Result {
-    let (mut rest, mut read) = (u64::from(*value), 0);
-    for shift in (0..56).step_by(7) {
-        let more = coder.flag(rest >> 7 != 0)?;
-        (read, rest) = (read | coder.bits(rest & 0x7F, 7)? << shift, rest >> 7);
-        if !more {
-            return u32::try_from(read)
-                .map(|read| *value = read)
-                .map_err(|_| Fault("a number is wider than 32 bits".into()));
+    let mut unwritten = u64::from(*value);
+    let mut coded = 0;
+    for index in 0..LEB_BYTES {
+        let has_more = coder.flag(unwritten >> 7 != 0)?;
+        coded |= coder.bits(unwritten & 0x7F, 7)? << (7 * index);
+        unwritten >>= 7;
+        if !has_more {
+            *value =
+                u32::try_from(coded).map_err(|_| Fault("a number is wider than 32 bits".into()))?;
+            return Ok(());
         }
     }
     Err(Fault("a number is longer than eight bytes".into()))
+}
+
+/// A LEB128 that is padded to its greatest length.
+fn longest_leb(value: u32) -> [u8; LEB_BYTES] {
+    std::array::from_fn(|index| {
+        let digit = (u64::from(value) >> (7 * index)) as u8 & 0x7F;
+        let is_last = index == LEB_BYTES - 1;
+        if is_last { digit } else { digit | LEB_MORE }
+    })
 }
 
 /// A count, then so many parts.
@@ -39,6 +68,7 @@ pub(crate) fn counted<T: Default>(
 ) -> Result {
     let mut count = values.len() as u32;
     leb(coder, &mut count)?;
+    // The longest list that makes sense is that of subblocks, with one for each sample.
     require!(
         count <= limits::FRAME,
         "a list claims {count} entries; the limit is {}",
@@ -50,7 +80,25 @@ pub(crate) fn counted<T: Default>(
 /// A count, then so many bytes.
 pub(crate) fn sized(coder: &mut Coder, bytes: &mut Vec<u8>) -> Result {
     let mut count = bytes.len() as u32;
-    leb(coder, &mut count).and_then(|()| coder.bytes(count as usize, bytes))
+    leb(coder, &mut count)?;
+    coder.bytes(count as usize, bytes)
+}
+
+/// Bits that are written as zeros, and passed over when read.
+pub(crate) fn reserved(coder: &mut Coder, bits: u32) -> Result {
+    coder.bits(0, bits)?;
+    Ok(())
+}
+
+/// The obu_type in the first byte of an OBU.
+pub(crate) fn kind_of(first_byte: u8) -> u16 {
+    u16::from(first_byte >> FLAG_BITS)
+}
+
+/// The payload of an audio frame OBU (3.9).
+pub(crate) struct AudioFrame<'a> {
+    pub substream: u32,
+    pub data: &'a [u8],
 }
 
 /// One unit of the bitstream.
@@ -69,6 +117,7 @@ pub struct Obu {
 }
 
 impl Obu {
+    /// An OBU whose payload is what `describe` writes.
     pub(crate) fn new(kind: u16, describe: impl FnOnce(&mut Coder) -> Result) -> Result<Self> {
         Ok(Self {
             kind,
@@ -77,53 +126,73 @@ impl Obu {
         })
     }
 
-    /// An audio frame of a substream.
+    /// An audio frame of a substream. `trim` is the samples to trim from its start and its end.
     pub fn frame(mut substream: u32, data: &[u8], trim: [u32; 2]) -> Result<Self> {
-        let mut own = if substream < 18 {
-            Self::new(FRAME + 1 + substream as u16, |_| Ok(()))
+        let mut obu = if (substream as usize) < NUMBERED_FRAMES.len() {
+            Self {
+                kind: NUMBERED_FRAMES.start + substream as u16,
+                ..Self::default()
+            }
         } else {
-            Self::new(FRAME, |coder| leb(coder, &mut substream))
-        }?;
-        own.payload.extend(data);
-        Ok(Self {
-            trim: (trim != [0; 2]).then_some(trim),
-            ..own
-        })
+            Self::new(FRAME_WITH_ID, |coder| leb(coder, &mut substream))?
+        };
+        obu.payload.extend(data);
+        if trim != [0, 0] {
+            obu.trim = Some(trim);
+        }
+        Ok(obu)
+    }
+
+    pub(crate) fn is_descriptor(&self) -> bool {
+        matches!(self.kind, CODEC_CONFIG | ELEMENT | MIX | SEQUENCE_HEADER)
+    }
+
+    /// Whether it is a parameter block, a temporal delimiter or an audio frame.
+    pub(crate) fn belongs_to_a_unit(&self) -> bool {
+        (PARAMETER_BLOCK..NUMBERED_FRAMES.end).contains(&self.kind)
     }
 
     /// Its substream and data, if it is an audio frame.
-    pub(crate) fn audio(&self) -> Result<Option<(u32, &[u8])>> {
-        let (mut coder, mut id) = (Coder::reading(&self.payload), 0);
-        match self.kind {
-            FRAME => leb(&mut coder, &mut id)?,
-            6..=23 => id = (self.kind - FRAME - 1).into(),
-            _ => return Ok(None),
+    pub(crate) fn audio(&self) -> Result<Option<AudioFrame<'_>>> {
+        let mut coder = Coder::reading(&self.payload);
+        let mut substream = 0;
+        if self.kind == FRAME_WITH_ID {
+            leb(&mut coder, &mut substream)?;
+        } else if NUMBERED_FRAMES.contains(&self.kind) {
+            substream = u32::from(self.kind - NUMBERED_FRAMES.start);
+        } else {
+            return Ok(None);
         }
-        Ok(Some((id, &self.payload[coder.position() / 8..])))
+        let data = &self.payload[coder.position() / 8..];
+        Ok(Some(AudioFrame { substream, data }))
     }
 
-    fn body(&mut self, coder: &mut Coder, trimmed: bool, extended: bool) -> Result {
-        coder.when(trimmed, &mut self.trim, |coder, [start, end]| {
-            leb(coder, end).and_then(|()| leb(coder, start))
+    /// All that obu_size counts.
+    fn code_body(&mut self, coder: &mut Coder, is_trimmed: bool, is_extended: bool) -> Result {
+        // The stream has the end's trim before the start's.
+        coder.when(is_trimmed, &mut self.trim, |coder, [start, end]| {
+            leb(coder, end)?;
+            leb(coder, start)
         })?;
-        coder.when(extended, &mut self.extension, sized)?;
+        coder.when(is_extended, &mut self.extension, sized)?;
         coder.rest(&mut self.payload)
     }
 
     /// Its bytes.
     pub fn into_bytes(mut self) -> Result<Vec<u8>> {
-        let (trimmed, extended) = (self.trim.is_some(), self.extension.is_some());
-        let mut body = Coder::write(|coder| self.body(coder, trimmed, extended))?;
+        let is_trimmed = self.trim.is_some();
+        let is_extended = self.extension.is_some();
+        let mut body = Coder::write(|coder| self.code_body(coder, is_trimmed, is_extended))?;
         require!(
-            body.len() + 4 <= limits::OBU_BYTES,
+            LARGEST_OBU_HEADER + body.len() <= limits::OBU_BYTES,
             "an OBU of {} bytes is too large",
             body.len()
         );
         Coder::write(|coder| {
             coder.field(&mut self.kind, 5)?;
-            [self.redundant, trimmed, extended]
-                .into_iter()
-                .try_for_each(|flag| coder.flag(flag).map(drop))?;
+            coder.flag(self.redundant)?;
+            coder.flag(is_trimmed)?;
+            coder.flag(is_extended)?;
             sized(coder, &mut body)
         })
     }
@@ -131,45 +200,30 @@ impl Obu {
     /// The bytes of an audio frame whose size and trims are written at their longest, which makes
     /// its header [`LONGEST_HEADER`] bytes.
     pub(crate) fn into_long_bytes(self) -> Vec<u8> {
-        let long = |value: u32| {
-            (0..8)
-                .map(move |at| (u64::from(value) >> (7 * at)) as u8 & 0x7F | u8::from(at < 7) << 7)
-        };
-        let ([start, end], size) = (
-            self.trim.unwrap_or_default(),
-            16 + self.payload.len() as u32,
-        );
-        let header = [(self.kind as u8) << 3 | 2]
-            .into_iter()
-            .chain([size, end, start].into_iter().flat_map(long));
-        header.chain(self.payload).collect()
+        let [start_trim, end_trim] = self.trim.unwrap_or_default();
+        let size = 2 * LEB_BYTES + self.payload.len();
+        let mut bytes = vec![(self.kind as u8) << FLAG_BITS | TRIMMED];
+        bytes.extend(longest_leb(size as u32));
+        bytes.extend(longest_leb(end_trim));
+        bytes.extend(longest_leb(start_trim));
+        bytes.extend(self.payload);
+        bytes
     }
 
     /// The next OBU and the bytes that it takes, unless the input has ended.
     pub fn read(input: &mut impl Read) -> Result<Option<(Self, usize)>> {
-        let mut header = Vec::with_capacity(9);
-        while header.len() < 2 || (header.len() < 9 && header[header.len() - 1] >= 0x80) {
-            if input
-                .by_ref()
-                .take(1)
-                .read_to_end(&mut header)
-                .map_err(io_fault)?
-                == 0
-            {
-                require!(
-                    header.is_empty(),
-                    "the file is cut short in the header of an OBU"
-                );
-                return Ok(None);
-            }
-        }
+        let Some(first_byte) = read_byte(input)? else {
+            return Ok(None);
+        };
+        let size_bytes = read_leb_bytes(input)?;
         let mut size = 0;
-        leb(&mut Coder::reading(&header[1..]), &mut size)?;
+        leb(&mut Coder::reading(&size_bytes), &mut size)?;
         require!(
             size as usize <= limits::OBU_BYTES,
             "an OBU claims {size} bytes; the limit is {}",
             limits::OBU_BYTES
         );
+
         let mut body = Vec::with_capacity(size as usize);
         let found = input
             .take(size.into())
@@ -179,16 +233,35 @@ impl Obu {
             found == size as usize,
             "the file is cut short: an OBU has {found} of its {size} bytes"
         );
-        let mut own = Self {
-            kind: (header[0] >> 3).into(),
-            redundant: header[0] & 4 != 0,
+
+        let mut obu = Self {
+            kind: kind_of(first_byte),
+            redundant: first_byte & REDUNDANT != 0,
             ..Self::default()
         };
-        own.body(
-            &mut Coder::reading(&body),
-            header[0] & 2 != 0,
-            header[0] & 1 != 0,
-        )?;
-        Ok(Some((own, header.len() + found)))
+        let is_trimmed = first_byte & TRIMMED != 0;
+        let is_extended = first_byte & EXTENDED != 0;
+        obu.code_body(&mut Coder::reading(&body), is_trimmed, is_extended)?;
+        Ok(Some((obu, 1 + size_bytes.len() + found)))
     }
+}
+
+fn read_byte(input: &mut impl Read) -> Result<Option<u8>> {
+    let mut bytes = Vec::with_capacity(1);
+    input.take(1).read_to_end(&mut bytes).map_err(io_fault)?;
+    Ok(bytes.pop())
+}
+
+/// The bytes of obu_size. They are taken one by one, so that nothing after them is consumed.
+fn read_leb_bytes(input: &mut impl Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(LEB_BYTES);
+    while bytes.len() < LEB_BYTES {
+        let byte = read_byte(input)?
+            .ok_or_else(|| Fault("the file is cut short in the header of an OBU".into()))?;
+        bytes.push(byte);
+        if byte & LEB_MORE == 0 {
+            break;
+        }
+    }
+    Ok(bytes)
 }

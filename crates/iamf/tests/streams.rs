@@ -5,8 +5,13 @@ use std::io::Cursor;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use soffit_iamf::block::{Animation, Block, Subblock};
-use soffit_iamf::descriptors::*;
-use soffit_iamf::{Codec, Decoder, Feed, Layout, Mixer, Obu, Sequence, Stack, Unit, Writer, seal};
+use soffit_iamf::descriptors::{
+    Ambisonics, Definition, Descriptors, Element, Gain, Loudness, Mix, Parameter, Part, SubMix,
+    level,
+};
+use soffit_iamf::{
+    Codec, Decoder, Feed, Layout, Matrix, Mixer, Obu, Sequence, Stack, Writer, seal,
+};
 use soffit_scene::{Findings, sample};
 
 const LPCM: Codec = Codec::Lpcm {
@@ -14,79 +19,97 @@ const LPCM: Codec = Codec::Lpcm {
     bits: 16,
     rate: 48_000,
 };
+const FLAC: Codec = Codec::Flac {
+    bits: 16,
+    rate: 48_000,
+};
+const FRAME: usize = 960;
+/// With this, substreams lie on both sides of 18, from which on a frame must state its id.
+const FIRST_SUBSTREAM: u32 = 16;
+const ELEMENT_GAIN_ID: u32 = 1;
+const SUB_MIX_GAIN_ID: u32 = 2;
+const RECON_GAIN_ID: u32 = 3;
 
+/// One mix of one element.
 fn describe(codec: Codec, mut element: Element) -> Descriptors {
-    element.substreams = (0..element.widths().len() as u32)
-        .map(|id| 16 + id)
-        .collect();
-    let gain = |id| Gain {
+    element.substreams = (FIRST_SUBSTREAM..).take(element.widths().len()).collect();
+    let unity = |id| Gain {
         definition: Definition::new(id, 48_000, None),
         default: 0,
     };
-    let loudness = vec![Loudness {
-        layout_type: 2,
-        integrated: -6000,
-        ..Loudness::default()
-    }];
-    let mix = Mix {
-        sub_mixes: vec![SubMix {
-            parts: vec![Part {
-                gain: gain(1),
-                ..Part::default()
-            }],
-            gain: gain(2),
-            loudness,
+    let sub_mix = SubMix {
+        parts: vec![Part {
+            gain: unity(ELEMENT_GAIN_ID),
+            ..Part::default()
         }],
-        ..Mix::default()
+        gain: unity(SUB_MIX_GAIN_ID),
+        loudness: vec![Loudness {
+            layout_type: 2,
+            integrated: -6000,
+            ..Loudness::default()
+        }],
     };
     Descriptors {
         codecs: vec![codec.config(0)],
         elements: vec![element],
-        mixes: vec![mix],
+        mixes: vec![Mix {
+            sub_mixes: vec![sub_mix],
+            ..Mix::default()
+        }],
         ..Descriptors::default()
     }
 }
 
-fn channels(names: &[&str], recon_gain: bool) -> Element {
-    let layouts: Vec<Layout> = names.iter().map(|name| name.parse().unwrap()).collect();
-    let parameters = recon_gain.then(|| Parameter {
-        kind: Parameter::RECON_GAIN,
-        definition: Definition::new(3, 48_000, Some(960)),
-        ..Parameter::default()
-    });
+fn single_layer(name: &str) -> Element {
     Element {
-        layers: Stack::layers(&layouts, 0, recon_gain).unwrap(),
-        parameters: parameters.into_iter().collect(),
+        layers: Stack::layers(&[name.parse().unwrap()], 0, false).unwrap(),
         ..Element::default()
     }
 }
 
-/// The first mix of a file, in the layout of its highest layer.
-fn play(bytes: &[u8]) -> Vec<Vec<f32>> {
-    let sequence = Sequence::open(&mut Cursor::new(bytes)).unwrap();
-    let own = &sequence.descriptors;
-    let identity = |feed| {
-        let count = match feed {
-            Feed::Channels(layout) => layout.channels().len(),
-            Feed::Ambisonics(count) => count,
-        };
-        (0..count)
-            .map(|row| (0..count).map(|column| f32::from(row == column)).collect())
-            .collect()
+fn mono_then_stereo(has_recon_gain: bool) -> Element {
+    let layouts = ["mono".parse().unwrap(), Layout::STEREO];
+    let mut element = Element {
+        layers: Stack::layers(&layouts, 0, has_recon_gain).unwrap(),
+        ..Element::default()
     };
-    let (mut decoder, mut mixer, mut all) = (
-        Decoder::new(own).unwrap(),
-        Mixer::new(own, &own.mixes[0], Layout::L7_1_4.channels(), identity).unwrap(),
-        Vec::new(),
-    );
-    for unit in sequence.units(Cursor::new(bytes)).map(Result::unwrap) {
-        let mixed = mixer.mix(&unit, &decoder.decode(&unit).unwrap());
-        all.resize(mixed.len(), Vec::new());
-        all.iter_mut()
-            .zip(mixed)
-            .for_each(|(all, more)| all.extend(&more[unit.kept(960)]));
+    if has_recon_gain {
+        element.parameters.push(Parameter {
+            kind: Parameter::RECON_GAIN,
+            definition: Definition::new(RECON_GAIN_ID, 48_000, Some(FRAME as u32)),
+            ..Parameter::default()
+        });
     }
-    all
+    element
+}
+
+fn identity(feed: Feed) -> Matrix {
+    let count = match feed {
+        Feed::Channels(layout) => layout.channels().len(),
+        Feed::Ambisonics(count) => count,
+    };
+    (0..count)
+        .map(|row| (0..count).map(|column| f32::from(row == column)).collect())
+        .collect()
+}
+
+/// The first mix of a file, in the layout of its highest layer.
+fn play(file: &[u8]) -> Vec<Vec<f32>> {
+    let sequence = Sequence::open(&mut Cursor::new(file)).unwrap();
+    let descriptors = &sequence.descriptors;
+    let mut decoder = Decoder::new(descriptors).unwrap();
+    let speakers = Layout::L7_1_4.channels();
+    let mut mixer = Mixer::new(descriptors, &descriptors.mixes[0], speakers, identity).unwrap();
+    let mut channels = Vec::new();
+    for unit in sequence.units(Cursor::new(file)) {
+        let unit = unit.unwrap();
+        let mixed = mixer.mix(&unit, &decoder.decode(&unit).unwrap());
+        channels.resize(mixed.len(), Vec::new());
+        for (channel, frame) in channels.iter_mut().zip(mixed) {
+            channel.extend(&frame[unit.kept(FRAME)]);
+        }
+    }
+    channels
 }
 
 fn write(descriptors: &Descriptors, channels: &[Vec<f32>]) -> Vec<u8> {
@@ -95,10 +118,24 @@ fn write(descriptors: &Descriptors, channels: &[Vec<f32>]) -> Vec<u8> {
     writer.finish().unwrap()
 }
 
+fn to_text(findings: Findings) -> String {
+    findings
+        .into_list()
+        .iter()
+        .map(ToString::to_string)
+        .collect()
+}
+
+fn faults(descriptors: &Descriptors) -> String {
+    let mut findings = Findings::default();
+    descriptors.check(&mut findings);
+    to_text(findings)
+}
+
 #[test]
 fn mix_gain_steps_and_follows_lines_and_curves() {
-    let descriptors = describe(LPCM, channels(&["mono"], false));
-    let subblock = |kind, control_time| Subblock {
+    let descriptors = describe(LPCM, single_layer("mono"));
+    let third_of_a_frame = |kind, control_time| Subblock {
         duration: 320,
         gain: Animation {
             kind,
@@ -109,99 +146,82 @@ fn mix_gain_steps_and_follows_lines_and_curves() {
         },
         ..Subblock::default()
     };
+    let step = third_of_a_frame(0, 0);
+    let line = third_of_a_frame(1, 0);
+    let curve = third_of_a_frame(2, 128);
     let block = Block {
-        id: 1,
-        subblocks: vec![subblock(0, 0), subblock(1, 0), subblock(2, 128)],
-    }
-    .to_obu(&descriptors)
-    .unwrap();
-    let frame = Obu::frame(16, &[0x40, 0].repeat(960), [0; 2]).unwrap();
-    let heard = play(
-        &[
-            descriptors.to_bytes().unwrap(),
-            block.into_bytes().unwrap(),
-            frame.into_bytes().unwrap(),
-        ]
-        .concat(),
-    )
-    .remove(0);
+        id: ELEMENT_GAIN_ID,
+        subblocks: vec![step, line, curve],
+    };
+    let half_scale = [0x40, 0].repeat(FRAME);
+    let frame = Obu::frame(FIRST_SUBSTREAM, &half_scale, [0, 0]).unwrap();
+
+    let mut file = descriptors.to_bytes().unwrap();
+    file.extend(block.to_obu(&descriptors).unwrap().into_bytes().unwrap());
+    file.extend(frame.into_bytes().unwrap());
+    let heard = play(&file).remove(0);
+
     // Half-way through, the curve has gone a quarter of its way.
+    let hundredths_of_db = |index: usize| (20.0 * (2.0 * heard[index]).log10() * 100.0).round();
     assert_eq!(
-        [160, 480, 800].map(|at| (20.0 * (2.0 * heard[at]).log10() * 100.0).round()),
+        [160, 480, 800].map(hundredths_of_db),
         [-1200.0, -600.0, -900.0]
     );
 }
 
 #[test]
 fn projection_is_undone_by_its_matrix() {
-    let matrix = vec![16_384, 0, 0, 8192, 0, -32_768, 0, 0, 0, 16_384, 16_384, 0];
-    let ambisonics = Ambisonics {
-        mode: 1,
-        channels: 4,
-        substreams: 2,
-        coupled: 1,
-        mapping: Vec::new(),
-        matrix,
+    let element = Element {
+        kind: 1,
+        ambisonics: Some(Ambisonics {
+            mode: 1,
+            channels: 4,
+            substreams: 2,
+            coupled: 1,
+            mapping: Vec::new(),
+            matrix: vec![16_384, 0, 0, 8192, 0, -32_768, 0, 0, 0, 16_384, 16_384, 0],
+        }),
+        ..Element::default()
     };
-    let descriptors = describe(
-        Codec::Flac {
-            bits: 24,
-            rate: 48_000,
-        },
-        Element {
-            kind: 1,
-            ambisonics: Some(ambisonics),
-            ..Element::default()
-        },
-    );
-    let heard = play(&write(
-        &descriptors,
-        &[vec![0.5; 100], vec![0.25; 100], vec![0.125; 100]],
-    ));
-    assert_eq!(
-        heard.iter().map(|own| own[99]).collect::<Vec<_>>(),
-        [0.25, -0.1875, 0.0625, 0.125]
-    );
+    let codec = Codec::Flac {
+        bits: 24,
+        rate: 48_000,
+    };
+    let coded = [vec![0.5; 100], vec![0.25; 100], vec![0.125; 100]];
+    let heard = play(&write(&describe(codec, element), &coded));
+    let last_samples: Vec<f32> = heard.iter().map(|channel| channel[99]).collect();
+    assert_eq!(last_samples, [0.25, -0.1875, 0.0625, 0.125]);
 }
 
 #[test]
 fn recon_gain_quietens_the_coding_noise_in_a_silent_channel() {
-    let noise: Vec<f32> = (0..48_000u32)
-        .map(|at| (at.wrapping_mul(at).wrapping_mul(0x9E37_79B9) as i32) as f32 / 1e10)
-        .collect();
-    let right = |recon_gain| {
-        let element = channels(&["mono", "2.0"], recon_gain);
-        let stored = soffit_iamf::apply(
-            &Stack::new(&element.layers).unwrap().mix_down(0),
-            &[noise.clone(), vec![0.0; noise.len()]],
-        );
-        play(&write(&describe(Codec::OPUS, element), &stored))[1][24_000..]
+    let hash = |index: u32| index.wrapping_mul(index).wrapping_mul(0x9E37_79B9) as i32;
+    let noise: Vec<f32> = (0..48_000).map(|index| hash(index) as f32 / 1e10).collect();
+    let left_only = [noise, vec![0.0; 48_000]];
+    let energy_on_the_right = |has_recon_gain| -> f32 {
+        let element = mono_then_stereo(has_recon_gain);
+        let down_mix = Stack::new(&element.layers).unwrap().mix_down(0);
+        let stored = soffit_iamf::apply(&down_mix, &left_only);
+        let heard = play(&write(&describe(Codec::OPUS, element), &stored));
+        heard[1][24_000..]
             .iter()
-            .map(|own| own * own)
-            .sum::<f32>()
+            .map(|sample| sample * sample)
+            .sum()
     };
-    assert!(right(true) < right(false) / 1000.0 && right(false) > 0.0);
-}
-
-fn faults(descriptors: &Descriptors) -> String {
-    let mut findings = Findings::default();
-    descriptors.check(&mut findings);
-    findings
-        .into_list()
-        .iter()
-        .map(ToString::to_string)
-        .collect()
+    let without_recon_gain = energy_on_the_right(false);
+    assert!(without_recon_gain > 0.0);
+    assert!(energy_on_the_right(true) < without_recon_gain / 1000.0);
 }
 
 #[test]
 fn a_mix_beyond_its_profile_is_named() {
-    assert_eq!(faults(&describe(LPCM, channels(&["2.0"], false))), "");
-    assert!(faults(&describe(LPCM, channels(&["9.1.6"], false))).contains("Simple profile"));
+    assert_eq!(faults(&describe(LPCM, single_layer("2.0"))), "");
+    assert!(faults(&describe(LPCM, single_layer("9.1.6"))).contains("Simple profile"));
 }
 
 #[test]
 fn recon_gain_that_is_not_timed_as_the_frames_are_is_named() {
-    let layered = |codec| faults(&describe(codec, channels(&["mono", "2.0"], true)));
+    let layered = |codec| faults(&describe(codec, mono_then_stereo(true)));
     assert_eq!(layered(Codec::OPUS), "");
     assert!(
         layered(Codec::Aac { rate: 48_000 })
@@ -211,131 +231,172 @@ fn recon_gain_that_is_not_timed_as_the_frames_are_is_named() {
 
 #[test]
 fn aac_is_read_with_or_without_descriptor_sizes_and_only_as_lc() {
-    let with = |edit: fn(&mut Vec<u8>)| {
-        let mut descriptors = describe(Codec::Aac { rate: 44_100 }, channels(&["2.0"], false));
+    const AAC: Codec = Codec::Aac { rate: 44_100 };
+    // These are positions in the codec's configuration.
+    const OUTER_SIZE: usize = 1;
+    const INNER_TAG: usize = 15;
+    const INNER_SIZE: usize = 16;
+    const SPECIFIC_CONFIG: usize = 17;
+
+    let edited = |edit: fn(&mut Vec<u8>)| {
+        let mut descriptors = describe(AAC, single_layer("2.0"));
         edit(&mut descriptors.codecs[0].config);
         descriptors
     };
-    let plain = with(|_| {});
-    assert_eq!(plain.codecs[0].config[15..], [5, 2, 0x12, 0x10]);
-    let padded = with(|config| config.insert(1, 0x80));
-    let bare = with(|config| *config = [&config[..1], &config[2..16], &config[17..]].concat());
-    for descriptors in [&plain, &padded, &bare] {
-        assert_eq!(
-            descriptors.codec().unwrap(),
-            (Codec::Aac { rate: 44_100 }, 1024)
-        );
+    let plain = edited(|_| {});
+    assert_eq!(plain.codecs[0].config[INNER_TAG..], [5, 2, 0x12, 0x10]);
+    let with_long_size = edited(|config| config.insert(OUTER_SIZE, 0x80));
+    let without_sizes = edited(|config| {
+        config.remove(INNER_SIZE);
+        config.remove(OUTER_SIZE);
+    });
+    for descriptors in [&plain, &with_long_size, &without_sizes] {
+        assert_eq!(descriptors.codec().unwrap(), (AAC, 1024));
         assert_eq!(faults(descriptors), "");
     }
-    assert!(faults(&with(|config| config[17] = 0x2A)).contains("object type 5"));
-    assert!(faults(&with(|config| config[18] |= 4)).contains("frames of 1024"));
+
+    let high_efficiency = edited(|config| config[SPECIFIC_CONFIG] = 0x2A);
+    assert!(faults(&high_efficiency).contains("object type 5"));
+    let short_frames = edited(|config| config[SPECIFIC_CONFIG + 1] |= 4);
+    assert!(faults(&short_frames).contains("frames of 1024"));
     assert!(Writer::new(Vec::new(), &plain, 96_000).is_err_and(|why| why.0.contains("only read")));
+}
+
+/// A unit for each frame of an ADTS stream.
+#[cfg(feature = "aac")]
+fn units_of_adts(adts: &[u8]) -> Vec<soffit_iamf::Unit> {
+    const HEADER_BYTES: usize = 7;
+
+    // A tag comes before the first sync word.
+    let mut rest = &adts[adts.iter().position(|&byte| byte == 0xFF).unwrap()..];
+    let mut units = Vec::new();
+    while let &[_, _, _, high, middle, low, ..] = rest {
+        let frame_bytes = u32::from_be_bytes([0, high & 3, middle, low]) >> 5;
+        let frame = rest.split_off(..frame_bytes as usize).unwrap();
+        units.push(soffit_iamf::Unit {
+            frames: [(FIRST_SUBSTREAM, frame[HEADER_BYTES..].to_vec())].into(),
+            ..Default::default()
+        });
+    }
+    units
 }
 
 #[cfg(feature = "aac")]
 #[test]
 fn aac_gives_each_channel_back_in_time_and_names_a_wrong_frame() {
-    let tone = |step: f32| {
+    let tone = |step: f32| -> Vec<f32> {
         (0..8192)
-            .map(|at| 0.3 * (step * at as f32).sin())
-            .collect::<Vec<_>>()
+            .map(|index| 0.3 * (step * index as f32).sin())
+            .collect()
     };
     let sent = [tone(0.05), tone(0.13)];
-    let (adts, mut blocks) = (
-        syom::encode(&[&sent[0], &sent[1]], 48_000).unwrap(),
-        Vec::new(),
-    );
-    // A tag comes before the first sync word.
-    let mut rest = &adts[adts.iter().position(|&byte| byte == 0xFF).unwrap()..];
-    while let &[_, _, _, a, b, c, ..] = rest {
-        let (block, after) = rest.split_at((u32::from_be_bytes([0, a & 3, b, c]) >> 5) as usize);
-        blocks.push(Unit {
-            frames: [(16, block[7..].to_vec())].into(),
-            ..Unit::default()
-        });
-        rest = after;
-    }
+    let mut units = units_of_adts(&syom::encode(&[&sent[0], &sent[1]], 48_000).unwrap());
     let decoder = |layout| {
-        Decoder::new(&describe(
-            Codec::Aac { rate: 48_000 },
-            channels(&[layout], false),
-        ))
-        .unwrap()
+        let descriptors = describe(Codec::Aac { rate: 48_000 }, single_layer(layout));
+        Decoder::new(&descriptors).unwrap()
     };
+
     let mut stereo = decoder("2.0");
-    let heard: Vec<_> = blocks
+    let frames: Vec<_> = units
         .iter()
         .map(|unit| stereo.decode(unit).unwrap())
         .collect();
     for (channel, sent) in sent.iter().enumerate() {
         // The encoder delays by one frame.
-        assert!(
-            heard[4][channel]
-                .iter()
-                .zip(&sent[3 * 1024..])
-                .all(|(a, b)| (a - b).abs() < 0.03)
-        );
+        for (heard, expected) in frames[4][channel].iter().zip(&sent[3 * 1024..]) {
+            assert!((heard - expected).abs() < 0.03);
+        }
     }
-    assert!(
-        decoder("mono")
-            .decode(&blocks[4])
-            .unwrap_err()
-            .0
-            .contains("substream 16")
-    );
-    blocks[4]
+
+    let why = decoder("mono").decode(&units[4]).unwrap_err();
+    assert!(why.0.contains("substream 16"));
+    units[4]
         .frames
-        .values_mut()
-        .for_each(|block| block.truncate(9));
-    assert!(
-        stereo
-            .decode(&blocks[4])
-            .unwrap_err()
-            .0
-            .contains("its AAC is damaged")
-    );
+        .get_mut(&FIRST_SUBSTREAM)
+        .unwrap()
+        .truncate(9);
+    let why = stereo.decode(&units[4]).unwrap_err();
+    assert!(why.0.contains("its AAC is damaged"));
+}
+
+#[cfg(not(feature = "aac"))]
+#[test]
+fn without_the_aac_decoder_an_aac_file_is_neither_decoded_nor_passed() {
+    const CAUSE: &str = "built without the AAC decoder";
+
+    let descriptors = describe(Codec::Aac { rate: 48_000 }, single_layer("2.0"));
+    assert!(Decoder::new(&descriptors).is_err_and(|why| why.0.contains(CAUSE)));
+
+    let file = descriptors.to_bytes().unwrap();
+    let sequence = Sequence::open(&mut Cursor::new(&file)).unwrap();
+    let mut findings = Findings::default();
+    sequence
+        .check(Cursor::new(&file), &mut findings, |_| Ok::<(), ()>(()))
+        .unwrap();
+    let text = to_text(findings);
+    assert!(text.starts_with("error") && text.contains(CAUSE), "{text}");
 }
 
 #[test]
 fn a_file_that_ends_in_silence_does_not_end_in_a_short_obu() {
-    for codec in [
-        Codec::Flac {
-            bits: 16,
-            rate: 48_000,
-        },
-        Codec::OPUS,
-    ] {
-        for len in [960 - 312, 960, 1000, 1920] {
-            let bytes = write(
-                &describe(codec, channels(&["3.1.2"], false)),
-                &vec![vec![0.0; len]; 6],
-            );
-            let mut rest = &bytes[..];
-            let (_, size) = std::iter::from_fn(|| Obu::read(&mut rest).unwrap())
-                .last()
-                .unwrap();
-            assert!(size >= 25 && play(&bytes)[0].len() == len, "{codec}, {len}");
+    const OPUS_DELAY: usize = 312;
+    const LONGEST_HEADER: usize = 25;
+
+    for codec in [FLAC, Codec::OPUS] {
+        for len in [FRAME - OPUS_DELAY, FRAME, 1000, 2 * FRAME] {
+            let silence = vec![vec![0.0; len]; 6];
+            let file = write(&describe(codec, single_layer("3.1.2")), &silence);
+            let mut rest = file.as_slice();
+            let obus = std::iter::from_fn(|| Obu::read(&mut rest).unwrap());
+            let (_, last_size) = obus.last().unwrap();
+            assert!(last_size >= LONGEST_HEADER, "{codec}, {len}");
+            assert_eq!(play(&file)[0].len(), len, "{codec}");
         }
     }
 }
 
+/// A sawtooth of 16-bit samples.
+fn ramp(step: i32, len: usize) -> Vec<f32> {
+    (0..len as i32)
+        .map(|index| sample::to_float(index * step % 9000, 16))
+        .collect()
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 60, rng_seed: RngSeed::Fixed(11), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 60,
+        rng_seed: RngSeed::Fixed(11),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
-    fn any_length_is_trimmed_exactly_and_damage_never_panics(len in 1..4000usize, codec in 0..3usize, mp4: bool, damage in any::<[(prop::sample::Index, u8); 3]>()) {
-        let codec = [LPCM, Codec::Flac { bits: 16, rate: 48_000 }, Codec::OPUS][codec];
-        let (descriptors, file) = (describe(codec, channels(&["3.1.2"], false)), tempfile::NamedTempFile::new()?);
-        let sent: Vec<Vec<f32>> = (1..7).map(|step| (0..len as i32).map(|at| sample::to_float(at * step % 9000, 16)).collect()).collect();
+    fn any_length_is_trimmed_exactly_and_damage_never_panics(
+        len in 1..4000usize,
+        codec_index in 0..3usize,
+        is_mp4: bool,
+        damage in any::<[(prop::sample::Index, u8); 3]>(),
+    ) {
+        let codec = [LPCM, FLAC, Codec::OPUS][codec_index];
+        let descriptors = describe(codec, single_layer("3.1.2"));
+        let sent: Vec<Vec<f32>> = (1..=6).map(|step| ramp(step, len)).collect();
+        let file = tempfile::NamedTempFile::new()?;
         std::fs::write(&file, write(&descriptors, &sent))?;
-        seal(file.as_file(), &descriptors, mp4)?;
+        seal(file.as_file(), &descriptors, is_mp4)?;
+
         let mut bytes = std::fs::read(&file)?;
         let heard = play(&bytes);
-        prop_assert!(heard[0].len() == len && (heard == sent || !codec.is_lossless()));
-        let head = bytes.len().min(900);
-        damage.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes[..head]) = *byte);
+        prop_assert_eq!(heard[0].len(), len);
+        prop_assert!(heard == sent || !codec.is_lossless());
+
+        // The descriptors and the index are in these first bytes.
+        let head_len = bytes.len().min(900);
+        for (position, byte) in damage {
+            bytes[position.index(head_len)] = byte;
+        }
         if let Ok(sequence) = Sequence::open(&mut Cursor::new(&bytes)) {
-            sequence.check(Cursor::new(&bytes), &mut Findings::default(), |_| Ok::<_, TestCaseError>(()))?;
+            let never_cancel = |_| Ok::<_, TestCaseError>(());
+            sequence.check(Cursor::new(&bytes), &mut Findings::default(), never_cancel)?;
         }
     }
 }
