@@ -57,6 +57,11 @@
 //! # Ok::<(), Fault>(())
 //! ```
 //!
+//! # Errors
+//!
+//! Every error is a [`Fault`], whose text names the cause and whose [`Fault::code`] is stable. The
+//! code of a validator's finding is that of its clause, such as `iamf-3.6.2`.
+//!
 //! # Features
 //!
 //! The default feature `aac` decodes AAC-LC. Without it, the descriptors of such a file are still
