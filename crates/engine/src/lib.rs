@@ -20,8 +20,8 @@ mod state;
 
 pub use clock::{Clock, Time, Transport};
 pub use master::{
-    Check, ExportState, Loudness, Master, MasterView, Monitor, OscSettings, SourceView,
-    params as master_params,
+    Check, ExportState, Loudness, Master, MasterDiagnostics, MasterView, Monitor, OscSettings,
+    SourceView, params as master_params,
 };
 pub use meter::Meter;
 pub use soffit_binaural::CREDIT as HEAD_CREDIT;

@@ -13,7 +13,7 @@ const CAPACITY: i64 = 1 << 20;
 const CHANGING: i64 = i64::MAX;
 
 /// The Master's two inputs.
-pub(crate) struct HostMix {
+pub struct HostMix {
     /// The bits of the left sample, above those of the right one.
     samples: Box<[AtomicU64]>,
     written: AtomicI64,
@@ -25,7 +25,7 @@ pub(crate) struct HostMix {
 
 /// An unbroken stretch of the timeline that the Master has played.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Pass {
+pub struct Pass {
     pub positions: Range<i64>,
     /// A position, less the number of its sample.
     pub offset: i64,
@@ -33,7 +33,7 @@ pub(crate) struct Pass {
 
 /// Some of the host's mix, as half the sum and half the difference of its sides.
 #[derive(Default)]
-pub(crate) struct MidSide {
+pub struct MidSide {
     pub mid: Vec<f32>,
     pub side: Vec<f32>,
 }
@@ -44,6 +44,17 @@ impl MidSide {
         self.mid.drain(..len);
         self.side.drain(..len);
     }
+}
+
+fn pack(left: f32, right: f32) -> u64 {
+    u64::from(left.to_bits()) << 32 | u64::from(right.to_bits())
+}
+
+fn unpack(bits: u64) -> [f32; 2] {
+    [
+        f32::from_bits((bits >> 32) as u32),
+        f32::from_bits(bits as u32),
+    ]
 }
 
 impl HostMix {
@@ -60,16 +71,15 @@ impl HostMix {
     /// For the audio thread: keeps a block that plays from `position`.
     pub fn record(&self, position: i64, left: &[f32], right: &[f32]) {
         let first = self.written.load(Relaxed);
-        if position - first != self.pass_offset.load(Relaxed) {
+        let begins_pass = position - first != self.pass_offset.load(Relaxed);
+        if begins_pass {
+            // A reader that sees the same first sample before and after has the right offset.
             self.pass_first.store(CHANGING, SeqCst);
             self.pass_offset.store(position - first, SeqCst);
             self.pass_first.store(first, SeqCst);
         }
         for (number, (left, right)) in (first..).zip(left.iter().zip(right)) {
-            self.slot(number).store(
-                u64::from(left.to_bits()) << 32 | u64::from(right.to_bits()),
-                Relaxed,
-            );
+            self.slot(number).store(pack(*left, *right), Relaxed);
         }
         self.written.store(first + left.len() as i64, Release);
     }
@@ -101,8 +111,7 @@ impl HostMix {
             } else {
                 0
             };
-            let [left, right] =
-                [bits >> 32, bits].map(|bits| soffit_link::tame(f32::from_bits(bits as u32)));
+            let [left, right] = unpack(bits).map(soffit_link::tame);
             copy.mid.push((left + right) * 0.5);
             copy.side.push((left - right) * 0.5);
         }

@@ -16,18 +16,24 @@ use soffit_scene::FrameRate;
 use super::host_mix::HostMix;
 use crate::{Meter, Time};
 
+/// Stands for the position while the transport is stopped.
 const STOPPED: i64 = i64::MIN;
+/// No playhead or loop is believed beyond so many samples from the start, which is months.
+const FARTHEST: i64 = 1 << 40;
+/// The steps of loudness that can wait to be tallied. A bounce makes them far faster than playback.
+const WAITING_STEPS: usize = 4096;
 
-pub(crate) struct Live {
+pub struct LiveValues {
+    /// These four are indices into the list of all values of their type.
     format: AtomicU8,
     frame_rate: AtomicU8,
-    /// The output that the parameters ask for.
-    wanted: AtomicU8,
-    /// The output whose loudness is being measured.
-    measured: AtomicU8,
+    wanted_output: AtomicU8,
+    measured_output: AtomicU8,
+    /// Where the latest block played, or [`STOPPED`].
     position: AtomicI64,
-    /// Where the host's playhead is, whether or not it plays.
-    pub playhead: AtomicI64,
+    playhead: AtomicI64,
+    loop_start: AtomicI64,
+    loop_end: AtomicI64,
     pub host_mix: HostMix,
     /// Whether sources have been found in the host's mix, so that silence there means that all are muted.
     pub is_routing_proven: AtomicBool,
@@ -35,21 +41,20 @@ pub(crate) struct Live {
     pub follows_host_mutes: AtomicBool,
     /// The factor of Master gain that the monitor plays.
     pub master_gain: AtomicF32,
-    /// The host's loop; an empty one is none.
-    looping: [AtomicI64; 2],
-    pub speakers: [Meter; MAX_SPEAKERS],
+    pub output_meters: [Meter; MAX_SPEAKERS],
     /// A bit for each output that is soloed.
-    pub soloed: AtomicU32,
-    pub identifying: AtomicBool,
-    /// The output that has the identification signal, counted from 1.
-    identified: AtomicU8,
-    /// Yaw, pitch and roll.
-    head: [AtomicF32; 3],
-    pub steps: ArrayQueue<Step>,
-    /// Never touched by the audio thread.
+    pub solo_mask: AtomicU32,
+    pub is_identifying: AtomicBool,
+    /// The output that has the identification signal, counted from 1; 0 is none.
+    identified_output: AtomicU8,
+    head_yaw: AtomicF32,
+    head_pitch: AtomicF32,
+    head_roll: AtomicF32,
+    pub loudness_steps: ArrayQueue<Step>,
+    /// The audio thread never touches this.
     tally: Mutex<Tally>,
-    /// How much of the export has been read back.
-    pub checked: AtomicF32,
+    /// The share of the export that has been read back.
+    pub share_checked: AtomicF32,
 }
 
 fn index_of(output: Output) -> u8 {
@@ -59,36 +64,36 @@ fn index_of(output: Output) -> u8 {
         .unwrap_or(0) as u8
 }
 
-impl Live {
+impl LiveValues {
     pub fn new() -> Self {
-        let (format, frame_rate, wanted, looping, speakers, checked) = Default::default();
-        let (soloed, identifying, identified, head, tally) = Default::default();
-        let (position, steps) = (STOPPED.into(), ArrayQueue::new(4096));
         Self {
-            format,
-            frame_rate,
-            wanted,
-            measured: 0.into(),
-            position,
+            format: 0.into(),
+            frame_rate: 0.into(),
+            wanted_output: 0.into(),
+            measured_output: 0.into(),
+            position: STOPPED.into(),
             playhead: 0.into(),
+            loop_start: 0.into(),
+            loop_end: 0.into(),
             host_mix: HostMix::new(),
             is_routing_proven: false.into(),
             follows_host_mutes: false.into(),
             master_gain: 1.0.into(),
-            looping,
-            speakers,
-            soloed,
-            identifying,
-            identified,
-            head,
-            steps,
-            tally,
-            checked,
+            output_meters: Default::default(),
+            solo_mask: 0.into(),
+            is_identifying: false.into(),
+            identified_output: 0.into(),
+            head_yaw: 0.0.into(),
+            head_pitch: 0.0.into(),
+            head_roll: 0.0.into(),
+            loudness_steps: ArrayQueue::new(WAITING_STEPS),
+            tally: Mutex::default(),
+            share_checked: 0.0.into(),
         }
     }
 
     /// Has the monitor play what this delivery would hold.
-    pub fn follow(&self, delivery: &Delivery) {
+    pub fn set_delivery(&self, delivery: &Delivery) {
         self.format.store(delivery.format as u8, Relaxed);
         self.frame_rate.store(delivery.frame_rate as u8, Relaxed);
         self.follows_host_mutes
@@ -103,65 +108,82 @@ impl Live {
         FrameRate::EVERY[usize::from(self.frame_rate.load(Relaxed))]
     }
 
-    pub fn note_block(&self, time: &Time) {
-        self.position.store(
-            if let Moment::Playing(position) = time.moment {
-                position
-            } else {
-                STOPPED
-            },
-            Relaxed,
-        );
+    /// Notes where the transport was in the latest block.
+    pub fn set_time(&self, time: &Time) {
+        let position = match time.moment {
+            Moment::Playing(position) => position,
+            Moment::Stopped => STOPPED,
+        };
+        self.position.store(position, Relaxed);
         self.playhead.store(time.resting, Relaxed);
-        self.looping
-            .iter()
-            .zip(time.looping.unwrap_or_default())
-            .for_each(|(slot, at)| slot.store(at, Relaxed));
+        let [loop_start, loop_end] = time.looping.unwrap_or_default();
+        self.loop_start.store(loop_start, Relaxed);
+        self.loop_end.store(loop_end, Relaxed);
     }
 
+    /// Where the host's playhead is, whether or not it plays.
+    pub fn playhead(&self) -> i64 {
+        self.playhead.load(Relaxed).clamp(-FARTHEST, FARTHEST)
+    }
+
+    /// The start and the end of the host's loop, if it has one that makes sense.
     pub fn looping(&self) -> Option<[i64; 2]> {
-        Some(self.looping.each_ref().map(|slot| slot.load(Relaxed)))
-            .filter(|[start, end]| start < end && *end > 0 && *end < 1 << 40)
+        let start = self.loop_start.load(Relaxed);
+        let end = self.loop_end.load(Relaxed);
+        (start < end && end > 0 && end < FARTHEST).then_some([start, end])
     }
 
-    pub fn want(&self, output: Output) {
-        self.wanted.store(index_of(output), Relaxed);
+    /// The output that the parameters ask for.
+    pub fn wanted_output(&self) -> Output {
+        Output::ALL[usize::from(self.wanted_output.load(Relaxed))]
+    }
+
+    pub fn set_wanted_output(&self, output: Output) {
+        self.wanted_output.store(index_of(output), Relaxed);
     }
 
     /// Notes the output whose loudness is measured from now on, and says whether that is another.
-    pub fn note_measured(&self, output: Output) -> bool {
-        self.measured.swap(index_of(output), Relaxed) != index_of(output)
+    pub fn change_measured_output(&self, output: Output) -> bool {
+        self.measured_output.swap(index_of(output), Relaxed) != index_of(output)
     }
 
-    pub fn wanted(&self) -> Output {
-        Output::ALL[usize::from(self.wanted.load(Relaxed))]
+    /// A bit for each channel of `output` that is soloed.
+    pub fn solo_mask_for(&self, output: Output) -> u32 {
+        let all_channels = (1 << output.channels().len()) - 1;
+        self.solo_mask.load(Relaxed) & all_channels
     }
 
-    pub fn show_identified(&self, output: Option<usize>) {
-        self.identified
-            .store(output.map_or(0, |index| index as u8 + 1), Relaxed);
+    /// The index of the output that has the identification signal.
+    pub fn identified_output(&self) -> Option<usize> {
+        usize::from(self.identified_output.load(Relaxed)).checked_sub(1)
     }
 
-    pub fn identified(&self) -> Option<usize> {
-        usize::from(self.identified.load(Relaxed)).checked_sub(1)
+    pub fn set_identified_output(&self, index: Option<usize>) {
+        let number = index.map_or(0, |index| index as u8 + 1);
+        self.identified_output.store(number, Relaxed);
     }
 
-    pub fn turn(&self, Orientation { yaw, pitch, roll }: Orientation) {
-        self.head
-            .iter()
-            .zip([yaw, pitch, roll])
-            .for_each(|(slot, angle)| slot.store(angle, Relaxed));
-    }
-
+    /// How the listener's head is turned.
     pub fn orientation(&self) -> Orientation {
-        let [yaw, pitch, roll] = self.head.each_ref().map(|slot| slot.load(Relaxed));
-        Orientation { yaw, pitch, roll }
+        Orientation {
+            yaw: self.head_yaw.load(Relaxed),
+            pitch: self.head_pitch.load(Relaxed),
+            roll: self.head_roll.load(Relaxed),
+        }
     }
 
-    /// The loudness so far, with every step that has been measured.
+    pub fn set_orientation(&self, orientation: Orientation) {
+        self.head_yaw.store(orientation.yaw, Relaxed);
+        self.head_pitch.store(orientation.pitch, Relaxed);
+        self.head_roll.store(orientation.roll, Relaxed);
+    }
+
+    /// The loudness so far, with every step that has been measured. This locks.
     pub fn tally(&self) -> MutexGuard<'_, Tally> {
         let mut tally = self.tally.lock();
-        std::iter::from_fn(|| self.steps.pop()).for_each(|step| tally.add(step));
+        while let Some(step) = self.loudness_steps.pop() {
+            tally.add(step);
+        }
         tally
     }
 

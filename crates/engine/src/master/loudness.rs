@@ -2,6 +2,9 @@
 
 use soffit_loudness::Tally;
 
+/// No level is shown at or below this, which is the absolute gate of ITU-R BS.1770.
+const LOWEST_SHOWN: f64 = -70.0;
+
 /// The loudness of what is monitored, before level and dim. A figure is absent for silence.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Loudness {
@@ -15,13 +18,14 @@ pub struct Loudness {
     pub true_peak: Option<f32>,
 }
 
+/// A level to two decimal places, unless it is as good as silence.
+fn shown(level: Option<f64>) -> Option<f32> {
+    let level = level.filter(|&level| level > LOWEST_SHOWN)?;
+    Some((level * 100.0).round() as f32 / 100.0)
+}
+
 impl Loudness {
     pub(super) fn of(tally: &Tally) -> Self {
-        let shown = |level: Option<f64>| {
-            level
-                .filter(|&own| own > -70.0)
-                .map(|own| (own * 100.0).round() as f32 / 100.0)
-        };
         Self {
             momentary: shown(tally.momentary()),
             short_term: shown(tally.short_term()),

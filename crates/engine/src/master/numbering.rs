@@ -1,14 +1,17 @@
 //! Who gets which object number.
 
+/// The highest number that there can be.
+const LAST_NUMBER: usize = u8::MAX as usize;
+
 /// One source's claim. Numbers count from 1, and 0 is none.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Claim {
+pub struct Claim {
     /// How many it needs.
     pub objects: usize,
     /// Those saved with the project.
     pub saved: [u8; 2],
     /// Those that it has now.
-    pub held: [u8; 2],
+    pub current: [u8; 2],
 }
 
 impl Claim {
@@ -16,10 +19,20 @@ impl Claim {
     fn is_array(&self) -> bool {
         self.objects > 2
     }
+
+    /// Whether it is an array that needs a longer row than the one between these numbers.
+    fn has_outgrown(&self, [first, last]: [u8; 2]) -> bool {
+        self.is_array() && usize::from(last.saturating_sub(first)) + 1 < self.objects
+    }
+
+    /// Whether these are all the numbers that it needs.
+    fn is_met_by(&self, numbers: [u8; 2]) -> bool {
+        numbers.iter().take(self.objects).all(|&number| number != 0)
+    }
 }
 
 /// Every number that a source has.
-pub(super) fn each(numbers: [u8; 2], is_array: bool) -> impl Iterator<Item = u8> {
+pub fn expand(numbers: [u8; 2], is_array: bool) -> impl Iterator<Item = u8> {
     let [first, second] = numbers;
     let between = if is_array {
         first.saturating_add(1)..second
@@ -34,17 +47,17 @@ pub(super) fn each(numbers: [u8; 2], is_array: bool) -> impl Iterator<Item = u8>
 }
 
 /// Which numbers are in use.
-struct Numbers {
+struct Pool {
     limit: usize,
-    taken: [bool; 256],
+    taken: [bool; LAST_NUMBER + 1],
 }
 
-impl Numbers {
+impl Pool {
     /// Takes `count` numbers from `first` on, if all of them are free.
     fn take(&mut self, first: u8, count: usize) -> bool {
         let row = usize::from(first)..usize::from(first) + count;
         let is_free = first != 0
-            && row.end <= self.limit.min(255) + 1
+            && row.end <= self.limit.min(LAST_NUMBER) + 1
             && !self.taken[row.clone()].contains(&true);
         if is_free {
             self.taken[row].fill(true);
@@ -69,19 +82,13 @@ impl Numbers {
 
     /// Gives a claim the lowest free numbers that it still needs. If there are too few, it loses all.
     fn complete(&mut self, claim: &Claim, mut numbers: [u8; 2]) -> Option<[u8; 2]> {
-        let is_complete = |numbers: &[u8; 2]| {
-            numbers
-                .iter()
-                .take(claim.objects)
-                .all(|&number| number != 0)
-        };
         for number in 1..=self.limit as u8 {
-            if is_complete(&numbers) {
+            if claim.is_met_by(numbers) {
                 break;
             }
             self.grant(claim, [number; 2], &mut numbers);
         }
-        if is_complete(&numbers) {
+        if claim.is_met_by(numbers) {
             return Some(numbers);
         }
         for number in numbers {
@@ -93,43 +100,42 @@ impl Numbers {
 
 /// The numbers for each claim, earlier claims first; `None` where there is no room.
 ///
-/// Saved numbers come before held ones, because some hosts start every plugin as new and only
+/// Saved numbers come before current ones, because some hosts start every plugin as new and only
 /// then restore them. A pair or an array gets all its numbers or none.
-pub(super) fn assign(claims: &[Claim], limit: usize) -> Vec<Option<[u8; 2]>> {
-    let mut pool = Numbers {
+pub fn assign(claims: &[Claim], limit: usize) -> Vec<Option<[u8; 2]>> {
+    let mut pool = Pool {
         limit,
-        taken: [false; 256],
+        taken: [false; LAST_NUMBER + 1],
     };
     let mut numbers = vec![[0; 2]; claims.len()];
     // An array that has just grown must not push aside the sources that come after its row.
-    let has_grown = |claim: &Claim, [first, last]: [u8; 2]| {
-        claim.is_array() && usize::from(last.saturating_sub(first)) + 1 < claim.objects
-    };
-    for grown in [false, true] {
-        for wish in [|claim: &Claim| claim.saved, |claim: &Claim| claim.held] {
+    for is_turn_of_grown in [false, true] {
+        for choice in [|claim: &Claim| claim.saved, |claim: &Claim| claim.current] {
             for (claim, numbers) in claims.iter().zip(&mut numbers) {
-                if has_grown(claim, wish(claim)) == grown {
-                    pool.grant(claim, wish(claim), numbers);
+                let wanted = choice(claim);
+                if claim.has_outgrown(wanted) == is_turn_of_grown {
+                    pool.grant(claim, wanted, numbers);
                 }
             }
         }
     }
-    claims
-        .iter()
-        .zip(numbers)
-        .map(|(claim, numbers)| pool.complete(claim, numbers))
-        .collect()
+
+    let mut assigned = Vec::new();
+    for (claim, numbers) in claims.iter().zip(numbers) {
+        assigned.push(pool.complete(claim, numbers));
+    }
+    assigned
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn claim(objects: usize, saved: u8, held: u8) -> Claim {
+    fn claim(objects: usize, saved: u8, current: u8) -> Claim {
         Claim {
             objects,
             saved: [saved, 0],
-            held: [held, 0],
+            current: [current, 0],
         }
     }
 
@@ -152,7 +158,7 @@ mod tests {
         let array = |objects, saved| Claim {
             objects,
             saved,
-            held: saved,
+            current: saved,
         };
         let claims = [array(5, [0, 0]), claim(1, 3, 0), claim(1, 0, 0)];
         assert_eq!(
@@ -167,7 +173,7 @@ mod tests {
             assign(&[array(7, [1, 5]), claim(1, 0, 6)], 12),
             [None, Some([6, 0])]
         );
-        assert_eq!(each([4, 8], true).collect::<Vec<_>>(), [4, 5, 6, 7, 8]);
+        assert_eq!(expand([4, 8], true).collect::<Vec<_>>(), [4, 5, 6, 7, 8]);
     }
 
     #[test]

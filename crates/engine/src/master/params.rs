@@ -5,6 +5,9 @@ use soffit_render::Output;
 use crate::param::Kind::{Choice, Level, Number, Switch};
 use crate::param::{Group, Values, table};
 
+/// The factor of Dim, which is -20 dB.
+const DIM_GAIN: f32 = 0.1;
+
 table! {
     LAYOUT {
         id: "layout",
@@ -76,8 +79,9 @@ pub fn output(values: &(impl Values + ?Sized)) -> Output {
 }
 
 /// The gain of level and dim together.
-pub(super) fn gain(values: &(impl Values + ?Sized)) -> f32 {
-    values.gain(&LEVEL) * if values.is_on(&DIM) { 0.1 } else { 1.0 }
+pub(super) fn monitor_gain(values: &(impl Values + ?Sized)) -> f32 {
+    let dim_gain = if values.is_on(&DIM) { DIM_GAIN } else { 1.0 };
+    values.gain(&LEVEL) * dim_gain
 }
 
 /// The factor of Master gain. At 0 dB it is exactly 1.

@@ -1,254 +1,229 @@
 //! What a mixer should know before arming.
 
-use soffit_deliver::conform::{self, Kind};
-use soffit_deliver::{Delivery, Format};
+use soffit_deliver::conform;
 use soffit_link::{Finding, Sides};
-use soffit_scene::Timing;
+use soffit_scene::{Code, Diagnostic};
 
-use super::seat::first_names;
-use super::{MasterView, SourceView};
-use crate::clock::slip_allowance;
-
-pub(super) const NO_END: &str = "the range has no end: give one, or choose Open end";
-/// A range that starts so many seconds after the playhead was most likely read off a ruler that does
-/// not start at zero. Those of a first reel start at an hour, or a little before.
-const FAR_OFF_SECONDS: u64 = 50 * 60;
-
-/// How a check came out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Check {
-    /// The export cannot be armed, or would fail.
-    Blocked,
-    /// The master may not be what is expected.
-    Caution,
-    /// All is well.
-    Ready,
-}
-
-/// Whether the range starts so late that the user may have left out where the host's ruler starts.
-pub(super) fn may_need_timeline_start(delivery: &Delivery) -> bool {
-    let far_off = FAR_OFF_SECONDS * u64::from(delivery.frame_rate.nominal());
-    let start = delivery.range().ok().and_then(|(start, _)| start);
-    delivery.timeline_start.is_none() && start.is_some_and(|start| start >= far_off)
-}
-
-/// Why the transport may never cover the range. The playhead and the loop are in samples.
-pub(super) fn range_cautions(
-    delivery: &Delivery,
-    sample_rate: u32,
-    playhead: i64,
-    looping: Option<[i64; 2]>,
-) -> Vec<String> {
-    let Ok((start, end)) = delivery.range() else {
-        return Vec::new();
-    };
-    let timing = Timing {
-        sample_rate,
-        frame_rate: delivery.frame_rate,
-    };
-    let sample_of = |frame: u64| timing.frame_start(frame as i64);
-    let start = start.map_or(0, sample_of);
-    let mut cautions = Vec::new();
-    if may_need_timeline_start(delivery) && start - playhead > 10 * 60 * i64::from(sample_rate) {
-        cautions.push(format!(
-            "the playhead is at {}, far from the range. If the host's ruler shows another time, give Timeline start",
-            delivery.ruler(sample_rate).timecode_at(playhead)
-        ));
-    }
-    if let (Some([_, loop_end]), Some(end)) = (looping, end.map(sample_of))
-        && (start + 1..end - slip_allowance(sample_rate)).contains(&loop_end)
-    {
-        cautions.push(
-            "the host's loop turns before the range ends, so looped playback never covers it"
-                .into(),
-        );
-    }
-    cautions
-}
-
-fn list<'a>(sources: impl Iterator<Item = &'a SourceView>) -> Option<String> {
-    let names: Vec<&str> = sources.map(|source| source.name.as_str()).collect();
-    (!names.is_empty()).then(|| first_names(&names, 3))
-}
+use super::format_rules::{FormatRules, PAN_CHANGES};
+use super::messages::{DiagnosticExt, NAMES_IN_EDITOR, first_names};
+use super::view::{Check, MasterView, SourceView};
+use super::{codes, range};
 
 impl MasterView {
     /// The checks, worst first. This looks at the destination's folder.
     pub fn preflight(&self) -> Vec<(Check, String)> {
-        use Check::*;
-        let (delivery, sources) = (&self.delivery, || self.sources.iter());
-        let mut checks = vec![self.destination()];
-        checks.extend(
-            delivery
-                .plan()
-                .err()
-                .map(|error| (Blocked, error.to_string())),
-        );
-        checks.push(self.range());
-        checks.extend(
-            self.range_cautions
-                .iter()
-                .map(|caution| (Caution, caution.clone())),
-        );
-        checks.push(match (self.sources.len(), self.objects()) {
-            (0, _) => (Blocked, "There are no sources".into()),
-            (count, objects) => (Ready, format!("Sources: {count}, objects: {objects}")),
-        });
-        checks.extend(
-            sources()
-                .filter_map(|source| source.refusal.clone())
-                .take(3)
-                .map(|why| (Blocked, why)),
-        );
-        for (sides, trouble) in [
-            (
-                Sides::Folded,
-                "stereo, and folded to mono. Its Panner can send it as a pair",
-            ),
-            (
-                Sides::OneHalved,
-                "6 dB low, as one side is silent. Its Panner can send it at full level",
-            ),
-        ] {
-            if let Some(names) = list(sources().filter(|source| source.unasked_mean == Some(sides)))
-            {
-                checks.push((Caution, format!("{names}: {trouble}")));
-            }
-        }
-        checks.extend(
-            self.notices
-                .iter()
-                .chain(&self.mix_notes)
-                .map(|notice| (Caution, notice.clone())),
-        );
-        if let Some(names) = list(sources().filter(|source| source.finding == Some(Finding::Muted)))
-        {
-            checks.push((
-                Caution,
-                format!("{names}: muted in the host, and so left out of the master"),
-            ));
-        }
-
-        checks.extend(self.casting.iter().cloned());
-        if let Some(first) = delivery.presentations.first() {
-            let holds_all = |format| {
-                format == Format::Pmd || (format == Format::Iamf && !delivery.iamf.only_chosen)
-            };
-            checks.push((
-                Ready,
-                match delivery.formats().all(holds_all) {
-                    true => format!("Presentations: {}", delivery.presentations.len()),
-                    false => {
-                        format!(
-                            "Presentation: {}",
-                            delivery.presentation.as_ref().unwrap_or(&first.name)
-                        )
-                    }
-                },
-            ));
-        }
-        let rate = delivery
-            .formats()
-            .map(|format| format.sample_rate_for(self.sample_rate))
-            .find(|&rate| rate != self.sample_rate);
-        checks.extend(rate.filter(|_| self.sample_rate != 0).map(|rate| {
-            (
-                Caution,
-                format!(
-                    "The project's {} Hz is resampled to {rate} Hz",
-                    self.sample_rate
-                ),
-            )
-        }));
-        let strictest = delivery.strictest();
-        for kind in [
-            Kind::Spread,
-            Kind::Snap,
-            Kind::Zones,
-            Kind::Decorrelation,
-            Kind::Size,
-            Kind::NotInPmd,
-        ] {
-            let changes = |source: &&SourceView| {
-                source.numbers[0] != 0
-                    && !source.folded
-                    && conform::pan(strictest, &source.pan)
-                        .changes()
-                        .any(|own| own == kind)
-            };
-            checks.extend(
-                list(sources().filter(changes))
-                    .map(|names| (Caution, format!("{names}: in {strictest}, {}", kind.text()))),
-            );
-        }
-        checks.extend(
-            list(sources().filter(|source| source.steered))
-                .map(|names| (Caution, format!("{names}: OSC overrides the automation"))),
-        );
-        checks.extend(self.is_partial().then(|| {
-            (
-                Caution,
-                "You hear only a part of the mix; the export gets all of it".into(),
-            )
-        }));
-        checks.sort_by_key(|check| check.0);
-        checks
+        let preflight = Preflight::of(self);
+        let problems = preflight.problems.iter().map(Check::line_of);
+        let passed = preflight
+            .passed
+            .into_iter()
+            .map(|line| (Check::Ready, line));
+        problems.chain(passed).collect()
     }
 
-    fn range(&self) -> (Check, String) {
-        if let Err(error) = self.delivery.range() {
-            return (Check::Blocked, error.to_string());
-        }
-        let from = self
-            .delivery
-            .start
-            .map_or("play".into(), |start| start.to_string());
-        match self.delivery.end {
-            Some(end) => (Check::Ready, format!("From {from} until {end}")),
-            None if self.open_end => (
-                Check::Caution,
-                format!("From {from} until stop: the next pass is the master, even a listen"),
-            ),
-            None => (Check::Blocked, NO_END.into()),
-        }
+    /// The checks of [`MasterView::preflight`] that did not pass, with their codes. Those that block
+    /// an export are errors.
+    pub fn preflight_diagnostics(&self) -> Vec<Diagnostic> {
+        Preflight::of(self).problems
     }
+}
 
-    fn destination(&self) -> (Check, String) {
-        let targets = match self.delivery.targets() {
-            Ok(targets) => targets,
-            Err(error) => return (Check::Blocked, error.to_string()),
+struct Preflight<'a> {
+    view: &'a MasterView,
+    problems: Vec<Diagnostic>,
+    /// What is to be said of the checks that have passed.
+    passed: Vec<String>,
+}
+
+impl<'a> Preflight<'a> {
+    fn of(view: &'a MasterView) -> Self {
+        let mut preflight = Self {
+            view,
+            problems: Vec::new(),
+            passed: Vec::new(),
         };
-        if let Some(folder) = targets
-            .iter()
-            .filter_map(|target| target.path.parent())
-            .find(|folder| !folder.is_dir())
-        {
-            return (
-                Check::Blocked,
-                format!("There is no folder {}", folder.display()),
-            );
+        preflight.check_destination();
+        if let Err(error) = view.delivery.plan() {
+            preflight.problems.push(error.diagnostic());
         }
-        let names: Vec<_> = targets
-            .iter()
-            .map(|target| {
+        preflight.check_range();
+        preflight.check_sources();
+        preflight.check_mix();
+        preflight.check_presentations();
+        preflight.check_formats();
+        preflight.check_overrides();
+        preflight.problems.sort_by_key(Check::of);
+        preflight
+    }
+
+    fn check_destination(&mut self) {
+        let targets = match self.view.delivery.targets() {
+            Ok(targets) => targets,
+            Err(error) => {
+                self.problems.push(error.diagnostic());
+                return;
+            }
+        };
+        let mut folders = targets.iter().filter_map(|target| target.path.parent());
+        if let Some(folder) = folders.find(|folder| !folder.is_dir()) {
+            let folder = folder.display().to_string();
+            let error = Diagnostic::error(
+                codes::FOLDER_MISSING,
+                format!("There is no folder {folder}"),
+            );
+            self.problems.push(error.about(folder));
+            return;
+        }
+        let mut names = Vec::new();
+        for target in &targets {
+            names.push(
                 target
                     .path
                     .file_name()
                     .unwrap_or_default()
-                    .to_string_lossy()
-            })
-            .collect();
-        let taken = targets.iter().any(|target| target.path.exists());
-        (
-            Check::Ready,
-            format!(
-                "Writes {}{}",
-                names.join(", "),
-                if taken {
-                    ", under the next free name"
-                } else {
-                    ""
-                }
-            ),
-        )
+                    .to_string_lossy(),
+            );
+        }
+        let mut line = format!("Writes {}", names.join(", "));
+        if targets.iter().any(|target| target.path.exists()) {
+            line += ", under the next free name";
+        }
+        self.passed.push(line);
+    }
+
+    fn check_range(&mut self) {
+        let delivery = &self.view.delivery;
+        let from = delivery
+            .start
+            .map_or("play".into(), |start| start.to_string());
+        if let Err(error) = delivery.range() {
+            self.problems.push(error.diagnostic());
+        } else if let Some(end) = delivery.end {
+            self.passed.push(format!("From {from} until {end}"));
+        } else if self.view.open_end {
+            let message =
+                format!("From {from} until stop: the next pass is the master, even a listen");
+            self.problems
+                .push(Diagnostic::warning(codes::RANGE_OPEN_END, message));
+        } else {
+            self.problems.push(range::error_of_no_end());
+        }
+        self.problems
+            .extend_from_slice(&self.view.diagnostics.range);
+    }
+
+    fn check_sources(&mut self) {
+        let view = self.view;
+        if view.sources.is_empty() {
+            self.problems
+                .push(Diagnostic::error(codes::NO_SOURCES, "There are no sources"));
+        } else {
+            let count = view.sources.len();
+            self.passed
+                .push(format!("Sources: {count}, objects: {}", view.objects()));
+        }
+        let refusals = view.diagnostics.refusals.iter().take(NAMES_IN_EDITOR);
+        self.problems.extend(refusals.cloned());
+        self.warn_of_sources(
+            codes::SOURCE_FOLDED_TO_MONO,
+            "stereo, and folded to mono. Its Panner can send it as a pair",
+            |source| source.unasked_mean == Some(Sides::Folded),
+        );
+        self.warn_of_sources(
+            codes::SOURCE_ONE_SIDE_SILENT,
+            "6 dB low, as one side is silent. Its Panner can send it at full level",
+            |source| source.unasked_mean == Some(Sides::OneHalved),
+        );
+        self.problems.extend_from_slice(&view.diagnostics.notices);
+    }
+
+    fn check_mix(&mut self) {
+        self.problems.extend_from_slice(&self.view.diagnostics.mix);
+        self.warn_of_sources(
+            codes::MIX_SOURCE_MUTED,
+            "muted in the host, and so left out of the master",
+            |source| source.finding == Some(Finding::Muted),
+        );
+    }
+
+    fn check_presentations(&mut self) {
+        let view = self.view;
+        self.problems
+            .extend_from_slice(&view.diagnostics.presentations);
+        let delivery = &view.delivery;
+        let Some(first) = delivery.presentations.first() else {
+            return;
+        };
+        let line = if FormatRules::of(delivery).holds_all_presentations {
+            format!("Presentations: {}", delivery.presentations.len())
+        } else {
+            let chosen = delivery.presentation.as_ref().unwrap_or(&first.name);
+            format!("Presentation: {chosen}")
+        };
+        self.passed.push(line);
+    }
+
+    /// Tells what the formats will change.
+    fn check_formats(&mut self) {
+        let delivery = &self.view.delivery;
+        let project_rate = self.view.sample_rate;
+        let other_rate = delivery
+            .formats()
+            .map(|format| format.sample_rate_for(project_rate))
+            .find(|&rate| rate != project_rate);
+        if project_rate != 0
+            && let Some(rate) = other_rate
+        {
+            let message = format!("The project's {project_rate} Hz is resampled to {rate} Hz");
+            self.problems
+                .push(Diagnostic::warning(codes::PROJECT_RESAMPLED, message));
+        }
+
+        let strictest = delivery.strictest();
+        for kind in PAN_CHANGES {
+            let is_changed = |source: &SourceView| {
+                let has_objects = source.numbers[0] != 0 && !source.folded;
+                has_objects
+                    && conform::pan(strictest, &source.pan)
+                        .changes()
+                        .any(|change| change == kind)
+            };
+            let trouble = format!("in {strictest}, {}", kind.text());
+            self.warn_of_sources(codes::PAN_NOT_CARRIED, &trouble, is_changed);
+        }
+    }
+
+    /// Tells what the user has set for the moment, and may have forgotten.
+    fn check_overrides(&mut self) {
+        self.warn_of_sources(
+            codes::SOURCE_PLACED_BY_OSC,
+            "OSC overrides the automation",
+            |source| source.steered,
+        );
+        if self.view.is_partial() {
+            let message = "You hear only a part of the mix; the export gets all of it";
+            self.problems
+                .push(Diagnostic::warning(codes::MONITOR_PARTIAL, message));
+        }
+    }
+
+    /// Adds one warning that names the sources with some trouble, if there are any.
+    fn warn_of_sources(
+        &mut self,
+        code: Code,
+        trouble: &str,
+        has_trouble: impl Fn(&SourceView) -> bool,
+    ) {
+        let troubled = self
+            .view
+            .sources
+            .iter()
+            .filter(|source| has_trouble(source));
+        let names: Vec<&str> = troubled.map(|source| source.name.as_str()).collect();
+        if !names.is_empty() {
+            let message = format!("{}: {trouble}", first_names(&names, NAMES_IN_EDITOR));
+            self.problems
+                .push(Diagnostic::warning(code, message).about_sources(&names));
+        }
     }
 }

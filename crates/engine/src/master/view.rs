@@ -2,19 +2,41 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_binaural::Orientation;
-use soffit_deliver::{Delivery, Report, Ruler};
-use soffit_link::{ArrayShape, Finding, Moment, Reader, Sides};
+use soffit_deliver::{Delivery, Report};
+use soffit_link::{ArrayShape, Finding, Sides};
 use soffit_render::MAX_SPEAKERS;
-use soffit_scene::{Pan, Position, Timecode};
+use soffit_scene::{Diagnostic, Pan, Position, Timecode};
 
-use super::export::{Phase, Session};
-use super::{Loudness, Master, OscSettings};
+use super::loudness::Loudness;
+use super::settings::OscSettings;
 
-/// The playhead is shown up to so many samples from the start, which is months.
-const FARTHEST: i64 = 1 << 40;
+/// How a check came out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Check {
+    /// The export cannot be armed, or would fail.
+    Blocked,
+    /// The master may not be what is expected.
+    Caution,
+    /// All is well.
+    Ready,
+}
+
+impl Check {
+    pub(super) fn of(diagnostic: &Diagnostic) -> Self {
+        if diagnostic.is_error() {
+            Self::Blocked
+        } else {
+            Self::Caution
+        }
+    }
+
+    /// A diagnostic as a line in the editor's list of checks.
+    pub(super) fn line_of(diagnostic: &Diagnostic) -> (Self, String) {
+        (Self::of(diagnostic), diagnostic.message.clone())
+    }
+}
 
 /// Where the export stands.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -97,7 +119,7 @@ pub struct SourceView {
 impl SourceView {
     /// The number of each of its objects.
     pub fn object_numbers(&self) -> impl Iterator<Item = u8> + use<> {
-        super::numbering::each(self.numbers, self.array.is_some())
+        super::numbering::expand(self.numbers, self.array.is_some())
     }
 
     /// Where each lane that it pans is.
@@ -111,6 +133,26 @@ impl SourceView {
     }
 }
 
+/// The warnings and errors of a [`MasterView`], with their codes, sources and spans.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub struct MasterDiagnostics {
+    /// Each [`SourceView::refusal`], in the order of the sources.
+    pub refusals: Vec<Diagnostic>,
+    /// Those of [`MasterView::notices`].
+    pub notices: Vec<Diagnostic>,
+    /// Those of [`MasterView::mix_notes`].
+    pub mix: Vec<Diagnostic>,
+    /// Those of [`MasterView::casting`].
+    pub presentations: Vec<Diagnostic>,
+    /// Those of [`MasterView::range_cautions`].
+    pub range: Vec<Diagnostic>,
+    /// That of [`MasterView::short_pass`].
+    pub short_pass: Option<Diagnostic>,
+    /// That of [`ExportState::Refused`].
+    pub export_refusal: Option<Diagnostic>,
+}
+
 /// The Master at one instant.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct MasterView {
@@ -118,14 +160,14 @@ pub struct MasterView {
     pub sources: Vec<SourceView>,
     /// How many objects the format allows.
     pub object_limit: usize,
-    /// Whether there are sources without a Master, which [`Master::adopt`] would take.
+    /// Whether there are sources without a Master, which [`Master::adopt`](crate::Master::adopt) would take.
     pub has_strays: bool,
     /// What the user should know.
     pub notices: Vec<String>,
     /// What the host's mix had that the master lacks, when it was last played, with the remedies.
     pub mix_notes: Vec<String>,
     /// What the presentations and the track budget mean for an export.
-    pub casting: Vec<(super::Check, String)>,
+    pub casting: Vec<(Check, String)>,
     /// The host's sample rate; 0 until it has said.
     pub sample_rate: u32,
     /// The loudness of what is monitored.
@@ -166,6 +208,8 @@ pub struct MasterView {
     pub short_pass: Option<String>,
     /// The export.
     pub export: ExportState,
+    /// The warnings and errors above, as values that a program can act on.
+    pub diagnostics: MasterDiagnostics,
 }
 
 impl MasterView {
@@ -185,152 +229,5 @@ impl MasterView {
                 .sources
                 .iter()
                 .any(|source| source.muted || source.soloed)
-    }
-}
-
-impl Master {
-    /// What its editor shows. This resets the meters.
-    pub fn view(&self) -> MasterView {
-        let shared = &self.shared;
-        let terms = shared.terms();
-        // Before the host has given its rate, any will do to show position 0.
-        let sample_rate = if terms.sample_rate == 0 {
-            48_000
-        } else {
-            terms.sample_rate
-        };
-        let ruler = terms.delivery.ruler(sample_rate);
-        let playhead = shared
-            .live
-            .playhead
-            .load(Relaxed)
-            .clamp(-FARTHEST, FARTHEST);
-        let mut view = MasterView {
-            object_limit: terms.object_limit,
-            sample_rate: terms.sample_rate,
-            loudness: Loudness::of(&shared.live.tally()),
-            soloed_outputs: shared.live.soloed.load(Relaxed)
-                & ((1 << shared.live.wanted().channels().len()) - 1),
-            identifying: shared.live.identifying.load(Relaxed),
-            identified: shared.live.identified(),
-            head: shared.live.orientation(),
-            looping: shared
-                .live
-                .looping()
-                .map(|edges| edges.map(|edge| ruler.nearest_edge(edge))),
-            peaks: shared.live.speakers.each_ref().map(crate::Meter::take),
-            playing: if let Moment::Playing(at) = shared.live.moment() {
-                Some(ruler.timecode_at(at))
-            } else {
-                None
-            },
-            playhead: ruler.nearest_edge(playhead),
-            range_cautions: super::preflight::range_cautions(
-                &terms.delivery,
-                sample_rate,
-                playhead,
-                shared.live.looping(),
-            ),
-            ..MasterView::default()
-        };
-        {
-            let desk = shared.desk.lock();
-            view.delivery = desk.delivery().clone();
-            (view.sofa, view.sofa_fault) = (desk.saved.sofa.clone(), desk.sofa_fault.clone());
-            (view.osc, view.osc_fault) = (desk.saved.osc, desk.osc_fault.clone());
-            view.export = desk.running().map_or_else(
-                || desk.outcome.clone(),
-                |session| self.progress(session, &ruler),
-            );
-            view.short_pass = desk
-                .running()
-                .and_then(|session| session.short_pass.clone());
-            view.open_end = desk.saved.open_end;
-            view.notices.extend(
-                desk.fault
-                    .iter()
-                    .chain(desk.unread.as_ref().map(|unread| &unread.why))
-                    .cloned(),
-            );
-        }
-        let hub = shared.hub.lock();
-        view.notices.extend(hub.notices());
-        view.casting.extend(
-            hub.casting
-                .fault
-                .clone()
-                .map(|why| (super::Check::Blocked, why)),
-        );
-        view.casting.extend(
-            hub.casting
-                .cautions
-                .iter()
-                .map(|caution| (super::Check::Caution, caution.clone())),
-        );
-        view.has_strays = !hub.strays.is_empty();
-        view.tag.clone_from(&hub.tag);
-        // They have no ring, and so no runtime id. A random one is never as low as these.
-        for (runtime, outage) in (1..).zip(&hub.outages) {
-            let refusal = Some(outage.refusal.clone());
-            view.sources.push(SourceView {
-                runtime,
-                name: outage.name.clone(),
-                refusal,
-                ..SourceView::default()
-            });
-        }
-        for seat in &hub.seats {
-            let member = &seat.member;
-            let reader = Reader::new(member.ring.clone());
-            let (controls, remarks) = (reader.controls(), reader.remarks());
-            view.sources.push(SourceView {
-                runtime: member.runtime(),
-                name: seat.name(),
-                numbers: seat.numbers,
-                is_bed: seat.is_bed(),
-                refusal: seat.refusal(),
-                lag: member.lag.load(Relaxed),
-                peak: member.meter.take(),
-                positions: member.place(),
-                lanes: if controls.array().is_some() {
-                    0
-                } else {
-                    controls.placed()
-                },
-                array: controls.array(),
-                finding: member.ring.finding(),
-                pan: controls.pan,
-                colour: seat.card.colour,
-                steered: member.ring.steering() != [None; 2],
-                muted: seat.muted,
-                soloed: seat.soloed,
-                role: seat.role(),
-                left_out: !seat.presented,
-                folded: member.folded.load(Relaxed),
-                unasked_mean: remarks.loses_unasked().then_some(remarks.sides),
-            });
-        }
-        view.sources
-            .sort_by_key(|source| (source.refusal.is_none(), !source.is_bed, source.numbers));
-        let follows_mutes = view.delivery.follows_host_mutes();
-        view.mix_notes =
-            super::mix_notes::of(&shared.mix_news.lock(), &view.sources, follows_mutes);
-        view
-    }
-
-    fn progress(&self, Session { arming, paths, .. }: &Session, ruler: &Ruler) -> ExportState {
-        let take = arming.take();
-        let (start, reached) = (take.start.load(Relaxed), take.reached.load(Relaxed));
-        let fraction = |end: i64| (reached - start) as f32 / (end - start).max(1) as f32;
-        if take.phase() == Phase::Waiting || arming.is_abandoned(take) {
-            ExportState::Armed {
-                paths: paths.clone(),
-                missed: arming.missed.load(Relaxed),
-            }
-        } else if take.phase() == Phase::Rolling {
-            ExportState::Capturing(ruler.timecode_at(reached), take.end().map(fraction))
-        } else {
-            ExportState::Checking(self.shared.live.checked.load(Relaxed))
-        }
     }
 }

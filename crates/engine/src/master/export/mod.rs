@@ -2,40 +2,40 @@
 //! pool codes the audio.
 
 mod aggregator;
-mod arming;
 mod assemble;
-mod mix;
-mod pace;
+mod incidents;
+mod mix_check;
+mod mix_warnings;
 mod queue;
-mod take;
-mod tape;
+mod recording;
+mod source;
+mod threads;
 mod verdict;
 mod watchdog;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::thread::JoinHandle;
 use std::time::Duration;
 
 use aggregator::Aggregator;
-pub(crate) use arming::Arming;
-use arming::FrameRange;
-pub(crate) use pace::Pace;
 use queue::Work;
 use rayon::ThreadPool;
 use soffit_deliver::{Delivery, Error, Existing, Export, Report};
-pub(crate) use take::{Block, Bookmark, Phase, Take};
+use soffit_scene::Diagnostic;
 use verdict::Verdict;
 
-use super::{ExportState, Shared};
+use super::capture::{Arming, FrameRange, Phase, Take};
+use super::shared::Shared;
+use super::state::{ExportOutcome, ExportSession};
+use super::{codes, range};
 
-const INTERNAL_FAULT: &str = "the export had an internal fault";
+/// How often the export's thread looks whether the transport has come to the range.
+const WAITING_POLL: Duration = Duration::from_millis(2);
 
 /// Who arms an export.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum ArmedBy {
+pub enum ArmedBy {
     /// A preset in the environment. Nobody is watching an editor: failures are printed, and there
     /// is a report in any case.
     Batch,
@@ -45,66 +45,66 @@ pub(crate) enum ArmedBy {
     UserWithoutEnd,
 }
 
-/// An export from arming until its thread ends.
-pub(crate) struct Session {
-    pub arming: Arc<Arming>,
-    pub delivery: Delivery,
-    pub batch: bool,
-    pub paths: Vec<PathBuf>,
-    /// How the last pass ended that did not cover the range.
-    pub short_pass: Option<String>,
-    pub thread: Option<JoinHandle<()>>,
-}
+/// Why an export cannot be armed, or has ended without a report.
+pub struct Refusal(pub Diagnostic);
 
-impl Session {
-    /// Claims the destination and starts waiting for the transport.
-    pub fn start(
-        shared: &Arc<Shared>,
-        delivery: Delivery,
-        armed_by: ArmedBy,
-    ) -> Result<Self, Error> {
-        let (start, end) = delivery.range()?;
-        delivery.plan()?;
-        let export = claim(&delivery)?;
-        if armed_by == ArmedBy::UserWithoutEnd {
-            return Err(Error::Refused(super::preflight::NO_END.into()));
-        }
-        let paths = export.paths();
-        let batch = armed_by == ArmedBy::Batch;
-        let arming = Arc::new(Arming::new(FrameRange { start, end }, !batch));
-        let job = Job {
-            shared: shared.clone(),
-            arming: arming.clone(),
-            delivery: delivery.clone(),
-            batch,
-        };
-        let thread = std::thread::Builder::new()
-            .name("soffit-export".into())
-            .spawn(move || job.run(export));
-        let thread =
-            thread.map_err(|error| Error::Refused(format!("cannot start the export: {error}")))?;
-        Ok(Self {
-            arming,
-            delivery,
-            batch,
-            paths,
-            short_pass: None,
-            thread: Some(thread),
-        })
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self(error.diagnostic())
     }
 }
 
-fn claim(delivery: &Delivery) -> Result<Export, Error> {
-    let export = Export::claim(&delivery.targets()?, Existing::NextName)?;
-    Ok(export.with(delivery.options()).keeping_cancelled())
+impl Refusal {
+    fn of_threads(error: impl std::fmt::Display) -> Self {
+        let message = format!("cannot start the export: {error}");
+        Self(Diagnostic::error(codes::EXPORT_CANNOT_START, message))
+    }
 }
 
-/// Puts this thread a little below ordinary ones. Where the system refuses, it runs as it is.
-fn yield_to_host() {
-    // This is a niceness of 7 on Linux, "below normal" on Windows, and 3 under the usual 31 on macOS.
-    let below = thread_priority::ThreadPriorityValue::try_from(28u8);
-    let _ =
-        below.map(|value| thread_priority::ThreadPriority::Crossplatform(value).set_for_current());
+fn internal_fault() -> Diagnostic {
+    Diagnostic::error(codes::EXPORT_FAULT, "the export had an internal fault")
+}
+
+/// Claims the destination and starts waiting for the transport.
+pub fn start(
+    shared: &Arc<Shared>,
+    delivery: Delivery,
+    armed_by: ArmedBy,
+) -> Result<ExportSession, Refusal> {
+    let (start, end) = delivery.range()?;
+    delivery.plan()?;
+    let export = claim_files(&delivery)?;
+    // Any fault of the settings themselves is told before this one.
+    if armed_by == ArmedBy::UserWithoutEnd {
+        return Err(Refusal(range::error_of_no_end()));
+    }
+    let paths = export.paths();
+    let is_batch = armed_by == ArmedBy::Batch;
+    let arming = Arc::new(Arming::new(FrameRange { start, end }, !is_batch));
+    let job = Job {
+        shared: shared.clone(),
+        arming: arming.clone(),
+        delivery: delivery.clone(),
+        is_batch,
+    };
+    let thread = std::thread::Builder::new()
+        .name("soffit-export".into())
+        .spawn(move || job.run(export))
+        .map_err(Refusal::of_threads)?;
+    Ok(ExportSession {
+        arming,
+        delivery,
+        is_batch,
+        paths,
+        short_pass: None,
+        thread: Some(thread),
+    })
+}
+
+/// Has the files of one pass named and reserved. The Master never replaces a file.
+fn claim_files(delivery: &Delivery) -> Result<Export, Error> {
+    let export = Export::claim(&delivery.targets()?, Existing::NextName)?;
+    Ok(export.with(delivery.options()).keeping_cancelled())
 }
 
 /// What the export's own thread has to hand.
@@ -112,83 +112,62 @@ struct Job {
     shared: Arc<Shared>,
     arming: Arc<Arming>,
     delivery: Delivery,
-    batch: bool,
+    is_batch: bool,
 }
 
 impl Job {
     fn run(self, export: Export) {
-        yield_to_host();
+        threads::yield_to_host();
         let result = catch_unwind(AssertUnwindSafe(|| self.follow_passes(export)));
+        // Whatever has happened, the audio thread must not go on capturing, or wait for this thread.
         self.arming.end(Phase::Broken);
         self.arming.take().release();
         let outcome = match result {
-            Ok(Ok(reports)) if reports.is_empty() => ExportState::Idle,
-            Ok(Ok(reports)) => ExportState::Done(reports.into()),
-            Ok(Err(error)) => ExportState::Refused(error.to_string()),
-            Err(_) => ExportState::Refused(INTERNAL_FAULT.into()),
+            Ok(Ok(reports)) if reports.is_empty() => ExportOutcome::Nothing,
+            Ok(Ok(reports)) => ExportOutcome::Done(reports.into()),
+            Ok(Err(Refusal(why))) => ExportOutcome::Refused(why),
+            Err(_) => ExportOutcome::Refused(internal_fault()),
         };
-        self.shared.conclude(outcome, self.batch);
+        self.shared.conclude_export(outcome, self.is_batch);
     }
 
     /// Captures pass after pass, until one counts.
-    fn follow_passes(&self, mut export: Export) -> Result<Vec<Report>, Error> {
+    fn follow_passes(&self, mut export: Export) -> Result<Vec<Report>, Refusal> {
         let mut pass = 0;
         loop {
             let take = self.arming.take_of(pass);
             while take.phase() == Phase::Waiting {
                 self.arming.enforce_ending(take);
-                std::thread::sleep(Duration::from_millis(2));
+                std::thread::sleep(WAITING_POLL);
             }
             if !take.has_begun() {
-                return self.finish_unplayed(export);
+                return Ok(self.finish_unplayed(export)?);
             }
-            if let Some(reports) =
-                self.with_coders(|coders| self.export_take(take, export, coders))?
-            {
+            let exported = threads::with_coders(|coders| self.export_take(take, export, coders))
+                .map_err(Refusal::of_threads)?;
+            if let Some(reports) = exported? {
                 return Ok(reports);
             }
             let ruler = self.delivery.ruler(take.sample_rate.load(Relaxed));
             let ending = verdict::how_the_host_ended(take, &ruler);
             self.arming.clear(pass);
             pass += 1;
-            export = claim(&self.delivery)?;
-            if let Some(session) = &mut self.shared.desk.lock().session {
+            export = claim_files(&self.delivery)?;
+            if let Some(session) = &mut self.shared.state.lock().session {
                 session.short_pass = ending;
                 session.paths = export.paths();
             }
         }
     }
 
+    /// Ends an export whose capture never began. Only a batch reports that.
     fn finish_unplayed(&self, export: Export) -> Result<Vec<Report>, Error> {
         // Hosts also start plugins just to look at them; that should leave no file.
-        if !self.batch || self.arming.signs_of_life.load(Relaxed) == 0 {
+        if !self.is_batch || self.arming.signs_of_life.load(Relaxed) == 0 {
             return Ok(Vec::new());
         }
-        let start = self
-            .delivery
-            .start
-            .or(self.delivery.timeline_start)
-            .unwrap_or_default();
-        let mut why = format!("the transport never played through the start of the range, {start}");
-        if super::preflight::may_need_timeline_start(&self.delivery) {
-            why += ". If the host's ruler does not start at 00:00:00:00, give timeline_start";
-        }
-        export.finish(&[why], &[], soffit_deliver::UNWATCHED)
-    }
-
-    /// A scoped pool joins its threads, which must be gone before the host unloads this library.
-    fn with_coders<T>(
-        &self,
-        work: impl FnOnce(&ThreadPool) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .thread_name(|_| "soffit-coder".into())
-            .start_handler(|_| yield_to_host())
-            .num_threads(
-                std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)),
-            );
-        pool.build_scoped(rayon::ThreadBuilder::run, work)
-            .map_err(|error| Error::Refused(format!("cannot start the export: {error}")))?
+        let error = range::error_of_never_played(&self.delivery);
+        export.finish_with(&[error], soffit_deliver::UNWATCHED)
     }
 
     /// Gives no reports, and leaves nothing on disk, if the take is abandoned.
@@ -203,14 +182,15 @@ impl Job {
             return Ok(None);
         }
         let watch = |_, done: f64| {
-            self.shared.live.checked.store(done as f32, Relaxed);
+            self.shared.live.share_checked.store(done as f32, Relaxed);
             !self.arming.is_cancelled()
         };
         coders
-            .install(|| export.finish(&verdict.errors, &verdict.warnings, &watch))
+            .install(|| export.finish_with(&verdict.diagnostics, &watch))
             .map(Some)
     }
 
+    /// Aggregates a take on this thread, and writes it on another.
     fn capture(&self, take: &Take, export: &mut Export, coders: &ThreadPool) -> Verdict {
         let (to_writer, from_aggregator) = queue::queue();
         let write = |work| match work {
@@ -220,23 +200,23 @@ impl Job {
         };
         std::thread::scope(|scope| {
             let writer = scope.spawn(|| {
-                yield_to_host();
-                from_aggregator.each(write)
+                threads::yield_to_host();
+                from_aggregator.write_all(write)
             });
             let aggregate = || {
                 Aggregator::new(&self.shared, &self.arming, take, &self.delivery, to_writer).run()
             };
             let mut verdict =
                 catch_unwind(AssertUnwindSafe(aggregate)).unwrap_or_else(|_| Verdict {
-                    errors: vec![INTERNAL_FAULT.into()],
-                    warnings: Vec::new(),
+                    diagnostics: vec![internal_fault()],
                 });
+            // If the aggregator has stopped early, the audio thread has yet to learn of it.
             take.close(Phase::Broken);
             take.release();
             match writer.join() {
                 Ok(Ok(())) => {}
-                Ok(Err(error)) => verdict.errors.push(error.to_string()),
-                Err(_) => verdict.errors.push(INTERNAL_FAULT.into()),
+                Ok(Err(error)) => verdict.add(error.diagnostic()),
+                Err(_) => verdict.add(internal_fault()),
             }
             verdict
         })

@@ -10,12 +10,14 @@ use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
 use soffit_deliver::{Error, Programme};
 use soffit_scene::{Frame, Pan};
 
-use super::take::Take;
+use crate::master::capture::Take;
 
 /// The frames that it holds in a bounce.
 const FRAMES_IN_A_BOUNCE: usize = 4;
 /// The bytes that it holds in live playback: ten seconds of 128 tracks that all sound.
 const BYTES_WHEN_LIVE: usize = 256 << 20;
+/// How often a wait for room looks whether playback has turned out to be live.
+const LIVE_POLL: Duration = Duration::from_millis(10);
 
 /// What the writer is sent.
 pub(super) enum Work {
@@ -38,6 +40,7 @@ pub(super) struct ToWriter {
     work: Sender<Work>,
     /// The size of each piece of work that the writer has finished.
     finished: Receiver<usize>,
+    /// The pieces of work that are not known to be finished, and their size.
     queued: usize,
     queued_bytes: usize,
     /// Whether live playback has ever found it full.
@@ -60,13 +63,11 @@ pub(super) fn queue() -> (ToWriter, FromAggregator) {
         queued_bytes: 0,
         has_overflowed: false,
     };
-    (
-        to_writer,
-        FromAggregator {
-            work: work_receiver,
-            finished: finished_sender,
-        },
-    )
+    let from_aggregator = FromAggregator {
+        work: work_receiver,
+        finished: finished_sender,
+    };
+    (to_writer, from_aggregator)
 }
 
 impl ToWriter {
@@ -82,8 +83,7 @@ impl ToWriter {
             if !is_full && self.finished.is_empty() {
                 break;
             }
-            // The time limit is for noticing that playback has turned out to be live.
-            match self.finished.recv_timeout(Duration::from_millis(10)) {
+            match self.finished.recv_timeout(LIVE_POLL) {
                 Ok(bytes) => {
                     self.queued -= 1;
                     self.queued_bytes -= bytes;
@@ -100,10 +100,11 @@ impl ToWriter {
 
 impl FromAggregator {
     /// Has `write` do all the work, until the aggregator has gone or it fails.
-    pub fn each(self, mut write: impl FnMut(Work) -> Result<(), Error>) -> Result<(), Error> {
+    pub fn write_all(self, mut write: impl FnMut(Work) -> Result<(), Error>) -> Result<(), Error> {
         for work in self.work {
             let bytes = work.bytes();
             write(work)?;
+            // The aggregator may have ended, with work still queued.
             let _ = self.finished.send(bytes);
         }
         Ok(())

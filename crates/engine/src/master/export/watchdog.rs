@@ -3,8 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use super::arming::Arming;
-use super::take::{Phase, Take};
+use crate::master::capture::{Arming, Phase, Take};
 
 /// How long the host may be quiet when the take could end well where it is.
 const QUIET_AT_AN_END: Duration = Duration::from_secs(5);
@@ -30,6 +29,7 @@ impl Watchdog {
         }
     }
 
+    /// Ends the take if the host has been quiet for too long.
     pub fn look(&mut self, arming: &Arming, take: &Take) {
         let step = self.last_look.elapsed().min(LONGEST_STEP);
         self.last_look = Instant::now();
@@ -47,11 +47,12 @@ impl Watchdog {
             (true, false) => QUIET_IN_THE_RANGE,
         };
         if self.quiet > limit {
-            take.close_and_settle(if is_paused {
+            let how = if is_paused {
                 Phase::Deactivated
             } else {
-                Phase::Forgotten
-            });
+                Phase::WentQuiet
+            };
+            take.close_and_settle(how);
         }
     }
 }

@@ -1,225 +1,240 @@
-//! One source in the monitor: finds the samples that belong to the Master's block, and takes
-//! whatever of them has arrived.
+//! One source in the monitor: its samples, its controls, and the gains that those give.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_deliver::Format;
 use soffit_deliver::conform::{self, Fader};
-use soffit_link::{Controls, Lost, Moment, Piece, Reader};
+use soffit_link::{Controls, Moment, Reader};
 use soffit_render::{Bus, Law, Voice};
+use soffit_scene::{Span, sample};
 
-use crate::master::export::Bookmark;
-use crate::master::member::Member;
-use crate::master::strip::Strip;
+use super::follower::RingFollower;
+use crate::master::bed_send::BedSend;
+use crate::master::capture::Bookmark;
+use crate::master::shared_source::SharedSource;
+
+/// The monitor rounds each track as a file does, so that it plays the same samples.
+pub(super) const FILE_BITS: u32 = 24;
+
+/// One object's way to the loudspeakers.
+#[derive(Default)]
+struct ObjectPath {
+    /// The gain that conforming moves from the object's metadata to its audio.
+    fader: Fader,
+    voice: Voice,
+}
+
+/// The sub blocks whose gains have not been worked out. That waits for sound, so that a silent
+/// source costs no panning law.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Unaimed {
+    None,
+    Current,
+    /// Gains ramp from where the sub block before ended, so no earlier one matters.
+    CurrentAndPrevious,
+}
 
 pub(super) struct Input {
-    pub member: Arc<Member>,
-    pub reader: Reader,
-    pub strip: Strip,
-    /// As many as its ring has lanes.
-    pub objects: Vec<(Fader, Voice)>,
-    /// Mute and solo.
-    pub gate: Fader,
+    pub source: Arc<SharedSource>,
+    follower: RingFollower,
+    bed_send: BedSend,
+    /// There are as many as its ring has lanes.
+    objects: Vec<ObjectPath>,
+    /// This applies mute and solo.
+    gate: Fader,
     /// Whether `controls` are those of the current sub block.
-    pub latched: bool,
-    pub controls: Controls,
+    pub is_latched: bool,
+    controls: Controls,
+    /// These are only kept up while they are unaimed.
+    previous_controls: Controls,
+    unaimed: Unaimed,
     /// Whether the track budget puts its objects into the bed.
     is_folded: bool,
-    /// For how many sub blocks, up to two, the strip and objects have not been aimed. That waits
-    /// for sound, so that a silent source costs no law.
-    unaimed: usize,
-    /// The controls of the sub block before, if `unaimed` is two.
-    before: Controls,
-    /// A source that the host runs after the Master is played this late, until the next jump.
-    lag: i64,
-    /// Where its samples have been missing since.
-    missing: Option<i64>,
-    /// While stopped: the least backlog seen, and over how many samples.
-    slack: (usize, usize),
 }
 
 impl Input {
-    pub fn new(member: Arc<Member>) -> Self {
-        let reader = Reader::new(member.ring.clone());
-        let (strip, gate) = Default::default();
-        let objects = (0..member.ring.lanes())
-            .map(|_| Default::default())
-            .collect();
+    pub fn new(source: Arc<SharedSource>) -> Self {
+        let ring = &source.ring;
+        let follower = RingFollower::new(Reader::new(ring.clone()), ring.sample_rate());
+        let objects = (0..ring.lanes()).map(|_| ObjectPath::default()).collect();
         Self {
-            member,
-            reader,
-            strip,
+            source,
+            follower,
+            bed_send: BedSend::default(),
             objects,
-            gate,
-            latched: false,
+            gate: Fader::default(),
+            is_latched: false,
             controls: Controls::default(),
+            previous_controls: Controls::default(),
+            unaimed: Unaimed::None,
             is_folded: false,
-            unaimed: 0,
-            before: Controls::default(),
-            lag: 0,
-            missing: None,
-            slack: (usize::MAX, 0),
         }
     }
 
     pub fn bookmark(&self) -> Bookmark<'_> {
         Bookmark {
-            member: &self.member,
-            cursor: self.reader.cursor(),
+            source: &self.source,
+            cursor: self.follower.reader.cursor(),
         }
+    }
+
+    /// Starts to fetch its next `len` samples into the processor's cache.
+    pub fn prefetch(&self, len: usize) {
+        self.follower.reader.prefetch(len);
+    }
+
+    /// Treats what the source had sent before the export was armed as left from an earlier pass.
+    pub fn distrust_samples_before_arming(&mut self) {
+        self.follower.reader.distrust(self.source.mark_at_arming());
+    }
+
+    /// Moves to the samples for a block of the Master's.
+    pub fn align(&mut self, moment: Moment, has_jumped: bool, len: usize) {
+        self.follower.align(moment, has_jumped, len);
+        self.source.lag.store(self.follower.lag as u32, Relaxed);
     }
 
     /// Starts again at the next values with no ramp.
     pub fn reset(&mut self) {
-        (self.strip, self.gate, self.latched, self.unaimed) = Default::default();
-        self.objects.fill_with(Default::default);
+        self.bed_send = BedSend::default();
+        self.objects.fill_with(ObjectPath::default);
+        self.gate = Fader::default();
+        self.is_latched = false;
+        self.unaimed = Unaimed::None;
     }
 
-    /// How many of its lanes are objects in the current sub block.
-    pub fn object_count(&self) -> usize {
+    /// Forgets its objects' gains, which were for other loudspeakers.
+    pub fn reset_voices(&mut self) {
+        for object in &mut self.objects {
+            object.voice = Voice::default();
+        }
+    }
+
+    /// Reads the next `len` samples, which lie at `moment`, into `lanes`. What is missing is
+    /// silence, as is their padding. A sub block has the controls of its first sample.
+    pub fn read(&mut self, moment: Moment, len: usize, master_gain: f32, lanes: &mut [Vec<f32>]) {
+        let lanes = &mut lanes[..self.source.ring.lanes()];
+        silence(lanes, Bus::padded(len));
+        let mut done = 0;
+        while done < len
+            && let Ok(Some(piece)) = self.follower.reader.peek()
+            && let Some(gap) = self.follower.gap_before(moment.after(done), piece.moment)
+            && done + gap < len
+        {
+            if gap > 0 {
+                // The first sample is missing, so the controls from before it still hold.
+                self.latch(moment, master_gain);
+            }
+            let count = piece.len.min(len - done - gap);
+            if self.follower.reader.read(count, lanes, done + gap).is_err() {
+                silence(lanes, len);
+                break;
+            }
+            self.latch(moment, master_gain);
+            done += gap + count;
+        }
+        self.latch(moment, master_gain);
+        if done < len
+            && let Moment::Playing(position) = moment.after(done)
+        {
+            self.follower.note_missing(position);
+        }
+    }
+
+    /// Takes the reader's controls for the current sub block, if it has none yet.
+    fn latch(&mut self, moment: Moment, master_gain: f32) {
+        if self.is_latched {
+            return;
+        }
+        self.is_latched = true;
+        if self.unaimed == Unaimed::None {
+            self.unaimed = Unaimed::Current;
+        } else {
+            self.unaimed = Unaimed::CurrentAndPrevious;
+            self.previous_controls = self.controls;
+        }
+        self.controls = *self.follower.reader.controls();
+        self.controls.lanes = self.controls.lanes.min(self.source.ring.lanes());
+        self.controls.pan.gain *= master_gain;
+        self.is_folded = self.source.is_folded.load(Relaxed);
+        self.source.set_positions(&self.controls);
+
+        // The host's mutes count only while it plays, since only then can the Master tell when
+        // they end.
+        let is_muted_in_host =
+            moment != Moment::Stopped && self.source.is_muted_in_host.load(Relaxed);
+        let is_heard = self.source.is_audible.load(Relaxed) && !is_muted_in_host;
+        self.gate.aim(f32::from(is_heard));
+    }
+
+    /// Meters the `len` samples that it has read into `lanes`, and says whether any has sound.
+    pub fn meter(&self, lanes: &[Vec<f32>], len: usize) -> bool {
+        let peak = lanes[..self.controls.lanes]
+            .iter()
+            .map(|lane| sample::peak(&lane[..Bus::padded(len)]))
+            .fold(0.0, f32::max);
+        self.source.meter.raise(peak * self.controls.pan.gain);
+        peak != 0.0
+    }
+
+    /// How many of its lanes are objects under these controls.
+    fn object_count(&self, controls: &Controls) -> usize {
         if self.is_folded {
             0
         } else {
-            self.controls.objects()
+            controls.objects()
         }
     }
 
-    /// Takes the reader's controls for the current sub block, if it has none yet. The host's mutes count
-    /// only while it plays, since only then can the Master tell when they end.
-    pub fn latch(&mut self, master_gain: f32, is_playing: bool) {
-        if std::mem::replace(&mut self.latched, true) {
-            return;
-        } else if self.unaimed > 0 {
-            self.before = self.controls;
+    /// Brings its gains to the current sub block, by way of the one before.
+    pub fn aim(&mut self, format: Format, speaker_law: &Law, bed_law: &Law) {
+        if self.unaimed == Unaimed::CurrentAndPrevious {
+            self.aim_at(self.previous_controls, format, speaker_law, bed_law);
         }
-        (self.controls, self.unaimed) = (*self.reader.controls(), (self.unaimed + 1).min(2));
-        self.controls.lanes = self.controls.lanes.min(self.member.ring.lanes());
-        self.controls.pan.gain *= master_gain;
-        self.is_folded = self.member.folded.load(Relaxed);
-        self.member.show(&self.controls);
-        let is_muted_in_host = is_playing && self.member.muted_in_host.load(Relaxed);
-        self.gate.aim(f32::from(
-            self.member.audible.load(Relaxed) && !is_muted_in_host,
-        ));
+        if self.unaimed != Unaimed::None {
+            self.aim_at(self.controls, format, speaker_law, bed_law);
+        }
+        self.unaimed = Unaimed::None;
     }
 
-    /// Brings the strip and objects to the current sub block, by way of the one before.
-    pub fn aim(&mut self, format: Format, law: &Law, bed_law: &Law) {
-        for controls in &[&self.before, &self.controls][2 - std::mem::take(&mut self.unaimed)..] {
-            self.strip.latch(controls, self.is_folded, bed_law);
-            let objects = if self.is_folded {
-                0
-            } else {
-                controls.objects()
-            };
-            for (lane, (fader, voice)) in self.objects.iter_mut().enumerate().take(objects) {
-                let conformed = conform::pan(format, &controls.pan_of(lane));
-                fader.aim(conformed.audio_gain);
-                voice.pan(law, &conformed.pan);
-            }
+    fn aim_at(&mut self, controls: Controls, format: Format, speaker_law: &Law, bed_law: &Law) {
+        let object_count = self.object_count(&controls);
+        self.bed_send.latch(&controls, object_count, bed_law);
+        for (lane, object) in self.objects.iter_mut().enumerate().take(object_count) {
+            let conformed = conform::pan(format, &controls.pan_of(lane));
+            object.fader.aim(conformed.audio_gain);
+            object.voice.pan(speaker_law, &conformed.pan);
         }
     }
 
-    /// Moves to the samples for a block of the Master's.
-    pub fn align(&mut self, moment: Moment, jumped: bool, len: usize) {
-        if jumped {
-            self.reader.abandon_pass();
-            (self.lag, self.missing, self.slack) = (0, None, (usize::MAX, 0));
-        }
-        if self.find(moment, len).is_err() {
-            self.reader.recover();
-            if self.find(moment, len).is_err() {
-                self.reader.skip_all();
-            }
-        }
-        self.member.lag.store(self.lag as u32, Relaxed);
-    }
-
-    fn find(&mut self, moment: Moment, len: usize) -> Result<(), Lost> {
-        let second = self.member.ring.sample_rate() as usize;
-        let Moment::Playing(position) = moment else {
-            self.reader
-                .seek(|piece| (piece.moment == Moment::Stopped).then_some(0))?;
-            return self.catch_up(len, second);
-        };
-        let wanted = position - self.lag;
-        let earliest = self.missing.map_or(wanted, |missing| {
-            missing
-                .max(position - (second / 4).max(len) as i64)
-                .min(wanted)
-        });
-        if self.reader.seek_within(earliest..position + len as i64)?
-            && let Some(Piece {
-                moment: Moment::Playing(found),
-                ..
-            }) = self.reader.peek()?
-        {
-            (self.lag, self.missing) = ((position - found).max(0), None);
-        }
-        Ok(())
-    }
-
-    /// With the transport stopped, a backlog that never drains in a second is only delay: drop it.
-    fn catch_up(&mut self, len: usize, second: usize) -> Result<(), Lost> {
-        let waiting = self
-            .reader
-            .peek()?
-            .filter(|piece| piece.moment == Moment::Stopped)
-            .map_or(0, |piece| piece.len);
-        self.slack = (
-            self.slack.0.min(waiting.saturating_sub(2 * len)),
-            self.slack.1 + len,
-        );
-        if self.slack.1 >= second {
-            if self.slack.0 > 0 {
-                self.reader.skip(self.slack.0);
-            }
-            self.slack = (usize::MAX, 0);
-        }
-        Ok(())
-    }
-
-    /// Reads the next `len` samples, which lie at `moment`, into `lanes`; what is missing is
-    /// silence, as is their padding. `at_first` is called once the reader has the controls of the first sample.
-    pub fn read(
-        &mut self,
-        moment: Moment,
-        len: usize,
+    /// Adds the `len` samples that it has read into `lanes` to the bed, or as objects to the
+    /// loudspeakers.
+    pub fn mix(
+        &self,
         lanes: &mut [Vec<f32>],
-        at_first: impl FnOnce(&mut Self),
+        span: Span,
+        len: usize,
+        bed: &mut Bus,
+        speakers: &mut Bus,
     ) {
-        let lanes = &mut lanes[..self.member.ring.lanes()];
-        lanes
-            .iter_mut()
-            .for_each(|lane| lane[..Bus::padded(len)].fill(0.0));
-        let (mut done, mut at_first) = (0, Some(at_first));
-        while done < len {
-            let Ok(Some(piece)) = self.reader.peek() else {
-                break;
-            };
-            let gap = match (moment.after(done), piece.moment) {
-                (Moment::Stopped, Moment::Stopped) => 0,
-                (Moment::Playing(wanted), Moment::Playing(found)) => found - (wanted - self.lag),
-                _ => break,
-            };
-            let Some(gap) = usize::try_from(gap).ok().filter(|gap| done + gap < len) else {
-                break;
-            };
-            if gap > 0 {
-                at_first.take().into_iter().for_each(|call| call(self));
-            }
-            let count = piece.len.min(len - done - gap);
-            if self.reader.read(count, lanes, done + gap).is_err() {
-                lanes.iter_mut().for_each(|lane| lane[..len].fill(0.0));
-                break;
-            }
-            at_first.take().into_iter().for_each(|call| call(self));
-            done += gap + count;
+        let padded = Bus::padded(len);
+        for lane in &mut lanes[..self.controls.lanes] {
+            self.gate.apply(&mut lane[..len], span);
         }
-        at_first.into_iter().for_each(|call| call(self));
-        if let (true, Moment::Playing(position)) = (done < len, moment.after(done)) {
-            self.missing.get_or_insert(position - self.lag);
+        self.bed_send.mix(|lane| &lanes[lane][..padded], span, bed);
+        let object_count = self.object_count(&self.controls);
+        for (lane, object) in lanes.iter_mut().zip(&self.objects).take(object_count) {
+            object.fader.apply(&mut lane[..len], span);
+            sample::round(&mut lane[..padded], FILE_BITS);
+            object.voice.mix(&lane[..padded], span, speakers);
         }
+    }
+}
+
+/// Clears the first `len` samples of every lane.
+fn silence(lanes: &mut [Vec<f32>], len: usize) {
+    for lane in lanes {
+        lane[..len].fill(0.0);
     }
 }

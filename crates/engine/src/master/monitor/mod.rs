@@ -1,66 +1,68 @@
 //! The Master's audio thread: conforms and renders what has arrived, and paces an export.
 //!
-//! It works in spans, the parts of a block that lie within one sub block, and does to each what
-//! the aggregator, the conformer and the renderer do to whole frames. So it nulls against a render
-//! of the exported file.
+//! It cuts each block at the edges of sub blocks, and does to each part what the aggregator, the
+//! conformer and the renderer do to whole frames. So it nulls against a render of the exported file.
+//! To **latch** is to take the values that hold for a sub block, as that begins.
 
-mod booth;
-mod feed;
-mod ident;
+mod commands;
+mod follower;
+mod identification;
 mod input;
+mod mixer;
+mod output_stage;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use booth::Booth;
-use feed::{Command, Queues};
-pub(crate) use feed::{Feed, MAX_SOURCES};
+pub use commands::MonitorHandle;
+use commands::{Command, Queues};
 use input::Input;
-use soffit_link::{ARRAY_LANES, MAX_LANES, Moment};
-use soffit_render::{Bus, Law, Layout, MAX_SPEAKERS, Output, Voice};
-use soffit_scene::{Channel, Span, Timing, sample};
+use mixer::{BlockPart, Mixer};
+use output_stage::OutputStage;
+use soffit_binaural::Headphones;
+use soffit_link::Moment;
+use soffit_render::Output;
+use soffit_scene::{Span, Timing};
 
-use super::export::{Arming, Block, Pace, Phase};
-use super::{Live, params};
+use super::capture::{Arming, Block, Pace, Phase};
+use super::live::LiveValues;
+use super::params;
+use super::shared_source::MAX_SOURCES;
 use crate::Time;
 use crate::param::Values;
 
+/// An input arrives in a box and leaves in it, since the audio thread must not free that.
+type BoxedInput = Box<Input>;
+
 /// Renders the scene for listening.
 pub struct Monitor {
-    live: Arc<Live>,
+    live: Arc<LiveValues>,
     queues: Arc<Queues>,
-    #[allow(
-        clippy::vec_box,
-        reason = "an input arrives boxed, and its box must not be freed here"
-    )]
-    inputs: Vec<Box<Input>>,
+    inputs: Vec<BoxedInput>,
     arming: Option<Arc<Arming>>,
     pace: Pace,
     sample_rate: u32,
-    laws: [Law; Layout::ALL.len()],
-    bed_law: Law,
-    booth: Booth,
+    mixer: Mixer,
+    output_stage: OutputStage,
     /// Headphones that wait for the fade.
-    next_headphones: Option<Box<soffit_binaural::Headphones>>,
+    next_headphones: Option<Box<Headphones>>,
     /// Whether this sub block fades out, for a change of output.
-    faded: bool,
-    bed: Bus,
-    bed_voices: [Voice; MAX_LANES],
-    speakers: Bus,
-    lanes: Vec<Vec<f32>>,
+    is_fading_out: bool,
     /// The factor of Master gain for the current block.
     master_gain: f32,
     /// What the next block is if nothing jumps.
-    expected: Option<Moment>,
+    expected_moment: Option<Moment>,
     /// The next sample, counted from the origin of the sub block grid.
-    on_grid: i64,
-    /// Whether all starts again at the next span.
-    fresh: bool,
+    grid_position: i64,
+    /// Whether all starts again at the next sample, with no ramp.
+    starts_afresh: bool,
 }
 
 impl Monitor {
-    pub(super) fn new(live: Arc<Live>, sample_rate: u32) -> (Self, Feed) {
-        let (feed, queues) = Feed::new();
+    /// A monitor for the audio thread, and the handle by which other threads reach it.
+    pub(super) fn new(live: Arc<LiveValues>, sample_rate: u32) -> (Self, MonitorHandle) {
+        let queues = Arc::new(Queues::new());
+        let handle = MonitorHandle::new(queues.clone());
         let monitor = Self {
             live,
             queues,
@@ -68,21 +70,16 @@ impl Monitor {
             arming: None,
             pace: Pace::new(),
             sample_rate,
-            laws: Layout::ALL.map(|layout| Law::new(layout.speakers())),
-            bed_law: Law::new(&Channel::BED),
-            booth: Booth::new(sample_rate),
+            mixer: Mixer::new(sample_rate),
+            output_stage: OutputStage::new(sample_rate),
             next_headphones: None,
-            faded: false,
-            bed: Bus::new(MAX_LANES, sample_rate),
-            bed_voices: Default::default(),
-            speakers: Bus::new(MAX_SPEAKERS, sample_rate),
-            lanes: vec![vec![0.0; Bus::capacity(sample_rate)]; ARRAY_LANES],
+            is_fading_out: false,
             master_gain: 1.0,
-            expected: None,
-            on_grid: 0,
-            fresh: true,
+            expected_moment: None,
+            grid_position: 0,
+            starts_afresh: true,
         };
-        (monitor, feed)
+        (monitor, handle)
     }
 
     /// Takes the host's word that it is bouncing. Without it, that is told by the host's speed.
@@ -104,225 +101,210 @@ impl Monitor {
         if len == 0 {
             return;
         }
-        let (moment, newly_armed) = (time.moment, self.obey());
-        let jumped = self.expected.replace(moment.after(len)) != Some(moment);
-        self.fresh |= jumped;
-        for index in 0..self.inputs.len() {
-            self.inputs
-                .get(index + 2)
-                .into_iter()
-                .for_each(|later| later.reader.prefetch(0));
-            let input = &mut self.inputs[index];
-            if newly_armed && jumped {
-                input.reader.distrust(input.member.mark_at_arming());
-            }
-            input.align(moment, jumped, len);
-        }
+        let is_newly_armed = self.take_commands();
+        let has_jumped = self.expected_moment != Some(time.moment);
+        self.expected_moment = Some(time.moment.after(len));
+        self.starts_afresh |= has_jumped;
+        self.align_inputs(time.moment, len, has_jumped, is_newly_armed);
 
         let timing = Timing {
             sample_rate: self.sample_rate,
             frame_rate: self.live.frame_rate(),
         };
-        let master_gain = params::master_gain(values);
         let block = Block {
-            moment,
+            moment: time.moment,
             len,
             timing,
             slip: time.slip,
             mix_index: self.live.host_mix.played(),
-            master_gain,
+            master_gain: params::master_gain(values),
         };
-        if let (Moment::Playing(position), [left, right, ..]) = (moment, &*outputs) {
+        if let (Moment::Playing(position), [left, right, ..]) = (block.moment, &*outputs) {
             self.live.host_mix.record(position, left, right);
         }
-        let bookmarks = self.inputs.iter().map(|input| input.bookmark());
-        let was_rolling = self
-            .arming
-            .as_ref()
-            .is_some_and(|arming| arming.take().phase() == Phase::Rolling);
-        let capture_begins = self
-            .arming
-            .as_ref()
-            .is_some_and(|arming| arming.advance(&block, bookmarks));
-        if capture_begins {
-            self.pace.restart();
-        }
-        let take = self.arming.as_ref().map(|arming| arming.take());
-        let running_take = take.filter(|take| capture_begins || take.phase() == Phase::Rolling);
-        if let Moment::Playing(position) = moment
-            && (jumped || capture_begins)
-        {
-            // A take lays the grid from its start, and may be going on after an activation.
-            self.on_grid = position - running_take.map_or(0, |take| take.start.load(Relaxed));
-        }
-        let gain_of_take = take
-            .filter(|_| capture_begins || was_rolling)
-            .map(|take| take.master_gain.load(Relaxed));
-        self.master_gain = gain_of_take.unwrap_or(master_gain);
+        let capture_begins = self.advance_capture(&block, has_jumped);
         self.live.master_gain.store(self.master_gain, Relaxed);
+        self.render(&block, capture_begins, values, outputs);
+        self.live.set_time(time);
 
-        let mut done = 0;
-        while done < len {
-            let index = timing.sub_block_at(self.on_grid);
-            let (start, end) = (
-                timing.sub_block_start(index),
-                timing.sub_block_start(index + 1),
-            );
-            let span = Span {
-                offset: (self.on_grid - start) as usize,
-                of: (end - start) as usize,
-            };
-            let count = (span.of - span.offset).min(len - done);
-            // A file has no past to ramp from.
-            self.fresh |= capture_begins && self.on_grid == 0;
-            if self.fresh || span.offset == 0 {
-                self.latch(params::output(values), params::gain(values));
-            }
-            self.render(moment.after(done), span, count);
-            self.booth.play(
-                &mut self.speakers,
-                span,
-                moment != Moment::Stopped,
-                &self.live,
-                |index, feed| {
-                    let part = outputs
-                        .get_mut(index)
-                        .and_then(|output| output.get_mut(done..done + count));
-                    part.into_iter().for_each(|part| part.copy_from_slice(feed));
-                },
-            );
-            done += count;
-            self.on_grid += count as i64;
-        }
-        self.live.note_block(time);
         if let Some(arming) = &self.arming {
-            self.pace.keep(
-                arming,
-                &block,
-                self.inputs.iter().map(|input| input.bookmark()),
-            );
+            let bookmarks = self.inputs.iter().map(|input| input.bookmark());
+            self.pace.wait_for_export(arming, &block, bookmarks);
         }
     }
 
     /// Takes the commands that are waiting, and says whether one brought a newly armed export.
-    fn obey(&mut self) -> bool {
-        let mut armed = false;
-        while let Some(command) = self.queues.commands.pop() {
-            let spent = match command {
-                Command::Add(input) => {
-                    self.inputs.push(input);
-                    continue;
+    fn take_commands(&mut self) -> bool {
+        let mut is_newly_armed = false;
+        while let Some(command) = self.queues.receive() {
+            match command {
+                Command::AddInput(input) => self.inputs.push(input),
+                Command::RemoveInput(runtime) => self.remove_input(runtime),
+                Command::SetArming(arming) => {
+                    is_newly_armed = arming.is_some();
+                    let replaced = std::mem::replace(&mut self.arming, arming);
+                    self.queues.give_back(Command::SetArming(replaced));
                 }
-                Command::Remove(runtime) => {
-                    let Some(index) = self
-                        .inputs
-                        .iter()
-                        .position(|input| input.member.runtime() == runtime)
-                    else {
-                        continue;
-                    };
-                    Command::Add(self.inputs.remove(index))
+                Command::SetHeadphones(headphones) => {
+                    let replaced = std::mem::replace(&mut self.next_headphones, headphones);
+                    self.queues.give_back(Command::SetHeadphones(replaced));
                 }
-                Command::Arming(arming) => {
-                    armed = arming.is_some();
-                    Command::Arming(std::mem::replace(&mut self.arming, arming))
-                }
-                Command::Headphones(new) => {
-                    Command::Headphones(std::mem::replace(&mut self.next_headphones, new))
-                }
-            };
-            self.queues.give_back(spent);
+            }
         }
-        armed
+        is_newly_armed
+    }
+
+    fn remove_input(&mut self, runtime: u64) {
+        let mut runtimes = self.inputs.iter().map(|input| input.source.runtime());
+        if let Some(index) = runtimes.position(|known| known == runtime) {
+            let removed = self.inputs.remove(index);
+            self.queues.give_back(Command::AddInput(removed));
+        }
+    }
+
+    /// Moves every input to its samples for a block.
+    fn align_inputs(&mut self, moment: Moment, len: usize, has_jumped: bool, is_newly_armed: bool) {
+        for index in 0..self.inputs.len() {
+            // Aligning is quick, so the memory of an input is asked for two turns ahead.
+            if let Some(later) = self.inputs.get(index + 2) {
+                later.prefetch(0);
+            }
+            let input = &mut self.inputs[index];
+            if is_newly_armed && has_jumped {
+                input.distrust_samples_before_arming();
+            }
+            input.align(moment, has_jumped, len);
+        }
+    }
+
+    /// Tells an armed export of a block, and adopts the grid and the Master gain of its take, so as
+    /// to play what the file gets. Says whether capture begins with this block.
+    fn advance_capture(&mut self, block: &Block, has_jumped: bool) -> bool {
+        let mut capture_begins = false;
+        let mut grid_origin = 0;
+        self.master_gain = block.master_gain;
+        if let Some(arming) = &self.arming {
+            let was_rolling = arming.take().phase() == Phase::Rolling;
+            let bookmarks = self.inputs.iter().map(|input| input.bookmark());
+            capture_begins = arming.advance(block, bookmarks);
+            if capture_begins {
+                self.pace.restart();
+            }
+            let take = arming.take();
+            // A take lays the grid from its start, and may be going on after an activation.
+            if capture_begins || take.phase() == Phase::Rolling {
+                grid_origin = take.start.load(Relaxed);
+            }
+            if capture_begins || was_rolling {
+                self.master_gain = take.master_gain.load(Relaxed);
+            }
+        }
+        if let Moment::Playing(position) = block.moment
+            && (has_jumped || capture_begins)
+        {
+            self.grid_position = position - grid_origin;
+        }
+        capture_begins
+    }
+
+    /// Renders a block into `outputs`, one part at a time.
+    fn render(
+        &mut self,
+        block: &Block,
+        capture_begins: bool,
+        values: &(impl Values + ?Sized),
+        outputs: &mut [&mut [f32]],
+    ) {
+        let is_playing = block.moment != Moment::Stopped;
+        let mut done = 0;
+        while done < block.len {
+            let part = self.next_part(block, done);
+            // A file has no past to ramp from.
+            self.starts_afresh |= capture_begins && self.grid_position == 0;
+            if self.starts_afresh || part.span.offset == 0 {
+                self.latch(params::output(values), params::monitor_gain(values));
+            }
+            let format = self.live.format();
+            self.mixer
+                .mix(&mut self.inputs, &part, format, self.master_gain);
+            let speakers = &mut self.mixer.speakers;
+            let feeds = self
+                .output_stage
+                .process(speakers, part.span, is_playing, &self.live);
+            for (output, feed) in outputs.iter_mut().zip(feeds) {
+                // An output that the host has not connected is empty.
+                if let Some(samples) = output.get_mut(done..done + part.len) {
+                    samples.copy_from_slice(feed);
+                }
+            }
+            done += part.len;
+            self.grid_position += part.len as i64;
+        }
+    }
+
+    /// What comes after the first `done` samples of a block, up to the end of it or of the sub block.
+    fn next_part(&self, block: &Block, done: usize) -> BlockPart {
+        let sub_block = block.timing.sub_block_at(self.grid_position);
+        let start = block.timing.sub_block_start(sub_block);
+        let end = block.timing.sub_block_start(sub_block + 1);
+        let span = Span {
+            offset: (self.grid_position - start) as usize,
+            of: (end - start) as usize,
+        };
+        BlockPart {
+            moment: block.moment.after(done),
+            span,
+            len: (span.of - span.offset).min(block.len - done),
+        }
     }
 
     /// Begins a sub block, or the rest of one after a fresh start.
-    fn latch(&mut self, mut output: Output, gain: f32) {
-        self.live.want(output);
-        if output == Output::Binaural
-            && self.booth.headphones.is_none()
-            && self.next_headphones.is_none()
-        {
-            output = self.booth.output;
-        }
-        if self.fresh {
-            self.bed.reset();
-            self.inputs.iter_mut().for_each(|input| input.reset());
-        }
-        if self.fresh || self.faded {
-            if self.next_headphones.is_some() {
-                let old =
-                    std::mem::replace(&mut self.booth.headphones, self.next_headphones.take());
-                self.queues.give_back(Command::Headphones(old));
-            }
-            self.booth.restart(output, !self.fresh, &self.live);
-            self.speakers.reset();
+    fn latch(&mut self, wanted_output: Output, monitor_gain: f32) {
+        self.live.set_wanted_output(wanted_output);
+        // Another thread makes the headphones once they are wanted. Until then the output stays.
+        let has_headphones =
+            self.output_stage.headphones.is_some() || self.next_headphones.is_some();
+        let output = if wanted_output == Output::Binaural && !has_headphones {
+            self.output_stage.output
+        } else {
+            wanted_output
+        };
+
+        if self.starts_afresh {
+            self.mixer.bed.reset();
             for input in &mut self.inputs {
-                input
-                    .objects
-                    .iter_mut()
-                    .for_each(|(_, voice)| *voice = Voice::default());
-            }
-            for (voice, channel) in self.bed_voices.iter_mut().zip(Channel::BED) {
-                *voice = Voice::default();
-                voice.aim(self.laws[output.layout() as usize].channel(channel), 0.0);
+                input.reset();
             }
         }
-        self.faded = output != self.booth.output
-            || (output == Output::Binaural && self.next_headphones.is_some());
-        self.booth
-            .latch(if self.faded { 0.0 } else { gain }, &self.live);
-        self.fresh = false;
-        self.inputs
-            .iter_mut()
-            .for_each(|input| input.latched = false);
+        if self.starts_afresh || self.is_fading_out {
+            self.switch_output(output);
+        }
+        self.starts_afresh = false;
+
+        let changes_headphones = output == Output::Binaural && self.next_headphones.is_some();
+        self.is_fading_out = output != self.output_stage.output || changes_headphones;
+        let gain = if self.is_fading_out {
+            0.0
+        } else {
+            monitor_gain
+        };
+        self.output_stage.latch(gain, &self.live);
+        for input in &mut self.inputs {
+            input.is_latched = false;
+        }
     }
 
-    /// Mixes one span into `self.speakers`.
-    fn render(&mut self, moment: Moment, span: Span, len: usize) {
-        let (format, law) = (
-            self.live.format(),
-            &self.laws[self.booth.output.layout() as usize],
-        );
-        let padded = Bus::padded(len);
-        self.bed.begin(len);
-        self.speakers.begin(len);
-        for index in 0..self.inputs.len() {
-            self.inputs
-                .get(index + 1)
-                .into_iter()
-                .for_each(|next| next.reader.prefetch(len.min(64)));
-            let input = &mut self.inputs[index];
-            input.read(moment, len, &mut self.lanes, |input| {
-                input.latch(self.master_gain, moment != Moment::Stopped)
-            });
-            let (lanes, objects) = (input.controls.lanes, input.object_count());
-            let peak = self.lanes[..lanes]
-                .iter()
-                .map(|lane| sample::peak(&lane[..padded]))
-                .fold(0.0, f32::max);
-            input.member.meter.raise(peak * input.controls.pan.gain);
-            if peak == 0.0 || !input.member.heard.load(Relaxed) {
-                continue;
-            }
-            input.aim(format, law, &self.bed_law);
-            self.lanes[..lanes]
-                .iter_mut()
-                .for_each(|lane| input.gate.apply(&mut lane[..len], span));
-            input
-                .strip
-                .mix(|lane| &self.lanes[lane][..padded], span, &mut self.bed);
-            for (lane, (fader, voice)) in self.lanes.iter_mut().zip(&input.objects).take(objects) {
-                fader.apply(&mut lane[..len], span);
-                sample::round(&mut lane[..padded], 24);
-                voice.mix(&lane[..padded], span, &mut self.speakers);
-            }
+    /// Goes over to an output, and to any new headphones, at a moment at which that cannot click.
+    fn switch_output(&mut self, output: Output) {
+        if let Some(headphones) = self.next_headphones.take() {
+            let replaced = self.output_stage.headphones.replace(headphones);
+            self.queues.give_back(Command::SetHeadphones(replaced));
         }
-        for (channel, voice) in self.bed.finish().zip(&self.bed_voices) {
-            if !sample::is_silent(channel) {
-                sample::round(channel, 24);
-                voice.mix(channel, span, &mut self.speakers);
-            }
+        let has_faded_out = !self.starts_afresh;
+        self.output_stage.restart(output, has_faded_out, &self.live);
+        self.mixer.restart(output.layout());
+        for input in &mut self.inputs {
+            input.reset_voices();
         }
     }
 }

@@ -11,7 +11,8 @@ use std::time::{Duration, Instant};
 
 use soffit_link::{Moment, Reader, Ring};
 
-use super::host_mix::{HostMix, MidSide};
+use crate::master::host_mix::{HostMix, MidSide};
+use crate::master::ring_reading::read_unbroken;
 
 /// Two plugins play at the same time if both have moved on within this.
 const TOGETHER: Duration = Duration::from_millis(250);
@@ -42,14 +43,14 @@ impl Movement {
         }
     }
 
-    fn is_within(&self, time: Duration) -> bool {
+    fn has_moved_within(&self, time: Duration) -> bool {
         self.moved_at
             .is_some_and(|moved_at| moved_at.elapsed() < time)
     }
 }
 
 #[derive(Default)]
-struct Watched {
+struct WatchedSource {
     movement: Movement,
     /// When it was first seen to play, since the Master last moved.
     alone_since: Option<Instant>,
@@ -63,20 +64,17 @@ pub(super) enum Sign {
     Nothing,
 }
 
+/// Compares the transport of the Master with those of sources.
 #[derive(Default)]
-pub(super) struct Company {
+pub(super) struct TransportWatch {
     master: Movement,
     /// Where the Master has got to.
     position: i64,
     /// By runtime id, the sources that are in question.
-    sources: HashMap<u64, Watched>,
+    sources: HashMap<u64, WatchedSource>,
 }
 
-fn is_near(a: i64, b: i64, seconds: f64, sample_rate: u32) -> bool {
-    (a.abs_diff(b) as f64) < seconds * f64::from(sample_rate)
-}
-
-impl Company {
+impl TransportWatch {
     /// Looks at the Master. Do so before looking at sources.
     pub fn look_at_master(&mut self, host_mix: &HostMix) {
         self.master.note(host_mix.played() as u64);
@@ -86,17 +84,21 @@ impl Company {
     }
 
     /// Where the Master plays, if it has done so just now.
-    pub fn playing_at(&self) -> Option<i64> {
-        self.master.is_within(APART).then_some(self.position)
+    pub fn master_position(&self) -> Option<i64> {
+        self.master.has_moved_within(APART).then_some(self.position)
     }
 
     /// Whether another Master that plays at `position` makes the transport useless as a sign.
     pub fn is_rival(&self, position: i64, sample_rate: u32) -> bool {
-        is_near(position, self.position, RIVAL_SECONDS, sample_rate)
+        self.is_near_master(position, RIVAL_SECONDS, sample_rate)
     }
 
-    /// Forgets the sources that have gone.
-    pub fn retain(&mut self, is_there: impl Fn(u64) -> bool) {
+    fn is_near_master(&self, position: i64, seconds: f64, sample_rate: u32) -> bool {
+        (position.abs_diff(self.position) as f64) < seconds * f64::from(sample_rate)
+    }
+
+    /// Forgets the sources that have gone. `is_there` is given each runtime id.
+    pub fn retain_sources(&mut self, is_there: impl Fn(u64) -> bool) {
         self.sources.retain(|&runtime, _| is_there(runtime));
     }
 
@@ -105,13 +107,16 @@ impl Company {
         let source = self.sources.entry(ring.entry().runtime).or_default();
         source.movement.note(reader.mark().written);
         let playing_at = match reader.latest_moment() {
-            Moment::Playing(position) if source.movement.is_within(TOGETHER) => Some(position),
+            Moment::Playing(position) if source.movement.has_moved_within(TOGETHER) => {
+                Some(position)
+            }
             _ => None,
         };
-        if self.master.is_within(TOGETHER) {
+        if self.master.has_moved_within(TOGETHER) {
             source.alone_since = None;
-            let is_along = playing_at
-                .is_some_and(|at| is_near(at, self.position, NEAR_SECONDS, ring.sample_rate()));
+            let is_along = playing_at.is_some_and(|position| {
+                self.is_near_master(position, NEAR_SECONDS, ring.sample_rate())
+            });
             return if is_along {
                 Sign::PlaysAlong
             } else {
@@ -149,17 +154,22 @@ pub(super) fn could_be_in_mix(ring: &Arc<Ring>, host_mix: &HostMix) -> bool {
 
     let mut mix = MidSide::default();
     host_mix.read(&pass, start..pass.positions.end, &mut mix);
-    let (mut shared, mut source_energy, mut mix_energy) = (0.0, 0.0, 0.0);
-    for (&source, mix) in source.iter().zip(mix.mid) {
-        let (source, mix) = (f64::from(source), f64::from(mix));
-        shared += source * mix;
-        source_energy += source * source;
-        mix_energy += mix * mix;
-    }
+    let correlation = dot_product(&source, &mix.mid);
+    let source_energy = dot_product(&source, &source);
+    // The source may have got less far than the Master.
+    let mix_energy = dot_product(&mix.mid[..source.len()], &mix.mid);
     let by_chance = (source_energy * mix_energy / source.len() as f64).sqrt();
     source_energy == 0.0
-        || shared > PRESENT_GAIN * source_energy
-        || shared.abs() > BEYOND_CHANCE * by_chance
+        || correlation > PRESENT_GAIN * source_energy
+        || correlation.abs() > BEYOND_CHANCE * by_chance
+}
+
+/// The sum of the products of their samples, as far as the shorter goes.
+fn dot_product(left: &[f32], right: &[f32]) -> f64 {
+    let pairs = left.iter().zip(right);
+    pairs
+        .map(|(&left, &right)| f64::from(left) * f64::from(right))
+        .sum()
 }
 
 /// What a source has played from the start of `positions` on, as far as that is unbroken.
@@ -170,18 +180,8 @@ fn read_first_lane(ring: &Arc<Ring>, positions: Range<i64>) -> Vec<f32> {
     }
     let wanted = (positions.end - positions.start) as usize;
     let mut lanes = vec![vec![0.0; wanted]; ring.lanes()];
-    let mut done = 0;
-    while done < wanted
-        && let Ok(Some(piece)) = reader.peek()
-        && piece.moment == Moment::Playing(positions.start + done as i64)
-    {
-        let len = piece.len.min(wanted - done);
-        if reader.read(len, &mut lanes, done).is_err() {
-            break;
-        }
-        done += len;
-    }
+    let read = read_unbroken(&mut reader, positions, &mut lanes, 0);
     let mut first_lane = lanes.swap_remove(0);
-    first_lane.truncate(done);
+    first_lane.truncate(read.len);
     first_lane
 }

@@ -15,14 +15,14 @@ use soffit_scene::Timing;
 
 use crate::clock::slip_allowance;
 use crate::master::host_mix::Pass;
-use crate::master::member::Member;
-use crate::master::monitor::MAX_SOURCES;
+use crate::master::shared_source::{MAX_SOURCES, NOT_EXPORTED, SharedSource};
 
 /// The end of a take that has no range to end it.
-const OPEN_END: i64 = i64::MAX;
+pub(super) const OPEN_END: i64 = i64::MAX;
 
+/// Where a take stands. Every phase after `Rolling` is a way in which it has ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Phase {
+pub enum Phase {
     Waiting,
     Rolling,
     /// The transport reached the end of the range.
@@ -31,7 +31,7 @@ pub(crate) enum Phase {
     Jumped,
     Deactivated,
     /// The host went quiet, with no word of stopping.
-    Forgotten,
+    WentQuiet,
     Cancelled,
     /// The audio thread or the aggregator could not go on.
     Broken,
@@ -45,14 +45,14 @@ impl Phase {
     pub fn is_ended_by_host(self) -> bool {
         matches!(
             self,
-            Self::Stopped | Self::Jumped | Self::Deactivated | Self::Forgotten
+            Self::Stopped | Self::Jumped | Self::Deactivated | Self::WentQuiet
         )
     }
 }
 
 /// A block of the Master's, as a take sees it.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Block {
+pub struct Block {
     pub moment: Moment,
     pub len: usize,
     pub timing: Timing,
@@ -66,19 +66,26 @@ pub(crate) struct Block {
 
 /// Where the monitor stands in a source's ring.
 #[derive(Clone, Copy)]
-pub(crate) struct Bookmark<'a> {
-    pub member: &'a Member,
+pub struct Bookmark<'a> {
+    pub source: &'a SharedSource,
+    pub cursor: Cursor,
+}
+
+/// Where the monitor stood in a source's ring when capture began.
+pub struct StartingPoint {
+    /// The source's runtime id.
+    pub runtime: u64,
     pub cursor: Cursor,
 }
 
 /// The largest slip of the host's position that was absorbed, and where.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Slip {
+pub struct Slip {
     pub samples: i64,
     pub position: i64,
 }
 
-pub(crate) struct Take {
+pub struct Take {
     phase: AtomicCell<Phase>,
     /// The rate at which capture began; 0 before that.
     pub sample_rate: AtomicU32,
@@ -86,6 +93,7 @@ pub(crate) struct Take {
     end: AtomicI64,
     /// The first position that the host played. It can be just after the start.
     first_played: AtomicI64,
+    /// The Master has played the range up to here.
     pub reached: AtomicI64,
     /// Where the transport jumped to.
     pub landed: AtomicI64,
@@ -96,16 +104,16 @@ pub(crate) struct Take {
     /// The aggregator has read every source up to here.
     pub consumed: AtomicI64,
     /// No more blocks will come.
-    pub settled: AtomicBool,
+    pub is_settled: AtomicBool,
     /// The host has been seen to keep time with the clock, so somebody may be listening.
     pub is_live: AtomicBool,
     /// The audio thread no longer waits for the aggregator.
-    released: AtomicBool,
+    is_released: AtomicBool,
+    /// A position, less the number of its sample in the host's mix.
     mix_offset: AtomicI64,
     slip_samples: AtomicI64,
     slip_position: AtomicI64,
-    /// By runtime id, where the monitor stood in each source's ring when capture began.
-    pub bookmarks: ArrayQueue<(u64, Cursor)>,
+    pub starting_points: ArrayQueue<StartingPoint>,
 }
 
 impl Take {
@@ -121,22 +129,22 @@ impl Take {
             elapsed: 0.into(),
             master_gain: 1.0.into(),
             consumed: 0.into(),
-            settled: false.into(),
+            is_settled: false.into(),
             is_live: false.into(),
-            released: false.into(),
+            is_released: false.into(),
             mix_offset: 0.into(),
             slip_samples: 0.into(),
             slip_position: 0.into(),
-            bookmarks: ArrayQueue::new(MAX_SOURCES),
+            starting_points: ArrayQueue::new(MAX_SOURCES),
         }
     }
 
     /// Makes a take that has ended wait again. [`Take::begin`] sets all that is not set here.
     pub fn reset(&self) {
-        while self.bookmarks.pop().is_some() {}
+        while self.starting_points.pop().is_some() {}
         self.sample_rate.store(0, Relaxed);
         self.slip_samples.store(0, Relaxed);
-        for flag in [&self.settled, &self.is_live, &self.released] {
+        for flag in [&self.is_settled, &self.is_live, &self.is_released] {
             flag.store(false, Relaxed);
         }
         self.phase.store(Phase::Waiting);
@@ -151,21 +159,21 @@ impl Take {
     }
 
     /// Moves to another phase, unless a different thread has just done so.
-    pub fn shift(&self, from: Phase, to: Phase) -> bool {
+    fn change_phase(&self, from: Phase, to: Phase) -> bool {
         self.phase.compare_exchange(from, to).is_ok()
     }
 
     /// Ends it, if it has not ended yet.
     pub fn close(&self, how: Phase) {
-        if !self.shift(Phase::Waiting, how) {
-            self.shift(Phase::Rolling, how);
+        if !self.change_phase(Phase::Waiting, how) {
+            self.change_phase(Phase::Rolling, how);
         }
     }
 
     /// Ends it, and says that no source will deliver any more.
     pub fn close_and_settle(&self, how: Phase) {
         self.close(how);
-        self.settled.store(true, Release);
+        self.is_settled.store(true, Release);
     }
 
     /// The end of its range, once it has begun.
@@ -208,13 +216,16 @@ impl Take {
         block: &Block,
         bookmarks: impl Iterator<Item = Bookmark<'a>>,
     ) -> bool {
-        for Bookmark { member, cursor } in bookmarks {
-            let absent = member.ring.is_closed();
-            member.absent.store(absent, Relaxed);
-            member
-                .drained
-                .store(if absent { u64::MAX } else { cursor.run }, Relaxed);
-            let _ = self.bookmarks.push((member.runtime(), cursor));
+        for Bookmark { source, cursor } in bookmarks {
+            let has_left = source.ring.is_closed();
+            source.left_before_capture.store(has_left, Relaxed);
+            let run = if has_left { NOT_EXPORTED } else { cursor.run };
+            source.exported_run.store(run, Relaxed);
+            // The queue has room for as many sources as the monitor can have.
+            let _ = self.starting_points.push(StartingPoint {
+                runtime: source.runtime(),
+                cursor,
+            });
         }
         let reached = (position + block.len as i64).min(range.end);
         self.start.store(range.start, Relaxed);
@@ -226,15 +237,14 @@ impl Take {
         self.elapsed.store(reached - range.start, Relaxed);
         self.mix_offset.store(position - block.mix_index, Relaxed);
         self.note_slip(block.slip, position.max(range.start));
+        // Other threads take the rate as the sign that all the rest is there, so it comes last.
         self.sample_rate.store(block.timing.sample_rate, Release);
-        self.shift(
-            Phase::Waiting,
-            if reached == range.end {
-                Phase::Complete
-            } else {
-                Phase::Rolling
-            },
-        )
+        let phase = if reached == range.end {
+            Phase::Complete
+        } else {
+            Phase::Rolling
+        };
+        self.change_phase(Phase::Waiting, phase)
     }
 
     /// For the audio thread: notes a block after the first.
@@ -242,8 +252,10 @@ impl Take {
         match block.moment {
             _ if self.phase() != Phase::Rolling => {}
             Moment::Playing(position) if position == self.reached.load(Relaxed) => {
-                for bookmark in bookmarks.filter(|bookmark| bookmark.member.ring.is_closed()) {
-                    bookmark.member.left_at.fetch_min(position, Release);
+                for Bookmark { source, .. } in bookmarks {
+                    if source.ring.is_closed() {
+                        source.left_at.fetch_min(position, Release);
+                    }
                 }
                 self.note_slip(block.slip, position);
                 let end = self.end.load(Relaxed);
@@ -272,10 +284,10 @@ impl Take {
 
     /// Lets the audio thread run freely from now on.
     pub fn release(&self) {
-        self.released.store(true, Relaxed);
+        self.is_released.store(true, Relaxed);
     }
 
     pub fn is_released(&self) -> bool {
-        self.released.load(Relaxed)
+        self.is_released.load(Relaxed)
     }
 }

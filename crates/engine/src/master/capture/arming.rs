@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, AtomicUsize};
 use crossbeam::atomic::AtomicCell;
 use soffit_link::Moment;
 
-use super::take::{Block, Bookmark, Phase, Take};
+use super::take::{Block, Bookmark, OPEN_END, Phase, Take};
 use crate::clock::slip_allowance;
 
 /// How many passes the audio thread can be ahead of the thread that clears up after them.
@@ -18,13 +18,13 @@ const TAKES: usize = 8;
 
 /// What an export is to capture, in frames from the host's first sample.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct FrameRange {
+pub struct FrameRange {
     pub start: Option<u64>,
     /// The frame after the last.
     pub end: Option<u64>,
 }
 
-pub(crate) struct Arming {
+pub struct Arming {
     pub range: FrameRange,
     /// Whether a pass that does not cover the range leaves it armed. In a batch that is a failure.
     outlasts_short_passes: bool,
@@ -35,7 +35,7 @@ pub(crate) struct Arming {
     cleared: AtomicUsize,
     /// How it has been told to end; `Waiting` until then.
     ending: AtomicCell<Phase>,
-    cancelled: AtomicBool,
+    is_cancelled: AtomicBool,
     /// How many samples after the Master a source may deliver.
     pub patience: AtomicI64,
     /// Goes up as long as the audio thread is at work.
@@ -43,7 +43,7 @@ pub(crate) struct Arming {
     /// The host has deactivated the Master, and may yet go on where it left off.
     pub is_paused: AtomicBool,
     /// The transport played, but from after the start.
-    pub missed: AtomicBool,
+    pub has_missed_start: AtomicBool,
 }
 
 impl Arming {
@@ -55,11 +55,11 @@ impl Arming {
             pass: 0.into(),
             cleared: 0.into(),
             ending: AtomicCell::new(Phase::Waiting),
-            cancelled: false.into(),
+            is_cancelled: false.into(),
             patience: 0.into(),
             signs_of_life: 0.into(),
             is_paused: false.into(),
-            missed: false.into(),
+            has_missed_start: false.into(),
         }
     }
 
@@ -82,16 +82,14 @@ impl Arming {
         self.outlasts_short_passes && take.phase().is_ended_by_host() && take.falls_short()
     }
 
-    /// Goes on to the next pass if the current one is abandoned and a take is free. Any thread may.
-    pub fn move_on(&self) -> bool {
+    /// Goes on to the next pass if the current one is abandoned and a take is free.
+    fn move_on(&self) {
         let pass = self.pass();
         let has_free_take = pass + 1 < self.cleared.load(Acquire) + TAKES;
-        has_free_take
-            && self.is_abandoned(self.take_of(pass))
-            && self
-                .pass
-                .compare_exchange(pass, pass + 1, AcqRel, Acquire)
-                .is_ok()
+        if has_free_take && self.is_abandoned(self.take_of(pass)) {
+            // The export's thread may have moved on first, which does just as well.
+            let _ = self.pass.compare_exchange(pass, pass + 1, AcqRel, Acquire);
+        }
     }
 
     /// For the export's thread: it is done with an abandoned pass.
@@ -104,7 +102,8 @@ impl Arming {
 
     /// Ends the current pass, and lets no other follow.
     pub fn end(&self, how: Phase) {
-        self.cancelled.fetch_or(how == Phase::Cancelled, Relaxed);
+        self.is_cancelled.fetch_or(how == Phase::Cancelled, Relaxed);
+        // Only the first reason counts.
         let _ = self.ending.compare_exchange(Phase::Waiting, how);
         self.enforce_ending(self.take());
     }
@@ -118,7 +117,7 @@ impl Arming {
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Relaxed)
+        self.is_cancelled.load(Relaxed)
     }
 
     /// For the audio thread: notes a block. Says whether capture begins with it.
@@ -139,16 +138,16 @@ impl Arming {
 
         let sample_of = |frame: u64| block.timing.frame_start(frame as i64);
         let start = self.range.start.map_or(position.max(0), sample_of);
-        let end = self.range.end.map_or(i64::MAX, sample_of);
+        let end = self.range.end.map_or(OPEN_END, sample_of);
         // A render of the same range can miss its start as it can its end, by the host's rounding.
         let allowance = if self.range.end.is_some() {
             slip_allowance(block.timing.sample_rate)
         } else {
             0
         };
-        let missed = position > start + allowance || start >= end;
-        self.missed.store(missed, Relaxed);
-        if missed || position + block.len as i64 <= start {
+        let has_missed_start = position > start + allowance || start >= end;
+        self.has_missed_start.store(has_missed_start, Relaxed);
+        if has_missed_start || position + block.len as i64 <= start {
             return false;
         }
         take.begin(start..end, position, block, bookmarks)

@@ -6,56 +6,17 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_link::{Finding, Moment, Reader};
 
-use crate::master::member::Member;
+use super::streak::Streak;
+use crate::master::ring_reading::{read_unbroken, skip_unbroken};
+use crate::master::shared_source::SharedSource;
 use crate::mix::{Presence, Signal};
-
-/// A difference is told once so many comparisons in a row have found it, which a host's fade is too short for.
-const COMPARISONS_TO_TELL: usize = 3;
 
 /// A source that an effect delays seems absent until its sound arrives. So one that has not been heard to play
 /// is dropped only after so many windows.
 const WINDOWS_TO_DROP: usize = 3;
 
-/// Keeps a message from flickering. It comes after some signs in a row, and goes after twice as many without.
-#[derive(Default)]
-pub(super) struct Streak {
-    is_told: bool,
-    /// The signs in a row that have spoken against that.
-    against: usize,
-}
-
-impl Streak {
-    pub fn note(&mut self, is_found: bool) {
-        self.note_with(is_found, COMPARISONS_TO_TELL);
-    }
-
-    pub fn note_with(&mut self, is_found: bool, signs_to_tell: usize) {
-        self.against = if is_found == self.is_told {
-            0
-        } else {
-            self.against + 1
-        };
-        if self.against
-            >= if is_found {
-                signs_to_tell
-            } else {
-                2 * signs_to_tell
-            }
-        {
-            *self = Self {
-                is_told: is_found,
-                against: 0,
-            };
-        }
-    }
-
-    pub fn is_told(&self) -> bool {
-        self.is_told
-    }
-}
-
-pub(super) struct Track {
-    pub member: Arc<Member>,
+pub(super) struct CheckedSource {
+    pub shared: Arc<SharedSource>,
     reader: Reader,
     /// Whether the reader stands at the next window.
     has_place: bool,
@@ -67,13 +28,13 @@ pub(super) struct Track {
     latest_finding: Option<Finding>,
 }
 
-impl Track {
-    pub fn new(member: Arc<Member>) -> Self {
+impl CheckedSource {
+    pub fn new(shared: Arc<SharedSource>) -> Self {
         Self {
-            reader: Reader::new(member.ring.clone()),
+            reader: Reader::new(shared.ring.clone()),
             has_place: false,
-            lanes: vec![Vec::new(); member.ring.lanes()],
-            member,
+            lanes: vec![Vec::new(); shared.ring.lanes()],
+            shared,
             was_played: false,
             absent_windows: 0,
             streak: Streak::default(),
@@ -123,29 +84,20 @@ impl Track {
             self.reader.prefetch(len - first);
             done = first;
         }
-        let mut carried = lanes.len();
-        while done < len
-            && let Ok(Some(piece)) = self.reader.peek()
-            && piece.moment == Moment::Playing(positions.start + done as i64)
-        {
-            if done < first {
-                let count = piece.len.min(first - done);
-                self.reader.skip(count);
-                done += count;
-                continue;
-            }
-            let count = piece.len.min(len - done);
-            if self.reader.read(count, lanes, done).is_err() {
-                break;
-            }
-            carried = carried.min(self.reader.controls().carried());
-            done += count;
-        }
-        for lane in &mut lanes[..carried] {
+        let position_of = |index: usize| positions.start + index as i64;
+        done += skip_unbroken(&mut self.reader, position_of(done)..position_of(first));
+        let read = read_unbroken(
+            &mut self.reader,
+            position_of(done)..positions.end,
+            lanes,
+            done,
+        );
+        done += read.len;
+        for lane in &mut lanes[..read.lane_count] {
             lane[done..len].fill(0.0);
         }
         self.has_place = done == len;
-        carried
+        read.lane_count
     }
 
     /// What it holds, from a sample on.
@@ -168,7 +120,7 @@ impl Track {
     }
 
     pub fn is_muted(&self) -> bool {
-        self.member.muted_in_host.load(Relaxed)
+        self.shared.is_muted_in_host.load(Relaxed)
     }
 
     /// Takes the word of a fit that explains the mix.
@@ -186,7 +138,7 @@ impl Track {
             Presence::Plays | Presence::Inverted | Presence::Alike | Presence::Unknown => false,
         };
         self.was_played = presence == Presence::Plays;
-        self.member.muted_in_host.store(is_muted, Relaxed);
+        self.shared.is_muted_in_host.store(is_muted, Relaxed);
     }
 
     /// Whether it has been absent, but not yet for long enough to be dropped.
@@ -195,19 +147,19 @@ impl Track {
     }
 
     /// Notes a window that settles nothing.
-    pub fn doubt(&mut self) {
+    pub fn note_doubt(&mut self) {
         self.absent_windows = 0;
     }
 
     /// Lets it play, whatever the host does.
-    pub fn release(&self) {
-        if self.member.muted_in_host.swap(false, Relaxed) {
+    pub fn release_mute(&self) {
+        if self.shared.is_muted_in_host.swap(false, Relaxed) {
             self.publish();
         }
     }
 
     /// Takes what a comparison has found. While it is silent, the last finding stands.
-    pub fn note(&mut self, presence: Presence, finding: Option<Finding>) {
+    pub fn note_comparison(&mut self, presence: Presence, finding: Option<Finding>) {
         if self.is_muted() {
             self.streak = Streak::default();
         } else if presence != Presence::Silent {
@@ -219,17 +171,18 @@ impl Track {
     /// Tells the editors.
     pub fn publish(&self) {
         let difference = self.latest_finding.filter(|_| self.streak.is_told());
-        self.member.ring.set_finding(if self.is_muted() {
+        let finding = if self.is_muted() {
             Some(Finding::Muted)
         } else {
             difference
-        });
+        };
+        self.shared.ring.set_finding(finding);
     }
 }
 
-impl Drop for Track {
+impl Drop for CheckedSource {
     /// A source that is no longer watched must not stay muted.
     fn drop(&mut self) {
-        self.member.muted_in_host.store(false, Relaxed);
+        self.shared.is_muted_in_host.store(false, Relaxed);
     }
 }

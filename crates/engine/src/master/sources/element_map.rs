@@ -1,0 +1,268 @@
+//! Which beds and objects each source becomes in an export, and which presentations those are in.
+//!
+//! Sources that play in the same presentations share a bed. The first bed plays in all of them.
+
+use std::collections::BTreeSet;
+
+use soffit_deliver::conform::Budget;
+use soffit_deliver::{Delivery, Error, Performer, Programme, Roster, Rule};
+use soffit_scene::{
+    Bed, BedChannel, Channel, Class, Content, Description, Diagnostic, ElementId, Headphones,
+    Presentation, Role, Timing,
+};
+
+use super::claimed::ClaimedSource;
+use crate::master::codes;
+use crate::master::format_rules::{self, FormatRules};
+use crate::master::messages::{DiagnosticExt, NAMES_IN_REPORT, first_names};
+
+/// The bits of a source's content that an object's description has room for.
+const CONTENT_MASK: u8 = 0x3F;
+
+/// What the sources that share a bed have in common.
+#[derive(PartialEq, Eq)]
+struct BedKey {
+    /// For each presentation, whether they play in it.
+    plays_in: Vec<bool>,
+    /// Whether they are speech that has to stay apart.
+    is_separate_speech: bool,
+}
+
+pub struct ElementMap {
+    delivery: Delivery,
+    rules: FormatRules,
+    /// That of each bed.
+    bed_keys: Vec<BedKey>,
+    /// Each source, as the rules of the presentations see it.
+    performers: Vec<Performer>,
+    /// A number that no source has is a silent object.
+    pub programme: Programme,
+}
+
+/// Whether more than its LFE send goes into a bed.
+fn fills_bed(source: &ClaimedSource) -> bool {
+    source.is_bed() || source.ring().demand() == 0
+}
+
+/// Beds are numbered from 1.
+fn bed_id(index: usize) -> u32 {
+    index as u32 + 1
+}
+
+/// The headphone mode that these sources agree on, or else the usual one.
+fn common_headphone_mode(sources: &[&ClaimedSource]) -> Headphones {
+    let modes: BTreeSet<Headphones> = sources
+        .iter()
+        .map(|source| source.card.role.headphones)
+        .collect();
+    match modes.first() {
+        Some(&mode) if modes.len() == 1 => mode,
+        _ => Headphones::default(),
+    }
+}
+
+impl ElementMap {
+    pub fn new<'a>(
+        sources: impl Iterator<Item = &'a ClaimedSource>,
+        delivery: &Delivery,
+        timing: Timing,
+    ) -> Self {
+        let first_bed = BedKey {
+            plays_in: vec![true; delivery.presentations.len()],
+            is_separate_speech: false,
+        };
+        let mut map = Self {
+            delivery: delivery.clone(),
+            rules: FormatRules::of(delivery),
+            bed_keys: vec![first_bed],
+            performers: Vec::new(),
+            programme: Programme::new(timing, Roster::default()),
+        };
+
+        // For each bed, the sources that feed it.
+        let mut feeders: Vec<Vec<&ClaimedSource>> = vec![Vec::new()];
+        for source in sources {
+            if map.needs_bed(source) {
+                let bed = map.find_or_add_bed_key(source);
+                feeders.resize_with(map.bed_keys.len(), Vec::new);
+                feeders[bed].push(source);
+            }
+            map.add_source(source);
+        }
+        for (index, sources) in feeders.iter().enumerate() {
+            map.add_bed(index, sources);
+        }
+        map.add_presentations();
+        map.complete_roster();
+        map
+    }
+
+    /// Any source may come to send to the LFE. But under a track budget a bed for nothing else takes
+    /// a track, so there is one only if that send is in use.
+    fn needs_bed(&self, source: &ClaimedSource) -> bool {
+        fills_bed(source) || source.sends_lfe || !self.rules.has_track_budget
+    }
+
+    fn bed_key(&self, source: &ClaimedSource) -> BedKey {
+        let name = source.name();
+        let role = source.role();
+        let presentations = self.delivery.presentations.iter();
+        BedKey {
+            plays_in: presentations
+                .map(|rule| rule.admits(&name, &role))
+                .collect(),
+            is_separate_speech: self.rules.keeps_speech_apart && role.class.is_speech(),
+        }
+    }
+
+    /// The index of the bed for a source, if there is one.
+    pub fn bed_of(&self, source: &ClaimedSource) -> Option<usize> {
+        let wanted = self.bed_key(source);
+        self.bed_keys.iter().position(|key| *key == wanted)
+    }
+
+    fn find_or_add_bed_key(&mut self, source: &ClaimedSource) -> usize {
+        if let Some(index) = self.bed_of(source) {
+            return index;
+        }
+        self.bed_keys.push(self.bed_key(source));
+        self.bed_keys.len() - 1
+    }
+
+    /// Adds a source's objects to the programme, and notes all that it sounds through.
+    fn add_source(&mut self, source: &ClaimedSource) {
+        let mut elements = Vec::new();
+        for (lane, number) in source.object_numbers().map(u32::from).enumerate() {
+            let description = Description {
+                content: Content(source.card.content & CONTENT_MASK),
+                name: source.object_name(lane),
+            };
+            self.programme.roster.objects.insert(number, description);
+            let element = ElementId::Object(number);
+            self.programme.cast.roles.insert(element, source.role());
+            elements.push(element);
+        }
+        if let Some(bed) = self.bed_of(source) {
+            elements.push(ElementId::Bed(bed_id(bed)));
+        }
+        self.performers.push(Performer {
+            name: source.name(),
+            role: source.role(),
+            members: elements,
+        });
+    }
+
+    /// Adds the bed of this index to the programme, given the sources that feed it.
+    fn add_bed(&mut self, index: usize, feeders: &[&ClaimedSource]) {
+        let fillers: Vec<&ClaimedSource> = feeders
+            .iter()
+            .copied()
+            .filter(|source| fills_bed(source))
+            .collect();
+        let is_first_bed = index == 0;
+        let channels: &[Channel] = if is_first_bed || !fillers.is_empty() {
+            &Channel::BED
+        } else {
+            &[Channel::LFE]
+        };
+        let name = if is_first_bed {
+            None
+        } else if let Some(filler) = fillers.first() {
+            Some(filler.name())
+        } else {
+            feeders.first().map(|first| format!("{} LFE", first.name()))
+        };
+
+        let id = bed_id(index);
+        let channels = channels
+            .iter()
+            .map(|&channel| BedChannel::new(channel, None));
+        let mut bed = Bed::new(id, channels.collect());
+        bed.description = Description {
+            name,
+            ..Description::default()
+        };
+        self.programme.roster.beds.push(bed);
+
+        let class = if self.bed_keys[index].is_separate_speech {
+            Class::Dialogue
+        } else {
+            Class::Generic
+        };
+        let role = Role {
+            class,
+            language: None,
+            headphones: common_headphone_mode(&fillers),
+        };
+        self.programme.cast.roles.insert(ElementId::Bed(id), role);
+    }
+
+    fn add_presentations(&mut self) {
+        let cast = &mut self.programme.cast;
+        cast.presentations = Rule::resolve(&self.delivery.presentations, &self.performers);
+        if self.rules.needs_presentation && cast.presentations.is_empty() {
+            cast.presentations.push(Presentation {
+                number: 1,
+                name: "Main".into(),
+                language: self.delivery.language.clone(),
+                members: cast.roles.keys().copied().collect(),
+            });
+        }
+        for presentation in &mut cast.presentations {
+            presentation.members.insert(ElementId::Bed(bed_id(0)));
+        }
+    }
+
+    /// Fills the gaps among the object numbers, and gives every bed and object its tracks.
+    fn complete_roster(&mut self) {
+        let roster = &mut self.programme.roster;
+        let last_object = roster.objects.keys().next_back().copied().unwrap_or(0);
+        roster.most_objects = last_object as usize;
+        for number in 1..=last_object {
+            roster.objects.entry(number).or_default();
+        }
+        roster.bed = Channel::BED.to_vec();
+        let track_count = Channel::BED.len() * roster.beds.len() + roster.most_objects;
+        roster.tracks = (1..=track_count as u32).collect();
+    }
+
+    /// Whether a source plays in the chosen presentation. While that cannot be found, all do.
+    pub fn is_presented(&self, source: &ClaimedSource) -> bool {
+        let wanted = self.delivery.presentation.as_deref();
+        let Ok(Some(chosen)) = self.programme.cast.choose(wanted) else {
+            return true;
+        };
+        let rule = self.delivery.presentations.get(chosen.number as usize - 1);
+        rule.is_none_or(|rule| rule.admits(&source.name(), &source.role()))
+    }
+
+    /// Refuses presentations that cannot be exported, and gives the track budget if there is one.
+    pub fn check(&self) -> Result<Option<Budget>, Error> {
+        Rule::check(&self.delivery.presentations, &self.performers)?;
+        let wanted = self.delivery.presentation.as_deref();
+        self.programme.cast.choose(wanted)?;
+        if !self.rules.has_track_budget {
+            return Ok(None);
+        }
+        format_rules::track_budget(&self.programme, &self.delivery).map(Some)
+    }
+
+    /// A warning of the sources that no presentation has, if there are any.
+    pub fn warning_of_unpresented(&self) -> Option<Diagnostic> {
+        let rules = &self.delivery.presentations;
+        let mut names = Vec::new();
+        for Performer { name, role, .. } in &self.performers {
+            if !rules.is_empty() && !rules.iter().any(|rule| rule.admits(name, role)) {
+                names.push(name.as_str());
+            }
+        }
+        if names.is_empty() {
+            return None;
+        }
+        let message = format!(
+            "in no presentation, and so in no file: {}",
+            first_names(&names, NAMES_IN_REPORT)
+        );
+        Some(Diagnostic::warning(codes::SOURCE_IN_NO_PRESENTATION, message).about_sources(&names))
+    }
+}
