@@ -17,7 +17,7 @@ mod window;
 
 pub use buses::OffOutputs;
 pub use plugin::{Block, Kind, Plugin, Point, Usage, serve, serve_as};
-pub use product::{Product, read_frames, read_wav, write_wav};
+pub use product::{Product, read_channels, read_frames, read_wav, write_wav};
 pub use protocol::{Api, Asked, ListedParam};
 pub use rack::{Rack, typed};
 pub use studio::{Studio, Track};

@@ -3,13 +3,16 @@
 mod bench;
 mod conformance;
 mod demo;
+mod groups;
+mod programs;
 mod screenshots;
 mod soak;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
+use soffit_host::{Api, Product, read_frames};
 
 fn main() -> ExitCode {
     let args: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
@@ -22,6 +25,7 @@ fn main() -> ExitCode {
     }
 }
 
+/// The first argument is Cargo's target folder, or for `serve` the folder of bundles.
 fn run(args: &[PathBuf]) -> Result<()> {
     let [folder, task, rest @ ..] = args else {
         bail!("run this through cargo xtask")
@@ -31,36 +35,37 @@ fn run(args: &[PathBuf]) -> Result<()> {
             demo::run(folder, files, true)
         }
         ("demo", files) => demo::run(folder, files, false),
-        ("same", [one, other]) => {
-            let [one, other] = [
-                soffit_host::read_frames(one)?,
-                soffit_host::read_frames(other)?,
-            ];
-            let first = one.iter().zip(&other).position(|(a, b)| a != b);
-            anyhow::ensure!(
-                first.is_none() && one.len() == other.len(),
-                "the masters differ in length, or from frame {first:?}"
-            );
-            println!(
-                "Both masters decode to the same audio and positions, in all {} frames",
-                one.len()
-            );
-            Ok(())
+        ("same", [first, second]) => compare_masters(first, second),
+        ("conformance", [vectors, groups @ ..]) => conformance::run(folder, vectors, groups),
+        ("soak", [minutes]) => {
+            let minutes = minutes.to_string_lossy().parse()?;
+            soak::run(&Product::released(folder), minutes)
         }
-        ("conformance", [vectors, only @ ..]) => conformance::run(folder, vectors, only),
-        ("soak", [minutes]) => soak::run(
-            &soffit_host::Product::released(folder),
-            minutes.to_string_lossy().parse()?,
-        ),
-        ("bench", only) => bench::run(&soffit_host::Product::released(folder), only),
-        ("screenshots", [] | [_]) => screenshots::run(
-            &soffit_host::Product::released(folder),
-            rest.first().map(PathBuf::as_path),
-        ),
+        ("bench", groups) => bench::run(&Product::released(folder), groups),
+        ("screenshots", []) => screenshots::run(&Product::released(folder), None),
+        ("screenshots", [pictures]) => screenshots::run(&Product::released(folder), Some(pictures)),
         ("serve", [kind]) => soffit_host::serve(folder, &kind.to_string_lossy()),
         ("serve", [kind, flag]) if flag.as_os_str() == "--vst3" => {
-            soffit_host::serve_as(folder, &kind.to_string_lossy(), soffit_host::Api::Vst3)
+            soffit_host::serve_as(folder, &kind.to_string_lossy(), Api::Vst3)
         }
         _ => bail!("run this through cargo xtask"),
     }
+}
+
+fn compare_masters(first: &Path, second: &Path) -> Result<()> {
+    let first = read_frames(first)?;
+    let second = read_frames(second)?;
+    let difference = first
+        .iter()
+        .zip(&second)
+        .position(|(first, second)| first != second);
+    ensure!(
+        difference.is_none() && first.len() == second.len(),
+        "the masters differ in length, or from frame {difference:?}"
+    );
+    println!(
+        "Both masters decode to the same audio and positions, in all {} frames",
+        first.len()
+    );
+    Ok(())
 }

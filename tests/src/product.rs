@@ -8,6 +8,7 @@ use std::process::{Command, Output};
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, ensure};
+use soffit_deliver::{Input, Stage, UNWATCHED};
 use soffit_wav::{Encoding, Spec};
 
 /// Where one build is.
@@ -26,7 +27,7 @@ impl Product {
     pub fn released(target: &Path) -> Self {
         let programs = std::env::current_exe()
             .ok()
-            .and_then(|own| Some(own.parent()?.to_owned()));
+            .and_then(|program| Some(program.parent()?.to_owned()));
         Self {
             bundles: target.join("bundled"),
             programs: programs.unwrap_or_default(),
@@ -49,10 +50,8 @@ impl Product {
                 xtask
                     .args(["xtask", "bundle", "--checked"])
                     .env("CARGO_TARGET_DIR", target);
-                assert!(
-                    xtask.status().is_ok_and(|status| status.success()),
-                    "the bundles could not be built"
-                );
+                let is_built = xtask.status().is_ok_and(|status| status.success());
+                assert!(is_built, "the bundles could not be built");
             }
             Self {
                 bundles: target.join("checked/bundled"),
@@ -72,13 +71,10 @@ impl Product {
 
     /// Runs the `soffit` command, which must succeed, and gives what it printed.
     pub fn expect(&self, args: &[&dyn AsRef<OsStr>]) -> Result<String> {
-        let Output {
-            status,
-            stdout,
-            stderr,
-        } = self.soffit(args)?;
-        let [stdout, stderr] =
-            [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        let run = self.soffit(args)?;
+        let status = run.status;
+        let stdout = String::from_utf8_lossy(&run.stdout).into_owned();
+        let stderr = String::from_utf8_lossy(&run.stderr);
         ensure!(
             status.success(),
             "soffit failed ({status}): {stdout}{stderr}"
@@ -91,9 +87,17 @@ impl Product {
 pub fn read_wav(path: &Path) -> Result<(Spec, Vec<Vec<f32>>)> {
     let read = || -> Result<_> {
         let mut reader = soffit_wav::Reader::new(BufReader::new(File::open(path)?))?;
-        Ok((reader.spec(), reader.read(usize::MAX)?))
+        let spec = reader.spec();
+        let channels = reader.read(usize::MAX)?;
+        Ok((spec, channels))
     };
     read().with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// The samples of each channel of a WAV file.
+pub fn read_channels(path: &Path) -> Result<Vec<Vec<f32>>> {
+    let (_, channels) = read_wav(path)?;
+    Ok(channels)
 }
 
 /// Writes a 24-bit WAV file.
@@ -104,8 +108,8 @@ pub fn write_wav(path: &Path, sample_rate: u32, channels: &[Vec<f32>]) -> Result
         encoding: Encoding::Integer(24),
     };
     let len = channels.first().map_or(0, Vec::len);
-    let mut writer =
-        soffit_wav::Writer::new(BufWriter::new(File::create(path)?), spec, Some(len as u64))?;
+    let file = BufWriter::new(File::create(path)?);
+    let mut writer = soffit_wav::Writer::new(file, spec, Some(len as u64))?;
     writer.write(channels, len)?;
     writer.finish()?;
     Ok(())
@@ -114,13 +118,9 @@ pub fn write_wav(path: &Path, sample_rate: u32, channels: &[Vec<f32>]) -> Result
 /// Every frame of a master, decoded.
 pub fn read_frames(path: &Path) -> Result<Vec<soffit_scene::Frame>> {
     let mut frames = Vec::new();
-    soffit_deliver::Input::open(path)?.each_frame(
-        soffit_deliver::Stage::Checking,
-        soffit_deliver::UNWATCHED,
-        |frame| {
-            frames.push(frame);
-            Ok(())
-        },
-    )?;
+    Input::open(path)?.each_frame(Stage::Checking, UNWATCHED, |frame| {
+        frames.push(frame);
+        Ok(())
+    })?;
     Ok(frames)
 }

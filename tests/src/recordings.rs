@@ -11,12 +11,32 @@ pub struct Sound {
     pub channels: Vec<Vec<f32>>,
 }
 
-const FILES: [(&str, &[u8]); 5] = [
-    ("Guitar", include_bytes!("../recordings/guitar.flac")),
-    ("Tabla", include_bytes!("../recordings/tabla.flac")),
-    ("Crow", include_bytes!("../recordings/crow.flac")),
-    ("Harmonics", include_bytes!("../recordings/harmonics.flac")),
-    ("Bell", include_bytes!("../recordings/bell.flac")),
+struct Recording {
+    name: &'static str,
+    flac: &'static [u8],
+}
+
+const RECORDINGS: [Recording; 5] = [
+    Recording {
+        name: "Guitar",
+        flac: include_bytes!("../recordings/guitar.flac"),
+    },
+    Recording {
+        name: "Tabla",
+        flac: include_bytes!("../recordings/tabla.flac"),
+    },
+    Recording {
+        name: "Crow",
+        flac: include_bytes!("../recordings/crow.flac"),
+    },
+    Recording {
+        name: "Harmonics",
+        flac: include_bytes!("../recordings/harmonics.flac"),
+    },
+    Recording {
+        name: "Bell",
+        flac: include_bytes!("../recordings/bell.flac"),
+    },
 ];
 
 fn decode(flac: &[u8]) -> Result<Vec<Vec<f32>>> {
@@ -33,7 +53,7 @@ fn decode(flac: &[u8]) -> Result<Vec<Vec<f32>>> {
 /// All of them. The first is in stereo, and the others are in mono.
 pub fn all() -> Result<Vec<Sound>> {
     let mut sounds = Vec::new();
-    for (name, flac) in FILES {
+    for Recording { name, flac } in RECORDINGS {
         let channels =
             decode(flac).with_context(|| format!("cannot decode the recording {name}"))?;
         sounds.push(Sound {

@@ -7,13 +7,17 @@ pub type Signal = Arc<dyn Fn(usize, i64) -> f32 + Send + Sync>;
 
 /// Well-mixed bits for a pair of numbers.
 pub fn hash(seed: u64, index: i64) -> u64 {
-    let mix = |bits: u64| (bits ^ bits >> 31).wrapping_mul(0xD6E8_FEB8_6659_FD93);
-    mix(mix(mix(seed.wrapping_add(0x9E37_79B9)) ^ index as u64)).rotate_left(32)
+    let mix = |bits: u64| (bits ^ (bits >> 31)).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+    let mixed_seed = mix(seed.wrapping_add(0x9E37_79B9));
+    let mixed = mix(mix(mixed_seed ^ index as u64));
+    // A product is best mixed in its high bits, and callers take the low ones.
+    mixed.rotate_left(32)
 }
 
 /// White noise of `bits` bits at the bottom of a 24-bit word.
 pub fn noise(seed: u64, position: i64, bits: u32) -> f32 {
-    soffit_scene::sample::to_float(hash(seed, position) as i32 >> (32 - bits), 24)
+    let word = hash(seed, position) as i32 >> (32 - bits);
+    soffit_scene::sample::to_float(word, 24)
 }
 
 /// The same noise on every channel.
@@ -44,36 +48,37 @@ pub fn constant(value: f32) -> Signal {
 
 /// The amplitude of a sine that has whole cycles in some samples at 48 kHz.
 pub fn tone_level(samples: &[f32], hertz: f64) -> f32 {
-    let turn = |at: usize| (std::f64::consts::TAU * hertz * at as f64 / 48e3).sin_cos();
-    let sums = samples
-        .iter()
-        .enumerate()
-        .fold((0.0, 0.0), |sums, (at, &own)| {
-            (
-                sums.0 + f64::from(own) * turn(at).0,
-                sums.1 + f64::from(own) * turn(at).1,
-            )
-        });
-    (2.0 * sums.0.hypot(sums.1) / samples.len() as f64) as f32
+    let mut sine_sum = 0.0;
+    let mut cosine_sum = 0.0;
+    for (position, &sample) in samples.iter().enumerate() {
+        let phase = std::f64::consts::TAU * hertz * position as f64 / 48e3;
+        sine_sum += f64::from(sample) * phase.sin();
+        cosine_sum += f64::from(sample) * phase.cos();
+    }
+    (2.0 * f64::hypot(sine_sum, cosine_sum) / samples.len() as f64) as f32
 }
 
 /// The largest difference between two sets of channels, in dBFS. Unequal lengths or NaN give infinity.
-pub fn difference_db(a: &[Vec<f32>], b: &[Vec<f32>]) -> f32 {
-    if a.len() != b.len() || a.iter().zip(b).any(|(a, b)| a.len() != b.len()) {
+pub fn difference_db(first: &[Vec<f32>], second: &[Vec<f32>]) -> f32 {
+    if !first.iter().map(Vec::len).eq(second.iter().map(Vec::len)) {
         return f32::INFINITY;
     }
-    let differences = a
-        .iter()
-        .flatten()
-        .zip(b.iter().flatten())
-        .map(|(a, b)| (a - b).abs());
-    20.0 * differences
-        .fold(0.0, |most: f32, one| {
-            if one.is_nan() {
-                f32::INFINITY
-            } else {
-                most.max(one)
-            }
-        })
-        .log10()
+    let mut largest = 0f32;
+    for (first, second) in first.iter().flatten().zip(second.iter().flatten()) {
+        let difference = (first - second).abs();
+        if difference.is_nan() {
+            return f32::INFINITY;
+        }
+        largest = largest.max(difference);
+    }
+    20.0 * largest.log10()
+}
+
+/// Adds channels to a bus, as many as it has room for.
+pub fn add_channels(bus: &mut [Vec<f32>], channels: &[Vec<f32>]) {
+    for (sums, samples) in bus.iter_mut().zip(channels) {
+        for (sum, sample) in sums.iter_mut().zip(samples) {
+            *sum += sample;
+        }
+    }
 }

@@ -3,21 +3,41 @@
 //! The tracks take turns to sound, four at a time, so that two hours fit on an ordinary disk. All of
 //! them are run, sent and captured throughout.
 
+use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use soffit_deliver::{Input, Stage, UNWATCHED};
-use soffit_host::signal::{constant, noise};
-use soffit_host::{Kind, Product, Studio};
+use soffit_host::signal::{add_channels, constant, noise};
+use soffit_host::{Block, Kind, Product, Studio};
+use soffit_scene::Frame;
+
+use crate::conformance::ensure_clean;
 
 const BLOCK: i64 = 4000;
+const FRAME_SAMPLES: i64 = 2000;
+const SAMPLES_PER_MINUTE: i64 = 60 * 48_000;
 const TRACKS: usize = 128;
+const BED_TRACKS: usize = 10;
+/// Each track sounds for one second in so many.
+const TURNS: usize = 32;
+/// How often the memory in use is printed.
+const READINGS: i64 = 12;
+
+fn is_sounding(track: usize, position: i64) -> bool {
+    let second = (position / 48_000) as usize;
+    second % TURNS == track % TURNS
+}
+
+fn sample_of(track: usize, position: i64) -> f32 {
+    noise(track as u64, position, 12)
+}
 
 /// One block of one of the bed's channels or of an object.
-fn block(track: usize, start: i64) -> Vec<f32> {
-    if (start / 48_000) as usize % 32 == track % 32 {
+fn block_of(track: usize, start: i64) -> Vec<f32> {
+    if is_sounding(track, start) {
         (start..start + BLOCK)
-            .map(|at| noise(track as u64, at, 12))
+            .map(|position| sample_of(track, position))
             .collect()
     } else {
         vec![0.0; BLOCK as usize]
@@ -26,83 +46,85 @@ fn block(track: usize, start: i64) -> Vec<f32> {
 
 /// The resident memory of this process, which is the host and all the plugins.
 fn megabytes() -> Result<f64> {
-    Ok(std::fs::read_to_string("/proc/self/statm")?
-        .split(' ')
-        .nth(1)
-        .unwrap_or_default()
-        .parse::<f64>()?
-        * 4096e-6)
+    const MEGABYTES_PER_PAGE: f64 = 4096e-6;
+    let sizes = std::fs::read_to_string("/proc/self/statm")?;
+    let resident_pages: f64 = sizes.split(' ').nth(1).unwrap_or_default().parse()?;
+    Ok(resident_pages * MEGABYTES_PER_PAGE)
 }
 
 pub fn run(product: &Product, minutes: i64) -> Result<()> {
-    let (mut studio, started) = (Studio::new(product, BLOCK as usize)?, Instant::now());
-    studio.add_master(Some(&format!(
-        "format = \"cinema\"\noutput = \"reel.mxf\"\nend = \"{:02}:{:02}:00:00\"",
-        minutes / 60,
-        minutes % 60
-    )))?;
+    let mut studio = Studio::new(product, BLOCK as usize)?;
+    let started = Instant::now();
+    let end = format!("{:02}:{:02}:00:00", minutes / 60, minutes % 60);
+    let preset = format!("format = \"cinema\"\noutput = \"reel.mxf\"\nend = \"{end}\"");
+    studio.add_master(Some(&preset))?;
     studio.add(Kind::Bed, "Bed", &[], constant(0.0))?;
-    (0..118).try_for_each(|_| studio.add(Kind::Panner, "", &[], constant(0.0)).map(drop))?;
-    let len = minutes * 60 * 48_000;
-    for own in studio.blocks(0..len) {
-        let (start, mut bus) = (own.position.unwrap_or(0), vec![vec![0.0; own.len]; 2]);
-        for (index, track) in studio.tracks.iter_mut().enumerate() {
-            let inputs = if index == 0 {
-                (0..10).map(|channel| block(channel, start)).collect()
-            } else {
-                vec![block(9 + index, start); 2]
-            };
-            for (sum, output) in
-                bus.iter_mut()
-                    .zip(track.plugin.process(own, inputs, Vec::new())?)
-            {
-                sum.iter_mut()
-                    .zip(output)
-                    .for_each(|(sum, sample)| *sum += sample);
-            }
-        }
-        studio.master()?.process(own, bus, Vec::new())?;
-        if (start + BLOCK) % (len / 12) == 0 {
-            println!(
-                "{:6.1} min  {:.0} MB",
-                (start + BLOCK) as f64 / 2_880_000.0,
-                megabytes()?
-            );
+    for _ in BED_TRACKS..TRACKS {
+        studio.add(Kind::Panner, "", &[], constant(0.0))?;
+    }
+
+    let len = minutes * SAMPLES_PER_MINUTE;
+    for block in studio.blocks(0..len) {
+        play(&mut studio, block)?;
+        let played = block.position.unwrap_or(0) + BLOCK;
+        if played % (len / READINGS) == 0 {
+            let minutes = played as f64 / SAMPLES_PER_MINUTE as f64;
+            println!("{minutes:6.1} min  {:.0} MB", megabytes()?);
         }
     }
-    let report = studio.finish("reel.mxf")?;
-    ensure!(
-        report["ok"] == true && report["warnings"] == serde_json::json!([]),
-        "{} {}",
-        report["errors"],
-        report["warnings"]
-    );
-    let (mut start, mut wrong) = (0, 0);
-    Input::open(&studio.path("reel.mxf"))?.each_frame(Stage::Checking, UNWATCHED, |frame| {
-        let sounding: Vec<usize> = ((start / 48_000) as usize % 32..TRACKS)
-            .step_by(32)
-            .collect();
-        let exact = |(track, &own): (&soffit_scene::Track, &usize)| {
-            track.id as usize == own + 1
-                && track
-                    .samples
-                    .iter()
-                    .zip(start..)
-                    .all(|(&sample, at)| sample == noise(own as u64, at, 12))
+    ensure_clean(&studio.finish("reel.mxf")?, "warnings")?;
+    compare_master(&studio.path("reel.mxf"), len)?;
+    let seconds = started.elapsed().as_secs_f64();
+    println!("All {len} samples of {TRACKS} tracks are exact, after {seconds:.0} s");
+    Ok(())
+}
+
+/// Runs the Bed, each Panner, and then the Master on their sum.
+fn play(studio: &mut Studio, block: Block) -> Result<()> {
+    let start = block.position.unwrap_or(0);
+    let mut bus = vec![vec![0.0; block.len]; 2];
+    for (index, source) in studio.tracks.iter_mut().enumerate() {
+        let inputs = if index == 0 {
+            (0..BED_TRACKS)
+                .map(|track| block_of(track, start))
+                .collect()
+        } else {
+            vec![block_of(BED_TRACKS + index - 1, start); 2]
         };
-        wrong += usize::from(
-            frame.tracks.len() != sounding.len() || !frame.tracks.iter().zip(&sounding).all(exact),
-        );
-        start += 2000;
+        add_channels(&mut bus, &source.plugin.process(block, inputs, Vec::new())?);
+    }
+    studio.master()?.process(block, bus, Vec::new())?;
+    Ok(())
+}
+
+/// Whether a frame has the tracks that sound in it, and no others, with the samples that they played.
+fn is_exact(frame: &Frame, start: i64) -> bool {
+    let sounding: Vec<usize> = (0..TRACKS)
+        .filter(|&track| is_sounding(track, start))
+        .collect();
+    if frame.tracks.len() != sounding.len() {
+        return false;
+    }
+    frame.tracks.iter().zip(sounding).all(|(found, track)| {
+        let mut samples = found.samples.iter().zip(start..);
+        found.id as usize == track + 1
+            && samples.all(|(&sample, position)| sample == sample_of(track, position))
+    })
+}
+
+fn compare_master(master: &Path, len: i64) -> Result<()> {
+    let mut samples = 0;
+    let mut wrong_frames = 0;
+    Input::open(master)?.each_frame(Stage::Checking, UNWATCHED, |frame| {
+        if !is_exact(&frame, samples) {
+            wrong_frames += 1;
+        }
+        samples += FRAME_SAMPLES;
         Ok(())
     })?;
     ensure!(
-        (start, wrong) == (len, 0),
-        "it has {start} of {len} samples, and {wrong} frames are wrong"
-    );
-    println!(
-        "All {len} samples of {TRACKS} tracks are exact, after {:.0} s",
-        started.elapsed().as_secs_f64()
+        samples == len && wrong_frames == 0,
+        "it has {samples} of {len} samples, and {wrong_frames} frames are wrong"
     );
     Ok(())
 }

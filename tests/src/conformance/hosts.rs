@@ -1,18 +1,21 @@
 //! The VST3 bundles in hosts that we did not write.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use soffit_host::signal::{difference_db, noise};
-use soffit_host::{read_frames, read_wav, write_wav};
-use soffit_scene::Frame;
+use soffit_host::{read_channels, read_frames, write_wav};
+use soffit_scene::{Frame, Pan};
 
-use super::{Suite, json, output};
+use super::{Suite, ensure_clean, object_names, read_json, write_inputs};
+use crate::programs::output;
 
-const LEN: usize = 4 * 48_000;
-const PRESET: &str =
-    "format = \"cinema\"\noutput = \"reel.iab\"\nstart = \"00:00:00:00\"\nend = \"00:00:04:00\"\n";
+/// The length of each session.
+const SAMPLES: usize = 4 * 48_000;
+const SUB_BLOCK_SAMPLES: usize = 250;
+/// How far a ramp from 0 to 1 may be off in Ardour, which gives one value for each block of 1024 samples.
+const ARDOUR_RAMP_ERROR: f32 = 1030.0 / SAMPLES as f32;
 
 pub fn run(suite: &mut Suite) -> Result<()> {
     suite.check("dawdreamer exports a master", dawdreamer);
@@ -31,119 +34,123 @@ pub fn run(suite: &mut Suite) -> Result<()> {
 
 /// What a script says of its measurements.
 fn last_line(script: &mut Command) -> Result<String> {
-    Ok(output(script)?
+    let printed = output(script)?;
+    let line = printed
         .lines()
         .last()
-        .context("the script printed nothing")?
-        .to_owned())
+        .context("the script printed nothing")?;
+    Ok(line.to_owned())
+}
+
+fn new_folder(suite: &Suite, name: &str) -> Result<PathBuf> {
+    let folder = suite.scratch(name);
+    std::fs::create_dir(&folder)?;
+    Ok(folder)
+}
+
+/// A command for a script whose first argument is the bundles. Its plugins get a link of their own.
+fn host_script(suite: &Suite, script: &str, folder: &Path) -> Result<Command> {
+    let mut command = suite.python(script)?;
+    command
+        .arg(&suite.product.bundles)
+        .env("SOFFIT_LINK", folder);
+    Ok(command)
 }
 
 /// Runs a script that takes the bundles, the command and a folder.
 fn run_in_folder(suite: &Suite, script: &str, folder: &Path) -> Result<String> {
-    let mut script = suite.python(script)?;
+    let mut script = host_script(suite, script, folder)?;
     script
-        .arg(&suite.product.bundles)
         .arg(suite.product.programs.join("soffit"))
         .arg(folder);
-    last_line(script.env("SOFFIT_LINK", folder))
+    last_line(&mut script)
 }
 
 fn ardour_actions(suite: &Suite) -> Result<String> {
-    let folder = suite.scratch("actions");
-    std::fs::create_dir(&folder)?;
-    run_in_folder(suite, "ardour_actions.py", &folder)
+    run_in_folder(suite, "ardour_actions.py", &new_folder(suite, "actions")?)
 }
 
 /// Each track is the first two seconds of a recording, again and again, so that it always has sound.
 fn mutes(suite: &Suite) -> Result<String> {
-    let folder = suite.scratch("mutes");
-    std::fs::create_dir(&folder)?;
-    let music = soffit_host::recordings::all()?;
-    let sustained = music
-        .iter()
-        .filter(|sound| ["Guitar", "Tabla", "Harmonics"].contains(&&sound.name[..]));
-    for (index, sound) in sustained.enumerate() {
-        let samples = sound.channels[0][..96_000]
-            .iter()
-            .map(|sample| sample / 4.0)
-            .cycle()
-            .take(8 * 48_000);
-        write_wav(
-            &folder.join(format!("in{index}.wav")),
-            48_000,
-            &[samples.collect()],
-        )?;
+    const SUSTAINED: [&str; 3] = ["Guitar", "Tabla", "Harmonics"];
+    let folder = new_folder(suite, "mutes")?;
+    let mut inputs = Vec::new();
+    for sound in soffit_host::recordings::all()? {
+        if SUSTAINED.contains(&sound.name.as_str()) {
+            let opening = &sound.channels[0][..2 * 48_000];
+            let quieter = opening.iter().map(|sample| sample / 4.0);
+            inputs.push(quieter.cycle().take(8 * 48_000).collect());
+        }
     }
+    write_inputs(&folder, &inputs)?;
     run_in_folder(suite, "ardour_mutes.py", &folder)
 }
 
-/// Makes a folder with the delivery preset, and gives noise for so many channels.
-fn prepare(folder: &Path, channels: u64) -> Result<Vec<Vec<f32>>> {
-    std::fs::create_dir(folder)?;
-    std::fs::write(folder.join("delivery.toml"), PRESET)?;
-    Ok((0..channels)
-        .map(|seed| (0..LEN as i64).map(|at| noise(seed, at, 20)).collect())
-        .collect())
+/// Writes the delivery preset that arms the Master, and gives its path.
+fn write_preset(folder: &Path, format: &str) -> Result<PathBuf> {
+    let path = folder.join("delivery.toml");
+    let preset = format!(
+        "format = \"{format}\"\noutput = \"reel.iab\"\nstart = \"00:00:00:00\"\nend = \"00:00:04:00\"\n"
+    );
+    std::fs::write(&path, preset)?;
+    Ok(path)
+}
+
+fn noise_channels(count: u64) -> Vec<Vec<f32>> {
+    let channel = |seed| {
+        (0..SAMPLES as i64)
+            .map(|position| noise(seed, position, 20))
+            .collect()
+    };
+    (0..count).map(channel).collect()
+}
+
+/// The first object's values in each sub block.
+fn first_trajectory(frames: &[Frame]) -> impl Iterator<Item = &Pan> {
+    frames.iter().flat_map(|frame| &frame.objects[0].pans)
+}
+
+/// How much of the session lies before a sub block, from 0 to 1.
+fn progress(sub_block: usize) -> f32 {
+    (sub_block * SUB_BLOCK_SAMPLES) as f32 / SAMPLES as f32
 }
 
 /// The frames of a master that has no warning, is valid, holds exactly the inputs, and whose first
 /// object goes from left to right, never more than `error` from where it should be.
 fn examine(suite: &Suite, folder: &Path, inputs: &[Vec<f32>], error: f32) -> Result<Vec<Frame>> {
-    let (master, wav) = (folder.join("reel.iab"), folder.join("out.wav"));
-    let report = json(&folder.join("reel.iab.report.json"))?;
+    let master = folder.join("reel.iab");
+    let wav = folder.join("out.wav");
+    let report = read_json(&folder.join("reel.iab.report.json"))?;
+    ensure_clean(&report, "warnings")?;
+    suite.validate_for_cinema(&master)?;
+    suite.expect(&[&"extract", &master, &wav])?;
     ensure!(
-        report["ok"] == true && report["warnings"] == serde_json::json!([]),
-        "{} {}",
-        report["errors"],
-        report["warnings"]
-    );
-    for profile in ["rdd57", "rdd29"] {
-        suite
-            .product
-            .expect(&[&"validate", &master, &"--profile", &profile])?;
-    }
-    suite.product.expect(&[&"extract", &master, &wav])?;
-    ensure!(
-        read_wav(&wav)?.1 == inputs,
+        read_channels(&wav)? == inputs,
         "the exported samples differ from the inputs"
     );
     let frames = read_frames(&master)?;
-    for (block, pan) in frames
-        .iter()
-        .flat_map(|frame| &frame.objects[0].pans)
-        .enumerate()
-    {
-        let (found, expected) = (pan.position[0], (block * 250) as f32 / LEN as f32);
+    for (sub_block, pan) in first_trajectory(&frames).enumerate() {
+        let found = pan.position[0];
+        let expected = progress(sub_block);
         ensure!(
             (found - expected).abs() < error,
-            "sub block {block} is at x = {found}, not {expected}"
+            "sub block {sub_block} is at x = {found}, not {expected}"
         );
     }
     Ok(frames)
 }
 
-/// A 7.1.2 bed and three Panners in a saved and reopened session. Ardour gives a ramp as one
-/// value for each of its blocks of 1024 samples.
+/// A 7.1.2 bed and three Panners in a saved and reopened session.
 fn ardour(suite: &Suite) -> Result<String> {
-    let folder = suite.scratch("ardour");
-    let inputs = prepare(&folder, 13)?;
-    for (index, input) in inputs.chunks(1).enumerate() {
-        write_wav(&folder.join(format!("in{index}.wav")), 48_000, input)?;
-    }
-    let mut script = suite.python("ardour_export.py")?;
-    output(
-        script
-            .arg(&suite.product.bundles)
-            .arg(&folder)
-            .arg(LEN.to_string())
-            .env("SOFFIT_LINK", &folder),
-    )?;
-    let frames = examine(suite, &folder, &inputs, 1030.0 / LEN as f32)?;
-    let names: Vec<_> = frames[0]
-        .objects
-        .iter()
-        .filter_map(|object| object.description.name.as_deref())
-        .collect();
+    let folder = new_folder(suite, "ardour")?;
+    let inputs = noise_channels(13);
+    write_preset(&folder, "cinema")?;
+    write_inputs(&folder, &inputs)?;
+    let mut script = host_script(suite, "ardour_export.py", &folder)?;
+    output(script.arg(&folder).arg(SAMPLES.to_string()))?;
+
+    let frames = examine(suite, &folder, &inputs, ARDOUR_RAMP_ERROR)?;
+    let names = object_names(&frames[0]);
     ensure!(
         names == ["First", "Second", "Third"],
         "the objects are named {names:?}"
@@ -155,27 +162,20 @@ fn ardour(suite: &Suite) -> Result<String> {
 /// first one's screen centre zone automated from 1 to 0. Ardour knows that parameter only by its place.
 fn released_session(suite: &Suite) -> Result<String> {
     const SCREEN_CENTRE: usize = 1;
-    let folder = suite.scratch("released");
-    let inputs = prepare(&folder, 3)?;
+    /// The file has a zone's gain in 10 bits.
+    const ZONE_GAIN_STEP: f32 = 1.0 / 1023.0;
+    let folder = new_folder(suite, "released")?;
+    let inputs = noise_channels(3);
     // Profile 1 would round the zone gains.
-    std::fs::write(
-        folder.join("delivery.toml"),
-        PRESET.replace("cinema", "iab"),
-    )?;
-    for (index, input) in inputs.chunks(1).enumerate() {
-        write_wav(&folder.join(format!("in{index}.wav")), 48_000, input)?;
-    }
+    write_preset(&folder, "iab")?;
+    write_inputs(&folder, &inputs)?;
     let session = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/v1/zones.ardour");
-    let mut script = suite.python("ardour_released.py")?;
-    script
-        .arg(&suite.product.bundles)
-        .arg(&folder)
-        .arg(LEN.to_string())
-        .arg(session);
-    output(script.env("SOFFIT_LINK", &folder))?;
+    let mut script = host_script(suite, "ardour_released.py", &folder)?;
+    output(script.arg(&folder).arg(SAMPLES.to_string()).arg(session))?;
 
-    let (master, wav) = (folder.join("reel.iab"), folder.join("out.wav"));
-    suite.product.expect(&[&"extract", &master, &wav])?;
+    let master = folder.join("reel.iab");
+    let wav = folder.join("out.wav");
+    suite.expect(&[&"extract", &master, &wav])?;
     let halved_mono = inputs[0].iter().map(|sample| sample / 2.0).collect();
     let folded_stereo = inputs[1]
         .iter()
@@ -183,30 +183,26 @@ fn released_session(suite: &Suite) -> Result<String> {
         .map(|(left, right)| (left + right) / 2.0)
         .collect();
     // Halving leaves half a step of 24 bits to be rounded, which is -144.5 dBFS.
-    let difference = difference_db(&read_wav(&wav)?.1, &[halved_mono, folded_stereo]);
+    let difference = difference_db(&read_channels(&wav)?, &[halved_mono, folded_stereo]);
     ensure!(
         difference < -144.0,
         "its audio differs by {difference:.1} dBFS"
     );
 
     let frames = read_frames(&master)?;
-    for (block, pan) in frames
-        .iter()
-        .flat_map(|frame| &frame.objects[0].pans)
-        .enumerate()
-    {
-        let mut others = *pan;
-        let gain = std::mem::replace(&mut others.zones[SCREEN_CENTRE], 1.0);
-        let wanted = 1.0 - (block * 250) as f32 / LEN as f32;
-        // Ardour gives one value for each of its blocks, and the file has the gain in 10 bits.
-        let allowed = 1030.0 / LEN as f32 + 1.0 / 1023.0;
+    let unautomated = frames[0].objects[1].pans[0];
+    for (sub_block, pan) in first_trajectory(&frames).enumerate() {
+        let gain = pan.zones[SCREEN_CENTRE];
+        let wanted = 1.0 - progress(sub_block);
         ensure!(
-            (gain - wanted).abs() < allowed,
-            "in sub block {block} the zone is at {gain}, not {wanted}"
+            (gain - wanted).abs() < ARDOUR_RAMP_ERROR + ZONE_GAIN_STEP,
+            "in sub block {sub_block} the zone is at {gain}, not {wanted}"
         );
+        let mut without_automation = *pan;
+        without_automation.zones[SCREEN_CENTRE] = 1.0;
         ensure!(
-            others == frames[0].objects[1].pans[0],
-            "in sub block {block} another value has moved"
+            without_automation == unautomated,
+            "in sub block {sub_block} another value has moved"
         );
     }
     Ok("the same audio, and the automation is on its zone".into())
@@ -214,31 +210,24 @@ fn released_session(suite: &Suite) -> Result<String> {
 
 /// A 7.1.2 bed and two Panners, the first of them moving by one step in each block of 250 samples.
 fn dawdreamer(suite: &Suite) -> Result<String> {
-    let folder = suite.scratch("dawdreamer");
-    let inputs = prepare(&folder, 12)?;
+    const POSITION_STEP: f32 = 1.0 / 32_768.0;
+    let folder = new_folder(suite, "dawdreamer")?;
+    let inputs = noise_channels(12);
+    let preset = write_preset(&folder, "cinema")?;
     write_wav(&folder.join("inputs.wav"), 48_000, &inputs)?;
-    let (preset, master, wav) = (
-        folder.join("delivery.toml"),
-        folder.join("reel.iab"),
-        folder.join("out.wav"),
-    );
-    let mut script = suite.python("dawdreamer_export.py")?;
-    output(
-        script
-            .arg(&suite.product.bundles)
-            .arg(&folder)
-            .env("SOFFIT_DELIVERY", &preset)
-            .env("SOFFIT_LINK", &folder),
-    )?;
+    let mut script = host_script(suite, "dawdreamer_export.py", &folder)?;
+    output(script.arg(&folder).env("SOFFIT_DELIVERY", &preset))?;
 
-    let frames = examine(suite, &folder, &inputs, 1.0 / 32_768.0)?;
+    let frames = examine(suite, &folder, &inputs, POSITION_STEP)?;
+    let last = frames.last().context("the master is empty")?;
     ensure!(
-        frames.last().context("the master is empty")?.objects[1].pans[0].position
-            == [0.25, 0.75, 1.0],
+        last.objects[1].pans[0].position == [0.25, 0.75, 1.0],
         "object 2 is misplaced"
     );
 
-    suite.product.expect(&[
+    let master = folder.join("reel.iab");
+    let wav = folder.join("out.wav");
+    suite.expect(&[
         &"render",
         &master,
         &wav,
@@ -247,12 +236,13 @@ fn dawdreamer(suite: &Suite) -> Result<String> {
         &"--float",
         &"--force",
     ])?;
-    let null = difference_db(&read_wav(&wav)?.1, &read_wav(&folder.join("heard.wav"))?.1);
+    let heard = read_channels(&folder.join("heard.wav"))?;
+    let difference = difference_db(&read_channels(&wav)?, &heard);
     ensure!(
-        null < -100.0,
-        "the monitor differs from the render by {null:.1} dBFS"
+        difference < -100.0,
+        "the monitor differs from the render by {difference:.1} dBFS"
     );
     Ok(format!(
-        "bit-exact, and the monitor nulls to {null:.0} dBFS"
+        "bit-exact, and the monitor nulls to {difference:.0} dBFS"
     ))
 }

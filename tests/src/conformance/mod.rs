@@ -1,7 +1,8 @@
 //! `cargo xtask conformance DIR [GROUP...]`: the release build against files and programs that are not ours.
 
 mod adm;
-pub mod compression;
+mod cases;
+mod compression;
 mod editors;
 mod gains;
 mod hosts;
@@ -17,11 +18,16 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use soffit_host::Product;
+use serde_json::{Value, json};
+use soffit_host::{Product, write_wav};
+
+use crate::groups::{self, Group};
+use crate::programs::{output, program};
 
 /// What every check has to hand, and the score.
 pub struct Suite {
     product: Product,
+    /// The folder of reference files.
     vectors: PathBuf,
     /// Where Python packages are installed, to be kept between runs.
     environment: PathBuf,
@@ -30,51 +36,47 @@ pub struct Suite {
     failed: usize,
 }
 
-type Group = fn(&mut Suite) -> Result<()>;
+type RunChecks = fn(&mut Suite) -> Result<()>;
 
-const GROUPS: [(&str, Group); 11] = [
-    ("streams", streams::run),
-    ("gains", gains::run),
-    ("compression", compression::run),
-    ("mxf", mxf::run),
-    ("adm", adm::run),
-    ("pmd", pmd::run),
-    ("iamf", iamf::run),
-    ("monitor", monitor::run),
-    ("editors", editors::run),
-    ("hosts", hosts::run),
-    ("window", window::run),
+const fn group(name: &'static str, run: RunChecks) -> Group<RunChecks> {
+    Group { name, run }
+}
+
+const GROUPS: &[Group<RunChecks>] = &[
+    group("streams", streams::run),
+    group("gains", gains::run),
+    group("compression", compression::run),
+    group("mxf", mxf::run),
+    group("adm", adm::run),
+    group("pmd", pmd::run),
+    group("iamf", iamf::run),
+    group("cases", cases::run),
+    group("monitor", monitor::run),
+    group("editors", editors::run),
+    group("hosts", hosts::run),
+    group("window", window::run),
 ];
 
-pub fn run(target: &Path, vectors: &Path, only: &[PathBuf]) -> Result<()> {
+pub fn run(target: &Path, vectors: &Path, group_names: &[PathBuf]) -> Result<()> {
     ensure!(
         vectors.join("iab").is_dir(),
         "{} does not hold the reference files",
         vectors.display()
     );
-    let names = GROUPS.map(|group| group.0);
-    ensure!(
-        only.iter()
-            .all(|name| names.iter().any(|known| name == Path::new(known))),
-        "the groups are {}",
-        names.join(", ")
-    );
-    let (product, environment) = (Product::released(target), target.join("outside"));
+    let groups = groups::choose(GROUPS, group_names)?;
     let mut suite = Suite {
-        product,
+        product: Product::released(target),
         vectors: std::path::absolute(vectors)?,
-        environment,
+        environment: target.join("outside"),
         scratch: tempfile::tempdir()?,
         passed: 0,
         failed: 0,
     };
-    for (name, group) in GROUPS
-        .into_iter()
-        .filter(|group| only.is_empty() || only.contains(&group.0.into()))
-    {
-        println!("{name}");
-        if let Err(error) = group(&mut suite) {
-            suite.check(name, |_| Err(error));
+    for group in groups {
+        println!("{}", group.name);
+        // A group that cannot go on counts as one failed check, and the others still run.
+        if let Err(error) = (group.run)(&mut suite) {
+            suite.check(group.name, |_| Err(error));
         }
     }
     println!(
@@ -91,10 +93,8 @@ impl Suite {
         match check(self) {
             Ok(figure) => {
                 self.passed += 1;
-                println!(
-                    "  ok    {name}{}{figure}",
-                    if figure.is_empty() { "" } else { ": " }
-                );
+                let separator = if figure.is_empty() { "" } else { ": " };
+                println!("  ok    {name}{separator}{figure}");
             }
             Err(error) => {
                 self.failed += 1;
@@ -103,6 +103,20 @@ impl Suite {
         }
     }
 
+    /// Runs the `soffit` command, which must succeed, and gives what it printed.
+    fn expect(&self, args: &[&dyn AsRef<OsStr>]) -> Result<String> {
+        self.product.expect(args)
+    }
+
+    /// Requires a master to pass both profiles for cinema.
+    fn validate_for_cinema(&self, master: &Path) -> Result<()> {
+        for profile in ["rdd57", "rdd29"] {
+            self.expect(&[&"validate", &master, &"--profile", &profile])?;
+        }
+        Ok(())
+    }
+
+    /// A path in the folder that lasts as long as the run.
     fn scratch(&self, name: &str) -> PathBuf {
         self.scratch.path().join(name)
     }
@@ -113,7 +127,7 @@ impl Suite {
         let entries = std::fs::read_dir(&folder)
             .with_context(|| format!("cannot read {}", folder.display()))?;
         let mut files: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
-        files.retain(|file| file.extension().is_some_and(|own| own == extension));
+        files.retain(|file| file.extension() == Some(OsStr::new(extension)));
         files.sort();
         ensure!(
             !files.is_empty(),
@@ -124,66 +138,74 @@ impl Suite {
     }
 
     /// What MediaInfo says of a file's audio.
-    fn media_info(&self, file: &Path) -> Result<serde_json::Value> {
-        Ok(serde_json::from_str(&output(
-            self.python("media_info.py")?.arg(file),
-        )?)?)
+    fn media_info(&self, file: &Path) -> Result<Value> {
+        let printed = self.script("media_info.py", &[&file])?;
+        Ok(serde_json::from_str(&printed)?)
+    }
+
+    /// Runs one of the scripts in `tests/outside`, which must succeed, and gives what it printed.
+    fn script(&self, script: &str, args: &[&dyn AsRef<OsStr>]) -> Result<String> {
+        output(self.python(script)?.args(args))
     }
 
     /// A command that runs one of the scripts in `tests/outside`, with its packages installed.
     fn python(&self, script: &str) -> Result<Command> {
         let scripts = Path::new(env!("CARGO_MANIFEST_DIR")).join("outside");
-        let (wanted, installed) = (
-            scripts.join("requirements.txt"),
-            self.environment.join("requirements.txt"),
-        );
+        let wanted = scripts.join("requirements.txt");
+        let installed = self.environment.join("requirements.txt");
         let python = self.environment.join("bin/python");
         if std::fs::read(&installed).ok() != Some(std::fs::read(&wanted)?) {
             program("python3", &[&"-m", &"venv", &self.environment])?;
-            program(
-                &python,
-                &[
-                    &"-m",
-                    &"pip",
-                    &"install",
-                    &"--quiet",
-                    &"--requirement",
-                    &wanted,
-                ],
-            )?;
+            let install = ["-m", "pip", "install", "--quiet", "--requirement"];
+            output(Command::new(&python).args(install).arg(&wanted))?;
             std::fs::copy(&wanted, &installed)?;
         }
         let mut command = Command::new(python);
+        // With -B, Python leaves no bytecode among the sources.
         command.arg("-B").arg(scripts.join(script));
         Ok(command)
     }
 }
 
-/// Runs a command, which must succeed, and gives its standard output.
-pub fn output(command: &mut Command) -> Result<String> {
-    let name = command.get_program().display().to_string();
-    let output = command
-        .output()
-        .with_context(|| format!("cannot run {name}; is it installed?"))?;
-    ensure!(
-        output.status.success(),
-        "{name} failed ({}): {}",
-        output.status,
-        String::from_utf8_lossy(&output.stderr)
-    );
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+fn read_json(path: &Path) -> Result<Value> {
+    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    Ok(serde_json::from_slice(&bytes)?)
 }
 
-fn program(name: impl AsRef<OsStr>, args: &[&dyn AsRef<OsStr>]) -> Result<String> {
-    output(Command::new(name).args(args))
+fn parse_json_lines(text: &str) -> Result<Vec<Value>> {
+    text.lines()
+        .map(|line| Ok(serde_json::from_str(line)?))
+        .collect()
 }
 
-fn json(path: &Path) -> Result<serde_json::Value> {
-    Ok(serde_json::from_slice(&std::fs::read(path).with_context(
-        || format!("cannot read {}", path.display()),
-    )?)?)
-}
-
-fn name(path: &Path) -> String {
+fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().display().to_string()
+}
+
+/// Requires an export's report to say that it succeeded, and to have nothing in one of its lists.
+pub fn ensure_clean(report: &Value, list: &str) -> Result<()> {
+    ensure!(
+        report["ok"] == true && report[list] == json!([]),
+        "{} {}",
+        report["errors"],
+        report[list]
+    );
+    Ok(())
+}
+
+/// Writes `in0.wav`, `in1.wav` and so on, which the Ardour scripts import.
+fn write_inputs<'a>(folder: &Path, inputs: impl IntoIterator<Item = &'a Vec<f32>>) -> Result<()> {
+    for (index, samples) in inputs.into_iter().enumerate() {
+        let file = folder.join(format!("in{index}.wav"));
+        write_wav(&file, 48_000, std::slice::from_ref(samples))?;
+    }
+    Ok(())
+}
+
+fn object_names(frame: &soffit_scene::Frame) -> Vec<&str> {
+    frame
+        .objects
+        .iter()
+        .filter_map(|object| object.description.name.as_deref())
+        .collect()
 }

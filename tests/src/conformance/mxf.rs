@@ -1,168 +1,160 @@
 //! Track files that other programs wrote, and other programs on ours.
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use soffit_deliver::Input;
-use soffit_host::read_wav;
+use soffit_deliver::{Input, UNWATCHED};
+use soffit_host::read_channels;
 use soffit_mxf::{Description, Kind, sync};
 
-use super::{Suite, json, name, output};
+use super::{Suite, file_name, read_json};
+
+/// The size of the preamble in the public files.
+const PREAMBLE_BYTES: usize = 1603;
 
 pub fn run(suite: &mut Suite) -> Result<()> {
     for stream in suite.files("mxf", "iab")? {
-        suite.check(&name(&stream.with_extension("mxf")), |suite| {
+        suite.check(&file_name(&stream.with_extension("mxf")), |suite| {
             unwrap_and_wrap(suite, &stream)
         });
     }
-    let public = suite.vectors.join("mxf/public");
-    for file in [
-        "dcp_atmos_24",
-        "imf_dolby_23976",
-        "imf_2026_23976",
-        "dcp_mainsound_sync_24",
+    for name in [
+        "dcp_atmos_24.mxf",
+        "imf_dolby_23976.mxf",
+        "imf_2026_23976.mxf",
+        "dcp_mainsound_sync_24.mxf",
     ] {
-        suite.check(&format!("{file}.mxf is valid and renders"), |suite| {
-            let (file, wav) = (
-                public.join(file).with_extension("mxf"),
-                suite.scratch("render.wav"),
-            );
-            suite.product.expect(&[&"validate", &file])?;
-            let said = suite.product.expect(&[
-                &"render",
-                &file,
-                &wav,
-                &"--layout",
-                &"7.1.4",
-                &"--force",
-            ])?;
-            let programme = Input::open(&file)?.scan(soffit_deliver::UNWATCHED)?;
-            ensure!(
-                Some(read_wav(&wav)?.1[0].len() as u64) == programme.samples,
-                "the render has another length"
-            );
-            Ok(said
-                .lines()
-                .next()
-                .and_then(|line| line.rsplit(", ").next())
-                .unwrap_or_default()
-                .to_owned())
+        suite.check(&format!("{name} is valid and renders"), |suite| {
+            validate_and_render(suite, &public_file(suite, name))
         });
     }
-    for (file, frames) in [
+    for (name, frames) in [
         ("dcp_atmos_24.mxf", 600),
         ("imf_dolby_23976.mxf", 5),
         ("imf_2026_23976.mxf", 24),
     ] {
-        suite.check(&format!("{file} decodes to its preamble"), |_| {
-            preamble(&public.join(file), frames)
+        suite.check(&format!("{name} decodes to its preamble"), |suite| {
+            preamble(&public_file(suite, name), frames)
         });
     }
-    for (file, reason) in [
+    for (name, reason) in [
         ("imf_bad_bit_depth.mxf", "QuantizationBits is 48"),
         ("imf_bad_no_conforms.mxf", "ConformsToSpecifications"),
     ] {
-        suite.check(&format!("{file} fails for its reason alone"), |suite| {
-            let run =
-                suite
-                    .product
-                    .soffit(&[&"validate", &public.join(file), &"--profile", &"imf"])?;
-            let said = String::from_utf8_lossy(&run.stdout);
-            ensure!(
-                run.status.code() == Some(1)
-                    && said.contains(" 1 error,")
-                    && said
-                        .lines()
-                        .next()
-                        .is_some_and(|line| line.contains(reason)),
-                "{said}"
-            );
-            Ok(String::new())
+        suite.check(&format!("{name} fails for its reason alone"), |suite| {
+            fails_for(suite, &public_file(suite, name), reason)
         });
     }
     suite.check("dcp_25_mainsound_sync.mxf", main_sound);
     suite.check(
         "dcp_cpl.xml is legacy content, and has the hash that we give",
-        |suite| {
-            let said = suite.product.expect(&[
-                &"validate",
-                &public.join("dcp_cpl.xml"),
-                &"--profile",
-                &"rdd57",
-            ])?;
-            ensure!(
-                said.contains("legacy content") && said.contains("2 warnings"),
-                "{said}"
-            );
-            suite.product.expect(&[
-                &"inspect",
-                &public.join("dcp_atmos_24.mxf"),
-                &"--report",
-                &suite.scratch("atmos.html"),
-            ])?;
-            let (report, cpl) = (
-                json(&suite.scratch("atmos.json"))?,
-                std::fs::read_to_string(public.join("dcp_cpl.xml"))?,
-            );
-            ensure!(
-                ["sha1", "asset_id"].iter().all(|key| report[key]
-                    .as_str()
-                    .is_some_and(|value| cpl.contains(value))),
-                "the CPL has others"
-            );
-            Ok(String::new())
-        },
+        playlist,
     );
-    suite.check("MediaInfo reads our IMF file", |suite| {
-        let file = suite.scratch("many.mxf");
-        suite.product.expect(&[
-            &"convert",
-            &suite.vectors.join("iab/profile1/clean_118_objects.iab"),
-            &file,
-            &"--format",
-            &"imf",
-        ])?;
-        let info = suite.media_info(&file)?;
-        // It counts the bed as an object.
-        ensure!(
-            info["Format"] == "IAB"
-                && info["NumberOfObjects"] == "119"
-                && info["errors"] == serde_json::json!([]),
-            "{info:#}"
-        );
-        let layout = info["PackFormat"][0]["ChannelLayout"]
-            .as_str()
-            .context("it gives no bed layout")?;
-        ensure!(
-            layout.split(' ').count() == 10 && layout.starts_with("L R C LFE"),
-            "the bed is {layout}"
-        );
-        Ok(format!("118 objects and the bed {layout}"))
-    });
+    suite.check("MediaInfo reads our IMF file", media_info);
     Ok(())
 }
 
-fn unwrap_and_wrap(suite: &Suite, stream: &Path) -> Result<String> {
-    let (reference, bare, wrapped) = (
-        stream.with_extension("mxf"),
-        suite.scratch("bare.iab"),
-        suite.scratch("wrapped.mxf"),
+fn public_file(suite: &Suite, name: &str) -> PathBuf {
+    suite.vectors.join("mxf/public").join(name)
+}
+
+/// Gives the last item of the first line that `render` prints.
+fn validate_and_render(suite: &Suite, file: &Path) -> Result<String> {
+    let wav = suite.scratch("render.wav");
+    suite.expect(&[&"validate", &file])?;
+    let said = suite.expect(&[&"render", &file, &wav, &"--layout", &"7.1.4", &"--force"])?;
+    let programme = Input::open(file)?.scan(UNWATCHED)?;
+    let rendered = read_channels(&wav)?[0].len() as u64;
+    ensure!(
+        Some(rendered) == programme.samples,
+        "the render has another length"
     );
-    suite.product.expect(&[&"validate", &reference])?;
-    suite
+    let summary = said.lines().next().unwrap_or_default();
+    Ok(summary.rsplit(", ").next().unwrap_or_default().to_owned())
+}
+
+fn fails_for(suite: &Suite, file: &Path, reason: &str) -> Result<String> {
+    let run = suite
         .product
-        .expect(&[&"convert", &reference, &bare, &"--force"])?;
+        .soffit(&[&"validate", &file, &"--profile", &"imf"])?;
+    let said = String::from_utf8_lossy(&run.stdout);
+    let first_finding = said.lines().next().unwrap_or_default();
+    ensure!(
+        run.status.code() == Some(1)
+            && said.contains(" 1 error,")
+            && first_finding.contains(reason),
+        "{said}"
+    );
+    Ok(String::new())
+}
+
+fn playlist(suite: &Suite) -> Result<String> {
+    let playlist = public_file(suite, "dcp_cpl.xml");
+    let said = suite.expect(&[&"validate", &playlist, &"--profile", &"rdd57"])?;
+    ensure!(
+        said.contains("legacy content") && said.contains("2 warnings"),
+        "{said}"
+    );
+
+    let track_file = public_file(suite, "dcp_atmos_24.mxf");
+    suite.expect(&[
+        &"inspect",
+        &track_file,
+        &"--report",
+        &suite.scratch("atmos.html"),
+    ])?;
+    let report = read_json(&suite.scratch("atmos.json"))?;
+    let xml = std::fs::read_to_string(playlist)?;
+    for key in ["sha1", "asset_id"] {
+        let is_listed = report[key]
+            .as_str()
+            .is_some_and(|value| xml.contains(value));
+        ensure!(is_listed, "the CPL has another {key}");
+    }
+    Ok(String::new())
+}
+
+fn media_info(suite: &Suite) -> Result<String> {
+    let stream = suite.vectors.join("iab/profile1/clean_118_objects.iab");
+    let file = suite.scratch("many.mxf");
+    suite.expect(&[&"convert", &stream, &file, &"--format", &"imf"])?;
+    let info = suite.media_info(&file)?;
+    // It counts the bed as an object.
+    ensure!(
+        info["Format"] == "IAB"
+            && info["NumberOfObjects"] == "119"
+            && info["errors"] == serde_json::json!([]),
+        "{info:#}"
+    );
+    let layout = info["PackFormat"][0]["ChannelLayout"]
+        .as_str()
+        .context("it gives no bed layout")?;
+    ensure!(
+        layout.split(' ').count() == 10 && layout.starts_with("L R C LFE"),
+        "the bed is {layout}"
+    );
+    Ok(format!("118 objects and the bed {layout}"))
+}
+
+fn unwrap_and_wrap(suite: &Suite, stream: &Path) -> Result<String> {
+    let name = file_name(stream);
+    let reference = stream.with_extension("mxf");
+    let bare = suite.scratch("bare.iab");
+    suite.expect(&[&"validate", &reference])?;
+    suite.expect(&[&"convert", &reference, &bare, &"--force"])?;
     ensure!(
         std::fs::read(bare)? == std::fs::read(stream)?,
         "it unwraps to other bytes"
     );
-    let format = if name(stream).starts_with("imf") {
+
+    let wrapped = suite.scratch("wrapped.mxf");
+    let format = if name.starts_with("imf") {
         "imf"
     } else {
         "cinema"
     };
-    suite.product.expect(&[
+    suite.expect(&[
         &"convert",
         &stream,
         &wrapped,
@@ -173,102 +165,93 @@ fn unwrap_and_wrap(suite: &Suite, stream: &Path) -> Result<String> {
         &"en",
         &"--force",
     ])?;
-    ensure!(
-        suite
-            .product
-            .expect(&[&"validate", &wrapped])?
-            .contains("0 warnings"),
-        "our wrapping has warnings"
-    );
-    if name(stream) == "imf_24_long.iab" {
-        return old_form(suite, &reference, &wrapped);
+    let said = suite.expect(&[&"validate", &wrapped])?;
+    ensure!(said.contains("0 warnings"), "our wrapping has warnings");
+    if name == "imf_24_long.iab" {
+        return compare_with_old_form(suite, &reference, &wrapped);
     }
-    Ok(format!(
-        "{} items agree",
-        output(suite.python("mxf_compare.py")?.arg(reference).arg(wrapped))?.trim()
-    ))
+    let items = suite.script("mxf_compare.py", &[&reference, &wrapped])?;
+    Ok(format!("{} items agree", items.trim()))
 }
 
 /// This reference has a second container label in every partition pack, which checkers now warn of
 /// and which moves all that follows. So our file is compared with it by index entry.
-fn old_form(suite: &Suite, reference: &Path, ours: &Path) -> Result<String> {
+fn compare_with_old_form(suite: &Suite, reference: &Path, ours: &Path) -> Result<String> {
+    const PARTITION_PACK_KEY: &str = "02050101.0d010201.01";
+    const ESSENCE_CONTAINERS_TAG: &str = " 3b0a ";
     let compared = suite
         .python("mxf_compare.py")?
         .arg(reference)
         .arg(ours)
         .output()?;
-    let differences = String::from_utf8_lossy(&compared.stderr).into_owned();
-    let of_labels =
-        |line: &str| line.starts_with("02050101.0d010201.01") || line.contains(" 3b0a ");
+    let differences = String::from_utf8_lossy(&compared.stderr);
+    let is_of_labels =
+        |line: &str| line.starts_with(PARTITION_PACK_KEY) || line.contains(ESSENCE_CONTAINERS_TAG);
     ensure!(
-        differences.lines().count() == 6 && differences.lines().all(of_labels),
+        differences.lines().count() == 6 && differences.lines().all(is_of_labels),
         "{differences}"
     );
     Ok("all agrees but its older second container label".into())
 }
 
-fn preamble(file: &Path, expected: usize) -> Result<String> {
+/// The preamble of each frame is a mono mix of its audio, so it shows whether we decode that rightly.
+fn preamble(file: &Path, expected_frames: usize) -> Result<String> {
     let mut matched = 0;
     Input::open(file)?.each_coded(|frame| {
-        let mix = frame
-            .to_scene()
-            .map(|scene| soffit_iab::preamble::mono_mix(&scene, frame.timing, frame.bits));
-        matched += usize::from(mix.is_ok_and(|mix| mix == frame.preamble && mix.len() == 1603));
+        if let Ok(scene) = frame.to_scene() {
+            let mix = soffit_iab::preamble::mono_mix(&scene, frame.timing, frame.bits);
+            if mix == frame.preamble && mix.len() == PREAMBLE_BYTES {
+                matched += 1;
+            }
+        }
         Ok(())
     })?;
-    ensure!(matched == expected, "{matched} of {expected} frames match");
+    ensure!(
+        matched == expected_frames,
+        "{matched} of {expected_frames} frames match"
+    );
     Ok(format!("all {matched} frames"))
 }
 
 /// With the reference's asset id, our signal and our wrapping of it are the reference's.
 fn main_sound(suite: &Suite) -> Result<String> {
-    let (reference, ours) = (
-        suite.vectors.join("mxf/dcp_25_mainsound_sync.mxf"),
-        suite.scratch("sound.mxf"),
-    );
+    const FRAMES: usize = 3;
+    const SAMPLE_BYTES: usize = 3;
+    /// The sync signal is on the channel after these.
+    const SILENT_CHANNELS: usize = 13;
+    let reference = suite.vectors.join("mxf/dcp_25_mainsound_sync.mxf");
+    let ours = suite.scratch("sound.mxf");
     let input = Input::open(&reference)?;
-    let (timing, asset) = (
-        input.scan(soffit_deliver::UNWATCHED)?.timing,
-        input
-            .track_file()
-            .and_then(|file| file.asset())
-            .context("no asset id")?,
-    );
-    let (title, title_version, language, content, beds, start, objects) = Default::default();
+    let timing = input.scan(UNWATCHED)?.timing;
+    let asset = input
+        .track_file()
+        .and_then(|file| file.asset())
+        .context("no asset id")?;
     let description = Description {
         kind: Kind::Sound(14),
         asset,
         timing,
-        start,
-        title,
-        title_version,
-        language,
-        content,
-        beds,
-        objects,
+        start: 0,
+        title: String::new(),
+        title_version: String::new(),
+        language: String::new(),
+        content: String::new(),
+        beds: Vec::new(),
+        objects: 0,
     };
     let mut writer = soffit_mxf::Writer::new(File::create(&ours)?, description)?;
     let mut signal =
         sync::Signal::new(asset, timing.frame_rate).context("no signal at this rate")?;
-    for _ in 0..3 {
-        let row = |value| {
-            [
-                &[0; 39],
-                &soffit_scene::sample::to_int(value, 24).to_le_bytes()[..3],
-            ]
-            .concat()
-        };
-        writer.write(
-            &signal
-                .next_frame()
-                .into_iter()
-                .flat_map(row)
-                .collect::<Vec<u8>>(),
-        )?;
+    for _ in 0..FRAMES {
+        let mut essence = Vec::new();
+        for sample in signal.next_frame() {
+            let word = soffit_scene::sample::to_int(sample, 24);
+            essence.extend([0; SILENT_CHANNELS * SAMPLE_BYTES]);
+            essence.extend_from_slice(&word.to_le_bytes()[..SAMPLE_BYTES]);
+        }
+        writer.write(&essence)?;
     }
     writer.finish()?;
-    Ok(format!(
-        "the sync signal and {} items agree",
-        output(suite.python("mxf_compare.py")?.arg(reference).arg(ours))?.trim()
-    ))
+    let items = suite.script("mxf_compare.py", &[&reference, &ours])?;
+    Ok(format!("the sync signal and {} items agree", items.trim()))
 }

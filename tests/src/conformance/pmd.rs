@@ -2,28 +2,38 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 use soffit_host::signal::{mono, multi, tone_level};
-use soffit_host::{Kind, Studio, read_wav};
-use soffit_pmd::{Follower, Grid, Scheduler, Search};
+use soffit_host::{Kind, Studio, read_channels};
+use soffit_pmd::{Follower, Grid, Model, Scheduler, Search};
+use soffit_scene::FrameRate;
 
-use super::{Suite, json, name, output};
+use super::{Suite, ensure_clean, file_name, parse_json_lines, read_json};
+
+/// The samples from the start of one burst to that of the next.
+const BLOCK_SAMPLES: usize = 160;
+/// The audio tracks of `sport.wav`. Track n is a sine of 100 n Hz at 0.1.
+const SPORT_TRACKS: usize = 16;
+/// So many samples hold whole cycles of each of those sines.
+const WHOLE_CYCLES: usize = 7680;
 
 pub fn run(suite: &mut Suite) -> Result<()> {
     for file in suite.files("pmd", "klv")? {
-        suite.check(&format!("{} has its fields", name(&file)), |suite| {
+        let name = file_name(&file);
+        suite.check(&format!("{name} has its fields"), |suite| {
             fields(suite, &file)
         });
-        suite.check(&format!("{} to XML and back", name(&file)), |suite| {
-            forms(suite, &file)
+        suite.check(&format!("{name} to XML and back"), |suite| {
+            to_xml_and_back(suite, &file)
         });
     }
     for file in suite.files("pmd", "wav")? {
-        suite.check(&format!("{} has its fields", name(&file)), |suite| {
+        let name = file_name(&file);
+        suite.check(&format!("{name} has its fields"), |suite| {
             fields(suite, &file)
         });
-        suite.check(&format!("{} is scheduled as ours", name(&file)), |suite| {
+        suite.check(&format!("{name} is scheduled as ours"), |suite| {
             schedule(suite, &file)
         });
     }
@@ -40,247 +50,237 @@ pub fn run(suite: &mut Suite) -> Result<()> {
 
 /// Without what only one side says: tags, lengths and CRCs, which reading checks, and absent fields.
 fn content(value: &Value) -> Value {
-    let is_said = |(key, own): &(&String, &Value)| {
-        !own.is_null()
-            && !["length", "type", "crc", "pc", "bits", "key", "private_key"]
-                .contains(&key.as_str())
-    };
+    const FRAMING: [&str; 7] = ["length", "type", "crc", "pc", "bits", "key", "private_key"];
     match value {
-        Value::Object(map) => map
+        Value::Object(fields) => {
+            let mut kept = serde_json::Map::new();
+            for (key, field) in fields {
+                let is_payload_tag = key == "tag" && fields.contains_key("payload");
+                if !field.is_null() && !FRAMING.contains(&key.as_str()) && !is_payload_tag {
+                    kept.insert(key.clone(), content(field));
+                }
+            }
+            Value::Object(kept)
+        }
+        Value::Array(items) => items
             .iter()
-            .filter(is_said)
-            .filter(|own| own.0 != "tag" || !map.contains_key("payload"))
-            .map(|(key, own)| (key.clone(), content(own)))
-            .collect(),
-        Value::Array(list) => list
-            .iter()
-            .filter(|own| own["payload"] != "CRC")
+            .filter(|item| item["payload"] != "CRC")
             .map(content)
             .collect(),
-        other => other.clone(),
+        scalar => scalar.clone(),
     }
 }
 
 fn fields(suite: &Suite, file: &Path) -> Result<String> {
-    let (theirs, printed) = (
-        json(&file.with_extension("fields.json"))?,
-        suite.product.expect(&[&"inspect", &file, &"--fields"])?,
-    );
-    let lines = printed
-        .lines()
-        .map(serde_json::from_str)
-        .collect::<Result<Vec<Value>, _>>()?;
-    let (ours, theirs): (Vec<&Value>, Vec<&Value>) =
-        match file.extension().is_some_and(|own| own == "klv") {
-            true => (lines.iter().collect(), vec![&theirs["klv"]]),
-            false => (
-                lines
-                    .iter()
-                    .filter_map(|own| own["bursts"].as_array())
-                    .flatten()
-                    .collect(),
-                theirs["wav_bursts"]
-                    .as_array()
-                    .context("no bursts")?
-                    .iter()
-                    .collect(),
-            ),
-        };
+    let reference = read_json(&file.with_extension("fields.json"))?;
+    let lines = parse_json_lines(&suite.expect(&[&"inspect", &file, &"--fields"])?)?;
+    let is_klv = file.extension().is_some_and(|extension| extension == "klv");
+    let our_bursts: Vec<&Value> = if is_klv {
+        lines.iter().collect()
+    } else {
+        lines
+            .iter()
+            .filter_map(|frame| frame["bursts"].as_array())
+            .flatten()
+            .collect()
+    };
+    let their_bursts = if is_klv {
+        std::slice::from_ref(&reference["klv"])
+    } else {
+        reference["wav_bursts"].as_array().context("no bursts")?
+    };
     ensure!(
-        ours.len() == theirs.len(),
+        our_bursts.len() == their_bursts.len(),
         "{} bursts, not {}",
-        ours.len(),
-        theirs.len()
+        our_bursts.len(),
+        their_bursts.len()
     );
-    for (own, other) in ours.iter().zip(theirs) {
+    for (ours, theirs) in our_bursts.iter().zip(their_bursts) {
         ensure!(
-            content(own) == content(other),
+            content(ours) == content(theirs),
             "{}\nnot {}",
-            content(own),
-            content(other)
+            content(ours),
+            content(theirs)
         );
-        let stated = other["items"]
+        let our_crc = ours["crc"].as_u64().map(|crc| format!("{crc:08x}"));
+        let their_crc = theirs["items"]
             .as_array()
             .and_then(|items| items.last()?["crc"].as_str());
-        ensure!(
-            own["crc"]
-                .as_u64()
-                .map(|crc| format!("{crc:08x}"))
-                .as_deref()
-                == stated,
-            "another CRC"
-        );
+        ensure!(our_crc.as_deref() == their_crc, "another CRC");
     }
-    suite
-        .product
-        .expect(&[&"validate", &file])
-        .map(|_| format!("{} compared", ours.len()))
+    suite.expect(&[&"validate", &file])?;
+    Ok(format!("{} compared", our_bursts.len()))
 }
 
-fn forms(suite: &Suite, file: &Path) -> Result<String> {
-    let convert = |from: &Path, to: &str| {
-        suite
-            .product
-            .expect(&[&"convert", &from, &suite.scratch(to), &"--force"])
-    };
-    let is_same =
-        |name| Ok::<_, anyhow::Error>(std::fs::read(suite.scratch(name))? == std::fs::read(file)?);
-    convert(file, "same.klv")?;
-    ensure!(is_same("same.klv")?, "it is coded to other bytes");
-    let said = convert(file, "ours.xml")?;
-    output(
-        suite
-            .python("xml_compare.py")?
-            .arg(suite.scratch("ours.xml"))
-            .arg(file.with_extension("from-klv.xml")),
-    )?;
-    convert(&suite.scratch("ours.xml"), "back.klv")?;
-    let ([ours, theirs], authored) = (
-        [&suite.scratch("back.klv"), file]
-            .map(|own| soffit_pmd::Model::from_klv(&std::fs::read(own).unwrap_or_default())),
-        file.with_extension("xml"),
+fn to_xml_and_back(suite: &Suite, file: &Path) -> Result<String> {
+    let convert = |from: &Path, to: &Path| suite.expect(&[&"convert", &from, &to, &"--force"]);
+    let their_klv = std::fs::read(file)?;
+    let their_xml = file.with_extension("from-klv.xml");
+
+    let recoded = suite.scratch("same.klv");
+    convert(file, &recoded)?;
+    ensure!(
+        std::fs::read(recoded)? == their_klv,
+        "it is coded to other bytes"
     );
-    let (ours, mut theirs) = (ours?, theirs?);
-    // XML has no place for these.
+
+    let our_xml = suite.scratch("ours.xml");
+    let said = convert(file, &our_xml)?;
+    suite.script("xml_compare.py", &[&our_xml, &their_xml])?;
+
+    let back = suite.scratch("back.klv");
+    convert(&our_xml, &back)?;
+    let ours = Model::from_klv(&std::fs::read(back)?)?;
+    let mut theirs = Model::from_klv(&their_klv)?;
     ensure!(
         theirs.substream.is_none() || said.contains("substream description"),
         "a loss is not told"
     );
+    // XML always has a title, and has no place for a substream or for the choice of key.
     let title = theirs.title().unwrap_or_default().to_owned();
     theirs.set_title(&title);
-    (theirs.substream, theirs.private_key) = (None, false);
+    theirs.substream = None;
+    theirs.private_key = false;
     ensure!(
         ours.to_klv()? == theirs.to_klv()?,
         "by way of XML it is {ours:?}"
     );
+
+    let authored = file.with_extension("xml");
     if authored.exists() {
-        convert(&authored, "authored.klv")
-            .and_then(|_| convert(&suite.scratch("authored.klv"), "authored.xml"))?;
-        output(
-            suite
-                .python("xml_compare.py")?
-                .arg(suite.scratch("authored.xml"))
-                .arg(file.with_extension("from-klv.xml")),
-        )?;
+        let klv = suite.scratch("authored.klv");
+        let xml = suite.scratch("authored.xml");
+        convert(&authored, &klv)?;
+        convert(&klv, &xml)?;
+        suite.script("xml_compare.py", &[&xml, &their_xml])?;
     }
     Ok(String::new())
 }
 
-fn rules(suite: &Suite, file: &Path, grid: Grid, width: usize) -> Result<String> {
+/// Holds the bursts on a file's last `width` channels to the rules of Dolby's reader.
+fn reader_rules(suite: &Suite, file: &Path, grid: Grid, width: usize) -> Result<String> {
     let (frames, seconds) = grid.0.ratio();
-    output(
-        suite
-            .python("pmd_schedule.py")?
-            .arg(file)
-            .args([format!("{frames}/{seconds}"), width.to_string()]),
-    )
+    let rate = format!("{frames}/{seconds}");
+    suite.script("pmd_schedule.py", &[&file, &rate, &width.to_string()])
+}
+
+fn is_blank(words: &[i32]) -> bool {
+    words.iter().all(|&word| word == 0)
 }
 
 /// Given each frame's model, our scheduler makes the very words that are in the file. Only where it
 /// has a NULL burst may the file differ: on a pair, Dolby's tool has nothing there, or a set with no payload.
 /// It also does not repeat names in every frame.
 fn schedule(suite: &Suite, file: &Path) -> Result<String> {
-    let channels = read_wav(file)?.1;
+    /// Pa and Pb of SMPTE ST 337, which are all that is not zero in a NULL burst.
+    const SYNC_WORDS: usize = 2;
+    let channels = read_channels(file)?;
     let Search::Found(carrier, grid, 0) = Search::of(&channels) else {
-        anyhow::bail!("its bursts are not found")
+        bail!("its bursts are not found")
     };
-    let (words, mut follower, mut scheduler) = (
-        carrier.words(&channels),
-        Follower::default(),
-        Scheduler::new(grid, carrier.width),
-    );
-    let (mut exact, is_empty) = (true, |words: &[i32]| words.iter().all(|&word| word == 0));
-    for frame in (0..).take_while(|&frame| grid.start(frame + 1) as usize <= channels[0].len()) {
-        let own =
-            &words[grid.start(frame) as usize * carrier.width..][..grid.len(frame) * carrier.width];
-        follower.frame(own, grid.start(frame), carrier.width)?;
-        let ours = scheduler.frame(&follower.model, frame)?;
-        for (block, (ours, theirs)) in ours
-            .chunks(160 * carrier.width)
-            .zip(own.chunks(160 * carrier.width))
-            .enumerate()
-        {
+    let width = carrier.width;
+    let words = carrier.words(&channels);
+    let mut follower = Follower::default();
+    let mut scheduler = Scheduler::new(grid, width);
+    let mut is_exact = true;
+    let whole_frames =
+        (0..).take_while(|&frame| grid.start(frame + 1) as usize <= channels[0].len());
+    for frame in whole_frames {
+        let start = grid.start(frame);
+        let their_words = &words[start as usize * width..][..grid.len(frame) * width];
+        follower.frame(their_words, start, width)?;
+        let our_words = scheduler.frame(&follower.model, frame)?;
+        let our_blocks = our_words.chunks(BLOCK_SAMPLES * width);
+        let their_blocks = their_words.chunks(BLOCK_SAMPLES * width);
+        for (block, (ours, theirs)) in our_blocks.zip(their_blocks).enumerate() {
+            if ours == theirs {
+                continue;
+            }
+            is_exact = false;
+            let is_null_burst = block > 0 && is_blank(&ours[SYNC_WORDS..]);
+            let is_repeat = frame > 0 && block > 0 && is_blank(theirs);
             ensure!(
-                ours == theirs
-                    || (block > 0 && is_empty(&ours[2..]))
-                    || (frame > 0 && block > 0 && is_empty(theirs)),
+                is_null_burst || is_repeat,
                 "frame {frame} differs in block {block}"
             );
-            exact &= ours == theirs;
         }
     }
-    if exact {
-        rules(suite, file, grid, carrier.width)
+    if is_exact {
+        reader_rules(suite, file, grid, width)
     } else {
         Ok("but for NULL bursts and repeated names".into())
     }
 }
 
-/// Track n is a sine of 100 n Hz at 0.1.
-fn presentations(suite: &Suite) -> Result<String> {
-    let (file, wav) = (
-        suite.vectors.join("pmd/sport.wav"),
-        suite.scratch("sport.wav"),
-    );
-    let model = soffit_pmd::Model::from_klv(&std::fs::read(file.with_extension("klv"))?)?;
-    let gain = |code: u16| {
-        if code == 0 {
-            0.0
-        } else {
-            10f32.powf((f32::from(code) - 51.0) / 40.0)
+/// A PMD gain code counts in steps of 0.5 dB. 51 is unity, and 0 is silence.
+fn linear_gain(code: u16) -> f32 {
+    if code == 0 {
+        0.0
+    } else {
+        10f32.powf((f32::from(code) - 51.0) / 40.0)
+    }
+}
+
+/// The power that each track of `sport.wav` has among some elements, by track number.
+fn expected_powers(model: &Model, elements: &[u16]) -> [f32; SPORT_TRACKS + 1] {
+    let mut powers = [0.0; SPORT_TRACKS + 1];
+    for bed in elements.iter().filter_map(|&id| model.bed(id)) {
+        let parent = bed.source_abd_id.and_then(|id| model.bed(id));
+        for route in &bed.routes {
+            let track = usize::from(route.source);
+            // The file's first bed has its targets on tracks 1 to 10, at unity or as its routes say.
+            let parent_gain =
+                parent.map_or(1.0, |parent| linear_gain(parent.routes[track - 1].gain));
+            powers[track] += (parent_gain * linear_gain(route.gain)).powi(2);
         }
-    };
-    for own in &model.presentations {
-        suite.product.expect(&[
+    }
+    for object in &model.objects {
+        if elements.contains(&object.id) {
+            powers[usize::from(object.source)] += linear_gain(object.gain).powi(2);
+        }
+    }
+    powers
+}
+
+/// The power of a track's sine in all loudspeakers, as a share of that in the track.
+fn rendered_power(feeds: &[Vec<f32>], track: usize) -> f32 {
+    let hertz = 100.0 * track as f64;
+    feeds
+        .iter()
+        .map(|feed| (10.0 * tone_level(&feed[..WHOLE_CYCLES], hertz)).powi(2))
+        .sum()
+}
+
+fn presentations(suite: &Suite) -> Result<String> {
+    let file = suite.vectors.join("pmd/sport.wav");
+    let wav = suite.scratch("sport.wav");
+    let model = Model::from_klv(&std::fs::read(file.with_extension("klv"))?)?;
+    for presentation in &model.presentations {
+        let id = presentation.id.to_string();
+        suite.expect(&[
             &"render",
             &file,
             &wav,
             &"--layout",
             &"5.1.4",
             &"--presentation",
-            &own.id.to_string(),
+            &id,
             &"--force",
         ])?;
-        let (feeds, mut powers) = (read_wav(&wav)?.1, [0f32; 17]);
-        for bed in own.elements.iter().filter_map(|&id| model.bed(id)) {
-            // The file's first bed has its targets on tracks 1 to 10, at unity or as its routes say.
-            let before = |source: u16| {
-                bed.source_abd_id
-                    .and_then(|id| model.bed(id))
-                    .map_or(1.0, |parent| {
-                        gain(parent.routes[usize::from(source) - 1].gain)
-                    })
-            };
-            bed.routes.iter().for_each(|route| {
-                powers[usize::from(route.source)] +=
-                    (before(route.source) * gain(route.gain)).powi(2)
-            });
-        }
-        let objects = model
-            .objects
-            .iter()
-            .filter(|object| own.elements.contains(&object.id));
-        objects
-            .clone()
-            .for_each(|object| powers[usize::from(object.source)] += gain(object.gain).powi(2));
+        let feeds = read_channels(&wav)?;
+        let powers = expected_powers(&model, &presentation.elements);
         for (track, power) in powers.into_iter().enumerate().skip(1) {
-            let found = feeds
-                .iter()
-                .map(|feed| (10.0 * tone_level(&feed[..7680], 100.0 * track as f64)).powi(2))
-                .sum::<f32>();
+            let is_diverged = model.objects.iter().any(|object| {
+                presentation.elements.contains(&object.id)
+                    && usize::from(object.source) == track
+                    && object.diverge == 1
+            });
             // A diverged object and its clone add up where they share a loudspeaker.
-            let most = if objects
-                .clone()
-                .any(|own| usize::from(own.source) == track && own.diverge == 1)
-            {
-                2.0
-            } else {
-                1.0
-            };
+            let most = if is_diverged { 2.0 * power } else { power };
+            let found = rendered_power(&feeds, track);
             ensure!(
-                (power - 1e-3..most * power + 1e-3).contains(&found),
-                "presentation {}: track {track} has the power {found}, not {power}",
-                own.id
+                (power - 1e-3..most + 1e-3).contains(&found),
+                "presentation {id}: track {track} has the power {found}, not {power}"
             );
         }
     }
@@ -288,29 +288,25 @@ fn presentations(suite: &Suite) -> Result<String> {
 }
 
 /// Through the bundles: a bed and objects that move, with every setting.
-fn export(suite: &Suite, rate: soffit_scene::FrameRate, width: usize) -> Result<String> {
-    let mut studio = Studio::new(&suite.product, 512)?;
-    let settings = format!(
-        "pair = {}\npractice = \"EBU\"\ned2 = true\ndolby_e = \"5.1\"",
-        width == 2
+fn export(suite: &Suite, rate: FrameRate, width: usize) -> Result<String> {
+    let is_pair = width == 2;
+    let preset = format!(
+        "format = \"pmd\"\noutput = \"mix.wav\"\nframe_rate = \"{rate}\"\nend = \"00:00:01:00\"\n\
+         [pmd]\npair = {is_pair}\npractice = \"EBU\"\ned2 = true\ndolby_e = \"5.1\""
     );
-    studio.add_master(Some(&format!("format = \"pmd\"\noutput = \"mix.wav\"\nframe_rate = \"{rate}\"\nend = \"00:00:01:00\"\n[pmd]\n{settings}")))?;
+    let mut studio = Studio::new(&suite.product, 512)?;
+    studio.add_master(Some(&preset))?;
     studio.add(Kind::Bed, "Crowd", &[], multi(0, 18))?;
     for index in 0..3 {
+        let name = format!("Effect {index}");
         studio.add(
             Kind::Panner,
-            &format!("Effect {index}"),
+            &name,
             &[("Motion", "Circle")],
             mono(20 + index, 18),
         )?;
     }
     studio.play(0..50_000)?;
-    let report = studio.finish("mix.wav")?;
-    ensure!(
-        report["ok"] == true && report["findings"] == serde_json::json!([]),
-        "{} {}",
-        report["errors"],
-        report["findings"]
-    );
-    rules(suite, &studio.path("mix.wav"), Grid(rate), width)
+    ensure_clean(&studio.finish("mix.wav")?, "findings")?;
+    reader_rules(suite, &studio.path("mix.wav"), Grid(rate), width)
 }

@@ -5,11 +5,13 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 use soffit_host::recordings::{self, Sound};
-use soffit_host::{read_frames, read_wav, write_wav};
+use soffit_host::{read_channels, read_frames};
 
-use super::{Suite, json, output};
+use super::{Suite, ensure_clean, object_names, read_json, write_inputs};
+use crate::programs::output;
 
-const LEN: usize = 8 * 48_000;
+/// The length of the session.
+const SAMPLES: usize = 8 * 48_000;
 /// For each channel of a bed in Film order, its place in the master.
 const FILM_ORDER: [usize; 10] = [0, 2, 1, 4, 5, 6, 7, 3, 8, 9];
 const CENTRE: usize = 2;
@@ -38,11 +40,13 @@ impl Music {
                 .iter()
                 .cycle()
                 .skip(from)
-                .take(LEN)
+                .take(SAMPLES)
                 .map(|sample| sample / 4.0)
                 .collect()
         };
-        let (bell, guitar) = (named("Bell")?, named("Guitar")?);
+        let bell = named("Bell")?;
+        let guitar = named("Guitar")?;
+        // Each channel of the bed starts at another place in the recording.
         let mut room: Vec<_> = (0..FILM_ORDER.len())
             .map(|channel| part(bell, 0, channel * 23_000))
             .collect();
@@ -58,20 +62,13 @@ impl Music {
     /// Writes the files that the script takes.
     fn write(&self, folder: &Path) -> Result<()> {
         let room = FILM_ORDER.iter().map(|&place| &self.room[place]);
-        let others = [
+        let other_tracks = [
             &self.tabla,
             &self.guitar[0],
             &self.guitar[1],
             &self.harmonics,
         ];
-        for (index, samples) in room.chain(others).enumerate() {
-            write_wav(
-                &folder.join(format!("in{index}.wav")),
-                48_000,
-                std::slice::from_ref(samples),
-            )?;
-        }
-        Ok(())
+        write_inputs(folder, room.chain(other_tracks))
     }
 
     /// The tracks that the master must hold.
@@ -102,7 +99,7 @@ pub fn run(suite: &mut Suite) -> Result<()> {
             script
                 .arg(&suite.product.bundles)
                 .arg(&folder)
-                .arg(LEN.to_string())
+                .arg(SAMPLES.to_string())
                 .arg(&pictures);
             let screenshots = format!("screenshots are in {}", pictures.display());
             output(script.env("SOFFIT_LINK", &folder)).context(screenshots.clone())?;
@@ -122,17 +119,13 @@ pub fn run(suite: &mut Suite) -> Result<()> {
 }
 
 fn examine(suite: &Suite, master: &Path, music: &Music) -> Result<String> {
-    let report = json(&master.with_added_extension("report.json"))?;
-    let is_clean = report["ok"] == true && report["warnings"] == json!([]);
-    ensure!(is_clean, "{} {}", report["errors"], report["warnings"]);
-    for profile in ["rdd57", "rdd29"] {
-        suite
-            .product
-            .expect(&[&"validate", &master, &"--profile", &profile])?;
-    }
+    let report = read_json(&master.with_added_extension("report.json"))?;
+    ensure_clean(&report, "warnings")?;
+    suite.validate_for_cinema(master)?;
     let wav = master.with_extension("wav");
-    suite.product.expect(&[&"extract", &master, &wav])?;
-    let (found, wanted) = (read_wav(&wav)?.1, music.master());
+    suite.expect(&[&"extract", &master, &wav])?;
+    let found = read_channels(&wav)?;
+    let wanted = music.master();
     ensure!(
         found.len() == wanted.len(),
         "it has {} tracks, not {}",
@@ -147,11 +140,7 @@ fn examine(suite: &Suite, master: &Path, music: &Music) -> Result<String> {
         );
     }
     let frames = read_frames(master)?;
-    let names: Vec<_> = frames[0]
-        .objects
-        .iter()
-        .filter_map(|object| object.description.name.as_deref())
-        .collect();
+    let names = object_names(&frames[0]);
     ensure!(
         names == ["Hand drums", "Guitar L", "Guitar R"],
         "the objects are named {names:?}"
@@ -160,8 +149,8 @@ fn examine(suite: &Suite, master: &Path, music: &Music) -> Result<String> {
 }
 
 fn compare_settings(folder: &Path) -> Result<String> {
-    let first = json(&folder.join("first.json"))?;
-    let second = json(&folder.join("second.json"))?;
+    let first = read_json(&folder.join("first.json"))?;
+    let second = read_json(&folder.join("second.json"))?;
     let clicked = [
         ("Master", "layout", 9),
         ("Guitar", "input", 3),

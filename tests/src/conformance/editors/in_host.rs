@@ -1,11 +1,15 @@
 //! What passes between an editor and its host, besides automation.
 
-use std::time::Duration;
-
 use anyhow::{Context, Result, bail, ensure};
-use soffit_host::{Api, Block, Kind, Plugin, Studio, Window};
+use soffit_host::{Api, Kind, Plugin, Studio, Window};
 
+use super::{BLOCK, POLL_INTERVAL, run_idle_block};
 use crate::conformance::Suite;
+
+/// Ten seconds of waiting.
+const MOST_POLLS: usize = 500;
+/// The resolution of a desktop that does not scale.
+const UNSCALED_DPI: u32 = 96;
 
 /// Places in the Panner, in points.
 const NAME: [u32; 2] = [150, 31];
@@ -24,22 +28,22 @@ struct OpenPanner {
 }
 
 impl OpenPanner {
-    fn new(suite: &Suite, api: Api, hosts_scale: u32, desktops_scale: u32) -> Result<Self> {
-        let mut studio = Studio::new(&suite.product, 256)?;
+    fn new(suite: &Suite, api: Api, host_scale: u32, desktop_scale: u32) -> Result<Self> {
+        let mut studio = Studio::new(&suite.product, BLOCK)?;
         let window = Window::new()?;
-        window.set_dpi(96 * desktops_scale)?;
+        window.set_dpi(UNSCALED_DPI * desktop_scale)?;
         studio.api = api;
         studio.sandboxed = true;
         let mut plugin = studio.load(Kind::Panner, None)?;
-        plugin.activate(48_000, 256)?;
-        plugin.set_scale(hosts_scale.into())?;
+        plugin.activate(48_000, BLOCK)?;
+        plugin.set_scale(host_scale.into())?;
         let size = plugin.open(window.id())?;
         window.act("sleep 2")?;
         Ok(Self {
             plugin,
             window,
             size,
-            scale: hosts_scale.max(desktops_scale),
+            scale: host_scale.max(desktop_scale),
             _studio: studio,
         })
     }
@@ -56,13 +60,12 @@ impl OpenPanner {
         what: &str,
         has_happened: impl Fn(&mut Self) -> Result<bool>,
     ) -> Result<()> {
-        for _ in 0..500 {
-            self.plugin
-                .process(Block::stopped(0, 256), Vec::new(), Vec::new())?;
+        for _ in 0..MOST_POLLS {
+            run_idle_block(&mut self.plugin)?;
             if has_happened(self)? {
                 return Ok(());
             }
-            std::thread::sleep(Duration::from_millis(20));
+            std::thread::sleep(POLL_INTERVAL);
         }
         bail!("waited in vain for {what}")
     }
@@ -107,11 +110,13 @@ pub fn controls(suite: &Suite, api: Api) -> Result<String> {
 }
 
 pub fn scaling(suite: &Suite, api: Api) -> Result<String> {
-    let mut plain_size = None;
-    for (hosts, desktops) in [(1, 1), (2, 1), (1, 2), (2, 2)] {
-        let case = format!("with a scale of {hosts} from the host and {desktops} from the desktop");
-        let mut panner = OpenPanner::new(suite, api, hosts, desktops)?;
-        let wanted = plain_size
+    let mut unscaled_size = None;
+    for (host_scale, desktop_scale) in [(1, 1), (2, 1), (1, 2), (2, 2)] {
+        let case = format!(
+            "with a scale of {host_scale} from the host and {desktop_scale} from the desktop"
+        );
+        let mut panner = OpenPanner::new(suite, api, host_scale, desktop_scale)?;
+        let wanted = unscaled_size
             .get_or_insert(panner.size)
             .map(|points| points * panner.scale);
         ensure!(
