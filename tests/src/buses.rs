@@ -91,7 +91,8 @@ impl Buses {
         };
         for (index, channel) in self.outputs.iter_mut().enumerate() {
             // An output that the plugin fails to write shows up as NaN.
-            channel[..len].fill(if index < connected { f32::NAN } else { 0.0 });
+            let filler = if index < connected { f32::NAN } else { 0.0 };
+            channel[..len].fill(filler);
         }
     }
 
@@ -105,7 +106,9 @@ impl Buses {
         let width = self.width;
         let mut buses = Vec::new();
         for (index, channels) in self.outputs.chunks_mut(width).enumerate() {
-            buses.push(match self.off_outputs.filter(|_| index > 0) {
+            // The first output is always connected.
+            let turned_off = if index == 0 { None } else { self.off_outputs };
+            let bus = match turned_off {
                 None => Bus::of(channels, offset),
                 Some(OffOutputs::NullLists) => Bus {
                     width,
@@ -120,7 +123,8 @@ impl Buses {
                     channels: None,
                 },
                 Some(OffOutputs::LeftOut) => break,
-            });
+            };
+            buses.push(bus);
         }
         buses
     }

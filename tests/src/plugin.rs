@@ -1,22 +1,30 @@
 //! A loaded plugin, in this process or in a sandbox process of its own.
 
-use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::net::UdpSocket;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
-use crate::protocol::{Instance, Reply, Request, instantiate};
-use crate::{Api, Asked, ListedParam, OffOutputs, Product};
+use crate::protocol::{
+    Environment, Instance, Reply, Request, STATE_LENGTH_BYTES, instantiate, with_length,
+};
+use crate::sandbox::Sandbox;
+use crate::{Api, Asked, Block, ListedParam, OffOutputs, Point, Product, Usage};
+
+/// The channels of all the Master's outputs, which are stereo pairs.
+pub(crate) const MASTER_CHANNELS: usize = 16;
 
 /// Which plugin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub enum Kind {
+    /// The source of one object, or of a pair.
     Panner,
+    /// The source of a bed.
     Bed,
+    /// The plugin that monitors and exports what the sources send.
     Master,
+    /// The source of an array of objects.
     Array,
 }
 
@@ -31,91 +39,21 @@ impl Kind {
         self.outputs()[0]
     }
 
+    /// The channels of each of its output buses.
     pub(crate) fn outputs(self) -> &'static [usize] {
         match self {
             Self::Panner => &[2],
             Self::Bed => &[10],
-            Self::Master => &[2; 8],
+            Self::Master => &[2; MASTER_CHANNELS / 2],
             Self::Array => &[16],
         }
     }
 }
 
-/// What the host says of one block.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Block {
-    /// Its samples.
-    pub len: usize,
-    /// Its first sample on the timeline; `None` sends no transport at all.
-    pub position: Option<i64>,
-    /// Whether the transport plays.
-    pub playing: bool,
-    /// The tempo, if the host sends one.
-    pub tempo: Option<f64>,
-    /// A transport event at this offset, which gives this position.
-    pub event: Option<(usize, i64)>,
-    /// The host's loop.
-    pub looping: Option<[i64; 2]>,
-}
-
-impl Block {
-    /// A block of plain playback.
-    pub fn playing(position: i64, len: usize) -> Self {
-        Self {
-            len,
-            position: Some(position),
-            playing: true,
-            tempo: Some(120.0),
-            event: None,
-            looping: None,
-        }
-    }
-
-    /// A block with the transport stopped.
-    pub fn stopped(position: i64, len: usize) -> Self {
-        Self {
-            playing: false,
-            ..Self::playing(position, len)
-        }
-    }
-
-    /// The same block, from a host whose position is off by some samples.
-    pub fn slipped(self, samples: i64) -> Self {
-        Self {
-            position: self.position.map(|position| position + samples),
-            event: self
-                .event
-                .map(|(offset, position)| (offset, position + samples)),
-            ..self
-        }
-    }
-}
-
-/// An automation point.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Point {
-    /// Its sample: on the timeline in a [`Track`](crate::Track), within the block for a [`Plugin`].
-    pub at: i64,
-    /// The parameter's name.
-    pub param: String,
-    /// Its value as CLAP has it: 0 to 1, or the index of a choice.
-    pub value: f64,
-}
-
-/// What a process has used.
-#[derive(Debug, Clone, Copy)]
-pub struct Usage {
-    /// Resident memory.
-    pub megabytes: f64,
-    /// CPU time.
-    pub seconds: f64,
-    /// Open files and sockets.
-    pub files: usize,
-}
-
+/// Where a plugin runs.
 enum Place {
     Here(Box<dyn Instance>),
-    Sandbox(Child, BufReader<ChildStdout>),
+    Sandbox(Sandbox),
 }
 
 /// One instance of a built bundle.
@@ -123,24 +61,7 @@ pub struct Plugin {
     /// Which plugin it is.
     pub kind: Kind,
     place: Place,
-    busy: f64,
-}
-
-/// The sandbox's side: one request on each line of standard input, one reply on each of standard output.
-pub fn serve(bundles: &Path, kind: &str) -> Result<()> {
-    serve_as(bundles, kind, Api::Clap)
-}
-
-/// As [`serve`], with either of the plugin's bundles.
-pub fn serve_as(bundles: &Path, kind: &str, api: Api) -> Result<()> {
-    let mut instance = instantiate(bundles, serde_json::from_value(kind.into())?, api, &[])?;
-    for line in std::io::stdin().lines() {
-        let reply = instance
-            .handle(serde_json::from_str(&line?)?)
-            .map_err(|error| format!("{error:#}"));
-        println!("{}", serde_json::to_string(&reply)?);
-    }
-    Ok(())
+    last_block_seconds: f64,
 }
 
 impl Plugin {
@@ -149,117 +70,71 @@ impl Plugin {
         kind: Kind,
         api: Api,
         sandboxed: bool,
-        environment: &[(String, String)],
+        environment: &Environment,
     ) -> Result<Self> {
-        if !sandboxed {
-            let instance = instantiate(&product.bundles, kind, api, environment)?;
-            return Ok(Self {
-                kind,
-                place: Place::Here(instance),
-                busy: 0.0,
-            });
-        }
-        let limit = product.file_limit.map(|bytes| {
-            format!(
-                "trap '' XFSZ; ulimit -f {}; exec \"$0\" \"$@\"",
-                bytes / 512
-            )
-        });
-        let program = product.programs.join("soffit-host");
-        let mut command = Command::new(if limit.is_some() {
-            Path::new("sh")
+        let place = if sandboxed {
+            Place::Sandbox(Sandbox::start(product, kind, api, environment)?)
         } else {
-            &program
-        });
-        limit
-            .iter()
-            .for_each(|script| _ = command.args(["-c", script]).arg(&program));
-        command
-            .arg(&product.bundles)
-            .args(["serve", &format!("{kind:?}")])
-            .envs(environment.iter().cloned());
-        if api == Api::Vst3 {
-            command.arg("--vst3");
-        }
-        // glibc otherwise keeps freed memory in each thread's arena, which would look like a leak.
-        command
-            .env("MALLOC_ARENA_MAX", "1")
-            .env("MALLOC_MMAP_THRESHOLD_", "65536");
-        let mut child = command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()
-            .context("cannot start a sandbox")?;
-        let replies = BufReader::new(child.stdout.take().context("the sandbox has no output")?);
-        let mut plugin = Self {
-            kind,
-            place: Place::Sandbox(child, replies),
-            busy: 0.0,
+            Place::Here(instantiate(&product.bundles, kind, api, environment)?)
         };
-        plugin.ask(Request::Told)?;
-        Ok(plugin)
+        Ok(Self {
+            kind,
+            place,
+            last_block_seconds: 0.0,
+        })
     }
 
     /// An instance in a process of its own, on a link. Any thread can make one.
     pub fn sandboxed(product: &Product, kind: Kind, link: &str) -> Result<Self> {
-        Self::new(
-            product,
-            kind,
-            Api::Clap,
-            true,
-            &[("SOFFIT_LINK".into(), link.into())],
-        )
+        let environment = Environment::from([("SOFFIT_LINK", link.to_owned())]);
+        Self::new(product, kind, Api::Clap, true, &environment)
     }
 
     fn ask(&mut self, request: Request) -> Result<Reply> {
         match &mut self.place {
             Place::Here(instance) => instance.handle(request),
-            Place::Sandbox(child, replies) => {
-                let mut line = serde_json::to_string(&request)? + "\n";
-                child
-                    .stdin
-                    .as_mut()
-                    .context("the sandbox was killed")?
-                    .write_all(line.as_bytes())?;
-                line.clear();
-                replies.read_line(&mut line)?;
-                let reply: Result<Reply, String> =
-                    serde_json::from_str(&line).context("the sandbox died")?;
-                reply.map_err(|error| anyhow!(error))
-            }
+            Place::Sandbox(sandbox) => sandbox.ask(&request),
         }
+    }
+
+    /// Makes a request that has no answer.
+    fn order(&mut self, request: Request) -> Result<()> {
+        self.ask(request)?;
+        Ok(())
     }
 
     /// Activates it for a sample rate and a longest block, and starts processing.
     pub fn activate(&mut self, sample_rate: u32, max_block: usize) -> Result<()> {
-        self.ask(Request::Activate(sample_rate, max_block))
-            .map(drop)
+        self.order(Request::Activate {
+            sample_rate,
+            max_block,
+        })
     }
 
     /// Stops processing and deactivates it.
     pub fn deactivate(&mut self) -> Result<()> {
-        self.ask(Request::Deactivate).map(drop)
+        self.order(Request::Deactivate)
     }
 
     /// Stops processing, resets it and starts again.
     pub fn restart(&mut self) -> Result<()> {
-        self.ask(Request::Restart).map(drop)
+        self.order(Request::Restart)
     }
 
     /// Gives it one channel in and one out. Do this before activating it.
     pub fn use_mono_bus(&mut self) -> Result<()> {
-        self.ask(Request::MonoBus).map(drop)
+        self.order(Request::UseMonoBus)
     }
 
     /// Passes all its outputs but the first in this way from now on. They are heard as silence.
     pub fn turn_off_outputs(&mut self, how: OffOutputs) -> Result<()> {
-        self.ask(Request::TurnOff(how)).map(drop)
+        self.order(Request::TurnOffOutputs(how))
     }
 
     /// Says that a render begins or ends. If the plugin then asks for a restart, it gets one after its
     /// next block, as Reaper is reported to give it.
     pub fn set_offline(&mut self, is_offline: bool) -> Result<()> {
-        self.ask(Request::Offline(is_offline)).map(drop)
+        self.order(Request::SetOffline(is_offline))
     }
 
     /// Whether it says that its tail has no end, which keeps a host from suspending it.
@@ -284,94 +159,94 @@ impl Plugin {
         inputs: Vec<Vec<f32>>,
         points: Vec<Point>,
     ) -> Result<Vec<Vec<f32>>> {
-        let reply = self.ask(Request::Process(block, inputs, points))?;
-        self.busy = reply.value;
+        let reply = self.ask(Request::Process {
+            block,
+            inputs,
+            points,
+        })?;
+        self.last_block_seconds = reply.seconds;
         Ok(reply.audio)
     }
 
     /// The seconds that it spent in its last block.
     pub fn busy(&self) -> f64 {
-        self.busy
+        self.last_block_seconds
     }
 
     /// The CLAP value for some text, as a user would type it into the host.
     pub fn parse(&mut self, param: &str, text: &str) -> Result<f64> {
-        Ok(self.ask(Request::Type(param.into(), text.into()))?.value)
+        let request = Request::Parse {
+            param: param.into(),
+            text: text.into(),
+        };
+        Ok(self.ask(request)?.value)
     }
 
     /// Sets a parameter to some text, as a user would type it into the host.
     pub fn set(&mut self, param: &str, text: &str) -> Result<&mut Self> {
         let value = self.parse(param, text)?;
-        self.ask(Request::Set(param.into(), value))?;
+        self.order(Request::Set {
+            param: param.into(),
+            value,
+        })?;
         Ok(self)
     }
 
     /// A parameter's CLAP value.
     pub fn get(&mut self, param: &str) -> Result<f64> {
-        Ok(self.ask(Request::Get(param.into()))?.value)
+        let param = param.to_owned();
+        Ok(self.ask(Request::Get { param })?.value)
     }
 
     /// Its saved state, without the length that the framework puts before it.
     pub fn save(&mut self) -> Result<String> {
-        Ok(String::from_utf8(
-            self.ask(Request::Save)?.bytes.split_off(8),
-        )?)
+        let mut state = self.ask(Request::Save)?.state;
+        Ok(String::from_utf8(state.split_off(STATE_LENGTH_BYTES))?)
     }
 
     /// Restores what [`Plugin::save`] gave.
     pub fn load(&mut self, state: &str) -> Result<()> {
-        self.ask(Request::Load(
-            [&(state.len() as u64).to_le_bytes(), state.as_bytes()].concat(),
-        ))
-        .map(drop)
+        let state = with_length(state.as_bytes());
+        self.order(Request::Load { state })
     }
 
     /// Changes the part of its state that is not parameters, as its editor would.
-    pub fn amend(&mut self, change: impl FnOnce(&mut serde_json::Value)) -> Result<()> {
-        let mut state: serde_json::Value = serde_json::from_str(&self.save()?)?;
+    pub fn amend(&mut self, change: impl FnOnce(&mut Value)) -> Result<()> {
+        let mut state: Value = serde_json::from_str(&self.save()?)?;
         let field = &mut state["fields"]["soffit"];
-        let mut own = serde_json::from_str(field.as_str().context("the state has no settings")?)?;
-        change(&mut own);
-        *field = own.to_string().into();
+        // The framework keeps these settings as JSON inside a string.
+        let text = field.as_str().context("the state has no settings")?;
+        let mut settings = serde_json::from_str(text)?;
+        change(&mut settings);
+        *field = settings.to_string().into();
         self.load(&state.to_string())
     }
 
     /// Turns on a Master's OSC, and gives the free loopback ports that it listens on and sends to.
     pub fn speak_osc(&mut self) -> Result<[u16; 2]> {
-        let bind = || std::net::UdpSocket::bind("127.0.0.1:0");
-        let sockets = [bind()?, bind()?];
-        let (listen, send) = (sockets[0].local_addr()?, sockets[1].local_addr()?);
-        drop(sockets);
-        self.amend(|state| {
-            state["osc"] = serde_json::json!({ "on": true, "listen": listen, "send": send })
-        })?;
+        // Both are bound at once, so that the system finds two different ports.
+        let listen_socket = UdpSocket::bind("127.0.0.1:0")?;
+        let send_socket = UdpSocket::bind("127.0.0.1:0")?;
+        let listen = listen_socket.local_addr()?;
+        let send = send_socket.local_addr()?;
+        drop(listen_socket);
+        drop(send_socket);
+        let osc = json!({ "on": true, "listen": listen, "send": send });
+        self.amend(|state| state["osc"] = osc)?;
         Ok([listen.port(), send.port()])
     }
 
     /// Sets the screen's scale, for editors that are opened from now on.
     pub fn set_scale(&mut self, scale: f64) -> Result<()> {
-        self.ask(Request::Scale(scale)).map(drop)
+        self.order(Request::SetScale(scale))
     }
 
     /// What its sandbox process has used, on Linux.
     pub fn usage(&self) -> Result<Usage> {
-        let Place::Sandbox(child, _) = &self.place else {
-            anyhow::bail!("the plugin is not in a sandbox")
+        let Place::Sandbox(sandbox) = &self.place else {
+            bail!("the plugin is not in a sandbox")
         };
-        let process = Path::new("/proc").join(child.id().to_string());
-        let stat = std::fs::read_to_string(process.join("stat"))?;
-        let field = |number: usize| {
-            stat.split(' ')
-                .nth(number - 1)
-                .unwrap_or_default()
-                .parse::<f64>()
-        };
-        let files = std::fs::read_dir(process.join("fd"))?.count();
-        Ok(Usage {
-            megabytes: field(24)? * 4096e-6,
-            seconds: (field(14)? + field(15)?) / 100.0,
-            files,
-        })
+        sandbox.usage()
     }
 
     /// Its CLAP id, or the letters of its VST3 class.
@@ -381,7 +256,7 @@ impl Plugin {
 
     /// Names its track.
     pub fn rename(&mut self, name: &str) -> Result<()> {
-        self.ask(Request::Rename(name.into())).map(drop)
+        self.order(Request::Rename { track: name.into() })
     }
 
     /// The automation that it has written since the last call, as `begin X`, `set X` and `end X`.
@@ -391,7 +266,7 @@ impl Plugin {
 
     /// Opens its editor in an X11 window, and gives its size.
     pub fn open(&mut self, window: u32) -> Result<[u32; 2]> {
-        Ok(self.ask(Request::Open(window))?.size)
+        Ok(self.ask(Request::Open { parent: window })?.size)
     }
 
     /// Resizes its editor as near to this as it allows.
@@ -401,25 +276,14 @@ impl Plugin {
 
     /// Closes its editor.
     pub fn close(&mut self) -> Result<()> {
-        self.ask(Request::Close).map(drop)
+        self.order(Request::Close)
     }
 
     /// Kills its sandbox process.
     pub fn kill(&mut self) -> Result<()> {
-        let Place::Sandbox(child, _) = &mut self.place else {
-            anyhow::bail!("the plugin is not in a sandbox")
+        let Place::Sandbox(sandbox) = &mut self.place else {
+            bail!("the plugin is not in a sandbox")
         };
-        child.kill()?;
-        child.wait()?;
-        Ok(())
-    }
-}
-
-impl Drop for Plugin {
-    fn drop(&mut self) {
-        if let Place::Sandbox(child, _) = &mut self.place {
-            // This closes its input, which ends it.
-            let _ = child.wait();
-        }
+        sandbox.kill()
     }
 }

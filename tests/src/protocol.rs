@@ -1,5 +1,6 @@
 //! What can be asked of one plugin instance. A sandbox gets the same as lines of JSON.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::Result;
@@ -9,10 +10,11 @@ use crate::{Block, Kind, OffOutputs, Point};
 
 /// Which of a plugin's two bundles is loaded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub enum Api {
+    /// The CLAP bundle.
     Clap,
-    /// The host is then as Ardour 7.3 is: it never sends back an edit of a parameter that is not automatable.
+    /// The VST3 bundle. The host is then as Ardour 7.3 is: it never sends back an edit of a
+    /// parameter that is not automatable.
     Vst3,
 }
 
@@ -48,42 +50,84 @@ pub struct Asked {
     pub saves: usize,
 }
 
+/// Each stands for the method of [`Plugin`](crate::Plugin) that sends it.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Request {
-    Activate(u32, usize),
+    Activate {
+        sample_rate: u32,
+        max_block: usize,
+    },
     Deactivate,
     Restart,
-    Process(Block, Vec<Vec<f32>>, Vec<Point>),
-    Type(String, String),
-    Set(String, f64),
-    Get(String),
+    Process {
+        block: Block,
+        inputs: Vec<Vec<f32>>,
+        points: Vec<Point>,
+    },
+    Parse {
+        param: String,
+        text: String,
+    },
+    Set {
+        param: String,
+        value: f64,
+    },
+    Get {
+        param: String,
+    },
     Save,
-    Load(Vec<u8>),
-    Rename(String),
+    Load {
+        state: Vec<u8>,
+    },
+    Rename {
+        track: String,
+    },
     Told,
     Id,
-    Scale(f64),
-    Open(u32),
+    SetScale(f64),
+    Open {
+        parent: u32,
+    },
     Resize([u32; 2]),
     Close,
-    MonoBus,
-    TurnOff(OffOutputs),
-    Offline(bool),
+    UseMonoBus,
+    TurnOffOutputs(OffOutputs),
+    SetOffline(bool),
     Tail,
     Params,
     Asked,
 }
 
+/// The answer to any request, which fills only the fields that it has a use for.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Reply {
+    /// The outputs of a block.
     pub audio: Vec<Vec<f32>>,
+    /// The time that the plugin spent in that block.
+    pub seconds: f64,
+    /// A parameter's value, or the samples of the tail.
     pub value: f64,
-    pub bytes: Vec<u8>,
+    /// The saved state, in the form that CLAP has.
+    pub state: Vec<u8>,
+    /// The plugin's id, or what it has told the host.
     pub lines: Vec<String>,
+    /// The editor's width and height.
     pub size: [u32; 2],
     pub params: Vec<ListedParam>,
     pub asked: Asked,
 }
+
+/// The size of the length that the framework puts before a CLAP state, and not before a VST3 one.
+pub(crate) const STATE_LENGTH_BYTES: usize = size_of::<u64>();
+
+/// A state in the form that CLAP has.
+pub(crate) fn with_length(state: &[u8]) -> Vec<u8> {
+    let length = state.len() as u64;
+    [&length.to_le_bytes(), state].concat()
+}
+
+/// The environment variables that plugins read when they are made, by name.
+pub(crate) type Environment = BTreeMap<&'static str, String>;
 
 /// One plugin instance in this process.
 pub(crate) trait Instance {
@@ -96,7 +140,7 @@ pub(crate) fn instantiate(
     bundles: &Path,
     kind: Kind,
     api: Api,
-    environment: &[(String, String)],
+    environment: &Environment,
 ) -> Result<Box<dyn Instance>> {
     for (name, value) in environment {
         // SAFETY: a `Studio` holds a process-wide lock, so no other plugin is being made, and the
@@ -110,6 +154,7 @@ pub(crate) fn instantiate(
 }
 
 /// The places in a parameter's range, from 0 to 1, for which [`ListedParam::texts`] has a text.
+/// A continuous parameter has 0 steps.
 pub(crate) fn listed_places(steps: usize) -> impl Iterator<Item = f64> {
     let steps = if steps == 0 { 2 } else { steps };
     (0..=steps).map(move |step| step as f64 / steps as f64)

@@ -9,6 +9,7 @@ use soffit_engine::{
 use soffit_link::Link;
 
 use crate::Kind;
+use crate::plugin::MASTER_CHANNELS;
 use crate::signal::Signal;
 
 const BLOCK: usize = 480;
@@ -22,35 +23,47 @@ pub fn typed(table: &[Param], settings: &[(Param, &str)]) -> Vec<f32> {
     values
 }
 
-struct Slot {
+/// A source, with what its plugin and its track would hold.
+struct RackTrack {
     kind: Kind,
     sender: Sender,
     values: Vec<f32>,
     signal: Signal,
+    /// This keeps it on the link.
     _source: Arc<Source>,
     /// The gain that the host gives it after the plugin.
     fader: f32,
 }
 
-impl Slot {
+impl RackTrack {
     fn send(&mut self, time: &Time, inputs: &[Vec<f32>]) {
-        let (sender, values) = (&mut self.sender, &self.values[..]);
+        let sender = &mut self.sender;
+        let values = &self.values[..];
+        let input = |channel: usize| &inputs[channel][..];
         match self.kind {
-            Kind::Bed => bed::send(
-                sender,
-                values,
-                time,
-                std::array::from_fn(|channel| &inputs[channel][..]),
-            ),
-            Kind::Array => array::send(
-                sender,
-                values,
-                time,
-                std::array::from_fn(|channel| &inputs[channel][..]),
-            ),
-            Kind::Panner | Kind::Master => {
-                panner::send(sender, values, time, [&inputs[0], &inputs[1]])
-            }
+            Kind::Bed => bed::send(sender, values, time, std::array::from_fn(input)),
+            Kind::Array => array::send(sender, values, time, std::array::from_fn(input)),
+            Kind::Panner | Kind::Master => panner::send(sender, values, time, [input(0), input(1)]),
+        }
+    }
+}
+
+/// One block of so many channels of a signal.
+fn block_of(signal: &Signal, channels: usize, start: i64) -> Vec<Vec<f32>> {
+    let samples_of = |channel| {
+        (start..)
+            .take(BLOCK)
+            .map(|position| signal(channel, position))
+            .collect()
+    };
+    (0..channels).map(samples_of).collect()
+}
+
+/// Adds the first two channels to the host's stereo bus, which the Master gets in its first two outputs.
+fn add_to_bus(outputs: &mut [&mut [f32]], channels: &[Vec<f32>], gain: f32) {
+    for (side, samples) in outputs.iter_mut().zip(channels).take(2) {
+        for (sum, sample) in side.iter_mut().zip(samples) {
+            *sum += gain * sample;
         }
     }
 }
@@ -70,7 +83,7 @@ pub struct Rack {
     link: Link,
     sample_rate: u32,
     monitor: Monitor,
-    slots: Vec<Slot>,
+    tracks: Vec<RackTrack>,
     clock: Clock,
     position: i64,
 }
@@ -94,7 +107,7 @@ impl Rack {
             link,
             sample_rate,
             monitor,
-            slots: Vec::new(),
+            tracks: Vec::new(),
             clock,
             position: 0,
         }
@@ -108,20 +121,22 @@ impl Rack {
         settings: &[(Param, &str)],
         signal: Signal,
     ) -> Arc<Source> {
-        let (table, controls): (_, fn(&[f32]) -> _) = match kind {
-            Kind::Bed => (bed::ALL, |values| bed::controls(values)),
-            Kind::Array => (array::ALL, |values| array::controls(values)),
-            Kind::Panner | Kind::Master => (panner::ALL, |values| panner::controls(values)),
+        let table = match kind {
+            Kind::Bed => bed::ALL,
+            Kind::Array => array::ALL,
+            Kind::Panner | Kind::Master => panner::ALL,
         };
         let values = typed(table, settings);
-        let controls = controls(&values);
-        let (source, mut sender) = (
-            Arc::new(Source::new(self.link.clone(), kind.inputs())),
-            Sender::default(),
-        );
+        let controls = match kind {
+            Kind::Bed => bed::controls(&values[..]),
+            Kind::Array => array::controls(&values[..]),
+            Kind::Panner | Kind::Master => panner::controls(&values[..]),
+        };
+        let source = Arc::new(Source::new(self.link.clone(), kind.inputs()));
+        let mut sender = Sender::default();
         source.set_track(name, None);
         source.activate(&mut sender, self.sample_rate, BLOCK, &controls);
-        self.slots.push(Slot {
+        self.tracks.push(RackTrack {
             kind,
             sender,
             values,
@@ -134,7 +149,7 @@ impl Rack {
 
     /// Sets the host's fader after the source of this index. At 0 it is muted.
     pub fn set_fader(&mut self, index: usize, gain: f32) {
-        self.slots[index].fader = gain;
+        self.tracks[index].fader = gain;
     }
 
     /// Moves the playhead.
@@ -150,58 +165,44 @@ impl Rack {
             ..Transport::default()
         };
         let time = self.clock.advance(&transport, BLOCK);
-        for slot in &mut self.slots {
-            slot.send(&time, &vec![vec![0.0; BLOCK]; slot.kind.inputs()]);
+        for track in &mut self.tracks {
+            track.send(&time, &vec![vec![0.0; BLOCK]; track.kind.inputs()]);
         }
-        let mut heard = [[0.0; BLOCK]; 16];
+        let mut heard = [[0.0; BLOCK]; MASTER_CHANNELS];
         let mut outputs = heard.each_mut().map(|output| &mut output[..]);
         self.monitor.process(&time, &self.values[..], &mut outputs);
     }
 
     /// Plays on for at least so many samples, and gives the Master's 16 outputs.
     pub fn play(&mut self, samples: usize) -> Vec<Vec<f32>> {
-        let mut heard = vec![vec![0.0; samples.next_multiple_of(BLOCK)]; 16];
+        let mut heard = vec![vec![0.0; samples.next_multiple_of(BLOCK)]; MASTER_CHANNELS];
         for start in (0..samples).step_by(BLOCK) {
-            let (position, looping) = (self.position, self.looping);
-            let time = self.clock.advance(
-                &Transport {
-                    playing: true,
-                    position: Some(position),
-                    looping,
-                    ..Transport::default()
-                },
-                BLOCK,
-            );
-            let block_of = |signal: &Signal, channel| {
-                (position..)
-                    .take(BLOCK)
-                    .map(|at| signal(channel, at))
-                    .collect()
-            };
-            let mut add_to_bus = |channels: &[Vec<f32>], gain: f32| {
-                for (side, samples) in heard.iter_mut().zip(channels).take(2) {
-                    for (sum, sample) in side[start..].iter_mut().zip(samples) {
-                        *sum += gain * sample;
-                    }
-                }
-            };
-            for slot in &mut self.slots {
-                let inputs: Vec<_> = (0..slot.kind.inputs())
-                    .map(|channel| block_of(&slot.signal, channel))
-                    .collect();
-                slot.send(&time, &inputs);
-                add_to_bus(&inputs, slot.fader);
-            }
-            if let Some(signal) = &self.unpanned {
-                add_to_bus(&[block_of(signal, 0), block_of(signal, 1)], 1.0);
-            }
             let mut outputs: Vec<&mut [f32]> = heard
                 .iter_mut()
                 .map(|output| &mut output[start..][..BLOCK])
                 .collect();
-            self.monitor.process(&time, &self.values[..], &mut outputs);
-            self.position += BLOCK as i64;
+            self.play_block(&mut outputs);
         }
         heard
+    }
+
+    fn play_block(&mut self, outputs: &mut [&mut [f32]]) {
+        let transport = Transport {
+            playing: true,
+            position: Some(self.position),
+            looping: self.looping,
+            ..Transport::default()
+        };
+        let time = self.clock.advance(&transport, BLOCK);
+        for track in &mut self.tracks {
+            let inputs = block_of(&track.signal, track.kind.inputs(), self.position);
+            track.send(&time, &inputs);
+            add_to_bus(outputs, &inputs, track.fader);
+        }
+        if let Some(signal) = &self.unpanned {
+            add_to_bus(outputs, &block_of(signal, 2, self.position), 1.0);
+        }
+        self.monitor.process(&time, &self.values[..], outputs);
+        self.position += BLOCK as i64;
     }
 }

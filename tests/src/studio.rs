@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 
-use crate::signal::Signal;
+use crate::plugin::MASTER_CHANNELS;
+use crate::protocol::Environment;
+use crate::signal::{Signal, add_channels};
 use crate::{Api, Block, Kind, Plugin, Point, Product};
 
 /// A source with its audio and automation.
@@ -42,35 +44,49 @@ impl Track {
 
     /// As [`Track::run`], but the plugin is told a position that is off by `slip` samples.
     pub fn run_slipped(&mut self, block: Block, slip: i64) -> Result<Vec<Vec<f32>>> {
-        let start = block.position.unwrap_or(0);
-        let (split, after) = block.event.unwrap_or((block.len, 0));
-        let parts = [
-            (0, start..start + split as i64),
-            (split, after..after + (block.len - split) as i64),
-        ];
-        let channel = |channel| {
-            parts
-                .iter()
-                .flat_map(|part| part.1.clone())
-                .map(|at| (self.signal)(channel, at))
+        let spans = timeline_spans(block);
+        let samples_of = |channel| {
+            let positions = spans.iter().cloned().flatten();
+            positions
+                .map(|position| (self.signal)(channel, position))
                 .collect()
         };
-        let mut points = Vec::new();
-        for (offset, range) in parts.iter().filter(|_| block.playing) {
-            let [first, end] = [range.start, range.end]
-                .map(|at| self.automation.partition_point(|point| point.at < at));
-            let shifted = |point: &Point| Point {
-                at: point.at - range.start + *offset as i64,
-                ..point.clone()
-            };
-            points.extend(self.automation[first..end].iter().map(shifted));
-        }
-        self.plugin.process(
-            block.slipped(slip),
-            (0..self.plugin.kind.inputs()).map(channel).collect(),
-            points,
-        )
+        let inputs = (0..self.plugin.kind.inputs()).map(samples_of).collect();
+        let points = if block.playing {
+            self.points_in(&spans)
+        } else {
+            Vec::new()
+        };
+        self.plugin.process(block.slipped(slip), inputs, points)
     }
+
+    /// The automation of the spans that a block plays, with each point's time counted from the block's start.
+    fn points_in(&self, spans: &[Range<i64>]) -> Vec<Point> {
+        let count_before = |position| self.automation.partition_point(|point| point.at < position);
+        let mut points = Vec::new();
+        let mut offset = 0;
+        for span in spans {
+            for point in &self.automation[count_before(span.start)..count_before(span.end)] {
+                points.push(Point {
+                    at: point.at - span.start + offset,
+                    ..point.clone()
+                });
+            }
+            offset += span.end - span.start;
+        }
+        points
+    }
+}
+
+/// What a block plays of the timeline before its transport event, and after. Without one, the second is empty.
+fn timeline_spans(block: Block) -> [Range<i64>; 2] {
+    let start = block.position.unwrap_or(0);
+    let (offset, position_after) = block.event.unwrap_or((block.len, 0));
+    let len_after = (block.len - offset) as i64;
+    [
+        start..start + offset as i64,
+        position_after..position_after + len_after,
+    ]
 }
 
 /// A project. Only one is open at a time in a process, because plugins read the environment.
@@ -99,9 +115,9 @@ impl Studio {
     /// An empty project at 48 kHz.
     pub fn new(product: &Product, block: usize) -> Result<Self> {
         static TURN: Mutex<()> = Mutex::new(());
-        let _turn = TURN.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        // A test that fails with a project open must not fail the others.
+        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let folder = tempfile::tempdir()?;
-        let (link, product) = (folder.path().display().to_string(), product.clone());
         Ok(Self {
             tracks: Vec::new(),
             master: None,
@@ -109,10 +125,10 @@ impl Studio {
             block,
             sandboxed: false,
             api: Api::Clap,
-            link,
-            product,
+            link: folder.path().display().to_string(),
+            product: product.clone(),
             folder,
-            _turn,
+            _turn: turn,
         })
     }
 
@@ -123,17 +139,17 @@ impl Studio {
 
     /// Makes a plugin without activating it. A Master with a delivery preset arms itself.
     pub fn load(&self, kind: Kind, preset: Option<&str>) -> Result<Plugin> {
-        let path = self.path("delivery.toml");
-        preset
-            .map(|preset| std::fs::write(&path, preset))
-            .transpose()?;
-        let delivery = preset
-            .map(|_| path.display().to_string())
-            .unwrap_or_default();
-        let environment = [
-            ("SOFFIT_LINK".to_owned(), self.link.clone()),
-            ("SOFFIT_DELIVERY".to_owned(), delivery),
-        ];
+        // The variable is set in any case, since an earlier plugin of this process may have had a preset.
+        let mut preset_path = String::new();
+        if let Some(preset) = preset {
+            let path = self.path("delivery.toml");
+            std::fs::write(&path, preset)?;
+            preset_path = path.display().to_string();
+        }
+        let environment = Environment::from([
+            ("SOFFIT_LINK", self.link.clone()),
+            ("SOFFIT_DELIVERY", preset_path),
+        ]);
         Plugin::new(&self.product, kind, self.api, self.sandboxed, &environment)
     }
 
@@ -158,9 +174,9 @@ impl Studio {
     ) -> Result<&mut Track> {
         let mut plugin = self.load(kind, None)?;
         plugin.rename(name)?;
-        settings
-            .iter()
-            .try_for_each(|(param, text)| plugin.set(param, text).map(drop))?;
+        for (param, text) in settings {
+            plugin.set(param, text)?;
+        }
         self.insert(plugin, signal)
     }
 
@@ -180,11 +196,7 @@ impl Studio {
     pub fn run(&mut self, block: Block) -> Result<Vec<Vec<f32>>> {
         let mut bus = vec![vec![0.0; block.len]; 2];
         for track in &mut self.tracks {
-            for (sum, channel) in bus.iter_mut().zip(track.run(block)?) {
-                sum.iter_mut()
-                    .zip(channel)
-                    .for_each(|(sum, sample)| *sum += sample);
-            }
+            add_channels(&mut bus, &track.run(block)?);
         }
         self.master()?.process(block, bus, Vec::new())
     }
@@ -196,49 +208,51 @@ impl Studio {
 
     /// As [`Studio::run_master`], but the Master is told a position that is off by `slip` samples.
     pub fn run_master_slipped(&mut self, block: Block, slip: i64) -> Result<Vec<Vec<f32>>> {
-        let sum = |side, at| {
+        let start = block.position.unwrap_or(0);
+        let sum_at = |side, position| -> f32 {
             self.tracks
                 .iter()
-                .map(|track| (track.signal)(side, at))
+                .map(|track| (track.signal)(side, position))
                 .sum()
         };
-        let bus = (0..2)
-            .map(|side| {
-                (block.position.unwrap_or(0)..)
-                    .take(block.len)
-                    .map(|at| sum(side, at))
-                    .collect()
-            })
-            .collect();
+        let samples_of = |side| {
+            (start..)
+                .take(block.len)
+                .map(|position| sum_at(side, position))
+                .collect()
+        };
+        let bus = (0..2).map(samples_of).collect();
         self.master()?.process(block.slipped(slip), bus, Vec::new())
     }
 
     /// The blocks that play a range.
     pub fn blocks(&self, range: Range<i64>) -> impl Iterator<Item = Block> + use<> {
         let len = self.block;
-        range
-            .clone()
-            .step_by(len)
-            .map(move |at| Block::playing(at, len.min((range.end - at) as usize)))
+        let end = range.end;
+        range.step_by(len).map(move |start| {
+            let left = (end - start) as usize;
+            Block::playing(start, len.min(left))
+        })
     }
 
     /// Plays a range, and gives the Master's 16 outputs.
     pub fn play(&mut self, range: Range<i64>) -> Result<Vec<Vec<f32>>> {
-        let mut heard = vec![Vec::new(); 16];
+        let mut heard = vec![Vec::new(); MASTER_CHANNELS];
         for block in self.blocks(range) {
-            heard
-                .iter_mut()
-                .zip(self.run(block)?)
-                .for_each(|(all, part)| all.extend(part));
+            for (channel, samples) in heard.iter_mut().zip(self.run(block)?) {
+                channel.extend(samples);
+            }
         }
         Ok(heard)
     }
 
     /// Waits for the report beside a master in the project's folder.
     pub fn report(&self, name: &str) -> Result<serde_json::Value> {
-        let (path, started) = (self.path(&format!("{name}.report.json")), Instant::now());
+        const PATIENCE: Duration = Duration::from_secs(300);
+        let path = self.path(&format!("{name}.report.json"));
+        let started = Instant::now();
         while !path.exists() {
-            if started.elapsed() > Duration::from_secs(300) {
+            if started.elapsed() > PATIENCE {
                 bail!("{} never came", path.display());
             }
             std::thread::sleep(Duration::from_millis(2));

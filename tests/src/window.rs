@@ -14,6 +14,9 @@ use x11rb::protocol::xproto::{
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
+const SCREEN_WIDTH: u16 = 2600;
+const SCREEN_HEIGHT: u16 = 1700;
+
 /// A window that fills a private Xvfb screen. It needs `Xvfb`, `xdotool` and ImageMagick.
 pub struct Window {
     server: Child,
@@ -25,53 +28,46 @@ pub struct Window {
 }
 
 impl Window {
-    /// Starts the server, and points `DISPLAY` at it. Make it while a [`Studio`](crate::Studio) is open, and before the sandboxed plugins that will use it: Xlib ends a process whose server has gone.
+    /// Starts the server, and points `DISPLAY` at it.
+    ///
+    /// Make it while a [`Studio`](crate::Studio) is open, and before the sandboxed plugins that
+    /// will use it: Xlib ends a process whose server has gone.
     pub fn new() -> Result<Self> {
-        const SIZE: [u16; 2] = [2600, 1700];
-        let screen = format!("{}x{}x24", SIZE[0], SIZE[1]);
-        let mut server = Command::new("Xvfb");
-        server.args([
-            "-displayfd",
-            "1",
-            "-screen",
-            "0",
-            &screen,
-            "-nolisten",
-            "tcp",
-            "-noreset",
-        ]);
-        let mut server = server
+        let screen = format!("{SCREEN_WIDTH}x{SCREEN_HEIGHT}x24");
+        // With -displayfd, it takes a free display and prints its number when it is ready.
+        let mut server = Command::new("Xvfb")
+            .args(["-displayfd", "1"])
+            .args(["-screen", "0", &screen])
+            .args(["-nolisten", "tcp", "-noreset"])
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
             .spawn()
             .context("cannot run Xvfb")?;
         let mut number = String::new();
-        BufReader::new(server.stdout.take().context("Xvfb has no output")?)
-            .read_line(&mut number)?;
+        let printed = server.stdout.take().context("Xvfb has no output")?;
+        BufReader::new(printed).read_line(&mut number)?;
         let display = format!(":{}", number.trim());
         // SAFETY: a `Studio` holds a process-wide lock, and no editor thread is running yet.
         unsafe { std::env::set_var("DISPLAY", &display) };
 
         let (connection, screen) = RustConnection::connect(Some(&display))?;
-        let (id, root) = (
-            connection.generate_id()?,
-            connection.setup().roots[screen].root,
-        );
+        let id = connection.generate_id()?;
+        let root = connection.setup().roots[screen].root;
         let options = CreateWindowAux::new()
             .background_pixel(0)
             .event_mask(EventMask::KEY_PRESS);
         connection
             .create_window(
-                0,
+                x11rb::COPY_DEPTH_FROM_PARENT,
                 id,
                 root,
                 0,
                 0,
-                SIZE[0],
-                SIZE[1],
+                SCREEN_WIDTH,
+                SCREEN_HEIGHT,
                 0,
                 WindowClass::INPUT_OUTPUT,
-                0,
+                x11rb::COPY_FROM_PARENT,
                 &options,
             )?
             .check()?;
@@ -93,13 +89,12 @@ impl Window {
     /// Announces a resolution, as a desktop does.
     pub fn set_dpi(&self, dpi: u32) -> Result<()> {
         let resources = format!("Xft.dpi:\t{dpi}\n");
-        let (property, kind) = (AtomEnum::RESOURCE_MANAGER, AtomEnum::STRING);
         self.connection
             .change_property8(
                 PropMode::REPLACE,
                 self.root,
-                property,
-                kind,
+                AtomEnum::RESOURCE_MANAGER,
+                AtomEnum::STRING,
                 resources.as_bytes(),
             )?
             .check()?;
@@ -112,7 +107,11 @@ impl Window {
         const SPACE: u8 = 65;
         let mut presses = 0;
         while let Some(event) = self.connection.poll_for_event()? {
-            presses += usize::from(matches!(event, Event::KeyPress(key) if key.detail == SPACE));
+            if let Event::KeyPress(key) = event
+                && key.detail == SPACE
+            {
+                presses += 1;
+            }
         }
         Ok(presses)
     }
@@ -135,23 +134,22 @@ impl Window {
     /// Saves the top left of the screen as a PNG file.
     pub fn screenshot(&self, [width, height]: [u32; 2], path: &Path) -> Result<()> {
         let crop = format!("{width}x{height}+0+0");
-        self.run(
-            Command::new("import")
-                .args([
-                    "-window", "root", "-crop", &crop, "+repage", "-strip", "-depth", "8",
-                ])
-                .arg(path),
-        )
+        let mut import = Command::new("import");
+        import.args(["-window", "root", "-crop", &crop]);
+        import.args(["+repage", "-strip", "-depth", "8"]).arg(path);
+        self.run(&mut import)
     }
 }
 
 impl Drop for Window {
     fn drop(&mut self) {
         // Asked rather than killed, it removes its socket.
-        let _ = Command::new("kill")
+        let asked = Command::new("kill")
             .arg(self.server.id().to_string())
-            .status()
-            .map_err(|_| self.server.kill());
+            .status();
+        if asked.is_err() {
+            let _ = self.server.kill();
+        }
         let _ = self.server.wait();
     }
 }

@@ -14,12 +14,14 @@ use clack_host::prelude::*;
 
 pub(super) struct Handlers;
 
+/// What the plugin can ask from any thread.
 #[derive(Default)]
 pub(super) struct Shared {
     pub wants_callback: AtomicBool,
     pub restarts_asked: AtomicUsize,
 }
 
+/// What it can ask only on the main thread.
 #[derive(Default)]
 pub(super) struct Main {
     /// Leaked, because clack wants a name that lives as long as the host.
@@ -85,6 +87,7 @@ impl MainThreadHandler<'_> for Main {}
 impl HostTrackInfoImpl for Main {
     fn get<'a>(&'a self, writer: &mut TrackInfoWriter<'_, 'a>) {
         let name = self.track.get();
-        writer.set(&TrackInfo::new().with_name((!name.is_empty()).then_some(name.as_bytes())));
+        let name = (!name.is_empty()).then_some(name.as_bytes());
+        writer.set(&TrackInfo::new().with_name(name));
     }
 }

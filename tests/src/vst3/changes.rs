@@ -22,12 +22,11 @@ pub(super) struct Changes(Vec<ComWrapper<Queue>>);
 impl Changes {
     pub fn new(mut changes: Vec<Change>) -> ComWrapper<Self> {
         changes.sort_by_key(|change| (change.id, change.offset));
-        let of_each_param = changes.chunk_by(|one, next| one.id == next.id);
-        ComWrapper::new(Self(
-            of_each_param
-                .map(|points| ComWrapper::new(Queue(points.to_vec())))
-                .collect(),
-        ))
+        let queues = changes
+            .chunk_by(|change, next| change.id == next.id)
+            .map(|points| ComWrapper::new(Queue(points.to_vec())))
+            .collect();
+        ComWrapper::new(Self(queues))
     }
 }
 

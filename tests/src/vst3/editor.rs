@@ -44,13 +44,10 @@ impl Editor {
                 // A host goes on whether or not the editor takes the scale.
                 scalable.setContentScaleFactor(scale as f32);
             }
-            check(
-                view.attached(
-                    parent as usize as *mut c_void,
-                    kPlatformTypeX11EmbedWindowID,
-                ),
-                "attached",
-            )?;
+            // An X11 window is passed as a pointer whose value is its id.
+            let parent = parent as usize as *mut c_void;
+            let result = view.attached(parent, kPlatformTypeX11EmbedWindowID);
+            check(result, "attached")?;
             Ok(Self { view, frame })
         }
     }
@@ -101,12 +98,14 @@ impl Drop for Editor {
     }
 }
 
+/// A descriptor that the plugin wants the run loop to watch.
 #[derive(Clone)]
 struct Watch {
     handler: ComPtr<IEventHandler>,
     descriptor: FileDescriptor,
 }
 
+/// The host's side of an editor, which on Linux includes the run loop.
 #[derive(Default)]
 struct Frame {
     watches: RefCell<Vec<Watch>>,

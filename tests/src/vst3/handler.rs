@@ -16,37 +16,38 @@ pub(super) struct Call {
     pub id: ParamID,
 }
 
+/// What the plugin has called, until the host takes it.
 #[derive(Default)]
-struct Notes {
+struct Received {
     calls: Vec<Call>,
     edits: Vec<Change>,
     asked: Asked,
 }
 
 #[derive(Default)]
-pub(super) struct Handler(Mutex<Notes>);
+pub(super) struct Handler(Mutex<Received>);
 
 impl Handler {
-    fn notes(&self) -> MutexGuard<'_, Notes> {
+    fn received(&self) -> MutexGuard<'_, Received> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn note_call(&self, verb: &'static str, id: ParamID) -> tresult {
-        self.notes().calls.push(Call { verb, id });
+    fn record_call(&self, verb: &'static str, id: ParamID) -> tresult {
+        self.received().calls.push(Call { verb, id });
         kResultOk
     }
 
     pub fn take_calls(&self) -> Vec<Call> {
-        std::mem::take(&mut self.notes().calls)
+        std::mem::take(&mut self.received().calls)
     }
 
     /// The editor's changes, which a host sends back with the next block.
     pub fn take_edits(&self) -> Vec<Change> {
-        std::mem::take(&mut self.notes().edits)
+        std::mem::take(&mut self.received().edits)
     }
 
     pub fn asked(&self) -> Asked {
-        self.notes().asked
+        self.received().asked
     }
 }
 
@@ -56,26 +57,26 @@ impl Class for Handler {
 
 impl IComponentHandlerTrait for Handler {
     unsafe fn beginEdit(&self, id: ParamID) -> tresult {
-        self.note_call("begin", id)
+        self.record_call("begin", id)
     }
 
     unsafe fn performEdit(&self, id: ParamID, normalised: ParamValue) -> tresult {
-        self.notes().edits.push(Change {
+        self.received().edits.push(Change {
             id,
             offset: 0,
             normalised,
         });
-        self.note_call("set", id)
+        self.record_call("set", id)
     }
 
     unsafe fn endEdit(&self, id: ParamID) -> tresult {
-        self.note_call("end", id)
+        self.record_call("end", id)
     }
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {
         // New values of parameters only have to be read again.
         if flags != RestartFlags_::kParamValuesChanged as int32 {
-            self.notes().asked.restarts += 1;
+            self.received().asked.restarts += 1;
         }
         kResultOk
     }
@@ -83,7 +84,7 @@ impl IComponentHandlerTrait for Handler {
 
 impl IComponentHandler2Trait for Handler {
     unsafe fn setDirty(&self, is_dirty: TBool) -> tresult {
-        self.notes().asked.saves += usize::from(is_dirty != 0);
+        self.received().asked.saves += usize::from(is_dirty != 0);
         kResultOk
     }
 

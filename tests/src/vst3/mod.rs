@@ -17,6 +17,7 @@ mod track;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use changes::Change;
 use editor::Editor;
 use handler::Handler;
 use module::Module;
@@ -27,11 +28,8 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComWrapper, Interface};
 
-use crate::Kind;
-use crate::protocol::{Instance, Reply, Request};
-
-/// The length that the framework puts before a CLAP state, and not before a VST3 one.
-const LENGTH_BYTES: usize = 8;
+use crate::protocol::{Instance, Reply, Request, STATE_LENGTH_BYTES, with_length};
+use crate::{Kind, Point};
 
 /// Fields are dropped in order, and the library must be the last to go.
 pub(crate) struct Vst3Instance {
@@ -106,12 +104,11 @@ impl Vst3Instance {
         // SAFETY: the stream outlives the call.
         let result = unsafe { self.component.getState(pointer_to(&stream)) };
         check(result, "getState")?;
-        let state = stream.bytes();
-        Ok([&(state.len() as u64).to_le_bytes(), &state[..]].concat())
+        Ok(with_length(&stream.bytes()))
     }
 
     fn load(&self, bytes: &[u8]) -> Result<()> {
-        let stream = ComWrapper::new(Stream::of(&bytes[LENGTH_BYTES..]));
+        let stream = ComWrapper::new(Stream::of(&bytes[STATE_LENGTH_BYTES..]));
         // SAFETY: the stream outlives the call.
         let result = unsafe { self.component.setState(pointer_to(&stream)) };
         check(result, "setState")
@@ -126,6 +123,16 @@ impl Vst3Instance {
         Ok(())
     }
 
+    /// The edits that the editor has made since the last block, and then the automation.
+    fn changes_for_block(&self, points: &[Point]) -> Result<Vec<Change>> {
+        let mut changes = self.handler.take_edits();
+        changes.retain(|change| self.params.is_automatable(change.id));
+        for Point { at, param, value } in points {
+            changes.push(self.params.change(param, *at as usize, *value)?);
+        }
+        Ok(changes)
+    }
+
     fn editor(&self) -> Result<&Editor> {
         self.editor.as_ref().context("the editor is not open")
     }
@@ -138,50 +145,45 @@ impl Instance for Vst3Instance {
         }
         let mut reply = Reply::default();
         match request {
-            Request::Activate(sample_rate, max_block) => {
-                self.processor.activate(sample_rate, max_block)?
-            }
+            Request::Activate {
+                sample_rate,
+                max_block,
+            } => self.processor.activate(sample_rate, max_block)?,
             Request::Deactivate => self.processor.deactivate(),
             Request::Restart => self.processor.restart()?,
-            Request::Process(block, inputs, points) => {
-                let mut changes = self.handler.take_edits();
-                changes.retain(|change| self.params.is_automatable(change.id));
-                for point in &points {
-                    changes.push(self.params.change(
-                        &point.param,
-                        point.at as usize,
-                        point.value,
-                    )?);
-                }
-                reply.value = self.processor.process(block, inputs, &changes)?;
+            Request::Process {
+                block,
+                inputs,
+                points,
+            } => {
+                let changes = self.changes_for_block(&points)?;
+                reply.seconds = self.processor.process(block, inputs, &changes)?;
                 reply.audio = self.processor.buses.heard(0..block.len);
             }
-            Request::Type(name, text) => reply.value = self.params.parse(&name, &text)?,
-            Request::Set(name, value) => self.set(&name, value)?,
-            Request::Get(name) => reply.value = self.params.get(&name)?,
-            Request::Save => reply.bytes = self.save()?,
-            Request::Load(bytes) => self.load(&bytes)?,
-            Request::Rename(name) => track::rename(&self.component, &name)?,
+            Request::Parse { param, text } => reply.value = self.params.parse(&param, &text)?,
+            Request::Set { param, value } => self.set(&param, value)?,
+            Request::Get { param } => reply.value = self.params.get(&param)?,
+            Request::Save => reply.state = self.save()?,
+            Request::Load { state } => self.load(&state)?,
+            Request::Rename { track } => track::rename(&self.component, &track)?,
             Request::Told => {
                 for call in self.handler.take_calls() {
-                    reply
-                        .lines
-                        .push(format!("{} {}", call.verb, self.params.name_of(call.id)?));
+                    let param = self.params.name_of(call.id)?;
+                    reply.lines.push(format!("{} {param}", call.verb));
                 }
             }
             Request::Id => reply.lines = vec![self.module.class_letters()],
-            Request::Scale(scale) => self.scale = scale,
-            Request::Open(parent) => {
-                let editor =
-                    self.editor
-                        .insert(Editor::open(&self.params.controller, parent, self.scale)?);
+            Request::SetScale(scale) => self.scale = scale,
+            Request::Open { parent } => {
+                let editor = Editor::open(&self.params.controller, parent, self.scale)?;
                 reply.size = editor.size()?;
+                self.editor = Some(editor);
             }
             Request::Resize(size) => reply.size = self.editor()?.resize(size)?,
             Request::Close => self.editor = None,
-            Request::MonoBus => self.processor.use_mono_bus()?,
-            Request::TurnOff(how) => self.processor.buses.off_outputs = Some(how),
-            Request::Offline(is_offline) => self.processor.is_offline = is_offline,
+            Request::UseMonoBus => self.processor.use_mono_bus()?,
+            Request::TurnOffOutputs(how) => self.processor.buses.off_outputs = Some(how),
+            Request::SetOffline(is_offline) => self.processor.is_offline = is_offline,
             Request::Tail => reply.value = self.processor.tail().into(),
             Request::Params => reply.params = self.params.list()?,
             Request::Asked => reply.asked = self.handler.asked(),

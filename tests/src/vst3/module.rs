@@ -14,6 +14,7 @@ use super::check;
 pub(super) struct Module {
     factory: ComPtr<IPluginFactory>,
     class: TUID,
+    /// It is last, so that the factory is released while its code is still loaded.
     _library: Library,
 }
 
@@ -27,6 +28,8 @@ fn library_in(bundles: &Path, name: &str) -> PathBuf {
     })
 }
 
+/// Calls the function with which a bundle starts on this system, and gives whether it did start.
+///
 /// # Safety
 ///
 /// The library is a VST3 bundle's.
@@ -34,17 +37,16 @@ unsafe fn enter(library: &Library) -> Result<bool> {
     // SAFETY: VST3 gives these functions these types. Ours do not look at their argument.
     unsafe {
         if cfg!(windows) {
-            return Ok(library.get::<extern "system" fn() -> bool>(b"InitDll")?());
+            let init = library.get::<extern "system" fn() -> bool>(b"InitDll")?;
+            return Ok(init());
         }
         let name: &[u8] = if cfg!(target_os = "macos") {
             b"bundleEntry"
         } else {
             b"ModuleEntry"
         };
-        Ok(library
-            .get::<extern "system" fn(*mut c_void) -> bool>(name)?(
-            std::ptr::null_mut(),
-        ))
+        let entry = library.get::<extern "system" fn(*mut c_void) -> bool>(name)?;
+        Ok(entry(std::ptr::null_mut()))
     }
 }
 
@@ -57,9 +59,9 @@ impl Module {
             let library =
                 Library::new(&path).with_context(|| format!("cannot load {}", path.display()))?;
             ensure!(enter(&library)?, "the bundle refused to start");
-            let factory =
-                library.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory")?();
-            let factory = ComPtr::from_raw(factory).context("the bundle has no factory")?;
+            let get_factory =
+                library.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory")?;
+            let factory = ComPtr::from_raw(get_factory()).context("the bundle has no factory")?;
             let mut info: PClassInfo = std::mem::zeroed();
             check(factory.getClassInfo(0, &mut info), "getClassInfo")?;
             Ok(Self {

@@ -70,10 +70,10 @@ impl Params {
     }
 
     pub fn name_of(&self, id: ParamID) -> Result<&str> {
-        Ok(&self
+        let param = self
             .with_id(id)
-            .with_context(|| format!("no parameter has the id {id}"))?
-            .name)
+            .with_context(|| format!("no parameter has the id {id}"))?;
+        Ok(&param.name)
     }
 
     pub fn is_automatable(&self, id: ParamID) -> bool {
@@ -92,19 +92,18 @@ impl Params {
     /// Tells the controller of a change.
     pub fn show(&self, change: Change) -> Result<()> {
         // SAFETY: the call takes no pointers.
-        check(
-            unsafe {
-                self.controller
-                    .setParamNormalized(change.id, change.normalised)
-            },
-            "setParamNormalized",
-        )
+        let result = unsafe {
+            self.controller
+                .setParamNormalized(change.id, change.normalised)
+        };
+        check(result, "setParamNormalized")
     }
 
     pub fn get(&self, name: &str) -> Result<f64> {
         let param = self.named(name)?;
         // SAFETY: the call takes no pointers.
-        Ok(param.clap_value(unsafe { self.controller.getParamNormalized(param.info.id) }))
+        let normalised = unsafe { self.controller.getParamNormalized(param.info.id) };
+        Ok(param.clap_value(normalised))
     }
 
     pub fn parse(&self, name: &str, text: &str) -> Result<f64> {
@@ -135,6 +134,7 @@ impl Params {
         Ok(text_of(&text))
     }
 
+    /// The heading of a parameter. Those of the root unit have none.
     fn unit_name(&self, id: UnitID) -> Result<String> {
         let units = self
             .controller

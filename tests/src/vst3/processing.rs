@@ -33,6 +33,15 @@ fn bus_buffers(bus: &mut Bus) -> AudioBusBuffers {
     }
 }
 
+/// A host passes no list where it has no buses.
+fn pointer_or_null(buses: &mut [AudioBusBuffers]) -> *mut AudioBusBuffers {
+    if buses.is_empty() {
+        std::ptr::null_mut()
+    } else {
+        buses.as_mut_ptr()
+    }
+}
+
 fn transport(block: &Block, position: i64, sample_rate: f64) -> ProcessContext {
     // SAFETY: it is plain data, for which zeros are valid.
     let mut context: ProcessContext = unsafe { std::mem::zeroed() };
@@ -68,7 +77,8 @@ impl Processor {
     }
 
     pub fn use_mono_bus(&mut self) -> Result<()> {
-        let (mut input, mut output) = (SpeakerArr::kMono, SpeakerArr::kMono);
+        let mut input = SpeakerArr::kMono;
+        let mut output = SpeakerArr::kMono;
         // SAFETY: each list has the one arrangement that is said.
         let result = unsafe {
             self.processor
@@ -171,6 +181,7 @@ impl Processor {
         self.call(samples.len(), &mut inputs, &mut outputs, changes, context)
     }
 
+    /// Makes one call of `process`, and gives the seconds that it took.
     fn call(
         &self,
         len: usize,
@@ -181,13 +192,6 @@ impl Processor {
     ) -> Result<f64> {
         let mut inputs: Vec<AudioBusBuffers> = inputs.iter_mut().map(bus_buffers).collect();
         let mut outputs: Vec<AudioBusBuffers> = outputs.iter_mut().map(bus_buffers).collect();
-        let list = |buses: &mut [AudioBusBuffers]| {
-            if buses.is_empty() {
-                std::ptr::null_mut()
-            } else {
-                buses.as_mut_ptr()
-            }
-        };
         let changes = Changes::new(changes);
         let mode = if self.is_offline {
             ProcessModes_::kOffline
@@ -200,8 +204,8 @@ impl Processor {
             numSamples: len as i32,
             numInputs: inputs.len() as i32,
             numOutputs: outputs.len() as i32,
-            inputs: list(&mut inputs),
-            outputs: list(&mut outputs),
+            inputs: pointer_or_null(&mut inputs),
+            outputs: pointer_or_null(&mut outputs),
             inputParameterChanges: pointer_to(&changes),
             outputParameterChanges: std::ptr::null_mut(),
             inputEvents: std::ptr::null_mut(),
@@ -212,7 +216,8 @@ impl Processor {
         };
         let started = Instant::now();
         // SAFETY: all that the call points to outlives it, and each channel holds `len` samples.
-        check(unsafe { self.processor.process(&mut data) }, "process")?;
+        let result = unsafe { self.processor.process(&mut data) };
+        check(result, "process")?;
         Ok(started.elapsed().as_secs_f64())
     }
 }

@@ -17,10 +17,8 @@ pub(super) fn rename(component: &ComPtr<IComponent>, name: &str) -> Result<()> {
         .context("the plugin does not listen to its track")?;
     let attributes = ComWrapper::new(TrackName(units_of(name)));
     // SAFETY: the list outlives the call.
-    check(
-        unsafe { listener.setChannelContextInfos(pointer_to(&attributes)) },
-        "setChannelContextInfos",
-    )
+    let result = unsafe { listener.setChannelContextInfos(pointer_to(&attributes)) };
+    check(result, "setChannelContextInfos")
 }
 
 /// A list of attributes that holds only the name.
