@@ -1,5 +1,7 @@
 //! Presentations as the user defines them.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 use soffit_scene::{Class, ElementId, Presentation, Role};
 
@@ -40,8 +42,16 @@ pub struct Performer {
     pub members: Vec<ElementId>,
 }
 
-fn same(a: &str, b: &str) -> bool {
-    a.trim().to_lowercase() == b.trim().to_lowercase()
+/// Whether two names are one to a person who types them.
+fn is_same_name(first: &str, second: &str) -> bool {
+    first.trim().to_lowercase() == second.trim().to_lowercase()
+}
+
+/// Whether two language tags agree as far as both go: `pt` takes in `pt-BR`, and the other way
+/// round, but `pt-PT` does not.
+fn languages_agree(first: &str, second: &str) -> bool {
+    let mut subtags = first.split('-').zip(second.split('-'));
+    subtags.all(|(first, second)| is_same_name(first, second))
 }
 
 impl Rule {
@@ -60,35 +70,30 @@ impl Rule {
     }
 
     fn admits_role(&self, role: &Role) -> bool {
-        // `pt` takes in `pt-BR`, and the other way round, but `pt-PT` does not.
-        let agree =
-            |(a, b): (&String, &String)| a.split('-').zip(b.split('-')).all(|(a, b)| same(a, b));
-        (!role.class.is_speech() || self.speech.contains(&role.class))
-            && self
-                .language
-                .as_ref()
-                .zip(role.language.as_ref())
-                .is_none_or(agree)
+        if role.class.is_speech() && !self.speech.contains(&role.class) {
+            return false;
+        }
+        match (&self.language, &role.language) {
+            (Some(wanted), Some(spoken)) => languages_agree(wanted, spoken),
+            _ => true,
+        }
     }
 
     /// Whether a source plays in it.
     pub fn admits(&self, name: &str, role: &Role) -> bool {
-        let listed = |names: &[String]| names.iter().any(|own| same(own, name));
-        !listed(&self.without) && (listed(&self.with) || self.admits_role(role))
+        let is_in = |list: &[String]| list.iter().any(|listed| is_same_name(listed, name));
+        !is_in(&self.without) && (is_in(&self.with) || self.admits_role(role))
     }
 
     /// Puts the sources of a name in, or takes them out.
     pub fn set(&mut self, name: &str, role: &Role, plays: bool) {
-        [&mut self.with, &mut self.without]
-            .into_iter()
-            .for_each(|names| names.retain(|own| !same(own, name)));
-        if plays != self.admits_role(role) {
-            if plays {
-                &mut self.with
-            } else {
-                &mut self.without
-            }
-            .push(name.into());
+        self.with.retain(|listed| !is_same_name(listed, name));
+        self.without.retain(|listed| !is_same_name(listed, name));
+        // A source is listed only where its role would decide otherwise.
+        if plays && !self.admits_role(role) {
+            self.with.push(name.into());
+        } else if !plays && self.admits_role(role) {
+            self.without.push(name.into());
         }
     }
 
@@ -97,11 +102,9 @@ impl Rule {
         &'a self,
         names: impl Iterator<Item = &'a str> + Clone,
     ) -> Vec<&'a String> {
-        self.with
-            .iter()
-            .chain(&self.without)
-            .filter(|own| !names.clone().any(|name| same(own, name)))
-            .collect()
+        let is_stranger = |listed: &&String| !names.clone().any(|name| is_same_name(listed, name));
+        let listed = self.with.iter().chain(&self.without);
+        listed.filter(is_stranger).collect()
     }
 
     /// Refuses rules that cannot have been meant, or that name a source which is not there.
@@ -112,44 +115,42 @@ impl Rule {
                 Self::LIMIT
             )));
         }
-        for (index, own) in rules.iter().enumerate() {
-            let refuse = |why: String| {
-                Err(Error::Refused(format!(
-                    "the presentation {:?} {why}",
-                    own.name
-                )))
-            };
-            if own.name.trim().is_empty()
-                || rules[..index]
-                    .iter()
-                    .any(|other| same(&other.name, &own.name))
-            {
-                return refuse("needs a name of its own".into());
-            } else if let Some(name) = own
-                .strangers(performers.iter().map(|own| own.name.as_str()))
-                .first()
-            {
-                return refuse(format!(
-                    "names the source {name:?}, and there is none of that name"
-                ));
+        let source_names = performers.iter().map(|source| source.name.as_str());
+        for (index, rule) in rules.iter().enumerate() {
+            let name = &rule.name;
+            let has_its_name = |earlier: &Self| is_same_name(&earlier.name, name);
+            if name.trim().is_empty() || rules[..index].iter().any(has_its_name) {
+                return Err(Error::Refused(format!(
+                    "the presentation {name:?} needs a name of its own"
+                )));
             }
-            Tags::check_language(own.language.as_deref())?;
+            if let Some(stranger) = rule.strangers(source_names.clone()).first() {
+                return Err(Error::Refused(format!(
+                    "the presentation {name:?} names the source {stranger:?}, and there is none of that name"
+                )));
+            }
+            Tags::check_language(rule.language.as_deref())?;
         }
         Ok(())
     }
 
     /// The presentations that some rules make of some sources.
     pub fn resolve(rules: &[Self], performers: &[Performer]) -> Vec<Presentation> {
-        let presentation = |(number, rule): (u32, &Self)| Presentation {
-            number,
-            name: rule.name.trim().to_owned(),
-            language: rule.language.clone(),
-            members: performers
-                .iter()
-                .filter(|own| rule.admits(&own.name, &own.role))
-                .flat_map(|own| own.members.clone())
-                .collect(),
-        };
-        (1..).zip(rules).map(presentation).collect()
+        let mut presentations = Vec::new();
+        for (number, rule) in (1..).zip(rules) {
+            let mut members = BTreeSet::new();
+            for source in performers {
+                if rule.admits(&source.name, &source.role) {
+                    members.extend(&source.members);
+                }
+            }
+            presentations.push(Presentation {
+                number,
+                name: rule.name.trim().to_owned(),
+                language: rule.language.clone(),
+                members,
+            });
+        }
+        presentations
     }
 }

@@ -7,6 +7,7 @@ use soffit_render::Layout;
 use soffit_scene::{FrameRate, Timecode, Timing};
 
 use crate::conform::Budget;
+use crate::files::names;
 use crate::{
     Also, Container, Effort, Error, Extra, Format, IamfSettings, Options, Plan, PmdSettings,
     Programme, Rule, Ruler, Tags, Target, text,
@@ -124,35 +125,22 @@ fn frame_rate<'de, D: Deserializer<'de>>(deserializer: D) -> Result<FrameRate, D
 
 impl Default for Delivery {
     fn default() -> Self {
-        let (format, frame_rate) = Default::default();
-        let (
-            output,
-            start,
-            end,
-            timecode,
-            title,
-            title_version,
-            language,
-            content,
-            main_sound,
-            also,
-        ) = Default::default();
         Self {
             version: VERSION,
-            format,
-            output,
-            frame_rate,
-            start,
-            end,
+            format: Format::default(),
+            output: None,
+            frame_rate: FrameRate::default(),
+            start: None,
+            end: None,
             timeline_start: None,
+            timecode: None,
             host_mutes: None,
-            timecode,
-            title,
-            title_version,
-            language,
-            content,
-            main_sound,
-            also,
+            title: None,
+            title_version: None,
+            language: None,
+            content: None,
+            main_sound: None,
+            also: Vec::new(),
             effort: Effort::default(),
             presentation: None,
             presentations: Vec::new(),
@@ -166,50 +154,48 @@ impl Delivery {
     /// Reads a preset for an export. Its outputs are relative to the preset, and the first by default has the
     /// preset's name.
     pub fn load(path: &Path) -> Result<Self, Error> {
-        let mut delivery = Self::parse(&text::read(path, text::PRESET_LIMIT)?)
-            .map_err(|cause| Error::read(path, cause))?;
+        let preset = text::read(path, text::PRESET_LIMIT)?;
+        let mut delivery = Self::parse(&preset).map_err(|cause| Error::read(path, cause))?;
         let path = std::path::absolute(path).map_err(|error| Error::read(path, error))?;
-        let folder = path.parent().unwrap_or(&path);
-        // Without an output, a format that has a bare stream makes one. Main sound needs a track file.
-        let stream = delivery.format.extension_for(Container::Iab);
-        let ending = match stream {
-            Some(ending) if delivery.main_sound.is_none() => ending,
-            _ => delivery.format.extension(),
+        let folder = names::folder(&path);
+        let output = match &delivery.output {
+            Some(output) => folder.join(output),
+            None => path.with_extension(delivery.ending_without_output()),
         };
-        delivery.output = Some(
-            delivery
-                .output
-                .map_or_else(|| path.with_extension(ending), |output| folder.join(output)),
-        );
-        delivery
-            .also
-            .iter_mut()
-            .for_each(|also| *also = also.within(folder));
+        delivery.output = Some(output);
+        for also in &mut delivery.also {
+            *also = also.within(folder);
+        }
         Ok(delivery)
+    }
+
+    /// A format that has a bare stream makes one, unless main sound calls for a track file.
+    fn ending_without_output(&self) -> &'static str {
+        match self.format.extension_for(Container::Iab) {
+            Some(ending) if self.main_sound.is_none() => ending,
+            _ => self.format.extension(),
+        }
     }
 
     /// Reads the text of a preset. An error names its line.
     pub fn parse(preset: &str) -> Result<Self, String> {
-        let own: Self = text::preset(preset, VERSION)?;
-        match Self::frame_rate_place(preset) {
-            Some(at)
-                if !FrameRate::ALL.contains(&own.frame_rate)
-                    && !own.format.has_frame_rate(own.frame_rate) =>
-            {
-                let others = Format::ALL
-                    .iter()
-                    .filter(|format| format.has_frame_rate(own.frame_rate));
-                let others: Vec<String> = others.map(ToString::to_string).collect();
-                let why = format!(
-                    "unknown frame rate \"{}\" for {}: only {} have it",
-                    own.frame_rate,
-                    own.format,
-                    others.join(" and ")
-                );
-                Err(text::located(preset, at, &why))
-            }
-            _ => Ok(own),
+        let delivery: Self = text::preset(preset, VERSION)?;
+        let rate = delivery.frame_rate;
+        let format = delivery.format;
+        // A usual rate that the format lacks is refused later, with the list of those that it has.
+        let is_known = FrameRate::ALL.contains(&rate) || format.has_frame_rate(rate);
+        if !is_known && let Some(offset) = Self::frame_rate_place(preset) {
+            let others = Format::ALL
+                .iter()
+                .filter(|other| other.has_frame_rate(rate));
+            let others: Vec<String> = others.map(ToString::to_string).collect();
+            let why = format!(
+                "unknown frame rate \"{rate}\" for {format}: only {} have it",
+                others.join(" and ")
+            );
+            return Err(text::located(preset, offset, &why));
         }
+        Ok(delivery)
     }
 
     /// The byte at which the text of a preset gives its frame rate, if it gives one.
@@ -230,11 +216,11 @@ impl Delivery {
         self.frame_rate = format.frame_rate_for(self.frame_rate);
         self.also
             .retain(|also| also.format != Extra::Master(format));
-        self.main_sound = self.main_sound.filter(|_| format.has_main_sound());
-        if let Some(output) = self
-            .output
-            .as_mut()
-            .filter(|output| Target::new(output, Some(format)).is_err())
+        if !format.has_main_sound() {
+            self.main_sound = None;
+        }
+        if let Some(output) = &mut self.output
+            && Target::new(output, Some(format)).is_err()
         {
             output.set_extension(format.extension());
         }
@@ -245,21 +231,20 @@ impl Delivery {
         let origin = self.timeline_start.unwrap_or_default();
         let origin_frame = origin.frame(self.frame_rate)?;
         let from_origin = |timecode: Timecode| {
-            timecode
-                .frame(self.frame_rate)?
-                .checked_sub(origin_frame)
-                .ok_or_else(|| {
-                    Error::Refused(format!(
-                        "{timecode} is before the start of the timeline, {origin}"
-                    ))
-                })
+            let frame = timecode.frame(self.frame_rate)?;
+            frame.checked_sub(origin_frame).ok_or_else(|| {
+                Error::Refused(format!(
+                    "{timecode} is before the start of the timeline, {origin}"
+                ))
+            })
         };
         let start = self.start.map(from_origin).transpose()?;
         let end = self.end.map(from_origin).transpose()?;
         if end.is_some_and(|end| end <= start.unwrap_or(0)) {
-            let (start, end) = (self.start.unwrap_or(origin), self.end.unwrap_or_default());
             return Err(Error::Refused(format!(
-                "the range is empty: it starts at {start} and ends at {end}"
+                "the range is empty: it starts at {} and ends at {}",
+                self.start.unwrap_or(origin),
+                self.end.unwrap_or_default()
             )));
         }
         Ok((start, end))
@@ -276,12 +261,9 @@ impl Delivery {
 
     /// The formats of all its masters.
     pub fn formats(&self) -> impl Iterator<Item = Format> {
-        let others = self.also.iter().filter_map(|also| {
-            if let Extra::Master(format) = also.format {
-                Some(format)
-            } else {
-                None
-            }
+        let others = self.also.iter().filter_map(|also| match also.format {
+            Extra::Master(format) => Some(format),
+            Extra::FoldDown(_) => None,
         });
         std::iter::once(self.format).chain(others)
     }
@@ -317,18 +299,11 @@ impl Delivery {
 
     /// How the programme is to be written.
     pub fn plan(&self) -> Result<Plan, Error> {
-        let Self {
-            title,
-            title_version,
-            language,
-            content,
-            ..
-        } = self.clone();
         let tags = Tags {
-            title,
-            title_version,
-            language,
-            content,
+            title: self.title.clone(),
+            title_version: self.title_version.clone(),
+            language: self.language.clone(),
+            content: self.content.clone(),
         };
         tags.check()?;
         let options = self.options();
@@ -337,9 +312,10 @@ impl Delivery {
             let deliverable = format.deliverable();
             deliverable.check_settings(&options, self.frame_rate, presentations)?;
         }
-        self.timecode
-            .map(|timecode| timecode.frame(self.frame_rate))
-            .transpose()?;
+        if let Some(timecode) = self.timecode {
+            // This refuses one that the frame rate lacks.
+            timecode.frame(self.frame_rate)?;
+        }
         Ok(Plan {
             frame_rate: Some(self.frame_rate),
             timecode: self.timecode,
@@ -350,20 +326,12 @@ impl Delivery {
 
     /// The choices that only some formats have.
     pub fn options(&self) -> Options {
-        let Self {
-            effort,
-            presentation,
-            presentations,
-            pmd,
-            iamf,
-            ..
-        } = self.clone();
         Options {
-            effort,
-            presentation,
-            presentations,
-            pmd,
-            iamf,
+            effort: self.effort,
+            presentation: self.presentation.clone(),
+            presentations: self.presentations.clone(),
+            pmd: self.pmd.clone(),
+            iamf: self.iamf.clone(),
             normalise: None,
         }
     }
@@ -379,12 +347,14 @@ impl Delivery {
         };
         let also: Vec<Also> = self.also.iter().map(|also| also.within(folder)).collect();
         let targets = Target::list(output, Some(self.format), self.main_sound, &also)?;
-        targets.iter().try_for_each(|target| {
-            target.format.check(Timing {
-                sample_rate: 48_000,
-                frame_rate: self.frame_rate,
-            })
-        })?;
+        // Only the frame rate is in question: every format has 48 kHz, and other rates are converted.
+        let timing = Timing {
+            sample_rate: 48_000,
+            frame_rate: self.frame_rate,
+        };
+        for target in &targets {
+            target.format.check(timing)?;
+        }
         Ok(targets)
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use soffit_wav::{Encoding, Spec};
 
-use super::Wav;
+use super::wav_output::WavOutput;
 use crate::files::{self, Guard};
 use crate::{Error, Existing, Input, Programme, Stage, Watch};
 
@@ -25,32 +25,30 @@ pub fn extract(
             "there is no audio to extract: every channel and object is silent".into(),
         ));
     }
+    let encoding = if input.reader().nature().is_lossy {
+        Encoding::Float(32)
+    } else {
+        Encoding::Integer(programme.bits)
+    };
     let spec = Spec {
         channels: tracks.len(),
         sample_rate: programme.timing.sample_rate,
-        encoding: if input.reader().nature().is_lossy {
-            Encoding::Float(32)
-        } else {
-            Encoding::Integer(programme.bits)
-        },
+        encoding,
     };
-    let (mut wav, mut index) = (Wav::new(destination, spec, &programme)?, 0);
+    let mut output = WavOutput::new(destination, spec, &programme)?;
+    let mut next_frame = 0;
     input.each_frame(Stage::Writing, watch, |mut frame| {
-        let mut take = |&id| {
-            frame
-                .tracks
-                .iter_mut()
-                .find(|track| track.id == id)
-                .map(|own| std::mem::take(&mut own.samples))
-        };
-        index += 1;
-        wav.write(
-            &tracks
-                .iter()
-                .map(|id| take(id).unwrap_or_default())
-                .collect::<Vec<_>>(),
-            programme.samples_in(index - 1),
-        )
+        let mut channels = Vec::with_capacity(tracks.len());
+        for &id in tracks {
+            match frame.tracks.iter_mut().find(|track| track.id == id) {
+                Some(track) => channels.push(std::mem::take(&mut track.samples)),
+                None => channels.push(Vec::new()),
+            }
+        }
+        output.write(&channels, programme.samples_in(next_frame))?;
+        next_frame += 1;
+        Ok(())
     })?;
-    wav.finish().map(|()| programme)
+    output.finish()?;
+    Ok(programme)
 }

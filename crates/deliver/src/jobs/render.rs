@@ -8,7 +8,7 @@ use soffit_render::{Layout, Output, Renderer};
 use soffit_scene::{Presentation, sample};
 use soffit_wav::{Encoding, Spec};
 
-use super::Wav;
+use super::wav_output::WavOutput;
 use crate::files::{self, Guard};
 use crate::{Error, Existing, Input, Normalisation, Options, Programme, Stage, Watch};
 
@@ -47,7 +47,7 @@ pub fn render(
 pub fn render_with(
     input: &Input,
     path: &Path,
-    mut rendition: Rendition,
+    rendition: Rendition,
     options: &Options,
     existing: Existing,
     watch: Watch,
@@ -55,132 +55,162 @@ pub fn render_with(
     let mut inputs = vec![input.path()];
     inputs.extend(rendition.sofa);
     let destination = files::claim_one(path, &Guard::new(existing, &inputs))?;
-    let programme = input
-        .for_speakers(rendition.output.layout().speakers())
-        .as_ref()
-        .unwrap_or(input)
-        .scan(watch)?;
+    let decoded = input.for_speakers(rendition.output.layout().speakers());
+    let programme = decoded.as_ref().unwrap_or(input).scan(watch)?;
     let chosen = programme.cast.choose(options.presentation.as_deref())?;
-    // A finished mix that is binaural already must not go through a head again.
-    let is_stereo = |own: &Presentation| {
-        own.members
-            .iter()
-            .all(|&own| programme.role(own).headphones == soffit_scene::Headphones::Stereo)
-    };
-    if rendition.output == Output::Binaural && input.is_premixed() && chosen.is_some_and(is_stereo)
-    {
-        rendition.output = Output::Speakers(Layout::Stereo);
-    }
-    let (channels, sample_rate) = (rendition.output.channels(), programme.timing.sample_rate);
-    let own = input.for_speakers(rendition.output.layout().speakers());
-    let pass = |stage, take: &mut dyn FnMut(Vec<Vec<f32>>) -> Result<(), Error>| {
-        play(
-            own.as_ref().unwrap_or(input),
-            &programme,
-            chosen,
-            rendition,
-            (stage, watch),
-            take,
-        )
-    };
 
+    let mut output = rendition.output;
+    // A finished mix that is binaural already must not go through a head again.
+    let is_binaural = |presentation| input.is_premixed() && bypasses_head(&programme, presentation);
+    if output == Output::Binaural && chosen.is_some_and(is_binaural) {
+        output = Output::Speakers(Layout::Stereo);
+    }
+    let decoded = input.for_speakers(output.layout().speakers());
+    let player = Player {
+        input: decoded.as_ref().unwrap_or(input),
+        programme: &programme,
+        chosen,
+        output,
+        sofa: rendition.sofa,
+        watch,
+    };
     let mut leveller = None;
-    if let Some(Normalisation { target, ceiling }) = options.normalise {
+    if let Some(normalisation) = options.normalise {
+        leveller = Some(Leveller::measure(&player, normalisation)?);
+    }
+
+    let spec = Spec {
+        channels: output.channels().len(),
+        sample_rate: programme.timing.sample_rate,
+        encoding: if rendition.float {
+            Encoding::Float(32)
+        } else {
+            Encoding::Integer(24)
+        },
+    };
+    let mut file = WavOutput::new(destination, spec, &programme)?;
+    let mut peak = 0f32;
+    let mut write = |feeds: Feeds| {
+        for feed in &feeds {
+            peak = peak.max(sample::peak(feed));
+        }
+        file.write(&feeds, feeds[0].len())
+    };
+    player.play(Stage::Writing, |feeds| match &mut leveller {
+        Some(leveller) => write(leveller.level(feeds)),
+        None => write(feeds),
+    })?;
+    if let Some(leveller) = leveller {
+        // The limiter looks ahead, so it still holds the end.
+        write(leveller.limiter.finish())?;
+    }
+    file.finish()?;
+    Ok(Rendered { programme, peak })
+}
+
+/// Whether all of a presentation asks to be plain stereo on headphones.
+fn bypasses_head(programme: &Programme, presentation: &Presentation) -> bool {
+    let mut roles = presentation.members.iter().map(|&id| programme.role(id));
+    roles.all(|role| role.headphones == soffit_scene::Headphones::Stereo)
+}
+
+/// Some samples of each output channel.
+type Feeds = Vec<Vec<f32>>;
+
+/// Plays a file from its start, as often as is needed.
+struct Player<'a> {
+    input: &'a Input,
+    programme: &'a Programme,
+    chosen: Option<&'a Presentation>,
+    output: Output,
+    sofa: Option<&'a Path>,
+    watch: Watch<'a>,
+}
+
+impl Player<'_> {
+    /// Gives `take` each frame's output channels, without the last frame's padding.
+    fn play(
+        &self,
+        stage: Stage,
+        mut take: impl FnMut(Feeds) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut headphones = self.headphones()?;
+        let mut renderer = Renderer::new(self.output.layout(), self.programme.timing);
+        let plays = |element| match self.chosen {
+            Some(presentation) => presentation.members.contains(&element),
+            None => true,
+        };
+        let mut next_frame = 0;
+        self.input.each_frame(stage, self.watch, |frame| {
+            let mut feeds = renderer.render_where(&frame, plays);
+            // Binaural and Lo/Ro are both made from loudspeaker feeds.
+            if !matches!(self.output, Output::Speakers(_)) {
+                let mut left = vec![0.0; feeds[0].len()];
+                let mut right = left.clone();
+                let ears = [left.as_mut_slice(), right.as_mut_slice()];
+                match &mut headphones {
+                    Some(headphones) => headphones.process(Orientation::default(), &feeds, ears),
+                    None => soffit_render::lo_ro(&feeds, ears),
+                }
+                feeds = vec![left, right];
+            }
+            for feed in &mut feeds {
+                feed.truncate(self.programme.samples_in(next_frame));
+            }
+            next_frame += 1;
+            take(feeds)
+        })
+    }
+
+    fn headphones(&self) -> Result<Option<Headphones>, Error> {
+        if self.output != Output::Binaural {
+            return Ok(None);
+        }
+        let name = self.sofa.unwrap_or(Path::new("the built-in head"));
+        let head = Head::load(self.sofa, self.programme.timing.sample_rate);
+        let head = head.map_err(|error| Error::read(name, error))?;
+        Ok(Some(Headphones::new(head, self.output.layout().speakers())))
+    }
+}
+
+/// The gain that brings a render to a loudness, and the limiter after it.
+struct Leveller {
+    gain: f32,
+    limiter: Limiter,
+}
+
+impl Leveller {
+    /// Plays the whole file once, to find the gain.
+    fn measure(player: &Player, normalisation: Normalisation) -> Result<Self, Error> {
+        let Normalisation { target, ceiling } = normalisation;
         if !(-70.0..=0.0).contains(&target) || !(-20.0..=0.0).contains(&ceiling) {
             return Err(Error::Refused(format!(
                 "cannot normalise to {target} LUFS under {ceiling} dBTP: give -70 to 0 LUFS, and -20 to 0 dBTP"
             )));
         }
+        let channels = player.output.channels();
+        let sample_rate = player.programme.timing.sample_rate;
         let mut meter = Meter::new(sample_rate, channels);
-        pass(Stage::Scanning, &mut |feeds| {
+        player.play(Stage::Scanning, |feeds| {
             meter.add(&feeds, feeds[0].len());
             Ok(())
         })?;
-        let loudness = meter.tally().integrated().ok_or_else(|| {
-            Error::Refused(
+        let Some(loudness) = meter.tally().integrated() else {
+            return Err(Error::Refused(
                 "it is too quiet or too short to have a loudness, so it cannot be normalised"
                     .into(),
-            )
-        })?;
-        leveller = Some((
-            10f64.powf((target - loudness) / 20.0) as f32,
-            Limiter::new(sample_rate, channels.len(), ceiling),
-        ));
-    }
-    let encoding = if rendition.float {
-        Encoding::Float(32)
-    } else {
-        Encoding::Integer(24)
-    };
-    let (mut wav, mut peak) = (
-        Wav::new(
-            destination,
-            Spec {
-                channels: channels.len(),
-                sample_rate,
-                encoding,
-            },
-            &programme,
-        )?,
-        0f32,
-    );
-    let mut write = |feeds: Vec<Vec<f32>>| {
-        peak = feeds
-            .iter()
-            .map(|feed| sample::peak(feed))
-            .fold(peak, f32::max);
-        wav.write(&feeds, feeds[0].len())
-    };
-    pass(Stage::Writing, &mut |mut feeds| {
-        let Some((gain, limiter)) = &mut leveller else {
-            return write(feeds);
+            ));
         };
-        feeds
-            .iter_mut()
-            .flatten()
-            .for_each(|sample| *sample *= *gain);
-        write(limiter.push(&feeds))
-    })?;
-    leveller
-        .into_iter()
-        .try_for_each(|(_, limiter)| write(limiter.finish()))?;
-    wav.finish().map(|()| Rendered { programme, peak })
-}
+        Ok(Self {
+            gain: 10f64.powf((target - loudness) / 20.0) as f32,
+            limiter: Limiter::new(sample_rate, channels.len(), ceiling),
+        })
+    }
 
-/// Gives `take` each frame's output channels, without the last frame's padding.
-fn play(
-    input: &Input,
-    programme: &Programme,
-    chosen: Option<&Presentation>,
-    Rendition { output, sofa, .. }: Rendition,
-    (stage, watch): (Stage, Watch),
-    take: &mut dyn FnMut(Vec<Vec<f32>>) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let head = (output == Output::Binaural)
-        .then(|| Head::load(sofa, programme.timing.sample_rate))
-        .transpose();
-    let head =
-        head.map_err(|error| Error::read(sofa.unwrap_or(Path::new("the built-in head")), error))?;
-    let mut headphones = head.map(|head| Headphones::new(head, output.layout().speakers()));
-    let (mut renderer, mut index) = (Renderer::new(output.layout(), programme.timing), 0);
-    input.each_frame(stage, watch, |frame| {
-        let mut feeds = renderer.render_where(&frame, |member| {
-            chosen.is_none_or(|own| own.members.contains(&member))
-        });
-        if !matches!(output, Output::Speakers(_)) {
-            let [mut left, mut right] = [(); 2].map(|()| vec![0.0; feeds[0].len()]);
-            match &mut headphones {
-                Some(headphones) => {
-                    headphones.process(Orientation::default(), &feeds, [&mut left, &mut right])
-                }
-                None => soffit_render::lo_ro(&feeds, [&mut left, &mut right]),
-            }
-            feeds = vec![left, right];
+    fn level(&mut self, mut feeds: Feeds) -> Feeds {
+        for sample in feeds.iter_mut().flatten() {
+            *sample *= self.gain;
         }
-        feeds
-            .iter_mut()
-            .for_each(|feed| feed.truncate(programme.samples_in(index)));
-        index += 1;
-        take(feeds)
-    })
+        self.limiter.push(&feeds)
+    }
 }

@@ -32,6 +32,7 @@ pub struct Measured {
     pub loudness: Loudness,
 }
 
+/// Renders one presentation to 5.1, and measures that.
 pub(crate) struct PresentationMeter {
     /// Without one, it measures everything.
     presentation: Option<Presentation>,
@@ -39,65 +40,61 @@ pub(crate) struct PresentationMeter {
     pub meter: Meter,
 }
 
+/// A figure as a report gives it, if it is a number.
 pub(super) fn hundredths(value: f64) -> Option<f64> {
-    value
-        .is_finite()
-        .then(|| (value * 100.0).round() / 100.0 + 0.0)
+    // Adding zero turns -0 into 0.
+    let rounded = (value * 100.0).round() / 100.0 + 0.0;
+    value.is_finite().then_some(rounded)
 }
 
 impl PresentationMeter {
     /// One for each presentation, or one for everything.
     pub fn each(programme: &Programme) -> Vec<Self> {
-        let (all, timing) = (&programme.cast.presentations, programme.timing);
-        let meter = |presentation| Self {
-            presentation,
+        let timing = programme.timing;
+        let meter_for = |presentation: Option<&Presentation>| Self {
+            presentation: presentation.cloned(),
             renderer: Renderer::new(Layout::L5_1, timing),
             meter: Meter::new(timing.sample_rate, Layout::L5_1.speakers()),
         };
-        all.iter()
-            .cloned()
-            .map(Some)
-            .chain(all.is_empty().then_some(None))
-            .map(meter)
-            .collect()
+        let presentations = &programme.cast.presentations;
+        if presentations.is_empty() {
+            return vec![meter_for(None)];
+        }
+        presentations.iter().map(Some).map(meter_for).collect()
     }
 
     /// Takes the first `len` samples of the next frame.
     pub fn add(&mut self, frame: &Frame, len: usize) {
-        let mut feeds = self.renderer.render_where(frame, |member| {
-            self.presentation
-                .as_ref()
-                .is_none_or(|own| own.members.contains(&member))
-        });
+        let plays = |element| match &self.presentation {
+            Some(presentation) => presentation.members.contains(&element),
+            None => true,
+        };
+        let mut feeds = self.renderer.render_where(frame, plays);
+        // One sample that is not a number would stay in the meter's filters for good.
         soffit_simd::vectorised!(for feed in &mut feeds {
-            feed.iter_mut()
-                .for_each(|sample| *sample = if sample.is_finite() { *sample } else { 0.0 });
+            for sample in feed.iter_mut() {
+                *sample = if sample.is_finite() { *sample } else { 0.0 };
+            }
         });
         self.meter.add(&feeds, len);
     }
 
     pub fn loudness(&self) -> Loudness {
         let tally = self.meter.tally();
-        let [integrated, range, true_peak] = [tally.integrated(), tally.range(), tally.true_peak()]
-            .map(|figure| figure.and_then(hundredths));
         Loudness {
-            integrated,
-            range,
-            true_peak,
+            integrated: tally.integrated().and_then(hundredths),
+            range: tally.range().and_then(hundredths),
+            true_peak: tally.true_peak().and_then(hundredths),
         }
     }
 
+    /// Its line of a report, if it measures a presentation.
     pub fn measured(&self) -> Option<Measured> {
-        let Presentation {
-            number,
-            name,
-            language,
-            ..
-        } = self.presentation.clone()?;
+        let presentation = self.presentation.as_ref()?;
         Some(Measured {
-            number,
-            name,
-            language,
+            number: presentation.number,
+            name: presentation.name.clone(),
+            language: presentation.language.clone(),
             loudness: self.loudness(),
         })
     }

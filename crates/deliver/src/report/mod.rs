@@ -1,26 +1,31 @@
 //! The QC report of an export, finished or failed, or of any file.
 
+mod analyser;
 mod change;
+mod checksums;
+mod examine;
+mod json;
 mod loudness;
 mod page;
 mod quality;
 mod summary;
+mod trajectory;
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 
 pub use change::{Change, Clipping, Kind};
 pub(crate) use loudness::PresentationMeter;
 pub use loudness::{Loudness, Measured};
-use quality::Analyser;
 pub use quality::{Quality, Trace};
 use serde::Serialize;
-use serde_json::Value;
-use soffit_scene::{Code, Diagnostic, Finding, Frame, Severity, Timecode};
+use soffit_scene::{Code, Diagnostic, Finding, Severity, Timecode};
 pub use summary::{Entry, Summary};
 
 use crate::files::{self, Guard, names};
-use crate::{Container, Error, Existing, Input, Profile, Programme, Stage, Watch};
+use crate::{Container, Error, Existing};
+
+/// How many subjects a line of changes names.
+const NAMED_SUBJECTS: usize = 4;
 
 const CLIPPED: Code = Code::new("clipped");
 
@@ -78,6 +83,7 @@ pub struct Report {
     pub quality: Option<Quality>,
 }
 
+/// JSON has no place for a name that is not Unicode, and that must not cost the report.
 fn lossy<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_str(&path.display())
 }
@@ -111,52 +117,17 @@ impl Report {
 
     /// One line for each kind of change, naming the first few things that it applies to.
     pub fn change_lines(&self) -> Vec<String> {
-        let line = |group: &[Change]| {
-            let mut subjects: Vec<&str> = group
-                .iter()
-                .take(4)
-                .map(|change| change.subject.as_str())
-                .collect();
-            let more = format!("and {} more", group.len().saturating_sub(4));
-            subjects.extend((group.len() > 4).then_some(more.as_str()));
-            format!("{}: {}", subjects.join(", "), group[0].message)
-        };
-        self.changes
-            .chunk_by(|a, b| a.message == b.message)
-            .map(line)
-            .collect()
-    }
-
-    /// The report of any file, checked against these rules and those of its kind.
-    pub fn of(input: &Input, profiles: &[Profile], watch: Watch) -> Result<Self, Error> {
-        input.require_audio()?;
-        let mut report = Self::new(input.path(), input.container());
-        let examined = input.scan(watch).and_then(|programme| {
-            let summary = Summary::new(&programme, programme.frames().unwrap_or(0));
-            let change = |(subject, text): &(String, &str)| Change {
-                kind: Kind::Input,
-                subject: subject.clone(),
-                message: (*text).to_owned(),
-                first: summary.start,
-                last: Timecode::of_frame(programme.start + summary.frames - 1, summary.frame_rate),
-            };
-            (report.changes, report.summary) =
-                (programme.notes.iter().map(change).collect(), Some(summary));
-            report.examine(input, &programme, profiles, watch, &mut |_| ())
-        });
-        match examined {
-            Err(error @ Error::Damaged { .. }) => {
-                let mut diagnostic = error.diagnostic();
-                // The report is of this file, so the message need not name it.
-                if let Error::Damaged { cause, .. } = error {
-                    diagnostic.message = cause;
-                }
-                report.add(diagnostic);
+        let mut lines = Vec::new();
+        let is_same_kind = |earlier: &Change, later: &Change| earlier.message == later.message;
+        for group in self.changes.chunk_by(is_same_kind) {
+            let named = group.iter().take(NAMED_SUBJECTS);
+            let mut subjects: Vec<String> = named.map(|change| change.subject.clone()).collect();
+            if group.len() > NAMED_SUBJECTS {
+                subjects.push(format!("and {} more", group.len() - NAMED_SUBJECTS));
             }
-            other => other?,
+            lines.push(format!("{}: {}", subjects.join(", "), group[0].message));
         }
-        report.ok = report.errors.is_empty();
-        Ok(report)
+        lines
     }
 
     /// Adds an error or a warning, both as a value and in words.
@@ -204,63 +175,6 @@ impl Report {
         }
     }
 
-    /// Validates and measures a file, and shows `take` each of its frames.
-    pub(crate) fn examine(
-        &mut self,
-        input: &Input,
-        programme: &Programme,
-        profiles: &[Profile],
-        watch: Watch,
-        take: &mut dyn FnMut(&Frame),
-    ) -> Result<(), Error> {
-        let nature = input.reader().nature();
-        // A finished mix has no video frames, and ends with the last sample.
-        if nature.is_premixed
-            && let Some(summary) = &mut self.summary
-            && let Some(samples) = programme.samples
-        {
-            summary.seconds = samples as f64 / f64::from(summary.sample_rate);
-        }
-        let mut analyser = Analyser::new(programme);
-        let mut both = |frame: &Frame| {
-            take(frame);
-            analyser.add(frame);
-        };
-        // Another thread hashes the file meanwhile. It is watched only once it is all that is left.
-        let (examined, mut sums) = (OnceLock::new(), Err(Error::Cancelled));
-        let goes_on = |done| {
-            examined
-                .get()
-                .is_none_or(|&good| good && watch(Stage::Hashing, done))
-        };
-        self.findings = rayon::in_place_scope(|scope| {
-            scope.spawn(|_| sums = quality::checksums(input.path(), goes_on));
-            let findings = input
-                .reader()
-                .examine(input, profiles, watch, Some(&mut both));
-            examined.get_or_init(|| findings.is_ok());
-            findings
-        })?;
-        self.add_findings(Severity::Error);
-        self.standards = Profile::ALL
-            .into_iter()
-            .filter(|own| profiles.contains(own) || input.own_profile() == Some(*own))
-            .map(Profile::title)
-            .collect();
-        self.standards.extend(nature.standard);
-        self.asset_id = nature.asset_id;
-        (self.facts, self.presentations) = (
-            input.facts(),
-            analyser
-                .meters
-                .iter()
-                .filter_map(PresentationMeter::measured)
-                .collect(),
-        );
-        self.quality = Some(analyser.finish(sums?));
-        Ok(())
-    }
-
     /// Writes it as an HTML page, and as JSON under the same name with `.json`. Neither replaces the
     /// file that it is of.
     pub fn save(&mut self, page: &Path, existing: Existing) -> Result<(), Error> {
@@ -283,43 +197,13 @@ impl Report {
         files::write_whole(&names::report_json(page), self.json().as_bytes(), guard)?;
         page_written
     }
-
-    /// It as JSON.
-    pub fn json(&self) -> String {
-        /// Lists of numbers stay on one line, or a long file's report would have a million.
-        fn write(value: &Value, depth: usize) -> String {
-            let is_numeric = |item: &Value| item.is_number() || item.is_null() || item.is_array();
-            let ([open, close], items): (_, Vec<String>) = match value {
-                Value::Object(map) => (
-                    ['{', '}'],
-                    map.iter()
-                        .map(|(key, item)| {
-                            format!("{}: {}", Value::from(key.as_str()), write(item, depth + 1))
-                        })
-                        .collect(),
-                ),
-                Value::Array(list) if !list.iter().all(is_numeric) => (
-                    ['[', ']'],
-                    list.iter().map(|item| write(item, depth + 1)).collect(),
-                ),
-                _ => return value.to_string(),
-            };
-            let indent = "  ".repeat(depth);
-            format!(
-                "{open}\n{indent}  {}\n{indent}{close}",
-                items.join(&format!(",\n{indent}  "))
-            )
-        }
-        // By way of text, so that a 32-bit float keeps its few digits.
-        let value = serde_json::to_string(self).and_then(|text| serde_json::from_str(&text));
-        write(&value.unwrap_or_default(), 0) + "\n"
-    }
 }
 
+/// A finding in words, without the `error:` or `warning:` that they start with.
 fn without_severity(finding: &Finding) -> String {
-    finding
-        .to_string()
-        .split_once(": ")
-        .map(|(_, rest)| rest.to_owned())
-        .unwrap_or_default()
+    let words = finding.to_string();
+    match words.split_once(": ") {
+        Some((_, rest)) => rest.to_owned(),
+        None => words,
+    }
 }
