@@ -68,7 +68,7 @@ impl Kind {
             Self::NotInPmd => "snap, zones and decorrelation are not carried",
             Self::NoLfe => "the layout has no LFE, so this is left out",
             Self::Rendered => "beds and objects are rendered to it",
-            Self::NoHeight => "the overhead channels are left out of a layer that has none",
+            Self::NoHeight => "IAMF leaves the overhead channels out of a layer that has none",
             Self::NoSpeech => "no source is of a spoken class, so there is no second element",
             Self::Lossy => "Opus is lossy, so reading back compares only length and levels",
             Self::FrameRate => "it is cut into other frames; speed and length stay the same",
