@@ -52,6 +52,13 @@ impl<W: Write + Seek> Writer<W> {
     pub fn write(&mut self, frame: &[u8]) -> io::Result<()> {
         let head = match self.description.kind {
             Kind::Imf => Vec::new(),
+            // A longer frame would be given a wrong length, and nothing after it could be read.
+            _ if frame.len() >= 1 << (8 * LENGTH_WIDTH) => {
+                return Err(io::Error::other(format!(
+                    "a frame of {} bytes is past a track file's limit of 16 MiB",
+                    frame.len()
+                )));
+            }
             kind => klv::head(kind.essence_key(), frame.len() as u64, LENGTH_WIDTH),
         };
         self.output.write_all(&head)?;
@@ -168,5 +175,42 @@ impl<W: Write + Seek> Writer<W> {
             body_stream: BODY_STREAM,
             ..Pack::new(self.description.kind, Role::Body, self.body_offset)
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use soffit_scene::{FrameRate, Timing};
+
+    use super::*;
+    use crate::TrackFile;
+
+    #[test]
+    fn a_frame_past_the_limit_is_refused_and_the_file_stays_whole() {
+        let description = Description {
+            kind: Kind::Cinema,
+            asset: uuid::Uuid::new_v4(),
+            timing: Timing {
+                sample_rate: 48_000,
+                frame_rate: FrameRate::Fps24,
+            },
+            start: 0,
+            title: "Reel 1".into(),
+            title_version: String::new(),
+            language: String::new(),
+            content: String::new(),
+            beds: Vec::new(),
+            objects: 0,
+        };
+        let mut writer = Writer::new(Cursor::new(Vec::new()), description).unwrap();
+        let too_long = vec![0; 1 << 24];
+        writer.write(&too_long[1..]).unwrap();
+        let refusal = writer.write(&too_long).unwrap_err().to_string();
+        assert!(refusal.contains("limit of 16 MiB"), "{refusal}");
+        let file = TrackFile::read(&mut writer.finish().unwrap()).unwrap();
+        assert_eq!(file.duration(), Some(1));
+        assert_eq!(file.damage, None);
     }
 }
