@@ -1,10 +1,11 @@
-//! The reference files in `cases`. Each stands for a kind of fault, and the README there gives its right result.
+//! The reference files in `cases`. Each stands for a kind of fault, and the README there gives
+//! its right result.
 
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use soffit_host::{read_channels, write_wav};
 
 use super::Suite;
@@ -62,6 +63,36 @@ fn expect_refusal(suite: &Suite, args: &[&dyn AsRef<OsStr>], words: &str) -> Res
     Ok(())
 }
 
+/// A job, and the names of all the files that it writes.
+struct Job {
+    task: &'static str,
+    output: &'static str,
+    flags: &'static [&'static str],
+    /// What follows the output's name in each of them.
+    suffixes: &'static [&'static str],
+}
+
+const JOBS: [Job; 3] = [
+    Job {
+        task: "extract",
+        output: "mix.wav",
+        flags: &[],
+        suffixes: &["", ".partial"],
+    },
+    Job {
+        task: "convert",
+        output: "mix.wav",
+        flags: &["--format=adm"],
+        suffixes: &["", ".partial", ".partial.journal", ".report.json"],
+    },
+    Job {
+        task: "convert",
+        output: "reel.mxf",
+        flags: &["--format=cinema"],
+        suffixes: &["", ".partial", ".report.json", ".cpl.xml"],
+    },
+];
+
 fn input_survives(suite: &Suite) -> Result<String> {
     let original = fs::read(partial_deleted(suite))?;
     ensure!(
@@ -69,41 +100,25 @@ fn input_survives(suite: &Suite) -> Result<String> {
         "the reference file has {} bytes",
         original.len()
     );
-    let names = [
-        "mix.wav",
-        "mix.wav.partial",
-        "reel.mxf.partial",
-        "reel.mxf.partial.journal",
-        "reel.mxf.report.json",
-        "reel.mxf.cpl.xml",
-    ];
-    for name in names {
-        let folder = tempfile::tempdir()?;
-        let input = folder.path().join(name);
-        fs::write(&input, &original)?;
-        let refusal = if name.starts_with("mix.wav") {
-            let output = folder.path().join("mix.wav");
-            expect_refusal(
-                suite,
-                &[&"extract", &input, &output, &"--force"],
-                "is the input too",
-            )
-        } else {
-            let output = folder.path().join("reel.mxf");
-            expect_refusal(
-                suite,
-                &[&"convert", &input, &output, &"--format=cinema", &"--force"],
-                "is the input too",
-            )
-        };
-        let is_intact = fs::read(&input).is_ok_and(|bytes| bytes == original);
-        ensure!(is_intact, "as {name}, the input is lost");
-        refusal.map_err(|error| error.context(name))?;
+    for job in JOBS {
+        for suffix in job.suffixes {
+            let name = format!("{}{suffix}", job.output);
+            let folder = tempfile::tempdir()?;
+            let input = folder.path().join(&name);
+            let output = folder.path().join(job.output);
+            fs::write(&input, &original)?;
+            let mut args: Vec<&dyn AsRef<OsStr>> = vec![&job.task, &input, &output, &"--force"];
+            for flag in job.flags {
+                args.push(flag);
+            }
+            let refusal = expect_refusal(suite, &args, "is the input too");
+            // A lost input is the worse fault, so it is told first.
+            let is_intact = fs::read(&input).is_ok_and(|bytes| bytes == original);
+            ensure!(is_intact, "{} loses the input {name}", job.task);
+            refusal.with_context(|| format!("{} of {name}", job.task))?;
+        }
     }
-    Ok(format!(
-        "all {INPUT_BYTES} bytes, under {} names",
-        names.len()
-    ))
+    Ok(format!("all {INPUT_BYTES} bytes"))
 }
 
 fn side_files_survive(suite: &Suite) -> Result<String> {
@@ -122,7 +137,7 @@ fn side_files_survive(suite: &Suite) -> Result<String> {
             fs::read(&side_file)? == OLD_CONTENT.as_bytes(),
             "{name} is overwritten"
         );
-        refusal.map_err(|error| error.context(name))?;
+        refusal.context(name)?;
     }
     Ok(String::new())
 }

@@ -122,7 +122,9 @@ fn loudness(suite: &Suite) -> Result<String> {
         let stated = &descriptors["mixes"][0]["sub_mixes"][0]["loudness"][index];
         let integrated = decibels(&stated["integrated"]);
         let peak = decibels(&stated["true_peak"]);
-        figures.push(format!("{layout}: [{integrated:.2}, {peak:.2}] against [{their_integrated:.2}, {their_peak:.2}]"));
+        let ours = format!("[{integrated:.2}, {peak:.2}]");
+        let theirs = format!("[{their_integrated:.2}, {their_peak:.2}]");
+        figures.push(format!("{layout}: {ours} against {theirs}"));
         ensure!(
             (integrated - their_integrated).abs() < 0.1 && (peak - their_peak).abs() < 0.2,
             "{figures:?}"
