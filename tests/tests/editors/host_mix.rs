@@ -7,7 +7,7 @@ use soffit_editor::{MasterPanel, PannerPanel};
 use soffit_engine::Source;
 use soffit_engine::master_params::{self, GAIN};
 use soffit_engine::panner::{self, X};
-use soffit_host::signal::mono;
+use soffit_host::signal::{mono, noise};
 use soffit_host::{Kind, Rack};
 use soffit_scene::sample::peak;
 
@@ -57,11 +57,8 @@ impl Project {
     #[track_caller]
     fn play_until_noted(&mut self, words: &str) {
         self.play_until(|rack, _| {
-            rack.master
-                .view()
-                .mix_notes
-                .iter()
-                .any(|note| note.contains(words))
+            let notes = rack.master.view().mix_notes;
+            notes.iter().any(|note| note.contains(words))
         });
     }
 
@@ -100,15 +97,8 @@ fn every_fader_that_does_not_reach_the_master_is_named_in_both_editors_and_befor
     project.play_until_noted(words);
     project.rack.stop();
     project.master.wait_for(words);
-    assert!(
-        project
-            .rack
-            .master
-            .view()
-            .preflight()
-            .iter()
-            .any(|(_, check)| check.contains(words))
-    );
+    let checks = project.rack.master.view().preflight();
+    assert!(checks.iter().any(|(_, check)| check.contains(words)));
     project
         .cello_editor()
         .wait_for("This track's fader does not reach the master");
@@ -151,8 +141,6 @@ fn one_click_brings_the_mix_to_its_loudness_target() {
 fn a_source_that_is_out_of_time_is_told_by_how_much() {
     let mut project = Project::new();
     project.rack.set_fader(0, 0.0);
-    project.rack.unpanned = Some(Arc::new(|_, at| {
-        soffit_host::signal::noise(0, at - 1234, 20)
-    }));
+    project.rack.unpanned = Some(Arc::new(|_, at| noise(0, at - 1234, 20)));
     project.play_until_noted("Out of time with the host's mix: Cello (+1234 samples)");
 }

@@ -4,6 +4,7 @@ use std::net::UdpSocket;
 use std::sync::Arc;
 
 use soffit_editor::MasterPanel;
+use soffit_engine::Stateful;
 use soffit_engine::master_params::{ALL, LAYOUT, TARGET};
 use soffit_engine::panner::{X, ZONE_1};
 use soffit_host::{Kind, Rack, read_frames};
@@ -11,7 +12,11 @@ use soffit_scene::sample::peak;
 
 use crate::*;
 
-fn rig(rack: &Rack) -> Rig<MasterPanel> {
+/// Values of the Master's Layout.
+const LAYOUT_5_1: f32 = 1.0;
+const LAYOUT_BINAURAL: f32 = 9.0;
+
+fn open_master(rack: &Rack) -> Rig<MasterPanel> {
     Rig::new(
         |library| MasterPanel::new(rack.master.clone(), library),
         ALL,
@@ -27,6 +32,7 @@ fn two_sources() -> Rack {
     rack
 }
 
+/// Plays 50 ms, so that a change has faded in, and gives the last sample on the left and on the right.
 fn settled(rack: &mut Rack) -> [f32; 2] {
     let heard = rack.play(2400);
     [0, 1].map(|side| heard[side][2399])
@@ -35,29 +41,31 @@ fn settled(rack: &mut Rack) -> [f32; 2] {
 #[test]
 fn an_empty_master_says_what_to_do_has_every_control_and_rests() {
     let rack = Rack::new(48_000, &[]);
-    let mut rig = rig(&rack);
-    assert!(
-        rig.shows("Put a Soffit Panner")
-            && rig.shows("There is no destination")
-            && rig.shows("There are no sources")
-    );
-    assert!(!rig.poll() && rig.ui.run() == 1, "an idle editor repaints");
+    let mut rig = open_master(&rack);
+    assert!(rig.shows("Put a Soffit Panner"));
+    assert!(rig.shows("There is no destination"));
+    assert!(rig.shows("There are no sources"));
+    assert!(!rig.poll(), "an idle editor repaints");
+    assert_eq!(rig.ui.run(), 1, "an idle editor repaints");
     assert_eq!(rig.drive(ALL), names(ALL));
-    ["Top", "Rear", "3D"]
-        .into_iter()
-        .for_each(|view| rig.click(view));
+    for view in ["Top", "Rear", "3D"] {
+        rig.click(view);
+    }
     rig.drag("Room", vec2(50.0, 20.0));
     rig.pick("Monitor presets", "Headphones");
     rig.assert_gestures(&[LAYOUT, TARGET]);
-    assert_eq!([LAYOUT, TARGET].map(|param| rig.get(&param)), [9.0, -18.0]);
+    assert_eq!(
+        [LAYOUT, TARGET].map(|param| rig.get(&param)),
+        [LAYOUT_BINAURAL, -18.0]
+    );
 }
 
 #[test]
 fn mute_and_solo_are_heard_and_shown_but_never_exported() {
     let mut rack = two_sources();
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     let reel = rig.folder.path().join("reel.iab");
-    rig.type_in("Destination", &reel.display().to_string());
+    rig.type_path("Destination", &reel);
     rig.type_in("End", "00:00:00:06");
     rig.click("Mute Cello");
     assert!(rig.shows("2 of 118 objects") && rig.shows("the export gets all of it"));
@@ -74,14 +82,12 @@ fn mute_and_solo_are_heard_and_shown_but_never_exported() {
     rack.play(24_000);
     rig.wait_for("Exported and verified: reel.iab");
     for frame in read_frames(&reel).unwrap() {
-        assert_eq!(
-            frame
-                .tracks
-                .iter()
-                .map(|track| &track.samples[..])
-                .collect::<Vec<_>>(),
-            [&[0.5; 2000], &[0.25; 2000]]
-        );
+        let tracks: Vec<_> = frame
+            .tracks
+            .iter()
+            .map(|track| &track.samples[..])
+            .collect();
+        assert_eq!(tracks, [&[0.5; 2000], &[0.25; 2000]]);
     }
     rig.ui.get_by_label("Open the report of reel.iab").click();
     rig.ui.step();
@@ -92,23 +98,25 @@ fn mute_and_solo_are_heard_and_shown_but_never_exported() {
 #[test]
 fn each_loudspeaker_is_identified_in_turn() {
     let mut rack = two_sources();
-    rack.values[LAYOUT.index] = 1.0;
-    let mut rig = rig(&rack);
+    rack.values[LAYOUT.index] = LAYOUT_5_1;
+    let mut rig = open_master(&rack);
     rig.click("Identify");
     let heard = rack.play(6 * 48_000);
-    for (second, speaker) in (0..6).flat_map(|second| (0..16).map(move |speaker| (second, speaker)))
-    {
-        let part = &heard[speaker][second * 48_000 + 1000..][..34_000];
-        let level =
-            10.0 * (part.iter().map(|sample| sample * sample).sum::<f32>() / 34_000.0).log10();
-        assert!(
-            if second == speaker {
-                (-34.0..-22.0).contains(&level)
+    for second in 0..6 {
+        for (speaker, output) in heard.iter().enumerate() {
+            // This leaves out the start and the end of each loudspeaker's turn.
+            let part = &output[second * 48_000 + 1000..][..34_000];
+            let energy: f32 = part.iter().map(|sample| sample * sample).sum();
+            let level = 10.0 * (energy / part.len() as f32).log10();
+            if speaker == second {
+                assert!(
+                    (-34.0..-22.0).contains(&level),
+                    "{second} {speaker}: {level}"
+                );
             } else {
-                peak(part) == 0.0
-            },
-            "{second} {speaker}: {level}"
-        );
+                assert_eq!(peak(part), 0.0, "{second} {speaker}: {level}");
+            }
+        }
     }
     rig.click("Identify");
     assert_eq!(settled(&mut rack), [0.5, 0.25]);
@@ -125,15 +133,17 @@ fn loudness_is_that_of_the_reference_tone_and_can_be_reset() {
         &[(soffit_engine::bed::LAYOUT, "2.0")],
         Arc::new(tone),
     );
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     rack.play(4 * 48_000);
-    let own = rack.master.view().loudness;
-    assert!(
-        [own.momentary, own.short_term, own.integrated, own.true_peak]
-            .iter()
-            .all(|figure| (figure.unwrap() + 23.0).abs() < 0.1),
-        "{own:?}"
-    );
+    let loudness = rack.master.view().loudness;
+    for figure in [
+        loudness.momentary,
+        loudness.short_term,
+        loudness.integrated,
+        loudness.true_peak,
+    ] {
+        assert!((figure.unwrap() + 23.0).abs() < 0.1, "{loudness:?}");
+    }
     rig.type_in("Loudness target value", "-26");
     rig.wait_for("-23.0 LUFS: Integrated, 3.0 LU over");
     rig.click("Reset loudness");
@@ -149,22 +159,22 @@ fn the_form_sets_up_every_deliverable() {
         &[(ZONE_1, "50")],
         Arc::new(|_, _| 0.0),
     );
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     assert!(rig.shows("Harp: in cinema, zone gains become"));
     std::fs::create_dir(rig.folder.path().join("Reels")).unwrap();
     rig.click("Browse for Destination");
-    rig.type_in("Folder", &rig.folder.path().display().to_string());
-    ["Reels/", "Up", "Reels/"]
-        .into_iter()
-        .for_each(|label| rig.click(label));
+    rig.browse_to_folder();
+    for label in ["Reels/", "Up", "Reels/"] {
+        rig.click(label);
+    }
     rig.type_in("File name", "r1");
     rig.pick("Delivery presets", "ADM music");
     assert!(rig.shows("Writes r1.wav, r1_2.0.wav"));
     rig.pick("Format", "cinema");
     rig.pick("Frame rate", "25 fps");
-    ["Also 2.0", "Also imf", "Also 5.1", "Title and details"]
-        .into_iter()
-        .for_each(|label| rig.click(label));
+    for label in ["Also 2.0", "Also imf", "Also 5.1", "Title and details"] {
+        rig.click(label);
+    }
     rig.pick("Main sound", "7.1 with sync");
     rig.pick("Content", "ME");
     for (field, text) in [
@@ -198,32 +208,19 @@ fn the_form_sets_up_every_deliverable() {
     rig.wait_for("Exported and verified: r1_5.1.wav");
     let entries =
         std::fs::read_to_string(rig.folder.path().join("Reels/r1_imf.mxf.cpl.xml")).unwrap();
-    assert!(
-        ["Harbour", "Cut 3", ">de<", ">ME<", "01:00:00:00"]
-            .iter()
-            .all(|word| entries.contains(word)),
-        "{entries}"
-    );
+    for word in ["Harbour", "Cut 3", ">de<", ">ME<", "01:00:00:00"] {
+        assert!(entries.contains(word), "{entries}");
+    }
 }
 
 #[test]
 fn a_bad_destination_and_a_cancelled_export_are_reported() {
     let mut rack = two_sources();
-    let mut rig = rig(&rack);
-    rig.type_in(
-        "Destination",
-        &rig.folder
-            .path()
-            .join("absent/reel.iab")
-            .display()
-            .to_string(),
-    );
+    let mut rig = open_master(&rack);
+    rig.type_path("Destination", &rig.folder.path().join("absent/reel.iab"));
     rig.click("Arm export");
     assert!(rig.shows("Not armed") && rig.shows("there is no folder"));
-    rig.type_in(
-        "Destination",
-        &rig.folder.path().join("reel.iab").display().to_string(),
-    );
+    rig.type_path("Destination", &rig.folder.path().join("reel.iab"));
     rig.click("Open end");
     rig.click("Arm export");
     rack.play(4800);
@@ -234,35 +231,35 @@ fn a_bad_destination_and_a_cancelled_export_are_reported() {
 #[test]
 fn a_bad_sofa_file_a_busy_port_and_an_override_are_shown() {
     let mut rack = two_sources();
-    rack.values[LAYOUT.index] = 9.0;
+    rack.values[LAYOUT.index] = LAYOUT_BINAURAL;
     rack.play(480);
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     rig.click("Headphones and OSC");
     std::fs::write(rig.folder.path().join("ears.sofa"), "not one").unwrap();
     rig.click("Browse for SOFA file");
-    rig.type_in("Folder", &rig.folder.path().display().to_string());
-    ["ears.sofa", "Choose", "Browse for SOFA file", "Cancel"]
-        .into_iter()
-        .for_each(|label| rig.click(label));
+    rig.browse_to_folder();
+    for label in ["ears.sofa", "Choose", "Browse for SOFA file", "Cancel"] {
+        rig.click(label);
+    }
     rig.wait_for("it is not a SOFA file");
     rig.type_in("SOFA file", "");
     assert!(rack.master.view().sofa.is_none() && !rack.master.view().osc.on);
 
-    let [busy, own] = [(); 2].map(|()| UdpSocket::bind("127.0.0.1:0").unwrap());
+    let busy = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let controller = UdpSocket::bind("127.0.0.1:0").unwrap();
     let address = busy.local_addr().unwrap();
     rig.type_in("Listen on", &address.port().to_string());
-    rig.type_in("Send to", &own.local_addr().unwrap().to_string());
+    rig.type_in("Send to", &controller.local_addr().unwrap().to_string());
     rig.click("OSC on");
     rig.wait_for("OSC cannot listen on");
     drop(busy);
     rig.click("OSC on");
-    assert!((0..3000).any(|_| {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-        rack.master.view().osc_fault.is_none()
-    }));
+    assert!(eventually(|| rack.master.view().osc_fault.is_none()));
     rig.click("OSC on");
-    own.recv(&mut [0; 256]).unwrap();
-    own.send_to(b"/adm/obj/1/x\0\0\0\0,f\0\0\0\0\0\0", address)
+    // The Master sends only once it listens.
+    controller.recv(&mut [0; 256]).unwrap();
+    controller
+        .send_to(b"/adm/obj/1/x\0\0\0\0,f\0\0\0\0\0\0", address)
         .unwrap();
     rig.wait_for("1: Cello OSC");
     rig.click("Release");
@@ -273,21 +270,21 @@ fn a_bad_sofa_file_a_busy_port_and_an_override_are_shown() {
 fn presentations_are_made_heard_and_exported_with_a_few_clicks() {
     let mut rack = two_sources();
     let voice = rack.add(Kind::Panner, "Voice", &[(X, "0")], Arc::new(|_, _| 0.125));
-    let mut own = Rig::new(
+    let mut voice_editor = Rig::new(
         |library| soffit_editor::PannerPanel::new(voice.clone(), library),
         soffit_engine::panner::ALL,
         &[],
     );
-    own.click("Role");
-    own.pick("Class", "Dialogue");
-    own.type_in("Language", "not one");
-    assert!(own.shows("is not a language tag"));
-    own.type_in("Language", "es");
-    own.pick("Headphones", "Binaural, far");
-    own.click("Done");
+    voice_editor.click("Role");
+    voice_editor.pick("Class", "Dialogue");
+    voice_editor.type_in("Language", "not one");
+    assert!(voice_editor.shows("is not a language tag"));
+    voice_editor.type_in("Language", "es");
+    voice_editor.pick("Headphones", "Binaural, far");
+    voice_editor.click("Done");
     assert_eq!(voice.view().role.language.as_deref(), Some("es"));
 
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     rig.click("Presentations");
     rig.click("Add a presentation");
     rig.type_in("Name of presentation 1", "English");
@@ -309,10 +306,7 @@ fn presentations_are_made_heard_and_exported_with_a_few_clicks() {
     rig.pick("Format", "iamf");
     rig.pick("Codec", "FLAC");
     rig.pick("Render to", "2.0, then 5.1");
-    rig.type_in(
-        "Destination",
-        &rig.folder.path().join("mix.mp4").display().to_string(),
-    );
+    rig.type_path("Destination", &rig.folder.path().join("mix.mp4"));
     rig.type_in("End", "00:00:00:20");
     rig.click("Arm export");
     rack.locate(0);
@@ -323,9 +317,9 @@ fn presentations_are_made_heard_and_exported_with_a_few_clicks() {
 #[test]
 fn the_form_leads_to_a_range_in_the_rulers_timecode_and_a_listen_keeps_it_armed() {
     let mut rack = two_sources();
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     let reel = rig.folder.path().join("reel.iab");
-    rig.type_in("Destination", &reel.display().to_string());
+    rig.type_path("Destination", &reel);
     rig.click("Arm export");
     assert!(rig.shows("Not armed") && !rack.master.view().export.is_busy());
 
@@ -349,7 +343,7 @@ fn the_form_leads_to_a_range_in_the_rulers_timecode_and_a_listen_keeps_it_armed(
 #[test]
 fn the_list_stays_still_when_a_solo_brings_up_its_banner() {
     let rack = two_sources();
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     let before = rig.ui.get_by_label("Solo Flute").rect();
     rig.click("Solo Flute");
     assert!(rig.shows("Hear all"));
@@ -359,9 +353,9 @@ fn the_list_stays_still_when_a_solo_brings_up_its_banner() {
 #[test]
 fn the_file_dialog_makes_a_folder_and_takes_enter() {
     let rack = two_sources();
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     rig.click("Browse for Destination");
-    rig.type_in("Folder", &rig.folder.path().display().to_string());
+    rig.browse_to_folder();
     rig.click("New folder");
     rig.type_in("Name of the new folder", "../Outside");
     assert!(rig.shows("with no slash in it"));
@@ -378,7 +372,7 @@ fn the_file_dialog_makes_a_folder_and_takes_enter() {
 #[test]
 fn the_menu_says_what_each_format_is_for() {
     let rack = two_sources();
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     rig.click("Format");
     for format in soffit_deliver::Format::ALL {
         let name = format.to_string();
@@ -393,9 +387,8 @@ fn the_menu_says_what_each_format_is_for() {
 
 #[test]
 fn every_change_of_the_users_is_one_that_the_host_is_told_to_save() {
-    use soffit_engine::Stateful;
     let rack = two_sources();
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     let changes: [fn(&mut Rig<MasterPanel>); 4] = [
         |rig| rig.pick("Format", "adm"),
         |rig| rig.click("Open end"),
@@ -424,12 +417,9 @@ fn a_source_without_shared_memory_is_in_the_list_and_blocks_arming() {
         soffit_host::Plugin::sandboxed(&product, Kind::Panner, &rack.link_name).unwrap();
     starved.rename("Starved").unwrap();
     starved.activate(48_000, 480).unwrap();
-    let mut rig = rig(&rack);
+    let mut rig = open_master(&rack);
     rig.wait_for("\"Starved\" is missing: it could not get its shared memory");
-    rig.type_in(
-        "Destination",
-        &rig.folder.path().join("reel.iab").display().to_string(),
-    );
+    rig.type_path("Destination", &rig.folder.path().join("reel.iab"));
     rig.type_in("End", "00:00:01:00");
     rig.click("Arm export");
     assert!(rig.shows("Not armed: \"Starved\" is missing"));

@@ -1,6 +1,8 @@
 //! Seeded mixes of recorded music, given straight to the engine's finder of mutes. No source that the host
 //! plays may ever be dropped. `SOFFIT_MIXES=FROM..TO` runs other seeds, and `--nocapture` shows the rates.
 
+#[path = "../shared/dice.rs"]
+mod dice;
 mod host;
 
 use std::collections::BTreeMap;
@@ -14,13 +16,56 @@ const EDGE: i64 = 480;
 /// A track that is this far under the mix, -110 dB, is lost in the rounding of the host's own sum.
 const ROUNDING: f64 = 3e-6;
 
+/// The host's sum is judged a fifteenth of a second at a time.
+const WINDOW: i64 = 3200;
+
+/// How well the mutes of one kind of mix were found.
 #[derive(Default)]
 struct Score {
     mixes: usize,
+    /// The host's mutes that silence some sound.
     mutes: usize,
-    /// Those of which at least half the sound was dropped, and those of which all was but for 10 ms at each end.
+    /// Those of which at least half the sound was dropped.
     found: usize,
+    /// Those of which all was dropped but for 10 ms at each end.
     exact: usize,
+}
+
+impl Score {
+    fn add_track(&mut self, track: &Track, found: &[Mute]) {
+        for mute in &track.mutes {
+            let inner = mute.start + EDGE..mute.end - EDGE;
+            let sound = energy_at(track, inner.clone(), |_| 1.0);
+            if sound == 0.0 {
+                continue;
+            }
+            let remaining = energy_at(track, inner, |position| gain_at(found, position));
+            self.mutes += 1;
+            self.found += usize::from(remaining < 0.5 * sound);
+            self.exact += usize::from(remaining == 0.0);
+        }
+    }
+
+    fn print(&self, kind: Kind) {
+        let percent = |count: usize| 100.0 * count as f64 / self.mutes.max(1) as f64;
+        println!(
+            "{kind:?}: {} mixes, {} mutes, {:.1} % found, {:.1} % to 10 ms",
+            self.mixes,
+            self.mutes,
+            percent(self.found),
+            percent(self.exact)
+        );
+    }
+}
+
+/// A finder that starts at 0, and does not know yet that the sources reach the Master's input.
+fn new_finder() -> MuteFinder {
+    MuteFinder::new(48_000, 0, false)
+}
+
+/// The gain that these mutes leave at a position.
+fn gain_at(mutes: &[Mute], position: i64) -> f32 {
+    mutes.iter().map(|mute| mute.gain_at(position)).product()
 }
 
 fn energy(samples: impl Iterator<Item = f32>) -> f64 {
@@ -46,8 +91,8 @@ fn false_drop(mix: &Mix, track: &Track, found: &[Mute]) -> Option<String> {
             let lost = energy_at(track, part.clone(), |at| {
                 if is_near_mute(at) { 0.0 } else { track.fader }
             });
-            // The host's sum is judged a fifteenth of a second at a time, and may be louder elsewhere in that.
-            let around = (start - 3200).max(0) as usize..(start + 3200).min(LEN) as usize;
+            // The sum may be louder elsewhere in the window that holds this part.
+            let around = (start - WINDOW).max(0) as usize..(start + WINDOW).min(LEN) as usize;
             let share = lost / energy(mix.mid[around].iter().copied());
             if share > ROUNDING.powi(2) {
                 return Some(format!(
@@ -61,26 +106,6 @@ fn false_drop(mix: &Mix, track: &Track, found: &[Mute]) -> Option<String> {
     None
 }
 
-fn score(track: &Track, found: &[Mute], score: &mut Score) {
-    let gain_at = |position| {
-        found
-            .iter()
-            .map(|mute| mute.gain_at(position))
-            .product::<f32>()
-    };
-    for mute in &track.mutes {
-        let inner = mute.start + EDGE..mute.end - EDGE;
-        let sound = energy_at(track, inner.clone(), |_| 1.0);
-        if sound == 0.0 {
-            continue;
-        }
-        let left = energy_at(track, inner, gain_at);
-        score.mutes += 1;
-        score.found += usize::from(left < 0.5 * sound);
-        score.exact += usize::from(left == 0.0);
-    }
-}
-
 #[test]
 fn no_source_that_the_host_plays_is_ever_dropped_and_plain_mutes_are_found() {
     let seeds = std::env::var("SOFFIT_MIXES").unwrap_or("0..220".into());
@@ -90,12 +115,12 @@ fn no_source_that_the_host_plays_is_ever_dropped_and_plain_mutes_are_found() {
     let mut failures = Vec::new();
     for seed in from.parse().unwrap()..to.parse().unwrap() {
         let mix = Mix::new(seed, &music);
-        let mut finder = MuteFinder::new(48_000, 0, false);
+        let mut finder = new_finder();
         finder.finish(&mix, LEN);
-        let of_kind = scores.entry(mix.kind).or_default();
-        of_kind.mixes += 1;
+        let score = scores.entry(mix.kind).or_default();
+        score.mixes += 1;
         for (index, track) in mix.tracks.iter().enumerate() {
-            score(track, finder.mutes(index), of_kind);
+            score.add_track(track, finder.mutes(index));
             if let Some(place) = false_drop(&mix, track, finder.mutes(index)) {
                 failures.push(format!(
                     "seed {seed} ({:?}): track {index} is dropped at {place}",
@@ -104,22 +129,8 @@ fn no_source_that_the_host_plays_is_ever_dropped_and_plain_mutes_are_found() {
             }
         }
     }
-    for (
-        kind,
-        Score {
-            mixes,
-            mutes,
-            found,
-            exact,
-        },
-    ) in &scores
-    {
-        let share = |count: &usize| 100.0 * *count as f64 / (*mutes).max(1) as f64;
-        println!(
-            "{kind:?}: {mixes} mixes, {mutes} mutes, {:.1} % found, {:.1} % to 10 ms",
-            share(found),
-            share(exact)
-        );
+    for (&kind, score) in &scores {
+        score.print(kind);
     }
     assert!(failures.is_empty(), "{failures:#?}");
     let mutes: usize = Kind::STILL.iter().map(|kind| scores[kind].mutes).sum();
@@ -133,25 +144,21 @@ fn the_mutes_do_not_depend_on_how_the_samples_arrive_and_never_change_once_decid
     let music = soffit_host::recordings::all().unwrap();
     for seed in 0..20 {
         let mix = Mix::new(seed, &music);
-        let mut at_once = MuteFinder::new(48_000, 0, false);
+        let mut at_once = new_finder();
         at_once.finish(&mix, LEN);
-        let gain = |finder: &MuteFinder, track, at| {
-            finder
-                .mutes(track)
-                .iter()
-                .map(|mute| mute.gain_at(at))
-                .product::<f32>()
-        };
-        let mut in_steps = MuteFinder::new(48_000, 0, false);
+
+        let mut in_steps = new_finder();
         let mut checked = 0;
         for available in (0..LEN).step_by(1777) {
             in_steps.advance(&mix, available);
             for at in (checked..in_steps.decided()).step_by(7) {
-                assert!(
-                    (0..mix.tracks.len())
-                        .all(|track| gain(&in_steps, track, at) == gain(&at_once, track, at)),
-                    "seed {seed} at {at}"
-                );
+                for track in 0..mix.tracks.len() {
+                    assert_eq!(
+                        gain_at(in_steps.mutes(track), at),
+                        gain_at(at_once.mutes(track), at),
+                        "seed {seed} at {at}"
+                    );
+                }
             }
             checked = in_steps.decided();
             assert!(

@@ -1,33 +1,9 @@
 //! The Array: a wide bus as objects that move together.
 
 use soffit_host::signal::{difference_db, mono, multi};
-use soffit_host::{Api, Kind, read_frames, read_wav};
+use soffit_host::{Api, Kind};
 
 use crate::*;
-
-fn rendered(studio: &Studio, layout: &str) -> Vec<Vec<f32>> {
-    let wav = studio.path("rendered.wav");
-    studio
-        .product
-        .expect(&[
-            &"render",
-            &studio.path(REEL),
-            &wav,
-            &"--layout",
-            &layout,
-            &"--float",
-            &"--force",
-        ])
-        .unwrap();
-    read_wav(&wav).unwrap().1
-}
-
-fn noises(seeds: impl IntoIterator<Item = u64>) -> Vec<Vec<f32>> {
-    seeds
-        .into_iter()
-        .map(|seed| expected(seed, 20, 0..12_000))
-        .collect()
-}
 
 #[test]
 fn a_bus_renders_to_its_own_layout_unchanged_in_the_monitor_and_from_the_master() {
@@ -48,10 +24,11 @@ fn a_bus_renders_to_its_own_layout_unchanged_in_the_monitor_and_from_the_master(
             .unwrap();
         let heard = studio.play(0..12_000).unwrap();
         assert_clean(&studio.finish(REEL).unwrap());
-        let bus = noises(0..channels);
+        let bus = noise_tracks(0..channels, 20, 0..12_000);
+        let rendered = render(&studio, REEL, &["--layout", layout]);
         let differences = [
             difference_db(&heard[..bus.len()], &bus),
-            difference_db(&rendered(&studio, layout), &bus),
+            difference_db(&rendered, &bus),
         ];
         // The wides' place lies between two of the file's steps.
         let allowed = if layout == "9.1.6" {
@@ -81,15 +58,10 @@ fn its_objects_are_named_and_numbered_in_a_row_and_its_lfe_is_in_the_bed() {
     studio.play(0..12_000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
     // Film order is L C R Ls Rs LFE.
-    assert!(extract(&studio, REEL) == noises([15, 0, 10, 12, 11, 13, 14, 1]));
-    let frame = read_frames(&studio.path(REEL)).unwrap().remove(0);
-    let names: Vec<_> = frame
-        .objects
-        .iter()
-        .map(|object| object.description.name.as_deref().unwrap())
-        .collect();
+    assert!(extract(&studio, REEL) == noise_tracks([15, 0, 10, 12, 11, 13, 14, 1], 20, 0..12_000));
+    let frame = frames_of(&studio, REEL).remove(0);
     assert_eq!(
-        names,
+        object_names(&frame),
         [
             "Track 0", "Hall L", "Hall R", "Hall C", "Hall Ls", "Hall Rs", "Last"
         ]
@@ -104,12 +76,9 @@ fn its_objects_are_named_and_numbered_in_a_row_and_its_lfe_is_in_the_bed() {
 
 #[test]
 fn it_is_moved_turned_scaled_and_spread_by_automation_and_the_monitor_nulls() {
-    let mut studio = studio(500);
-    studio
-        .add_master(Some(&preset("iab", SIX_FRAMES)))
-        .unwrap()
-        .set("Layout", "7.1.4")
-        .unwrap();
+    let mut studio = new_studio(500);
+    let master = studio.add_master(Some(&preset("iab", SIX_FRAMES))).unwrap();
+    master.set("Layout", "7.1.4").unwrap();
     let track = studio.add(Kind::Array, "Hall", &[], multi(0, 20)).unwrap();
     let moves = [
         ("Rotation", "90"),
@@ -125,7 +94,7 @@ fn it_is_moved_turned_scaled_and_spread_by_automation_and_the_monitor_nulls() {
     let heard = studio.play(0..12_000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
     assert_null(&studio, "7.1.4", &heard);
-    let frames = read_frames(&studio.path(REEL)).unwrap();
+    let frames = frames_of(&studio, REEL);
     let centre: Vec<_> = frames
         .iter()
         .map(|frame| frame.objects[2].pans[0])
@@ -138,13 +107,7 @@ fn it_is_moved_turned_scaled_and_spread_by_automation_and_the_monitor_nulls() {
         [0.75, 0.6, 0.25],
     ];
     for (pan, place) in centre.iter().zip(places) {
-        assert!(
-            pan.position
-                .iter()
-                .zip(place)
-                .all(|(found, wanted)| (found - wanted).abs() < 1e-3),
-            "{pan:?}"
-        );
+        assert_near(&pan.position, &place, 1e-3);
     }
     assert!((centre[5].spread[0] - 0.4).abs() < 1e-2);
 }
@@ -152,19 +115,16 @@ fn it_is_moved_turned_scaled_and_spread_by_automation_and_the_monitor_nulls() {
 #[test]
 fn it_keeps_its_row_when_reopened_and_is_refused_by_name_where_there_is_none() {
     let mut studio = armed(2, SIX_FRAMES);
-    let state = studio
+    let track = studio
         .add(Kind::Array, "", &[("Layout", "3.0")], multi(10, 20))
-        .unwrap()
-        .plugin
-        .save()
         .unwrap();
+    let state = track.plugin.save().unwrap();
     studio.tracks.clear();
-    let mut reopened = studio.load(Kind::Array, None).unwrap();
-    reopened.load(&state).unwrap();
+    let reopened = restored(&studio, Kind::Array, &state);
     studio.insert(reopened, multi(10, 20)).unwrap();
     studio.play(0..12_000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
-    let objects = read_frames(&studio.path(REEL)).unwrap().remove(0).objects;
+    let objects = frames_of(&studio, REEL).remove(0).objects;
     let sounding: Vec<_> = objects
         .iter()
         .filter(|object| object.track.is_some())
@@ -185,9 +145,8 @@ fn it_keeps_its_row_when_reopened_and_is_refused_by_name_where_there_is_none() {
             .unwrap();
     }
     studio.play(0..12_000).unwrap();
-    assert_says(
+    assert_error(
         &studio.finish(REEL).unwrap(),
-        "errors",
         &["\"Hall 7\" is refused", "15 free objects in a row"],
     );
 }
@@ -199,19 +158,17 @@ fn a_layout_that_grows_during_an_export_fails_it_by_name() {
         .add(Kind::Array, "Hall", &[("Layout", "5.1")], multi(0, 20))
         .unwrap();
     studio.play(0..20_000).unwrap();
-    until(|| studio.path("reel.iab.partial").metadata().unwrap().len() > 0);
+    wait_for_first_bytes(&studio);
     studio.tracks[0].plugin.set("Layout", "7.1.4").unwrap();
     studio.play(20_000..24_000).unwrap();
-    assert_says(&studio.finish(REEL).unwrap(), "errors", &["\"Hall\""]);
+    assert_error(&studio.finish(REEL).unwrap(), &["\"Hall\""]);
 }
 
 #[test]
 fn version_1_of_its_state_opens_whole() {
-    let studio = studio(500);
-    let mut array = studio.load(Kind::Array, None).unwrap();
-    array
-        .load(include_str!("../../fixtures/v1/array.json"))
-        .unwrap();
+    let studio = new_studio(500);
+    let state = include_str!("../../fixtures/v1/array.json");
+    let mut array = restored(&studio, Kind::Array, state);
     for (param, text) in [
         ("Layout", "5.1.4"),
         ("Channel order", "Film"),

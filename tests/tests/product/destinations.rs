@@ -1,5 +1,8 @@
 //! Where a master goes.
 
+use std::io::Write;
+use std::process::{Command, Stdio};
+
 use soffit_host::Kind;
 use soffit_host::signal::mono;
 
@@ -7,7 +10,7 @@ use crate::*;
 
 #[test]
 fn an_existing_master_is_never_lost() {
-    let mut studio = studio(512);
+    let mut studio = new_studio(512);
     std::fs::write(studio.path(REEL), "take one").unwrap();
     std::fs::write(studio.path("reel-2.iab.partial"), "take two").unwrap();
     studio.add(Kind::Panner, "", &[], mono(1, 24)).unwrap();
@@ -25,40 +28,54 @@ fn an_existing_master_is_never_lost() {
 
 #[test]
 fn a_master_that_never_plays_leaves_no_file() {
-    let mut studio = studio(512);
+    let mut studio = new_studio(512);
     studio.add_master(Some(&preset("iab", ""))).unwrap();
     studio.master = None;
+    // The one file is the preset.
     assert_eq!(std::fs::read_dir(studio.path("")).unwrap().count(), 1);
 }
 
 #[test]
 fn it_stays_armed_when_the_host_restarts_it_before_the_bounce() {
-    let mut studio = studio(512);
-    studio
-        .add_master(Some(&preset("cinema", "")))
-        .unwrap()
-        .deactivate()
-        .unwrap();
-    studio
-        .add(Kind::Panner, "", &[], mono(1, 24))
-        .unwrap()
-        .plugin
-        .deactivate()
-        .unwrap();
+    let mut studio = new_studio(512);
+    let master = studio.add_master(Some(&preset("cinema", ""))).unwrap();
+    master.deactivate().unwrap();
+    let track = studio.add(Kind::Panner, "", &[], mono(1, 24)).unwrap();
+    track.plugin.deactivate().unwrap();
     studio.block = 8192;
     studio.tracks[0].plugin.activate(48_000, 8192).unwrap();
     studio.master().unwrap().activate(48_000, 8192).unwrap();
     studio.play(0..20_000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
-    assert!(extract(&studio, REEL) == [expected(1, 24, 0..20_000)]);
+    assert!(extract(&studio, REEL) == [noise_track(1, 24, 0..20_000)]);
+}
+
+/// Activates a Master with this preset in a process of its own, and gives its standard error.
+fn stderr_on_arming(studio: &Studio, delivery: &str) -> String {
+    let preset_path = studio.path("bad.toml");
+    std::fs::write(&preset_path, delivery).unwrap();
+    let mut host = Command::new(studio.product.programs.join("soffit-host"))
+        .arg(&studio.product.bundles)
+        .args(["serve", "Master"])
+        .env("SOFFIT_LINK", &studio.link)
+        .env("SOFFIT_DELIVERY", preset_path)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut requests = host.stdin.take().unwrap();
+    requests.write_all(b"{\"Activate\":[48000,512]}\n").unwrap();
+    // The host ends when its input does.
+    drop(requests);
+    let output = host.wait_with_output().unwrap();
+    String::from_utf8(output.stderr).unwrap()
 }
 
 /// A batch Master has no editor, so it says why on standard error, as it is activated.
 #[test]
 fn an_unwritable_destination_or_a_bad_preset_is_reported_on_arming() {
-    use std::io::Write;
-    use std::process::{Command, Stdio};
-    let studio = studio(512);
+    let studio = new_studio(512);
     std::fs::write(studio.path("file"), "").unwrap();
     for (text, words) in [
         (
@@ -78,22 +95,7 @@ fn an_unwritable_destination_or_a_bad_preset_is_reported_on_arming() {
             "the range is empty",
         ),
     ] {
-        std::fs::write(studio.path("bad.toml"), text).unwrap();
-        let mut host = Command::new(studio.product.programs.join("soffit-host"));
-        host.arg(&studio.product.bundles)
-            .args(["serve", "Master"])
-            .env("SOFFIT_LINK", &studio.link);
-        host.env("SOFFIT_DELIVERY", studio.path("bad.toml"))
-            .stdin(Stdio::piped())
-            .stdout(Stdio::null())
-            .stderr(Stdio::piped());
-        let mut host = host.spawn().unwrap();
-        host.stdin
-            .take()
-            .unwrap()
-            .write_all(b"{\"Activate\":[48000,512]}\n")
-            .unwrap();
-        let said = String::from_utf8(host.wait_with_output().unwrap().stderr).unwrap();
+        let said = stderr_on_arming(&studio, text);
         assert!(
             said.contains("cannot export") && said.contains(words),
             "{said}"

@@ -1,21 +1,50 @@
 //! Disks that fill up or go away, and exports that are cut off.
 #![cfg(unix)]
 
-use soffit_host::Kind;
+use std::path::Path;
+
+use soffit_deliver::Delivery;
+use soffit_engine::ExportState;
 use soffit_host::signal::mono;
+use soffit_host::{Kind, Rack};
 
 use crate::*;
 
+/// A kind of file to export.
+#[derive(Clone, Copy)]
+struct FileKind {
+    format: &'static str,
+    extension: &'static str,
+}
+
+const FILE_KINDS: [FileKind; 4] = [
+    FileKind {
+        format: "cinema",
+        extension: "iab",
+    },
+    FileKind {
+        format: "cinema",
+        extension: "mxf",
+    },
+    FileKind {
+        format: "imf",
+        extension: "mxf",
+    },
+    FileKind {
+        format: "adm",
+        extension: "wav",
+    },
+];
+
 /// A sandboxed Master that exports one object to a file that already has an earlier take.
-fn second_take(format: &str, ending: &str, file_limit: Option<u64>) -> Studio {
-    let mut studio = studio(2000);
-    std::fs::write(studio.path(&format!("reel.{ending}")), "take one").unwrap();
-    (studio.sandboxed, studio.product.file_limit) = (true, file_limit);
-    studio
-        .add_master(Some(&format!(
-            "format = \"{format}\"\noutput = \"reel.{ending}\""
-        )))
-        .unwrap();
+fn second_take(kind: FileKind, file_limit: Option<u64>) -> Studio {
+    let FileKind { format, extension } = kind;
+    let mut studio = new_studio(2000);
+    std::fs::write(studio.path(&format!("reel.{extension}")), "take one").unwrap();
+    studio.sandboxed = true;
+    studio.product.file_limit = file_limit;
+    let delivery = format!("format = \"{format}\"\noutput = \"reel.{extension}\"");
+    studio.add_master(Some(&delivery)).unwrap();
     studio.sandboxed = false;
     studio
         .add(
@@ -30,107 +59,78 @@ fn second_take(format: &str, ending: &str, file_limit: Option<u64>) -> Studio {
 
 /// Recovers the second take, which must be some whole frames of what was played.
 #[track_caller]
-fn assert_recovers(studio: &Studio, format: &str, ending: &str) {
-    assert_eq!(
-        std::fs::read(studio.path(&format!("reel.{ending}"))).unwrap(),
-        b"take one"
-    );
-    let (partial, name) = (
-        studio.path(&format!("reel-2.{ending}.partial")),
-        format!("reel-2-recovered.{ending}"),
-    );
+fn assert_recovers(studio: &Studio, kind: FileKind) {
+    let FileKind { format, extension } = kind;
+    let first_take = std::fs::read(studio.path(&format!("reel.{extension}"))).unwrap();
+    assert_eq!(first_take, b"take one");
+
+    let partial = studio.path(&format!("reel-2.{extension}.partial"));
+    let name = format!("reel-2-recovered.{extension}");
     let before = std::fs::read(&partial).unwrap();
-    let said = studio.product.expect(&[&"recover", &partial]).unwrap();
-    assert!(
-        said.contains(&name) && std::fs::read(&partial).unwrap() == before,
-        "{said}"
-    );
+    let said = soffit(studio, &[&"recover", &partial]);
+    assert!(said.contains(&name), "{said}");
+    assert!(std::fs::read(&partial).unwrap() == before, "{said}");
+
     if format != "adm" {
         let profile = if format == "imf" { "imf" } else { "rdd57" };
-        studio
-            .product
-            .expect(&[&"validate", &studio.path(&name), &"--profile", &profile])
-            .unwrap();
+        soffit(
+            studio,
+            &[&"validate", &studio.path(&name), &"--profile", &profile],
+        );
     }
     let track = extract(studio, &name).pop().unwrap();
-    let object = soffit_host::read_frames(&studio.path(&name))
-        .unwrap()
-        .pop()
-        .unwrap()
-        .objects
-        .remove(0);
-    assert_eq!(
-        (object.description.name.as_deref(), object.pans[0].position),
-        (Some("Bee"), [1.0, 0.0, 1.0])
-    );
+    let last_frame = frames_of(studio, &name).pop().unwrap();
+    let object = &last_frame.objects[0];
+    assert_eq!(object.description.name.as_deref(), Some("Bee"));
+    assert_eq!(object.pans[0].position, [1.0, 0.0, 1.0]);
     assert!(
-        track.len() >= 8000 && track == expected(0, 20, 0..track.len() as i64),
+        track.len() >= 8000 && track == noise_track(0, 20, 0..track.len() as i64),
         "{} samples",
         track.len()
     );
 }
 
-const KINDS: [(&str, &str); 4] = [
-    ("cinema", "iab"),
-    ("cinema", "mxf"),
-    ("imf", "mxf"),
-    ("adm", "wav"),
-];
-
 #[test]
 fn a_full_disk_fails_the_export_and_what_was_written_can_be_recovered() {
-    for (format, ending) in KINDS {
-        let mut studio = second_take(format, ending, Some(400 << 10));
+    for kind in FILE_KINDS {
+        let extension = kind.extension;
+        let mut studio = second_take(kind, Some(400 << 10));
         studio.play(0..192_000).unwrap();
-        assert_says(
-            &studio.finish(&format!("reel-2.{ending}")).unwrap(),
-            "errors",
+        assert_error(
+            &studio.finish(&format!("reel-2.{extension}")).unwrap(),
             &["cannot write", "at 00:00:0", "too large"],
         );
-        assert_recovers(&studio, format, ending);
+        assert_recovers(&studio, kind);
     }
 }
 
 #[test]
 fn a_master_that_is_killed_leaves_a_file_that_can_be_recovered() {
-    for (format, ending) in KINDS {
-        let mut studio = second_take(format, ending, None);
+    for kind in FILE_KINDS {
+        let extension = kind.extension;
+        let mut studio = second_take(kind, None);
         studio.play(0..192_000).unwrap();
-        let partial = studio.path(&format!("reel-2.{ending}.partial"));
-        until(|| partial.metadata().unwrap().len() > 420_000);
-        let refusal = studio
-            .product
-            .soffit(&[&"recover", &partial])
-            .unwrap()
-            .stderr;
-        assert!(
-            String::from_utf8(refusal)
-                .unwrap()
-                .contains("still writing")
-        );
+        let partial = studio.path(&format!("reel-2.{extension}.partial"));
+        wait_until(|| partial.metadata().unwrap().len() > 420_000);
+        let output = studio.product.soffit(&[&"recover", &partial]).unwrap();
+        let refusal = String::from_utf8(output.stderr).unwrap();
+        assert!(refusal.contains("still writing"));
         studio.master().unwrap().kill().unwrap();
-        // As if it had died in the middle of a write.
-        std::fs::File::options()
-            .write(true)
-            .open(&partial)
-            .unwrap()
-            .set_len(400_001)
-            .unwrap();
-        assert!(!studio.path(&format!("reel-2.{ending}")).exists());
-        assert_recovers(&studio, format, ending);
+        // The file is cut as if the Master had died in the middle of a write.
+        let file = std::fs::File::options().write(true).open(&partial).unwrap();
+        file.set_len(400_001).unwrap();
+        assert!(!studio.path(&format!("reel-2.{extension}")).exists());
+        assert_recovers(&studio, kind);
     }
 }
 
 #[test]
 fn a_folder_that_goes_away_or_cannot_be_written_is_never_a_success() {
-    use soffit_engine::ExportState;
-    let (mut rack, folder) = (
-        soffit_host::Rack::new(48_000, &[]),
-        tempfile::tempdir().unwrap(),
-    );
+    let mut rack = Rack::new(48_000, &[]);
+    let folder = tempfile::tempdir().unwrap();
     rack.add(Kind::Panner, "", &[], mono(0, 20));
-    let arm = |rack: &soffit_host::Rack, folder: &std::path::Path| {
-        rack.master.set_delivery(soffit_deliver::Delivery {
+    let arm = |rack: &Rack, folder: &Path| {
+        rack.master.set_delivery(Delivery {
             output: Some(folder.join(REEL)),
             end: "00:00:00:10".parse().ok(),
             ..Default::default()
@@ -138,15 +138,12 @@ fn a_folder_that_goes_away_or_cannot_be_written_is_never_a_success() {
         rack.master.arm();
     };
     // Not even its owner can make a file there.
-    arm(
-        &rack,
-        (if cfg!(target_os = "linux") {
-            "/proc"
-        } else {
-            "/System"
-        })
-        .as_ref(),
-    );
+    let unwritable = if cfg!(target_os = "linux") {
+        "/proc"
+    } else {
+        "/System"
+    };
+    arm(&rack, Path::new(unwritable));
     assert!(
         matches!(rack.master.view().export, ExportState::Refused(why) if why.contains("cannot write"))
     );
@@ -154,12 +151,12 @@ fn a_folder_that_goes_away_or_cannot_be_written_is_never_a_success() {
     rack.play(4800);
     folder.close().unwrap();
     rack.play(24_000);
-    until(|| !rack.master.view().export.is_busy());
+    wait_until(|| !rack.master.view().export.is_busy());
     let ExportState::Done(reports) = rack.master.view().export else {
         panic!("there is no result")
     };
     assert!(
-        !reports[0].ok && reports[0].errors[0].contains("reel.iab.partial"),
+        !reports[0].ok && reports[0].errors[0].contains(PARTIAL_REEL),
         "{:?}",
         reports[0].errors
     );

@@ -1,7 +1,9 @@
 //! Changes to the project, before and during an export.
 
+use std::sync::Arc;
+
+use soffit_host::Kind;
 use soffit_host::signal::mono;
-use soffit_host::{Kind, read_frames};
 
 use crate::*;
 
@@ -9,24 +11,17 @@ use crate::*;
 fn a_duplicate_gets_a_new_number_and_an_undone_deletion_its_old_one() {
     let mut studio = armed(3, "");
     let states = [0, 1].map(|track| studio.tracks[track].plugin.save().unwrap());
-    let mut copy = studio.load(Kind::Panner, None).unwrap();
-    copy.load(&states[1]).unwrap();
+    let copy = restored(&studio, Kind::Panner, &states[1]);
     studio.insert(copy, mono(3, 20)).unwrap();
     studio.tracks.remove(0);
-    let mut undone = studio.load(Kind::Panner, None).unwrap();
-    undone.load(&states[0]).unwrap();
+    let mut undone = restored(&studio, Kind::Panner, &states[0]);
     undone.rename("Renamed").unwrap();
     studio.insert(undone, mono(0, 20)).unwrap();
     studio.play(0..4000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
     assert_exact(&studio, REEL, &[0, 1, 2, 3], 0..4000);
-    assert_eq!(
-        read_frames(&studio.path(REEL)).unwrap()[0].objects[0]
-            .description
-            .name
-            .as_deref(),
-        Some("Renamed")
-    );
+    let first_object = &frames_of(&studio, REEL)[0].objects[0];
+    assert_eq!(first_object.description.name.as_deref(), Some("Renamed"));
 }
 
 #[test]
@@ -49,14 +44,13 @@ fn renaming_saving_restoring_and_reactivating_during_an_export_change_nothing() 
 fn a_source_that_is_added_or_removed_during_an_export_fails_it_by_name() {
     let mut studio = armed(1, "");
     studio.play(0..20_000).unwrap();
-    until(|| studio.path("reel.iab.partial").metadata().unwrap().len() > 0);
+    wait_for_first_bytes(&studio);
     studio
         .add(Kind::Panner, "Newcomer", &[], mono(1, 20))
         .unwrap();
     studio.play(20_000..40_000).unwrap();
-    assert_says(
+    assert_error(
         &studio.finish(REEL).unwrap(),
-        "errors",
         &["\"Newcomer\" is missing from 00:00:00:10"],
     );
     drop(studio);
@@ -65,9 +59,8 @@ fn a_source_that_is_added_or_removed_during_an_export_fails_it_by_name() {
     studio.play(0..4000).unwrap();
     studio.tracks.pop();
     studio.play(4000..8000).unwrap();
-    assert_says(
+    assert_error(
         &studio.finish(REEL).unwrap(),
-        "errors",
         &["\"Track 1\" was lost at 00:00:00:02", "removed"],
     );
 }
@@ -75,44 +68,39 @@ fn a_source_that_is_added_or_removed_during_an_export_fails_it_by_name() {
 #[test]
 fn a_source_that_is_bypassed_deactivated_or_never_run_is_silence_by_name() {
     let mut studio = armed(3, "");
-    let _never = studio.tracks.pop();
+    let _never_run = studio.tracks.pop();
     studio.play(0..4000).unwrap();
-    let mut off = studio.tracks.pop().unwrap();
-    off.plugin.deactivate().unwrap();
+    let mut deactivated = studio.tracks.pop().unwrap();
+    deactivated.plugin.deactivate().unwrap();
     studio.play(4000..8000).unwrap();
     let report = studio.finish(REEL).unwrap();
-    assert_says(
+    assert_warning(
         &report,
-        "warnings",
         &["\"Track 1\" is silent from 00:00:00:02 to 00:00:00:04"],
     );
-    assert_says(
+    assert_warning(
         &report,
-        "warnings",
         &["\"Track 2\" is silent from 00:00:00:00 to 00:00:00:04"],
     );
 }
 
 #[test]
 fn a_change_of_sample_rate_is_followed_and_a_mismatch_is_refused() {
-    for stays in [false, true] {
+    for last_keeps_its_rate in [false, true] {
         let mut studio = armed(2, "");
         let plugins = studio
             .master
             .iter_mut()
             .chain(studio.tracks.iter_mut().map(|track| &mut track.plugin));
-        for plugin in plugins.take(if stays { 2 } else { 3 }) {
+        let changing = if last_keeps_its_rate { 2 } else { 3 };
+        for plugin in plugins.take(changing) {
             plugin.deactivate().unwrap();
             plugin.activate(96_000, 500).unwrap();
         }
         studio.play(0..8000).unwrap();
         let report = studio.finish(REEL).unwrap();
-        if stays {
-            assert_says(
-                &report,
-                "errors",
-                &["\"Track 1\" is refused", "48000 Hz", "96000 Hz"],
-            );
+        if last_keeps_its_rate {
+            assert_error(&report, &["\"Track 1\" is refused", "48000 Hz", "96000 Hz"]);
         } else {
             assert_clean(&report);
             assert_eq!(report["end"], "00:00:00:02");
@@ -143,32 +131,24 @@ fn reopening_a_project_that_was_saved_while_exporting_arms_nothing() {
 fn infinities_denormals_and_damaged_states_do_no_harm() {
     let mut studio = armed(0, "");
     let odd = [f32::INFINITY, f32::NEG_INFINITY, 1e-40, -1e-39, 0.5];
-    let plugin = &mut studio
-        .add(
-            Kind::Panner,
-            "Odd",
-            &[],
-            std::sync::Arc::new(move |_, at| odd[at as usize % 5]),
-        )
-        .unwrap()
-        .plugin;
+    let signal = Arc::new(move |_, at: i64| odd[at as usize % odd.len()]);
+    let track = studio.add(Kind::Panner, "Odd", &[], signal).unwrap();
     for state in [
         "",
         "{",
         r#"{"version":"0.1.0","params":{"x":{"f32":1e30},"input":{"i32":-7}},"fields":{"soffit":"{\"version\":1,\"id\":","window":"9x"}}"#,
     ] {
         // Whether the framework takes it or not, the source must go on working.
-        let _ = plugin.load(state);
+        let _ = track.plugin.load(state);
     }
     let heard = studio.play(0..2000).unwrap();
     assert!(heard.iter().flatten().all(|sample| sample.abs() <= 1.0));
-    assert_says(
+    assert_warning(
         &studio.finish(REEL).unwrap(),
-        "warnings",
         &["Odd", "800 samples were clipped"],
     );
     assert_eq!(
         extract(&studio, REEL)[0][..5],
-        [8_388_607.0 / 8_388_608.0, -1.0, 0.0, 0.0, 0.5]
+        [(FULL_SCALE - 1.0) / FULL_SCALE, -1.0, 0.0, 0.0, 0.5]
     );
 }

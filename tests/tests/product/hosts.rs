@@ -21,7 +21,7 @@ fn both_kinds_of_bundle_export_the_same_master_together_or_apart() {
         let heard = studio.play(0..12_000).unwrap();
         assert_clean(&studio.finish(REEL).unwrap());
         assert_null(&studio, "2.0", &heard);
-        masters.push(soffit_host::read_frames(&studio.path(REEL)).unwrap());
+        masters.push(frames_of(&studio, REEL));
     }
     assert!(masters[0] == masters[1] && masters[0] == masters[2]);
 }
@@ -63,9 +63,8 @@ fn a_take_fails_if_the_timeline_does_not_continue_after_a_restart() {
     studio.play(0..4000).unwrap();
     studio.reactivate(48_000).unwrap();
     studio.play(8000..12_000).unwrap();
-    assert_says(
+    assert_error(
         &studio.finish(REEL).unwrap(),
-        "errors",
         &["jumped from 00:00:00:02 to 00:00:00:04"],
     );
 }
@@ -73,17 +72,17 @@ fn a_take_fails_if_the_timeline_does_not_continue_after_a_restart() {
 #[test]
 fn the_master_plays_and_exports_however_the_host_passes_outputs_that_are_off() {
     for api in Api::ALL {
-        for how in OffOutputs::ALL {
+        for off_outputs in OffOutputs::ALL {
             let mut studio = armed_as(api, 1, SIX_FRAMES);
             studio.tracks[0].plugin.set("X", "0").unwrap();
             let master = studio.master().unwrap();
             // With this layout it has sound for the outputs that are off.
             master.set("Layout", "9.1.6").unwrap();
-            master.turn_off_outputs(how).unwrap();
+            master.turn_off_outputs(off_outputs).unwrap();
             let heard = studio.play(0..12_000).unwrap();
             assert!(
-                heard[0][6000..] == expected(0, 20, 6000..12_000),
-                "{api:?}, {how:?}"
+                heard[0][6000..] == noise_track(0, 20, 6000..12_000),
+                "{api:?}, {off_outputs:?}"
             );
             assert_clean(&studio.finish(REEL).unwrap());
             assert_exact(&studio, REEL, &[0], 0..12_000);
@@ -93,7 +92,7 @@ fn the_master_plays_and_exports_however_the_host_passes_outputs_that_are_off() {
 
 #[test]
 fn a_bounce_at_another_rate_than_the_projects_is_exact() {
-    // This was a race, which one try in five won.
+    // The export races the change of rate, so one try would prove little.
     for api in Api::ALL.repeat(6) {
         let mut studio = armed_as(api, 3, SIX_FRAMES);
         studio.reactivate(44_100).unwrap();

@@ -1,5 +1,6 @@
 //! What the host does after a source does not reach the master, and the export says so.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use soffit_host::Kind;
@@ -38,58 +39,45 @@ fn export(host: impl Fn(usize, i64, &[f32]) -> f32) -> Value {
         .unwrap();
     studio.add(Kind::Bed, "Stem", &[], multi(20, 19)).unwrap();
     for block in studio.blocks(0..144_000) {
+        let start = block.position.unwrap();
         let mut bus = vec![0.0; block.len];
         for (index, track) in studio.tracks.iter_mut().enumerate() {
             let outputs = track.run(block).unwrap();
             for (offset, sum) in bus.iter_mut().enumerate() {
-                let row: [f32; 10] = std::array::from_fn(|channel| {
-                    outputs.get(channel).map_or(0.0, |own| own[offset])
-                });
-                *sum += host(
-                    index,
-                    block.position.unwrap() + offset as i64,
-                    &row[..outputs.len()],
-                );
+                let samples: Vec<f32> = outputs.iter().map(|output| output[offset]).collect();
+                *sum += host(index, start + offset as i64, &samples);
             }
         }
-        studio
-            .master()
-            .unwrap()
-            .process(block, vec![bus.clone(), bus], vec![])
-            .unwrap();
+        run_master_on(&mut studio, block, vec![bus.clone(), bus]);
     }
     studio.finish(REEL).unwrap()
 }
 
+/// What a host that does nothing to a track puts on its bus.
 fn plain(outputs: &[f32]) -> f32 {
     (outputs[0] + outputs[1]) / 2.0
 }
 
-const SECOND: std::ops::Range<i64> = 48_000..96_000;
+/// Where the host does something to a track.
+const AFFECTED: Range<i64> = 48_000..96_000;
 
+/// Asserts that there is just one warning, which holds `words` and the span of [`AFFECTED`].
 #[track_caller]
-fn assert_only(report: &Value, words: &[&str]) {
-    assert_says(
-        report,
-        "warnings",
-        &[words, &["from 00:00:01:00 to 00:00:02:00"]].concat(),
-    );
-    assert_eq!(
-        report["warnings"].as_array().unwrap().len(),
-        1,
-        "{}",
-        report["warnings"]
-    );
+fn assert_only_warning(report: &Value, words: &[&str]) {
+    let words_and_span = [words, &["from 00:00:01:00 to 00:00:02:00"]].concat();
+    assert_warning(report, &words_and_span);
+    assert_warning_count(report, 1);
 }
 
 #[test]
 fn a_plain_project_has_no_warning_however_the_host_folds_a_bed() {
+    const STEM: usize = 3;
     assert_clean(&export(|_, _, outputs| plain(outputs)));
     assert_clean(&export(|track, _, outputs| {
-        if track == 3 {
+        if track == STEM {
             (0..)
                 .zip(outputs)
-                .map(|(n, sample)| sample * (0.5 + 0.02 * n as f32))
+                .map(|(channel, sample)| sample * (0.5 + 0.02 * channel as f32))
                 .sum()
         } else {
             plain(outputs)
@@ -105,14 +93,11 @@ fn a_fader_or_a_mute_is_told_with_its_source_and_timecodes() {
     {
         for (gain, words) in [(0.5, "is at -6.0 dB"), (0.0, "muted or routed elsewhere")] {
             let report = export(|track, at, outputs| {
-                plain(outputs)
-                    * if track == index && SECOND.contains(&at) {
-                        gain
-                    } else {
-                        1.0
-                    }
+                let is_affected = track == index && AFFECTED.contains(&at);
+                let fader = if is_affected { gain } else { 1.0 };
+                plain(outputs) * fader
             });
-            assert_only(&report, &[name, words]);
+            assert_only_warning(&report, &[name, words]);
         }
     }
 }
@@ -120,29 +105,29 @@ fn a_fader_or_a_mute_is_told_with_its_source_and_timecodes() {
 #[test]
 fn a_track_without_a_source_an_effect_and_a_silent_bus_are_told() {
     let stray = |track, at| {
-        if track == 0 && SECOND.contains(&at) {
+        if track == 0 && AFFECTED.contains(&at) {
             noise(99, at, 18)
         } else {
             0.0
         }
     };
-    assert_only(
+    assert_only_warning(
         &export(|track, at, outputs| plain(outputs) + stray(track, at)),
         &["a track has no Panner or Bed"],
     );
     let ceiling = |track, at| {
-        if track == 0 && SECOND.contains(&at) {
+        if track == 0 && AFFECTED.contains(&at) {
             0.01
         } else {
             1.0
         }
     };
-    assert_only(
+    assert_only_warning(
         &export(|track, at, outputs| plain(outputs).clamp(-ceiling(track, at), ceiling(track, at))),
         &["\"Violin\"", "effect"],
     );
-    assert_only(
-        &export(|_, at, outputs| plain(outputs) * f32::from(!SECOND.contains(&at))),
+    assert_only_warning(
+        &export(|_, at, outputs| plain(outputs) * f32::from(!AFFECTED.contains(&at))),
         &["nothing reaches the Master's input"],
     );
 }

@@ -1,14 +1,16 @@
 //! What each control does to the master and to the monitor.
 
-use soffit_host::signal::{constant, mono, multi};
-use soffit_host::{Block, Kind, Product, read_frames};
+use std::sync::Arc;
+
+use soffit_host::signal::{constant, hash, mono, multi};
+use soffit_host::{Block, Kind, Product};
 use soffit_scene::{Channel, ZONE_SETS};
 
 use crate::*;
 
 #[test]
 fn sources_pass_their_audio_on_and_a_new_master_plays_the_mean_in_stereo() {
-    let mut studio = studio(300);
+    let mut studio = new_studio(300);
     studio.add(Kind::Panner, "", &[], multi(1, 24)).unwrap();
     studio
         .add(Kind::Bed, "", &[("Mute", "On")], multi(5, 24))
@@ -17,20 +19,15 @@ fn sources_pass_their_audio_on_and_a_new_master_plays_the_mean_in_stereo() {
     let block = Block::playing(0, 300);
     assert_eq!(
         studio.tracks[0].run(block).unwrap(),
-        [1, 2].map(|seed| expected(seed, 24, 0..300))
+        noise_tracks([1, 2], 24, 0..300)
     );
     assert_eq!(
         studio.tracks[1].run(block).unwrap(),
-        (5..15)
-            .map(|seed| expected(seed, 24, 0..300))
-            .collect::<Vec<_>>()
+        noise_tracks(5..15, 24, 0..300)
     );
 
-    let heard = studio
-        .master()
-        .unwrap()
-        .process(block, vec![vec![0.7; 300]; 2], vec![])
-        .unwrap();
+    // What reaches the Master's input must not be heard.
+    let heard = run_master_on(&mut studio, block, vec![vec![0.7; 300]; 2]);
     let centred: Vec<f32> = (0..300)
         .map(|at| (noise(1, at, 24) + noise(2, at, 24)) / 2.0 * 0.5f32.sqrt())
         .collect();
@@ -41,7 +38,7 @@ fn sources_pass_their_audio_on_and_a_new_master_plays_the_mean_in_stereo() {
 
 #[test]
 fn inputs_and_pairs() {
-    let mut studio = studio(512);
+    let mut studio = new_studio(512);
     studio.add_master(Some(&preset("cinema", ""))).unwrap();
     studio
         .add(Kind::Panner, "Left", &[("Input", "Left")], multi(10, 24))
@@ -60,20 +57,12 @@ fn inputs_and_pairs() {
     studio.play(0..4000).unwrap();
     let report = studio.finish(REEL).unwrap();
     assert_clean(&report);
-    assert_says(&report, "changes", &["Größe", "description"]);
-    assert!(extract(&studio, REEL) == [10, 20, 21, 31].map(|seed| expected(seed, 24, 0..4000)));
-    let objects = &read_frames(&studio.path(REEL)).unwrap()[0].objects;
-    assert_eq!(
-        objects
-            .iter()
-            .map(|o| o.description.name.as_deref().unwrap())
-            .collect::<Vec<_>>(),
-        ["Left", "Pad L", "Pad R", "Grosse"]
-    );
-    assert!(
-        (objects[1].pans[0].position[0] - 0.15).abs() < 1e-4
-            && (objects[2].pans[0].position[0] - 0.65).abs() < 1e-4
-    );
+    assert_change(&report, &["Größe", "description"]);
+    assert!(extract(&studio, REEL) == noise_tracks([10, 20, 21, 31], 24, 0..4000));
+    let frame = &frames_of(&studio, REEL)[0];
+    assert_eq!(object_names(frame), ["Left", "Pad L", "Pad R", "Grosse"]);
+    let pair_x = [1, 2].map(|object| frame.objects[object].pans[0].position[0]);
+    assert_near(&pair_x, &[0.15, 0.65], 1e-4);
 }
 
 #[test]
@@ -120,7 +109,7 @@ fn every_bed_layout_and_order_reaches_its_labels() {
         ),
     ];
     for (layout, order, labels) in cases {
-        let mut studio = studio(512);
+        let mut studio = new_studio(512);
         studio.add_master(Some(&preset("cinema", ""))).unwrap();
         studio
             .add(
@@ -132,10 +121,10 @@ fn every_bed_layout_and_order_reaches_its_labels() {
             .unwrap();
         studio.play(0..2000).unwrap();
         assert_clean(&studio.finish(REEL).unwrap());
-        let frame = &read_frames(&studio.path(REEL)).unwrap()[0];
+        let frame = &frames_of(&studio, REEL)[0];
         for channel in &frame.beds[0].channels {
             let input = labels.iter().position(|&label| label == channel.channel);
-            let wanted = input.map(|input| expected(input as u64, 24, 0..2000));
+            let wanted = input.map(|input| noise_track(input as u64, 24, 0..2000));
             assert!(
                 frame.samples(channel.track) == wanted.as_deref(),
                 "{layout} {order} {}",
@@ -147,7 +136,7 @@ fn every_bed_layout_and_order_reaches_its_labels() {
 
 #[test]
 fn panning_into_the_bed_and_the_lfe_send_use_no_object() {
-    let mut studio = studio(512);
+    let mut studio = new_studio(512);
     studio.add_master(Some(&preset("cinema", ""))).unwrap();
     let settings = [
         ("Send as", "Bed"),
@@ -160,55 +149,55 @@ fn panning_into_the_bed_and_the_lfe_send_use_no_object() {
         .unwrap();
     studio.play(0..2000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
-    let frame = &read_frames(&studio.path(REEL)).unwrap()[0];
+    let frame = &frames_of(&studio, REEL)[0];
     let level = |index: usize| frame.samples(frame.beds[0].channels[index].track).unwrap()[1000];
-    assert_eq!(
-        (frame.objects.len(), frame.tracks.len(), level(4)),
-        (0, 2, 0.5)
-    );
+    assert_eq!(frame.objects.len(), 0);
+    assert_eq!(frame.tracks.len(), 2);
+    // The fifth channel of the bed is the left side surround, and the fourth is the LFE.
+    assert_eq!(level(4), 0.5);
     assert!((level(3) - 0.05).abs() < 1e-6);
 }
 
-/// Tracks on which every parameter is in use and moving.
-fn busy(studio: &mut Studio) {
-    studio
+/// Adds tracks on which every parameter is in use and moving.
+fn add_busy_tracks(studio: &mut Studio) {
+    const CONTINUOUS: [&str; 10] = [
+        "X",
+        "Y",
+        "Z",
+        "Spread",
+        "Gain",
+        "Decorrelation",
+        "LFE send",
+        "Width",
+        "Zone left wall",
+        "Zone screen centre",
+    ];
+    let bed = studio
         .add(Kind::Bed, "Bed", &[("Gain", "-3")], multi(0, 20))
-        .unwrap()
-        .automate(3100, "Gain", 0.5);
-    for (seed, (route, input)) in (20..).zip([
-        ("Object", "Mono"),
-        ("Object", "Stereo pair"),
-        ("Bed", "Stereo pair"),
-    ]) {
+        .unwrap();
+    bed.automate(3100, "Gain", 0.5);
+    for (seed, route, input) in [
+        (20, "Object", "Mono"),
+        (21, "Object", "Stereo pair"),
+        (22, "Bed", "Stereo pair"),
+    ] {
         let settings = [("Send as", route), ("Input", input), ("Mono from", "Mean")];
         let track = studio
             .add(Kind::Panner, "Busy", &settings, multi(seed * 2, 20))
             .unwrap();
-        for (index, at) in (0..16_000).step_by(173).enumerate() {
-            let names = [
-                "X",
-                "Y",
-                "Z",
-                "Spread",
-                "Gain",
-                "Decorrelation",
-                "LFE send",
-                "Width",
-                "Zone left wall",
-                "Zone screen centre",
-            ];
-            let random = soffit_host::signal::hash(seed, at);
-            track.automate(
-                at,
-                names[index % names.len()],
-                (random % 1000) as f64 / 999.0,
-            );
-            let (name, steps) = [("Mute", 2), ("Snap", 2), ("Zone set", 12)][index % 3];
-            track.automate(
-                at,
-                name,
-                (random / 1000 % steps * u64::from(index % 5 == 0)) as f64,
-            );
+        for (index, position) in (0..16_000).step_by(173).enumerate() {
+            let random = hash(seed, position);
+            let continuous = CONTINUOUS[index % CONTINUOUS.len()];
+            track.automate(position, continuous, (random % 1000) as f64 / 999.0);
+
+            // The stepped parameters are mostly off, so that the track is mostly heard.
+            let (stepped, steps) = [("Mute", 2), ("Snap", 2), ("Zone set", 12)][index % 3];
+            let step = if index % 5 == 0 {
+                random / 1000 % steps
+            } else {
+                0
+            };
+            track.automate(position, stepped, step as f64);
         }
     }
 }
@@ -225,23 +214,18 @@ fn the_monitor_nulls_against_the_file_in_every_format_layout_and_rate() {
         ("iab", "120", 48_000, "7.1.4"),
         ("iab", "30", 96_000, "9.1.6"),
     ] {
-        let mut studio = studio(333);
+        let mut studio = new_studio(333);
         studio.sample_rate = sample_rate;
-        busy(&mut studio);
-        let master = studio
-            .add_master(Some(&preset(
-                format,
-                &format!("frame_rate = \"{frame_rate}\""),
-            )))
-            .unwrap();
+        add_busy_tracks(&mut studio);
+        let delivery = preset(format, &format!("frame_rate = \"{frame_rate}\""));
+        let master = studio.add_master(Some(&delivery)).unwrap();
         master.set("Layout", layout).unwrap();
         let timing = soffit_scene::Timing {
             sample_rate,
             frame_rate: frame_rate.parse().unwrap(),
         };
-        let heard = studio
-            .play(0..timing.frame_start(timing.frames_for(16_000)))
-            .unwrap();
+        let end_of_last_frame = timing.frame_start(timing.frames_for(16_000));
+        let heard = studio.play(0..end_of_last_frame).unwrap();
         assert_clean(&studio.finish(REEL).unwrap());
         assert_null(&studio, layout, &heard);
     }
@@ -250,7 +234,7 @@ fn the_monitor_nulls_against_the_file_in_every_format_layout_and_rate() {
 #[test]
 fn cinema_takes_the_nearest_thing_and_says_so_while_iab_carries_it() {
     for format in ["cinema", "iab"] {
-        let mut studio = studio(512);
+        let mut studio = new_studio(512);
         studio.add_master(Some(&preset(format, ""))).unwrap();
         let settings = [
             ("Gain", "-6.0206"),
@@ -265,26 +249,24 @@ fn cinema_takes_the_nearest_thing_and_says_so_while_iab_carries_it() {
             .unwrap();
         studio.play(0..2000).unwrap();
         let report = studio.finish(REEL).unwrap();
-        let (pan, level) = (
-            read_frames(&studio.path(REEL)).unwrap()[0].objects[0].pans[7],
-            extract(&studio, REEL)[0][0],
-        );
+        let pan = frames_of(&studio, REEL)[0].objects[0].pans[7];
+        let level = extract(&studio, REEL)[0][0];
         assert_eq!(pan.snap, Some(1.0));
         if format == "cinema" {
-            assert_eq!(
-                (pan.gain, pan.decorrelation, pan.zones),
-                (1.0, 1.0, ZONE_SETS[4].gains)
-            );
+            // The gain has gone into the samples.
+            assert_eq!(pan.gain, 1.0);
             assert!((level - 0.25).abs() < 1e-4);
-            ["gain", "zones", "decorrelation"]
-                .into_iter()
-                .for_each(|kind| assert_says(&report, "changes", &[kind, "Rain"]));
+            assert_eq!(pan.decorrelation, 1.0);
+            assert_eq!(pan.zones, ZONE_SETS[4].gains);
+            for kind in ["gain", "zones", "decorrelation"] {
+                assert_change(&report, &[kind, "Rain"]);
+            }
         } else {
-            assert_eq!(
-                (pan.gain, pan.decorrelation, pan.zones[7], level),
-                (0.5, 0.6, 205.0 / 1023.0, 0.5)
-            );
-            assert_eq!(report["changes"], serde_json::json!([]));
+            assert_eq!(pan.gain, 0.5);
+            assert_eq!(level, 0.5);
+            assert_eq!(pan.decorrelation, 0.6);
+            assert_eq!(pan.zones[7], 205.0 / 1023.0);
+            assert_eq!(report["changes"], json!([]));
         }
     }
 }
@@ -292,49 +274,38 @@ fn cinema_takes_the_nearest_thing_and_says_so_while_iab_carries_it() {
 #[test]
 fn silence_costs_no_element_in_cinema_and_is_kept_in_imf() {
     for (format, tracks) in [("cinema", [1, 0]), ("imf", [12, 12])] {
-        let mut studio = studio(500);
+        let mut studio = new_studio(500);
         studio.add_master(Some(&preset(format, ""))).unwrap();
         studio.add(Kind::Panner, "", &[], constant(0.0)).unwrap();
-        studio
-            .add(Kind::Panner, "", &[], mono(1, 24))
-            .unwrap()
-            .automate(1000, "Mute", 1.0);
+        let track = studio.add(Kind::Panner, "", &[], mono(1, 24)).unwrap();
+        track.automate(1000, "Mute", 1.0);
         studio.play(0..4000).unwrap();
         assert_clean(&studio.finish(REEL).unwrap());
-        let frames = read_frames(&studio.path(REEL)).unwrap();
+        let frames = frames_of(&studio, REEL);
         assert_eq!([0, 1].map(|index| frames[index].tracks.len()), tracks);
-        assert_eq!(
-            frames[1]
-                .objects
-                .iter()
-                .map(|object| object.id)
-                .collect::<Vec<_>>(),
-            [1, 2]
-        );
+        let ids: Vec<_> = frames[1].objects.iter().map(|object| object.id).collect();
+        assert_eq!(ids, [1, 2]);
     }
 }
 
 #[test]
 fn overs_are_clipped_and_nan_is_silence_and_both_are_reported() {
-    let mut studio = studio(500);
+    let mut studio = new_studio(500);
     studio.add_master(Some(&preset("cinema", ""))).unwrap();
-    let odd = [1.5, f32::NAN, f32::NEG_INFINITY, 1e-40];
-    let signal = move |_, at: i64| {
-        odd.get((at as usize).wrapping_sub(2100))
-            .copied()
-            .unwrap_or(0.25)
+    let signal = |_, position: i64| match position {
+        2100 => 1.5,
+        2101 => f32::NAN,
+        2102 => f32::NEG_INFINITY,
+        2103 => 1e-40,
+        _ => 0.25f32,
     };
     studio
-        .add(Kind::Panner, "Wild", &[], std::sync::Arc::new(signal))
+        .add(Kind::Panner, "Wild", &[], Arc::new(signal))
         .unwrap();
     let heard = studio.play(0..4000).unwrap();
     let report = studio.finish(REEL).unwrap();
-    assert_says(
-        &report,
-        "warnings",
-        &["Wild", "2 samples were clipped", "00:00:00:01"],
-    );
-    assert_says(&report, "warnings", &["Wild", "NaN", "00:00:00:01"]);
+    assert_warning(&report, &["Wild", "2 samples were clipped", "00:00:00:01"]);
+    assert_warning(&report, &["Wild", "NaN", "00:00:00:01"]);
     assert_eq!(
         extract(&studio, REEL)[0][2099..2105],
         [0.25, 1.0 - 0.5f32.powi(23), 0.0, -1.0, 0.0, 0.25]
@@ -347,30 +318,27 @@ fn overs_are_clipped_and_nan_is_silence_and_both_are_reported() {
 /// steps that hand over memory: sources coming and going, arming, a change of layout and a jump.
 #[test]
 fn no_audio_thread_allocates() {
+    const TRAP_SYMBOL: &[u8] = b"AllocDisabler";
     for kind in [Kind::Panner, Kind::Bed, Kind::Master] {
         let library =
             std::fs::read(Product::checked().bundles.join(kind.name() + ".clap")).unwrap();
         assert!(
-            library.windows(13).any(|bytes| bytes == b"AllocDisabler"),
+            library
+                .windows(TRAP_SYMBOL.len())
+                .any(|bytes| bytes == TRAP_SYMBOL),
             "{kind:?} has no allocation trap"
         );
     }
-    let mut studio = studio(256);
+    let mut studio = new_studio(256);
     studio
         .add_master(Some(&preset("iab", "start = \"00:00:01:00\"")))
         .unwrap();
     for layout in ["9.1.6", "2.0", "7.1.4"] {
-        busy(&mut studio);
+        add_busy_tracks(&mut studio);
         studio.master().unwrap().set("Layout", layout).unwrap();
         studio.run(Block::stopped(0, 256)).unwrap();
-        assert!(
-            studio
-                .play(0..8000)
-                .unwrap()
-                .iter()
-                .flatten()
-                .all(|sample| sample.is_finite())
-        );
+        let heard = studio.play(0..8000).unwrap();
+        assert!(heard.iter().flatten().all(|sample| sample.is_finite()));
         studio.tracks.truncate(1);
     }
     studio.play(47_000..52_000).unwrap();

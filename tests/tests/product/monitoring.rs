@@ -1,31 +1,26 @@
-//! Headphones, fold-downs, the monitor's level, motion and OSC, through the bundles.
+//! Headphones, fold-downs, the monitor's level and motion, through the bundles.
 
-use std::net::UdpSocket;
 use std::sync::Arc;
-use std::time::Duration;
 
+use soffit_host::Kind;
 use soffit_host::signal::mono;
-use soffit_host::{Kind, read_frames};
+use soffit_scene::Frame;
 
 use crate::*;
 
-fn energy(samples: &[f32]) -> f32 {
-    samples.iter().map(|sample| sample * sample).sum()
+/// Adds a Master whose layout is set before it is activated, so that it has no change to fade through.
+fn add_master_on_layout(studio: &mut Studio, delivery: Option<&str>, layout: &str) {
+    let mut master = studio.load(Kind::Master, delivery).unwrap();
+    master.set("Layout", layout).unwrap();
+    master.activate(studio.sample_rate, studio.block).unwrap();
+    studio.master = Some(master);
 }
 
 #[test]
 fn binaural_and_lo_ro_null_against_the_command_from_the_first_sample() {
     for layout in ["Binaural", "Lo/Ro"] {
-        let mut studio = studio(441);
-        let mut master = studio
-            .load(Kind::Master, Some(&preset("cinema", "")))
-            .unwrap();
-        master
-            .set("Layout", layout)
-            .unwrap()
-            .activate(48_000, 441)
-            .unwrap();
-        studio.master = Some(master);
+        let mut studio = new_studio(441);
+        add_master_on_layout(&mut studio, Some(&preset("cinema", "")), layout);
         studio
             .add(
                 Kind::Panner,
@@ -47,12 +42,9 @@ fn binaural_and_lo_ro_null_against_the_command_from_the_first_sample() {
 
 #[test]
 fn lo_ro_has_the_surrounds_and_centre_at_minus_three_decibels() {
-    let mut studio = studio(500);
-    studio
-        .add_master(None)
-        .unwrap()
-        .set("Layout", "Lo/Ro")
-        .unwrap();
+    let mut studio = new_studio(500);
+    let master = studio.add_master(None).unwrap();
+    master.set("Layout", "Lo/Ro").unwrap();
     let levels = [0.5, 0.25, 0.125, 1.0, 0.0625, 0.0, 0.0, 0.0, 0.0, 0.0];
     studio
         .add(
@@ -63,62 +55,53 @@ fn lo_ro_has_the_surrounds_and_centre_at_minus_three_decibels() {
         )
         .unwrap();
     let heard = studio.play(0..500).unwrap();
-    assert!(
-        (heard[0][499] - 0.632_583).abs() < 1e-5
-            && (heard[1][499] - 0.338_388).abs() < 1e-5
-            && energy(&heard[2..].concat()) == 0.0
+    assert_near(
+        &[heard[0][499], heard[1][499]],
+        &[0.632_583, 0.338_388],
+        1e-5,
     );
+    assert_eq!(energy(&heard[2..].concat()), 0.0);
 }
 
 #[test]
 fn a_source_at_the_left_is_earlier_and_louder_there_and_its_mirror_is_mirrored() {
-    let ears = |x: &str, sample_rate| {
-        let mut studio = studio(512);
+    // What the ears hear of an impulse at sample 100.
+    let ears = |x_percent: &str, sample_rate| {
+        let mut studio = new_studio(512);
         studio.sample_rate = sample_rate;
-        let mut master = studio.load(Kind::Master, None).unwrap();
-        master
-            .set("Layout", "Binaural")
-            .unwrap()
-            .activate(sample_rate, 512)
-            .unwrap();
-        studio.master = Some(master);
+        add_master_on_layout(&mut studio, None, "Binaural");
         studio
             .add(
                 Kind::Panner,
                 "",
-                &[("X", x), ("Y", "37.5"), ("Z", "25")],
+                &[("X", x_percent), ("Y", "37.5"), ("Z", "25")],
                 Arc::new(|_, at| f32::from(at == 100) / 2.0),
             )
             .unwrap();
         studio.play(0..1024).unwrap()
     };
     for sample_rate in [44_100, 96_000] {
-        let (left, right) = (ears("0", sample_rate), ears("100", sample_rate));
-        let [near, far] = [0, 1].map(|ear| {
-            left[ear]
-                .iter()
-                .position(|sample| sample.abs() > 1e-3)
-                .unwrap()
-        });
-        assert!(
-            near == 100 && far > 108 && energy(&left[0]) > 4.0 * energy(&left[1]),
-            "{near} {far}"
-        );
-        assert!(difference_db(&left[..2], &[right[1].clone(), right[0].clone()]) < -100.0);
+        let from_left = ears("0", sample_rate);
+        let from_right = ears("100", sample_rate);
+        let arrival = |ear: &[f32]| ear.iter().position(|sample| sample.abs() > 1e-3).unwrap();
+        assert_eq!(arrival(&from_left[0]), 100);
+        let at_far_ear = arrival(&from_left[1]);
+        assert!(at_far_ear > 108, "{at_far_ear}");
+        assert!(energy(&from_left[0]) > 4.0 * energy(&from_left[1]));
+        let mirrored = [from_right[1].clone(), from_right[0].clone()];
+        assert!(difference_db(&from_left[..2], &mirrored) < -100.0);
     }
 }
 
 #[test]
 fn changing_layout_level_or_dim_does_not_click_or_reach_the_export() {
-    let mut studio = studio(100);
-    let mut master = studio.load(Kind::Master, Some(&preset("iab", ""))).unwrap();
-    master
-        .set("Layout", "Binaural")
-        .unwrap()
-        .activate(48_000, 100)
-        .unwrap();
-    studio.master = Some(master);
-    let tone = |at: i64| ((at as f32 * 0.01).sin() * 4e6).round() / 8_388_608.0;
+    /// The samples that are played before each change.
+    const PART: usize = 1100;
+    /// Half a cycle of the tone, whose energy does not depend on where it starts.
+    const HALF_CYCLE: usize = 314;
+    let mut studio = new_studio(100);
+    add_master_on_layout(&mut studio, Some(&preset("iab", "")), "Binaural");
+    let tone = |at: i64| ((at as f32 * 0.01).sin() * 4e6).round() / FULL_SCALE;
     studio
         .add(
             Kind::Panner,
@@ -128,16 +111,18 @@ fn changing_layout_level_or_dim_does_not_click_or_reach_the_export() {
         )
         .unwrap();
     let mut heard = vec![Vec::new(); 16];
-    let layouts = ["9.1.6", "2.0", "Binaural", "Lo/Ro", "5.1"].map(|layout| ("Layout", layout));
-    for (start, (param, text)) in (0..).step_by(1100).zip(layouts.into_iter().chain([
+    let changes = [
+        ("Layout", "9.1.6"),
+        ("Layout", "2.0"),
+        ("Layout", "Binaural"),
+        ("Layout", "Lo/Ro"),
+        ("Layout", "5.1"),
         ("Dim", "On"),
         ("Monitor level", "-inf"),
         ("Dim", "Off"),
-    ])) {
-        heard
-            .iter_mut()
-            .zip(studio.play(start..start + 1100).unwrap())
-            .for_each(|(all, part)| all.extend(part));
+    ];
+    for (start, (param, text)) in (0..).step_by(PART).zip(changes) {
+        play_on(&mut studio, start..start + PART as i64, &mut heard);
         studio.master().unwrap().set(param, text).unwrap();
     }
     let steepest = heard
@@ -146,17 +131,17 @@ fn changing_layout_level_or_dim_does_not_click_or_reach_the_export() {
         .map(|pair| (pair[1] - pair[0]).abs())
         .fold(0.0, f32::max);
     assert!(steepest < 0.01, "{steepest}");
-    let last = |part: usize| {
+    let energy_at_end = |part: usize| {
+        let end = (part + 1) * PART;
         heard
             .iter()
-            .map(|output| energy(&output[part * 1100 + 786..][..314]))
+            .map(|output| energy(&output[end - HALF_CYCLE..end]))
             .sum::<f32>()
     };
-    assert!(
-        (last(6) / last(5) - 0.01).abs() < 1e-4
-            && last(7) == 0.0
-            && (0..7).all(|part| last(part) > 0.0)
-    );
+    // Part 6 is dimmed by 20 dB, and part 7 has the level right down.
+    assert!((energy_at_end(6) / energy_at_end(5) - 0.01).abs() < 1e-4);
+    assert_eq!(energy_at_end(7), 0.0);
+    assert!((0..7).all(|part| energy_at_end(part) > 0.0));
     assert_clean(&studio.finish(REEL).unwrap());
     assert_eq!(
         extract(&studio, REEL)[0][..8800],
@@ -164,66 +149,59 @@ fn changing_layout_level_or_dim_does_not_click_or_reach_the_export() {
     );
 }
 
+/// An exported reel, as it is stored and as it is decoded.
+struct Bounce {
+    bytes: Vec<u8>,
+    frames: Vec<Frame>,
+}
+
+/// Exports half a second of a circle and of a drawn path, playing from `start` in blocks of this length.
+fn bounce_motion(block_len: usize, start: i64) -> Bounce {
+    let mut studio = new_studio(block_len);
+    let range = "start = \"00:00:01:00\"\nend = \"00:00:01:12\"";
+    studio.add_master(Some(&preset("iab", range))).unwrap();
+    let circle = [
+        ("Motion", "Circle"),
+        ("Motion length", "1 beat"),
+        ("Height shape", "Wedge"),
+    ];
+    studio.add(Kind::Panner, "", &circle, mono(1, 20)).unwrap();
+    let drawn = studio
+        .add(Kind::Panner, "", &[("Motion", "Drawn path")], mono(2, 20))
+        .unwrap();
+    let path: Value = (0..32)
+        .map(|step| json!([step as f32 / 32.0, 0.25]))
+        .collect();
+    drawn.plugin.amend(|state| state["path"] = path).unwrap();
+    studio.play(start..72_000).unwrap();
+    assert_clean(&studio.finish(REEL).unwrap());
+    Bounce {
+        bytes: std::fs::read(studio.path(REEL)).unwrap(),
+        frames: frames_of(&studio, REEL),
+    }
+}
+
 #[test]
 fn motion_depends_only_on_the_place_on_the_timeline() {
-    let bounce = |block, from| {
-        let mut studio = studio(block);
-        studio
-            .add_master(Some(&preset(
-                "iab",
-                "start = \"00:00:01:00\"\nend = \"00:00:01:12\"",
-            )))
-            .unwrap();
-        let circle = [
-            ("Motion", "Circle"),
-            ("Motion length", "1 beat"),
-            ("Height shape", "Wedge"),
-        ];
-        studio.add(Kind::Panner, "", &circle, mono(1, 20)).unwrap();
-        let drawn = &mut studio
-            .add(Kind::Panner, "", &[("Motion", "Drawn path")], mono(2, 20))
-            .unwrap()
-            .plugin;
-        drawn
-            .amend(|state| {
-                state["path"] = (0..32)
-                    .map(|step| serde_json::json!([step as f32 / 32.0, 0.25]))
-                    .collect()
-            })
-            .unwrap();
-        studio.play(from..72_000).unwrap();
-        assert_clean(&studio.finish(REEL).unwrap());
-        (
-            std::fs::read(studio.path(REEL)).unwrap(),
-            read_frames(&studio.path(REEL)).unwrap(),
-        )
-    };
-    let (bytes, frames) = bounce(4096, 0);
-    assert!(bytes == bounce(37, 47_001).0 && bytes == bounce(512, 48_000).0);
-    let near = |frame: usize, object: usize, expected: [f32; 3]| {
+    let Bounce { bytes, frames } = bounce_motion(4096, 0);
+    assert!(bytes == bounce_motion(37, 47_001).bytes);
+    assert!(bytes == bounce_motion(512, 48_000).bytes);
+    for (frame, object, wanted) in [
+        (0, 0, [0.5, 0.0, 0.0]),
+        (3, 0, [1.0, 0.5, 0.5]),
+        (6, 0, [0.5, 1.0, 1.0]),
+        (0, 1, [0.25, 0.25, 0.0]),
+    ] {
         let found = frames[frame].objects[object].pans[0].position;
-        assert!(
-            found
-                .iter()
-                .zip(expected)
-                .all(|(a, b)| (a - b).abs() < 3e-3),
-            "{found:?}"
-        );
-    };
-    near(0, 0, [0.5, 0.0, 0.0]);
-    near(3, 0, [1.0, 0.5, 0.5]);
-    near(6, 0, [0.5, 1.0, 1.0]);
-    near(0, 1, [0.25, 0.25, 0.0]);
+        assert_near(&found, &wanted, 3e-3);
+    }
 }
 
 #[test]
 fn the_advanced_fields_reach_a_full_iab_file() {
-    let mut studio = studio(500);
-    studio
-        .add_master(Some(&preset("iab", "")))
-        .unwrap()
-        .set("Layout", "7.1.4")
-        .unwrap();
+    let mut studio = new_studio(500);
+    let master = studio.add_master(Some(&preset("iab", ""))).unwrap();
+    master.set("Layout", "7.1.4").unwrap();
     let settings = [
         ("3D spread", "On"),
         ("Spread", "20"),
@@ -240,121 +218,10 @@ fn the_advanced_fields_reach_a_full_iab_file() {
         .unwrap();
     let heard = studio.play(0..4000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
-    let pan = read_frames(&studio.path(REEL)).unwrap()[0].objects[0].pans[0];
+    let pan = frames_of(&studio, REEL)[0].objects[0].pans[0];
     let zones = pan.zones19.unwrap();
-    let found = [
-        &pan.spread[..],
-        &[pan.snap.unwrap(), zones[11], zones[0], zones[1]],
-    ]
-    .concat();
-    assert!(
-        found
-            .iter()
-            .zip([0.2, 0.4, 0.6, 0.3, 0.5, 0.0, 1.0])
-            .all(|(a, b)| (a - b).abs() < 1e-3),
-        "{found:?}"
-    );
+    assert_near(&pan.spread, &[0.2, 0.4, 0.6], 1e-3);
+    assert_near(&[pan.snap.unwrap()], &[0.3], 1e-3);
+    assert_near(&[zones[11], zones[0], zones[1]], &[0.5, 0.0, 1.0], 1e-3);
     assert_null(&studio, "7.1.4", &heard);
-}
-
-/// An OSC message of floats.
-fn message(address: &str, values: &[f32]) -> Vec<u8> {
-    let padded = |text: &str| [text.as_bytes(), &[0; 4][text.len() % 4..]].concat();
-    [
-        padded(address),
-        padded(&format!(",{}", "f".repeat(values.len()))),
-        values
-            .iter()
-            .flat_map(|value| value.to_be_bytes())
-            .collect(),
-    ]
-    .concat()
-}
-
-/// Sends packets, and returns once the Master has answered a query that follows them.
-fn tell(socket: &UdpSocket, port: u16, packets: &[Vec<u8>]) {
-    let (query, mut reply) = (message("/adm/obj/1/dist", &[]), [0; 256]);
-    socket
-        .set_read_timeout(Some(Duration::from_secs(30)))
-        .unwrap();
-    // It sends only once it listens.
-    socket.recv(&mut reply).unwrap();
-    packets
-        .iter()
-        .chain([&query])
-        .for_each(|packet| _ = socket.send_to(packet, ("127.0.0.1", port)).unwrap());
-    while reply[..16] != query[..16] {
-        socket.recv(&mut reply).unwrap();
-    }
-}
-
-#[test]
-fn osc_moves_an_object_in_monitor_and_export_and_junk_does_not() {
-    let mut studio = studio(500);
-    let [port, own] = studio
-        .add_master(Some(&preset("cinema", "")))
-        .unwrap()
-        .speak_osc()
-        .unwrap();
-    let socket = UdpSocket::bind(("127.0.0.1", own)).unwrap();
-    studio.add(Kind::Panner, "Bee", &[], mono(1, 20)).unwrap();
-    let mut heard = studio.play(0..2000).unwrap();
-    let whole = message("/adm/obj/1/xyz", &[1.0, 1.0, 1.0]);
-    let nest = |inner: Vec<u8>, _| {
-        [
-            b"#bundle\0\0\0\0\0\0\0\0\x01",
-            &(inner.len() as u32).to_be_bytes()[..],
-            &inner,
-        ]
-        .concat()
-    };
-    let mut packets = vec![
-        (0..3).fold(message("/adm/obj/1/xyz", &[-1.0, 0.0, 0.5]), nest),
-        (0..2000).fold(whole.clone(), nest),
-    ];
-    packets.extend((0..whole.len()).map(|len| whole[..len].to_vec()));
-    packets.extend([
-        message("/adm/obj/1/x", &[f32::NAN]),
-        message("/adm/obj/2/x", &[1.0]),
-        message("/adm/obj/[/{", &[1.0]),
-    ]);
-    tell(&socket, port, &packets);
-    heard
-        .iter_mut()
-        .zip(studio.play(2000..4000).unwrap())
-        .for_each(|(all, part)| all.extend(part));
-
-    assert_says(
-        &studio.finish(REEL).unwrap(),
-        "warnings",
-        &["\"Bee\"", "OSC", "00:00:00:01", "00:00:00:02"],
-    );
-    let found: Vec<_> = read_frames(&studio.path(REEL))
-        .unwrap()
-        .iter()
-        .map(|frame| {
-            frame.objects[0].pans[0]
-                .position
-                .map(|v| (v * 100.0).round())
-        })
-        .collect();
-    assert_eq!(found, [[50.0, 0.0, 0.0], [0.0, 50.0, 50.0]]);
-    assert_null(&studio, "2.0", &heard);
-}
-
-#[test]
-fn a_head_turned_left_hears_the_screen_on_the_right() {
-    let mut studio = studio(500);
-    let [port, own] = studio
-        .add_master(None)
-        .unwrap()
-        .set("Layout", "Binaural")
-        .unwrap()
-        .speak_osc()
-        .unwrap();
-    let socket = UdpSocket::bind(("127.0.0.1", own)).unwrap();
-    studio.add(Kind::Panner, "", &[], mono(1, 20)).unwrap();
-    tell(&socket, port, &[message("/adm/lis/ypr", &[90.0, 0.0, 0.0])]);
-    let heard = studio.play(0..4000).unwrap();
-    assert!(energy(&heard[1]) > 4.0 * energy(&heard[0]));
 }

@@ -1,6 +1,7 @@
 //! The host's mutes and solos, through the bundles.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use soffit_host::signal::{mono, multi};
 use soffit_host::{Api, Kind};
@@ -15,21 +16,17 @@ const EDGE: i64 = 480;
 /// Exports 3 s, with each track reaching the host's bus at the gain that `fader` gives for it and a position.
 fn export(studio: &mut Studio, fader: impl Fn(usize, i64) -> f32) -> Value {
     for block in studio.blocks(0..LEN) {
+        let start = block.position.unwrap();
         let mut bus = vec![vec![0.0; block.len]; 2];
         for (index, track) in studio.tracks.iter_mut().enumerate() {
-            for (side, output) in bus.iter_mut().zip(track.run(block).unwrap()) {
-                for ((sum, sample), position) in
-                    side.iter_mut().zip(output).zip(block.position.unwrap()..)
-                {
-                    *sum += sample * fader(index, position);
+            let outputs = track.run(block).unwrap();
+            for (side, output) in bus.iter_mut().zip(outputs) {
+                for (offset, sample) in output.into_iter().enumerate() {
+                    side[offset] += sample * fader(index, start + offset as i64);
                 }
             }
         }
-        studio
-            .master()
-            .unwrap()
-            .process(block, bus, Vec::new())
-            .unwrap();
+        run_master_on(studio, block, bus);
     }
     studio.finish(REEL).unwrap()
 }
@@ -51,26 +48,20 @@ fn assert_muted(track: &[f32], seed: u64, span: Range<i64>) {
 fn a_mute_and_a_solo_are_in_the_master_to_10_ms_and_in_the_report() {
     for api in Api::ALL {
         let mut studio = armed_as(api, 3, FOLLOW);
-        let (mute, solo) = (24_777..60_111, 96_300..120_900);
+        let mute = 24_777..60_111;
+        let solo = 96_300..120_900;
         let is_silenced =
             |track, at| (track == 0 && mute.contains(&at)) || (track == 1 && solo.contains(&at));
         let report = export(&mut studio, |track, at| f32::from(!is_silenced(track, at)));
-        assert_says(
+        assert_warning(
             &report,
-            "warnings",
             &["\"Track 0\" is muted in the host from 00:00:00:12 to 00:00:01:06"],
         );
-        assert_says(
+        assert_warning(
             &report,
-            "warnings",
             &["\"Track 1\" is muted in the host from 00:00:02:00 to 00:00:02:12"],
         );
-        assert_eq!(
-            report["warnings"].as_array().unwrap().len(),
-            2,
-            "{}",
-            report["warnings"]
-        );
+        assert_warning_count(&report, 2);
         let tracks = extract(&studio, REEL);
         assert_muted(&tracks[0], 0, mute);
         assert_muted(&tracks[1], 1, solo);
@@ -84,12 +75,11 @@ fn a_track_that_is_muted_throughout_leaves_not_one_sample_while_others_come_and_
     let report = export(&mut studio, |track, at| {
         f32::from(track == 2 || (track == 1 && at / 30_000 % 2 == 0))
     });
-    assert_says(
+    assert_warning(
         &report,
-        "warnings",
         &["\"Track 0\" is muted in the host from 00:00:00:00 to 00:00:03:00"],
     );
-    let frames = soffit_host::read_frames(&studio.path(REEL)).unwrap();
+    let frames = frames_of(&studio, REEL);
     assert!(frames.iter().all(|frame| frame.objects[0].track.is_none()));
 }
 
@@ -118,7 +108,7 @@ fn a_bed_and_an_array_are_muted_whole_and_never_for_channels_that_the_host_does_
             }
         };
         studio
-            .add(kind, "Bus", &[], std::sync::Arc::new(all_but_the_front))
+            .add(kind, "Bus", &[], Arc::new(all_but_the_front))
             .unwrap();
         assert_clean(&export(&mut studio, |_, _| 1.0));
     }
@@ -128,9 +118,8 @@ fn a_bed_and_an_array_are_muted_whole_and_never_for_channels_that_the_host_does_
 fn doubt_drops_nothing_and_says_why() {
     let ride = |track, at| [0.0, 1.0 - at as f32 / 200_000.0, 1.0][track];
     let mut studio = armed(3, FOLLOW);
-    assert_says(
+    assert_warning(
         &export(&mut studio, ride),
-        "warnings",
         &["cannot tell what the host mutes", "a fader moves"],
     );
     assert_exact(&studio, REEL, &[0, 1, 2], 0..LEN);
@@ -139,9 +128,8 @@ fn doubt_drops_nothing_and_says_why() {
     let mut studio = armed(1, FOLLOW);
     studio.add(Kind::Panner, "Copy", &[], mono(0, 20)).unwrap();
     let report = export(&mut studio, |track, _| f32::from(track == 0));
-    assert_says(
+    assert_warning(
         &report,
-        "warnings",
         &[
             "cannot tell what the host mutes",
             "the same sound as \"Copy\"",
@@ -151,9 +139,8 @@ fn doubt_drops_nothing_and_says_why() {
     drop(studio);
 
     let mut studio = armed(2, FOLLOW);
-    assert_says(
+    assert_warning(
         &export(&mut studio, |_, _| 0.0),
-        "warnings",
         &["cannot tell", "nothing has reached"],
     );
     assert_exact(&studio, REEL, &[0, 1], 0..LEN);
@@ -168,14 +155,9 @@ fn a_fader_is_told_for_every_source_and_is_never_applied() {
         "\"Track 2\" is at -60.0 dB",
         "\"Track 3\" is at +6.0 dB",
     ] {
-        assert_says(&report, "warnings", &[words]);
+        assert_warning(&report, &[words]);
     }
-    assert_eq!(
-        report["warnings"].as_array().unwrap().len(),
-        3,
-        "{}",
-        report["warnings"]
-    );
+    assert_warning_count(&report, 3);
     assert_exact(&studio, REEL, &[0, 1, 2, 3], 0..LEN);
 }
 
@@ -184,14 +166,13 @@ fn a_new_master_follows_while_a_released_one_and_a_preset_without_the_key_ignore
     for key in ["", "host_mutes = \"Ignore\""] {
         let mut studio = armed(2, key);
         let report = export(&mut studio, |track, _| f32::from(track == 0));
-        assert_says(
+        assert_warning(
             &report,
-            "warnings",
             &["\"Track 1\" is in the master but not in the host's mix"],
         );
         assert_exact(&studio, REEL, &[0, 1], 0..LEN);
     }
-    let studio = studio(500);
+    let studio = new_studio(500);
     let mut master = studio.load(Kind::Master, None).unwrap();
     assert!(master.save().unwrap().contains(r#"host_mutes\":\"follow"#));
     master

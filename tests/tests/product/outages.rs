@@ -6,6 +6,7 @@ use soffit_host::{Api, Kind};
 
 use crate::*;
 
+/// Adds a sandboxed Panner whose limit of 64 KiB is too small for its ring.
 fn add_starved(studio: &mut Studio) {
     studio.sandboxed = true;
     studio.product.file_limit = Some(64 << 10);
@@ -20,9 +21,8 @@ fn it_fails_the_export_by_name() {
         let mut studio = armed_as(api, 1, SIX_FRAMES);
         add_starved(&mut studio);
         studio.play(0..12_000).unwrap();
-        assert_says(
+        assert_error(
             &studio.finish(REEL).unwrap(),
-            "errors",
             &["\"Starved\" is missing", "shared memory"],
         );
         assert!(!studio.path(REEL).exists());
@@ -31,7 +31,7 @@ fn it_fails_the_export_by_name() {
 
 #[test]
 fn once_it_is_removed_the_export_is_clean() {
-    let mut studio = studio(500);
+    let mut studio = new_studio(500);
     add_starved(&mut studio);
     studio.tracks.clear();
     studio.sandboxed = false;

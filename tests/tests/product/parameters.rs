@@ -8,7 +8,8 @@ use soffit_host::{Api, Kind, ListedParam};
 
 use crate::*;
 
-const KINDS: [Kind; 3] = [Kind::Panner, Kind::Bed, Kind::Master];
+/// The plugins of 0.2.0.
+const RELEASED_KINDS: [Kind; 3] = [Kind::Panner, Kind::Bed, Kind::Master];
 
 /// What this host found in a bundle of 0.2.0.
 #[derive(Deserialize)]
@@ -22,10 +23,10 @@ struct Released {
 fn released_ids_and_parameters_are_unchanged_and_new_ones_come_last() {
     let fixture = include_str!("../../fixtures/v1/parameters.json");
     let plugins: BTreeMap<String, Released> = serde_json::from_str(fixture).unwrap();
-    let mut studio = studio(500);
+    let mut studio = new_studio(500);
     for api in Api::ALL {
         studio.api = api;
-        for kind in KINDS {
+        for kind in RELEASED_KINDS {
             let released = &plugins[&kind.name()];
             let mut plugin = studio.load(kind, None).unwrap();
             let id = if api == Api::Clap {
@@ -36,15 +37,10 @@ fn released_ids_and_parameters_are_unchanged_and_new_ones_come_last() {
             assert_eq!(&plugin.id().unwrap(), id);
             let params = plugin.params().unwrap();
             assert!(params.len() >= released.params.len());
-            for (param, released) in params.into_iter().zip(&released.params) {
-                assert_eq!(
-                    &ListedParam {
-                        group: String::new(),
-                        ..param
-                    },
-                    released,
-                    "{api:?}"
-                );
+            for (mut param, released_param) in params.into_iter().zip(&released.params) {
+                // A project does not store the group, so it is not compared.
+                param.group.clear();
+                assert_eq!(&param, released_param, "{api:?}");
             }
         }
     }
@@ -52,17 +48,15 @@ fn released_ids_and_parameters_are_unchanged_and_new_ones_come_last() {
 
 #[test]
 fn every_parameter_is_listed_in_a_group() {
-    let mut studio = studio(500);
+    let mut studio = new_studio(500);
     for api in Api::ALL {
         studio.api = api;
-        for kind in KINDS.into_iter().chain([Kind::Array]) {
+        for kind in RELEASED_KINDS.into_iter().chain([Kind::Array]) {
             for param in studio.load(kind, None).unwrap().params().unwrap() {
                 assert!(!param.group.is_empty(), "{api:?}: {}", param.name);
-                assert!(
-                    param.name != "Zone set" || param.group == "Zones",
-                    "{}",
-                    param.group
-                );
+                if param.name == "Zone set" {
+                    assert_eq!(param.group, "Zones");
+                }
             }
         }
     }
@@ -76,12 +70,8 @@ fn a_parameter_that_is_not_automatable_can_be_changed_while_the_host_plays() {
         studio.play(0..1000).unwrap();
         let mut changed = Vec::new();
         for plugin in studio.plugins() {
-            for param in plugin
-                .params()
-                .unwrap()
-                .iter()
-                .filter(|param| !param.automatable)
-            {
+            let params = plugin.params().unwrap();
+            for param in params.iter().filter(|param| !param.automatable) {
                 let text = param.texts.last().unwrap();
                 let wanted = plugin.parse(&param.name, text).unwrap();
                 plugin.set(&param.name, text).unwrap();
@@ -110,18 +100,20 @@ fn a_parameter_that_is_not_automatable_can_be_changed_while_the_host_plays() {
 #[test]
 fn a_layout_that_is_changed_while_the_host_plays_is_heard_and_changes_nothing_else() {
     for api in Api::ALL {
-        let mut studio = studio(500);
+        let mut studio = new_studio(500);
         studio.api = api;
-        studio
-            .add_master(None)
-            .unwrap()
+        let master = studio.add_master(None).unwrap();
+        master
             .amend(|state| state["delivery"]["title"] = "Kept".into())
             .unwrap();
         studio.add(Kind::Panner, "", &[], mono(0, 20)).unwrap();
         studio.play(0..1000).unwrap();
         studio.master().unwrap().set("Layout", "5.1").unwrap();
         let centre = studio.play(1000..12_000).unwrap().remove(2);
-        assert!(centre[9000..] == expected(0, 20, 10_000..12_000), "{api:?}");
+        assert!(
+            centre[9000..] == noise_track(0, 20, 10_000..12_000),
+            "{api:?}"
+        );
         assert!(studio.master().unwrap().save().unwrap().contains("Kept"));
     }
 }

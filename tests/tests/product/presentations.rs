@@ -1,8 +1,7 @@
 //! Presentations: what the monitor plays, and what each format gets.
 
-use serde_json::json;
+use soffit_host::Kind;
 use soffit_host::signal::{mono, multi};
-use soffit_host::{Kind, read_frames};
 
 use crate::*;
 
@@ -11,19 +10,17 @@ const LEN: i64 = 24_000;
 
 /// A bed, dialogue in two languages and a moving effect, with `spanish` for the second voice.
 fn project(delivery: &str, spanish: &[(&str, &str)]) -> Studio {
-    let mut studio = studio(441);
+    let mut studio = new_studio(441);
     studio.add(Kind::Bed, "Stadium", &[], multi(0, 19)).unwrap();
     for (seed, name, language, settings) in [
         (10, "Commentary", "en", &[("X", "40")][..]),
         (11, "Comentario", "es-MX", spanish),
     ] {
         let role = json!({ "class": "dialogue", "language": language, "headphones": "near" });
-        studio
+        let track = studio
             .add(Kind::Panner, name, settings, mono(seed, 19))
-            .unwrap()
-            .plugin
-            .amend(|state| state["role"] = role)
             .unwrap();
+        track.plugin.amend(|state| state["role"] = role).unwrap();
     }
     let moving = [
         ("Motion", "Circle"),
@@ -35,37 +32,21 @@ fn project(delivery: &str, spanish: &[(&str, &str)]) -> Studio {
     studio
         .add(Kind::Panner, "Helicopter", &moving, mono(12, 19))
         .unwrap();
-    studio
-        .add_master(Some(&format!("{RULES}\nend = \"00:00:00:12\"\n{delivery}")))
-        .unwrap()
-        .set("Layout", "7.1.4")
-        .unwrap();
+    let delivery = format!("{RULES}\nend = \"00:00:00:12\"\n{delivery}");
+    let master = studio.add_master(Some(&delivery)).unwrap();
+    master.set("Layout", "7.1.4").unwrap();
     studio
 }
 
 /// How far a render of one presentation is from what was heard, in dBFS.
-fn null(studio: &Studio, file: &str, presentation: &str, heard: &[Vec<f32>]) -> f32 {
-    let wav = studio.path("rendered.wav");
-    studio
-        .product
-        .expect(&[
-            &"render",
-            &studio.path(file),
-            &wav,
-            &"--layout",
-            &"7.1.4",
-            &"--presentation",
-            &presentation,
-            &"--float",
-            &"--force",
-        ])
-        .unwrap();
-    difference_db(&read_wav(&wav).unwrap().1, &heard[..12])
+fn null_db(studio: &Studio, file: &str, presentation: &str, heard: &[Vec<f32>]) -> f32 {
+    let options = ["--layout", "7.1.4", "--presentation", presentation];
+    difference_db(&render(studio, file, &options), &heard[..12])
 }
 
 #[test]
 fn pmd_renders_each_presentation_as_the_monitor_plays_it() {
-    for (chosen, other) in [
+    for (chosen, not_chosen) in [
         ("English", "Spanish"),
         ("Spanish", "M&E"),
         ("M&E", "English"),
@@ -77,18 +58,15 @@ fn pmd_renders_each_presentation_as_the_monitor_plays_it() {
         let heard = studio.play(0..LEN).unwrap();
         let report = studio.finish("mix.wav").unwrap();
         assert_clean(&report);
-        let (own, other) = (
-            null(&studio, "mix.wav", chosen, &heard),
-            null(&studio, "mix.wav", other, &heard),
-        );
-        println!("{chosen} nulls to {own:.1} dBFS");
-        assert!(own < -130.0 && other > -40.0, "{chosen}: {own} {other}");
+        let null = null_db(&studio, "mix.wav", chosen, &heard);
+        println!("{chosen} nulls to {null:.1} dBFS");
+        assert!(null < -130.0, "{chosen}: {null}");
+        let difference = null_db(&studio, "mix.wav", not_chosen, &heard);
         assert!(
-            extract(&studio, "mix.wav")[..12]
-                == (0..12)
-                    .map(|seed| expected(seed, 19, 0..LEN))
-                    .collect::<Vec<_>>()
+            difference > -40.0,
+            "{chosen} against {not_chosen}: {difference}"
         );
+        assert!(extract(&studio, "mix.wav")[..12] == noise_tracks(0..12, 19, 0..LEN));
         let loudness = |index: usize| {
             report["presentations"][index]["loudness"]["integrated"]
                 .as_f64()
@@ -118,45 +96,35 @@ fn what_has_no_track_goes_into_the_bed_in_the_file_and_in_the_monitor() {
     );
     let heard = studio.play(0..LEN).unwrap();
     let report = studio.finish("mix.wav").unwrap();
-    assert_says(&report, "changes", &["folded", "Helicopter"]);
+    assert_change(&report, &["folded", "Helicopter"]);
     assert_eq!(report["objects"].as_array().unwrap().len(), 2);
-    assert!(null(&studio, "mix.wav", "Spanish", &heard) < -80.0);
+    assert!(null_db(&studio, "mix.wav", "Spanish", &heard) < -80.0);
 }
 
 #[test]
 fn formats_of_one_mix_get_the_chosen_presentation_even_of_sources_in_the_bed() {
     let also = r#"also = [{ format = "imf", output = "imf.mxf" }, { format = "iab", output = "full.iab" }, { format = "iamf", output = "all.iamf" }]"#;
     for (chosen, objects) in [("Spanish", 1), ("English", 2), ("M&E", 1)] {
-        let mut studio = project(
-            &preset(
-                "cinema",
-                &format!(
-                    "presentation = \"{chosen}\"\n{also}\niamf = {{ codec = \"flac\", dialogue = \"5.1\" }}"
-                ),
-            ),
-            &[("Send as", "Bed"), ("LFE send", "-6")],
+        let iamf = r#"iamf = { codec = "flac", dialogue = "5.1" }"#;
+        let delivery = preset(
+            "cinema",
+            &format!("presentation = \"{chosen}\"\n{also}\n{iamf}"),
         );
+        let mut studio = project(&delivery, &[("Send as", "Bed"), ("LFE send", "-6")]);
         let heard = studio.play(0..LEN).unwrap();
         assert_clean(&studio.finish(REEL).unwrap());
         assert_null(&studio, "7.1.4", &heard);
-        assert_eq!(
-            read_frames(&studio.path(REEL)).unwrap()[0].objects.len(),
-            objects
-        );
+        assert_eq!(frames_of(&studio, REEL)[0].objects.len(), objects);
         assert_eq!(
             studio.report("imf.mxf").unwrap()["content"] == "ME",
             chosen == "M&E"
         );
         assert_clean(&studio.report("full.iab").unwrap());
-        let all = studio.report("all.iamf").unwrap();
-        assert_eq!(
-            (
-                &all["facts"][0][1],
-                all["presentations"][1]["language"].as_str()
-            ),
-            (&json!("Base"), Some("spa"))
-        );
-        let null = null(&studio, "all.iamf", chosen, &heard);
+        let iamf_report = studio.report("all.iamf").unwrap();
+        // The value of the first fact is the profile.
+        assert_eq!(iamf_report["facts"][0][1], "Base");
+        assert_eq!(iamf_report["presentations"][1]["language"], "spa");
+        let null = null_db(&studio, "all.iamf", chosen, &heard);
         assert!(null < -110.0, "{chosen}: {null}");
     }
 }
@@ -166,9 +134,8 @@ fn an_lfe_send_stays_with_its_presentation_or_fails_the_export() {
     let mut studio = project("format = \"pmd\"\noutput = \"mix.wav\"", &[]);
     studio.tracks[2].automate(12_000, "LFE send", 1.0);
     studio.play(0..LEN).unwrap();
-    assert_says(
+    assert_error(
         &studio.finish("mix.wav").unwrap(),
-        "errors",
         &["Comentario", "00:00:00:06", "LFE"],
     );
     drop(studio);
@@ -179,7 +146,7 @@ fn an_lfe_send_stays_with_its_presentation_or_fails_the_export() {
         );
         let heard = studio.play(0..LEN).unwrap();
         assert_clean(&studio.finish("mix.wav").unwrap());
-        assert!(null(&studio, "mix.wav", chosen, &heard) < -130.0);
+        assert!(null_db(&studio, "mix.wav", chosen, &heard) < -130.0);
     }
 }
 
@@ -190,16 +157,12 @@ fn a_presentation_that_names_a_missing_source_fails_the_export() {
         "presentations = [{ name = \"Clean\", without = [\"Renamed\"] }]",
     );
     studio.play(0..4000).unwrap();
-    assert_says(
-        &studio.finish(REEL).unwrap(),
-        "errors",
-        &["Clean", "Renamed"],
-    );
+    assert_error(&studio.finish(REEL).unwrap(), &["Clean", "Renamed"]);
 }
 
 #[test]
 fn roles_and_presentations_are_saved_with_the_project() {
-    let studio = studio(512);
+    let studio = new_studio(512);
     let delivery: Value = toml::from_str(include_str!(
         "../../../crates/deliver/tests/fixtures/delivery-v1-presentations.toml"
     ))
@@ -212,10 +175,8 @@ fn roles_and_presentations_are_saved_with_the_project() {
         ),
         (Kind::Master, "delivery", delivery),
     ] {
-        let (mut first, mut second) = (
-            studio.load(kind, None).unwrap(),
-            studio.load(kind, None).unwrap(),
-        );
+        let mut first = studio.load(kind, None).unwrap();
+        let mut second = studio.load(kind, None).unwrap();
         first.amend(|state| state[key] = value.clone()).unwrap();
         second.load(&first.save().unwrap()).unwrap();
         second.amend(|state| assert_eq!(state[key], value)).unwrap();

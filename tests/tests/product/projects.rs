@@ -15,13 +15,14 @@ struct OtherTab {
 
 impl OtherTab {
     /// Takes all that is in the studio.
-    fn of(studio: &mut Studio) -> Self {
+    fn take_from(studio: &mut Studio) -> Self {
         Self {
             master: studio.master.take().unwrap(),
             tracks: std::mem::take(&mut studio.tracks),
         }
     }
 
+    /// Runs one block with the transport stopped, as a host does for a tab in the background.
     fn idle(&mut self) {
         let block = Block::stopped(0, 500);
         for track in &mut self.tracks {
@@ -38,19 +39,28 @@ fn master_of(source: &mut Plugin) -> Value {
 
 fn saved(plugin: &mut Plugin) -> Value {
     let state: Value = serde_json::from_str(&plugin.save().unwrap()).unwrap();
-    serde_json::from_str(state["fields"]["soffit"].as_str().unwrap()).unwrap()
+    soffit_fields(&state)
+}
+
+/// The state of a Panner from a project that has since been closed. The studio is left empty.
+fn track_preset_of_closed_project(studio: &mut Studio) -> String {
+    studio.add_master(None).unwrap();
+    let track = studio.add(Kind::Panner, "", &[], mono(9, 20)).unwrap();
+    let state = track.plugin.save().unwrap();
+    drop(OtherTab::take_from(studio));
+    state
 }
 
 /// Plays, away from the range of any export, until the last track is with the studio's Master.
-fn listen_until_joined(studio: &mut Studio, other: &mut Option<OtherTab>) {
-    let ours = saved(studio.master().unwrap())["id"].take();
+fn listen_until_joined(studio: &mut Studio, mut other_tab: Option<&mut OtherTab>) {
+    let our_master = saved(studio.master().unwrap())["id"].take();
     for block in studio.blocks(480_000..i64::MAX).take(6000) {
         studio.run(block).unwrap();
-        if let Some(other) = other {
-            other.idle();
+        if let Some(tab) = &mut other_tab {
+            tab.idle();
         }
         std::thread::sleep(Duration::from_millis(5));
-        if master_of(&mut studio.tracks.last_mut().unwrap().plugin) == ours {
+        if master_of(&mut studio.tracks.last_mut().unwrap().plugin) == our_master {
             return;
         }
     }
@@ -60,25 +70,17 @@ fn listen_until_joined(studio: &mut Studio, other: &mut Option<OtherTab>) {
 #[test]
 fn a_track_preset_from_another_project_joins_this_one_by_playing() {
     for api in Api::ALL {
-        let mut studio = studio(500);
+        let mut studio = new_studio(500);
         studio.api = api;
-        studio.add_master(None).unwrap();
-        let track_preset = studio
-            .add(Kind::Panner, "", &[], mono(9, 20))
-            .unwrap()
-            .plugin
-            .save()
-            .unwrap();
-        drop(OtherTab::of(&mut studio));
+        let track_preset = track_preset_of_closed_project(&mut studio);
 
         studio
             .add_master(Some(&preset("cinema", SIX_FRAMES)))
             .unwrap();
         studio.add(Kind::Panner, "Ours", &[], mono(0, 20)).unwrap();
-        let mut plugin = studio.load(Kind::Panner, None).unwrap();
-        plugin.load(&track_preset).unwrap();
+        let plugin = restored(&studio, Kind::Panner, &track_preset);
         studio.insert(plugin, mono(1, 20)).unwrap();
-        listen_until_joined(&mut studio, &mut None);
+        listen_until_joined(&mut studio, None);
 
         studio.play(0..12_000).unwrap();
         assert_clean(&studio.finish(REEL).unwrap());
@@ -88,25 +90,14 @@ fn a_track_preset_from_another_project_joins_this_one_by_playing() {
 
 #[test]
 fn a_track_preset_is_in_a_bounce_that_had_no_listen_before_it() {
-    let mut studio = studio(500);
-    studio.add_master(None).unwrap();
-    let track_preset = studio
-        .add(Kind::Panner, "", &[], mono(9, 20))
-        .unwrap()
-        .plugin
-        .save()
-        .unwrap();
-    drop(OtherTab::of(&mut studio));
+    let mut studio = new_studio(500);
+    let track_preset = track_preset_of_closed_project(&mut studio);
 
     studio
-        .add_master(Some(&preset(
-            "cinema",
-            "start = \"00:00:00:00\"\nend = \"00:00:01:00\"",
-        )))
+        .add_master(Some(&preset("cinema", ONE_SECOND)))
         .unwrap();
     studio.add(Kind::Panner, "Ours", &[], mono(0, 20)).unwrap();
-    let mut plugin = studio.load(Kind::Panner, None).unwrap();
-    plugin.load(&track_preset).unwrap();
+    let plugin = restored(&studio, Kind::Panner, &track_preset);
     studio.insert(plugin, mono(1, 20)).unwrap();
     studio.play(0..48_000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
@@ -116,13 +107,13 @@ fn a_track_preset_is_in_a_bounce_that_had_no_listen_before_it() {
 #[test]
 fn with_two_tabs_a_new_source_ends_up_with_the_master_that_it_plays_with() {
     for comes_before_its_master in [false, true] {
-        let mut studio = studio(500);
+        let mut studio = new_studio(500);
         studio.add_master(None).unwrap();
         studio
             .add(Kind::Panner, "Theirs", &[], mono(9, 20))
             .unwrap();
         studio.play(0..4000).unwrap();
-        let mut other = Some(OtherTab::of(&mut studio));
+        let mut other_tab = OtherTab::take_from(&mut studio);
 
         if comes_before_its_master {
             // The other tab's Master is the only one, so the source joins that at first.
@@ -134,7 +125,7 @@ fn with_two_tabs_a_new_source_ends_up_with_the_master_that_it_plays_with() {
         if !comes_before_its_master {
             studio.add(Kind::Panner, "Ours", &[], mono(0, 20)).unwrap();
         }
-        listen_until_joined(&mut studio, &mut other);
+        listen_until_joined(&mut studio, Some(&mut other_tab));
 
         studio.play(0..12_000).unwrap();
         assert_clean(&studio.finish(REEL).unwrap());

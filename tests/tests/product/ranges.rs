@@ -5,11 +5,13 @@ use soffit_host::{Block, Kind, Studio};
 
 use crate::*;
 
+/// An armed export of one moving Panner, whose blocks do not line up with frames.
 fn solo(range: &str) -> Studio {
-    let mut studio = studio(441);
+    let mut studio = new_studio(441);
     let track = studio.add(Kind::Panner, "Solo", &[], mono(1, 23)).unwrap();
-    (-40..400)
-        .for_each(|step| track.automate(step * 131, "X", (step.rem_euclid(50)) as f64 / 50.0));
+    for step in -40..400_i64 {
+        track.automate(step * 131, "X", step.rem_euclid(50) as f64 / 50.0);
+    }
     studio.add_master(Some(&preset("cinema", range))).unwrap();
     studio
 }
@@ -20,19 +22,15 @@ fn a_range_is_cut_exactly_out_of_longer_playback() {
     let heard = studio.play(-1000..20_000).unwrap();
     let report = studio.report(REEL).unwrap();
     assert_clean(&report);
-    assert_eq!(
-        (&report["start"], &report["end"]),
-        (&"00:00:00:03".into(), &"00:00:00:08".into())
-    );
-    assert!(extract(&studio, REEL) == [expected(1, 23, 6000..16_000)]);
-    assert_null(
-        &studio,
-        "2.0",
-        &heard
-            .iter()
-            .map(|channel| channel[7000..17_000].to_vec())
-            .collect::<Vec<_>>(),
-    );
+    assert_eq!(report["start"], "00:00:00:03");
+    assert_eq!(report["end"], "00:00:00:08");
+    assert!(extract(&studio, REEL) == [noise_track(1, 23, 6000..16_000)]);
+    // What was heard began 1,000 samples before the timeline's 0.
+    let heard_in_range: Vec<_> = heard
+        .iter()
+        .map(|channel| channel[7000..17_000].to_vec())
+        .collect();
+    assert_null(&studio, "2.0", &heard_in_range);
 }
 
 #[test]
@@ -41,12 +39,11 @@ fn with_no_range_it_follows_the_transport_and_pads_the_last_frame() {
     studio.run(Block::stopped(777, 441)).unwrap();
     studio.play(777..5000).unwrap();
     studio.run(Block::stopped(5000, 441)).unwrap();
-    assert_says(
+    assert_warning(
         &studio.report(REEL).unwrap(),
-        "warnings",
         &["777 samples after 00:00:00:00"],
     );
-    let mut wanted = expected(1, 23, 777..5000);
+    let mut wanted = noise_track(1, 23, 777..5000);
     wanted.resize(6000, 0.0);
     assert!(extract(&studio, REEL) == [wanted]);
 }
@@ -67,26 +64,21 @@ fn a_bounce_much_longer_than_the_rings_is_paced() {
     }
     studio.play(0..480_000).unwrap();
     assert_clean(&studio.finish(REEL).unwrap());
-    assert!(
-        extract(&studio, REEL)
-            == (1..9)
-                .map(|seed| expected(seed, 23, 0..480_000))
-                .collect::<Vec<_>>()
-    );
+    assert!(extract(&studio, REEL) == noise_tracks(1..9, 23, 0..480_000));
 }
 
 #[test]
 fn a_stop_or_a_jump_inside_the_range_fails_and_keeps_what_was_captured() {
-    for (next, words) in [
+    for (interruption, words) in [
         (Block::stopped(6000, 441), "stopped at 00:00:00:03"),
         (Block::playing(0, 441), "jumped from 00:00:00:03"),
     ] {
         let mut studio = solo("end = \"00:00:01:00\"");
         studio.play(0..6000).unwrap();
-        studio.run(next).unwrap();
-        assert_says(&studio.finish(REEL).unwrap(), "errors", &[words]);
+        studio.run(interruption).unwrap();
+        assert_error(&studio.finish(REEL).unwrap(), &[words]);
         assert!(!studio.path(REEL).exists());
-        assert!(extract(&studio, "reel.iab.partial") == [expected(1, 23, 0..6000)]);
+        assert!(extract(&studio, PARTIAL_REEL) == [noise_track(1, 23, 0..6000)]);
     }
 }
 
@@ -94,12 +86,11 @@ fn a_stop_or_a_jump_inside_the_range_fails_and_keeps_what_was_captured() {
 fn playing_from_inside_the_range_captures_nothing_and_says_so() {
     let mut studio = solo("start = \"00:00:00:01\"");
     studio.play(2001..9000).unwrap();
-    assert_says(
+    assert_error(
         &studio.finish(REEL).unwrap(),
-        "errors",
         &["never played through the start", "00:00:00:01"],
     );
-    assert!(!studio.path("reel.iab.partial").exists());
+    assert!(!studio.path(PARTIAL_REEL).exists());
 }
 
 #[test]
@@ -110,19 +101,18 @@ fn a_span_in_which_the_host_skipped_a_source_is_silence_with_its_timecodes() {
     studio.play(4000..50_000).unwrap();
     studio.tracks = asleep;
     studio.play(50_000..54_000).unwrap();
-    assert_says(
+    assert_warning(
         &studio.finish(REEL).unwrap(),
-        "warnings",
         &["\"Solo\" is silent from 00:00:00:02 to 00:00:01:01"],
     );
-    let mut wanted = expected(1, 23, 0..54_000);
+    let mut wanted = noise_track(1, 23, 0..54_000);
     wanted[4000..50_000].fill(0.0);
     assert!(extract(&studio, REEL) == [wanted]);
 }
 
 #[test]
 fn a_source_that_runs_after_the_master_is_exported_exactly_and_heard_a_block_late() {
-    let mut studio = studio(500);
+    let mut studio = new_studio(500);
     studio
         .add(Kind::Panner, "", &[("X", "0")], mono(1, 24))
         .unwrap();
@@ -133,8 +123,8 @@ fn a_source_that_runs_after_the_master_is_exported_exactly_and_heard_a_block_lat
         studio.tracks[0].run(block).unwrap();
     }
     assert_clean(&studio.finish(REEL).unwrap());
-    assert!(extract(&studio, REEL) == [expected(1, 24, 0..6000)]);
-    assert!(heard[500..] == expected(1, 24, 0..5500));
+    assert!(extract(&studio, REEL) == [noise_track(1, 24, 0..6000)]);
+    assert!(heard[500..] == noise_track(1, 24, 0..5500));
 }
 
 #[test]
@@ -147,13 +137,12 @@ fn a_killed_source_fails_the_export_by_name() {
     studio.play(0..4000).unwrap();
     studio.tracks.pop().unwrap().plugin.kill().unwrap();
     studio.play(4000..8000).unwrap();
-    assert_says(
+    assert_error(
         &studio.finish(REEL).unwrap(),
-        "errors",
         &["\"Doomed\" was lost at 00:00:00:02"],
     );
     assert_eq!(
-        extract(&studio, "reel.iab.partial")[1],
-        expected(2, 23, 0..4000)
+        extract(&studio, PARTIAL_REEL)[1],
+        noise_track(2, 23, 0..4000)
     );
 }

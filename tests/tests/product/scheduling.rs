@@ -8,81 +8,93 @@ use soffit_host::{Block, Kind, Plugin, Track};
 
 use crate::*;
 
-const RANGE: &str = "start = \"00:00:00:00\"\nend = \"00:00:00:06\"";
+/// How long the tracks on threads play for.
+const THREADED_LEN: i64 = 192_000;
+/// Their longest block.
+const THREADED_BLOCK: usize = 2048;
+/// How far ahead of the Master they may begin a block.
+const MOST_LEAD: i64 = 46_000;
+/// The position of a track whose plugin is not active yet.
+const NOT_READY: i64 = -1;
+
+/// Runs a track in blocks of any length, as far ahead of the Master as it may.
+fn run_ahead(mut track: Track, seed: u64, track_position: &AtomicI64, master_position: &AtomicI64) {
+    track.plugin.activate(48_000, THREADED_BLOCK).unwrap();
+    track_position.store(0, SeqCst);
+    wait_until(|| master_position.load(SeqCst) > 0);
+    let mut position = 0;
+    while position < THREADED_LEN {
+        wait_until(|| position < master_position.load(SeqCst) + MOST_LEAD);
+        let len = 1 + hash(seed, position) as usize % THREADED_BLOCK;
+        track.run(Block::playing(position, len)).unwrap();
+        position += len as i64;
+        track_position.store(position, SeqCst);
+    }
+    // The plugin must live until the export has ended.
+    wait_until(|| master_position.load(SeqCst) > THREADED_LEN);
+}
 
 #[test]
 fn tracks_on_threads_of_their_own_up_to_a_second_ahead() {
-    const LEN: i64 = 192_000;
-    let mut studio = studio(2048);
+    let mut studio = new_studio(THREADED_BLOCK);
     studio
         .add_master(Some(&preset("cinema", "end = \"00:00:04:00\"")))
         .unwrap();
-    let (product, link) = (studio.product.clone(), studio.link.clone());
-    let (played, done) = (AtomicI64::new(0), [(); 3].map(|()| AtomicI64::new(-1)));
+    let product = &studio.product.clone();
+    let link = &studio.link.clone();
+    let master_position = &AtomicI64::new(0);
+    let track_positions = [const { AtomicI64::new(NOT_READY) }; 3];
     std::thread::scope(|scope| {
-        for (seed, done) in (0..).zip(&done) {
-            let (product, link, played) = (&product, &link, &played);
+        for (seed, track_position) in (0..).zip(&track_positions) {
             scope.spawn(move || {
-                let mut track = Track {
+                let track = Track {
                     plugin: Plugin::sandboxed(product, Kind::Panner, link).unwrap(),
                     signal: mono(seed, 20),
                     automation: Vec::new(),
                 };
-                track.plugin.activate(48_000, 2048).unwrap();
-                done.store(0, SeqCst);
-                until(|| played.load(SeqCst) > 0);
-                while let at @ ..LEN = done.load(SeqCst) {
-                    until(|| at < played.load(SeqCst) + 46_000);
-                    let len = 1 + hash(seed, at) as usize % 2048;
-                    track.run(Block::playing(at, len)).unwrap();
-                    done.store(at + len as i64, SeqCst);
-                }
-                until(|| played.load(SeqCst) > LEN);
+                run_ahead(track, seed, track_position, master_position);
             });
-            until(|| done.load(SeqCst) == 0);
+            // The tracks join one by one, so that their objects are in the order of their seeds.
+            wait_until(|| track_position.load(SeqCst) == 0);
         }
-        played.store(1, SeqCst);
-        let mut heard = Vec::new();
-        for block in studio.blocks(0..LEN) {
-            let range = block.position.unwrap()..block.position.unwrap() + block.len as i64;
-            until(|| done.iter().all(|done| done.load(SeqCst) >= range.end));
-            let bus: Vec<f32> = range
-                .clone()
+        // This lets the tracks start.
+        master_position.store(1, SeqCst);
+        let mut heard = [Vec::new(), Vec::new()];
+        for block in studio.blocks(0..THREADED_LEN) {
+            let start = block.position.unwrap();
+            let end = start + block.len as i64;
+            wait_until(|| {
+                track_positions
+                    .iter()
+                    .all(|position| position.load(SeqCst) >= end)
+            });
+            let bus: Vec<f32> = (start..end)
                 .map(|at| (0..3).map(|seed| noise(seed, at, 20)).sum())
                 .collect();
-            heard.push(
-                studio
-                    .master()
-                    .unwrap()
-                    .process(block, vec![bus.clone(), bus], vec![])
-                    .unwrap(),
-            );
-            played.store(range.end, SeqCst);
+            let outputs = run_master_on(&mut studio, block, vec![bus.clone(), bus]);
+            for (side, output) in heard.iter_mut().zip(outputs) {
+                side.extend(output);
+            }
+            master_position.store(end, SeqCst);
         }
         let report = studio.finish(REEL);
-        played.store(i64::MAX / 2, SeqCst);
+        // The threads are let go before anything is asserted, since the scope waits for them.
+        master_position.store(i64::MAX / 2, SeqCst);
         assert_clean(&report.unwrap());
-        assert_null(
-            &studio,
-            "2.0",
-            &[0, 1].map(|side| heard.iter().flat_map(|block| block[side].clone()).collect()),
-        );
+        assert_null(&studio, "2.0", &heard);
     });
-    assert_exact(&studio, REEL, &[0, 1, 2], 0..LEN);
+    assert_exact(&studio, REEL, &[0, 1, 2], 0..THREADED_LEN);
 }
 
 #[test]
 fn a_restart_around_every_block_of_any_size() {
-    let mut studio = armed(2, RANGE);
+    let mut studio = armed(2, SIX_FRAMES);
     let mut at = -700;
     while at < 14_000 {
         let len = 1 + hash(1, at) as usize % studio.block;
-        studio
-            .tracks
-            .iter_mut()
-            .map(|track| &mut track.plugin)
-            .chain(&mut studio.master)
-            .for_each(|plugin| plugin.restart().unwrap());
+        for plugin in studio.plugins() {
+            plugin.restart().unwrap();
+        }
         studio.run(Block::playing(at, len)).unwrap();
         at += len as i64;
     }
@@ -93,31 +105,29 @@ fn a_restart_around_every_block_of_any_size() {
 #[test]
 fn tempo_changes_inside_blocks_and_no_tempo_at_all_with_automation() {
     for has_tempo in [true, false] {
-        let mut studio = armed(1, RANGE);
-        (0..200).for_each(|step| studio.tracks[0].automate(step * 61, "X", step as f64 / 200.0));
-        for block in studio.blocks(0..13_000) {
-            let (at, offset) = (
-                block.position.unwrap(),
-                hash(2, block.position.unwrap()) as usize % block.len,
-            );
-            let tempo = has_tempo.then_some(60.0 + at as f64 / 100.0);
-            studio
-                .run(Block {
-                    tempo,
-                    event: Some((offset, at + offset as i64)),
-                    ..block
-                })
-                .unwrap();
+        let mut studio = armed(1, SIX_FRAMES);
+        for step in 0..200 {
+            studio.tracks[0].automate(step * 61, "X", step as f64 / 200.0);
+        }
+        for mut block in studio.blocks(0..13_000) {
+            let start = block.position.unwrap();
+            let offset = hash(2, start) as usize % block.len;
+            block.tempo = has_tempo.then_some(60.0 + start as f64 / 100.0);
+            block.event = Some((offset, start + offset as i64));
+            studio.run(block).unwrap();
         }
         assert_clean(&studio.finish(REEL).unwrap());
         assert_exact(&studio, REEL, &[0], 0..12_000);
-        let pans = soffit_host::read_frames(&studio.path(REEL))
-            .unwrap()
-            .into_iter()
-            .flat_map(|frame| frame.objects[0].pans.clone());
-        assert!((0..).zip(pans).all(|(block, pan)| {
-            (pan.position[0] - (block * 250 / 61) as f32 / 200.0).abs() < 1e-4
-        }));
+        let frames = frames_of(&studio, REEL);
+        let pans = frames.iter().flat_map(|frame| &frame.objects[0].pans);
+        for (sub_block, pan) in pans.enumerate() {
+            // A sub block has 250 samples, and takes the last step at or before its start.
+            let step = sub_block * 250 / 61;
+            assert!(
+                (pan.position[0] - step as f32 / 200.0).abs() < 1e-4,
+                "sub block {sub_block}"
+            );
+        }
     }
 }
 
@@ -125,24 +135,21 @@ fn tempo_changes_inside_blocks_and_no_tempo_at_all_with_automation() {
 fn with_no_transport_it_is_monitored_and_the_export_says_why_there_is_none() {
     let mut studio = armed(1, "");
     studio.tracks[0].plugin.set("X", "0").unwrap();
-    let heard: Vec<_> = (0..3)
-        .map(|_| {
-            studio
-                .run(Block {
-                    position: None,
-                    ..Block::playing(0, 500)
-                })
-                .unwrap()
-        })
-        .collect();
-    assert_eq!(heard[2][0], expected(0, 20, 0..500));
+    let block = Block {
+        position: None,
+        ..Block::playing(0, 500)
+    };
+    studio.run(block).unwrap();
+    studio.run(block).unwrap();
+    let heard = studio.run(block).unwrap();
+    assert_eq!(heard[0], noise_track(0, 20, 0..500));
     studio.master = None;
-    assert_says(&studio.report(REEL).unwrap(), "errors", &["never played"]);
+    assert_error(&studio.report(REEL).unwrap(), &["never played"]);
 }
 
 #[test]
 fn a_bounce_waits_for_a_writer_that_is_far_slower() {
-    let mut studio = studio(4096);
+    let mut studio = new_studio(4096);
     studio.sample_rate = 44_100;
     let slow = ["imf", "adm", "9.1.6", "7.1.4"]
         .map(|format| format!("[[also]]\nformat = \"{format}\"\n"))

@@ -14,7 +14,7 @@ fn reel_holds(studio: &Studio, wanted: impl Fn(i64) -> f32) -> bool {
     track.len() == 12_000
         && (0..)
             .zip(track)
-            .all(|(at, sample)| (sample - wanted(at)).abs() <= 0.5 / 8_388_608.0)
+            .all(|(at, sample)| (sample - wanted(at)).abs() <= 0.5 / FULL_SCALE)
 }
 
 #[test]
@@ -56,15 +56,13 @@ fn folding_a_stereo_track_warns_unless_the_user_chose_it() {
         if is_chosen {
             assert_clean(&report);
         } else {
-            assert_says(
+            assert_warning(
                 &report,
-                "warnings",
                 &["\"Piano\" is stereo", "folded to mono", "Stereo pair"],
             );
         }
-        assert!(reel_holds(&studio, |at| (noise(0, at, 20)
-            + noise(1, at, 20))
-            / 2.0));
+        let mean = |at| (noise(0, at, 20) + noise(1, at, 20)) / 2.0;
+        assert!(reel_holds(&studio, mean));
     }
 }
 
@@ -88,18 +86,12 @@ fn a_pair_keeps_both_sides_and_has_no_warning() {
 fn a_released_panner_keeps_its_level_on_a_grounded_side_and_the_report_says_so() {
     for api in Api::ALL {
         let mut studio = armed_as(api, 0, SIX_FRAMES);
-        let mut released = studio.load(Kind::Panner, None).unwrap();
-        released.load(RELEASED_STATE).unwrap();
+        let mut released = restored(&studio, Kind::Panner, RELEASED_STATE);
         // It must also keep it once this release has saved it.
-        let mut reopened = studio.load(Kind::Panner, None).unwrap();
-        reopened.load(&released.save().unwrap()).unwrap();
+        let reopened = restored(&studio, Kind::Panner, &released.save().unwrap());
         studio.insert(reopened, one_sided(0, 0, 20)).unwrap();
         studio.play(0..12_000).unwrap();
-        assert_says(
-            &studio.finish(REEL).unwrap(),
-            "warnings",
-            &["\"Old\" is 6 dB low"],
-        );
+        assert_warning(&studio.finish(REEL).unwrap(), &["\"Old\" is 6 dB low"]);
         assert!(reel_holds(&studio, |at| noise(0, at, 20) / 2.0));
     }
 }

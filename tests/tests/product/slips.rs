@@ -12,12 +12,11 @@ fn a_render_that_ends_up_to_a_millisecond_early_is_padded() {
     ] {
         let mut studio = armed_as(api, 1, SIX_FRAMES);
         studio.play(0..12_000 - short).unwrap();
-        assert_says(
+        assert_warning(
             &studio.finish(REEL).unwrap(),
-            "warnings",
             &[words, "padded with silence"],
         );
-        let mut wanted = expected(0, 20, 0..12_000 - short);
+        let mut wanted = noise_track(0, 20, 0..12_000 - short);
         wanted.resize(12_000, 0.0);
         assert!(extract(&studio, REEL) == [wanted]);
     }
@@ -28,9 +27,8 @@ fn a_render_that_ends_any_earlier_fails() {
     let mut studio = armed(1, SIX_FRAMES);
     studio.play(0..11_951).unwrap();
     studio.run(Block::stopped(11_951, 500)).unwrap();
-    assert_says(
+    assert_error(
         &studio.finish(REEL).unwrap(),
-        "errors",
         &["stopped at 00:00:00:05, before the end"],
     );
 }
@@ -39,12 +37,11 @@ fn a_render_that_ends_any_earlier_fails() {
 fn a_render_that_begins_up_to_a_millisecond_late_is_padded() {
     let mut studio = armed(1, SIX_FRAMES);
     studio.play(2..12_000).unwrap();
-    assert_says(
+    assert_warning(
         &studio.finish(REEL).unwrap(),
-        "warnings",
         &["began 2 samples after", "padded"],
     );
-    let mut wanted = expected(0, 20, 0..12_000);
+    let mut wanted = noise_track(0, 20, 0..12_000);
     wanted[..2].fill(0.0);
     assert!(extract(&studio, REEL) == [wanted]);
 }
@@ -60,7 +57,7 @@ fn a_position_that_is_off_by_up_to_a_millisecond_is_absorbed_and_told() {
                 studio.run_master_slipped(block, slip).unwrap();
             }
             let words = format!("{} samples off at 00:00:00:02", slip.abs());
-            assert_says(&studio.finish(REEL).unwrap(), "warnings", &[&words]);
+            assert_warning(&studio.finish(REEL).unwrap(), &[&words]);
             assert_exact(&studio, REEL, &[0], 0..12_000);
         }
     }
@@ -78,7 +75,7 @@ fn a_source_that_is_skipped_for_under_a_millisecond_is_named() {
         "for \"Track 1\" was 32 samples off at 00:00:00:02",
         "out of time",
     ];
-    assert_says(&studio.finish(REEL).unwrap(), "warnings", &words);
+    assert_warning(&studio.finish(REEL).unwrap(), &words);
 }
 
 #[test]
@@ -87,12 +84,11 @@ fn a_jump_is_told_as_one_and_never_as_damage() {
         for only_the_source_jumps in [false, true] {
             let mut studio = armed(1, SIX_FRAMES);
             studio.play(0..4000).unwrap();
+            let jump = landing - 4000;
+            let master_jump = if only_the_source_jumps { 0 } else { jump };
             for block in studio.blocks(4000..12_000) {
-                let jump = landing - 4000;
                 studio.tracks[0].run_slipped(block, jump).unwrap();
-                studio
-                    .run_master_slipped(block, if only_the_source_jumps { 0 } else { jump })
-                    .unwrap();
+                studio.run_master_slipped(block, master_jump).unwrap();
             }
             let report = studio.finish(REEL).unwrap();
             assert!(
@@ -100,20 +96,12 @@ fn a_jump_is_told_as_one_and_never_as_damage() {
                 "{}",
                 report["errors"]
             );
-            match only_the_source_jumps {
-                false => assert_says(
-                    &report,
-                    "errors",
-                    &["the transport jumped from 00:00:00:02"],
-                ),
-                true if landing < 4000 => {
-                    assert_says(&report, "errors", &["\"Track 0\"", "jumped back"])
-                }
-                true => assert_says(
-                    &report,
-                    "warnings",
-                    &["\"Track 0\" is silent from 00:00:00:02"],
-                ),
+            if !only_the_source_jumps {
+                assert_error(&report, &["the transport jumped from 00:00:00:02"]);
+            } else if landing < 4000 {
+                assert_error(&report, &["\"Track 0\"", "jumped back"]);
+            } else {
+                assert_warning(&report, &["\"Track 0\" is silent from 00:00:00:02"]);
             }
         }
     }
@@ -123,9 +111,8 @@ fn a_jump_is_told_as_one_and_never_as_damage() {
 fn an_export_with_no_end_finishes_when_the_host_just_stops_calling() {
     let mut studio = armed(1, "");
     studio.play(0..12_000).unwrap();
-    assert_says(
+    assert_warning(
         &studio.report(REEL).unwrap(),
-        "warnings",
         &["stopped calling the Master at 00:00:00:06"],
     );
     assert_exact(&studio, REEL, &[0], 0..12_000);

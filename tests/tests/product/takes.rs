@@ -17,6 +17,7 @@ struct Project {
 }
 
 impl Project {
+    /// An empty `start` or `end` leaves that end of the range unset.
     fn new(tracks: u64, start: &str, end: &str) -> Self {
         let mut project = Self {
             rack: Rack::new(48_000, &[]),
@@ -38,11 +39,12 @@ impl Project {
         self.folder.path().join(REEL)
     }
 
+    /// Waits for the export to end, and gives its reports.
     fn reports(&self) -> Arc<[Report]> {
-        until(|| !self.rack.master.view().export.is_busy());
+        wait_until(|| !self.rack.master.view().export.is_busy());
         match self.rack.master.view().export {
             ExportState::Done(reports) => reports,
-            other => panic!("the export ended as {other:?}"),
+            state => panic!("the export ended as {state:?}"),
         }
     }
 }
@@ -52,9 +54,8 @@ fn listens_leave_the_master_armed_and_no_file_behind() {
     let mut project = Project::new(1, "00:00:00:00", "00:00:01:00");
     project.rack.master.arm_for_range();
     // From the start and stopped, from the middle to past the end, and from the start with a jump back.
-    for (from, samples, stops) in
-        [(0, 24_000, true), (24_000, 48_000, true), (0, 9600, false)].repeat(4)
-    {
+    let listens = [(0, 24_000, true), (24_000, 48_000, true), (0, 9600, false)];
+    for (from, samples, stops) in listens.repeat(4) {
         project.rack.locate(from);
         project.rack.play(samples);
         if stops {
@@ -79,7 +80,7 @@ fn listens_leave_the_master_armed_and_no_file_behind() {
         .iter()
         .flat_map(|frame| frame.tracks[0].samples.clone())
         .collect();
-    assert!(samples == expected(0, 20, 0..48_000));
+    assert!(samples == noise_track(0, 20, 0..48_000));
     let files = std::fs::read_dir(project.folder.path()).unwrap().flatten();
     let mut names: Vec<_> = files.map(|file| file.file_name()).collect();
     names.sort();
@@ -121,9 +122,8 @@ fn a_range_is_in_the_timecode_of_the_hosts_ruler() {
     let mut studio = armed(1, range);
     studio.play(0..12_000).unwrap();
     studio.master = None;
-    assert_says(
+    assert_error(
         &studio.report(REEL).unwrap(),
-        "errors",
         &["never played through", "timeline_start"],
     );
 }
@@ -144,7 +144,7 @@ fn a_loop_of_whole_frames_gives_just_those_though_the_host_rounds() {
 
 #[test]
 fn the_number_of_a_take_stays_out_of_its_title() {
-    let mut studio = studio(500);
+    let mut studio = new_studio(500);
     std::fs::write(studio.path("Harbour.mxf"), "take one").unwrap();
     studio
         .add_master(Some("format = \"imf\"\noutput = \"Harbour.mxf\""))
@@ -164,11 +164,7 @@ fn a_wholly_silent_master_has_a_warning() {
     let mut studio = armed(0, SIX_FRAMES);
     studio.add(Kind::Panner, "", &[], constant(0.0)).unwrap();
     studio.play(0..12_000).unwrap();
-    assert_says(
-        &studio.finish(REEL).unwrap(),
-        "warnings",
-        &["silent from start to end"],
-    );
+    assert_warning(&studio.finish(REEL).unwrap(), &["silent from start to end"]);
 }
 
 #[test]
@@ -187,5 +183,5 @@ fn cancel_works_after_the_capture_while_the_file_is_read_back() {
         "{:?}",
         reports[0].errors
     );
-    assert!(!project.reel().exists() && project.folder.path().join("reel.iab.partial").exists());
+    assert!(!project.reel().exists() && project.folder.path().join(PARTIAL_REEL).exists());
 }

@@ -10,7 +10,7 @@ use crate::*;
 #[test]
 fn the_monitor_follows_loops_seeks_and_live_input_with_no_stale_audio() {
     for ahead in [0, 9] {
-        let mut studio = studio(500);
+        let mut studio = new_studio(500);
         studio.add_master(None).unwrap();
         studio
             .add(Kind::Panner, "", &[("X", "0")], mono(0, 20))
@@ -28,18 +28,16 @@ fn the_monitor_follows_loops_seeks_and_live_input_with_no_stale_audio() {
             studio.tracks[0].signal = mono(pass, 20);
             let lead = if blocks[0].playing { ahead } else { 0 };
             let last = blocks[blocks.len() - 1];
-            let mut own = blocks
-                .iter()
-                .copied()
-                .chain(studio.blocks(last.position.unwrap() + 500..i64::MAX));
-            own.by_ref()
-                .take(lead)
-                .for_each(|block| drop(studio.tracks[0].run(block).unwrap()));
+            let beyond_the_pass = studio.blocks(last.position.unwrap() + 500..i64::MAX);
+            let mut track_blocks = blocks.iter().copied().chain(beyond_the_pass);
+            for block in track_blocks.by_ref().take(lead) {
+                studio.tracks[0].run(block).unwrap();
+            }
             for &block in &blocks {
-                studio.tracks[0].run(own.next().unwrap()).unwrap();
+                studio.tracks[0].run(track_blocks.next().unwrap()).unwrap();
                 let at = block.position.unwrap();
                 assert!(
-                    studio.run_master(block).unwrap()[0] == expected(pass, 20, at..at + 500),
+                    studio.run_master(block).unwrap()[0] == noise_track(pass, 20, at..at + 500),
                     "{ahead} ahead, pass {pass}, at {at}"
                 );
             }
@@ -52,29 +50,28 @@ fn a_loop_that_turns_inside_a_block_is_heard_exactly_and_fails_an_export_there()
     let mut studio = armed(1, "end = \"00:00:01:00\"");
     studio.tracks[0].plugin.set("X", "0").unwrap();
     studio.play(0..3800).unwrap();
-    studio
-        .run(Block {
-            event: Some((200, 0)),
-            ..Block::playing(3800, 500)
-        })
-        .unwrap();
+    // After 200 samples of this block, the loop goes back to 0.
+    let turning = Block {
+        event: Some((200, 0)),
+        ..Block::playing(3800, 500)
+    };
+    studio.run(turning).unwrap();
     assert_eq!(
         studio.play(300..1300).unwrap()[0],
-        expected(0, 20, 300..1300)
+        noise_track(0, 20, 300..1300)
     );
-    assert_says(
+    assert_error(
         &studio.finish(REEL).unwrap(),
-        "errors",
         &["jumped from 00:00:00:02 to 00:00:00:00"],
     );
-    assert_exact(&studio, "reel.iab.partial", &[0], 0..4000);
+    assert_exact(&studio, PARTIAL_REEL, &[0], 0..4000);
 }
 
 /// A latent plugin before a source, in a host that allows for it in the mix but not in the position.
 #[test]
 fn an_export_tells_the_time_offset_that_a_source_needs_and_that_mends_it() {
     for (latency, offset) in [(1234, 0), (1234, -1234), (-77, 0), (-77, 77)] {
-        let mut studio = armed(1, "start = \"00:00:00:00\"\nend = \"00:00:01:00\"");
+        let mut studio = armed(1, ONE_SECOND);
         studio
             .add(
                 Kind::Panner,
@@ -84,19 +81,16 @@ fn an_export_tells_the_time_offset_that_a_source_needs_and_that_mends_it() {
             )
             .unwrap();
         for block in studio.blocks(-2000..52_000) {
+            // The source gets the late sound, and the host's mix gets it on time.
             studio.tracks[1].signal = Arc::new(move |_, at| noise(1, at - latency, 20));
-            studio
-                .tracks
-                .iter_mut()
-                .for_each(|track| drop(track.run(block).unwrap()));
+            run_tracks(&mut studio, block);
             studio.tracks[1].signal = mono(1, 20);
             studio.run_master(block).unwrap();
         }
         let report = studio.finish(REEL).unwrap();
         if offset == 0 {
-            assert_says(
+            assert_warning(
                 &report,
-                "warnings",
                 &[
                     "\"Latent\" is out of time",
                     &format!("Add {} samples", -latency),

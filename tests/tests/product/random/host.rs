@@ -5,7 +5,8 @@ use std::ops::Range;
 use soffit_host::signal::{Signal, mono, one_sided};
 use soffit_host::{Api, Block, Kind, OffOutputs, Studio};
 
-use super::dice::Dice;
+use crate::dice::Dice;
+use crate::setup::{new_studio, restored};
 
 /// How the host gives a mono track to a Panner.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +47,7 @@ pub struct Host {
 impl Host {
     /// A project at `sample_rate` with an armed Master and some Panners, loaded in any order.
     pub fn new(mut dice: Dice, preset: &str, tracks: usize, sample_rate: u32) -> Self {
-        let mut studio = crate::studio(dice.pick(&[64, 441, 1024, 4096]));
+        let mut studio = new_studio(dice.pick(&[64, 441, 1024, 4096]));
         studio.sample_rate = sample_rate;
         let has_tempo = !dice.one_in(3);
         let resets = dice.one_in(4);
@@ -58,7 +59,7 @@ impl Host {
             has_tempo,
             resets,
         };
-        let before_master = host.dice.below(tracks as i64 + 1) as usize;
+        let before_master = host.dice.index(tracks + 1);
         for _ in 0..before_master {
             host.add_track();
         }
@@ -74,9 +75,8 @@ impl Host {
         let master = self.studio.add_master(Some(preset)).unwrap();
         if self.dice.one_in(2) {
             master.set("Layout", "7.1.4").unwrap();
-            master
-                .turn_off_outputs(self.dice.pick(&OffOutputs::ALL))
-                .unwrap();
+            let off_outputs = self.dice.pick(&OffOutputs::ALL);
+            master.turn_off_outputs(off_outputs).unwrap();
         }
     }
 
@@ -97,9 +97,12 @@ impl Host {
         if feed == Feed::MonoBus {
             plugin.use_mono_bus().unwrap();
         }
+        // This is not the sound that the export must hold. See `load_final_sound`.
         let track = self.studio.insert(plugin, mono(100, 20)).unwrap();
         for _ in 0..40 {
-            track.automate(dice.below(20_000), "X", dice.below(100) as f64 / 100.0);
+            let position = dice.below(20_000);
+            let value = dice.below(100) as f64 / 100.0;
+            track.automate(position, "X", value);
         }
         let leads = [0, -1, dice.below(3000), dice.below(48_000)];
         self.schedules.push(Schedule {
@@ -112,14 +115,11 @@ impl Host {
 
     /// Adds a copy of the first track, which is run from `position` on.
     pub fn duplicate_track(&mut self, position: i64) {
-        let mut plugin = self.studio.load(Kind::Panner, None).unwrap();
-        plugin
-            .load(&self.studio.tracks[0].plugin.save().unwrap())
-            .unwrap();
+        let state_of_first = self.studio.tracks[0].plugin.save().unwrap();
+        let mut plugin = restored(&self.studio, Kind::Panner, &state_of_first);
         plugin.rename("Copy").unwrap();
-        self.studio
-            .insert(plugin, mono(self.schedules.len() as u64, 20))
-            .unwrap();
+        let seed = self.schedules.len() as u64;
+        self.studio.insert(plugin, mono(seed, 20)).unwrap();
         self.schedules.push(Schedule {
             feed: Feed::Doubled,
             lead: 0,
@@ -145,23 +145,27 @@ impl Host {
         }
     }
 
-    fn block(&mut self, position: i64, most: i64) -> Block {
+    /// A block of any length up to `max_len`, which may have a transport event inside it.
+    fn draw_block(&mut self, position: i64, max_len: i64) -> Block {
         let longest = if self.dice.one_in(8) {
             8
         } else {
             self.studio.block as i64
         };
-        let len = 1 + self.dice.below(longest.min(most));
+        let len = 1 + self.dice.below(longest.min(max_len));
         let offset = self.dice.below(len);
-        let tempo = self.has_tempo.then(|| 40.0 + self.dice.below(200) as f64);
-        Block {
-            tempo,
-            event: self
-                .dice
-                .one_in(6)
-                .then_some((offset as usize, position + offset)),
-            ..Block::playing(position, len as usize)
-        }
+        let mut block = Block::playing(position, len as usize);
+        block.tempo = if self.has_tempo {
+            Some(40.0 + self.dice.below(200) as f64)
+        } else {
+            None
+        };
+        block.event = if self.dice.one_in(6) {
+            Some((offset as usize, position + offset))
+        } else {
+            None
+        };
+        block
     }
 
     fn slip_at(&self, position: i64) -> i64 {
@@ -172,38 +176,42 @@ impl Host {
         }
     }
 
-    /// Runs the tracks, in a random order, as far as `until` says for each lead.
-    fn run_tracks(&mut self, until: impl Fn(i64) -> i64) {
+    /// Runs the tracks, from any one on, each as far as `end_for_lead` says for its lead.
+    fn run_tracks(&mut self, end_for_lead: impl Fn(i64) -> i64) {
         let count = self.schedules.len();
-        let first = self.dice.below(60) as usize;
-        for index in (first..first + count).map(|turn| turn % count) {
-            while let Schedule {
-                lead,
-                position,
-                ref asleep,
-                ..
-            } = self.schedules[index]
-                && position < until(lead)
-            {
-                if asleep.contains(&position) {
-                    self.schedules[index].position = asleep.end;
-                    continue;
-                }
-                let end = if position < asleep.start {
-                    until(lead).min(asleep.start)
-                } else {
-                    until(lead)
-                };
-                let block = self.block(position, end - position);
-                let slip = self.slip_at(position);
-                let track = &mut self.studio.tracks[index];
-                if self.resets {
-                    track.plugin.restart().unwrap();
-                }
-                track.run_slipped(block, slip).unwrap();
-                self.schedules[index].position += block.len as i64;
-            }
+        // Every count of tracks divides 60, so each track is as likely to be first.
+        let first = self.dice.index(60);
+        for turn in first..first + count {
+            let index = turn % count;
+            let end = end_for_lead(self.schedules[index].lead);
+            self.run_track(index, end);
         }
+    }
+
+    /// Runs one track up to `end`, but for the span in which it is asleep.
+    fn run_track(&mut self, index: usize, end: i64) {
+        let asleep = self.schedules[index].asleep.clone();
+        let mut position = self.schedules[index].position;
+        while position < end {
+            if asleep.contains(&position) {
+                position = asleep.end;
+                continue;
+            }
+            let awake_until = if position < asleep.start {
+                end.min(asleep.start)
+            } else {
+                end
+            };
+            let block = self.draw_block(position, awake_until - position);
+            let slip = self.slip_at(position);
+            let track = &mut self.studio.tracks[index];
+            if self.resets {
+                track.plugin.restart().unwrap();
+            }
+            track.run_slipped(block, slip).unwrap();
+            position += block.len as i64;
+        }
+        self.schedules[index].position = position;
     }
 
     pub fn seek(&mut self, position: i64) {
@@ -212,9 +220,10 @@ impl Host {
         }
     }
 
-    pub fn play(&mut self, Range { mut start, end }: Range<i64>) {
+    pub fn play(&mut self, range: Range<i64>) {
+        let Range { mut start, end } = range;
         while start < end {
-            let block = self.block(start, end - start);
+            let block = self.draw_block(start, end - start);
             let next = start + block.len as i64;
             self.run_tracks(|lead| if lead < 0 { start } else { next + lead });
             if self.resets {
@@ -223,13 +232,15 @@ impl Host {
             self.studio
                 .run_master_slipped(block, self.slip_at(start))
                 .unwrap();
+            // The tracks that run after the Master catch up.
             self.run_tracks(|_| next);
             start = next;
         }
     }
 
     pub fn stop(&mut self, position: i64) {
-        for _ in 0..1 + self.dice.below(3) {
+        let blocks = 1 + self.dice.below(3);
+        for _ in 0..blocks {
             self.studio
                 .run(Block::stopped(position, self.studio.block))
                 .unwrap();
@@ -237,8 +248,8 @@ impl Host {
     }
 
     /// An edit that must change nothing.
-    pub fn fiddle(&mut self) {
-        let index = self.dice.below(self.studio.tracks.len() as i64) as usize;
+    pub fn make_harmless_edit(&mut self) {
+        let index = self.dice.index(self.studio.tracks.len());
         let block = self.studio.block;
         let plugin = &mut self.studio.tracks[index].plugin;
         match self.dice.below(6) {
@@ -248,8 +259,12 @@ impl Host {
                 plugin.deactivate().unwrap();
                 plugin.activate(48_000, block).unwrap();
             }
-            3 => drop(self.studio.master().unwrap().save().unwrap()),
-            4 => _ = self.studio.master().unwrap().set("Layout", "5.1").unwrap(),
+            3 => {
+                self.studio.master().unwrap().save().unwrap();
+            }
+            4 => {
+                self.studio.master().unwrap().set("Layout", "5.1").unwrap();
+            }
             _ => {
                 for plugin in self.studio.plugins() {
                     plugin.set_offline(true).unwrap();

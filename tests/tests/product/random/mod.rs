@@ -1,18 +1,20 @@
 //! Seeded hosts that mix every kind of bundle, scheduling, transport and edit. Whatever they do, a master
 //! is exact, or its report says what is wrong and when. `SOFFIT_SEEDS=FROM..TO` runs other seeds.
 
-mod dice;
 mod host;
 
 use std::ops::Range;
 
-use dice::Dice;
 use host::{Host, Slip};
 use soffit_host::read_frames;
 
+use crate::dice::Dice;
 use crate::*;
 
+/// The samples in a frame at 24 fps and 48 kHz.
 const FRAME: i64 = 2000;
+/// The test stops once so many seeds have failed.
+const MOST_FAILURES: usize = 8;
 /// The samples that a host may miss a position or an end by.
 const MILLISECOND: i64 = 48;
 
@@ -35,7 +37,7 @@ struct Trial {
     tracks: usize,
     mishap: Mishap,
     /// Where the mishap is.
-    at: i64,
+    mishap_at: i64,
     /// Where the last track is not run.
     asleep: Range<i64>,
     /// How far the last track had got at the mishap.
@@ -44,8 +46,9 @@ struct Trial {
 
 impl Trial {
     fn draw(dice: &mut Dice) -> Self {
-        let first = dice.below(3);
-        let range = first * FRAME..(first + 2 + dice.below(5)) * FRAME;
+        let first_frame = dice.below(3);
+        let frames = 2 + dice.below(5);
+        let range = first_frame * FRAME..(first_frame + frames) * FRAME;
         let mishaps = [
             Mishap::Stop,
             Mishap::Jump,
@@ -60,21 +63,21 @@ impl Trial {
         } else {
             dice.pick(&mishaps)
         };
-        let at = match mishap {
+        let mishap_at = match mishap {
             Mishap::EarlyEnd => range.end - 1 - dice.below(MILLISECOND),
             _ => range.start + 1 + dice.below(range.end - range.start - 1 - MILLISECOND),
         };
         // A shorter sleep is a slip.
         let asleep = if mishap == Mishap::Suspend {
-            at..at + MILLISECOND + 1 + dice.below(5000)
+            mishap_at..mishap_at + MILLISECOND + 1 + dice.below(5000)
         } else {
             0..0
         };
         Self {
             range,
-            tracks: 1 + dice.below(3) as usize,
+            tracks: 1 + dice.index(3),
             mishap,
-            at,
+            mishap_at,
             asleep,
             delivered: 0,
         }
@@ -97,28 +100,29 @@ impl Trial {
         }
         host.load_final_sound();
         if host.dice.one_in(2) {
-            host.fiddle();
+            host.make_harmless_edit();
         }
 
         host.schedules[self.tracks - 1].asleep = self.asleep.clone();
         if self.mishap == Mishap::Slip {
-            let samples = host.dice.pick(&[-1, 1]) * (2 + host.dice.below(MILLISECOND - 1));
+            let sign = host.dice.pick(&[-1, 1]);
+            let samples = sign * (2 + host.dice.below(MILLISECOND - 1));
             host.slip = Slip {
-                from: self.at,
+                from: self.mishap_at,
                 samples,
             };
         }
         let from = start - host.dice.none_or_below(5000);
         host.seek(from);
-        host.play(from..self.at);
+        host.play(from..self.mishap_at);
         if host.dice.one_in(2) {
-            host.fiddle();
+            host.make_harmless_edit();
         }
         if self.mishap != Mishap::EarlyEnd && host.dice.one_in(4) {
             host.studio.reactivate(48_000).unwrap();
         }
         self.delivered = host.schedules[self.tracks - 1].position;
-        if let Some(resume) = self.strike(host) {
+        if let Some(resume) = self.cause_mishap(host) {
             let past_the_end = host.dice.none_or_below(5000);
             host.play(resume..end.max(resume + 1) + past_the_end);
         }
@@ -130,22 +134,23 @@ impl Trial {
     }
 
     /// Makes the mishap happen. Gives the position from which the host plays on, if it does.
-    fn strike(&self, host: &mut Host) -> Option<i64> {
-        let mut resume = self.at;
+    fn cause_mishap(&self, host: &mut Host) -> Option<i64> {
+        let mut resume = self.mishap_at;
         match self.mishap {
             Mishap::Stop => {
-                host.stop(self.at);
+                host.stop(self.mishap_at);
                 host.seek(resume);
             }
             Mishap::Jump => {
-                resume += host.dice.pick(&[-1, 1]) * (MILLISECOND + 1 + host.dice.below(3000));
+                let sign = host.dice.pick(&[-1, 1]);
+                resume += sign * (MILLISECOND + 1 + host.dice.below(3000));
                 host.seek(resume);
             }
             Mishap::Delete => host.delete_track(),
-            Mishap::Duplicate => host.duplicate_track(self.at),
+            Mishap::Duplicate => host.duplicate_track(self.mishap_at),
             Mishap::EarlyEnd => {
                 if host.dice.one_in(2) {
-                    host.stop(self.at);
+                    host.stop(self.mishap_at);
                 }
                 return None;
             }
@@ -155,35 +160,33 @@ impl Trial {
     }
 
     fn check_report(&self, report: &Value, hour: i64) {
-        let time = timecode(hour, self.at);
-        let last = format!("\"Track {}\"", self.tracks - 1);
+        let time = timecode(hour, self.mishap_at);
+        let last_track = format!("\"Track {}\"", self.tracks - 1);
         match self.mishap {
             Mishap::None => assert_clean(report),
-            Mishap::Stop | Mishap::Jump => assert_says(report, "errors", &["the transport", &time]),
-            Mishap::Suspend => assert_says(
-                report,
-                "warnings",
-                &[&format!("{last} is silent from {time}")],
-            ),
+            Mishap::Stop | Mishap::Jump => assert_error(report, &["the transport", &time]),
+            Mishap::Suspend => {
+                assert_warning(report, &[&format!("{last_track} is silent from {time}")])
+            }
             Mishap::Delete if self.delivered >= self.range.end => {
                 assert_eq!(report["ok"], true, "{report:#}")
             }
             Mishap::Delete => {
-                let lost = format!("{last} was lost at {}", timecode(hour, self.delivered));
-                assert_says(report, "errors", &[&lost]);
+                let lost = format!(
+                    "{last_track} was lost at {}",
+                    timecode(hour, self.delivered)
+                );
+                assert_error(report, &[&lost]);
             }
             Mishap::Duplicate if report["ok"] == true => {
-                assert_says(report, "warnings", &["\"Copy\" is silent from", &time]);
+                assert_warning(report, &["\"Copy\" is silent from", &time]);
             }
-            Mishap::Duplicate => {
-                assert_says(report, "errors", &["\"Copy\" is missing from", &time])
-            }
-            Mishap::Slip => assert_says(report, "warnings", &["samples off at"]),
+            Mishap::Duplicate => assert_error(report, &["\"Copy\" is missing from", &time]),
+            Mishap::Slip => assert_warning(report, &["samples off at"]),
             Mishap::EarlyEnd => {
-                assert_says(
+                assert_warning(
                     report,
-                    "warnings",
-                    &[&format!("ended {} sample", self.range.end - self.at)],
+                    &[&format!("ended {} sample", self.range.end - self.mishap_at)],
                 );
             }
         }
@@ -192,9 +195,9 @@ impl Trial {
     /// What an object must hold at a position.
     fn sample(&self, object: usize, position: i64) -> f32 {
         let is_cut_off = matches!(self.mishap, Mishap::Stop | Mishap::Jump | Mishap::EarlyEnd);
-        let is_silent = (is_cut_off && position >= self.at)
+        let is_silent = (is_cut_off && position >= self.mishap_at)
             || (object == self.tracks - 1 && self.asleep.contains(&position))
-            || (object == self.tracks && position < self.at);
+            || (object == self.tracks && position < self.mishap_at);
         if is_silent {
             0.0
         } else {
@@ -204,13 +207,18 @@ impl Trial {
 
     /// Even the partial file of a failed export holds nothing wrong.
     fn check_audio(&self, studio: &Studio, is_ok: bool) {
-        let file = studio.path(if is_ok { REEL } else { "reel.iab.partial" });
+        let file = studio.path(if is_ok { REEL } else { PARTIAL_REEL });
         let frames = if file.exists() {
             read_frames(&file).unwrap()
         } else {
             Vec::new()
         };
-        assert!(!is_ok || frames.len() as i64 * FRAME == self.range.end - self.range.start);
+        if is_ok {
+            assert_eq!(
+                frames.len() as i64 * FRAME,
+                self.range.end - self.range.start
+            );
+        }
         for (start, frame) in self.range.clone().step_by(FRAME as usize).zip(&frames) {
             assert!(frame.objects.len() >= self.tracks);
             for (index, object) in frame.objects.iter().enumerate() {
@@ -252,9 +260,14 @@ fn run(seed: u64) {
 fn a_master_is_exact_or_says_why_not() {
     let seeds = std::env::var("SOFFIT_SEEDS").unwrap_or("0..150".into());
     let (from, to) = seeds.split_once("..").expect("SOFFIT_SEEDS is FROM..TO");
-    let failed: Vec<u64> = (from.parse().unwrap()..to.parse().unwrap())
-        .filter(|&seed| std::panic::catch_unwind(|| run(seed)).is_err())
-        .take(8)
-        .collect();
+    let mut failed: Vec<u64> = Vec::new();
+    for seed in from.parse().unwrap()..to.parse().unwrap() {
+        if std::panic::catch_unwind(|| run(seed)).is_err() {
+            failed.push(seed);
+        }
+        if failed.len() == MOST_FAILURES {
+            break;
+        }
+    }
     assert!(failed.is_empty(), "these seeds failed: {failed:?}");
 }

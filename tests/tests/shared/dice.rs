@@ -1,4 +1,6 @@
-//! Seeded chance.
+//! Seeded chance, for the random hosts and the random mixes.
+//!
+//! Each throw depends on how many came before it, so adding or moving one changes what a seed tests.
 
 use soffit_host::signal::hash;
 
@@ -12,9 +14,15 @@ impl Dice {
         Self { seed, throws: 0 }
     }
 
+    /// Any number from 0 up to the limit, which is left out.
     pub fn below(&mut self, limit: i64) -> i64 {
         self.throws += 1;
         (hash(self.seed, self.throws) % limit as u64) as i64
+    }
+
+    /// Any index into a list of this length.
+    pub fn index(&mut self, len: usize) -> usize {
+        self.below(len as i64) as usize
     }
 
     pub fn one_in(&mut self, count: i64) -> bool {
@@ -22,10 +30,10 @@ impl Dice {
     }
 
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len() as i64) as usize]
+        choices[self.index(choices.len())]
     }
 
-    /// Half of the time 0, and otherwise any number below the limit.
+    /// Half of the time 0, and otherwise any number below the limit. It always takes two throws.
     pub fn none_or_below(&mut self, limit: i64) -> i64 {
         self.below(2) * self.below(limit)
     }
