@@ -19,13 +19,14 @@ mod source;
 mod state;
 
 pub use clock::{Clock, Time, Transport};
+pub use compat::*;
 pub use master::{
     Check, ExportState, Loudness, Master, MasterDiagnostics, MasterView, Monitor, OscSettings,
     SourceView, params as master_params,
 };
 pub use meter::Meter;
 pub use soffit_binaural::CREDIT as HEAD_CREDIT;
-pub use source::{Connection, Neighbours, Sender, Source, SourceView as OwnView};
+pub use source::{Connection, Neighbours, Sender, Source, SourceSnapshot};
 pub use state::Stateful;
 
 /// Writes a line to standard error. `eprintln!` would panic if that is a file on a disk that is full.

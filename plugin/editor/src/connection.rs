@@ -1,6 +1,6 @@
 //! The sentences that tell how a source fares with its Master and in the host's mix.
 
-use soffit_engine::{Connection, OwnView};
+use soffit_engine::{Connection, SourceSnapshot};
 use soffit_link::pairing::Choice;
 use soffit_link::{Admission, Finding, Grant, MasterCard};
 
@@ -16,7 +16,7 @@ pub(crate) enum Status {
 }
 
 impl Status {
-    pub fn of(view: &OwnView) -> Self {
+    pub fn of(view: &SourceSnapshot) -> Self {
         match &view.connection {
             Connection::Inactive => Self::Waiting("The host has not started this plugin.".into()),
             Connection::Fault(why) => Self::Failed(capital(why)),

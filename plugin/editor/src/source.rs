@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{Align, Color32, Layout, Popup, Rect, Sense, Ui, vec2};
 use soffit_deliver::Format;
-use soffit_engine::{Connection, OwnView, Source};
+use soffit_engine::{Connection, Source, SourceSnapshot};
 use soffit_link::pairing::Choice;
 use soffit_link::{Controls, MasterCard};
 use soffit_render::Output;
@@ -32,7 +32,7 @@ pub(crate) enum KindMenu {
 /// A source, and what its editor last saw of it.
 pub(crate) struct SourceModel {
     pub source: Arc<Source>,
-    pub view: OwnView,
+    pub view: SourceSnapshot,
     /// The level shown for each input.
     pub levels: Vec<f32>,
     role: RoleDialog,
@@ -42,7 +42,7 @@ pub(crate) struct SourceModel {
 impl SourceModel {
     pub fn new(source: Arc<Source>) -> Self {
         Self {
-            view: OwnView::default(),
+            view: SourceSnapshot::default(),
             levels: vec![0.0; source.meters().len()],
             source,
             role: RoleDialog::default(),

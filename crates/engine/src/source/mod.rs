@@ -19,7 +19,7 @@ use soffit_link::{
     SourceCard,
 };
 use soffit_scene::{Content, Role};
-pub use view::{Connection, SourceView};
+pub use view::{Connection, SourceSnapshot};
 
 use crate::Stateful;
 use crate::panner::Path;

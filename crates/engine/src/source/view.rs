@@ -26,7 +26,7 @@ pub enum Connection {
 
 /// What a source's editor shows.
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct SourceView {
+pub struct SourceSnapshot {
     /// The name that the user gave it; empty if none.
     pub name: String,
     /// The name of the host's track; empty if unknown.
@@ -77,7 +77,7 @@ impl Source {
     }
 
     /// What its editor shows. This looks at the link's folder: a few times a second is enough.
-    pub fn view(&self) -> SourceView {
+    pub fn view(&self) -> SourceSnapshot {
         let masters = MasterPresence::live(&self.link.entries());
         let inner = self.inner.lock();
         let connection = inner.connection(&masters);
@@ -85,7 +85,7 @@ impl Source {
             (Connection::Owned(..), Some(ring)) => ring.finding(),
             _ => None,
         };
-        SourceView {
+        SourceSnapshot {
             finding,
             is_array: inner.ring.as_ref().is_some_and(|ring| ring.is_array()),
             name: inner.saved.name.clone(),

@@ -162,7 +162,7 @@ impl ExportForm {
             );
         });
         // A preset can ask for main sound with any format, and the user must be able to undo that.
-        if any_format(formats::has_main_sound) || delivery.main_sound.is_some() {
+        if any_format(Format::has_main_sound) || delivery.main_sound.is_some() {
             row(ui, "Main sound", |ui| main_sound_menu(ui, delivery));
         }
         if any_format(formats::has_effort) {

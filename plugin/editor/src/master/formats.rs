@@ -8,9 +8,6 @@ use soffit_render::Layout;
 
 use crate::widgets::controls::pick_row;
 
-/// The heading over the Panner's controls that most formats cannot carry.
-pub(crate) const RARELY_KEPT_HEADING: &str = "Only iab and iamf keep these";
-
 /// The layouts that IAMF is usually rendered to. Spaces part the layers of a scalable one.
 const USUAL_IAMF_LAYERS: [&str; 10] = [
     "2.0",
@@ -26,23 +23,9 @@ const USUAL_IAMF_LAYERS: [&str; 10] = [
 ];
 const HIGHEST_AMBISONIC_ORDER: u16 = 3;
 
-/// Every ending that the file of a master can have.
-pub(crate) fn endings() -> impl Iterator<Item = &'static str> {
-    // IAMF is usually in MP4, but can also be a bare stream.
-    Format::ALL
-        .into_iter()
-        .map(Format::extension)
-        .chain(["iamf"])
-}
-
 /// Whether a change is that a format has no snap, zones or decorrelation at all.
 pub(crate) fn drops_rendering_controls(change: Kind) -> bool {
     change == Kind::NotInPmd
-}
-
-/// Whether it can have a track file of main sound beside it.
-pub(super) fn has_main_sound(format: Format) -> bool {
-    format == Format::Cinema
 }
 
 /// Whether its audio is coded by DLC, for which there is a choice of effort.

@@ -1,13 +1,13 @@
 //! The Panner's controls, in four tabs.
 
 use egui::Ui;
+use soffit_deliver::Format;
 use soffit_engine::panner::{self, *};
 use soffit_engine::param::{Param, Values};
 use soffit_scene::ZONE_NAMES;
 
 use super::pad::height_param;
 use crate::gestures::Params;
-use crate::master::formats;
 use crate::theme::{DIM, WARNING};
 use crate::widgets::controls::{choice, slider, switch, toggle};
 use crate::widgets::layout::{Tab, capital, heading, note, row, scrolling, tabs};
@@ -133,9 +133,18 @@ fn zones(ui: &mut Ui, params: &mut Params) {
     );
 }
 
+/// Names the formats that can carry the advanced controls.
+fn advanced_heading() -> String {
+    let keepers = Format::ALL
+        .into_iter()
+        .filter(|format| format.keeps_every_pan_value());
+    let names: Vec<String> = keepers.map(|format| format.to_string()).collect();
+    format!("Only {} keep these", names.join(" and "))
+}
+
 fn advanced(ui: &mut Ui, params: &mut Params) {
     slider(ui, params, &OFFSET, "Time offset");
-    heading(ui, formats::RARELY_KEPT_HEADING);
+    heading(ui, &advanced_heading());
     row(ui, "Spread", |ui| {
         switch(ui, params, &SPREAD_3D, "Three sizes")
     });

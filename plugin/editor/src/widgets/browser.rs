@@ -4,11 +4,11 @@
 use std::path::{Component, Path, PathBuf};
 
 use egui::{Button, Key, ScrollArea, Ui};
+use soffit_deliver::Format;
 
 use super::controls;
 use super::field::{self, PathEdit};
 use super::layout::{complaint_note, dialog, note, row};
-use crate::master::formats;
 use crate::theme::{DIM, ERROR, ROW};
 
 /// The most entries of a folder that are listed.
@@ -140,7 +140,8 @@ impl Browser {
     fn file(&self) -> PathBuf {
         let mut file = self.folder.join(self.name.trim());
         let ending = file.extension().unwrap_or_default();
-        let mut known_endings = formats::endings().chain([SOFA_ENDING]);
+        let master_endings = Format::ALL.into_iter().flat_map(Format::extensions);
+        let mut known_endings = master_endings.chain([SOFA_ENDING]);
         if !known_endings.any(|known| ending.eq_ignore_ascii_case(known)) {
             file.add_extension(self.ending);
         }
