@@ -1,9 +1,15 @@
 //! IAMF v1.1, standalone or in MP4. The scene is rendered to channels or ambisonics on its way in.
+//!
+//! On the way out, [`stems`] decides what each audio element holds, the [`mixdown`] renders that,
+//! and the [`writer`] codes and measures it. On the way in, the [`reader`] decodes it to
+//! [`frames`], in which each of the [`mixes`] is one bed.
 
+mod frames;
 mod mixdown;
 mod mixes;
 mod reader;
 mod settings;
+mod stems;
 mod writer;
 
 pub(super) use reader::recognise;
@@ -17,6 +23,9 @@ use crate::conform::Conformed;
 use crate::pipeline::conform::audible_gain;
 use crate::pipeline::{BoxedStage, Comparison, PipelineStage};
 use crate::{Container, Error, Options, Programme};
+
+/// The depth of the audio that is given to the codec.
+const SAMPLE_BITS: u32 = 24;
 
 pub(super) struct Iamf;
 
@@ -109,12 +118,12 @@ impl Deliverable for Iamf {
             output.file()?,
         );
         let writer = writer.map_err(|error| output.error(error))?;
-        let comparison = if settings.codec.coded().is_lossless() {
-            Comparison::Tracks
-        } else {
+        let comparison = if settings.codec.is_lossy() {
             Comparison::Levels {
                 likely_cause: "Opus does not carry DC, or sound above 20 kHz",
             }
+        } else {
+            Comparison::Tracks
         };
         Ok(Opened {
             renderer: Some(Box::new(mixdown)),

@@ -1,16 +1,24 @@
-//! IAMF files, standalone or MP4. A frame's first tracks are the substreams' channels.
+//! Reads IAMF files, standalone or MP4.
 
 use std::path::Path;
 
 use serde_json::{Value, json};
 use soffit_iamf::descriptors::Loudness;
-use soffit_iamf::{Decoder, Profile, Sequence, Unit};
-use soffit_scene::{Channel, Finding, Findings, Frame, FrameRate, Severity, Timing, Track};
+use soffit_iamf::{Profile, Sequence, Unit};
+use soffit_scene::{Channel, Finding, Findings, Frame, FrameRate, Severity, Timing};
 
-use super::mixes::{self, Playable};
-use crate::formats::{Candidate, Frames, Nature, Reader};
+use super::frames::{FrameDecoder, Playback};
+use super::mixes;
+use super::settings::ambisonic_channels;
+use crate::formats::{Candidate, Frames, InputFrame, Nature, Reader};
 use crate::input::open_file;
 use crate::{Container, Error, Input, Programme, Roster, Stage, Watch};
+
+/// The highest order of ambisonics that is decoded.
+const HIGHEST_ORDER: u16 = 3;
+
+/// The steps of a loudness code in one decibel.
+const STEPS_PER_DECIBEL: f64 = 256.0;
 
 /// A reader for IAMF, standalone or in MP4.
 pub(in crate::formats) fn recognise(
@@ -20,85 +28,128 @@ pub(in crate::formats) fn recognise(
         return Ok(None);
     }
     let frame_rate = candidate.hints.frame_rate.unwrap_or_default();
-    let reader = IamfReader::open(candidate.path, &mut open_file(candidate.path)?, frame_rate)?;
+    let reader = IamfReader::open(candidate.path, frame_rate)?;
     Ok(Some(Box::new(reader)))
 }
 
 #[derive(Clone)]
-pub(super) struct IamfReader {
-    pub sequence: Sequence,
-    bytes: u64,
+struct IamfReader {
+    sequence: Sequence,
+    file_bytes: u64,
+    /// IAMF has no video frames, so its audio is cut into frames of this rate.
     frame_rate: FrameRate,
-    /// What the mixes are rendered for; without it, each for its own layout.
-    pub speakers: Option<&'static [Channel]>,
+    /// What the mixes are rendered for; without it, each for its native layout.
+    speakers: Option<&'static [Channel]>,
 }
 
 impl IamfReader {
-    pub fn open(
-        path: &Path,
-        file: &mut std::fs::File,
-        frame_rate: FrameRate,
-    ) -> Result<Self, Error> {
-        let bytes = file
-            .metadata()
-            .map_err(|error| Error::read(path, error))?
-            .len();
+    fn open(path: &Path, frame_rate: FrameRate) -> Result<Self, Error> {
+        let mut file = open_file(path)?;
+        let metadata = file.metadata().map_err(|error| Error::read(path, error))?;
+        let sequence = Sequence::open(&mut file).map_err(|why| Error::damaged(path, why))?;
         Ok(Self {
-            sequence: Sequence::open(file).map_err(|why| Error::damaged(path, why))?,
-            bytes,
+            sequence,
+            file_bytes: metadata.len(),
             frame_rate,
             speakers: None,
         })
     }
 
     /// Refuses descriptors that break a rule, since what they decode to cannot be trusted.
-    fn playable(&self, input: &Input) -> Result<(Vec<Playable>, Timing, usize), Error> {
-        let (descriptors, mut findings) = (&self.sequence.descriptors, Findings::default());
-        let (codec, frame) = descriptors.codec().map_err(|why| input.damaged(why))?;
+    fn playback(&self, input: &Input) -> Result<Playback, Error> {
+        let descriptors = &self.sequence.descriptors;
+        let (codec, unit_len) = descriptors.codec().map_err(|why| input.damaged(why))?;
+        let mut findings = Findings::default();
         descriptors.check(&mut findings);
-        if let Some(first) = findings
-            .into_list()
-            .first()
-            .filter(|own| own.severity == Severity::Error)
+        // The list has its errors first.
+        if let Some(first) = findings.into_list().first()
+            && first.severity == Severity::Error
         {
-            return Err(input.damaged(format!(
-                "{}: {} [{}]",
-                first.element, first.message, first.clause
-            )));
+            let why = format!("{}: {} [{}]", first.element, first.message, first.clause);
+            return Err(input.damaged(why));
         }
-        let playable = mixes::playable(descriptors, self.speakers)
+        let mixes = mixes::playable(descriptors, self.speakers)
             .map_err(|why| Error::read(input.path(), why))?;
-        Ok((
-            playable,
-            Timing {
-                sample_rate: codec.sample_rate(),
-                frame_rate: self.frame_rate,
-            },
-            frame,
-        ))
+        let timing = Timing {
+            sample_rate: codec.sample_rate(),
+            frame_rate: self.frame_rate,
+        };
+        Ok(Playback {
+            mixes,
+            timing,
+            unit_len,
+        })
     }
 
+    fn fraction_at(&self, byte: u64) -> f64 {
+        byte as f64 / self.file_bytes as f64
+    }
+
+    /// Its temporal units. The input is told how far they have got.
     fn units<'a>(
         &'a self,
         input: &'a Input,
     ) -> Result<impl Iterator<Item = Result<Unit, Error>> + 'a, Error> {
-        let units = self
-            .sequence
-            .units(input.file()?)
-            .map(|unit| unit.map_err(|why| input.damaged(why)));
-        Ok(units.inspect(|unit| {
-            unit.iter()
-                .for_each(|unit| input.set_progress(unit.bytes.end as f64 / self.bytes as f64))
+        let units = self.sequence.units(input.file()?);
+        Ok(units.map(|unit| {
+            let unit = unit.map_err(|why| input.damaged(why))?;
+            input.set_progress(self.fraction_at(unit.bytes.end));
+            Ok(unit)
         }))
     }
 
+    /// Unlike decoding, this goes on after a fault.
     fn check(&self, input: &Input, watch: Watch) -> Result<Vec<Finding>, Error> {
         let mut findings = Findings::default();
-        self.sequence.check(input.file()?, &mut findings, |at| {
-            crate::report_progress(watch, Stage::Checking, at as f64 / self.bytes as f64)
+        self.sequence.check(input.file()?, &mut findings, |byte| {
+            crate::report_progress(watch, Stage::Checking, self.fraction_at(byte))
         })?;
         Ok(findings.into_list())
     }
+
+    /// The depth of the audio in the file, if it is lossless.
+    fn stored_bits(&self) -> Option<u32> {
+        let (codec, _) = self.sequence.descriptors.codec().ok()?;
+        codec.bits()
+    }
+
+    /// Notes in a programme what has to change to read the file.
+    fn note_changes(&self, playback: &Playback, programme: &mut Programme) {
+        let descriptors = &self.sequence.descriptors;
+        let mut note = |what: &str, how| programme.notes.push((what.to_owned(), how));
+        if self.stored_bits().is_some_and(|bits| bits > 24) {
+            note("audio", "32-bit and float samples are rounded to 24 bits");
+        }
+        let most_ambisonic_channels = descriptors
+            .elements
+            .iter()
+            .filter_map(|element| element.ambisonics.as_ref())
+            .map(|ambisonics| ambisonics.channels)
+            .max();
+        if let Some(channels) = most_ambisonic_channels {
+            if self.speakers.is_none() {
+                note("ambisonics", "it is decoded to loudspeakers");
+            }
+            if channels > ambisonic_channels(HIGHEST_ORDER) {
+                note("ambisonics", "orders above the third are left out");
+            }
+        }
+        if playback.mixes.len() < descriptors.mixes.len() {
+            let how = "those with elements that IAMF v1.1 does not have are left out";
+            note("mix presentations", how);
+        }
+    }
+}
+
+/// A stated loudness in words, unless its layout is not known.
+fn describe_loudness(loudness: &Loudness) -> Option<String> {
+    let layout = loudness.layout()?;
+    let decibels = |code: i16| f64::from(code) / STEPS_PER_DECIBEL;
+    let lufs = decibels(loudness.integrated);
+    Some(match loudness.true_peak.map(decibels) {
+        Some(peak) => format!("{lufs:.1} LUFS, {peak:.1} dBTP on {layout}"),
+        None => format!("{lufs:.1} LUFS on {layout}"),
+    })
 }
 
 impl Reader for IamfReader {
@@ -125,7 +176,6 @@ impl Reader for IamfReader {
         take: Option<&mut dyn FnMut(&Frame)>,
     ) -> Result<Vec<Finding>, Error> {
         input.refuse_other_profiles(profiles)?;
-        // This check goes on after a fault, where decoding would stop.
         let findings = self.check(input, watch)?;
         if take.is_some() {
             input.decode_all(watch, take)?;
@@ -141,162 +191,56 @@ impl Reader for IamfReader {
     }
 
     fn scan(&self, input: &Input, watch: Watch) -> Result<Programme, Error> {
-        let ((playable, timing, frame), descriptors, mut samples) =
-            (self.playable(input)?, &self.sequence.descriptors, 0);
+        let playback = self.playback(input)?;
+        let mut samples = 0;
         for unit in self.units(input)? {
-            samples += unit?.kept(frame).len() as u64;
+            samples += unit?.kept(playback.unit_len).len() as u64;
             input.report_progress(Stage::Scanning, watch)?;
         }
         if samples == 0 {
             return Err(input.damaged("it holds no audio"));
         }
-        let mut programme = Programme {
-            samples: Some(samples),
-            ..Programme::new(timing, Roster::default())
+        let mut programme = Programme::new(playback.timing, Roster::default());
+        programme.samples = Some(samples);
+        programme.bits = match self.stored_bits() {
+            Some(..=16) => 16,
+            _ => 24,
         };
-        mixes::describe(descriptors, &playable, &mut programme);
-        let bits = descriptors.codec().ok().and_then(|own| own.0.bits());
-        programme.bits = if bits.is_some_and(|bits| bits <= 16) {
-            16
-        } else {
-            24
-        };
-        let order = descriptors
-            .elements
-            .iter()
-            .filter_map(|own| own.ambisonics.as_ref())
-            .map(|own| own.channels)
-            .max();
-        let notes = [
-            (
-                bits > Some(24),
-                "audio",
-                "32-bit and float samples are rounded to 24 bits",
-            ),
-            (
-                order.is_some() && self.speakers.is_none(),
-                "ambisonics",
-                "it is decoded to loudspeakers",
-            ),
-            (
-                order > Some(16),
-                "ambisonics",
-                "orders above the third are left out",
-            ),
-            (
-                playable.len() < descriptors.mixes.len(),
-                "mix presentations",
-                "those with elements that IAMF v1.1 does not have are left out",
-            ),
-        ];
-        programme.notes = notes
-            .into_iter()
-            .filter(|own| own.0)
-            .map(|(_, what, how)| (what.to_owned(), how))
-            .collect();
+        mixes::describe(&self.sequence.descriptors, &playback.mixes, &mut programme);
+        self.note_changes(&playback, &mut programme);
         Ok(programme)
     }
 
     fn frames<'a>(&'a self, input: &'a Input, _: bool) -> Result<Frames<'a>, Error> {
-        let ((mut playable, timing, frame), descriptors) =
-            (self.playable(input)?, &self.sequence.descriptors);
-        let (mut decoder, mut units) = (
-            Decoder::new(descriptors).map_err(|why| input.damaged(why))?,
-            self.units(input)?,
-        );
-        let beds: Vec<_> = playable.iter().map(|own| own.bed.clone()).collect();
-        let ids = (1..=descriptors.channels() as u32).chain(
-            beds.iter()
-                .flat_map(|bed| &bed.channels)
-                .filter_map(|own| own.track),
-        );
-        let (mut waiting, mut index): (Vec<Track>, _) = (
-            ids.map(|id| Track {
-                id,
-                samples: Vec::new(),
-            })
-            .collect(),
-            0,
-        );
-        let mut next = move || {
-            let len = timing.frame_len(index);
-            while waiting[0].samples.len() < len
-                && let Some(unit) = units.next().transpose()?
-            {
-                let stored = decoder.decode(&unit).map_err(|why| input.damaged(why))?;
-                let mixed: Vec<_> = playable
-                    .iter_mut()
-                    .flat_map(|own| own.mixer.mix(&unit, &stored))
-                    .collect();
-                waiting
-                    .iter_mut()
-                    .zip(stored.iter().chain(&mixed))
-                    .for_each(|(own, more)| own.samples.extend(&more[unit.kept(frame)]));
-            }
-            let (count, mut tracks) = (waiting[0].samples.len().min(len), Vec::new());
-            for Track { id, samples } in &mut waiting {
-                tracks.push(Track {
-                    id: *id,
-                    samples: samples
-                        .drain(..count)
-                        .chain(std::iter::repeat(0.0))
-                        .take(len)
-                        .collect(),
-                });
-            }
-            index += 1;
-            Ok((count > 0).then(|| {
-                Frame {
-                    tracks,
-                    beds: beds.clone(),
-                    ..Frame::default()
-                }
-                .into()
-            }))
-        };
-        Ok(Box::new(std::iter::from_fn(move || next().transpose())))
+        let playback = self.playback(input)?;
+        let mut decoder = FrameDecoder::new(&self.sequence.descriptors, playback)
+            .map_err(|why| input.damaged(why))?;
+        let mut units = self.units(input)?;
+        let frames = std::iter::from_fn(move || decoder.next_frame(&mut units, input).transpose());
+        Ok(Box::new(frames.map(|frame| frame.map(InputFrame::from))))
     }
 
     fn facts(&self, _: &Input) -> Vec<(&'static str, String)> {
         let descriptors = &self.sequence.descriptors;
-        let mut facts = Vec::from_iter(
-            Profile::ALL
-                .get(usize::from(descriptors.primary_profile))
-                .map(|own| ("Profile", own.to_string())),
-        );
-        facts.extend(
-            descriptors
-                .codec()
-                .map(|(codec, frame)| ("Codec", format!("{codec}, frames of {frame} samples"))),
-        );
-        facts.extend(
-            descriptors
-                .elements
-                .iter()
-                .map(|own| ("Element", format!("{}: {}", own.id, own.describe()))),
-        );
-        let stated = |own: &Loudness| {
-            let peak = own
-                .true_peak
-                .map(|peak| format!(", {:.1} dBTP", f64::from(peak) / 256.0))
-                .unwrap_or_default();
-            Some(format!(
-                "{:.1} LUFS{peak} on {}",
-                f64::from(own.integrated) / 256.0,
-                own.layout()?
-            ))
-        };
+        let mut facts = Vec::new();
+        if let Some(profile) = Profile::ALL.get(usize::from(descriptors.primary_profile)) {
+            facts.push(("Profile", profile.to_string()));
+        }
+        if let Ok((codec, unit_len)) = descriptors.codec() {
+            facts.push(("Codec", format!("{codec}, frames of {unit_len} samples")));
+        }
+        for element in &descriptors.elements {
+            facts.push(("Element", format!("{}: {}", element.id, element.describe())));
+        }
         for mix in &descriptors.mixes {
-            let all: Vec<String> = mix
+            let stated: Vec<String> = mix
                 .sub_mixes
                 .iter()
-                .flat_map(|own| &own.loudness)
-                .filter_map(stated)
+                .flat_map(|sub_mix| &sub_mix.loudness)
+                .filter_map(describe_loudness)
                 .collect();
-            facts.push((
-                "Stated",
-                format!("presentation {}: {}", mix.id, all.join("; ")),
-            ));
+            let line = format!("presentation {}: {}", mix.id, stated.join("; "));
+            facts.push(("Stated", line));
         }
         facts
     }

@@ -1,13 +1,20 @@
 //! How IAMF is written.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use soffit_iamf::{Codec, Layout, Stack};
 use soffit_scene::ParseError;
 
+use super::SAMPLE_BITS;
 use crate::Error;
+
+/// The most channels in a mix of any profile, and in a whole file of the Base-Enhanced profile.
+pub(super) const MOST_CHANNELS: usize = 28;
+
+const SAMPLE_RATE: u32 = 48_000;
 
 /// How IAMF audio is coded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -25,19 +32,24 @@ impl IamfCodec {
     /// Every codec.
     pub const ALL: [Self; 3] = [Self::Opus, Self::Flac, Self::Lpcm];
 
-    pub(crate) fn coded(self) -> Codec {
-        [
-            Codec::OPUS,
-            Codec::Flac {
-                bits: 24,
-                rate: 48_000,
+    /// The codec, with the depth and rate that are written.
+    pub(super) fn coded(self) -> Codec {
+        match self {
+            Self::Opus => Codec::OPUS,
+            Self::Flac => Codec::Flac {
+                bits: SAMPLE_BITS,
+                rate: SAMPLE_RATE,
             },
-            Codec::Lpcm {
+            Self::Lpcm => Codec::Lpcm {
                 little_endian: true,
-                bits: 24,
-                rate: 48_000,
+                bits: SAMPLE_BITS,
+                rate: SAMPLE_RATE,
             },
-        ][self as usize]
+        }
+    }
+
+    pub(super) fn is_lossy(self) -> bool {
+        !self.coded().is_lossless()
     }
 }
 
@@ -97,36 +109,57 @@ impl Default for IamfSettings {
 impl IamfSettings {
     /// Refuses what cannot be written.
     pub fn check(&self) -> Result<(), Error> {
-        let ranges = [
-            ("bitrate", self.bitrate, 24..=250),
-            ("demixing", self.demixing.into(), 0..=2),
-            ("ambisonics", self.ambisonics.unwrap_or(1).into(), 1..=3),
-        ];
-        if let Some((key, value, range)) = ranges
-            .into_iter()
-            .find(|(_, value, range)| !range.contains(value))
-        {
+        check_range("bitrate", self.bitrate, 24..=250)?;
+        check_range("demixing", self.demixing.into(), 0..=2)?;
+        if let Some(order) = self.ambisonics {
+            check_range("ambisonics", order.into(), 1..=3)?;
+        }
+        self.check_layers()?;
+        let channels = self.channels_in_a_mix();
+        if channels > MOST_CHANNELS {
             return Err(Error::Refused(format!(
-                "the IAMF setting {key} is {value}, and must be {} to {}",
-                range.start(),
-                range.end()
+                "an IAMF mix may have {MOST_CHANNELS} channels, and with its dialogue this has {channels}"
             )));
         }
+        Ok(())
+    }
+
+    fn check_layers(&self) -> Result<(), Error> {
         Stack::layers(&self.layers, self.demixing, false)
             .map_err(|why| Error::Refused(format!("the IAMF setting layers: {why}")))?;
-        if matches!(self.layers[..], [first, second, ..] if first.channels().len() == 1 && second.channels().len() > 2)
+        if let [first, second, ..] = self.layers[..]
+            && first.channels().len() == 1
+            && second.channels().len() > 2
         {
-            return Err(Error::Refused("the IAMF setting layers: put 2.0 after mono, since FFmpeg cannot read a file that steps further from it".into()));
+            let why = "the IAMF setting layers: put 2.0 after mono, since FFmpeg cannot read a file that steps further from it";
+            return Err(Error::Refused(why.into()));
         }
-        let main = self.ambisonics.map_or(
-            self.layers.last().map_or(0, |own| own.channels().len()),
-            |order| usize::from(order + 1).pow(2),
-        );
-        match main + self.dialogue.map_or(0, |own| own.channels().len()) {
-            ..=28 => Ok(()),
-            count => Err(Error::Refused(format!(
-                "an IAMF mix may have 28 channels, and with its dialogue this has {count}"
-            ))),
-        }
+        Ok(())
     }
+
+    /// The channels of the main element and of the dialogue together.
+    fn channels_in_a_mix(&self) -> usize {
+        let channels_of = |layout: Layout| layout.channels().len();
+        let main = match self.ambisonics {
+            Some(order) => ambisonic_channels(order).into(),
+            None => self.layers.last().copied().map_or(0, channels_of),
+        };
+        main + self.dialogue.map_or(0, channels_of)
+    }
+}
+
+/// The channels that ambisonics of this order has.
+pub(super) const fn ambisonic_channels(order: u16) -> u16 {
+    (order + 1).pow(2)
+}
+
+fn check_range(key: &str, value: u32, range: RangeInclusive<u32>) -> Result<(), Error> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    Err(Error::Refused(format!(
+        "the IAMF setting {key} is {value}, and must be {} to {}",
+        range.start(),
+        range.end()
+    )))
 }

@@ -1,13 +1,13 @@
-//! PMD without audio: one frame's model as KLV or XML.
+//! Reads PMD without audio: one frame's model as KLV or XML.
 
 use std::io::Read;
 use std::path::Path;
 
 use serde_json::{Value, json};
-use soffit_pmd::payload::Loudness;
 use soffit_pmd::{Model, Set, limits};
 use soffit_scene::{Finding, Findings, Frame, FrameRate, Timing};
 
+use super::{SAMPLE_RATE, summary};
 use crate::formats::{Candidate, Frames, Nature, Reader};
 use crate::input::open_file;
 use crate::{Container, Error, Input, Profile, Programme, Roster, Watch, text};
@@ -50,8 +50,11 @@ impl MetadataReader {
     fn from_klv(path: &Path) -> Result<Self, Error> {
         let limit = limits::FILE_BYTES;
         let mut bytes = Vec::new();
-        let read = open_file(path)?.take(limit + 1).read_to_end(&mut bytes);
-        if read.map_err(|error| Error::read(path, error))? as u64 > limit {
+        // One byte past the limit is enough to show that a file is too large.
+        let mut file = open_file(path)?.take(limit + 1);
+        file.read_to_end(&mut bytes)
+            .map_err(|error| Error::read(path, error))?;
+        if bytes.len() as u64 > limit {
             let cause = format!("it is larger than the limit of {limit} bytes");
             return Err(Error::read(path, cause));
         }
@@ -76,7 +79,17 @@ impl Reader for MetadataReader {
     }
 
     fn scan(&self, input: &Input, _: Watch) -> Result<Programme, Error> {
-        programme(self.valid_model(input)?).map_err(|why| input.damaged(why))
+        let model = self.valid_model(input)?;
+        // One frame of metadata has neither a frame rate nor a length.
+        let timing = Timing {
+            sample_rate: SAMPLE_RATE,
+            frame_rate: FrameRate::default(),
+        };
+        let mut programme = Programme::new(timing, Roster::default());
+        programme.samples = Some(0);
+        summary::add_to_programme(model, &mut programme).map_err(|why| input.damaged(why))?;
+        programme.roster.tracks = model.tracks().into_iter().map(u32::from).collect();
+        Ok(programme)
     }
 
     fn frames<'a>(&'a self, input: &'a Input, _: bool) -> Result<Frames<'a>, Error> {
@@ -104,7 +117,7 @@ impl Reader for MetadataReader {
     }
 
     fn facts(&self, _: &Input) -> Vec<(&'static str, String)> {
-        facts(&self.model)
+        summary::facts(&self.model)
     }
 
     fn each_fields(
@@ -123,73 +136,4 @@ impl Reader for MetadataReader {
         take(json!(set))?;
         Ok(true)
     }
-}
-
-/// Notes in a programme what a model has. Its presentations become the model's.
-pub(super) fn add(model: &Model, programme: &mut Programme) -> Result<(), String> {
-    let (mut frame, cast) = (Frame::default(), model.cast());
-    model.fill(&mut frame, |object| vec![object.place]);
-    programme.roster.add(&frame)?;
-    // Names may come some frames after their elements.
-    programme.roster.objects.extend(
-        frame
-            .objects
-            .into_iter()
-            .filter(|own| own.description.name.is_some())
-            .map(|own| (own.id, own.description)),
-    );
-    programme.cast.roles.extend(cast.roles);
-    (programme.cast.presentations, programme.tags.title) =
-        (cast.presentations, model.title().map(str::to_owned));
-    Ok(())
-}
-
-/// What a model that has no errors describes. It has no length.
-pub(super) fn programme(model: &Model) -> Result<Programme, String> {
-    let timing = Timing {
-        sample_rate: 48_000,
-        frame_rate: FrameRate::default(),
-    };
-    let mut programme = Programme {
-        samples: Some(0),
-        ..Programme::new(timing, Roster::default())
-    };
-    add(model, &mut programme)?;
-    programme.roster.tracks = model.tracks().into_iter().map(u32::from).collect();
-    Ok(programme)
-}
-
-pub(super) fn facts(model: &Model) -> Vec<(&'static str, String)> {
-    let stated = |own: &Loudness| {
-        let levels = [
-            (own.rel_gated, "LUFS"),
-            (own.speech_gated, "LUFS of speech"),
-            (own.max_true_peak, "dBTP"),
-        ];
-        let levels: Vec<String> = levels
-            .into_iter()
-            .filter_map(|(level, unit)| Some(format!("{:.1} {unit}", Loudness::decibels(level?))))
-            .collect();
-        (!levels.is_empty()).then(|| {
-            (
-                "Stated",
-                format!("presentation {}: {}", own.presentation, levels.join(", ")),
-            )
-        })
-    };
-    let encoders = [
-        (model.encodings.len(), "E-AC-3 parameter sets"),
-        (model.turnarounds.len(), "turnarounds"),
-    ];
-    let encoders: Vec<String> = encoders
-        .into_iter()
-        .filter(|own| own.0 > 0)
-        .map(|(count, what)| format!("{what}: {count}"))
-        .collect();
-    model
-        .loudness
-        .iter()
-        .filter_map(stated)
-        .chain((!encoders.is_empty()).then(|| ("Encoders", encoders.join(", "))))
-        .collect()
 }

@@ -1,12 +1,22 @@
 //! Professional Metadata: a WAV file whose last channels carry the metadata in bursts, and one
 //! frame of that metadata by itself as KLV or XML.
+//!
+//! On the way out, a [`Budget`] decides what gets a track, the [`packer`] arranges each frame so,
+//! and the [`writer`] adds the bursts of its [`model`]. On the way in, the [`reader`] follows the
+//! bursts, and [`frames`] joins them to the audio. [`metadata`] reads KLV and XML, and [`sidecar`]
+//! writes them.
 
 mod budget;
+mod frames;
+mod group;
 mod limits;
 mod metadata;
+mod model;
+mod packer;
 mod reader;
 mod settings;
 mod sidecar;
+mod summary;
 mod writer;
 
 pub use budget::Budget;
@@ -19,6 +29,9 @@ use soffit_scene::FrameRate;
 use super::{Definition, Deliverable, FileKind, Opened, Output, SceneLimits, SideFile};
 use crate::pipeline::BoxedStage;
 use crate::{Container, Error, Options, Programme};
+
+/// The only sample rate that PMD has.
+const SAMPLE_RATE: u32 = 48_000;
 
 pub(super) struct Pmd;
 
@@ -78,7 +91,7 @@ impl Deliverable for Pmd {
     }
 
     fn arrange(&self, input: &Programme, options: &Options) -> Result<Option<BoxedStage>, Error> {
-        Ok(Some(Box::new(budget::Packer::new(input, &options.pmd)?)))
+        Ok(Some(Box::new(packer::Packer::new(input, &options.pmd)?)))
     }
 
     fn open(&self, output: &Output) -> Result<Opened, Error> {
@@ -92,9 +105,8 @@ impl Deliverable for Pmd {
             output.id,
             output.file()?,
         );
-        Ok(Opened::for_scene(
-            writer.map_err(|error| output.error(error))?,
-        ))
+        let writer = writer.map_err(|error| output.error(error))?;
+        Ok(Opened::for_scene(writer))
     }
 
     fn side_files(&self, container: Container) -> &'static [SideFile] {

@@ -1,17 +1,22 @@
-//! WAV files with PMD bursts.
+//! Reads WAV files with PMD bursts.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde_json::{Value, json};
-use soffit_pmd::payload::Object;
 use soffit_pmd::{Burst, Carrier, Fault, Follower, Grid, Model, Search};
-use soffit_scene::{ElementId, Finding, Findings, Frame, Presentation, Severity, Timing, Track};
+use soffit_scene::{ElementId, Finding, Findings, Frame, Presentation, Severity, Timing};
 
-use super::metadata;
+use super::{SAMPLE_RATE, frames, summary};
 use crate::formats::wav::{open_reader, wav_error};
 use crate::formats::{Candidate, Frames, Nature, Reader, Recovery};
 use crate::{Container, Error, Format, Input, Options, Profile, Programme, Roster, Stage, Watch};
+
+/// A file with more channels than this is not searched for bursts.
+const MOST_CHANNELS: usize = 256;
+
+/// A timestamp counts at 240 kHz.
+const TIMESTAMP_STEPS_PER_SAMPLE: u64 = 5;
 
 /// A reader for a WAV file with bursts, unless the user has said that its channels are all audio.
 pub(in crate::formats) fn recognise_bursts(
@@ -27,34 +32,46 @@ pub(in crate::formats) fn recognise_bursts(
 }
 
 pub(super) struct BurstReader {
-    pub carrier: Carrier,
-    grid: Grid,
+    carrier: Carrier,
+    pub grid: Grid,
     /// The sample at which its first whole video frame starts.
     origin: u64,
-    pub channels: usize,
-    samples: u64,
+    /// All of the file's channels, those of the bursts included.
+    channels: usize,
+    /// The length of the file.
+    pub samples: u64,
 }
 
-/// One video frame.
-struct Step {
+/// What the bursts of one video frame hold.
+struct VideoFrame {
     index: u64,
+    /// Its first sample in the file.
     start: u64,
     bursts: Result<Vec<Burst>, Fault>,
+    /// What the bursts have said up to here. A frame with a fault adds nothing.
     model: Model,
+}
+
+/// The model of a video frame. It has no errors.
+pub(super) struct TimedModel {
+    /// The frame's first sample in the file.
+    pub start: u64,
+    pub model: Model,
 }
 
 impl BurstReader {
     /// Looks for bursts at the start of a WAV file.
-    pub fn find(path: &Path) -> Result<Option<Self>, Error> {
+    fn find(path: &Path) -> Result<Option<Self>, Error> {
         let mut wav = open_reader(path)?;
-        let (spec, samples) = (wav.spec(), wav.samples());
-        if spec.sample_rate != 48_000 || spec.channels > 256 || samples == 0 {
+        let spec = wav.spec();
+        let samples = wav.samples();
+        if spec.sample_rate != SAMPLE_RATE || spec.channels > MOST_CHANNELS || samples == 0 {
             return Ok(None);
         }
-        match Search::of(
-            &wav.read(Search::SAMPLES)
-                .map_err(|error| wav_error(path, error))?,
-        ) {
+        let opening = wav
+            .read(Search::SAMPLES)
+            .map_err(|error| wav_error(path, error))?;
+        match Search::of(&opening) {
             Search::Nothing => Ok(None),
             Search::Damaged(why) => Err(Error::damaged(path, why)),
             Search::Found(carrier, grid, origin) => Ok(Some(Self {
@@ -67,38 +84,43 @@ impl BurstReader {
         }
     }
 
-    fn timing(&self) -> Timing {
+    pub fn timing(&self) -> Timing {
         Timing {
-            sample_rate: 48_000,
+            sample_rate: SAMPLE_RATE,
             frame_rate: self.grid.0,
         }
     }
 
-    fn is_audio(&self, track: u16) -> bool {
-        (1..=self.channels).contains(&track.into())
-            && !self.carrier.channels().contains(&(usize::from(track) - 1))
+    /// Whether the file has this track, counted from 1, and it carries no bursts.
+    pub fn is_audio(&self, track: u16) -> bool {
+        let track = usize::from(track);
+        (1..=self.channels).contains(&track) && !self.carrier.channels().contains(&(track - 1))
     }
 
     /// Its video frames. A last one that is cut short is passed over, unless it is the only one.
-    fn steps<'a>(
+    fn video_frames<'a>(
         &'a self,
         input: &'a Input,
-    ) -> Result<impl Iterator<Item = Result<Step, Error>> + 'a, Error> {
-        let (mut wav, mut follower) = (open_reader(input.path())?, Follower::default());
-        wav.read(self.origin as usize)
-            .map_err(|error| wav_error(input.path(), error))?;
-        let whole = |&index: &u64| {
-            index == 0 || self.origin + self.grid.start(index + 1) <= self.samples + 1
+    ) -> Result<impl Iterator<Item = Result<VideoFrame, Error>> + 'a, Error> {
+        let mut wav = open_reader(input.path())?;
+        let mut read_samples = move |count| {
+            let channels = wav.read(count);
+            channels.map_err(|error| wav_error(input.path(), error))
         };
-        Ok((0..).take_while(whole).map(move |index| {
-            let (channels, start) = (
-                wav.read(self.grid.len(index))
-                    .map_err(|error| wav_error(input.path(), error))?,
-                self.origin + self.grid.start(index),
-            );
+        // What comes before the first whole frame is passed over.
+        read_samples(self.origin as usize)?;
+
+        // At 1001 rates, a file of whole frames may end one sample before the grid does.
+        let is_whole = |index| self.origin + self.grid.start(index + 1) <= self.samples + 1;
+        let indices = (0..).take_while(move |&index| index == 0 || is_whole(index));
+        let mut follower = Follower::default();
+        Ok(indices.map(move |index| {
+            let channels = read_samples(self.grid.len(index))?;
+            let start = self.origin + self.grid.start(index);
             input.set_progress(start as f64 / self.samples as f64);
-            let bursts = follower.frame(&self.carrier.words(&channels), start, self.carrier.width);
-            Ok(Step {
+            let words = self.carrier.words(&channels);
+            let bursts = follower.frame(&words, start, self.carrier.width);
+            Ok(VideoFrame {
                 index,
                 start,
                 bursts,
@@ -107,77 +129,107 @@ impl BurstReader {
         }))
     }
 
-    /// Each frame's start and model. The first fault is an error.
-    fn models<'a>(
+    /// The model of each video frame. Any fault is an error.
+    pub fn models<'a>(
         &'a self,
         input: &'a Input,
-    ) -> Result<impl Iterator<Item = Result<(u64, Model), Error>> + 'a, Error> {
-        Ok(self.steps(input)?.map(|step| {
-            let Step {
-                index,
-                start,
-                bursts,
-                model,
-            } = step?;
-            bursts.map_err(|why| input.damaged(format!("frame {index}, {why}")))?;
-            model
-                .first_error(Some(index), &|track| self.is_audio(track))
-                .map_or(Ok((start, model)), |why| Err(input.damaged(why)))
-        }))
+    ) -> Result<impl Iterator<Item = Result<TimedModel, Error>> + 'a, Error> {
+        let frames = self.video_frames(input)?;
+        Ok(frames.map(|frame| self.valid_model(frame?, input)))
+    }
+
+    fn valid_model(&self, frame: VideoFrame, input: &Input) -> Result<TimedModel, Error> {
+        if let Err(why) = frame.bursts {
+            return Err(damaged_bursts(input, frame.index, why));
+        }
+        let is_audio = |track| self.is_audio(track);
+        if let Some(why) = frame.model.first_error(Some(frame.index), &is_audio) {
+            return Err(input.damaged(why));
+        }
+        Ok(TimedModel {
+            start: frame.start,
+            model: frame.model,
+        })
     }
 
     /// The first frame's model, with the names and settings that are spread over the first second.
     pub fn model(&self, input: &Input) -> Result<Model, Error> {
-        let mut models = self.models(input)?;
-        let Model {
-            beds,
-            objects,
-            presentations,
-            headphones,
-            identity,
-            updates,
-            ..
-        } = models.next().transpose()?.unwrap_or_default().1;
-        let last = self
+        let first = match self.models(input)?.next() {
+            Some(timed) => timed?.model,
+            None => Model::default(),
+        };
+        let frames_in_a_second = self.grid.0.nominal() as usize;
+        let after_a_second = self
             .models(input)?
-            .take(self.grid.0.nominal() as usize)
+            .take(frames_in_a_second)
             .map_while(Result::ok)
             .last()
-            .unwrap_or_default()
-            .1;
+            .map(|timed| timed.model)
+            .unwrap_or_default();
         Ok(Model {
-            beds,
-            objects,
-            presentations,
-            headphones,
-            identity,
-            updates,
-            ..last
+            beds: first.beds,
+            objects: first.objects,
+            presentations: first.presentations,
+            headphones: first.headphones,
+            identity: first.identity,
+            updates: first.updates,
+            ..after_a_second
         })
     }
 
+    /// The frame nearest to the file's first sample, counted from 00:00:00:00.
+    fn start_frame(&self, first_model: &Model) -> u64 {
+        let Some(identity) = &first_model.identity else {
+            return 0;
+        };
+        let lead_in = TIMESTAMP_STEPS_PER_SAMPLE * self.origin;
+        let timestamp = identity.timestamp.saturating_sub(lead_in);
+        (timestamp as f64 / self.grid.timestamp(1) as f64).round() as u64
+    }
+
+    /// Unlike decoding, this goes on after a fault.
     fn check(&self, input: &Input, watch: Watch) -> Result<Vec<Finding>, Error> {
+        let is_audio = |track| self.is_audio(track);
         let mut findings = Findings::default();
-        for step in self.steps(input)? {
-            match step? {
-                Step {
-                    index,
-                    bursts: Err(why),
-                    ..
-                } => findings.add(
-                    Severity::Error,
-                    "ST 337, ST 2109",
-                    Some(index),
-                    "bursts",
-                    why.0,
-                ),
-                Step { index, model, .. } => {
-                    model.check(Some(index), &|track| self.is_audio(track), &mut findings)
+        for frame in self.video_frames(input)? {
+            let frame = frame?;
+            let index = Some(frame.index);
+            match frame.bursts {
+                Ok(_) => frame.model.check(index, &is_audio, &mut findings),
+                Err(why) => {
+                    findings.add(Severity::Error, "ST 337, ST 2109", index, "bursts", why.0);
                 }
             }
             input.report_progress(Stage::Checking, watch)?;
         }
         Ok(findings.into_list())
+    }
+}
+
+fn damaged_bursts(input: &Input, frame: u64, why: Fault) -> Error {
+    input.damaged(format!("frame {frame}, {why}"))
+}
+
+/// The presentations of all frames. Each has every element that is ever in it, and its latest name.
+#[derive(Default)]
+struct MergedPresentations {
+    /// In the order in which they first occur.
+    list: Vec<Presentation>,
+    index_of_number: BTreeMap<u32, usize>,
+    members_change: bool,
+}
+
+impl MergedPresentations {
+    fn add(&mut self, mut latest: Presentation) {
+        if let Some(&index) = self.index_of_number.get(&latest.number) {
+            let known = &mut self.list[index];
+            self.members_change |= known.members != latest.members;
+            latest.members.extend(&known.members);
+            *known = latest;
+        } else {
+            self.index_of_number.insert(latest.number, self.list.len());
+            self.list.push(latest);
+        }
     }
 }
 
@@ -197,7 +249,6 @@ impl Reader for BurstReader {
         take: Option<&mut dyn FnMut(&Frame)>,
     ) -> Result<Vec<Finding>, Error> {
         input.refuse_other_profiles(profiles)?;
-        // This check goes on after a fault, where decoding would stop.
         let findings = self.check(input, watch)?;
         if take.is_some() {
             input.decode_all(watch, take)?;
@@ -217,133 +268,53 @@ impl Reader for BurstReader {
     }
 
     fn scan(&self, input: &Input, watch: Watch) -> Result<Programme, Error> {
-        let mut programme = Programme {
-            samples: Some(self.samples),
-            ..Programme::new(self.timing(), Roster::default())
-        };
-        let (mut presentations, mut changes, mut start) =
-            (BTreeMap::<u32, (usize, Presentation)>::new(), false, None);
-        for item in self.models(input)? {
-            let model = item?.1;
-            metadata::add(&model, &mut programme).map_err(|why| input.damaged(why))?;
-            for own in std::mem::take(&mut programme.cast.presentations) {
-                let place = presentations.len();
-                let (_, known) = presentations
-                    .entry(own.number)
-                    .or_insert((place, own.clone()));
-                changes |= known.members != own.members;
-                *known = Presentation {
-                    members: &known.members | &own.members,
-                    ..own
-                };
+        let mut programme = Programme::new(self.timing(), Roster::default());
+        programme.samples = Some(self.samples);
+        let mut presentations = MergedPresentations::default();
+        for (index, timed) in self.models(input)?.enumerate() {
+            let model = timed?.model;
+            if index == 0 {
+                programme.start = self.start_frame(&model);
             }
-            start = start.or(Some(
-                model
-                    .identity
-                    .map_or(0, |own| own.timestamp.saturating_sub(5 * self.origin)),
-            ));
+            summary::add_to_programme(&model, &mut programme).map_err(|why| input.damaged(why))?;
+            for presentation in std::mem::take(&mut programme.cast.presentations) {
+                presentations.add(presentation);
+            }
             input.report_progress(Stage::Scanning, watch)?;
         }
-        let ordered: BTreeMap<usize, Presentation> = presentations.into_values().collect();
-        programme.cast.presentations = ordered.into_values().collect();
-        programme.cast.roles.retain(
-            |member, _| !matches!(member, ElementId::Object(id) if !programme.roster.objects.contains_key(id)),
-        );
-        programme.start =
-            (start.unwrap_or(0) as f64 / self.grid.timestamp(1) as f64).round() as u64;
+
+        programme.cast.presentations = presentations.list;
+        if presentations.members_change {
+            let how = "they change over time; each is given every element that is ever in it";
+            programme.notes.push(("presentations".to_owned(), how));
+        }
+        programme.cast.roles.retain(|member, _| match member {
+            ElementId::Bed(_) => true,
+            ElementId::Object(id) => programme.roster.objects.contains_key(id),
+        });
         programme.roster.tracks = (1..=self.channels as u16)
             .filter(|&track| self.is_audio(track))
             .map(u32::from)
             .collect();
-        programme.notes.extend(changes.then(|| {
-            (
-                "presentations".to_owned(),
-                "they change over time; each is given every element that is ever in it",
-            )
-        }));
         Ok(programme)
     }
 
     fn frames<'a>(&'a self, input: &'a Input, _: bool) -> Result<Frames<'a>, Error> {
-        let (mut wav, mut models, timing) = (
-            open_reader(input.path())?,
-            self.models(input)?,
-            self.timing(),
-        );
-        let mut window: VecDeque<(u64, Model)> = VecDeque::new();
-        Ok(Box::new((0..timing.frames_for(self.samples as i64)).map(
-            move |index| {
-                let (first, len) = (timing.frame_start(index) as u64, timing.frame_len(index));
-                // The model of the next video frame is needed only if that starts well within this frame.
-                while window
-                    .back()
-                    .is_none_or(|last| last.0 + self.grid.len(0) as u64 + 4 < first + len as u64)
-                    && let Some(next) = models.next().transpose()?
-                {
-                    window.drain(..window.len().saturating_sub(1));
-                    window.push_back(next);
-                }
-                let at = |offset: usize| {
-                    let (start, model) = window
-                        .iter()
-                        .rfind(|own| own.0 <= first + offset as u64)
-                        .unwrap_or(&window[0]);
-                    (
-                        model,
-                        (first + offset as u64).saturating_sub(*start) as usize,
-                    )
-                };
-                let place = |object: &Object, middle: usize| {
-                    let (model, offset) = at(middle);
-                    model
-                        .objects
-                        .iter()
-                        .find(|own| own.id == object.id)
-                        .map_or(object.place, |own| model.place_at(own, offset))
-                };
-                let mut frame = Frame::default();
-                for (id, mut samples) in (1..)
-                    .zip(
-                        wav.read(len)
-                            .map_err(|error| wav_error(input.path(), error))?,
-                    )
-                    .filter(|own| self.is_audio(own.0))
-                {
-                    samples.resize(len, 0.0);
-                    frame.tracks.push(Track {
-                        id: id.into(),
-                        samples,
-                    });
-                }
-                at(len / 2).0.fill(&mut frame, |object| {
-                    timing
-                        .sub_blocks(index)
-                        .map(|range| place(object, range.start.midpoint(range.end)))
-                        .collect()
-                });
-                Ok(frame.into())
-            },
-        )))
+        frames::read(self, input)
     }
 
     fn facts(&self, input: &Input) -> Vec<(&'static str, String)> {
-        let channels: Vec<String> = self
+        let tracks: Vec<String> = self
             .carrier
             .channels()
-            .map(|own| (own + 1).to_string())
+            .map(|index| (index + 1).to_string())
             .collect();
-        let place = (
-            "Bursts",
-            format!(
-                "on {} of {} channels",
-                channels.join(" and "),
-                self.channels
-            ),
-        );
-        [place]
-            .into_iter()
-            .chain(self.model(input).iter().flat_map(metadata::facts))
-            .collect()
+        let place = format!("on {} of {} channels", tracks.join(" and "), self.channels);
+        let mut facts = vec![("Bursts", place)];
+        if let Ok(model) = self.model(input) {
+            facts.extend(summary::facts(&model));
+        }
+        facts
     }
 
     fn each_fields(
@@ -351,9 +322,9 @@ impl Reader for BurstReader {
         input: &Input,
         take: &mut dyn FnMut(Value) -> Result<(), Error>,
     ) -> Result<bool, Error> {
-        for step in self.steps(input)? {
-            let Step { index, bursts, .. } = step?;
-            let bursts = bursts.map_err(|why| input.damaged(format!("frame {index}, {why}")))?;
+        for frame in self.video_frames(input)? {
+            let VideoFrame { index, bursts, .. } = frame?;
+            let bursts = bursts.map_err(|why| damaged_bursts(input, index, why))?;
             take(json!({ "frame": index, "bursts": bursts }))?;
         }
         Ok(true)

@@ -1,4 +1,7 @@
 //! Continuous audio for each track, resampled if need be.
+//!
+//! A lane is the queue of one track: samples go in by the input's frames, and come out by the
+//! output's.
 
 use std::collections::BTreeMap;
 
@@ -10,147 +13,209 @@ use soffit_scene::{Track, sample};
 use crate::Error;
 
 /// The filter is about this many input samples long, which keeps 20 kHz at a rate of 44.1 kHz.
-const FILTER: usize = 1024;
+const FILTER_LEN: usize = 1024;
 
-#[derive(Default)]
-struct Lane {
-    input: Vec<f32>,
-    output: Vec<f32>,
-    /// Present while the lane sounds or rings.
-    resampler: Option<Fft<f64>>,
-    /// Whether the last frame had this track.
-    present: bool,
+/// Two rates that have no simple ratio would need a chunk longer than this.
+const LONGEST_CHUNK: usize = 1 << 15;
+
+/// Samples are held to 48 dB above full scale, since the filter would spread an infinite one.
+const LARGEST_SAMPLE: f32 = 256.0;
+
+/// A change of sample rate. It goes chunk by chunk, and both chunks last the same time.
+#[derive(Clone, Copy)]
+struct RateChange {
+    input_rate: usize,
+    output_rate: usize,
+    input_chunk: usize,
+    output_chunk: usize,
+}
+
+impl RateChange {
+    fn new(input_rate: usize, output_rate: usize) -> Result<Self, Error> {
+        let divides_both = |&divisor: &usize| {
+            input_rate.is_multiple_of(divisor) && output_rate.is_multiple_of(divisor)
+        };
+        let greatest_divisor = (1..=input_rate).rev().find(divides_both).unwrap_or(1);
+        // A period is the shortest time that is a whole number of samples at both rates.
+        let input_period = input_rate / greatest_divisor;
+        let output_period = output_rate / greatest_divisor;
+        // With both chunks even, the delay is a whole number of samples at both rates.
+        let periods = FILTER_LEN.div_ceil(input_period).next_multiple_of(2);
+        let input_chunk = input_period * periods;
+        let output_chunk = output_period * periods;
+        if input_chunk.max(output_chunk) > LONGEST_CHUNK {
+            let why = format!("{input_rate} Hz is not a usual sample rate");
+            return Err(cannot_resample(why));
+        }
+        Ok(Self {
+            input_rate,
+            output_rate,
+            input_chunk,
+            output_chunk,
+        })
+    }
+
+    /// A resampler for one track.
+    fn resampler(self) -> Result<Fft<f64>, Error> {
+        let sub_chunks = 1;
+        let channels = 1;
+        Fft::new_custom(
+            self.input_rate,
+            self.output_rate,
+            self.input_chunk,
+            sub_chunks,
+            channels,
+            WindowFunction::BlackmanHarris2,
+            FixedSync::Both,
+        )
+        .map_err(cannot_resample)
+    }
+}
+
+fn cannot_resample(why: impl std::fmt::Display) -> Error {
+    Error::Refused(format!("cannot resample: {why}"))
 }
 
 /// All lanes hold the same stretch of time; a new one is filled with silence.
 pub(super) struct Lanes {
-    rates: [usize; 2],
-    /// Samples in and out for each step of the resampler.
-    chunks: [usize; 2],
+    /// It is `None` if the sample rate stays the same.
+    change: Option<RateChange>,
+    /// The lane of each track id.
     lanes: BTreeMap<u32, Lane>,
-    /// Samples waiting in each lane's input and output.
-    held: [usize; 2],
-    /// Output samples that are only the filter's delay.
+    /// The samples in each lane's input.
+    input_len: usize,
+    /// The samples in each lane's output.
+    output_len: usize,
+    /// Output samples that are only the filter's delay, and are still to be dropped.
     delay: usize,
 }
 
-fn resampler([from, to]: [usize; 2], chunk: usize) -> Result<Fft<f64>, Error> {
-    Fft::new_custom(
-        from,
-        to,
-        chunk,
-        1,
-        1,
-        WindowFunction::BlackmanHarris2,
-        FixedSync::Both,
-    )
-    .map_err(refused)
-}
-
-fn refused(error: impl std::fmt::Display) -> Error {
-    Error::Refused(format!("cannot resample: {error}"))
-}
-
 impl Lanes {
-    pub fn new(from: u32, to: u32) -> Result<Self, Error> {
-        let rates = [from as usize, to as usize];
-        let divisor = (1..=rates[0])
-            .rev()
-            .find(|divisor| rates.iter().all(|rate| rate % divisor == 0))
-            .unwrap_or(1);
-        // With both chunks even, the delay is a whole number of samples at both rates.
-        let steps = FILTER.div_ceil(rates[0] / divisor).next_multiple_of(2);
-        let chunks = rates.map(|rate| rate / divisor * steps);
-        if chunks[0].max(chunks[1]) > 1 << 15 {
-            return Err(refused(format!("{from} Hz is not a usual sample rate")));
-        }
-        let delay = if from == to {
-            0
-        } else {
-            resampler(rates, chunks[0])?.output_delay()
-        };
-        Ok(Self {
-            rates,
-            chunks,
+    pub fn new(input_rate: u32, output_rate: u32) -> Result<Self, Error> {
+        let mut lanes = Self {
+            change: None,
             lanes: BTreeMap::new(),
-            held: [0; 2],
-            delay,
-        })
+            input_len: 0,
+            output_len: 0,
+            delay: 0,
+        };
+        if input_rate != output_rate {
+            let change = RateChange::new(input_rate as usize, output_rate as usize)?;
+            lanes.delay = change.resampler()?.output_delay();
+            lanes.change = Some(change);
+        }
+        Ok(lanes)
     }
 
     /// Appends `len` samples; a lane that has no track here gets silence.
     pub fn push(&mut self, tracks: Vec<Track>, len: usize) -> Result<(), Error> {
-        let is_idle = |lane: &Lane| {
-            lane.resampler.is_none()
-                && sample::is_silent(&lane.input)
-                && sample::is_silent(&lane.output)
-        };
-        self.lanes
-            .retain(|_, lane| std::mem::take(&mut lane.present) || !is_idle(lane));
+        self.lanes.retain(|_, lane| !lane.is_finished());
+        for lane in self.lanes.values_mut() {
+            lane.is_in_latest_frame = false;
+        }
         for Track { id, samples } in tracks {
             let lane = self.lanes.entry(id).or_default();
-            lane.input.resize(self.held[0], 0.0);
-            lane.input.extend(samples.iter().map(|sample| {
-                if sample.is_nan() {
-                    0.0
-                } else {
-                    sample.clamp(-256.0, 256.0)
-                }
-            }));
-            lane.present = true;
+            lane.input.resize(self.input_len, 0.0);
+            lane.input.extend(samples.into_iter().map(finite));
+            lane.is_in_latest_frame = true;
         }
-        let (rates, chunks, waiting) =
-            (self.rates, self.chunks, [self.held[0] + len, self.held[1]]);
-        let steps = waiting[0] / chunks[0];
-        self.held = if rates[0] == rates[1] {
-            [0, waiting[1] + len]
-        } else {
-            [waiting[0] % chunks[0], waiting[1] + steps * chunks[1]]
-        };
-        self.lanes.par_iter_mut().try_for_each(|(_, lane)| {
-            lane.input.resize(waiting[0], 0.0);
-            lane.output.resize(waiting[1], 0.0);
-            if rates[0] == rates[1] {
-                lane.output.append(&mut lane.input);
-                return Ok(());
+        self.input_len += len;
+        for lane in self.lanes.values_mut() {
+            lane.input.resize(self.input_len, 0.0);
+            lane.output.resize(self.output_len, 0.0);
+        }
+
+        match self.change {
+            Some(change) => self.resample(change),
+            None => {
+                self.pass_through();
+                Ok(())
             }
-            (0..steps).try_for_each(|_| lane.step(rates, chunks))
+        }
+    }
+
+    fn pass_through(&mut self) {
+        for lane in self.lanes.values_mut() {
+            lane.output.append(&mut lane.input);
+        }
+        self.output_len += self.input_len;
+        self.input_len = 0;
+    }
+
+    /// Resamples every whole chunk that is waiting.
+    fn resample(&mut self, change: RateChange) -> Result<(), Error> {
+        let chunks = self.input_len / change.input_chunk;
+        self.input_len -= chunks * change.input_chunk;
+        self.output_len += chunks * change.output_chunk;
+        self.lanes.par_iter_mut().try_for_each(|(_, lane)| {
+            for _ in 0..chunks {
+                lane.resample_chunk(change)?;
+            }
+            Ok(())
         })
     }
 
     /// The next `len` samples of each lane, once there are that many.
     pub fn take(&mut self, len: usize) -> Option<Vec<Track>> {
-        self.held[1] = self.held[1].checked_sub(self.delay + len)?;
-        let skip = std::mem::take(&mut self.delay);
-        Some(
-            self.lanes
-                .iter_mut()
-                .map(|(&id, lane)| Track {
-                    id,
-                    samples: lane.output.drain(..skip + len).skip(skip).collect(),
-                })
-                .collect(),
-        )
+        let end = self.delay + len;
+        self.output_len = self.output_len.checked_sub(end)?;
+        let mut tracks = Vec::new();
+        for (&id, lane) in &mut self.lanes {
+            let samples = lane.output.drain(..end).skip(self.delay).collect();
+            tracks.push(Track { id, samples });
+        }
+        self.delay = 0;
+        Some(tracks)
     }
 }
 
+fn finite(sample: f32) -> f32 {
+    if sample.is_nan() {
+        0.0
+    } else {
+        sample.clamp(-LARGEST_SAMPLE, LARGEST_SAMPLE)
+    }
+}
+
+#[derive(Default)]
+struct Lane {
+    input: Vec<f32>,
+    output: Vec<f32>,
+    /// It is there only while the lane sounds or rings, so that silence costs nothing.
+    resampler: Option<Fft<f64>>,
+    is_in_latest_frame: bool,
+}
+
 impl Lane {
-    fn step(&mut self, rates: [usize; 2], chunks: [usize; 2]) -> Result<(), Error> {
-        let silent = sample::is_silent(&self.input[..chunks[0]]);
-        let input: Vec<f64> = self.input.drain(..chunks[0]).map(f64::from).collect();
-        let mut output = vec![0.0; chunks[1]];
-        if !silent && self.resampler.is_none() {
-            self.resampler = Some(resampler(rates, chunks[0])?);
+    /// Whether its track has left the stream, and all of its sound has been taken.
+    fn is_finished(&self) -> bool {
+        !self.is_in_latest_frame
+            && self.resampler.is_none()
+            && sample::is_silent(&self.input)
+            && sample::is_silent(&self.output)
+    }
+
+    fn resample_chunk(&mut self, change: RateChange) -> Result<(), Error> {
+        let is_silent = sample::is_silent(&self.input[..change.input_chunk]);
+        if !is_silent && self.resampler.is_none() {
+            self.resampler = Some(change.resampler()?);
         }
+        let chunk = self.input.drain(..change.input_chunk);
+        let input: Vec<f64> = chunk.map(f64::from).collect();
+        let mut output = vec![0.0; change.output_chunk];
         if let Some(resampler) = &mut self.resampler {
-            let from = InterleavedSlice::new(&input, 1, chunks[0]).map_err(refused)?;
-            let mut to = InterleavedSlice::new_mut(&mut output, 1, chunks[1]).map_err(refused)?;
+            let from =
+                InterleavedSlice::new(&input, 1, change.input_chunk).map_err(cannot_resample)?;
+            let mut to = InterleavedSlice::new_mut(&mut output, 1, change.output_chunk)
+                .map_err(cannot_resample)?;
             resampler
                 .process_into_buffer(&from, &mut to, None)
-                .map_err(refused)?;
+                .map_err(cannot_resample)?;
         }
         // One silent chunk takes the last of the filter's ringing.
-        self.resampler.take_if(|_| silent);
+        if is_silent {
+            self.resampler = None;
+        }
         self.output
             .extend(output.into_iter().map(|sample| sample as f32));
         Ok(())

@@ -1,200 +1,156 @@
-//! Beds and objects across frame edges that move.
+//! Makes the beds and objects of a new frame from those of the old frames that it overlaps.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{HashMap, VecDeque};
 use std::ops::RangeInclusive;
 
-use soffit_scene::{Bed, Channel, Frame, Object, Track};
+use soffit_scene::{Bed, Frame, Object, Remap, RemapRow, Track};
 
-/// Something that plays a track.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum User {
-    Channel(u32, Channel),
-    Object(u32),
+use super::numbering::visit_players;
+
+/// A sub block of the input.
+#[derive(Clone, Copy)]
+pub(super) struct SourceBlock {
+    /// The index of its frame in the window.
+    pub frame: usize,
+    pub sub_block: usize,
 }
 
-fn each_user(frame: &mut Frame, visit: &mut dyn FnMut(User, &mut Option<u32>)) {
-    let mut beds: Vec<&mut Bed> = frame.beds.iter_mut().rev().collect();
-    while let Some(Bed {
-        id,
-        channels,
-        alternatives,
-        ..
-    }) = beds.pop()
-    {
-        channels
-            .iter_mut()
-            .for_each(|channel| visit(User::Channel(*id, channel.channel), &mut channel.track));
-        beds.extend(alternatives);
-    }
-    let mut objects: Vec<&mut Object> = frame.objects.iter_mut().rev().collect();
-    while let Some(Object {
-        id,
-        track,
-        alternatives,
-        ..
-    }) = objects.pop()
-    {
-        visit(User::Object(*id), track);
-        objects.extend(alternatives);
-    }
+/// Where a new frame lies among the old ones.
+pub(super) struct Cut<'a> {
+    /// The old frames, without their audio.
+    pub window: &'a VecDeque<Frame>,
+    /// The indices of those that the new frame overlaps.
+    pub overlap: RangeInclusive<usize>,
+    /// For each new sub block, the old one from which it takes its values.
+    pub sources: Vec<SourceBlock>,
 }
 
-/// A stream may move a sound to another track in each frame, but the new frames need it on one.
-/// So each channel and object gets a track of its own, with the id that it first had if that is free.
-#[derive(Default)]
-pub(super) struct Numbering {
-    tracks: HashMap<User, u32>,
-    taken: BTreeSet<u32>,
-}
-
-impl Numbering {
-    /// Takes the audio out of a frame, which is left to refer to the tracks that this gives.
-    pub fn separate(&mut self, frame: &mut Frame) -> Vec<Track> {
-        let (stored, mut own) = (std::mem::take(&mut frame.tracks), Vec::<Track>::new());
-        each_user(frame, &mut |user, track| {
-            let Some(found) = stored.iter().find(|stored| Some(stored.id) == *track) else {
-                return;
-            };
-            let id = *self.tracks.entry(user).or_insert_with(|| {
-                let mut free = (found.id..u32::MAX)
-                    .chain(1..u32::MAX)
-                    .filter(|id| *id == found.id || !stored.iter().any(|other| other.id == *id));
-                free.find(|&id| self.taken.insert(id)).unwrap_or(found.id)
+impl Cut<'_> {
+    /// The new frame, with all that is in any frame that it overlaps. `tracks` is its audio.
+    pub fn join(&self, mut tracks: Vec<Track>) -> Frame {
+        // What can only change from frame to frame, such as a bed's gain, comes from the middle.
+        let middle = self.sources[self.sources.len() / 2].frame;
+        let around_middle = self.overlap.clone().filter(|&index| index != middle);
+        let mut joined = Frame {
+            annotations: self.window[middle].annotations.clone(),
+            ..Frame::default()
+        };
+        let mut track_of = HashMap::new();
+        for index in std::iter::once(middle).chain(around_middle) {
+            let mut old = self.window[index].clone();
+            visit_players(&mut old, |player, track| {
+                if let Some(id) = *track {
+                    track_of.insert(player, id);
+                }
             });
-            *track = Some(id);
-            if !own.iter().any(|track| track.id == id) {
-                own.push(Track {
-                    id,
-                    samples: found.samples.clone(),
-                });
-            }
+            self.add_what_is_missing(&mut joined, old, index);
+        }
+
+        // What is silent in the middle frame may sound in another, and then it needs its track.
+        let has_audio = |id: &u32| tracks.iter().any(|track| track.id == *id);
+        visit_players(&mut joined, |player, track| {
+            *track = track_of.get(&player).copied().filter(has_audio);
         });
-        own
+        tracks.retain(|track| track_of.values().any(|&id| id == track.id));
+        joined.tracks = tracks;
+        joined
     }
-}
 
-fn find_object(objects: &[Object], id: u32) -> Option<&Object> {
-    objects.iter().find(|object| object.id == id).or_else(|| {
-        objects
-            .iter()
-            .find_map(|object| find_object(&object.alternatives, id))
-    })
-}
-
-/// A frame with all that is in the `overlap` of `window`. `sources` gives the frame and sub block
-/// from which each new sub block takes its values.
-pub(super) fn join(
-    window: &VecDeque<Frame>,
-    overlap: RangeInclusive<usize>,
-    sources: &[(usize, usize)],
-    tracks: Vec<Track>,
-) -> Frame {
-    // What can only change from frame to frame, such as a bed's gain, comes from the middle.
-    let middle = sources[sources.len() / 2].0;
-    let mut frame = Frame {
-        annotations: window[middle].annotations.clone(),
-        ..Frame::default()
-    };
-    let mut users = HashMap::new();
-    for index in [middle]
-        .into_iter()
-        .chain(overlap.filter(|&index| index != middle))
-    {
-        let mut part = window[index].clone();
-        each_user(&mut part, &mut |user, track| {
-            users.extend(track.map(|track| (user, track)))
-        });
-        for mut object in part.objects {
-            if !frame.objects.iter().any(|known| known.id == object.id) {
-                retime_object(&mut object, index, window, sources);
-                frame.objects.push(object);
+    /// Adds to `joined` what it lacks of `old`, which is the frame at index `home` of the window.
+    fn add_what_is_missing(&self, joined: &mut Frame, old: Frame, home: usize) {
+        for mut object in old.objects {
+            if !joined.objects.iter().any(|known| known.id == object.id) {
+                self.retime_object(&mut object, home);
+                joined.objects.push(object);
             }
         }
-        for mut bed in part.beds {
-            if let Some(known) = frame.beds.iter_mut().find(|known| known.id == bed.id) {
-                bed.channels.retain(|channel| {
-                    known.remaps.is_empty()
-                        && !known
-                            .channels
-                            .iter()
-                            .any(|own| own.channel == channel.channel)
-                });
-                known.channels.append(&mut bed.channels);
+        for mut bed in old.beds {
+            if let Some(known) = joined.beds.iter_mut().find(|known| known.id == bed.id) {
+                add_missing_channels(known, bed);
             } else {
-                retime_bed(&mut bed, index, window, sources);
-                frame.beds.push(bed);
+                self.retime_bed(&mut bed, home);
+                joined.beds.push(bed);
             }
         }
     }
-    each_user(&mut frame, &mut |user, track| {
-        *track = users
-            .get(&user)
-            .copied()
-            .filter(|&id| tracks.iter().any(|own| own.id == id))
-    });
-    frame.tracks = tracks
-        .into_iter()
-        .filter(|track| users.values().any(|&id| id == track.id))
-        .collect();
-    frame
-}
 
-/// The value of a sub block; where the element is absent, the nearest that it has in frame `home`.
-fn pick<T: Clone>(found: Option<&T>, own: &[T], home: usize, frame: usize) -> Option<T> {
-    found
-        .or(if frame < home {
-            own.first()
-        } else {
-            own.last()
-        })
-        .cloned()
-}
-
-fn retime_object(
-    object: &mut Object,
-    home: usize,
-    window: &VecDeque<Frame>,
-    sources: &[(usize, usize)],
-) {
-    let pan = |&(frame, block): &(usize, usize)| {
-        pick(
-            find_object(&window[frame].objects, object.id).and_then(|found| found.pans.get(block)),
-            &object.pans,
-            home,
-            frame,
-        )
-    };
-    object.pans = sources.iter().filter_map(pan).collect();
-    object
-        .alternatives
-        .iter_mut()
-        .for_each(|child| retime_object(child, home, window, sources));
-}
-
-fn retime_bed(bed: &mut Bed, home: usize, window: &VecDeque<Frame>, sources: &[(usize, usize)]) {
-    for remap in &mut bed.remaps {
-        let shape = |rows: &Vec<soffit_scene::RemapRow>| {
-            (rows.len(), rows.first().map(|row| row.gains.len()))
-        };
-        let matrix = |&(frame, block): &(usize, usize)| {
-            let beds = window[frame]
-                .beds
-                .iter()
-                .flat_map(|top| top.alternatives.iter().chain([top]));
-            let found = beds
-                .flat_map(|bed| &bed.remaps)
-                .find(|other| other.id == remap.id)
-                .and_then(|other| other.sub_blocks.get(block));
-            pick(
-                found.filter(|rows| Some(shape(rows)) == remap.sub_blocks.first().map(shape)),
-                &remap.sub_blocks,
-                home,
-                frame,
-            )
-        };
-        remap.sub_blocks = sources.iter().filter_map(matrix).collect();
+    fn retime_object(&self, object: &mut Object, home: usize) {
+        object.pans = self.new_sub_blocks(&object.pans, home, |frame, sub_block| {
+            find_object(&frame.objects, object.id)?.pans.get(sub_block)
+        });
+        for alternative in &mut object.alternatives {
+            self.retime_object(alternative, home);
+        }
     }
-    bed.alternatives
-        .iter_mut()
-        .for_each(|child| retime_bed(child, home, window, sources));
+
+    fn retime_bed(&self, bed: &mut Bed, home: usize) {
+        for remap in &mut bed.remaps {
+            remap.sub_blocks = self.new_sub_blocks(&remap.sub_blocks, home, |frame, sub_block| {
+                let matrix = find_remap(frame, remap.id)?.sub_blocks.get(sub_block)?;
+                // All matrices of one remap must be the same size.
+                have_same_size(matrix, remap.sub_blocks.first()?).then_some(matrix)
+            });
+        }
+        for alternative in &mut bed.alternatives {
+            self.retime_bed(alternative, home);
+        }
+    }
+
+    /// An element's value in each new sub block, which `look_up` finds in a sub block of an old
+    /// frame. Where there is none, it is the nearest of `home_values`, those of frame `home`.
+    fn new_sub_blocks<T: Clone>(
+        &self,
+        home_values: &[T],
+        home: usize,
+        look_up: impl Fn(&Frame, usize) -> Option<&T>,
+    ) -> Vec<T> {
+        let mut values = Vec::new();
+        for source in &self.sources {
+            let nearest = if source.frame < home {
+                home_values.first()
+            } else {
+                home_values.last()
+            };
+            let found = look_up(&self.window[source.frame], source.sub_block);
+            if let Some(value) = found.or(nearest) {
+                values.push(value.clone());
+            }
+        }
+        values
+    }
+}
+
+/// Gives a bed the channels that it has only in another frame.
+fn add_missing_channels(bed: &mut Bed, mut in_other_frame: Bed) {
+    // A remap has a gain for each channel of its bed, so such a bed cannot gain any.
+    if !bed.remaps.is_empty() {
+        return;
+    }
+    let has = |channel| bed.channels.iter().any(|entry| entry.channel == channel);
+    in_other_frame.channels.retain(|entry| !has(entry.channel));
+    bed.channels.append(&mut in_other_frame.channels);
+}
+
+/// The object of this id, among these or else among their alternatives.
+fn find_object(objects: &[Object], id: u32) -> Option<&Object> {
+    if let Some(object) = objects.iter().find(|object| object.id == id) {
+        return Some(object);
+    }
+    objects
+        .iter()
+        .find_map(|object| find_object(&object.alternatives, id))
+}
+
+fn find_remap(frame: &Frame, id: u32) -> Option<&Remap> {
+    frame
+        .beds
+        .iter()
+        .flat_map(|bed| bed.alternatives.iter().chain([bed]))
+        .flat_map(|bed| &bed.remaps)
+        .find(|remap| remap.id == id)
+}
+
+fn have_same_size(left: &[RemapRow], right: &[RemapRow]) -> bool {
+    let columns = |matrix: &[RemapRow]| matrix.first().map(|row| row.gains.len());
+    left.len() == right.len() && columns(left) == columns(right)
 }

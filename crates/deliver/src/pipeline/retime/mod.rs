@@ -1,13 +1,19 @@
 //! The retime stage changes a stream's sample rate, its frame rate, or both. Nothing moves in time.
+//!
+//! Each frame is taken apart. Its sounds get lasting tracks from the [`numbering`], and their
+//! [`audio`] is queued and resampled. When there is enough for a new frame, that gets the
+//! [`metadata`] of the old frames that it overlaps.
 
 mod audio;
 mod metadata;
+mod numbering;
 
 use std::collections::VecDeque;
 
 use audio::Lanes;
-use metadata::Numbering;
-use soffit_scene::{Frame, Timing};
+use metadata::{Cut, SourceBlock};
+use numbering::Numbering;
+use soffit_scene::{Frame, FrameRate, Timing, Track};
 
 use super::{Log, Note, PipelineStage};
 use crate::conform::Kind;
@@ -16,27 +22,49 @@ use crate::{Error, Programme};
 /// At 48 or 96 kHz, the lengths of frames repeat after at most this many.
 const LONGEST_CYCLE: i64 = 5;
 
+/// Resampled audio no longer fits the depth that it came in.
+const RESAMPLED_BITS: u32 = 24;
+
+/// A part of a frame that is so small is an error of rounding, and does not start another frame.
+const NEGLIGIBLE_FRAMES: f64 = 1e-6;
+
 pub(crate) struct Retimer {
     from: Timing,
     /// The stream that comes out.
     programme: Programme,
-    /// The number of the first input frame on its own grid.
+    /// The number of the first input frame on the input's grid.
     origin: i64,
     numbering: Numbering,
     lanes: Lanes,
-    /// Input frames without audio, from the one numbered `first`.
+    /// The input frames that are still needed, without their audio.
     window: VecDeque<Frame>,
-    first: i64,
-    made: i64,
+    /// The number of the window's first frame on the input's grid.
+    window_start: i64,
+    frames_made: i64,
 }
 
 /// The same timecode at another rate, with the frames scaled.
-pub(crate) fn same_timecode(
-    frame: u64,
-    from: soffit_scene::FrameRate,
-    to: soffit_scene::FrameRate,
-) -> u64 {
-    (frame * u64::from(to.nominal()) + u64::from(from.nominal() / 2)) / u64::from(from.nominal())
+pub(crate) fn same_timecode(frame: u64, from: FrameRate, to: FrameRate) -> u64 {
+    rescale(frame, from.nominal(), to.nominal())
+}
+
+/// A count at one rate as the nearest count at another.
+fn rescale(count: u64, from_rate: u32, to_rate: u32) -> u64 {
+    (count * u64::from(to_rate) + u64::from(from_rate / 2)) / u64::from(from_rate)
+}
+
+/// The new length of a stream of `samples`, which starts with frame `origin` of its grid.
+fn retimed_length(samples: u64, origin: i64, from: Timing, to: Timing) -> u64 {
+    let end_sample = from.frame_start(origin) + samples as i64;
+    let end_frame = from.frames_for(end_sample);
+    let is_whole_frames = from.frame_start(end_frame) == end_sample;
+    let only_resamples = from.frame_rate == to.frame_rate && from.sample_rate != to.sample_rate;
+    if is_whole_frames && only_resamples {
+        // A whole number of frames stays that, though its length in samples was rounded.
+        to.frame_start(end_frame - origin) as u64
+    } else {
+        rescale(samples, from.sample_rate, to.sample_rate).max(1)
+    }
 }
 
 impl Retimer {
@@ -49,80 +77,99 @@ impl Retimer {
 
     pub fn new(input: &Programme, origin: i64, to: Timing) -> Result<Self, Error> {
         let from = input.timing;
-        let scale = |samples: u64| {
-            (samples * u64::from(to.sample_rate) + u64::from(from.sample_rate / 2))
-                / u64::from(from.sample_rate)
-        };
-        // A whole number of frames stays that, though its length in samples was rounded.
-        let length = |samples: u64| match from.frames_for(from.frame_start(origin) + samples as i64)
-        {
-            end if from.frame_rate == to.frame_rate
-                && from.sample_rate != to.sample_rate
-                && from.frame_start(end) - from.frame_start(origin) == samples as i64 =>
-            {
-                to.frame_start(end - origin) as u64
-            }
-            _ => scale(samples).max(1),
-        };
-        let programme = Programme {
-            timing: to,
-            bits: if from.sample_rate == to.sample_rate {
-                input.bits
-            } else {
-                24
-            },
-            start: same_timecode(input.start, from.frame_rate, to.frame_rate),
-            samples: input.samples.map(length),
-            ..input.clone()
-        };
-        let lanes = Lanes::new(from.sample_rate, to.sample_rate)?;
+        let mut programme = input.clone();
+        programme.timing = to;
+        programme.start = same_timecode(input.start, from.frame_rate, to.frame_rate);
+        if let Some(samples) = input.samples {
+            programme.samples = Some(retimed_length(samples, origin, from, to));
+        }
+        if from.sample_rate != to.sample_rate {
+            programme.bits = RESAMPLED_BITS;
+        }
         Ok(Self {
             from,
             programme,
             origin,
             numbering: Numbering::default(),
-            lanes,
+            lanes: Lanes::new(from.sample_rate, to.sample_rate)?,
             window: VecDeque::new(),
-            first: origin,
-            made: 0,
+            window_start: origin,
+            frames_made: 0,
         })
     }
 
-    /// The input frame within the window, and its sub block, at an output sample.
-    fn source(&self, sample: i64) -> (usize, usize) {
-        let scaled = i128::from(sample) * i128::from(self.from.sample_rate)
-            / i128::from(self.programme.timing.sample_rate);
-        let count = self.from.frame_rate.sub_blocks() as i64;
-        let block = self
-            .from
-            .sub_block_at(self.from.frame_start(self.origin) + scaled as i64)
-            - self.first * count;
-        let block = block.clamp(0, self.window.len() as i64 * count - 1);
-        ((block / count) as usize, (block % count) as usize)
+    /// The number of the next input frame on the input's grid.
+    fn window_end(&self) -> i64 {
+        self.window_start + self.window.len() as i64
     }
 
-    fn ready(&mut self, limit: i64) -> Vec<Frame> {
-        let (to, mut frames) = (self.programme.timing, Vec::new());
-        while self.made < limit
-            && let Some(mut tracks) = self.lanes.take(to.frame_len(self.made))
+    /// The input's sub block at a sample of the output, or the nearest that is in the window.
+    fn source_at(&self, output_sample: i64) -> SourceBlock {
+        let from = self.from;
+        let to = self.programme.timing;
+        let since_origin =
+            i128::from(output_sample) * i128::from(from.sample_rate) / i128::from(to.sample_rate);
+        let input_sample = from.frame_start(self.origin) + since_origin as i64;
+
+        let per_frame = from.frame_rate.sub_blocks() as i64;
+        let in_window = from.sub_block_at(input_sample) - self.window_start * per_frame;
+        let last_in_window = self.window.len() as i64 * per_frame - 1;
+        let in_window = in_window.clamp(0, last_in_window);
+        SourceBlock {
+            frame: (in_window / per_frame) as usize,
+            sub_block: (in_window % per_frame) as usize,
+        }
+    }
+
+    /// Makes the frames for which there is audio, until the output has `total_frames`.
+    fn make_ready_frames(&mut self, total_frames: i64) -> Vec<Frame> {
+        let to = self.programme.timing;
+        let mut frames = Vec::new();
+        while self.frames_made < total_frames
+            && let Some(tracks) = self.lanes.take(to.frame_len(self.frames_made))
         {
-            let start = to.frame_start(self.made);
-            tracks
-                .iter_mut()
-                .for_each(|track| track.samples[self.programme.samples_in(self.made)..].fill(0.0));
-            let middles = to
-                .sub_blocks(self.made)
-                .map(|range| self.source(start + (range.start + range.end) as i64 / 2));
-            let middles: Vec<_> = middles.collect();
-            let overlap = self.source(start).0..=self.source(to.frame_start(self.made + 1) - 1).0;
-            let frame = metadata::join(&self.window, overlap, &middles, tracks);
-            self.made += 1;
-            let done = self.source(to.frame_start(self.made)).0;
-            self.window.drain(..done);
-            self.first += done as i64;
-            frames.push(frame);
+            frames.push(self.make_frame(tracks));
+            self.frames_made += 1;
+
+            let finished = self.source_at(to.frame_start(self.frames_made)).frame;
+            self.window.drain(..finished);
+            self.window_start += finished as i64;
         }
         frames
+    }
+
+    /// The next output frame, given its audio.
+    fn make_frame(&self, mut tracks: Vec<Track>) -> Frame {
+        let to = self.programme.timing;
+        let index = self.frames_made;
+        // The filter rings on past the end of the programme, where there must be silence.
+        let len = self.programme.samples_in(index);
+        for track in &mut tracks {
+            track.samples[len..].fill(0.0);
+        }
+
+        let first_sample = to.frame_start(index);
+        let last_sample = to.frame_start(index + 1) - 1;
+        // Each new sub block takes the values that hold at its middle.
+        let sources = to
+            .sub_blocks(index)
+            .map(|sub_block| (sub_block.start + sub_block.end) as i64 / 2)
+            .map(|middle| self.source_at(first_sample + middle))
+            .collect();
+        let cut = Cut {
+            window: &self.window,
+            overlap: self.source_at(first_sample).frame..=self.source_at(last_sample).frame,
+            sources,
+        };
+        cut.join(tracks)
+    }
+
+    /// The output frames that it takes to hold all the input so far.
+    fn frames_for_input(&self) -> u64 {
+        let input_frames = self.window_end() - self.origin;
+        let seconds = self.from.seconds(input_frames as u64);
+        let frames = seconds / self.programme.timing.seconds(1);
+        (frames - NEGLIGIBLE_FRAMES).ceil() as u64
     }
 }
 
@@ -132,26 +179,22 @@ impl PipelineStage for Retimer {
     }
 
     fn process(&mut self, mut frame: Frame, _: &mut Log) -> Result<Vec<Frame>, Error> {
-        let len = self.from.frame_len(self.first + self.window.len() as i64);
-        let tracks = self.numbering.separate(&mut frame);
+        let len = self.from.frame_len(self.window_end());
+        let tracks = self.numbering.take_audio(&mut frame);
         self.lanes.push(tracks, len)?;
         self.window.push_back(frame);
-        Ok(self.ready(self.programme.frames().unwrap_or(u64::MAX) as i64))
+        Ok(self.make_ready_frames(self.programme.frames().unwrap_or(u64::MAX) as i64))
     }
 
     fn flush(&mut self) -> Result<Vec<Frame>, Error> {
-        let (to, end) = (self.programme.timing, self.first + self.window.len() as i64);
-        let seconds = self.from.seconds((end - self.origin) as u64);
-        let frames = self
-            .programme
-            .frames()
-            .unwrap_or((seconds / to.seconds(1) - 1e-6).ceil() as u64) as i64;
-        let mut rest = Vec::new();
-        while self.made < frames && !self.window.is_empty() {
+        let total_frames = self.programme.frames().unwrap_or(self.frames_for_input()) as i64;
+        let mut frames = Vec::new();
+        // Silence pushes out what the filter still holds, and fills the last frame.
+        while self.frames_made < total_frames && !self.window.is_empty() {
             self.lanes.push(Vec::new(), self.from.frame_len(0))?;
-            rest.append(&mut self.ready(frames));
+            frames.extend(self.make_ready_frames(total_frames));
         }
-        Ok(rest)
+        Ok(frames)
     }
 
     fn notes(&self) -> Vec<Note> {
