@@ -10,6 +10,8 @@ use crate::builder_paths::BuilderPaths;
 
 /// The package of the `soffit` command.
 pub const COMMAND: &str = "soffit";
+/// The package of the headless host.
+pub const HOST: &str = "soffit-host";
 /// The packages of the plugins.
 pub const PLUGINS: [&str; 4] = [
     "soffit-panner",
@@ -149,9 +151,16 @@ impl Workspace {
         Ok(self.cargo(&["build", "--release", "--config", &config]))
     }
 
-    /// Builds the plugins' libraries, the command, and the headless host.
+    /// Builds the plugins' libraries, the headless host, and the command.
+    ///
+    /// The command is left out of the first build, so that the plugins do not get its AAC decoder.
+    /// The second selects every package, so that most dependencies keep their features and
+    /// are compiled only once.
     pub fn build(&self) -> Result<()> {
-        finish(self.release_build()?.args(ALL_BUT_XTASK))
+        let mut plugins = self.release_build()?;
+        finish(plugins.args(select(&PLUGINS)).args(select(&[HOST])))?;
+        let mut command = self.release_build()?;
+        finish(command.args(ALL_BUT_XTASK).args(["--bin", COMMAND]))
     }
 
     /// Builds those, and makes the bundles in `target/bundled`.
