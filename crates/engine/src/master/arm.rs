@@ -11,8 +11,8 @@ use super::export::{self, ArmedBy, Refusal};
 use super::state::ExportOutcome;
 
 impl Master {
-    /// Arms an export. If that cannot be, [`MasterView::export`](crate::MasterView::export) says why.
-    /// If the range has an end, a pass that does not cover it leaves the export armed.
+    /// Arms an export. If that cannot be, [`MasterView::export`](crate::MasterView::export) says
+    /// why. If the range has an end, a pass that does not cover it leaves the export armed.
     pub fn arm(&self) {
         self.start_export(ArmedBy::User);
     }

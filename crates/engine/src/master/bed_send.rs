@@ -29,8 +29,8 @@ fn only(channel: usize, gain: f32) -> Gains {
 }
 
 impl BedSend {
-    /// Starts a sub block in which the first `object_count` lanes are objects, and so stay out of the
-    /// bed. `law` is that of the 7.1.2 bed.
+    /// Starts a sub block in which the first `object_count` lanes are objects, and so stay out of
+    /// the bed. `law` is that of the 7.1.2 bed.
     pub fn latch(&mut self, controls: &Controls, object_count: usize, law: &Law) {
         let was_idle = self.is_idle;
         let sent_nothing = self.sends_nothing && controls.lanes == self.lane_count;

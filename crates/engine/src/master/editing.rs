@@ -44,8 +44,8 @@ impl Master {
         state.sofa_fault = None;
     }
 
-    /// Changes whether and where it speaks OSC. [`MasterView::osc_fault`](crate::MasterView) tells of
-    /// a port that is busy.
+    /// Changes whether and where it speaks OSC. [`MasterView::osc_fault`](crate::MasterView) tells
+    /// of a port that is busy.
     pub fn set_osc(&self, settings: OscSettings) {
         self.shared.state.lock().edit().osc = settings;
     }

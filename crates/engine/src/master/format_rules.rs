@@ -6,7 +6,8 @@ use soffit_deliver::{Delivery, Error, Format, Programme};
 /// The format that has a track budget, as messages name it.
 pub const BUDGETED_FORMAT: &str = "PMD";
 
-/// The ways in which a format can change a source's pan values, in the order in which they are told.
+/// The ways in which a format can change a source's pan values, in the order in which they are
+/// told.
 pub const PAN_CHANGES: [Kind; 6] = [
     Kind::Spread,
     Kind::Snap,

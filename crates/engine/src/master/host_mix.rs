@@ -89,7 +89,8 @@ impl HostMix {
         self.written.load(Acquire)
     }
 
-    /// The latest pass, as far as it has got. There is none in the instant in which a new one begins.
+    /// The latest pass, as far as it has got. There is none in the instant in which a new one
+    /// begins.
     pub fn latest_pass(&self) -> Option<Pass> {
         let first = self.pass_first.load(SeqCst);
         let offset = self.pass_offset.load(SeqCst);
@@ -101,8 +102,8 @@ impl HostMix {
         })
     }
 
-    /// Adds the samples at some positions of a pass to `copy`, tamed as the sources' are. Outside the
-    /// pass there is silence.
+    /// Adds the samples at some positions of a pass to `copy`, tamed as the sources' are. Outside
+    /// the pass there is silence.
     pub fn read(&self, pass: &Pass, positions: Range<i64>, copy: &mut MidSide) {
         for position in positions {
             let is_played = pass.positions.contains(&position);

@@ -1,7 +1,7 @@
 //! Tells live playback from a bounce.
 //!
-//! Hosts do not reliably say that they are bouncing, so it is measured: playback keeps time with the
-//! clock, and a bounce does not. Nothing here allocates or locks.
+//! Hosts do not reliably say that they are bouncing, so it is measured: playback keeps time with
+//! the clock, and a bounce does not. Nothing here allocates or locks.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};

@@ -35,7 +35,8 @@ pub struct LiveValues {
     loop_start: AtomicI64,
     loop_end: AtomicI64,
     pub host_mix: HostMix,
-    /// Whether sources have been found in the host's mix, so that silence there means that all are muted.
+    /// Whether sources have been found in the host's mix, so that silence there means that all are
+    /// muted.
     pub is_routing_proven: AtomicBool,
     /// Whether the monitor drops what the host mutes.
     pub follows_host_mutes: AtomicBool,

@@ -14,7 +14,8 @@ pub struct MixFindings {
     pub has_no_input: bool,
     /// The host's mix has something that no source explains.
     pub has_unexplained: bool,
-    /// Why the Master cannot tell what the host mutes. A source is known by its place in `runtimes`.
+    /// Why the Master cannot tell what the host mutes. A source is known by its place in
+    /// `runtimes`.
     pub doubt: Option<Doubt>,
     pub runtimes: Vec<u64>,
 }

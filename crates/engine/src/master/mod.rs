@@ -147,9 +147,9 @@ impl Master {
         Ok(())
     }
 
-    /// Stops it. Hosts restart plugins before a bounce and even during one, so an export stays armed if
-    /// it has not begun, and goes on if the next activation continues its range. Any other capture
-    /// ends, and a batch export is then complete on disk when this returns.
+    /// Stops it. Hosts restart plugins before a bounce and even during one, so an export stays
+    /// armed if it has not begun, and goes on if the next activation continues its range. Any other
+    /// capture ends, and a batch export is then complete on disk when this returns.
     pub fn deactivate(&self) {
         self.shared.sources.lock().monitor = None;
         // The next activation may be at another rate, so the take gets its sources as they are now.

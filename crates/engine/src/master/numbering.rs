@@ -80,7 +80,8 @@ impl Pool {
         }
     }
 
-    /// Gives a claim the lowest free numbers that it still needs. If there are too few, it loses all.
+    /// Gives a claim the lowest free numbers that it still needs. If there are too few, it loses
+    /// all.
     fn complete(&mut self, claim: &Claim, mut numbers: [u8; 2]) -> Option<[u8; 2]> {
         for number in 1..=self.limit as u8 {
             if claim.is_met_by(numbers) {

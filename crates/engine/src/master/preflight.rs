@@ -21,8 +21,8 @@ impl MasterView {
         problems.chain(passed).collect()
     }
 
-    /// The checks of [`MasterView::preflight`] that did not pass, with their codes. Those that block
-    /// an export are errors.
+    /// The checks of [`MasterView::preflight`] that did not pass, with their codes. Those that
+    /// block an export are errors.
     pub fn preflight_diagnostics(&self) -> Vec<Diagnostic> {
         Preflight::of(self).problems
     }

@@ -160,7 +160,8 @@ pub struct MasterView {
     pub sources: Vec<SourceView>,
     /// How many objects the format allows.
     pub object_limit: usize,
-    /// Whether there are sources without a Master, which [`Master::adopt`](crate::Master::adopt) would take.
+    /// Whether there are sources without a Master, which [`Master::adopt`](crate::Master::adopt)
+    /// would take.
     pub has_strays: bool,
     /// What the user should know.
     pub notices: Vec<String>,

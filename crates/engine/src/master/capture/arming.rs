@@ -1,8 +1,8 @@
 //! One armed export, from arming to the pass that ends it.
 //!
-//! A mixer who has armed with a range may listen first. A pass that does not cover the range is then
-//! abandoned, and the audio thread goes on to a fresh take in the same block, since a jump can land
-//! right on the start. So a few takes are made in advance, and are used in turn.
+//! A mixer who has armed with a range may listen first. A pass that does not cover the range is
+//! then abandoned, and the audio thread goes on to a fresh take in the same block, since a jump can
+//! land right on the start. So a few takes are made in advance, and are used in turn.
 
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, AtomicUsize};
@@ -108,7 +108,8 @@ impl Arming {
         self.enforce_ending(self.take());
     }
 
-    /// Ends a take if the export has been told to end. The audio thread may have moved on just then.
+    /// Ends a take if the export has been told to end. The audio thread may have moved on just
+    /// then.
     pub fn enforce_ending(&self, take: &Take) {
         let ending = self.ending.load();
         if ending != Phase::Waiting {

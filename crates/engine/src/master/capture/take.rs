@@ -1,4 +1,5 @@
-//! One pass of the transport over an export's range, as the audio thread and the aggregator share it.
+//! One pass of the transport over an export's range, as the audio thread and the aggregator share
+//! it.
 //!
 //! The audio thread says where capture starts, how far the transport has got, and how it ended. The
 //! aggregator says how far it has got. Positions are samples on the host's timeline.

@@ -1,7 +1,8 @@
 //! Follows the Master from behind, and turns what the sources sent into frames.
 //!
 //! It reads only positions that the Master has played, and waits for sources that the host runs
-//! later. So its frames do not depend on block sizes, on the order of plugins, or on its own timing.
+//! later. So its frames do not depend on block sizes, on the order of plugins, or on its own
+//! timing.
 
 use std::collections::HashMap;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
@@ -85,7 +86,8 @@ pub(super) struct Aggregator<'a> {
     /// The source list's count of changes when no source was left to admit.
     admitted_at_change: Option<u64>,
     next_frame: i64,
-    /// Every source has been read up to here. Frames follow some way behind, as the host's mutes are decided.
+    /// Every source has been read up to here. Frames follow some way behind, as the host's mutes
+    /// are decided.
     read_to: i64,
     /// The first position that the recordings still hold.
     kept_from: i64,
@@ -361,8 +363,8 @@ impl<'a> Aggregator<'a> {
         }
     }
 
-    /// Sends the frames that are read and decided; at the end, the last one too, padded with silence.
-    /// Says whether the writer took them.
+    /// Sends the frames that are read and decided; at the end, the last one too, padded with
+    /// silence. Says whether the writer took them.
     fn send_frames(&mut self, reading: &Reading) -> bool {
         // A source that has just come is read from the next frame on, and has to catch up first.
         if self.assembler.is_none() || reading.ready < self.read_to {

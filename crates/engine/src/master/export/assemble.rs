@@ -57,7 +57,8 @@ struct SubBlock {
     positions: Range<i64>,
 }
 
-/// A source's lanes with the host's mutes applied. There are none if no mute touches these positions.
+/// A source's lanes with the host's mutes applied. There are none if no mute touches these
+/// positions.
 fn muted_lanes(
     recording: &SourceRecording,
     lane_count: usize,

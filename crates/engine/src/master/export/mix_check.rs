@@ -103,8 +103,8 @@ impl MixCheck {
         }
     }
 
-    /// Looks at all up to `ready`, which every recording has reached. Gives the position before which the mutes
-    /// are decided. If that `is_the_end`, all of them are.
+    /// Looks at all up to `ready`, which every recording has reached. Gives the position before
+    /// which the mutes are decided. If that `is_the_end`, all of them are.
     pub fn advance(
         &mut self,
         sources: &[ExportedSource],
@@ -178,8 +178,8 @@ impl MixCheck {
         }
     }
 
-    /// Whether each source is muted at these positions. There is no answer if a source's level changes
-    /// there for a known reason, which a comparison would take for a difference.
+    /// Whether each source is muted at these positions. There is no answer if a source's level
+    /// changes there for a known reason, which a comparison would take for a difference.
     fn steady_mutes(
         &self,
         positions: &Range<i64>,

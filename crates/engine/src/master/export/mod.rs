@@ -119,7 +119,8 @@ impl Job {
     fn run(self, export: Export) {
         threads::yield_to_host();
         let result = catch_unwind(AssertUnwindSafe(|| self.follow_passes(export)));
-        // Whatever has happened, the audio thread must not go on capturing, or wait for this thread.
+        // Whatever has happened, the audio thread must not go on capturing, or wait for this
+        // thread.
         self.arming.end(Phase::Broken);
         self.arming.take().release();
         let outcome = match result {

@@ -107,7 +107,8 @@ impl SourceRecording {
             if found == position {
                 self.read_piece(piece.len, reached).map_err(overrun)?;
             } else if found > position {
-                // Before the first sample, a piece beyond the Master may be left from an earlier pass.
+                // Before the first sample, a piece beyond the Master may be left from an earlier
+                // pass.
                 let may_be_stale = !self.has_started && found >= reached;
                 let gap_end = found.min(if may_be_stale { settled } else { reached });
                 if gap_end <= position {
@@ -164,8 +165,8 @@ impl SourceRecording {
         }
         let slip = i64::from(remarks.slip).abs();
         self.incidents.note_slip(slip, positions.start);
-        // Until a pass has sound, a Panner still tells what it found in the one before. And a stereo
-        // track can begin on one side, which is why a fold is never taken back.
+        // Until a pass has sound, a Panner still tells what it found in the one before. And a
+        // stereo track can begin on one side, which is why a fold is never taken back.
         if remarks.loses_unasked()
             && self.incidents.unasked_mean != Some(Sides::Folded)
             && !sample::is_silent(self.samples(0, positions))

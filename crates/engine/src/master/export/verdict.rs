@@ -44,7 +44,8 @@ pub(super) fn how_the_host_ended(take: &Take, ruler: &Ruler) -> Option<Diagnosti
     Some(ending.at(at))
 }
 
-/// What the report must say of how a take ended. Nothing is said of one that ended well, or goes on.
+/// What the report must say of how a take ended. Nothing is said of one that ended well, or goes
+/// on.
 fn judge_ending(take: &Take, ruler: &Ruler) -> Option<Diagnostic> {
     let phase = take.phase();
     let reached = take.reached.load(Relaxed);

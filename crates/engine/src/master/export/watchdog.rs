@@ -11,7 +11,8 @@ const QUIET_AT_AN_END: Duration = Duration::from_secs(5);
 const QUIET_WHILE_PAUSED: Duration = Duration::from_secs(10);
 /// How long it may stall in the middle of the range.
 const QUIET_IN_THE_RANGE: Duration = Duration::from_secs(60);
-/// A longer time between two looks means that this thread stood still too, as in a sleeping computer.
+/// A longer time between two looks means that this thread stood still too, as in a sleeping
+/// computer.
 const LONGEST_STEP: Duration = Duration::from_millis(200);
 
 pub(super) struct Watchdog {

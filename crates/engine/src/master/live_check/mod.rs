@@ -1,5 +1,8 @@
 //! The live mix check. A thread of its own follows the transport just behind the Master, tells the
 //! monitor what the host mutes, and tells the editors what else differs.
+//!
+//! It takes the timeline in **windows** of equal length. Of each it keeps only some samples, the
+//! **rows** of the least-squares fit of the sources to the host's mix.
 
 mod bounce;
 mod source;
@@ -32,7 +35,7 @@ const REST_AFTER_FAULT: Duration = Duration::from_secs(1);
 const WINDOWS_IN_A_SECOND: u32 = 12;
 /// The windows that are compared at a time for differences.
 const WINDOWS_COMPARED: usize = 3;
-/// A host's own fade leaves up to so many windows unexplained, so mutes are kept for that long.
+/// A host's own fade leaves up to so many windows unexplained, so mutes are held for that long.
 const FADE_WINDOWS: usize = 2;
 /// With so many windows to catch up on, the host is bouncing or this thread was held up.
 const MOST_BEHIND: i64 = 5;
@@ -110,14 +113,18 @@ impl<'a> LiveCheck<'a> {
         }
     }
 
-    /// Takes the windows that have been played since the last look, and gives the time until the next.
+    /// Takes the windows that have been played since the last look, and gives the time until the
+    /// next.
     fn look(&mut self) -> Duration {
         let live = &self.shared.live;
         if !live.follows_host_mutes.load(Relaxed) {
             self.release_mutes();
         }
         let sample_rate = self.shared.state.lock().sample_rate;
-        let Some(pass) = live.host_mix.latest_pass().filter(|_| sample_rate != 0) else {
+        if sample_rate == 0 {
+            return BUSY_POLL;
+        }
+        let Some(pass) = live.host_mix.latest_pass() else {
             return BUSY_POLL;
         };
         let window = i64::from(sample_rate / WINDOWS_IN_A_SECOND);
@@ -132,17 +139,7 @@ impl<'a> LiveCheck<'a> {
         while self.next_window + window <= pass.positions.end
             && self.read_window(&pass, window, sample_rate)
         {
-            let is_last_of_comparison = self.windows_kept == WINDOWS_COMPARED;
-            // While a doubt lasts nothing is dropped, and so there is no hurry.
-            let is_hopeless = self.doubtful_windows > 2 * FADE_WINDOWS;
-            if is_last_of_comparison || !(is_hopeless || self.is_unchanged()) {
-                self.settling_fit = self.follow_mutes();
-            }
-            if is_last_of_comparison {
-                self.compare();
-                self.clear();
-            }
-            self.publish();
+            self.judge_window();
         }
         match live.moment() {
             Moment::Stopped => IDLE_POLL,
@@ -155,6 +152,22 @@ impl<'a> LiveCheck<'a> {
         }
     }
 
+    /// Acts on the window that has just been read.
+    fn judge_window(&mut self) {
+        let is_last_of_comparison = self.windows_kept == WINDOWS_COMPARED;
+        // While a doubt lasts nothing is dropped, and so there is no hurry.
+        let is_hopeless = self.doubtful_windows > 2 * FADE_WINDOWS;
+        if is_last_of_comparison || !(is_hopeless || self.is_unchanged()) {
+            self.settling_fit = self.follow_mutes();
+        }
+        if is_last_of_comparison {
+            self.compare();
+            self.clear();
+        }
+        self.publish();
+    }
+
+    /// Drops what is kept, and goes on from a position of a pass.
     fn start_at(&mut self, pass: &Pass, position: i64) {
         self.pass_offset = Some(pass.offset);
         self.next_window = position;
@@ -368,6 +381,7 @@ impl<'a> LiveCheck<'a> {
         }
     }
 
+    /// Tells the editors what has been found.
     fn publish(&self) {
         for source in &self.sources {
             source.publish();

@@ -11,8 +11,8 @@ use crate::master::ring_reading::{read_unbroken, skip_unbroken};
 use crate::master::shared_source::SharedSource;
 use crate::mix::{Presence, Signal};
 
-/// A source that an effect delays seems absent until its sound arrives. So one that has not been heard to play
-/// is dropped only after so many windows.
+/// A source that an effect delays seems absent until its sound arrives. So one that has not been
+/// heard to play is dropped only after so many windows.
 const WINDOWS_TO_DROP: usize = 3;
 
 pub(super) struct CheckedSource {
@@ -20,9 +20,11 @@ pub(super) struct CheckedSource {
     reader: Reader,
     /// Whether the reader stands at the next window.
     has_place: bool,
+    /// The chosen rows of each window that is kept.
     lanes: Vec<Vec<f32>>,
-    /// Whether the host played it when it last had sound, and for how many windows in a row it has been absent.
+    /// Whether the host played it when it last had sound.
     was_played: bool,
+    /// For how many windows in a row it has been absent from the host's mix.
     absent_windows: usize,
     streak: Streak,
     latest_finding: Option<Finding>,
@@ -54,11 +56,14 @@ impl CheckedSource {
 
     /// Whether the last sample that the source has sent is at one of these positions.
     pub fn has_only_reached(&self, positions: &Range<i64>) -> bool {
-        matches!(self.reader.latest_moment(), Moment::Playing(position) if positions.contains(&position))
+        match self.reader.latest_moment() {
+            Moment::Playing(position) => positions.contains(&position),
+            Moment::Stopped => false,
+        }
     }
 
-    /// Adds some `rows` of its samples at these positions. All of them pass through `scratch`, which stays
-    /// in the processor's cache.
+    /// Adds some `rows` of its samples at these positions. All of them pass through `scratch`,
+    /// which stays in the processor's cache.
     pub fn read(&mut self, positions: Range<i64>, rows: &[usize], scratch: &mut [Vec<f32>]) {
         let carried = self.read_into(positions, rows[0], &mut scratch[..self.lanes.len()]);
         for (index, (lane, samples)) in self.lanes.iter_mut().zip(&*scratch).enumerate() {
@@ -70,10 +75,12 @@ impl CheckedSource {
         }
     }
 
-    /// Fills lanes from the sample `first` on, and gives their number. What is not there is silence.
+    /// Fills lanes from the sample `first` on, and gives their number. What is not there is
+    /// silence.
     fn read_into(&mut self, positions: Range<i64>, first: usize, lanes: &mut [Vec<f32>]) -> usize {
         let len = (positions.end - positions.start) as usize;
-        // Unless the source runs far ahead, the way back from its end has fewer runs than the way on.
+        // Unless the source runs far ahead, the way back from its end has fewer runs than the way
+        // on.
         let is_just_ahead = self.has_only_reached(&(positions.end..positions.end + len as i64));
         let mut done = 0;
         if is_just_ahead || !self.has_place {

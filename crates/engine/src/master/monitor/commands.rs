@@ -12,8 +12,8 @@ use crate::master::shared_source::{MAX_SOURCES, SharedSource};
 
 /// There is room to remove every source and to add as many.
 const COMMAND_CAPACITY: usize = 2 * MAX_SOURCES;
-/// Each command gives back at most one thing, and all of those are freed before any command is sent.
-/// A few more can come from commands that were taken earlier, such as replaced headphones.
+/// Each command gives back at most one thing, and all of those are freed before any command is
+/// sent. A few more can come from commands that were taken earlier, such as replaced headphones.
 const SPENT_CAPACITY: usize = COMMAND_CAPACITY + 4;
 
 /// A change for the monitor to make. On the way back it only carries what is to be freed.

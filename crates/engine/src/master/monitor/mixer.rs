@@ -1,4 +1,5 @@
-//! Mixes the monitor's inputs into loudspeaker feeds: objects directly, and all else through the bed.
+//! Mixes the monitor's inputs into loudspeaker feeds: objects directly, and all else through the
+//! bed.
 
 use std::sync::atomic::Ordering::Relaxed;
 

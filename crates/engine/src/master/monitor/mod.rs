@@ -1,8 +1,8 @@
 //! The Master's audio thread: conforms and renders what has arrived, and paces an export.
 //!
 //! It cuts each block at the edges of sub blocks, and does to each part what the aggregator, the
-//! conformer and the renderer do to whole frames. So it nulls against a render of the exported file.
-//! To **latch** is to take the values that hold for a sub block, as that begins.
+//! conformer and the renderer do to whole frames. So it nulls against a render of the exported
+//! file. To **latch** is to take the values that hold for a sub block, as that begins.
 
 mod commands;
 mod follower;
@@ -242,7 +242,8 @@ impl Monitor {
         }
     }
 
-    /// What comes after the first `done` samples of a block, up to the end of it or of the sub block.
+    /// What comes after the first `done` samples of a block, up to the end of it or of the sub
+    /// block.
     fn next_part(&self, block: &Block, done: usize) -> BlockPart {
         let sub_block = block.timing.sub_block_at(self.grid_position);
         let start = block.timing.sub_block_start(sub_block);

@@ -142,7 +142,8 @@ impl Server {
 
     fn move_or_answer(&mut self, request: &Request, object: &SteerableObject, from: SocketAddr) {
         let ring = &object.source.ring;
-        // The place as it was received still has what the room cannot hold, such as a low elevation.
+        // The place as it was received still has what the room cannot hold, such as a low
+        // elevation.
         let place = match self.received.get(&object.number) {
             Some(&place) if ring.steering()[object.lane].is_some() => place,
             _ => Place::of(object.position()),

@@ -47,7 +47,8 @@ impl ClaimedSource {
     pub fn new(shared: SharedSource, card: SourceCard, stamp: u64) -> Self {
         Self {
             shared: Arc::new(shared),
-            // Numbers from another project are kept if they are free here, and are taken from nobody.
+            // Numbers from another project are kept if they are free here, and are taken from
+            // nobody.
             numbers: card.numbers,
             card,
             admission: Admission::Joined,
@@ -157,7 +158,8 @@ impl ClaimedSource {
             Admission::NoRoom(limit) if self.ring().is_array() => {
                 let needed = self.ring().demand();
                 let why = format!(
-                    "it needs {needed} free objects in a row, of the {limit} that there are. Send other sources into the bed"
+                    "it needs {needed} free objects in a row, of the {limit} that there are. \
+                     Send other sources into the bed"
                 );
                 Some(refused(codes::SOURCE_NO_ROOM, why))
             }

@@ -50,7 +50,8 @@ impl SourceList {
         }
     }
 
-    /// Whether another Master plays about where this one does, so that playing along proves nothing.
+    /// Whether another Master plays about where this one does, so that playing along proves
+    /// nothing.
     pub(super) fn has_rival(
         &self,
         runtime: u64,
@@ -108,7 +109,8 @@ impl SourceList {
         for ring in unclaimed {
             self.consider(ring, runtime, masters, evidence);
         }
-        // Rings come in no particular order, but their object numbers should be the same every time.
+        // Rings come in no particular order, but their object numbers should be the same every
+        // time.
         self.claimed[first_new..].sort_by_key(|source| source.card.id);
     }
 

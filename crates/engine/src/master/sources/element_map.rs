@@ -97,8 +97,8 @@ impl ElementMap {
         map
     }
 
-    /// Any source may come to send to the LFE. But under a track budget a bed for nothing else takes
-    /// a track, so there is one only if that send is in use.
+    /// Any source may come to send to the LFE. But under a track budget a bed for nothing else
+    /// takes a track, so there is one only if that send is in use.
     fn needs_bed(&self, source: &ClaimedSource) -> bool {
         fills_bed(source) || source.sends_lfe || !self.rules.has_track_budget
     }

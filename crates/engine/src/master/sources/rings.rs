@@ -34,7 +34,8 @@ impl KnownRings {
         if is_probe_due {
             self.probed_at = Instant::now();
         }
-        // A listing can miss a file while the folder changes, so only the lock says that one has gone.
+        // A listing can miss a file while the folder changes, so only the lock says that one has
+        // gone.
         self.by_runtime.retain(|_, known| {
             let is_closed = known.opened.as_ref().is_ok_and(|ring| ring.is_closed());
             !is_closed && (!is_probe_due || known.entry.is_alive())

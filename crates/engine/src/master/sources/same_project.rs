@@ -1,7 +1,7 @@
 //! Tells from the transport which sources are in this Master's project.
 //!
-//! Saved ids cannot tell that of a track preset, or of a new source while two projects are open. But
-//! the plugins of one project play the same positions at the same time, and the sources' sound
+//! Saved ids cannot tell that of a track preset, or of a new source while two projects are open.
+//! But the plugins of one project play the same positions at the same time, and the sources' sound
 //! reaches their Master's input.
 
 use std::collections::HashMap;
@@ -24,7 +24,8 @@ const NEAR_SECONDS: f64 = 1.5;
 const RIVAL_SECONDS: f64 = 10.0;
 /// The seconds of sound that are compared with the Master's input.
 const LISTENING_SECONDS: Range<f64> = 0.04..0.25;
-/// A source is in the host's mix if it fits there at this gain, or stands out from chance by this factor.
+/// A source is in the host's mix if it fits there at this gain, or stands out from chance by this
+/// factor.
 const PRESENT_GAIN: f64 = 0.25;
 const BEYOND_CHANCE: f64 = 6.0;
 
