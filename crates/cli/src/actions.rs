@@ -5,26 +5,36 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::plugins::variable;
+use crate::folders::from_variable;
 
 struct Script {
     name: &'static str,
     text: &'static str,
 }
 
-macro_rules! scripts {
-    ($host:literal) => {
-        scripts!($host, "soffit_make_objects.lua", "soffit_check_tracks.lua")
-    };
-    ($host:literal, $($name:literal),*) => {
-        &[$(Script { name: $name, text: include_str!(concat!("../../../scripts/", $host, "/", $name)) }),*]
+/// Builds in a file of the folder `scripts`.
+macro_rules! script {
+    ($host:literal, $name:literal) => {
+        Script {
+            name: $name,
+            text: include_str!(concat!("../../../scripts/", $host, "/", $name)),
+        }
     };
 }
 
-const REAPER: &[Script] = scripts!("reaper");
-const ARDOUR: &[Script] = scripts!("ardour");
+const REAPER: &[Script] = &[
+    script!("reaper", "soffit_make_objects.lua"),
+    script!("reaper", "soffit_check_tracks.lua"),
+];
+const ARDOUR: &[Script] = &[
+    script!("ardour", "soffit_make_objects.lua"),
+    script!("ardour", "soffit_check_tracks.lua"),
+];
+
 /// Each major version of Ardour has its own settings. The actions need this one or a later one.
 const FIRST_ARDOUR: u32 = 7;
+/// The last version that is looked for, which is far beyond any that exists.
+const LAST_ARDOUR: u32 = 29;
 
 /// A host's folder of scripts, and ours that belong in it.
 struct Place {
@@ -35,13 +45,15 @@ struct Place {
 /// The system's folder for settings. `on_windows` names a variable, and `on_macos` a folder in the user's library.
 fn settings_folder(on_windows: &str, on_macos: &str) -> Option<PathBuf> {
     match std::env::consts::OS {
-        "windows" => variable(on_windows),
+        "windows" => from_variable(on_windows),
         "macos" => Some(std::env::home_dir()?.join("Library").join(on_macos)),
-        _ => variable("XDG_CONFIG_HOME").or_else(|| Some(std::env::home_dir()?.join(".config"))),
+        _ => {
+            from_variable("XDG_CONFIG_HOME").or_else(|| Some(std::env::home_dir()?.join(".config")))
+        }
     }
 }
 
-/// Those of every Ardour that has been run; if none has, that of the first.
+/// The settings folder of every Ardour that has been run. If none has, it is that of the first.
 fn ardour_folders(settings: &Path) -> Vec<PathBuf> {
     let name = if matches!(std::env::consts::OS, "windows" | "macos") {
         "Ardour"
@@ -49,7 +61,7 @@ fn ardour_folders(settings: &Path) -> Vec<PathBuf> {
         "ardour"
     };
     let of_version = |version| settings.join(format!("{name}{version}"));
-    let found: Vec<PathBuf> = (FIRST_ARDOUR..30)
+    let found: Vec<PathBuf> = (FIRST_ARDOUR..=LAST_ARDOUR)
         .map(of_version)
         .filter(|folder| folder.is_dir())
         .collect();
@@ -79,6 +91,7 @@ fn places() -> Vec<Place> {
     places
 }
 
+/// Writes the actions into each host's folder, whether or not the host is installed.
 pub fn install(out: &mut dyn Write) -> Result<()> {
     for Place { folder, scripts } in places() {
         std::fs::create_dir_all(&folder)
@@ -93,7 +106,7 @@ pub fn install(out: &mut dyn Write) -> Result<()> {
     Ok(())
 }
 
-/// Leaves all other scripts, and with them their folder.
+/// Removes the actions. All other scripts stay, and with them their folder.
 pub fn uninstall(out: &mut dyn Write) -> Result<()> {
     for Place { folder, scripts } in places() {
         let files = scripts.iter().map(|script| folder.join(script.name));

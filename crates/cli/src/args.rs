@@ -1,11 +1,13 @@
-//! The command line.
+//! The command line. The doc comments of subcommands and flags are their help.
 
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
-use soffit_deliver::{Also, Effort, Existing, Format, Hints, IamfCodec, IamfLayout, Profile};
+use soffit_deliver::{Also, Effort, Error, Existing, Format, Hints, Input, Profile};
 use soffit_render::{Layout, Output};
 use soffit_scene::{Channel, FrameRate, Timecode};
+
+use crate::format_flags::{FormatFlags, help};
 
 /// Inspect, validate, extract, render and convert immersive audio masters.
 ///
@@ -33,14 +35,13 @@ pub enum Command {
     /// Check a file against a standard
     #[command(after_help = "Example: soffit validate reel1.mxf --profile rdd57")]
     Validate(Validate),
-    /// Write the audio as stored: for IAB one channel per AudioDataID, for IAMF its substreams
-    #[command(after_help = "Example: soffit extract reel1.iab tracks.wav")]
+    #[command(about = help::EXTRACT, after_help = "Example: soffit extract reel1.iab tracks.wav")]
     Extract(Files),
     /// Render to loudspeaker feeds, or for headphones
     #[command(after_help = "Example: soffit render reel1.iab reel1-51.wav --layout 5.1")]
     Render(Render),
-    /// Convert to another format, listing what had to change. PMD also converts to .xml and .klv
     #[command(
+        about = help::CONVERT,
         after_help = "Example: soffit convert mix.wav reel1.mxf --format cinema --main-sound 5.1 --also 2.0=stereo.wav"
     )]
     Convert(Box<Convert>),
@@ -77,8 +78,7 @@ pub struct Inspect {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
-    /// Print every coded field of IAB, PMD or IAMF, one line of JSON for each frame
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, help = help::FIELDS, conflicts_with = "json")]
     pub fields: bool,
     /// Validate and measure it, and write a QC report as this HTML page and as JSON beside it
     #[arg(long, value_name = "OUT.html", conflicts_with = "fields")]
@@ -90,7 +90,7 @@ pub struct Inspect {
     #[arg(long, requires = "report")]
     pub force: bool,
     #[command(flatten)]
-    pub plain: Plain,
+    pub plain_wav: PlainWav,
 }
 
 #[derive(clap::Args)]
@@ -115,17 +115,23 @@ pub struct Files {
     #[arg(long)]
     pub force: bool,
     #[command(flatten)]
-    pub plain: Plain,
+    pub plain_wav: PlainWav,
+}
+
+impl Files {
+    pub fn open_input(&self) -> Result<Input, Error> {
+        Input::open_with(&self.input, &self.plain_wav.hints())
+    }
 }
 
 #[derive(clap::Args)]
-pub struct Plain {
+pub struct PlainWav {
     /// The channels of a plain WAV input, in order, such as L,C,R,Ls,Rs,LFE
     #[arg(long, value_delimiter = ',', value_name = "LABELS")]
     pub channels: Option<Vec<Channel>>,
 }
 
-impl Plain {
+impl PlainWav {
     pub fn hints(&self) -> Hints {
         Hints {
             channels: self.channels.clone(),
@@ -134,6 +140,7 @@ impl Plain {
     }
 }
 
+/// What `--force`, or the lack of it, means for an output that is there already.
 pub fn existing(force: bool) -> Existing {
     if force {
         Existing::Replace
@@ -175,9 +182,7 @@ pub struct Render {
 pub struct Convert {
     #[command(flatten)]
     pub files: Files,
-    /// iab (IAB with nothing left out), cinema (for a DCP), imf (for a studio), adm (for labels and DAWs),
-    /// pmd (for live broadcast) or iamf (for streaming) [default: iab for .iab, and iamf for .iamf or .mp4]
-    #[arg(long)]
+    #[arg(long, help = help::FORMAT)]
     pub format: Option<Format>,
     /// A delivery preset, for all but its destination and range. Other flags override it
     #[arg(long, value_name = "FILE.toml")]
@@ -218,40 +223,13 @@ pub struct Convert {
     /// The version of the work, for IMF
     #[arg(long, value_name = "TEXT")]
     pub title_version: Option<String>,
-    /// The spoken language, for IMF, PMD and IAMF, such as en or pt-BR
-    #[arg(long, value_name = "TAG")]
+    #[arg(long, help = help::LANGUAGE, value_name = "TAG")]
     pub language: Option<String>,
     /// What the mix holds, for IMF: PRM (a full mix), ME, DX, MX or FX
     #[arg(long, value_name = "SYMBOL")]
     pub content: Option<String>,
-    /// The channels of the file, with the two of the bursts [default: 16]
-    #[arg(long, value_name = "N", help_heading = "PMD")]
-    pub tracks: Option<usize>,
-    /// opus, flac or lpcm [default: opus]
-    #[arg(long, help_heading = "IAMF")]
-    pub codec: Option<IamfCodec>,
-    /// For Opus, kbit/s for each channel [default: 96]
-    #[arg(long, value_name = "KBPS", help_heading = "IAMF")]
-    pub bitrate: Option<u32>,
-    /// A layout, or scalable layers such as 2.0,5.1,7.1.4 [default: 7.1.4]
-    #[arg(
-        long,
-        value_delimiter = ',',
-        value_name = "LAYOUTS",
-        help_heading = "IAMF"
-    )]
-    pub layers: Option<Vec<IamfLayout>>,
-    /// Ambisonics of order 1, 2 or 3 instead
-    #[arg(
-        long,
-        value_name = "ORDER",
-        conflicts_with = "layers",
-        help_heading = "IAMF"
-    )]
-    pub ambisonics: Option<u16>,
-    /// Keep speech in a second element of this layout
-    #[arg(long, value_name = "LAYOUT", help_heading = "IAMF")]
-    pub dialogue: Option<IamfLayout>,
+    #[command(flatten)]
+    pub format_flags: FormatFlags,
 }
 
 #[derive(clap::Args)]

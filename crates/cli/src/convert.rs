@@ -1,200 +1,199 @@
 //! `soffit convert`.
 
-use std::io::Write;
+use std::io::{self, Write};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use soffit_deliver::{
-    Container, Conversion, Delivery, Format, Hints, Input, Options, Plan, Report, Tags, Target,
+    Container, Conversion, Delivery, Format, Input, Options, Plan, Report, Summary, Tags, Target,
     text,
 };
+use soffit_scene::FrameRate;
 
-use crate::args::{self, existing};
-use crate::count;
-use crate::make::{check_apart, details, open, printable};
+use crate::print::{count, details, printable};
 use crate::progress::watched;
+use crate::{args, format_flags};
+
+/// The heading of the loudness that a file states of itself.
+const STATED_LOUDNESS: &str = "Stated";
 
 pub fn run(args: &args::Convert, out: &mut dyn Write) -> Result<()> {
-    let files = &args.files;
-    if files
-        .output
-        .extension()
-        .is_some_and(|own| own.eq_ignore_ascii_case("xml") || own.eq_ignore_ascii_case("klv"))
-    {
-        let lost =
-            soffit_deliver::convert_metadata(&open(files)?, &files.output, existing(files.force))?;
-        writeln!(
-            out,
-            "Wrote {}: one frame of PMD metadata",
-            files.output.display()
-        )?;
-        return Ok(lost
-            .iter()
-            .try_for_each(|what| writeln!(out, "  changed: {what}: this is left out"))?);
+    if format_flags::asks_for_metadata_only(&args.files.output) {
+        return convert_metadata(&args.files, out);
     }
-    let (conversion, options) = settings(args)?;
-    conversion
-        .targets
-        .iter()
-        .try_for_each(|target| check_apart(&files.input, &target.path))?;
+    let preset = match &args.preset {
+        Some(path) => Preset::read(path)?,
+        None => Preset::default(),
+    };
+    let conversion = Conversion {
+        targets: targets(args, &preset)?,
+        existing: args::existing(args.files.force),
+        range: (args.start, args.end),
+        plan: plan(args, &preset),
+        copy: args.copy,
+    };
+    args.format_flags.check(&conversion.targets)?;
+    let options = options(args, &preset);
+
     // A WAV file has no frames of its own, so it is best cut at the wanted rate straight away. A
     // range, though, is in the timecode that `inspect` shows.
-    let frame_rate = conversion
-        .plan
-        .frame_rate
-        .filter(|_| args.start.or(args.end).is_none());
-    let input = Input::open_with(
-        &files.input,
-        &Hints {
-            frame_rate,
-            ..files.plain.hints()
-        },
-    )?;
+    let mut hints = args.files.plain_wav.hints();
+    if args.start.is_none() && args.end.is_none() {
+        hints.frame_rate = conversion.plan.frame_rate;
+    }
+    let input = Input::open_with(&args.files.input, &hints)?;
     let reports =
         watched(|watch| soffit_deliver::convert_with(&input, &conversion, &options, watch))?;
-    reports
-        .iter()
-        .zip(&conversion.targets)
-        .try_for_each(|(report, target)| describe(report, target, out))?;
-    let errors = reports.iter().flat_map(|report| {
-        report
-            .errors
-            .iter()
-            .map(|error| printable(&format!("{}: {error}", report.file.display())))
-    });
-    let errors: Vec<String> = errors.collect();
-    ensure!(
-        errors.is_empty(),
-        "the output failed its check\n  {}",
-        errors.join("\n  ")
-    );
+    for (report, target) in reports.iter().zip(&conversion.targets) {
+        describe(report, target, out)?;
+    }
+    require_no_errors(&reports)
+}
+
+/// Writes the input's metadata without its audio.
+fn convert_metadata(files: &args::Files, out: &mut dyn Write) -> Result<()> {
+    let input = files.open_input()?;
+    let existing = args::existing(files.force);
+    let left_out = soffit_deliver::convert_metadata(&input, &files.output, existing)?;
+    let output = files.output.display();
+    writeln!(out, "Wrote {output}: one frame of {}", Container::Metadata)?;
+    for part in left_out {
+        writeln!(out, "  changed: {part}: this is left out")?;
+    }
     Ok(())
 }
 
-/// What the flags say, and the preset where they are silent.
-fn settings(args: &args::Convert) -> Result<(Conversion, Options)> {
-    let (mut preset, mut format, mut frame_rate) =
-        (Delivery::default(), args.format, args.frame_rate);
-    if let Some(path) = &args.preset {
-        let source = text::read(path, text::PRESET_LIMIT)?;
-        preset = Delivery::parse(&source)
-            .map_err(anyhow::Error::msg)
-            .with_context(|| format!("cannot read {}", path.display()))?;
-        let has_rate = Delivery::frame_rate_place(&source).is_some();
-        (format, frame_rate) = (
-            format.or(Some(preset.format)),
-            frame_rate.or(has_rate.then_some(preset.frame_rate)),
-        );
-    }
-    let also = [&preset.also[..], &args.also].concat();
-    let targets = Target::list(
-        &args.files.output,
-        format,
-        args.main_sound.or(preset.main_sound),
-        &also,
-    )?;
-    let (mut options, makes) = (preset.options(), |format| {
-        targets.iter().any(|target| target.format == format)
-    });
-    let for_iamf = [
-        args.codec.is_some(),
-        args.bitrate.is_some(),
-        args.layers.is_some(),
-        args.ambisonics.is_some(),
-        args.dialogue.is_some(),
-    ];
-    ensure!(
-        args.tracks.is_none() || makes(Format::Pmd),
-        "--tracks goes with the format pmd"
-    );
-    ensure!(
-        !for_iamf.contains(&true) || makes(Format::Iamf),
-        "--codec, --bitrate, --layers, --ambisonics and --dialogue go with the format iamf"
-    );
-    (options.effort, options.pmd.tracks) = (
-        args.effort.unwrap_or(options.effort),
-        args.tracks.unwrap_or(options.pmd.tracks),
-    );
-    options.presentation = args.presentation.clone().or(options.presentation);
-    let iamf = &mut options.iamf;
-    (iamf.codec, iamf.bitrate) = (
-        args.codec.unwrap_or(iamf.codec),
-        args.bitrate.unwrap_or(iamf.bitrate),
-    );
-    (iamf.ambisonics, iamf.dialogue) = (
-        args.ambisonics
-            .or(iamf.ambisonics.filter(|_| args.layers.is_none())),
-        args.dialogue.or(iamf.dialogue),
-    );
-    args.layers
-        .iter()
-        .for_each(|layers| iamf.layers.clone_from(layers));
-    iamf.only_chosen |= args.presentation.is_some();
-    let tags = Tags {
-        title: args.title.clone().or(preset.title),
-        title_version: args.title_version.clone().or(preset.title_version),
-        language: args.language.clone().or(preset.language),
-        content: args.content.clone().or(preset.content),
-    };
-    let plan = Plan {
-        frame_rate,
-        sample_rate: args.sample_rate,
-        timecode: args.timecode.or(preset.timecode),
-        tags,
-        ..Plan::default()
-    };
-    Ok((
-        Conversion {
-            targets,
-            existing: existing(args.files.force),
-            range: (args.start, args.end),
-            plan,
-            copy: args.copy,
-        },
-        options,
-    ))
+/// The settings that apply where the flags are silent.
+///
+/// A [`Delivery`] always has a format and a frame rate. Here the output's name may decide the one
+/// and the input the other, so these two are kept apart.
+#[derive(Default)]
+struct Preset {
+    delivery: Delivery,
+    format: Option<Format>,
+    frame_rate: Option<FrameRate>,
 }
 
-fn describe(report: &Report, target: &Target, out: &mut dyn Write) -> Result<()> {
-    if let Some(summary) = report.summary.as_ref().filter(|_| report.ok) {
-        let kind = match target.container {
-            Container::Pmd | Container::Iamf | Container::Mp4 => report.container.clone(),
-            _ => format!(
-                "{} {}",
-                report.format.as_deref().unwrap_or_default(),
-                report.container
-            ),
-        };
-        let holds = match target.container {
-            Container::Wav | Container::Sound | Container::Iamf | Container::Mp4 => {
-                format!("{:.3} s", summary.seconds)
-            }
-            _ => format!(
-                "{} at {} fps, {}, {}",
-                count(summary.frames, "frame"),
-                summary.frame_rate,
-                count(summary.bed.len(), "bed channel"),
-                count(summary.objects.len(), "object")
-            ),
-        };
+impl Preset {
+    fn read(path: &Path) -> Result<Self> {
+        let source = text::read(path, text::PRESET_LIMIT)?;
+        let delivery = Delivery::parse(&source)
+            .map_err(anyhow::Error::msg)
+            .with_context(|| format!("cannot read {}", path.display()))?;
+        let has_frame_rate = Delivery::frame_rate_place(&source).is_some();
+        Ok(Self {
+            format: Some(delivery.format),
+            frame_rate: has_frame_rate.then_some(delivery.frame_rate),
+            delivery,
+        })
+    }
+}
+
+/// The files to be made.
+fn targets(args: &args::Convert, preset: &Preset) -> Result<Vec<Target>> {
+    let output = &args.files.output;
+    // A preset cannot know where the command is run, so its further files go with the output.
+    // Those of `--also` are relative to the current folder, like any other name that is typed.
+    let folder = output.parent().unwrap_or(Path::new(""));
+    let mut further = Vec::new();
+    for also in &preset.delivery.also {
+        further.push(also.within(folder));
+    }
+    further.extend_from_slice(&args.also);
+    let format = args.format.or(preset.format);
+    let main_sound = args.main_sound.or(preset.delivery.main_sound);
+    Ok(Target::list(output, format, main_sound, &further)?)
+}
+
+fn plan(args: &args::Convert, preset: &Preset) -> Plan {
+    let delivery = preset.delivery.clone();
+    let tags = Tags {
+        title: args.title.clone().or(delivery.title),
+        title_version: args.title_version.clone().or(delivery.title_version),
+        language: args.language.clone().or(delivery.language),
+        content: args.content.clone().or(delivery.content),
+    };
+    Plan {
+        frame_rate: args.frame_rate.or(preset.frame_rate),
+        sample_rate: args.sample_rate,
+        timecode: args.timecode.or(delivery.timecode),
+        tags,
+        ..Plan::default()
+    }
+}
+
+fn options(args: &args::Convert, preset: &Preset) -> Options {
+    let mut options = preset.delivery.options();
+    if let Some(effort) = args.effort {
+        options.effort = effort;
+    }
+    if let Some(name) = &args.presentation {
+        format_flags::choose_presentation(name, &mut options);
+    }
+    args.format_flags.apply(&mut options);
+    options
+}
+
+fn describe(report: &Report, target: &Target, out: &mut dyn Write) -> io::Result<()> {
+    if let Some(summary) = &report.summary
+        && report.ok
+    {
         writeln!(
             out,
-            "Wrote and verified {}: {kind}, {holds}",
-            report.file.display()
+            "Wrote and verified {}: {}, {}",
+            report.file.display(),
+            kind_of_file(report, target.container),
+            contents(summary, target.container)
         )?;
-        report
-            .facts
-            .iter()
-            .filter(|own| own.0 != "Stated")
-            .try_for_each(|(name, value)| writeln!(out, "  {}: {value}", name.to_lowercase()))?;
+        for (heading, value) in &report.facts {
+            // The measured loudness follows, and a new file states just that.
+            if *heading != STATED_LOUDNESS {
+                writeln!(out, "  {}: {value}", heading.to_lowercase())?;
+            }
+        }
     }
-    // A fold-down has the changes of the master that it is made from.
-    let changes = if target.layout.is_none() {
-        report.change_lines()
-    } else {
-        Vec::new()
-    };
-    changes
-        .iter()
-        .try_for_each(|line| writeln!(out, "  changed: {}", printable(line)))?;
+    // A fold-down has the changes of the master that it is made from, so they are listed once.
+    let is_master = target.layout.is_none();
+    if is_master {
+        for line in report.change_lines() {
+            writeln!(out, "  changed: {}", printable(&line))?;
+        }
+    }
     details(report, out)
+}
+
+fn kind_of_file(report: &Report, container: Container) -> String {
+    if container.names_its_format() {
+        return report.container.clone();
+    }
+    let format = report.format.as_deref().unwrap_or_default();
+    format!("{format} {}", report.container)
+}
+
+fn contents(summary: &Summary, container: Container) -> String {
+    if !container.holds_a_scene() {
+        return format!("{:.3} s", summary.seconds);
+    }
+    format!(
+        "{} at {} fps, {}, {}",
+        count(summary.frames, "frame"),
+        summary.frame_rate,
+        count(summary.bed.len(), "bed channel"),
+        count(summary.objects.len(), "object")
+    )
+}
+
+fn require_no_errors(reports: &[Report]) -> Result<()> {
+    let mut lines = Vec::new();
+    for report in reports {
+        for error in &report.errors {
+            lines.push(printable(&format!("{}: {error}", report.file.display())));
+        }
+    }
+    ensure!(
+        lines.is_empty(),
+        "the output failed its check\n  {}",
+        lines.join("\n  ")
+    );
+    Ok(())
 }

@@ -4,15 +4,20 @@ use serde_json::{Value, json};
 use soffit_iab::dlc::{BlockCode, Layer, Layers};
 use soffit_iab::element::{Description, Element, Frame, Level, PanInfo, Snap, Spread};
 
+/// The bit of AudioDescription that says that a text follows.
+const HAS_TEXT: u8 = 0x80;
+
+/// The fields of a frame and of all its elements, named after those of ST 2098-2.
 pub fn frame(frame: &Frame) -> Result<Value, soffit_iab::Error> {
     let mut elements = Vec::new();
     for (index, coded) in frame.elements.iter().enumerate() {
         let mut fields = element(coded, frame);
         if let Some(decoded) = frame.decode_dlc(index, Layers::All)? {
+            // The code is 0 for 48 kHz, which has one layer, and 1 for 96 kHz, which has two.
             fields["dlc_sample_rate"] = json!(decoded.layers.len() - 1);
             fields["shift_bits"] = json!(decoded.shift_bits);
-            for (key, coded) in ["layer48", "layer96"].into_iter().zip(&decoded.layers) {
-                fields[key] = layer(coded);
+            for (key, coded_layer) in ["layer48", "layer96"].into_iter().zip(&decoded.layers) {
+                fields[key] = layer(coded_layer);
             }
         }
         elements.push(fields);
@@ -34,13 +39,14 @@ fn hex(bytes: &[u8]) -> String {
 }
 
 /// Leaves out the keys of fields that the stream leaves out.
-fn present(mut fields: Value) -> Value {
+fn without_absent(mut fields: Value) -> Value {
     if let Value::Object(map) = &mut fields {
         map.retain(|_, value| !value.is_null());
     }
     fields
 }
 
+/// A prefix, and then the code if that prefix has one.
 fn level(level: Level) -> Value {
     match level {
         Level::Prefix0 => json!([0]),
@@ -53,6 +59,7 @@ fn levels(levels: &[Level]) -> Value {
     levels.iter().copied().map(level).collect()
 }
 
+/// A sub block that repeats the one before has no fields, and is `null`.
 fn sub_blocks<T>(blocks: &[Option<T>], fields: impl Fn(&T) -> Value) -> Value {
     blocks
         .iter()
@@ -61,29 +68,26 @@ fn sub_blocks<T>(blocks: &[Option<T>], fields: impl Fn(&T) -> Value) -> Value {
 }
 
 fn element(coded: &Element, frame: &Frame) -> Value {
-    let described = |mut fields: Value, Description { kinds, text }: &Description| {
-        fields["audio_description"] = json!(kinds | u8::from(text.is_some()) << 7);
-        fields["text"] = json!(text.as_deref().map(String::from_utf8_lossy));
-        fields["children"] = coded
-            .children()
-            .iter()
-            .map(|child| element(child, frame))
-            .collect();
-        fields
-    };
     let mut fields = match coded {
         Element::Bed(bed) => {
-            let channels = bed.channels.iter().map(|channel| {
-                present(json!({
+            let mut channels = Vec::new();
+            for channel in &bed.channels {
+                channels.push(without_absent(json!({
                     "channel_id": channel.channel_id,
                     "audio_data_id": channel.audio_data_id,
                     "gain": level(channel.gain),
                     "decor": channel.decor.map(level),
-                }))
+                })));
+            }
+            let mut fields = json!({
+                "type": "bed",
+                "meta_id": bed.meta_id,
+                "use_case": bed.use_case,
+                "channels": channels,
             });
-            let channels: Value = channels.collect();
-            let fields = json!({ "type": "bed", "meta_id": bed.meta_id, "use_case": bed.use_case, "channels": channels });
-            described(fields, &bed.description)
+            add_description(&mut fields, &bed.description);
+            fields["children"] = children(coded, frame);
+            fields
         }
         Element::Remap(remap) => json!({
             "type": "remap",
@@ -92,18 +96,22 @@ fn element(coded: &Element, frame: &Frame) -> Value {
             "source_channels": remap.source_channels,
             "destination_channels": remap.destination_channels,
             "sub_blocks": sub_blocks(&remap.sub_blocks, |rows| {
-                rows.iter().map(|row| json!({ "channel_id": row.channel_id, "gains": levels(&row.gains) })).collect()
+                rows.iter()
+                    .map(|row| json!({ "channel_id": row.channel_id, "gains": levels(&row.gains) }))
+                    .collect()
             }),
         }),
         Element::Object(object) => {
-            let fields = json!({
+            let mut fields = json!({
                 "type": "object",
                 "meta_id": object.meta_id,
                 "audio_data_id": object.audio_data_id,
                 "use_case": object.use_case,
                 "sub_blocks": sub_blocks(&object.sub_blocks, pan),
             });
-            described(fields, &object.description)
+            add_description(&mut fields, &object.description);
+            fields["children"] = children(coded, frame);
+            fields
         }
         Element::Zone19(blocks) => {
             json!({ "type": "zone19", "sub_blocks": sub_blocks(blocks, |zones| levels(zones)) })
@@ -128,22 +136,42 @@ fn element(coded: &Element, frame: &Frame) -> Value {
         }
     };
     fields["element_size"] = json!(frame.size_of(coded).ok());
-    present(fields)
+    without_absent(fields)
+}
+
+fn add_description(fields: &mut Value, description: &Description) {
+    let mut code = description.kinds;
+    if description.text.is_some() {
+        code |= HAS_TEXT;
+    }
+    fields["audio_description"] = json!(code);
+    fields["text"] = json!(description.text.as_deref().map(String::from_utf8_lossy));
+}
+
+fn children(parent: &Element, frame: &Frame) -> Value {
+    let children = parent.children().iter();
+    children.map(|child| element(child, frame)).collect()
 }
 
 fn pan(pan: &PanInfo) -> Value {
-    present(json!({
+    let snap_tolerance = match pan.snap {
+        Snap::Within(code) => Some(code),
+        _ => None,
+    };
+    // The mode comes first, and then the codes that it has.
+    let spread = match pan.spread {
+        Spread::LowResolution(code) => json!([0, code]),
+        Spread::None => json!([1]),
+        Spread::OneD(code) => json!([2, code]),
+        Spread::ThreeD([x, y, z]) => json!([3, x, y, z]),
+    };
+    without_absent(json!({
         "gain": level(pan.gain),
         "pos": pan.position,
         "snap": u8::from(pan.snap != Snap::Off),
-        "snap_tolerance": if let Snap::Within(code) = pan.snap { Some(code) } else { None },
+        "snap_tolerance": snap_tolerance,
         "zones": pan.zones.map(|zones| levels(&zones)),
-        "spread": match pan.spread {
-            Spread::LowResolution(code) => json!([0, code]),
-            Spread::None => json!([1]),
-            Spread::OneD(code) => json!([2, code]),
-            Spread::ThreeD([x, y, z]) => json!([3, x, y, z]),
-        },
+        "spread": spread,
         "decor": level(pan.decor),
     }))
 }
@@ -158,5 +186,6 @@ fn layer(layer: &Layer) -> Value {
         BlockCode::Direct(depth) => json!([0, depth]),
         BlockCode::Rice(bits) => json!([1, bits]),
     };
-    json!({ "regions": regions, "blocks": layer.blocks.iter().map(block).collect::<Value>() })
+    let blocks: Value = layer.blocks.iter().map(block).collect();
+    json!({ "regions": regions, "blocks": blocks })
 }

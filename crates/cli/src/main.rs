@@ -1,36 +1,45 @@
 //! The `soffit` command.
+//!
+//! Each subcommand has a module, which turns its flags into a job for `soffit-deliver` and prints
+//! the result. What belongs to a single format is in [`format_flags`].
 
 mod actions;
 mod args;
 mod convert;
 mod doctor;
+mod extract;
 mod fields;
+mod folders;
+mod format_flags;
 mod inspect;
-mod make;
 mod plugins;
+mod print;
 mod progress;
+mod recover;
+mod render;
 mod validate;
 
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
+use anyhow::Result;
 use args::{Args, Command};
 use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
 
+/// The job was done, and found nothing wrong.
+const GOOD: u8 = 0;
 /// `validate` or `doctor` found errors.
 const INVALID: u8 = 1;
 /// The job could not be done.
 const FAILED: u8 = 2;
 
 fn main() -> ExitCode {
-    match run(Args::parse(), &mut std::io::stdout().lock()) {
-        Ok(code) => ExitCode::from(code),
+    match run(Args::parse(), &mut io::stdout().lock()) {
+        Ok(status) => ExitCode::from(status),
         Err(error) => {
-            // A reader such as `head` has seen all that it wants.
-            if error
-                .downcast_ref::<std::io::Error>()
-                .is_none_or(|error| error.kind() != ErrorKind::BrokenPipe)
-            {
+            // A reader such as `head` closes the pipe when it has seen all that it wants.
+            if !is_broken_pipe(&error) {
                 eprintln!("soffit: {error:#}");
             }
             ExitCode::from(FAILED)
@@ -38,40 +47,38 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(args: Args, out: &mut dyn Write) -> anyhow::Result<u8> {
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    let io_error = error.downcast_ref::<io::Error>();
+    io_error.is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+}
+
+/// Runs a subcommand, and gives the exit status.
+fn run(args: Args, out: &mut dyn Write) -> Result<u8> {
     // This thread is one of the workers. With 0, there is one for each core.
     rayon::ThreadPoolBuilder::new()
         .num_threads(args.threads.unwrap_or(0).into())
         .use_current_thread()
         .build_global()?;
     progress::catch_interrupts()?;
+    let mut has_passed = true;
     match args.command {
         Command::Inspect(args) => inspect::run(&args, out)?,
-        Command::Validate(args) => {
-            return Ok(if validate::run(&args, out)? {
-                0
-            } else {
-                INVALID
-            });
-        }
-        Command::Doctor => return Ok(if doctor::run(out)? { 0 } else { INVALID }),
+        Command::Validate(args) => has_passed = validate::run(&args, out)?,
+        Command::Extract(args) => extract::run(&args, out)?,
+        Command::Render(args) => render::run(&args, out)?,
+        Command::Convert(args) => convert::run(&args, out)?,
+        Command::Recover(args) => recover::run(&args, out)?,
         Command::Install { from } => plugins::install(from.as_deref(), out)?,
         Command::Uninstall => plugins::uninstall(out)?,
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Args::command(), "soffit", &mut script);
-            out.write_all(&script)?;
-        }
-        Command::Extract(args) => make::extract(&args, out)?,
-        Command::Render(args) => make::render(&args, out)?,
-        Command::Recover(args) => make::recover(&args, out)?,
-        Command::Convert(args) => convert::run(&args, out)?,
+        Command::Doctor => has_passed = doctor::run(out)?,
+        Command::Completions { shell } => print_completions(shell, out)?,
     }
-    Ok(0)
+    Ok(if has_passed { GOOD } else { INVALID })
 }
 
-/// `3 objects`, `1 object`.
-fn count(number: impl TryInto<u64>, noun: &str) -> String {
-    let number = number.try_into().unwrap_or(u64::MAX);
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+fn print_completions(shell: Shell, out: &mut dyn Write) -> io::Result<()> {
+    // The generator panics if a write fails, so it is not given the output itself.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Args::command(), "soffit", &mut script);
+    out.write_all(&script)
 }

@@ -1,121 +1,50 @@
-//! Where hosts look for plugins, and `soffit install` and `uninstall`.
+//! `soffit install` and `soffit uninstall`.
 
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-pub const NAMES: [&str; 4] = ["Soffit Panner", "Soffit Bed", ARRAY, "Soffit Master"];
+use crate::{actions, folders};
+
+const NAMES: [&str; 4] = ["Soffit Panner", "Soffit Bed", ARRAY, "Soffit Master"];
 /// The bundles of 0.2.0 lack this one, and can still be installed.
 const ARRAY: &str = "Soffit Array";
 pub const FORMATS: [&str; 2] = ["clap", "vst3"];
 
-pub fn variable(name: &str) -> Option<PathBuf> {
-    std::env::var_os(name)
-        .map(PathBuf::from)
-        .filter(|path| path.is_absolute())
+/// One plugin in one format. On disk it is a file or a folder.
+pub struct Bundle {
+    plugin: &'static str,
+    format: &'static str,
 }
 
-/// The user's own folder for a format.
-pub fn user_folder(format: &str) -> Result<PathBuf> {
-    let home = if cfg!(windows) {
-        variable("LOCALAPPDATA")
-    } else {
-        std::env::home_dir()
+impl Bundle {
+    /// Every plugin in one format.
+    pub fn of_format(format: &'static str) -> [Self; NAMES.len()] {
+        NAMES.map(|plugin| Self { plugin, format })
     }
-    .context("cannot find your home folder")?;
-    Ok(match std::env::consts::OS {
-        "windows" => home
-            .join("Programs")
-            .join("Common")
-            .join(format.to_uppercase()),
-        "macos" => home
-            .join("Library/Audio/Plug-Ins")
-            .join(format.to_uppercase()),
-        _ => home.join(format!(".{format}")),
-    })
-}
 
-/// The other folders in which hosts look for a format.
-pub fn other_folders(format: &str) -> Vec<PathBuf> {
-    let mut folders = match std::env::consts::OS {
-        "windows" => Vec::from_iter(
-            variable("COMMONPROGRAMFILES").map(|own| own.join(format.to_uppercase())),
-        ),
-        "macos" => vec![Path::new("/Library/Audio/Plug-Ins").join(format.to_uppercase())],
-        _ => ["/usr/lib", "/usr/local/lib"]
-            .map(|own| Path::new(own).join(format))
-            .into(),
-    };
-    folders.extend(
-        std::env::var_os(format!("{}_PATH", format.to_uppercase()))
-            .iter()
-            .flat_map(std::env::split_paths),
-    );
-    folders
-}
-
-/// Each bundle's file name and format.
-fn bundles() -> impl Iterator<Item = (String, &'static str)> {
-    FORMATS
-        .into_iter()
-        .flat_map(|format| NAMES.map(|name| (format!("{name}.{format}"), format)))
-}
-
-fn copy(from: &Path, to: &Path) -> io::Result<()> {
-    if !from.is_dir() {
-        // A new file does not inherit the mark with which macOS quarantines a download.
-        io::copy(
-            &mut std::fs::File::open(from)?,
-            &mut std::fs::File::create(to)?,
-        )?;
-        return std::fs::set_permissions(to, from.metadata()?.permissions());
+    fn all() -> impl Iterator<Item = Self> {
+        FORMATS.into_iter().flat_map(Self::of_format)
     }
-    std::fs::create_dir(to)?;
-    from.read_dir()?.try_for_each(|entry| {
-        entry.and_then(|entry| copy(&entry.path(), &to.join(entry.file_name())))
-    })
-}
 
-/// Says whether it was there. A link is removed, and not what it leads to.
-fn remove(path: &Path) -> io::Result<bool> {
-    let Ok(metadata) = path.symlink_metadata() else {
-        return Ok(false);
-    };
-    if metadata.is_dir() {
-        std::fs::remove_dir_all(path)
-    } else {
-        std::fs::remove_file(path)
+    pub fn file_name(&self) -> String {
+        format!("{}.{}", self.plugin, self.format)
     }
-    .map(|()| true)
 }
 
+/// Installs the bundles of a folder, and the actions.
 pub fn install(from: Option<&Path>, out: &mut dyn Write) -> Result<()> {
-    let from = from.map_or_else(
-        || std::env::current_exe().map(|own| own.with_file_name("plugins")),
-        |own| Ok(own.to_owned()),
-    )?;
-    let wanted =
-        || bundles().filter(|(name, _)| !name.starts_with(ARRAY) || from.join(name).exists());
-    for (name, _) in wanted() {
-        ensure!(
-            from.join(&name).exists(),
-            "there is no {name} in {}: run this from an unpacked release, or give the folder with --from",
-            from.display()
-        );
-    }
-    for (name, format) in wanted() {
-        let folder = user_folder(format)?;
-        // A host may have the old one loaded, and would crash if that were overwritten in place.
-        let (draft, place) = (folder.join(format!("{name}.partial")), folder.join(&name));
-        let copied = std::fs::create_dir_all(&folder)
-            .and_then(|()| remove(&draft))
-            .and_then(|_| copy(&from.join(&name), &draft));
-        let placed = copied
-            .and_then(|()| remove(&place))
-            .and_then(|_| std::fs::rename(&draft, &place))
-            .inspect_err(|_| drop(remove(&draft)));
-        placed.with_context(|| {
+    let from: PathBuf = match from {
+        Some(folder) => folder.to_owned(),
+        None => std::env::current_exe()?.with_file_name("plugins"),
+    };
+    for bundle in bundles_in(&from)? {
+        let name = bundle.file_name();
+        let folder = folders::of_user(bundle.format)?;
+        let place = folder.join(&name);
+        put_in_place(&from.join(&name), &folder, &name).with_context(|| {
             format!(
                 "cannot write {}; if a host is open, close it and install again",
                 place.display()
@@ -123,35 +52,99 @@ pub fn install(from: Option<&Path>, out: &mut dyn Write) -> Result<()> {
         })?;
         writeln!(out, "Installed {}", place.display())?;
     }
-    crate::actions::install(out)?;
-    Ok(writeln!(
-        out,
-        "Restart your host, or have it scan for plugins."
-    )?)
+    actions::install(out)?;
+    writeln!(out, "Restart your host, or have it scan for plugins.")?;
+    Ok(())
 }
 
+/// The bundles to install. A set that is not whole is refused before any of it is installed.
+fn bundles_in(folder: &Path) -> Result<Vec<Bundle>> {
+    let mut found = Vec::new();
+    for bundle in Bundle::all() {
+        let name = bundle.file_name();
+        if folder.join(&name).exists() {
+            found.push(bundle);
+            continue;
+        }
+        ensure!(
+            bundle.plugin == ARRAY,
+            "there is no {name} in {}: run this from an unpacked release, or give the folder with --from",
+            folder.display()
+        );
+    }
+    Ok(found)
+}
+
+/// Copies a bundle under another name, and then renames it. A host may have the old one loaded,
+/// and would crash if that were overwritten in place.
+fn put_in_place(bundle: &Path, folder: &Path, name: &str) -> io::Result<()> {
+    let draft = folder.join(format!("{name}.partial"));
+    let place = folder.join(name);
+    let replace = || {
+        fs::create_dir_all(folder)?;
+        remove(&draft)?;
+        copy(bundle, &draft)?;
+        remove(&place)?;
+        fs::rename(&draft, &place)
+    };
+    let replaced = replace();
+    if replaced.is_err() {
+        // The first error is the one to report.
+        let _ = remove(&draft);
+    }
+    replaced
+}
+
+/// Removes the user's bundles, and the actions.
 pub fn uninstall(out: &mut dyn Write) -> Result<()> {
-    let mut any = false;
-    for (name, format) in bundles() {
-        let place = user_folder(format)?.join(name);
-        if remove(&place).with_context(|| {
+    let mut has_removed_any = false;
+    for bundle in Bundle::all() {
+        let place = folders::of_user(bundle.format)?.join(bundle.file_name());
+        let was_there = remove(&place).with_context(|| {
             format!(
                 "cannot remove {}; if a host is open, close it",
                 place.display()
             )
-        })? {
-            any = true;
+        })?;
+        if was_there {
+            has_removed_any = true;
             writeln!(out, "Removed {}", place.display())?;
         }
     }
-    crate::actions::uninstall(out)?;
-    Ok(writeln!(
-        out,
-        "{}",
-        if any {
-            "Your presets are kept."
-        } else {
-            "No plugins were installed for this user."
-        }
-    )?)
+    actions::uninstall(out)?;
+    if has_removed_any {
+        writeln!(out, "Your presets are kept.")?;
+    } else {
+        writeln!(out, "No plugins were installed for this user.")?;
+    }
+    Ok(())
+}
+
+/// Copies a file, or a folder with all that is in it.
+fn copy(from: &Path, to: &Path) -> io::Result<()> {
+    if !from.is_dir() {
+        // A new file does not inherit the mark with which macOS quarantines a download.
+        io::copy(&mut File::open(from)?, &mut File::create(to)?)?;
+        return fs::set_permissions(to, from.metadata()?.permissions());
+    }
+    fs::create_dir(to)?;
+    for entry in from.read_dir()? {
+        let entry = entry?;
+        copy(&entry.path(), &to.join(entry.file_name()))?;
+    }
+    Ok(())
+}
+
+/// Removes a file or a folder, and says whether it was there. A link is removed, and not what it
+/// leads to.
+fn remove(path: &Path) -> io::Result<bool> {
+    let Ok(metadata) = path.symlink_metadata() else {
+        return Ok(false);
+    };
+    if metadata.is_dir() {
+        fs::remove_dir_all(path)?;
+    } else {
+        fs::remove_file(path)?;
+    }
+    Ok(true)
 }

@@ -1,0 +1,63 @@
+//! Wording that several subcommands share.
+
+use std::io::{self, Write};
+
+use soffit_deliver::{Loudness, Report};
+
+/// How many notes or errors are printed where a file may have very many.
+pub const LINE_LIMIT: usize = 8;
+
+/// A number with its noun: `3 objects`, `1 object`.
+pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
+    let number = number.try_into().unwrap_or(u64::MAX);
+    let plural = if number == 1 { "" } else { "s" };
+    format!("{number} {noun}{plural}")
+}
+
+/// Text without its control characters. Text from a file must not be able to steer the terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Prints a report's warnings and loudness, and the files that were written beside its subject.
+pub fn details(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    for warning in &report.warnings {
+        writeln!(out, "  warning: {}", printable(warning))?;
+    }
+    if report.presentations.len() > 1 {
+        for presentation in &report.presentations {
+            let name = printable(&presentation.name);
+            let figures = loudness_figures(presentation.loudness);
+            writeln!(out, "  loudness of {name}: {figures}")?;
+        }
+    } else if let Some(quality) = &report.quality {
+        writeln!(out, "  loudness: {}", loudness_figures(quality.loudness))?;
+    }
+    if let Some(path) = &report.metadata {
+        writeln!(out, "  XML: {path}")?;
+    }
+    if let Some(path) = &report.cpl_entries {
+        writeln!(out, "  CPL entries: {path}")?;
+    }
+    if let Some(path) = &report.page {
+        writeln!(out, "  report: {}", path.display())?;
+    }
+    Ok(())
+}
+
+fn loudness_figures(loudness: Loudness) -> String {
+    let mut figures = Vec::new();
+    if let Some(integrated) = loudness.integrated {
+        figures.push(format!("{integrated:.1} LUFS"));
+    }
+    if let Some(range) = loudness.range {
+        figures.push(format!("{range:.1} LU range"));
+    }
+    if let Some(true_peak) = loudness.true_peak {
+        figures.push(format!("{true_peak:.1} dBTP"));
+    }
+    if figures.is_empty() {
+        return "silent".into();
+    }
+    figures.join(", ")
+}
