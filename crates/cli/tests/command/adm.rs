@@ -2,33 +2,30 @@
 
 use soffit_scene::{Channel, Frame, Object, Pan, Track, ZONE_SETS};
 
-use crate::{Folder, TIMING};
+use crate::folder::Folder;
+use crate::riff::{self, chunk};
+use crate::signals::{FRAME_LEN, SUB_BLOCKS};
+use crate::{FAILED, GOOD, INVALID};
 
-/// A quarter of a second whose tracks have these audioTrackFormat ids, and are `ATU_00000001` onwards.
-fn write(folder: &Folder, formats: &[&str], axml: &[u8]) {
-    let entry = |(track, id): (u16, &&str)| {
-        [
-            &track.to_le_bytes(),
-            format!("ATU_{track:08x}AT_{id}_01AP_{id}\0").as_bytes(),
-        ]
-        .concat()
-    };
-    let chna = [
-        vec![0; 4],
-        (1..).zip(formats).flat_map(entry).collect(),
-        vec![0; 40],
-    ]
-    .concat();
-    folder.write_wav(
-        "in.wav",
-        48_000,
-        0,
-        &vec![vec![0.25; 12_000]; formats.len()],
-        &[(b"chna", &chna), (b"axml", axml)],
-    );
+/// Writes `in.wav`, of a quarter of a second. Its tracks have these audioTrackFormat ids, and are
+/// `ATU_00000001` onwards.
+fn write_input(folder: &Folder, formats: &[&str], axml: &[u8]) {
+    const CHNA_ENTRY_BYTES: usize = 40;
+    // The two counts are left at 0, and the list ends in an unused entry.
+    let mut chna = vec![0; 4];
+    for (track, id) in (1u16..).zip(formats) {
+        chna.extend(track.to_le_bytes());
+        chna.extend(format!("ATU_{track:08x}AT_{id}_01AP_{id}\0").bytes());
+    }
+    chna.extend([0; CHNA_ENTRY_BYTES]);
+    let channels = vec![vec![0.25; 12_000]; formats.len()];
+    let mut chunks = riff::float_chunks(48_000, 0, &channels);
+    chunks.extend(chunk(b"chna", &chna));
+    chunks.extend(chunk(b"axml", axml));
+    folder.write("in.wav", riff::file(&chunks));
 }
 
-/// One object with these blocks.
+/// The XML of one object with these blocks. Its ids are spelt in both cases.
 fn object(attributes: &str, blocks: &str) -> String {
     format!(
         "<ebu:format xmlns:ebu='urn:x'><ebu:audioFormatExtended><audioProgramme audioProgrammeID='APR_1001' startTime='01:00:00.00000'>\
@@ -39,12 +36,14 @@ fn object(attributes: &str, blocks: &str) -> String {
     )
 }
 
-fn block(times: &str, x: f32, more: &str) -> String {
+/// The XML of a block on the front wall.
+fn block(times: &str, x: f32, further_elements: &str) -> String {
     format!(
-        "<audioBlockFormat {times}><position coordinate='X'>{x}</position><position coordinate='Y'>1</position>{more}</audioBlockFormat>\r\n"
+        "<audioBlockFormat {times}><position coordinate='X'>{x}</position><position coordinate='Y'>1</position>{further_elements}</audioBlockFormat>\r\n"
     )
 }
 
+/// Every pan value of the first object of `in.wav`.
 fn pans(folder: &Folder) -> Vec<Pan> {
     folder
         .frames("in.wav")
@@ -55,17 +54,9 @@ fn pans(folder: &Folder) -> Vec<Pan> {
 
 #[test]
 fn any_encoding_and_case_reads_the_same() {
-    let (folder, xml) = (
-        Folder::new(),
-        object(
-            "",
-            &block(
-                "",
-                0.5,
-                "<gain gainUnit='dB'>-6.0206</gain><diffuse>1.000000</diffuse>",
-            ),
-        ),
-    );
+    let folder = Folder::new();
+    let half_gain_and_diffuse = "<gain gainUnit='dB'>-6.0206</gain><diffuse>1.000000</diffuse>";
+    let xml = object("", &block("", 0.5, half_gain_and_diffuse));
     let utf16: Vec<u8> = format!("\u{feff}{xml}")
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
@@ -75,17 +66,16 @@ fn any_encoding_and_case_reads_the_same() {
         format!("\u{feff}{xml}\0\0\0").as_bytes(),
         &utf16,
     ] {
-        write(&folder, &["0003100A"], bytes);
+        write_input(&folder, &["0003100A"], bytes);
         folder.says(
-            0,
+            GOOD,
             "inspect in.wav",
             &["Größe & Co (Dialogue)", "01:00:00:00 to 01:00:00:06"],
         );
-        let pan = pans(&folder)[47];
-        assert!(
-            (pan.position, pan.decorrelation) == ([0.75, 0.0, 0.0], 1.0)
-                && (pan.gain - 0.5).abs() < 1e-4
-        );
+        let last_pan = pans(&folder)[47];
+        assert_eq!(last_pan.position, [0.75, 0.0, 0.0]);
+        assert_eq!(last_pan.decorrelation, 1.0);
+        assert!((last_pan.gain - 0.5).abs() < 1e-4);
     }
 }
 
@@ -110,21 +100,15 @@ fn ramps_jumps_gaps_and_object_times() {
         ),
     ];
     let folder = Folder::new();
-    write(
-        &folder,
-        &["0003100a"],
-        object(
-            "start='00:00:00.06250' duration='00:00:00.15625'",
-            &blocks.concat(),
-        )
-        .as_bytes(),
-    );
+    let object_times = "start='00:00:00.06250' duration='00:00:00.15625'";
+    let xml = object(object_times, &blocks.concat());
+    write_input(&folder, &["0003100a"], xml.as_bytes());
     let pans = pans(&folder);
-    let xs: Vec<f32> = pans[17..24]
+    let x_percent: Vec<f32> = pans[17..24]
         .iter()
         .map(|pan| (pan.position[0] * 100.0).round())
         .collect();
-    assert_eq!(xs, [0.0, 25.0, 50.0, 75.0, 100.0, 50.0, 50.0]);
+    assert_eq!(x_percent, [0.0, 25.0, 50.0, 75.0, 100.0, 50.0, 50.0]);
     let sounding: String = pans
         .iter()
         .map(|pan| if pan.gain == 1.0 { '#' } else { '.' })
@@ -135,26 +119,23 @@ fn ramps_jumps_gaps_and_object_times() {
 #[test]
 fn common_definitions_need_no_xml() {
     let folder = Folder::new();
-    write(
+    write_input(
         &folder,
         &["00010003", "00010004", "00010006", "0001001f", "00010009"],
         b"",
     );
     let frame = &folder.frames("in.wav")[0];
+    let bed = &frame.beds[0];
+    let labels: Vec<Channel> = bed.channels.iter().map(|feed| feed.channel).collect();
     assert_eq!(
-        frame.beds[0]
-            .channels
-            .iter()
-            .map(|own| own.channel)
-            .collect::<Vec<_>>(),
+        labels,
         [Channel::C, Channel::LFE, Channel::RS, Channel::RTR]
     );
-    assert_eq!(
-        (frame.objects[0].track, frame.objects[0].pans[0].position),
-        (Some(5), [0.5, 1.0, 0.0])
-    );
+    // The last loudspeaker is behind the listener, where a bed has none.
+    assert_eq!(frame.objects[0].track, Some(5));
+    assert_eq!(frame.objects[0].pans[0].position, [0.5, 1.0, 0.0]);
     folder.says(
-        0,
+        GOOD,
         "convert in.wav out.mxf --format cinema",
         &["track 5: IAB has no channel for this loudspeaker"],
     );
@@ -168,11 +149,11 @@ fn what_cannot_be_placed_or_read_is_refused_by_name() {
         ("00050001", "Binaural"),
         ("00020001", "Matrix"),
     ] {
-        write(&folder, &["00010001", format], b"");
-        folder.says(2, "convert in.wav out.iab", &["track 2", kind]);
+        write_input(&folder, &["00010001", format], b"");
+        folder.says(FAILED, "convert in.wav out.iab", &["track 2", kind]);
     }
     let whole = object("", &block("", 0.0, ""));
-    for (xml, words) in [
+    for (xml, phrase) in [
         (whole[..whole.len() - 60].to_owned(), "byte"),
         (
             object("", &block("rtime='soon'", 0.0, "")),
@@ -192,15 +173,16 @@ fn what_cannot_be_placed_or_read_is_refused_by_name() {
             "longer than the limit",
         ),
     ] {
-        write(&folder, &["0003100a"], xml.as_bytes());
-        folder.says(2, "convert in.wav out.iab", &[words]);
-        folder.says(1, "validate in.wav", &[words]);
+        write_input(&folder, &["0003100a"], xml.as_bytes());
+        folder.says(FAILED, "convert in.wav out.iab", &[phrase]);
+        folder.says(INVALID, "validate in.wav", &[phrase]);
     }
 }
 
 #[test]
 fn everything_that_the_profile_carries_comes_back() {
     let folder = Folder::new();
+    // Each value has a period of its own, so that many combinations occur.
     let pan = |step: usize| Pan {
         zones: ZONE_SETS[step % 12].gains,
         snap: step.is_multiple_of(5).then_some(1.0),
@@ -208,35 +190,27 @@ fn everything_that_the_profile_carries_comes_back() {
         spread: [(step % 7) as f32 / 7.0; 3],
         ..Pan::at([step % 11, step % 13, step % 3].map(|value| value as f32 / 13.0))
     };
-    // More changes than one page of the writer's scratch file holds.
+    let object = |id: u32, frame_index: usize| {
+        let first_step = frame_index * SUB_BLOCKS + id as usize;
+        let pans = (first_step..first_step + SUB_BLOCKS).map(pan).collect();
+        Object::new(id, Some(1), pans)
+    };
     let frame = |index: usize| Frame {
         tracks: vec![Track {
             id: 1,
-            samples: vec![index as f32 / 256.0; 2000],
+            samples: vec![index as f32 / 256.0; FRAME_LEN],
         }],
-        objects: (1..=2)
-            .map(|id| {
-                Object::new(
-                    id,
-                    Some(1),
-                    (0..8)
-                        .map(|block| pan(index * 8 + block + id as usize))
-                        .collect(),
-                )
-            })
-            .collect(),
+        objects: vec![object(1, index), object(2, index)],
         ..Frame::default()
     };
-    folder.write_iab("mix", TIMING, (0..150).map(frame));
-    folder.run(0, "convert mix adm.wav --format adm");
-    folder.run(0, "convert adm.wav back.iab");
+    // These are more changes than one page of the writer's scratch file holds.
+    folder.write_iab("mix", (0..150).map(frame));
+    folder.run(GOOD, "convert mix adm.wav --format adm");
+    folder.run(GOOD, "convert adm.wav back.iab");
     for (before, after) in folder.frames("mix").iter().zip(folder.frames("back.iab")) {
-        assert!(
-            before
-                .objects
-                .iter()
-                .zip(&after.objects)
-                .all(|(a, b)| a.pans == b.pans && before.samples(a.track) == after.samples(b.track))
-        );
+        for (written, read) in before.objects.iter().zip(&after.objects) {
+            assert_eq!(written.pans, read.pans);
+            assert!(before.samples(written.track) == after.samples(read.track));
+        }
     }
 }

@@ -3,98 +3,92 @@
 
 use std::process::Command;
 
-/// What `soffit validate` says of a file that it does not accept.
-fn refusal(bytes: &[u8]) -> String {
+use crate::folder::assert_has_all;
+use crate::riff::{self, chunk};
+use crate::{FAILED, INVALID};
+
+/// Asserts that `soffit validate` does not accept a file, and says this phrase.
+#[track_caller]
+fn assert_refused(bytes: &[u8], phrase: &str) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    let mut capped = Command::new("sh");
-    capped.args([
-        "-c",
-        "ulimit -v 1000000; exec \"$0\" validate --threads 1 \"$1\"",
-        env!("CARGO_BIN_EXE_soffit"),
-    ]);
-    let output = capped.arg(file.path()).output().unwrap();
-    assert!(
-        matches!(output.status.code(), Some(1 | 2)),
-        "{}",
-        output.status
-    );
-    String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    let script = "ulimit -v 1000000; exec \"$0\" validate --threads 1 \"$1\"";
+    let output = Command::new("sh")
+        .args(["-c", script, env!("CARGO_BIN_EXE_soffit")])
+        .arg(file.path())
+        .output()
+        .unwrap();
+    let status = output.status;
+    assert!(matches!(status.code(), Some(INVALID | FAILED)), "{status}");
+    let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+    assert_has_all(&said, &[phrase]);
 }
 
-fn chunk(id: &[u8], body: &[u8]) -> Vec<u8> {
-    [
-        id,
-        &(body.len() as u32).to_le_bytes(),
-        body,
-        &[0][..body.len() % 2],
-    ]
-    .concat()
+/// A WAV file of next to no audio, with further chunks after that.
+fn wav(channels: u16, further_chunks: &[u8]) -> Vec<u8> {
+    let format = riff::Format {
+        tag: riff::INTEGERS,
+        channels,
+        sample_rate: 48_000,
+        bits: 16,
+    };
+    let mut chunks = chunk(b"fmt ", &format.to_bytes());
+    chunks.extend(chunk(b"data", &[0; 4]));
+    chunks.extend(further_chunks);
+    riff::file(&chunks)
 }
 
-fn wav(channels: u16, more: &[u8]) -> Vec<u8> {
-    let format = [1, channels, 48_000, 0, 0, 0, channels.wrapping_mul(2), 16].map(u16::to_le_bytes);
-    chunk(
-        b"RIFF",
-        &[
-            b"WAVE",
-            &chunk(b"fmt ", format.as_flattened())[..],
-            &chunk(b"data", &[0; 4]),
-            more,
-        ]
-        .concat(),
-    )
-}
-
+/// An ADM file of one track, with this XML after the opening tag.
 fn adm(xml: &str) -> Vec<u8> {
-    let track = [
-        &[1, 0, 1, 0, 1, 0][..],
-        b"ATU_00000001AT_00031001_01AP_00031001\0",
-    ]
-    .concat();
-    wav(
-        1,
-        &[
-            chunk(b"chna", &track),
-            chunk(b"axml", format!("<audioFormatExtended>{xml}").as_bytes()),
-        ]
-        .concat(),
-    )
+    // There is one track and one UID, which is on track 1.
+    let mut chna = vec![1, 0, 1, 0, 1, 0];
+    chna.extend(b"ATU_00000001AT_00031001_01AP_00031001\0");
+    let axml = format!("<audioFormatExtended>{xml}");
+    let chunks = [chunk(b"chna", &chna), chunk(b"axml", axml.as_bytes())];
+    wav(1, &chunks.concat())
 }
 
 #[test]
-fn each_limit_is_named() {
+fn the_limit_of_an_iab_frame_is_named() {
+    let empty_preamble = [1, 0, 0, 0, 0];
+    let frame_of_4_gib = [2, 0xFF, 0xFF, 0xFF, 0xF0, 8, 0];
+    assert_refused(&[&empty_preamble[..], &frame_of_4_gib].concat(), "limit");
+}
+
+#[test]
+fn the_limit_of_an_mxf_packet_is_named() {
+    const KEY_BYTES: usize = 16;
+    const BER_OF_FOUR_BYTES: u8 = 0x84;
+    const TOO_LONG: u32 = (1 << 24) + 1;
+    let reel = include_bytes!("../../../../tests/fixtures/v1/reel.mxf");
+    let mut bytes = reel[..KEY_BYTES].to_vec();
+    bytes.push(BER_OF_FOUR_BYTES);
+    bytes.extend(TOO_LONG.to_be_bytes());
+    bytes.extend(vec![0; TOO_LONG as usize]);
+    assert_refused(&bytes, "limit");
+}
+
+#[test]
+fn the_limits_of_a_wav_file_are_named() {
+    assert_refused(&wav(30_000, &[]), "4096");
+    assert_refused(&wav(1, &chunk(b"JUNK", &[]).repeat(5000)), "4096 chunks");
+}
+
+#[test]
+fn the_limits_of_adm_are_named() {
+    assert_refused(&adm(&"<a>".repeat(1_000_000)), "64");
+    let long_tag = format!("<a b=\"{}\"/>", "x".repeat(3 << 20));
+    assert_refused(&adm(&long_tag), "limit");
     let objects: String = (0..70_000)
         .map(|id| format!("<audioObject audioObjectID=\"AO_{id:x}\"/>"))
         .collect();
-    let reel = include_bytes!("../../../../tests/fixtures/v1/reel.mxf");
-    let huge_set = [
-        &reel[..16],
-        &[0x84, 0x01, 0x00, 0x00, 0x01],
-        &vec![0; (1 << 24) + 1],
-    ]
-    .concat();
-    for (bytes, words) in [
-        (
-            [1, 0, 0, 0, 0, 2, 0xFF, 0xFF, 0xFF, 0xF0, 8, 0].to_vec(),
-            "limit",
-        ),
-        (huge_set, "limit"),
-        (wav(30_000, &[]), "4096"),
-        (wav(1, &chunk(b"JUNK", &[]).repeat(5000)), "4096 chunks"),
-        (adm(&"<a>".repeat(1_000_000)), "64"),
-        (adm(&format!("<a b=\"{}\"/>", "x".repeat(3 << 20))), "limit"),
-        (adm(&objects), "65536"),
-        (
-            format!("<CompositionPlaylist>{}", "<a>".repeat(1_000_000)).into_bytes(),
-            "64",
-        ),
-        (
-            format!("<CompositionPlaylist>{}", " ".repeat(1 << 24)).into_bytes(),
-            "limit",
-        ),
-    ] {
-        let said = refusal(&bytes);
-        assert!(said.contains(words), "no {words} in {said}");
-    }
+    assert_refused(&adm(&objects), "65536");
+}
+
+#[test]
+fn the_limits_of_a_playlist_are_named() {
+    let deep = format!("<CompositionPlaylist>{}", "<a>".repeat(1_000_000));
+    assert_refused(deep.as_bytes(), "64");
+    let long = format!("<CompositionPlaylist>{}", " ".repeat(1 << 24));
+    assert_refused(long.as_bytes(), "limit");
 }
