@@ -68,7 +68,7 @@ pub use error::Error;
 pub use files::Existing;
 pub use files::names::recovered_name;
 pub use formats::public::*;
-pub use formats::{Container, Format};
+pub use formats::{Container, Format, Menu};
 pub use input::{Hints, Input};
 pub use jobs::{
     Conversion, Rendered, Rendition, convert, convert_with, extract, recover, render, render_with,

@@ -279,6 +279,13 @@ impl Delivery {
         strictest
     }
 
+    /// Whether one of its formats stores speech apart, so that it must not share a bed with the rest.
+    pub fn separates_speech(&self) -> bool {
+        let options = self.options();
+        let mut formats = self.formats();
+        formats.any(|format| format.separates_speech(&options))
+    }
+
     /// What gets a track in a file of this programme, if one of its formats has only so many.
     pub fn track_budget(&self, programme: &Programme) -> Result<Option<Budget>, Error> {
         match self.formats().find(|format| format.has_track_budget()) {

@@ -3,15 +3,20 @@
 use soffit_iab::Profile;
 use soffit_scene::{Content, FrameRate, Pan};
 
-use super::{Budget, Opened, Output};
+use super::{Budget, Menu, Opened, Output};
 use crate::conform::Conformed;
 use crate::pipeline::{BoxedStage, Finished};
-use crate::{Container, Error, Options, Programme, Report, Target};
+use crate::{Container, Delivery, Error, Options, Programme, Report, Target};
 
 /// A format that masters are delivered in. The pipeline asks in the order of these methods.
 pub(crate) trait Deliverable: Sync {
     /// What it is and what it can carry.
     fn definition(&self) -> &Definition;
+
+    /// The settings of its own that an editor offers.
+    fn menus(&self, _delivery: &Delivery) -> Vec<Menu> {
+        Vec::new()
+    }
 
     /// Refuses settings of its own that cannot be written at this rate with so many presentations.
     fn check_settings(
@@ -78,6 +83,12 @@ pub(crate) struct Definition {
     pub profiles: &'static [Profile],
     /// Whether a main sound track file can go with it.
     pub has_main_sound: bool,
+    /// Whether its audio is coded by DLC, for which there is a choice of effort.
+    pub has_effort: bool,
+    /// Whether its files state a language.
+    pub has_language: bool,
+    /// Whether its files state the version of the work, and what kind of mix they hold.
+    pub has_version_and_content: bool,
     /// Whether its files name their presentations, even if there is only one.
     pub names_presentations: bool,
     /// Whether its files have only so many tracks. Who gets one depends on every presentation.

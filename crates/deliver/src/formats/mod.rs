@@ -5,6 +5,7 @@ pub(crate) mod adm;
 mod deliverable;
 pub(crate) mod iab;
 mod iamf;
+mod menu;
 mod pmd;
 mod questions;
 mod reader;
@@ -14,6 +15,7 @@ mod writer;
 use std::fmt;
 
 pub(crate) use deliverable::{Definition, Deliverable, FileKind, SceneLimits, SideFile};
+pub use menu::Menu;
 pub use pmd::Budget;
 pub(crate) use reader::{Candidate, Frames, InputFrame, Nature, Reader, Recovery};
 pub(crate) use writer::{Opened, Output, Unwritten, Writer};

@@ -6,8 +6,8 @@ use std::str::FromStr;
 use soffit_iab::Profile;
 use soffit_scene::{FrameRate, ParseError, Timing};
 
-use super::{Definition, Format};
-use crate::{Container, Error, Options};
+use super::{Definition, Format, Menu};
+use crate::{Container, Delivery, Error, Options};
 
 impl Format {
     pub(crate) fn definition(self) -> &'static Definition {
@@ -52,6 +52,26 @@ impl Format {
     /// Whether a main sound track file can go with it.
     pub fn has_main_sound(self) -> bool {
         self.definition().has_main_sound
+    }
+
+    /// Whether its audio is coded by DLC, for which there is a choice of [`Effort`](crate::Effort).
+    pub fn has_effort(self) -> bool {
+        self.definition().has_effort
+    }
+
+    /// Whether its files state a language.
+    pub fn has_language(self) -> bool {
+        self.definition().has_language
+    }
+
+    /// Whether its files state the version of the work, and what kind of mix they hold.
+    pub fn has_version_and_content(self) -> bool {
+        self.definition().has_version_and_content
+    }
+
+    /// The settings that only it has, as they are in a delivery.
+    pub fn menus(self, delivery: &Delivery) -> Vec<Menu> {
+        self.deliverable().menus(delivery)
     }
 
     /// Whether its files have only so many tracks, so that objects may be rendered into a bed.

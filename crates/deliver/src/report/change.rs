@@ -39,6 +39,22 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// The ways in which a format can change an object's pan values. Gain is not among them, since
+    /// it sounds the same in the audio.
+    pub const OF_PAN_VALUES: &[Self] = &[
+        Self::Spread,
+        Self::Snap,
+        Self::Zones,
+        Self::Decorrelation,
+        Self::Size,
+        Self::NotInPmd,
+    ];
+
+    /// Whether it is that a format has no snap, zones or decorrelation at all.
+    pub fn drops_rendering_controls(self) -> bool {
+        self == Self::NotInPmd
+    }
+
     /// What it means, for the user.
     pub fn text(self) -> &'static str {
         match self {

@@ -18,7 +18,6 @@ mod capture;
 mod codes;
 mod editing;
 mod export;
-mod format_rules;
 mod headphones;
 mod host_mix;
 mod host_speed;

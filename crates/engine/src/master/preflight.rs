@@ -4,7 +4,6 @@ use soffit_deliver::conform;
 use soffit_link::{Finding, Sides};
 use soffit_scene::{Code, Diagnostic};
 
-use super::format_rules::{FormatRules, PAN_CHANGES};
 use super::messages::{DiagnosticExt, NAMES_IN_EDITOR, first_names};
 use super::view::{Check, MasterView, SourceView};
 use super::{codes, range};
@@ -154,7 +153,9 @@ impl<'a> Preflight<'a> {
         let Some(first) = delivery.presentations.first() else {
             return;
         };
-        let line = if FormatRules::of(delivery).holds_all_presentations {
+        let options = delivery.options();
+        let mut formats = delivery.formats();
+        let line = if formats.all(|format| format.carries_presentations(&options)) {
             format!("Presentations: {}", delivery.presentations.len())
         } else {
             let chosen = delivery.presentation.as_ref().unwrap_or(&first.name);
@@ -180,7 +181,7 @@ impl<'a> Preflight<'a> {
         }
 
         let strictest = delivery.strictest();
-        for kind in PAN_CHANGES {
+        for &kind in conform::Kind::OF_PAN_VALUES {
             let is_changed = |source: &SourceView| {
                 let has_objects = source.numbers[0] != 0 && !source.folded;
                 has_objects

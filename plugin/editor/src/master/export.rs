@@ -6,7 +6,7 @@ use soffit_engine::preset::{self, Library, Shelf};
 use soffit_engine::{Check, Master, MasterView};
 use soffit_render::Layout;
 
-use super::{formats, outcome, range};
+use super::{outcome, range};
 use crate::presets::{PresetMenu, PresetRequest};
 use crate::theme;
 use crate::update;
@@ -103,7 +103,7 @@ impl ExportForm {
         });
         let delivered: Vec<Format> = delivery.formats().collect();
         for &format in &delivered {
-            formats::settings(ui, format, delivery);
+            format_settings(ui, format, delivery);
         }
         row(ui, "", |ui| {
             let label = "Title and details";
@@ -165,7 +165,7 @@ impl ExportForm {
         if any_format(Format::has_main_sound) || delivery.main_sound.is_some() {
             row(ui, "Main sound", |ui| main_sound_menu(ui, delivery));
         }
-        if any_format(formats::has_effort) {
+        if any_format(Format::has_effort) {
             let help = "How hard DLC looks for the smallest form. \
                 Both are lossless; best is about ten times slower.";
             let efforts = [Effort::Fast, Effort::Best];
@@ -178,7 +178,7 @@ impl ExportForm {
                 Effort::to_string,
             );
         }
-        if any_format(formats::has_language) {
+        if any_format(Format::has_language) {
             optional_text(
                 ui,
                 "Language",
@@ -186,7 +186,7 @@ impl ExportForm {
                 &mut delivery.language,
             );
         }
-        if any_format(formats::has_version_and_content) {
+        if any_format(Format::has_version_and_content) {
             optional_text(ui, "Version", "Of the work", &mut delivery.title_version);
             row(ui, "Content", |ui| content_menu(ui, delivery));
         }
@@ -282,6 +282,18 @@ fn extras(ui: &mut Ui, delivery: &mut Delivery) {
                     output: Default::default(),
                 });
             }
+        }
+    }
+}
+
+/// The settings that only this format has.
+fn format_settings(ui: &mut Ui, format: Format, delivery: &mut Delivery) {
+    for menu in format.menus(delivery) {
+        let places: Vec<usize> = (0..menu.labels.len()).collect();
+        let label = |&place: &usize| menu.labels[place].clone();
+        let draw = |ui: &mut Ui| pick(ui, menu.name, menu.help, menu.current, &places, label);
+        if let Some(place) = row(ui, menu.name, draw) {
+            menu.choose(place, delivery);
         }
     }
 }

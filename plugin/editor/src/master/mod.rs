@@ -2,7 +2,6 @@
 
 mod all_sources;
 mod export;
-pub(crate) mod formats;
 mod monitor;
 mod outcome;
 mod presentations;

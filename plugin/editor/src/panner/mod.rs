@@ -17,7 +17,6 @@ use soffit_engine::{Neighbours, Source};
 use soffit_link::{Controls, Sides};
 
 use crate::gestures::{Gestures, Params};
-use crate::master::formats;
 use crate::presets::{PresetMenu, PresetRequest};
 use crate::source::{KindMenu, SourceModel};
 use crate::widgets::layout::{self, Cut, banner, card};
@@ -250,7 +249,7 @@ fn causes(change: Kind, controls: &Controls) -> Vec<Param> {
             if controls.pan.zones19.is_some() {
                 causes.extend(FINE_ZONES);
             }
-            if formats::drops_rendering_controls(change) {
+            if change.drops_rendering_controls() {
                 causes.extend([SNAP, DECORRELATION, ZONE_SET]);
             }
             causes

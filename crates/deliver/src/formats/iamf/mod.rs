@@ -5,6 +5,7 @@
 //! [`frames`], in which each of the [`mixes`] is one bed.
 
 mod frames;
+mod menus;
 mod mixdown;
 mod mixes;
 mod reader;
@@ -18,11 +19,11 @@ use soffit_scene::{FrameRate, Pan};
 
 use self::mixdown::Mixdown;
 use self::writer::IamfWriter;
-use super::{Definition, Deliverable, FileKind, Opened, Output, SceneLimits};
+use super::{Definition, Deliverable, FileKind, Menu, Opened, Output, SceneLimits};
 use crate::conform::Conformed;
 use crate::pipeline::conform::audible_gain;
 use crate::pipeline::{BoxedStage, Comparison, PipelineStage};
-use crate::{Container, Error, Options, Programme};
+use crate::{Container, Delivery, Error, Options, Programme};
 
 /// The depth of the audio that is given to the codec.
 const SAMPLE_BITS: u32 = 24;
@@ -55,6 +56,9 @@ static DEFINITION: Definition = Definition {
     has_96_khz: false,
     profiles: &[],
     has_main_sound: false,
+    has_effort: false,
+    has_language: true,
+    has_version_and_content: false,
     names_presentations: true,
     has_track_budget: false,
     strictness: 0,
@@ -84,6 +88,10 @@ fn pan_to_render(wanted: &Pan) -> Conformed {
 impl Deliverable for Iamf {
     fn definition(&self) -> &Definition {
         &DEFINITION
+    }
+
+    fn menus(&self, delivery: &Delivery) -> Vec<Menu> {
+        menus::menus(&delivery.iamf)
     }
 
     fn check_settings(&self, options: &Options, _: FrameRate, _: usize) -> Result<(), Error> {

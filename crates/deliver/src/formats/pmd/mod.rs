@@ -10,6 +10,7 @@ mod budget;
 mod frames;
 mod group;
 mod limits;
+mod menus;
 mod metadata;
 mod model;
 mod packer;
@@ -26,9 +27,9 @@ pub use settings::PmdSettings;
 pub use sidecar::convert_metadata;
 use soffit_scene::FrameRate;
 
-use super::{Definition, Deliverable, FileKind, Opened, Output, SceneLimits, SideFile};
+use super::{Definition, Deliverable, FileKind, Menu, Opened, Output, SceneLimits, SideFile};
 use crate::pipeline::BoxedStage;
-use crate::{Container, Error, Options, Programme};
+use crate::{Container, Delivery, Error, Options, Programme};
 
 /// The only sample rate that PMD has.
 const SAMPLE_RATE: u32 = 48_000;
@@ -48,6 +49,9 @@ static DEFINITION: Definition = Definition {
     has_96_khz: false,
     profiles: &[],
     has_main_sound: false,
+    has_effort: false,
+    has_language: true,
+    has_version_and_content: false,
     names_presentations: true,
     has_track_budget: true,
     // Snap, zones and decorrelation are lost altogether, where a cinema keeps some of each.
@@ -67,6 +71,10 @@ static DEFINITION: Definition = Definition {
 impl Deliverable for Pmd {
     fn definition(&self) -> &Definition {
         &DEFINITION
+    }
+
+    fn menus(&self, delivery: &Delivery) -> Vec<Menu> {
+        menus::menus(&delivery.pmd)
     }
 
     fn check_settings(

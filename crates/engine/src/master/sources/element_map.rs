@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 
 use soffit_deliver::conform::Budget;
-use soffit_deliver::{Delivery, Error, Performer, Programme, Roster, Rule};
+use soffit_deliver::{Delivery, Error, Format, Performer, Programme, Roster, Rule};
 use soffit_scene::{
     Bed, BedChannel, Channel, Class, Content, Description, Diagnostic, ElementId, Headphones,
     Presentation, Role, Timing,
@@ -13,7 +13,6 @@ use soffit_scene::{
 
 use super::claimed::ClaimedSource;
 use crate::master::codes;
-use crate::master::format_rules::{self, FormatRules};
 use crate::master::messages::{DiagnosticExt, NAMES_IN_REPORT, first_names};
 
 /// The bits of a source's content that an object's description has room for.
@@ -30,7 +29,10 @@ struct BedKey {
 
 pub struct ElementMap {
     delivery: Delivery,
-    rules: FormatRules,
+    /// Whether some format has so few tracks that objects may have to be rendered into the bed.
+    has_track_budget: bool,
+    /// Whether some format needs speech in a bed of its own.
+    keeps_speech_apart: bool,
     /// That of each bed.
     bed_keys: Vec<BedKey>,
     /// Each source, as the rules of the presentations see it.
@@ -73,7 +75,8 @@ impl ElementMap {
         };
         let mut map = Self {
             delivery: delivery.clone(),
-            rules: FormatRules::of(delivery),
+            has_track_budget: delivery.formats().any(Format::has_track_budget),
+            keeps_speech_apart: delivery.separates_speech(),
             bed_keys: vec![first_bed],
             performers: Vec::new(),
             programme: Programme::new(timing, Roster::default()),
@@ -100,7 +103,7 @@ impl ElementMap {
     /// Any source may come to send to the LFE. But under a track budget a bed for nothing else
     /// takes a track, so there is one only if that send is in use.
     fn needs_bed(&self, source: &ClaimedSource) -> bool {
-        fills_bed(source) || source.sends_lfe || !self.rules.has_track_budget
+        fills_bed(source) || source.sends_lfe || !self.has_track_budget
     }
 
     fn bed_key(&self, source: &ClaimedSource) -> BedKey {
@@ -111,7 +114,7 @@ impl ElementMap {
             plays_in: presentations
                 .map(|rule| rule.admits(&name, &role))
                 .collect(),
-            is_separate_speech: self.rules.keeps_speech_apart && role.class.is_speech(),
+            is_separate_speech: self.keeps_speech_apart && role.class.is_speech(),
         }
     }
 
@@ -200,7 +203,8 @@ impl ElementMap {
     fn add_presentations(&mut self) {
         let cast = &mut self.programme.cast;
         cast.presentations = Rule::resolve(&self.delivery.presentations, &self.performers);
-        if self.rules.needs_presentation && cast.presentations.is_empty() {
+        // A budget shares out tracks by presentation, so it needs one even if the user has made none.
+        if self.has_track_budget && cast.presentations.is_empty() {
             cast.presentations.push(Presentation {
                 number: 1,
                 name: "Main".into(),
@@ -241,10 +245,7 @@ impl ElementMap {
         Rule::check(&self.delivery.presentations, &self.performers)?;
         let wanted = self.delivery.presentation.as_deref();
         self.programme.cast.choose(wanted)?;
-        if !self.rules.has_track_budget {
-            return Ok(None);
-        }
-        format_rules::track_budget(&self.programme, &self.delivery).map(Some)
+        self.delivery.track_budget(&self.programme)
     }
 
     /// A warning of the sources that no presentation has, if there are any.

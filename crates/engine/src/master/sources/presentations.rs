@@ -2,15 +2,14 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use soffit_deliver::Delivery;
 use soffit_deliver::conform::Budget;
+use soffit_deliver::{Delivery, Format};
 use soffit_link::Reader;
 use soffit_scene::{Diagnostic, Timing};
 
 use super::claimed::ClaimedSource;
 use super::element_map::ElementMap;
 use crate::master::codes;
-use crate::master::format_rules::{BUDGETED_FORMAT, FormatRules};
 use crate::master::messages::{DiagnosticExt, NAMES_IN_EDITOR, first_names};
 
 /// What the presentations and the track budget make of the sources.
@@ -41,7 +40,8 @@ impl PresentationCheck {
         let checked = element_map.check();
         let budget = checked.as_ref().ok().and_then(Option::as_ref);
 
-        let monitor_folds = FormatRules::of(delivery).monitor_plays_track_budget;
+        // The monitor plays the main format, whatever the further ones do.
+        let monitor_folds = delivery.format.has_track_budget();
         for source in sources.iter_mut() {
             source.is_presented = element_map.is_presented(source);
             let is_folded = monitor_folds && budget.is_some_and(|budget| folds(budget, source));
@@ -49,8 +49,9 @@ impl PresentationCheck {
         }
 
         let mut warnings = Vec::from_iter(element_map.warning_of_unpresented());
-        if let Some(budget) = budget {
-            warnings.extend(budget_warnings(budget, sources));
+        let budgeted = delivery.formats().find(|format| format.has_track_budget());
+        if let (Some(format), Some(budget)) = (budgeted, budget) {
+            warnings.extend(budget_warnings(format, budget, sources));
         }
         Self {
             error: checked.err().map(|error| error.diagnostic()),
@@ -70,21 +71,22 @@ fn folds(budget: &Budget, source: &ClaimedSource) -> bool {
     numbers.any(|number| budget.folded.contains(&number))
 }
 
-fn budget_warnings(budget: &Budget, sources: &[ClaimedSource]) -> Vec<Diagnostic> {
+fn budget_warnings(format: Format, budget: &Budget, sources: &[ClaimedSource]) -> Vec<Diagnostic> {
+    let format = format.to_string().to_uppercase();
     let mut warnings = Vec::new();
     let folded = sources.iter().filter(|source| folds(budget, source));
     let names: Vec<String> = folded.map(ClaimedSource::name).collect();
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
     if !names.is_empty() {
         let message = format!(
-            "{}: rendered into the bed, as {BUDGETED_FORMAT} has no track left",
+            "{}: rendered into the bed, as {format} has no track left",
             first_names(&names, NAMES_IN_EDITOR)
         );
         let warning = Diagnostic::warning(codes::SOURCE_RENDERED_INTO_BED, message);
         warnings.push(warning.about_sources(&names));
     }
     if let Some(layout) = budget.narrowed {
-        let message = format!("in {BUDGETED_FORMAT} the bed is rendered to {layout}");
+        let message = format!("in {format} the bed is rendered to {layout}");
         warnings.push(Diagnostic::warning(codes::BED_NARROWED, message));
     }
     warnings
