@@ -42,13 +42,18 @@ pub fn parse(report: &str) -> Vec<Finding> {
 }
 
 impl Finding {
-    /// Whether the release allowed this change. `released_api` is rustdoc's JSON of the library then.
-    pub fn is_allowed(&self, released_api: &Value) -> bool {
+    /// Whether the release allowed this change, given rustdoc's JSON of the library then and now.
+    pub fn is_allowed(&self, released_api: &Value, current_api: &Value) -> bool {
         match self.lint.as_str() {
             "enum_variant_added" => true,
-            "constructible_struct_adds_field" | "constructible_struct_adds_private_field" => self
-                .struct_name()
-                .is_some_and(|name| can_gain_fields(released_api, name)),
+            "constructible_struct_adds_field" | "constructible_struct_adds_private_field" => {
+                let Some(name) = self.struct_name() else {
+                    return false;
+                };
+                let mut names = alias_names(current_api, name);
+                names.push(name);
+                can_gain_fields(released_api, &names)
+            }
             _ => false,
         }
     }
@@ -60,17 +65,39 @@ impl Finding {
     }
 }
 
-/// Whether the public struct of this name has a constructor or a default. The tool gives no module,
-/// so if several have the name, all must.
-fn can_gain_fields(api: &Value, name: &str) -> bool {
-    let items = api["index"]
-        .as_object()
-        .into_iter()
-        .flat_map(|index| index.values());
-    let structs: Vec<&Value> = items
-        .filter(|item| item["name"] == name && item["visibility"] == "public")
-        .filter_map(|item| item["inner"].get("struct"))
-        .collect();
+/// The type aliases of a struct. The tool gives a renamed struct its new name, and one of these is
+/// the name that was released.
+fn alias_names<'a>(api: &'a Value, name: &str) -> Vec<&'a str> {
+    let mut names = Vec::new();
+    for item in public_items(api) {
+        let target = &item["inner"]["type_alias"]["type"]["resolved_path"]["id"];
+        if api["index"][target.to_string()]["name"] == name {
+            names.extend(item["name"].as_str());
+        }
+    }
+    names
+}
+
+fn public_items(api: &Value) -> impl Iterator<Item = &Value> {
+    let index = api["index"].as_object().into_iter();
+    let items = index.flat_map(|index| index.values());
+    items.filter(|item| item["visibility"] == "public")
+}
+
+/// Whether the public struct that has one of these names, or is exported under one, has a constructor
+/// or a default. The tool gives no module, so if there are several, all must.
+fn can_gain_fields(api: &Value, names: &[&str]) -> bool {
+    let is_wanted = |name: &Value| names.iter().any(|wanted| name == wanted);
+    let mut structs = Vec::new();
+    for item in public_items(api) {
+        let export = &item["inner"]["use"];
+        if is_wanted(&item["name"]) {
+            structs.extend(item["inner"].get("struct"));
+        } else if is_wanted(&export["name"]) {
+            let exported = &api["index"][export["id"].to_string()];
+            structs.extend(exported["inner"].get("struct"));
+        }
+    }
     let can_be_made = |definition: &&Value| {
         look_up(api, &definition["impls"]).any(|item| makes_a_value(api, &item["inner"]["impl"]))
     };
@@ -155,6 +182,7 @@ Failed in:
             "6": structure("HasMethod", 7),
             "7": { "inner": { "impl": { "trait": null, "items": [8] } } },
             "8": function("self"),
+            "9": { "visibility": "public", "inner": { "use": { "name": "Exported", "id": 1 } } },
         } })
     }
 
@@ -163,7 +191,7 @@ Failed in:
         let mut findings = parse(REPORT);
         assert_eq!(findings.len(), 6);
         let api = released_api();
-        findings.retain(|finding| !finding.is_allowed(&api));
+        findings.retain(|finding| !finding.is_allowed(&api, &api));
         let items: Vec<&str> = findings
             .iter()
             .map(|finding| finding.item.as_str())
@@ -174,5 +202,24 @@ Failed in:
             "function library::read, previously in file src/lib.rs:6",
         ];
         assert_eq!(items, expected);
+    }
+
+    #[test]
+    fn a_renamed_struct_is_judged_as_it_was_released() {
+        let finding = Finding {
+            lint: "constructible_struct_adds_field".into(),
+            item: "field Renamed.gain in src/lib.rs:1".into(),
+        };
+        let is_allowed_for = |released_name: &str| {
+            let alias = json!({ "type_alias": { "type": { "resolved_path": { "id": 1 } } } });
+            let current_api = json!({ "index": {
+                "1": { "name": "Renamed" },
+                "2": { "name": released_name, "visibility": "public", "inner": alias },
+            } });
+            finding.is_allowed(&released_api(), &current_api)
+        };
+        assert!(is_allowed_for("HasDefault"));
+        assert!(is_allowed_for("Exported"));
+        assert!(!is_allowed_for("HasMethod"));
     }
 }

@@ -46,8 +46,9 @@ pub fn run(workspace: &Workspace) -> Result<()> {
     for library in &libraries {
         let file = format!("{}.json", library.replace('-', "_"));
         let released_api: Value = serde_json::from_slice(&std::fs::read(released.join(&file))?)?;
+        let current_api: Value = serde_json::from_slice(&std::fs::read(current.join(&file))?)?;
         for finding in compare(&tool, &released.join(&file), &current.join(&file))? {
-            if !finding.is_allowed(&released_api) {
+            if !finding.is_allowed(&released_api, &current_api) {
                 println!("{library}: {}: {}", finding.lint, finding.item);
                 break_count += 1;
             }
