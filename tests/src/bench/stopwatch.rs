@@ -56,8 +56,14 @@ impl Job {
     /// Runs it once, on new files.
     pub fn time(&mut self) -> Result<Time> {
         for file in &self.outputs {
-            if file.exists() {
-                std::fs::remove_file(file)?;
+            // The command does not write over the report of an earlier run either.
+            let page = file.with_added_extension("report.html");
+            let json = file.with_added_extension("report.json");
+            let entries = file.with_added_extension("cpl.xml");
+            for earlier in [file, &page, &json, &entries] {
+                if earlier.exists() {
+                    std::fs::remove_file(earlier)?;
+                }
             }
         }
         let cpu_before = cpu_seconds_of_children()?;
