@@ -19,6 +19,7 @@ const VERSION: u32 = 1;
 /// What the Master does with a source that the host mutes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase", try_from = "String")]
+#[non_exhaustive]
 pub enum HostMutes {
     /// It is dropped, from the monitor and the master.
     Follow,

@@ -2,6 +2,7 @@
 
 /// How the host's mix has a source, where that is not as the source sent it.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub enum Finding {
     /// The host mutes it, and the Master follows.
     Muted,

@@ -7,6 +7,7 @@ use crate::{Error, Link, SourceCard};
 
 /// Why a source sends nothing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum OutageCause {
     /// It could not get its shared memory.
     NoMemory,

@@ -2,6 +2,7 @@
 
 /// What a Panner has heard on its two inputs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
 pub enum Sides {
     /// Both are alike, or both are carried as they come.
     #[default]

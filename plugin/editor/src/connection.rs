@@ -84,5 +84,6 @@ pub(crate) fn describe_finding(finding: Finding) -> String {
             "This track is out of time with the host's mix. \
             Add {samples} samples to its Time offset."
         ),
+        _ => "This track is not in the host's mix as it is in the master.".into(),
     }
 }

@@ -65,7 +65,8 @@ impl Signal<'_> {
         let gain_of_each_output = match self.sides {
             Sides::One if self.right == 0 => 0.5,
             Sides::One | Sides::OneHalved => 1.0,
-            Sides::Kept | Sides::Folded => 0.5,
+            // Both sides have sound, whether they are kept or folded.
+            _ => 0.5,
         };
         let mut gains = vec![0.0; self.lanes.len()];
         gains[0] += gain_of_each_output;

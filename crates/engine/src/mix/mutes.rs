@@ -40,6 +40,7 @@ impl Mute {
 
 /// Why the fit cannot tell what the host mutes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Doubt {
     /// The host's mix is more than the sources at fixed levels.
     Unexplained,

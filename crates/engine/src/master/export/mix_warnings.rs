@@ -102,6 +102,7 @@ fn code_of(finding: Finding) -> Code {
         Finding::Muted | Finding::Missing => codes::MIX_SOURCE_MISSING,
         Finding::Level(_) => codes::MIX_SOURCE_LEVEL,
         Finding::Shifted(_) => codes::MIX_SOURCE_SHIFTED,
+        _ => codes::MIX_UNEXPLAINED,
     }
 }
 
@@ -118,6 +119,7 @@ fn describe(finding: Finding, name: &str) -> String {
         Finding::Shifted(samples) => format!(
             "\"{name}\" is out of time with the host's mix. Add {samples} samples to its Time offset"
         ),
+        _ => format!("\"{name}\" is not in the host's mix as it is in the master"),
     }
 }
 

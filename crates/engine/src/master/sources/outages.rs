@@ -39,7 +39,8 @@ impl MissingSource {
                 "it could not get its shared memory. Free some memory, then turn the plugin off \
                  and on again",
             ),
-            OutageCause::Fault => missing(
+            // Any other cause must fail the export too, and is told as a fault.
+            _ => missing(
                 codes::SOURCE_FAULT,
                 "it had an internal fault. Remove the plugin and add it again",
             ),
