@@ -77,7 +77,7 @@ pub use options::{Normalisation, Options};
 pub use pipeline::{Export, Plan};
 pub use presentations::{Performer, Rule};
 pub use preset::{Delivery, HostMutes};
-pub use programme::{Programme, Roster, Tags};
+pub use programme::{Labelling, Programme, Roster, Tags};
 pub use report::{Change, Clipping, Entry, Loudness, Measured, Quality, Report, Summary, Trace};
 pub use ruler::Ruler;
 pub use target::{Also, Extra, Target};

@@ -11,7 +11,9 @@ mod diagnostic;
 pub mod direction;
 mod finding;
 mod frame;
+mod intent;
 mod pan;
+mod playback;
 pub mod sample;
 mod timecode;
 mod timing;
@@ -25,7 +27,9 @@ pub use frame::{
     Annotation, Bed, BedChannel, Content, Description, Frame, Object, Remap, RemapRow, Track,
     UseCase,
 };
+pub use intent::{Group, HeadTracking, Intent, Opaque, Sound, SoundSettings, TrimUse};
 pub use pan::{Pan, Position, ZONE_NAMES, ZONE_SETS, ZoneSet};
+pub use playback::{Playback, StereoDownmix, SurroundDownmix, TrimLayout, Trims};
 pub use timecode::Timecode;
 pub use timing::{FrameRate, Span, Timing};
 

@@ -2,12 +2,17 @@
 
 mod roster;
 mod tags;
+mod time;
 
 use std::collections::BTreeSet;
 
 pub use roster::Roster;
-use soffit_scene::{Cast, Description, ElementId, Presentation, Role, Timing, UseCase};
+use soffit_scene::{
+    Cast, Description, Diagnostic, ElementId, Headphones, Intent, Presentation, Role, Sound,
+    SoundSettings, Timing, UseCase,
+};
 pub use tags::Tags;
+pub use time::Labelling;
 
 use crate::Performer;
 
@@ -33,6 +38,12 @@ pub struct Programme {
     pub tags: Tags,
     /// What had to change to read it: what, and how.
     pub notes: Vec<(String, &'static str)>,
+    /// Its groups, its first frame of action, and how players are to treat it.
+    pub intent: Intent,
+    /// How its timecode is counted.
+    pub labelling: Labelling,
+    /// What is amiss in it. Every job that reads it passes these on to the user.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Programme {
@@ -47,6 +58,9 @@ impl Programme {
             cast: Cast::default(),
             tags: Tags::default(),
             notes: Vec::new(),
+            intent: Intent::default(),
+            labelling: Labelling::default(),
+            warnings: Vec::new(),
         }
     }
 
@@ -89,6 +103,15 @@ impl Programme {
         let description = self.description(element);
         let content = description.map(|description| description.content);
         stated.with_content(content.unwrap_or_default())
+    }
+
+    /// How players are to treat an object or a bed channel.
+    pub fn settings(&self, sound: Sound) -> SoundSettings {
+        let mut settings = self.intent.sounds.get(&sound).copied().unwrap_or_default();
+        if settings.headphones == Headphones::NotIndicated {
+            settings.headphones = self.role(sound.element()).headphones;
+        }
+        settings
     }
 
     /// Its beds and objects.

@@ -1,0 +1,126 @@
+//! What a mixer has decided about a programme besides its sound and its pan values.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::{Channel, ElementId, Headphones, Playback};
+
+/// The groups of a programme, its first frame of action, and how players are to treat it.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Intent {
+    /// Its named groups. A bed or object need not be in one.
+    pub groups: Vec<Group>,
+    /// The settings of single objects and bed channels. One that is not here has the defaults.
+    pub sounds: BTreeMap<Sound, SoundSettings>,
+    /// How players are to fold it down.
+    pub playback: Playback,
+    /// Where the picture begins after any leader, in seconds from the programme's first sample.
+    pub first_frame_of_action: Option<f64>,
+    /// Data of the input that only a writer of the same format can use.
+    pub opaque: Vec<Opaque>,
+}
+
+/// Beds and objects that belong together, such as all the dialogue.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct Group {
+    /// Its name.
+    pub name: String,
+    /// The language that is spoken in it.
+    pub language: Option<String>,
+    /// What is in it.
+    pub members: BTreeSet<ElementId>,
+}
+
+impl Group {
+    /// A group that has no members yet.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            ..Self::default()
+        }
+    }
+}
+
+/// One channel of audio in a scene.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Sound {
+    /// A channel of a bed.
+    BedChannel {
+        /// The bed's id.
+        bed: u32,
+        /// The channel.
+        channel: Channel,
+    },
+    /// An object, by its id.
+    Object(u32),
+}
+
+impl Sound {
+    /// The bed that it is a channel of, or the object that it is.
+    pub fn element(self) -> ElementId {
+        match self {
+            Self::BedChannel { bed, .. } => ElementId::Bed(bed),
+            Self::Object(id) => ElementId::Object(id),
+        }
+    }
+}
+
+/// How players are to treat one object or bed channel.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct SoundSettings {
+    /// Its headphone mode. If that is not indicated, the one in its element's role applies.
+    pub headphones: Headphones,
+    /// What it stays fixed to when a listener's head turns.
+    pub head_tracking: HeadTracking,
+    /// Whether the trims of a fold-down change its level.
+    pub trims: TrimUse,
+}
+
+/// What a sound on headphones stays fixed to when the listener's head turns.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum HeadTracking {
+    /// The player decides.
+    #[default]
+    NotIndicated,
+    /// The room, like a loudspeaker.
+    Scene,
+    /// The head, like a narrator.
+    Head,
+}
+
+/// Whether the trims of a fold-down apply to a sound.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum TrimUse {
+    /// They do.
+    #[default]
+    Applied,
+    /// They do not.
+    Bypassed,
+    /// The player decides.
+    NotIndicated,
+}
+
+/// Bytes of an input that pass through the scene unread.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Opaque {
+    /// What its format calls it. A writer finds its own data by this.
+    pub name: String,
+    /// The data.
+    pub bytes: Vec<u8>,
+}
+
+impl Opaque {
+    /// Data under a name.
+    pub fn new(name: impl Into<String>, bytes: Vec<u8>) -> Self {
+        Self {
+            name: name.into(),
+            bytes,
+        }
+    }
+}
