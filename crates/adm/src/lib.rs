@@ -42,10 +42,12 @@
 //! # Ok::<(), soffit_adm::Error>(())
 //! ```
 
+mod check;
 mod chna;
 mod dbmd;
 mod profile;
 mod read;
+mod section;
 mod speakers;
 #[cfg(test)]
 mod test_file;
@@ -55,8 +57,9 @@ mod zones;
 
 use soffit_scene::Code;
 
-pub use read::{Document, Frames};
-pub use write::{Layout, Writer};
+pub use check::*;
+pub use read::*;
+pub use write::*;
 
 /// Why ADM metadata could not be read.
 #[derive(Debug, thiserror::Error)]

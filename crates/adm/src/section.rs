@@ -15,7 +15,7 @@ impl<T: Read + Seek + Send> Source for T {}
 
 /// A stretch of a shared file.
 #[derive(Clone)]
-pub(super) struct Section {
+pub(crate) struct Section {
     source: Arc<Mutex<dyn Source>>,
     unread: Range<u64>,
 }

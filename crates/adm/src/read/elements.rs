@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use super::channel_format::ChannelFormat;
 use super::node::Node;
 use super::parser::{MAX_DEPTH, Parser, Token};
-use super::section::Section;
 use crate::Error;
+use crate::section::Section;
 
 /// The most elements of all kinds but blocks.
 const MAX_ELEMENTS: usize = 1 << 16;

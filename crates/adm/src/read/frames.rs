@@ -7,9 +7,9 @@ use soffit_scene::{Bed, BedChannel, Frame, Object, Pan, Timing};
 use super::Document;
 use super::block::Block;
 use super::parser::{Parser, Token};
-use super::section::Section;
 use super::selection::{Blocks, Context};
 use crate::Error;
+use crate::section::Section;
 
 /// A ramp of up to this many seconds is the one that a renderer makes over a sub block anyway.
 const SHORT_RAMP: f64 = 0.0055;

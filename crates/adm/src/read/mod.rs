@@ -7,16 +7,15 @@ mod frames;
 mod node;
 mod parser;
 mod polar;
-mod section;
 mod select;
 mod selection;
 mod zone;
 
 use std::io::{Read, Seek};
 
+use crate::section::Section;
 use elements::Elements;
 pub use frames::Frames;
-use section::Section;
 use selection::Selection;
 use soffit_scene::{Finding, FrameRate, Timing};
 use soffit_wav::Spec;
@@ -70,7 +69,7 @@ impl Document {
 
         let mut frame_rate = None;
         if let Some(chunk) = wav.chunk(b"dbmd", DBMD_LIMIT)? {
-            frame_rate = dbmd::frame_rate(&chunk);
+            frame_rate = dbmd::read(&chunk, spec.channels).settings.frame_rate;
         } else {
             selection.departures.insert(Departure::NoDbmd);
         }

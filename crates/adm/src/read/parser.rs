@@ -6,8 +6,8 @@ use std::io::{BufReader, Read, Take};
 use quick_xml::events::{BytesStart, Event};
 
 use super::node::{Attribute, Node};
-use super::section::Section;
 use crate::Error;
+use crate::section::Section;
 
 /// The deepest that elements may nest.
 pub(super) const MAX_DEPTH: usize = 64;

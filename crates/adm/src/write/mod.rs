@@ -92,7 +92,12 @@ impl<W: Write + Seek> Writer<W> {
     pub fn finish(mut self) -> io::Result<W> {
         let metadata = Metadata::new(&self.layout, &self.bed_description, self.wav.samples());
         let chna = metadata.chna();
-        let dbmd = dbmd::chunk(self.layout.timing.frame_rate, self.layout.tracks());
+        let settings = dbmd::Settings {
+            frame_rate: Some(self.layout.timing.frame_rate),
+            tracks: vec![Default::default(); self.layout.tracks()],
+            ..Default::default()
+        };
+        let dbmd = dbmd::write(&settings, None);
         self.wav.chunk(b"axml", |output| {
             metadata.write_xml(output, &mut self.spool)
         })?;

@@ -2,6 +2,7 @@
 
 mod journal;
 mod reader;
+mod validate;
 mod writer;
 
 pub(crate) use journal::{Replay, journal_path};

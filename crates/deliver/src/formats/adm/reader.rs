@@ -88,7 +88,7 @@ impl Reader for AdmReader {
     ) -> Result<Vec<Finding>, Error> {
         input.refuse_other_profiles(profiles)?;
         input.decode_all(watch, take)?;
-        Ok(self.document.findings())
+        super::validate::findings(input, &self.document)
     }
 
     fn recovery(&self) -> Option<Recovery> {

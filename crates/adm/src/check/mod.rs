@@ -1,0 +1,1 @@
+//! Checks a file's metadata against ITU-R BS.2076.
