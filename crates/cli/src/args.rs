@@ -80,6 +80,9 @@ pub struct Inspect {
     pub json: bool,
     #[arg(long, help = help::FIELDS, conflicts_with = "json")]
     pub fields: bool,
+    /// Measure the loudness and true peak of each presentation, which reads all the audio
+    #[arg(long, conflicts_with_all = ["fields", "report"])]
+    pub loudness: bool,
     /// Validate and measure it, and write a QC report as this HTML page and as JSON beside it
     #[arg(long, value_name = "OUT.html", conflicts_with = "fields")]
     pub report: Option<PathBuf>,
@@ -208,9 +211,12 @@ pub struct Convert {
     /// The frame after the last to keep
     #[arg(long, value_name = "HH:MM:SS:FF")]
     pub end: Option<Timecode>,
-    /// Cut into frames of this rate. Speed and length stay the same
+    /// Cut into frames of this rate. Speed and length stay the same, unless --frame-for-frame is given
     #[arg(long, value_name = "FPS")]
     pub frame_rate: Option<FrameRate>,
+    /// Between neighbouring rates, such as 23.976 and 24, change speed and pitch so that each frame keeps its sound
+    #[arg(long)]
+    pub frame_for_frame: bool,
     /// 48000 or 96000 [default: the nearest that the format has]
     #[arg(long, value_name = "HZ")]
     pub sample_rate: Option<u32>,

@@ -127,6 +127,7 @@ fn options(args: &args::Convert, preset: &Preset) -> Options {
     if let Some(effort) = args.effort {
         options.effort = effort;
     }
+    options.frame_for_frame |= args.frame_for_frame;
     if let Some(name) = &args.presentation {
         format_flags::choose_presentation(name, &mut options);
     }

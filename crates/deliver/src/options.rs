@@ -16,6 +16,9 @@ pub struct Options {
     pub pmd: PmdSettings,
     /// How IAMF is written.
     pub iamf: IamfSettings,
+    /// Whether a change between neighbouring frame rates, such as 23.976 and 24, changes the speed
+    /// too, so that each frame keeps its sound.
+    pub frame_for_frame: bool,
     /// For a render, the loudness to bring it to.
     pub normalise: Option<Normalisation>,
 }

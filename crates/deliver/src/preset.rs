@@ -56,6 +56,9 @@ pub struct Delivery {
     /// Its frame rate.
     #[serde(default, deserialize_with = "frame_rate")]
     pub frame_rate: FrameRate,
+    /// Whether a conversion from a neighbouring frame rate keeps each frame's sound in that frame.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub frame_for_frame: bool,
     /// Its first frame on the host's timeline; without it, where the transport starts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub start: Option<Timecode>,
@@ -131,6 +134,7 @@ impl Default for Delivery {
             format: Format::default(),
             output: None,
             frame_rate: FrameRate::default(),
+            frame_for_frame: false,
             start: None,
             end: None,
             timeline_start: None,
@@ -340,6 +344,7 @@ impl Delivery {
             presentations: self.presentations.clone(),
             pmd: self.pmd.clone(),
             iamf: self.iamf.clone(),
+            frame_for_frame: self.frame_for_frame,
             normalise: None,
         }
     }

@@ -1,18 +1,28 @@
 //! The command as a user runs it.
 
 mod adm;
+mod adm_checks;
+mod adm_keeping;
+mod adm_reading;
 mod deliverables;
 mod folder;
 mod help;
 mod iab;
+mod iab_checks;
 mod iamf;
+mod inspect;
 mod limits;
 mod overwriting;
 mod pmd;
 mod presets;
+mod pull;
 mod riff;
 mod signals;
+mod stems;
+mod time;
 mod wav;
+mod wav_labels;
+mod wav_quirks;
 
 /// The exit status of a job that was done, and found nothing wrong.
 const GOOD: i32 = 0;

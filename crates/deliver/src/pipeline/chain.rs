@@ -5,10 +5,9 @@ use soffit_scene::{Frame, Timecode};
 use super::conform::Conformer;
 use super::count::SampleCount;
 use super::digest::Digest;
-use super::retime::Retimer;
 use super::select::Selector;
 use super::write::WriteStage;
-use super::{BoxedStage, Log, Note, Plan};
+use super::{BoxedStage, Log, Note, Plan, retime};
 use crate::conform::Kind;
 use crate::files::Destination;
 use crate::formats::{self, InputFrame, Output};
@@ -82,8 +81,9 @@ impl Stages {
         if !format.definition().names_presentations {
             self.programme.cast.presentations.clear();
         }
-        if Retimer::is_needed(self.programme.timing, order.plan.origin, timing) {
-            let retimer = Retimer::new(&self.programme, order.plan.origin, timing)?;
+        let frame_for_frame = order.options.frame_for_frame;
+        for retimer in retime::stages(&self.programme, order.plan.origin, timing, frame_for_frame)?
+        {
             self.add_from(0, "retime", Box::new(retimer));
         }
         if let Some(timecode) = order.plan.timecode {
@@ -238,7 +238,7 @@ impl Chain {
         }
         let mut before = &self.stages.input;
         for counted in &self.stages.list {
-            counted.count.check_against(before)?;
+            counted.count.check_against(before, counted.stage.speed())?;
             before = &counted.count;
         }
         Ok(())
@@ -261,6 +261,9 @@ impl Chain {
                 first: Timecode::of_frame(programme.start, rate),
                 last: Timecode::of_frame(last_frame, rate),
             });
+        }
+        for warning in &self.stages.programme.warnings {
+            report.add(warning.clone());
         }
         report.changes.extend(self.log.changes(rate));
         for clipping in self.log.clipping(rate) {

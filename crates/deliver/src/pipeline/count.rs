@@ -58,12 +58,13 @@ impl SampleCount {
         Ok(())
     }
 
-    /// At the end, fails unless this stream is as long as the one that went into its stage.
-    pub fn check_against(&self, input: &Self) -> Result<(), Error> {
+    /// At the end, fails unless this stream is as long as the one that went into its stage, played
+    /// at that stage's `speed`.
+    pub fn check_against(&self, input: &Self, speed: f64) -> Result<(), Error> {
         let is_whole = if (self.timing, self.origin) == (input.timing, input.origin) {
             self.frames == input.frames
         } else {
-            self.covers(input)
+            self.covers(input, speed)
         };
         if is_whole {
             return Ok(());
@@ -76,10 +77,10 @@ impl SampleCount {
     }
 
     /// Whether it holds all of a stream on another grid, with only its own last frame padded.
-    fn covers(&self, input: &Self) -> bool {
+    fn covers(&self, input: &Self, speed: f64) -> bool {
         // The padding of the input's last frame need not come through.
         let sound = input.samples().min(input.promised.unwrap_or(u64::MAX));
-        let due = input.seconds(sound);
+        let due = input.seconds(sound) / speed;
         // Each grid rounds its frame edges to whole samples.
         let rounding = input.seconds(1) + self.seconds(1);
         let found = self.seconds(self.samples());
@@ -151,12 +152,12 @@ mod tests {
         let input = after(48, count(44_100, FrameRate::Fps24, 0));
         for frames in 46..=52 {
             let same = after(frames, count(44_100, FrameRate::Fps24, 0));
-            assert_eq!(same.check_against(&input).is_ok(), frames == 48);
+            assert_eq!(same.check_against(&input, 1.0).is_ok(), frames == 48);
         }
         let input = after(49, input);
         for frames in 50..=54 {
             let retimed = after(frames, count(48_000, FrameRate::Fps25, 0));
-            assert_eq!(retimed.check_against(&input).is_ok(), frames == 52);
+            assert_eq!(retimed.check_against(&input, 1.0).is_ok(), frames == 52);
         }
     }
 }

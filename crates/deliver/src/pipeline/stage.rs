@@ -20,6 +20,11 @@ pub(crate) trait PipelineStage: Send {
         Ok(Vec::new())
     }
 
+    /// How many seconds of its input become one second of its output.
+    fn speed(&self) -> f64 {
+        1.0
+    }
+
     /// What it changes from start to end.
     fn notes(&self) -> Vec<Note> {
         Vec::new()

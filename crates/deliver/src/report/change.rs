@@ -36,6 +36,9 @@ pub enum Kind {
     NoHeight,
     NoSpeech,
     Lossy,
+    Speed,
+    NotCarried,
+    NameShortened,
 }
 
 impl Kind {
@@ -87,6 +90,9 @@ impl Kind {
             Self::NoHeight => "IAMF leaves the overhead channels out of a layer that has none",
             Self::NoSpeech => "no source is of a spoken class, so there is no second element",
             Self::Lossy => "Opus is lossy, so reading back compares only length and levels",
+            Self::Speed => "speed and pitch change, so that each frame keeps its sound",
+            Self::NotCarried => "the format has no place for this, so it is left out",
+            Self::NameShortened => "the name is cut to the length that the format allows",
             Self::FrameRate => "it is cut into other frames; speed and length stay the same",
         }
     }

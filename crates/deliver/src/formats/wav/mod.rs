@@ -3,6 +3,7 @@
 mod places;
 mod reader;
 mod source;
+mod start;
 mod writer;
 
 pub(super) use reader::recognise;

@@ -6,18 +6,15 @@ use std::path::Path;
 use soffit_scene::{Frame, FrameRate, Timing, Track};
 use soffit_wav::{Encoding, Spec};
 
+use super::start;
 use crate::formats::Frames;
 use crate::input::open_file;
-use crate::pipeline::retime::same_timecode;
 use crate::{Error, Input, Programme, Roster};
 
 /// Where TimeReference lies in a `bext` chunk (EBU Tech 3285 2.3).
 const TIME_REFERENCE_OFFSET: usize = 338;
 /// A TimeReference of this many samples would be months after midnight, so it is not a time.
 const TIME_REFERENCE_LIMIT: u64 = 1 << 40;
-/// A start within this many seconds of a frame edge is on that edge. ADM rounds its times.
-const EDGE_TOLERANCE: f64 = 1e-4;
-
 pub(in crate::formats) fn wav_error(path: &Path, error: soffit_wav::Error) -> Error {
     match error {
         soffit_wav::Error::Malformed { .. } => Error::damaged(path, error),
@@ -99,16 +96,7 @@ impl WavSource {
         let sample_rate = f64::from(self.timing.sample_rate);
         let referenced = self.time_reference.map(|start| start as f64 / sample_rate);
         let seconds = stated.or(referenced).unwrap_or(0.0);
-        let timing = Timing {
-            frame_rate: made_for,
-            ..self.timing
-        };
-        let frame = (seconds / timing.seconds(1)).round() as u64;
-        programme.start = same_timecode(frame, made_for, self.timing.frame_rate);
-        if (timing.seconds(frame) - seconds).abs() > EDGE_TOLERANCE {
-            let note = "the start is not on a frame, and is labelled with the nearest";
-            programme.notes.push(("timecode".to_owned(), note));
-        }
+        start::set_start(programme, seconds, made_for);
     }
 
     /// Its frames, each with the beds and objects that `next_scene` gives, and a track for each channel.

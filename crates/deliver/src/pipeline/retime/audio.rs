@@ -10,6 +10,7 @@ use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 use soffit_scene::{Track, sample};
 
+use super::SampleRatio;
 use crate::Error;
 
 /// The filter is about this many input samples long, which keeps 20 kHz at a rate of 44.1 kHz.
@@ -21,35 +22,32 @@ const LONGEST_CHUNK: usize = 1 << 15;
 /// Samples are held to 48 dB above full scale, since the filter would spread an infinite one.
 const LARGEST_SAMPLE: f32 = 256.0;
 
-/// A change of sample rate. It goes chunk by chunk, and both chunks last the same time.
+/// A change of sample rate. It goes chunk by chunk, and both chunks hold the same sound.
 #[derive(Clone, Copy)]
 struct RateChange {
-    input_rate: usize,
-    output_rate: usize,
+    /// A period is the shortest stretch that is a whole number of samples on both sides.
+    input_period: usize,
+    output_period: usize,
     input_chunk: usize,
     output_chunk: usize,
 }
 
 impl RateChange {
-    fn new(input_rate: usize, output_rate: usize) -> Result<Self, Error> {
-        let divides_both = |&divisor: &usize| {
-            input_rate.is_multiple_of(divisor) && output_rate.is_multiple_of(divisor)
-        };
-        let greatest_divisor = (1..=input_rate).rev().find(divides_both).unwrap_or(1);
-        // A period is the shortest time that is a whole number of samples at both rates.
-        let input_period = input_rate / greatest_divisor;
-        let output_period = output_rate / greatest_divisor;
+    fn new(ratio: SampleRatio) -> Result<Self, Error> {
+        let divisor = greatest_common_divisor(ratio.input, ratio.output);
+        let input_period = (ratio.input / divisor) as usize;
+        let output_period = (ratio.output / divisor) as usize;
         // With both chunks even, the delay is a whole number of samples at both rates.
         let periods = FILTER_LEN.div_ceil(input_period).next_multiple_of(2);
         let input_chunk = input_period * periods;
         let output_chunk = output_period * periods;
         if input_chunk.max(output_chunk) > LONGEST_CHUNK {
-            let why = format!("{input_rate} Hz is not a usual sample rate");
+            let why = format!("{} Hz is not a usual sample rate", ratio.input);
             return Err(cannot_resample(why));
         }
         Ok(Self {
-            input_rate,
-            output_rate,
+            input_period,
+            output_period,
             input_chunk,
             output_chunk,
         })
@@ -60,8 +58,8 @@ impl RateChange {
         let sub_chunks = 1;
         let channels = 1;
         Fft::new_custom(
-            self.input_rate,
-            self.output_rate,
+            self.input_period,
+            self.output_period,
             self.input_chunk,
             sub_chunks,
             channels,
@@ -72,13 +70,20 @@ impl RateChange {
     }
 }
 
+fn greatest_common_divisor(first: u64, second: u64) -> u64 {
+    if second == 0 {
+        return first;
+    }
+    greatest_common_divisor(second, first % second)
+}
+
 fn cannot_resample(why: impl std::fmt::Display) -> Error {
     Error::Refused(format!("cannot resample: {why}"))
 }
 
 /// All lanes hold the same stretch of time; a new one is filled with silence.
 pub(super) struct Lanes {
-    /// It is `None` if the sample rate stays the same.
+    /// It is `None` if the samples stay as they are.
     change: Option<RateChange>,
     /// The lane of each track id.
     lanes: BTreeMap<u32, Lane>,
@@ -91,7 +96,7 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
-    pub fn new(input_rate: u32, output_rate: u32) -> Result<Self, Error> {
+    pub fn new(ratio: SampleRatio) -> Result<Self, Error> {
         let mut lanes = Self {
             change: None,
             lanes: BTreeMap::new(),
@@ -99,8 +104,8 @@ impl Lanes {
             output_len: 0,
             delay: 0,
         };
-        if input_rate != output_rate {
-            let change = RateChange::new(input_rate as usize, output_rate as usize)?;
+        if ratio.input != ratio.output {
+            let change = RateChange::new(ratio)?;
             lanes.delay = change.resampler()?.output_delay();
             lanes.change = Some(change);
         }

@@ -1,4 +1,5 @@
-//! The retime stage changes a stream's sample rate, its frame rate, or both. Nothing moves in time.
+//! The retime stage changes a stream's sample rate, its frame rate, or both. Nothing moves in time,
+//! unless it is asked to go frame for frame, which changes the [`speed`].
 //!
 //! Each frame is taken apart. Its sounds get lasting tracks from the [`numbering`], and their
 //! [`audio`] is queued and resampled. When there is enough for a new frame, that gets the
@@ -7,6 +8,7 @@
 mod audio;
 mod metadata;
 mod numbering;
+mod speed;
 
 use std::collections::VecDeque;
 
@@ -14,6 +16,9 @@ use audio::Lanes;
 use metadata::{Cut, SourceBlock};
 use numbering::Numbering;
 use soffit_scene::{Frame, FrameRate, Timing, Track};
+
+use speed::Speed;
+pub(crate) use speed::drift_warning;
 
 use super::{Log, Note, PipelineStage};
 use crate::conform::Kind;
@@ -30,6 +35,7 @@ const NEGLIGIBLE_FRAMES: f64 = 1e-6;
 
 pub(crate) struct Retimer {
     from: Timing,
+    speed: Speed,
     /// The stream that comes out.
     programme: Programme,
     /// The number of the first input frame on the input's grid.
@@ -45,53 +51,109 @@ pub(crate) struct Retimer {
 
 /// The same timecode at another rate, with the frames scaled.
 pub(crate) fn same_timecode(frame: u64, from: FrameRate, to: FrameRate) -> u64 {
-    rescale(frame, from.nominal(), to.nominal())
+    rescale(frame, from.nominal().into(), to.nominal().into())
 }
 
 /// A count at one rate as the nearest count at another.
-fn rescale(count: u64, from_rate: u32, to_rate: u32) -> u64 {
-    (count * u64::from(to_rate) + u64::from(from_rate / 2)) / u64::from(from_rate)
+fn rescale(count: u64, from_rate: u64, to_rate: u64) -> u64 {
+    let scaled = u128::from(count) * u128::from(to_rate) + u128::from(from_rate / 2);
+    (scaled / u128::from(from_rate)) as u64
+}
+
+/// So many samples of the input hold the same sound as so many of the output.
+#[derive(Clone, Copy)]
+struct SampleRatio {
+    input: u64,
+    output: u64,
+}
+
+impl SampleRatio {
+    fn new(from: Timing, to: Timing, speed: Speed) -> Self {
+        Self {
+            input: u64::from(from.sample_rate) * speed.input_seconds,
+            output: u64::from(to.sample_rate) * speed.output_seconds,
+        }
+    }
 }
 
 /// The new length of a stream of `samples`, which starts with frame `origin` of its grid.
-fn retimed_length(samples: u64, origin: i64, from: Timing, to: Timing) -> u64 {
+fn retimed_length(samples: u64, origin: i64, from: Timing, to: Timing, speed: Speed) -> u64 {
     let end_sample = from.frame_start(origin) + samples as i64;
     let end_frame = from.frames_for(end_sample);
     let is_whole_frames = from.frame_start(end_frame) == end_sample;
     let only_resamples = from.frame_rate == to.frame_rate && from.sample_rate != to.sample_rate;
-    if is_whole_frames && only_resamples {
+    let frames = (end_frame - origin) as u64;
+    let new_frames = from.seconds(frames) / speed.factor() / to.seconds(1);
+    let gives_whole_frames = (new_frames - new_frames.round()).abs() < NEGLIGIBLE_FRAMES;
+    if is_whole_frames && gives_whole_frames && (only_resamples || !speed.is_same()) {
         // A whole number of frames stays that, though its length in samples was rounded.
-        to.frame_start(end_frame - origin) as u64
-    } else {
-        rescale(samples, from.sample_rate, to.sample_rate).max(1)
+        return to.frame_start(new_frames.round() as i64) as u64;
     }
+    let ratio = SampleRatio::new(from, to, speed);
+    rescale(samples, ratio.input, ratio.output).max(1)
+}
+
+/// The stages, in order, that bring a stream to other rates. It starts with frame `origin` of its grid.
+pub(super) fn stages(
+    input: &Programme,
+    origin: i64,
+    to: Timing,
+    frame_for_frame: bool,
+) -> Result<Vec<Retimer>, Error> {
+    let from = input.timing;
+    if !Retimer::is_needed(from, origin, to) {
+        return Ok(Vec::new());
+    }
+    if !frame_for_frame {
+        let mut retimer = Retimer::new(input, origin, to, Speed::SAME)?;
+        let warning = drift_warning(from.frame_rate, to.frame_rate);
+        retimer.programme.warnings.extend(warning);
+        return Ok(vec![retimer]);
+    }
+    let speed = Speed::frame_for_frame(from.frame_rate, to.frame_rate)?;
+    if speed.is_same() || from.sample_rate == to.sample_rate {
+        return Ok(vec![Retimer::new(input, origin, to, speed)?]);
+    }
+    // Together the two changes have no simple ratio, and the filter would need far more memory.
+    let halfway = Timing {
+        sample_rate: to.sample_rate,
+        ..from
+    };
+    let resampler = Retimer::new(input, origin, halfway, Speed::SAME)?;
+    let puller = Retimer::new(&resampler.programme, 0, to, speed)?;
+    Ok(vec![resampler, puller])
 }
 
 impl Retimer {
     /// Whether a stream that starts with frame `origin` of its grid must be cut anew. At a rate such
     /// as 29.97 its frames differ in length, and a file's must start at the top of their cycle.
-    pub fn is_needed(from: Timing, origin: i64, to: Timing) -> bool {
+    fn is_needed(from: Timing, origin: i64, to: Timing) -> bool {
         let is_out_of_step = |frame: i64| from.frame_len(origin + frame) != to.frame_len(frame);
         from != to || (0..LONGEST_CYCLE).any(is_out_of_step)
     }
 
-    pub fn new(input: &Programme, origin: i64, to: Timing) -> Result<Self, Error> {
+    fn new(input: &Programme, origin: i64, to: Timing, speed: Speed) -> Result<Self, Error> {
         let from = input.timing;
         let mut programme = input.clone();
         programme.timing = to;
         programme.start = same_timecode(input.start, from.frame_rate, to.frame_rate);
         if let Some(samples) = input.samples {
-            programme.samples = Some(retimed_length(samples, origin, from, to));
+            programme.samples = Some(retimed_length(samples, origin, from, to, speed));
         }
-        if from.sample_rate != to.sample_rate {
+        let ratio = SampleRatio::new(from, to, speed);
+        if ratio.input != ratio.output {
             programme.bits = RESAMPLED_BITS;
+        }
+        if let Some(seconds) = &mut programme.intent.first_frame_of_action {
+            *seconds /= speed.factor();
         }
         Ok(Self {
             from,
+            speed,
             programme,
             origin,
             numbering: Numbering::default(),
-            lanes: Lanes::new(from.sample_rate, to.sample_rate)?,
+            lanes: Lanes::new(ratio)?,
             window: VecDeque::new(),
             window_start: origin,
             frames_made: 0,
@@ -107,8 +169,9 @@ impl Retimer {
     fn source_at(&self, output_sample: i64) -> SourceBlock {
         let from = self.from;
         let to = self.programme.timing;
+        let ratio = SampleRatio::new(from, to, self.speed);
         let since_origin =
-            i128::from(output_sample) * i128::from(from.sample_rate) / i128::from(to.sample_rate);
+            i128::from(output_sample) * i128::from(ratio.input) / i128::from(ratio.output);
         let input_sample = from.frame_start(self.origin) + since_origin as i64;
 
         let per_frame = from.frame_rate.sub_blocks() as i64;
@@ -167,7 +230,7 @@ impl Retimer {
     /// The output frames that it takes to hold all the input so far.
     fn frames_for_input(&self) -> u64 {
         let input_frames = self.window_end() - self.origin;
-        let seconds = self.from.seconds(input_frames as u64);
+        let seconds = self.from.seconds(input_frames as u64) / self.speed.factor();
         let frames = seconds / self.programme.timing.seconds(1);
         (frames - NEGLIGIBLE_FRAMES).ceil() as u64
     }
@@ -197,6 +260,10 @@ impl PipelineStage for Retimer {
         Ok(frames)
     }
 
+    fn speed(&self) -> f64 {
+        self.speed.factor()
+    }
+
     fn notes(&self) -> Vec<Note> {
         let from = self.from;
         let to = self.programme.timing;
@@ -210,7 +277,12 @@ impl PipelineStage for Retimer {
                 "programme, from {} to {} fps",
                 from.frame_rate, to.frame_rate
             );
-            notes.push(Note::new(Kind::FrameRate, subject));
+            if self.speed.is_same() {
+                notes.push(Note::new(Kind::FrameRate, subject));
+            } else {
+                let subject = format!("{subject}, {}", self.speed.describe());
+                notes.push(Note::new(Kind::Speed, subject));
+            }
         }
         notes
     }

@@ -1,0 +1,1 @@
+//! An ADM master keeps what it came with, and other formats list what they lose.

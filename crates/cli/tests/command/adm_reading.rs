@@ -1,0 +1,1 @@
+//! The programmes, groups, settings and timing of an ADM file.

@@ -1,0 +1,1 @@
+//! What `validate` finds in IAB, and titles that stay text.

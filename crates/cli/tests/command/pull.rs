@@ -1,0 +1,1 @@
+//! Pull-up and pull-down.

@@ -1,0 +1,1 @@
+//! FLAC, AIFF and CAF files, and formats that are refused by name.

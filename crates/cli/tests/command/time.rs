@@ -1,0 +1,1 @@
+//! Samples and timecodes survive every route through the formats.

@@ -1,0 +1,1 @@
+//! Renders and extracts say where they start and which channel is which.

@@ -1,0 +1,1 @@
+//! WAV files as programs really save them.
