@@ -1,6 +1,6 @@
 //! Plain WAV files. One is read as a bed, and a fold-down is written as one.
 
-mod places;
+pub(super) mod places;
 mod reader;
 mod source;
 mod start;

@@ -5,7 +5,7 @@ use soffit_scene::{Channel, Position};
 
 /// Where one channel goes.
 #[derive(Clone, Copy)]
-pub(super) enum Place {
+pub(in crate::formats) enum Place {
     Bed(Channel),
     /// A bed has no channel for it.
     Object(Position),
@@ -17,7 +17,7 @@ const BACK_PAIR: u32 = 0x30;
 const SIDE_PAIR: u32 = 0x600;
 
 /// The places that an extensible file's mask gives its channels, if it has one for each.
-pub(super) fn from_mask(mask: u32, count: usize) -> Option<Vec<Place>> {
+pub(in crate::formats) fn from_mask(mask: u32, count: usize) -> Option<Vec<Place>> {
     use Channel as C;
     use Place::{Bed, Object};
 
@@ -52,7 +52,7 @@ pub(super) fn from_mask(mask: u32, count: usize) -> Option<Vec<Place>> {
 }
 
 /// The usual order of so many channels, if there is one.
-pub(super) fn usual_order(count: usize) -> Option<&'static [Channel]> {
+pub(in crate::formats) fn usual_order(count: usize) -> Option<&'static [Channel]> {
     use Channel as C;
 
     Some(match count {
