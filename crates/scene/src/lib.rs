@@ -12,6 +12,7 @@ pub mod direction;
 mod finding;
 mod frame;
 mod intent;
+pub mod language;
 mod pan;
 mod playback;
 pub mod sample;

@@ -1,7 +1,7 @@
 //! The words that identify a programme.
 
 use serde::Serialize;
-use soffit_scene::ParseError;
+use soffit_scene::{ParseError, language};
 
 use crate::Error;
 
@@ -27,7 +27,9 @@ impl Tags {
 
     /// Refuses what the user cannot have meant.
     pub fn check(&self) -> Result<(), Error> {
-        Self::check_language(self.language.as_deref())?;
+        if let Some(tag) = &self.language {
+            language::check(tag).map_err(|fault| language_refusal(tag, &fault))?;
+        }
         for text in self.title.iter().chain(&self.title_version) {
             if text.chars().count() > TITLE_LIMIT {
                 return Err(Error::Refused(format!(
@@ -41,13 +43,14 @@ impl Tags {
         Ok(())
     }
 
-    /// Refuses a language that is not an RFC 5646 tag.
+    /// Refuses a language that lacks the form of an RFC 5646 tag.
+    ///
+    /// Unlike [`check`](Self::check), it takes subtags that are not registered: the presentations
+    /// of a stored project may select their sources by such a tag, and must go on playing.
     pub fn check_language(tag: Option<&str>) -> Result<(), Error> {
         match tag {
-            Some(tag) if !soffit_mxf::is_language_tag(tag) => Err(Error::Refused(format!(
-                "\"{tag}\" is not a language tag: write one such as en or pt-BR"
-            ))),
-            _ => Ok(()),
+            Some(tag) => language::check_form(tag).map_err(|fault| language_refusal(tag, &fault)),
+            None => Ok(()),
         }
     }
 
@@ -62,4 +65,10 @@ impl Tags {
             content: first.content.or(fallback.content),
         }
     }
+}
+
+fn language_refusal(tag: &str, fault: &language::Fault) -> Error {
+    Error::Refused(format!(
+        "{tag:?} is not a language tag: {fault}; write one such as en or pt-BR"
+    ))
 }
