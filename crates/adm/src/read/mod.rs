@@ -9,6 +9,7 @@ mod parser;
 mod polar;
 mod select;
 mod selection;
+mod settings;
 mod zone;
 
 use std::io::{Read, Seek};
@@ -17,11 +18,12 @@ use crate::section::Section;
 use elements::Elements;
 pub use frames::Frames;
 use selection::Selection;
-use soffit_scene::{Finding, FrameRate, Timing};
+use settings::Settings;
+use soffit_scene::{Cast, Diagnostic, Finding, FrameRate, Intent, Timing};
 use soffit_wav::Spec;
 
-use crate::profile::{self, Departure};
-use crate::{Error, chna, dbmd};
+use crate::profile;
+use crate::{Error, chna};
 
 /// The most bytes that are read of each of these chunks.
 const CHNA_LIMIT: u64 = 1 << 22;
@@ -33,7 +35,7 @@ pub struct Document {
     selection: Selection,
     spec: Spec,
     samples: u64,
-    frame_rate: Option<FrameRate>,
+    settings: Settings,
 }
 
 impl Document {
@@ -67,29 +69,40 @@ impl Document {
             }
         }
 
-        let mut frame_rate = None;
-        if let Some(chunk) = wav.chunk(b"dbmd", DBMD_LIMIT)? {
-            frame_rate = dbmd::read(&chunk, spec.channels).settings.frame_rate;
-        } else {
-            selection.departures.insert(Departure::NoDbmd);
-        }
-        if frame_rate == Some(FrameRate::Fps29_97) {
-            frame_rate = Some(FrameRate::Fps30);
-            let note = "29.97 fps is read as 30 fps, with the audio unchanged";
-            selection.note("timecode", note);
-        }
+        let dbmd_chunk = wav.chunk(b"dbmd", DBMD_LIMIT)?;
+        let settings = Settings::read(dbmd_chunk, spec.channels, &mut selection);
         Ok(Some(Self {
             xml,
             selection,
             spec,
             samples: wav.samples(),
-            frame_rate,
+            settings,
         }))
     }
 
     /// The frame rate that it was mixed for, if it says.
     pub fn frame_rate(&self) -> Option<FrameRate> {
-        self.frame_rate
+        self.settings.frame_rate
+    }
+
+    /// Whether its timecode is drop-frame.
+    pub fn is_drop_frame(&self) -> bool {
+        self.settings.is_drop_frame
+    }
+
+    /// Its groups, its first frame of action, and how players are to treat it.
+    pub fn intent(&self) -> &Intent {
+        &self.settings.intent
+    }
+
+    /// What each bed and object is for, and its presentations if it has several programmes.
+    pub fn cast(&self) -> &Cast {
+        &self.settings.cast
+    }
+
+    /// What is amiss in it, though it can be played.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.selection.warnings
     }
 
     /// The time at which it starts, in seconds from 00:00:00:00, if it says.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use soffit_scene::{Channel, Content, Description};
+use soffit_scene::{Channel, Content, Description, Group};
 
 use super::block::{Block, Remark};
 use super::channel_format::{self, ChannelFormat};
@@ -35,6 +35,7 @@ const WHOLE_FILE: Context = Context {
     gain: 1.0,
     start: 0.0,
     end: None,
+    group: None,
 };
 
 /// What a track's channel format says.
@@ -69,6 +70,7 @@ pub(super) fn select(elements: &Elements, chna: &Chna) -> Result<Selection, Erro
 
     let mut selection = selector.selection;
     selection.objects.sort_by_key(|object| object.track);
+    selection.fill_groups();
     let programmes = elements.with_prefix(PROGRAMME_PREFIX);
     let programme_names: Vec<&str> = programmes.map(|(id, _)| elements.name_of(id)).collect();
     if programme_names != [PROGRAMME_NAME] {
@@ -137,6 +139,10 @@ impl Selector<'_> {
             }
             let mut context = WHOLE_FILE;
             context.description.content = content_kind(content);
+            context.group = Some(self.selection.groups.len());
+            let mut group = Group::new(self.elements.name_of(content_id));
+            group.language = content.attribute("audioContentLanguage").map(str::to_owned);
+            self.selection.groups.push(group);
             for object_id in content.references("audioObjectIDRef") {
                 self.add_object(&object_id, &context, 0)?;
             }
@@ -286,6 +292,7 @@ fn object_context(object: &Node, name: &str, parent: &Context) -> Result<Context
         gain,
         start,
         end,
+        group: parent.group,
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use soffit_scene::{Channel, Description};
+use soffit_scene::{Channel, Description, Diagnostic, ElementId, Group};
 
 use super::block::Block;
 use crate::profile::Departure;
@@ -15,6 +15,8 @@ pub(super) struct Context {
     /// Seconds from the start of the file.
     pub start: f64,
     pub end: Option<f64>,
+    /// The place of its audioContent among the groups.
+    pub group: Option<usize>,
 }
 
 #[derive(Debug)]
@@ -52,9 +54,11 @@ pub(super) struct Selection {
     pub objects: Vec<SelectedObject>,
     /// These are pairs because [`Document::notes`](super::Document::notes) lends them as such.
     pub notes: Vec<(String, &'static str)>,
+    pub warnings: Vec<Diagnostic>,
     /// Seconds from midnight.
     pub start: Option<f64>,
     pub title: Option<String>,
+    pub groups: Vec<Group>,
     pub departures: BTreeSet<Departure>,
 }
 
@@ -62,6 +66,20 @@ impl Selection {
     /// Records that something is not played as the file has it, and what is done instead.
     pub fn note(&mut self, subject: impl Into<String>, treatment: &'static str) {
         self.notes.push((subject.into(), treatment));
+    }
+
+    /// Puts each bed and object into the group of its audioContent.
+    pub fn fill_groups(&mut self) {
+        for (id, bed) in (1..).zip(&self.beds) {
+            if let Some(group) = bed.context.group {
+                self.groups[group].members.insert(ElementId::Bed(id));
+            }
+        }
+        for (id, object) in (1..).zip(&self.objects) {
+            if let Some(group) = object.context.group {
+                self.groups[group].members.insert(ElementId::Object(id));
+            }
+        }
     }
 
     /// The track of each bed channel and each object.

@@ -66,6 +66,11 @@ impl Reader for AdmReader {
         let notes = self.document.notes().to_vec();
         let mut programme = self.source.programme(input, &next_scene()?, notes)?;
         programme.tags.title = self.document.title().map(str::to_owned);
+        programme.intent = self.document.intent().clone();
+        programme.cast = self.document.cast().clone();
+        programme.labelling.is_drop_frame = self.document.is_drop_frame();
+        let warnings = self.document.warnings();
+        programme.warnings.extend_from_slice(warnings);
 
         // Some programs leave the start at zero here, and give the true one in `bext`.
         let stated = self.document.start().filter(|&seconds| seconds > 0.0);
