@@ -1,6 +1,6 @@
 //! The command line. The doc comments of subcommands and flags are their help.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Parser, Subcommand};
 use soffit_deliver::{Also, Effort, Error, Existing, Format, Hints, Input, Profile};
@@ -123,7 +123,7 @@ pub struct Files {
 
 impl Files {
     pub fn open_input(&self) -> Result<Input, Error> {
-        Input::open_with(&self.input, &self.plain_wav.hints())
+        self.plain_wav.open(&self.input)
     }
 }
 
@@ -132,14 +132,21 @@ pub struct PlainWav {
     /// The channels of a plain WAV input, in order, such as L,C,R,Ls,Rs,LFE
     #[arg(long, value_delimiter = ',', value_name = "LABELS")]
     pub channels: Option<Vec<Channel>>,
+    /// The frame rate that the input was made at, if it states none
+    #[arg(long, value_name = "FPS")]
+    pub input_frame_rate: Option<FrameRate>,
 }
 
 impl PlainWav {
     pub fn hints(&self) -> Hints {
         Hints {
             channels: self.channels.clone(),
-            frame_rate: None,
+            frame_rate: self.input_frame_rate,
         }
+    }
+
+    pub fn open(&self, path: &Path) -> Result<Input, Error> {
+        Input::open_as_made(path, &self.hints())
     }
 }
 
@@ -220,7 +227,7 @@ pub struct Convert {
     /// 48000 or 96000 [default: the nearest that the format has]
     #[arg(long, value_name = "HZ")]
     pub sample_rate: Option<u32>,
-    /// The timecode that the output gives its first frame
+    /// The timecode that the output gives its first frame. HH:MM:SS;FF makes it drop-frame
     #[arg(long, value_name = "HH:MM:SS:FF")]
     pub timecode: Option<Timecode>,
     /// The title of the work [default: the input's, or else the output's name]

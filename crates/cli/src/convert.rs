@@ -35,13 +35,8 @@ pub fn run(args: &args::Convert, out: &mut dyn Write) -> Result<()> {
     args.format_flags.check(&conversion.targets)?;
     let options = options(args, &preset);
 
-    // A WAV file has no frames of its own, so it is best cut at the wanted rate straight away. A
-    // range, though, is in the timecode that `inspect` shows.
-    let mut hints = args.files.plain_wav.hints();
-    if args.start.is_none() && args.end.is_none() {
-        hints.frame_rate = conversion.plan.frame_rate;
-    }
-    let input = Input::open_with(&args.files.input, &hints)?;
+    let hints = args.files.plain_wav.hints();
+    let input = Input::open_to_convert(&args.files.input, &hints, &conversion, &options)?;
     let reports =
         watched(|watch| soffit_deliver::convert_with(&input, &conversion, &options, watch))?;
     for (report, target) in reports.iter().zip(&conversion.targets) {

@@ -28,12 +28,17 @@ impl Ruler {
 
     /// The timecode of the frame that holds a sample.
     pub fn timecode_at(&self, sample: i64) -> Timecode {
-        let rate = self.timing.frame_rate;
-        let timecode = Timecode::of_frame(self.frame_at(sample), rate);
-        timecode
-            .drop_frame(rate)
-            .filter(|_| self.is_drop_frame)
-            .unwrap_or(timecode)
+        self.timecode_of(self.frame_at(sample))
+    }
+
+    /// The timecode of a frame counted from 00:00:00:00.
+    pub(crate) fn timecode_of(&self, frame: u64) -> Timecode {
+        Timecode::of_frame_as(frame, self.timing.frame_rate, self.is_drop_frame)
+    }
+
+    /// Whether it shows drop-frame timecode.
+    pub fn is_drop_frame(&self) -> bool {
+        self.is_drop_frame
     }
 
     /// The timecode of the frame edge that is nearest to a sample. Hosts keep their loops in beats or

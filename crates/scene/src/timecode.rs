@@ -17,12 +17,9 @@ pub struct Timecode {
 /// How many frame numbers drop-frame leaves out at the start of nine minutes in ten.
 /// `None` means that the rate has no drop-frame timecode.
 fn dropped_per_minute(rate: FrameRate) -> Option<u64> {
-    match rate {
-        FrameRate::Fps29_97 => Some(2),
-        FrameRate::Fps59_94 => Some(4),
-        FrameRate::Fps119_88 => Some(8),
-        _ => None,
-    }
+    // It is two for every thirty frames in a second.
+    rate.has_drop_frame()
+        .then(|| u64::from(rate.nominal()) / 15)
 }
 
 impl Timecode {
@@ -34,6 +31,34 @@ impl Timecode {
             frames: (frame % nominal) as u32,
             drops: false,
         }
+    }
+
+    /// The timecode of a frame counted from 00:00:00:00. It is drop-frame if that is asked for and
+    /// the rate has it.
+    pub fn of_frame_as(frame: u64, rate: FrameRate, is_drop_frame: bool) -> Self {
+        let non_drop = Self::of_frame(frame, rate);
+        match non_drop.drop_frame(rate) {
+            Some(drop_frame) if is_drop_frame => drop_frame,
+            _ => non_drop,
+        }
+    }
+
+    /// Whether it is drop-frame timecode.
+    pub fn is_drop_frame(self) -> bool {
+        self.drops
+    }
+
+    /// The drop-frame timecode with the same digits, which is mostly another frame.
+    pub fn with_semicolon(self) -> Self {
+        Self {
+            drops: true,
+            ..self
+        }
+    }
+
+    /// The frame that its digits name in non-drop timecode.
+    pub fn digits_as_frame(self, rate: FrameRate) -> u64 {
+        self.seconds * u64::from(rate.nominal()) + u64::from(self.frames)
     }
 
     /// The same frame in drop-frame timecode, at a rate that has it.
@@ -83,7 +108,7 @@ impl Timecode {
             )));
         }
         let short_minutes = minutes - minutes / 10;
-        Ok(self.seconds * u64::from(rate.nominal()) + frames - dropped * short_minutes)
+        Ok(self.digits_as_frame(rate) - dropped * short_minutes)
     }
 }
 

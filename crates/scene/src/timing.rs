@@ -83,6 +83,18 @@ impl FrameRate {
         }
     }
 
+    /// Whether its timecode can be drop-frame.
+    pub fn has_drop_frame(self) -> bool {
+        matches!(self, Self::Fps29_97 | Self::Fps59_94 | Self::Fps119_88)
+    }
+
+    /// Whether one of the two counts as many frames to a second of timecode as the other, or a
+    /// multiple.
+    pub fn is_related_to(self, other: Self) -> bool {
+        self.nominal().is_multiple_of(other.nominal())
+            || other.nominal().is_multiple_of(self.nominal())
+    }
+
     /// Pan sub blocks in a frame (ST 2098-2 Table 23).
     pub fn sub_blocks(self) -> usize {
         match self.nominal() {

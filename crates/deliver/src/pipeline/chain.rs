@@ -1,6 +1,6 @@
 //! Lines up the stages for one file, and runs frames through them.
 
-use soffit_scene::{Frame, Timecode};
+use soffit_scene::Frame;
 
 use super::conform::Conformer;
 use super::count::SampleCount;
@@ -36,6 +36,8 @@ struct Stages {
     list: Vec<CountedStage>,
     /// The stream that leaves the last.
     programme: Programme,
+    /// What becomes of the input's timecode.
+    timecode_notes: Vec<Note>,
 }
 
 impl Stages {
@@ -44,6 +46,7 @@ impl Stages {
             input: SampleCount::new("input", input, origin),
             list: Vec::new(),
             programme: input.clone(),
+            timecode_notes: Vec::new(),
         }
     }
 
@@ -60,10 +63,32 @@ impl Stages {
         self.list.push(CountedStage { stage, count });
     }
 
+    /// Adds the stages that give the stream the file's rates, and gives it the file's timecode.
+    fn add_retiming(&mut self, order: &Order) -> Result<(), Error> {
+        let plan = order.plan;
+        let before = self.programme.clone();
+        let timing = plan.timing(order.target.format, before.timing)?;
+        let frame_for_frame = order.options.frame_for_frame;
+        for retimer in retime::stages(&before, plan.origin, timing, frame_for_frame)? {
+            self.add_from(0, "retime", Box::new(retimer));
+        }
+        if let Some(timecode) = plan.timecode {
+            self.programme.set_timecode(timecode)?;
+        } else {
+            for message in self.programme.timecode_changes(&before) {
+                self.timecode_notes.push(Note {
+                    kind: Kind::FrameRate,
+                    subject: "timecode".to_owned(),
+                    message,
+                });
+            }
+        }
+        Ok(())
+    }
+
     /// Adds the stages that give the target's format a scene that it can carry.
     fn add_up_to_conforming(&mut self, order: &Order) -> Result<(), Error> {
         let format = order.target.format;
-        let timing = order.plan.timing(format, self.programme.timing)?;
         let cast = self.programme.cast.clone();
         let chosen = cast.choose(order.options.presentation.as_deref())?;
         // Under a track budget, what a fold-down plays depends on all of its master's presentations.
@@ -81,14 +106,7 @@ impl Stages {
         if !format.definition().names_presentations {
             self.programme.cast.presentations.clear();
         }
-        let frame_for_frame = order.options.frame_for_frame;
-        for retimer in retime::stages(&self.programme, order.plan.origin, timing, frame_for_frame)?
-        {
-            self.add_from(0, "retime", Box::new(retimer));
-        }
-        if let Some(timecode) = order.plan.timecode {
-            self.programme.start = timecode.frame(timing.frame_rate)?;
-        }
+        self.add_retiming(order)?;
         if order.copies {
             return Ok(());
         }
@@ -174,6 +192,7 @@ impl Chain {
                 message,
             });
         }
+        notes.append(&mut stages.timecode_notes);
         for counted in &stages.list {
             notes.extend(counted.stage.notes());
         }
@@ -247,8 +266,8 @@ impl Chain {
     /// Completes the file, and tells the report what it holds and what was changed.
     pub fn finish(mut self, report: &mut Report) -> Result<Digest, Error> {
         let programme = self.write.programme();
-        let rate = programme.timing.frame_rate;
-        let last_frame = programme.start + self.frames().saturating_sub(1);
+        let ruler = programme.ruler();
+        let last_frame = self.frames().saturating_sub(1);
         report.summary = Some(Summary::new(programme, self.frames()));
 
         // The command gives neighbours with the same words one line.
@@ -258,15 +277,15 @@ impl Chain {
                 kind: note.kind,
                 subject: note.subject,
                 message: note.message.to_owned(),
-                first: Timecode::of_frame(programme.start, rate),
-                last: Timecode::of_frame(last_frame, rate),
+                first: programme.timecode(0),
+                last: programme.timecode(last_frame),
             });
         }
         for warning in &self.stages.programme.warnings {
             report.add(warning.clone());
         }
-        report.changes.extend(self.log.changes(rate));
-        for clipping in self.log.clipping(rate) {
+        report.changes.extend(self.log.changes(&ruler));
+        for clipping in self.log.clipping(&ruler) {
             report.add_clipping(clipping);
         }
         self.write.finish()

@@ -1,8 +1,8 @@
 //! Counts the samples that leave a stage, and holds them to its timing.
 
-use soffit_scene::{Frame, Timecode, Timing};
+use soffit_scene::{Frame, Timing};
 
-use crate::{Error, Programme};
+use crate::{Error, Programme, Ruler};
 
 /// The count of one stream of frames.
 #[derive(Debug, Clone)]
@@ -14,6 +14,7 @@ pub(super) struct SampleCount {
     origin: i64,
     /// The first frame, counted from 00:00:00:00.
     start: u64,
+    ruler: Ruler,
     /// The programme's length in samples, if that is known.
     promised: Option<u64>,
     frames: u64,
@@ -26,6 +27,7 @@ impl SampleCount {
             timing: programme.timing,
             origin,
             start: programme.start,
+            ruler: programme.ruler(),
             promised: programme.samples,
             frames: 0,
         }
@@ -103,7 +105,7 @@ impl SampleCount {
     fn error(&self, cause: String) -> Error {
         Error::SampleCount {
             stage: self.stage,
-            at: Timecode::of_frame(self.next_frame(), self.timing.frame_rate),
+            at: self.ruler.timecode_of(self.next_frame()),
             cause,
         }
     }

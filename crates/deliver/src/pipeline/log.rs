@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 
 use soffit_scene::sample::Damage;
-use soffit_scene::{FrameRate, Timecode};
 
 use crate::conform::Kind;
-use crate::{Change, Clipping};
+use crate::{Change, Clipping, Ruler};
 
 /// Past this many subjects of one kind, the rest share an entry.
 const SUBJECT_LIMIT: usize = 256;
@@ -65,7 +64,7 @@ impl Log {
         }
     }
 
-    pub(super) fn changes(&self, rate: FrameRate) -> Vec<Change> {
+    pub(super) fn changes(&self, ruler: &Ruler) -> Vec<Change> {
         let mut changes = Vec::new();
         for (&kind, entries) in &self.changes {
             for entry in entries {
@@ -73,20 +72,20 @@ impl Log {
                     kind,
                     subject: entry.subject.clone(),
                     message: kind.text().to_owned(),
-                    first: Timecode::of_frame(entry.first_frame, rate),
-                    last: Timecode::of_frame(entry.last_frame, rate),
+                    first: ruler.timecode_of(entry.first_frame),
+                    last: ruler.timecode_of(entry.last_frame),
                 });
             }
         }
         changes
     }
 
-    pub(super) fn clipping(&self, rate: FrameRate) -> Vec<Clipping> {
+    pub(super) fn clipping(&self, ruler: &Ruler) -> Vec<Clipping> {
         let clipping = |entry: &Entry| Clipping {
             subject: entry.subject.clone(),
             samples: entry.count,
-            first: Timecode::of_frame(entry.first_frame, rate),
-            last: Timecode::of_frame(entry.last_frame, rate),
+            first: ruler.timecode_of(entry.first_frame),
+            last: ruler.timecode_of(entry.last_frame),
         };
         self.clipping.iter().map(clipping).collect()
     }

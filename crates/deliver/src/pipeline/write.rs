@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use soffit_scene::{Frame, Timecode};
+use soffit_scene::Frame;
 
 use super::digest::{Comparison, Digest};
 use crate::formats::{InputFrame, Writer};
@@ -65,9 +65,8 @@ impl WriteStage {
 
     /// The error for a write after which so many frames are not in the file.
     fn error(&self, unwritten: usize, cause: io::Error) -> Error {
-        let programme = self.programme();
         let whole_frames = self.frames().saturating_sub(unwritten as u64);
-        let at = Timecode::of_frame(programme.start + whole_frames, programme.timing.frame_rate);
+        let at = self.programme().timecode(whole_frames);
         Error::write(&self.path, format!("at {at}: {cause}"))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use soffit_scene::{Frame, Severity, Timecode};
+use soffit_scene::{Frame, Severity};
 
 use super::analyser::Analyser;
 use super::checksums::Checksums;
@@ -36,15 +36,18 @@ impl Report {
     ) -> Result<(), Error> {
         let programme = input.scan(watch)?;
         let summary = Summary::new(&programme, programme.frames().unwrap_or(0));
-        let last_frame = programme.start + summary.frames.saturating_sub(1);
+        let last_frame = summary.frames.saturating_sub(1);
         for (subject, message) in &programme.notes {
             self.changes.push(Change {
                 kind: Kind::Input,
                 subject: subject.clone(),
                 message: (*message).to_owned(),
                 first: summary.start,
-                last: Timecode::of_frame(last_frame, summary.frame_rate),
+                last: programme.timecode(last_frame),
             });
+        }
+        for warning in &programme.warnings {
+            self.add(warning.clone());
         }
         self.summary = Some(summary);
         self.examine(input, &programme, profiles, watch, &mut |_| ())

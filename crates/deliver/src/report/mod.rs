@@ -18,7 +18,7 @@ pub(crate) use loudness::PresentationMeter;
 pub use loudness::{Loudness, Measured};
 pub use quality::{Quality, Trace};
 use serde::Serialize;
-use soffit_scene::{Code, Diagnostic, Finding, Severity, Timecode};
+use soffit_scene::{Code, Diagnostic, Finding, Severity};
 pub use summary::{Entry, Summary};
 
 use crate::files::{self, Guard, names};
@@ -167,9 +167,8 @@ impl Report {
                 Diagnostic::new(severity, finding.code(), message).about(finding.element);
             // A finding counts frames from the file's first, and a span is in timecode.
             if let (Some(summary), Some(first)) = (&self.summary, finding.frame) {
-                let start = summary.start.frame(summary.frame_rate).unwrap_or(0);
-                let at = |frame| Timecode::of_frame(start + frame, summary.frame_rate);
-                diagnostic = diagnostic.during(at(first), at(finding.last_frame.unwrap_or(first)));
+                let last = finding.last_frame.unwrap_or(first);
+                diagnostic = diagnostic.during(summary.timecode(first), summary.timecode(last));
             }
             self.add(diagnostic);
         }

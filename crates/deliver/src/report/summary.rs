@@ -48,7 +48,6 @@ impl Summary {
         let Programme {
             timing,
             bits,
-            start,
             roster,
             ..
         } = programme;
@@ -66,15 +65,22 @@ impl Summary {
             frame_rate: timing.frame_rate,
             frames,
             seconds: timing.seconds(frames),
-            start: Timecode::of_frame(*start, timing.frame_rate),
-            end: Timecode::of_frame(start + frames, timing.frame_rate),
+            start: programme.timecode(0),
+            end: programme.timecode(frames),
             bed: roster.bed.iter().map(ToString::to_string).collect(),
             objects: objects.collect(),
             tags: programme.tags.clone(),
         }
     }
 
-    /// Its start and end in words, also in drop-frame timecode at a rate that has it.
+    /// The timecode of one of its frames, counted from its first.
+    pub(crate) fn timecode(&self, frame: u64) -> Timecode {
+        let start = self.start.frame(self.frame_rate).unwrap_or(0);
+        Timecode::of_frame_as(start + frame, self.frame_rate, self.start.is_drop_frame())
+    }
+
+    /// Its start and end in words. Non-drop timecode is also given as drop-frame at a rate that has
+    /// that, since not every file says which it is.
     pub fn range(&self) -> String {
         let Self {
             start,
@@ -83,7 +89,9 @@ impl Summary {
             ..
         } = self;
         match (start.drop_frame(*frame_rate), end.drop_frame(*frame_rate)) {
-            (Some(from), Some(to)) => format!("{start} to {end}, or drop-frame {from} to {to}"),
+            (Some(from), Some(to)) if !start.is_drop_frame() => {
+                format!("{start} to {end}, or drop-frame {from} to {to}")
+            }
             _ => format!("{start} to {end}"),
         }
     }

@@ -177,14 +177,14 @@ impl BurstReader {
         })
     }
 
-    /// The frame nearest to the file's first sample, counted from 00:00:00:00.
-    fn start_frame(&self, first_model: &Model) -> u64 {
+    /// The time of the file's first sample, in seconds from midnight.
+    fn start_time(&self, first_model: &Model) -> f64 {
         let Some(identity) = &first_model.identity else {
-            return 0;
+            return 0.0;
         };
         let lead_in = TIMESTAMP_STEPS_PER_SAMPLE * self.origin;
         let timestamp = identity.timestamp.saturating_sub(lead_in);
-        (timestamp as f64 / self.grid.timestamp(1) as f64).round() as u64
+        timestamp as f64 / TIMESTAMP_STEPS_PER_SAMPLE as f64 / f64::from(SAMPLE_RATE)
     }
 
     /// Unlike decoding, this goes on after a fault.
@@ -274,7 +274,8 @@ impl Reader for BurstReader {
         for (index, timed) in self.models(input)?.enumerate() {
             let model = timed?.model;
             if index == 0 {
-                programme.start = self.start_frame(&model);
+                programme.set_start_time(self.start_time(&model));
+                programme.note_start_off_frame();
             }
             summary::add_to_programme(&model, &mut programme).map_err(|why| input.damaged(why))?;
             for presentation in std::mem::take(&mut programme.cast.presentations) {

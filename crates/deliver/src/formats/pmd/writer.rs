@@ -55,6 +55,14 @@ impl PmdWriter {
         asset_id: Uuid,
         file: File,
     ) -> io::Result<Self> {
+        let grid = Grid(programme.timing.frame_rate);
+        let has_wrapped = grid.timestamp(programme.start) / grid.timestamp(1) != programme.start;
+        if has_wrapped {
+            return Err(io::Error::other(format!(
+                "PMD counts time only to about 39 hours, so it cannot start at {}",
+                programme.timecode(0)
+            )));
+        }
         let mut model = model::describe(programme, title);
         let given_id = settings.coded_content_id().map_err(io::Error::other)?;
         let (id_type, id) = given_id.unwrap_or((CONTENT_ID_IS_UUID, asset_id.into_bytes().into()));
@@ -74,7 +82,6 @@ impl PmdWriter {
         };
         let wav =
             soffit_wav::Writer::new(file, spec, programme.samples).map_err(io::Error::other)?;
-        let grid = Grid(programme.timing.frame_rate);
         Ok(Self {
             wav,
             timing: programme.timing,

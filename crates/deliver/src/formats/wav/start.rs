@@ -1,24 +1,31 @@
 //! The start of a WAV file, which is a time of day, as a frame of its programme.
 
-use soffit_scene::{FrameRate, Timing};
+use soffit_scene::FrameRate;
 
 use crate::Programme;
-use crate::pipeline::retime::same_timecode;
-
-/// A start within this many seconds of a frame edge is on that edge. ADM rounds its times.
-const EDGE_TOLERANCE: f64 = 1e-4;
+use crate::conform::Kind;
+use crate::pipeline::retime::{drift_warning, rate_change};
 
 /// Gives a programme its first frame, which is so many seconds after midnight. The timecode is read
 /// at the rate that the file was `made_for`.
 pub(super) fn set_start(programme: &mut Programme, seconds: f64, made_for: FrameRate) {
-    let timing = Timing {
-        frame_rate: made_for,
-        ..programme.timing
-    };
-    let frame = (seconds / timing.seconds(1)).round() as u64;
-    programme.start = same_timecode(frame, made_for, programme.timing.frame_rate);
-    if (timing.seconds(frame) - seconds).abs() > EDGE_TOLERANCE {
-        let note = "the start is not on a frame, and is labelled with the nearest";
-        programme.notes.push(("timecode".to_owned(), note));
+    let cut_at = programme.timing;
+    programme.timing.frame_rate = made_for;
+    programme.set_start_time(seconds);
+    programme.note_start_off_frame();
+    if made_for == cut_at.frame_rate {
+        return;
     }
+
+    // No later stage can see this change of rate, so all that it means is told here.
+    let as_made = programme.clone();
+    programme.set_timing(cut_at, false);
+    programme.labelling.made_for = Some(made_for);
+    let subject = rate_change(made_for, cut_at.frame_rate);
+    programme.notes.push((subject, Kind::FrameRate.text()));
+    for change in programme.timecode_changes(&as_made) {
+        programme.notes.push(("timecode".to_owned(), change));
+    }
+    let drift = drift_warning(made_for, cut_at.frame_rate);
+    programme.warnings.extend(drift);
 }

@@ -49,9 +49,9 @@ pub(crate) struct Retimer {
     frames_made: i64,
 }
 
-/// The same timecode at another rate, with the frames scaled.
-pub(crate) fn same_timecode(frame: u64, from: FrameRate, to: FrameRate) -> u64 {
-    rescale(frame, from.nominal().into(), to.nominal().into())
+/// What a report calls a change of frame rate.
+pub(crate) fn rate_change(from: FrameRate, to: FrameRate) -> String {
+    format!("programme, from {from} to {to} fps")
 }
 
 /// A count at one rate as the nearest count at another.
@@ -135,8 +135,7 @@ impl Retimer {
     fn new(input: &Programme, origin: i64, to: Timing, speed: Speed) -> Result<Self, Error> {
         let from = input.timing;
         let mut programme = input.clone();
-        programme.timing = to;
-        programme.start = same_timecode(input.start, from.frame_rate, to.frame_rate);
+        programme.set_timing(to, !speed.is_same());
         if let Some(samples) = input.samples {
             programme.samples = Some(retimed_length(samples, origin, from, to, speed));
         }
@@ -273,10 +272,7 @@ impl PipelineStage for Retimer {
             notes.push(Note::new(Kind::SampleRate, subject));
         }
         if from.frame_rate != to.frame_rate {
-            let subject = format!(
-                "programme, from {} to {} fps",
-                from.frame_rate, to.frame_rate
-            );
+            let subject = rate_change(from.frame_rate, to.frame_rate);
             if self.speed.is_same() {
                 notes.push(Note::new(Kind::FrameRate, subject));
             } else {

@@ -33,7 +33,7 @@ impl Speed {
             input_seconds: u64::from(to_frames) * u64::from(from_seconds),
             output_seconds: u64::from(from_frames) * u64::from(to_seconds),
         };
-        if are_related(from, to) {
+        if from.is_related_to(to) {
             speed.input_seconds *= u64::from(from.nominal());
             speed.output_seconds *= u64::from(to.nominal());
         }
@@ -62,16 +62,11 @@ impl Speed {
     }
 }
 
-/// Whether one rate counts as many frames to a second of timecode as the other, or a multiple.
-fn are_related(from: FrameRate, to: FrameRate) -> bool {
-    from.nominal().is_multiple_of(to.nominal()) || to.nominal().is_multiple_of(from.nominal())
-}
-
 /// A warning if sound that keeps its length would drift from a picture that is pulled between these
 /// rates. Such a picture looks the same and has the same timecodes, so the drift is easy to miss.
 pub(crate) fn drift_warning(from: FrameRate, to: FrameRate) -> Option<Diagnostic> {
     let speed = Speed::frame_for_frame(from, to).ok()?;
-    if speed.is_same() || !are_related(from, to) {
+    if speed.is_same() || !from.is_related_to(to) {
         return None;
     }
     let direction = if speed.factor() > 1.0 {

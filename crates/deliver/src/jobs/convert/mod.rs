@@ -1,5 +1,8 @@
 //! Converts a file to others.
 
+mod input_rate;
+mod range;
+
 use std::ops::Range;
 
 use soffit_scene::{Code, Diagnostic, Timecode};
@@ -51,7 +54,7 @@ pub fn convert_with(
     let mut programme = input.scan(watch)?;
     make_presentations(&mut programme, &options.presentations)?;
     let (start, end) = conversion.range;
-    let frames = cut(&mut programme, start, end)?;
+    let frames = range::cut(&mut programme, start, end)?;
 
     let mut plan = conversion.plan.clone();
     plan.origin = frames.start as i64;
@@ -112,43 +115,6 @@ fn make_presentations(programme: &mut Programme, rules: &[Rule]) -> Result<(), E
     Rule::check(rules, &performers)?;
     programme.cast.presentations = Rule::resolve(rules, &performers);
     Ok(())
-}
-
-/// Shortens a programme to a range, and gives the frames that are kept, counted from its first.
-fn cut(
-    programme: &mut Programme,
-    start: Option<Timecode>,
-    end: Option<Timecode>,
-) -> Result<Range<u64>, Error> {
-    let timing = programme.timing;
-    let rate = timing.frame_rate;
-    let whole = programme.start..programme.start + programme.frames().unwrap_or(0);
-    let mut wanted = whole.clone();
-    if let Some(start) = start {
-        wanted.start = start.frame(rate)?;
-    }
-    if let Some(end) = end {
-        wanted.end = end.frame(rate)?;
-    }
-    if wanted.is_empty() || wanted.start < whole.start || wanted.end > whole.end {
-        let at = |frame| Timecode::of_frame(frame, rate);
-        return Err(Error::Refused(format!(
-            "the range {} to {} is not a part of the input, which runs from {} to {}",
-            at(wanted.start),
-            at(wanted.end),
-            at(whole.start),
-            at(whole.end)
-        )));
-    }
-    let frames = wanted.start - whole.start..wanted.end - whole.start;
-    programme.start = wanted.start;
-    if let Some(samples) = &mut programme.samples {
-        let first_sample = timing.frame_start(frames.start as i64) as u64;
-        let end_sample = timing.frame_start(frames.end as i64) as u64;
-        // The input may end within its last frame.
-        *samples = end_sample.min(*samples) - first_sample;
-    }
-    Ok(frames)
 }
 
 /// Gives the export these frames of the input.
