@@ -1,8 +1,11 @@
 //! What a mixer has decided about a programme besides its sound and its pan values.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 
-use crate::{Channel, ElementId, Headphones, Playback};
+use serde::{Deserialize, Serialize};
+
+use crate::{Bed, Channel, ElementId, Headphones, Playback};
 
 /// The groups of a programme, its first frame of action, and how players are to treat it.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -18,6 +21,30 @@ pub struct Intent {
     pub first_frame_of_action: Option<f64>,
     /// Data of the input that only a writer of the same format can use.
     pub opaque: Vec<Opaque>,
+}
+
+impl Intent {
+    /// The index of the first group that has a bed or object.
+    pub fn group_of(&self, element: ElementId) -> Option<usize> {
+        let mut groups = self.groups.iter();
+        groups.position(|group| group.members.contains(&element))
+    }
+
+    /// The opaque data of this name.
+    pub fn opaque_bytes(&self, name: &str) -> Option<&[u8]> {
+        let opaque = self.opaque.iter().find(|opaque| opaque.name == name)?;
+        Some(&opaque.bytes)
+    }
+
+    /// Forgets the beds and objects that do not stay, and any group that this leaves empty.
+    pub fn retain(&mut self, stays: impl Fn(ElementId) -> bool) {
+        self.sounds.retain(|sound, _| stays(sound.element()));
+        self.groups.retain_mut(|group| {
+            let was_empty = group.members.is_empty();
+            group.members.retain(|&member| stays(member));
+            was_empty || !group.members.is_empty()
+        });
+    }
 }
 
 /// Beds and objects that belong together, such as all the dialogue.
@@ -58,6 +85,27 @@ pub enum Sound {
 }
 
 impl Sound {
+    /// The channels of a bed, in order.
+    pub fn all_of(bed: &Bed) -> impl Iterator<Item = Self> {
+        bed.channels.iter().map(|entry| Self::BedChannel {
+            bed: bed.id,
+            channel: entry.channel,
+        })
+    }
+
+    /// Its channel, if it is of a bed.
+    pub fn channel(self) -> Option<Channel> {
+        match self {
+            Self::BedChannel { channel, .. } => Some(channel),
+            Self::Object(_) => None,
+        }
+    }
+
+    /// Whether it is an LFE channel.
+    pub fn is_lfe(self) -> bool {
+        self.channel().is_some_and(Channel::is_lfe)
+    }
+
     /// The bed that it is a channel of, or the object that it is.
     pub fn element(self) -> ElementId {
         match self {
@@ -68,7 +116,8 @@ impl Sound {
 }
 
 /// How players are to treat one object or bed channel.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct SoundSettings {
     /// Its headphone mode. If that is not indicated, the one in its element's role applies.
@@ -80,7 +129,8 @@ pub struct SoundSettings {
 }
 
 /// What a sound on headphones stays fixed to when the listener's head turns.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum HeadTracking {
     /// The player decides.
@@ -92,8 +142,19 @@ pub enum HeadTracking {
     Head,
 }
 
+impl fmt::Display for HeadTracking {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::NotIndicated => "not indicated",
+            Self::Scene => "fixed to the scene",
+            Self::Head => "fixed to the head",
+        })
+    }
+}
+
 /// Whether the trims of a fold-down apply to a sound.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum TrimUse {
     /// They do.
@@ -103,6 +164,16 @@ pub enum TrimUse {
     Bypassed,
     /// The player decides.
     NotIndicated,
+}
+
+impl fmt::Display for TrimUse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Applied => "applied",
+            Self::Bypassed => "bypassed",
+            Self::NotIndicated => "not indicated",
+        })
+    }
 }
 
 /// Bytes of an input that pass through the scene unread.

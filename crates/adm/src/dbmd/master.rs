@@ -6,6 +6,7 @@ use super::{Reading, Settings, decode, encode};
 
 pub(super) const ID: u8 = 9;
 const BYTES: usize = 248;
+const OUR_NAME: &str = "Soffit";
 
 // The fields of whole bytes, by their offsets.
 const CREATOR: usize = 0;
@@ -180,7 +181,7 @@ fn write_tool(payload: &mut [u8; BYTES]) {
     let version = version.map(|part| part.parse().unwrap_or(0));
     payload[..END_OF_TOOL].fill(0);
     put(payload, CREATOR, b"Created with Soffit");
-    put(payload, TOOL_NAME, b"Soffit");
+    put(payload, TOOL_NAME, OUR_NAME.as_bytes());
     put(payload, TOOL_VERSION, &version);
 }
 
@@ -188,18 +189,36 @@ fn put(payload: &mut [u8; BYTES], offset: usize, field: &[u8]) {
     payload[offset..][..field.len()].copy_from_slice(field);
 }
 
+/// The tool that a payload names, unless that is Soffit or there is none.
+pub(super) fn other_tool(payload: &[u8]) -> Option<String> {
+    let payload = with_usual_length(payload);
+    let text_of = |field: &[u8]| {
+        let before_end = field.split(|&byte| byte == 0).next().unwrap_or_default();
+        String::from_utf8_lossy(before_end).trim().to_owned()
+    };
+    let mut name = text_of(&payload[TOOL_NAME..TOOL_VERSION]);
+    if name.is_empty() {
+        name = text_of(&payload[CREATOR..TOOL_NAME]);
+    }
+    (!name.is_empty() && name != OUR_NAME).then_some(name)
+}
+
 /// A rate that has no code is given as the half or quarter of it, which has the same sub blocks.
-fn frame_rate_code(settings: &Settings) -> u8 {
+pub(crate) fn coded_rate(rate: FrameRate) -> FrameRate {
     use FrameRate as R;
-    let coded_rate = match settings.frame_rate.unwrap_or_default() {
+    match rate {
         R::Fps23_976 => R::Fps23_976,
         R::Fps24 | R::Fps48 | R::Fps96 => R::Fps24,
         R::Fps25 | R::Fps50 | R::Fps100 => R::Fps25,
         R::Fps30 | R::Fps60 | R::Fps120 => R::Fps30,
-        R::Fps29_97 | R::Fps59_94 | R::Fps119_88 if settings.is_drop_frame => {
-            return DROP_FRAME_CODE;
-        }
-        R::Fps29_97 | R::Fps59_94 | R::Fps119_88 => return NON_DROP_29_97_CODE,
-    };
-    encode(&FRAME_RATES, Some(coded_rate))
+        R::Fps29_97 | R::Fps59_94 | R::Fps119_88 => R::Fps29_97,
+    }
+}
+
+fn frame_rate_code(settings: &Settings) -> u8 {
+    match coded_rate(settings.frame_rate.unwrap_or_default()) {
+        FrameRate::Fps29_97 if settings.is_drop_frame => DROP_FRAME_CODE,
+        FrameRate::Fps29_97 => NON_DROP_29_97_CODE,
+        rate => encode(&FRAME_RATES, Some(rate)),
+    }
 }

@@ -9,6 +9,7 @@ mod supplemental;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use master::coded_rate;
 use segments::Segment;
 use soffit_scene::{FrameRate, Playback, SoundSettings};
 
@@ -73,6 +74,12 @@ pub(crate) fn write(settings: &Settings, pattern: Option<&[u8]>) -> Vec<u8> {
     });
     segments.sort_by_key(|segment| segment.id);
     segments::join(&segments)
+}
+
+/// The tool that a chunk names as its maker, unless that is Soffit or there is none.
+pub(crate) fn other_tool(chunk: &[u8]) -> Option<String> {
+    let segments = segments::split(chunk, &mut Vec::new());
+    master::other_tool(segments::find(&segments, master::ID)?)
 }
 
 /// The value that has a code in a table, in which each value stands at the place of its code.

@@ -3,11 +3,13 @@
 use std::io::{Result, Write};
 use std::ops::Range;
 
-use soffit_scene::{Channel, Description};
+use soffit_scene::{Bed, Channel, Description, ElementId};
 
-use super::Layout;
 use super::blocks::{self, ObjectBlocks};
+use super::contents::Contents;
 use super::spool::Spool;
+use super::text::escaped_name;
+use super::{Details, Layout};
 use crate::profile::PROGRAMME_NAME;
 use crate::speakers;
 use crate::time::Ticks;
@@ -18,22 +20,22 @@ const XML_START: &str = concat!(
     r#"<ebuCoreMain xmlns="urn:ebu:metadata-schema:ebuCore_2016""#,
     r#" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance""#,
     r#" xsi:schemaLocation="urn:ebu:metadata-schema:ebuCore_2016 ebucore.xsd" xml:lang="en">"#,
-    "\n<coreMetadata><format><audioFormatExtended>"
+    "\n<coreMetadata>"
 );
 const XML_END: &str = "</audioFormatExtended></format></coreMetadata></ebuCoreMain>";
 const PCM_ATTRIBUTES: &str = r#"formatDefinition="PCM" formatLabel="0001""#;
 const PCM_NAME_PREFIX: &str = "PCM_";
-const MAX_NAME_CHARACTERS: usize = 64;
 
 /// The numbers in ids start here. Lower ones belong to the common definitions of BS.2094.
-const FIRST_NUMBER: usize = 0x1001;
-/// The profile keeps the first ten audioObjectIDs for the bed.
+pub(super) const FIRST_NUMBER: usize = 0x1001;
+/// The profile keeps the first ten audioObjectIDs for beds.
 const FIRST_OBJECT_NUMBER: usize = FIRST_NUMBER + 10;
 
-/// The bed or an object.
-struct AudioObject {
+/// A bed or an object.
+pub(super) struct AudioObject {
+    pub element: ElementId,
     /// The number in its audioObjectID.
-    number: usize,
+    pub number: usize,
     name: String,
     /// Its indices in [`Metadata::tracks`].
     tracks: Range<usize>,
@@ -67,52 +69,73 @@ impl Source {
 
 pub(super) struct Metadata<'a> {
     layout: &'a Layout,
+    details: &'a Details,
     samples: u64,
     audio_objects: Vec<AudioObject>,
     tracks: Vec<Track>,
 }
 
 impl<'a> Metadata<'a> {
-    pub fn new(layout: &'a Layout, bed: &Description, samples: u64) -> Self {
-        let mut audio_objects = Vec::new();
-        let mut tracks = Vec::new();
-        // The first four digits of a format's id are its typeLabel.
-        for (index, &channel) in layout.bed.iter().enumerate() {
-            tracks.push(Track {
-                source: Source::BedChannel(channel),
-                format_digits: format!("0001{:04x}", FIRST_NUMBER + index),
-                pack_digits: format!("0001{FIRST_NUMBER:04x}"),
-                name: speakers::room_centric_name(channel),
-            });
-        }
-        if !tracks.is_empty() {
-            audio_objects.push(AudioObject {
-                number: FIRST_NUMBER,
-                name: given_name(bed).unwrap_or_else(|| "Bed".into()),
-                tracks: 0..tracks.len(),
-            });
+    pub fn new(layout: &'a Layout, details: &'a Details, samples: u64) -> Self {
+        let mut metadata = Self {
+            layout,
+            details,
+            samples,
+            audio_objects: Vec::new(),
+            tracks: Vec::new(),
+        };
+        for (index, bed) in details.beds.iter().enumerate() {
+            metadata.add_bed(index, bed);
         }
         for (index, description) in layout.objects.iter().enumerate() {
-            let name = given_name(description).unwrap_or_else(|| format!("Object {}", index + 1));
-            let digits = format!("0003{:04x}", FIRST_NUMBER + index);
-            audio_objects.push(AudioObject {
-                number: FIRST_OBJECT_NUMBER + index,
-                name: name.clone(),
-                tracks: tracks.len()..tracks.len() + 1,
-            });
-            tracks.push(Track {
-                source: Source::Object(index),
-                format_digits: digits.clone(),
-                pack_digits: digits,
-                name,
+            metadata.add_object(index, description);
+        }
+        metadata
+    }
+
+    fn add_bed(&mut self, index: usize, bed: &Bed) {
+        if bed.channels.is_empty() {
+            return;
+        }
+        let number = FIRST_NUMBER + index;
+        let first_track = self.tracks.len();
+        // The first four digits of a format's id are its typeLabel.
+        for entry in &bed.channels {
+            self.tracks.push(Track {
+                source: Source::BedChannel(entry.channel),
+                format_digits: format!("0001{:04x}", FIRST_NUMBER + self.tracks.len()),
+                pack_digits: format!("0001{number:04x}"),
+                name: speakers::room_centric_name(entry.channel),
             });
         }
-        Self {
-            layout,
-            samples,
-            audio_objects,
-            tracks,
-        }
+        let usual_name = match index {
+            0 => "Bed".into(),
+            _ => format!("Bed {}", index + 1),
+        };
+        self.audio_objects.push(AudioObject {
+            element: ElementId::Bed(bed.id),
+            number,
+            name: given_name(&bed.description).unwrap_or(usual_name),
+            tracks: first_track..self.tracks.len(),
+        });
+    }
+
+    fn add_object(&mut self, index: usize, description: &Description) {
+        let name = given_name(description).unwrap_or_else(|| format!("Object {}", index + 1));
+        let digits = format!("0003{:04x}", FIRST_NUMBER + index);
+        let first_number = FIRST_OBJECT_NUMBER.max(FIRST_NUMBER + self.details.beds.len());
+        self.audio_objects.push(AudioObject {
+            element: ElementId::Object(index as u32 + 1),
+            number: first_number + index,
+            name: name.clone(),
+            tracks: self.tracks.len()..self.tracks.len() + 1,
+        });
+        self.tracks.push(Track {
+            source: Source::Object(index),
+            format_digits: digits.clone(),
+            pack_digits: digits,
+            name,
+        });
     }
 
     pub fn chna(&self) -> Vec<u8> {
@@ -130,9 +153,13 @@ impl<'a> Metadata<'a> {
     }
 
     pub fn write_xml(&self, out: &mut impl Write, spool: &mut Spool) -> Result<()> {
-        writeln!(out, "{XML_START}")?;
-        self.write_programme(out)?;
-        self.write_content(out)?;
+        let intent = &self.details.intent;
+        let contents = Contents::new(&self.layout.title, intent, &self.audio_objects);
+        write!(out, "{XML_START}")?;
+        contents.write_title(out)?;
+        writeln!(out, "<format><audioFormatExtended>")?;
+        self.write_programme(out, &contents)?;
+        contents.write(out)?;
         for object in &self.audio_objects {
             self.write_object(out, object)?;
         }
@@ -158,36 +185,21 @@ impl<'a> Metadata<'a> {
         Ticks::of_samples(samples, self.layout.timing.sample_rate)
     }
 
-    fn write_programme(&self, out: &mut impl Write) -> Result<()> {
-        let first_sample = self.layout.timing.frame_start(self.layout.start as i64);
-        let start = self.ticks(first_sample as u64);
+    fn write_programme(&self, out: &mut impl Write, contents: &Contents) -> Result<()> {
+        let frame_start = self.layout.timing.frame_start(self.layout.start as i64) as u64;
+        let start = self.ticks(self.details.start_sample.unwrap_or(frame_start));
         let end = Ticks(start.0 + self.ticks(self.samples).0);
         writeln!(
             out,
             r#"<audioProgramme audioProgrammeID="APR_1001" audioProgrammeName="{PROGRAMME_NAME}" start="{start}" end="{end}">"#
         )?;
-        writeln!(out, "<audioContentIDRef>ACO_1001</audioContentIDRef>")?;
+        contents.write_references(out)?;
         writeln!(out, "</audioProgramme>")
-    }
-
-    /// The content carries the title, since the programme's name is fixed.
-    fn write_content(&self, out: &mut impl Write) -> Result<()> {
-        let name = escape(&shorten(&self.layout.title, MAX_NAME_CHARACTERS));
-        writeln!(
-            out,
-            r#"<audioContent audioContentID="ACO_1001" audioContentName="{name}">"#
-        )?;
-        for AudioObject { number, .. } in &self.audio_objects {
-            writeln!(out, "<audioObjectIDRef>AO_{number:04x}</audioObjectIDRef>")?;
-        }
-        // This says that it is a mix of dialogue and other sound, of no stated kind.
-        write!(out, r#"<dialogue mixedContentKind="0">2</dialogue>"#)?;
-        writeln!(out, "</audioContent>")
     }
 
     fn write_object(&self, out: &mut impl Write, object: &AudioObject) -> Result<()> {
         let number = object.number;
-        let name = escape(&object.name);
+        let name = escaped_name(&object.name);
         let duration = self.ticks(self.samples);
         writeln!(
             out,
@@ -207,7 +219,7 @@ impl<'a> Metadata<'a> {
     fn write_pack_format(&self, out: &mut impl Write, object: &AudioObject) -> Result<()> {
         let tracks = &self.tracks[object.tracks.clone()];
         let digits = &tracks[0].pack_digits;
-        let name = escape(&object.name);
+        let name = escaped_name(&object.name);
         let type_attributes = tracks[0].source.type_attributes();
         writeln!(
             out,
@@ -230,7 +242,7 @@ impl<'a> Metadata<'a> {
         spool: &mut Spool,
     ) -> Result<()> {
         let digits = &track.format_digits;
-        let name = escape(&track.name);
+        let name = escaped_name(&track.name);
         let type_attributes = track.source.type_attributes();
         writeln!(
             out,
@@ -310,18 +322,5 @@ fn given_name(description: &Description) -> Option<String> {
 
 /// The escaped name of a track's stream format and track format.
 fn pcm_name(track: &Track) -> String {
-    let name = format!("{PCM_NAME_PREFIX}{}", track.name);
-    escape(&shorten(&name, MAX_NAME_CHARACTERS))
-}
-
-/// This comes before escaping, so that the cut cannot split an entity.
-fn shorten(text: &str, characters: usize) -> String {
-    text.chars().take(characters).collect()
-}
-
-fn escape(text: &str) -> String {
-    // XML cannot hold most of these even when they are escaped.
-    let is_unprintable =
-        |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
-    quick_xml::escape::escape(text.replace(is_unprintable, " ")).into_owned()
+    escaped_name(&format!("{PCM_NAME_PREFIX}{}", track.name))
 }

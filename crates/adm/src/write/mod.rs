@@ -1,18 +1,23 @@
 //! Writes a master of the Dolby Atmos profile: the audio as it comes, then the metadata.
 
 mod blocks;
+mod contents;
+mod details;
 mod metadata;
 mod spool;
+mod text;
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
+pub use details::{Details, stated_frame_rate};
 use metadata::Metadata;
-use soffit_scene::{Channel, Description, Frame, Timing};
+use soffit_scene::{Bed, BedChannel, Channel, Description, Frame, Timing};
 use soffit_wav::Spec;
 use spool::Spool;
+pub use text::{MAX_NAME_CHARACTERS, nearest_name, nearest_text};
 
-use crate::{dbmd, profile};
+use crate::profile;
 
 /// What a master holds, the same in every frame.
 #[derive(Debug, Clone, PartialEq)]
@@ -29,18 +34,12 @@ pub struct Layout {
     pub objects: Vec<Description>,
 }
 
-impl Layout {
-    fn tracks(&self) -> usize {
-        self.bed.len() + self.objects.len()
-    }
-}
-
 /// A master being written.
 pub struct Writer<W> {
     wav: soffit_wav::Writer<W>,
     layout: Layout,
-    /// As the first frame has it.
-    bed_description: Description,
+    /// Its beds are always listed here, with the descriptions that the first frame gives them.
+    details: Details,
     spool: Spool,
     frames_written: i64,
 }
@@ -48,8 +47,23 @@ pub struct Writer<W> {
 impl<W: Write + Seek> Writer<W> {
     /// Starts a file. Pan values wait in `scratch`, an empty file, until the audio has ended.
     pub fn new(output: W, layout: Layout, scratch: File) -> io::Result<Self> {
+        Self::with_details(output, layout, Details::default(), scratch)
+    }
+
+    /// As [`Writer::new`], for a master with several beds, groups or settings.
+    pub fn with_details(
+        output: W,
+        layout: Layout,
+        mut details: Details,
+        scratch: File,
+    ) -> io::Result<Self> {
+        if details.beds.is_empty() && !layout.bed.is_empty() {
+            let silent = |&channel| BedChannel::new(channel, None);
+            let channels = layout.bed.iter().map(silent).collect();
+            details.beds.push(Bed::new(1, channels));
+        }
         let spec = Spec {
-            channels: layout.tracks(),
+            channels: details.sounds(&layout).len(),
             sample_rate: layout.timing.sample_rate,
             encoding: profile::ENCODING,
         };
@@ -58,19 +72,19 @@ impl<W: Write + Seek> Writer<W> {
             wav,
             spool: Spool::new(scratch, layout.objects.len()),
             layout,
-            bed_description: Description::default(),
+            details,
             frames_written: 0,
         })
     }
 
-    /// Appends the first `samples` samples of a frame, which must have the layout's bed and objects,
+    /// Appends the first `samples` samples of a frame, which must have the master's beds and objects,
     /// and pan values that the profile can carry.
     pub fn write(&mut self, frame: &Frame, samples: usize) -> io::Result<()> {
         self.wav.write(&audio_in_file_order(frame), samples)?;
-        if self.frames_written == 0
-            && let Some(bed) = frame.beds.first()
-        {
-            self.bed_description = bed.description.clone();
+        if self.frames_written == 0 {
+            for (listed, bed) in self.details.beds.iter_mut().zip(&frame.beds) {
+                listed.description = bed.description.clone();
+            }
         }
         let timing = self.layout.timing;
         let frame_start = timing.frame_start(self.frames_written) as u64;
@@ -90,14 +104,9 @@ impl<W: Write + Seek> Writer<W> {
 
     /// Writes the metadata and completes the file.
     pub fn finish(mut self) -> io::Result<W> {
-        let metadata = Metadata::new(&self.layout, &self.bed_description, self.wav.samples());
+        let metadata = Metadata::new(&self.layout, &self.details, self.wav.samples());
         let chna = metadata.chna();
-        let settings = dbmd::Settings {
-            frame_rate: Some(self.layout.timing.frame_rate),
-            tracks: vec![Default::default(); self.layout.tracks()],
-            ..Default::default()
-        };
-        let dbmd = dbmd::write(&settings, None);
+        let dbmd = self.details.dbmd(&self.layout);
         self.wav.chunk(b"axml", |output| {
             metadata.write_xml(output, &mut self.spool)
         })?;

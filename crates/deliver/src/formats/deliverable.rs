@@ -5,7 +5,8 @@ use soffit_scene::{Content, FrameRate, Pan};
 
 use super::{Budget, Menu, Opened, Output};
 use crate::conform::Conformed;
-use crate::pipeline::{BoxedStage, Finished};
+use crate::pipeline::conform::{KeptRoles, Reduced};
+use crate::pipeline::{BoxedStage, Finished, Noted};
 use crate::{Container, Delivery, Error, Options, Programme, Report, Target};
 
 /// A format that masters are delivered in. The pipeline asks in the order of these methods.
@@ -47,9 +48,23 @@ pub(crate) trait Deliverable: Sync {
         Ok(None)
     }
 
+    /// The classes and headphone modes that its files keep, if they have no place for an intent.
+    fn kept_roles(&self, _programme: &Programme, _options: &Options) -> Result<KeptRoles, Error> {
+        Ok(KeptRoles::new())
+    }
+
     /// The stage that fits a scene's beds and objects into those that the format has. It is `None`
     /// if the format takes any scene.
-    fn arrange(&self, input: &Programme, options: &Options) -> Result<Option<BoxedStage>, Error>;
+    fn arranger(&self, input: &Programme, options: &Options) -> Result<Option<BoxedStage>, Error>;
+
+    /// That stage, after the groups and settings that the format lacks have been taken out and
+    /// listed. It is the same for every format.
+    fn arrange(&self, input: &Programme, options: &Options) -> Result<Option<BoxedStage>, Error> {
+        let kept_roles = |programme: &Programme| self.kept_roles(programme, options);
+        let Reduced { programme, notes } = Reduced::new(input, self.definition(), kept_roles)?;
+        let arranger = self.arranger(&programme, options)?;
+        Ok(Some(Noted::boxed(programme, arranger, notes)))
+    }
 
     /// Starts a file.
     fn open(&self, output: &Output) -> Result<Opened, Error>;
@@ -89,6 +104,8 @@ pub(crate) struct Definition {
     pub has_language: bool,
     /// Whether its files state the version of the work, and what kind of mix they hold.
     pub has_version_and_content: bool,
+    /// Whether its files have groups, a first frame of action, and all the settings for players.
+    pub has_intent: bool,
     /// Whether its files name their presentations, even if there is only one.
     pub names_presentations: bool,
     /// Whether its files have only so many tracks. Who gets one depends on every presentation.
@@ -115,6 +132,8 @@ pub(crate) struct SceneLimits {
     pub nearest_pan: fn(&Pan) -> Conformed,
     /// The nearest name that it has, or `None` if this one fits.
     pub nearest_name: fn(&str) -> Option<String>,
+    /// Whether an object's name can change from frame to frame.
+    pub has_name_per_frame: bool,
     /// Whether an object's spread can change within a frame.
     pub has_spread_per_sub_block: bool,
     /// Whether it says what kind of content a bed or object has.

@@ -51,7 +51,7 @@ impl Output<'_> {
 
 /// A file that has been started.
 pub(crate) struct Opened {
-    /// For a file of channels, the stage that renders the scene to those.
+    /// A stage that only this kind of file has. For a file of channels, it renders the scene to those.
     pub renderer: Option<BoxedStage>,
     pub writer: Box<dyn Writer>,
     /// What must be the same when the file is read back.

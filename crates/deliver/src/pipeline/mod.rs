@@ -33,4 +33,4 @@ pub(crate) use export::Finished;
 pub(crate) use log::Log;
 pub use plan::Plan;
 pub(crate) use render::FoldDown;
-pub(crate) use stage::{BoxedStage, Note, PipelineStage};
+pub(crate) use stage::{BoxedStage, Note, Noted, PipelineStage};

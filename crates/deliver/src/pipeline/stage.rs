@@ -54,3 +54,57 @@ impl Note {
         }
     }
 }
+
+/// A stage with further notes, on changes that take no work in the frames.
+pub(crate) struct Noted {
+    /// Without one, the frames pass as they are.
+    stage: Option<BoxedStage>,
+    /// The stream that goes in.
+    input: Programme,
+    notes: Vec<Note>,
+}
+
+impl Noted {
+    pub fn boxed(input: Programme, stage: Option<BoxedStage>, notes: Vec<Note>) -> BoxedStage {
+        Box::new(Self {
+            stage,
+            input,
+            notes,
+        })
+    }
+}
+
+impl PipelineStage for Noted {
+    fn programme(&self) -> &Programme {
+        match &self.stage {
+            Some(stage) => stage.programme(),
+            None => &self.input,
+        }
+    }
+
+    fn process(&mut self, frame: Frame, log: &mut Log) -> Result<Vec<Frame>, Error> {
+        match &mut self.stage {
+            Some(stage) => stage.process(frame, log),
+            None => Ok(vec![frame]),
+        }
+    }
+
+    fn flush(&mut self) -> Result<Vec<Frame>, Error> {
+        match &mut self.stage {
+            Some(stage) => stage.flush(),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    fn speed(&self) -> f64 {
+        self.stage.as_ref().map_or(1.0, |stage| stage.speed())
+    }
+
+    fn notes(&self) -> Vec<Note> {
+        let mut notes = self.notes.clone();
+        if let Some(stage) = &self.stage {
+            notes.extend(stage.notes());
+        }
+        notes
+    }
+}

@@ -74,7 +74,7 @@ impl Programme {
         left.min(whole as u64) as usize
     }
 
-    fn description(&self, element: ElementId) -> Option<&Description> {
+    pub(crate) fn description(&self, element: ElementId) -> Option<&Description> {
         match element {
             ElementId::Bed(id) => {
                 let bed = self.roster.beds.iter().find(|bed| bed.id == id)?;
@@ -112,6 +112,24 @@ impl Programme {
             settings.headphones = self.role(sound.element()).headphones;
         }
         settings
+    }
+
+    /// The channels of a bed, or an object by itself.
+    pub(crate) fn sounds_of(&self, element: ElementId) -> Vec<Sound> {
+        match element {
+            ElementId::Bed(id) => {
+                let beds = self.roster.beds.iter().filter(|bed| bed.id == id);
+                beds.flat_map(Sound::all_of).collect()
+            }
+            ElementId::Object(id) => vec![Sound::Object(id)],
+        }
+    }
+
+    /// The channels of each bed, and then the objects. Those are the tracks of a flat programme.
+    pub(crate) fn sounds(&self) -> Vec<Sound> {
+        let channels = self.roster.beds.iter().flat_map(Sound::all_of);
+        let objects = self.roster.objects.keys().copied().map(Sound::Object);
+        channels.chain(objects).collect()
     }
 
     /// Its beds and objects.
@@ -159,6 +177,7 @@ impl Programme {
         selected.cast.presentations = vec![chosen.clone()];
 
         let plays = |element| chosen.members.contains(&element);
+        selected.intent.retain(plays);
         let roster = &mut selected.roster;
         roster.beds.retain(|bed| plays(ElementId::Bed(bed.id)));
         roster.objects.retain(|&id, _| plays(ElementId::Object(id)));

@@ -28,6 +28,24 @@ impl Roster {
     /// The most different objects, and likewise tracks, in a stream.
     pub const LIMIT: usize = 1 << 16;
 
+    /// That of a stream in which each bed channel and then each object has a track of its own. The
+    /// objects are numbered from 1.
+    pub(crate) fn flat(beds: Vec<Bed>, objects: impl Iterator<Item = Description>) -> Self {
+        let mut roster = Self {
+            objects: (1..).zip(objects).collect(),
+            ..Self::default()
+        };
+        let mut track_count = roster.objects.len();
+        for entry in beds.iter().flat_map(|bed| &bed.channels) {
+            roster.add_channel(entry.channel);
+            track_count += 1;
+        }
+        roster.beds = beds;
+        roster.most_objects = roster.objects.len();
+        roster.tracks = (1..=track_count as u32).collect();
+        roster
+    }
+
     /// Notes what is in a frame. Fails past [`Roster::LIMIT`].
     pub fn add(&mut self, frame: &Frame) -> Result<(), String> {
         self.add_beds(frame);

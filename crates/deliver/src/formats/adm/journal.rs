@@ -6,37 +6,22 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
 use soffit_iab::{Coding, Encoder};
-use soffit_scene::{Channel, Description, Frame, FrameRate, Timing, Track};
+use soffit_scene::{Description, Frame, FrameRate, Timing, Track};
 
+use super::head::Head;
 use crate::files::{Destination, WorkingFile, names};
 use crate::input::open_file;
-use crate::{Error, Programme, Roster};
+use crate::{Error, Programme};
 
 /// What follows the name of the partial file in that of its journal.
 pub(super) const SUFFIX: &str = ".journal";
-const VERSION: u32 = 1;
 /// The longest first line, in bytes.
-const HEAD_LIMIT: u64 = 1 << 20;
+const HEAD_LIMIT: u64 = 1 << 26;
 
 /// Where the journal of a partial file is, if it has one.
 pub(crate) fn journal_path(partial: &Path) -> PathBuf {
     names::with_suffix(partial, SUFFIX)
-}
-
-/// The first line: what IAB frames do not hold.
-#[derive(Serialize, Deserialize)]
-struct Head {
-    version: u32,
-    sample_rate: u32,
-    frame_rate: FrameRate,
-    start: u64,
-    title: String,
-    /// The ChannelID of each bed channel.
-    bed: Vec<u32>,
-    /// The name of each object.
-    names: Vec<Option<String>>,
 }
 
 /// A journal being written. It is removed when this is dropped, unless it is kept.
@@ -46,21 +31,14 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    pub fn create(master: &Destination, layout: &soffit_adm::Layout) -> io::Result<Self> {
-        let timing = layout.timing;
-        let names = layout.objects.iter().map(|object| object.name.clone());
-        let head = Head {
-            version: VERSION,
-            sample_rate: timing.sample_rate,
-            frame_rate: timing.frame_rate,
-            start: layout.start,
-            title: layout.title.clone(),
-            bed: layout.bed.iter().map(|channel| channel.0).collect(),
-            names: names.collect(),
+    pub fn create(master: &Destination, head: &Head, timing: Timing) -> io::Result<Self> {
+        let timing = Timing {
+            frame_rate: coded_rate(timing.frame_rate),
+            ..timing
         };
         let encoder = Encoder::new(timing, 24, Coding::Pcm).map_err(io::Error::other)?;
         let mut file = master.working_file(SUFFIX)?;
-        let line = serde_json::to_string(&head)? + "\n";
+        let line = serde_json::to_string(head)? + "\n";
         file.append(line.as_bytes())?;
         Ok(Self { file, encoder })
     }
@@ -107,15 +85,16 @@ impl Replay {
         let mut journal = BufReader::new(open_file(&path)?);
         let head = read_head(&mut journal).map_err(|error| Error::read(&path, error))?;
         let spec = audio.spec();
-        if head.version != VERSION
-            || head.sample_rate != spec.sample_rate
-            || head.bed.len() + head.names.len() != spec.channels
-        {
+        let is_of_this_file = |programme: &Programme| {
+            programme.timing.sample_rate == spec.sample_rate
+                && programme.roster.tracks.len() == spec.channels
+        };
+        let Some(programme) = head.into_programme().filter(is_of_this_file) else {
             let cause = "it is from another version of Soffit, or of another file";
             return Err(Error::read(&path, cause));
-        }
+        };
         Ok(Self {
-            programme: programme_of(head),
+            programme,
             audio,
             packets: soffit_iab::Reader::new(journal),
             next_frame: 0,
@@ -141,10 +120,13 @@ impl Replay {
         for (id, samples) in (1..).zip(channels) {
             frame.tracks.push(Track { id, samples });
         }
-        // The master has the bed's channels first, and then one for each object.
+        // The master has the beds' channels first, and then one for each object.
         let mut track_ids = 1..;
         for channel in frame.beds.iter_mut().flat_map(|bed| &mut bed.channels) {
             channel.track = track_ids.next();
+        }
+        for (bed, listed) in frame.beds.iter_mut().zip(&self.programme.roster.beds) {
+            bed.description = listed.description.clone();
         }
         let descriptions = self.programme.roster.objects.values();
         for (object, description) in frame.objects.iter_mut().zip(descriptions) {
@@ -162,27 +144,12 @@ fn read_head(journal: &mut BufReader<File>) -> io::Result<Head> {
     Ok(serde_json::from_str(&line)?)
 }
 
-fn programme_of(head: Head) -> Programme {
-    let track_count = head.bed.len() + head.names.len();
-    let mut roster = Roster {
-        bed: head.bed.into_iter().map(Channel).collect(),
-        most_objects: head.names.len(),
-        tracks: (1..=track_count as u32).collect(),
-        ..Roster::default()
-    };
-    for (id, name) in (1..).zip(head.names) {
-        let description = Description {
-            name,
-            ..Description::default()
-        };
-        roster.objects.insert(id, description);
+/// IAB lacks 29.97 and its multiples. Frames without audio need only the right number of sub blocks.
+fn coded_rate(rate: FrameRate) -> FrameRate {
+    match rate {
+        FrameRate::Fps29_97 => FrameRate::Fps30,
+        FrameRate::Fps59_94 => FrameRate::Fps60,
+        FrameRate::Fps119_88 => FrameRate::Fps120,
+        _ => rate,
     }
-    let timing = Timing {
-        sample_rate: head.sample_rate,
-        frame_rate: head.frame_rate,
-    };
-    let mut programme = Programme::new(timing, roster);
-    programme.start = head.start;
-    programme.tags.title = Some(head.title);
-    programme
 }

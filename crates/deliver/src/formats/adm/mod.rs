@@ -1,5 +1,7 @@
 //! ADM BWF, of the profile that Dolby Atmos tools take as a master.
 
+mod changes;
+mod head;
 mod journal;
 mod reader;
 mod validate;
@@ -7,15 +9,11 @@ mod writer;
 
 pub(crate) use journal::{Replay, journal_path};
 pub(super) use reader::recognise;
-use soffit_scene::FrameRate;
 
 use super::{Definition, Deliverable, FileKind, Opened, Output, SceneLimits, iab};
-use crate::pipeline::BoxedStage;
 use crate::pipeline::conform::{BedChoice, Flattener};
+use crate::pipeline::{BoxedStage, Noted};
 use crate::{Container, Error, Format, Options, Programme};
-
-/// Characters in a name of the profile.
-const NAME_LIMIT: usize = 64;
 
 pub(super) struct Adm;
 
@@ -28,20 +26,24 @@ static DEFINITION: Definition = Definition {
         implies_format: false,
     }],
     working_suffixes: &[journal::SUFFIX],
-    has_frame_rate: |rate| FrameRate::ALL.contains(&rate),
+    // Its times are in seconds, so any rate will do.
+    has_frame_rate: |_| true,
     has_96_khz: true,
     profiles: &[],
     has_main_sound: false,
     has_effort: false,
     has_language: false,
     has_version_and_content: false,
+    has_intent: true,
     names_presentations: false,
     has_track_budget: false,
     strictness: 1,
     limits: SceneLimits {
         // The profile has the same pan values as a cinema.
         nearest_pan: iab::profile_1_pan,
-        nearest_name: shortened_name,
+        // Names are fitted when they are written, with those of the groups and the title.
+        nearest_name: |_| None,
+        has_name_per_frame: false,
         has_spread_per_sub_block: true,
         // The profile calls all content mixed.
         has_content_kinds: false,
@@ -52,18 +54,13 @@ static DEFINITION: Definition = Definition {
     },
 };
 
-fn shortened_name(name: &str) -> Option<String> {
-    let is_too_long = name.chars().count() > NAME_LIMIT;
-    is_too_long.then(|| name.chars().take(NAME_LIMIT).collect())
-}
-
 impl Deliverable for Adm {
     fn definition(&self) -> &Definition {
         &DEFINITION
     }
 
-    fn arrange(&self, input: &Programme, _: &Options) -> Result<Option<BoxedStage>, Error> {
-        let flattener = Flattener::new(Format::Adm, BedChoice::Smallest, input)?;
+    fn arranger(&self, input: &Programme, _: &Options) -> Result<Option<BoxedStage>, Error> {
+        let flattener = Flattener::new(Format::Adm, BedChoice::Several, input)?;
         Ok(Some(Box::new(flattener)))
     }
 
@@ -71,7 +68,11 @@ impl Deliverable for Adm {
         if output.target.container != Container::Adm {
             return Err(output.wrong_container());
         }
-        let writer = writer::AdmWriter::new(output).map_err(|error| output.error(error))?;
-        Ok(Opened::for_scene(writer))
+        let details = writer::details_of(output.programme);
+        let notes = changes::notes(output, &details);
+        let writer = writer::AdmWriter::new(output, details);
+        let mut opened = Opened::for_scene(writer.map_err(|error| output.error(error))?);
+        opened.renderer = Some(Noted::boxed(output.programme.clone(), None, notes));
+        Ok(opened)
     }
 }

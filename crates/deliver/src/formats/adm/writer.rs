@@ -3,9 +3,12 @@
 use std::fs::File;
 use std::io::{self, BufWriter};
 
+use soffit_adm::Details;
 use soffit_scene::Frame;
 
+use super::head::Head;
 use super::journal::Journal;
+use crate::Programme;
 use crate::formats::wav::FrameLengths;
 use crate::formats::{Output, Writer};
 
@@ -16,23 +19,35 @@ pub(super) struct AdmWriter {
     has_failed: bool,
 }
 
+/// What the master of a flat programme says beyond its layout.
+pub(super) fn details_of(programme: &Programme) -> Details {
+    let mut details = Details::default();
+    details.beds = programme.roster.beds.clone();
+    details.start_sample = Some(programme.start_sample());
+    details.is_drop_frame = programme.is_drop_frame();
+    details.intent = programme.intent.clone();
+    details
+}
+
 impl AdmWriter {
-    pub fn new(output: &Output) -> io::Result<Self> {
+    pub fn new(output: &Output, details: Details) -> io::Result<Self> {
         let programme = output.programme;
         let layout = soffit_adm::Layout {
             timing: programme.timing,
             start: programme.start,
             title: output.title(),
-            bed: programme.roster.bed.clone(),
+            // The beds are among the details.
+            bed: Vec::new(),
             objects: programme.roster.objects.values().cloned().collect(),
         };
         let destination = output.destination;
         // The metadata waits there until the audio has ended.
         let scratch = destination.scratch()?;
-        let journal = Journal::create(destination, &layout)?;
+        let head = Head::new(programme, output.title());
+        let journal = Journal::create(destination, &head, programme.timing)?;
         let file = BufWriter::with_capacity(1 << 16, destination.file()?);
         Ok(Self {
-            adm: soffit_adm::Writer::new(file, layout, scratch)?,
+            adm: soffit_adm::Writer::with_details(file, layout, details, scratch)?,
             lengths: FrameLengths::new(programme),
             journal,
             has_failed: false,

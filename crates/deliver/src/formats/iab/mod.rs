@@ -73,12 +73,14 @@ pub(super) static FULL: Iab = Iab {
         has_effort: true,
         has_language: false,
         has_version_and_content: false,
+        has_intent: false,
         names_presentations: false,
         has_track_budget: false,
         strictness: 0,
         limits: SceneLimits {
             nearest_pan: limits::full_pan,
             nearest_name: limits::ascii_name,
+            has_name_per_frame: true,
             has_spread_per_sub_block: true,
             has_content_kinds: true,
             fixed_bed_content: None,
@@ -108,12 +110,14 @@ pub(super) static CINEMA: Iab = Iab {
         has_effort: true,
         has_language: false,
         has_version_and_content: false,
+        has_intent: false,
         names_presentations: false,
         has_track_budget: false,
         strictness: 1,
         limits: SceneLimits {
             nearest_pan: limits::profile_1_pan,
             nearest_name: limits::ascii_name,
+            has_name_per_frame: true,
             has_spread_per_sub_block: true,
             has_content_kinds: true,
             // RDD 29 4.3 fixes this byte. Its low bit means "not indicated".
@@ -145,12 +149,14 @@ pub(super) static IMF: Iab = Iab {
         has_effort: false,
         has_language: true,
         has_version_and_content: true,
+        has_intent: false,
         names_presentations: false,
         has_track_budget: false,
         strictness: 1,
         limits: SceneLimits {
             nearest_pan: limits::profile_1_pan,
             nearest_name: limits::ascii_name,
+            has_name_per_frame: true,
             has_spread_per_sub_block: true,
             has_content_kinds: true,
             fixed_bed_content: None,
@@ -170,7 +176,7 @@ impl Deliverable for Iab {
         &self.definition
     }
 
-    fn arrange(&self, input: &Programme, _: &Options) -> Result<Option<BoxedStage>, Error> {
+    fn arranger(&self, input: &Programme, _: &Options) -> Result<Option<BoxedStage>, Error> {
         let Some(bed) = self.flat_bed else {
             return Ok(None);
         };

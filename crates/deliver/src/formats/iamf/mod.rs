@@ -9,6 +9,7 @@ mod menus;
 mod mixdown;
 mod mixes;
 mod reader;
+mod roles;
 mod settings;
 mod stems;
 mod writer;
@@ -21,7 +22,7 @@ use self::mixdown::Mixdown;
 use self::writer::IamfWriter;
 use super::{Definition, Deliverable, FileKind, Menu, Opened, Output, SceneLimits};
 use crate::conform::Conformed;
-use crate::pipeline::conform::audible_gain;
+use crate::pipeline::conform::{KeptRoles, audible_gain};
 use crate::pipeline::{BoxedStage, Comparison, PipelineStage};
 use crate::{Container, Delivery, Error, Options, Programme};
 
@@ -59,6 +60,7 @@ static DEFINITION: Definition = Definition {
     has_effort: false,
     has_language: true,
     has_version_and_content: false,
+    has_intent: false,
     names_presentations: true,
     has_track_budget: false,
     strictness: 0,
@@ -66,6 +68,7 @@ static DEFINITION: Definition = Definition {
     limits: SceneLimits {
         nearest_pan: pan_to_render,
         nearest_name: |_| None,
+        has_name_per_frame: true,
         has_spread_per_sub_block: true,
         has_content_kinds: true,
         fixed_bed_content: None,
@@ -106,7 +109,11 @@ impl Deliverable for Iamf {
         options.iamf.dialogue.is_some()
     }
 
-    fn arrange(&self, _: &Programme, _: &Options) -> Result<Option<BoxedStage>, Error> {
+    fn kept_roles(&self, programme: &Programme, options: &Options) -> Result<KeptRoles, Error> {
+        Ok(roles::kept_roles(programme, self.separates_speech(options)))
+    }
+
+    fn arranger(&self, _: &Programme, _: &Options) -> Result<Option<BoxedStage>, Error> {
         Ok(None)
     }
 

@@ -15,6 +15,7 @@ mod metadata;
 mod model;
 mod packer;
 mod reader;
+mod roles;
 mod settings;
 mod sidecar;
 mod summary;
@@ -29,6 +30,7 @@ use soffit_scene::FrameRate;
 
 use super::{Definition, Deliverable, FileKind, Menu, Opened, Output, SceneLimits, SideFile};
 use crate::pipeline::BoxedStage;
+use crate::pipeline::conform::KeptRoles;
 use crate::{Container, Delivery, Error, Options, Programme};
 
 /// The only sample rate that PMD has.
@@ -52,6 +54,7 @@ static DEFINITION: Definition = Definition {
     has_effort: false,
     has_language: true,
     has_version_and_content: false,
+    has_intent: false,
     names_presentations: true,
     has_track_budget: true,
     // Snap, zones and decorrelation are lost altogether, where a cinema keeps some of each.
@@ -59,6 +62,7 @@ static DEFINITION: Definition = Definition {
     limits: SceneLimits {
         nearest_pan: limits::nearest_pan,
         nearest_name: limits::nearest_name,
+        has_name_per_frame: false,
         has_spread_per_sub_block: false,
         has_content_kinds: true,
         fixed_bed_content: None,
@@ -98,7 +102,14 @@ impl Deliverable for Pmd {
         Ok(Some(Budget::new(programme, &options.pmd)?))
     }
 
-    fn arrange(&self, input: &Programme, options: &Options) -> Result<Option<BoxedStage>, Error> {
+    fn kept_roles(&self, programme: &Programme, options: &Options) -> Result<KeptRoles, Error> {
+        let presentations = programme.cast.presentations.len().max(1);
+        self.check_settings(options, programme.timing.frame_rate, presentations)?;
+        let budget = Budget::new(programme, &options.pmd)?;
+        Ok(roles::kept_roles(programme, &budget))
+    }
+
+    fn arranger(&self, input: &Programme, options: &Options) -> Result<Option<BoxedStage>, Error> {
         Ok(Some(Box::new(packer::Packer::new(input, &options.pmd)?)))
     }
 

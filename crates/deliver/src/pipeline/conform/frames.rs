@@ -61,6 +61,9 @@ impl Conformer {
         if new_name.is_some() || content != object.description.content {
             changes.insert(Kind::Description);
         }
+        if self.is_renamed_in_vain(object) {
+            log.add(Kind::NotCarried, &format!("name of {}", subject(object)));
+        }
         // The list of changes uses the name that the mixer gave.
         for kind in changes {
             log.add(kind, &subject(object));
@@ -96,6 +99,15 @@ impl Conformer {
         }
         self.faders.insert(object.id, fader);
         changes
+    }
+
+    /// Whether an object has a name here that the file, with one name for each, does not give it.
+    fn is_renamed_in_vain(&self, object: &Object) -> bool {
+        if self.limits.has_name_per_frame || object.description.name.is_none() {
+            return false;
+        }
+        let listed = self.programme.roster.objects.get(&object.id);
+        listed.is_some_and(|listed| listed.name != object.description.name)
     }
 
     /// The name that the format can carry, if that is not the name as it stands.

@@ -1,104 +1,52 @@
-//! Reduces any scene to one bed and objects 1 to N, the same in every frame, each with its own track.
+//! Reduces any scene to beds and objects that are numbered from 1 and are the same in every frame.
+//! Each of their sounds has a track of its own.
 
+mod beds;
+mod intent;
 mod slots;
 
+use std::collections::{BTreeMap, BTreeSet};
+
+pub(crate) use beds::BedChoice;
+use beds::FlatBed;
+use intent::FlatIntent;
 use slots::{FilledSlot, Slots};
 use soffit_render::Renderer;
-use soffit_scene::{Bed, BedChannel, Cast, Channel, Description, Frame, Track, UseCase};
+use soffit_scene::{Bed, Channel, ElementId, Frame, Track, UseCase};
 
 use crate::conform::Kind;
-use crate::pipeline::{Log, PipelineStage};
+use crate::pipeline::{Log, Note, PipelineStage};
 use crate::programme::ROOM;
 use crate::{Error, Format, Programme, Roster};
 
 /// No flat scene has more objects than this, however small its bed.
 const MOST_OBJECTS: usize = 118;
 
-/// The beds that a flat scene can have, smallest first.
-#[rustfmt::skip]
-const BEDS: [&[Channel]; 8] = {
-    use Channel as C;
-    [
-        &[C::L, C::R],
-        &[C::L, C::R, C::C],
-        &[C::L, C::R, C::C, C::LS, C::RS],
-        &[C::L, C::R, C::C, C::LFE, C::LS, C::RS],
-        &[C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS],
-        &[C::L, C::R, C::C, C::LFE, C::LSS, C::RSS, C::LRS, C::RRS],
-        &[C::L, C::R, C::C, C::LSS, C::RSS, C::LRS, C::RRS, C::LTS, C::RTS],
-        &C::BED,
-    ]
-};
-
-/// Which bed a format's files have.
-#[derive(Clone, Copy)]
-pub(crate) enum BedChoice {
-    /// Always 7.1.2.
-    Full,
-    /// The smallest that has every channel of the mix.
-    Smallest,
-}
-
-impl BedChoice {
-    /// The bed for a mix that has these channels.
-    fn bed_for(self, channels: &[Channel]) -> &'static [Channel] {
-        match self {
-            Self::Full => &Channel::BED,
-            Self::Smallest if channels.is_empty() => &[],
-            Self::Smallest => BEDS
-                .into_iter()
-                .find(|bed| channels.iter().all(|channel| bed.contains(channel)))
-                .unwrap_or(&Channel::BED),
-        }
-    }
-}
-
 pub(crate) struct Flattener {
     /// The stream that comes out.
     programme: Programme,
     next_frame: i64,
-    bed: FlatBed,
-    /// Renders all beds of the input into the one.
-    bed_renderer: Renderer,
-    /// Whether the bed has more channels than the mix.
-    is_bed_padded: bool,
+    mixers: Vec<BedMixer>,
+    /// The index of the mixer for each bed in the input's roster. Any other goes to the first.
+    mixer_indices: BTreeMap<u32, usize>,
     slots: Slots,
+    notes: Vec<Note>,
 }
 
-/// The one bed of the output.
-struct FlatBed {
-    /// It is empty if the output has no bed.
-    channels: &'static [Channel],
-    /// That of the input's first bed.
-    description: Description,
-}
-
-impl FlatBed {
-    /// The beds of a frame, which are this one or none.
-    fn beds(&self, channels: Vec<BedChannel>) -> Vec<Bed> {
-        if channels.is_empty() {
-            return Vec::new();
-        }
-        let mut bed = Bed::new(1, channels);
-        bed.description = self.description.clone();
-        vec![bed]
-    }
+/// Renders some beds of the input into one of the output.
+struct BedMixer {
+    bed: FlatBed,
+    renderer: Renderer,
 }
 
 impl Flattener {
     pub fn new(format: Format, choice: BedChoice, input: &Programme) -> Result<Self, Error> {
         let Programme { roster, timing, .. } = input;
-        let bed = FlatBed {
-            channels: choice.bed_for(&roster.bed),
-            description: match roster.beds.first() {
-                Some(first) => first.description.clone(),
-                None => Description::default(),
-            },
-        };
-
         // A format's limit allows for a full bed. What a smaller one leaves is free for objects.
-        let spare_tracks = Channel::BED.len() - bed.channels.len();
-        let limit = (format.object_limit(timing.sample_rate) + spare_tracks).min(MOST_OBJECTS);
+        let all_tracks = format.object_limit(timing.sample_rate) + Channel::BED.len();
+        // Objects share slots only if they would have to beside a single bed.
+        let one_bed = beds::track_count(&choice.beds_for(input, 0));
+        let limit = (all_tracks - one_bed).min(MOST_OBJECTS);
         let at_once = roster.most_objects;
         if at_once > limit {
             return Err(Error::Refused(format!(
@@ -106,51 +54,95 @@ impl Flattener {
             )));
         }
         let slots = Slots::new(roster, limit, timing.frame_rate.sub_blocks());
+        let beds = choice.beds_for(input, all_tracks - slots.count());
 
+        let flat = FlatIntent::new(input, &beds, &slots);
+        let silent_beds = beds.iter().map(FlatBed::silent_bed).collect();
         let programme = Programme {
-            roster: flat_roster(&bed, &slots),
-            cast: Cast::default(),
+            roster: Roster::flat(silent_beds, slots.descriptions()),
+            cast: flat.cast,
+            intent: flat.intent,
             ..input.clone()
         };
+        let mut mixers = Vec::new();
+        let mut mixer_indices = BTreeMap::new();
+        for (index, bed) in beds.into_iter().enumerate() {
+            for source in &bed.sources {
+                mixer_indices.insert(source.id, index);
+            }
+            let renderer = Renderer::for_speakers(bed.channels, ROOM, *timing);
+            mixers.push(BedMixer { bed, renderer });
+        }
         Ok(Self {
             programme,
             next_frame: 0,
-            bed_renderer: Renderer::for_speakers(bed.channels, ROOM, *timing),
-            is_bed_padded: bed.channels.len() > roster.bed.len(),
-            bed,
+            mixers,
+            mixer_indices,
             slots,
+            notes: flat.notes,
         })
     }
 
-    /// Notes what the beds of a frame lose by becoming one.
-    fn note_beds(&self, beds: &[Bed], log: &mut Log) {
-        if self.is_bed_padded {
-            log.add(Kind::BedPadded, "bed");
-        }
-        if beds.iter().filter_map(|bed| bed.select(ROOM)).count() > 1 {
-            log.add(Kind::BedsMerged, "bed");
-        }
+    /// The beds of a frame that go to each mixer.
+    fn sort_beds<'a>(&self, beds: &'a [Bed]) -> Vec<Vec<&'a Bed>> {
+        // Beds that have nowhere to go are still looked at for what they lose.
+        let mut sorted = vec![Vec::new(); self.mixers.len().max(1)];
         for bed in beds {
-            let depends_on_room = bed.use_case != UseCase::ALWAYS
-                || !bed.alternatives.is_empty()
-                || !bed.remaps.is_empty();
-            if depends_on_room {
-                log.add(Kind::Alternatives, &format!("bed {}", bed.id));
+            // The roster knows a bed by the id of the version that plays.
+            let id = bed.select(ROOM).map_or(bed.id, |(version, _)| version.id);
+            let index = self.mixer_indices.get(&id).copied().unwrap_or(0);
+            sorted[index].push(bed);
+        }
+        sorted
+    }
+
+    /// Adds the output's beds and their tracks to `flat`.
+    fn mix_beds(&mut self, frame: &Frame, flat: &mut Frame, log: &mut Log) {
+        let sorted = self.sort_beds(&frame.beds);
+        if self.mixers.is_empty() {
+            note_beds(&sorted[0], &[], log);
+        }
+        for (mixer, sources) in self.mixers.iter_mut().zip(sorted) {
+            if mixer.bed.is_padded {
+                log.add(Kind::BedPadded, "bed");
             }
-            let Some((version, remap)) = bed.select(ROOM) else {
-                continue;
-            };
-            for entry in &version.channels {
-                let mut note = |kind| log.add(kind, &format!("bed {}", entry.channel));
-                if remap.is_none() && !self.bed.channels.contains(&entry.channel) {
-                    note(Kind::BedChannel);
-                }
-                if entry.gain != 1.0 {
-                    note(Kind::Gain);
-                }
-                if entry.decorrelation != 0.0 {
-                    note(Kind::BedDecorrelation);
-                }
+            note_beds(&sources, mixer.bed.channels, log);
+            let ids: BTreeSet<_> = sources.iter().map(|bed| ElementId::Bed(bed.id)).collect();
+            let feeds = mixer.renderer.render_where(frame, |id| ids.contains(&id));
+            let mut bed = mixer.bed.silent_bed();
+            for (channel, samples) in bed.channels.iter_mut().zip(feeds) {
+                channel.track = Some(add_track(flat, samples));
+            }
+            flat.beds.push(bed);
+        }
+    }
+}
+
+/// Notes what some beds of a frame lose by becoming one that has these channels.
+fn note_beds(beds: &[&Bed], channels: &[Channel], log: &mut Log) {
+    if beds.iter().filter_map(|bed| bed.select(ROOM)).count() > 1 {
+        log.add(Kind::BedsMerged, "bed");
+    }
+    for bed in beds {
+        let depends_on_room = bed.use_case != UseCase::ALWAYS
+            || !bed.alternatives.is_empty()
+            || !bed.remaps.is_empty();
+        if depends_on_room {
+            log.add(Kind::Alternatives, &format!("bed {}", bed.id));
+        }
+        let Some((version, remap)) = bed.select(ROOM) else {
+            continue;
+        };
+        for entry in &version.channels {
+            let mut note = |kind| log.add(kind, &format!("bed {}", entry.channel));
+            if remap.is_none() && !channels.contains(&entry.channel) {
+                note(Kind::BedChannel);
+            }
+            if entry.gain != 1.0 {
+                note(Kind::Gain);
+            }
+            if entry.decorrelation != 0.0 {
+                note(Kind::BedDecorrelation);
             }
         }
     }
@@ -164,15 +156,7 @@ impl PipelineStage for Flattener {
     fn process(&mut self, frame: Frame, log: &mut Log) -> Result<Vec<Frame>, Error> {
         let len = self.programme.timing.frame_len(self.next_frame);
         let mut flat = Frame::default();
-
-        self.note_beds(&frame.beds, log);
-        let feeds = self.bed_renderer.render_beds(&frame);
-        let mut channels = Vec::new();
-        for (&channel, samples) in self.bed.channels.iter().zip(feeds) {
-            let track = add_track(&mut flat, samples);
-            channels.push(BedChannel::new(channel, Some(track)));
-        }
-        flat.beds = self.bed.beds(channels);
+        self.mix_beds(&frame, &mut flat, log);
 
         let filled = self.slots.fill(&frame.objects, frame.tracks, len, log)?;
         for FilledSlot {
@@ -187,22 +171,9 @@ impl PipelineStage for Flattener {
         self.next_frame += 1;
         Ok(vec![flat])
     }
-}
 
-/// What every flattened frame holds.
-fn flat_roster(bed: &FlatBed, slots: &Slots) -> Roster {
-    let silent_channels = bed
-        .channels
-        .iter()
-        .map(|&channel| BedChannel::new(channel, None))
-        .collect();
-    let objects = slots.descriptions().count();
-    Roster {
-        bed: bed.channels.to_vec(),
-        beds: bed.beds(silent_channels),
-        objects: (1..).zip(slots.descriptions()).collect(),
-        most_objects: objects,
-        tracks: (1..=(bed.channels.len() + objects) as u32).collect(),
+    fn notes(&self) -> Vec<Note> {
+        self.notes.clone()
     }
 }
 

@@ -56,6 +56,14 @@ impl Slots {
         }
     }
 
+    pub fn count(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub fn are_reused(&self) -> bool {
+        self.are_reused
+    }
+
     /// The description of each slot, in order.
     pub fn descriptions(&self) -> impl Iterator<Item = Description> {
         self.slots.iter().map(|slot| slot.description.clone())
