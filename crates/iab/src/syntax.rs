@@ -42,4 +42,5 @@ rules! {
     DLC_SAMPLE_RATE: Error, "ST 2098-2 10.2.2";
     DLC_REGIONS: Error, "ST 2098-2 10.7.6";
     DLC_RESIDUALS: Error, "ST 2098-2 9.6";
+    DLC_SAMPLE_RANGE: Error, "ST 2098-2 10.2.3";
 }

@@ -23,7 +23,7 @@ struct DlcJob<'a, T> {
 /// makes of each. The decoder takes several elements at once, which may be of different frames.
 pub(crate) fn decode_dlc_elements<T: Send>(
     frames: &[Frame],
-    convert: impl Fn(&Frame, dlc::Decoded) -> T + Sync,
+    convert: impl Fn(&Frame, dlc::Outcome) -> T + Sync,
 ) -> Vec<DlcResults<T>> {
     let mut results: Vec<DlcResults<T>> = frames
         .iter()
@@ -52,12 +52,12 @@ pub(crate) fn decode_dlc_elements<T: Send>(
 }
 
 /// Does up to [`dlc::LANES`] jobs, all of one timing.
-fn decode_together<T>(jobs: &mut [DlcJob<T>], convert: impl Fn(&Frame, dlc::Decoded) -> T) {
+fn decode_together<T>(jobs: &mut [DlcJob<T>], convert: impl Fn(&Frame, dlc::Outcome) -> T) {
     let elements: Vec<&[u8]> = jobs.iter().map(|job| job.data).collect();
     let outcomes = dlc::decode(&elements, jobs[0].frame.timing, dlc::Layers::All);
     for (job, outcome) in jobs.iter_mut().zip(outcomes) {
         *job.result = Some(match outcome {
-            Ok(decoded) => Ok(convert(job.frame, decoded)),
+            Ok(outcome) => Ok(convert(job.frame, outcome)),
             Err(fault) => Err(job.frame.error_in_dlc(job.index, fault)),
         });
     }
@@ -92,7 +92,7 @@ impl Frame {
             return Ok(None);
         };
         match dlc::decode(&[data], self.timing, layers).swap_remove(0) {
-            Ok(decoded) => Ok(Some(decoded)),
+            Ok(outcome) => Ok(Some(outcome.decoded)),
             Err(fault) => Err(self.error_in_dlc(index, fault)),
         }
     }

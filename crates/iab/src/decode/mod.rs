@@ -15,8 +15,8 @@ use crate::{Error, Fault};
 
 /// As [`Frame::to_scene`] for each. Frames with few tracks decode faster together.
 pub fn to_scenes(frames: &[Frame]) -> Vec<Result<scene::Frame, Error>> {
-    let dlc_samples = decode_dlc_elements(frames, |frame, decoded| {
-        sample::from_justified(decoded.samples, frame.bits)
+    let dlc_samples = decode_dlc_elements(frames, |frame, outcome| {
+        sample::from_justified(outcome.decoded.samples, frame.bits)
     });
     frames
         .par_iter()
@@ -33,8 +33,9 @@ fn track_id(element: &Element) -> Option<u32> {
 impl Frame {
     /// Decodes the frame, its audio included, on the current rayon pool.
     ///
-    /// Fails where the sound would be a guess: on damaged audio, on a reference to audio that is
-    /// not there or is there twice, and on a remap that does not fit its bed.
+    /// Fails where the sound would be a guess: on damaged audio, on audio beyond full scale, on a
+    /// reference to audio that is not there or is there twice, and on a remap that does not fit its
+    /// bed.
     pub fn to_scene(&self) -> Result<scene::Frame, Error> {
         to_scenes(std::slice::from_ref(self)).swap_remove(0)
     }

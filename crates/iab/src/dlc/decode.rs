@@ -4,7 +4,7 @@
 
 use soffit_scene::Timing;
 
-use super::restore::{LANES, restore};
+use super::restore::{LANES, Restored, restore};
 use super::{
     Decoded, EXTENDED_RATE, K_CODE_BITS, Layer, Layers, ORDER_BITS, REGION_COUNT_BITS,
     REGION_LENGTH_BITS, Region, SAMPLE_RATE_BITS, SHIFT_BITS, Shape, layers, rice,
@@ -15,8 +15,15 @@ use crate::{Fault, syntax};
 
 type Result<T> = std::result::Result<T, LocatedFault>;
 
+/// An element that has been decoded.
+pub(crate) struct Outcome {
+    pub decoded: Decoded,
+    /// Whether the base layer of 96 kHz audio is beyond full scale when it is played alone.
+    pub base_wraps: bool,
+}
+
 /// Decodes up to [`LANES`] elements, each given as the bytes that follow DLCSize.
-pub(crate) fn decode(elements: &[&[u8]], timing: Timing, wanted: Layers) -> Vec<Result<Decoded>> {
+pub(crate) fn decode(elements: &[&[u8]], timing: Timing, wanted: Layers) -> Vec<Result<Outcome>> {
     let Some(shape) = Shape::of_base(timing.frame_rate) else {
         let fault = || Fault::malformed(syntax::DLC_FRAME_RATE, "DLC is not allowed at 23.976 fps");
         return elements.iter().map(|_| Err(fault().at(0))).collect();
@@ -27,8 +34,23 @@ pub(crate) fn decode(elements: &[&[u8]], timing: Timing, wanted: Layers) -> Vec<
         .map(|data| Lane::open(data, has_extension))
         .collect();
     add_layer(&mut lanes, shape);
-    if has_extension && wanted == Layers::All {
-        add_layer(&mut lanes, shape.extension());
+    if has_extension {
+        for lane in lanes.iter_mut().flatten() {
+            lane.base_wraps = first_out_of_range(&lane.samples, lane.shift_bits).is_some();
+        }
+        if wanted == Layers::All {
+            add_layer(&mut lanes, shape.extension());
+        }
+    }
+    let is_base_alone = has_extension && wanted == Layers::Base;
+    if !is_base_alone {
+        for outcome in &mut lanes {
+            if let Ok(lane) = outcome
+                && let Err(fault) = lane.check_range()
+            {
+                *outcome = Err(fault);
+            }
+        }
     }
     lanes
         .into_iter()
@@ -52,11 +74,33 @@ fn add_layer(lanes: &mut [Result<Lane>], shape: Shape) {
         .map(|outcome| outcome.as_ref().map_or(&[][..], Lane::latest_regions))
         .collect();
     let restored = restore(&residuals, &regions, shape);
-    for (outcome, samples) in lanes.iter_mut().zip(restored) {
+    for (outcome, layer) in lanes.iter_mut().zip(restored) {
         if let Ok(lane) = outcome {
-            lane.add_samples(samples);
+            lane.add_samples(layer);
         }
     }
+}
+
+/// The index of the first sample that would lose its top bits when it is shifted.
+///
+/// B.10 leaves audio of every bit depth left-justified in 32 bits, so these are the samples outside
+/// the range of 10.2.3.
+pub(super) fn first_out_of_range(samples: &[i32], shift_bits: u32) -> Option<usize> {
+    // The complement of a negative sample has as many bits as the sample needs beside its sign.
+    let magnitude_bits = |sample: i32| sample ^ (sample >> 31);
+    let limit = i32::MAX >> shift_bits;
+    // This is much faster than a search, which is then needed only in a faulty stream.
+    let bits_in_use = soffit_simd::vectorised!(
+        samples
+            .iter()
+            .fold(0, |bits, &sample| bits | magnitude_bits(sample))
+    );
+    if bits_in_use <= limit {
+        return None;
+    }
+    samples
+        .iter()
+        .position(|&sample| magnitude_bits(sample) > limit)
 }
 
 /// An element that is part-way decoded.
@@ -66,6 +110,9 @@ struct Lane<'a> {
     layers: Vec<Layer>,
     /// The audio of the layers so far, not yet shifted.
     samples: Vec<i32>,
+    /// The first sample of the latest layer that a predictor took past 32 bits.
+    first_wrapped: Option<usize>,
+    base_wraps: bool,
 }
 
 impl<'a> Lane<'a> {
@@ -82,6 +129,8 @@ impl<'a> Lane<'a> {
             shift_bits,
             layers: Vec::new(),
             samples: Vec::new(),
+            first_wrapped: None,
+            base_wraps: false,
         })
     }
 
@@ -134,29 +183,50 @@ impl<'a> Lane<'a> {
     }
 
     /// Takes the samples of a layer. Those of an extension are added to the interpolated base.
-    fn add_samples(&mut self, mut samples: Vec<i32>) {
+    fn add_samples(&mut self, layer: Restored) {
+        let mut samples = layer.samples;
         let base = layers::interpolate(&self.samples);
         for (sample, from_base) in samples.iter_mut().zip(base) {
             *sample = sample.wrapping_add(from_base);
         }
         self.samples = samples;
+        self.first_wrapped = layer.first_wrapped;
     }
 
-    fn finish(self) -> Decoded {
+    /// Fails if a sample is beyond full scale, since it would come out with the opposite sign.
+    fn check_range(&self) -> Result<()> {
+        // With few ShiftBits, a sample can wrap before it is shifted.
+        let first = first_out_of_range(&self.samples, self.shift_bits).or(self.first_wrapped);
+        let Some(index) = first else {
+            return Ok(());
+        };
+        let message = format!(
+            "sample {index} decodes to more than full scale, which the bit depth cannot hold"
+        );
+        Err(Fault::malformed(syntax::DLC_SAMPLE_RANGE, message).at(0))
+    }
+
+    fn finish(self) -> Outcome {
         let Self {
             bits,
             shift_bits,
             layers,
             mut samples,
+            base_wraps,
+            ..
         } = self;
         soffit_simd::vectorised!(for sample in &mut samples {
             *sample <<= shift_bits;
         });
-        Decoded {
+        let decoded = Decoded {
             samples,
             shift_bits,
             layers,
             unread: bits.left(),
+        };
+        Outcome {
+            decoded,
+            base_wraps,
         }
     }
 }

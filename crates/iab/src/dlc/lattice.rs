@@ -115,17 +115,22 @@ impl Predictor {
     }
 
     /// Turns the residuals from `start` to the end of `samples` into samples, as B.8 has it. Before
-    /// the frame all samples are zero.
-    pub fn restore(&self, samples: &mut [i32], start: usize) {
+    /// the frame all samples are zero. Gives the index of the first that did not fit in 32 bits.
+    pub fn restore(&self, samples: &mut [i32], start: usize) -> Option<usize> {
+        let mut first_wrapped = None;
         for index in start..samples.len() {
             let newest_first = samples[..index].iter().rev();
             let mut sum = 0i64;
             for (&tap, &earlier) in self.taps[1..=self.order].iter().zip(newest_first) {
                 sum = sum.wrapping_sub(i64::from(tap) * i64::from(earlier));
             }
-            let prediction = (sum >> FRACTION_BITS) as i32;
-            samples[index] = samples[index].wrapping_add(prediction);
+            let sample = i64::from(samples[index]) + (sum >> FRACTION_BITS);
+            if i32::try_from(sample).is_err() {
+                first_wrapped.get_or_insert(index);
+            }
+            samples[index] = sample as i32;
         }
+        first_wrapped
     }
 
     /// The residuals of a range, unless one would need more than 30 bits or decoders might differ.

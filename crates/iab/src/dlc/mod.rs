@@ -1,7 +1,8 @@
 //! AudioDataDLC, the lossless coder of 9.6, 10.7 and Annex B.
 //!
-//! Decoding follows Annex B to the bit; where its 32-bit values would overflow, they wrap. Encoding
-//! never relies on that, and keeps to forms on which decoders agree: ShiftBits is 32 less the bit
+//! Decoding follows Annex B to the bit; where its 32-bit values would overflow on the way to a
+//! sample, they wrap. A sample that is itself beyond full scale is a fault (10.2.3). Encoding never
+//! relies on wrapping, and keeps to forms on which decoders agree: ShiftBits is 32 less the bit
 //! depth, RiceRemBits is never 0, and the 96 kHz extension layer has no predictor.
 //!
 //! An element has one layer, or two at 96 kHz. A layer is cut into sub blocks. Up to three regions
@@ -13,6 +14,8 @@ mod decode;
 mod encode;
 mod lattice;
 mod layers;
+#[cfg(test)]
+pub(crate) mod range_tests;
 mod restore;
 mod rice;
 mod search;
@@ -21,7 +24,7 @@ mod twins;
 
 use soffit_scene::FrameRate;
 
-pub(crate) use decode::decode;
+pub(crate) use decode::{Outcome, decode};
 pub(crate) use encode::Coder;
 pub(crate) use layers::Excerpt;
 pub(crate) use restore::LANES;
@@ -80,7 +83,8 @@ soffit_scene::serde_as_text!(Effort);
 pub enum Layers {
     /// The lossless audio at the frame's sample rate.
     All,
-    /// The 48 kHz base layer alone, which leads the full audio by 8 of its samples.
+    /// The 48 kHz base layer alone, which leads the full audio by 8 of its samples. Some encoders
+    /// let it pass full scale where the full audio does not, and there it wraps, as in B.10.
     Base,
 }
 

@@ -31,6 +31,14 @@ impl Weights {
     }
 }
 
+/// One layer of one element, after its predictors.
+#[derive(Debug, PartialEq)]
+pub(super) struct Restored {
+    pub samples: Vec<i32>,
+    /// The index of the first sample that did not fit in 32 bits.
+    pub first_wrapped: Option<usize>,
+}
+
 /// How far one lane has got.
 #[derive(Clone, Copy, Default)]
 struct Progress {
@@ -61,7 +69,7 @@ pub(super) fn restore(
     residuals: &[[i32; LANES]],
     regions: &[&[Region]],
     shape: Shape,
-) -> Vec<Vec<i32>> {
+) -> Vec<Restored> {
     let mut samples: Vec<Vec<i32>> = regions
         .iter()
         .map(|_| Vec::with_capacity(residuals.len()))
@@ -103,13 +111,19 @@ pub(super) fn restore(
         floats.copy_within(shape.block_len.., 0);
     }
 
-    for (lane, lane_samples) in samples.iter_mut().enumerate() {
+    let mut restored = Vec::with_capacity(samples.len());
+    for (lane, samples) in samples.into_iter().enumerate() {
         if progress[lane].needs_integers {
             let lane_residuals = residuals.iter().map(|row| row[lane]).collect();
-            *lane_samples = restore_in_integers(lane_residuals, regions[lane], shape);
+            restored.push(restore_in_integers(lane_residuals, regions[lane], shape));
+        } else {
+            restored.push(Restored {
+                samples,
+                first_wrapped: None,
+            });
         }
     }
-    samples
+    restored
 }
 
 /// The samples of one element, as Annex B computes them.
@@ -117,15 +131,20 @@ pub(super) fn restore_in_integers(
     residuals: Vec<i32>,
     regions: &[Region],
     shape: Shape,
-) -> Vec<i32> {
+) -> Restored {
     let mut samples = residuals;
+    let mut first_wrapped = None;
     let mut start = 0;
     for region in regions {
         let end = start + region.length * shape.block_len;
-        Predictor::new(&region.k).restore(&mut samples[..end], start);
+        let wrapped = Predictor::new(&region.k).restore(&mut samples[..end], start);
+        first_wrapped = first_wrapped.or(wrapped);
         start = end;
     }
-    samples
+    Restored {
+        samples,
+        first_wrapped,
+    }
 }
 
 /// Fills `samples` after its first rows, which are history: one for each of the weights, whose

@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use soffit_simd::each_level;
 
+use super::decode::first_out_of_range;
 use super::lattice::{Predictor, Signal};
 use super::restore::{LANES, restore, restore_in_integers};
 use super::{CODE_WIDTH_BITS, Region, Shape, analyse, rice};
@@ -150,6 +151,18 @@ proptest! {
     }
 
     #[test]
+    fn a_sample_is_out_of_range_if_shifting_it_leaves_32_bits(
+        samples in any_values(30),
+        shift_bits in 0..32u32,
+    ) {
+        let leaves_32_bits = |&sample: &i32| i32::try_from(i64::from(sample) << shift_bits).is_err();
+        let expected = samples.iter().position(leaves_32_bits);
+        for found in each_level(|| first_out_of_range(&samples, shift_bits)) {
+            prop_assert_eq!(found, expected);
+        }
+    }
+
+    #[test]
     fn residuals_are_what_annex_b_undoes(
         samples in any_values(23),
         k_codes in any_k_codes(),
@@ -161,7 +174,7 @@ proptest! {
         prop_assert!(wider.iter().all(|found| *found == residuals));
         if let Some(residuals) = residuals {
             let mut restored = [&samples[..start], &residuals].concat();
-            predictor.restore(&mut restored, start);
+            prop_assert_eq!(predictor.restore(&mut restored, start), None);
             prop_assert_eq!(restored, samples);
         } else {
             prop_assert!(k_codes.iter().any(|code| !GENTLE_K_CODES.contains(code)));

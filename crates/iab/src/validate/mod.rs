@@ -1,6 +1,7 @@
 //! Checks a stream against ST 2098-2 and the profiles built on it.
 //!
-//! Each profile has a file, which opens with the table of its rules.
+//! Each profile has a file, which opens with the table of its rules. A stream that breaks a "shall"
+//! has an error. A warning is for a "should", or for what is allowed but unlikely to be meant.
 
 mod imf;
 mod rdd29;

@@ -12,6 +12,7 @@ rules! {
     FRAME_RATE: Error, "RDD 29 5.2.4";
     NO_PCM: Error, "RDD 29 5.1.1";
     NO_AUTHORING_TOOL: Error, "RDD 29 5.1.1";
+    // The clause has decoders skip such an element, and does not forbid it.
     ELEMENT_DEFINED: Warning, "RDD 29 5.1.1";
 
     // Beds.

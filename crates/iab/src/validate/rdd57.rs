@@ -18,10 +18,12 @@ rules! {
     BED_CHANNEL_COUNT: Error, "RDD 57 8.1.3";
     BED_COUNT: Error, "RDD 57 8.1.6";
     SIMULTANEOUS_BEDS: Error, "RDD 57 B7";
-    BED_PRESENT: Warning, "RDD 57 6.2";
-    CONSTANT_BED: Warning, "RDD 57 6.2";
+    BED_PRESENT: Error, "RDD 57 6.2";
     OBJECT_COUNT: Error, "RDD 57 8.1.4";
     SIMULTANEOUS_OBJECTS: Error, "RDD 57 O7";
+
+    // RDD 57 does not ask for these, but some cinema checks do. Each cites the nearest clause.
+    CONSTANT_BED: Warning, "RDD 57 6.2";
     OBJECTS_NUMBERED_IN_TURN: Warning, "RDD 57 O1";
 
     // Any element.

@@ -7,6 +7,7 @@ use soffit_scene::{Channel, UseCase};
 use super::Report;
 use crate::code::WALL;
 use crate::decode::decode_dlc_elements;
+use crate::dlc;
 use crate::element::{Bed, Description, Element, Frame, Object, PanInfo, id};
 use crate::field::NO_AUDIO;
 use crate::rule::{Rule, rules};
@@ -15,12 +16,15 @@ rules! {
     // The frame.
     CONSTANT_FORMAT: Error, "ST 2098-2 10.2";
     RENDERED_LIMIT: Error, "ST 2098-2 C.1.1";
-    MAX_RENDERED: Warning, "ST 2098-2 10.2.5";
+    MAX_RENDERED: Error, "ST 2098-2 10.2.5";
 
     // Audio elements, and the numbers that link elements.
     DLC_FILLS_ELEMENT: Error, "ST 2098-2 9.6";
+    // The range of 10.2.3 binds the frame's samples, which at 96 kHz are those of both layers.
+    DLC_BASE_IN_RANGE: Warning, "ST 2098-2 B.10";
     AUDIO_ID_NOT_ZERO: Error, "ST 2098-2 10.7.1";
     AUDIO_ID_UNIQUE: Error, "ST 2098-2 10.7.1";
+    // The clause allows such audio, and has decoders ignore it.
     AUDIO_USED: Warning, "ST 2098-2 10.7.1";
     AUDIO_EXISTS: Error, "ST 2098-2 10.3.6";
     META_ID_UNIQUE: Error, "ST 2098-2 10.3.1";
@@ -51,6 +55,7 @@ rules! {
     TOOL_URI: Error, "ST 2098-2 10.9.1";
     USER_ID_LABEL: Error, "ST 2098-2 10.10.1";
     ALLOWED_UNDER_PARENT: Error, "ST 2098-2 Table 4";
+    // The clause provides for the elements of later editions, and has decoders skip them.
     ELEMENT_ID_DEFINED: Warning, "ST 2098-2 10.1.1";
 }
 
@@ -109,16 +114,29 @@ const REMAP_CHANNELS: ChannelRules = ChannelRules {
 /// Decodes the DLC elements, to see that they can be decoded and hold nothing more.
 pub(super) fn check_audio(frame: &Frame, report: &mut Report) {
     let frames = std::slice::from_ref(frame);
-    let unread_bytes = decode_dlc_elements(frames, |_, decoded| decoded.unread).swap_remove(0);
-    for (element, unread) in frame.elements.iter().zip(unread_bytes) {
-        match unread {
-            None | Some(Ok(0)) => {}
-            Some(Ok(bytes)) => {
-                let message = format!("{bytes} bytes follow its audio");
-                report.element(element, DLC_FILLS_ELEMENT, message);
-            }
+    let without_samples = |_: &Frame, mut outcome: dlc::Outcome| {
+        outcome.decoded.samples = Vec::new();
+        outcome
+    };
+    let outcomes = decode_dlc_elements(frames, without_samples).swap_remove(0);
+    for (element, outcome) in frame.elements.iter().zip(outcomes) {
+        match outcome {
+            None => {}
+            Some(Ok(outcome)) => check_dlc(element, &outcome, report),
             Some(Err(error)) => report.unreadable(&element.name(), &error),
         }
+    }
+}
+
+fn check_dlc(element: &Element, outcome: &dlc::Outcome, report: &mut Report) {
+    let unread = outcome.decoded.unread;
+    if unread > 0 {
+        let message = format!("{unread} bytes follow its audio");
+        report.element(element, DLC_FILLS_ELEMENT, message);
+    }
+    if outcome.base_wraps {
+        let message = "its 48 kHz base layer passes full scale, and wraps where it is played alone";
+        report.element(element, DLC_BASE_IN_RANGE, message);
     }
 }
 

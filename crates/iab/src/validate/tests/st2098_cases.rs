@@ -5,6 +5,7 @@ use soffit_scene::Channel;
 use super::frames::*;
 use super::{Case, case, later_case};
 use crate::code::WALL;
+use crate::dlc::range_tests::{base_that_wraps_alone, pack};
 use crate::element::Element;
 use crate::validate::st2098::*;
 
@@ -36,6 +37,14 @@ pub const CASES: &[Case] = &[
         DLC_FILLS_ELEMENT,
         "DLC audio 1: 2 bytes follow its audio",
         |frame| dlc_data(frame).extend([0, 0]),
+    ),
+    case(
+        DLC_BASE_IN_RANGE,
+        "DLC audio 1: its 48 kHz base layer passes full scale, and wraps where it is played alone",
+        |frame| {
+            frame.timing.sample_rate = 96_000;
+            *dlc_data(frame) = pack(8, &base_that_wraps_alone());
+        },
     ),
     case(
         AUDIO_ID_NOT_ZERO,

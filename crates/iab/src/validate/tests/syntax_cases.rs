@@ -6,6 +6,7 @@ use soffit_scene::{Channel, FrameRate};
 
 use super::frames::*;
 use super::{Case, byte_case, case};
+use crate::dlc::range_tests::{PlainLayer, pack};
 use crate::element::{Element, Frame, Level, id};
 use crate::syntax::*;
 
@@ -189,6 +190,11 @@ pub const CASES: &[Case] = &[
         DLC_RESIDUALS,
         "DLC audio 1: its residuals run past its end",
         |frame| dlc_data(frame).truncate(4),
+    ),
+    case(
+        DLC_SAMPLE_RANGE,
+        "DLC audio 1: sample 25 decodes to more than full scale, which the bit depth cannot hold",
+        |frame| *dlc_data(frame) = pack(8, &[PlainLayer::pulse(25, 1 << 23)]),
     ),
 ];
 
