@@ -6,7 +6,9 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 
 use crate::Error;
+use crate::conform::Kind;
 use crate::input::open_file;
+use crate::pipeline::Note;
 
 /// The largest preset, in bytes.
 pub const PRESET_LIMIT: u64 = 1 << 16;
@@ -84,10 +86,44 @@ fn decode_utf16(bytes: &[u8], to_unit: fn([u8; 2]) -> u16) -> Result<String, Str
     String::from_utf16(&units).map_err(|_| "it is not valid UTF-16: save it as UTF-8".into())
 }
 
-/// The start of a name that fits in so many bytes, with spaces for its control characters.
+/// Whether XML 1.0 can hold a character. Names keep to these in every format, so that a file and
+/// the XML that describes it say the same.
+fn is_writable(character: char) -> bool {
+    matches!(character, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
+}
+
+/// Text with a space for each character that a file cannot hold. Line breaks and tabs stay.
+pub(crate) fn writable(text: &str) -> String {
+    text.replace(|character| !is_writable(character), " ")
+}
+
+/// The start of a [`writable`] name that fits in so many bytes.
 pub(crate) fn clip(name: &str, bytes: usize) -> String {
-    let name = name.replace(char::is_control, " ");
+    let name = writable(name);
     name[..name.floor_char_boundary(bytes)].to_owned()
+}
+
+/// The changes by which the `wanted` text became the `carried` one, if it is [`writable`] and may
+/// have been cut.
+pub(crate) fn changes(subject: &str, wanted: &str, carried: &str) -> Vec<Note> {
+    let mut notes = Vec::new();
+    let whole = writable(wanted);
+    if whole != wanted {
+        notes.push(Note {
+            kind: Kind::Description,
+            subject: subject.to_owned(),
+            message: "control characters that the format cannot hold become spaces",
+        });
+    }
+    if carried != whole {
+        notes.push(Note::new(Kind::NameShortened, subject));
+    }
+    notes
+}
+
+/// The change for a language that a format has no code for.
+pub(crate) fn language_not_carried(tag: &str) -> Note {
+    Note::new(Kind::NotCarried, format!("the language \"{tag}\""))
 }
 
 /// The ISO 639-2 code for an RFC 5646 tag.

@@ -1,11 +1,9 @@
 //! What the caller says of a track file that is to be written.
 
-use soffit_scene::Timing;
+use soffit_scene::{Timing, language};
 use uuid::Uuid;
 
 use crate::Kind;
-
-const MAX_LANGUAGE_TAG_BYTES: usize = 42;
 
 /// A bed, as IMF's channel sub-descriptors give it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -45,16 +43,26 @@ pub struct Description {
     pub objects: u16,
 }
 
-/// Whether text has the form of an RFC 5646 language tag.
+impl Description {
+    /// The name of the first text that holds a NUL, where any reader would take it to end.
+    pub(crate) fn text_with_nul(&self) -> Option<&'static str> {
+        let mut texts = vec![
+            ("the title", &self.title),
+            ("the version", &self.title_version),
+            ("the language", &self.language),
+            ("the content symbol", &self.content),
+        ];
+        for bed in &self.beds {
+            if let Some(text) = &bed.text {
+                texts.push(("a bed's name", text));
+            }
+        }
+        let (name, _) = texts.into_iter().find(|(_, text)| text.contains('\0'))?;
+        Some(name)
+    }
+}
+
+/// Whether text has the form of an RFC 5646 language tag. Its subtags need not be registered.
 pub fn is_language_tag(tag: &str) -> bool {
-    let is_language = |part: &str| {
-        (2..=3).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_alphabetic())
-    };
-    let is_subtag = |part: &str| {
-        (1..=8).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_alphanumeric())
-    };
-    let mut parts = tag.split('-');
-    tag.len() <= MAX_LANGUAGE_TAG_BYTES
-        && parts.next().is_some_and(is_language)
-        && parts.all(is_subtag)
+    language::check_form(tag).is_ok()
 }

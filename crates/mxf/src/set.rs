@@ -87,13 +87,13 @@ impl Set {
         let (pairs, _) = self.get(item)?.as_chunks();
         let units: Vec<u16> = pairs.iter().copied().map(u16::from_be_bytes).collect();
         let text = String::from_utf16_lossy(&units);
-        Some(text.trim_end_matches('\0').to_owned())
+        Some(before_terminator(&text))
     }
 
     /// Likewise for text of one byte to a character.
     pub fn ascii_text(&self, item: Item) -> Option<String> {
         let text = String::from_utf8_lossy(self.get(item)?);
-        Some(text.trim_end_matches('\0').to_owned())
+        Some(before_terminator(&text))
     }
 
     /// The elements of a batch; none if the item is absent.
@@ -112,4 +112,9 @@ impl Set {
 pub(crate) fn references<'a>(sets: impl IntoIterator<Item = &'a Set>) -> Vec<u8> {
     let ids: Vec<[u8; 16]> = sets.into_iter().map(Set::reference).collect();
     klv::batch(&ids)
+}
+
+/// Text may end in a NUL, and what follows that is only padding.
+fn before_terminator(text: &str) -> String {
+    text.split('\0').next().unwrap_or_default().to_owned()
 }

@@ -31,6 +31,10 @@ pub struct Writer<W> {
 impl<W: Write + Seek> Writer<W> {
     /// Starts a file.
     pub fn new(output: W, description: Description) -> io::Result<Self> {
+        if let Some(name) = description.text_with_nul() {
+            let message = format!("{name} has a NUL character, which MXF cannot hold");
+            return Err(io::Error::other(message));
+        }
         let mut writer = Self {
             output,
             description,
@@ -187,9 +191,8 @@ mod tests {
     use super::*;
     use crate::TrackFile;
 
-    #[test]
-    fn a_frame_past_the_limit_is_refused_and_the_file_stays_whole() {
-        let description = Description {
+    fn titled(title: &str) -> Description {
+        Description {
             kind: Kind::Cinema,
             asset: uuid::Uuid::new_v4(),
             timing: Timing {
@@ -197,14 +200,28 @@ mod tests {
                 frame_rate: FrameRate::Fps24,
             },
             start: 0,
-            title: "Reel 1".into(),
+            title: title.into(),
             title_version: String::new(),
             language: String::new(),
             content: String::new(),
             beds: Vec::new(),
             objects: 0,
-        };
-        let mut writer = Writer::new(Cursor::new(Vec::new()), description).unwrap();
+        }
+    }
+
+    #[test]
+    fn a_title_that_readers_would_cut_short_is_refused() {
+        let started = Writer::new(Cursor::new(Vec::new()), titled("Reel\0one"));
+        let refusal = started.err().unwrap().to_string();
+        assert_eq!(
+            refusal,
+            "the title has a NUL character, which MXF cannot hold"
+        );
+    }
+
+    #[test]
+    fn a_frame_past_the_limit_is_refused_and_the_file_stays_whole() {
+        let mut writer = Writer::new(Cursor::new(Vec::new()), titled("Reel 1")).unwrap();
         let too_long = vec![0; 1 << 24];
         writer.write(&too_long[1..]).unwrap();
         let refusal = writer.write(&too_long).unwrap_err().to_string();

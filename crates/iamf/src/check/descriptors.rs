@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use soffit_scene::language::{self, Fault};
+
 use super::{Report, Rule};
 use crate::codec::Coding;
 use crate::descriptors::{
@@ -37,7 +39,7 @@ pub(super) fn check(descriptors: &Descriptors, report: &mut impl Report) {
     check_profiles(descriptors, report);
 }
 
-fn has_duplicate(mut ids: impl Iterator<Item = u32>) -> bool {
+fn has_duplicate(mut ids: impl Iterator<Item = impl Ord>) -> bool {
     let mut seen = BTreeSet::new();
     ids.any(|id| !seen.insert(id))
 }
@@ -243,6 +245,38 @@ fn check_mix(descriptors: &Descriptors, mix: &Mix, report: &mut impl Report) {
     }
     for sub_mix in &mix.sub_mixes {
         check_loudness(&sub_mix.loudness, subject, report);
+    }
+    check_languages(mix, subject, report);
+}
+
+/// The labels' languages are tags of BCP 47, and the spoken one is a code of ISO 639-2.
+fn check_languages(mix: &Mix, subject: &str, report: &mut impl Report) {
+    for tag in &mix.languages {
+        match language::check(tag) {
+            Ok(()) => {}
+            Err(fault @ Fault::Unregistered { .. }) => {
+                let message = format!("in the language of its labels, {fault}");
+                report.broken(Rule::LanguageIsRegistered, subject, message);
+            }
+            Err(fault) => {
+                let message = format!("the language of its labels is not a language tag: {fault}");
+                report.broken(Rule::LabelLanguageIsTag, subject, message);
+            }
+        }
+    }
+    if has_duplicate(mix.languages.iter().map(|tag| tag.to_ascii_lowercase())) {
+        let message = "it has labels in one language twice";
+        report.broken(Rule::LabelLanguagesDiffer, subject, message);
+    }
+    let Some(code) = mix.language() else {
+        return;
+    };
+    if code.len() != 3 || !code.bytes().all(|letter| letter.is_ascii_alphabetic()) {
+        let message = "its content_language is not a three-letter code of ISO 639-2";
+        report.broken(Rule::ContentLanguageIsCode, subject, message);
+    } else if let Err(fault) = language::check(code) {
+        let message = format!("in its content_language, {fault}");
+        report.broken(Rule::LanguageIsRegistered, subject, message);
     }
 }
 

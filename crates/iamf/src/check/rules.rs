@@ -60,6 +60,10 @@ rules! {
     // Each mix presentation.
     MixIsNotEmpty: Error, "3.7";
     MixedElementsDiffer: Error, "3.7";
+    LabelLanguageIsTag: Error, "3.7";
+    LabelLanguagesDiffer: Error, "3.7";
+    ContentLanguageIsCode: Error, "3.7";
+    LanguageIsRegistered: Warning, "3.7";
     MixFitsProfile: Warning, "4";
     MixedElementExists: Error, "3.7";
     HasStereoLoudness: Error, "3.7";

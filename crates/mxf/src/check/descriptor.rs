@@ -1,11 +1,13 @@
 //! Checks the essence descriptor and its sub-descriptors.
 
+use soffit_scene::language::{self, Fault};
+
 use super::{Checker, NamedSet, Rule};
+use crate::Kind;
 use crate::kind::SAMPLE_BITS;
 use crate::klv::Ul;
 use crate::labels::*;
 use crate::set::Set;
-use crate::{Kind, is_language_tag};
 
 /// The highest counts that a cinema file may state.
 const MAX_CINEMA_CHANNELS: u64 = 64;
@@ -150,9 +152,8 @@ impl Checker<'_> {
             }
         }
         let tags = self.file.named_tags();
-        if tags.language.is_some_and(|tag| !is_language_tag(&tag)) {
-            let message = "RFC5646SpokenLanguage is not a language tag";
-            self.report(Rule::Language, label.name, message);
+        if let Some(tag) = &tags.language {
+            self.check_language(label, tag);
         }
         let use_class = label.set.text(MCA_USE_CLASS);
         if !go_together(tags.content.as_deref(), use_class.as_deref()) {
@@ -164,6 +165,20 @@ impl Checker<'_> {
         }
         let items = [MCA_TITLE, MCA_TITLE_VERSION, MCA_CONTENT, MCA_USE_CLASS];
         self.require_items(Rule::LabelItemsPresent, label, &items);
+    }
+
+    fn check_language(&mut self, label: NamedSet, tag: &str) {
+        match language::check(tag) {
+            Ok(()) => {}
+            Err(fault @ Fault::Unregistered { .. }) => {
+                let message = format!("in RFC5646SpokenLanguage, {fault}");
+                self.report(Rule::LanguageRegistered, label.name, message);
+            }
+            Err(fault) => {
+                let message = format!("RFC5646SpokenLanguage is not a language tag: {fault}");
+                self.report(Rule::Language, label.name, message);
+            }
+        }
     }
 }
 

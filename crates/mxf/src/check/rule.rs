@@ -18,7 +18,7 @@ rules! {
     HeaderClosed: Error, Standard::Mxf;
     ThisPartition: Error, Standard::Mxf;
     FooterPartition: Error, Standard::Mxf;
-    PreviousPartition: Warning, Standard::TrackFile;
+    PreviousPartition: Error, Standard::Mxf;
     PartitionPattern: Error, Standard::TrackFile;
     PartitionContents: Error, Standard::TrackFile;
     RandomIndex: Error, Standard::Mxf;
@@ -73,7 +73,8 @@ rules! {
     LabelDictionaryId: Error, Standard::TrackFile;
     LabelTags: Error, Standard::TrackFile;
     Language: Error, Standard::TrackFile;
+    LanguageRegistered: Warning, Standard::TrackFile;
     UseClass: Error, Standard::TrackFile;
-    NoChannelId: Warning, Standard::TrackFile;
+    NoChannelId: Error, Standard::TrackFile;
     LabelItemsPresent: Warning, Standard::TrackFile;
 }

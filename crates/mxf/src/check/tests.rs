@@ -45,7 +45,7 @@ const CASES: &[Case] = &[
         rule: Rule::PreviousPartition,
         kind: Kind::Cinema,
         damage: |file| file.edit_pack(1, |pack| pack.previous_offset = 1),
-        finding: "warning: partition at byte 16384: PreviousPartition is not the place of the one before",
+        finding: "error: partition at byte 16384: PreviousPartition is not the place of the one before",
     },
     Case {
         rule: Rule::PartitionPattern,
@@ -369,7 +369,19 @@ const CASES: &[Case] = &[
         rule: Rule::Language,
         kind: Kind::Imf,
         damage: |file| file.set_item(SOUNDFIELD_LABEL, RFC5646_SPOKEN_LANGUAGE, "English"),
-        finding: "error: soundfield label: RFC5646SpokenLanguage is not a language tag [ST 2067-201]",
+        finding: "error: soundfield label: RFC5646SpokenLanguage is not a language tag: it must start with",
+    },
+    Case {
+        rule: Rule::Language,
+        kind: Kind::Imf,
+        damage: |file| file.set_item(SOUNDFIELD_LABEL, RFC5646_SPOKEN_LANGUAGE, "en-US-GB"),
+        finding: "error: soundfield label: RFC5646SpokenLanguage is not a language tag: its parts must be",
+    },
+    Case {
+        rule: Rule::LanguageRegistered,
+        kind: Kind::Imf,
+        damage: |file| file.set_item(SOUNDFIELD_LABEL, RFC5646_SPOKEN_LANGUAGE, "jp"),
+        finding: "warning: soundfield label: in RFC5646SpokenLanguage, \"jp\" is not a known language",
     },
     Case {
         rule: Rule::UseClass,
@@ -387,7 +399,7 @@ const CASES: &[Case] = &[
         rule: Rule::NoChannelId,
         kind: Kind::Imf,
         damage: |file| file.set_item(SOUNDFIELD_LABEL, MCA_CHANNEL_ID, 1u32.to_be_bytes()),
-        finding: "warning: soundfield label: it has an MCAChannelID [ST 2067-201]",
+        finding: "error: soundfield label: it has an MCAChannelID [ST 2067-201]",
     },
     Case {
         rule: Rule::LabelItemsPresent,

@@ -1,8 +1,9 @@
-//! RDD 57 section 7, on a cinema composition playlist.
+//! RDD 57 section 7 and the language tags, on a cinema composition playlist.
 
+use soffit_scene::language::{self, Fault};
 use soffit_scene::{Finding, Findings};
 
-use super::read::{Extension, Playlist, Property};
+use super::read::{Extension, Playlist, Property, StatedLanguage};
 use super::{EXTENSION_NAME, EXTENSION_SCOPE, PROFILE_1, PROFILE_PROPERTY};
 use crate::labels::IAB_CODING;
 use crate::rules::rules;
@@ -14,6 +15,7 @@ rules! {
 
     IabTrackPresent: Error, "RDD 57 6.1";
     TitlePresent: Error, "RDD 57 7.1";
+    // These two say "shall", but by 7.3 a playlist without them still conforms.
     TitleNamesIab: Warning, "RDD 57 7.1";
     ProfilePresent: Warning, "RDD 57 7.2";
     ProfileValue: Error, "RDD 57 7.2";
@@ -21,6 +23,8 @@ rules! {
     ExtensionScope: Error, "RDD 57 7.2";
     ExtensionName: Error, "RDD 57 7.2";
     ExtensionPlace: Error, "RDD 57 7.2";
+    LanguageForm: Error, "RFC 5646";
+    LanguageRegistered: Warning, "RFC 5646";
 }
 
 impl Rule {
@@ -29,6 +33,7 @@ impl Rule {
         match self {
             Self::IabTrackPresent => "AuxData",
             Self::TitlePresent | Self::TitleNamesIab => "ContentTitleText",
+            Self::LanguageForm | Self::LanguageRegistered => "language",
             _ => "ExtensionMetadata",
         }
     }
@@ -84,6 +89,27 @@ fn check_playlist(playlist: &Playlist, report: &mut impl FnMut(Rule, String)) {
     if !has_profile {
         let message = format!("there is no {PROFILE_PROPERTY} property, {LEGACY}");
         report(Rule::ProfilePresent, message);
+    }
+
+    for stated in &playlist.languages {
+        check_language(stated, report);
+    }
+}
+
+fn check_language(stated: &StatedLanguage, report: &mut impl FnMut(Rule, String)) {
+    let element = &stated.element;
+    match language::check(&stated.tag) {
+        Ok(()) => {}
+        Err(fault @ Fault::Unregistered { .. }) => {
+            report(
+                Rule::LanguageRegistered,
+                format!("in that of {element}, {fault}"),
+            );
+        }
+        Err(fault) => {
+            let message = format!("that of {element} is not a language tag: {fault}");
+            report(Rule::LanguageForm, message);
+        }
     }
 }
 
@@ -199,6 +225,18 @@ mod tests {
             replace: "CompositionMetadataAsset",
             with: "MainMarkers",
             finding: "error: ExtensionMetadata: it is not within the CompositionMetadataAsset",
+        },
+        Case {
+            rule: Rule::LanguageForm,
+            replace: "<Hash>",
+            with: "<Language>en_US</Language><Hash>",
+            finding: "error: language: that of AuxData is not a language tag: its parts must be joined",
+        },
+        Case {
+            rule: Rule::LanguageRegistered,
+            replace: "<ContentTitleText>",
+            with: "<ContentTitleText language='jp'>",
+            finding: "warning: language: in that of ContentTitleText, \"jp\" is not a known language",
         },
     ];
 

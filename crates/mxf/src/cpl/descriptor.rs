@@ -91,7 +91,7 @@ fn xml_value(set: &Set, property: &Property) -> Option<String> {
     } else if TEXT_ITEMS.contains(&item) {
         set.text(item)?
     } else if item == RFC5646_SPOKEN_LANGUAGE {
-        String::from_utf8_lossy(&property.value).into_owned()
+        set.ascii_text(item)?
     } else if item == LOCKED {
         let is_locked = set.number(item)? != 0;
         String::from(if is_locked { "True" } else { "False" })

@@ -7,6 +7,9 @@ use quick_xml::events::{BytesStart, Event};
 
 /// The deepest that elements may nest.
 const MAX_DEPTH: usize = 64;
+/// The most language tags that are checked, and the most that is kept of their elements' names.
+const MAX_LANGUAGES: usize = 1 << 16;
+const MAX_NAME_BYTES: usize = 64;
 /// An IMF playlist has the same root element as a cinema one, in a namespace that names this standard.
 const IMF_CPL_STANDARD: &str = "2067-3";
 
@@ -16,6 +19,14 @@ pub(super) struct Playlist {
     /// The DataType of each AuxData entry.
     pub data_types: Vec<String>,
     pub extensions: Vec<Extension>,
+    pub languages: Vec<StatedLanguage>,
+}
+
+/// Text that should be a language tag.
+pub(super) struct StatedLanguage {
+    /// The element that has it, as its text or as an attribute.
+    pub element: String,
+    pub tag: String,
 }
 
 /// An ExtensionMetadata element.
@@ -83,6 +94,9 @@ impl Playlist {
     }
 
     fn start_element(&mut self, ancestors: &[String], name: &str, tag: &BytesStart) {
+        if let Ok(Some(language)) = tag.try_get_attribute("language") {
+            self.add_language(name, language.value.trim());
+        }
         if name == "ExtensionMetadata" {
             let scope = match tag.try_get_attribute("scope") {
                 Ok(Some(scope)) => scope.value.trim().to_owned(),
@@ -109,6 +123,12 @@ impl Playlist {
         match (parent.as_str(), name.as_str()) {
             ("CompositionPlaylist", "ContentTitleText") => self.title = Some(text),
             ("AuxData", "DataType") => self.data_types.push(text),
+            (_, "Language") => self.add_language(parent, &text),
+            (_, "MainSubtitleLanguageList") => {
+                for tag in text.split_whitespace() {
+                    self.add_language(name, tag);
+                }
+            }
             ("ExtensionMetadata", "Name") => {
                 if let Some(extension) = self.extensions.last_mut() {
                     extension.name = text;
@@ -125,6 +145,17 @@ impl Playlist {
                 }
             }
             _ => {}
+        }
+    }
+
+    fn add_language(&mut self, element: &str, tag: &str) {
+        if self.languages.len() < MAX_LANGUAGES {
+            // The name is cut, since a long one could otherwise be copied for each of its children.
+            let element = &element[..element.floor_char_boundary(MAX_NAME_BYTES)];
+            self.languages.push(StatedLanguage {
+                element: element.to_owned(),
+                tag: tag.to_owned(),
+            });
         }
     }
 

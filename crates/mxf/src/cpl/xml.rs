@@ -33,12 +33,8 @@ impl Xml {
 
     /// Adds an element that holds only text.
     pub fn leaf(&mut self, name: &str, value: impl ToString) {
-        // XML cannot hold most of these even when they are escaped.
-        let is_unprintable = |character: char| {
-            character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}')
-        };
-        let value = value.to_string().replace(is_unprintable, " ");
-        self.line(&format!("<{name}>{}</{name}>", escape(value)));
+        let text = escaped(&value.to_string());
+        self.line(&format!("<{name}>{text}</{name}>"));
     }
 
     /// Closes the elements that are still open, and gives the text.
@@ -48,4 +44,20 @@ impl Xml {
         }
         self.text
     }
+}
+
+/// Text that an XML parser gives back as it is, but for spaces in place of what XML 1.0 cannot hold.
+fn escaped(text: &str) -> String {
+    let mut xml = String::new();
+    for character in escape(text).chars() {
+        match character {
+            // A parser may change these if they stand as they are (XML 1.0 2.11 and 3.3.3).
+            '\t' | '\n' | '\r' | '\u{7f}'..='\u{9f}' => {
+                xml += &format!("&#{};", u32::from(character))
+            }
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => xml.push(' '),
+            _ => xml.push(character),
+        }
+    }
+    xml
 }

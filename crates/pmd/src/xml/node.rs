@@ -105,11 +105,20 @@ impl Node {
     }
 }
 
+/// Text that an XML parser gives back as it is, but for spaces in place of what XML 1.0 cannot hold.
 fn escaped(text: &str) -> String {
-    // XML 1.0 has no way to write most control characters.
-    let is_unwritable =
-        |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
-    escape(text.replace(is_unwritable, " ")).into_owned()
+    let mut xml = String::new();
+    for character in escape(text).chars() {
+        match character {
+            // A parser may change these if they stand as they are (XML 1.0 2.11 and 3.3.3).
+            '\t' | '\n' | '\r' | '\u{7f}'..='\u{9f}' => {
+                xml += &format!("&#{};", u32::from(character))
+            }
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => xml.push(' '),
+            _ => xml.push(character),
+        }
+    }
+    xml
 }
 
 /// Reading. Each `read` function must take all that is in the node which it is given.

@@ -235,6 +235,38 @@ pub(super) const CASES: &[Case] = &[
         finding: "error: mix presentation 0: it has nothing to mix [IAMF 3.7]",
     },
     Case {
+        rule: Rule::LabelLanguageIsTag,
+        valid: stereo,
+        damage: Damage::Descriptors(|descriptors| {
+            set_label_languages(&mut descriptors.mixes[0], &[""]);
+        }),
+        finding: "error: mix presentation 0: the language of its labels is not a language tag: it is empty [IAMF 3.7]",
+    },
+    Case {
+        rule: Rule::LabelLanguagesDiffer,
+        valid: stereo,
+        damage: Damage::Descriptors(|descriptors| {
+            set_label_languages(&mut descriptors.mixes[0], &["en-us", "en-US"]);
+        }),
+        finding: "error: mix presentation 0: it has labels in one language twice [IAMF 3.7]",
+    },
+    Case {
+        rule: Rule::ContentLanguageIsCode,
+        valid: stereo,
+        damage: Damage::Descriptors(|descriptors| {
+            descriptors.mixes[0].tags = vec![["content_language".into(), "en".into()]];
+        }),
+        finding: "error: mix presentation 0: its content_language is not a three-letter code of ISO 639-2 [IAMF 3.7]",
+    },
+    Case {
+        rule: Rule::LanguageIsRegistered,
+        valid: stereo,
+        damage: Damage::Descriptors(|descriptors| {
+            set_label_languages(&mut descriptors.mixes[0], &["jp"]);
+        }),
+        finding: "warning: mix presentation 0: in the language of its labels, \"jp\" is not a known language [IAMF 3.7]",
+    },
+    Case {
         rule: Rule::MixedElementsDiffer,
         valid: stereo,
         damage: Damage::Descriptors(|descriptors| {
@@ -455,4 +487,14 @@ fn mix_gain_block(duration: u32) -> Obu {
         }],
     };
     block.to_obu(&stereo()).unwrap()
+}
+
+/// Gives a mix and its parts a label in each of these languages.
+fn set_label_languages(mix: &mut Mix, tags: &[&str]) {
+    let labels = vec![String::from("Label"); tags.len()];
+    mix.languages = tags.iter().map(|&tag| tag.to_owned()).collect();
+    for part in &mut mix.sub_mixes[0].parts {
+        part.labels.clone_from(&labels);
+    }
+    mix.labels = labels;
 }

@@ -3,6 +3,8 @@
 //! A stem is the part of the scene that one audio element holds. Each presentation becomes a mix of
 //! one stem, or of two if speech is kept apart. Mixes share a stem that has the same contents.
 
+mod words;
+
 use std::collections::BTreeSet;
 
 use soffit_iamf::descriptors::{
@@ -13,10 +15,11 @@ use soffit_iamf::{Fault, Layout, Matrix, Profile, Stack};
 use soffit_render::ambisonics;
 use soffit_scene::{Channel, ElementId, Headphones, Presentation};
 
+use self::words::Words;
 use super::settings::{MOST_CHANNELS, ambisonic_channels};
 use crate::conform::Kind;
 use crate::pipeline::Note;
-use crate::{Error, IamfSettings, Programme, text};
+use crate::{Error, IamfSettings, Programme};
 
 /// FFmpeg confuses an element with a mix presentation of the same id.
 const FIRST_ELEMENT_ID: u32 = 1001;
@@ -36,8 +39,6 @@ const LOUDSPEAKERS: u16 = 2;
 // These are the codes of headphones_rendering_mode.
 const HEADPHONES_STEREO: u16 = 0;
 const HEADPHONES_BINAURAL: u16 = 1;
-/// The bytes of a string, without the zero that ends it.
-const STRING_BYTES: usize = 127;
 
 /// Which beds and objects a stem holds.
 #[derive(PartialEq)]
@@ -229,7 +230,7 @@ impl Divider<'_> {
     }
 
     /// The next mix presentation, which plays these stems.
-    fn mix(&self, presentation: &Presentation, stem_indices: &[usize]) -> Mix {
+    fn mix(&mut self, presentation: &Presentation, stem_indices: &[usize]) -> Mix {
         let id = self.descriptors.mixes.len() as u32 + 1;
         let unity_gain = |index: usize| {
             let gain_id = FIRST_GAIN_ID + GAIN_IDS_PER_MIX * id + index as u32;
@@ -263,17 +264,14 @@ impl Divider<'_> {
             loudness: layouts.into_iter().map(unmeasured_loudness).collect(),
         };
 
-        let language = presentation.language.as_deref();
-        let mut tags = Vec::new();
-        if let Some(code) = language.and_then(text::three_letter_language) {
-            tags.push(["content_language".into(), code.into()]);
-        }
+        let words = Words::of(presentation);
+        self.notes.extend(words.notes);
         Mix {
             id,
-            languages: vec![text::clip(language.unwrap_or("en"), STRING_BYTES)],
-            labels: vec![text::clip(&presentation.name, STRING_BYTES)],
+            languages: vec![words.label_language],
+            labels: vec![words.label],
             sub_mixes: vec![sub_mix],
-            tags,
+            tags: words.tags,
         }
     }
 
