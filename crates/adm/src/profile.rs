@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use soffit_scene::{Finding, Findings, Severity};
 use soffit_wav::{Encoding, Spec};
 
+/// What findings cite.
+pub(crate) const CLAUSE: &str = "Dolby Atmos master profile";
 /// The audioProgrammeName by which checkers know the profile.
 pub(crate) const PROGRAMME_NAME: &str = "Atmos_Master";
 pub(crate) const ENCODING: Encoding = Encoding::Integer(24);
@@ -65,13 +67,7 @@ pub(crate) fn findings(
     let mut findings = Findings::default();
     for departure in departures {
         let message = departure.message().to_owned();
-        findings.add(
-            Severity::Warning,
-            "Dolby Atmos master profile",
-            None,
-            "ADM",
-            message,
-        );
+        findings.add(Severity::Warning, CLAUSE, None, "ADM", message);
     }
     findings.into_list()
 }

@@ -1,6 +1,7 @@
 //! `soffit validate`.
 
 use std::io::Write;
+use std::path::Path;
 
 use anyhow::Result;
 use soffit_deliver::{Error, Input, Profile};
@@ -22,8 +23,8 @@ struct Checked {
 /// Says whether the file is free of errors.
 pub fn run(args: &args::Validate, out: &mut dyn Write) -> Result<bool> {
     let checked = check(args)?;
-    let is_error = |finding: &&Finding| finding.severity == Severity::Error;
-    let errors = checked.findings.iter().filter(is_error).count();
+    let findings = checked.findings.iter();
+    let errors = findings.filter(|finding| is_error(finding)).count();
     let warnings = checked.findings.len() - errors;
     let has_passed = errors == 0;
     if args.json {
@@ -63,7 +64,7 @@ fn check(args: &args::Validate) -> Result<Checked, Error> {
             return Ok(Checked {
                 profile: args.profile,
                 checks: "the checks for its kind".to_owned(),
-                findings: damage_as_findings(error)?,
+                findings: findings_of_unread(&args.file, error)?,
             });
         }
     };
@@ -71,16 +72,40 @@ fn check(args: &args::Validate) -> Result<Checked, Error> {
     Ok(Checked {
         profile: args.profile.or(input.own_profile()),
         checks: format!("the checks for {}", input.container()),
-        findings: validated.or_else(damage_as_findings)?,
+        findings: validated.or_else(|error| findings_of_unread(&args.file, error))?,
     })
 }
 
-/// A damaged file fails the check. Any other error means that no check could be made.
-fn damage_as_findings(error: Error) -> Result<Vec<Finding>, Error> {
-    let Error::Damaged { cause, .. } = error else {
+/// The findings for a file that could not be read to its end.
+///
+/// A damaged file fails the check, and so does one whose ADM metadata has errors, whatever stopped
+/// the reader. Any other error means that no check could be made.
+fn findings_of_unread(path: &Path, error: Error) -> Result<Vec<Finding>, Error> {
+    let (Error::Damaged { cause, .. } | Error::Read { cause, .. }) = &error else {
         return Err(error);
     };
-    let mut findings = Findings::default();
-    findings.add(Severity::Error, "file structure", None, "file", cause);
-    Ok(findings.into_list())
+    let mut findings = match watched(|watch| Input::validate_adm(path, watch)) {
+        Ok(findings) => findings,
+        Err(Error::Cancelled) => return Err(Error::Cancelled),
+        // It is not a WAV file, or the first error has already said what is wrong with it.
+        Err(_) => Vec::new(),
+    };
+    let has_errors = findings.iter().any(is_error);
+    let (severity, message) = match &error {
+        Error::Damaged { .. } => (Severity::Error, cause.clone()),
+        _ if has_errors => {
+            let message = format!("its audio is not checked: {cause}");
+            (Severity::Warning, message)
+        }
+        _ => return Err(error),
+    };
+    let mut refusal = Findings::default();
+    refusal.add(severity, "file structure", None, "file", message);
+    findings.extend(refusal.into_list());
+    findings.sort_by_key(|finding| finding.severity);
+    Ok(findings)
+}
+
+fn is_error(finding: &Finding) -> bool {
+    finding.severity == Severity::Error
 }
