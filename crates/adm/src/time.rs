@@ -39,6 +39,11 @@ fn parse_last_field(field: &str, sample_rate: Option<f64>) -> Option<f64> {
 pub(crate) struct Ticks(pub u64);
 
 impl Ticks {
+    /// The nearest to a number of seconds.
+    pub fn of_seconds(seconds: f64) -> Self {
+        Self((seconds * TICKS_PER_SECOND as f64).round() as u64)
+    }
+
     /// The nearest to a number of samples.
     pub fn of_samples(samples: u64, sample_rate: u32) -> Self {
         let sample_rate = u64::from(sample_rate);

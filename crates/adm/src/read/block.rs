@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use soffit_scene::{Channel, Pan};
 
+use super::listening::Listening;
 use super::node::{Node, parse_number};
 use super::polar;
 use super::zone::ExcludedZone;
@@ -24,7 +25,6 @@ pub(super) enum Remark {
     Outside,
     Divergence,
     ScreenLock,
-    HeadLocked,
 }
 
 impl Remark {
@@ -34,9 +34,8 @@ impl Remark {
                 "polar positions and sizes are converted to the room by BS.2127 section 10"
             }
             Self::Outside => "a position below ear height or outside the room is moved to its edge",
-            Self::Divergence => "divergence becomes spread from left to right",
+            Self::Divergence => "objectDivergence becomes spread from left to right",
             Self::ScreenLock => "screenEdgeLock is not applied",
-            Self::HeadLocked => "headLocked is not applied",
         }
     }
 }
@@ -51,6 +50,7 @@ pub(super) struct Block {
     pub pan: Pan,
     /// For DirectSpeakers, the bed channel, if IAB has one for it.
     pub speaker: Option<Channel>,
+    pub listening: Listening,
     pub remarks: Vec<Remark>,
 }
 
@@ -87,13 +87,12 @@ impl Block {
         block.pan.snap = snap_distance(node)?;
         block.read_zones(node)?;
 
-        let mut positions = node.children_named("position");
-        if positions.any(|position| position.attribute("screenEdgeLock").is_some()) {
+        let positions = node.peek_children("position");
+        let locks = positions.filter_map(|position| position.attribute("screenEdgeLock"));
+        if locks.count() > 0 {
             block.remarks.push(Remark::ScreenLock);
         }
-        if node.is_set("headLocked") {
-            block.remarks.push(Remark::HeadLocked);
-        }
+        block.listening = Listening::read(node);
         Ok(block)
     }
 
@@ -161,10 +160,14 @@ fn extent(block: &Node, name: &'static str) -> Result<f64, String> {
 }
 
 fn coordinate(block: &Node, name: &str) -> Result<Option<f64>, String> {
-    for position in block.children_named("position") {
+    for position in block.peek_children("position") {
         // A loudspeaker may also give the bounds within which it can stand.
-        let is_bound = position.attribute("bound").is_some();
-        let coordinate = position.attribute("coordinate").unwrap_or_default();
+        let is_bound = position.peek_attribute("bound").is_some();
+        let coordinate = position.peek_attribute("coordinate").unwrap_or_default();
+        if is_bound || coordinate.eq_ignore_ascii_case(name) {
+            position.mark_used();
+            position.pass_over("coordinate");
+        }
         if !is_bound && coordinate.eq_ignore_ascii_case(name) {
             return Ok(Some(parse_number(position.text(), name)?));
         }

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 
 use super::channel_format::ChannelFormat;
 use super::node::Node;
-use super::parser::{MAX_DEPTH, Parser, Token};
+use super::outside::{ADM, Outside};
+use super::parser::{Parser, Token};
+use super::unkept::Ledger;
 use crate::Error;
 use crate::section::Section;
 
@@ -20,37 +22,44 @@ pub(super) struct Elements {
     /// All but the channel formats.
     pub nodes: BTreeMap<String, Node>,
     pub channel_formats: BTreeMap<String, ChannelFormat>,
+    /// The sets of audioObjects of which only one is to play. The first of each is its default.
+    pub complementary_sets: Vec<Vec<String>>,
+    /// The title in the XML around the ADM part.
+    pub title: Option<String>,
+    /// The byte at which each of the nodes is.
+    offsets: BTreeMap<String, u64>,
     node_bytes: u64,
 }
 
 impl Elements {
-    pub fn read(section: Section) -> Result<Self, Error> {
+    /// What is passed over on the way goes into the ledger.
+    pub fn read(section: Section, ledger: &mut Ledger) -> Result<Self, Error> {
         let mut parser = Parser::new(section);
         let mut elements = Self::default();
-        let mut depth = 0;
-        // The depth within audioFormatExtended, which other XML may surround.
-        let mut adm_depth = None;
+        let mut outside = Outside::default();
+        if !outside.read_on(&mut parser, ledger)? {
+            return Ok(elements);
+        }
         loop {
             match parser.next_tag()? {
-                Token::StartTag { node, offset } if adm_depth == Some(depth) => match node.id() {
-                    Some(id) => elements.add(&mut parser, id, node, offset)?,
-                    // An element without an id is passed over, with all that is in it.
-                    None => depth += 1,
-                },
-                Token::StartTag { .. } if depth >= MAX_DEPTH => return Err(parser.too_deep()),
-                Token::StartTag { node, .. } => {
-                    depth += 1;
-                    if adm_depth.is_none() && node.name == "audioFormatExtended" {
-                        adm_depth = Some(depth);
+                Token::StartTag { node, offset } => match node.id() {
+                    Some(id) => elements.add(&mut parser, id, node, offset, ledger)?,
+                    None => {
+                        outside.unkept.insert(ledger.kind(&node.name, ADM));
+                        parser.skip()?;
                     }
-                }
-                // Whatever follows the ADM part, padding included, does not matter.
-                Token::EndTag if adm_depth == Some(depth) => return Ok(elements),
-                Token::EndTag => depth = depth.saturating_sub(1),
-                Token::EndOfFile if depth == 0 => return Ok(elements),
+                },
+                Token::EndTag => break,
                 Token::EndOfFile => return Err(parser.cut_short()),
             }
         }
+        // The sound is all there by now, so damage further on does not stop it from being read.
+        if outside.read_on(&mut parser, ledger).is_err() {
+            outside.unkept.insert(ledger.kind("damaged XML", "the end"));
+        }
+        ledger.charge(&outside.unkept, "the axml chunk");
+        elements.title = outside.title;
+        Ok(elements)
     }
 
     /// Reads the rest of an element whose start tag is at `offset`, and keeps it.
@@ -60,13 +69,20 @@ impl Elements {
         id: String,
         node: Node,
         offset: u64,
+        ledger: &mut Ledger,
     ) -> Result<(), Error> {
         let is_duplicate = if node.name == "audioChannelFormat" {
-            let format = ChannelFormat::read(parser, node)?;
+            let format = ChannelFormat::read(parser, node, ledger)?;
             self.channel_formats.insert(id.clone(), format).is_some()
         } else {
             let node = parser.complete(node)?;
             self.node_bytes += parser.position() - offset;
+            let mut set = vec![id.clone()];
+            set.extend(node.references("audioComplementaryObjectIDRef"));
+            if set.len() > 1 {
+                self.complementary_sets.push(set);
+            }
+            self.offsets.insert(id.clone(), offset);
             self.nodes.insert(id.clone(), node).is_some()
         };
         if is_duplicate {
@@ -99,10 +115,12 @@ impl Elements {
 
     /// An element's name, or else its id.
     pub fn name_of<'a>(&'a self, id: &'a str) -> &'a str {
-        self.nodes
-            .get(id)
-            .and_then(|node| node.attribute(&format!("{}Name", node.name)))
-            .unwrap_or(id)
+        self.nodes.get(id).and_then(Node::peek_name).unwrap_or(id)
+    }
+
+    /// Where an element is in the file.
+    pub fn offset_of(&self, id: &str) -> Option<u64> {
+        self.offsets.get(id).copied()
     }
 
     /// The audioChannelFormatID of an audioTrackUID, by way of whichever references the file has.

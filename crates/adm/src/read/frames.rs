@@ -1,235 +1,187 @@
-//! From blocks, which fall anywhere in time, to pan values for each sub block.
+//! A document's beds and objects, a frame at a time.
 
-use std::ops::Range;
-
-use soffit_scene::{Bed, BedChannel, Frame, Object, Pan, Timing};
+use soffit_scene::{Bed, BedChannel, Frame, Object, Pan, Timing, Track};
 
 use super::Document;
-use super::block::Block;
-use super::parser::{Parser, Token};
-use super::selection::{Blocks, Context};
+use super::cursor::{Cursor, Step};
+use super::selection::{Context, Presence, Source};
+use super::timeline::Timeline;
 use crate::Error;
-use crate::section::Section;
 
-/// A ramp of up to this many seconds is the one that a renderer makes over a sub block anyway.
-const SHORT_RAMP: f64 = 0.0055;
-/// Times are rounded one by one, so a gap of less than this many seconds is not meant.
-const ROUNDING_GAP: f64 = 0.002;
-
-/// A stretch of time in seconds.
-#[derive(Clone, Copy)]
-struct Interval {
-    start: f64,
-    end: f64,
-}
-
-impl Interval {
-    fn counted_from(self, origin: f64) -> Self {
-        Self {
-            start: self.start - origin,
-            end: self.end - origin,
-        }
-    }
-}
-
-/// One object's place among its blocks. Times are from the start of the object.
-#[derive(Default)]
-struct BlockCursor {
-    /// `None` once there are no more blocks to read.
-    parser: Option<Parser>,
-    /// The values from which the current block ramps.
-    previous_pan: Pan,
-    current: Option<Block>,
-    next: Option<Block>,
-}
-
-impl BlockCursor {
-    fn new(blocks: &Blocks, xml: &Section) -> Result<Self, Error> {
-        let mut cursor = Self::default();
-        match blocks {
-            Blocks::Fixed(block) => cursor.current = Some(Block::clone(block)),
-            Blocks::InXml(offset) => {
-                cursor.parser = Some(Parser::new(xml.starting_at(*offset)));
-                cursor.next = cursor.read_block()?;
-            }
-        }
-        Ok(cursor)
-    }
-
-    fn read_block(&mut self) -> Result<Option<Block>, Error> {
-        let Some(parser) = &mut self.parser else {
-            return Ok(None);
-        };
-        while let Token::StartTag { node, .. } = parser.next_tag()? {
-            let node = parser.complete(node)?;
-            if node.name == "audioBlockFormat" {
-                let block = Block::read(&node).map_err(|reason| parser.error(reason))?;
-                return Ok(Some(block));
-            }
-        }
-        self.parser = None;
-        Ok(None)
-    }
-
-    /// Moves on to the block in force. A block takes effect at the nearest edge of a sub block.
-    fn advance_to(&mut self, sub_block: Interval) -> Result<(), Error> {
-        let middle = (sub_block.start + sub_block.end) / 2.0;
-        while let Some(reached) = self.next.take_if(|next| next.start < middle) {
-            // The first block has nothing to ramp from.
-            self.previous_pan = self.current.as_ref().unwrap_or(&reached).pan;
-            self.current = Some(reached);
-            self.next = self.read_block()?;
-        }
-        Ok(())
-    }
-
-    /// Whether the block in force has not yet ended.
-    fn covers(&self, sub_block: Interval) -> bool {
-        let Some(block) = &self.current else {
-            return false;
-        };
-        block
-            .end
-            .is_none_or(|end| sub_block.start < end + ROUNDING_GAP)
-    }
-
-    /// The values at the end of a sub block.
-    fn pan(&self, sub_block: Interval) -> Pan {
-        let Some(block) = &self.current else {
-            // Before its first block, an object waits where that will put it.
-            return self
-                .next
-                .as_ref()
-                .map_or(self.previous_pan, |next| next.pan);
-        };
-        let progress = ((sub_block.end - block.start) / block.ramp) as f32;
-        if block.ramp > SHORT_RAMP && progress < 1.0 {
-            interpolate(&self.previous_pan, &block.pan, progress)
-        } else {
-            block.pan
-        }
-    }
-}
-
-/// Values part of the way from one pan to another. Snap and zones change at once.
-fn interpolate(from: &Pan, to: &Pan, progress: f32) -> Pan {
-    let between = |from: f32, to: f32| from + (to - from) * progress;
-    Pan {
-        position: std::array::from_fn(|axis| between(from.position[axis], to.position[axis])),
-        spread: std::array::from_fn(|axis| between(from.spread[axis], to.spread[axis])),
-        gain: between(from.gain, to.gain),
-        decorrelation: between(from.decorrelation, to.decorrelation),
-        ..*to
-    }
-}
-
-/// A document's frames, without their tracks. Each track id is the number of a channel of the file.
+/// The frames of a document's default programme, without their tracks. Each track id is the number
+/// of a channel of the file.
+///
+/// Gains alone say when something sounds, so its times are rounded outwards: an object's to sub
+/// blocks, and a bed's to frames. [`ExactFrames`] has them to the sample.
 pub struct Frames<'a> {
-    document: &'a Document,
-    timing: Timing,
-    /// One for each of the document's objects.
-    cursors: Vec<BlockCursor>,
-    /// The number of the next frame.
-    frame_number: i64,
+    reader: FrameReader<'a>,
 }
 
 impl<'a> Frames<'a> {
     pub(super) fn new(document: &'a Document, timing: Timing) -> Result<Self, Error> {
-        let mut cursors = Vec::new();
-        for object in &document.selection.objects {
-            cursors.push(BlockCursor::new(&object.blocks, &document.xml)?);
-        }
-        Ok(Self {
-            document,
-            timing,
-            cursors,
-            frame_number: 0,
-        })
+        let reader = FrameReader::new(document, timing)?;
+        Ok(Self { reader })
     }
 
     /// The next frame.
     pub fn next_frame(&mut self) -> Result<Frame, Error> {
-        let frame = Frame {
-            beds: self.beds(),
-            objects: self.objects()?,
-            ..Frame::default()
-        };
-        self.frame_number += 1;
+        let mut frame = self.reader.next_frame(None)?;
+        if let Some(default) = self.reader.document.cast().presentations.first() {
+            default.select(&mut frame);
+        }
         Ok(frame)
-    }
-
-    fn beds(&self) -> Vec<Bed> {
-        let whole_frame = self.interval(0..self.timing.frame_len(self.frame_number));
-        let mut beds = Vec::new();
-        for (id, bed) in (1..).zip(&self.document.selection.beds) {
-            let bed_gain = context_gain(self.document, &bed.context, whole_frame, true);
-            let channels = bed.channels.iter().map(|selected| BedChannel {
-                gain: selected.gain * bed_gain,
-                ..BedChannel::new(selected.channel, Some(selected.track))
-            });
-            beds.push(Bed {
-                description: bed.context.description.clone(),
-                ..Bed::new(id, channels.collect())
-            });
-        }
-        beds
-    }
-
-    fn objects(&mut self) -> Result<Vec<Object>, Error> {
-        let sub_blocks: Vec<Interval> = self
-            .timing
-            .sub_blocks(self.frame_number)
-            .map(|samples| self.interval(samples))
-            .collect();
-        let mut objects = Vec::with_capacity(self.cursors.len());
-        for (index, object) in self.document.selection.objects.iter().enumerate() {
-            let cursor = &mut self.cursors[index];
-            let mut pans = Vec::with_capacity(sub_blocks.len());
-            for &in_file in &sub_blocks {
-                let in_object = in_file.counted_from(object.context.start);
-                cursor.advance_to(in_object)?;
-                let has_block = cursor.covers(in_object);
-                let mut pan = cursor.pan(in_object);
-                pan.gain *= context_gain(self.document, &object.context, in_file, has_block);
-                pans.push(pan);
-            }
-            objects.push(Object {
-                description: object.context.description.clone(),
-                ..Object::new(index as u32 + 1, Some(object.track), pans)
-            });
-        }
-        Ok(objects)
-    }
-
-    /// When some samples of the next frame are, from the start of the file.
-    fn interval(&self, samples: Range<usize>) -> Interval {
-        let frame_start = self.timing.frame_start(self.frame_number);
-        let sample_rate = f64::from(self.timing.sample_rate);
-        let seconds = |sample: usize| (frame_start + sample as i64) as f64 / sample_rate;
-        Interval {
-            start: seconds(samples.start),
-            end: seconds(samples.end),
-        }
     }
 }
 
-/// The gain of an audioObject, or 0 where no metadata covers its audio: ADM does not play that.
-fn context_gain(
-    document: &Document,
-    context: &Context,
-    interval: Interval,
-    has_block: bool,
-) -> f32 {
-    let has_started = interval.end > context.start + ROUNDING_GAP;
-    let has_ended = context
-        .end
-        .is_some_and(|end| interval.start >= end + ROUNDING_GAP);
-    // Past the end of the file there is no audio to silence.
-    let file_seconds = document.samples as f64 / f64::from(document.spec.sample_rate);
-    let is_past_file = interval.start >= file_seconds;
-    if (has_block && has_started && !has_ended) || is_past_file {
-        context.gain
-    } else {
-        0.0
+/// The frames of all of a document's programmes, in which each sound starts and ends on its sample.
+pub struct ExactFrames<'a> {
+    reader: FrameReader<'a>,
+}
+
+impl<'a> ExactFrames<'a> {
+    pub(super) fn new(document: &'a Document, timing: Timing) -> Result<Self, Error> {
+        let reader = FrameReader::new(document, timing)?;
+        Ok(Self { reader })
+    }
+
+    /// The next frame, given its audio: a track for each channel of the file, with ids from 1.
+    ///
+    /// Those tracks stay as they are. Whatever sounds for only part of the file plays from a further
+    /// track, which is a copy of its own with silence wherever the metadata does not play it.
+    pub fn next_frame(&mut self, mut tracks: Vec<Track>) -> Result<Frame, Error> {
+        let mut frame = self.reader.next_frame(Some(&mut tracks))?;
+        frame.tracks = tracks;
+        Ok(frame)
+    }
+}
+
+/// A bed channel or an object that is being read.
+struct Player<'a> {
+    source: &'a Source,
+    context: &'a Context,
+    cursor: Cursor,
+    /// The id of its copy of its track, if it needs one.
+    copy_id: u32,
+}
+
+/// What a player does in one frame.
+struct Played {
+    track: u32,
+    pans: Vec<Pan>,
+}
+
+impl Player<'_> {
+    fn play(
+        &mut self,
+        timing: Timing,
+        frame_number: i64,
+        tracks: Option<&mut Vec<Track>>,
+    ) -> Result<Played, Error> {
+        let mut track = self.source.track;
+        let mut copy = Vec::new();
+        if let Some(tracks) = &tracks
+            && self.source.presence == Presence::Sometimes
+        {
+            if let Some(stored) = tracks.iter().find(|stored| stored.id == track) {
+                copy.clone_from(&stored.samples);
+            }
+            copy.resize(timing.frame_len(frame_number), 0.0);
+            track = self.copy_id;
+        }
+
+        let frame_start = timing.frame_start(frame_number);
+        let mut pans = Vec::with_capacity(timing.frame_rate.sub_blocks());
+        for sub_block in timing.sub_blocks(frame_number) {
+            let samples = frame_start + sub_block.start as i64..frame_start + sub_block.end as i64;
+            let audio = copy.get_mut(sub_block).unwrap_or_default();
+            let Step {
+                mut pan,
+                rough_level,
+            } = self.cursor.step(samples, audio)?;
+            pan.gain *= self.context.gain;
+            if self.source.presence == Presence::Never {
+                pan = Pan {
+                    gain: 0.0,
+                    ..self.source.first_pan
+                };
+            } else if tracks.is_none() {
+                pan.gain *= rough_level;
+            }
+            pans.push(pan);
+        }
+
+        if let Some(tracks) = tracks
+            && track == self.copy_id
+        {
+            tracks.push(Track {
+                id: track,
+                samples: copy,
+            });
+        }
+        Ok(Played { track, pans })
+    }
+}
+
+struct FrameReader<'a> {
+    document: &'a Document,
+    timing: Timing,
+    /// One for each channel of each bed, then one for each object.
+    players: Vec<Player<'a>>,
+    /// The number of the next frame.
+    frame_number: i64,
+}
+
+impl<'a> FrameReader<'a> {
+    fn new(document: &'a Document, timing: Timing) -> Result<Self, Error> {
+        let first_free_id = document.spec.channels as u32 + 1;
+        let mut players = Vec::new();
+        for (copy_id, (source, context)) in (first_free_id..).zip(document.selection.sources()) {
+            let timeline = Timeline::new(source, context, &document.xml, document.seconds)?;
+            players.push(Player {
+                source,
+                context,
+                cursor: Cursor::new(timeline, timing.sample_rate)?,
+                copy_id,
+            });
+        }
+        Ok(Self {
+            document,
+            timing,
+            players,
+            frame_number: 0,
+        })
+    }
+
+    /// With `tracks`, copies are added to them. Without, gains stand in for those.
+    fn next_frame(&mut self, mut tracks: Option<&mut Vec<Track>>) -> Result<Frame, Error> {
+        let mut all_played = Vec::with_capacity(self.players.len());
+        for player in &mut self.players {
+            all_played.push(player.play(self.timing, self.frame_number, tracks.as_deref_mut())?);
+        }
+        self.frame_number += 1;
+
+        let mut all_played = all_played.into_iter();
+        let mut frame = Frame::default();
+        let selection = &self.document.selection;
+        for (id, bed) in (1..).zip(&selection.beds) {
+            let mut channels = Vec::new();
+            for (selected, played) in bed.channels.iter().zip(&mut all_played) {
+                channels.push(BedChannel {
+                    gain: played.pans.iter().map(|pan| pan.gain).fold(0.0, f32::max),
+                    ..BedChannel::new(selected.channel, Some(played.track))
+                });
+            }
+            frame.beds.push(Bed {
+                description: bed.context.description.clone(),
+                ..Bed::new(id, channels)
+            });
+        }
+        for (id, (object, played)) in (1..).zip(selection.objects.iter().zip(all_played)) {
+            frame.objects.push(Object {
+                description: object.context.description.clone(),
+                ..Object::new(id, Some(played.track), played.pans)
+            });
+        }
+        Ok(frame)
     }
 }

@@ -1,26 +1,40 @@
 //! Reads the ADM metadata of a WAV file.
 
+mod audit;
 mod block;
 mod channel_format;
+mod chunks;
+mod content;
+mod cursor;
+mod definition;
 mod elements;
 mod frames;
+mod listening;
 mod node;
+mod outside;
 mod parser;
 mod polar;
+mod presence;
+mod programmes;
 mod select;
 mod selection;
 mod settings;
+mod timeline;
+mod unkept;
 mod zone;
 
+use std::collections::BTreeSet;
 use std::io::{Read, Seek};
 
 use crate::section::Section;
 use elements::Elements;
-pub use frames::Frames;
+pub use frames::{ExactFrames, Frames};
+use presence::Unheard;
 use selection::Selection;
 use settings::Settings;
 use soffit_scene::{Cast, Diagnostic, Finding, FrameRate, Intent, Timing};
 use soffit_wav::Spec;
+use unkept::Ledger;
 
 use crate::profile;
 use crate::{Error, chna};
@@ -29,12 +43,14 @@ use crate::{Error, chna};
 const CHNA_LIMIT: u64 = 1 << 22;
 const DBMD_LIMIT: u64 = 1 << 16;
 
-/// A file's programme.
+/// A file's programmes.
 pub struct Document {
     xml: Section,
     selection: Selection,
     spec: Spec,
-    samples: u64,
+    /// The length of the audio.
+    seconds: f64,
+    unheard: Vec<Unheard>,
     settings: Settings,
 }
 
@@ -46,7 +62,8 @@ impl Document {
     ) -> Result<Option<Self>, Error> {
         let spec = wav.spec();
         let xml = Section::of_axml(wav, again)?;
-        let elements = Elements::read(xml.clone())?;
+        let mut ledger = Ledger::default();
+        let elements = Elements::read(xml.clone(), &mut ledger)?;
         let chna_chunk = wav.chunk(b"chna", CHNA_LIMIT)?.unwrap_or_default();
         let chna = chna::read(&chna_chunk, spec.channels)?;
         if chna.is_empty() && elements.nodes.is_empty() {
@@ -57,8 +74,10 @@ impl Document {
             return Err(Error::Malformed(message.into()));
         }
 
-        let mut selection = select::select(&elements, &chna)?;
-        let played_tracks: Vec<u32> = selection.tracks().collect();
+        let seconds = wav.samples() as f64 / f64::from(spec.sample_rate);
+        let mut selection = programmes::select(&elements, &chna, seconds, ledger)?;
+        let sources = selection.sources();
+        let played_tracks: BTreeSet<u32> = sources.map(|(source, _)| source.track).collect();
         if played_tracks.is_empty() {
             return Err(Error::Malformed("its programme has no tracks".into()));
         }
@@ -69,13 +88,19 @@ impl Document {
             }
         }
 
+        let unheard = presence::survey(&mut selection, &xml, seconds)?;
+        let warnings = unheard.iter().map(Unheard::warning);
+        selection.warnings.extend(warnings);
+
         let dbmd_chunk = wav.chunk(b"dbmd", DBMD_LIMIT)?;
         let settings = Settings::read(dbmd_chunk, spec.channels, &mut selection);
+        selection.notes.extend(chunks::notes(wav)?);
         Ok(Some(Self {
             xml,
             selection,
             spec,
-            samples: wav.samples(),
+            seconds,
+            unheard,
             settings,
         }))
     }
@@ -115,24 +140,41 @@ impl Document {
         self.selection.title.as_deref()
     }
 
+    /// The language of its programme as it spells it, if it has only one programme and says.
+    pub fn language(&self) -> Option<&str> {
+        self.selection.language.as_deref()
+    }
+
     /// What the scene cannot hold as the file has it: what, and what is done instead.
     pub fn notes(&self) -> &[(String, &'static str)] {
         &self.selection.notes
     }
 
-    /// Warnings for the main ways in which it is not of the Dolby Atmos master profile.
+    /// Warnings for what never plays, and for the main ways in which it is not of the Dolby Atmos
+    /// master profile.
     pub fn findings(&self) -> Vec<Finding> {
         let selection = &self.selection;
-        profile::findings(&selection.departures, self.spec, selection.objects.len())
+        let mut findings =
+            profile::findings(&selection.departures, self.spec, selection.objects.len());
+        findings.extend(self.unheard.iter().map(Unheard::finding));
+        findings
     }
 
-    /// Its frames at a frame rate.
+    /// The frames of its default programme at a frame rate, for a caller who leaves the audio as it is.
     pub fn frames(&self, frame_rate: FrameRate) -> Result<Frames<'_>, Error> {
-        let timing = Timing {
+        Frames::new(self, self.timing(frame_rate))
+    }
+
+    /// The frames of all its programmes at a frame rate. [`cast`](Self::cast) says what plays in which.
+    pub fn exact_frames(&self, frame_rate: FrameRate) -> Result<ExactFrames<'_>, Error> {
+        ExactFrames::new(self, self.timing(frame_rate))
+    }
+
+    fn timing(&self, frame_rate: FrameRate) -> Timing {
+        Timing {
             sample_rate: self.spec.sample_rate,
             frame_rate,
-        };
-        Frames::new(self, timing)
+        }
     }
 }
 

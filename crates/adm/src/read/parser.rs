@@ -112,6 +112,20 @@ impl Parser {
         Ok(None)
     }
 
+    /// Passes over the rest of an element whose start tag was just given, however large it is.
+    pub fn skip(&mut self) -> Result<(), Error> {
+        let mut depth = 1;
+        while depth > 0 {
+            match self.next_tag()? {
+                Token::StartTag { .. } if depth >= MAX_DEPTH => return Err(self.too_deep()),
+                Token::StartTag { .. } => depth += 1,
+                Token::EndTag => depth -= 1,
+                Token::EndOfFile => return Err(self.cut_short()),
+            }
+        }
+        Ok(())
+    }
+
     /// Reads the rest of an element whose start tag was just given.
     pub fn complete(&mut self, mut node: Node) -> Result<Node, Error> {
         let mut ancestors = Vec::new();
@@ -149,16 +163,15 @@ fn unescape(text: &str) -> Result<String, String> {
 }
 
 fn node_of_tag(tag: &BytesStart) -> Result<Node, String> {
-    let mut node = Node {
-        name: tag.local_name().as_ref().to_owned(),
-        ..Node::default()
-    };
+    let mut node = Node::new(tag.local_name().as_ref().to_owned());
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(|error| error.to_string())?;
-        node.attributes.push(Attribute {
-            name: attribute.key.local_name().as_ref().to_owned(),
-            value: unescape(&attribute.value)?,
-        });
+        if attribute.key.as_namespace_binding().is_some() {
+            continue;
+        }
+        let name = attribute.key.local_name().as_ref().to_owned();
+        let value = unescape(&attribute.value)?;
+        node.attributes.push(Attribute::new(name, value));
     }
     Ok(node)
 }

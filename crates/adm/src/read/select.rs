@@ -1,356 +1,351 @@
-//! Follows the references from the programme down to tracks, and finds what each one is.
+//! Follows the references from an audioObject down to tracks, and makes beds and objects of those.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use soffit_scene::{Channel, Content, Description, Group};
+use soffit_scene::{Description, ElementId};
 
-use super::block::{Block, Remark};
-use super::channel_format::{self, ChannelFormat};
+use super::block::Remark;
+use super::content::content_of_object;
+use super::definition::Definition;
 use super::elements::Elements;
+use super::listening::Listening;
 use super::node::Node;
-use super::selection::{Blocks, Context, SelectedBed, SelectedChannel, SelectedObject, Selection};
+use super::selection::{Context, SelectedBed, SelectedChannel, SelectedObject, Selection};
+use super::unkept::quoted;
 use crate::chna::Chna;
-use crate::profile::{Departure, PROGRAMME_NAME};
+use crate::profile::Departure;
 use crate::{Error, speakers};
 
 /// The deepest that audioObjects may nest.
 const MAX_NESTING: usize = 16;
-/// The most bed channels and objects in a programme.
+/// The most bed channels and objects in all programmes together.
 const MAX_SELECTED: usize = 1024;
+/// The most references that are followed. One is counted again for each way to reach it.
+const MAX_REFERENCES: usize = 1 << 20;
 
-const PROGRAMME_PREFIX: &str = "APR_";
-const OBJECT_PREFIX: &str = "AO_";
 /// The audioTrackUID that stands for a channel with no audio.
 const SILENT_UID: &str = "ATU_00000000";
 
-const MUSIC: Content = Content::KINDS[2].0;
-const EFFECTS: Content = Content::KINDS[3].0;
+pub(super) type Members = BTreeSet<ElementId>;
 
-/// The context of what is in no audioObject.
-const WHOLE_FILE: Context = Context {
-    description: Description {
-        content: Content::NOT_INDICATED,
-        name: None,
-    },
-    gain: 1.0,
-    start: 0.0,
-    end: None,
-    group: None,
-};
-
-/// What a track's channel format says.
-struct Definition {
-    /// Whether its type is DirectSpeakers, and not Objects.
-    is_speaker: bool,
-    /// For a loudspeaker, the bed channel, if IAB has one for it.
-    bed_channel: Option<Channel>,
-    /// The gain of its first block.
-    gain: f32,
-    blocks: Blocks,
-    remarks: Vec<Remark>,
+/// The beds and objects that were made of an audioObject's own tracks.
+#[derive(Clone)]
+struct Instance {
+    context: Context,
+    members: Members,
 }
 
-struct Selector<'a> {
+/// What is known of the programme that is being read.
+#[derive(Default)]
+pub(super) struct Walk {
+    /// Its audioObjects that are alternatives to one that plays.
+    alternatives: BTreeSet<String>,
+    /// All that each of its audioObjects holds. One plays only once, however often it is referred to.
+    reached: BTreeMap<String, Members>,
+}
+
+impl Walk {
+    pub fn leaves_out(&self) -> impl Iterator<Item = &String> {
+        self.alternatives.iter()
+    }
+}
+
+/// How much had been selected at some time.
+pub(super) struct Mark {
+    beds: usize,
+    objects: usize,
+    notes: usize,
+    empty_objects: usize,
+}
+
+pub(super) struct Selector<'a> {
     elements: &'a Elements,
     chna: &'a Chna,
-    /// audioObjects that are done with, or that are alternatives to one that plays.
-    objects_to_skip: BTreeSet<String>,
-    selection: Selection,
+    /// By audioObjectID. Programmes share an instance if it sounds the same in them.
+    instances: BTreeMap<String, Vec<Instance>>,
+    references_followed: usize,
+    /// What messages call the pack and channel formats that play, by their ids.
+    pub owners: BTreeMap<String, String>,
+    pub selection: Selection,
 }
 
-pub(super) fn select(elements: &Elements, chna: &Chna) -> Result<Selection, Error> {
-    let mut selector = Selector {
-        elements,
-        chna,
-        objects_to_skip: BTreeSet::new(),
-        selection: Selection::default(),
-    };
-    selector.skip_alternatives();
-    selector.add_top_level()?;
-
-    let mut selection = selector.selection;
-    selection.objects.sort_by_key(|object| object.track);
-    selection.fill_groups();
-    let programmes = elements.with_prefix(PROGRAMME_PREFIX);
-    let programme_names: Vec<&str> = programmes.map(|(id, _)| elements.name_of(id)).collect();
-    if programme_names != [PROGRAMME_NAME] {
-        selection.departures.insert(Departure::Programme);
-    }
-    Ok(selection)
-}
-
-impl Selector<'_> {
-    fn skip_alternatives(&mut self) {
-        for (_, object) in self.elements.with_prefix(OBJECT_PREFIX) {
-            for id in object.references("audioComplementaryObjectIDRef") {
-                let subject = format!("\"{}\"", self.elements.name_of(&id));
-                self.selection
-                    .note(subject, "this alternative to another object is left out");
-                self.objects_to_skip.insert(id);
-            }
+impl<'a> Selector<'a> {
+    pub fn new(elements: &'a Elements, chna: &'a Chna) -> Self {
+        Self {
+            elements,
+            chna,
+            instances: BTreeMap::new(),
+            references_followed: 0,
+            owners: BTreeMap::new(),
+            selection: Selection::default(),
         }
     }
 
-    /// Adds the first programme; without one, every audioObject; without those, every track.
-    fn add_top_level(&mut self) -> Result<(), Error> {
-        let elements = self.elements;
-        let mut programmes = elements.with_prefix(PROGRAMME_PREFIX);
-        if let Some((_, first)) = programmes.next() {
-            self.add_programme(first)?;
-            for (id, _) in programmes {
-                let subject = format!("programme \"{}\"", elements.name_of(id));
-                self.selection
-                    .note(subject, "only the first programme is read");
-            }
-            return Ok(());
+    pub fn mark(&self) -> Mark {
+        Mark {
+            beds: self.selection.beds.len(),
+            objects: self.selection.objects.len(),
+            notes: self.selection.notes.len(),
+            empty_objects: self.selection.empty_objects.len(),
         }
-        if elements.with_prefix(OBJECT_PREFIX).next().is_none() {
-            return self.add_tracks(self.chna.keys().cloned(), &WHOLE_FILE);
+    }
+
+    /// Forgets what has been selected since a mark.
+    pub fn go_back(&mut self, mark: &Mark) {
+        self.selection.beds.truncate(mark.beds);
+        self.selection.objects.truncate(mark.objects);
+        self.selection.notes.truncate(mark.notes);
+        self.selection.empty_objects.truncate(mark.empty_objects);
+        let remains = |member: &ElementId| match *member {
+            ElementId::Bed(id) => id as usize <= mark.beds,
+            ElementId::Object(id) => id as usize <= mark.objects,
+        };
+        for instances in self.instances.values_mut() {
+            instances.retain(|instance| instance.members.iter().all(remains));
         }
-        let nested_ids: BTreeSet<String> = elements
-            .with_prefix(OBJECT_PREFIX)
-            .flat_map(|(_, object)| object.references("audioObjectIDRef"))
-            .collect();
-        for (id, _) in elements.with_prefix(OBJECT_PREFIX) {
-            if !nested_ids.contains(id) {
-                self.add_object(id, &WHOLE_FILE, 0)?;
-            }
+    }
+
+    /// Counts references against the limit.
+    pub fn follow(&mut self, references: usize) -> Result<(), Error> {
+        self.references_followed += references;
+        if self.references_followed > MAX_REFERENCES {
+            return Err(Error::Malformed(format!(
+                "its programmes lead through more than the limit of {MAX_REFERENCES} references"
+            )));
         }
         Ok(())
     }
 
-    fn add_programme(&mut self, programme: &Node) -> Result<(), Error> {
-        let seconds = |name| programme.attribute_seconds(name).map_err(Error::Malformed);
-        self.selection.start = seconds("start")?.or(seconds("startTime")?);
-        self.selection.title = programme
-            .attribute("audioProgrammeName")
-            .filter(|&name| name != PROGRAMME_NAME)
-            .map(str::to_owned);
-
-        let content_ids: Vec<String> = programme.references("audioContentIDRef").collect();
-        for content_id in &content_ids {
-            let content = self.elements.get(content_id)?;
-            // The profile fixes the programme's name, so the title may be that of its only content.
-            if self.selection.title.is_none() && content_ids.len() == 1 {
-                self.selection.title = content
-                    .attribute("audioContentName")
-                    .filter(|name| !name.starts_with(PROGRAMME_NAME))
-                    .map(str::to_owned);
-            }
-            let mut context = WHOLE_FILE;
-            context.description.content = content_kind(content);
-            context.group = Some(self.selection.groups.len());
-            let mut group = Group::new(self.elements.name_of(content_id));
-            group.language = content.attribute("audioContentLanguage").map(str::to_owned);
-            self.selection.groups.push(group);
-            for object_id in content.references("audioObjectIDRef") {
-                self.add_object(&object_id, &context, 0)?;
+    /// Starts on a programme that has these audioObjects, and those within them.
+    pub fn start_walk(&mut self, mut to_visit: Vec<String>) -> Result<Walk, Error> {
+        let mut present = BTreeSet::new();
+        while let Some(id) = to_visit.pop() {
+            let object = self.elements.get(&id)?;
+            if present.insert(id) {
+                self.follow(1 + object.children.len())?;
+                to_visit.extend(object.references("audioObjectIDRef"));
             }
         }
-        Ok(())
+        // Of each set of complementary objects one plays: the first that the programme has.
+        let mut walk = Walk::default();
+        for set in &self.elements.complementary_sets {
+            self.follow(set.len())?;
+            if walk.alternatives.contains(&set[0]) {
+                continue;
+            }
+            let mut candidates = set.iter().filter(|&id| present.contains(id));
+            let chosen = candidates.next();
+            let others = candidates.filter(|&id| Some(id) != chosen);
+            walk.alternatives.extend(others.cloned());
+        }
+        Ok(walk)
     }
 
-    fn add_object(&mut self, id: &str, parent: &Context, depth: usize) -> Result<(), Error> {
+    /// Selects an audioObject and those within it, and gives their beds and objects.
+    pub fn add_object(
+        &mut self,
+        id: &str,
+        parent: &Context,
+        walk: &mut Walk,
+    ) -> Result<Members, Error> {
+        self.add_nested_object(id, parent, walk, 0)
+    }
+
+    fn add_nested_object(
+        &mut self,
+        id: &str,
+        parent: &Context,
+        walk: &mut Walk,
+        depth: usize,
+    ) -> Result<Members, Error> {
         let object = self.elements.get(id)?;
         if depth > MAX_NESTING {
             return Err(Error::Malformed(format!(
                 "audioObjects nest deeper than the limit of {MAX_NESTING}"
             )));
         }
-        let is_new = self.objects_to_skip.insert(id.to_owned());
-        if !is_new {
-            return Ok(());
+        if walk.alternatives.contains(id) {
+            return Ok(Members::new());
         }
-        let name = object.attribute("audioObjectName").unwrap_or(id);
-        let mut offsets = object.children_named("positionOffset");
-        if offsets.any(|offset| offset.text().parse() != Ok(0.0)) {
+        if let Some(members) = walk.reached.get(id) {
+            self.follow(members.len())?;
+            return Ok(members.clone());
+        }
+        // This is what an object that holds itself finds.
+        walk.reached.insert(id.to_owned(), Members::new());
+
+        let name = self.elements.name_of(id);
+        if has_position_offset(object) {
             return Err(Error::Unsupported(format!(
                 "\"{name}\" has a positionOffset, which Soffit cannot place"
             )));
         }
         let context = object_context(object, name, parent)
             .map_err(|reason| Error::Malformed(format!("{id}: {reason}")))?;
-        let uids = object.references("audioTrackUIDRef");
-        self.add_tracks(uids.filter(|uid| uid != SILENT_UID), &context)?;
+        let mut members = self.instance(id, object, &context)?;
         for child_id in object.references("audioObjectIDRef") {
             self.selection.departures.insert(Departure::NestedObjects);
-            self.add_object(&child_id, &context, depth + 1)?;
+            members.extend(self.add_nested_object(&child_id, &context, walk, depth + 1)?);
+        }
+        self.follow(members.len())?;
+        walk.reached.insert(id.to_owned(), members.clone());
+        Ok(members)
+    }
+
+    /// The beds and objects of an audioObject's own tracks, which are made if need be.
+    fn instance(&mut self, id: &str, object: &Node, context: &Context) -> Result<Members, Error> {
+        let mut instances = self.instances.get(id).into_iter().flatten();
+        if let Some(known) = instances.find(|known| known.context.sounds_like(context)) {
+            return Ok(known.members.clone());
+        }
+        let name = self.elements.name_of(id);
+        let uids = object.references("audioTrackUIDRef");
+        let members = self.add_tracks(uids.filter(|uid| uid != SILENT_UID), context)?;
+
+        object.mark_used();
+        // An audioObject that only holds others leaves no trace of its name.
+        let holds_others = object.peek_child("audioObjectIDRef").is_some();
+        object.keep_name_if(|_| !members.is_empty() || !holds_others);
+        if members.is_empty() && !holds_others {
+            self.selection.empty_objects.push(quoted(name));
+        }
+        self.own_packs(object, name)?;
+        let instance = Instance {
+            context: context.clone(),
+            members: members.clone(),
+        };
+        let instances = self.instances.entry(id.to_owned()).or_default();
+        instances.push(instance);
+        Ok(members)
+    }
+
+    /// Marks the pack formats of an audioObject as used, with those within them.
+    fn own_packs(&mut self, object: &Node, name: &str) -> Result<(), Error> {
+        let mut pack_ids: Vec<String> = object.references("audioPackFormatIDRef").collect();
+        while let Some(id) = pack_ids.pop() {
+            // Those of the common definitions are not in the file.
+            let Some(pack) = self.elements.nodes.get(&id) else {
+                continue;
+            };
+            if pack.name != "audioPackFormat" {
+                continue;
+            }
+            self.follow(1 + pack.children.len())?;
+            pack.keep_name_if(|pack_name| pack_name == name);
+            if !pack.is_used() {
+                pack.mark_used();
+                pack_ids.extend(pack.references("audioPackFormatIDRef"));
+                self.owners.insert(id, quoted(name));
+            }
         }
         Ok(())
     }
 
     /// Gathers the loudspeaker channels among these tracks into beds, and makes objects of the rest.
-    fn add_tracks(
+    pub fn add_tracks(
         &mut self,
         uids: impl Iterator<Item = String>,
         context: &Context,
-    ) -> Result<(), Error> {
+    ) -> Result<Members, Error> {
+        let mut members = Members::new();
         let mut bed: Vec<SelectedChannel> = Vec::new();
         for uid in uids {
-            let Some(entry) = self.chna.get(&uid) else {
-                return Err(Error::Malformed(format!("{uid} is not in the chna chunk")));
-            };
-            let track = entry.track;
-            let subject = match &context.description.name {
-                Some(name) => format!("\"{name}\""),
-                None => format!("track {track}"),
-            };
-            let format_id = self.elements.channel_format_id(&uid, &entry.format_id);
-            let format = self.elements.channel_formats.get(&format_id);
-            let definition = Definition::new(&format_id, format, &subject)?;
-            if !format.is_some_and(|format| format.keeps_to_profile) {
-                self.selection.departures.insert(Departure::Block);
-            }
-
+            let definition = self.define(&uid, context)?;
+            let source = definition.source;
             if let Some(channel) = definition.bed_channel {
                 // A bed has each channel once, so a repeat starts another.
                 if bed.iter().any(|earlier| earlier.channel == channel) {
-                    self.add_bed(std::mem::take(&mut bed), context);
+                    members.insert(self.add_bed(std::mem::take(&mut bed), context));
                 }
-                let gain = definition.gain;
-                bed.push(SelectedChannel {
-                    channel,
-                    track,
-                    gain,
-                });
+                bed.push(SelectedChannel { channel, source });
             } else {
-                self.add_track_as_object(track, definition, context, &subject);
+                let context = context.clone();
+                let objects = &mut self.selection.objects;
+                objects.push(SelectedObject { context, source });
+                members.insert(ElementId::Object(objects.len() as u32));
             }
-            if self.selection.tracks().count() > MAX_SELECTED {
+            if self.selection.sources().count() + bed.len() > MAX_SELECTED {
                 return Err(Error::Malformed(format!(
                     "it has more than the limit of {MAX_SELECTED} channels and objects"
                 )));
             }
         }
         if !bed.is_empty() {
-            self.add_bed(bed, context);
+            members.insert(self.add_bed(bed, context));
         }
-        Ok(())
+        Ok(members)
     }
 
-    fn add_bed(&mut self, channels: Vec<SelectedChannel>, context: &Context) {
+    fn add_bed(&mut self, channels: Vec<SelectedChannel>, context: &Context) -> ElementId {
         let context = context.clone();
         self.selection.beds.push(SelectedBed { context, channels });
+        ElementId::Bed(self.selection.beds.len() as u32)
     }
 
-    fn add_track_as_object(
-        &mut self,
-        track: u32,
-        definition: Definition,
-        context: &Context,
-        subject: &str,
-    ) {
-        if definition.is_speaker {
+    /// Finds what an audioTrackUID is, and notes what has to change in it.
+    fn define(&mut self, uid: &str, context: &Context) -> Result<Definition, Error> {
+        let Some(entry) = self.chna.get(uid) else {
+            return Err(Error::Malformed(format!("{uid} is not in the chna chunk")));
+        };
+        let subject = context.subject(entry.track);
+        let format_id = self.elements.channel_format_id(uid, &entry.format_id);
+        let format = self.elements.channel_formats.get(&format_id);
+        let definition = Definition::new(entry.track, &format_id, format, &subject)?;
+        if !format.is_some_and(|format| format.keeps_to_profile) {
+            self.selection.departures.insert(Departure::Block);
+        }
+        if let Some(format) = format {
+            let kept_name = match definition.bed_channel {
+                Some(channel) => Some(speakers::room_centric_name(channel)),
+                None => context.description.name.clone(),
+            };
+            let node = &format.node;
+            node.keep_name_if(|name| Some(name) == kept_name.as_deref());
+            self.owners.insert(format_id, subject.clone());
+        }
+
+        let is_object = definition.bed_channel.is_none();
+        if is_object && definition.source.speaker_gain.is_some() {
             let note =
                 "IAB has no channel for this loudspeaker, so it becomes an object in its place";
-            self.selection.note(subject, note);
+            self.selection.note(&subject, note);
         }
-        for remark in definition.remarks {
-            self.selection.note(subject, remark.text());
+        for &remark in &definition.remarks {
+            // The other remarks are about a position, and a bed channel has only its label.
+            if is_object || remark == Remark::ScreenLock {
+                self.selection.note(&subject, remark.text());
+            }
         }
-        self.selection.objects.push(SelectedObject {
-            context: context.clone(),
-            track,
-            blocks: definition.blocks,
-        });
+        Ok(definition)
     }
 }
 
-/// What an audioContent says that it holds, by the codes of BS.2076.
-fn content_kind(content: &Node) -> Content {
-    let Some(dialogue) = content.child("dialogue") else {
-        return Content::NOT_INDICATED;
-    };
-    match (
-        dialogue.text(),
-        dialogue.attribute("nonDialogueContentKind"),
-    ) {
-        ("1", _) => Content::DIALOGUE,
-        ("0", Some("1")) => MUSIC,
-        ("0", Some("2")) => EFFECTS,
-        _ => Content::NOT_INDICATED,
+fn has_position_offset(object: &Node) -> bool {
+    let mut has_offset = false;
+    for offset in object.children_named("positionOffset") {
+        offset.pass_over("coordinate");
+        has_offset |= offset.text().parse() != Ok(0.0);
     }
+    has_offset
 }
 
 fn object_context(object: &Node, name: &str, parent: &Context) -> Result<Context, String> {
     let start = object.attribute_seconds("start")?.unwrap_or(parent.start);
-    let gain = if object.is_set("mute") {
-        0.0
-    } else {
-        parent.gain * object.gain()?
-    };
+    let gain = parent.gain * object.gain()?;
     let end = match object.attribute_seconds("duration")? {
         Some(duration) => Some(start + duration),
         None => parent.end,
     };
     let description = Description {
-        content: parent.description.content,
+        content: content_of_object(object, parent.description.content),
         name: Some(name.to_owned()),
     };
     Ok(Context {
         description,
-        gain,
+        class: parent.class,
+        gain: if object.is_set("mute") { 0.0 } else { gain },
         start,
         end,
-        group: parent.group,
+        listening: Listening::read(object).or(parent.listening),
     })
-}
-
-impl Definition {
-    /// `format` is what the file has for the audioChannelFormatID. Messages call it `subject`.
-    fn new(id: &str, format: Option<&ChannelFormat>, subject: &str) -> Result<Self, Error> {
-        let is_speaker = match channel_format::type_definition(id, format) {
-            "DirectSpeakers" => true,
-            "Objects" => false,
-            kind => {
-                return Err(Error::Unsupported(format!(
-                    "{subject} is of the ADM type {kind}, which Soffit cannot place: only Objects and DirectSpeakers"
-                )));
-            }
-        };
-        if let Some(format) = format {
-            return Self::from_file(format, is_speaker, subject);
-        }
-        let Some(label) = speakers::common_label(id) else {
-            return Err(Error::Malformed(format!(
-                "{id} of {subject} is not defined"
-            )));
-        };
-        let block = Block::of_common_speaker(label);
-        Ok(Self {
-            is_speaker: true,
-            bed_channel: block.speaker,
-            gain: block.pan.gain,
-            remarks: block.remarks.clone(),
-            blocks: Blocks::Fixed(Box::new(block)),
-        })
-    }
-
-    fn from_file(format: &ChannelFormat, is_speaker: bool, subject: &str) -> Result<Self, Error> {
-        if let Some(fault) = &format.fault {
-            return Err(Error::Malformed(format!("{subject}: {fault}")));
-        }
-        let Some(first) = &format.first else {
-            return Err(Error::Malformed(format!("{subject}: it has no blocks")));
-        };
-        let mut bed_channel = None;
-        if is_speaker {
-            if format.varies {
-                return Err(Error::Unsupported(format!(
-                    "{subject} is a loudspeaker channel that changes over time, which Soffit cannot place"
-                )));
-            }
-            bed_channel = first.block.speaker;
-            if format.is_low_frequency() && !bed_channel.is_some_and(Channel::is_lfe) {
-                bed_channel = Some(Channel::LFE);
-            }
-        }
-        Ok(Self {
-            is_speaker,
-            bed_channel,
-            gain: first.block.pan.gain,
-            blocks: Blocks::InXml(first.offset),
-            remarks: format.remarks.iter().copied().collect(),
-        })
-    }
 }

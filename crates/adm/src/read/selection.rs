@@ -2,28 +2,92 @@
 
 use std::collections::BTreeSet;
 
-use soffit_scene::{Channel, Description, Diagnostic, ElementId, Group};
+use soffit_scene::{Channel, Class, Description, Diagnostic, Group, Pan, Presentation};
 
 use super::block::Block;
+use super::listening::Listening;
 use crate::profile::Departure;
 
 /// What an audioObject gives to all that is in it.
 #[derive(Debug, Clone)]
 pub(super) struct Context {
     pub description: Description,
+    pub class: Class,
     pub gain: f32,
     /// Seconds from the start of the file.
     pub start: f64,
     pub end: Option<f64>,
-    /// The place of its audioContent among the groups.
-    pub group: Option<usize>,
+    pub listening: Listening,
+}
+
+impl Context {
+    /// That of what is in no audioObject.
+    pub fn whole_file() -> Self {
+        Self {
+            description: Description::default(),
+            class: Class::default(),
+            gain: 1.0,
+            start: 0.0,
+            end: None,
+            listening: Listening::default(),
+        }
+    }
+
+    /// Whether an audioObject sounds the same in both.
+    pub fn sounds_like(&self, other: &Self) -> bool {
+        self.gain == other.gain
+            && self.start == other.start
+            && self.end == other.end
+            && self.listening == other.listening
+    }
+
+    /// What messages call something in it that is on a track.
+    pub fn subject(&self, track: u32) -> String {
+        match &self.description.name {
+            Some(name) => format!("\"{name}\""),
+            None => format!("track {track}"),
+        }
+    }
+}
+
+/// Where a channel's blocks are.
+#[derive(Debug)]
+pub(super) enum Blocks {
+    /// It has none.
+    Missing,
+    /// It is a loudspeaker of the common definitions, which are not in the file.
+    Fixed(Box<Block>),
+    /// In the XML, from this byte on.
+    InXml(u64),
+}
+
+/// For how much of the audio a channel sounds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Presence {
+    Always,
+    Sometimes,
+    Never,
+}
+
+/// A track, and what its channel format says of it.
+#[derive(Debug)]
+pub(super) struct Source {
+    pub track: u32,
+    pub blocks: Blocks,
+    pub first_pan: Pan,
+    /// For DirectSpeakers, the highest gain of its blocks.
+    pub speaker_gain: Option<f32>,
+    /// Seconds from the start of its object to when it first stops sounding, or is turned down.
+    pub first_break: f64,
+    /// What its blocks ask of headphones: each different thing once, in order.
+    pub listening: Vec<Listening>,
+    pub presence: Presence,
 }
 
 #[derive(Debug)]
 pub(super) struct SelectedChannel {
     pub channel: Channel,
-    pub track: u32,
-    pub gain: f32,
+    pub source: Source,
 }
 
 #[derive(Debug)]
@@ -32,22 +96,28 @@ pub(super) struct SelectedBed {
     pub channels: Vec<SelectedChannel>,
 }
 
-/// Where an object's blocks are.
-#[derive(Debug)]
-pub(super) enum Blocks {
-    /// It is a loudspeaker of the common definitions, which are not in the file.
-    Fixed(Box<Block>),
-    /// In the XML, from this byte on.
-    InXml(u64),
+impl SelectedBed {
+    /// What messages call it.
+    pub fn subject(&self) -> String {
+        match &self.context.description.name {
+            Some(name) => format!("\"{name}\""),
+            None => "the bed".into(),
+        }
+    }
+
+    /// What messages call one of its channels.
+    pub fn channel_subject(&self, channel: Channel) -> String {
+        format!("{channel} of {}", self.subject())
+    }
 }
 
 #[derive(Debug)]
 pub(super) struct SelectedObject {
     pub context: Context,
-    pub track: u32,
-    pub blocks: Blocks,
+    pub source: Source,
 }
 
+/// The id of a bed or an object is its place in its list, from 1.
 #[derive(Debug, Default)]
 pub(super) struct Selection {
     pub beds: Vec<SelectedBed>,
@@ -58,7 +128,13 @@ pub(super) struct Selection {
     /// Seconds from midnight.
     pub start: Option<f64>,
     pub title: Option<String>,
+    /// That of its programme, if it has only one.
+    pub language: Option<String>,
     pub groups: Vec<Group>,
+    /// There are none unless the file has several programmes.
+    pub presentations: Vec<Presentation>,
+    /// What messages call the audioObjects that have no audio.
+    pub empty_objects: Vec<String>,
     pub departures: BTreeSet<Departure>,
 }
 
@@ -68,24 +144,13 @@ impl Selection {
         self.notes.push((subject.into(), treatment));
     }
 
-    /// Puts each bed and object into the group of its audioContent.
-    pub fn fill_groups(&mut self) {
-        for (id, bed) in (1..).zip(&self.beds) {
-            if let Some(group) = bed.context.group {
-                self.groups[group].members.insert(ElementId::Bed(id));
-            }
-        }
-        for (id, object) in (1..).zip(&self.objects) {
-            if let Some(group) = object.context.group {
-                self.groups[group].members.insert(ElementId::Object(id));
-            }
-        }
-    }
-
-    /// The track of each bed channel and each object.
-    pub fn tracks(&self) -> impl Iterator<Item = u32> {
-        let bed_channels = self.beds.iter().flat_map(|bed| &bed.channels);
-        let bed_tracks = bed_channels.map(|channel| channel.track);
-        bed_tracks.chain(self.objects.iter().map(|object| object.track))
+    /// Each channel of each bed, then each object.
+    pub fn sources(&self) -> impl Iterator<Item = (&Source, &Context)> {
+        let bed_channels = self.beds.iter().flat_map(|bed| {
+            let channels = bed.channels.iter();
+            channels.map(|channel| (&channel.source, &bed.context))
+        });
+        let objects = self.objects.iter();
+        bed_channels.chain(objects.map(|object| (&object.source, &object.context)))
     }
 }

@@ -1,10 +1,13 @@
 //! What a file asks of players, and what each of its beds and objects is for.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use soffit_scene::{
-    Cast, Code, Diagnostic, FrameRate, Headphones, Intent, Opaque, Sound, SoundSettings,
+    Cast, Code, Diagnostic, ElementId, FrameRate, Group, Headphones, Intent, Opaque, Role, Sound,
+    SoundSettings,
 };
 
-use super::selection::Selection;
+use super::selection::{Context, Selection, Source};
 use crate::dbmd;
 use crate::profile::Departure;
 
@@ -23,10 +26,45 @@ impl Settings {
     pub fn read(chunk: Option<Vec<u8>>, track_count: usize, selection: &mut Selection) -> Self {
         let mut settings = Self::default();
         settings.intent.groups = std::mem::take(&mut selection.groups);
-        let Some(chunk) = chunk else {
-            selection.departures.insert(Departure::NoDbmd);
-            return settings;
+        settings.cast.presentations = std::mem::take(&mut selection.presentations);
+        let tracks = match chunk {
+            Some(chunk) => settings.take_dbmd(chunk, track_count, selection),
+            None => {
+                selection.departures.insert(Departure::NoDbmd);
+                vec![SoundSettings::default(); track_count]
+            }
         };
+
+        let mut notes = Vec::new();
+        for (bed, selected) in (1..).zip(&selection.beds) {
+            let mut sounds = Vec::new();
+            for channel in &selected.channels {
+                let sound = Sound::BedChannel {
+                    bed,
+                    channel: channel.channel,
+                };
+                sounds.push((sound, &channel.source));
+            }
+            notes.extend(settings.add_element(&sounds, &selected.context, &tracks));
+        }
+        for (id, object) in (1..).zip(&selection.objects) {
+            let sounds = [(Sound::Object(id), &object.source)];
+            notes.extend(settings.add_element(&sounds, &object.context, &tracks));
+        }
+        selection.notes.extend(notes);
+        for (element, language) in languages(&settings.intent.groups) {
+            settings.cast.roles.entry(element).or_default().language = Some(language);
+        }
+        settings
+    }
+
+    /// Takes what the chunk says of the whole file, and gives what it says of each track.
+    fn take_dbmd(
+        &mut self,
+        chunk: Vec<u8>,
+        track_count: usize,
+        selection: &mut Selection,
+    ) -> Vec<SoundSettings> {
         let reading = dbmd::read(&chunk, track_count);
         for fault in reading.faults {
             let message = format!("the dbmd chunk is damaged, so settings may be missing: {fault}");
@@ -38,42 +76,68 @@ impl Settings {
             selection.note(format!("dbmd: {what}"), note);
         }
         let stated = reading.settings;
-        settings.frame_rate = stated.frame_rate;
-        settings.is_drop_frame = stated.is_drop_frame;
-        settings.intent.playback = stated.playback;
-        settings.intent.first_frame_of_action = stated.first_frame_of_action;
+        self.frame_rate = stated.frame_rate;
+        self.is_drop_frame = stated.is_drop_frame;
+        self.intent.playback = stated.playback;
+        self.intent.first_frame_of_action = stated.first_frame_of_action;
         let opaque = Opaque::new(dbmd::OPAQUE_NAME, chunk);
-        settings.intent.opaque.push(opaque);
-
-        let of_track = |track: u32| stated.tracks[track as usize - 1];
-        for (bed, selected) in (1..).zip(&selection.beds) {
-            let mut sounds = Vec::new();
-            for selected in &selected.channels {
-                let channel = selected.channel;
-                sounds.push((Sound::BedChannel { bed, channel }, of_track(selected.track)));
-            }
-            settings.add_element(&sounds);
-        }
-        for (id, object) in (1..).zip(&selection.objects) {
-            settings.add_element(&[(Sound::Object(id), of_track(object.track))]);
-        }
-        settings
+        self.intent.opaque.push(opaque);
+        stated.tracks
     }
 
-    /// Takes the settings of an object, or of each channel of a bed.
-    fn add_element(&mut self, sounds: &[(Sound, SoundSettings)]) {
-        for &(sound, settings) in sounds {
+    /// Takes an object, or the channels of a bed. Gives notes on the settings that cannot be kept.
+    fn add_element(
+        &mut self,
+        sounds: &[(Sound, &Source)],
+        context: &Context,
+        tracks: &[SoundSettings],
+    ) -> Vec<(String, &'static str)> {
+        let mut losses = BTreeSet::new();
+        let mut modes = BTreeSet::new();
+        for &(sound, source) in sounds {
+            let mut settings = tracks[source.track as usize - 1];
+            losses.extend(context.listening.apply(&source.listening, &mut settings));
+            modes.insert(settings.headphones);
             if settings != SoundSettings::default() {
                 self.intent.sounds.insert(sound, settings);
             }
         }
-        let (sound, first) = sounds[0];
-        let do_all_agree = sounds
-            .iter()
-            .all(|(_, other)| other.headphones == first.headphones);
-        if do_all_agree && first.headphones != Headphones::NotIndicated {
-            let role = self.cast.roles.entry(sound.element()).or_default();
-            role.headphones = first.headphones;
+
+        let (first_sound, first_source) = sounds[0];
+        let common_mode = modes.first().filter(|_| modes.len() == 1);
+        let role = Role {
+            class: context.class,
+            language: None,
+            headphones: common_mode.copied().unwrap_or(Headphones::NotIndicated),
+        };
+        if role != Role::default() {
+            self.cast.roles.insert(first_sound.element(), role);
+        }
+
+        let owner = context.subject(first_source.track);
+        let mut notes = Vec::new();
+        for loss in losses {
+            notes.push((format!("{} of {owner}", loss.setting), loss.reason));
+        }
+        notes
+    }
+}
+
+/// The language of each bed and object whose groups all have the same one. Music that the English
+/// and the French group share is in neither language.
+fn languages(groups: &[Group]) -> BTreeMap<ElementId, String> {
+    let mut languages: BTreeMap<ElementId, Option<&str>> = BTreeMap::new();
+    for group in groups {
+        let language = group.language.as_deref();
+        for &member in &group.members {
+            let so_far = languages.entry(member).or_insert(language);
+            if *so_far != language {
+                *so_far = None;
+            }
         }
     }
+    let languages = languages.into_iter();
+    languages
+        .filter_map(|(member, language)| Some((member, language?.to_owned())))
+        .collect()
 }

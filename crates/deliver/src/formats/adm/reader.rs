@@ -1,14 +1,15 @@
 //! Reads a WAV file with ADM metadata.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use soffit_adm::Document;
-use soffit_scene::{Finding, Frame};
+use soffit_scene::{Finding, Frame, Track};
 
 use crate::formats::wav::{WavSource, open_reader, wav_error};
 use crate::formats::{Candidate, Frames, Nature, Reader, Recovery};
 use crate::input::open_file;
-use crate::{Container, Error, Format, Input, Options, Profile, Programme, Watch};
+use crate::{Container, Error, Format, Input, Options, Profile, Programme, Tags, Watch};
 
 fn adm_error(path: &Path, error: soffit_adm::Error) -> Error {
     match error {
@@ -42,15 +43,38 @@ struct AdmReader {
 }
 
 impl AdmReader {
-    /// Gives the beds and objects of one frame after another.
+    /// Gives one frame after another its beds and objects, given its tracks.
     fn scenes<'a>(
         &'a self,
         input: &'a Input,
-    ) -> Result<impl FnMut() -> Result<Frame, Error> + Send + 'a, Error> {
+    ) -> Result<impl FnMut(Vec<Track>) -> Result<Frame, Error> + Send + 'a, Error> {
         let to_error = |error| adm_error(input.path(), error);
-        let frames = self.document.frames(self.source.timing.frame_rate);
+        let frames = self.document.exact_frames(self.source.timing.frame_rate);
         let mut frames = frames.map_err(to_error)?;
-        Ok(move || frames.next_frame().map_err(to_error))
+        Ok(move |tracks| frames.next_frame(tracks).map_err(to_error))
+    }
+}
+
+/// Takes out the languages that are not RFC 5646 tags, so that no output gets one.
+fn drop_bad_languages(programme: &mut Programme) {
+    let mut languages = vec![&mut programme.tags.language];
+    let presentations = programme.cast.presentations.iter_mut();
+    languages.extend(presentations.map(|presentation| &mut presentation.language));
+    let groups = programme.intent.groups.iter_mut();
+    languages.extend(groups.map(|group| &mut group.language));
+    let roles = programme.cast.roles.values_mut();
+    languages.extend(roles.map(|role| &mut role.language));
+
+    let mut bad_tags = BTreeSet::new();
+    for language in languages {
+        if let Some(tag) = language.take_if(|tag| Tags::check_language(Some(tag)).is_err()) {
+            bad_tags.insert(tag);
+        }
+    }
+    for tag in bad_tags {
+        let subject = format!("audioProgrammeLanguage or audioContentLanguage {tag:?}");
+        let note = "it is not a language tag such as en or pt-BR, and is left out";
+        programme.notes.push((subject, note));
     }
 }
 
@@ -64,10 +88,14 @@ impl Reader for AdmReader {
         // Every frame has all the beds and objects, so the first is enough.
         let mut next_scene = self.scenes(input)?;
         let notes = self.document.notes().to_vec();
-        let mut programme = self.source.programme(input, &next_scene()?, notes)?;
+        let mut programme = self
+            .source
+            .programme(input, &next_scene(Vec::new())?, notes)?;
         programme.tags.title = self.document.title().map(str::to_owned);
         programme.intent = self.document.intent().clone();
         programme.cast = self.document.cast().clone();
+        programme.tags.language = self.document.language().map(str::to_owned);
+        drop_bad_languages(&mut programme);
         programme.labelling.is_drop_frame = self.document.is_drop_frame();
         let warnings = self.document.warnings();
         programme.warnings.extend_from_slice(warnings);
@@ -81,7 +109,10 @@ impl Reader for AdmReader {
     }
 
     fn frames<'a>(&'a self, input: &'a Input, _: bool) -> Result<Frames<'a>, Error> {
-        self.source.frames(input, self.scenes(input)?)
+        let mut next_scene = self.scenes(input)?;
+        let stored = self.source.frames(input, || Ok(Frame::default()))?;
+        let frames = stored.map(move |frame| Ok(next_scene(frame?.scene.tracks)?.into()));
+        Ok(Box::new(frames))
     }
 
     fn examine(

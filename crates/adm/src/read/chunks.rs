@@ -1,0 +1,64 @@
+//! The chunks of an ADM file that nothing is kept of.
+
+use std::io::{Read, Seek};
+use std::ops::Range;
+
+use super::unkept::NOT_KEPT;
+use crate::Error;
+
+/// The chunks that writers are known to add.
+const KNOWN: [&[u8; 4]; 20] = [
+    b"LIST", b"cue ", b"iXML", b"ID3 ", b"id3 ", b"_PMX", b"smpl", b"inst", b"acid", b"cart",
+    b"levl", b"link", b"mext", b"qlty", b"r64m", b"bxml", b"sxml", b"regn", b"umid", b"ubxt",
+];
+
+/// The most bytes of a `bext` chunk that are looked at.
+const BEXT_LIMIT: usize = 1 << 12;
+
+struct BextField {
+    name: &'static str,
+    bytes: Range<usize>,
+}
+
+const fn field(name: &'static str, bytes: Range<usize>) -> BextField {
+    BextField { name, bytes }
+}
+
+/// All of `bext` but its TimeReference, which is kept, and its version (EBU Tech 3285 2.3).
+const BEXT_FIELDS: [BextField; 7] = [
+    field("Description", 0..256),
+    field("Originator", 256..288),
+    field("OriginatorReference", 288..320),
+    field("OriginationDate and OriginationTime", 320..338),
+    field("UMID", 348..412),
+    field("loudness", 412..422),
+    field("CodingHistory", 602..BEXT_LIMIT),
+];
+/// What a loudness field holds if it is not set (EBU Tech 3285 2.4).
+const NO_LOUDNESS: [u8; 2] = 0x7FFF_u16.to_le_bytes();
+
+pub(super) fn notes<R: Read + Seek>(
+    wav: &mut soffit_wav::Reader<R>,
+) -> Result<Vec<(String, &'static str)>, Error> {
+    let mut notes = Vec::new();
+    let bext = wav.chunk(b"bext", BEXT_LIMIT as u64)?.unwrap_or_default();
+    let mut filled = Vec::new();
+    for BextField { name, bytes } in BEXT_FIELDS {
+        let value = bext.get(bytes.start..bytes.end.min(bext.len()));
+        let is_blank =
+            |pair: &[u8]| pair == NO_LOUDNESS || pair.iter().all(|byte| matches!(byte, 0 | b' '));
+        if !value.unwrap_or_default().chunks(2).all(is_blank) {
+            filled.push(name);
+        }
+    }
+    if !filled.is_empty() {
+        notes.push((format!("{} in the bext chunk", filled.join(", ")), NOT_KEPT));
+    }
+    for id in KNOWN {
+        if wav.find(id).is_some() {
+            let id = id.trim_ascii_end().escape_ascii();
+            notes.push((format!("the {id} chunk"), NOT_KEPT));
+        }
+    }
+    Ok(notes)
+}
