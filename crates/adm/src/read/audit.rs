@@ -60,7 +60,7 @@ pub(super) fn notes(
 
     let mut notes = ledger.into_notes();
     for (kind, names) in unused {
-        notes.push((format!("{kind} {names}"), UNUSED));
+        notes.push((format!("{kind} ({names})"), UNUSED));
     }
     notes
 }

@@ -67,7 +67,7 @@ impl Cursor {
         // A gain has to be up by the end of the sub block before an attack.
         if let Some(next) = &self.next
             && next.is_onset
-            && next.start < end + (end - start)
+            && self.sample(next.start) < samples.end + (samples.end - samples.start)
         {
             rough_level = rough_level.max(next.level_at(next.start));
         }

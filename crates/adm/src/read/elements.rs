@@ -55,9 +55,11 @@ impl Elements {
         }
         // The sound is all there by now, so damage further on does not stop it from being read.
         if outside.read_on(&mut parser, ledger).is_err() {
-            outside.unkept.insert(ledger.kind("damaged XML", "the end"));
+            outside
+                .unkept
+                .insert(ledger.kind("damaged XML", "the last part"));
         }
-        ledger.charge(&outside.unkept, "the axml chunk");
+        ledger.charge(&outside.unkept, "axml chunk");
         elements.title = outside.title;
         Ok(elements)
     }

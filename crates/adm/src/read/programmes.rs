@@ -15,7 +15,7 @@ use super::unkept::{Ledger, Names, quoted};
 use crate::Error;
 use crate::chna::Chna;
 use crate::profile::{Departure, PROGRAMME_NAME};
-use crate::time::Ticks;
+use crate::time::{self, Ticks};
 
 /// The most programmes that are read.
 const MAX_PROGRAMMES: usize = 128;
@@ -188,7 +188,7 @@ impl ProgrammeReader<'_> {
             && start != selection.start.unwrap_or(0.0)
         {
             let start = Ticks::of_seconds(start);
-            let subject = format!("start {start} in audioProgramme of {}", quoted(name));
+            let subject = format!("start {start} in audioProgramme ({})", quoted(name));
             let note = "all presentations have the start of the default one instead";
             selection.note(subject, note);
         }
@@ -208,7 +208,7 @@ impl ProgrammeReader<'_> {
         let true_end = start.unwrap_or(0.0) + self.seconds;
         for name in ["end", "endTime"] {
             programme.attribute_if(name, |text| {
-                crate::time::parse(text).filter(|end| (end - true_end).abs() < ROUNDING_GAP)
+                time::parse(text).filter(|end| (end - true_end).abs() < ROUNDING_GAP)
             });
         }
         Ok(start)

@@ -21,7 +21,7 @@ const MAX_NESTING: usize = 16;
 /// The most bed channels and objects in all programmes together.
 const MAX_SELECTED: usize = 1024;
 /// The most references that are followed. One is counted again for each way to reach it.
-const MAX_REFERENCES: usize = 1 << 20;
+const MAX_REFERENCES: usize = 1 << 21;
 
 /// The audioTrackUID that stands for a channel with no audio.
 const SILENT_UID: &str = "ATU_00000000";
@@ -64,6 +64,8 @@ pub(super) struct Selector<'a> {
     /// By audioObjectID. Programmes share an instance if it sounds the same in them.
     instances: BTreeMap<String, Vec<Instance>>,
     references_followed: usize,
+    /// Those of a programme that was left out count too, so that the work has an end.
+    tracks_selected: usize,
     /// What messages call the pack and channel formats that play, by their ids.
     pub owners: BTreeMap<String, String>,
     pub selection: Selection,
@@ -76,6 +78,7 @@ impl<'a> Selector<'a> {
             chna,
             instances: BTreeMap::new(),
             references_followed: 0,
+            tracks_selected: 0,
             owners: BTreeMap::new(),
             selection: Selection::default(),
         }
@@ -264,7 +267,8 @@ impl<'a> Selector<'a> {
                 objects.push(SelectedObject { context, source });
                 members.insert(ElementId::Object(objects.len() as u32));
             }
-            if self.selection.sources().count() + bed.len() > MAX_SELECTED {
+            self.tracks_selected += 1;
+            if self.tracks_selected > MAX_SELECTED {
                 return Err(Error::Malformed(format!(
                     "it has more than the limit of {MAX_SELECTED} channels and objects"
                 )));

@@ -117,7 +117,7 @@ impl Settings {
         let owner = context.subject(first_source.track);
         let mut notes = Vec::new();
         for loss in losses {
-            notes.push((format!("{} of {owner}", loss.setting), loss.reason));
+            notes.push((format!("{} ({owner})", loss.setting), loss.reason));
         }
         notes
     }

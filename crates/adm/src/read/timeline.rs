@@ -150,7 +150,7 @@ impl Timeline {
             end,
             is_onset: self.sounded_until.is_none_or(|until| until < start),
             ramp: block.ramp,
-            // After a gap there is nothing to ramp from (BS.2127 section 7.3).
+            // After a gap there is nothing to ramp from, as in the renderer of BS.2127.
             first_pan: self.joined_pan.unwrap_or(block.pan),
             last_pan: block.pan,
             first_level: 1.0,

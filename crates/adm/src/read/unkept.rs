@@ -107,7 +107,7 @@ impl Ledger {
         for (kind, place) in self.places {
             let owners = &self.owners[place];
             if !owners.is_empty() {
-                notes.push((format!("{kind} of {owners}"), NOT_KEPT));
+                notes.push((format!("{kind} ({owners})"), NOT_KEPT));
             }
         }
         notes

@@ -24,18 +24,18 @@ fn each_kind_of_thing_that_is_not_kept_gets_one_line() {
     bext.resize(602, 0);
     master.further_chunks = [chunk(b"bext", &bext), chunk(b"cue ", &[0; 4])].concat();
     let expected = [
-        "audioChannelFormatName in audioChannelFormat of \"Elk\"",
-        "audioObjectLabel in audioObject of \"Fox\"",
-        "creator in coreMetadata of the axml chunk",
-        "end in audioProgramme of \"APR_1001\"",
-        "hoot in audioBlockFormat of \"Owl\"",
-        "identifier in coreMetadata of the axml chunk",
-        "importance in audioBlockFormat of \"Owl\", \"Fox\"",
-        "interact in audioObject of \"Fox\"",
-        "loudnessMetadata in audioContent of \"ACO_1001\"",
-        "profileList in audioFormatExtended of the axml chunk",
-        "screenRef in audioBlockFormat of \"Elk\"",
-        "audioContent \"Spare\"",
+        "audioChannelFormatName in audioChannelFormat (\"Elk\")",
+        "audioObjectLabel in audioObject (\"Fox\")",
+        "creator in coreMetadata (axml chunk)",
+        "end in audioProgramme (\"APR_1001\")",
+        "hoot in audioBlockFormat (\"Owl\")",
+        "identifier in coreMetadata (axml chunk)",
+        "importance in audioBlockFormat (\"Owl\", \"Fox\")",
+        "interact in audioObject (\"Fox\")",
+        "loudnessMetadata in audioContent (\"ACO_1001\")",
+        "profileList in audioFormatExtended (axml chunk)",
+        "screenRef in audioBlockFormat (\"Elk\")",
+        "audioContent (\"Spare\")",
         "Description in the bext chunk",
         "the cue chunk",
     ];
@@ -68,5 +68,5 @@ fn endless_kinds_give_a_bounded_list() {
     let unknown: String = (0..5000).map(|number| format!("<x{number}/>")).collect();
     let noted = Master::default().object("Owl", &still(&unknown)).noted();
     assert_eq!(noted.len(), 201);
-    assert_eq!(noted[0], "further elements and attributes of \"Owl\"");
+    assert_eq!(noted[0], "further elements and attributes (\"Owl\")");
 }

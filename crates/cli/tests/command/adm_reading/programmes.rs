@@ -25,10 +25,8 @@ fn two_languages() -> Master {
 /// The first samples of L, R and C.
 fn front(master: &Master, options: &str) -> Vec<f32> {
     let folder = master.folder();
-    folder.run(
-        GOOD,
-        &format!("render in.wav out.wav --layout 5.1 {options}"),
-    );
+    let command = format!("render in.wav out.wav --layout 5.1 {options}");
+    folder.run(GOOD, command.trim_end());
     let feeds = folder.wav("out.wav");
     feeds[..3].iter().map(|feed| feed[0]).collect()
 }
@@ -41,7 +39,7 @@ fn each_programme_is_a_presentation_and_each_content_a_group() {
     assert_eq!(front(&master, ""), [LEVEL, 0.0, LEVEL]);
     assert_eq!(front(&master, "--presentation French"), [0.0, LEVEL, LEVEL]);
     assert_eq!(front(&master, "--presentation 2"), [0.0, LEVEL, LEVEL]);
-    let start = "start 01:00:00.00000 in audioProgramme of \"French\"";
+    let start = "start 01:00:00.00000 in audioProgramme (\"French\")";
     assert_eq!(master.noted(), [start]);
 
     let programme = master.scan();
@@ -155,8 +153,8 @@ fn headphone_elements_become_settings_or_notes() {
         assert_eq!(programme.role(element).headphones, Headphones::Stereo);
     }
     let lost = [
-        "DRR in headphoneVirtualise of \"Roomy\"",
-        "headLocked of \"Fickle\"",
+        "DRR in headphoneVirtualise (\"Roomy\")",
+        "headLocked (\"Fickle\")",
     ];
     assert_eq!(master.noted(), lost);
 }
@@ -197,7 +195,7 @@ fn dbmd_gives_the_rate_and_outranks_the_xml() {
     assert_eq!(programme.warnings, []);
     let role = programme.role(ElementId::Object(1));
     assert_eq!(role.headphones, Headphones::Far);
-    assert_eq!(master.noted(), ["headphoneVirtualise of \"Narrator\""]);
+    assert_eq!(master.noted(), ["headphoneVirtualise (\"Narrator\")"]);
 
     master.further_chunks[20] ^= 1;
     assert_eq!(master.scan().warnings[0].code.as_str(), "adm-dbmd-damaged");

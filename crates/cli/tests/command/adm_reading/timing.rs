@@ -11,7 +11,7 @@ use soffit_scene::FrameRate;
 
 use super::master::{LEVEL, Master, SAMPLES, block, speaker_block, still, time, times};
 use crate::GOOD;
-use crate::folder::Folder;
+use crate::folder::{Folder, assert_has_all};
 use crate::signals::{TIMING, largest_difference};
 
 const JUMP: &str = "<jumpPosition>1</jumpPosition>";
@@ -49,7 +49,7 @@ fn an_attack_and_an_end_are_whole_in_every_format() {
         .folder();
     let mut names = vec!["in.wav"];
     for (name, options) in [
-        ("same.iab", ""),
+        ("same.iab", "--format iab"),
         ("faster.iab", "--frame-rate 25"),
         ("cinema.mxf", "--format cinema"),
         ("adm.wav", "--format adm"),
@@ -169,7 +169,7 @@ fn what_never_plays_is_named_by_each_command() {
         let output = folder.run(GOOD, command);
         let lines = output.lines().filter(|line| line.contains("never plays"));
         let warnings: String = lines.collect();
-        crate::folder::assert_has_all(&warnings, &["Late", "Blockless", "Muted", "Tardy"]);
+        assert_has_all(&warnings, &["Late", "Blockless", "Muted", "Tardy"]);
         assert!(!warnings.contains("Heard"), "{output}");
     }
     assert_eq!(folder.wav("out.wav")[CENTRE], [LEVEL; SAMPLES]);
