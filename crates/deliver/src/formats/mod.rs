@@ -5,10 +5,13 @@ pub(crate) mod adm;
 mod deliverable;
 pub(crate) mod iab;
 mod iamf;
+mod id3;
 mod menu;
 mod pmd;
 mod questions;
 mod reader;
+mod stems;
+mod unread;
 pub(crate) mod wav;
 mod writer;
 
@@ -97,6 +100,12 @@ pub enum Container {
     Iamf,
     /// IAMF in an MP4 file.
     Mp4,
+    /// A FLAC file, which can only be read.
+    Flac,
+    /// An AIFF or AIFF-C file of PCM, which can only be read.
+    Aiff,
+    /// A CAF file of PCM, which can only be read.
+    Caf,
 }
 
 impl Container {
@@ -124,6 +133,9 @@ impl fmt::Display for Container {
             Self::Metadata => "PMD metadata",
             Self::Iamf => "IAMF sequence",
             Self::Mp4 => "IAMF in MP4",
+            Self::Flac => "FLAC",
+            Self::Aiff => "AIFF",
+            Self::Caf => "CAF",
         })
     }
 }
@@ -132,15 +144,17 @@ impl fmt::Display for Container {
 type Recogniser = fn(&Candidate) -> Result<Option<Box<dyn Reader>>, Error>;
 
 /// In the order in which they are asked. ADM and PMD are WAV files too, so they come before plain
-/// WAV, and any XML that is not PMD is taken for a composition playlist.
-const RECOGNISERS: [Recogniser; 8] = [
+/// WAV, and any XML that is not known as something else is taken for a composition playlist.
+const RECOGNISERS: [Recogniser; 10] = [
     iab::recognise_stream,
     iab::recognise_track_file,
     adm::recognise,
     pmd::recognise_bursts,
     wav::recognise,
-    iamf::recognise,
+    recognise_iamf,
     pmd::recognise_metadata,
+    unread::refuse_lookalikes,
+    stems::recognise,
     iab::recognise_playlist,
 ];
 
@@ -151,10 +165,12 @@ pub(crate) fn recognise(candidate: &Candidate) -> Result<Box<dyn Reader>, Error>
             return Ok(reader);
         }
     }
-    Err(Error::read(
-        candidate.path,
-        "frame 0, byte 0: this is not an IAB stream, an MXF track file, a WAV file, a CPL, PMD or IAMF",
-    ))
+    Err(unread::refuse(candidate))
+}
+
+/// An MP4 file that holds something else is not damaged IAMF, and is refused as what it is.
+fn recognise_iamf(candidate: &Candidate) -> Result<Option<Box<dyn Reader>>, Error> {
+    iamf::recognise(candidate).map_err(|error| unread::refuse_movie(candidate).unwrap_or(error))
 }
 
 /// What a partial file is, if its reader knows no way to recover it.

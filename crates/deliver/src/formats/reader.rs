@@ -26,6 +26,11 @@ impl Candidate<'_> {
         };
         self.head.iter().find(|&&byte| !is_lead_in(byte)) == Some(&b'<')
     }
+
+    /// Its first bytes as text. Without its zeros, UTF-16 shows its ASCII too.
+    pub fn head_as_text(&self) -> String {
+        String::from_utf8_lossy(self.head).replace('\0', "")
+    }
 }
 
 /// A frame as it was read.
@@ -128,6 +133,12 @@ pub(crate) trait Reader: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// A reader that decodes for these loudspeakers, if that makes a difference to the file.
     fn for_speakers(&self, _speakers: &'static [Channel]) -> Option<Box<dyn Reader>> {
+        None
+    }
+
+    /// A reader for a job that wants only the tracks, if this one refuses a file whose channels have
+    /// no known places.
+    fn as_stored(&self) -> Option<Box<dyn Reader>> {
         None
     }
 
