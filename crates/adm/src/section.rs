@@ -1,14 +1,15 @@
 //! The text of the `axml` chunk, which many readers go through at once, each at its own place.
 
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+mod transcoded;
+
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use crate::Error;
+use soffit_wav::XmlText;
+use transcoded::Transcoded;
 
-const UTF8_BYTE_ORDER_MARK: [u8; 3] = [0xEF, 0xBB, 0xBF];
-/// The largest `axml` chunk in UTF-16, which is converted in memory.
-const UTF16_LIMIT: u64 = 1 << 26;
+use crate::Error;
 
 trait Source: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Source for T {}
@@ -34,36 +35,15 @@ impl Section {
         file: R,
     ) -> Result<Self, Error> {
         let (start, len) = wav.find(b"axml").unwrap_or_default();
-        let end = start + len;
-        let mark_len = UTF8_BYTE_ORDER_MARK.len() as u64;
-        let head = wav.chunk(b"axml", mark_len)?.unwrap_or_default();
-        // UTF-16 shows by its byte order mark, or by the zero byte of the first `<`.
-        match head[..] {
-            [0xFF, 0xFE, _] | [b'<', 0, _] => Self::of_utf16(wav, len, u16::from_le_bytes),
-            [0xFE, 0xFF, _] | [0, b'<', _] => Self::of_utf16(wav, len, u16::from_be_bytes),
-            _ if head == UTF8_BYTE_ORDER_MARK => Ok(Self::new(file, start + mark_len..end)),
-            _ => Ok(Self::new(file, start..end)),
+        let head = wav.chunk(b"axml", XmlText::HEAD_BYTES as u64)?;
+        let text = XmlText::detect("axml", &head.unwrap_or_default())?;
+        let stored = start + text.mark_bytes as u64..start + len;
+        if text.encoding == encoding_rs::UTF_8 {
+            return Ok(Self::new(file, stored));
         }
-    }
-
-    fn of_utf16<R: Read + Seek>(
-        wav: &mut soffit_wav::Reader<R>,
-        chunk_len: u64,
-        decode_unit: fn([u8; 2]) -> u16,
-    ) -> Result<Self, Error> {
-        if chunk_len > UTF16_LIMIT {
-            return Err(Error::Malformed(format!(
-                "it is UTF-16, and larger than the limit of {UTF16_LIMIT} bytes for that"
-            )));
-        }
-        let chunk = wav.chunk(b"axml", chunk_len)?.unwrap_or_default();
-        let (pairs, _) = chunk.as_chunks();
-        let units: Vec<u16> = pairs.iter().copied().map(decode_unit).collect();
-        drop(chunk);
-        let text = String::from_utf16_lossy(&units);
-        let text = text.trim_start_matches('\u{feff}').to_owned();
-        let len = text.len() as u64;
-        Ok(Self::new(Cursor::new(text), 0..len))
+        let transcoded = Transcoded::new(file, stored, text.encoding)?;
+        let len = transcoded.len();
+        Ok(Self::new(transcoded, 0..len))
     }
 
     /// The byte of the shared file that is read next.

@@ -34,6 +34,7 @@ pub(crate) struct Format {
     pub spec: Spec,
     /// The loudspeaker mask of an extensible file, or 0.
     pub channel_mask: u32,
+    pub is_b_format: bool,
 }
 
 impl Format {
@@ -50,10 +51,7 @@ impl Format {
             channel_mask = u32_at(offset::CHANNEL_MASK);
         }
         let encoding = encoding(tag, u16_at(offset::BITS))?;
-        if is_extensible && u16_at(offset::SUB_FORMAT_FAMILY) == B_FORMAT {
-            let message = "the file is ambisonic B-format, not loudspeaker channels";
-            return Err(Error::Unsupported(message.into()));
-        }
+        let is_b_format = is_extensible && u16_at(offset::SUB_FORMAT_FAMILY) == B_FORMAT;
 
         let channels = usize::from(u16_at(offset::CHANNELS));
         let sample_rate = u32_at(offset::SAMPLE_RATE);
@@ -73,7 +71,7 @@ impl Format {
                 "the block size does not match the channels and sample size",
             ));
         }
-        Ok(Self { spec, channel_mask })
+        Ok(Self { spec, channel_mask, is_b_format })
     }
 }
 

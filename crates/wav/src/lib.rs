@@ -1,6 +1,7 @@
 //! WAV files of any length, read and written as a stream: RIFF, and RF64 or BW64 past 4 GiB.
 //!
-//! Samples are floats with full scale at 1.0, one `Vec` per channel.
+//! Samples are floats with full scale at 1.0, one `Vec` per channel. Wrong sizes and stray bytes
+//! are worked around, and [`Reader::flaws`] lists them.
 //!
 //! ```
 //! use std::io::Cursor;
@@ -28,18 +29,26 @@
 //! # Ok::<(), soffit_wav::Error>(())
 //! ```
 
+mod bext;
 mod chunks;
+mod flaw;
 mod format;
 mod header;
 mod interleave;
+mod ixml;
 mod read;
 mod write;
+mod xml_text;
 
 use soffit_scene::Code;
 
+pub use bext::Bext;
 pub use chunks::recognises;
+pub use flaw::Flaw;
+pub use ixml::{Ixml, IxmlTrack};
 pub use read::Reader;
 pub use write::Writer;
+pub use xml_text::XmlText;
 
 /// The most channels that are read or written.
 pub const MAX_CHANNELS: usize = 4096;

@@ -2,14 +2,15 @@
 
 use std::io::{ErrorKind, Read, Seek, SeekFrom};
 
-use crate::chunks::{self, Chunk, FILE_HEADER_BYTES};
+use crate::chunks::{self, Chunk, FILE_HEADER_BYTES, Structure};
 use crate::format::Format;
-use crate::{Error, Spec, interleave};
+use crate::{Bext, Error, Flaw, Ixml, Spec, bext, interleave, ixml};
 
 /// An open WAV file.
 pub struct Reader<R> {
     input: R,
     chunks: Vec<Chunk>,
+    flaws: Vec<Flaw>,
     format: Format,
     data: Chunk,
     /// Samples of each channel that have been read.
@@ -19,15 +20,26 @@ pub struct Reader<R> {
 }
 
 impl<R: Read + Seek> Reader<R> {
-    /// Reads the file's structure.
-    pub fn new(mut input: R) -> Result<Self, Error> {
-        let chunks = chunks::list(&mut input)?;
+    /// Reads the file's structure. A file whose format is ambisonic B-format is refused.
+    pub fn new(input: R) -> Result<Self, Error> {
+        let reader = Self::allowing_b_format(input)?;
+        if reader.is_b_format() {
+            let message = "the file is ambisonic B-format, not loudspeaker channels";
+            return Err(Error::Unsupported(message.into()));
+        }
+        Ok(reader)
+    }
+
+    /// As [`Reader::new`], for a caller that asks [`is_b_format`](Self::is_b_format) itself.
+    pub fn allowing_b_format(mut input: R) -> Result<Self, Error> {
+        let Structure { chunks, flaws } = chunks::list(&mut input)?;
         let format_chunk = required_chunk(&chunks, b"fmt ")?;
         let data = required_chunk(&chunks, b"data")?;
         let format = Format::read(&mut input, format_chunk)?;
         Ok(Self {
             input,
             chunks,
+            flaws,
             format,
             data,
             samples_read: 0,
@@ -43,6 +55,31 @@ impl<R: Read + Seek> Reader<R> {
     /// The loudspeaker mask of an extensible file, or 0.
     pub fn channel_mask(&self) -> u32 {
         self.format.channel_mask
+    }
+
+    /// Whether the format says that the channels are ambisonic B-format, as in an `.amb` file.
+    pub fn is_b_format(&self) -> bool {
+        self.format.is_b_format
+    }
+
+    /// What is wrong with the file's structure, and was worked around.
+    pub fn flaws(&self) -> &[Flaw] {
+        &self.flaws
+    }
+
+    /// What its `bext` chunk says, if it has a whole one.
+    pub fn bext(&mut self) -> Result<Option<Bext>, Error> {
+        let content = self.chunk(b"bext", bext::FIXED_BYTES as u64)?;
+        Ok(content.and_then(|content| Bext::parse(&content)))
+    }
+
+    /// What its `iXML` chunk says, if it has one.
+    pub fn ixml(&mut self) -> Result<Option<Ixml>, Error> {
+        let Some(chunk) = chunks::find(&self.chunks, b"iXML") else {
+            return Ok(None);
+        };
+        let content = chunk.read(&mut self.input, ixml::MAX_BYTES)?;
+        Ixml::parse(&content, self.spec().channels).map(Some)
     }
 
     /// Samples in each channel.
