@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 
 use crate::args;
-use crate::print::count;
+use crate::print::{count, remarks};
 use crate::progress::watched;
 
 pub fn run(files: &args::Files, out: &mut dyn Write) -> Result<()> {
@@ -21,5 +21,6 @@ pub fn run(files: &args::Files, out: &mut dyn Write) -> Result<()> {
         count(tracks.len(), "channel"),
         tracks.join(" ")
     )?;
+    remarks(&programme, out)?;
     Ok(())
 }

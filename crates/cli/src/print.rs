@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use soffit_deliver::{Loudness, Report};
+use soffit_deliver::{Loudness, Programme, Report};
 
 /// How many notes or errors are printed where a file may have very many.
 pub const LINE_LIMIT: usize = 8;
@@ -17,6 +17,21 @@ pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
 /// Text without its control characters. Text from a file must not be able to steer the terminal.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+/// Prints what is amiss in a programme, and what had to change to read it.
+pub fn remarks(programme: &Programme, out: &mut dyn Write) -> io::Result<()> {
+    for warning in &programme.warnings {
+        writeln!(out, "  warning: {}", printable(&warning.message))?;
+    }
+    for (subject, note) in programme.notes.iter().take(LINE_LIMIT) {
+        writeln!(out, "  note: {}: {note}", printable(subject))?;
+    }
+    if programme.notes.len() > LINE_LIMIT {
+        let more = count(programme.notes.len() - LINE_LIMIT, "more note");
+        writeln!(out, "  and {more}; soffit inspect --report lists them all")?;
+    }
+    Ok(())
 }
 
 /// Prints a report's warnings and loudness, and the files that were written beside its subject.

@@ -7,7 +7,7 @@ use soffit_deliver::{Normalisation, Options, Rendered, Rendition};
 use soffit_render::Output;
 
 use crate::args;
-use crate::print::{LINE_LIMIT, printable};
+use crate::print::{printable, remarks};
 use crate::progress::watched;
 
 pub fn run(args: &args::Render, out: &mut dyn Write) -> Result<()> {
@@ -57,9 +57,7 @@ fn describe(args: &args::Render, rendered: &Rendered, out: &mut dyn Write) -> Re
             cast.presentations.len()
         )?;
     }
-    for (subject, note) in rendered.programme.notes.iter().take(LINE_LIMIT) {
-        writeln!(out, "  note: {}: {note}", printable(subject))?;
-    }
+    remarks(&rendered.programme, out)?;
     if rendered.peak > 1.0 && !args.float {
         eprintln!(
             "warning: the render peaks at {peak_dbfs:+.1} dBFS and was clipped; --float keeps it whole"

@@ -52,6 +52,10 @@ fn read_text(field: &[u8]) -> String {
 
 fn write_text(field: &mut [u8], text: &str) {
     for (byte, letter) in field.iter_mut().zip(text.chars()) {
-        *byte = if letter.is_ascii() { letter as u8 } else { b'?' };
+        *byte = if letter.is_ascii() {
+            letter as u8
+        } else {
+            b'?'
+        };
     }
 }

@@ -74,7 +74,11 @@ impl fmt::Display for Flaw {
                 f,
                 "the size of the audio wrapped at 4 GiB, as the file is not RF64; all {found} bytes are read"
             ),
-            Self::WrongSize { chunk, stated, found } => write!(
+            Self::WrongSize {
+                chunk,
+                stated,
+                found,
+            } => write!(
                 f,
                 "chunk \"{chunk}\" says that it has {stated} bytes, but has {found}, which are read"
             ),
@@ -87,10 +91,16 @@ impl fmt::Display for Flaw {
                 f.write_str("the last byte belongs to no chunk, and is not read")
             }
             Self::TrailingBytes { len } => {
-                write!(f, "the last {len} bytes belong to no chunk, and are not read")
+                write!(
+                    f,
+                    "the last {len} bytes belong to no chunk, and are not read"
+                )
             }
             Self::MissingPad { chunk } => {
-                write!(f, "chunk \"{chunk}\" lacks the byte that pads it to an even length")
+                write!(
+                    f,
+                    "chunk \"{chunk}\" lacks the byte that pads it to an even length"
+                )
             }
             Self::OuterSize { stated, found } => write!(
                 f,

@@ -71,7 +71,11 @@ impl Format {
                 "the block size does not match the channels and sample size",
             ));
         }
-        Ok(Self { spec, channel_mask, is_b_format })
+        Ok(Self {
+            spec,
+            channel_mask,
+            is_b_format,
+        })
     }
 }
 

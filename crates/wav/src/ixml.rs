@@ -52,7 +52,10 @@ impl IxmlTrack {
 
 impl Ixml {
     pub(crate) fn parse(content: &[u8], channels: usize) -> Result<Self, Error> {
-        let XmlText { encoding, mark_bytes } = XmlText::detect("iXML", content)?;
+        let XmlText {
+            encoding,
+            mark_bytes,
+        } = XmlText::detect("iXML", content)?;
         let (text, _) = encoding.decode_without_bom_handling(&content[mark_bytes..]);
         let mut parser = Parser::default();
         parser.ixml.tracks = vec![IxmlTrack::default(); channels];
@@ -71,7 +74,10 @@ impl Ixml {
             let (frames, seconds) = frame_rate.ratio();
             xml += "<SPEED>\n";
             xml += &element("TIMECODE_RATE", &format!("{frames}/{seconds}"));
-            xml += &element("TIMECODE_FLAG", if self.is_drop_frame { "DF" } else { "NDF" });
+            xml += &element(
+                "TIMECODE_FLAG",
+                if self.is_drop_frame { "DF" } else { "NDF" },
+            );
             xml += "</SPEED>\n";
         }
         xml += "<TRACK_LIST>\n";
@@ -98,8 +104,12 @@ fn element(name: &str, text: &str) -> String {
     if text.is_empty() {
         return String::new();
     }
-    let is_forbidden = |letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}');
-    format!("<{name}>{}</{name}>\n", escape(text.replace(is_forbidden, " ")))
+    let is_forbidden =
+        |letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}');
+    format!(
+        "<{name}>{}</{name}>\n",
+        escape(text.replace(is_forbidden, " "))
+    )
 }
 
 #[derive(Default)]

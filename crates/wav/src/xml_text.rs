@@ -25,11 +25,18 @@ impl XmlText {
                 "its {chunk} chunk is in the encoding {name:?}, which Soffit does not read: save it as UTF-8"
             ))
         };
-        if let [0xFF, 0xFE, 0, 0, ..] | [b'<', 0, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, b'<', ..] = head {
+        if let [0xFF, 0xFE, 0, 0, ..]
+        | [b'<', 0, 0, 0, ..]
+        | [0, 0, 0xFE, 0xFF, ..]
+        | [0, 0, 0, b'<', ..] = head
+        {
             return Err(unknown("UTF-32"));
         }
         if let Some((encoding, mark_bytes)) = Encoding::for_bom(head) {
-            return Ok(Self { encoding, mark_bytes });
+            return Ok(Self {
+                encoding,
+                mark_bytes,
+            });
         }
         let encoding = match (head, declared_name(head)) {
             ([b'<', 0, ..], _) => UTF_16LE,
@@ -37,7 +44,10 @@ impl XmlText {
             (_, Some(name)) => narrow_encoding(&name).ok_or_else(|| unknown(&name))?,
             (_, None) => UTF_8,
         };
-        Ok(Self { encoding, mark_bytes: 0 })
+        Ok(Self {
+            encoding,
+            mark_bytes: 0,
+        })
     }
 }
 

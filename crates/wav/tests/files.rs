@@ -63,6 +63,7 @@ fn odd_files_read_like_clean_ones() {
         riff(&[data(4), format()]),
         riff(&[padded, format(), unpadded, data(4)]),
         riff(&[format(), data(u32::MAX)]),
+        riff(&[format(), data(0)]),
         riff(&[format(), data(4), id3_tag]),
         file(b"BW64", &[ds64, format(), data(u32::MAX), axml]),
     ] {
@@ -81,10 +82,6 @@ fn a_malformed_file_is_refused_with_the_place_and_the_reason() {
         (
             riff(&[format(), data(8)]),
             "byte 36: the file is cut short: chunk \"data\" has 4 of its 8 bytes",
-        ),
-        (
-            riff(&[format(), data(0)]),
-            "byte 36: the file was not finished: its data chunk has audio but no size",
         ),
         (
             riff(&[format(), data(4), many_chunks]),

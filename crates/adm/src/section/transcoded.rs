@@ -32,7 +32,11 @@ pub(super) struct Transcoded<R> {
 
 impl<R: Read + Seek> Transcoded<R> {
     /// Goes through the text once, to find where each piece starts.
-    pub fn new(mut file: R, stored: Range<u64>, encoding: &'static Encoding) -> Result<Self, Error> {
+    pub fn new(
+        mut file: R,
+        stored: Range<u64>,
+        encoding: &'static Encoding,
+    ) -> Result<Self, Error> {
         let mut pieces = Vec::new();
         let mut len = 0;
         let mut start = stored.start;
@@ -96,13 +100,20 @@ fn read_range(file: &mut (impl Read + Seek), range: Range<u64>) -> io::Result<Ve
 fn whole_characters(bytes: &[u8], encoding: &'static Encoding) -> usize {
     let len = bytes.len();
     if encoding == UTF_16LE || encoding == UTF_16BE {
-        let upper_byte = bytes[if encoding == UTF_16LE { len - 1 } else { len - 2 }];
+        let upper_byte = bytes[if encoding == UTF_16LE {
+            len - 1
+        } else {
+            len - 2
+        }];
         let cuts_a_pair = HIGH_SURROGATES.contains(&upper_byte);
         return if cuts_a_pair { len - 2 } else { len };
     }
     // In none of the encodings of East Asia is one of these bytes part of a longer character.
     let stands_alone = |&byte: &u8| byte < b'0' || byte == b'>';
-    bytes.iter().rposition(stands_alone).map_or(len, |index| index + 1)
+    bytes
+        .iter()
+        .rposition(stands_alone)
+        .map_or(len, |index| index + 1)
 }
 
 impl<R: Read + Seek> Read for Transcoded<R> {
@@ -157,7 +168,10 @@ mod tests {
 
     #[test]
     fn no_character_is_cut_between_pieces() {
-        for (line, encoding) in [("<a>Forêt d’été</a>", WINDOWS_1252), ("<a>森の音ソ表</a>", SHIFT_JIS)] {
+        for (line, encoding) in [
+            ("<a>Forêt d’été</a>", WINDOWS_1252),
+            ("<a>森の音ソ表</a>", SHIFT_JIS),
+        ] {
             let text = line.repeat(5000);
             assert_reads_from_anywhere(&text, encoding.encode(&text).0.into_owned(), encoding);
         }

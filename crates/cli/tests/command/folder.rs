@@ -95,6 +95,14 @@ impl Folder {
         frames
     }
 
+    /// The labels of the bed that a file is read as, in the order of its tracks.
+    pub fn bed_order(&self, name: &str) -> String {
+        let frames = self.frames(name);
+        let feeds = frames[0].beds[0].channels.iter();
+        let labels: Vec<String> = feeds.map(|feed| feed.channel.to_string()).collect();
+        labels.join(" ")
+    }
+
     /// The names of all that it holds, in order.
     pub fn names(&self) -> Vec<String> {
         let mut names = Vec::new();

@@ -73,3 +73,77 @@ pub fn float_chunks(sample_rate: u32, mask: u32, channels: &[Vec<f32>]) -> Vec<u
     }
     [chunk(b"fmt ", &format), chunk(b"data", &data)].concat()
 }
+
+/// The `chna` chunk and the XML, without a declaration, of one object on track 1.
+pub fn one_object(name: &str) -> (Vec<u8>, String) {
+    let entry = b"\x01\0\x01\0\x01\0ATU_00000001AT_00031001_01AP_00031001\0";
+    let xml = format!(
+        r#"<audioFormatExtended>
+<audioObject audioObjectID="AO_1001" audioObjectName="{name}">
+<audioPackFormatIDRef>AP_00031001</audioPackFormatIDRef><audioTrackUIDRef>ATU_00000001</audioTrackUIDRef>
+</audioObject>
+<audioPackFormat audioPackFormatID="AP_00031001" audioPackFormatName="{name}" typeDefinition="Objects">
+<audioChannelFormatIDRef>AC_00031001</audioChannelFormatIDRef></audioPackFormat>
+<audioChannelFormat audioChannelFormatID="AC_00031001" audioChannelFormatName="{name}" typeDefinition="Objects">
+<audioBlockFormat audioBlockFormatID="AB_00031001_00000001"><cartesian>1</cartesian>
+<position coordinate="X">0</position><position coordinate="Y">1</position></audioBlockFormat>
+</audioChannelFormat>
+<audioStreamFormat audioStreamFormatID="AS_00031001" audioStreamFormatName="PCM" formatDefinition="PCM">
+<audioChannelFormatIDRef>AC_00031001</audioChannelFormatIDRef>
+<audioTrackFormatIDRef>AT_00031001_01</audioTrackFormatIDRef></audioStreamFormat>
+<audioTrackFormat audioTrackFormatID="AT_00031001_01" audioTrackFormatName="PCM" formatDefinition="PCM">
+<audioStreamFormatIDRef>AS_00031001</audioStreamFormatIDRef></audioTrackFormat>
+<audioTrackUID UID="ATU_00000001"><audioTrackFormatIDRef>AT_00031001_01</audioTrackFormatIDRef>
+<audioPackFormatIDRef>AP_00031001</audioPackFormatIDRef></audioTrackUID>
+</audioFormatExtended>"#
+    );
+    (chunk(b"chna", entry), xml)
+}
+
+/// Where TimeReference is in a `bext` chunk.
+pub const TIME_REFERENCE: std::ops::Range<usize> = 338..346;
+
+pub fn bext(description: &str, time_reference: u64) -> Vec<u8> {
+    let mut body = description.as_bytes().to_vec();
+    body.resize(602, 0);
+    body[TIME_REFERENCE].copy_from_slice(&time_reference.to_le_bytes());
+    chunk(b"bext", &body)
+}
+
+/// An `iXML` chunk with these elements in its root.
+pub fn ixml(elements: &str) -> Vec<u8> {
+    chunk(b"iXML", format!("<BWFXML>{elements}</BWFXML>").as_bytes())
+}
+
+/// An `iXML` chunk with a rate and a flag for the timecode.
+pub fn ixml_speed(rate: &str, flag: &str) -> Vec<u8> {
+    ixml(&format!(
+        "<SPEED><TIMECODE_RATE>{rate}</TIMECODE_RATE><TIMECODE_FLAG>{flag}</TIMECODE_FLAG></SPEED>"
+    ))
+}
+
+/// An `iXML` chunk with one element for each track, whose texts spaces keep apart. The list is
+/// backwards, so that only INTERLEAVE_INDEX gives the right order.
+pub fn ixml_tracks(element: &str, texts: &str) -> Vec<u8> {
+    let mut tracks = String::new();
+    for (number, text) in (1..).zip(texts.split(' ')) {
+        let index = format!("<INTERLEAVE_INDEX>{number}</INTERLEAVE_INDEX>");
+        tracks.insert_str(
+            0,
+            &format!("<TRACK>{index}<{element}>{text}</{element}></TRACK>"),
+        );
+    }
+    ixml(&format!("<TRACK_LIST>{tracks}</TRACK_LIST>"))
+}
+
+/// The body of a chunk in a file whose sizes are right.
+pub fn body<'a>(file: &'a [u8], id: &[u8; 4]) -> &'a [u8] {
+    let mut rest = &file[12..];
+    loop {
+        let len = u32::from_le_bytes(rest[4..8].try_into().unwrap()) as usize;
+        if rest.starts_with(id) {
+            return &rest[8..8 + len];
+        }
+        rest = &rest[8 + len.next_multiple_of(2)..];
+    }
+}

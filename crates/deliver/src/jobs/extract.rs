@@ -6,7 +6,11 @@ use soffit_wav::{Encoding, Spec};
 
 use super::wav_output::WavOutput;
 use crate::files::{self, Guard};
+use crate::formats::wav::{self, TrackUses};
 use crate::{Error, Existing, Input, Programme, Stage, Watch};
+
+/// The subject of the notes on how a file's ambisonics is decoded.
+const AMBISONICS: &str = "ambisonics";
 
 /// Writes the audio as it is stored, one channel for each track in ascending order, with silence
 /// wherever a frame lacks one. Gives the programme, whose roster has those tracks.
@@ -18,7 +22,15 @@ pub fn extract(
     watch: Watch,
 ) -> Result<Programme, Error> {
     let destination = files::claim_one(path, &Guard::new(existing, &[input.path()]))?;
-    let programme = input.scan(watch)?;
+    let stored = wav::as_stored(input);
+    let input = stored.as_ref().unwrap_or(input);
+    let mut programme = input.scan(watch)?;
+    // Nothing is decoded to loudspeakers here, so the notes on that would be untrue.
+    let is_ambisonic = programme
+        .notes
+        .iter()
+        .any(|(subject, _)| subject == AMBISONICS);
+    programme.notes.retain(|(subject, _)| subject != AMBISONICS);
     let tracks = &programme.roster.tracks;
     if tracks.is_empty() {
         return Err(Error::Refused(
@@ -36,8 +48,10 @@ pub fn extract(
         encoding,
     };
     let mut output = WavOutput::new(destination, spec, &programme)?;
+    let mut uses = TrackUses::default();
     let mut next_frame = 0;
     input.each_frame(Stage::Writing, watch, |mut frame| {
+        uses.add(&frame);
         let mut channels = Vec::with_capacity(tracks.len());
         for &id in tracks {
             match frame.tracks.iter_mut().find(|track| track.id == id) {
@@ -49,6 +63,7 @@ pub fn extract(
         next_frame += 1;
         Ok(())
     })?;
-    output.finish()?;
+    let labels = uses.labels(input, &programme, is_ambisonic);
+    output.finish(labels.made_from(input), &programme)?;
     Ok(programme)
 }

@@ -10,7 +10,8 @@ use soffit_wav::{Encoding, Spec};
 
 use super::wav_output::WavOutput;
 use crate::files::{self, Guard};
-use crate::{Error, Existing, Input, Normalisation, Options, Programme, Stage, Watch};
+use crate::formats::wav::Labels;
+use crate::{Container, Error, Existing, Input, Normalisation, Options, Programme, Stage, Watch};
 
 /// What [`render`] made.
 #[derive(Debug, Clone, PartialEq)]
@@ -61,8 +62,7 @@ pub fn render_with(
 
     let mut output = rendition.output;
     // A finished mix that is binaural already must not go through a head again.
-    let is_binaural = |presentation| input.is_premixed() && bypasses_head(&programme, presentation);
-    if output == Output::Binaural && chosen.is_some_and(is_binaural) {
+    if output == Output::Binaural && is_binaural_mix(input, &programme, chosen) {
         output = Output::Speakers(Layout::Stereo);
     }
     let decoded = input.for_speakers(output.layout().speakers());
@@ -104,13 +104,19 @@ pub fn render_with(
         // The limiter looks ahead, so it still holds the end.
         write(leveller.limiter.finish())?;
     }
-    file.finish()?;
+    let labels = Labels::of_render(rendition.output).made_from(input);
+    file.finish(labels, &programme)?;
     Ok(Rendered { programme, peak })
 }
 
-/// Whether all of a presentation asks to be plain stereo on headphones.
-fn bypasses_head(programme: &Programme, presentation: &Presentation) -> bool {
-    let mut roles = presentation.members.iter().map(|&id| programme.role(id));
+/// Whether a file is a finished mix, all of which asks to be plain stereo on headphones.
+fn is_binaural_mix(input: &Input, programme: &Programme, chosen: Option<&Presentation>) -> bool {
+    let members = match chosen {
+        Some(presentation) if input.is_premixed() => presentation.members.clone(),
+        _ if input.container() == Container::Wav => programme.members(),
+        _ => return false,
+    };
+    let mut roles = members.iter().map(|&id| programme.role(id));
     roles.all(|role| role.headphones == soffit_scene::Headphones::Stereo)
 }
 

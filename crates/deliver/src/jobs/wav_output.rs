@@ -6,6 +6,7 @@ use std::io::BufWriter;
 use soffit_wav::{Spec, Writer};
 
 use crate::files::{self, Destination};
+use crate::formats::wav::Labels;
 use crate::{Error, Programme};
 
 /// A WAV file as long as a programme, which gets its name when it is whole.
@@ -32,7 +33,10 @@ impl WavOutput {
         written.map_err(|error| self.destination.error(error))
     }
 
-    pub fn finish(mut self) -> Result<(), Error> {
+    /// Says where the programme starts and what its channels are, and gives the file its name.
+    pub fn finish(mut self, labels: Labels, programme: &Programme) -> Result<(), Error> {
+        let labelled = labels.write(&mut self.writer, programme);
+        labelled.map_err(|error| self.destination.error(error))?;
         let finished = self.writer.finish();
         finished.map_err(|error| self.destination.error(error))?;
         files::settle_take(&mut [&mut self.destination]);

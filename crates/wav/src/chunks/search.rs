@@ -81,7 +81,11 @@ pub(super) fn backwards<R: Read + Seek>(
     while end > range.start && last_sign - end < effort.reach() {
         let start = end.saturating_sub(WINDOW_BYTES).max(range.start);
         let window = read_window(file, start..end)?;
-        for (index, header) in window.windows(CHUNK_HEADER_BYTES as usize).enumerate().rev() {
+        for (index, header) in window
+            .windows(CHUNK_HEADER_BYTES as usize)
+            .enumerate()
+            .rev()
+        {
             if !starts_like_an_id(header) {
                 continue;
             }
@@ -115,7 +119,10 @@ pub(super) fn backwards<R: Read + Seek>(
 
 /// The bytes of every header that starts in a range.
 fn read_window<R: Read + Seek>(file: &mut Probe<R>, range: Range<u64>) -> Result<Vec<u8>, Error> {
-    file.bytes(range.start, range.end - range.start + CHUNK_HEADER_BYTES - 1)
+    file.bytes(
+        range.start,
+        range.end - range.start + CHUNK_HEADER_BYTES - 1,
+    )
 }
 
 /// The fourth letter is not asked for, since an ID3 tag has its version there.

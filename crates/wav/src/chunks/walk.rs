@@ -121,7 +121,10 @@ impl<R: Read + Seek> Walk<'_, R> {
             let inside = stated.start..stated.end();
             let swallowed = search::backwards(&mut self.file, inside, Effort::Glance)?;
             if swallowed.offset.is_none() {
-                return Ok(Extent { chunk: stated, next });
+                return Ok(Extent {
+                    chunk: stated,
+                    next,
+                });
             }
         } else if let Some(chunk) = audio::unwrapped(&mut self.file, stated)?
             && let Some(next) = self.file.after(chunk)?
@@ -143,7 +146,10 @@ impl<R: Read + Seek> Walk<'_, R> {
             return Ok(Extent { chunk, next });
         }
         if stated.len <= room && !audio::goes_on(&mut self.file, stated, next, block_bytes)? {
-            return Ok(Extent { chunk: stated, next });
+            return Ok(Extent {
+                chunk: stated,
+                next,
+            });
         }
         if stated.len > room && next == self.file.file_len && !self.file.is_whole() {
             return Err(self.cut_short(stated));
@@ -169,7 +175,10 @@ impl<R: Read + Seek> Walk<'_, R> {
 
     fn measure_metadata(&mut self, stated: Chunk) -> Result<Extent, Error> {
         if let Some(next) = self.file.after(stated)? {
-            return Ok(Extent { chunk: stated, next });
+            return Ok(Extent {
+                chunk: stated,
+                next,
+            });
         }
         let found = self.search_from(stated.start)?;
         let next = found.unwrap_or(self.file.file_len);
@@ -179,7 +188,10 @@ impl<R: Read + Seek> Walk<'_, R> {
             return Err(self.cut_short(stated));
         }
         if stated.len <= len && !self.metadata_goes_on(stated, next)? {
-            return Ok(Extent { chunk: stated, next });
+            return Ok(Extent {
+                chunk: stated,
+                next,
+            });
         }
         self.note_size(stated, len);
         let chunk = Chunk { len, ..stated };
@@ -245,7 +257,10 @@ impl<R: Read + Seek> Walk<'_, R> {
         if !self.flaws.is_empty() || self.file.is_whole() {
             return;
         }
-        let found = self.chunks.last().map_or(FILE_HEADER_BYTES, |last| last.end());
+        let found = self
+            .chunks
+            .last()
+            .map_or(FILE_HEADER_BYTES, |last| last.end());
         let stated = self.file.stated_len.unwrap_or(SIZE_ELSEWHERE.into());
         // Writers differ on whether the last chunk's pad counts.
         if stated.abs_diff(found) > 1 {
@@ -265,7 +280,8 @@ impl<R: Read + Seek> Walk<'_, R> {
             Some(_) => false,
         };
         if is_lost {
-            self.chunks.retain(|chunk| !matches!(&chunk.id, b"axml" | b"chna"));
+            self.chunks
+                .retain(|chunk| !matches!(&chunk.id, b"axml" | b"chna"));
             self.flaws.push(Flaw::LostAdm);
         }
         Ok(())

@@ -1,11 +1,19 @@
 //! Plain WAV files. One is read as a bed, and a fold-down is written as one.
 
+mod ambisonics;
+mod extracted;
+mod labels;
+mod names;
 pub(super) mod places;
+mod placing;
 mod reader;
 mod source;
 mod start;
 mod writer;
 
+pub(crate) use extracted::TrackUses;
+pub(crate) use labels::Labels;
+pub(crate) use reader::as_stored;
 pub(super) use reader::recognise;
 pub(super) use source::{WavSource, open_reader, wav_error};
 pub(super) use writer::FrameLengths;

@@ -69,3 +69,15 @@ pub(in crate::formats) fn usual_order(count: usize) -> Option<&'static [Channel]
         _ => return None,
     })
 }
+
+/// The words by which a note says that the order of a file's channels is a guess.
+pub(in crate::formats) const ORDER_IS_ASSUMED: &str = "order is assumed";
+
+/// The note for a file of so many channels that is read in the usual order.
+pub(in crate::formats) fn assumed_order_note(count: usize) -> &'static str {
+    if super::ambisonics::is_full_sphere(count) {
+        "the file has no channel mask, so this order is assumed. If it is ambisonics (ambiX or FuMa), that is wrong: decode it to loudspeakers first"
+    } else {
+        "the file has no channel mask, so this order is assumed"
+    }
+}

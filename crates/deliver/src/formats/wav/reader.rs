@@ -1,11 +1,18 @@
 //! Reads a plain WAV file as a bed.
 
-use soffit_scene::{Bed, BedChannel, Channel, Finding, Frame, Object, Pan};
+use soffit_scene::{
+    Bed, BedChannel, Code, Diagnostic, ElementId, Finding, Frame, Headphones, Object, Pan,
+};
+use soffit_wav::IxmlTrack;
 
 use super::places::{self, Place};
-use super::{WavSource, open_reader};
+use super::placing::{Basis, Placing, Unplaced};
+use super::{Labels, WavSource, extracted, names, open_reader};
 use crate::formats::{Candidate, Frames, Nature, Reader};
 use crate::{Container, Error, Input, Profile, Programme, Watch};
+
+const CHANNELS_IN_DOUBT: Code = Code::new("channels-in-doubt");
+const BED_ID: u32 = 1;
 
 /// A reader for any WAV file.
 pub(in crate::formats) fn recognise(
@@ -15,49 +22,84 @@ pub(in crate::formats) fn recognise(
         return Ok(None);
     }
     let mut wav = open_reader(candidate.path)?;
-    let frame_rate = candidate.hints.frame_rate.unwrap_or_default();
+    let source = WavSource::open(candidate.path, &mut wav, candidate.hints.frame_rate)?;
+    let has_frame_rate = candidate
+        .hints
+        .frame_rate
+        .or(source.ixml.frame_rate)
+        .is_some();
+    let named_channels = &candidate.hints.channels;
+    let placing = match named_channels {
+        Some(channels) => Placing::of_user(channels, source.spec.channels),
+        None => Placing::of_file(&source, wav.channel_mask(), wav.is_b_format()),
+    };
     Ok(Some(Box::new(WavReader {
-        source: WavSource::new(candidate.path, &mut wav, frame_rate)?,
-        mask: wav.channel_mask(),
-        named_channels: candidate.hints.channels.clone(),
+        source,
+        placing,
+        is_named_by_user: named_channels.is_some(),
+        needs_places: true,
+        has_frame_rate,
     })))
 }
 
-struct WavReader {
+/// A plain WAV file for a job that wants only its tracks, wherever they go.
+pub(crate) fn as_stored(input: &Input) -> Option<Input> {
+    let mut reader = input.reader_as::<WavReader>()?.clone();
+    // A wrong `--channels` is still an error.
+    reader.needs_places = reader.is_named_by_user;
+    Some(Input::with_reader(input.path(), Box::new(reader)))
+}
+
+#[derive(Clone)]
+pub(super) struct WavReader {
     source: WavSource,
-    /// It is 0 if the file has none.
-    mask: u32,
-    /// The channels as the user gave them, which count before the mask.
-    named_channels: Option<Vec<Channel>>,
+    placing: Result<Placing, Unplaced>,
+    is_named_by_user: bool,
+    /// Whether it is refused if its channels have no places.
+    needs_places: bool,
+    /// Whether the user or the file has given the rate at which it is cut.
+    pub has_frame_rate: bool,
 }
 
 impl WavReader {
-    fn places(&self, input: &Input) -> Result<Vec<Place>, Error> {
-        let count = self.source.spec.channels;
-        let in_the_bed = |channels: &[Channel]| channels.iter().copied().map(Place::Bed).collect();
-        let places = match &self.named_channels {
-            Some(named) => Some(in_the_bed(named)),
-            None if self.mask != 0 => places::from_mask(self.mask, count),
-            None => places::usual_order(count).map(in_the_bed),
-        };
-        match places {
-            Some(places) if places.len() == count => Ok(places),
-            _ => Err(input.unreadable(format!(
-                "it is not known where its {count} channels go: name each with --channels, such as L,R,C,LFE,Ls,Rs"
-            ))),
-        }
+    fn basis(&self) -> Option<Basis> {
+        self.placing.as_ref().ok().map(|placing| placing.basis)
     }
 
-    /// Whether the order of its channels is a guess. Mono and stereo leave no doubt.
-    fn is_order_assumed(&self) -> bool {
-        self.named_channels.is_none() && self.mask == 0 && self.source.spec.channels > 2
+    fn is_pair_of(&self, kind: &str) -> bool {
+        !self.is_named_by_user && names::is_pair_of(kind, &self.source.ixml.tracks)
+    }
+
+    /// The labels with which a copy of its tracks reads as it does, if those of a bed would not do.
+    pub fn unchanged_labels(&self) -> Option<Labels> {
+        let mut tracks = self.source.ixml.tracks.clone();
+        tracks.resize(self.source.spec.channels, IxmlTrack::default());
+        let mut convention = None;
+        let is_special_pair = self.is_pair_of(names::BINAURAL) || self.is_pair_of(names::LO_RO);
+        match (&self.placing, self.basis()) {
+            (_, Some(Basis::Count | Basis::CountOfLooseTracks)) => {}
+            (Ok(_), _) if is_special_pair => {}
+            (Ok(_), _) => return None,
+            (Err(Unplaced::Ambisonic(found)), _) => convention = Some(*found),
+            (Err(_), _) => {
+                for track in &mut tracks {
+                    *track = extracted::loose_track(&track.name);
+                }
+            }
+        }
+        Some(Labels::new(extracted::description(convention), tracks))
     }
 
     /// What each frame has besides its audio.
     fn scene(&self, input: &Input) -> Result<Frame, Error> {
         let mut scene = Frame::default();
+        let places = match &self.placing {
+            Ok(placing) => &placing.places,
+            Err(_) if !self.needs_places => return Ok(scene),
+            Err(why) => return Err(input.unreadable(why.message(self.source.spec.channels))),
+        };
         let mut channels = Vec::new();
-        for (track, place) in (1..).zip(self.places(input)?) {
+        for (track, &place) in (1..).zip(places) {
             match place {
                 Place::Bed(channel) => channels.push(BedChannel::new(channel, Some(track))),
                 Place::Object(position) => {
@@ -68,10 +110,63 @@ impl WavReader {
             }
         }
         if !channels.is_empty() {
-            scene.beds.push(Bed::new(1, channels));
+            scene.beds.push(Bed::new(BED_ID, channels));
         }
         Ok(scene)
     }
+
+    /// What the user should know of how the channels of a scene were placed.
+    fn notes(&self, scene: &Frame) -> Vec<(String, &'static str)> {
+        let mut notes = Vec::new();
+        let count = self.source.spec.channels;
+        match self.basis() {
+            // Mono and stereo leave no doubt.
+            Some(Basis::Count) if count > 2 => {
+                notes.push((order_of(scene), places::assumed_order_note(count)));
+            }
+            Some(Basis::LongMask) => {
+                let note = "the channel mask names more loudspeakers than there are channels, so the first are taken";
+                notes.push((order_of(scene), note));
+            }
+            _ => {}
+        }
+        if !scene.objects.is_empty() && self.needs_places {
+            let note =
+                "IAB has no channel for the back centre, so it becomes an object in its place";
+            notes.push(("bed".to_owned(), note));
+        }
+        if self.is_pair_of(names::BINAURAL) {
+            let note = "it is binaural already, so on headphones it plays as it is";
+            notes.push((order_of(scene), note));
+        }
+        notes
+    }
+
+    /// The warning for a file that says something against the order of a scene.
+    fn doubt(&self, scene: &Frame) -> Option<Diagnostic> {
+        let reason = match self.basis()? {
+            Basis::MaskOverNames => {
+                "the names in iXML differ from the channel mask, which is followed"
+            }
+            Basis::NamesOverMask => {
+                "the channel mask leaves channels out and differs from the names in iXML, which are followed"
+            }
+            Basis::CountOfLooseTracks => {
+                "the file holds extracted tracks, such as objects, and not loudspeaker channels"
+            }
+            _ => return None,
+        };
+        let order = order_of(scene);
+        let message = format!("{reason}. It is read as {order}; --channels gives another order");
+        Some(Diagnostic::warning(CHANNELS_IN_DOUBT, message))
+    }
+}
+
+/// The labels of a scene's bed.
+fn order_of(scene: &Frame) -> String {
+    let channels = scene.beds.iter().flat_map(|bed| &bed.channels);
+    let labels: Vec<String> = channels.map(|feed| feed.channel.to_string()).collect();
+    labels.join(" ")
 }
 
 impl Reader for WavReader {
@@ -82,21 +177,14 @@ impl Reader for WavReader {
     fn scan(&self, input: &Input, _: Watch) -> Result<Programme, Error> {
         self.source.require_samples(input)?;
         let scene = self.scene(input)?;
-        let mut notes = Vec::new();
-        if self.is_order_assumed() {
-            let channels = scene.beds.iter().flat_map(|bed| &bed.channels);
-            let labels: Vec<String> = channels.map(|at| at.channel.to_string()).collect();
-            let note = "the file has no channel mask, so this order is assumed";
-            notes.push((labels.join(" "), note));
+        let mut programme = self.source.programme(input, &scene, self.notes(&scene))?;
+        programme.warnings.extend(self.doubt(&scene));
+        if self.is_pair_of(names::BINAURAL) {
+            let role = programme.cast.roles.entry(ElementId::Bed(BED_ID));
+            role.or_default().headphones = Headphones::Stereo;
         }
-        if !scene.objects.is_empty() {
-            let note =
-                "IAB has no channel for the back centre, so it becomes an object in its place";
-            notes.push(("bed".to_owned(), note));
-        }
-        let mut programme = self.source.programme(input, &scene, notes)?;
-        let frame_rate = self.source.timing.frame_rate;
-        self.source.set_start(&mut programme, None, frame_rate);
+        self.source
+            .set_start(&mut programme, None, self.source.made_for(None));
         Ok(programme)
     }
 
@@ -113,8 +201,20 @@ impl Reader for WavReader {
         take: Option<&mut dyn FnMut(&Frame)>,
     ) -> Result<Vec<Finding>, Error> {
         input.refuse_other_profiles(profiles)?;
-        // It has no rules to break, so long as it can be read to its end.
-        input.decode_all(watch, take)?;
-        Ok(Vec::new())
+        // It has no rules but those of its structure, for which its channels need no places.
+        let stored = as_stored(input).filter(|_| take.is_none());
+        stored.as_ref().unwrap_or(input).decode_all(watch, take)?;
+        Ok(self.source.findings())
+    }
+
+    fn facts(&self, _: &Input) -> Vec<(&'static str, String)> {
+        let mut facts = Vec::new();
+        if self.is_pair_of(names::BINAURAL) {
+            facts.push(("Stereo", "binaural".to_owned()));
+        }
+        if self.is_pair_of(names::LO_RO) {
+            facts.push(("Stereo", "Lo/Ro downmix".to_owned()));
+        }
+        facts
     }
 }

@@ -6,6 +6,7 @@ use std::io;
 use soffit_scene::Frame;
 use soffit_wav::{Encoding, Spec};
 
+use super::Labels;
 use crate::formats::{Opened, Output, Writer};
 use crate::pipeline::{Comparison, FoldDown};
 use crate::{Error, Programme};
@@ -52,9 +53,14 @@ pub(crate) fn open_fold_down(output: &Output) -> Result<Opened, Error> {
     let wav = soffit_wav::Writer::new(output.file()?, spec, programme.samples)
         .map_err(|error| output.error(error))?;
     let lengths = FrameLengths::new(programme);
+    let labels = Labels::of_render(soffit_render::Output::Speakers(layout));
     Ok(Opened {
         renderer: Some(Box::new(FoldDown::new(layout, programme))),
-        writer: Box::new(WavWriter { wav, lengths }),
+        writer: Box::new(WavWriter {
+            wav,
+            lengths,
+            labels,
+        }),
         comparison: Comparison::Tracks,
     })
 }
@@ -62,6 +68,7 @@ pub(crate) fn open_fold_down(output: &Output) -> Result<Opened, Error> {
 struct WavWriter {
     wav: soffit_wav::Writer<File>,
     lengths: FrameLengths,
+    labels: Labels,
 }
 
 impl Writer for WavWriter {
@@ -70,7 +77,8 @@ impl Writer for WavWriter {
         self.wav.write(&channels, self.lengths.next())
     }
 
-    fn finish(self: Box<Self>) -> io::Result<()> {
+    fn finish(mut self: Box<Self>) -> io::Result<()> {
+        self.labels.write(&mut self.wav, &self.lengths.programme)?;
         self.wav.finish()?;
         Ok(())
     }
