@@ -102,6 +102,10 @@ impl fmt::Display for Flaw {
                     "chunk \"{chunk}\" lacks the byte that pads it to an even length"
                 )
             }
+            Self::OuterSize { stated, found } if stated > found => write!(
+                f,
+                "the header says that the file has {stated} bytes, but its chunks take only {found}. If it was cut short, metadata such as ADM is missing"
+            ),
             Self::OuterSize { stated, found } => write!(
                 f,
                 "the header says that the file has {stated} bytes, but its chunks take {found}, which are read"

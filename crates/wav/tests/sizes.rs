@@ -161,6 +161,13 @@ fn adm_that_cannot_be_reached_is_listed_as_lost() {
 }
 
 #[test]
+fn a_word_in_a_description_is_not_the_audio() {
+    let bext = chunk(b"bext", b"Has metadata\0\0\0\0\0\0");
+    let reader = open(file(&[&bext, &[0; 2], &chunk(b"data", &noise(9, 100))]));
+    assert_eq!(reader.samples(), 100);
+}
+
+#[test]
 fn searches_have_limits() {
     let data = chunk(b"data", &noise(7, 100));
     let astray = [chunk(b"JUNK", &[1; 100]), vec![1; 4]].concat().repeat(20);

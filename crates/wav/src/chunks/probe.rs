@@ -154,6 +154,10 @@ impl<'a, R: Read + Seek> Probe<'a, R> {
         if !is_known_id(&chunk.id) {
             return Ok(false);
         }
+        // This id is also a common word, so its size has to be exactly right.
+        if &chunk.id == b"data" {
+            return Ok(chunk.len > 0 && self.after(chunk)?.is_some());
+        }
         let opening = self.bytes(chunk.start, OPENING_BYTES)?;
         let opens_as_its_kind = match &chunk.id {
             b"axml" | b"iXML" => {

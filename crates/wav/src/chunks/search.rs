@@ -55,8 +55,7 @@ pub(super) fn forwards<R: Read + Seek>(
             }
             let offset = start + index as u64;
             leads.count(offset)?;
-            // The size of the audio may be as wrong as the one that led here, so its id must do.
-            if header.starts_with(b"data") && !is_text(header) || file.has_known_chunk_at(offset)? {
+            if is_audio_header(header) || file.has_known_chunk_at(offset)? {
                 found.offset = Some(offset);
                 found.saw_adm |= has_adm(&window[..index]);
                 return Ok(found);
@@ -115,6 +114,12 @@ pub(super) fn backwards<R: Read + Seek>(
         end = start;
     }
     Ok(found)
+}
+
+/// The size of the audio may be as wrong as the one that led to a search, so its id must do. The
+/// same word in some text is followed by more text, or by the zeros that fill a field.
+fn is_audio_header(header: &[u8]) -> bool {
+    header.starts_with(b"data") && !header.split(|&byte| byte == 0).all(is_text)
 }
 
 /// The bytes of every header that starts in a range.

@@ -108,9 +108,14 @@ impl<R: Read + Seek> Walk<'_, R> {
 
     fn note_gap(&mut self, offset: u64, next: u64) {
         let len = next.saturating_sub(offset);
-        if len > 0 && next == self.file.file_len {
+        // A writer that leaves out a chunk's pad may still pad the file.
+        let pads_the_file = len == 1 && offset % 2 == 1 && next == self.file.file_len;
+        if len == 0 || pads_the_file {
+            return;
+        }
+        if next == self.file.file_len {
             self.flaws.push(Flaw::TrailingBytes { len });
-        } else if len > 0 {
+        } else {
             self.flaws.push(Flaw::StrayBytes { offset, len });
         }
     }
@@ -224,14 +229,18 @@ impl<R: Read + Seek> Walk<'_, R> {
         })
     }
 
-    /// The tag with which the XML in some bytes ends, if it ends with one.
+    /// The end tag with which the XML in some bytes ends, if it ends with one.
     fn closing_tag(&mut self, start: u64, end: u64) -> Result<Option<Vec<u8>>, Error> {
         let len = XML_ENDING_BYTES.min(end - start);
         let mut ending = self.file.bytes(end - len, len)?;
         ending.retain(u8::is_ascii_graphic);
         let tag_start = ending.iter().rposition(|&byte| byte == b'<');
         let tag = tag_start.map(|start| ending.split_off(start));
-        Ok(tag.filter(|tag| tag.ends_with(b">")))
+        let is_end_tag = |tag: &Vec<u8>| match &tag[..] {
+            [b'<', b'/', name @ .., b'>'] => !name.contains(&b'>'),
+            _ => false,
+        };
+        Ok(tag.filter(is_end_tag))
     }
 
     fn note_size(&mut self, stated: Chunk, found: u64) {
@@ -253,8 +262,8 @@ impl<R: Read + Seek> Walk<'_, R> {
     }
 
     fn check_outer_size(&mut self) {
-        // Any other flaw explains a wrong outer size as well.
-        if !self.flaws.is_empty() || self.file.is_whole() {
+        // A wrong size within explains a wrong outer size as well.
+        if self.flaws.iter().any(Flaw::is_serious) || self.file.is_whole() {
             return;
         }
         let found = self
