@@ -82,6 +82,14 @@ pub(crate) fn other_tool(chunk: &[u8]) -> Option<String> {
     master::other_tool(segments::find(&segments, master::ID)?)
 }
 
+/// The ids of the segments of a chunk that [`read`] passes over.
+pub(crate) fn unread_segments(chunk: &[u8]) -> Vec<u8> {
+    let segments = segments::split(chunk, &mut Vec::new());
+    let ids = segments.iter().map(|segment| segment.id);
+    ids.filter(|&id| id != master::ID && id != supplemental::ID)
+        .collect()
+}
+
 /// The value that has a code in a table, in which each value stands at the place of its code.
 fn decode<T: Copy>(table: &[T], code: u8) -> Option<T> {
     table.get(usize::from(code)).copied()

@@ -2,7 +2,7 @@
 
 use std::io::{Result, Write};
 
-use soffit_scene::{ElementId, Intent};
+use soffit_scene::Intent;
 
 use super::metadata::{AudioObject, FIRST_NUMBER};
 use super::text::{escaped, escaped_name, nearest_name};
@@ -11,7 +11,6 @@ const DUBLIN_CORE: &str = "http://purl.org/dc/elements/1.1/";
 
 struct Content<'a> {
     name: &'a str,
-    language: Option<&'a str>,
     /// The numbers in the audioObjectIDs of what is in it.
     members: Vec<usize>,
 }
@@ -25,8 +24,10 @@ pub(super) struct Contents<'a> {
 impl<'a> Contents<'a> {
     /// A content for each group that holds something, and one under the title for all the rest.
     pub fn new(title: &'a str, intent: &'a Intent, objects: &[AudioObject]) -> Self {
-        let group_of = |element: ElementId| intent.group_of(element);
-        let groups: Vec<_> = objects.iter().map(|at| group_of(at.element)).collect();
+        let groups: Vec<_> = objects
+            .iter()
+            .map(|at| intent.group_of(at.element))
+            .collect();
         let members_of = |wanted: Option<usize>| -> Vec<usize> {
             let pairs = objects.iter().zip(&groups);
             let members = pairs.filter(|(_, group)| **group == wanted);
@@ -36,7 +37,6 @@ impl<'a> Contents<'a> {
         for (index, group) in intent.groups.iter().enumerate() {
             list.push(Content {
                 name: &group.name,
-                language: group.language.as_deref(),
                 members: members_of(Some(index)),
             });
         }
@@ -47,7 +47,6 @@ impl<'a> Contents<'a> {
         if !has_groups || !ungrouped.is_empty() {
             list.push(Content {
                 name: title,
-                language: None,
                 members: ungrouped,
             });
         }
@@ -91,14 +90,11 @@ impl<'a> Contents<'a> {
 impl Content<'_> {
     fn write(&self, out: &mut impl Write, number: usize) -> Result<()> {
         let name = escaped_name(self.name);
-        write!(
+        // The profile allows no audioContentLanguage.
+        writeln!(
             out,
-            r#"<audioContent audioContentID="ACO_{number:04x}" audioContentName="{name}""#
+            r#"<audioContent audioContentID="ACO_{number:04x}" audioContentName="{name}">"#
         )?;
-        if let Some(language) = self.language {
-            write!(out, r#" audioContentLanguage="{}""#, escaped(language))?;
-        }
-        writeln!(out, ">")?;
         for member in &self.members {
             writeln!(out, "<audioObjectIDRef>AO_{member:04x}</audioObjectIDRef>")?;
         }

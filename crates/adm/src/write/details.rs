@@ -4,6 +4,7 @@ use soffit_scene::{Bed, FrameRate, Intent, Sound};
 
 use super::Layout;
 use crate::dbmd;
+use crate::profile::PROGRAMME_NAME;
 
 /// What a master says beyond its [`Layout`]. The default says nothing more.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -16,8 +17,11 @@ pub struct Details {
     pub start_sample: Option<u64>,
     /// Whether its timecode is drop-frame, if the rate has that.
     pub is_drop_frame: bool,
+    /// The language that is spoken in it, as an RFC 5646 tag.
+    pub language: Option<String>,
     /// Its groups and settings. Beds are known here by their ids, and objects by their places in
-    /// the layout, from 1. What is in several groups goes into the first.
+    /// the layout, from 1. What is in several groups goes into the first. The profile has no
+    /// place for the language of a group.
     pub intent: Intent,
 }
 
@@ -53,4 +57,14 @@ impl Details {
 /// given as its half or quarter, which has the same sub blocks.
 pub fn stated_frame_rate(rate: FrameRate) -> FrameRate {
     dbmd::coded_rate(rate)
+}
+
+/// Whether a group's name is what tools of the profile call a mix that has no groups.
+pub fn is_placeholder_group(name: &str) -> bool {
+    name.starts_with(PROGRAMME_NAME)
+}
+
+/// The ids of the `dbmd` segments that an intent holds unread, which only a master can carry on.
+pub fn unread_dbmd_segments(intent: &Intent) -> Vec<u8> {
+    dbmd::unread_segments(intent.opaque_bytes(dbmd::OPAQUE_NAME).unwrap_or_default())
 }

@@ -8,7 +8,7 @@ use soffit_scene::{Bed, Channel, Description, ElementId};
 use super::blocks::{self, ObjectBlocks};
 use super::contents::Contents;
 use super::spool::Spool;
-use super::text::escaped_name;
+use super::text::{escaped, escaped_name};
 use super::{Details, Layout};
 use crate::profile::PROGRAMME_NAME;
 use crate::speakers;
@@ -28,8 +28,8 @@ const PCM_NAME_PREFIX: &str = "PCM_";
 
 /// The numbers in ids start here. Lower ones belong to the common definitions of BS.2094.
 pub(super) const FIRST_NUMBER: usize = 0x1001;
-/// The profile keeps the first ten audioObjectIDs for beds.
-const FIRST_OBJECT_NUMBER: usize = FIRST_NUMBER + 10;
+/// The profile keeps an audioObjectID for each bed channel, and at least this many.
+const BED_NUMBERS: usize = 10;
 
 /// A bed or an object.
 pub(super) struct AudioObject {
@@ -97,14 +97,13 @@ impl<'a> Metadata<'a> {
         if bed.channels.is_empty() {
             return;
         }
-        let number = FIRST_NUMBER + index;
         let first_track = self.tracks.len();
         // The first four digits of a format's id are its typeLabel.
         for entry in &bed.channels {
             self.tracks.push(Track {
                 source: Source::BedChannel(entry.channel),
                 format_digits: format!("0001{:04x}", FIRST_NUMBER + self.tracks.len()),
-                pack_digits: format!("0001{number:04x}"),
+                pack_digits: format!("0001{:04x}", FIRST_NUMBER + index),
                 name: speakers::room_centric_name(entry.channel),
             });
         }
@@ -114,7 +113,7 @@ impl<'a> Metadata<'a> {
         };
         self.audio_objects.push(AudioObject {
             element: ElementId::Bed(bed.id),
-            number,
+            number: FIRST_NUMBER + first_track,
             name: given_name(&bed.description).unwrap_or(usual_name),
             tracks: first_track..self.tracks.len(),
         });
@@ -123,10 +122,10 @@ impl<'a> Metadata<'a> {
     fn add_object(&mut self, index: usize, description: &Description) {
         let name = given_name(description).unwrap_or_else(|| format!("Object {}", index + 1));
         let digits = format!("0003{:04x}", FIRST_NUMBER + index);
-        let first_number = FIRST_OBJECT_NUMBER.max(FIRST_NUMBER + self.details.beds.len());
+        let bed_tracks = self.tracks.len() - index;
         self.audio_objects.push(AudioObject {
             element: ElementId::Object(index as u32 + 1),
-            number: first_number + index,
+            number: FIRST_NUMBER + bed_tracks.max(BED_NUMBERS) + index,
             name: name.clone(),
             tracks: self.tracks.len()..self.tracks.len() + 1,
         });
@@ -189,10 +188,14 @@ impl<'a> Metadata<'a> {
         let frame_start = self.layout.timing.frame_start(self.layout.start as i64) as u64;
         let start = self.ticks(self.details.start_sample.unwrap_or(frame_start));
         let end = Ticks(start.0 + self.ticks(self.samples).0);
-        writeln!(
+        write!(
             out,
-            r#"<audioProgramme audioProgrammeID="APR_1001" audioProgrammeName="{PROGRAMME_NAME}" start="{start}" end="{end}">"#
+            r#"<audioProgramme audioProgrammeID="APR_1001" audioProgrammeName="{PROGRAMME_NAME}""#
         )?;
+        if let Some(language) = &self.details.language {
+            write!(out, r#" audioProgrammeLanguage="{}""#, escaped(language))?;
+        }
+        writeln!(out, r#" start="{start}" end="{end}">"#)?;
         contents.write_references(out)?;
         writeln!(out, "</audioProgramme>")
     }

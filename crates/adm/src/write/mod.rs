@@ -1,6 +1,7 @@
 //! Writes a master of the Dolby Atmos profile: the audio as it comes, then the metadata.
 
 mod blocks;
+mod check;
 mod contents;
 mod details;
 mod metadata;
@@ -10,7 +11,7 @@ mod text;
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
-pub use details::{Details, stated_frame_rate};
+pub use details::{Details, is_placeholder_group, stated_frame_rate, unread_dbmd_segments};
 use metadata::Metadata;
 use soffit_scene::{Bed, BedChannel, Channel, Description, Frame, Timing};
 use soffit_wav::Spec;

@@ -244,14 +244,14 @@ fn an_error_is_in_the_report_both_in_words_and_as_a_value() {
     folder.run(GOOD, "inspect mix --report qc.html --profile rdd57");
 
     let report = folder.json("qc.json");
-    let not_dlc = json!({
-        "code": "st-429-18",
+    let no_bed = json!({
+        "code": "rdd-57-6.2",
         "severity": "error",
-        "source": "PCM audio 1",
+        "source": "IAFrame",
         "span": { "first": "00:00:00:00", "last": "00:00:03:23" },
         "message": report["errors"][0],
     });
-    assert_eq!(report["diagnostics"][0], not_dlc);
+    assert_eq!(report["diagnostics"][0], no_bed);
 }
 
 #[cfg(unix)]

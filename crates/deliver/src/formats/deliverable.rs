@@ -1,7 +1,7 @@
 //! What a format must say and do for its files to be made.
 
 use soffit_iab::Profile;
-use soffit_scene::{Content, FrameRate, Pan};
+use soffit_scene::{Content, FrameRate, Intent, Pan};
 
 use super::{Budget, Menu, Opened, Output};
 use crate::conform::Conformed;
@@ -46,6 +46,16 @@ pub(crate) trait Deliverable: Sync {
         _options: &Options,
     ) -> Result<Option<Budget>, Error> {
         Ok(None)
+    }
+
+    /// The parts of one of its files that an intent holds unread, in words. Other formats lose them.
+    fn unread_parts(&self, _intent: &Intent) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Whether a group's name is only what its files call a mix that has no groups.
+    fn is_placeholder_group(&self, _name: &str) -> bool {
+        false
     }
 
     /// The classes and headphone modes that its files keep, if they have no place for an intent.

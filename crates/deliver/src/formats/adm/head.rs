@@ -33,6 +33,7 @@ struct Additions {
     is_drop_frame: bool,
     /// In samples from the edge of the first frame.
     start_offset: i64,
+    language: Option<String>,
     beds: Vec<HeadBed>,
     groups: Vec<HeadGroup>,
     /// The settings of each track, in the order of the master.
@@ -52,7 +53,6 @@ struct HeadBed {
 #[derive(Serialize, Deserialize)]
 struct HeadGroup {
     name: String,
-    language: Option<String>,
     /// The ids of its beds, and then those of its objects. Both count from 1.
     beds: Vec<u32>,
     objects: Vec<u32>,
@@ -85,6 +85,7 @@ impl Head {
             since_version_2: Additions {
                 is_drop_frame: programme.is_drop_frame(),
                 start_offset: programme.labelling.start_offset,
+                language: programme.tags.language.clone(),
                 beds: programme.roster.beds.iter().map(HeadBed::new).collect(),
                 groups: intent.groups.iter().map(HeadGroup::new).collect(),
                 tracks: programme.sounds().into_iter().map(settings_of).collect(),
@@ -116,6 +117,7 @@ impl Head {
         programme.labelling.is_drop_frame = added.is_drop_frame;
         programme.labelling.start_offset = added.start_offset;
         programme.tags.title = Some(self.title);
+        programme.tags.language = added.language;
 
         let sounds: Vec<Sound> = programme.sounds();
         let intent = &mut programme.intent;
@@ -162,7 +164,6 @@ impl HeadGroup {
         }
         Self {
             name: group.name.clone(),
-            language: group.language.clone(),
             beds,
             objects,
         }
@@ -172,7 +173,6 @@ impl HeadGroup {
         let beds = self.beds.into_iter().map(ElementId::Bed);
         let objects = self.objects.into_iter().map(ElementId::Object);
         let mut group = Group::new(self.name);
-        group.language = self.language;
         group.members = beds.chain(objects).collect();
         group
     }

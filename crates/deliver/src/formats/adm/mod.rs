@@ -9,6 +9,7 @@ mod writer;
 
 pub(crate) use journal::{Replay, journal_path};
 pub(super) use reader::recognise;
+use soffit_scene::Intent;
 
 use super::{Definition, Deliverable, FileKind, Opened, Output, SceneLimits, iab};
 use crate::pipeline::conform::{BedChoice, Flattener};
@@ -32,7 +33,7 @@ static DEFINITION: Definition = Definition {
     profiles: &[],
     has_main_sound: false,
     has_effort: false,
-    has_language: false,
+    has_language: true,
     has_version_and_content: false,
     has_intent: true,
     names_presentations: false,
@@ -57,6 +58,15 @@ static DEFINITION: Definition = Definition {
 impl Deliverable for Adm {
     fn definition(&self) -> &Definition {
         &DEFINITION
+    }
+
+    fn unread_parts(&self, intent: &Intent) -> Vec<String> {
+        let ids = soffit_adm::unread_dbmd_segments(intent);
+        ids.iter().map(|id| format!("dbmd segment {id}")).collect()
+    }
+
+    fn is_placeholder_group(&self, name: &str) -> bool {
+        soffit_adm::is_placeholder_group(name)
     }
 
     fn arranger(&self, input: &Programme, _: &Options) -> Result<Option<BoxedStage>, Error> {

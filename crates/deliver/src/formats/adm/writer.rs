@@ -2,9 +2,10 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter};
+use std::path::PathBuf;
 
-use soffit_adm::Details;
-use soffit_scene::Frame;
+use soffit_adm::{Details, Document, Layout};
+use soffit_scene::{Frame, Intent};
 
 use super::head::Head;
 use super::journal::Journal;
@@ -17,6 +18,35 @@ pub(super) struct AdmWriter {
     lengths: FrameLengths,
     journal: Journal,
     has_failed: bool,
+    expected: Expected,
+}
+
+/// What a master is to say. Reading back compares only sound and pan values, so this has its own check.
+struct Expected {
+    partial: PathBuf,
+    layout: Layout,
+    details: Details,
+}
+
+impl Expected {
+    fn check(&self) -> io::Result<()> {
+        if self.details.intent == Intent::default() {
+            return Ok(());
+        }
+        let wav = soffit_wav::Reader::new(File::open(&self.partial)?);
+        let mut wav = wav.map_err(io::Error::other)?;
+        let document = Document::read(&mut wav, File::open(&self.partial)?);
+        let difference = match document.map_err(io::Error::other)? {
+            Some(document) => self.details.difference(&self.layout, document.intent()),
+            None => Some("the metadata"),
+        };
+        match difference {
+            Some(what) => Err(io::Error::other(format!(
+                "what was read back from disk differs from what was written, in {what}"
+            ))),
+            None => Ok(()),
+        }
+    }
 }
 
 /// What the master of a flat programme says beyond its layout.
@@ -25,6 +55,7 @@ pub(super) fn details_of(programme: &Programme) -> Details {
     details.beds = programme.roster.beds.clone();
     details.start_sample = Some(programme.start_sample());
     details.is_drop_frame = programme.is_drop_frame();
+    details.language.clone_from(&programme.tags.language);
     details.intent = programme.intent.clone();
     details
 }
@@ -32,7 +63,7 @@ pub(super) fn details_of(programme: &Programme) -> Details {
 impl AdmWriter {
     pub fn new(output: &Output, details: Details) -> io::Result<Self> {
         let programme = output.programme;
-        let layout = soffit_adm::Layout {
+        let layout = Layout {
             timing: programme.timing,
             start: programme.start,
             title: output.title(),
@@ -46,11 +77,17 @@ impl AdmWriter {
         let head = Head::new(programme, output.title());
         let journal = Journal::create(destination, &head, programme.timing)?;
         let file = BufWriter::with_capacity(1 << 16, destination.file()?);
+        let expected = Expected {
+            partial: destination.partial().to_owned(),
+            layout: layout.clone(),
+            details: details.clone(),
+        };
         Ok(Self {
             adm: soffit_adm::Writer::with_details(file, layout, details, scratch)?,
             lengths: FrameLengths::new(programme),
             journal,
             has_failed: false,
+            expected,
         })
     }
 
@@ -83,6 +120,6 @@ impl Writer for AdmWriter {
             self.journal.keep();
             return Err(error);
         }
-        Ok(())
+        self.expected.check()
     }
 }

@@ -10,7 +10,7 @@ use soffit_scene::{
 use crate::conform::Kind;
 use crate::formats::Definition;
 use crate::pipeline::Note;
-use crate::{Error, Programme};
+use crate::{Error, Format, Programme};
 
 /// The class and the headphone mode that a file gives to beds and objects of the input. One that is
 /// not here gets the defaults.
@@ -31,7 +31,9 @@ impl Reduced {
     ) -> Result<Self, Error> {
         let mut programme = input.clone();
         let mut lost = Vec::new();
-        if !definition.has_intent {
+        if definition.has_intent {
+            lost.extend(lost_group_languages(input));
+        } else {
             lost.extend(lost_of_programme(input));
             put_modes_in_roles(&mut programme);
             programme.intent = Intent::default();
@@ -167,50 +169,76 @@ fn lost_class(programme: &Programme, element: ElementId, kept: Class) -> Option<
     Some(format!("class ({class}) of {subject}"))
 }
 
-/// No format has a language for one bed or object, but its group or its presentations may say it.
+/// No format has a language for one bed or object, but its presentations may say it.
 fn lost_language(
     programme: &Programme,
     element: ElementId,
     definition: &Definition,
 ) -> Option<String> {
     let language = programme.cast.roles.get(&element)?.language.as_ref()?;
-    let is_same = |stated: &Option<String>| {
-        let stated = stated.as_deref();
-        stated.is_some_and(|stated| stated.eq_ignore_ascii_case(language))
-    };
-    let intent = &programme.intent;
-    let group = intent.group_of(element).map(|index| &intent.groups[index]);
-    if definition.has_intent && group.is_some_and(|group| is_same(&group.language)) {
+    // Where it comes from a group, the line for that is enough.
+    let mut groups = programme.intent.groups.iter();
+    if groups.any(|at| at.members.contains(&element) && states(&at.language, language)) {
         return None;
     }
-    if definition.has_language && is_stated_for(programme, element, is_same) {
+    if definition.has_language && is_stated_for(programme, element, language) {
         return None;
     }
     let subject = element_subject(programme, element);
     Some(format!("language {language:?} of {subject}"))
 }
 
-/// Whether a presentation that has this element, or else the programme, states such a language.
-fn is_stated_for(
-    programme: &Programme,
-    element: ElementId,
-    is_wanted: impl Fn(&Option<String>) -> bool,
-) -> bool {
+fn states(stated: &Option<String>, language: &str) -> bool {
+    let stated = stated.as_deref();
+    stated.is_some_and(|stated| stated.eq_ignore_ascii_case(language))
+}
+
+/// Whether a presentation that has this element, or else the programme, states a language.
+fn is_stated_for(programme: &Programme, element: ElementId, language: &str) -> bool {
     let presentations = &programme.cast.presentations;
     if presentations.is_empty() {
-        return is_wanted(&programme.tags.language);
+        return states(&programme.tags.language, language);
     }
     let mut with_it = presentations
         .iter()
         .filter(|at| at.members.contains(&element));
-    with_it.any(|presentation| is_wanted(&presentation.language))
+    with_it.any(|presentation| states(&presentation.language, language))
+}
+
+/// A format with groups has a language only for the whole programme.
+fn lost_group_languages(programme: &Programme) -> Vec<String> {
+    let mut lost = Vec::new();
+    for group in &programme.intent.groups {
+        if let Some(language) = &group.language
+            && !states(&programme.tags.language, language)
+        {
+            lost.push(format!("language {language:?} of {}", group_subject(group)));
+        }
+    }
+    lost
+}
+
+/// A lone group says nothing if it has no language, and only the title or a placeholder as its name.
+fn groups_that_matter(programme: &Programme) -> &[Group] {
+    let groups = &programme.intent.groups[..];
+    let [group] = groups else {
+        return groups;
+    };
+    let is_placeholder = |format: &Format| format.deliverable().is_placeholder_group(&group.name);
+    let has_no_name = programme.tags.title.as_ref() == Some(&group.name)
+        || Format::ALL.iter().any(is_placeholder);
+    let has_everything = group.members.is_superset(&programme.members());
+    if has_no_name && has_everything && group.language.is_none() {
+        return &[];
+    }
+    groups
 }
 
 /// The groups and the settings that concern a whole programme, in words.
 fn lost_of_programme(programme: &Programme) -> Vec<String> {
     let intent = &programme.intent;
     let mut lost = Vec::new();
-    for group in &intent.groups {
+    for group in groups_that_matter(programme) {
         let subject = group_subject(group);
         lost.push(match &group.language {
             Some(language) => format!("{subject} with its language {language:?}"),
@@ -232,6 +260,9 @@ fn lost_of_programme(programme: &Programme) -> Vec<String> {
     }
     for layout in playback.trims.keys() {
         lost.push(format!("manual trims for {layout}"));
+    }
+    for format in Format::ALL {
+        lost.extend(format.deliverable().unread_parts(intent));
     }
     lost
 }

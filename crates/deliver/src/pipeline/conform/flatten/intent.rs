@@ -57,6 +57,14 @@ impl FlatIntent {
         let sources: Vec<ElementId> = ids.collect();
         self.add_elements(input, &sources, &[ElementId::Bed(flat_bed.id)]);
 
+        let kept_name = flat_bed.silent_bed().description.name;
+        for (bed, &source) in flat_bed.sources.iter().zip(&sources) {
+            if bed.description.name.is_some() && bed.description.name != kept_name {
+                let subject = format!("name of {}", element_subject(input, source));
+                self.note(subject, SHARES_A_TRACK);
+            }
+        }
+
         let mut kept = BTreeMap::new();
         let sounds: Vec<Sound> = flat_bed.sources.iter().flat_map(Sound::all_of).collect();
         let settings_of = |&sound: &Sound| input.settings(sound);
