@@ -76,14 +76,23 @@ impl Stages {
             self.programme.set_timecode(timecode)?;
         } else {
             for message in self.programme.timecode_changes(&before) {
-                self.timecode_notes.push(Note {
-                    kind: Kind::FrameRate,
-                    subject: "timecode".to_owned(),
-                    message,
-                });
+                self.note_timecode(Kind::FrameRate, message);
             }
         }
+        if let Some(message) = order.target.lack_of_timecode()
+            && self.programme.start != 0
+        {
+            self.note_timecode(Kind::NotCarried, message);
+        }
         Ok(())
+    }
+
+    fn note_timecode(&mut self, kind: Kind, message: &'static str) {
+        self.timecode_notes.push(Note {
+            kind,
+            subject: format!("timecode {}", self.programme.timecode(0)),
+            message,
+        });
     }
 
     /// Adds the stages that give the target's format a scene that it can carry.

@@ -6,7 +6,7 @@
 use soffit_scene::{FrameRate, Timecode, Timing};
 
 use super::Programme;
-use crate::Ruler;
+use crate::{Container, Error, Format, Ruler, Target};
 
 /// A start within this many seconds of a frame edge is on that edge. ADM rounds its times.
 const EDGE_TOLERANCE: f64 = 1e-4;
@@ -15,7 +15,6 @@ const EDGE_TOLERANCE: f64 = 1e-4;
 const NEGLIGIBLE_SAMPLES: f64 = 1e-3;
 
 const OFF_FRAME: &str = "the start is not on a frame, and is labelled with the nearest";
-const NO_DROP_FRAME: &str = "the new rate has no drop-frame timecode, so the start keeps its digits and counts on without drops";
 
 /// How a programme's timecode is counted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -28,6 +27,11 @@ pub struct Labelling {
     pub start_offset: i64,
     /// The rate of its file's own timecode, if the file was cut into frames of another.
     pub made_for: Option<FrameRate>,
+}
+
+impl Labelling {
+    /// What becomes of drop-frame timecode at a rate that lacks it.
+    pub(crate) const NO_DROP_FRAME: &str = "the new rate has no drop-frame timecode, so the start keeps its digits, and no frame number after it is skipped";
 }
 
 impl Programme {
@@ -54,7 +58,7 @@ impl Programme {
     }
 
     /// Makes it start with this frame, and count on in the same kind of timecode.
-    pub(crate) fn set_timecode(&mut self, timecode: Timecode) -> Result<(), crate::Error> {
+    pub(crate) fn set_timecode(&mut self, timecode: Timecode) -> Result<(), Error> {
         self.start = timecode.frame(self.timing.frame_rate)?;
         self.labelling.is_drop_frame = timecode.is_drop_frame();
         self.labelling.start_offset = 0;
@@ -131,20 +135,41 @@ impl Programme {
     /// Adds a note if its start lies between two frames.
     pub(crate) fn note_start_off_frame(&mut self) {
         if !self.starts_on_a_frame() {
-            self.notes.push(("timecode".to_owned(), OFF_FRAME));
+            self.note_timecode(OFF_FRAME);
         }
+    }
+
+    /// Adds a note about its start.
+    pub(crate) fn note_timecode(&mut self, message: &'static str) {
+        let subject = format!("timecode {}", self.timecode(0));
+        self.notes.push((subject, message));
     }
 
     /// What a change of rate has done to the timecode that it had `before`, for the user.
     pub(crate) fn timecode_changes(&self, before: &Self) -> Vec<&'static str> {
         let mut changes = Vec::new();
         if before.is_drop_frame() && !self.is_drop_frame() {
-            changes.push(NO_DROP_FRAME);
+            changes.push(Labelling::NO_DROP_FRAME);
         }
         if before.starts_on_a_frame() && !self.starts_on_a_frame() {
             changes.push(OFF_FRAME);
         }
         changes
+    }
+}
+
+impl Target {
+    /// What becomes of a programme's start, for the user, if this kind of file has no timecode.
+    pub(crate) fn lack_of_timecode(&self) -> Option<&'static str> {
+        match self.container {
+            Container::Iab | Container::Iamf | Container::Mp4 => {
+                Some("this kind of file has no timecode, so the start is only in the report")
+            }
+            Container::Mxf if self.format == Format::Imf => {
+                Some("an IMF track file has no timecode, so the start is in its CPL entries")
+            }
+            _ => None,
+        }
     }
 }
 

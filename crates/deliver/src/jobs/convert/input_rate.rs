@@ -19,8 +19,12 @@ impl Input {
         let Some(given) = hints.frame_rate else {
             return Ok(input);
         };
-        let own_rate = timecode_rate(&input.scan(UNWATCHED)?);
-        if own_rate != given {
+        let programme = input.scan(UNWATCHED)?;
+        let own_rate = timecode_rate(&programme);
+        // Timecode goes up to 30 fps, so a file that was made at 50 may well state 25.
+        let is_multiple = given.nominal().is_multiple_of(own_rate.nominal())
+            && drift_warning(own_rate, given).is_none();
+        if programme.timing.frame_rate != given || !is_multiple {
             return Err(Error::Refused(format!(
                 "{} states that it is at {own_rate} fps, not {given}: --input-frame-rate is for a file that states no rate",
                 path.display()
@@ -58,11 +62,11 @@ impl Input {
         let cut_at = programme.timing.frame_rate;
         if let Some(made_for) = programme.labelling.made_for {
             // Cutting straight at the wanted rate samples each move once, and not twice. But a range,
-            // a pull and drop-frame timecode all count in the file's own frames.
+            // a pull and drop-frame timecode count in the file's own frames.
             let has_range = conversion.range != (None, None);
             let needs_own_frames = has_range
                 || options.frame_for_frame
-                || made_for.has_drop_frame()
+                || programme.labelling.is_drop_frame
                 || drift_warning(made_for, cut_at).is_some();
             return if needs_own_frames {
                 open_at(Some(made_for))
