@@ -304,11 +304,7 @@ fn a_drop_frame_start_becomes_the_time_of_day_that_it_stands_for() {
         GOOD,
         "convert in.iab mix.wav --format pmd --frame-rate 29.97 --timecode 01:00:00;00",
     );
-    folder.says(
-        GOOD,
-        "inspect mix.wav",
-        &["(00:59:56:12 to ", "or drop-frame 01:00:00;00 to "],
-    );
+    folder.says(GOOD, "inspect mix.wav", &["(01:00:00;00 to 01:00:00;15)"]);
     // That is 107,892 frames of 8008 ticks, at 240,000 ticks a second.
     folder.says(
         GOOD,

@@ -205,6 +205,57 @@ fn a_drop_frame_report_has_drop_frame_throughout() {
     assert_eq!(report["changes"][0]["last"], "00:01:00;04");
 }
 
+#[test]
+fn drop_frame_is_kept_where_the_rate_has_it_and_else_its_digits_are() {
+    let folder = slow_hour();
+    folder.run(
+        GOOD,
+        "convert in.wav drop.wav --format adm --frame-rate 29.97 --timecode 01:00:59;25",
+    );
+    folder.says(GOOD, "inspect drop.wav", &["(01:00:59;25 to 01:01:00;12)"]);
+    let convert = "convert drop.wav out.wav --force";
+    for (flags, start) in [
+        ("--format adm", "01:00:59;25"),
+        ("--format pmd --frame-rate 59.94", "01:00:59;50"),
+        ("--format pmd --start 01:01:00;02", "01:01:00;02"),
+        ("--format adm --start 01:01:00:02", "01:01:00;02"),
+        ("--format adm --timecode 02:00:00:00", "02:00:00:00"),
+    ] {
+        folder.run(GOOD, &format!("{convert} {flags}"));
+        assert_eq!(start_label(&folder, "out.wav"), start, "{flags}");
+    }
+    for (rate, start) in [("30", "01:00:59:25"), ("24", "01:00:59:20")] {
+        let command = format!("{convert} --format adm --frame-rate {rate}");
+        folder.says(
+            GOOD,
+            &command,
+            &[&format!("timecode {start}: "), "keeps its digits"],
+        );
+        assert_eq!(start_label(&folder, "out.wav"), start);
+    }
+    folder.says(
+        FAILED,
+        &format!("{convert} --format adm --end 01:02:00;02"),
+        &["runs from 01:00:59;25 to 01:01:00;12"],
+    );
+}
+
+#[test]
+fn a_start_between_frames_keeps_its_sample_through_a_cut_and_resampling() {
+    for offset in [1, 777, 1500] {
+        let folder = folder_with_wav(48_000, SLOW_HOUR + offset, &ramp(12_012));
+        let flags = "--frame-rate 23.976 --start 01:00:00:03 --sample-rate 96000";
+        folder.run(
+            GOOD,
+            &format!("convert in.wav out.iab {flags} --also 2.0=fold.wav"),
+        );
+        // Past half a frame the file's first frame is 01:00:00:01, so one fewer is cut.
+        let frames_cut = if offset > 1001 { 2 } else { 3 };
+        let due = 2 * (SLOW_HOUR + offset + frames_cut * 2002);
+        assert_eq!(programme(&folder, "fold.wav").start_sample(), due);
+    }
+}
+
 /// One conversion on a route.
 #[derive(Debug, Clone)]
 struct Step {
@@ -235,6 +286,8 @@ struct Expected {
     name: String,
     rate: FrameRate,
     start: Timecode,
+    /// How far it starts from the edge of that frame, in samples.
+    start_offset: i64,
     samples: Vec<f32>,
 }
 
@@ -276,10 +329,13 @@ impl Expected {
                 label.digits_as_frame(rate)
             }
         };
-        let old_nominal = u64::from(self.rate.nominal());
-        let due = count(self.start, self.rate) * u64::from(rate.nominal());
-        let error = due.abs_diff(count(found, rate) * old_nominal);
-        assert!(2 * error <= old_nominal, "{} became {found}", self.start);
+        // Frame edges are rounded to samples, which can tip a start that is halfway.
+        const ROUNDING: f64 = 0.005;
+        let part_of_frame = self.start_offset as f64 / timing_at(self.rate).frame_len(0) as f64;
+        let old_position = count(self.start, self.rate) as f64 + part_of_frame;
+        let due = old_position * f64::from(rate.nominal()) / f64::from(self.rate.nominal());
+        let error = (count(found, rate) as f64 - due).abs();
+        assert!(error <= 0.5 + ROUNDING, "{} became {found}", self.start);
     }
 
     /// Converts its file, checks the new one, and stands for that from then on.
@@ -298,7 +354,8 @@ impl Expected {
         let reported: Timecode = report["start"].as_str().unwrap().parse().unwrap();
         self.assert_same_label(reported, rate);
         let output = open(folder, &name, Some(rate));
-        let stored = output.scan(UNWATCHED).unwrap().timecode(0);
+        let programme = output.scan(UNWATCHED).unwrap();
+        let stored = programme.timecode(0);
         if !matches!(format, Format::Iab | Format::Imf) {
             assert_eq!(stored, reported, "{name}");
         }
@@ -309,6 +366,7 @@ impl Expected {
         self.name = name;
         self.rate = rate;
         self.start = stored;
+        self.start_offset = programme.labelling.start_offset;
     }
 }
 
@@ -354,6 +412,7 @@ proptest! {
             name: "in.wav".into(),
             rate,
             start: Timecode::of_frame_as(start_frame, rate, wants_drop_frame),
+            start_offset: 0,
             samples,
         };
         if expected.start.is_drop_frame() {

@@ -19,6 +19,7 @@ mod roles;
 mod settings;
 mod sidecar;
 mod summary;
+mod timecode;
 mod writer;
 
 pub use budget::Budget;

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use soffit_pmd::{Burst, Carrier, Fault, Follower, Grid, Model, Search};
 use soffit_scene::{ElementId, Finding, Findings, Frame, Presentation, Severity, Timing};
 
-use super::{SAMPLE_RATE, frames, summary};
+use super::{SAMPLE_RATE, frames, summary, timecode};
 use crate::formats::wav::{open_reader, wav_error};
 use crate::formats::{Candidate, Frames, Nature, Reader, Recovery};
 use crate::{Container, Error, Format, Input, Options, Profile, Programme, Roster, Stage, Watch};
@@ -40,6 +40,7 @@ pub(super) struct BurstReader {
     channels: usize,
     /// The length of the file.
     pub samples: u64,
+    is_drop_frame: bool,
 }
 
 /// What the bursts of one video frame hold.
@@ -80,6 +81,7 @@ impl BurstReader {
                 origin,
                 channels: spec.channels,
                 samples,
+                is_drop_frame: timecode::is_drop_frame(&mut wav),
             })),
         }
     }
@@ -270,6 +272,7 @@ impl Reader for BurstReader {
     fn scan(&self, input: &Input, watch: Watch) -> Result<Programme, Error> {
         let mut programme = Programme::new(self.timing(), Roster::default());
         programme.samples = Some(self.samples);
+        programme.labelling.is_drop_frame = self.is_drop_frame;
         let mut presentations = MergedPresentations::default();
         for (index, timed) in self.models(input)?.enumerate() {
             let model = timed?.model;

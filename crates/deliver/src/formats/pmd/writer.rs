@@ -12,7 +12,7 @@ use soffit_scene::{Frame, Timing, sample};
 use soffit_wav::{Encoding, Spec};
 use uuid::Uuid;
 
-use super::{SAMPLE_RATE, model};
+use super::{SAMPLE_RATE, model, timecode};
 use crate::formats::Writer;
 use crate::report::PresentationMeter;
 use crate::{Error, Loudness, PmdSettings, Programme};
@@ -37,6 +37,7 @@ pub(super) struct PmdWriter {
     grid: Grid,
     /// The first frame, counted from 00:00:00:00.
     start: u64,
+    is_drop_frame: bool,
     settings: PmdSettings,
     /// The model of the latest frame.
     model: Model,
@@ -87,6 +88,7 @@ impl PmdWriter {
             timing: programme.timing,
             grid,
             start: programme.start,
+            is_drop_frame: programme.is_drop_frame(),
             settings: settings.clone(),
             model,
             scheduler: Scheduler::new(grid, settings.width()),
@@ -158,6 +160,13 @@ impl Writer for PmdWriter {
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {
         self.add_measurements().map_err(io::Error::other)?;
+        timecode::write(
+            &mut self.wav,
+            self.settings.tracks,
+            self.timing,
+            self.start,
+            self.is_drop_frame,
+        )?;
         let file = self.wav.finish()?;
         rewrite_bursts(
             file,

@@ -61,13 +61,11 @@ impl Input {
         let programme = input.scan(UNWATCHED)?;
         let cut_at = programme.timing.frame_rate;
         if let Some(made_for) = programme.labelling.made_for {
-            // Cutting straight at the wanted rate samples each move once, and not twice. But a range,
-            // a pull and drop-frame timecode count in the file's own frames.
+            // Cutting straight at the wanted rate samples each move once, and not twice. But a range
+            // counts in the file's own frames, and so does a pull, or the drift for want of one.
             let has_range = conversion.range != (None, None);
-            let needs_own_frames = has_range
-                || options.frame_for_frame
-                || programme.labelling.is_drop_frame
-                || drift_warning(made_for, cut_at).is_some();
+            let needs_own_frames =
+                has_range || options.frame_for_frame || drift_warning(made_for, cut_at).is_some();
             return if needs_own_frames {
                 open_at(Some(made_for))
             } else {
