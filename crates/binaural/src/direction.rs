@@ -1,6 +1,6 @@
-//! Where loudspeakers stand, and where the listener looks.
+//! Where the listener looks.
 
-pub(crate) use soffit_scene::direction::{Direction, of_speaker, sphere};
+pub(crate) use soffit_scene::direction::{Direction, sphere};
 
 /// How the listener's head is turned, in degrees.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]

@@ -7,6 +7,7 @@
 use realfft::num_complex::Complex32;
 
 use crate::fourier::Fourier;
+use crate::level::Spectra;
 
 /// Below this a head makes no difference and measurements are poor, so responses are flat.
 const FLAT_BELOW_HZ: f32 = 150.0;
@@ -39,7 +40,16 @@ impl Transform {
         }
     }
 
-    fn spectrum(&mut self, samples: &[f32]) -> Vec<Complex32> {
+    pub fn bin_hertz(&self) -> f32 {
+        self.bin_hertz
+    }
+
+    /// The sounds by which loudness is judged, in its bins.
+    pub fn spectra(&self) -> Spectra {
+        Spectra::new(self.fourier.new_spectrum().len(), self.bin_hertz)
+    }
+
+    pub fn spectrum(&mut self, samples: &[f32]) -> Vec<Complex32> {
         let mut spectrum = self.fourier.new_spectrum();
         self.fourier.forward(samples, &mut spectrum);
         spectrum
@@ -59,20 +69,21 @@ impl Transform {
             .collect()
     }
 
-    /// The minimum-phase response whose power is `power` over `mean`, which are in the bins of `analysis`.
-    pub fn rebuild(&mut self, analysis: &Self, power: &[f32], mean: &[f32]) -> Vec<f32> {
-        let mut log_gains = self.fourier.new_spectrum();
-        for (bin, log_gain) in log_gains.iter_mut().enumerate() {
+    /// The linear gain in each bin of `power` over `mean`, which are in the bins of `analysis`.
+    pub fn gains(&self, analysis: &Self, power: &[f32], mean: &[f32]) -> Vec<f32> {
+        let mut gains = Vec::new();
+        for bin in 0..self.fourier.new_spectrum().len() {
             let hertz = bin as f32 * self.bin_hertz;
             let gain = gain_at(hertz.min(LEVEL_ABOVE_HZ) / analysis.bin_hertz, power, mean);
             let measured_share = (hertz - FLAT_BELOW_HZ) / (MEASURED_FROM_HZ - FLAT_BELOW_HZ);
-            log_gain.re = gain.ln() * measured_share.clamp(0.0, 1.0);
+            gains.push(gain.powf(measured_share.clamp(0.0, 1.0)));
         }
-        self.minimum_phase(log_gains)
+        gains
     }
 
-    /// The minimum-phase response with these natural logarithms of its gains.
-    fn minimum_phase(&mut self, log_gains: Vec<Complex32>) -> Vec<f32> {
+    /// The minimum-phase response with these linear gains.
+    pub fn minimum_phase(&mut self, gains: &[f32]) -> Vec<f32> {
+        let log_gains = gains.iter().map(|gain| gain.ln().into()).collect();
         // Folding the second half of the cepstrum on to the first keeps the gains and makes it causal.
         let mut cepstrum = self.samples(log_gains);
         let half = cepstrum.len() / 2;
@@ -98,19 +109,28 @@ fn gain_at(bin: f32, power: &[f32], mean: &[f32]) -> f32 {
 
 /// Averages each bin with those within a sixth of an octave, which is a ratio of about 9 to 8.
 pub(crate) fn smooth(power: &[f32]) -> Vec<f32> {
+    // Each band's sum is the difference of two running totals, which takes double precision.
+    let mut total_before = vec![0.0];
+    for (bin, &value) in power.iter().enumerate() {
+        total_before.push(total_before[bin] + f64::from(value));
+    }
     let mean = |bin: usize| {
-        let band = &power[bin * 8 / 9..(bin * 9 / 8 + 1).min(power.len())];
-        band.iter().sum::<f32>() / band.len() as f32
+        let band = bin * 8 / 9..(bin * 9 / 8 + 1).min(power.len());
+        let sum = total_before[band.end] - total_before[band.start];
+        (sum / band.len() as f64) as f32
     };
     (0..power.len()).map(mean).collect()
 }
 
-/// Where a response at 44.1 kHz begins, in samples. Only what is below about 3 kHz counts: that is
+/// When a response begins, in seconds. Only what is below about 3 kHz counts: that is
 /// where ears compare times, and the treble reaches the far ear late or not at all.
-pub(crate) fn onset(response: &[f32]) -> f32 {
+pub(crate) fn onset(response: &[f32], sample_rate: f32) -> f32 {
     /// A response has begun when it passes this share of its peak.
     const THRESHOLD: f32 = 0.1;
-    let low_passed = running_sum(&running_sum(response));
+    /// A running sum passes nothing at this frequency.
+    const NULL_HERTZ: f32 = 6300.0;
+    let width = ((sample_rate / NULL_HERTZ).round() as usize).max(1);
+    let low_passed = running_sum(&running_sum(response, width), width);
     let threshold = THRESHOLD * soffit_scene::sample::peak(&low_passed);
     let first = low_passed
         .iter()
@@ -124,11 +144,11 @@ pub(crate) fn onset(response: &[f32]) -> f32 {
         low_passed[first - 1].abs()
     };
     let rise = (level - level_before).max(f32::MIN_POSITIVE);
-    first as f32 - (level - threshold) / rise
+    (first as f32 - (level - threshold) / rise) / sample_rate
 }
 
-/// A low-pass filter: the sum of each sample and the six before it.
-fn running_sum(samples: &[f32]) -> Vec<f32> {
-    let sum_to = |last: usize| samples[last.saturating_sub(6)..=last].iter().sum();
+/// A low-pass filter: the sum of the last `width` samples.
+fn running_sum(samples: &[f32], width: usize) -> Vec<f32> {
+    let sum_to = |last: usize| samples[last.saturating_sub(width - 1)..=last].iter().sum();
     (0..samples.len()).map(sum_to).collect()
 }

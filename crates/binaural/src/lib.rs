@@ -1,19 +1,37 @@
-//! Plays loudspeaker feeds over headphones.
+//! Plays beds and objects over headphones.
 //!
-//! A [`Head`] is a measured set of ear responses, prepared for one sample rate. [`Headphones`]
-//! convolves each feed with the pair for its loudspeaker's direction, with no latency, and follows
-//! the listener's [`Orientation`]. Once made, it never allocates.
+//! A [`Head`] is a measured set of ear responses, prepared for one sample rate. An [`EarVoice`]
+//! gives one source the response and the delay of its own direction, at the same loudness in all,
+//! and mixes it into [`Ears`]. Those have no latency, follow the listener's [`Orientation`], and
+//! never allocate, so the monitor uses them on the audio thread. [`Renderer`] drives the same two
+//! over whole frames.
 
-mod convolve;
+mod aim;
+mod basis;
+mod colour;
 mod direction;
+mod ear;
+mod ears;
 mod equalise;
 mod fourier;
+mod frames;
+mod grid;
 mod head;
+mod level;
+mod ramp;
+mod responses;
+mod room;
 mod sofa;
+mod speakers;
+mod voice;
 
-pub use convolve::Headphones;
 pub use direction::Orientation;
+pub use ears::Ears;
+pub use frames::Renderer;
 pub use head::Head;
+pub use responses::Response;
+pub use speakers::Headphones;
+pub use voice::EarVoice;
 
 /// Whose measurements the built-in head is.
 pub const CREDIT: &str = "KEMAR, measured by Bill Gardner and Keith Martin, MIT Media Lab, 1994";

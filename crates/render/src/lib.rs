@@ -30,6 +30,7 @@ pub mod ambisonics;
 mod bus;
 mod decorrelate;
 mod extent;
+pub mod filter;
 mod frames;
 mod law;
 mod layout;

@@ -32,6 +32,50 @@ pub fn of_speaker(speaker: Channel) -> Option<Direction> {
     ])
 }
 
+/// Where a place in the room lies, from the listener in the middle of its floor.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Bearing {
+    /// Its direction.
+    pub direction: Direction,
+    /// How far along the way to the walls or the ceiling it is, from 0 to 1.
+    pub distance: f32,
+}
+
+/// The bearing of any place in the room. For the walls and the ceiling, this undoes [`position`].
+pub fn of_position([x, y, z]: Position) -> Bearing {
+    let leftward = 1.0 - 2.0 * x;
+    let backward = 2.0 * y - 1.0;
+    let outward = leftward.abs().max(backward.abs());
+    let distance = outward.max(z);
+    if outward == 0.0 {
+        return Bearing {
+            direction: [0.0, 0.0, 1.0],
+            distance,
+        };
+    }
+    let height = z / distance;
+    // It rises along a wall, and then further across the ceiling.
+    let across_ceiling = 1.0 - outward / distance;
+    let elevation = CEILING_ELEVATION * height + (90.0 - CEILING_ELEVATION) * across_ceiling;
+
+    // The place is pushed out to the walls, on which one of these two is 1 in size.
+    let sideways = leftward.abs() / outward;
+    let along = backward / outward;
+    let corner = front_corner_azimuth(height);
+    let azimuth = match along {
+        ..=-1.0 => corner * sideways,
+        ..0.0 => 90.0 + (90.0 - corner) * along,
+        ..1.0 => 90.0 + 45.0 * along,
+        _ => 180.0 - 45.0 * sideways,
+    };
+    let (left, front) = azimuth.copysign(leftward).to_radians().sin_cos();
+    let (up, level) = elevation.to_radians().sin_cos();
+    Bearing {
+        direction: [front * level, left * level, up],
+        distance,
+    }
+}
+
 /// The place on the walls or ceiling that lies in a direction. What is below the ears goes to their height.
 pub fn position([front, left, up]: Direction) -> Position {
     // The room is symmetrical, so the side is left out until the end.
@@ -65,4 +109,20 @@ pub fn sphere(count: usize) -> impl Iterator<Item = Direction> {
         let radius = (1.0 - z * z).sqrt();
         [radius * cos, radius * sin, z]
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_direction_above_the_ears_is_that_of_its_own_place() {
+        for direction in sphere(2000).take(1000) {
+            let bearing = of_position(position(direction));
+            for (found, wanted) in bearing.direction.iter().zip(direction) {
+                assert!((found - wanted).abs() < 1e-4, "{direction:?}: {bearing:?}");
+            }
+            assert!((bearing.distance - 1.0).abs() < 1e-6);
+        }
+    }
 }

@@ -70,7 +70,7 @@ impl Group {
 }
 
 /// One channel of audio in a scene.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Sound {
     /// A channel of a bed.
