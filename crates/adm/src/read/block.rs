@@ -25,6 +25,7 @@ pub(super) enum Remark {
     Outside,
     Divergence,
     ScreenLock,
+    OffLabel,
 }
 
 impl Remark {
@@ -36,6 +37,18 @@ impl Remark {
             Self::Outside => "a position below ear height or outside the room is moved to its edge",
             Self::Divergence => "objectDivergence becomes spread from left to right",
             Self::ScreenLock => "screenEdgeLock is not applied",
+            Self::OffLabel => {
+                "a loudspeaker's position is not that of its speakerLabel, and only the label is kept"
+            }
+        }
+    }
+
+    /// Whether it holds for an object, or else for a bed channel, which has a label and no position.
+    pub fn holds_for(self, is_object: bool) -> bool {
+        match self {
+            Self::Polar | Self::Outside | Self::Divergence => is_object,
+            Self::ScreenLock => true,
+            Self::OffLabel => !is_object,
         }
     }
 }
@@ -106,6 +119,13 @@ impl Block {
         self.speaker = speaker_labels(node)
             .find_map(speakers::channel_of_label)
             .or(stated_direction.and_then(speakers::channel_in_direction));
+        if let Some(direction) = stated_direction
+            && let Some(speaker) = self.speaker
+            && !speaker.is_lfe()
+            && speakers::channel_in_direction(direction) != Some(speaker)
+        {
+            self.remarks.push(Remark::OffLabel);
+        }
         let direction = stated_direction
             .or_else(|| speaker_labels(node).find_map(speakers::direction_of_label));
 

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use soffit_scene::{Description, ElementId};
 
-use super::block::Remark;
 use super::content::content_of_object;
 use super::definition::Definition;
 use super::elements::Elements;
@@ -315,8 +314,7 @@ impl<'a> Selector<'a> {
             self.selection.note(&subject, note);
         }
         for &remark in &definition.remarks {
-            // The other remarks are about a position, and a bed channel has only its label.
-            if is_object || remark == Remark::ScreenLock {
+            if remark.holds_for(is_object) {
                 self.selection.note(&subject, remark.text());
             }
         }

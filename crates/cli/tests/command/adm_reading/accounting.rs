@@ -70,3 +70,17 @@ fn endless_kinds_give_a_bounded_list() {
     assert_eq!(noted.len(), 201);
     assert_eq!(noted[0], "further elements and attributes (\"Owl\")");
 }
+
+#[test]
+fn a_loudspeaker_that_is_not_where_its_label_says_gets_a_line() {
+    let surround = |azimuth: u32| {
+        format!(
+            "<audioBlockFormat><speakerLabel>M+110</speakerLabel>\
+            <position coordinate='azimuth'>{azimuth}</position></audioBlockFormat>"
+        )
+    };
+    let mut master = Master::default();
+    master.track("0001", "Usual", "", &surround(110));
+    master.track("0001", "Wide", "", &surround(120));
+    assert_eq!(master.noted(), ["\"Wide\""]);
+}

@@ -96,7 +96,9 @@ impl Reader for AdmReader {
         programme.cast = self.document.cast().clone();
         programme.tags.language = self.document.language().map(str::to_owned);
         drop_bad_languages(&mut programme);
-        programme.labelling.is_drop_frame = self.document.is_drop_frame();
+        if self.document.frame_rate().is_some() {
+            programme.labelling.is_drop_frame = self.document.is_drop_frame();
+        }
         let warnings = self.document.warnings();
         programme.warnings.extend_from_slice(warnings);
 
