@@ -151,7 +151,7 @@ fn frames_without_audio_have_the_gain_up_before_an_attack() {
 }
 
 #[test]
-fn what_never_plays_is_named() {
+fn what_never_plays_is_named_by_each_command() {
     let folder = Master::default()
         .object("Heard", &still(""))
         .object("Late", &block("rtime='01:00:00.00000'", 0, ""))
@@ -161,14 +161,18 @@ fn what_never_plays_is_named() {
         .bed("Tardy", &speaker_block("", ""))
         .extend("Tardy", "start='00:00:00.25000'", "")
         .folder();
-    for command in ["convert in.wav out.iab", "validate in.wav"] {
+    for command in [
+        "convert in.wav out.iab",
+        "validate in.wav",
+        "render in.wav out.wav --layout 5.1",
+    ] {
         let output = folder.run(GOOD, command);
         let lines = output.lines().filter(|line| line.contains("never plays"));
         let warnings: String = lines.collect();
         assert_has_all(&warnings, &["Late", "Blockless", "Muted", "Tardy"]);
         assert!(!warnings.contains("Heard"), "{output}");
     }
-    assert_eq!(render(&folder, "in.wav")[CENTRE], [LEVEL; SAMPLES]);
+    assert_eq!(folder.wav("out.wav")[CENTRE], [LEVEL; SAMPLES]);
 }
 
 proptest! {

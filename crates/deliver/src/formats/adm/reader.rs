@@ -33,7 +33,7 @@ pub(in crate::formats) fn recognise(
         return Ok(None);
     };
     let frame_rate = candidate.hints.frame_rate.or(document.frame_rate());
-    let source = WavSource::new(path, &mut wav, frame_rate.unwrap_or_default())?;
+    let source = WavSource::open(path, &mut wav, frame_rate)?;
     Ok(Some(Box::new(AdmReader { source, document })))
 }
 
@@ -104,8 +104,7 @@ impl Reader for AdmReader {
 
         // Some programs leave the start at zero here, and give the true one in `bext`.
         let stated = self.document.start().filter(|&seconds| seconds > 0.0);
-        let made_for = self.document.frame_rate();
-        let made_for = made_for.unwrap_or(self.source.timing.frame_rate);
+        let made_for = self.source.made_for(self.document.frame_rate());
         self.source.set_start(&mut programme, stated, made_for);
         Ok(programme)
     }
@@ -126,7 +125,10 @@ impl Reader for AdmReader {
     ) -> Result<Vec<Finding>, Error> {
         input.refuse_other_profiles(profiles)?;
         input.decode_all(watch, take)?;
-        super::validate::findings(input, &self.document)
+        let mut findings = self.source.findings();
+        findings.extend(super::validate::findings(input, &self.document)?);
+        findings.sort_by_key(|finding| finding.severity);
+        Ok(findings)
     }
 
     fn recovery(&self) -> Option<Recovery> {
