@@ -10,9 +10,9 @@ use soffit_render::{Layout, Renderer};
 use soffit_scene::FrameRate;
 
 use super::master::{LEVEL, Master, SAMPLES, block, speaker_block, still, time, times};
-use crate::GOOD;
 use crate::folder::{Folder, assert_has_all};
 use crate::signals::{TIMING, largest_difference};
+use crate::{GOOD, INVALID};
 
 const JUMP: &str = "<jumpPosition>1</jumpPosition>";
 const JUMP_TO_SILENCE: &str = "<gain>0</gain><jumpPosition>1</jumpPosition>";
@@ -161,12 +161,13 @@ fn what_never_plays_is_named_by_each_command() {
         .bed("Tardy", &speaker_block("", ""))
         .extend("Tardy", "start='00:00:00.25000'", "")
         .folder();
-    for command in [
-        "convert in.wav out.iab",
-        "validate in.wav",
-        "render in.wav out.wav --layout 5.1",
+    for (status, command) in [
+        (GOOD, "convert in.wav out.iab"),
+        // A channel without blocks is an error as well.
+        (INVALID, "validate in.wav"),
+        (GOOD, "render in.wav out.wav --layout 5.1"),
     ] {
-        let output = folder.run(GOOD, command);
+        let output = folder.run(status, command);
         let lines = output.lines().filter(|line| line.contains("never plays"));
         let warnings: String = lines.collect();
         assert_has_all(&warnings, &["Late", "Blockless", "Muted", "Tardy"]);
