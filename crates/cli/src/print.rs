@@ -60,7 +60,8 @@ pub fn details(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn loudness_figures(loudness: Loudness) -> String {
+/// Such as `-23.0 LUFS, 4.1 LU range, -2.0 dBTP`.
+pub fn loudness_figures(loudness: Loudness) -> String {
     let mut figures = Vec::new();
     if let Some(integrated) = loudness.integrated {
         figures.push(format!("{integrated:.1} LUFS"));

@@ -5,7 +5,7 @@ use soffit_loudness::Meter;
 use soffit_render::{Layout, Renderer};
 use soffit_scene::{Frame, Presentation};
 
-use crate::Programme;
+use crate::{Error, Input, Programme, Stage, Watch};
 
 /// ITU-R BS.1770 measures. Each is absent if there is too little sound for it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -91,11 +91,38 @@ impl PresentationMeter {
     /// Its line of a report, if it measures a presentation.
     pub fn measured(&self) -> Option<Measured> {
         let presentation = self.presentation.as_ref()?;
-        Some(Measured {
+        Some(self.measured_as(presentation))
+    }
+
+    fn measured_as(&self, presentation: &Presentation) -> Measured {
+        Measured {
             number: presentation.number,
             name: presentation.name.clone(),
             language: presentation.language.clone(),
             loudness: self.loudness(),
-        })
+        }
+    }
+}
+
+impl Input {
+    /// Reads all its audio, and gives the loudness of each presentation of its `programme`. A file
+    /// of one mix has one, which is called `Main`.
+    pub fn loudness(&self, programme: &Programme, watch: Watch) -> Result<Vec<Measured>, Error> {
+        self.require_audio()?;
+        let mut meters = PresentationMeter::each(programme);
+        let mut frame_index = 0;
+        self.each_frame(Stage::Checking, watch, |frame| {
+            let len = programme.samples_in(frame_index);
+            for meter in &mut meters {
+                meter.add(&frame, len);
+            }
+            frame_index += 1;
+            Ok(())
+        })?;
+        let mut measured = Vec::new();
+        for (presentation, meter) in programme.presentations().iter().zip(&meters) {
+            measured.push(meter.measured_as(presentation));
+        }
+        Ok(measured)
     }
 }
