@@ -15,6 +15,8 @@ pub fn run(suite: &mut Suite) -> Result<()> {
         suite.check(&file_name(&file), |suite| {
             conversions::to_each_format(suite, &file)
         });
+        let name = format!("{} keeps all that it came with", file_name(&file));
+        suite.check(&name, |suite| keeps_everything(suite, &file));
     }
     for stream in [
         "mxf/dcp_24.iab",
@@ -46,6 +48,14 @@ fn meets_profile(suite: &Suite, file: &Path) -> Result<String> {
         info["errors"]
     );
     Ok("Dolby Atmos Master, Version 1, with no conformance errors".into())
+}
+
+/// Requires a conversion to ADM to lose nothing that its report does not list.
+fn keeps_everything(suite: &Suite, file: &Path) -> Result<String> {
+    let copy = suite.scratch("kept.wav");
+    suite.expect(&[&"convert", &file, &copy, &"--format=adm", &"--force"])?;
+    let counted = suite.script("adm_kept.py", &[&file, &copy])?;
+    Ok(counted.trim().to_owned())
 }
 
 fn every_feature(suite: &Suite) -> Result<String> {
