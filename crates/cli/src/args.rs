@@ -129,7 +129,7 @@ impl Files {
 
 #[derive(clap::Args)]
 pub struct PlainWav {
-    /// The channels of a plain WAV input, in order, such as L,C,R,Ls,Rs,LFE
+    /// The channels of a plain WAV, FLAC, AIFF or CAF input, in order, such as L,C,R,Ls,Rs,LFE
     #[arg(long, value_delimiter = ',', value_name = "LABELS")]
     pub channels: Option<Vec<Channel>>,
     /// The frame rate that the input was made at, if it states none

@@ -25,7 +25,8 @@ pub struct Bext {
 }
 
 impl Bext {
-    pub(crate) fn parse(content: &[u8]) -> Option<Self> {
+    /// Reads the content of the chunk. Gives `None` if it ends before the time reference does.
+    pub fn parse(content: &[u8]) -> Option<Self> {
         let time_reference = content.get(TIME_REFERENCE)?.try_into().ok()?;
         Some(Self {
             description: read_text(&content[DESCRIPTION]),

@@ -51,7 +51,8 @@ impl IxmlTrack {
 }
 
 impl Ixml {
-    pub(crate) fn parse(content: &[u8], channels: usize) -> Result<Self, Error> {
+    /// Reads the content of the chunk, for a file with so many channels.
+    pub fn parse(content: &[u8], channels: usize) -> Result<Self, Error> {
         let XmlText {
             encoding,
             mark_bytes,

@@ -21,6 +21,7 @@ pub(crate) use deliverable::{Definition, Deliverable, FileKind, SceneLimits, Sid
 pub use menu::Menu;
 pub use pmd::Budget;
 pub(crate) use reader::{Candidate, Frames, InputFrame, Nature, Reader, Recovery};
+pub(crate) use unread::FOLDER;
 pub(crate) use writer::{Opened, Output, Unwritten, Writer};
 
 use crate::Error;

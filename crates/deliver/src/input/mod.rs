@@ -23,7 +23,7 @@ const HEAD_BYTES: u64 = 1 << 16;
 pub struct Hints {
     /// The rate at which to cut a WAV or ADM file into frames.
     pub frame_rate: Option<FrameRate>,
-    /// The channels of a plain WAV file, in order.
+    /// The channels of a plain WAV, FLAC, AIFF or CAF file, in order.
     pub channels: Option<Vec<Channel>>,
 }
 
@@ -44,6 +44,9 @@ impl Input {
 
     /// As [`Input::open`], with what the user knows of it.
     pub fn open_with(path: &Path, hints: &Hints) -> Result<Self, Error> {
+        if path.is_dir() {
+            return Err(Error::read(path, formats::FOLDER));
+        }
         let mut head = Vec::new();
         open_file(path)?
             .take(HEAD_BYTES)
@@ -151,6 +154,11 @@ impl Input {
     ) -> Result<(), Error> {
         let frames = self.reader.frames(self, with_coded)?;
         batch::read_ahead(frames, |frame| batch::weight(&frame.scene), take)
+    }
+
+    /// The same file for a job that wants only its tracks, if that makes a difference to it.
+    pub(crate) fn as_stored(&self) -> Option<Self> {
+        Some(Self::with_reader(&self.path, self.reader.as_stored()?))
     }
 
     /// The same file decoded for some loudspeakers, if that makes a difference to it.

@@ -6,7 +6,7 @@ use soffit_wav::{Encoding, Spec};
 
 use super::wav_output::WavOutput;
 use crate::files::{self, Guard};
-use crate::formats::wav::{self, TrackUses};
+use crate::formats::wav::TrackUses;
 use crate::{Error, Existing, Input, Programme, Stage, Watch};
 
 /// The subject of the notes on how a file's ambisonics is decoded.
@@ -22,7 +22,7 @@ pub fn extract(
     watch: Watch,
 ) -> Result<Programme, Error> {
     let destination = files::claim_one(path, &Guard::new(existing, &[input.path()]))?;
-    let stored = wav::as_stored(input);
+    let stored = input.as_stored();
     let input = stored.as_ref().unwrap_or(input);
     let mut programme = input.scan(watch)?;
     // Nothing is decoded to loudspeakers here, so the notes on that would be untrue.

@@ -139,6 +139,19 @@ fn ambisonics_is_never_a_bed() {
 }
 
 #[test]
+fn channels_without_places_can_be_extracted_and_are_still_no_bed() {
+    let samples = Samples::new(4, 20, 16);
+    let folder = holding(Caf::of(&samples).with(b"chan", tag(107)).to_bytes());
+    folder.run(GOOD, "extract stem tracks.wav");
+    assert_eq!(folder.wav("tracks.wav"), samples.floats());
+    folder.says(
+        FAILED,
+        "render tracks.wav out.wav --layout 5.1",
+        &["--channels"],
+    );
+}
+
+#[test]
 fn the_start_is_taken_from_the_information() {
     let information = b"\0\0\0\x02time_reference\x00172800000\0title\0Reel 1\0";
     let programme = scan(&of_channels(2).with(b"info", information).to_bytes());

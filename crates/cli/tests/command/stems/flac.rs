@@ -89,12 +89,29 @@ fn the_start_comes_from_a_comment_or_from_bext() {
 }
 
 #[test]
+fn the_timecode_has_the_rate_of_ixml() {
+    let speed = b"<BWFXML><SPEED><TIMECODE_RATE>25/1</TIMECODE_RATE></SPEED></BWFXML>";
+    let blocks = [
+        comments(&["TIME_REFERENCE=1728038400"]),
+        foreign(b"iXML", speed),
+    ];
+    let folder = holding(flac(&Samples::new(2, 20, 16), &blocks));
+    folder.says(GOOD, "inspect stem", &["25 fps", "10:00:00:20"]);
+}
+
+#[test]
 fn packed_adm_and_ambisonics_are_no_bed() {
     let samples = Samples::new(4, 20, 16);
     assert_refused(&flac(&samples, &[foreign(b"chna", &[0; 4])]), &["ADM BWF"]);
+    let track = |(index, name)| {
+        format!("<TRACK><INTERLEAVE_INDEX>{index}</INTERLEAVE_INDEX><NAME>{name}</NAME></TRACK>")
+    };
+    let tracks: String = (1..).zip("WYZX".chars()).map(track).collect();
+    let components = format!("<BWFXML><TRACK_LIST>{tracks}</TRACK_LIST></BWFXML>");
     for block in [
         comments(&["COMMENT=Rain, AmbiX"]),
-        foreign(b"bext", b"B-Format"),
+        foreign(b"bext", &[&b"B-Format"[..], &[0; 594]].concat()),
+        foreign(b"iXML", components.as_bytes()),
     ] {
         assert_refused(&flac(&samples, &[block]), &["ambisonic"]);
     }

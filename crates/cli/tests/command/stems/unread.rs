@@ -79,6 +79,11 @@ fn other_kinds_are_named_by_their_content() {
 }
 
 #[test]
+fn a_folder_is_named() {
+    Folder::new().says(FAILED, "inspect .", &["this is a folder", "MXF track file"]);
+}
+
+#[test]
 fn an_unknown_file_is_told_what_can_be_read() {
     assert_refused(b"hello", &["ADM BWF", "WAV, FLAC, AIFF or CAF"]);
     assert_refused(b"\xFF\xFEh\0i\0", &["nor any other kind"]);

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use soffit_wav::Ixml;
+
 use super::chunks::{Chunks, Framing};
 use super::order::Order;
 use super::pcm::{self, Coding, Number, Pcm};
@@ -64,6 +66,7 @@ pub(super) fn open(path: &Path, head: &[u8]) -> Result<Stem, Error> {
         shape,
         order,
         time_reference: None,
+        ixml: Ixml::default(),
         unread: chunks.names_without(&KNOWN_CHUNKS),
         size_warnings: chunks.warnings,
         audio: Box::new(pcm),

@@ -2,11 +2,14 @@
 
 use std::path::Path;
 
+use soffit_wav::Ixml;
+
 use super::chunks::{Chunks, Framing};
 use super::comments::Comments;
-use super::order::{self, Order};
+use super::order::Order;
 use super::pcm::{self, Coding, Number, Pcm};
 use super::{Shape, Stem, big_u32_at, bytes_at, layout};
+use crate::formats::wav::ambisonics;
 use crate::{Container, Error};
 
 const DESCRIPTION: &[u8; 4] = b"desc";
@@ -89,7 +92,7 @@ pub(super) fn open(path: &Path) -> Result<Stem, Error> {
         ));
     }
 
-    let comments = comments(&chunks)?;
+    let comments = comments(&chunks, shape.channels)?;
     let mut unread = chunks.names_without(&KNOWN_CHUNKS);
     unread.extend(comments.unread());
     Ok(Stem {
@@ -98,6 +101,7 @@ pub(super) fn open(path: &Path) -> Result<Stem, Error> {
         shape,
         order: channel_order(&chunks, &comments, shape.channels)?,
         time_reference: comments.time_reference,
+        ixml: Ixml::default(),
         unread,
         size_warnings: chunks.warnings,
         audio: Box::new(pcm),
@@ -132,8 +136,8 @@ fn coding(path: &Path, description: &[u8]) -> Result<Coding, Error> {
 }
 
 /// The information chunk is a count, and then names and texts in turn, each ended by a zero.
-fn comments(chunks: &Chunks) -> Result<Comments, Error> {
-    let mut comments = Comments::default();
+fn comments(chunks: &Chunks, channels: usize) -> Result<Comments, Error> {
+    let mut comments = Comments::new(channels);
     let Some(chunk) = chunks.find(INFORMATION) else {
         return Ok(comments);
     };
@@ -160,11 +164,11 @@ fn channel_order(chunks: &Chunks, comments: &Comments, count: usize) -> Result<O
         Some(chunk) => layout::order(&chunks.content(chunk, layout::MAX_BYTES)?, count),
         None => Order::Unstated,
     };
-    Ok(match (stated, comments.order(count)) {
+    Ok(match (stated, comments.order()) {
         (Order::Ambisonic, _) => Order::Ambisonic,
         (Order::Unstated, Some(commented)) | (_, Some(commented @ Order::Unusable(_))) => commented,
         // A basic ambiX file has no marker: it is any CAF file with such a number of channels.
-        (Order::Unstated, None) if order::fits_ambisonics(count) => {
+        (Order::Unstated, None) if ambisonics::is_full_sphere(count) => {
             let reason = "a CAF file of that many with no layout is how ambisonic sound (ambiX) is stored. If it is that, decode it to loudspeaker channels first. If not";
             Order::Unusable(reason.to_owned())
         }

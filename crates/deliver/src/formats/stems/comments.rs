@@ -2,13 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use super::order::{self, Order};
+use soffit_wav::IxmlTrack;
+
+use super::order::Order;
+use crate::formats::wav::ambisonics;
 
 const TIME_REFERENCE: &str = "TIME_REFERENCE";
 const CHANNEL_MASK: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 /// It names the program that wrote the file.
 const ENCODER: &str = "ENCODER";
-const AMBISONIC_WORDS: [&str; 5] = ["ambix", "fuma", "ambisonic", "ambisonics", "bformat"];
 /// Past so many, the comments that are not read are not listed by name.
 const MAX_LISTED: usize = 16;
 const MAX_NAME_CHARS: usize = 40;
@@ -16,16 +18,26 @@ const MAX_NAME_CHARS: usize = 40;
 /// What is taken from a file's comments.
 #[derive(Default)]
 pub(super) struct Comments {
+    /// How many the file has.
+    channels: usize,
     /// The start, in samples from midnight.
     pub time_reference: Option<u64>,
     /// As it is written (RFC 9639 8.6.2).
     channel_mask: Option<String>,
     pub is_from_ffmpeg: bool,
     mentions_ambisonics: bool,
+    names_components: bool,
     unread: BTreeSet<String>,
 }
 
 impl Comments {
+    pub fn new(channels: usize) -> Self {
+        Self {
+            channels,
+            ..Self::default()
+        }
+    }
+
     pub fn add(&mut self, name: &str, text: &str) {
         let name = name.to_ascii_uppercase();
         self.look_for_ambisonics(text);
@@ -52,15 +64,23 @@ impl Comments {
     }
 
     pub fn look_for_ambisonics(&mut self, text: &str) {
-        let text = text.to_ascii_lowercase().replace("b-format", "bformat");
-        let mut words = text.split(|letter: char| !letter.is_alphabetic());
-        self.mentions_ambisonics |= words.any(|word| AMBISONIC_WORDS.contains(&word));
+        self.mentions_ambisonics |= ambisonics::of_text(text, self.channels).is_some();
     }
 
-    /// What they say of the order of so many channels, if anything.
-    pub fn order(&self, count: usize) -> Option<Order> {
+    /// Components that are named one by one need not fill a sphere to be believed.
+    pub fn look_at_tracks(&mut self, tracks: &[IxmlTrack]) {
+        self.names_components |= ambisonics::of_tracks(tracks).is_some();
+        for track in tracks {
+            self.look_for_ambisonics(&format!("{} {}", track.name, track.function));
+        }
+    }
+
+    /// What they say of the order of the channels, if anything.
+    pub fn order(&self) -> Option<Order> {
+        let count = self.channels;
         // Encoders give four channels the mask of quad unasked, so a mask does not outweigh this.
-        if self.mentions_ambisonics && order::fits_ambisonics(count) {
+        if self.names_components || (self.mentions_ambisonics && ambisonics::is_full_sphere(count))
+        {
             let reason = "its metadata says that it is ambisonic. If it is, decode it to loudspeaker channels first. If not";
             return Some(Order::Unusable(reason.to_owned()));
         }

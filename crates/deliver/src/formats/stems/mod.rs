@@ -21,7 +21,7 @@ use std::ops::RangeInclusive;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 
-use soffit_wav::MAX_CHANNELS;
+use soffit_wav::{Ixml, MAX_CHANNELS};
 
 use super::{Candidate, Reader};
 use crate::{Container, Error};
@@ -54,6 +54,8 @@ struct Stem {
     order: Order,
     /// Its start, in samples from midnight.
     time_reference: Option<u64>,
+    /// That of the WAV file that it was made from, for the rate of its timecode. Most say nothing.
+    ixml: Ixml,
     /// The names of the metadata that it has and that is not read.
     unread: Vec<String>,
     /// What is amiss with the size that it states.

@@ -76,8 +76,3 @@ impl Order {
         })
     }
 }
-
-/// Whether ambisonics of some order above 0 has so many channels.
-pub(super) fn fits_ambisonics(count: usize) -> bool {
-    count > 1 && count.isqrt().pow(2) == count
-}

@@ -10,6 +10,7 @@ use soffit_scene::{
 use super::Stem;
 use super::order::Placement;
 use crate::formats::wav::places::Place;
+use crate::formats::wav::start;
 use crate::formats::{Frames, Nature, Reader};
 use crate::{Error, Hints, Input, Profile, Programme, Roster, Stage, Watch};
 
@@ -37,7 +38,10 @@ impl StemReader {
         Self {
             timing: Timing {
                 sample_rate: stem.shape.sample_rate,
-                frame_rate: hints.frame_rate.unwrap_or_default(),
+                frame_rate: hints
+                    .frame_rate
+                    .or(stem.ixml.frame_rate)
+                    .unwrap_or_default(),
             },
             stem: Arc::new(stem),
             named_channels: hints.channels.clone(),
@@ -125,12 +129,11 @@ impl StemReader {
 
     fn set_start(&self, programme: &mut Programme) {
         let stated = self.stem.time_reference;
-        let Some(samples) = stated.filter(|&start| start < TIME_REFERENCE_LIMIT) else {
-            return;
-        };
-        let seconds = samples as f64 / f64::from(self.timing.sample_rate);
-        programme.set_start_time(seconds);
-        programme.note_start_off_frame();
+        let samples = stated.filter(|&start| start < TIME_REFERENCE_LIMIT);
+        let seconds = samples.unwrap_or(0) as f64 / f64::from(self.timing.sample_rate);
+        let made_for = self.stem.ixml.frame_rate.unwrap_or(self.timing.frame_rate);
+        programme.labelling.is_drop_frame = self.stem.ixml.is_drop_frame;
+        start::set_start(programme, seconds, made_for);
     }
 }
 
@@ -198,8 +201,7 @@ impl Reader for StemReader {
     ) -> Result<Vec<Finding>, Error> {
         input.refuse_other_profiles(profiles)?;
         // A file can be sound though it is not known where its channels go.
-        let stored = self.as_stored().filter(|_| take.is_none());
-        let stored = stored.map(|reader| Input::with_reader(input.path(), reader));
+        let stored = input.as_stored().filter(|_| take.is_none());
         stored.as_ref().unwrap_or(input).decode_all(watch, take)?;
         let mut findings = Findings::default();
         for message in &self.stem.size_warnings {

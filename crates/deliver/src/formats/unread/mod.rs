@@ -7,6 +7,9 @@ mod text;
 use super::{Candidate, Reader, id3};
 use crate::Error;
 
+/// Why a folder is not read.
+pub(crate) const FOLDER: &str = "this is a folder, and Soffit reads one file at a time. Of a DCP or an IMF package, name the MXF track file. Of a session or a Dolby Atmos master file set (DAMF), export the mix as ADM BWF";
+
 /// A kind of file that is not read.
 #[derive(Clone, Copy)]
 struct Kind {

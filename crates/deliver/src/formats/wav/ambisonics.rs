@@ -10,12 +10,12 @@ pub(super) const AMBISONIC: &str = "ambisonic";
 pub(super) const B_FORMAT: &str = "B-format";
 
 /// Whether a whole sphere of the first order or more has so many channels.
-pub(super) fn is_full_sphere(count: usize) -> bool {
+pub(in crate::formats) fn is_full_sphere(count: usize) -> bool {
     count >= FEWEST_CHANNELS && count.isqrt().pow(2) == count
 }
 
 /// The convention that the names of some tracks show, if they are those of components.
-pub(super) fn of_tracks(tracks: &[IxmlTrack]) -> Option<&'static str> {
+pub(in crate::formats) fn of_tracks(tracks: &[IxmlTrack]) -> Option<&'static str> {
     let mut letters = String::new();
     for track in tracks {
         let words = words(&format!("{} {}", track.name, track.function));
@@ -40,7 +40,7 @@ pub(super) fn of_tracks(tracks: &[IxmlTrack]) -> Option<&'static str> {
 }
 
 /// The convention that some text about a file of so many channels names.
-pub(super) fn of_text(text: &str, channels: usize) -> Option<&'static str> {
+pub(in crate::formats) fn of_text(text: &str, channels: usize) -> Option<&'static str> {
     if channels < FEWEST_CHANNELS {
         return None;
     }

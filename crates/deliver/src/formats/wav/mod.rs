@@ -1,6 +1,6 @@
 //! Plain WAV files. One is read as a bed, and a fold-down is written as one.
 
-mod ambisonics;
+pub(super) mod ambisonics;
 mod extracted;
 mod labels;
 mod names;
@@ -8,12 +8,11 @@ pub(super) mod places;
 mod placing;
 mod reader;
 mod source;
-mod start;
+pub(super) mod start;
 mod writer;
 
 pub(crate) use extracted::TrackUses;
 pub(crate) use labels::Labels;
-pub(crate) use reader::as_stored;
 pub(super) use reader::recognise;
 pub(super) use source::{WavSource, open_reader, wav_error};
 pub(super) use writer::FrameLengths;

@@ -42,14 +42,6 @@ pub(in crate::formats) fn recognise(
     })))
 }
 
-/// A plain WAV file for a job that wants only its tracks, wherever they go.
-pub(crate) fn as_stored(input: &Input) -> Option<Input> {
-    let mut reader = input.reader_as::<WavReader>()?.clone();
-    // A wrong `--channels` is still an error.
-    reader.needs_places = reader.is_named_by_user;
-    Some(Input::with_reader(input.path(), Box::new(reader)))
-}
-
 #[derive(Clone)]
 pub(super) struct WavReader {
     source: WavSource,
@@ -202,9 +194,17 @@ impl Reader for WavReader {
     ) -> Result<Vec<Finding>, Error> {
         input.refuse_other_profiles(profiles)?;
         // It has no rules but those of its structure, for which its channels need no places.
-        let stored = as_stored(input).filter(|_| take.is_none());
+        let stored = input.as_stored().filter(|_| take.is_none());
         stored.as_ref().unwrap_or(input).decode_all(watch, take)?;
         Ok(self.source.findings())
+    }
+
+    fn as_stored(&self) -> Option<Box<dyn Reader>> {
+        Some(Box::new(Self {
+            // A wrong `--channels` is still an error.
+            needs_places: self.is_named_by_user,
+            ..self.clone()
+        }))
     }
 
     fn facts(&self, _: &Input) -> Vec<(&'static str, String)> {

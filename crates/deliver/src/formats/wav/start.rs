@@ -8,7 +8,7 @@ use crate::{Labelling, Programme};
 
 /// Gives a programme its first frame, which is so many seconds after midnight. The timecode is read
 /// at the rate that the file was `made_for`.
-pub(super) fn set_start(programme: &mut Programme, seconds: f64, made_for: FrameRate) {
+pub(in crate::formats) fn set_start(programme: &mut Programme, seconds: f64, made_for: FrameRate) {
     let cut_at = programme.timing;
     programme.timing.frame_rate = made_for;
     programme.set_start_time(seconds);

@@ -8,6 +8,7 @@ use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use flac_codec::metadata::{Streaminfo, read_info};
+use soffit_wav::{Bext, Ixml};
 
 use super::SIGNATURE;
 use crate::Error;
@@ -31,14 +32,14 @@ mod kind {
 /// An application block that starts with this holds one chunk of the WAV file that was encoded.
 const RIFF_APPLICATION: &[u8; 4] = b"riff";
 const RIFF_CHUNK_HEADER_BYTES: usize = 8;
-/// Where TimeReference lies in a `bext` chunk, after its texts (EBU Tech 3285 2.3).
-const TIME_REFERENCE_OFFSET: usize = 338;
 
 pub(super) struct Metadata {
     pub info: Streaminfo,
     pub comments: Comments,
     /// The start that the encoded WAV file had, in samples from midnight.
     pub bext_time_reference: Option<u64>,
+    /// That of the encoded WAV file.
+    pub ixml: Ixml,
     /// Whether the encoded WAV file had ADM metadata.
     pub has_adm: bool,
     /// The byte at which the first frame starts.
@@ -58,8 +59,9 @@ impl Metadata {
             _ => Error::damaged(path, "its first block is not the stream info of FLAC"),
         })?;
         let mut metadata = Self {
+            comments: Comments::new(info.channels.get().into()),
             info,
-            comments: Comments::default(),
+            ixml: Ixml::default(),
             bext_time_reference: None,
             has_adm: false,
             end: start + SIGNATURE.len() as u64,
@@ -123,16 +125,32 @@ impl Metadata {
         match &id {
             b"RIFF" | b"RF64" | b"BW64" | b"ds64" | b"fmt " | b"fact" | b"data" | b"JUNK" => {}
             b"chna" => self.has_adm = true,
-            b"bext" => {
-                let field = bytes_at(body, TIME_REFERENCE_OFFSET);
-                self.bext_time_reference = Some(u64::from_le_bytes(field));
-            }
+            b"bext" => self.read_bext(body),
+            b"iXML" => self.read_ixml(body),
             _ => self.comments.add_unread(format!("chunk {}", code_text(id))),
         }
-        if matches!(&id, b"bext" | b"iXML") {
-            let text = String::from_utf8_lossy(body);
-            self.comments.look_for_ambisonics(&text);
+    }
+
+    fn read_bext(&mut self, content: &[u8]) {
+        let Some(bext) = Bext::parse(content) else {
+            self.comments.add_unread("chunk bext".to_owned());
+            return;
+        };
+        self.bext_time_reference = Some(bext.time_reference);
+        self.comments.look_for_ambisonics(&bext.description);
+    }
+
+    fn read_ixml(&mut self, content: &[u8]) {
+        if let Ok(ixml) = Ixml::parse(content, self.info.channels.get().into()) {
+            self.comments.look_for_ambisonics(&ixml.note);
+            self.comments.look_at_tracks(&ixml.tracks);
+            self.ixml = ixml;
         }
+        let unread = match self.ixml.frame_rate {
+            Some(_) => "chunk iXML but for its timecode rate",
+            None => "chunk iXML",
+        };
+        self.comments.add_unread(unread.to_owned());
     }
 }
 

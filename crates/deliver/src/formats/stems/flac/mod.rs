@@ -45,8 +45,9 @@ pub(super) fn open(path: &Path, start: u64) -> Result<Stem, Error> {
         container: Container::Flac,
         standard: "RFC 9639",
         shape,
-        order: comments.order(shape.channels).unwrap_or_else(default_order),
+        order: comments.order().unwrap_or_else(default_order),
         time_reference: comments.time_reference.or(metadata.bext_time_reference),
+        ixml: metadata.ixml,
         unread: comments.unread(),
         size_warnings: Vec::new(),
         audio: Box::new(Stream {
