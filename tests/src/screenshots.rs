@@ -270,6 +270,22 @@ impl Session {
         self.studio.master()?.load(&state_before)
     }
 
+    /// The Master gets its settings back afterwards.
+    fn show_settings_for_players(&mut self) -> Result<()> {
+        let state_before = self.studio.master()?.save()?;
+        self.amend_delivery(|delivery| {
+            delivery["format"] = "adm".into();
+            delivery["output"] = Value::Null;
+            delivery["playback"] = json!({
+                "surround_downmix": "direct",
+                "trims": { "5.1": { "surround": -3, "height": -4.5, "ear_balance": -0.25 } },
+            });
+        })?;
+        self.take("master-adm", Master, Usual, "")?;
+        self.take("master-players", Master, Usual, &click(1180, 217))?;
+        self.studio.master()?.load(&state_before)
+    }
+
     fn show_motion(&mut self) -> Result<()> {
         let settings = [
             ("Input", "Stereo pair"),
@@ -340,6 +356,7 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     session.show_small_mix(reels.path())?;
     session.show_array()?;
     session.show_presentations(reels.path())?;
+    session.show_settings_for_players()?;
     session.show_motion()?;
     session.show_full_export()?;
     session.show_panner_details()

@@ -1,6 +1,8 @@
 //! Choices that only some formats or jobs have.
 
-use crate::{Effort, IamfSettings, PmdSettings, Rule};
+use soffit_scene::{FrameRate, Playback, Timecode};
+
+use crate::{Effort, Error, Format, IamfSettings, PmdSettings, Programme, Rule};
 
 /// Choices that only some formats or jobs have. Start from the default, and set what differs.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -19,8 +21,72 @@ pub struct Options {
     /// Whether a change between neighbouring frame rates, such as 23.976 and 24, changes the speed
     /// too, so that each frame keeps its sound.
     pub frame_for_frame: bool,
+    /// How players are to fold the master down. Where this is silent, the input's own settings stay.
+    pub playback: Playback,
+    /// Where the picture begins after any leader, in the input's own timecode or on the host's ruler.
+    pub first_frame_of_action: Option<Timecode>,
     /// For a render, the loudness to bring it to.
     pub normalise: Option<Normalisation>,
+}
+
+impl Format {
+    /// Whether its files have groups, a first frame of action, and all the settings for players.
+    pub fn carries_intent(self) -> bool {
+        self.definition().has_intent
+    }
+}
+
+impl Options {
+    /// Puts the settings for players into a programme, over its own.
+    pub(crate) fn instruct_players(&self, programme: &mut Programme) -> Result<(), Error> {
+        self.playback.check()?;
+        programme.intent.playback = self.playback.or(&programme.intent.playback);
+        if let Some(action) = self.first_frame_of_action {
+            let frames = action_in(programme, action, programme.frames())?;
+            let timing = programme.timing;
+            // It is counted from the first sample, which need not be on the edge of a frame.
+            let offset = programme.labelling.start_offset as f64 / f64::from(timing.sample_rate);
+            let seconds = timing.seconds(frames) - offset;
+            programme.intent.first_frame_of_action = Some(seconds.max(0.0));
+        }
+        Ok(())
+    }
+}
+
+/// How many frames of a programme come before its first frame of action. That must be one of its
+/// frames, of which there are `length` if that is known.
+pub(crate) fn action_in(
+    programme: &Programme,
+    action: Timecode,
+    length: Option<u64>,
+) -> Result<u64, Error> {
+    let start = programme.timecode(0);
+    let end = length.map(|length| programme.timecode(length));
+    frames_to_action(action, start, end, programme.timing.frame_rate)
+}
+
+/// How many frames of a range come before its first frame of action, which must be in it.
+pub(crate) fn frames_to_action(
+    action: Timecode,
+    start: Timecode,
+    end: Option<Timecode>,
+    rate: FrameRate,
+) -> Result<u64, Error> {
+    let frame = action
+        .frame(rate)
+        .map_err(|error| Error::Refused(format!("the first frame of action: {error}")))?;
+    let outside = |edge: String| {
+        Error::Refused(format!(
+            "the first frame of action, {action}, is outside the range, which {edge}"
+        ))
+    };
+    if let Some(end) = end
+        && frame >= end.frame(rate)?
+    {
+        return Err(outside(format!("ends at {end}")));
+    }
+    let frames_before = frame.checked_sub(start.frame(rate)?);
+    frames_before.ok_or_else(|| outside(format!("starts at {start}")))
 }
 
 /// A gain that brings a render to a loudness, and a limiter after it.

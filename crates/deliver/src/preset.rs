@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Deserializer, Serialize};
 use soffit_render::Layout;
-use soffit_scene::{FrameRate, Timecode, Timing};
+use soffit_scene::{FrameRate, Playback, Timecode, Timing};
 
 use crate::conform::Budget;
 use crate::files::names;
+use crate::options::frames_to_action;
 use crate::{
     Also, Container, Effort, Error, Extra, Format, IamfSettings, Options, Plan, PmdSettings,
     Programme, Rule, Ruler, Tags, Target, text,
@@ -71,6 +72,9 @@ pub struct Delivery {
     /// The timecode that the files give their first frame; without it, its place on the timeline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timecode: Option<Timecode>,
+    /// Where the picture begins after any leader, on the host's ruler.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub first_frame_of_action: Option<Timecode>,
     /// Whether the host's mutes and solos count; without it, they do not.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub host_mutes: Option<HostMutes>,
@@ -101,6 +105,10 @@ pub struct Delivery {
     /// With none, there is one mix, of everything.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub presentations: Vec<Rule>,
+    /// How players are to fold the master down.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(deserialize_with = "checked_playback")]
+    pub playback: Playback,
     /// How PMD is written.
     #[serde(default, skip_serializing_if = "is_default")]
     pub pmd: PmdSettings,
@@ -127,6 +135,13 @@ fn frame_rate<'de, D: Deserializer<'de>>(deserializer: D) -> Result<FrameRate, D
     text.parse().map_err(serde::de::Error::custom)
 }
 
+/// Checks the values as they are read, so that an error can name its line.
+fn checked_playback<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Playback, D::Error> {
+    let playback = Playback::deserialize(deserializer)?;
+    playback.check().map_err(serde::de::Error::custom)?;
+    Ok(playback)
+}
+
 impl Default for Delivery {
     fn default() -> Self {
         Self {
@@ -139,6 +154,7 @@ impl Default for Delivery {
             end: None,
             timeline_start: None,
             timecode: None,
+            first_frame_of_action: None,
             host_mutes: None,
             title: None,
             title_version: None,
@@ -149,6 +165,7 @@ impl Default for Delivery {
             effort: Effort::default(),
             presentation: None,
             presentations: Vec::new(),
+            playback: Playback::default(),
             pmd: PmdSettings::default(),
             iamf: IamfSettings::default(),
         }
@@ -233,7 +250,7 @@ impl Delivery {
 
     /// The first frame and the frame after the last, where given, counted from the host's first sample.
     pub fn range(&self) -> Result<(Option<u64>, Option<u64>), Error> {
-        let origin = self.timeline_start.unwrap_or_default();
+        let origin = self.ruler_start();
         let origin_frame = origin.frame(self.frame_rate)?;
         let from_origin = |timecode: Timecode| {
             let frame = timecode.frame(self.frame_rate)?;
@@ -261,7 +278,41 @@ impl Delivery {
             sample_rate,
             frame_rate: self.frame_rate,
         };
-        Ruler::new(timing, self.timeline_start.unwrap_or_default())
+        Ruler::new(timing, self.ruler_start())
+    }
+
+    /// What the host's ruler calls its first sample. If that is not given, it is midnight, in the
+    /// kind of timecode that the rest is written in.
+    pub fn ruler_start(&self) -> Timecode {
+        if let Some(start) = self.timeline_start {
+            return start;
+        }
+        let midnight = Timecode::default();
+        match midnight.drop_frame(self.frame_rate) {
+            Some(in_drop_frame) if self.is_drop_frame() => in_drop_frame,
+            _ => midnight,
+        }
+    }
+
+    /// Whether it counts in drop-frame timecode: that is, whether the start of its timeline, that of
+    /// its range or its own timecode is written so.
+    pub fn is_drop_frame(&self) -> bool {
+        let given = [self.timeline_start, self.start, self.timecode];
+        let mut timecodes = given.into_iter().flatten();
+        self.frame_rate.has_drop_frame() && timecodes.any(Timecode::is_drop_frame)
+    }
+
+    /// Refuses a first frame of action that is known to lie outside the range.
+    pub fn check_action(&self) -> Result<(), Error> {
+        let Some(action) = self.first_frame_of_action else {
+            return Ok(());
+        };
+        // A fault of the range itself is told by `range`.
+        if self.range().is_ok() {
+            let start = self.start.unwrap_or(self.ruler_start());
+            frames_to_action(action, start, self.end, self.frame_rate)?;
+        }
+        Ok(())
     }
 
     /// The formats of all its masters.
@@ -328,6 +379,8 @@ impl Delivery {
             // This refuses one that the frame rate lacks.
             timecode.frame(self.frame_rate)?;
         }
+        self.playback.check()?;
+        self.check_action()?;
         Ok(Plan {
             frame_rate: Some(self.frame_rate),
             timecode: self.timecode,
@@ -345,6 +398,8 @@ impl Delivery {
             pmd: self.pmd.clone(),
             iamf: self.iamf.clone(),
             frame_for_frame: self.frame_for_frame,
+            playback: self.playback.clone(),
+            first_frame_of_action: self.first_frame_of_action,
             normalise: None,
         }
     }

@@ -145,7 +145,7 @@ pub fn controls(values: &(impl Values + ?Sized)) -> Controls {
     } else {
         values.gain(&GAIN)
     };
-    Controls {
+    let controls = Controls {
         route: Route::Channels,
         lanes: LANES,
         right: inputs(values).nth(1).and_then(lane_of).unwrap_or(1),
@@ -154,7 +154,8 @@ pub fn controls(values: &(impl Values + ?Sized)) -> Controls {
             ..Pan::default()
         },
         ..Controls::default()
-    }
+    };
+    controls.using_bed_lanes(inputs(values).filter_map(lane_of))
 }
 
 /// Sends one block. Each channel goes to the bed channel in the same place, so the surrounds of
@@ -192,6 +193,8 @@ mod tests {
                 .map(|count| count.parse::<usize>().unwrap())
                 .sum();
             assert_eq!(inputs(&values[..]).count(), counted, "{name}");
+            let lanes = controls(&values[..]).used_bed_lanes();
+            assert_eq!(lanes.iter().filter(|&&is_used| is_used).count(), counted);
         }
     }
 }

@@ -126,3 +126,18 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_delivery_preset_has_the_settings_for_players_but_not_the_first_frame_of_action() {
+    let project = "format = 'adm'\nframe_for_frame = true\nfirst_frame_of_action = '00:00:08:00'\n\
+        [playback]\nphase_shift = true";
+    let project = Delivery::parse(project).unwrap();
+    let saved = Delivery::parse(&delivery_text(&project)).unwrap();
+    assert_eq!(saved.playback, project.playback);
+    assert_eq!(saved.first_frame_of_action, None);
+    assert!(saved.frame_for_frame);
+
+    let loaded = delivery_from("format = 'adm'", &project).unwrap();
+    assert_eq!(loaded.playback, project.playback);
+    assert_eq!(loaded.first_frame_of_action, project.first_frame_of_action);
+}

@@ -3,6 +3,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::SourceIntent;
+
 /// The most characters in a language tag.
 const LANGUAGE_LIMIT: usize = 40;
 
@@ -22,6 +24,9 @@ pub struct SourceCard {
     /// What it is for.
     #[serde(default)]
     pub role: soffit_scene::Role,
+    /// Its group, and how players are to treat it.
+    #[serde(default)]
+    pub intent: SourceIntent,
     /// The saved id of the Master that it remembers.
     pub master: Option<u64>,
     /// The runtime id of a Master that it asks for.
@@ -41,6 +46,7 @@ impl SourceCard {
         if let Some(language) = &mut card.role.language {
             *language = language.chars().take(LANGUAGE_LIMIT).collect();
         }
+        card.intent = card.intent.tidied();
         card
     }
 }

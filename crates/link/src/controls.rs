@@ -7,6 +7,12 @@ use crate::array::{ArrayShape, PackedShape};
 /// The most waveforms in a source that is no array: a 7.1.2 bed.
 pub const MAX_LANES: usize = 10;
 
+/// A bed has no use for a second position, so this axis of it holds a bit for each lane that the bed
+/// leaves unused. It is 0 in a bed that does not say, which then counts as using them all.
+const UNUSED_LANES_AXIS: usize = 2;
+/// Those bits are divided by this, as a position lies between 0 and 1.
+const UNUSED_LANES_SCALE: f32 = (1 << MAX_LANES) as f32;
+
 /// Where a source's audio goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Route {
@@ -73,6 +79,25 @@ impl Controls {
             right,
             steered: false,
         }
+    }
+
+    /// These controls of a bed whose bus has channels for only these lanes.
+    pub fn using_bed_lanes(mut self, lanes: impl IntoIterator<Item = usize>) -> Self {
+        let mut unused: u16 = (1 << MAX_LANES) - 1;
+        for lane in lanes.into_iter().filter(|&lane| lane < MAX_LANES) {
+            unused &= !(1 << lane);
+        }
+        self.second[UNUSED_LANES_AXIS] = f32::from(unused) / UNUSED_LANES_SCALE;
+        self
+    }
+
+    /// For each lane of a bed, whether its bus has that channel.
+    pub fn used_bed_lanes(&self) -> [bool; MAX_LANES] {
+        let unused = match self.route {
+            Route::Channels => (self.second[UNUSED_LANES_AXIS] * UNUSED_LANES_SCALE) as u16,
+            _ => 0,
+        };
+        std::array::from_fn(|lane| unused & (1 << lane) == 0)
     }
 
     /// The shape of an array.

@@ -407,3 +407,35 @@ fn many_sources_share_one_descriptor_and_each_is_alive_for_itself() {
     rings.truncate(100);
     assert_eq!(entries.iter().filter(|entry| entry.is_alive()).count(), 100);
 }
+
+#[test]
+fn the_longest_card_fits_in_a_ring() {
+    let mut card = SourceCard {
+        revision: u64::MAX,
+        id: u64::MAX,
+        // JSON takes six bytes for such a character, which is the most for any.
+        name: "\u{1}".repeat(300),
+        colour: [255; 3],
+        content: 255,
+        master: Some(u64::MAX),
+        chosen: Some(u64::MAX),
+        numbers: [255; 2],
+        ..SourceCard::default()
+    };
+    card.role.class = soffit_scene::Class::EmergencyInformation;
+    card.role.language = Some(card.name.clone());
+    card.intent.group = Some("🎻".repeat(300));
+    card.intent.follows_head = Some(false);
+
+    let link = private_link();
+    let ring = Ring::create(&link, 2, 8000, 100, &card).unwrap();
+    assert_eq!(ring.card().unwrap().intent.group, Some("🎻".repeat(64)));
+}
+
+#[test]
+fn a_card_of_the_first_release_has_no_intent() {
+    let card = r#"{"revision":1,"id":2,"name":"Harp","colour":[1,2,3],"content":4,
+        "master":null,"chosen":null,"numbers":[0,0]}"#;
+    let card: SourceCard = serde_json::from_str(card).unwrap();
+    assert_eq!(card.intent, soffit_link::SourceIntent::default());
+}

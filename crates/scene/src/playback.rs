@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -25,6 +26,28 @@ pub struct Playback {
     /// The manual trims. Those of a layout that is not here are automatic.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub trims: BTreeMap<TrimLayout, Trims>,
+}
+
+impl Playback {
+    /// These settings, with those of `other` where they are silent. The trims of a layout count as one.
+    pub fn or(&self, other: &Self) -> Self {
+        let mut trims = other.trims.clone();
+        trims.extend(&self.trims);
+        Self {
+            surround_downmix: self.surround_downmix.or(other.surround_downmix),
+            stereo_downmix: self.stereo_downmix.or(other.stereo_downmix),
+            phase_shift: self.phase_shift.or(other.phase_shift),
+            trims,
+        }
+    }
+
+    /// Refuses a trim or a balance that is out of range, or is not a number.
+    pub fn check(&self) -> Result<(), ParseError> {
+        for (&layout, trims) in &self.trims {
+            trims.check(layout)?;
+        }
+        Ok(())
+    }
 }
 
 /// A way to fold a mix down to 5.1.
@@ -184,4 +207,30 @@ pub struct Trims {
     pub overhead_balance: f32,
     /// The same for sounds at the height of the ears.
     pub ear_balance: f32,
+}
+
+impl Trims {
+    /// The levels that a mixer can ask for, in dB. Consumer bitstreams have no code for others.
+    pub const LEVELS: RangeInclusive<f32> = -36.0..=6.0;
+    /// The balances that a mixer can ask for.
+    pub const BALANCES: RangeInclusive<f32> = -1.0..=1.0;
+
+    fn check(&self, layout: TrimLayout) -> Result<(), ParseError> {
+        let within = |what: &str, value: f32, range: RangeInclusive<f32>, unit: &str| {
+            if range.contains(&value) {
+                return Ok(());
+            }
+            let (least, most) = range.into_inner();
+            Err(ParseError(format!(
+                "the {what} for {layout} cannot be {value}: use {least} to {most}{unit}"
+            )))
+        };
+        let level = |what, value| within(what, value, Self::LEVELS, " dB");
+        let balance = |what, value| within(what, value, Self::BALANCES, "");
+        level("centre trim", self.centre)?;
+        level("surround trim", self.surround)?;
+        level("height trim", self.height)?;
+        balance("overhead balance", self.overhead_balance)?;
+        balance("ear balance", self.ear_balance)
+    }
 }

@@ -11,7 +11,7 @@ use soffit_render::Output;
 use soffit_scene::{Channel, Content};
 
 use crate::connection::{Status, describe_finding, master_title};
-use crate::role::RoleDialog;
+use crate::role::{RoleChoices, RoleDialog};
 use crate::theme::{self, ERROR, GOOD, ROW, WARNING};
 use crate::update;
 use crate::widgets::layout::{Cut, banner, card};
@@ -200,8 +200,15 @@ impl SourceModel {
         if kind_menu == KindMenu::Shown {
             has_changed |= self.kind_menu(ui);
         }
-        if let Some(role) = self.role.show(ui, &self.view.role) {
+        let Some(RoleChoices { role, intent }) = self.role.show(ui, &self.view) else {
+            return has_changed;
+        };
+        if role != self.view.role {
             self.source.set_role(role);
+            has_changed = true;
+        }
+        if intent != self.view.intent {
+            self.source.set_intent(intent);
             has_changed = true;
         }
         has_changed

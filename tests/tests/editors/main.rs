@@ -8,6 +8,7 @@ mod rig;
 // The tests, by subject.
 mod host_mix;
 mod master;
+mod players;
 mod sources;
 
 use controls::names;

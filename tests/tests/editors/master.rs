@@ -16,7 +16,7 @@ use crate::*;
 const LAYOUT_5_1: f32 = 1.0;
 const LAYOUT_BINAURAL: f32 = 9.0;
 
-fn open_master(rack: &Rack) -> Rig<MasterPanel> {
+pub fn open_master(rack: &Rack) -> Rig<MasterPanel> {
     Rig::new(
         |library| MasterPanel::new(rack.master.clone(), library),
         ALL,
@@ -25,7 +25,7 @@ fn open_master(rack: &Rack) -> Rig<MasterPanel> {
 }
 
 /// A steady 0.5 on the left, and 0.25 on the right.
-fn two_sources() -> Rack {
+pub fn two_sources() -> Rack {
     let mut rack = Rack::new(48_000, &[]);
     rack.add(Kind::Panner, "Cello", &[(X, "0")], Arc::new(|_, _| 0.5));
     rack.add(Kind::Panner, "Flute", &[(X, "100")], Arc::new(|_, _| 0.25));

@@ -1,10 +1,13 @@
-//! Where the further files of a delivery preset go.
+//! Delivery presets: where their further files go, and their settings for players.
 
 use std::fs;
 
-use crate::GOOD;
+use soffit_deliver::{Input, UNWATCHED};
+use soffit_scene::{Intent, StereoDownmix, SurroundDownmix, TrimLayout};
+
 use crate::folder::Folder;
 use crate::signals::broadcast_scene;
+use crate::{FAILED, GOOD};
 
 const PRESET: &str = r#"
 format = "iab"
@@ -65,4 +68,66 @@ fn a_whole_path_in_a_preset_is_kept() {
     folder.run(GOOD, "convert in.iab out/reel.iab --preset preset.toml");
 
     assert_eq!(folder.wav("stereo.wav").len(), 2);
+}
+
+fn intent_of(folder: &Folder, name: &str) -> Intent {
+    let input = Input::open(&folder.path(name)).unwrap();
+    input.scan(UNWATCHED).unwrap().intent
+}
+
+#[test]
+fn a_presets_settings_for_players_go_over_those_of_the_input() {
+    let folder = Folder::new();
+    folder.write_iab("in.iab", broadcast_scene(12));
+    folder.write(
+        "first.toml",
+        "format = 'adm'\nfirst_frame_of_action = '00:00:00:03'\n\
+         [playback]\nsurround_downmix = 'loro'\nstereo_downmix = 'loro'\n\
+         trims = { '5.1' = { surround = -3 }, '7.1' = { height = -6 } }",
+    );
+    folder.write(
+        "second.toml",
+        "format = 'adm'\nfirst_frame_of_action = '00:00:00:09'\n\
+         [playback]\nstereo_downmix = 'plii'\ntrims = { '7.1' = { centre = 1.5 } }",
+    );
+    folder.run(GOOD, "convert in.iab first.wav --preset first.toml");
+    assert_eq!(
+        intent_of(&folder, "first.wav").first_frame_of_action,
+        Some(0.125)
+    );
+
+    folder.run(
+        GOOD,
+        "convert first.wav second.wav --preset second.toml --start 00:00:00:03",
+    );
+    let intent = intent_of(&folder, "second.wav");
+    assert_eq!(intent.first_frame_of_action, Some(0.25));
+    let playback = intent.playback;
+    assert_eq!(playback.surround_downmix, Some(SurroundDownmix::LoRo));
+    assert_eq!(playback.stereo_downmix, Some(StereoDownmix::ProLogicII));
+    assert_eq!(playback.trims[&TrimLayout::Surround5_1].surround, -3.0);
+    let replaced = playback.trims[&TrimLayout::Surround7_1];
+    assert_eq!([replaced.centre, replaced.height], [1.5, 0.0]);
+}
+
+#[test]
+fn a_first_frame_of_action_that_is_cut_off_is_refused() {
+    let folder = Folder::new();
+    folder.write_iab("in.iab", broadcast_scene(6));
+    folder.write(
+        "a.toml",
+        "format = 'adm'\nfirst_frame_of_action = '00:00:00:03'",
+    );
+    for (flag, edge) in [
+        ("--start 00:00:00:04", "starts at 00:00:00:04"),
+        ("--end 00:00:00:03", "ends at 00:00:00:03"),
+    ] {
+        let command = format!("convert in.iab out.wav --preset a.toml {flag}");
+        folder.says(
+            FAILED,
+            &command,
+            &["first frame of action, 00:00:00:03", edge],
+        );
+    }
+    assert_eq!(folder.names(), ["a.toml", "in.iab"]);
 }

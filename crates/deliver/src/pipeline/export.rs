@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use soffit_scene::{Code, Diagnostic, Frame};
+use soffit_scene::{Code, Diagnostic, Frame, Intent};
 
 use super::Plan;
 use super::job::Job;
 use crate::files::{self, Guard, Request, names};
 use crate::formats::{InputFrame, SideFile};
+use crate::options::action_in;
 use crate::{Error, Existing, Options, Programme, Report, Target, Watch};
 
 /// The code of an error or a warning that the caller gave only in words.
@@ -20,6 +21,11 @@ pub struct Export {
     jobs: Vec<Job>,
     options: Options,
     keeps_cancelled: bool,
+    /// What stands in for the programme's intent in the masters that carry one.
+    full_intent: Option<Intent>,
+    /// The stream that it takes, once it has begun, and how many frames of that have come.
+    input: Option<Programme>,
+    frames_pushed: u64,
 }
 
 /// A file of a pass that has ended, well or not.
@@ -67,6 +73,9 @@ impl Export {
             jobs,
             options: Options::default(),
             keeps_cancelled: false,
+            full_intent: None,
+            input: None,
+            frames_pushed: 0,
         })
     }
 
@@ -82,6 +91,13 @@ impl Export {
             keeps_cancelled: true,
             ..self
         }
+    }
+
+    /// Before it begins, gives it the programme's intent with the defaults that nobody chose, such as
+    /// a group for everything. Masters that carry an intent get this one. The others get the
+    /// programme's, so that their reports list as lost only what somebody asked for.
+    pub fn offer_full_intent(&mut self, intent: Intent) {
+        self.full_intent = Some(intent);
     }
 
     /// The names that the masters will have.
@@ -101,10 +117,23 @@ impl Export {
             let name = first.destination.wanted().file_stem();
             programme.tags.title = name.map(|name| name.to_string_lossy().into_owned());
         }
-        for (index, job) in self.jobs.iter_mut().enumerate() {
-            let copies = plan.copied.contains(&index);
-            job.begin(&programme, plan, &self.options, copies)?;
+        let mut with_defaults = programme.clone();
+        if let Some(intent) = self.full_intent.take() {
+            with_defaults.intent = intent;
         }
+        self.options.instruct_players(&mut programme)?;
+        self.options.instruct_players(&mut with_defaults)?;
+        for (index, job) in self.jobs.iter_mut().enumerate() {
+            let carries_intent = job.target.is_master() && job.target.format.carries_intent();
+            let input = if carries_intent {
+                &with_defaults
+            } else {
+                &programme
+            };
+            let copies = plan.copied.contains(&index);
+            job.begin(input, plan, &self.options, copies)?;
+        }
+        self.input = Some(programme);
         Ok(())
     }
 
@@ -115,6 +144,7 @@ impl Export {
 
     /// Writes the next frames to every file.
     pub(crate) fn push_all(&mut self, frames: Vec<InputFrame>) -> Result<(), Error> {
+        self.frames_pushed += frames.len() as u64;
         // The last file gets the frames themselves, so the usual single file needs no copy.
         let Some((last, others)) = self.jobs.split_last_mut() else {
             return Ok(());
@@ -151,7 +181,14 @@ impl Export {
         diagnostics: &[Diagnostic],
         watch: Watch,
     ) -> Result<Vec<Report>, Error> {
-        let mut reports = self.complete_all(diagnostics.to_vec(), watch)?;
+        let mut shared = diagnostics.to_vec();
+        // An export that has failed is short for that reason.
+        if !shared.iter().any(Diagnostic::is_error)
+            && let Err(error) = self.check_action()
+        {
+            shared.push(error.diagnostic());
+        }
+        let mut reports = self.complete_all(shared, watch)?;
 
         let mut destinations = Vec::new();
         for job in &mut self.jobs {
@@ -171,6 +208,16 @@ impl Export {
             job.save(report);
         }
         Ok(reports)
+    }
+
+    /// Refuses a first frame of action past the end, which only shows now if the length was not known.
+    fn check_action(&self) -> Result<(), Error> {
+        if let Some(programme) = &self.input
+            && let Some(action) = self.options.first_frame_of_action
+        {
+            action_in(programme, action, Some(self.frames_pushed))?;
+        }
+        Ok(())
     }
 
     /// Completes and verifies each file. `shared` are the diagnostics that concern them all.

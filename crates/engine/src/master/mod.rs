@@ -16,6 +16,7 @@ mod arm;
 mod bed_send;
 mod capture;
 mod codes;
+mod delivery_warnings;
 mod editing;
 mod export;
 mod headphones;

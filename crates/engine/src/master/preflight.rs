@@ -6,7 +6,7 @@ use soffit_scene::{Code, Diagnostic};
 
 use super::messages::{DiagnosticExt, NAMES_IN_EDITOR, first_names};
 use super::view::{Check, MasterView, SourceView};
-use super::{codes, range};
+use super::{codes, delivery_warnings, range};
 
 impl MasterView {
     /// The checks, worst first. This looks at the destination's folder.
@@ -46,6 +46,8 @@ impl<'a> Preflight<'a> {
             preflight.problems.push(error.diagnostic());
         }
         preflight.check_range();
+        let of_settings = delivery_warnings::of(&view.delivery);
+        preflight.problems.extend(of_settings);
         preflight.check_sources();
         preflight.check_mix();
         preflight.check_presentations();

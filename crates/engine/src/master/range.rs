@@ -27,10 +27,7 @@ pub fn error_of_no_end() -> Diagnostic {
 }
 
 pub fn error_of_never_played(delivery: &Delivery) -> Diagnostic {
-    let start = delivery
-        .start
-        .or(delivery.timeline_start)
-        .unwrap_or_default();
+    let start = delivery.start.unwrap_or(delivery.ruler_start());
     let mut message = format!("the transport never played through the start of the range, {start}");
     if may_need_timeline_start(delivery) {
         message += ". If the host's ruler does not start at 00:00:00:00, give timeline_start";

@@ -191,6 +191,8 @@ fn view_of(source: &ClaimedSource) -> SourceView {
         muted: source.is_muted,
         soloed: source.is_soloed,
         role: source.role(),
+        group: source.group().to_owned(),
+        settings: source.settings(),
         left_out: !source.is_presented,
         folded: shared.is_folded.load(Relaxed),
         unasked_mean: remarks.loses_unasked().then_some(remarks.sides),

@@ -7,7 +7,7 @@ use soffit_binaural::Orientation;
 use soffit_deliver::{Delivery, Report};
 use soffit_link::{ArrayShape, Finding, Sides};
 use soffit_render::MAX_SPEAKERS;
-use soffit_scene::{Diagnostic, Pan, Position, Timecode};
+use soffit_scene::{Diagnostic, Pan, Position, SoundSettings, Timecode};
 
 use super::loudness::Loudness;
 use super::settings::OscSettings;
@@ -104,6 +104,10 @@ pub struct SourceView {
     pub soloed: bool,
     /// What it is for.
     pub role: soffit_scene::Role,
+    /// The name of its group: the user's, or else the default.
+    pub group: String,
+    /// How it asks players to treat it.
+    pub settings: SoundSettings,
     /// Whether the chosen presentation leaves it out.
     pub left_out: bool,
     /// Whether the track budget puts its objects into the bed.

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use soffit_link::pairing::{Choice, choose};
 use soffit_link::{
     Admission, Controls, Grant, Link, MasterPresence, Outage, OutageCause, OutageNotice, Ring,
-    SourceCard,
+    SourceCard, SourceIntent,
 };
 use soffit_scene::{Content, Role};
 pub use view::{Connection, SourceSnapshot};
@@ -47,6 +47,8 @@ struct Saved {
     path: Option<Path>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     role: Option<Role>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    intent: Option<SourceIntent>,
 }
 
 /// What ordinary threads change, behind the source's lock.
@@ -140,6 +142,7 @@ impl Inner {
             colour: self.colour(),
             content: self.saved.content,
             role: self.saved.role.clone().unwrap_or_default(),
+            intent: self.saved.intent.clone().unwrap_or_default(),
             master: self.saved.master,
             chosen: self.chosen,
             numbers: self.saved.numbers,
@@ -210,6 +213,7 @@ impl Source {
             colour: None,
             path: None,
             role: None,
+            intent: None,
         };
         let inner = Inner {
             saved,
@@ -316,6 +320,14 @@ impl Source {
         self.edit(|inner| inner.saved.role = role);
     }
 
+    /// Says which group it is in, and how players are to treat it.
+    pub fn set_intent(&self, intent: SourceIntent) {
+        let intent = intent.tidied();
+        // The default is left out of the saved state.
+        let intent = (intent != SourceIntent::default()).then_some(intent);
+        self.edit(|inner| inner.saved.intent = intent);
+    }
+
     /// Colours it; `None` goes back to the track's.
     pub fn set_colour(&self, colour: Option<[u8; 3]>) {
         self.edit(|inner| inner.saved.colour = colour);
@@ -396,6 +408,7 @@ impl Stateful for Source {
         // A state that names no Master leaves the source with the one that it has.
         saved.master = saved.master.or(inner.saved.master);
         saved.content &= CONTENT_MASK;
+        saved.intent = saved.intent.map(SourceIntent::tidied);
         self.live.set_path(saved.path.as_ref());
         inner.saved = saved;
         inner.unread = None;

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_link::pairing::{Choice, choose};
-use soffit_link::{Finding, Grant, MasterCard, MasterPresence, Reader, Sides};
+use soffit_link::{Finding, Grant, MasterCard, MasterPresence, Reader, Sides, SourceIntent};
 use soffit_scene::{Content, Position, Role};
 
 use super::{Inner, Source};
@@ -37,6 +37,8 @@ pub struct SourceSnapshot {
     pub content: Content,
     /// What it is for.
     pub role: Role,
+    /// Its group, and how players are to treat it.
+    pub intent: SourceIntent,
     /// Whether a Master has it.
     pub connection: Connection,
     /// The Masters that are open.
@@ -93,6 +95,7 @@ impl Source {
             colour: inner.colour(),
             content: Content(inner.saved.content),
             role: inner.saved.role.clone().unwrap_or_default(),
+            intent: inner.saved.intent.clone().unwrap_or_default(),
             connection,
             masters,
             notice: inner.unread.as_ref().map(|unread| unread.why.clone()),

@@ -6,6 +6,7 @@ use soffit_engine::preset::{self, Library, Shelf};
 use soffit_engine::{Check, Master, MasterView};
 use soffit_render::Layout;
 
+use super::players::PlayersDialog;
 use super::{outcome, range};
 use crate::presets::{PresetMenu, PresetRequest};
 use crate::theme;
@@ -21,6 +22,7 @@ const CHECK_EVERY: u32 = 15;
 pub(super) struct ExportForm {
     presets: PresetMenu,
     browser: Option<Browser>,
+    players: PlayersDialog,
     /// Whether title, language and the like are shown.
     shows_details: bool,
     /// Why the last thing typed was not taken.
@@ -36,6 +38,7 @@ impl ExportForm {
         Self {
             presets,
             browser: None,
+            players: PlayersDialog::default(),
             shows_details: false,
             complaint: None,
             checks: Vec::new(),
@@ -64,7 +67,7 @@ impl ExportForm {
         let button_rect = area.cut_bottom(34.0);
         scrolling(&mut within(ui, area, "form"), "form", |ui| {
             ui.add_enabled_ui(!is_busy, |ui| {
-                self.deliverables(ui, &mut delivery);
+                self.deliverables(ui, &mut delivery, view);
                 range::show(ui, &mut delivery, master, view, &mut self.complaint);
             });
             complaint_note(ui, self.complaint.as_deref());
@@ -90,7 +93,7 @@ impl ExportForm {
         }
     }
 
-    fn deliverables(&mut self, ui: &mut Ui, delivery: &mut Delivery) {
+    fn deliverables(&mut self, ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
         heading(ui, "Deliverables");
         row(ui, "Format", |ui| {
             format_menu(ui, delivery);
@@ -110,6 +113,7 @@ impl ExportForm {
             if controls::toggle(ui, self.shows_details, label, label).clicked() {
                 self.shows_details = !self.shows_details;
             }
+            self.players.show(ui, delivery, view);
         });
         if self.shows_details {
             self.details(ui, delivery, &delivered);
@@ -164,6 +168,17 @@ impl ExportForm {
         // A preset can ask for main sound with any format, and the user must be able to undo that.
         if any_format(Format::has_main_sound) || delivery.main_sound.is_some() {
             row(ui, "Main sound", |ui| main_sound_menu(ui, delivery));
+        }
+        // Only a preset can ask for this, and the user must be able to undo that too.
+        if delivery.frame_for_frame {
+            let label = "Frame for frame";
+            let help = "The preset asks for this, which only soffit convert does.";
+            let button = row(ui, "Conversions", |ui| {
+                controls::toggle(ui, true, label, label)
+            });
+            if button.on_hover_text(help).clicked() {
+                delivery.frame_for_frame = false;
+            }
         }
         if any_format(Format::has_effort) {
             let help = "How hard DLC looks for the smallest form. \

@@ -4,6 +4,7 @@ mod all_sources;
 mod export;
 mod monitor;
 mod outcome;
+mod players;
 mod presentations;
 mod range;
 mod scene;
@@ -25,6 +26,9 @@ use crate::{Host, Panel, update};
 
 /// The most characters of a note on the host's mix that a banner shows.
 const LONGEST_BANNER: usize = 200;
+
+/// The room keeps this width while the list of sources can be narrower for it.
+const ROOM_WIDTH: f32 = 450.0;
 
 /// The scene, the sources, the monitor and the export.
 pub struct MasterPanel {
@@ -111,7 +115,7 @@ impl Panel for MasterPanel {
         let mut params = self.gestures.frame(host);
         self.monitor
             .show(ui, area.cut_bottom(236.0), &mut params, master, view);
-        let sources_rect = area.cut_left((area.width() * 0.38).clamp(290.0, 380.0));
+        let sources_rect = area.cut_left((area.width() - ROOM_WIDTH).clamp(290.0, 480.0));
         let pointed_source = sources_card(ui, sources_rect, &mut params, master, view);
         drop(params);
 
@@ -203,7 +207,12 @@ fn header(ui: &mut Ui, rect: Rect, master: &Master, view: &MasterView) {
         let format = view.delivery.format;
         let frame_rate = view.delivery.frame_rate;
         let kilohertz = view.sample_rate as f32 / 1000.0;
-        let summary = format!("{format}  ·  {frame_rate} fps  ·  {kilohertz} kHz");
+        let counting = if view.delivery.is_drop_frame() {
+            " DF"
+        } else {
+            ""
+        };
+        let summary = format!("{format}  ·  {frame_rate} fps{counting}  ·  {kilohertz} kHz");
         ui.label(RichText::new(summary).color(DIM));
         presentations::menu(ui, master, view);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

@@ -68,7 +68,11 @@ pub(super) fn show(
         open_end(ui, delivery, master, view);
     });
     row(ui, "Timeline start", |ui| {
-        let hint = "00:00:00:00, or as the ruler says";
+        let hint = if delivery.frame_rate.has_drop_frame() {
+            "00:00:00;00 for drop-frame"
+        } else {
+            "00:00:00:00, or as the ruler says"
+        };
         timecode_field(
             ui,
             "Timeline start",
@@ -82,8 +86,8 @@ pub(super) fn show(
     follow_changes(delivery, master, view);
 }
 
-/// The start or the end of the range, which can be typed or taken from the playhead.
-fn edge_row(
+/// A place on the timeline, which can be typed or taken from the playhead.
+pub(super) fn edge_row(
     ui: &mut Ui,
     name: &str,
     hint: &str,
@@ -105,21 +109,31 @@ fn edge_row(
 /// Keeps the rest of the range in step with what the user has changed in this frame.
 fn follow_changes(delivery: &mut Delivery, master: &Master, view: &MasterView) {
     let before = &view.delivery;
-    let old_origin = before.timeline_start.unwrap_or_default();
-    let origin = delivery.timeline_start.unwrap_or_default();
+    let origin = delivery.ruler_start();
     // A range from the top of the timeline stays there when the ruler is given.
-    if delivery.timeline_start != before.timeline_start && delivery.start == Some(old_origin) {
+    if delivery.timeline_start != before.timeline_start
+        && delivery.start == Some(before.ruler_start())
+    {
         delivery.start = Some(origin);
     }
     if before.end.is_none() && delivery.end.is_some() {
         // With no start, a listen from the middle to the end would cover the range.
         if delivery.start.is_none() {
-            delivery.start = Some(origin);
+            delivery.start = Some(top_of_timeline(delivery));
         }
         if view.open_end {
             master.set_open_end(false);
         }
     }
+}
+
+/// The ruler's start. While the user has not given that, it is in the kind of timecode of the end.
+fn top_of_timeline(delivery: &Delivery) -> Timecode {
+    let origin = delivery.ruler_start();
+    if delivery.timeline_start.is_none() && delivery.end.is_some_and(Timecode::is_drop_frame) {
+        return origin.drop_frame(delivery.frame_rate).unwrap_or(origin);
+    }
+    origin
 }
 
 fn use_loop(ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {

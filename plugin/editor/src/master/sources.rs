@@ -1,16 +1,24 @@
 //! The list of sources.
 
-use egui::{Color32, ProgressBar, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, vec2};
+use egui::{Color32, ProgressBar, Rect, Role, ScrollArea, Sense, TextStyle, Ui, WidgetInfo, vec2};
 use soffit_engine::{Master, MasterView, SourceView};
 use soffit_link::{Finding, Sides};
 
 use crate::connection::describe_finding;
+use crate::role::mode_in_short;
 use crate::theme::{self, ACCENT, CONTROL, DIM, ERROR, ROW, TEXT, WARNING};
 use crate::widgets::layout::{Cut, note, text};
 use crate::widgets::{controls, meter};
 
 /// The width of the buttons that mute and solo.
 const BUTTON_WIDTH: f32 = 22.0;
+/// The widths of the columns, from the right.
+const BUTTONS_WIDTH: f32 = 46.0;
+const METER_WIDTH: f32 = 48.0;
+const MODE_WIDTH: f32 = 44.0;
+const GROUP_WIDTH: f32 = 60.0;
+/// A narrower list gives the group and the headphone mode only under the pointer.
+const WIDTH_FOR_ROLES: f32 = 380.0;
 
 /// The one thing that a line says of its source.
 struct Badge {
@@ -69,18 +77,36 @@ impl Badge {
 
 /// Gives the runtime id of the source that the pointer is on.
 pub(super) fn show(ui: &mut Ui, master: &Master, view: &MasterView) -> Option<u64> {
+    let shows_roles = ui.available_width() >= WIDTH_FOR_ROLES;
+    if shows_roles && !view.sources.is_empty() {
+        role_headings(ui);
+    }
     objects_in_use(ui, view);
     ui.spacing_mut().item_spacing.y = 2.0;
     let mut pointed_source = None;
     let list = ScrollArea::vertical().auto_shrink(false);
     list.show_rows(ui, ROW, view.sources.len(), |ui, rows| {
         for source in &view.sources[rows] {
-            if line(ui, master, source) {
+            if line(ui, master, source, shows_roles) {
                 pointed_source = Some(source.runtime);
             }
         }
     });
     pointed_source
+}
+
+/// They share a line with the count of objects.
+fn role_headings(ui: &Ui) {
+    let line_height = ui.text_style_height(&TextStyle::Body);
+    let mut rect = ui.available_rect_before_wrap().cut_top(line_height);
+    rect.cut_right(BUTTONS_WIDTH);
+    rect.cut_right(METER_WIDTH);
+    role_columns(ui, &mut rect, "Group", "Phones");
+}
+
+fn role_columns(ui: &Ui, rect: &mut Rect, group: &str, mode: &str) {
+    text(ui, rect.cut_right(MODE_WIDTH), mode, DIM);
+    text(ui, rect.cut_right(GROUP_WIDTH), group, DIM);
 }
 
 fn objects_in_use(ui: &mut Ui, view: &MasterView) {
@@ -112,7 +138,7 @@ fn place_label(source: &SourceView) -> String {
 }
 
 /// Shows one source, and says whether the pointer is on it.
-fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
+fn line(ui: &mut Ui, master: &Master, source: &SourceView, shows_roles: bool) -> bool {
     let (mut rect, response) =
         ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::hover());
     let is_pointed_at = ui.rect_contains_pointer(rect);
@@ -122,21 +148,32 @@ fn line(ui: &mut Ui, master: &Master, source: &SourceView) -> bool {
     }
     let place = place_label(source);
     let badge = Badge::of(source);
+    let mode = source.settings.headphones;
+    // A source that is missing has told nothing but its name.
+    let has_role = !source.group.is_empty();
+    let mut role = String::new();
+    if has_role {
+        role = format!("\nGroup: {}. Headphones: {mode}.", source.group);
+    }
     response.widget_info(|| {
         let summary = format!("{place}: {} {}", source.name, badge.label);
-        WidgetInfo::labeled(Role::Label, true, summary.trim_end())
+        WidgetInfo::labeled(Role::Label, true, format!("{}{role}", summary.trim_end()))
     });
-    response.on_hover_text(format!("{}\n{}", source.name, badge.help));
+    response.on_hover_text(format!("{}{role}\n{}", source.name, badge.help));
 
     let colour_strip = rect.cut_left(3.0).shrink2(vec2(0.0, 3.0));
     ui.painter()
         .rect_filled(colour_strip, 1.0, theme::rgb(source.colour));
     text(ui, rect.cut_left(42.0).expand2(vec2(4.0, 0.0)), &place, DIM);
-    mute_and_solo(ui, rect.cut_right(46.0), master, source);
+    mute_and_solo(ui, rect.cut_right(BUTTONS_WIDTH), master, source);
     // Nothing is heard of a source that the host mutes, and its badge needs the room.
     if source.finding != Some(Finding::Muted) {
-        let meter_rect = rect.cut_right(48.0).shrink2(vec2(0.0, 8.0));
+        let meter_rect = rect.cut_right(METER_WIDTH).shrink2(vec2(0.0, 8.0));
         meter::bar(ui.painter(), meter_rect, source.peak);
+        if shows_roles && has_role {
+            let mode = mode_in_short(mode).unwrap_or("–");
+            role_columns(ui, &mut rect, &source.group, mode);
+        }
     }
     if !badge.label.is_empty() {
         let width = 8.0 + 6.0 * badge.label.len() as f32;

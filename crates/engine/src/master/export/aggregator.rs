@@ -22,9 +22,9 @@ use super::source::ExportedSource;
 use super::verdict::Verdict;
 use super::watchdog::Watchdog;
 use crate::master::capture::{Arming, Phase, Take};
-use crate::master::codes;
 use crate::master::shared::Shared;
 use crate::master::sources::{ClaimedSource, ElementMap, NO_NUMBERS};
+use crate::master::{codes, delivery_warnings};
 use crate::mix::MuteFinder;
 
 /// How long after the last block a source may still deliver, if the host just stops calling.
@@ -318,18 +318,21 @@ impl<'a> Aggregator<'a> {
         if let Err(error) = element_map.check() {
             self.verdict.add(error.diagnostic());
         }
-        if let Some(warning) = element_map.warning_of_unpresented() {
-            self.verdict.add(warning);
-        }
+        self.verdict.diagnostics.extend(element_map.warnings());
         for source in &mut self.sources {
             source.bed = element_map.bed_of(&source.claimed);
         }
 
         let mut programme = Box::new(element_map.programme.clone());
         programme.start = self.ruler.frame_at(self.start);
+        programme.labelling.is_drop_frame = self.delivery.is_drop_frame();
+        let begin = Work::Begin {
+            programme,
+            full_intent: element_map.intent.full.clone(),
+        };
         let master_gain = self.take.master_gain.load(Relaxed);
         self.assembler = Some(Assembler::new(element_map, master_gain));
-        self.writer.send(Work::Begin(programme), self.take)
+        self.writer.send(begin, self.take)
     }
 
     /// Takes each source's name and numbers from the list, and its controls from its first sample.
@@ -424,6 +427,8 @@ impl<'a> Aggregator<'a> {
         verdict.tell_ending(self.take, ruler);
         verdict.tell_start(self.take, self.timing, ruler);
         verdict.tell_slips(self.take, &self.sources, ruler);
+        let of_settings = delivery_warnings::of(self.delivery);
+        verdict.diagnostics.extend(of_settings);
         // A source may have failed since the list was last looked at.
         self.shared.scan();
         for missing in &self.shared.sources.lock().missing {

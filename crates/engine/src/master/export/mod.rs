@@ -196,7 +196,13 @@ impl Job {
         let (to_writer, from_aggregator) = queue::queue();
         let write = |work| match work {
             _ if self.arming.is_abandoned(take) => Err(Error::Cancelled),
-            Work::Begin(programme) => export.begin(&programme, &self.delivery.plan()?),
+            Work::Begin {
+                programme,
+                full_intent,
+            } => {
+                export.offer_full_intent(full_intent);
+                export.begin(&programme, &self.delivery.plan()?)
+            }
             Work::Frame(frame) => coders.install(|| export.push(frame)),
         };
         std::thread::scope(|scope| {

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, RecvTimeoutError, Sender};
 use soffit_deliver::{Error, Programme};
-use soffit_scene::{Frame, Pan};
+use soffit_scene::{Frame, Intent, Pan};
 
 use crate::master::capture::Take;
 
@@ -21,7 +21,11 @@ const LIVE_POLL: Duration = Duration::from_millis(10);
 
 /// What the writer is sent.
 pub(super) enum Work {
-    Begin(Box<Programme>),
+    Begin {
+        programme: Box<Programme>,
+        /// The programme's intent with its defaults.
+        full_intent: Intent,
+    },
     Frame(Frame),
 }
 

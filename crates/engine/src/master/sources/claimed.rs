@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use soffit_link::{Admission, ArrayLayout, Controls, Grant, Ring, SourceCard};
-use soffit_scene::{Content, Diagnostic};
+use soffit_link::{Admission, ArrayLayout, Controls, Grant, MAX_LANES, Ring, SourceCard};
+use soffit_scene::{Channel, Content, Diagnostic, SoundSettings};
 
 use crate::master::shared_source::SharedSource;
 use crate::master::{codes, numbering};
@@ -31,6 +31,8 @@ pub struct ClaimedSource {
     pub sends_lfe: bool,
     /// An Array's layout, at that same time.
     pub array_layout: Option<ArrayLayout>,
+    /// Which of the bed's channels a Bed's bus has, at that same time.
+    used_bed_lanes: [bool; MAX_LANES],
     /// The ring's stamp when `card` was read. It changes with the card.
     stamp: u64,
     /// What it was last told.
@@ -57,6 +59,7 @@ impl ClaimedSource {
             is_presented: true,
             sends_lfe: false,
             array_layout: None,
+            used_bed_lanes: [true; MAX_LANES],
             stamp,
             last_grant: None,
             claimed_at: Instant::now(),
@@ -109,6 +112,21 @@ impl ClaimedSource {
     pub fn note_controls(&mut self, controls: &Controls) {
         self.sends_lfe = controls.lfe > 0.0;
         self.array_layout = controls.array().map(|shape| shape.layout);
+        self.used_bed_lanes = controls.used_bed_lanes();
+    }
+
+    /// Whether more than its LFE send goes into a bed.
+    pub fn fills_bed(&self) -> bool {
+        self.is_bed() || self.ring().demand() == 0
+    }
+
+    /// Whether it is a Bed that has this channel, or a Panner that can be moved there.
+    pub fn fills_bed_channel(&self, channel: Channel) -> bool {
+        if !self.is_bed() {
+            return self.fills_bed() && channel != Channel::LFE;
+        }
+        let lane = Channel::BED.iter().position(|&listed| listed == channel);
+        lane.is_some_and(|lane| self.used_bed_lanes[lane])
     }
 
     /// The number of each of its objects, in the order of their lanes.
@@ -145,6 +163,17 @@ impl ClaimedSource {
 
     pub fn role(&self) -> soffit_scene::Role {
         self.card.role.with_content(Content(self.card.content))
+    }
+
+    /// The name of its group: the user's, or else the default.
+    pub fn group(&self) -> &str {
+        let card = &self.card;
+        card.intent.group_for(&card.role, Content(card.content))
+    }
+
+    /// How players are to treat it.
+    pub fn settings(&self) -> SoundSettings {
+        self.card.intent.settings_for(&self.card.role)
     }
 
     /// Why it is not in the mix.

@@ -12,6 +12,7 @@ use soffit_scene::{
 };
 
 use super::claimed::ClaimedSource;
+use super::intent::MixIntent;
 use crate::master::codes;
 use crate::master::messages::{DiagnosticExt, NAMES_IN_REPORT, first_names};
 
@@ -37,13 +38,10 @@ pub struct ElementMap {
     bed_keys: Vec<BedKey>,
     /// Each source, as the rules of the presentations see it.
     performers: Vec<Performer>,
+    /// The groups and the settings for players.
+    pub intent: MixIntent,
     /// A number that no source has is a silent object.
     pub programme: Programme,
-}
-
-/// Whether more than its LFE send goes into a bed.
-fn fills_bed(source: &ClaimedSource) -> bool {
-    source.is_bed() || source.ring().demand() == 0
 }
 
 /// Beds are numbered from 1.
@@ -79,6 +77,7 @@ impl ElementMap {
             keeps_speech_apart: delivery.separates_speech(),
             bed_keys: vec![first_bed],
             performers: Vec::new(),
+            intent: MixIntent::default(),
             programme: Programme::new(timing, Roster::default()),
         };
 
@@ -97,13 +96,15 @@ impl ElementMap {
         }
         map.add_presentations();
         map.complete_roster();
+        map.intent.group_the_rest(&map.programme.roster);
+        map.programme.intent = map.intent.chosen.clone();
         map
     }
 
     /// Any source may come to send to the LFE. But under a track budget a bed for nothing else
     /// takes a track, so there is one only if that send is in use.
     fn needs_bed(&self, source: &ClaimedSource) -> bool {
-        fills_bed(source) || source.sends_lfe || !self.has_track_budget
+        source.fills_bed() || source.sends_lfe || !self.has_track_budget
     }
 
     fn bed_key(&self, source: &ClaimedSource) -> BedKey {
@@ -143,6 +144,7 @@ impl ElementMap {
             self.programme.roster.objects.insert(number, description);
             let element = ElementId::Object(number);
             self.programme.cast.roles.insert(element, source.role());
+            self.intent.add_object(number, source);
             elements.push(element);
         }
         if let Some(bed) = self.bed_of(source) {
@@ -160,7 +162,7 @@ impl ElementMap {
         let fillers: Vec<&ClaimedSource> = feeders
             .iter()
             .copied()
-            .filter(|source| fills_bed(source))
+            .filter(|source| source.fills_bed())
             .collect();
         let is_first_bed = index == 0;
         let channels: &[Channel] = if is_first_bed || !fillers.is_empty() {
@@ -197,6 +199,7 @@ impl ElementMap {
             language: None,
             headphones: common_headphone_mode(&fillers),
         };
+        self.intent.add_bed(id, &role, feeders);
         self.programme.cast.roles.insert(ElementId::Bed(id), role);
     }
 
@@ -248,8 +251,19 @@ impl ElementMap {
         self.delivery.track_budget(&self.programme)
     }
 
+    /// What the mixer should know of how the sources are placed in the files.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        let mut warnings = Vec::from_iter(self.warning_of_unpresented());
+        warnings.extend_from_slice(&self.intent.overruled_settings);
+        // Groups can differ by default, which is no matter to a format that has none.
+        if self.delivery.formats().any(Format::carries_intent) {
+            warnings.extend_from_slice(&self.intent.overruled_groups);
+        }
+        warnings
+    }
+
     /// A warning of the sources that no presentation has, if there are any.
-    pub fn warning_of_unpresented(&self) -> Option<Diagnostic> {
+    fn warning_of_unpresented(&self) -> Option<Diagnostic> {
         let rules = &self.delivery.presentations;
         let mut names = Vec::new();
         for Performer { name, role, .. } in &self.performers {

@@ -48,7 +48,7 @@ impl PresentationCheck {
             source.shared.is_folded.store(is_folded, Relaxed);
         }
 
-        let mut warnings = Vec::from_iter(element_map.warning_of_unpresented());
+        let mut warnings = element_map.warnings();
         let budgeted = delivery.formats().find(|format| format.has_track_budget());
         if let (Some(format), Some(budget)) = (budgeted, budget) {
             warnings.extend(budget_warnings(format, budget, sources));
