@@ -2,7 +2,11 @@
 //!
 //! A [`Probe`] measures steps of 100 ms and never allocates. A [`Tally`] makes the figures of those
 //! steps, in memory that does not grow with their number. A [`Meter`] is both.
+//!
+//! A [`DeliveryProbe`], a [`DeliveryTally`] and a [`DeliveryMeter`] do the same for a 5.1 render,
+//! and add what deliveries are judged by: an estimate of dialogue loudness, and Leq(m).
 
+mod delivery;
 mod limiter;
 mod probe;
 mod tally;
@@ -11,6 +15,7 @@ mod weighting;
 
 use soffit_scene::Channel;
 
+pub use delivery::{DeliveryMeter, DeliveryProbe, DeliveryStep, DeliveryTally, History};
 pub use limiter::Limiter;
 pub use probe::{Probe, Step};
 pub use tally::Tally;

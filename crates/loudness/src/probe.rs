@@ -9,7 +9,7 @@ use crate::weighting::{GROUP, KWeighting, channel_weight};
 const MAX_CHANNELS: usize = 16;
 /// The most samples that are measured at a time.
 const PART: usize = 256;
-const STEPS_PER_SECOND: usize = 10;
+pub(crate) const STEPS_PER_SECOND: usize = 10;
 
 /// What was measured in 100 ms.
 #[derive(Debug, Clone, Copy, Default)]
@@ -62,6 +62,11 @@ impl Probe {
             ..Step::default()
         };
         self.step_done = 0;
+    }
+
+    /// The samples that are left of the step that is under way.
+    pub(crate) fn left_of_step(&self) -> usize {
+        self.step_len - self.step_done
     }
 
     /// The true peak of the step that is under way.

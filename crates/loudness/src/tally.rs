@@ -10,7 +10,7 @@ const SHORT_TERM: usize = 30;
 /// The absolute gate, in LUFS.
 const ABSOLUTE_GATE: f64 = -70.0;
 /// The relative gate of integrated loudness, -10 LU (BS.1770 Annex 1), as a share of the mean power.
-const INTEGRATED_GATE: f64 = 0.1;
+pub(crate) const INTEGRATED_GATE: f64 = 0.1;
 /// The relative gate of the loudness range, -20 LU (EBU Tech 3342), likewise.
 const RANGE_GATE: f64 = 0.01;
 /// The loudness range lies between these percentiles of short-term loudness (EBU Tech 3342).
@@ -82,7 +82,7 @@ fn percentile(bins: impl Iterator<Item = Bin> + Clone, share: f64) -> Option<f64
 }
 
 /// The loudness of a power, if it is above the absolute gate.
-fn lufs(power: f64) -> Option<f64> {
+pub(crate) fn lufs(power: f64) -> Option<f64> {
     let level = OFFSET_LU + 10.0 * power.log10();
     (level > ABSOLUTE_GATE).then_some(level)
 }

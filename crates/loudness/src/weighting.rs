@@ -1,6 +1,6 @@
 //! How much each frequency and each loudspeaker counts towards loudness.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use soffit_scene::Channel;
 use soffit_simd::{Simd, SimdBase, f64x8};
@@ -67,6 +67,37 @@ impl Biquad {
             a2: a2 / a0,
         }
     }
+
+    /// The filter with this numerator, whose poles are at e^(sT) for the analogue poles s.
+    fn with_poles(numerator: [f64; 3], poles: PolePair, sample_rate: u32) -> Self {
+        let radians = |hertz: f64| TAU * hertz / f64::from(sample_rate);
+        let [first, second] = poles.decays.map(|decay| (-radians(decay)).exp());
+        let [b0, b1, b2] = numerator;
+        Self {
+            b0,
+            b1,
+            b2,
+            a1: -(first + second) * radians(poles.hertz).cos(),
+            a2: first * second,
+        }
+    }
+
+    /// Its gain at a frequency, in cycles per sample.
+    fn gain(&self, cycles: f64) -> f64 {
+        let (sine, cosine) = (TAU * cycles).sin_cos();
+        let size = |first: f64, middle: f64, last: f64| {
+            ((first + last) * cosine + middle).hypot((first - last) * sine)
+        };
+        size(self.b0, self.b1, self.b2) / size(1.0, self.a1, self.a2)
+    }
+}
+
+/// Two poles of an analogue filter: real ones, or a conjugate pair with equal decays.
+struct PolePair {
+    /// Their real parts, negated, in hertz.
+    decays: [f64; 2],
+    /// The size of their imaginary parts.
+    hertz: f64,
 }
 
 /// A frequency as the bilinear transform needs it. It is kept below half of any sample rate.
@@ -84,12 +115,46 @@ fn denominator(k: f64, q: f64) -> [f64; 3] {
     ]
 }
 
-/// The K-weighting of BS.1770 Annex 1, for a group of channels.
+/// A weighting filter for a group of channels.
 #[derive(Clone)]
-pub(crate) struct KWeighting {
-    stages: [Biquad; 2],
-    /// The first stage's two delayed values, then the second's, each for every channel.
-    states: [[f64; GROUP]; 4],
+pub(crate) struct Weighting<const STAGES: usize> {
+    stages: [Biquad; STAGES],
+    /// Each stage's two delayed values, each for every channel.
+    states: [[[f64; GROUP]; 2]; STAGES],
+}
+
+/// The K-weighting of BS.1770 Annex 1.
+pub(crate) type KWeighting = Weighting<2>;
+
+/// The M-weighting of ISO 21727, which is the curve of ITU-R BS.468 with no gain at 2 kHz.
+pub(crate) type MWeighting = Weighting<3>;
+
+impl MWeighting {
+    /// The bilinear transform would bend the top octave far out of tolerance, so the poles of the
+    /// analogue network are mapped one by one.
+    pub fn new(sample_rate: u32) -> Self {
+        const REFERENCE_HERTZ: f64 = 2_000.0;
+        /// Poles that are mapped so leave too much treble. This takes it out, at any rate.
+        const TREBLE_CUT: [f64; 3] = [0.355, 1.0, 0.355];
+        /// The network's one zero, at 0 Hz.
+        const RISE: [f64; 3] = [1.0, -1.0, 0.0];
+        const FLAT: [f64; 3] = [1.0, 0.0, 0.0];
+        let stage = |numerator, decays, hertz| {
+            Biquad::with_poles(numerator, PolePair { decays, hertz }, sample_rate)
+        };
+        let mut stages = [
+            stage(RISE, [4_122.702, 9_975.063], 0.0),
+            stage(TREBLE_CUT, [3_758.529; 2], 5_790.042),
+            stage(FLAT, [2_983.160; 2], 9_940.843),
+        ];
+        let reference = (REFERENCE_HERTZ / f64::from(sample_rate)).min(0.45);
+        let gain: f64 = stages.iter().map(|stage| stage.gain(reference)).product();
+        stages[2].b0 /= gain;
+        Self {
+            stages,
+            states: Default::default(),
+        }
+    }
 }
 
 impl KWeighting {
@@ -100,10 +165,13 @@ impl KWeighting {
             states: Default::default(),
         }
     }
+}
 
+impl<const STAGES: usize> Weighting<STAGES> {
     /// Whether silence in would still give something out.
     pub fn is_ringing(&self) -> bool {
         self.states
+            .as_flattened()
             .as_flattened()
             .iter()
             .any(|state| state.abs() > INAUDIBLE)
@@ -119,15 +187,15 @@ impl KWeighting {
         samples_at: impl Fn(usize) -> [f32; GROUP],
     ) -> [f64; GROUP] {
         let zero = f64x8::splat(simd, 0.0);
-        let mut states = [zero; 4];
-        for (state, stored) in states.iter_mut().zip(self.states) {
-            *state = f64x8::load_array(simd, stored);
+        let mut states = [[zero; 2]; STAGES];
+        let stored_states = self.states.as_flattened_mut();
+        for (state, stored) in states.as_flattened_mut().iter_mut().zip(&*stored_states) {
+            *state = f64x8::load_array(simd, *stored);
         }
         let mut energies = zero;
         for index in 0..len {
             let mut value = f64x8::load_array(simd, samples_at(index).map(f64::from));
-            let (stage_states, _) = states.as_chunks_mut::<2>();
-            for (stage, state) in self.stages.iter().zip(stage_states) {
+            for (stage, state) in self.stages.iter().zip(&mut states) {
                 // This is the transposed direct form II.
                 let output = value * stage.b0 + state[0];
                 state[0] = value * stage.b1 + state[1] - output * stage.a1;
@@ -136,7 +204,7 @@ impl KWeighting {
             }
             energies += value * value;
         }
-        for (stored, state) in self.states.iter_mut().zip(states) {
+        for (stored, state) in stored_states.iter_mut().zip(states.as_flattened()) {
             *stored = state.to_array();
         }
         energies.to_array()
@@ -144,7 +212,7 @@ impl KWeighting {
 
     /// Clears the states that are next to nothing or NaN, and those of the channels not in use.
     pub fn flush(&mut self, channels_in_use: usize) {
-        for states in &mut self.states {
+        for states in self.states.as_flattened_mut() {
             states[channels_in_use..].fill(0.0);
             for state in states {
                 *state = if state.abs() > FLUSHED { *state } else { 0.0 };
