@@ -1,21 +1,13 @@
 //! Renders whole frames.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use soffit_scene::{
-    BedChannel, Channel, ElementId, Frame, Object, Remap, RemapRow, Span, Timing, UseCase, sample,
+    BedChannel, Channel, ElementId, Frame, Intent, Object, Remap, RemapRow, Sound, Span, Timing,
+    TrimUse, UseCase, sample,
 };
 
-use crate::{Bus, Gains, Law, Layout, MAX_SPEAKERS, Voice};
-
-/// What a voice plays, so that its gains ramp on from one frame to the next.
-///
-/// Where an alternative plays, the id is that of the bed or object that it replaces.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum VoiceKey {
-    Channel { bed: u32, channel: Channel },
-    Object(u32),
-}
+use crate::{Bus, Fold, Gains, Law, Layout, MAX_SPEAKERS, Output, Voice};
 
 /// Where a voice gets its gains from.
 enum Steering<'a> {
@@ -30,7 +22,9 @@ enum Steering<'a> {
 
 /// A bed channel or an object, during one frame.
 struct Source<'a> {
-    key: VoiceKey,
+    /// Where an alternative plays, this names the bed or object that it replaces.
+    key: Sound,
+    trim_use: TrimUse,
     voice: Voice,
     /// `None` is silence.
     samples: Option<&'a [f32]>,
@@ -43,8 +37,12 @@ pub struct Renderer {
     room: UseCase,
     timing: Timing,
     bus: Bus,
-    /// The voices of the last frame.
-    voices: HashMap<VoiceKey, Voice>,
+    /// `None` leaves the loudspeakers' feeds as they are.
+    fold: Option<Fold>,
+    /// The sounds that bypass the trims.
+    untrimmed: BTreeSet<Sound>,
+    /// The voices of the last frame, whose gains ramp on into the next.
+    voices: HashMap<Sound, Voice>,
     next_frame: i64,
 }
 
@@ -52,6 +50,21 @@ impl Renderer {
     /// A renderer for a layout.
     pub fn new(layout: Layout, timing: Timing) -> Self {
         Self::for_speakers(layout.speakers(), layout.use_case(), timing)
+    }
+
+    /// A renderer that gives the channels of a fold. `intent` says which sounds bypass its trims.
+    pub fn folding(fold: Fold, intent: &Intent, timing: Timing) -> Self {
+        let untrimmed = intent
+            .sounds
+            .iter()
+            .filter(|(_, settings)| settings.trims == TrimUse::Bypassed)
+            .map(|(&sound, _)| sound)
+            .collect();
+        Self {
+            fold: Some(fold),
+            untrimmed,
+            ..Self::new(fold.layout(), timing)
+        }
     }
 
     /// A renderer for any loudspeakers that [`Law::new`] takes, which plays what is meant for `room`.
@@ -62,14 +75,19 @@ impl Renderer {
             room,
             timing,
             bus,
+            fold: None,
+            untrimmed: BTreeSet::new(),
             voices: HashMap::new(),
             next_frame: 0,
         }
     }
 
-    /// Its loudspeakers.
+    /// Its loudspeakers, after any downmix.
     pub fn speakers(&self) -> &[Channel] {
-        self.law.speakers()
+        match self.fold.map(|fold| fold.output()) {
+            None | Some(Output::Binaural) => self.law.speakers(),
+            Some(output) => output.channels(),
+        }
     }
 
     /// The next frame's samples for each loudspeaker.
@@ -91,10 +109,12 @@ impl Renderer {
         let mut sources = self.sources(frame, plays);
         let len = self.timing.frame_len(self.next_frame);
         let mut feeds: Vec<_> = self
+            .law
             .speakers()
             .iter()
             .map(|_| Vec::with_capacity(len))
             .collect();
+        let fold = self.fold.unwrap_or_default();
         let last_block = self.timing.frame_rate.sub_blocks() - 1;
         for (block, range) in self.timing.sub_blocks(self.next_frame).enumerate() {
             self.bus.begin(range.len());
@@ -103,7 +123,7 @@ impl Renderer {
                 if source.samples.is_none() && block != last_block {
                     continue;
                 }
-                source.steering.steer(&mut source.voice, &self.law, block);
+                source.steer(&self.law, &fold, block);
                 if let Some(samples) = source
                     .samples
                     .and_then(|samples| samples.get(range.clone()))
@@ -122,6 +142,8 @@ impl Renderer {
             .map(|source| (source.key, source.voice))
             .collect();
         self.next_frame += 1;
+        fold.mix_down(&mut feeds);
+        feeds.truncate(self.speakers().len());
         feeds
     }
 
@@ -133,8 +155,14 @@ impl Renderer {
     ) -> Vec<Source<'a>> {
         let mut sources = Vec::new();
         let mut add = |key, track, steering| {
+            let trim_use = if self.untrimmed.contains(&key) {
+                TrimUse::Bypassed
+            } else {
+                TrimUse::Applied
+            };
             sources.push(Source {
                 key,
+                trim_use,
                 voice: self.voices.remove(&key).unwrap_or_default(),
                 samples: frame
                     .samples(track)
@@ -150,7 +178,7 @@ impl Renderer {
                 continue;
             };
             for (index, channel) in selected.channels.iter().enumerate() {
-                let key = VoiceKey::Channel {
+                let key = Sound::BedChannel {
                     bed: bed.id,
                     channel: channel.channel,
                 };
@@ -166,7 +194,7 @@ impl Renderer {
             if plays(ElementId::Object(object.id))
                 && let Some(selected) = object.select(self.room)
             {
-                let key = VoiceKey::Object(object.id);
+                let key = Sound::Object(object.id);
                 add(key, selected.track, Steering::Object(selected));
             }
         }
@@ -174,23 +202,25 @@ impl Renderer {
     }
 }
 
-impl Steering<'_> {
+impl Source<'_> {
     /// Starts the voice on a sub block of the frame.
-    fn steer(&self, voice: &mut Voice, law: &Law, block: usize) {
-        match *self {
-            Self::Object(object) => {
+    fn steer(&mut self, law: &Law, fold: &Fold, block: usize) {
+        let trim_use = self.trim_use;
+        match self.steering {
+            Steering::Object(object) => {
                 if let Some(pan) = object.pans.get(block) {
-                    voice.pan(law, pan);
+                    self.voice.pan(law, &fold.pan(pan, trim_use));
                 }
             }
-            Self::Channel {
+            Steering::Channel {
                 index,
                 channel,
                 remap,
             } => {
+                let gains_of = |channel| fold.channel(law, channel, trim_use);
                 let gains = match remap.and_then(|remap| remap.sub_blocks.get(block)) {
-                    Some(rows) => remapped_gains(law, rows, index),
-                    None => law.channel(channel.channel),
+                    Some(rows) => remapped_gains(gains_of, rows, index),
+                    None => gains_of(channel.channel),
                 };
                 // Decorrelation is between loudspeakers, so a channel that feeds one is left alone.
                 let speakers_fed = gains.iter().filter(|&&gain| gain != 0.0).count();
@@ -199,18 +229,19 @@ impl Steering<'_> {
                 } else {
                     0.0
                 };
-                voice.aim(gains.map(|gain| gain * channel.gain), decorrelation);
+                self.voice
+                    .aim(gains.map(|gain| gain * channel.gain), decorrelation);
             }
         }
     }
 }
 
 /// The loudspeaker gains of the bed channel in one column of a remap, through all of its outputs.
-fn remapped_gains(law: &Law, rows: &[RemapRow], column: usize) -> Gains {
+fn remapped_gains(gains_of: impl Fn(Channel) -> Gains, rows: &[RemapRow], column: usize) -> Gains {
     let mut sums = [0.0; MAX_SPEAKERS];
     for row in rows {
         let remap_gain = row.gains.get(column).copied().unwrap_or(0.0);
-        for (sum, gain) in sums.iter_mut().zip(law.channel(row.channel)) {
+        for (sum, gain) in sums.iter_mut().zip(gains_of(row.channel)) {
             *sum += remap_gain * gain;
         }
     }

@@ -49,7 +49,7 @@ impl Law {
     /// stand. An LFE goes to the LFE, and nowhere if there is none.
     pub fn channel(&self, channel: Channel) -> Gains {
         if let Some(position) = channel.position() {
-            return self.panner.gains(position);
+            return self.point(position);
         }
         let mut gains = [0.0; MAX_SPEAKERS];
         if channel.is_lfe() {
@@ -58,6 +58,11 @@ impl Law {
             }
         }
         gains
+    }
+
+    /// The gains of a point in the room.
+    pub(crate) fn point(&self, position: Position) -> Gains {
+        self.panner.gains(position)
     }
 
     /// The gains of an object, with unit power: its own gain and decorrelation are not in them.
@@ -109,6 +114,6 @@ impl Law {
 }
 
 /// Brings a value into 0 to 1. NaN becomes 0.
-fn clamp_to_unit(value: f32) -> f32 {
+pub(crate) fn clamp_to_unit(value: f32) -> f32 {
     if value > 0.0 { value.min(1.0) } else { 0.0 }
 }

@@ -2,7 +2,7 @@
 //!
 //! [`Law`] works out gains, in pure functions. A [`Voice`] ramps them over a sub block and mixes
 //! into a [`Bus`]; once made, these three never allocate, so the monitor uses them on the audio
-//! thread. [`Renderer`] drives the same three over whole frames.
+//! thread. [`Renderer`] drives the same three over whole frames. A [`Fold`] adds trims and a downmix.
 //!
 //! This renders one frame of an object in the middle of the screen to 5.1:
 //!
@@ -31,6 +31,7 @@ mod bus;
 mod decorrelate;
 mod extent;
 pub mod filter;
+mod fold;
 mod frames;
 mod law;
 mod layout;
@@ -38,9 +39,11 @@ mod lobe;
 mod math;
 mod output;
 mod snap;
+mod trim;
 mod zones;
 
 pub use bus::{Bus, Voice};
+pub use fold::Fold;
 pub use frames::Renderer;
 pub use law::Law;
 pub use layout::Layout;

@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use std::fmt;
 use std::str::FromStr;
 
-use soffit_scene::{Channel, ParseError};
+use soffit_scene::{Channel, ParseError, TrimLayout};
 
 use crate::Layout;
 
@@ -15,8 +15,10 @@ pub enum Output {
     Speakers(Layout),
     /// The ITU-R BS.775 downmix of the 5.1 render.
     LoRo,
-    /// The 7.1.4 render, over headphones.
+    /// Over headphones.
     Binaural,
+    /// The 5.1 render, matrixed into two channels as for Pro Logic II.
+    LtRt,
 }
 
 impl Default for Output {
@@ -26,7 +28,8 @@ impl Default for Output {
 }
 
 impl Output {
-    /// Every layout, then the others.
+    /// Every layout, then Lo/Ro and binaural. Plugin parameters store a place in this list, so it is
+    /// fixed, and lacks [`Output::LtRt`].
     pub const ALL: [Self; Layout::ALL.len() + 2] = {
         // The last entry keeps the value that fills the array.
         let mut all = [Self::Binaural; _];
@@ -39,11 +42,11 @@ impl Output {
         all
     };
 
-    /// The loudspeakers that the scene is rendered to.
+    /// The loudspeakers that it is made from. A [`Fold`](crate::Fold) may render to others first.
     pub fn layout(self) -> Layout {
         match self {
             Self::Speakers(layout) => layout,
-            Self::LoRo => Layout::L5_1,
+            Self::LoRo | Self::LtRt => Layout::L5_1,
             Self::Binaural => Layout::L7_1_4,
         }
     }
@@ -52,7 +55,29 @@ impl Output {
     pub fn channels(self) -> &'static [Channel] {
         match self {
             Self::Speakers(layout) => layout.speakers(),
-            Self::LoRo | Self::Binaural => Layout::Stereo.speakers(),
+            Self::LoRo | Self::LtRt | Self::Binaural => Layout::Stereo.speakers(),
+        }
+    }
+
+    /// Whether it is 5.1 or a downmix of that, so that the way of making 5.1 changes it.
+    pub fn is_made_from_5_1(self) -> bool {
+        self.layout() == Layout::L5_1
+    }
+
+    /// The layout whose trims it takes. Binaural and 9.1.6 have none.
+    pub fn trim_layout(self) -> Option<TrimLayout> {
+        if self == Self::Binaural {
+            return None;
+        }
+        match self.layout() {
+            Layout::Stereo => Some(TrimLayout::Stereo),
+            Layout::L5_1 => Some(TrimLayout::Surround5_1),
+            Layout::L7_1 => Some(TrimLayout::Surround7_1),
+            Layout::L5_1_2 => Some(TrimLayout::Overhead5_1_2),
+            Layout::L5_1_4 => Some(TrimLayout::Overhead5_1_4),
+            Layout::L7_1_2 => Some(TrimLayout::Overhead7_1_2),
+            Layout::L7_1_4 => Some(TrimLayout::Overhead7_1_4),
+            Layout::L9_1_6 => None,
         }
     }
 }
@@ -78,6 +103,7 @@ impl fmt::Display for Output {
             Self::Speakers(layout) => layout.fmt(f),
             Self::LoRo => f.pad("lo/ro"),
             Self::Binaural => f.pad("binaural"),
+            Self::LtRt => f.pad("lt/rt"),
         }
     }
 }
@@ -89,9 +115,15 @@ impl FromStr for Output {
         if text.eq_ignore_ascii_case("loro") {
             return Ok(Self::LoRo);
         }
-        match text.parse() {
-            Ok(layout) => Ok(Self::Speakers(layout)),
-            Err(_) => ParseError::choose("layout", text, &Self::ALL),
+        if text.eq_ignore_ascii_case("ltrt") {
+            return Ok(Self::LtRt);
         }
+        if let Ok(layout) = text.parse() {
+            return Ok(Self::Speakers(layout));
+        }
+        let choices = [Self::ALL.as_slice(), &[Self::LtRt]].concat();
+        ParseError::choose("layout", text, &choices)
     }
 }
+
+soffit_scene::serde_as_text!(Output);

@@ -5,6 +5,7 @@ mod adm_checks;
 mod adm_keeping;
 mod adm_reading;
 mod deliverables;
+mod fold_downs;
 mod folder;
 mod help;
 mod iab;

@@ -46,6 +46,7 @@ impl Labels {
         let layout = match output {
             Output::Speakers(layout) => layout.to_string(),
             Output::LoRo => names::LO_RO.to_owned(),
+            Output::LtRt => names::LT_RT.to_owned(),
             Output::Binaural => names::BINAURAL.to_owned(),
         };
         let channels = output.channels();

@@ -8,6 +8,8 @@ pub(super) const NO_LOUDSPEAKER: &str = "NO_LOUDSPEAKER";
 /// What follows the label in the function of each side of a binaural render, and of Lo/Ro.
 pub(super) const BINAURAL: &str = "BINAURAL";
 pub(super) const LO_RO: &str = "LoRo";
+/// The same for a matrixed downmix.
+pub(super) const LT_RT: &str = "LtRt";
 
 /// Names in use besides Soffit's labels, in lower case and without spaces.
 const OTHER_NAMES: [(&str, Channel); 17] = [

@@ -1,0 +1,1 @@
+//! Downmixes, trims, limiters and stems, in `render` and in deliveries.
