@@ -37,6 +37,11 @@ impl Format {
 }
 
 impl Options {
+    /// Whether it has any settings for players.
+    pub fn instructs_players(&self) -> bool {
+        self.playback != Playback::default() || self.first_frame_of_action.is_some()
+    }
+
     /// Puts the settings for players into a programme, over its own.
     pub(crate) fn instruct_players(&self, programme: &mut Programme) -> Result<(), Error> {
         self.playback.check()?;

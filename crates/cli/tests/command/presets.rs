@@ -131,3 +131,17 @@ fn a_first_frame_of_action_that_is_cut_off_is_refused() {
     }
     assert_eq!(folder.names(), ["a.toml", "in.iab"]);
 }
+
+#[test]
+fn settings_for_players_that_a_format_lacks_are_listed_even_if_its_frames_are_copied() {
+    let folder = Folder::new();
+    folder.write_iab("in.iab", broadcast_scene(1));
+    folder.write(
+        "a.toml",
+        "format = 'cinema'\n[playback]\nstereo_downmix = 'loro'",
+    );
+    let coded = "convert in.iab reel.iab --preset a.toml";
+    folder.says(GOOD, coded, &["downmix to stereo (loro)"]);
+    let copied = "convert reel.iab reel.mxf --preset a.toml";
+    folder.says(GOOD, copied, &["settings for players", "left out"]);
+}

@@ -10,6 +10,7 @@ use crate::formats::InputFrame;
 use crate::{Error, Options, Profile, Programme, Report, Target, Watch};
 
 const NOTHING_TO_WRITE: Code = Code::new("nothing-to-write");
+const NOT_IN_COPY: &str = "the format has no place for them, so they are left out";
 
 pub(super) struct Job {
     pub target: Target,
@@ -47,7 +48,13 @@ impl Job {
             options,
             copies,
         };
-        self.chain = Some(Chain::new(programme, &order)?);
+        let mut programme = programme.clone();
+        // Copied frames go past the stage that would list these.
+        if copies && options.instructs_players() {
+            let subject = "the preset's settings for players".to_owned();
+            programme.notes.push((subject, NOT_IN_COPY));
+        }
+        self.chain = Some(Chain::new(&programme, &order)?);
         let is_exempt = copies && plan.unconformed;
         if !is_exempt {
             self.profiles = self.target.format.deliverable().profiles_for(&self.target);

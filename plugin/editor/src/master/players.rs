@@ -67,8 +67,7 @@ pub(super) struct PlayersDialog {
 impl PlayersDialog {
     /// Shows its button if the delivery has a use for it, and the dialog if that is open.
     pub fn show(&mut self, ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
-        let is_set =
-            delivery.playback != Playback::default() || delivery.first_frame_of_action.is_some();
+        let is_set = delivery.options().instructs_players();
         let is_carried = delivery.formats().any(Format::carries_intent);
         // What is set stays through a change of format, and the user must be able to undo it.
         if is_carried || is_set {
