@@ -40,7 +40,10 @@ fn main() -> ExitCode {
         Err(error) => {
             // A reader such as `head` closes the pipe when it has seen all that it wants.
             if !is_broken_pipe(&error) {
-                eprintln!("soffit: {error:#}");
+                // A message can quote a name from the file.
+                let message = format!("{error:#}");
+                let lines: Vec<String> = message.lines().map(print::printable).collect();
+                eprintln!("soffit: {}", lines.join("\n"));
             }
             ExitCode::from(FAILED)
         }

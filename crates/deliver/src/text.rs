@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
+use soffit_scene::language;
 
 use crate::Error;
 use crate::conform::Kind;
@@ -119,6 +120,14 @@ pub(crate) fn changes(subject: &str, wanted: &str, carried: &str) -> Vec<Note> {
         notes.push(Note::new(Kind::NameShortened, subject));
     }
     notes
+}
+
+/// Whether the validators take text as a language tag. An input can state anything as its language.
+pub(crate) fn is_language_tag(tag: &str) -> bool {
+    matches!(
+        language::check(tag),
+        Ok(()) | Err(language::Fault::Unregistered { .. })
+    )
 }
 
 /// The change for a language that a format has no code for.

@@ -47,6 +47,7 @@ mod field;
 mod parse;
 pub mod preamble;
 mod rule;
+pub mod soundfield;
 mod stream;
 mod syntax;
 mod validate;

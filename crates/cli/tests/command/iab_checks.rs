@@ -2,7 +2,7 @@
 
 use soffit_iab::element::Element;
 use soffit_iab::{Coding, Encoder};
-use soffit_scene::{Frame, Object, Pan, Track};
+use soffit_scene::{Channel, Frame, Object, Pan, Track};
 
 use crate::folder::Folder;
 use crate::signals::{FRAME_LEN, SUB_BLOCKS, TIMING, broadcast_scene};
@@ -161,4 +161,69 @@ fn iamf_keeps_line_breaks_in_a_name_and_lists_what_it_cannot_hold() {
     assert_eq!(changes("the name of presentation 2"), ["description"]);
     assert_eq!(changes("the name of presentation 3"), ["name_shortened"]);
     assert_eq!(changes("the language \"x-klingon\""), ["not_carried"]);
+}
+
+#[test]
+fn what_a_file_cannot_hold_of_a_title_is_listed() {
+    let folder = Folder::new();
+    folder.write_iab("in.iab", broadcast_scene(0).into_iter().take(1));
+    folder.write(
+        "preset.toml",
+        "format = 'imf'\ntitle = \"A\\u0000B\\u001bC\\uffffD\"",
+    );
+    for (format, file) in [
+        ("cinema", "cinema.mxf"),
+        ("imf", "imf.mxf"),
+        ("pmd", "pmd.wav"),
+    ] {
+        folder.run(
+            GOOD,
+            &format!("convert in.iab {file} --format {format} --preset preset.toml"),
+        );
+        assert_eq!(title_of(&folder, file), "A B C D");
+        assert_eq!(changes_to(&folder, file, "the title"), ["description"]);
+        assert!(
+            folder
+                .text(&format!("{file}.report.html"))
+                .contains("A B C D")
+        );
+    }
+
+    let title = "é".repeat(31);
+    folder.run(
+        GOOD,
+        &format!("convert in.iab long.wav --format pmd --title {title} --language pt-BR"),
+    );
+    assert_eq!(title_of(&folder, "long.wav"), "é".repeat(30));
+    assert_eq!(
+        changes_to(&folder, "long.wav", "the title"),
+        ["name_shortened"]
+    );
+    assert_eq!(
+        changes_to(&folder, "long.wav", "the language \"pt-BR\""),
+        ["not_carried"]
+    );
+}
+
+#[test]
+fn a_bed_of_no_soundfield_group_is_an_error_and_is_written_as_beds_that_sound_the_same() {
+    let folder = Folder::new();
+    let mut frame = broadcast_scene(0).swap_remove(0);
+    for entry in &mut frame.beds[0].channels {
+        entry.channel = match entry.channel {
+            Channel::LRS => Channel::LS,
+            Channel::RRS => Channel::RS,
+            other => other,
+        };
+    }
+    folder.write_iab("in.iab", [frame]);
+    let finding = "error: frame 0, bed 1: its channels are not all of one soundfield group";
+    folder.says(INVALID, "validate in.iab", &[finding]);
+
+    folder.run(GOOD, "convert in.iab out.iab");
+    assert_eq!(changes_to(&folder, "out.iab", "bed 1"), ["bed_divided"]);
+    folder.says(GOOD, "validate out.iab", &["0 errors, 0 warnings"]);
+    folder.run(GOOD, "render in.iab before.wav --layout 7.1.2");
+    folder.run(GOOD, "render out.iab after.wav --layout 7.1.2");
+    assert_eq!(folder.wav("before.wav"), folder.wav("after.wav"));
 }

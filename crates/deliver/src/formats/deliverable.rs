@@ -6,7 +6,7 @@ use soffit_scene::{Content, FrameRate, Intent, Pan};
 use super::{Budget, Menu, Opened, Output};
 use crate::conform::Conformed;
 use crate::pipeline::conform::{KeptRoles, Reduced};
-use crate::pipeline::{BoxedStage, Finished, Noted};
+use crate::pipeline::{BoxedStage, Finished, Note, Noted};
 use crate::{Container, Delivery, Error, Options, Programme, Report, Target};
 
 /// A format that masters are delivered in. The pipeline asks in the order of these methods.
@@ -78,6 +78,12 @@ pub(crate) trait Deliverable: Sync {
 
     /// Starts a file.
     fn open(&self, output: &Output) -> Result<Opened, Error>;
+
+    /// What a file changes in the programme's title, names and languages, apart from those that a
+    /// stage lists.
+    fn text_changes(&self, _output: &Output) -> Vec<Note> {
+        Vec::new()
+    }
 
     /// The files that go beside a good master in this container, apart from its report.
     fn side_files(&self, _container: Container) -> &'static [SideFile] {

@@ -183,17 +183,18 @@ impl Chain {
             options: order.options,
             id: uuid::Uuid::new_v4(),
         };
+        let mut notes = Vec::new();
         // A fold-down is the same kind of file, whatever the format that it is conformed to.
         let opened = if target.container == Container::Wav {
             formats::wav::open_fold_down(&output)?
         } else {
+            notes = target.format.deliverable().text_changes(&output);
             target.format.deliverable().open(&output)?
         };
         if let Some(renderer) = opened.renderer {
             stages.add("render", renderer);
         }
 
-        let mut notes = Vec::new();
         for (subject, message) in &input.notes {
             notes.push(Note {
                 kind: Kind::Input,

@@ -39,6 +39,7 @@ pub enum Kind {
     Speed,
     NotCarried,
     NameShortened,
+    BedDivided,
 }
 
 impl Kind {
@@ -68,6 +69,9 @@ impl Kind {
             Self::Decorrelation => "decorrelation becomes full or none",
             Self::Alternatives => "only the version for a 7.1.2 room is kept",
             Self::BedsMerged => "several beds are mixed into one",
+            Self::BedDivided => {
+                "its channels are of no one soundfield group, so it becomes beds that play together"
+            }
             Self::BedChannel => {
                 "the format lacks this channel, so it is panned to its place in the bed"
             }

@@ -7,10 +7,10 @@ use soffit_scene::{Channel, UseCase};
 use super::Report;
 use crate::code::WALL;
 use crate::decode::decode_dlc_elements;
-use crate::dlc;
 use crate::element::{Bed, Description, Element, Frame, Object, PanInfo, id};
 use crate::field::NO_AUDIO;
 use crate::rule::{Rule, rules};
+use crate::{dlc, soundfield};
 
 rules! {
     // The frame.
@@ -33,11 +33,14 @@ rules! {
     USE_CASE_DEFINED: Error, "ST 2098-2 5.3";
     BED_CHANNEL_DEFINED: Error, "ST 2098-2 10.3.5";
     BED_CHANNEL_UNIQUE: Error, "ST 2098-2 10.3.5";
-    BED_SOUNDFIELD: Warning, "ST 2098-2 10.3.5";
+    BED_SOUNDFIELD: Error, "ST 2098-2 10.3.5";
+    // Here the standard contradicts itself: it defines channels that no bed or remap could have.
+    BED_SYSTEM_H: Warning, "ST 2098-2 10.3.5";
     REMAP_SOURCES: Error, "ST 2098-2 10.4.2";
     REMAP_CHANNEL_DEFINED: Error, "ST 2098-2 10.4.4";
     REMAP_CHANNEL_UNIQUE: Error, "ST 2098-2 10.4.4";
-    REMAP_SOUNDFIELD: Warning, "ST 2098-2 10.4.4";
+    REMAP_SOUNDFIELD: Error, "ST 2098-2 10.4.4";
+    REMAP_SYSTEM_H: Warning, "ST 2098-2 10.4.4";
     INSIDE_ROOM: Error, "ST 2098-2 5.4";
     DESCRIPTION_RESERVED_BIT: Error, "ST 2098-2 10.3.12";
     DESCRIPTION_ASCII: Error, "ST 2098-2 10.3.13";
@@ -69,46 +72,26 @@ const KIND_RESERVED: u8 = 0x40;
 /// How every SMPTE Universal Label begins.
 const LABEL_PREFIX: [u8; 4] = [0x06, 0x0E, 0x2B, 0x34];
 
-/// The soundfield groups of Table 1, as ChannelIDs. 5.1, 7.1DS and system A lie within others.
-const SOUNDFIELDS: [&[u32]; 6] = [
-    // 7.1SDS.
-    &[0x0, 0x1, 0x2, 0x3, 0x4, 0x6, 0xA, 0xD],
-    // 9.1OH.
-    &[0x0, 0x2, 0x4, 0x5, 0x7, 0x8, 0x9, 0xB, 0xC, 0xD],
-    // 11.1HT.
-    &[
-        0x0, 0x2, 0x4, 0x6, 0xA, 0xD, 0xE, 0xF, 0x10, 0x11, 0x12, 0x17,
-    ],
-    // 13.1HT.
-    &[
-        0x0, 0x2, 0x4, 0x5, 0x7, 0x8, 0x9, 0xD, 0xE, 0xF, 0x10, 0x11, 0x12, 0x13, 0x14, 0x15, 0x16,
-        0x17,
-    ],
-    // BS.2051 system D.
-    &[0x0, 0x2, 0x4, 0x6, 0xA, 0xD, 0x80, 0x81, 0x82, 0x83],
-    // BS.2051 system J.
-    &[
-        0x0, 0x2, 0x4, 0x5, 0x7, 0x8, 0x9, 0xD, 0x80, 0x81, 0x82, 0x83,
-    ],
-];
-
 /// Beds and remaps have the same rules for their channels, under different clauses.
 struct ChannelRules {
     defined: Rule,
     unique: Rule,
     soundfield: Rule,
+    system_h: Rule,
 }
 
 const BED_CHANNELS: ChannelRules = ChannelRules {
     defined: BED_CHANNEL_DEFINED,
     unique: BED_CHANNEL_UNIQUE,
     soundfield: BED_SOUNDFIELD,
+    system_h: BED_SYSTEM_H,
 };
 
 const REMAP_CHANNELS: ChannelRules = ChannelRules {
     defined: REMAP_CHANNEL_DEFINED,
     unique: REMAP_CHANNEL_UNIQUE,
     soundfield: REMAP_SOUNDFIELD,
+    system_h: REMAP_SYSTEM_H,
 };
 
 /// Decodes the DLC elements, to see that they can be decoded and hold nothing more.
@@ -329,12 +312,14 @@ fn check_channels(element: &Element, ids: &[u32], rules: &ChannelRules, report: 
             report.element(element, rules.unique, message);
         }
     }
-    // This is only a warning, because Table 19 defines channels of BS.2051 system H, which Table 1
-    // does not list.
-    let holds_them_all = |group: &[u32]| ids.iter().all(|id| group.contains(id));
-    if !SOUNDFIELDS.into_iter().any(holds_them_all) {
+    let channels: Vec<Channel> = ids.iter().copied().map(Channel).collect();
+    if !soundfield::is_one_group(&channels) {
         let message = "its channels are not all of one soundfield group in Table 1";
         report.element(element, rules.soundfield, message);
+    } else if channels.into_iter().any(soundfield::is_of_system_h) {
+        let message =
+            "it has channels of system H, which are in Table 19 but in no group of Table 1";
+        report.element(element, rules.system_h, message);
     }
 }
 

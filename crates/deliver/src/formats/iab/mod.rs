@@ -8,6 +8,7 @@ mod packets;
 mod playlist;
 mod reader;
 mod rewrap;
+mod soundfields;
 mod track_file;
 mod validate;
 mod writer;
@@ -22,11 +23,12 @@ pub(super) use track_file::recognise_track_file;
 use soffit_iab::{Coding, Profile};
 use soffit_mxf::Kind;
 use soffit_scene::{Content, FrameRate};
+use soundfields::BedDivider;
 use writer::IabWriter;
 
 use super::{Definition, Deliverable, FileKind, Opened, Output, SceneLimits, SideFile};
-use crate::pipeline::BoxedStage;
 use crate::pipeline::conform::{BedChoice, Flattener};
+use crate::pipeline::{BoxedStage, Note};
 use crate::{Container, Error, Format, Options, Programme, Target};
 
 /// One of the three formats that are IAB.
@@ -178,7 +180,8 @@ impl Deliverable for Iab {
 
     fn arranger(&self, input: &Programme, _: &Options) -> Result<Option<BoxedStage>, Error> {
         let Some(bed) = self.flat_bed else {
-            return Ok(None);
+            let programme = input.clone();
+            return Ok(Some(Box::new(BedDivider { programme })));
         };
         Ok(Some(Box::new(Flattener::new(self.format, bed, input)?)))
     }
@@ -195,6 +198,13 @@ impl Deliverable for Iab {
             output,
             description,
         )?))
+    }
+
+    fn text_changes(&self, output: &Output) -> Vec<Note> {
+        match output.target.container {
+            Container::Mxf => track_file::text_changes(self.track_file_kind, output),
+            _ => Vec::new(),
+        }
     }
 
     fn side_files(&self, container: Container) -> &'static [SideFile] {

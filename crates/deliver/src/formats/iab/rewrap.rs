@@ -1,6 +1,7 @@
 //! Moves IAB frames into or out of MXF as they are, without coding them again.
 
 use soffit_iab::{Validator, preamble};
+use soffit_scene::Severity;
 
 use super::reader::{IabReader, holds_no_frames};
 use crate::formats::Reader;
@@ -30,23 +31,23 @@ impl<'a> Rewrap<'a> {
         })
     }
 
-    /// Whether the frames are all that the target's format asks for. Unwrapping keeps any stream.
-    /// For a delivery format there may be no finding at all.
+    /// Whether the frames are all that the target's format asks for. Unwrapping keeps any stream
+    /// that has no error. For a delivery format there may be no finding at all.
     pub fn conforms(&self, watch: Watch) -> Result<bool, Error> {
-        if self.format == Format::Iab {
-            return Ok(true);
-        }
+        let allows_warnings = self.format == Format::Iab;
         let mut validator = Validator::new(self.format.profiles());
         for parsed in self.reader.parsed(self.input)? {
             let frame = parsed?.frame;
             validator.metadata(&frame);
-            let lacks_preamble = self.lacks_preamble(&frame)?;
-            if lacks_preamble || !validator.is_clean() {
+            if !allows_warnings && (self.lacks_preamble(&frame)? || !validator.is_clean()) {
                 return Ok(false);
             }
             self.input.report_progress(Stage::Scanning, watch)?;
         }
-        Ok(true)
+        let findings = validator.finish();
+        Ok(findings
+            .iter()
+            .all(|finding| finding.severity != Severity::Error))
     }
 
     /// A cinema frame with audio must have the mono preamble, at the rates where its form is known.

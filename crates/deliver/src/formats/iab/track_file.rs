@@ -6,7 +6,8 @@ use super::main_sound_reader::MainSoundReader;
 use super::reader::IabReader;
 use crate::formats::{Candidate, Output, Reader};
 use crate::input::open_file;
-use crate::{Error, Input, Programme, Tags};
+use crate::pipeline::Note;
+use crate::{Error, Input, Programme, Tags, text};
 
 /// A reader for any MXF file.
 pub(in crate::formats) fn recognise_track_file(
@@ -63,7 +64,7 @@ pub(super) fn read_header(track_file: &TrackFile, programme: &mut Programme) {
 pub(super) fn describe(kind: Kind, output: &Output) -> Description {
     let programme = output.programme;
     let tags = programme.tags.clone();
-    let language = tags.language.filter(|tag| soffit_mxf::is_language_tag(tag));
+    let language = tags.language.filter(|tag| text::is_language_tag(tag));
     let content = tags.content.map(|content| content.trim().to_uppercase());
     let mut beds = Vec::new();
     for bed in &programme.roster.beds {
@@ -71,7 +72,7 @@ pub(super) fn describe(kind: Kind, output: &Output) -> Description {
             meta_id: bed.id,
             channels: bed.channels.iter().map(|at| at.channel.0).collect(),
             kinds: bed.description.content.0,
-            text: bed.description.name.clone(),
+            text: bed.description.name.as_deref().map(text::writable),
         });
     }
     Description {
@@ -79,8 +80,8 @@ pub(super) fn describe(kind: Kind, output: &Output) -> Description {
         asset: output.id,
         timing: programme.timing,
         start: programme.start,
-        title: output.title(),
-        title_version: tags.title_version.unwrap_or_else(|| "1".into()),
+        title: text::writable(&output.title()),
+        title_version: text::writable(tags.title_version.as_deref().unwrap_or("1")),
         // "Undetermined": a wrong language is worse than none.
         language: language.unwrap_or_else(|| "und".into()),
         // "Primary", which is a full mix.
@@ -88,4 +89,27 @@ pub(super) fn describe(kind: Kind, output: &Output) -> Description {
         beds,
         objects: programme.roster.most_objects as u16,
     }
+}
+
+/// What [`describe`] has to change in a programme's words.
+pub(super) fn text_changes(kind: Kind, output: &Output) -> Vec<Note> {
+    let tags = &output.programme.tags;
+    let carried = describe(kind, output);
+    let mut notes = text::changes("the title", &output.title(), &carried.title);
+    if kind != Kind::Imf {
+        return notes;
+    }
+    if let Some(version) = &tags.title_version {
+        notes.extend(text::changes(
+            "the version",
+            version,
+            &carried.title_version,
+        ));
+    }
+    if let Some(tag) = &tags.language
+        && *tag != carried.language
+    {
+        notes.push(text::language_not_carried(tag));
+    }
+    notes
 }

@@ -30,8 +30,8 @@ pub use sidecar::convert_metadata;
 use soffit_scene::FrameRate;
 
 use super::{Definition, Deliverable, FileKind, Menu, Opened, Output, SceneLimits, SideFile};
-use crate::pipeline::BoxedStage;
 use crate::pipeline::conform::KeptRoles;
+use crate::pipeline::{BoxedStage, Note};
 use crate::{Container, Delivery, Error, Options, Programme};
 
 /// The only sample rate that PMD has.
@@ -127,6 +127,10 @@ impl Deliverable for Pmd {
         );
         let writer = writer.map_err(|error| output.error(error))?;
         Ok(Opened::for_scene(writer))
+    }
+
+    fn text_changes(&self, output: &Output) -> Vec<Note> {
+        model::text_changes(output.programme, &output.title())
     }
 
     fn side_files(&self, container: Container) -> &'static [SideFile] {

@@ -6,6 +6,7 @@ use soffit_pmd::payload::{self, Name, Place, PresentationName, Route, UNITY, Upd
 use soffit_pmd::{Model, limits};
 use soffit_scene::{Bed, ElementId, Object, Position, Presentation};
 
+use crate::pipeline::Note;
 use crate::{Programme, text};
 
 // These are speaker_config codes, from Table 3 of the Professional Metadata Specification.
@@ -43,6 +44,26 @@ pub(super) fn describe(programme: &Programme, title: &str) -> Model {
         add_presentation(&mut model, presentation);
     }
     model
+}
+
+/// What [`describe`] has to change in the title, and in the presentations' names and languages.
+pub(super) fn text_changes(programme: &Programme, title: &str) -> Vec<Note> {
+    let model = describe(programme, title);
+    let mut notes = text::changes("the title", title, model.title().unwrap_or_default());
+    let presentations = programme.cast.presentations.iter();
+    for (wanted, carried) in presentations.zip(&model.presentation_names) {
+        let subject = format!("the name of presentation {}", wanted.number);
+        notes.extend(text::changes(&subject, &wanted.name, &carried.name));
+        if let Some(tag) = &wanted.language
+            && !tag.eq_ignore_ascii_case(&carried.lang)
+        {
+            notes.push(Note {
+                message: "PMD holds only a code of ISO 639, so a region or script is left out, and any other language is undetermined",
+                ..text::language_not_carried(tag)
+            });
+        }
+    }
+    notes
 }
 
 /// Beds and objects share one range of ids, in which the packer has numbered them.

@@ -9,7 +9,7 @@ use super::reader::BurstReader;
 use crate::files::{self, Guard, names};
 use crate::formats::SideFile;
 use crate::pipeline::Finished;
-use crate::{Error, Existing, Input};
+use crate::{Error, Existing, Input, text};
 
 /// `NAME.pmd.xml`.
 pub(super) const XML: SideFile = SideFile {
@@ -48,6 +48,9 @@ pub fn convert_metadata(
             if model.substream.is_some() {
                 lost.push("the ED2 substream description");
             }
+            if has_unwritable_name(&model) {
+                lost.push("the control characters in names, which become spaces");
+            }
             soffit_pmd::xml::write(&model).into_bytes()
         }
         "klv" => model.to_klv().map_err(|why| Error::write(path, why))?,
@@ -60,4 +63,12 @@ pub fn convert_metadata(
     let take = files::free_take(&[path], &guard)?;
     files::write_whole(&names::take(path, take), &bytes, &guard)?;
     Ok(lost)
+}
+
+fn has_unwritable_name(model: &Model) -> bool {
+    let of_elements = model.element_names.iter().map(|record| &record.name);
+    let of_streams = model.stream_names.iter().map(|record| &record.name);
+    let of_presentations = model.presentation_names.iter().map(|record| &record.name);
+    let mut names = of_elements.chain(of_streams).chain(of_presentations);
+    names.any(|name| text::writable(name) != *name)
 }

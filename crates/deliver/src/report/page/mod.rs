@@ -7,8 +7,6 @@ mod sections;
 
 use std::fmt::{Result, Write};
 
-use quick_xml::escape::escape;
-
 use super::{Report, Trace};
 
 pub(super) fn html(report: &Report) -> String {
@@ -49,6 +47,12 @@ fn write(page: &mut String, report: &Report) -> Result {
         page,
         "<p class=\"dim\">Made by Soffit {version}.</p></html>"
     )
+}
+
+/// Text as HTML, which has no way to write most control characters.
+fn escape(text: impl AsRef<str>) -> String {
+    let writable = crate::text::writable(text.as_ref());
+    quick_xml::escape::escape(writable).into_owned()
 }
 
 /// A figure in decibels with a true minus sign, or a dash if there is none.

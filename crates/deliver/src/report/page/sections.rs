@@ -2,10 +2,9 @@
 
 use std::fmt::{Result, Write};
 
-use quick_xml::escape::escape;
 use soffit_scene::Severity;
 
-use super::{label, level};
+use super::{escape, label, level};
 use crate::report::{Kind, Report, without_severity};
 
 /// The heading: whether the file may be delivered, and every error and warning.
@@ -128,7 +127,7 @@ pub(super) fn presentations(page: &mut String, report: &Report) -> Result {
 pub(super) fn clipping(page: &mut String, report: &Report) -> Result {
     let mut lines = Vec::new();
     for clipping in &report.clipping {
-        lines.push(escape(clipping.to_string()).into_owned());
+        lines.push(escape(clipping.to_string()));
     }
     for trace in report.quality.iter().flat_map(|quality| &quality.tracks) {
         if trace.full_scale > 0 {

@@ -94,6 +94,16 @@ pub const CASES: &[Case] = &[
         |frame| set_bed_channels(frame, &[Channel::LS, Channel::LSS]),
     ),
     case(
+        BED_SYSTEM_H,
+        "bed 0: it has channels of system H, which are in Table 19 but in no group of Table 1",
+        |frame| set_bed_channels(frame, &[Channel::L, Channel::LW]),
+    ),
+    case(
+        REMAP_SYSTEM_H,
+        "remap 1: it has channels of system H, which are in Table 19 but in no group of Table 1",
+        |frame| add_to_bed(frame, new_remap(1, ROOM_5_1, &[Channel::LTM])),
+    ),
+    case(
         REMAP_SOURCES,
         "remap 1: it has 10 sources for 1 channels",
         |frame| {

@@ -1,6 +1,6 @@
 //! The name and language of a presentation, as a mix presentation holds them.
 
-use soffit_scene::{Presentation, language};
+use soffit_scene::Presentation;
 
 use crate::pipeline::Note;
 use crate::text;
@@ -38,12 +38,7 @@ impl Words {
     }
 
     fn set_language(&mut self, tag: &str) {
-        // An input can state anything as its language.
-        let is_tag = matches!(
-            language::check(tag),
-            Ok(()) | Err(language::Fault::Unregistered { .. })
-        );
-        if is_tag {
+        if text::is_language_tag(tag) {
             tag.clone_into(&mut self.label_language);
         }
         if let Some(code) = text::three_letter_language(tag) {
