@@ -159,8 +159,15 @@ impl Presentation {
         frame
             .objects
             .retain(|object| self.members.contains(&ElementId::Object(object.id)));
-        let played = played_tracks(frame);
-        frame.tracks.retain(|track| played.contains(&track.id));
+        frame.drop_unplayed_tracks();
+    }
+}
+
+impl Frame {
+    /// Takes out the tracks that no bed or object plays, in any room.
+    pub fn drop_unplayed_tracks(&mut self) {
+        let played = played_tracks(self);
+        self.tracks.retain(|track| played.contains(&track.id));
     }
 }
 

@@ -87,6 +87,11 @@ impl<R: Read + Seek> Reader<R> {
         self.data.len / self.spec().block_bytes() as u64
     }
 
+    /// The id of each chunk, in the order of the file.
+    pub fn chunk_ids(&self) -> impl Iterator<Item = [u8; 4]> {
+        self.chunks.iter().map(|chunk| chunk.id)
+    }
+
     /// The byte at which a chunk's content starts, and its length.
     pub fn find(&self, id: &[u8; 4]) -> Option<(u64, u64)> {
         let chunk = chunks::find(&self.chunks, id)?;

@@ -3,13 +3,13 @@
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-use super::unkept::NOT_KEPT;
+use super::unkept::{NOT_KEPT, Names};
 use crate::Error;
 
-/// The chunks that writers are known to add.
-const KNOWN: [&[u8; 4]; 20] = [
-    b"LIST", b"cue ", b"iXML", b"ID3 ", b"id3 ", b"_PMX", b"smpl", b"inst", b"acid", b"cart",
-    b"levl", b"link", b"mext", b"qlty", b"r64m", b"bxml", b"sxml", b"regn", b"umid", b"ubxt",
+/// The chunks that are read, and those that are only padding.
+const ACCOUNTED_FOR: [&[u8; 4]; 13] = [
+    b"ds64", b"fmt ", b"fact", b"data", b"bext", b"axml", b"chna", b"dbmd", b"JUNK", b"junk",
+    b"FLLR", b"PAD ", b"filr",
 ];
 
 /// The most bytes of a `bext` chunk that are looked at.
@@ -54,11 +54,12 @@ pub(super) fn notes<R: Read + Seek>(
     if !filled.is_empty() {
         notes.push((format!("{} in the bext chunk", filled.join(", ")), NOT_KEPT));
     }
-    for id in KNOWN {
-        if wav.find(id).is_some() {
-            let id = id.trim_ascii_end().escape_ascii();
-            notes.push((format!("the {id} chunk"), NOT_KEPT));
-        }
+    let mut others = Names::default();
+    for id in wav.chunk_ids().filter(|id| !ACCOUNTED_FOR.contains(&id)) {
+        others.add(id.trim_ascii_end().escape_ascii().to_string());
+    }
+    if !others.is_empty() {
+        notes.push((format!("chunks ({others})"), NOT_KEPT));
     }
     Ok(notes)
 }

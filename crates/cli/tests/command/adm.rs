@@ -109,11 +109,11 @@ fn ramps_jumps_gaps_and_object_times() {
         .map(|pan| (pan.position[0] * 100.0).round())
         .collect();
     assert_eq!(x_percent, [0.0, 25.0, 50.0, 75.0, 100.0, 50.0, 50.0]);
-    let sounding: String = pans
-        .iter()
-        .map(|pan| if pan.gain == 1.0 { '#' } else { '.' })
-        .collect();
-    assert_eq!(sounding, "............#############...........#######.....");
+    folder.run(GOOD, "render in.wav out.wav --layout 5.1");
+    let feeds = folder.wav("out.wav");
+    let sounds = |index: &usize| feeds.iter().any(|feed| feed[*index] != 0.0);
+    let sounding: Vec<usize> = (0..12_000).filter(sounds).collect();
+    assert_eq!(sounding, Vec::from_iter((3000..6000).chain(9000..10_500)));
 }
 
 #[test]

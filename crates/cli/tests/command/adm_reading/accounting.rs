@@ -37,7 +37,7 @@ fn each_kind_of_thing_that_is_not_kept_gets_one_line() {
         "screenRef in audioBlockFormat (\"Elk\")",
         "audioContent (\"Spare\")",
         "Description in the bext chunk",
-        "the cue chunk",
+        "chunks (cue)",
     ];
     assert_eq!(master.noted(), expected);
 }

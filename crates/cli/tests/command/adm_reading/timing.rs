@@ -55,7 +55,8 @@ fn an_attack_and_an_end_are_whole_in_every_format() {
         ("adm.wav", "--format adm"),
         ("pmd.wav", "--format pmd --frame-rate 25"),
     ] {
-        folder.run(GOOD, &format!("convert in.wav {name} {options}"));
+        let output = folder.run(GOOD, &format!("convert in.wav {name} {options}"));
+        assert!(!output.contains("no bed or object uses it"), "{output}");
         names.push(name);
     }
     for name in names {

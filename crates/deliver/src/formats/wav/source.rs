@@ -45,16 +45,8 @@ pub(in crate::formats) struct WavSource {
 }
 
 impl WavSource {
-    pub fn new(
-        path: &Path,
-        wav: &mut soffit_wav::Reader<File>,
-        frame_rate: FrameRate,
-    ) -> Result<Self, Error> {
-        Self::open(path, wav, Some(frame_rate))
-    }
-
-    /// As [`WavSource::new`]. Without a rate from the user or from other metadata, it is cut at the
-    /// rate that iXML gives, or else at 24 fps.
+    /// Without a rate from the user or from other metadata, it is cut at the rate that iXML gives,
+    /// or else at 24 fps.
     pub fn open(
         path: &Path,
         wav: &mut soffit_wav::Reader<File>,
