@@ -9,6 +9,9 @@ from ear.cmdline import render_file
 
 STREAM_FORMAT = re.compile(rb"<audioStreamFormat .*?</audioStreamFormat>", re.DOTALL)
 PACK_REFERENCE = re.compile(rb"<audioPackFormatIDRef>[^<]*</audioPackFormatIDRef>")
+# ear does not know the profile's label for an LFE, and would pan it. Its own label is two letters shorter.
+PROFILE_LFE = b"<speakerLabel>RC_LFE</speakerLabel>"
+EAR_LFE = b"<speakerLabel>LFE1</speakerLabel>  "
 
 
 def blank(match: re.Match[bytes]) -> bytes:
@@ -20,6 +23,7 @@ def for_ear(wav: bytes) -> bytes:
 
     Spaces take the place of the pack, so every chunk keeps its size.
     """
+    wav = wav.replace(PROFILE_LFE, EAR_LFE)
     return STREAM_FORMAT.sub(lambda stream: PACK_REFERENCE.sub(blank, stream[0]), wav)
 
 

@@ -15,6 +15,8 @@ pub struct Intent {
     pub groups: Vec<Group>,
     /// The settings of single objects and bed channels. One that is not here has the defaults.
     pub sounds: BTreeMap<Sound, SoundSettings>,
+    /// The name of a bed's or object's channel layout, where that is not its own name.
+    pub layout_names: BTreeMap<ElementId, String>,
     /// How players are to fold it down.
     pub playback: Playback,
     /// Where the picture begins after any leader, in seconds from the programme's first sample.
@@ -39,6 +41,7 @@ impl Intent {
     /// Forgets the beds and objects that do not stay, and any group that this leaves empty.
     pub fn retain(&mut self, stays: impl Fn(ElementId) -> bool) {
         self.sounds.retain(|sound, _| stays(sound.element()));
+        self.layout_names.retain(|&element, _| stays(element));
         self.groups.retain_mut(|group| {
             let was_empty = group.members.is_empty();
             group.members.retain(|&member| stays(member));

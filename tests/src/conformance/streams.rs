@@ -7,9 +7,10 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 use soffit_host::signal::difference_db;
-use soffit_host::{read_channels, read_frames};
+use soffit_host::{read_channels, read_frames, read_wav};
 use soffit_iab::dlc::{BlockCode, Layers};
 use soffit_iab::element::{Element, Level, PanInfo, Spread};
+use soffit_scene::{BedChannel, Frame};
 
 use super::{Suite, file_name, parse_json_lines, read_json};
 
@@ -58,7 +59,7 @@ fn fields_and_audio(suite: &Suite, stream: &Path, expected: &Value) -> Result<()
     let wav = suite.scratch("extracted.wav");
     suite.expect(&[&"extract", &stream, &wav, &"--force"])?;
     ensure!(
-        std::fs::read(wav)? == std::fs::read(stream.with_extension("wav"))?,
+        read_wav(&wav)? == read_wav(&stream.with_extension("wav"))?,
         "its audio differs from its WAV"
     );
     Ok(())
@@ -106,7 +107,9 @@ fn rewrite_and_base_layer(stream: &Path, expected: &Value) -> Result<()> {
 /// Compares with the verdicts of the DTS validator, where that gave any.
 fn verdicts(suite: &Suite, stream: &Path, theirs: &Value) -> Result<()> {
     for (profile, rule_set) in [("st2098-2", "imf_st2098_2_2019"), ("imf", "imf_st2067_201")] {
-        if let Some(verdict) = theirs[rule_set].as_str() {
+        if profile == "st2098-2" && has_mixed_beds(stream) {
+            breaks_only_the_soundfield_rule(suite, stream)?;
+        } else if let Some(verdict) = theirs[rule_set].as_str() {
             let run = suite
                 .product
                 .soffit(&[&"validate", &stream, &"--profile", &profile])?;
@@ -119,6 +122,33 @@ fn verdicts(suite: &Suite, stream: &Path, theirs: &Value) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// One stream has beds whose channels are of no one soundfield group, as its description says.
+/// ST 2098-2 10.3.5 forbids that with a "shall", which the DTS validator does not check.
+fn has_mixed_beds(stream: &Path) -> bool {
+    stream.ends_with("bed_fields.iab")
+}
+
+fn breaks_only_the_soundfield_rule(suite: &Suite, stream: &Path) -> Result<()> {
+    let run = suite.product.soffit(&[&"validate", &stream, &"--json"])?;
+    let said: Value = serde_json::from_slice(&run.stdout)?;
+    let findings = said["findings"]
+        .as_array()
+        .context("there are no findings")?;
+    let is_that_rule = |finding: &Value| finding["clause"] == "ST 2098-2 10.3.5";
+    ensure!(
+        run.status.code() == Some(1) && findings.iter().all(is_that_rule),
+        "{said:#}"
+    );
+    Ok(())
+}
+
+/// The channels of all a frame's beds, whichever bed each is in.
+fn bed_channels(frame: &Frame) -> Vec<&BedChannel> {
+    let mut channels: Vec<_> = frame.beds.iter().flat_map(|bed| &bed.channels).collect();
+    channels.sort_by_key(|entry| (entry.channel, entry.track));
+    channels
 }
 
 fn render(suite: &Suite, stream: &Path) -> Result<Vec<Vec<f32>>> {
@@ -142,8 +172,14 @@ fn plain_conversion(suite: &Suite, stream: &Path) -> Result<()> {
     for (mut before, mut after) in read_frames(stream)?.into_iter().zip(read_frames(&copy)?) {
         before.tracks.sort_by_key(|track| track.id);
         after.tracks.sort_by_key(|track| track.id);
+        // A bed that the standard forbids is divided into beds that it allows.
+        let has_same_beds = if has_mixed_beds(stream) {
+            bed_channels(&before) == bed_channels(&after)
+        } else {
+            before.beds == after.beds
+        };
         ensure!(
-            before.tracks == after.tracks && before.beds == after.beds,
+            before.tracks == after.tracks && has_same_beds,
             "converting changed its audio or beds"
         );
     }

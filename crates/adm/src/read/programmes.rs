@@ -59,7 +59,7 @@ pub(super) fn select(
     reader.note_alternatives();
 
     let mut selection = reader.selector.selection;
-    order_objects_by_track(&mut selection);
+    order_by_track(&mut selection);
     let unkept = audit::notes(elements, &reader.selector.owners, ledger);
     selection.notes.extend(unkept);
     Ok(selection)
@@ -285,11 +285,17 @@ fn language(node: &Node, attribute: &str) -> Option<String> {
     (!tag.is_empty()).then(|| tag.to_owned())
 }
 
-/// Puts the objects in the order of their tracks, which changes their ids.
-fn order_objects_by_track(selection: &mut Selection) {
+/// Puts the beds and the objects in the order of their tracks, which changes their ids.
+fn order_by_track(selection: &mut Selection) {
+    let mut new_ids = BTreeMap::new();
+    let mut beds: Vec<_> = (1..).zip(selection.beds.drain(..)).collect();
+    beds.sort_by_key(|(_, bed)| bed.channels.iter().map(|entry| entry.source.track).min());
+    for (new_id, (old_id, bed)) in (1..).zip(beds) {
+        new_ids.insert(ElementId::Bed(old_id), ElementId::Bed(new_id));
+        selection.beds.push(bed);
+    }
     let mut objects: Vec<_> = (1..).zip(selection.objects.drain(..)).collect();
     objects.sort_by_key(|(_, object)| object.source.track);
-    let mut new_ids = BTreeMap::new();
     for (new_id, (old_id, object)) in (1..).zip(objects) {
         new_ids.insert(ElementId::Object(old_id), ElementId::Object(new_id));
         selection.objects.push(object);

@@ -182,8 +182,9 @@ impl<'a> Selector<'a> {
                 "\"{name}\" has a positionOffset, which Soffit cannot place"
             )));
         }
-        let context = object_context(object, name, parent)
+        let mut context = object_context(object, name, parent)
             .map_err(|reason| Error::Malformed(format!("{id}: {reason}")))?;
+        context.layout_name = self.layout_name(object).filter(|layout| layout != name);
         let mut members = self.instance(id, object, &context)?;
         for child_id in object.references("audioObjectIDRef") {
             self.selection.departures.insert(Departure::NestedObjects);
@@ -192,6 +193,13 @@ impl<'a> Selector<'a> {
         self.follow(members.len())?;
         walk.reached.insert(id.to_owned(), members.clone());
         Ok(members)
+    }
+
+    /// The name of an audioObject's first pack format, if a master could hold it whole.
+    fn layout_name(&self, object: &Node) -> Option<String> {
+        let id = object.references("audioPackFormatIDRef").next()?;
+        let name = self.elements.nodes.get(&id)?.peek_name()?;
+        (crate::nearest_name(name) == name).then(|| name.to_owned())
     }
 
     /// The beds and objects of an audioObject's own tracks, which are made if need be.
@@ -223,6 +231,9 @@ impl<'a> Selector<'a> {
 
     /// Marks the pack formats of an audioObject as used, with those within them.
     fn own_packs(&mut self, object: &Node, name: &str) -> Result<(), Error> {
+        let layout_name = self.layout_name(object);
+        let is_kept =
+            |pack_name: &str| pack_name == name || Some(pack_name) == layout_name.as_deref();
         let mut pack_ids: Vec<String> = object.references("audioPackFormatIDRef").collect();
         while let Some(id) = pack_ids.pop() {
             // Those of the common definitions are not in the file.
@@ -233,7 +244,7 @@ impl<'a> Selector<'a> {
                 continue;
             }
             self.follow(1 + pack.children.len())?;
-            pack.keep_name_if(|pack_name| pack_name == name);
+            pack.keep_name_if(is_kept);
             if !pack.is_used() {
                 pack.mark_used();
                 pack_ids.extend(pack.references("audioPackFormatIDRef"));
@@ -344,6 +355,7 @@ fn object_context(object: &Node, name: &str, parent: &Context) -> Result<Context
     };
     Ok(Context {
         description,
+        layout_name: None,
         class: parent.class,
         gain: if object.is_set("mute") { 0.0 } else { gain },
         start,

@@ -12,6 +12,8 @@ use crate::profile::Departure;
 #[derive(Debug, Clone)]
 pub(super) struct Context {
     pub description: Description,
+    /// The name of its audioPackFormat, if that differs from its own.
+    pub layout_name: Option<String>,
     pub class: Class,
     pub gain: f32,
     /// Seconds from the start of the file.
@@ -25,6 +27,7 @@ impl Context {
     pub fn whole_file() -> Self {
         Self {
             description: Description::default(),
+            layout_name: None,
             class: Class::default(),
             gain: 1.0,
             start: 0.0,

@@ -114,6 +114,11 @@ impl Settings {
             self.cast.roles.insert(first_sound.element(), role);
         }
 
+        if let Some(name) = &context.layout_name {
+            let layout_names = &mut self.intent.layout_names;
+            layout_names.insert(first_sound.element(), name.clone());
+        }
+
         let owner = context.subject(first_source.track);
         let mut notes = Vec::new();
         for loss in losses {

@@ -184,9 +184,18 @@ impl<'a> Metadata<'a> {
         Ticks::of_samples(samples, self.layout.timing.sample_rate)
     }
 
+    /// A frame can begin between two samples, so a start on a frame is given as that frame's own time.
+    fn start(&self) -> Ticks {
+        let Layout { timing, start, .. } = *self.layout;
+        let frame_start = timing.frame_start(start as i64) as u64;
+        match self.details.start_sample {
+            Some(sample) if sample != frame_start => self.ticks(sample),
+            _ => Ticks::of_seconds(timing.seconds(start)),
+        }
+    }
+
     fn write_programme(&self, out: &mut impl Write, contents: &Contents) -> Result<()> {
-        let frame_start = self.layout.timing.frame_start(self.layout.start as i64) as u64;
-        let start = self.ticks(self.details.start_sample.unwrap_or(frame_start));
+        let start = self.start();
         let end = Ticks(start.0 + self.ticks(self.samples).0);
         write!(
             out,
@@ -222,7 +231,8 @@ impl<'a> Metadata<'a> {
     fn write_pack_format(&self, out: &mut impl Write, object: &AudioObject) -> Result<()> {
         let tracks = &self.tracks[object.tracks.clone()];
         let digits = &tracks[0].pack_digits;
-        let name = escaped_name(&object.name);
+        let layout_name = self.details.intent.layout_names.get(&object.element);
+        let name = escaped_name(layout_name.unwrap_or(&object.name));
         let type_attributes = tracks[0].source.type_attributes();
         writeln!(
             out,

@@ -18,7 +18,7 @@ use crate::progress::{is_interrupted, watched};
 use crate::{args, fields};
 
 pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
-    let input = Input::open_with(&args.file, &args.plain_wav.hints())?;
+    let input = args.plain_wav.open(&args.file)?;
     if args.fields {
         return print_coded_fields(&input, out);
     }

@@ -246,14 +246,33 @@ fn a_bed_keeps_an_object_id_for_each_of_its_channels() {
 }
 
 #[test]
-fn beds_go_in_the_order_of_their_groups() {
+fn beds_keep_their_tracks_whatever_the_order_of_their_groups() {
     let folder = Folder::new();
     let mut mix = Mix::new(&[("Room", STEREO), ("Score", STEREO)], &[]);
     mix.group("Music", &[ElementId::Bed(2)]);
     let changes = mix.export(&folder, "out.wav", Format::Adm);
-    assert_eq!(changes.subjects(Kind::Renumbered), ["beds"]);
+    assert!(!changes.has(Kind::Renumbered));
     assert_eq!(groups(&folder, "out.wav"), ["Music: Score", "Title: Room"]);
-    assert_eq!(folder.wav("out.wav")[0][0], level(3));
+    assert_eq!(folder.wav("out.wav")[0][0], level(1));
+}
+
+#[test]
+fn the_name_of_a_layout_is_kept_in_adm_and_listed_elsewhere() {
+    let folder = Folder::new();
+    Mix::new(&[("Room", STEREO)], &[]).export(&folder, "in.wav", Format::Adm);
+    let mut bytes = folder.bytes("in.wav");
+    let attribute = br#"audioPackFormatName="Room""#;
+    let place = bytes
+        .windows(attribute.len())
+        .position(|at| at == attribute);
+    bytes[place.unwrap()..][..attribute.len()].copy_from_slice(br#"audioPackFormatName="Pair""#);
+    folder.write("in.wav", bytes);
+
+    let said = folder.run(GOOD, "convert in.wav out.wav --format adm");
+    assert!(!said.contains("Pair"), "{said}");
+    let names = [r#"audioObjectName="Room""#, r#"audioPackFormatName="Pair""#];
+    assert_has_all(&xml(&folder, "out.wav"), &names);
+    folder.says(GOOD, "convert in.wav out.iab", &[r#"layout name "Pair""#]);
 }
 
 #[test]

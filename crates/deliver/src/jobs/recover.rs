@@ -6,8 +6,8 @@ use crate::files::{self, Guard, names};
 use crate::formats::adm::{Replay, journal_path};
 use crate::formats::{self, iab};
 use crate::{
-    Container, Conversion, Error, Existing, Export, Format, Input, Plan, Report, Stage, Target,
-    Watch, report_progress,
+    Conversion, Error, Existing, Export, Format, Input, Plan, Report, Stage, Target, Watch,
+    report_progress,
 };
 
 /// Writes every whole frame of the master `partial` to `output`, which is read back and checked like
@@ -28,11 +28,11 @@ pub fn recover(
             "give the recovered file another name than the export had",
         ));
     }
-    let mut input = Input::open(partial)?;
-    // An ADM master is a plain WAV file until its metadata is written, at the very end.
-    if input.container() == Container::Wav && journal_path(partial).exists() {
+    // An ADM master has its journal until the last of its metadata is written.
+    if journal_path(partial).exists() {
         return recover_from_journal(partial, output, existing, watch);
     }
+    let mut input = Input::open(partial)?;
     let Some(recovery) = input.reader().recovery() else {
         return Err(Error::read(partial, formats::NOT_RECOVERABLE));
     };

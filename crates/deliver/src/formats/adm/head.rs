@@ -38,6 +38,8 @@ struct Additions {
     groups: Vec<HeadGroup>,
     /// The settings of each track, in the order of the master.
     tracks: Vec<SoundSettings>,
+    /// For each bed, and then for each object.
+    layout_names: Vec<Option<String>>,
     playback: Playback,
     first_frame_of_action: Option<f64>,
     opaque: Vec<HeadOpaque>,
@@ -73,6 +75,7 @@ impl Head {
             name: opaque.name.clone(),
             bytes: opaque.bytes.clone(),
         };
+        let layout_name = |element| intent.layout_names.get(&element).cloned();
         let objects = programme.roster.objects.values();
         Self {
             version: VERSION,
@@ -89,6 +92,7 @@ impl Head {
                 beds: programme.roster.beds.iter().map(HeadBed::new).collect(),
                 groups: intent.groups.iter().map(HeadGroup::new).collect(),
                 tracks: programme.sounds().into_iter().map(settings_of).collect(),
+                layout_names: programme.members().into_iter().map(layout_name).collect(),
                 playback: intent.playback.clone(),
                 first_frame_of_action: intent.first_frame_of_action,
                 opaque: intent.opaque.iter().map(copy_of).collect(),
@@ -120,7 +124,13 @@ impl Head {
         programme.tags.language = added.language;
 
         let sounds: Vec<Sound> = programme.sounds();
+        let elements = programme.members();
         let intent = &mut programme.intent;
+        for (element, name) in elements.into_iter().zip(added.layout_names) {
+            if let Some(name) = name {
+                intent.layout_names.insert(element, name);
+            }
+        }
         intent.sounds = sounds.into_iter().zip(added.tracks).collect();
         intent.groups = added
             .groups

@@ -126,7 +126,7 @@ impl Reader for AdmReader {
         input.refuse_other_profiles(profiles)?;
         input.decode_all(watch, take)?;
         let mut findings = self.source.findings();
-        findings.extend(super::validate::findings(input, &self.document)?);
+        findings.extend(super::validate::findings(input, &self.document, watch)?);
         findings.sort_by_key(|finding| finding.severity);
         Ok(findings)
     }

@@ -7,11 +7,15 @@ use soffit_scene::Finding;
 
 use crate::formats::wav::{open_reader, wav_error};
 use crate::input::open_file;
-use crate::{Error, Input, Stage, UNWATCHED, Watch};
+use crate::{Error, Input, Stage, Watch};
 
 /// What is wrong with the metadata, and with the programme that was read from it.
-pub(super) fn findings(input: &Input, document: &Document) -> Result<Vec<Finding>, Error> {
-    let mut findings = Input::validate_adm(input.path(), UNWATCHED)?;
+pub(super) fn findings(
+    input: &Input,
+    document: &Document,
+    watch: Watch,
+) -> Result<Vec<Finding>, Error> {
+    let mut findings = Input::validate_adm(input.path(), watch)?;
     findings.extend(document.findings());
     findings.sort_by_key(|finding| finding.severity);
     Ok(findings)

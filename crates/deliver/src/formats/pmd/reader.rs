@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use soffit_pmd::{Burst, Carrier, Fault, Follower, Grid, Model, Search};
 use soffit_scene::{ElementId, Finding, Findings, Frame, Presentation, Severity, Timing};
 
-use super::{SAMPLE_RATE, frames, summary, timecode};
-use crate::formats::wav::{open_reader, wav_error};
+use super::{SAMPLE_RATE, frames, summary};
+use crate::formats::wav::{WavSource, open_reader, wav_error};
 use crate::formats::{Candidate, Frames, Nature, Reader, Recovery};
 use crate::{Container, Error, Format, Input, Options, Profile, Programme, Roster, Stage, Watch};
 
@@ -40,7 +40,8 @@ pub(super) struct BurstReader {
     channels: usize,
     /// The length of the file.
     pub samples: u64,
-    is_drop_frame: bool,
+    /// What the file says as a plain WAV file.
+    wav: WavSource,
 }
 
 /// What the bursts of one video frame hold.
@@ -81,7 +82,7 @@ impl BurstReader {
                 origin,
                 channels: spec.channels,
                 samples,
-                is_drop_frame: timecode::is_drop_frame(&mut wav),
+                wav: WavSource::open(path, &mut wav, None)?,
             })),
         }
     }
@@ -251,7 +252,9 @@ impl Reader for BurstReader {
         take: Option<&mut dyn FnMut(&Frame)>,
     ) -> Result<Vec<Finding>, Error> {
         input.refuse_other_profiles(profiles)?;
-        let findings = self.check(input, watch)?;
+        let mut findings = self.wav.findings();
+        findings.extend(self.check(input, watch)?);
+        findings.sort_by_key(|finding| finding.severity);
         if take.is_some() {
             input.decode_all(watch, take)?;
         }
@@ -272,7 +275,8 @@ impl Reader for BurstReader {
     fn scan(&self, input: &Input, watch: Watch) -> Result<Programme, Error> {
         let mut programme = Programme::new(self.timing(), Roster::default());
         programme.samples = Some(self.samples);
-        programme.labelling.is_drop_frame = self.is_drop_frame;
+        programme.labelling.is_drop_frame = self.wav.is_drop_frame();
+        programme.warnings = self.wav.warnings();
         let mut presentations = MergedPresentations::default();
         for (index, timed) in self.models(input)?.enumerate() {
             let model = timed?.model;

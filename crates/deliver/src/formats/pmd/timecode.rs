@@ -27,8 +27,3 @@ pub(super) fn write(
     ixml.tracks = vec![IxmlTrack::default(); channels];
     wav.chunk(b"iXML", |file| file.write_all(&ixml.to_bytes()))
 }
-
-/// Whether a file says that it is drop-frame. Its bursts are good even if its iXML cannot be read.
-pub(super) fn is_drop_frame(wav: &mut soffit_wav::Reader<File>) -> bool {
-    matches!(wav.ixml(), Ok(Some(ixml)) if ixml.is_drop_frame)
-}

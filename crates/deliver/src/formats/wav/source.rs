@@ -77,6 +77,11 @@ impl WavSource {
             .unwrap_or(self.timing.frame_rate)
     }
 
+    /// Whether its iXML says that its timecode is drop-frame.
+    pub fn is_drop_frame(&self) -> bool {
+        self.ixml.is_drop_frame
+    }
+
     pub(super) fn has_lost_adm(&self) -> bool {
         self.flaws.contains(&Flaw::LostAdm)
     }

@@ -46,6 +46,7 @@ impl Reduced {
             if definition.has_intent {
                 continue;
             }
+            lost.extend(layout_subject(input, element));
             let kept_for = |sound| implied_settings(kept.headphones, input.settings(sound));
             lost.extend(lost_settings(input, element, kept_for));
             // What has been listed here must not be listed again when beds are merged.
@@ -83,6 +84,13 @@ pub(crate) fn element_subject(programme: &Programme, element: ElementId) -> Stri
         Some(name) => format!("{kind_and_number} {name:?}"),
         None => kind_and_number,
     }
+}
+
+/// How it names the layout of a bed or object, if that has a name of its own.
+pub(super) fn layout_subject(programme: &Programme, element: ElementId) -> Option<String> {
+    let name = programme.intent.layout_names.get(&element)?;
+    let owner = element_subject(programme, element);
+    Some(format!("layout name {name:?} of {owner}"))
 }
 
 /// How it names a group.

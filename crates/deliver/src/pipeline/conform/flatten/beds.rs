@@ -2,7 +2,7 @@
 
 use soffit_scene::{Bed, BedChannel, Channel, Description, ElementId, Sound, SoundSettings};
 
-use crate::{Programme, Roster};
+use crate::Programme;
 
 /// The beds that a flat scene can have, smallest first.
 #[rustfmt::skip]
@@ -97,12 +97,6 @@ pub(super) fn track_count(beds: &[FlatBed]) -> usize {
     beds.iter().map(|bed| bed.channels.len()).sum()
 }
 
-/// Whether the beds come in the same order as their first sources.
-pub(super) fn are_in_order(beds: &[FlatBed], input: &Roster) -> bool {
-    let place_of = |source: &Bed| input.beds.iter().position(|bed| bed.id == source.id);
-    beds.is_sorted_by_key(|bed| bed.sources.first().and_then(place_of))
-}
-
 /// What a file says of a bed besides its channels.
 #[derive(PartialEq)]
 struct Identity<'a> {
@@ -141,10 +135,6 @@ fn divide<'a, K: PartialEq>(input: &'a Programme, key_of: impl Fn(&'a Bed) -> K)
             sets.push(vec![bed.clone()]);
         }
     }
-    // A file is read group by group, and must give its beds back in the order of its tracks.
-    let group_of = |set: &Vec<Bed>| input.intent.group_of(ElementId::Bed(set[0].id));
-    sets.sort_by_key(|set| group_of(set).unwrap_or(usize::MAX));
-
     // The roster has each bed as it first is. If that does not account for every channel, through a
     // remap or a later change, then any of them may need any channel.
     let listed = channels_of(&roster.beds);

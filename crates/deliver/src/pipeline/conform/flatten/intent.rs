@@ -9,7 +9,9 @@ use super::slots::Slots;
 use crate::Programme;
 use crate::conform::Kind;
 use crate::pipeline::Note;
-use crate::pipeline::conform::losses::{common, element_subject, group_subject, lost_settings};
+use crate::pipeline::conform::losses::{
+    common, element_subject, group_subject, layout_subject, lost_settings,
+};
 
 const SHARES_A_TRACK: &str = "it must share a track with other sound, so this is left out";
 const IN_TWO_GROUPS: &str = "a bed or object can be in only one group, so it stays in the first";
@@ -27,6 +29,7 @@ impl FlatIntent {
     pub fn new(input: &Programme, beds: &[FlatBed], slots: &Slots) -> Self {
         let mut intent = input.intent.clone();
         intent.sounds.clear();
+        intent.layout_names.clear();
         for group in &mut intent.groups {
             group.members.clear();
         }
@@ -118,6 +121,8 @@ impl FlatIntent {
                 self.intent.groups[index].members.insert(target);
             }
         }
+        self.add_layout_name(input, sources, targets);
+
         for (index, group) in input.intent.groups.iter().enumerate() {
             if kept_group == Some(index) {
                 continue;
@@ -133,6 +138,22 @@ impl FlatIntent {
                 self.note(format!("{} of {member}", group_subject(group)), message);
             }
         }
+    }
+
+    fn add_layout_name(&mut self, input: &Programme, sources: &[ElementId], targets: &[ElementId]) {
+        let names = sources
+            .iter()
+            .map(|source| input.intent.layout_names.get(source));
+        if let Some(name) = common(names).flatten() {
+            for &target in targets {
+                self.intent.layout_names.insert(target, name.clone());
+            }
+            return;
+        }
+        let lost = sources
+            .iter()
+            .filter_map(|&source| layout_subject(input, source));
+        self.note_all(lost.collect());
     }
 
     fn set(&mut self, sound: Sound, settings: SoundSettings) {

@@ -57,14 +57,7 @@ impl Flattener {
         let beds = choice.beds_for(input, all_tracks - slots.count());
 
         let flat = FlatIntent::new(input, &beds, &slots);
-        let mut notes = flat.notes;
-        if !beds::are_in_order(&beds, roster) {
-            notes.push(Note {
-                kind: Kind::Renumbered,
-                subject: "beds".into(),
-                message: "their tracks are put in the order of their groups",
-            });
-        }
+        let notes = flat.notes;
         let silent_beds = beds.iter().map(FlatBed::silent_bed).collect();
         let programme = Programme {
             roster: Roster::flat(silent_beds, slots.descriptions()),
