@@ -138,6 +138,7 @@ def files() -> dict[str, Variables]:
         "mislabelled_ears": right_ear_listed_first(False),
         "bad_compression": delayed("f8", compression="lzf"),
         "bad_delays": plain() | {"Data.Delay": Variable(delays().T)},
+        "bad_link": plain(),
         "bad_size": plain() | {"Data.IR": unwritten((90000, 2, 4096), chunks=(1000, 2, 4096))},
         "bad_chunk": plain() | {"Data.Delay": unwritten((1, 2), chunks=(1 << 26, 2), maxshape=(None, 2))},
     }
@@ -151,6 +152,8 @@ def write(path: Path, variables: Variables) -> None:
         file.attrs["DataType"] = text("FIR")
         if path.stem == "checksummed":
             file.attrs["Organization"] = "Hörlabor"
+        if path.stem == "bad_link":
+            file["Data.Delay"] = h5py.SoftLink("/nowhere")
         for name, variable in variables.items():
             dataset = file.create_dataset(name, data=variable.values, track_times=False, **variable.storage)
             for key, value in variable.attributes.items():

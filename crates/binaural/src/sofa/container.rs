@@ -54,13 +54,14 @@ impl Storage for Rationed {
 }
 
 /// An open file.
-pub(super) struct Container {
+pub(super) struct Container<'a> {
+    bytes: &'a [u8],
     file: Hdf5File,
     root: Group,
 }
 
-impl Container {
-    pub fn open(bytes: &[u8]) -> Result<Self, Error> {
+impl<'a> Container<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Self, Error> {
         let damaged = |_| Error::new(format!("{DAMAGED}: its list of contents cannot be read"));
         let storage = Arc::new(Rationed {
             bytes: BytesStorage::new(bytes.to_vec()),
@@ -77,7 +78,7 @@ impl Container {
             )));
         }
         let root = file.root_group().map_err(damaged)?;
-        Ok(Self { file, root })
+        Ok(Self { bytes, file, root })
     }
 
     /// An attribute of the whole file, in lower case.
@@ -94,9 +95,22 @@ impl Container {
                 name,
                 dataset,
             })),
-            Err(Hdf5Error::DatasetNotFound(_)) => Ok(None),
+            Err(Hdf5Error::DatasetNotFound(_)) if !self.lists(name) => Ok(None),
             Err(_) => Err(unreadable(name)),
         }
+    }
+
+    /// Whether a name stands in the file as a list of contents has it: after its length, or in the
+    /// oldest format between zeros. The library reports a link that leads nowhere, or to something
+    /// other than an array, as if the name were not there, and delays would be lost in silence.
+    fn lists(&self, name: &str) -> bool {
+        self.bytes.windows(name.len() + 2).any(|window| {
+            let [before, text @ .., after] = window else {
+                return false;
+            };
+            let is_delimited = usize::from(*before) == name.len() || (*before == 0 && *after == 0);
+            is_delimited && text == name.as_bytes()
+        })
     }
 
     /// A variable that the file must have.
@@ -127,7 +141,7 @@ impl Container {
 
 /// An array in the file, whose values are not yet read.
 pub(super) struct Variable<'a> {
-    container: &'a Container,
+    container: &'a Container<'a>,
     name: &'static str,
     dataset: Dataset,
 }

@@ -99,6 +99,7 @@ fn a_refusal_names_the_cause() {
     let cases = [
         (fixture("bad_compression"), "Data.Delay is compressed in a"),
         (fixture("bad_delays"), "[2, 16], where [1, 2] or [16, 2]"),
+        (fixture("bad_link"), "its Data.Delay cannot be read"),
         (fixture("bad_size"), "Data.IR unpacks to more than"),
         (fixture("bad_chunk"), "Data.Delay unpacks to more than"),
         (fixture("plain")[..3000].to_vec(), "cut short: it has 3000"),
