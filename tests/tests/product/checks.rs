@@ -4,6 +4,7 @@
 
 use std::ffi::OsStr;
 use std::ops::Range;
+use std::path::Path;
 
 use serde_json::{Value, json};
 use soffit_host::signal::{difference_db, noise};
@@ -55,6 +56,19 @@ pub fn object_names(frame: &Frame) -> Vec<&str> {
         .iter()
         .map(|object| object.description.name.as_deref().unwrap())
         .collect()
+}
+
+/// The contents of a chunk of a WAV file, which must have it.
+pub fn wav_chunk(path: &Path, id: &[u8; 4]) -> Vec<u8> {
+    let file = std::fs::read(path).unwrap();
+    let mut rest = &file[12..];
+    loop {
+        let len = u32::from_le_bytes(rest[4..8].try_into().unwrap()) as usize;
+        if rest.starts_with(id) {
+            return rest[8..8 + len].to_vec();
+        }
+        rest = &rest[8 + len.next_multiple_of(2)..];
+    }
 }
 
 /// What `soffit extract` gives for a file of the project.

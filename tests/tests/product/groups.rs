@@ -42,20 +42,8 @@ fn bounce(studio: &mut Studio, delivery: &str, name: &str) -> Value {
     studio.finish(name).unwrap()
 }
 
-fn chunk(studio: &Studio, id: &[u8; 4]) -> Vec<u8> {
-    let file = std::fs::read(studio.path(MIX)).unwrap();
-    let mut rest = &file[12..];
-    loop {
-        let len = u32::from_le_bytes(rest[4..8].try_into().unwrap()) as usize;
-        if rest.starts_with(id) {
-            return rest[8..8 + len].to_vec();
-        }
-        rest = &rest[8 + len.next_multiple_of(2)..];
-    }
-}
-
 fn dbmd_segment(studio: &Studio, id: u8) -> Vec<u8> {
-    let dbmd = chunk(studio, b"dbmd");
+    let dbmd = wav_chunk(&studio.path(MIX), b"dbmd");
     let mut rest = &dbmd[4..];
     loop {
         let len = usize::from(u16::from_le_bytes([rest[1], rest[2]]));
@@ -73,7 +61,7 @@ fn between<'a>(text: &'a str, before: &str, after: &str) -> &'a str {
 
 /// Each audioContent as `name: members`, in alphabetical order.
 fn groups(studio: &Studio) -> Vec<String> {
-    let xml = String::from_utf8(chunk(studio, b"axml")).unwrap();
+    let xml = String::from_utf8(wav_chunk(&studio.path(MIX), b"axml")).unwrap();
     let mut groups = Vec::new();
     for content in xml.split("<audioContent ").skip(1) {
         let (content, _) = content.split_once("</audioContent>").unwrap();
@@ -231,7 +219,7 @@ fn an_adm_is_authored_at_29_97_with_either_kind_of_timecode() {
         let master = dbmd_segment(&studio, MASTER_SEGMENT);
         assert_eq!(master[111] & 0x0F, rate_code);
         assert_eq!(master[114..118], 10_010_u32.to_le_bytes());
-        let xml = String::from_utf8(chunk(&studio, b"axml")).unwrap();
+        let xml = String::from_utf8(wav_chunk(&studio.path(MIX), b"axml")).unwrap();
         assert_eq!(
             between(between(&xml, "<audioProgramme ", ">"), "start=\"", "\""),
             start

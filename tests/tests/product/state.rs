@@ -103,9 +103,10 @@ fn a_version_1_master_opens_whole() {
     assert!(soffit(&studio, &[&"inspect", &reel]).contains("Bells"));
     let wav = studio.path("audio.wav");
     soffit(&studio, &[&"extract", &reel, &wav]);
-    let hash = Sha256::digest(std::fs::read(wav).unwrap());
+    // These are the samples that 0.2.0 extracts. The chunks around them may change.
+    let hash = Sha256::digest(wav_chunk(&wav, b"data"));
     assert_eq!(
         format!("{hash:x}"),
-        "45449a042a3628c0bc596ee6046500fd9abb78a67c76804962bf1005231637f4"
+        "86c4b6697e2e2e53f42a250f5701bb5c032d9fa3d0c82650bc4cd243824b7a2b"
     );
 }
