@@ -8,6 +8,7 @@ use soffit_render::{Layout, Output};
 use soffit_scene::{Channel, FrameRate, Timecode};
 
 use crate::format_flags::{FormatFlags, help};
+use crate::validate::Validate;
 
 /// Inspect, validate, extract, render and convert immersive audio masters.
 ///
@@ -32,7 +33,7 @@ pub enum Command {
     /// Say what a file holds
     #[command(after_help = "Example: soffit inspect reel1.mxf --report qc.html")]
     Inspect(Inspect),
-    /// Check a file against a standard
+    /// Check a file against a standard, or a delivery specification
     #[command(after_help = "Example: soffit validate reel1.mxf --profile rdd57")]
     Validate(Validate),
     #[command(about = help::EXTRACT, after_help = "Example: soffit extract reel1.iab tracks.wav")]
@@ -94,18 +95,6 @@ pub struct Inspect {
     pub force: bool,
     #[command(flatten)]
     pub plain_wav: PlainWav,
-}
-
-#[derive(clap::Args)]
-pub struct Validate {
-    /// The file to check
-    pub file: PathBuf,
-    /// st2098-2, st429-18, rdd29, rdd57 or imf. The rules of the file's own kind always apply
-    #[arg(long)]
-    pub profile: Option<Profile>,
-    /// Print JSON
-    #[arg(long)]
-    pub json: bool,
 }
 
 #[derive(clap::Args)]

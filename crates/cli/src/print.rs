@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use soffit_deliver::{Loudness, Programme, Report};
+use soffit_deliver::{DeliveryLoudness, Loudness, Programme, Report};
 
 /// How many notes or errors are printed where a file may have very many.
 pub const LINE_LIMIT: usize = 8;
@@ -44,9 +44,15 @@ pub fn details(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             let name = printable(&presentation.name);
             let figures = loudness_figures(presentation.loudness);
             writeln!(out, "  loudness of {name}: {figures}")?;
+            if let Some(figures) = delivery_figures(presentation.delivery_loudness) {
+                writeln!(out, "    {figures}")?;
+            }
         }
     } else if let Some(quality) = &report.quality {
         writeln!(out, "  loudness: {}", loudness_figures(quality.loudness))?;
+        if let Some(figures) = report.delivery_loudness.and_then(delivery_figures) {
+            writeln!(out, "    {figures}")?;
+        }
     }
     if let Some(path) = &report.metadata {
         writeln!(out, "  XML: {path}")?;
@@ -58,6 +64,25 @@ pub fn details(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "  report: {}", path.display())?;
     }
     Ok(())
+}
+
+/// Such as `dialogue -27.0 LUFS (estimate, 41 % speech), Leq(m) 78.2 dB`. Silence has none.
+pub fn delivery_figures(loudness: DeliveryLoudness) -> Option<String> {
+    let mut figures = Vec::new();
+    if let Some((level, speech)) = loudness.dialogue_estimate.zip(loudness.speech_percent) {
+        figures.push(format!(
+            "dialogue {level:.1} LUFS (estimate, {speech:.0} % speech)"
+        ));
+    }
+    let whole = format!("{:.1}", loudness.leq_m?);
+    figures.push(format!("Leq(m) {whole} dB"));
+    let trimmed = loudness
+        .leq_m_first_to_last
+        .map(|level| format!("{level:.1}"));
+    if let Some(trimmed) = trimmed.filter(|trimmed| *trimmed != whole) {
+        figures.push(format!("or {trimmed} dB from first sound to last"));
+    }
+    Some(figures.join(", "))
 }
 
 /// Such as `-23.0 LUFS, 4.1 LU range, -2.0 dBTP`.

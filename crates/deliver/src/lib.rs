@@ -61,6 +61,7 @@ mod preset;
 mod programme;
 mod report;
 mod ruler;
+pub mod spec;
 mod target;
 pub mod text;
 
@@ -78,7 +79,9 @@ pub use pipeline::{Export, Plan};
 pub use presentations::{Performer, Rule};
 pub use preset::{Delivery, HostMutes};
 pub use programme::{Labelling, Programme, Roster, Tags};
-pub use report::{Change, Clipping, Entry, Loudness, Measured, Quality, Report, Summary, Trace};
+pub use report::{
+    Change, Clipping, DeliveryLoudness, Entry, Loudness, Measured, Quality, Report, Summary, Trace,
+};
 pub use ruler::Ruler;
 pub use target::{Also, Extra, Target};
 

@@ -40,6 +40,7 @@ pub fn describe(scanned: &Scanned) -> Result<Value> {
     // As in a report, the file's own figures are those of its first presentation.
     if let Some(first) = scanned.measured.first() {
         json["loudness"] = json!(first.loudness);
+        json["delivery_loudness"] = json!(first.delivery_loudness);
     }
     Ok(json)
 }
@@ -55,6 +56,7 @@ fn presentations(scanned: &Scanned) -> Vec<Value> {
         });
         if let Some(measured) = scanned.measured.get(index) {
             entry["loudness"] = json!(measured.loudness);
+            entry["delivery_loudness"] = json!(measured.delivery_loudness);
         }
         list.push(entry);
     }

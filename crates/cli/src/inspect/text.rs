@@ -6,7 +6,7 @@ use soffit_scene::{Bed, ElementId};
 
 use super::scanned::Scanned;
 use super::settings;
-use crate::print::{count, loudness_figures, printable};
+use crate::print::{count, delivery_figures, loudness_figures, printable};
 
 impl Scanned {
     pub fn print(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -134,6 +134,9 @@ impl Scanned {
                 line = format!("{}: {line}", printable(&measured.name));
             }
             print_row("Loudness", &line, out)?;
+            if let Some(figures) = delivery_figures(measured.delivery_loudness) {
+                print_row("", &figures, out)?;
+            }
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use soffit_scene::{Channel, Frame, Pan, sample};
 use super::checksums::Checksums;
 use super::loudness::{PresentationMeter, hundredths};
 use super::trajectory::Trajectory;
-use super::{Measured, Quality, Trace};
+use super::{DeliveryLoudness, Measured, Quality, Trace};
 use crate::Programme;
 use crate::programme::ROOM;
 
@@ -97,7 +97,7 @@ impl<'a> Analyser<'a> {
         for meter in &mut self.meters {
             meter.add(frame, len);
         }
-        let short_term = self.meters[0].meter.tally().short_term();
+        let short_term = self.meters[0].meter.tally().programme().short_term();
         let power = short_term.map_or(0.0, |lufs| 10f64.powf(lufs / 10.0) as f32);
         self.short_term_power.raise(self.step(), power);
 
@@ -151,9 +151,14 @@ impl<'a> Analyser<'a> {
     }
 
     /// The loudness of each presentation, if the programme has any.
-    pub fn presentations(&self) -> Vec<Measured> {
-        let meters = self.meters.iter();
+    pub fn presentations(&mut self) -> Vec<Measured> {
+        let meters = self.meters.iter_mut();
         meters.filter_map(PresentationMeter::measured).collect()
+    }
+
+    /// That of the first presentation.
+    pub fn delivery_loudness(&mut self) -> DeliveryLoudness {
+        self.meters[0].delivery_loudness()
     }
 
     pub fn finish(self, checksums: Checksums) -> Quality {

@@ -103,6 +103,7 @@ impl Report {
         self.asset_id = nature.asset_id;
         self.facts = input.facts();
         self.presentations = analyser.presentations();
+        self.delivery_loudness = Some(analyser.delivery_loudness());
         self.quality = Some(analyser.finish(checksums?));
         Ok(())
     }

@@ -1,10 +1,11 @@
 //! The loudness of one presentation's 5.1 render.
 
 use serde::Serialize;
-use soffit_loudness::Meter;
+use soffit_loudness::DeliveryMeter;
 use soffit_render::{Layout, Renderer};
 use soffit_scene::{Frame, Presentation};
 
+use super::dialogue::DialogueSum;
 use crate::{Error, Input, Programme, Stage, Watch};
 
 /// ITU-R BS.1770 measures. Each is absent if there is too little sound for it.
@@ -16,6 +17,22 @@ pub struct Loudness {
     pub range: Option<f64>,
     /// The highest true peak of any channel, in dBTP.
     pub true_peak: Option<f64>,
+}
+
+/// What deliveries are judged by besides [`Loudness`]. Each is absent if there is too little sound
+/// for it.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize)]
+#[non_exhaustive]
+pub struct DeliveryLoudness {
+    /// The loudness of the mix while its dialogue sounds, in LUFS. It is an estimate: it goes by
+    /// [`Programme::dialogue`], and not by Dolby's speech detector.
+    pub dialogue_estimate: Option<f64>,
+    /// The share of the time in which the dialogue sounds. It is absent if no source is dialogue.
+    pub speech_percent: Option<f64>,
+    /// Leq(m) of ISO 21727 over the whole length, in dB.
+    pub leq_m: Option<f64>,
+    /// Leq(m) from the first sound to the last, without sync pops, as TASA measures a trailer.
+    pub leq_m_first_to_last: Option<f64>,
 }
 
 /// One presentation of a file.
@@ -30,6 +47,8 @@ pub struct Measured {
     pub language: Option<String>,
     /// The loudness of its 5.1 render.
     pub loudness: Loudness,
+    /// The dialogue loudness and Leq(m) of that render.
+    pub delivery_loudness: DeliveryLoudness,
 }
 
 /// Renders one presentation to 5.1, and measures that.
@@ -37,11 +56,12 @@ pub(crate) struct PresentationMeter {
     /// Without one, it measures everything.
     presentation: Option<Presentation>,
     renderer: Renderer,
-    pub meter: Meter,
+    dialogue: DialogueSum,
+    pub meter: DeliveryMeter,
 }
 
 /// A figure as a report gives it, if it is a number.
-pub(super) fn hundredths(value: f64) -> Option<f64> {
+pub(crate) fn hundredths(value: f64) -> Option<f64> {
     // Adding zero turns -0 into 0.
     let rounded = (value * 100.0).round() / 100.0 + 0.0;
     value.is_finite().then_some(rounded)
@@ -51,10 +71,18 @@ impl PresentationMeter {
     /// One for each presentation, or one for everything.
     pub fn each(programme: &Programme) -> Vec<Self> {
         let timing = programme.timing;
-        let meter_for = |presentation: Option<&Presentation>| Self {
-            presentation: presentation.cloned(),
-            renderer: Renderer::new(Layout::L5_1, timing),
-            meter: Meter::new(timing.sample_rate, Layout::L5_1.speakers()),
+        let all_dialogue = programme.dialogue();
+        let meter_for = |presentation: Option<&Presentation>| {
+            let dialogue = match presentation {
+                Some(presentation) => &all_dialogue & &presentation.members,
+                None => all_dialogue.clone(),
+            };
+            Self {
+                presentation: presentation.cloned(),
+                renderer: Renderer::new(Layout::L5_1, timing),
+                dialogue: DialogueSum::new(dialogue, timing),
+                meter: DeliveryMeter::new(timing.sample_rate),
+            }
         };
         let presentations = &programme.cast.presentations;
         if presentations.is_empty() {
@@ -63,8 +91,8 @@ impl PresentationMeter {
         presentations.iter().map(Some).map(meter_for).collect()
     }
 
-    /// Takes the first `len` samples of the next frame.
-    pub fn add(&mut self, frame: &Frame, len: usize) {
+    /// Takes the first `len` samples of the next frame, and gives the frame's 5.1 render.
+    pub fn add(&mut self, frame: &Frame, len: usize) -> Vec<Vec<f32>> {
         let plays = |element| match &self.presentation {
             Some(presentation) => presentation.members.contains(&element),
             None => true,
@@ -76,11 +104,12 @@ impl PresentationMeter {
                 *sample = if sample.is_finite() { *sample } else { 0.0 };
             }
         });
-        self.meter.add(&feeds, len);
+        self.meter.add(&feeds, self.dialogue.next(frame), len);
+        feeds
     }
 
     pub fn loudness(&self) -> Loudness {
-        let tally = self.meter.tally();
+        let tally = self.meter.tally().programme();
         Loudness {
             integrated: tally.integrated().and_then(hundredths),
             range: tally.range().and_then(hundredths),
@@ -88,18 +117,32 @@ impl PresentationMeter {
         }
     }
 
-    /// Its line of a report, if it measures a presentation.
-    pub fn measured(&self) -> Option<Measured> {
-        let presentation = self.presentation.as_ref()?;
-        Some(self.measured_as(presentation))
+    /// Ends the programme.
+    pub fn delivery_loudness(&mut self) -> DeliveryLoudness {
+        self.meter.finish();
+        let tally = self.meter.tally();
+        let speech_share = tally.speech_share().filter(|_| self.dialogue.has_sources());
+        DeliveryLoudness {
+            dialogue_estimate: tally.dialogue_estimate().and_then(hundredths),
+            speech_percent: speech_share.and_then(|share| hundredths(100.0 * share)),
+            leq_m: tally.leq_m().and_then(hundredths),
+            leq_m_first_to_last: tally.leq_m_first_to_last().and_then(hundredths),
+        }
     }
 
-    fn measured_as(&self, presentation: &Presentation) -> Measured {
+    /// Its line of a report, if it measures a presentation.
+    pub fn measured(&mut self) -> Option<Measured> {
+        let presentation = self.presentation.clone()?;
+        Some(self.measured_as(&presentation))
+    }
+
+    fn measured_as(&mut self, presentation: &Presentation) -> Measured {
         Measured {
             number: presentation.number,
             name: presentation.name.clone(),
             language: presentation.language.clone(),
             loudness: self.loudness(),
+            delivery_loudness: self.delivery_loudness(),
         }
     }
 }
@@ -120,7 +163,7 @@ impl Input {
             Ok(())
         })?;
         let mut measured = Vec::new();
-        for (presentation, meter) in programme.presentations().iter().zip(&meters) {
+        for (presentation, meter) in programme.presentations().iter().zip(&mut meters) {
             measured.push(meter.measured_as(presentation));
         }
         Ok(measured)

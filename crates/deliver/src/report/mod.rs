@@ -3,6 +3,7 @@
 mod analyser;
 mod change;
 mod checksums;
+mod dialogue;
 mod examine;
 mod json;
 mod loudness;
@@ -14,8 +15,8 @@ mod trajectory;
 use std::path::{Path, PathBuf};
 
 pub use change::{Change, Clipping, Kind};
-pub(crate) use loudness::PresentationMeter;
-pub use loudness::{Loudness, Measured};
+pub use loudness::{DeliveryLoudness, Loudness, Measured};
+pub(crate) use loudness::{PresentationMeter, hundredths};
 pub use quality::{Quality, Trace};
 use serde::Serialize;
 use soffit_scene::{Code, Diagnostic, Finding, Severity};
@@ -75,6 +76,9 @@ pub struct Report {
     /// Its presentations, if it has any.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub presentations: Vec<Measured>,
+    /// The dialogue loudness and Leq(m) of its 5.1 render; with presentations, of the first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delivery_loudness: Option<DeliveryLoudness>,
     /// The HTML form of this report.
     #[serde(skip)]
     pub page: Option<PathBuf>,
@@ -110,6 +114,7 @@ impl Report {
             metadata: None,
             facts: Vec::new(),
             presentations: Vec::new(),
+            delivery_loudness: None,
             page: None,
             quality: None,
         }

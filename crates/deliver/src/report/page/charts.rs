@@ -1,4 +1,4 @@
-//! The parts of the page that are drawn, as SVG.
+//! The tracks of a file, as SVG.
 
 use std::fmt::{Result, Write};
 
@@ -7,58 +7,8 @@ use soffit_scene::Position;
 use super::{label, level};
 use crate::report::{Quality, Summary, Trace};
 
-/// The bottom of the loudness chart, in LUFS.
-const CHART_FLOOR: f32 = -60.0;
 /// The height of a bar at full scale. Each unit is 6 dB.
 const BAR_HEIGHT: i32 = 10;
-
-/// The figures of the whole file, and its short-term loudness over time.
-pub(super) fn loudness(page: &mut String, quality: &Quality, summary: &Summary) -> Result {
-    writeln!(page, "<section><h2>Loudness</h2><div class=\"figures\">")?;
-    let mut figure = |name: &str, value: Option<f64>, unit: &str| {
-        let value = level(value);
-        writeln!(
-            page,
-            "<div><span class=\"dim\">{name}</span><b>{value} {unit}</b></div>"
-        )
-    };
-    figure("Integrated", quality.loudness.integrated, "LUFS")?;
-    figure("Range", quality.loudness.range, "LU")?;
-    figure("True peak", quality.loudness.true_peak, "dBTP")?;
-    writeln!(
-        page,
-        "</div><svg class=\"chart\" viewBox=\"0 0 1000 160\" role=\"img\" aria-label=\"Short-term loudness over time\">"
-    )?;
-
-    // The scale takes 30 units on the left, and the timecodes 18 at the bottom.
-    let steps = quality.short_term.len() as f32;
-    let x_of = |step: usize| 30.0 + 970.0 * (step as f32 + 0.5) / steps;
-    let y_of = |lufs: f32| 10.0 - 2.2 * lufs.clamp(CHART_FLOOR, 0.0);
-    for mark in [0, -20, -40, -60] {
-        let line_y = y_of(mark as f32);
-        let text_y = line_y + 4.0;
-        writeln!(
-            page,
-            "<path d=\"M30 {line_y}H1000\" stroke=\"#e3e6ea\"/><text x=\"24\" y=\"{text_y}\" text-anchor=\"end\">{mark}</text>"
-        )?;
-    }
-    let mut points = Vec::new();
-    for (step, lufs) in quality.short_term.iter().enumerate() {
-        let y = y_of(lufs.unwrap_or(CHART_FLOOR));
-        points.push(format!("{:.1},{y:.1}", x_of(step)));
-    }
-    let points = points.join(" ");
-    writeln!(page, "<polyline class=\"way\" points=\"{points}\"/>")?;
-    writeln!(
-        page,
-        "<text x=\"30\" y=\"157\">{}</text><text x=\"1000\" y=\"157\" text-anchor=\"end\">{}</text></svg>",
-        summary.start, summary.end
-    )?;
-    writeln!(
-        page,
-        "<p class=\"dim\">ITU-R BS.1770, of the 5.1 render. The line is short-term loudness in LUFS.</p></section>"
-    )
-}
 
 /// When each channel and object sounds.
 pub(super) fn activity(page: &mut String, quality: &Quality, summary: &Summary) -> Result {

@@ -3,6 +3,7 @@
 //! Whatever comes from a file or from the user goes through `escape`.
 
 mod charts;
+mod loudness;
 mod sections;
 
 use std::fmt::{Result, Write};
@@ -34,7 +35,8 @@ fn write(page: &mut String, report: &Report) -> Result {
     let measured = report.quality.as_ref().zip(report.summary.as_ref());
     if let Some((quality, summary)) = measured {
         sections::presentations(page, report)?;
-        charts::loudness(page, quality, summary)?;
+        let delivery = report.delivery_loudness.unwrap_or_default();
+        loudness::section(page, quality, delivery, summary)?;
     }
     sections::clipping(page, report)?;
     sections::changes(page, report)?;

@@ -102,7 +102,11 @@ pub(super) fn presentations(page: &mut String, report: &Report) -> Result {
     )?;
     writeln!(
         page,
-        "<th class=\"number\">LUFS<th class=\"number\">Range, LU<th class=\"number\">dBTP</thead>"
+        "<th class=\"number\">LUFS<th class=\"number\">Range, LU<th class=\"number\">dBTP"
+    )?;
+    writeln!(
+        page,
+        "<th class=\"number\">Dialogue (estimate), LUFS<th class=\"number\">Speech, %<th class=\"number\">Leq(m), dB</thead>"
     )?;
     for presentation in &report.presentations {
         let number = presentation.number;
@@ -113,7 +117,15 @@ pub(super) fn presentations(page: &mut String, report: &Report) -> Result {
             "<tr><td><span class=\"dim\">{number}</span> {name}<td>{language}"
         )?;
         let loudness = presentation.loudness;
-        for figure in [loudness.integrated, loudness.range, loudness.true_peak] {
+        let delivery = presentation.delivery_loudness;
+        for figure in [
+            loudness.integrated,
+            loudness.range,
+            loudness.true_peak,
+            delivery.dialogue_estimate,
+            delivery.speech_percent,
+            delivery.leq_m,
+        ] {
             write!(page, "<td class=\"number\">{}", level(figure))?;
         }
     }
