@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Parser, Subcommand};
-use soffit_deliver::{Also, Effort, Error, Existing, Format, Hints, Input, Profile};
+use soffit_deliver::{Effort, Error, Existing, Format, Further, Hints, Input, Profile};
 use soffit_render::{Layout, Output};
 use soffit_scene::{Channel, FrameRate, Timecode};
 
+use crate::fold_flags::FoldFlags;
 use crate::format_flags::{FormatFlags, help};
 use crate::validate::Validate;
 
@@ -152,7 +153,7 @@ pub fn existing(force: bool) -> Existing {
 pub struct Render {
     #[command(flatten)]
     pub files: Files,
-    /// 2.0, 5.1, 7.1, 5.1.2, 5.1.4, 7.1.2, 7.1.4, 9.1.6, loro or binaural
+    /// 2.0, 5.1, 7.1, 5.1.2, 5.1.4, 7.1.2, 7.1.4, 9.1.6, loro, ltrt or binaural
     #[arg(long, value_name = "NAME")]
     pub layout: Output,
     /// For binaural, a SOFA file [default: KEMAR, by Bill Gardner and Keith Martin, MIT Media Lab]
@@ -172,9 +173,14 @@ pub struct Render {
         allow_negative_numbers = true
     )]
     pub normalise: Option<f64>,
-    /// The limiter's ceiling
-    #[arg(long, value_name = "DBTP", default_value_t = -1.0, allow_negative_numbers = true, requires = "normalise")]
-    pub ceiling: f64,
+    /// Keep true peaks under this ceiling, with a limiter [default: no limiter, or -1 with --normalise]
+    #[arg(long, value_name = "DBTP", allow_negative_numbers = true)]
+    pub ceiling: Option<f64>,
+    /// Render a stem: only this group, such as Dialogue, Music or Effects
+    #[arg(long, value_name = "NAME")]
+    pub group: Option<String>,
+    #[command(flatten)]
+    pub fold_flags: FoldFlags,
 }
 
 #[derive(clap::Args)]
@@ -195,9 +201,10 @@ pub struct Convert {
     /// How hard DLC looks for the smallest form: fast or best. Both are lossless [default: fast]
     #[arg(long)]
     pub effort: Option<Effort>,
-    /// A further file from the same pass: another format, or a layout for a fold-down WAV
+    /// A further file from the same pass: another format, or a layout, loro, ltrt or binaural for a fold-down WAV.
+    /// 5.1:Dialogue=FILE is the stem of a group, and loro@-1=FILE is limited to -1 dBTP
     #[arg(long, value_name = "FORMAT=FILE")]
-    pub also: Vec<Also>,
+    pub also: Vec<Further>,
     /// Beside a cinema track file, write main sound with the sync signal: 5.1 or 7.1
     #[arg(long, value_name = "LAYOUT")]
     pub main_sound: Option<Layout>,
@@ -232,6 +239,8 @@ pub struct Convert {
     pub content: Option<String>,
     #[command(flatten)]
     pub format_flags: FormatFlags,
+    #[command(flatten)]
+    pub fold_flags: FoldFlags,
 }
 
 #[derive(clap::Args)]

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use soffit_deliver::{
-    Container, Conversion, Delivery, Format, Input, Options, Plan, Report, Summary, Tags, Target,
-    text,
+    Also, Container, Conversion, Delivery, FoldDownFile, Format, Input, Options, Plan, Report,
+    Summary, Tags, Target, text,
 };
 use soffit_scene::FrameRate;
 
@@ -25,15 +25,19 @@ pub fn run(args: &args::Convert, out: &mut dyn Write) -> Result<()> {
         Some(path) => Preset::read(path)?,
         None => Preset::default(),
     };
+    let further = FurtherFiles::new(args, &preset);
     let conversion = Conversion {
-        targets: targets(args, &preset)?,
+        targets: targets(args, &preset, &further)?,
         existing: args::existing(args.files.force),
         range: (args.start, args.end),
         plan: plan(args, &preset),
         copy: args.copy,
     };
     args.format_flags.check(&conversion.targets)?;
-    let options = options(args, &preset);
+    let mut options = options(args, &preset);
+    options.fold_downs = further.fold_downs;
+    args.fold_flags
+        .apply_to_conversion(&conversion.targets, &mut options)?;
 
     let hints = args.files.plain_wav.hints();
     let input = Input::open_to_convert(&args.files.input, &hints, &conversion, &options)?;
@@ -84,20 +88,44 @@ impl Preset {
     }
 }
 
-/// The files to be made.
-fn targets(args: &args::Convert, preset: &Preset) -> Result<Vec<Target>> {
-    let output = &args.files.output;
-    // A preset cannot know where the command is run, so its further files go with the output.
-    // Those of `--also` are relative to the current folder, like any other name that is typed.
-    let folder = output.parent().unwrap_or(Path::new(""));
-    let mut further = Vec::new();
-    for also in &preset.delivery.also {
-        further.push(also.within(folder));
+/// What the preset and `--also` ask for besides the first master.
+struct FurtherFiles {
+    plain: Vec<Also>,
+    fold_downs: Vec<FoldDownFile>,
+}
+
+impl FurtherFiles {
+    fn new(args: &args::Convert, preset: &Preset) -> Self {
+        let first = &args.files.output;
+        // A preset cannot know where the command is run, so its further files go with the output.
+        // Those of `--also` are relative to the current folder, like any other name that is typed.
+        let folder = first.parent().unwrap_or(Path::new(""));
+        let mut plain = Vec::new();
+        for also in &preset.delivery.also {
+            plain.push(also.within(folder));
+        }
+        let mut typed = Vec::new();
+        for further in args.also.iter().cloned() {
+            further.add_to(&mut plain, &mut typed);
+        }
+        let mut fold_downs = Vec::new();
+        for file in &preset.delivery.fold_downs {
+            fold_downs.push(file.placed(first, folder));
+        }
+        for file in typed {
+            fold_downs.push(file.placed(first, Path::new("")));
+        }
+        Self { plain, fold_downs }
     }
-    further.extend_from_slice(&args.also);
+}
+
+/// The files to be made.
+fn targets(args: &args::Convert, preset: &Preset, further: &FurtherFiles) -> Result<Vec<Target>> {
+    let mut also = further.plain.clone();
+    also.extend(further.fold_downs.iter().map(FoldDownFile::also));
     let format = args.format.or(preset.format);
     let main_sound = args.main_sound.or(preset.delivery.main_sound);
-    Ok(Target::list(output, format, main_sound, &further)?)
+    Ok(Target::list(&args.files.output, format, main_sound, &also)?)
 }
 
 fn plan(args: &args::Convert, preset: &Preset) -> Plan {

@@ -9,6 +9,7 @@ mod convert;
 mod doctor;
 mod extract;
 mod fields;
+mod fold_flags;
 mod folders;
 mod format_flags;
 mod inspect;

@@ -52,6 +52,7 @@ pub mod conform;
 mod error;
 mod files;
 mod formats;
+mod further;
 mod input;
 mod jobs;
 mod options;
@@ -70,6 +71,7 @@ pub use files::Existing;
 pub use files::names::recovered_name;
 pub use formats::public::*;
 pub use formats::{Container, Format, Menu};
+pub use further::{FoldDownFile, Further};
 pub use input::{Hints, Input};
 pub use jobs::{
     Conversion, Rendered, Rendition, convert, convert_with, extract, recover, render, render_with,

@@ -1,8 +1,10 @@
 //! Choices that only some formats or jobs have.
 
-use soffit_scene::{FrameRate, Playback, Timecode};
+use std::ops::RangeInclusive;
 
-use crate::{Effort, Error, Format, IamfSettings, PmdSettings, Programme, Rule};
+use soffit_scene::{FrameRate, Headphones, ParseError, Playback, Timecode};
+
+use crate::{Effort, Error, FoldDownFile, Format, IamfSettings, PmdSettings, Programme, Rule};
 
 /// Choices that only some formats or jobs have. Start from the default, and set what differs.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -22,11 +24,36 @@ pub struct Options {
     /// too, so that each frame keeps its sound.
     pub frame_for_frame: bool,
     /// How players are to fold the master down. Where this is silent, the input's own settings stay.
+    /// Renders and fold-downs have this downmix to 5.1 and these trims.
     pub playback: Playback,
     /// Where the picture begins after any leader, in the input's own timecode or on the host's ruler.
     pub first_frame_of_action: Option<Timecode>,
     /// For a render, the loudness to bring it to.
     pub normalise: Option<Normalisation>,
+    /// For a render that is not normalised, the ceiling of a true-peak limiter, in dBTP.
+    pub ceiling: Option<f64>,
+    /// For a render, the name of the one group that it is to hold.
+    pub group: Option<String>,
+    /// Whether renders and fold-downs take the input's downmix and trims where `playback` is silent.
+    /// Otherwise they are direct there, with no trims.
+    pub folds_as_stated: bool,
+    /// For binaural, the mode of the sounds that state none.
+    pub headphones: Headphones,
+    /// What some fold-downs of an export hold. Each must have the path of one of its targets.
+    pub fold_downs: Vec<FoldDownFile>,
+}
+
+/// The ceilings that a limiter can have, in dBTP.
+pub(crate) const CEILINGS: RangeInclusive<f64> = -20.0..=0.0;
+
+pub(crate) fn check_ceiling(ceiling: f64) -> Result<(), ParseError> {
+    if CEILINGS.contains(&ceiling) {
+        return Ok(());
+    }
+    let (least, most) = CEILINGS.into_inner();
+    Err(ParseError(format!(
+        "the limiter's ceiling cannot be {ceiling}: use {least} to {most} dBTP"
+    )))
 }
 
 impl Format {

@@ -63,7 +63,7 @@ pub struct Also {
     pub output: PathBuf,
 }
 
-fn is_empty(path: &Path) -> bool {
+pub(crate) fn is_empty(path: &Path) -> bool {
     path.as_os_str().is_empty()
 }
 

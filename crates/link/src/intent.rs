@@ -1,13 +1,7 @@
 //! A source's group, and how players are to treat it.
 
 use serde::{Deserialize, Serialize};
-use soffit_scene::{Content, HeadTracking, Role, SoundSettings, TrimUse};
-
-const DIALOGUE: &str = "Dialogue";
-const MUSIC: &str = "Music";
-const EFFECTS: &str = "Effects";
-/// Music alone (ST 2098-2 Table 22).
-const MUSIC_CONTENT: Content = Content(0x04);
+use soffit_scene::{Content, Group, HeadTracking, Role, SoundSettings, TrimUse};
 
 /// What a mixer has decided about a source besides its role. Projects store it too.
 #[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -26,17 +20,11 @@ impl SourceIntent {
     /// The most characters in the name of a group, which is what an ADM master allows.
     pub const GROUP_LIMIT: usize = 64;
     /// The groups that sources are in by default.
-    pub const USUAL_GROUPS: [&str; 3] = [DIALOGUE, MUSIC, EFFECTS];
+    pub const USUAL_GROUPS: [&str; 3] = Group::USUAL_NAMES;
 
     /// The group that a role and a kind of content give a source.
     pub fn default_group(role: &Role, content: Content) -> &'static str {
-        if role.with_content(content).class.is_speech() {
-            DIALOGUE
-        } else if content == MUSIC_CONTENT {
-            MUSIC
-        } else {
-            EFFECTS
-        }
+        Group::usual_name(role, content)
     }
 
     /// The group of a source that has this role and kind of content.

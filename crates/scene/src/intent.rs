@@ -5,7 +5,13 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Bed, Channel, ElementId, Headphones, Playback};
+use crate::{Bed, Channel, Content, ElementId, Headphones, Playback, Role};
+
+const DIALOGUE: &str = "Dialogue";
+const MUSIC: &str = "Music";
+const EFFECTS: &str = "Effects";
+/// Music alone (ST 2098-2 Table 22).
+const MUSIC_CONTENT: Content = Content(0x04);
 
 /// The groups of a programme, its first frame of action, and how players are to treat it.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -63,6 +69,20 @@ pub struct Group {
 }
 
 impl Group {
+    /// The groups that sounds are in by default.
+    pub const USUAL_NAMES: [&str; 3] = [DIALOGUE, MUSIC, EFFECTS];
+
+    /// The group that a role and a kind of content give a sound.
+    pub fn usual_name(role: &Role, content: Content) -> &'static str {
+        if role.with_content(content).class.is_speech() {
+            DIALOGUE
+        } else if content == MUSIC_CONTENT {
+            MUSIC
+        } else {
+            EFFECTS
+        }
+    }
+
     /// A group that has no members yet.
     pub fn new(name: impl Into<String>) -> Self {
         Self {

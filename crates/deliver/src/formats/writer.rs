@@ -8,7 +8,7 @@ use soffit_scene::Frame;
 use uuid::Uuid;
 
 use crate::files::Destination;
-use crate::pipeline::{BoxedStage, Comparison};
+use crate::pipeline::{BoxedStage, Comparison, Recipe};
 use crate::{Error, Options, Programme, Target};
 
 /// A file that is to be started.
@@ -18,6 +18,8 @@ pub(crate) struct Output<'a> {
     /// The stream as it is after conforming.
     pub programme: &'a Programme,
     pub options: &'a Options,
+    /// For a fold-down or main sound, how it is rendered.
+    pub recipe: Option<&'a Recipe>,
     /// A new id, for the kinds of file that have one.
     pub id: Uuid,
 }

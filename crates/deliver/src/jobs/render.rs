@@ -2,21 +2,25 @@
 
 use std::path::Path;
 
-use soffit_binaural::{Head, Headphones, Orientation};
 use soffit_loudness::{Limiter, Meter};
-use soffit_render::{Layout, Output, Renderer};
-use soffit_scene::{Presentation, sample};
+use soffit_render::{Fold, Layout, Output};
+use soffit_scene::{Presentation, Trims, sample};
 use soffit_wav::{Encoding, Spec};
 
 use super::wav_output::WavOutput;
 use crate::files::{self, Guard};
 use crate::formats::wav::Labels;
-use crate::{Container, Error, Existing, Input, Normalisation, Options, Programme, Stage, Watch};
+use crate::options::CEILINGS;
+use crate::pipeline::{Recipe, load_head};
+use crate::{
+    Container, Error, Existing, FoldDownFile, Input, Normalisation, Options, Programme, Stage,
+    Watch,
+};
 
 /// What [`render`] made.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Rendered {
-    /// What was rendered.
+    /// What was rendered. Its warnings include those about the render.
     pub programme: Programme,
     /// The largest magnitude, before any clipping.
     pub peak: f32,
@@ -44,7 +48,7 @@ pub fn render(
     render_with(input, path, rendition, &Options::default(), existing, watch)
 }
 
-/// As [`render`], with a choice of presentation and of loudness.
+/// As [`render`], with a choice of presentation, group, downmix, trims and loudness.
 pub fn render_with(
     input: &Input,
     path: &Path,
@@ -56,31 +60,32 @@ pub fn render_with(
     let mut inputs = vec![input.path()];
     inputs.extend(rendition.sofa);
     let destination = files::claim_one(path, &Guard::new(existing, &inputs))?;
-    let decoded = input.for_speakers(rendition.output.layout().speakers());
-    let programme = decoded.as_ref().unwrap_or(input).scan(watch)?;
+    let fold = Fold::of_playback(rendition.output, &options.playback);
+    let decoded = decoded_for(input, fold);
+    let mut programme = decoded.as_ref().unwrap_or(input).scan(watch)?;
     let chosen = programme.cast.choose(options.presentation.as_deref())?;
 
-    let mut output = rendition.output;
+    let mut wanted = FoldDownFile::new(rendition.output);
+    wanted.group.clone_from(&options.group);
+    wanted.ceiling = options.ceiling.filter(|_| options.normalise.is_none());
+    let mut recipe = Recipe::new(&wanted, &programme, options)?;
     // A finished mix that is binaural already must not go through a head again.
-    if output == Output::Binaural && is_binaural_mix(input, &programme, chosen) {
-        output = Output::Speakers(Layout::Stereo);
+    if rendition.output == Output::Binaural && is_binaural_mix(input, &programme, chosen) {
+        recipe.fold = Fold::direct(Output::Speakers(Layout::Stereo));
     }
-    let decoded = input.for_speakers(output.layout().speakers());
+    let decoded = decoded_for(input, recipe.fold);
     let player = Player {
         input: decoded.as_ref().unwrap_or(input),
         programme: &programme,
         chosen,
-        output,
+        recipe: &recipe,
         sofa: rendition.sofa,
         watch,
     };
-    let mut leveller = None;
-    if let Some(normalisation) = options.normalise {
-        leveller = Some(Leveller::measure(&player, normalisation)?);
-    }
+    let mut leveller = Leveller::new(&player, options.normalise)?;
 
     let spec = Spec {
-        channels: output.channels().len(),
+        channels: rendition.output.channels().len(),
         sample_rate: programme.timing.sample_rate,
         encoding: if rendition.float {
             Encoding::Float(32)
@@ -104,9 +109,21 @@ pub fn render_with(
         // The limiter looks ahead, so it still holds the end.
         write(leveller.limiter.finish())?;
     }
-    let labels = Labels::of_render(rendition.output).made_from(input);
-    file.finish(labels, &programme)?;
+    let labels = Labels::of_render(rendition.output).with_particulars(&recipe);
+    file.finish(labels.made_from(input), &programme)?;
+    programme.warnings.extend(recipe.warnings);
     Ok(Rendered { programme, peak })
+}
+
+/// A finished mix, decoded for the loudspeakers that a fold starts from. Other inputs give `None`.
+fn decoded_for(input: &Input, fold: Fold) -> Option<Input> {
+    // Trims must still be able to tell what is overhead.
+    let layout = if fold.trims() == Trims::default() {
+        fold.layout()
+    } else {
+        Layout::L7_1_4
+    };
+    input.for_speakers(layout.speakers())
 }
 
 /// Whether a file is a finished mix, all of which asks to be plain stereo on headphones.
@@ -128,7 +145,7 @@ struct Player<'a> {
     input: &'a Input,
     programme: &'a Programme,
     chosen: Option<&'a Presentation>,
-    output: Output,
+    recipe: &'a Recipe,
     sofa: Option<&'a Path>,
     watch: Watch<'a>,
 }
@@ -140,26 +157,18 @@ impl Player<'_> {
         stage: Stage,
         mut take: impl FnMut(Feeds) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let mut headphones = self.headphones()?;
-        let mut renderer = Renderer::new(self.output.layout(), self.programme.timing);
-        let plays = |element| match self.chosen {
-            Some(presentation) => presentation.members.contains(&element),
-            None => true,
-        };
+        let sample_rate = self.programme.timing.sample_rate;
+        let head = || load_head(self.sofa, sample_rate);
+        let mut mixer = self.recipe.mixer(self.programme, head)?;
         let mut next_frame = 0;
-        self.input.each_frame(stage, self.watch, |frame| {
-            let mut feeds = renderer.render_where(&frame, plays);
-            // Binaural and Lo/Ro are both made from loudspeaker feeds.
-            if !matches!(self.output, Output::Speakers(_)) {
-                let mut left = vec![0.0; feeds[0].len()];
-                let mut right = left.clone();
-                let ears = [left.as_mut_slice(), right.as_mut_slice()];
-                match &mut headphones {
-                    Some(headphones) => headphones.process(Orientation::default(), &feeds, ears),
-                    None => soffit_render::lo_ro(&feeds, ears),
-                }
-                feeds = vec![left, right];
+        self.input.each_frame(stage, self.watch, |mut frame| {
+            if let Some(presentation) = self.chosen {
+                presentation.select(&mut frame);
             }
+            if let Some(stem) = &self.recipe.stem {
+                stem.isolate(&mut frame);
+            }
+            let mut feeds = mixer.render(&frame);
             for feed in &mut feeds {
                 feed.truncate(self.programme.samples_in(next_frame));
             }
@@ -168,14 +177,9 @@ impl Player<'_> {
         })
     }
 
-    fn headphones(&self) -> Result<Option<Headphones>, Error> {
-        if self.output != Output::Binaural {
-            return Ok(None);
-        }
-        let name = self.sofa.unwrap_or(Path::new("the built-in head"));
-        let head = Head::load(self.sofa, self.programme.timing.sample_rate);
-        let head = head.map_err(|error| Error::read(name, error))?;
-        Ok(Some(Headphones::new(head, self.output.layout().speakers())))
+    fn limiter(&self, ceiling: f64) -> Limiter {
+        let channels = self.recipe.output().channels();
+        Limiter::new(self.programme.timing.sample_rate, channels.len(), ceiling)
     }
 }
 
@@ -186,15 +190,26 @@ struct Leveller {
 }
 
 impl Leveller {
+    /// One for a render that is normalised or limited.
+    fn new(player: &Player, normalisation: Option<Normalisation>) -> Result<Option<Self>, Error> {
+        if let Some(normalisation) = normalisation {
+            return Self::measure(player, normalisation).map(Some);
+        }
+        Ok(player.recipe.ceiling.map(|ceiling| Self {
+            gain: 1.0,
+            limiter: player.limiter(ceiling),
+        }))
+    }
+
     /// Plays the whole file once, to find the gain.
     fn measure(player: &Player, normalisation: Normalisation) -> Result<Self, Error> {
         let Normalisation { target, ceiling } = normalisation;
-        if !(-70.0..=0.0).contains(&target) || !(-20.0..=0.0).contains(&ceiling) {
+        if !(-70.0..=0.0).contains(&target) || !CEILINGS.contains(&ceiling) {
             return Err(Error::Refused(format!(
                 "cannot normalise to {target} LUFS under {ceiling} dBTP: give -70 to 0 LUFS, and -20 to 0 dBTP"
             )));
         }
-        let channels = player.output.channels();
+        let channels = player.recipe.output().channels();
         let sample_rate = player.programme.timing.sample_rate;
         let mut meter = Meter::new(sample_rate, channels);
         player.play(Stage::Scanning, |feeds| {
@@ -209,7 +224,7 @@ impl Leveller {
         };
         Ok(Self {
             gain: 10f64.powf((target - loudness) / 20.0) as f32,
-            limiter: Limiter::new(sample_rate, channels.len(), ceiling),
+            limiter: player.limiter(ceiling),
         })
     }
 

@@ -1,13 +1,13 @@
 //! Lines up the stages for one file, and runs frames through them.
 
-use soffit_scene::Frame;
+use soffit_scene::{Diagnostic, Frame, Playback};
 
-use super::conform::Conformer;
+use super::conform::{Conformer, PanConformer};
 use super::count::SampleCount;
 use super::digest::Digest;
-use super::select::Selector;
+use super::select::{Selector, StemSelector};
 use super::write::WriteStage;
-use super::{BoxedStage, Log, Note, Plan, retime};
+use super::{BoxedStage, Log, Note, Plan, Recipe, retime};
 use crate::conform::Kind;
 use crate::files::Destination;
 use crate::formats::{self, InputFrame, Output};
@@ -19,6 +19,8 @@ pub(super) struct Order<'a> {
     pub destination: &'a Destination,
     pub plan: &'a Plan,
     pub options: &'a Options,
+    /// For a file that is not a master, how it is rendered.
+    pub recipe: Option<&'a Recipe>,
     /// Whether the frames go into the file as the input coded them, past every stage.
     pub copies: bool,
 }
@@ -95,6 +97,32 @@ impl Stages {
         });
     }
 
+    /// Adds the stages that give a fold-down its scene.
+    fn add_up_to_rendering(&mut self, recipe: &Recipe, order: &Order) -> Result<(), Error> {
+        // The recipe has what is needed of these, so they must not be listed as lost.
+        self.programme.intent.playback = Playback::default();
+        if let Some(stem) = recipe.stem.clone() {
+            let programme = self.programme.clone();
+            self.add("select", Box::new(StemSelector { stem, programme }));
+        }
+        let format = order.target.format;
+        if format.carries_intent() || !recipe.needs_settings(&self.programme) {
+            return self.add_up_to_conforming(order);
+        }
+        // Arranging the scene for this format would merge beds, and lose the settings of each sound.
+        let wanted = order.options.presentation.as_deref();
+        if let Some(chosen) = self.programme.cast.choose(wanted)? {
+            self.add("select", Box::new(Selector::new(&self.programme, chosen)));
+        }
+        self.add_retiming(order)?;
+        let conformer = PanConformer {
+            limits: &format.definition().limits,
+            programme: self.programme.clone(),
+        };
+        self.add("conform", Box::new(conformer));
+        Ok(())
+    }
+
     /// Adds the stages that give the target's format a scene that it can carry.
     fn add_up_to_conforming(&mut self, order: &Order) -> Result<(), Error> {
         let format = order.target.format;
@@ -168,19 +196,28 @@ pub(super) struct Chain {
     notes: Vec<Note>,
     /// Changes that apply to some frames.
     log: Log,
+    /// What the user should know of this file, besides the warnings of its programme.
+    warnings: Vec<Diagnostic>,
 }
 
 impl Chain {
     pub fn new(input: &Programme, order: &Order) -> Result<Self, Error> {
         let target = order.target;
         let mut stages = Stages::new(input, order.plan.origin);
-        stages.add_up_to_conforming(order)?;
+        let mut warnings = Vec::new();
+        if let Some(recipe) = order.recipe {
+            stages.add_up_to_rendering(recipe, order)?;
+            warnings.clone_from(&recipe.warnings);
+        } else {
+            stages.add_up_to_conforming(order)?;
+        }
 
         let output = Output {
             target,
             destination: order.destination,
             programme: &stages.programme,
             options: order.options,
+            recipe: order.recipe,
             id: uuid::Uuid::new_v4(),
         };
         let mut notes = Vec::new();
@@ -213,6 +250,7 @@ impl Chain {
             copies: order.copies,
             notes,
             log: Log::default(),
+            warnings,
         })
     }
 
@@ -291,7 +329,7 @@ impl Chain {
                 last: programme.timecode(last_frame),
             });
         }
-        for warning in &self.stages.programme.warnings {
+        for warning in self.stages.programme.warnings.iter().chain(&self.warnings) {
             report.add(warning.clone());
         }
         report.changes.extend(self.log.changes(&ruler));

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use soffit_scene::{Code, Diagnostic, Frame, Intent};
 
-use super::Plan;
 use super::job::Job;
+use super::{Plan, Recipe};
 use crate::files::{self, Guard, Request, names};
 use crate::formats::{InputFrame, SideFile};
 use crate::options::action_in;
@@ -121,6 +121,7 @@ impl Export {
         if let Some(intent) = self.full_intent.take() {
             with_defaults.intent = intent;
         }
+        let recipes = self.recipes(&with_defaults)?;
         self.options.instruct_players(&mut programme)?;
         self.options.instruct_players(&mut with_defaults)?;
         for (index, job) in self.jobs.iter_mut().enumerate() {
@@ -131,10 +132,22 @@ impl Export {
                 &programme
             };
             let copies = plan.copied.contains(&index);
-            job.begin(input, plan, &self.options, copies)?;
+            job.begin(input, plan, &self.options, recipes[index].as_ref(), copies)?;
         }
         self.input = Some(programme);
         Ok(())
+    }
+
+    /// How each file that is not a master is rendered from a programme.
+    fn recipes(&mut self, input: &Programme) -> Result<Vec<Option<Recipe>>, Error> {
+        for file in &self.options.fold_downs {
+            if !self.jobs.iter_mut().any(|job| job.adopt(file)) {
+                let cause = format!("the export has no target for this {file} fold-down");
+                return Err(Error::write(&file.output, cause));
+            }
+        }
+        let jobs = self.jobs.iter();
+        jobs.map(|job| job.recipe(input, &self.options)).collect()
     }
 
     /// Writes the next frame to every file.

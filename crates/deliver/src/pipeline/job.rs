@@ -1,13 +1,16 @@
 //! One file of an export, from its first frame to its name.
 
+use std::path::PathBuf;
+
+use soffit_render::Output;
 use soffit_scene::{Code, Diagnostic};
 
-use super::Plan;
 use super::chain::{Chain, Order};
 use super::verify::Unverified;
+use super::{Plan, Recipe};
 use crate::files::Destination;
 use crate::formats::InputFrame;
-use crate::{Error, Options, Profile, Programme, Report, Target, Watch};
+use crate::{Container, Error, FoldDownFile, Options, Profile, Programme, Report, Target, Watch};
 
 const NOTHING_TO_WRITE: Code = Code::new("nothing-to-write");
 const NOT_IN_COPY: &str = "the format has no place for them, so they are left out";
@@ -15,6 +18,10 @@ const NOT_IN_COPY: &str = "the format has no place for them, so they are left ou
 pub(super) struct Job {
     pub target: Target,
     pub destination: Destination,
+    /// The target's path as it was given, before any take number.
+    asked_path: PathBuf,
+    /// What the file holds, unless it is a master.
+    fold_down: Option<FoldDownFile>,
     /// There is one from the time that the export begins until the file is complete.
     chain: Option<Chain>,
     /// The rules that its frames must meet, besides those of its container.
@@ -29,9 +36,30 @@ impl Job {
                 ..*target
             },
             destination,
+            asked_path: target.path.clone(),
+            fold_down: target.layout.map(Output::Speakers).map(FoldDownFile::new),
             chain: None,
             profiles: &[],
         }
+    }
+
+    /// Takes a description of a fold-down, and says so, if it is of this file.
+    pub fn adopt(&mut self, file: &FoldDownFile) -> bool {
+        let channels = self.target.layout.map(|layout| layout.speakers());
+        let is_this = file.output == self.asked_path
+            && self.target.container == Container::Wav
+            && channels == Some(file.format.channels());
+        if is_this {
+            self.fold_down = Some(file.clone());
+        }
+        is_this
+    }
+
+    /// How it is rendered from a programme, unless it is a master.
+    pub fn recipe(&self, input: &Programme, options: &Options) -> Result<Option<Recipe>, Error> {
+        let file = self.fold_down.as_ref();
+        file.map(|file| Recipe::new(file, input, options))
+            .transpose()
     }
 
     pub fn begin(
@@ -39,6 +67,7 @@ impl Job {
         programme: &Programme,
         plan: &Plan,
         options: &Options,
+        recipe: Option<&Recipe>,
         copies: bool,
     ) -> Result<(), Error> {
         let order = Order {
@@ -46,6 +75,7 @@ impl Job {
             destination: &self.destination,
             plan,
             options,
+            recipe,
             copies,
         };
         let mut programme = programme.clone();
@@ -72,8 +102,8 @@ impl Job {
     /// An empty report of its file.
     pub fn new_report(&self) -> Report {
         let mut report = Report::new(self.destination.path(), self.target.container);
-        report.format = Some(match self.target.layout {
-            Some(layout) => layout.to_string(),
+        report.format = Some(match &self.fold_down {
+            Some(file) => file.to_string(),
             None => self.target.format.to_string(),
         });
         report

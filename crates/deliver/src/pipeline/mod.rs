@@ -2,7 +2,7 @@
 //!
 //! Each file of an [`Export`] has its own chain of stages:
 //!
-//! 1. [`select`] keeps one presentation, unless the file carries them all.
+//! 1. [`select`] keeps one presentation, unless the file carries them all, and for a stem one group.
 //! 2. [`retime`] changes the sample rate or the frame rate.
 //! 3. [`conform`] gives the format the nearest scene that it can carry.
 //! 4. [`render`] turns the scene into channels, for a file that holds only those.
@@ -20,6 +20,7 @@ mod export;
 mod job;
 mod log;
 mod plan;
+mod recipe;
 mod render;
 pub(crate) mod retime;
 mod select;
@@ -32,5 +33,6 @@ pub use export::Export;
 pub(crate) use export::Finished;
 pub(crate) use log::Log;
 pub use plan::Plan;
-pub(crate) use render::FoldDown;
+pub(crate) use recipe::Recipe;
+pub(crate) use render::{FoldDown, load_head};
 pub(crate) use stage::{BoxedStage, Note, Noted, PipelineStage};

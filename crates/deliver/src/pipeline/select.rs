@@ -1,9 +1,10 @@
-//! The select stage keeps one presentation.
+//! The select stage keeps one presentation, or one group.
 
 use soffit_scene::{Frame, Presentation};
 
 use super::{Log, Note, PipelineStage};
 use crate::conform::Kind;
+use crate::programme::Stem;
 use crate::{Error, Programme};
 
 pub(super) struct Selector {
@@ -49,5 +50,22 @@ impl PipelineStage for Selector {
 
     fn notes(&self) -> Vec<Note> {
         self.notes.clone()
+    }
+}
+
+/// Silences all but one group.
+pub(super) struct StemSelector {
+    pub stem: Stem,
+    pub programme: Programme,
+}
+
+impl PipelineStage for StemSelector {
+    fn programme(&self) -> &Programme {
+        &self.programme
+    }
+
+    fn process(&mut self, mut frame: Frame, _: &mut Log) -> Result<Vec<Frame>, Error> {
+        self.stem.isolate(&mut frame);
+        Ok(vec![frame])
     }
 }

@@ -1,6 +1,7 @@
 //! What must be known of a whole stream before its first frame is written.
 
 mod roster;
+mod stems;
 mod tags;
 mod time;
 
@@ -11,6 +12,7 @@ use soffit_scene::{
     Cast, Description, Diagnostic, ElementId, Headphones, Intent, Presentation, Role, Sound,
     SoundSettings, Timing, UseCase,
 };
+pub(crate) use stems::Stem;
 pub use tags::Tags;
 pub use time::Labelling;
 

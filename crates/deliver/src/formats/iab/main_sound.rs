@@ -39,10 +39,10 @@ pub(crate) fn add_main_sound(targets: &mut Vec<Target>, layout: Layout) -> Resul
 
 pub(super) fn open(output: &Output) -> Result<Opened, Error> {
     let signal = sync::Signal::new(output.id, output.programme.timing.frame_rate);
-    let (Some(layout), Some(signal)) = (output.target.layout, signal) else {
+    let (Some(recipe), Some(signal)) = (output.recipe, signal) else {
         return Err(output.error("main sound needs a layout, and a frame rate of the cinema"));
     };
-    let fold_down = FoldDown::new(layout, output.programme);
+    let fold_down = FoldDown::new(recipe, output.programme)?;
     let rendered = Output {
         programme: fold_down.programme(),
         ..*output

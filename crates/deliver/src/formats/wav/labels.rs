@@ -12,6 +12,7 @@ use soffit_wav::{Bext, Ixml, IxmlTrack, Writer};
 
 use super::names;
 use super::reader::WavReader;
+use crate::pipeline::Recipe;
 use crate::{Input, Programme};
 
 /// The originator in the `bext` chunk.
@@ -56,6 +57,15 @@ impl Labels {
             .map(|&channel| feed(channel, &layout))
             .collect();
         Self::new(format!("{output} render: {}", order.join(" ")), tracks)
+    }
+
+    /// Adds any group, downmix, trims and limiter to the description.
+    pub fn with_particulars(mut self, recipe: &Recipe) -> Self {
+        for part in recipe.particulars() {
+            self.description.push_str("; ");
+            self.description.push_str(&part);
+        }
+        self
     }
 
     /// Appends the `bext` and `iXML` chunks to a file that holds a programme.

@@ -67,7 +67,8 @@ impl WavReader {
         let mut tracks = self.source.ixml.tracks.clone();
         tracks.resize(self.source.spec.channels, IxmlTrack::default());
         let mut convention = None;
-        let is_special_pair = self.is_pair_of(names::BINAURAL) || self.is_pair_of(names::LO_RO);
+        let special_pairs = [names::BINAURAL, names::LO_RO, names::LT_RT];
+        let is_special_pair = special_pairs.iter().any(|kind| self.is_pair_of(kind));
         match (&self.placing, self.basis()) {
             (_, Some(Basis::Count | Basis::CountOfLooseTracks)) => {}
             (Ok(_), _) if is_special_pair => {}
@@ -214,6 +215,9 @@ impl Reader for WavReader {
         }
         if self.is_pair_of(names::LO_RO) {
             facts.push(("Stereo", "Lo/Ro downmix".to_owned()));
+        }
+        if self.is_pair_of(names::LT_RT) {
+            facts.push(("Stereo", "Lt/Rt downmix".to_owned()));
         }
         facts
     }

@@ -39,23 +39,24 @@ impl FrameLengths {
     }
 }
 
-/// Starts a file with one channel for each loudspeaker of the target's layout.
+/// Starts a file with one channel for each of its recipe's output.
 pub(crate) fn open_fold_down(output: &Output) -> Result<Opened, Error> {
-    let Some(layout) = output.target.layout else {
+    let Some(recipe) = output.recipe else {
         return Err(output.error("a fold-down needs a layout"));
     };
     let programme = output.programme;
     let spec = Spec {
-        channels: layout.speakers().len(),
+        channels: recipe.output().channels().len(),
         sample_rate: programme.timing.sample_rate,
         encoding: Encoding::Integer(24),
     };
+    let fold_down = FoldDown::new(recipe, programme)?;
     let wav = soffit_wav::Writer::new(output.file()?, spec, programme.samples)
         .map_err(|error| output.error(error))?;
     let lengths = FrameLengths::new(programme);
-    let labels = Labels::of_render(soffit_render::Output::Speakers(layout));
+    let labels = Labels::of_render(recipe.output()).with_particulars(recipe);
     Ok(Opened {
-        renderer: Some(Box::new(FoldDown::new(layout, programme))),
+        renderer: Some(Box::new(fold_down)),
         writer: Box::new(WavWriter {
             wav,
             lengths,

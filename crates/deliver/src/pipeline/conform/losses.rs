@@ -227,7 +227,7 @@ fn lost_group_languages(programme: &Programme) -> Vec<String> {
 }
 
 /// A lone group says nothing if it has no language, and only the title or a placeholder as its name.
-fn groups_that_matter(programme: &Programme) -> &[Group] {
+pub(crate) fn groups_that_matter(programme: &Programme) -> &[Group] {
     let groups = &programme.intent.groups[..];
     let [group] = groups else {
         return groups;

@@ -8,11 +8,13 @@ mod flatten;
 mod frames;
 mod losses;
 mod object;
+mod pans;
 mod tracks;
 
 pub(crate) use flatten::{BedChoice, Flattener};
 pub(super) use frames::Conformer;
-pub(crate) use losses::{KeptRoles, Reduced, element_subject, group_subject};
+pub(crate) use losses::{KeptRoles, Reduced, element_subject, group_subject, groups_that_matter};
 pub(crate) use object::audible_gain;
 pub use object::{Conformed, Fader, pan};
+pub(super) use pans::PanConformer;
 pub(crate) use tracks::subject;

@@ -1,17 +1,20 @@
 //! What to export: the Master's settings, and the delivery presets that hold them.
 
+mod stored;
+
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Deserializer, Serialize};
-use soffit_render::Layout;
+use serde::{Deserialize, Serialize};
+use soffit_render::{Fold, Layout, Output};
 use soffit_scene::{FrameRate, Playback, Timecode, Timing};
 
+use self::stored::Stored;
 use crate::conform::Budget;
 use crate::files::names;
 use crate::options::frames_to_action;
 use crate::{
-    Also, Container, Effort, Error, Extra, Format, IamfSettings, Options, Plan, PmdSettings,
-    Programme, Rule, Ruler, Tags, Target, text,
+    Also, Container, Effort, Error, Extra, FoldDownFile, Format, IamfSettings, Options, Plan,
+    PmdSettings, Programme, Rule, Ruler, Tags, Target, text,
 };
 
 /// The version of the preset layout that this release writes.
@@ -44,102 +47,56 @@ impl TryFrom<String> for HostMutes {
 
 /// The settings of an export.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(try_from = "Stored", into = "Stored")]
 pub struct Delivery {
     /// The version of this layout.
-    #[serde(default = "first_version")]
     pub version: u32,
     /// What the master conforms to.
     pub format: Format,
     /// Where it goes.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub output: Option<PathBuf>,
     /// Its frame rate.
-    #[serde(default, deserialize_with = "frame_rate")]
     pub frame_rate: FrameRate,
     /// Whether a conversion from a neighbouring frame rate keeps each frame's sound in that frame.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub frame_for_frame: bool,
     /// Its first frame on the host's timeline; without it, where the transport starts.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub start: Option<Timecode>,
     /// The frame after its last; without it, where the transport stops.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub end: Option<Timecode>,
     /// What the host's ruler calls its first sample; without it, 00:00:00:00. Start and end count from it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timeline_start: Option<Timecode>,
     /// The timecode that the files give their first frame; without it, its place on the timeline.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timecode: Option<Timecode>,
     /// Where the picture begins after any leader, on the host's ruler.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub first_frame_of_action: Option<Timecode>,
     /// Whether the host's mutes and solos count; without it, they do not.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub host_mutes: Option<HostMutes>,
     /// The title of the work; without it, the output's name.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub title: Option<String>,
     /// The version of the work.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub title_version: Option<String>,
     /// The spoken language.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub language: Option<String>,
     /// What the mix holds: one of [`Tags::CONTENTS`].
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub content: Option<String>,
     /// The layout of a main sound track file to go with a cinema one: 5.1 or 7.1.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub main_sound: Option<Layout>,
-    /// More files from the same pass.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    /// More files from the same pass: other masters, and the whole mix on loudspeakers.
     pub also: Vec<Also>,
+    /// Its other fold-downs and its stems. A preset has these under `[[also]]` too.
+    pub fold_downs: Vec<FoldDownFile>,
     /// How hard DLC looks for the smallest form.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub effort: Effort,
     /// The presentation that is monitored, and that formats of a single mix get; without it, the first.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub presentation: Option<String>,
     /// With none, there is one mix, of everything.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub presentations: Vec<Rule>,
-    /// How players are to fold the master down.
-    #[serde(default, skip_serializing_if = "is_default")]
-    #[serde(deserialize_with = "checked_playback")]
+    /// How players are to fold the master down. Its own fold-downs have the same downmix and trims.
     pub playback: Playback,
     /// How PMD is written.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub pmd: PmdSettings,
     /// How IAMF is written.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub iamf: IamfSettings,
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
-fn first_version() -> u32 {
-    1
-}
-
-/// Takes a rate with or without quotes.
-fn frame_rate<'de, D: Deserializer<'de>>(deserializer: D) -> Result<FrameRate, D::Error> {
-    let text = match toml::Value::deserialize(deserializer)? {
-        toml::Value::String(text) => text,
-        toml::Value::Float(number) => number.to_string(),
-        other => other.to_string(),
-    };
-    text.parse().map_err(serde::de::Error::custom)
-}
-
-/// Checks the values as they are read, so that an error can name its line.
-fn checked_playback<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Playback, D::Error> {
-    let playback = Playback::deserialize(deserializer)?;
-    playback.check().map_err(serde::de::Error::custom)?;
-    Ok(playback)
 }
 
 impl Default for Delivery {
@@ -162,6 +119,7 @@ impl Default for Delivery {
             content: None,
             main_sound: None,
             also: Vec::new(),
+            fold_downs: Vec::new(),
             effort: Effort::default(),
             presentation: None,
             presentations: Vec::new(),
@@ -187,6 +145,9 @@ impl Delivery {
         delivery.output = Some(output);
         for also in &mut delivery.also {
             *also = also.within(folder);
+        }
+        for file in &mut delivery.fold_downs {
+            *file = file.within(folder);
         }
         Ok(delivery)
     }
@@ -225,6 +186,11 @@ impl Delivery {
         let table: std::collections::BTreeMap<String, toml::Spanned<toml::Value>> =
             toml::from_str(preset).ok()?;
         Some(table.get("frame_rate")?.span().start)
+    }
+
+    /// The downmix and the trims with which it folds the mix down to an output.
+    pub fn fold(&self, output: Output) -> Fold {
+        Fold::of_playback(output, &self.playback)
     }
 
     /// Whether a source that the host mutes is dropped.
@@ -380,6 +346,9 @@ impl Delivery {
             timecode.frame(self.frame_rate)?;
         }
         self.playback.check()?;
+        for file in &self.fold_downs {
+            file.check()?;
+        }
         self.check_action()?;
         Ok(Plan {
             frame_rate: Some(self.frame_rate),
@@ -400,11 +369,21 @@ impl Delivery {
             frame_for_frame: self.frame_for_frame,
             playback: self.playback.clone(),
             first_frame_of_action: self.first_frame_of_action,
-            normalise: None,
+            fold_downs: self.placed_fold_downs(),
+            ..Options::default()
         }
     }
 
-    /// The files to be made. Further ones may be named relative to the first one's folder.
+    /// Its fold-downs with their whole names, by which an export knows them.
+    fn placed_fold_downs(&self) -> Vec<FoldDownFile> {
+        let first = self.output.as_deref().unwrap_or(Path::new(""));
+        let folder = first.parent().unwrap_or(Path::new(""));
+        let files = self.fold_downs.iter();
+        files.map(|file| file.placed(first, folder)).collect()
+    }
+
+    /// The files to be made. Further ones may be named relative to the first one's folder. An export of
+    /// them needs [`Delivery::options`] too, which says what its stems and other fold-downs hold.
     pub fn targets(&self) -> Result<Vec<Target>, Error> {
         let output = self
             .output
@@ -413,7 +392,8 @@ impl Delivery {
         let Some(folder) = output.parent().filter(|_| output.is_absolute()) else {
             return Err(Error::write(output, "give the whole path, with its folder"));
         };
-        let also: Vec<Also> = self.also.iter().map(|also| also.within(folder)).collect();
+        let mut also: Vec<Also> = self.also.iter().map(|also| also.within(folder)).collect();
+        also.extend(self.placed_fold_downs().iter().map(FoldDownFile::also));
         let targets = Target::list(output, Some(self.format), self.main_sound, &also)?;
         // Only the frame rate is in question: every format has 48 kHz, and other rates are converted.
         let timing = Timing {
