@@ -21,8 +21,8 @@ mod state;
 pub use clock::{Clock, Time, Transport};
 pub use compat::*;
 pub use master::{
-    Check, ExportState, Loudness, Master, MasterDiagnostics, MasterView, Monitor, OscSettings,
-    SourceView, params as master_params,
+    Check, DeliveryLoudness, ExportState, Loudness, Master, MasterDiagnostics, MasterView, Monitor,
+    OscSettings, SourceView, params as master_params,
 };
 pub use meter::Meter;
 pub use soffit_binaural::CREDIT as HEAD_CREDIT;

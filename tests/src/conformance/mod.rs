@@ -10,6 +10,7 @@ mod iamf;
 mod monitor;
 mod mxf;
 mod pmd;
+mod sofa;
 mod streams;
 mod window;
 
@@ -52,6 +53,7 @@ const GROUPS: &[Group<RunChecks>] = &[
     group("iamf", iamf::run),
     group("cases", cases::run),
     group("monitor", monitor::run),
+    group("sofa", sofa::run),
     group("editors", editors::run),
     group("hosts", hosts::run),
     group("window", window::run),

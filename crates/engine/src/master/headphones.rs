@@ -1,6 +1,6 @@
 //! Prepares binaural listening for the monitor, which cannot load a head on the audio thread.
 
-use soffit_binaural::{Head, Headphones};
+use soffit_binaural::{Ears, Head};
 use soffit_render::Output;
 
 use super::shared::{HeadChoice, Shared};
@@ -32,7 +32,7 @@ pub fn update(shared: &Shared) {
     shared.state.lock().sofa_fault = fault;
     *head_in_use = Some(choice.clone());
     if let Ok(head) = loaded.or_else(|_| Head::load(None, choice.sample_rate)) {
-        let headphones = Headphones::new(head, Output::Binaural.layout().speakers());
+        let headphones = Ears::new(head);
         if let Some(monitor) = &mut shared.sources.lock().monitor {
             monitor.set_headphones(headphones);
         }

@@ -9,11 +9,12 @@ use parking_lot::{Mutex, MutexGuard};
 use soffit_binaural::Orientation;
 use soffit_deliver::{Delivery, Format};
 use soffit_link::Moment;
-use soffit_loudness::{Step, Tally};
-use soffit_render::{MAX_SPEAKERS, Output};
-use soffit_scene::FrameRate;
+use soffit_loudness::{DeliveryStep, DeliveryTally};
+use soffit_render::{Fold, MAX_SPEAKERS, Output};
+use soffit_scene::{FrameRate, SurroundDownmix, Trims};
 
 use super::host_mix::HostMix;
+use super::params::OUTPUTS;
 use crate::{Meter, Time};
 
 /// Stands for the position while the transport is stopped.
@@ -28,7 +29,9 @@ pub struct LiveValues {
     format: AtomicU8,
     frame_rate: AtomicU8,
     wanted_output: AtomicU8,
-    measured_output: AtomicU8,
+    downmix: AtomicU8,
+    /// The trims for each of the monitor's outputs.
+    trims: [LiveTrims; OUTPUTS.len()],
     /// Where the latest block played, or [`STOPPED`].
     position: AtomicI64,
     playhead: AtomicI64,
@@ -51,15 +54,45 @@ pub struct LiveValues {
     head_yaw: AtomicF32,
     head_pitch: AtomicF32,
     head_roll: AtomicF32,
-    pub loudness_steps: ArrayQueue<Step>,
+    pub loudness_steps: ArrayQueue<DeliveryStep>,
     /// The audio thread never touches this.
-    tally: Mutex<Tally>,
+    tally: Mutex<DeliveryTally>,
     /// The share of the export that has been read back.
     pub share_checked: AtomicF32,
 }
 
+/// One set of trims. A reader may get parts of two, but only for one sub block.
+#[derive(Default)]
+struct LiveTrims {
+    centre: AtomicF32,
+    surround: AtomicF32,
+    height: AtomicF32,
+    overhead_balance: AtomicF32,
+    ear_balance: AtomicF32,
+}
+
+impl LiveTrims {
+    fn set(&self, trims: Trims) {
+        self.centre.store(trims.centre, Relaxed);
+        self.surround.store(trims.surround, Relaxed);
+        self.height.store(trims.height, Relaxed);
+        self.overhead_balance.store(trims.overhead_balance, Relaxed);
+        self.ear_balance.store(trims.ear_balance, Relaxed);
+    }
+
+    fn get(&self) -> Trims {
+        let mut trims = Trims::default();
+        trims.centre = self.centre.load(Relaxed);
+        trims.surround = self.surround.load(Relaxed);
+        trims.height = self.height.load(Relaxed);
+        trims.overhead_balance = self.overhead_balance.load(Relaxed);
+        trims.ear_balance = self.ear_balance.load(Relaxed);
+        trims
+    }
+}
+
 fn index_of(output: Output) -> u8 {
-    Output::ALL
+    OUTPUTS
         .iter()
         .position(|&known| known == output)
         .unwrap_or(0) as u8
@@ -71,7 +104,8 @@ impl LiveValues {
             format: 0.into(),
             frame_rate: 0.into(),
             wanted_output: 0.into(),
-            measured_output: 0.into(),
+            downmix: 0.into(),
+            trims: Default::default(),
             position: STOPPED.into(),
             playhead: 0.into(),
             loop_start: 0.into(),
@@ -99,6 +133,12 @@ impl LiveValues {
         self.frame_rate.store(delivery.frame_rate as u8, Relaxed);
         self.follows_host_mutes
             .store(delivery.follows_host_mutes(), Relaxed);
+        let playback = &delivery.playback;
+        let downmix = playback.surround_downmix.unwrap_or(SurroundDownmix::Direct);
+        self.downmix.store(downmix as u8, Relaxed);
+        for (trims, output) in self.trims.iter().zip(OUTPUTS) {
+            trims.set(Fold::trims_for(output, playback));
+        }
     }
 
     pub fn format(&self) -> Format {
@@ -136,16 +176,18 @@ impl LiveValues {
 
     /// The output that the parameters ask for.
     pub fn wanted_output(&self) -> Output {
-        Output::ALL[usize::from(self.wanted_output.load(Relaxed))]
+        OUTPUTS[usize::from(self.wanted_output.load(Relaxed))]
     }
 
     pub fn set_wanted_output(&self, output: Output) {
         self.wanted_output.store(index_of(output), Relaxed);
     }
 
-    /// Notes the output whose loudness is measured from now on, and says whether that is another.
-    pub fn change_measured_output(&self, output: Output) -> bool {
-        self.measured_output.swap(index_of(output), Relaxed) != index_of(output)
+    /// The way to an output that the delivery's downmix and trims give.
+    pub fn fold(&self, output: Output) -> Fold {
+        let downmix = SurroundDownmix::ALL[usize::from(self.downmix.load(Relaxed))];
+        let trims = self.trims[usize::from(index_of(output))].get();
+        Fold::new(output, downmix, trims)
     }
 
     /// A bit for each channel of `output` that is soloed.
@@ -180,7 +222,7 @@ impl LiveValues {
     }
 
     /// The loudness so far, with every step that has been measured. This locks.
-    pub fn tally(&self) -> MutexGuard<'_, Tally> {
+    pub fn tally(&self) -> MutexGuard<'_, DeliveryTally> {
         let mut tally = self.tally.lock();
         while let Some(step) = self.loudness_steps.pop() {
             tally.add(step);

@@ -51,7 +51,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::thread::JoinHandle;
 
 use capture::Phase;
-pub use loudness::Loudness;
+pub use loudness::{DeliveryLoudness, Loudness};
 pub use monitor::Monitor;
 use monitor::MonitorHandle;
 use parking_lot::Mutex;

@@ -1,6 +1,6 @@
 //! The Master's parameters. Of them only Master gain reaches an export.
 
-use soffit_render::Output;
+use soffit_render::{Layout, Output};
 
 use crate::param::Kind::{Choice, Level, Number, Switch};
 use crate::param::{Group, Values, table};
@@ -60,12 +60,20 @@ table! {
         automatable: false,
         help: "The level of every source, in the monitor and in exports. An export keeps the value that it began with.",
     }
+    LT_RT {
+        id: "lt_rt",
+        name: "Lt/Rt",
+        kind: Switch,
+        default: 0.0,
+        automatable: false,
+        help: "With the layout Lo/Ro, plays the matrixed Lt/Rt downmix instead.",
+    }
 }
 
 pub(crate) const GROUPS: &[Group] = &[
     Group {
         name: "Monitor",
-        params: &[LAYOUT, LEVEL, DIM],
+        params: &[LAYOUT, LEVEL, DIM, LT_RT],
     },
     Group {
         name: "Loudness",
@@ -73,9 +81,28 @@ pub(crate) const GROUPS: &[Group] = &[
     },
 ];
 
+/// All that can be listened on. Hosts store a layout by its place among the choices, so no choice
+/// can be added to those, and Lt/Rt has a switch of its own.
+pub const OUTPUTS: [Output; 11] = [
+    Output::Speakers(Layout::Stereo),
+    Output::Speakers(Layout::L5_1),
+    Output::Speakers(Layout::L7_1),
+    Output::Speakers(Layout::L5_1_2),
+    Output::Speakers(Layout::L5_1_4),
+    Output::Speakers(Layout::L7_1_2),
+    Output::Speakers(Layout::L7_1_4),
+    Output::Speakers(Layout::L9_1_6),
+    Output::LoRo,
+    Output::LtRt,
+    Output::Binaural,
+];
+
 /// What these values choose to listen on.
 pub fn output(values: &(impl Values + ?Sized)) -> Output {
-    Output::ALL[values.choice(&LAYOUT)]
+    match Output::ALL[values.choice(&LAYOUT)] {
+        Output::LoRo if values.is_on(&LT_RT) => Output::LtRt,
+        output => output,
+    }
 }
 
 /// The gain of level and dim together.

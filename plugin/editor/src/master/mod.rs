@@ -2,6 +2,7 @@
 
 mod all_sources;
 mod export;
+mod loudness;
 mod monitor;
 mod outcome;
 mod players;
@@ -102,7 +103,8 @@ impl Panel for MasterPanel {
         }
         let view_has_changed = update(&mut self.view, view);
         let checks_have_changed = self.export.poll(&self.view);
-        view_has_changed || checks_have_changed
+        let loudness_has_changed = self.monitor.poll(&self.master);
+        view_has_changed || checks_have_changed || loudness_has_changed
     }
 
     fn show(&mut self, ui: &mut Ui, host: &dyn Host) {

@@ -1,33 +1,35 @@
-//! The monitor's controls, its meters, and loudness.
+//! The monitor's controls and its meters.
 
-use egui::{Align2, FontId, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2, vec2};
-use soffit_engine::master_params::{self, DIM as DIMMED, LAYOUT, LEVEL, TARGET};
-use soffit_engine::param::Values;
+use egui::{Align2, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2};
+use soffit_engine::master_params::{self, DIM as DIMMED, LAYOUT, LEVEL, LT_RT, OUTPUTS};
 use soffit_engine::preset::{Library, Preset, Shelf};
-use soffit_engine::{Master, MasterView};
+use soffit_engine::{DeliveryLoudness, Master, MasterView};
 use soffit_render::Output;
 
+use super::loudness;
 use crate::gestures::Params;
 use crate::presets::{PresetMenu, PresetRequest};
-use crate::theme::{self, ACCENT, DIM, ERROR, GOOD, ROW, TEXT, WARNING};
-use crate::widgets::layout::{Cut, card, row, text, within};
+use crate::theme::{self, ACCENT, ROW, WARNING};
+use crate::widgets::layout::{Cut, card, within};
 use crate::widgets::{controls, meter};
-
-/// How far from its target integrated loudness may be, in LU.
-const LOUDNESS_TOLERANCE: f32 = 1.0;
-/// The highest true peak that is not flagged, in dBTP.
-const PEAK_CEILING: f32 = -1.0;
 
 /// The two cards along the bottom: the monitor and its loudness.
 pub(super) struct MonitorSection {
     presets: PresetMenu,
+    delivery_loudness: DeliveryLoudness,
 }
 
 impl MonitorSection {
     pub fn new(library: Library) -> Self {
         Self {
             presets: PresetMenu::new(library, Shelf::Monitor),
+            delivery_loudness: DeliveryLoudness::default(),
         }
+    }
+
+    /// Says whether anything that it shows besides the view has changed.
+    pub fn poll(&mut self, master: &Master) -> bool {
+        crate::update(&mut self.delivery_loudness, master.delivery_loudness())
     }
 
     pub fn show(
@@ -38,14 +40,20 @@ impl MonitorSection {
         master: &Master,
         view: &MasterView,
     ) {
-        let loudness_card = &mut card(ui, area.cut_right(214.0), "Loudness");
-        loudness(loudness_card, params, master, view);
+        let loudness_rect = area.cut_right(loudness::WIDTH);
+        loudness::show(
+            ui,
+            loudness_rect,
+            params,
+            master,
+            view,
+            &self.delivery_loudness,
+        );
 
         let ui = &mut card(ui, area, "Monitor");
         let mut area = ui.available_rect_before_wrap();
         let mut top = area.cut_top(ROW);
-        let layout_menu = &mut within(ui, top.cut_left(96.0), "layout");
-        controls::bare_choice(layout_menu, params, &LAYOUT);
+        layout_menu(&mut within(ui, top.cut_left(96.0), "layout"), params);
         within(ui, top, "buttons").horizontal(|ui| {
             controls::switch(ui, params, &DIMMED, "Dim");
             let identify = controls::toggle(ui, view.identifying, "Identify", "Identify")
@@ -87,9 +95,35 @@ impl MonitorSection {
     }
 }
 
+/// Lt/Rt is in the menu like any layout, though it takes two parameters.
+fn layout_menu(ui: &mut Ui, params: &mut Params) {
+    let label = |output: &Output| match output {
+        Output::LoRo => "Lo/Ro".to_owned(),
+        Output::LtRt => "Lt/Rt".to_owned(),
+        Output::Binaural => "Binaural".to_owned(),
+        Output::Speakers(layout) => layout.to_string(),
+    };
+    let current = master_params::output(params);
+    let Some(output) = controls::pick(ui, LAYOUT.name, LAYOUT.help, current, &OUTPUTS, label)
+    else {
+        return;
+    };
+    let is_lt_rt = output == Output::LtRt;
+    let layout = if is_lt_rt { Output::LoRo } else { output };
+    if layout == Output::LoRo {
+        params.put(&LT_RT, f32::from(is_lt_rt));
+    }
+    let index = Output::ALL.iter().position(|&choice| choice == layout);
+    params.put(&LAYOUT, index.unwrap_or(0) as f32);
+}
+
 fn meters(ui: &Ui, rect: Rect, output: Output, master: &Master, view: &MasterView) {
-    // The channels of the Lo/Ro downmix are L and R, but are known as Lo and Ro.
-    let suffix = if output == Output::LoRo { "o" } else { "" };
+    // The channels of a downmix are L and R, but are known as Lo and Ro, or as Lt and Rt.
+    let suffix = match output {
+        Output::LoRo => "o",
+        Output::LtRt => "t",
+        _ => "",
+    };
     let labels: Vec<String> = output
         .channels()
         .iter()
@@ -135,66 +169,4 @@ fn solo_button(
     if response.on_hover_text(help).clicked() {
         master.solo_outputs(view.soloed_outputs ^ bit);
     }
-}
-
-/// A measurement with its unit, or a dash while there is none.
-fn reading(value: Option<f32>, unit: &str) -> String {
-    match value {
-        Some(value) => format!("{value:.1} {unit}"),
-        None => format!("– {unit}"),
-    }
-}
-
-fn loudness(ui: &mut Ui, params: &mut Params, master: &Master, view: &MasterView) {
-    let measured = view.loudness;
-    integrated_loudness(ui, measured.integrated, params.get(&TARGET));
-    row(ui, "Momentary", |ui| {
-        ui.colored_label(TEXT, reading(measured.momentary, "LUFS"))
-    });
-    row(ui, "Short-term", |ui| {
-        ui.colored_label(TEXT, reading(measured.short_term, "LUFS"))
-    });
-    row(ui, "True peak", |ui| {
-        if measured.true_peak.is_some_and(|peak| peak > PEAK_CEILING) {
-            ui.colored_label(ERROR, reading(measured.true_peak, "dBTP !"));
-        } else {
-            ui.colored_label(TEXT, reading(measured.true_peak, "dBTP"));
-        }
-    });
-    row(ui, "Target", |ui| {
-        controls::value(ui, params, &TARGET, ui.available_width())
-    });
-    row(ui, "", |ui| {
-        if controls::named(ui.button("Reset"), "Reset loudness").clicked() {
-            master.reset_loudness();
-        }
-    });
-}
-
-/// The large figure, and under it how that compares with the target.
-fn integrated_loudness(ui: &mut Ui, integrated: Option<f32>, target: f32) {
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 46.0), Sense::hover());
-    let (verdict, colour) = match integrated.map(|loudness| loudness - target) {
-        None => ("Integrated".to_owned(), DIM),
-        Some(excess) if excess.abs() <= LOUDNESS_TOLERANCE => {
-            ("Integrated, on target".to_owned(), GOOD)
-        }
-        Some(excess) => {
-            let direction = if excess > 0.0 { "over" } else { "under" };
-            (
-                format!("Integrated, {:.1} LU {direction}", excess.abs()),
-                WARNING,
-            )
-        }
-    };
-    let figure = reading(integrated, "LUFS");
-    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{figure}: {verdict}")));
-    response.on_hover_text(
-        "ITU-R BS.1770, of what you monitor, before level and dim. \
-        It counts while the transport plays.",
-    );
-    let font = FontId::proportional(24.0);
-    ui.painter()
-        .text(rect.left_top(), Align2::LEFT_TOP, figure, font, TEXT);
-    text(ui, rect.with_min_y(rect.bottom() - 18.0), &verdict, colour);
 }

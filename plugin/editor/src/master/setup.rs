@@ -49,7 +49,10 @@ impl SetupForm {
             PathEdit::Unchanged => {}
         }
         complaint_note(ui, view.sofa_fault.as_deref());
-        note(ui, "Choose Binaural in the monitor to hear it.", DIM);
+        let explanation = "Choose Binaural in the monitor to hear it. Each source's Role sets its \
+            mode: off, or near, mid or far in a small room. The LFE is low-passed at 120 Hz and \
+            10 dB up. This is Soffit's own headphone sound, not Dolby's or Apple's.";
+        note(ui, explanation, DIM);
         note(
             ui,
             &format!("The built-in head is {}.", soffit_engine::HEAD_CREDIT),

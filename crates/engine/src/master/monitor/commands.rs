@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use crossbeam::queue::ArrayQueue;
-use soffit_binaural::Headphones;
+use soffit_binaural::Ears;
 
 use super::input::Input;
 use crate::master::capture::Arming;
@@ -22,7 +22,7 @@ pub(super) enum Command {
     /// This has the runtime id of the input's source.
     RemoveInput(u64),
     SetArming(Option<Arc<Arming>>),
-    SetHeadphones(Option<Box<Headphones>>),
+    SetHeadphones(Option<Box<Ears>>),
 }
 
 pub(super) struct Queues {
@@ -109,7 +109,7 @@ impl MonitorHandle {
         }
     }
 
-    pub fn set_headphones(&mut self, headphones: Headphones) {
+    pub fn set_headphones(&mut self, headphones: Ears) {
         let command = Command::SetHeadphones(Some(Box::new(headphones)));
         self.unsent_headphones = self.queues.send(command).err();
     }

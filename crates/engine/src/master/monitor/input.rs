@@ -3,26 +3,43 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use soffit_binaural::EarVoice;
 use soffit_deliver::Format;
 use soffit_deliver::conform::{self, Fader};
 use soffit_link::{Controls, Moment, Reader};
 use soffit_render::{Bus, Law, Voice};
-use soffit_scene::{Span, sample};
+use soffit_scene::sample;
 
+use super::delivery::DeliveryRender;
 use super::follower::RingFollower;
+use super::listener::Listener;
+use super::mixer::BlockPart;
 use crate::master::bed_send::BedSend;
 use crate::master::capture::Bookmark;
-use crate::master::shared_source::SharedSource;
+use crate::master::shared_source::{Hearing, SharedSource};
 
 /// The monitor rounds each track as a file does, so that it plays the same samples.
 pub(super) const FILE_BITS: u32 = 24;
 
-/// One object's way to the loudspeakers.
+/// One object's ways to the listener and to the measurement of loudness.
 #[derive(Default)]
 struct ObjectPath {
     /// The gain that conforming moves from the object's metadata to its audio.
     fader: Fader,
     voice: Voice,
+    ear_voice: EarVoice,
+    delivery_voice: Voice,
+}
+
+/// Where a source goes in the current sub block.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Way {
+    Nowhere,
+    /// Only to the listener, since it would not be in the file.
+    Heard,
+    /// Only to the measurement of loudness, since the monitor mutes it.
+    Measured,
+    Both,
 }
 
 /// The sub blocks whose gains have not been worked out. That waits for sound, so that a silent
@@ -43,6 +60,10 @@ pub(super) struct Input {
     objects: Vec<ObjectPath>,
     /// This applies mute and solo.
     gate: Fader,
+    /// Whether the gate is open at the end of the current sub block.
+    is_gate_open: bool,
+    way: Way,
+    hearing: Hearing,
     /// Whether `controls` are those of the current sub block.
     pub is_latched: bool,
     controls: Controls,
@@ -64,6 +85,9 @@ impl Input {
             bed_send: BedSend::default(),
             objects,
             gate: Fader::default(),
+            is_gate_open: false,
+            way: Way::Nowhere,
+            hearing: Hearing::default(),
             is_latched: false,
             controls: Controls::default(),
             previous_controls: Controls::default(),
@@ -100,14 +124,16 @@ impl Input {
         self.bed_send = BedSend::default();
         self.objects.fill_with(ObjectPath::default);
         self.gate = Fader::default();
+        self.is_gate_open = false;
         self.is_latched = false;
         self.unaimed = Unaimed::None;
     }
 
-    /// Forgets its objects' gains, which were for other loudspeakers.
+    /// Forgets its objects' gains, which were for another output.
     pub fn reset_voices(&mut self) {
         for object in &mut self.objects {
             object.voice = Voice::default();
+            object.ear_voice = EarVoice::default();
         }
     }
 
@@ -164,8 +190,27 @@ impl Input {
         // they end.
         let is_muted_in_host =
             moment != Moment::Stopped && self.source.is_muted_in_host.load(Relaxed);
-        let is_heard = self.source.is_audible.load(Relaxed) && !is_muted_in_host;
-        self.gate.aim(f32::from(is_heard));
+        let opens = self.source.is_audible.load(Relaxed) && !is_muted_in_host;
+        // A gate that closes is still heard while it fades.
+        let is_heard = opens || self.is_gate_open;
+        self.is_gate_open = opens;
+        self.gate.aim(f32::from(opens));
+        self.hearing = self.source.hearing();
+        let is_measured = self.hearing.is_presented && !is_muted_in_host;
+        self.way = match (is_heard, is_measured) {
+            (false, false) => Way::Nowhere,
+            (true, false) => Way::Heard,
+            (false, true) => Way::Measured,
+            (true, true) => Way::Both,
+        };
+    }
+
+    pub fn way(&self) -> Way {
+        self.way
+    }
+
+    pub fn hearing(&self) -> Hearing {
+        self.hearing
     }
 
     /// Meters the `len` samples that it has read into `lanes`, and says whether any has sound.
@@ -188,46 +233,76 @@ impl Input {
     }
 
     /// Brings its gains to the current sub block, by way of the one before.
-    pub fn aim(&mut self, format: Format, speaker_law: &Law, bed_law: &Law) {
+    pub fn aim(
+        &mut self,
+        format: Format,
+        listener: &Listener,
+        delivery: &DeliveryRender,
+        bed_law: &Law,
+    ) {
         if self.unaimed == Unaimed::CurrentAndPrevious {
-            self.aim_at(self.previous_controls, format, speaker_law, bed_law);
+            self.aim_at(self.previous_controls, format, listener, delivery, bed_law);
         }
         if self.unaimed != Unaimed::None {
-            self.aim_at(self.controls, format, speaker_law, bed_law);
+            self.aim_at(self.controls, format, listener, delivery, bed_law);
         }
         self.unaimed = Unaimed::None;
     }
 
-    fn aim_at(&mut self, controls: Controls, format: Format, speaker_law: &Law, bed_law: &Law) {
+    fn aim_at(
+        &mut self,
+        controls: Controls,
+        format: Format,
+        listener: &Listener,
+        delivery: &DeliveryRender,
+        bed_law: &Law,
+    ) {
         let object_count = self.object_count(&controls);
         self.bed_send.latch(&controls, object_count, bed_law);
+        let settings = self.hearing.settings;
         for (lane, object) in self.objects.iter_mut().enumerate().take(object_count) {
             let conformed = conform::pan(format, &controls.pan_of(lane));
+            let pan = &conformed.pan;
             object.fader.aim(conformed.audio_gain);
-            object.voice.pan(speaker_law, &conformed.pan);
+            listener.pan(&mut object.voice, &mut object.ear_voice, pan, settings);
+            delivery.pan(&mut object.delivery_voice, pan);
         }
     }
 
-    /// Adds the `len` samples that it has read into `lanes` to the bed, or as objects to the
-    /// loudspeakers.
+    /// Adds the samples that it has read into `lanes` to its bed, or as objects to where its
+    /// [`Way`] leads.
     pub fn mix(
-        &self,
+        &mut self,
         lanes: &mut [Vec<f32>],
-        span: Span,
-        len: usize,
+        part: &BlockPart,
         bed: &mut Bus,
-        speakers: &mut Bus,
+        listener: &mut Listener,
+        delivery: &mut DeliveryRender,
     ) {
+        let BlockPart { span, len, .. } = *part;
         let padded = Bus::padded(len);
+        let is_heard = matches!(self.way, Way::Heard | Way::Both);
+        let is_measured = matches!(self.way, Way::Measured | Way::Both);
         for lane in &mut lanes[..self.controls.lanes] {
-            self.gate.apply(&mut lane[..len], span);
+            if is_measured && self.hearing.is_dialogue {
+                delivery.add_dialogue(&lane[..len], self.controls.pan.gain);
+            }
+            if is_heard {
+                self.gate.apply(&mut lane[..len], span);
+            }
         }
         self.bed_send.mix(|lane| &lanes[lane][..padded], span, bed);
         let object_count = self.object_count(&self.controls);
         for (lane, object) in lanes.iter_mut().zip(&self.objects).take(object_count) {
             object.fader.apply(&mut lane[..len], span);
-            sample::round(&mut lane[..padded], FILE_BITS);
-            object.voice.mix(&lane[..padded], span, speakers);
+            let samples = &mut lane[..padded];
+            sample::round(samples, FILE_BITS);
+            if is_heard {
+                listener.mix(&object.voice, &object.ear_voice, samples, span);
+            }
+            if is_measured {
+                delivery.add_object(&object.delivery_voice, samples, span);
+            }
         }
     }
 }

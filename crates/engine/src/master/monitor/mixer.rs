@@ -1,17 +1,25 @@
-//! Mixes the monitor's inputs into loudspeaker feeds: objects directly, and all else through the
-//! bed.
+//! Mixes the monitor's inputs for the listener and for the measurement of loudness: objects
+//! directly, and all else through the beds.
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use soffit_binaural::Orientation;
 use soffit_deliver::Format;
-use soffit_link::{ARRAY_LANES, MAX_LANES, Moment};
-use soffit_render::{Bus, Law, Layout, MAX_SPEAKERS, Output, Voice};
-use soffit_scene::{Channel, Span, sample};
+use soffit_link::{ARRAY_LANES, Moment};
+use soffit_render::{Bus, Fold, Law};
+use soffit_scene::{Channel, Span};
 
-use super::input::{FILE_BITS, Input};
+use super::bed::MonitorBed;
+use super::delivery::DeliveryRender;
+use super::input::{Input, Way};
+use super::listener::Listener;
 
 /// So many samples of the next input are fetched while one is mixed.
 const PREFETCHED_SAMPLES: usize = 64;
+
+/// So many beds of a mix are kept apart, each with its own headphone modes. Any further ones share
+/// the last.
+const BEDS: usize = 12;
 
 /// The part of a block that lies within one sub block.
 pub(super) struct BlockPart {
@@ -21,15 +29,15 @@ pub(super) struct BlockPart {
 }
 
 pub(super) struct Mixer {
-    /// The panning law of every layout, since none can be made on the audio thread.
-    speaker_laws: [Law; Layout::ALL.len()],
-    /// The layout that is mixed for.
-    layout: Layout,
+    pub listener: Listener,
+    pub delivery: DeliveryRender,
     bed_law: Law,
-    pub bed: Bus,
-    /// Each bed channel's way to the loudspeakers.
-    bed_voices: [Voice; MAX_LANES],
-    pub speakers: Bus,
+    /// For sources that are both heard and measured.
+    beds: Vec<MonitorBed>,
+    /// For those that are muted in the monitor.
+    unheard_bed: MonitorBed,
+    /// For those that are soloed, though they are not in the presentation.
+    unmeasured_bed: MonitorBed,
     /// Room for the samples of one input.
     lanes: Vec<Vec<f32>>,
 }
@@ -37,28 +45,46 @@ pub(super) struct Mixer {
 impl Mixer {
     pub fn new(sample_rate: u32) -> Self {
         Self {
-            speaker_laws: Layout::ALL.map(|layout| Law::new(layout.speakers())),
-            layout: Output::default().layout(),
+            listener: Listener::new(sample_rate),
+            delivery: DeliveryRender::new(sample_rate),
             bed_law: Law::new(&Channel::BED),
-            bed: Bus::new(MAX_LANES, sample_rate),
-            bed_voices: Default::default(),
-            speakers: Bus::new(MAX_SPEAKERS, sample_rate),
+            beds: (0..BEDS).map(|_| MonitorBed::new(sample_rate)).collect(),
+            unheard_bed: MonitorBed::new(sample_rate),
+            unmeasured_bed: MonitorBed::new(sample_rate),
             lanes: vec![vec![0.0; Bus::capacity(sample_rate)]; ARRAY_LANES],
         }
     }
 
-    /// Starts again from silence, on these loudspeakers.
-    pub fn restart(&mut self, layout: Layout) {
-        self.layout = layout;
-        self.speakers.reset();
-        let law = &self.speaker_laws[layout as usize];
-        for (voice, channel) in self.bed_voices.iter_mut().zip(Channel::BED) {
-            *voice = Voice::default();
-            voice.aim(law.channel(channel), 0.0);
+    fn all_beds(&mut self) -> impl Iterator<Item = &mut MonitorBed> {
+        let others = [&mut self.unheard_bed, &mut self.unmeasured_bed];
+        self.beds.iter_mut().chain(others)
+    }
+
+    /// Forgets all earlier sound.
+    pub fn reset(&mut self) {
+        self.delivery.reset();
+        for bed in self.all_beds() {
+            bed.reset();
         }
     }
 
-    /// Mixes one part of a block into `self.speakers`, as `format` would hold it.
+    /// Has the listener start again from silence, with another fold.
+    pub fn restart(&mut self, fold: Fold) {
+        self.listener.restart(fold);
+        for bed in self.all_beds() {
+            bed.reset_voices();
+        }
+    }
+
+    /// Begins a sub block.
+    pub fn latch(&mut self, fold: Fold, orientation: Orientation) {
+        self.listener.latch(fold, orientation);
+        for bed in self.all_beds() {
+            bed.latch();
+        }
+    }
+
+    /// Mixes one part of a block, as `format` would hold it.
     pub fn mix(
         &mut self,
         inputs: &mut [Box<Input>],
@@ -67,9 +93,11 @@ impl Mixer {
         master_gain: f32,
     ) {
         let BlockPart { moment, span, len } = *part;
-        let speaker_law = &self.speaker_laws[self.layout as usize];
-        self.bed.begin(len);
-        self.speakers.begin(len);
+        self.listener.begin(len);
+        self.delivery.begin(len);
+        for bed in self.all_beds() {
+            bed.begin(len);
+        }
         for index in 0..inputs.len() {
             if let Some(next) = inputs.get(index + 1) {
                 next.prefetch(len.min(PREFETCHED_SAMPLES));
@@ -78,21 +106,35 @@ impl Mixer {
             input.read(moment, len, master_gain, &mut self.lanes);
             let has_sound = input.meter(&self.lanes, len);
             if has_sound && input.source.is_in_mix.load(Relaxed) {
-                input.aim(format, speaker_law, &self.bed_law);
-                input.mix(
-                    &mut self.lanes,
-                    span,
-                    len,
-                    &mut self.bed,
-                    &mut self.speakers,
-                );
+                self.mix_input(input, part, format);
             }
         }
-        for (channel, voice) in self.bed.finish().zip(&self.bed_voices) {
-            if !sample::is_silent(channel) {
-                sample::round(channel, FILE_BITS);
-                voice.mix(channel, span, &mut self.speakers);
-            }
+        for bed in &mut self.beds {
+            bed.finish(span, Some(&mut self.listener), Some(&mut self.delivery));
         }
+        self.unheard_bed
+            .finish(span, None, Some(&mut self.delivery));
+        self.unmeasured_bed
+            .finish(span, Some(&mut self.listener), None);
+    }
+
+    /// Adds the samples that an input has read.
+    fn mix_input(&mut self, input: &mut Input, part: &BlockPart, format: Format) {
+        input.aim(format, &self.listener, &self.delivery, &self.bed_law);
+        let hearing = input.hearing();
+        let bed = match input.way() {
+            Way::Nowhere => return,
+            Way::Both => &mut self.beds[hearing.bed.min(BEDS - 1)],
+            Way::Measured => &mut self.unheard_bed,
+            Way::Heard => &mut self.unmeasured_bed,
+        };
+        let bed = bed.bus_for(hearing.bed_settings, part.len);
+        input.mix(
+            &mut self.lanes,
+            part,
+            bed,
+            &mut self.listener,
+            &mut self.delivery,
+        );
     }
 }

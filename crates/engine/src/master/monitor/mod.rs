@@ -4,10 +4,13 @@
 //! conformer and the renderer do to whole frames. So it nulls against a render of the exported
 //! file. To **latch** is to take the values that hold for a sub block, as that begins.
 
+mod bed;
 mod commands;
+mod delivery;
 mod follower;
 mod identification;
 mod input;
+mod listener;
 mod mixer;
 mod output_stage;
 
@@ -19,9 +22,9 @@ use commands::{Command, Queues};
 use input::Input;
 use mixer::{BlockPart, Mixer};
 use output_stage::OutputStage;
-use soffit_binaural::Headphones;
+use soffit_binaural::Ears;
 use soffit_link::Moment;
-use soffit_render::Output;
+use soffit_render::{Fold, Output};
 use soffit_scene::{Span, Timing};
 
 use super::capture::{Arming, Block, Pace, Phase};
@@ -45,7 +48,7 @@ pub struct Monitor {
     mixer: Mixer,
     output_stage: OutputStage,
     /// Headphones that wait for the fade.
-    next_headphones: Option<Box<Headphones>>,
+    next_headphones: Option<Box<Ears>>,
     /// Whether this sub block fades out, for a change of output.
     is_fading_out: bool,
     /// The factor of Master gain for the current block.
@@ -220,17 +223,21 @@ impl Monitor {
         while done < block.len {
             let part = self.next_part(block, done);
             // A file has no past to ramp from.
-            self.starts_afresh |= capture_begins && self.grid_position == 0;
+            if capture_begins && self.grid_position == 0 {
+                self.starts_afresh = true;
+                self.mixer.delivery.restart_figures();
+            }
             if self.starts_afresh || part.span.offset == 0 {
                 self.latch(params::output(values), params::monitor_gain(values));
             }
             let format = self.live.format();
             self.mixer
                 .mix(&mut self.inputs, &part, format, self.master_gain);
-            let speakers = &mut self.mixer.speakers;
-            let feeds = self
-                .output_stage
-                .process(speakers, part.span, is_playing, &self.live);
+            self.mixer
+                .delivery
+                .measure(part.len, is_playing, &self.live);
+            let mut feeds = self.mixer.listener.finish();
+            self.output_stage.process(&mut feeds, part.span, &self.live);
             for (output, feed) in outputs.iter_mut().zip(feeds) {
                 // An output that the host has not connected is empty.
                 if let Some(samples) = output.get_mut(done..done + part.len) {
@@ -263,27 +270,28 @@ impl Monitor {
     fn latch(&mut self, wanted_output: Output, monitor_gain: f32) {
         self.live.set_wanted_output(wanted_output);
         // Another thread makes the headphones once they are wanted. Until then the output stays.
-        let has_headphones =
-            self.output_stage.headphones.is_some() || self.next_headphones.is_some();
-        let output = if wanted_output == Output::Binaural && !has_headphones {
-            self.output_stage.output
+        let listener = &self.mixer.listener;
+        let has_headphones = listener.ears.is_some() || self.next_headphones.is_some();
+        let fold = if wanted_output == Output::Binaural && !has_headphones {
+            listener.fold()
         } else {
-            wanted_output
+            self.live.fold(wanted_output)
         };
-
         if self.starts_afresh {
-            self.mixer.bed.reset();
+            self.mixer.reset();
             for input in &mut self.inputs {
                 input.reset();
             }
         }
         if self.starts_afresh || self.is_fading_out {
-            self.switch_output(output);
+            self.switch_output(fold);
         }
         self.starts_afresh = false;
+        self.mixer.latch(fold, self.live.orientation());
 
-        let changes_headphones = output == Output::Binaural && self.next_headphones.is_some();
-        self.is_fading_out = output != self.output_stage.output || changes_headphones;
+        let changes_headphones =
+            fold.output() == Output::Binaural && self.next_headphones.is_some();
+        self.is_fading_out = !self.mixer.listener.can_glide_to(fold) || changes_headphones;
         let gain = if self.is_fading_out {
             0.0
         } else {
@@ -296,14 +304,14 @@ impl Monitor {
     }
 
     /// Goes over to an output, and to any new headphones, at a moment at which that cannot click.
-    fn switch_output(&mut self, output: Output) {
+    fn switch_output(&mut self, fold: Fold) {
         if let Some(headphones) = self.next_headphones.take() {
-            let replaced = self.output_stage.headphones.replace(headphones);
+            let replaced = self.mixer.listener.ears.replace(headphones);
             self.queues.give_back(Command::SetHeadphones(replaced));
         }
         let has_faded_out = !self.starts_afresh;
-        self.output_stage.restart(output, has_faded_out, &self.live);
-        self.mixer.restart(output.layout());
+        self.output_stage.restart(fold.output(), has_faded_out);
+        self.mixer.restart(fold);
         for input in &mut self.inputs {
             input.reset_voices();
         }

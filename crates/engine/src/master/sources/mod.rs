@@ -7,6 +7,7 @@ mod answering;
 mod claimed;
 mod claiming;
 mod element_map;
+mod hearing;
 mod intent;
 mod outages;
 mod presentations;

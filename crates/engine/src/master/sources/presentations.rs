@@ -9,6 +9,7 @@ use soffit_scene::{Diagnostic, Timing};
 
 use super::claimed::ClaimedSource;
 use super::element_map::ElementMap;
+use super::hearing;
 use crate::master::codes;
 use crate::master::messages::{DiagnosticExt, NAMES_IN_EDITOR, first_names};
 
@@ -47,6 +48,8 @@ impl PresentationCheck {
             let is_folded = monitor_folds && budget.is_some_and(|budget| folds(budget, source));
             source.shared.is_folded.store(is_folded, Relaxed);
         }
+
+        hearing::publish(sources, &element_map);
 
         let mut warnings = element_map.warnings();
         let budgeted = delivery.formats().find(|format| format.has_track_budget());
