@@ -126,6 +126,18 @@ fn measure_loads(
     layout: &str,
     spread: &str,
 ) -> Result<Loads> {
+    measure_loads_in_mode(product, material, block_len, layout, spread, None)
+}
+
+/// The same with a headphone mode for every source.
+fn measure_loads_in_mode(
+    product: &Product,
+    material: &Material,
+    block_len: usize,
+    layout: &str,
+    spread: &str,
+    mode: Option<&str>,
+) -> Result<Loads> {
     const SECONDS: i64 = 16;
     let mut studio = Studio::new(product, block_len)?;
     let mut master = studio.load(Kind::Master, None)?;
@@ -133,6 +145,12 @@ fn measure_loads(
     master.activate(48_000, block_len)?;
     studio.master = Some(master);
     add_sources(&mut studio, ALL_OBJECTS, &[("Spread", spread)])?;
+    if let Some(mode) = mode {
+        for track in &mut studio.tracks {
+            let role = serde_json::json!({ "headphones": mode });
+            track.plugin.amend(|state| state["role"] = role)?;
+        }
+    }
 
     let warm_up_blocks = 48_000 / block_len;
     let percent = |seconds: f64| seconds * 100.0 * 48_000.0 / block_len as f64;
@@ -168,6 +186,9 @@ pub fn monitor(product: &Product) -> Result<()> {
     let binaural = measure_loads(product, &music, 256, "Binaural", "0")?;
     let added = mean(&binaural.master) - mean(&points.master);
     load_row("binaural adds", added, Target::Under(2.0));
+    let in_room = measure_loads_in_mode(product, &music, 256, "Binaural", "0", Some("mid"))?;
+    let added = mean(&in_room.master) - mean(&points.master);
+    load_row("binaural with the room adds", added, Target::Under(3.0));
     let silent = measure_loads(product, &silence, 256, "7.1.4", "30")?;
     load_row("silent, with spread", mean(&silent.master), Target::None);
     for (what, layout, spread) in [

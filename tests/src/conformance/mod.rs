@@ -1,6 +1,7 @@
 //! `cargo xtask conformance DIR [GROUP...]`: the release build against files and programs that are not ours.
 
 mod adm;
+mod binaural;
 mod cases;
 mod compression;
 mod editors;
@@ -53,6 +54,7 @@ const GROUPS: &[Group<RunChecks>] = &[
     group("iamf", iamf::run),
     group("cases", cases::run),
     group("monitor", monitor::run),
+    group("binaural", binaural::run),
     group("sofa", sofa::run),
     group("editors", editors::run),
     group("hosts", hosts::run),

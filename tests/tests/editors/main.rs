@@ -7,6 +7,7 @@ mod rig;
 
 // The tests, by subject.
 mod host_mix;
+mod loudness;
 mod master;
 mod players;
 mod sources;

@@ -16,6 +16,7 @@ mod full_scene;
 mod groups;
 mod hosts;
 mod installing;
+mod listening;
 mod master_gain;
 mod mix_check;
 mod mixing;

@@ -2,6 +2,7 @@
 
 use egui::{Align2, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2};
 use soffit_engine::master_params::{self, DIM as DIMMED, LAYOUT, LEVEL, LT_RT, OUTPUTS};
+use soffit_engine::param::Values;
 use soffit_engine::preset::{Library, Preset, Shelf};
 use soffit_engine::{DeliveryLoudness, Master, MasterView};
 use soffit_render::Output;
@@ -110,7 +111,7 @@ fn layout_menu(ui: &mut Ui, params: &mut Params) {
     };
     let is_lt_rt = output == Output::LtRt;
     let layout = if is_lt_rt { Output::LoRo } else { output };
-    if layout == Output::LoRo {
+    if layout == Output::LoRo && is_lt_rt != params.is_on(&LT_RT) {
         params.put(&LT_RT, f32::from(is_lt_rt));
     }
     let index = Output::ALL.iter().position(|&choice| choice == layout);
