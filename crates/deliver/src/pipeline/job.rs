@@ -81,7 +81,7 @@ impl Job {
         let mut programme = programme.clone();
         // Copied frames go past the stage that would list these.
         if copies && options.instructs_players() {
-            let subject = "the preset's settings for players".to_owned();
+            let subject = "the settings for players".to_owned();
             programme.notes.push((subject, NOT_IN_COPY));
         }
         self.chain = Some(Chain::new(&programme, &order)?);
