@@ -46,7 +46,7 @@ struct Checked {
 pub fn run(args: &Validate, out: &mut dyn Write) -> Result<bool> {
     let spec = args.spec.as_deref().map(Spec::find).transpose()?;
     let checked = check(args)?;
-    let judge = |spec| Judged::new(spec, checked.input.as_ref());
+    let judge = |spec| Judged::new(spec, checked.input.as_ref(), &checked.findings);
     let judged = spec.map(judge).transpose()?;
     let findings = checked.findings.iter();
     let errors = findings.filter(|finding| is_error(finding)).count();

@@ -6,8 +6,9 @@ use std::path::Path;
 use serde_json::{Value, json};
 use soffit_deliver::spec::{Facts, Outcome, Spec, Verdict};
 use soffit_deliver::{Error, Input, Watch};
+use soffit_scene::Finding;
 
-use crate::print::{count, printable};
+use crate::print::{LINE_LIMIT, count, printable};
 use crate::progress::watched;
 
 /// The width of the column of outcomes.
@@ -26,12 +27,12 @@ pub struct Judged {
     spec: Spec,
     /// There are none if the file is too damaged to be measured.
     verdicts: Vec<Verdict>,
-    /// What had to be assumed or changed to read it.
+    /// What had to be assumed or changed to read it, which may bear on the figures.
     notes: Vec<String>,
 }
 
 impl Judged {
-    pub fn new(spec: Spec, input: Option<&Input>) -> Result<Self, Error> {
+    pub fn new(spec: Spec, input: Option<&Input>, findings: &[Finding]) -> Result<Self, Error> {
         let mut judged = Self {
             spec,
             verdicts: Vec::new(),
@@ -40,22 +41,19 @@ impl Judged {
         let Some(input) = input else {
             return Ok(judged);
         };
-        match watched(|watch| judged.measure(input, watch)) {
+        match watched(|watch| judged.measure(input, findings, watch)) {
             Err(Error::Damaged { cause, .. }) => judged.notes.push(cause),
             measured => measured?,
         }
         Ok(judged)
     }
 
-    fn measure(&mut self, input: &Input, watch: Watch) -> Result<(), Error> {
+    fn measure(&mut self, input: &Input, findings: &[Finding], watch: Watch) -> Result<(), Error> {
         let programme = input.scan(watch)?;
-        let facts = Facts::measure(input, &programme, watch)?;
+        let facts = Facts::measure(input, &programme, findings, watch)?;
         self.verdicts = self.spec.check(&facts);
-        // A guess at the order of plain channels changes the figures.
-        if !input.container().holds_a_scene() {
-            for (subject, note) in &programme.notes {
-                self.notes.push(format!("{subject}: {note}"));
-            }
+        for (subject, note) in &programme.notes {
+            self.notes.push(format!("{subject}: {note}"));
         }
         Ok(())
     }
@@ -95,8 +93,12 @@ impl Judged {
                 print_row("", line, out)?;
             }
         }
-        for note in &self.notes {
+        for note in self.notes.iter().take(LINE_LIMIT) {
             print_row("Note", note, out)?;
+        }
+        if self.notes.len() > LINE_LIMIT {
+            let more = count(self.notes.len() - LINE_LIMIT, "more note");
+            print_row("", &format!("and {more}; --json lists them all"), out)?;
         }
         if !spec.cannot_check.is_empty() {
             writeln!(out, "It also asks for these, which Soffit cannot check:")?;

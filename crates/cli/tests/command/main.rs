@@ -19,6 +19,7 @@ mod presets;
 mod pull;
 mod riff;
 mod signals;
+mod specs;
 mod stems;
 mod time;
 mod wav;

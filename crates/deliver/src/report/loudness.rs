@@ -3,7 +3,7 @@
 use serde::Serialize;
 use soffit_loudness::DeliveryMeter;
 use soffit_render::{Layout, Renderer};
-use soffit_scene::{Frame, Presentation};
+use soffit_scene::{ElementId, Frame, Presentation};
 
 use super::dialogue::DialogueSum;
 use crate::{Error, Input, Programme, Stage, Watch};
@@ -67,6 +67,11 @@ pub(crate) fn hundredths(value: f64) -> Option<f64> {
     value.is_finite().then_some(rounded)
 }
 
+/// Without a presentation, everything plays.
+fn is_in(presentation: Option<&Presentation>, element: ElementId) -> bool {
+    presentation.is_none_or(|presentation| presentation.members.contains(&element))
+}
+
 impl PresentationMeter {
     /// One for each presentation, or one for everything.
     pub fn each(programme: &Programme) -> Vec<Self> {
@@ -93,10 +98,7 @@ impl PresentationMeter {
 
     /// Takes the first `len` samples of the next frame, and gives the frame's 5.1 render.
     pub fn add(&mut self, frame: &Frame, len: usize) -> Vec<Vec<f32>> {
-        let plays = |element| match &self.presentation {
-            Some(presentation) => presentation.members.contains(&element),
-            None => true,
-        };
+        let plays = |element| is_in(self.presentation.as_ref(), element);
         let mut feeds = self.renderer.render_where(frame, plays);
         // One sample that is not a number would stay in the meter's filters for good.
         soffit_simd::vectorised!(for feed in &mut feeds {
@@ -106,6 +108,11 @@ impl PresentationMeter {
         });
         self.meter.add(&feeds, self.dialogue.next(frame), len);
         feeds
+    }
+
+    /// Whether it measures a bed or object.
+    pub fn plays(&self, element: ElementId) -> bool {
+        is_in(self.presentation.as_ref(), element)
     }
 
     pub fn loudness(&self) -> Loudness {

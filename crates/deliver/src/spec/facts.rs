@@ -7,7 +7,7 @@ use soffit_scene::{ElementId, FrameRate};
 
 use crate::{Format, Programme};
 
-/// The levels of one presentation's direct 5.1 render. Any that is not known is absent.
+/// The levels of one presentation in 5.1. Any that is not known is absent.
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Levels {
@@ -29,7 +29,7 @@ pub struct Levels {
     pub true_peak: Option<f64>,
     /// The true peak of its Lo/Ro fold-down, in dBTP.
     pub stereo_true_peak: Option<f64>,
-    /// The power of the LFE above 400 Hz, in dB below all its power.
+    /// The power of the LFE above 400 Hz, over all its power, in dB.
     pub lfe_treble: Option<f64>,
 }
 
@@ -56,6 +56,8 @@ pub struct Facts<'a> {
     pub(super) format: Option<Format>,
     /// Its format in words, or else its kind of file.
     pub(super) kind: String,
+    /// Whether it is free of departures from the profile that its format stands for.
+    pub(super) keeps_to_format: bool,
     pub(super) sample_rate: u32,
     pub(super) bits: u32,
     /// A file need not state one.
@@ -77,6 +79,7 @@ impl<'a> Facts<'a> {
             programme,
             format: Some(format),
             kind: format.to_string(),
+            keeps_to_format: true,
             sample_rate: format.sample_rate_for(timing.sample_rate),
             bits: programme.bits,
             frame_rate: Some(timing.frame_rate),

@@ -111,13 +111,16 @@ impl Limits {
         }
     }
 
-    /// The change that takes a value to the target, or else to the nearer end. It is rounded up to
-    /// tenths, so that it is enough.
+    /// The change that takes a value to the target, or else to the nearer end. The latter is rounded
+    /// up to tenths, so that it is enough.
     pub(super) fn correction(self, value: f64) -> f64 {
+        if let Some(target) = self.target {
+            return target - value;
+        }
         let nearest = value
             .max(self.min.unwrap_or(value))
             .min(self.max.unwrap_or(f64::MAX));
-        let change = self.target.unwrap_or(nearest) - value;
+        let change = nearest - value;
         let tenths = (change.abs() * 10.0 - NEGLIGIBLE).ceil();
         (tenths / 10.0).copysign(change)
     }

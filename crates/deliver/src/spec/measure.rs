@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use soffit_loudness::Meter;
 use soffit_render::filter::{BUTTERWORTH_Q, Biquad};
-use soffit_render::{Layout, lo_ro};
-use soffit_scene::{ElementId, Frame, FrameRate, sample};
+use soffit_render::{Fold, Layout, Output, Renderer};
+use soffit_scene::{ElementId, Finding, Frame, FrameRate, sample};
 
 use super::{Facts, Levels};
 use crate::programme::ROOM;
@@ -20,15 +20,23 @@ const TREBLE_HERTZ: f64 = 400.0;
 const DITHER_PEAK: f32 = 1e-4;
 /// How a reader's note starts if the file's samples are wider than a programme's.
 const WIDE_SAMPLES: &str = "32-bit and float samples";
+/// The clause of a finding about an ADM file that is not the kind of master that [`Format::Adm`] is.
+const MASTER_PROFILE: &str = "Dolby Atmos master profile";
 
 impl<'a> Facts<'a> {
-    /// Those of a file, whose scan gave `programme`. This reads all its audio.
-    pub fn measure(input: &Input, programme: &'a Programme, watch: Watch) -> Result<Self, Error> {
+    /// Those of a file, whose scan gave `programme` and whose validation gave `findings`. This
+    /// reads all its audio.
+    pub fn measure(
+        input: &Input,
+        programme: &'a Programme,
+        findings: &[Finding],
+        watch: Watch,
+    ) -> Result<Self, Error> {
         input.require_audio()?;
-        let sample_rate = programme.timing.sample_rate;
         let mut meters = Vec::new();
-        for surround in PresentationMeter::each(programme) {
-            meters.push(LevelMeter::new(surround, sample_rate));
+        let direct_meters = PresentationMeter::each(programme);
+        for (direct, presentation) in direct_meters.into_iter().zip(programme.presentations()) {
+            meters.push(LevelMeter::new(direct, presentation.name, programme));
         }
         let mut silent = programme.members();
         let mut frame_index = 0;
@@ -41,11 +49,8 @@ impl<'a> Facts<'a> {
             Ok(())
         })?;
 
-        let mut levels = Vec::new();
-        for (meter, presentation) in meters.into_iter().zip(programme.presentations()) {
-            levels.push(meter.finish(presentation.name));
-        }
         let format = format_of(input);
+        let is_departure = |finding: &Finding| finding.clause == MASTER_PROFILE;
         let is_wide = programme
             .notes
             .iter()
@@ -54,11 +59,12 @@ impl<'a> Facts<'a> {
             programme,
             format,
             kind: format.map_or(input.container().to_string(), |format| format.to_string()),
-            sample_rate,
+            keeps_to_format: !findings.iter().any(is_departure),
+            sample_rate: programme.timing.sample_rate,
             bits: if is_wide { 32 } else { programme.bits },
             frame_rate: stated_frame_rate(input, programme),
             has_dialogue: !programme.dialogue().is_empty(),
-            levels,
+            levels: meters.into_iter().map(LevelMeter::finish).collect(),
             silent,
             is_measured: true,
         })
@@ -123,10 +129,29 @@ fn remove_sounding(frame: &Frame, silent: &mut BTreeSet<ElementId>) {
     }
 }
 
-/// Measures one presentation as a report does, and its Lo/Ro and its LFE too.
+/// Measures a fold-down, with the downmix and the trims that the master asks for.
+struct FoldMeter {
+    renderer: Renderer,
+    meter: Meter,
+}
+
+impl FoldMeter {
+    fn new(output: Output, programme: &Programme) -> Self {
+        let fold = Fold::of_playback(output, &programme.intent.playback);
+        Self {
+            renderer: Renderer::folding(fold, &programme.intent, programme.timing),
+            meter: Meter::new(programme.timing.sample_rate, output.channels()),
+        }
+    }
+}
+
+/// Measures one presentation: its loudness as a report does, and its peaks as listeners get them.
 struct LevelMeter {
-    surround: PresentationMeter,
-    stereo: Meter,
+    name: String,
+    direct: PresentationMeter,
+    /// There is none if it would be the direct render again.
+    surround: Option<FoldMeter>,
+    stereo: FoldMeter,
     treble_filters: [Biquad; 2],
     lfe_peak: f32,
     lfe_energy: f64,
@@ -134,10 +159,16 @@ struct LevelMeter {
 }
 
 impl LevelMeter {
-    fn new(surround: PresentationMeter, sample_rate: u32) -> Self {
+    fn new(direct: PresentationMeter, name: String, programme: &Programme) -> Self {
+        let surround = Output::Speakers(Layout::L5_1);
+        let is_folded =
+            Fold::of_playback(surround, &programme.intent.playback) != Fold::direct(surround);
+        let sample_rate = programme.timing.sample_rate;
         Self {
-            surround,
-            stereo: Meter::new(sample_rate, Layout::Stereo.speakers()),
+            name,
+            direct,
+            surround: is_folded.then(|| FoldMeter::new(surround, programme)),
+            stereo: FoldMeter::new(Output::LoRo, programme),
             treble_filters: [Biquad::high_pass(TREBLE_HERTZ, BUTTERWORTH_Q, sample_rate); 2],
             lfe_peak: 0.0,
             lfe_energy: 0.0,
@@ -146,12 +177,13 @@ impl LevelMeter {
     }
 
     fn add(&mut self, frame: &Frame, len: usize) {
-        let mut feeds = self.surround.add(frame, len);
-        let mut left = vec![0.0; len];
-        let mut right = vec![0.0; len];
-        lo_ro(&feeds, [&mut left, &mut right]);
-        self.stereo.add(&[left, right], len);
-
+        for fold in self.surround.iter_mut().chain([&mut self.stereo]) {
+            let feeds = fold
+                .renderer
+                .render_where(frame, |element| self.direct.plays(element));
+            fold.meter.add(&feeds, len);
+        }
+        let mut feeds = self.direct.add(frame, len);
         let lfe = &mut feeds[LFE][..len];
         self.lfe_peak = self.lfe_peak.max(sample::peak(lfe));
         self.lfe_energy += energy(lfe);
@@ -161,15 +193,18 @@ impl LevelMeter {
         self.treble_energy += energy(lfe);
     }
 
-    fn finish(mut self, presentation: String) -> Levels {
-        self.surround.meter.finish();
-        let treble_share = self.treble_energy / self.lfe_energy;
-        Levels {
-            presentation,
-            stereo_true_peak: self.stereo.tally().true_peak(),
-            lfe_treble: (self.lfe_peak > DITHER_PEAK).then(|| 10.0 * treble_share.log10()),
-            ..Levels::from(self.surround.meter.tally())
+    fn finish(mut self) -> Levels {
+        self.direct.meter.finish();
+        let mut levels = Levels::from(self.direct.meter.tally());
+        levels.presentation = self.name;
+        if let Some(surround) = &self.surround {
+            levels.true_peak = surround.meter.tally().true_peak();
         }
+        levels.stereo_true_peak = self.stereo.meter.tally().true_peak();
+        if self.lfe_peak > DITHER_PEAK {
+            levels.lfe_treble = Some(10.0 * (self.treble_energy / self.lfe_energy).log10());
+        }
+        levels
     }
 }
 

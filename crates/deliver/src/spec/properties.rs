@@ -15,6 +15,10 @@ const NAMED_ELEMENTS: usize = 4;
 pub(super) fn format(facts: &Facts, allowed: &[Format]) -> Judgement {
     let passes = facts.format.is_some_and(|format| allowed.contains(&format));
     let remedy = format!("Export or convert it as {}.", any_of(allowed));
+    if !facts.keeps_to_format {
+        let measured = "an ADM that departs from the Dolby Atmos master profile";
+        return Judgement::new(false, measured, remedy);
+    }
     Judgement::new(passes, &facts.kind, remedy)
 }
 
