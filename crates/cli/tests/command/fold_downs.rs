@@ -174,7 +174,17 @@ fn the_groups_of_a_master_are_its_stems_whatever_the_roles() {
     render("m.wav", " --group music");
     render("f.wav", " --group fx");
     assert!(residue(&folder, "all.wav", &["m.wav", "f.wav"]) < ROUNDING);
-    assert!(render("d.wav", " --group dialogue").contains("no bed or object is in the group"));
+    let args = "render in.wav d.wav --layout 5.1 --group dialogue";
+    folder.says(FAILED, args, &[r#""FX", "Music""#]);
+}
+
+#[test]
+fn an_empty_stem_is_silent_and_has_a_warning() {
+    let folder = Folder::new();
+    folder.write_wav("in.wav", &[tone(1000.0, 48_000, FRAME_LEN, 0.5)]);
+    let args = "render in.wav out.wav --layout 5.1 --group music";
+    folder.says(GOOD, args, &[r#"no bed or object is in the group "Music""#]);
+    assert!(sample::is_silent(&folder.wav("out.wav").concat()));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use soffit_scene::{Code, Diagnostic, Frame, Intent};
+use soffit_scene::{Code, Diagnostic, Frame, Group, Intent};
 
 use super::job::Job;
 use super::{Plan, Recipe};
@@ -118,10 +118,17 @@ impl Export {
             programme.tags.title = name.map(|name| name.to_string_lossy().into_owned());
         }
         let mut with_defaults = programme.clone();
+        let mut to_render = programme.clone();
         if let Some(intent) = self.full_intent.take() {
-            with_defaults.intent = intent;
+            with_defaults.intent = intent.clone();
+            to_render.intent = intent;
+            // A take must not fail because its mix happens to have no music.
+            to_render
+                .intent
+                .groups
+                .extend(Group::USUAL_NAMES.map(Group::new));
         }
-        let recipes = self.recipes(&with_defaults)?;
+        let recipes = self.recipes(&to_render)?;
         self.options.instruct_players(&mut programme)?;
         self.options.instruct_players(&mut with_defaults)?;
         for (index, job) in self.jobs.iter_mut().enumerate() {

@@ -29,15 +29,16 @@ fn key(name: &str) -> String {
 }
 
 impl Programme {
-    /// The names of its stems: its own groups, and Dialogue, Music and Effects if it has any of those
-    /// or anything that is in no group. Groups whose names differ only in letter case are one stem.
+    /// The names of its stems: its own groups, and Dialogue, Music and Effects unless all of it is
+    /// grouped in some other way. Groups whose names differ only in letter case are one stem.
     pub fn stem_names(&self) -> Vec<String> {
         let groups = groups_that_matter(self);
         let mut names: Vec<&str> = groups.iter().map(|group| group.name.as_str()).collect();
-        names.extend(self.stem_of_each().into_values());
+        let members = groups.iter().flat_map(|group| &group.members);
+        let grouped: BTreeSet<ElementId> = members.copied().collect();
         let is_usual = |name: &&str| Group::USUAL_NAMES.map(key).contains(&key(name));
-        if names.is_empty() || names.iter().any(is_usual) {
-            names.truncate(groups.len());
+        // Beside a group "Dialog", a silent stem "Dialogue" would be a trap.
+        if names.iter().all(is_usual) || !self.members().is_subset(&grouped) {
             names.extend(Group::USUAL_NAMES);
         }
         let mut seen = BTreeSet::new();
