@@ -22,7 +22,7 @@ pub use clock::{Clock, Time, Transport};
 pub use compat::*;
 pub use master::{
     Check, DeliveryLoudness, ExportState, Loudness, Master, MasterDiagnostics, MasterView, Monitor,
-    OscSettings, SourceView, params as master_params,
+    OscSettings, SourceView, params as master_params, room,
 };
 pub use meter::Meter;
 pub use soffit_binaural::CREDIT as HEAD_CREDIT;

@@ -36,6 +36,7 @@ pub mod params;
 mod preflight;
 mod range;
 mod ring_reading;
+pub mod room;
 mod settings;
 mod shared;
 mod shared_source;

@@ -1,0 +1,4 @@
+//! The room's sound, and its file.
+
+mod file;
+mod sound;
