@@ -39,7 +39,8 @@ pub struct Controls {
     pub pan: Pan,
     /// The position of the second lane, which shares all other values.
     pub second: Position,
-    /// The linear gain of the send to the bed's LFE, after the pan gain.
+    /// The linear gain of the send to the bed's LFE, after the pan gain. A send that is low-passed
+    /// has it negated: read it with [`Controls::lfe_gain`].
     pub lfe: f32,
     /// The lane that, with lane 0, makes up the source's first two outputs. It is carried even if it is
     /// not in the mix. 0 says that lane 0 is the mean of the two.
@@ -98,6 +99,23 @@ impl Controls {
             _ => 0,
         };
         std::array::from_fn(|lane| unused & (1 << lane) == 0)
+    }
+
+    /// These controls, with their LFE send low-passed or not.
+    pub fn with_lfe_low_pass(mut self, is_on: bool) -> Self {
+        let gain = self.lfe_gain();
+        self.lfe = if is_on { -gain } else { gain };
+        self
+    }
+
+    /// Whether there is a send to the LFE, and it is low-passed.
+    pub fn has_lfe_low_pass(&self) -> bool {
+        self.lfe < 0.0
+    }
+
+    /// The linear gain of the send to the LFE.
+    pub fn lfe_gain(&self) -> f32 {
+        self.lfe.abs()
     }
 
     /// The shape of an array.

@@ -1,7 +1,8 @@
 //! How a run's [`Controls`] and [`Remarks`] are packed into words.
 //!
 //! The first seven words are seen as 32-bit halves, the lower one first: thirteen floats and then the
-//! flags. The other five hold the zone gains, six to a word. The remarks lie above the last of those.
+//! flags. The other five hold the zone gains, six to a word. Above the last of those lie the remarks,
+//! and the bit for the LFE's low-pass.
 //! Unpacking brings every value into its range, since the words come from shared memory.
 
 use std::ops::Range;
@@ -43,6 +44,9 @@ mod remark {
 }
 
 const REMARKS_WORD: usize = CONTROL_WORDS - 1;
+/// A bit of the last word, between two remarks. Soffit 0.2.0 ignores it, whereas it reads every bit
+/// of the flags as part of some field.
+const LFE_LOW_PASS_BIT: u32 = 47;
 /// Stands for no snap. Any value below zero would do.
 const NO_SNAP: f32 = -1.0;
 /// The most that a gain can be, +24 dB.
@@ -76,7 +80,7 @@ pub(crate) fn pack(controls: &Controls, remarks: Remarks) -> [u64; CONTROL_WORDS
         halves[half::SPREAD + axis] = spread[axis].to_bits();
     }
     halves[half::GAIN] = gain.to_bits();
-    halves[half::LFE] = controls.lfe.to_bits();
+    halves[half::LFE] = controls.lfe_gain().to_bits();
     halves[half::SNAP] = snap.unwrap_or(NO_SNAP).to_bits();
     halves[half::DECORRELATION] = decorrelation.to_bits();
     halves[half::FLAGS] = (controls.route as u32) << flag::ROUTE
@@ -97,6 +101,7 @@ pub(crate) fn pack(controls: &Controls, remarks: Remarks) -> [u64; CONTROL_WORDS
             words[zone_word(zone)] |= code << zone_shift(zone);
         }
     }
+    words[REMARKS_WORD] |= u64::from(controls.has_lfe_low_pass()) << LFE_LOW_PASS_BIT;
     words[REMARKS_WORD] |= (remarks.sides as u64) << remark::SIDES
         | u64::from(remarks.mean_is_chosen) << remark::MEAN_IS_CHOSEN
         | u64::from(remarks.slip.cast_unsigned()) << remark::SLIP;
@@ -137,7 +142,8 @@ pub(crate) fn unpack_controls(words: &[u64; CONTROL_WORDS]) -> Controls {
     };
     let has_zones19 = field(flag::HAS_ZONES_19..flag::RIGHT) != 0;
     let zones19 = has_zones19.then(|| std::array::from_fn(|zone| zone_gain(BASIC_ZONES + zone)));
-    Controls {
+    let has_lfe_low_pass = words[REMARKS_WORD] >> LFE_LOW_PASS_BIT & 1 != 0;
+    let controls = Controls {
         route,
         lanes: field(flag::LANES..flag::HAS_ZONES_19).min(max_lanes),
         pan: Pan {
@@ -153,7 +159,8 @@ pub(crate) fn unpack_controls(words: &[u64; CONTROL_WORDS]) -> Controls {
         lfe: up_to(half::LFE, MAX_GAIN).unwrap_or(0.0),
         right: field(flag::RIGHT..flag::STEERED).min(max_lanes - 1),
         steered: field(flag::STEERED..flag::END) != 0,
-    }
+    };
+    controls.with_lfe_low_pass(has_lfe_low_pass)
 }
 
 pub(crate) fn unpack_remarks(words: &[u64; CONTROL_WORDS]) -> Remarks {
@@ -177,4 +184,31 @@ fn zone_word(zone: usize) -> usize {
 
 fn zone_shift(zone: usize) -> usize {
     zone % ZONES_PER_WORD * ZONE_BITS
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lfe_low_pass_takes_one_bit_that_nothing_else_uses() {
+        let mut unfiltered = Controls {
+            lfe: 0.5,
+            ..Controls::default()
+        };
+        unfiltered.pan.zones19 = Some([1.0; 19]);
+        let filtered = unfiltered.with_lfe_low_pass(true);
+        let remarks = Remarks {
+            sides: Sides::Folded,
+            mean_is_chosen: true,
+            slip: -1,
+        };
+        let mut words = pack(&filtered, remarks);
+        assert!(unpack_controls(&words).has_lfe_low_pass());
+        assert_eq!(unpack_controls(&words), filtered);
+        assert_eq!(unpack_remarks(&words), remarks);
+        words[REMARKS_WORD] ^= 1 << LFE_LOW_PASS_BIT;
+        assert_eq!(words, pack(&unfiltered, remarks));
+        assert_eq!(unpack_controls(&words), unfiltered);
+    }
 }
