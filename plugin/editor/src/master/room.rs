@@ -51,7 +51,10 @@ impl RoomDialog {
         let mut is_done = false;
         let is_dismissed = dialog(ui, "Room", |ui| {
             ui.set_width(WIDTH);
-            note(ui, EXPLANATION, DIM);
+            let explanation = note(ui, EXPLANATION, DIM);
+            if let Some(file) = &view.file {
+                explanation.on_hover_text(format!("It is kept in {}", file.display()));
+            }
             ui.add_space(4.0);
             ui.horizontal(|ui| switches(ui, &mut cells, &mut settings));
             ui.add_space(4.0);
@@ -134,11 +137,13 @@ impl RoomDialog {
             if let Some(complaint) = &self.complaint {
                 note(ui, complaint, ERROR);
             } else if view.settings.is_bypassed {
-                note(ui, "The room is bypassed, with its outputs.", WARNING);
+                note(
+                    ui,
+                    "Bypass is on: no setting applies, not even the outputs.",
+                    WARNING,
+                );
             } else if let Some(clash) = loudspeakers::first_clash(&view.settings, output) {
                 note(ui, &clash, WARNING);
-            } else if let (Some(file), None) = (&view.file, &view.fault) {
-                note(ui, &format!("Kept in {}", file.display()), DIM);
             }
             is_done
         };

@@ -64,7 +64,7 @@ fn plot(ui: &mut Ui, bands: &[Band]) {
     };
 
     painter.rect_filled(rect, 4.0, WELL);
-    for (hertz, text) in [(100f32, "100 Hz"), (1000.0, "1 kHz"), (10_000.0, "10 k")] {
+    for (hertz, text) in [(100f32, "100 Hz"), (1000.0, "1 kHz"), (10_000.0, "10k")] {
         let x = remap(hertz.log2(), octaves.clone(), rect.x_range());
         painter.vline(x, rect.y_range(), (1.0, CONTROL));
         caption(pos2(x + 3.0, rect.bottom() - 2.0), text);

@@ -10,11 +10,11 @@ use crate::theme::{DIM, ROW, TEXT};
 use crate::widgets::controls;
 use crate::widgets::layout::text;
 
-pub const WIDTH: f32 = 520.0;
+pub const WIDTH: f32 = 524.0;
 const NAME_WIDTH: f32 = 70.0;
 const OUTPUT_WIDTH: f32 = 84.0;
-/// From one row to the next.
-const PITCH: f32 = ROW + 5.0;
+/// From one row to the next, with the outline of its buttons and the gap.
+const PITCH: f32 = ROW + 6.0;
 
 /// That of the table with so many loudspeakers.
 pub fn height(count: usize) -> f32 {
