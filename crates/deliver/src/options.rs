@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use soffit_scene::{FrameRate, Headphones, ParseError, Playback, Timecode};
 
-use crate::{Effort, Error, FoldDownFile, Format, IamfSettings, PmdSettings, Programme, Rule};
+use crate::{Effort, Error, FoldDownFile, IamfSettings, PmdSettings, Programme, Rule};
 
 /// Choices that only some formats or jobs have. Start from the default, and set what differs.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -54,13 +54,6 @@ pub(crate) fn check_ceiling(ceiling: f64) -> Result<(), ParseError> {
     Err(ParseError(format!(
         "the limiter's ceiling cannot be {ceiling}: use {least} to {most} dBTP"
     )))
-}
-
-impl Format {
-    /// Whether its files have groups, a first frame of action, and all the settings for players.
-    pub fn carries_intent(self) -> bool {
-        self.definition().has_intent
-    }
 }
 
 impl Options {

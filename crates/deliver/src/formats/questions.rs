@@ -19,6 +19,11 @@ impl Format {
         self.definition().purpose
     }
 
+    /// Whether its files have groups, a first frame of action, and all the settings for players.
+    pub fn carries_intent(self) -> bool {
+        self.definition().has_intent
+    }
+
     /// The ending of its usual file.
     pub fn extension(self) -> &'static str {
         self.definition().files[0].ending
