@@ -86,7 +86,10 @@ impl Plugin {
 
     /// An instance in a process of its own, on a link. Any thread can make one.
     pub fn sandboxed(product: &Product, kind: Kind, link: &str) -> Result<Self> {
-        let environment = Environment::from([("SOFFIT_LINK", link.to_owned())]);
+        // A Master must not follow the room of whoever runs the tests.
+        let no_room = product.bundles.join("room.toml").display().to_string();
+        let environment =
+            Environment::from([("SOFFIT_LINK", link.to_owned()), ("SOFFIT_ROOM", no_room)]);
         Self::new(product, kind, Api::Clap, true, &environment)
     }
 

@@ -14,7 +14,7 @@ use Editor::Master;
 use Size::{Smallest, Usual};
 
 /// The pictures that the manual uses.
-const MANUAL: [&str; 7] = [
+const MANUAL: [&str; 8] = [
     "panner",
     "panner-motion",
     "bed",
@@ -22,6 +22,7 @@ const MANUAL: [&str; 7] = [
     "master",
     "master-presentations",
     "master-exporting",
+    "master-room",
 ];
 const TRACK_NAMES: [&str; 11] = [
     "Helicopter",
@@ -286,6 +287,16 @@ impl Session {
         self.studio.master()?.load(&state_before)
     }
 
+    fn show_room(&mut self) -> Result<()> {
+        let file = self.studio.path("room.toml");
+        let room = include_str!("../../crates/engine/tests/fixtures/room-v1.toml");
+        std::fs::write(file, room.replace("output = 16\n", ""))?;
+        self.set(Master, &[("Layout", "9.1.6")])?;
+        // The first click dismisses any dialog that is still open.
+        let script = format!("{} sleep 0.3 {}", click(5, 5), click(272, 573));
+        self.take("master-room", Master, Usual, &script)
+    }
+
     fn show_motion(&mut self) -> Result<()> {
         let settings = [
             ("Input", "Stereo pair"),
@@ -359,5 +370,6 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     session.show_settings_for_players()?;
     session.show_motion()?;
     session.show_full_export()?;
-    session.show_panner_details()
+    session.show_panner_details()?;
+    session.show_room()
 }

@@ -149,6 +149,7 @@ impl Studio {
         let environment = Environment::from([
             ("SOFFIT_LINK", self.link.clone()),
             ("SOFFIT_DELIVERY", preset_path),
+            ("SOFFIT_ROOM", self.path("room.toml").display().to_string()),
         ]);
         Plugin::new(&self.product, kind, self.api, self.sandboxed, &environment)
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 use soffit_editor::MasterPanel;
 use soffit_engine::preset::Library;
+use soffit_engine::room::Room;
 use soffit_engine::{Clock, Master, Monitor, master_params};
 use soffit_glue::{FAULT, HostParams, guard};
 use soffit_link::Link;
@@ -26,6 +27,7 @@ impl Default for MasterPlugin {
             Link::from_environment(),
             preset_path.map(Into::into),
         ));
+        master.room().follow(Room::file_of_user());
         let loaded_master = master.clone();
         let params = HostParams::new(master_params::ALL, master.clone(), move |params| {
             loaded_master.prepare(master_params::output(params))

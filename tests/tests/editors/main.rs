@@ -10,6 +10,7 @@ mod host_mix;
 mod loudness;
 mod master;
 mod players;
+mod room;
 mod sources;
 
 use controls::names;

@@ -27,6 +27,7 @@ pub fn run(shared: &Arc<Shared>) {
         let round = || {
             tally_loudness(shared, &mut master_gain);
             headphones::update(shared);
+            shared.live.room.poll();
             let osc_settings = shared.state.lock().saved.osc;
             port.set(shared, osc_settings);
             shared.scan()

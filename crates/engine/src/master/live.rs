@@ -15,6 +15,7 @@ use soffit_scene::{FrameRate, SurroundDownmix, Trims};
 
 use super::host_mix::HostMix;
 use super::params::OUTPUTS;
+use super::room::Room;
 use crate::{Meter, Time};
 
 /// Stands for the position while the transport is stopped.
@@ -57,6 +58,8 @@ pub struct LiveValues {
     pub loudness_steps: ArrayQueue<DeliveryStep>,
     /// The audio thread never touches this.
     tally: Mutex<DeliveryTally>,
+    /// Nor this: it has a processor from it.
+    pub room: Room,
     /// The share of the export that has been read back.
     pub share_checked: AtomicF32,
 }
@@ -123,6 +126,7 @@ impl LiveValues {
             head_roll: 0.0.into(),
             loudness_steps: ArrayQueue::new(WAITING_STEPS),
             tally: Mutex::default(),
+            room: Room::default(),
             share_checked: 0.0.into(),
         }
     }

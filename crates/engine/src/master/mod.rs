@@ -97,6 +97,11 @@ impl Master {
         }
     }
 
+    /// The user's loudspeakers.
+    pub fn room(&self) -> &room::Room {
+        &self.shared.live.room
+    }
+
     /// Starts it for these settings, and gives the part for the audio thread.
     pub fn activate(&self, sample_rate: u32, max_block: usize) -> Monitor {
         let mut state = self.shared.state.lock();

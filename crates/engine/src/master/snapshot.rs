@@ -35,7 +35,10 @@ impl Master {
             Moment::Playing(position) => Some(ruler.timecode_at(position)),
             Moment::Stopped => None,
         };
+        // No thread does this for a Master that has never been active.
+        live.room.poll();
         let mut view = MasterView {
+            room: live.room.view(),
             object_limit: profile.object_limit,
             sample_rate: profile.sample_rate,
             loudness: Loudness::of(&live.tally()),

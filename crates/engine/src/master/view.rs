@@ -183,6 +183,8 @@ pub struct MasterView {
     pub identifying: bool,
     /// The output that has it now.
     pub identified: Option<usize>,
+    /// The user's loudspeakers.
+    pub room: super::room::RoomView,
     /// The user's SOFA file.
     pub sofa: Option<PathBuf>,
     /// Why that is not used.

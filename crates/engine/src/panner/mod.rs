@@ -56,7 +56,7 @@ pub fn controls_at(values: &(impl Values + ?Sized), phase: &Phase) -> Controls {
             coarse[zone] * values.get(&FINE_ZONES[zone])
         }));
     }
-    Controls {
+    let controls = Controls {
         route: if values.choice(&ROUTE) == route::OBJECT {
             Route::Objects
         } else {
@@ -69,7 +69,8 @@ pub fn controls_at(values: &(impl Values + ?Sized), phase: &Phase) -> Controls {
         // Mono has both inputs in its one lane. Any other choice carries a second lane.
         right: usize::from(values.choice(&INPUT) != input::MONO),
         steered: false,
-    }
+    };
+    controls.with_lfe_low_pass(values.is_on(&LFE_LOW_PASS))
 }
 
 /// One block of a Panner's inputs, and how they become its lanes.

@@ -87,7 +87,7 @@ table! {
         kind: Level(0.0),
         default: OFF_DB,
         automatable: true,
-        help: "Sends the source, after its gain and unfiltered, to the bed's LFE.",
+        help: "Sends the source, after its gain, to the bed's LFE.",
     }
     WIDTH {
         id: "width",
@@ -493,6 +493,14 @@ table! {
         automatable: false,
         help: "Automatic takes a mono track at its own level, whichever inputs the host puts it on. Where the sides differ it takes their mean, and warns. Mean always takes the mean.",
     }
+    LFE_LOW_PASS {
+        id: "lfe_low_pass",
+        name: "LFE low-pass",
+        kind: Switch,
+        default: 0.0,
+        automatable: true,
+        help: "Keeps the LFE send below 120 Hz, in the monitor and in the master.",
+    }
 }
 
 /// The choices of [`INPUT`].
@@ -570,7 +578,7 @@ pub(crate) const GROUPS: &[Group] = &[
     },
     Group {
         name: "Level",
-        params: &[GAIN, MUTE, LFE],
+        params: &[GAIN, MUTE, LFE, LFE_LOW_PASS],
     },
     Group {
         name: "Source",

@@ -33,6 +33,7 @@ impl Shelf {
                 panner::GAIN,
                 panner::MUTE,
                 panner::LFE,
+                panner::LFE_LOW_PASS,
                 panner::OFFSET,
             ],
             Self::Monitor => &[

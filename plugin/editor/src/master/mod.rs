@@ -8,6 +8,7 @@ mod outcome;
 mod players;
 mod presentations;
 mod range;
+mod room;
 mod scene;
 mod setup;
 mod sources;
@@ -183,6 +184,10 @@ fn banners(ui: &mut Ui, area: &mut Rect, master: &Master, view: &MasterView) {
         if banner(ui, area, warning, &["These are this project's sources"]).is_some() {
             master.adopt();
         }
+    }
+    if view.room.fault.is_some() {
+        let warning = "Your loudspeakers are not set as their file says. Click Room to see why.";
+        banner(ui, area, warning, &[]);
     }
     let first_refusal = view
         .sources

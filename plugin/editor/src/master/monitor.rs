@@ -1,6 +1,6 @@
 //! The monitor's controls and its meters.
 
-use egui::{Align2, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2};
+use egui::{Align2, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2, vec2};
 use soffit_engine::master_params::{self, DIM as DIMMED, LAYOUT, LEVEL, LT_RT, OUTPUTS};
 use soffit_engine::param::Values;
 use soffit_engine::preset::{Library, Preset, Shelf};
@@ -8,6 +8,7 @@ use soffit_engine::{DeliveryLoudness, Master, MasterView};
 use soffit_render::Output;
 
 use super::loudness;
+use super::room::RoomDialog;
 use crate::gestures::Params;
 use crate::presets::{PresetMenu, PresetRequest};
 use crate::theme::{self, ACCENT, ROW, WARNING};
@@ -18,6 +19,7 @@ use crate::widgets::{controls, meter};
 pub(super) struct MonitorSection {
     presets: PresetMenu,
     delivery_loudness: DeliveryLoudness,
+    room: RoomDialog,
 }
 
 impl MonitorSection {
@@ -25,6 +27,7 @@ impl MonitorSection {
         Self {
             presets: PresetMenu::new(library, Shelf::Monitor),
             delivery_loudness: DeliveryLoudness::default(),
+            room: RoomDialog::default(),
         }
     }
 
@@ -52,18 +55,21 @@ impl MonitorSection {
         );
 
         let ui = &mut card(ui, area, "Monitor");
-        let mut area = ui.available_rect_before_wrap();
-        let mut top = area.cut_top(ROW);
-        layout_menu(&mut within(ui, top.cut_left(96.0), "layout"), params);
-        within(ui, top, "buttons").horizontal(|ui| {
+        // In a narrow window the buttons take a second row.
+        ui.horizontal_wrapped(|ui| {
+            let (_, menu_rect) = ui.allocate_space(vec2(100.0, ROW));
+            layout_menu(&mut within(ui, menu_rect, "layout"), params);
             controls::switch(ui, params, &DIMMED, "Dim");
             let identify = controls::toggle(ui, view.identifying, "Identify", "Identify")
                 .on_hover_text("Plays noise from each loudspeaker in turn, in place of the mix.");
             if identify.clicked() {
                 master.identify(!view.identifying);
             }
+            let output = master_params::output(params);
+            self.room.show(ui, master.room(), &view.room, output);
             self.preset_menu(ui, params, master, view);
         });
+        let mut area = ui.available_rect_before_wrap();
         let level_row = &mut within(ui, area.cut_bottom(ROW), "level");
         controls::slider(level_row, params, &LEVEL, "Monitor level");
         meters(ui, area, master_params::output(params), master, view);

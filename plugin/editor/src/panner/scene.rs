@@ -147,7 +147,7 @@ impl Scene {
         self.gains.clear();
         for (index, &speaker) in layout.speakers().iter().enumerate() {
             let level = if speaker.is_lfe() {
-                self.controls.lfe
+                self.controls.lfe_gain()
             } else {
                 lane_gains
                     .iter()

@@ -79,6 +79,7 @@ fn pan(ui: &mut Ui, params: &mut Params) {
     row(ui, "", |ui| {
         switch(ui, params, &MUTE, "Mute");
         switch(ui, params, &SNAP, "Snap");
+        switch(ui, params, &LFE_LOW_PASS, "LFE low-pass");
     });
     heading(ui, "Source");
     choice(ui, params, &ROUTE, "Send as");

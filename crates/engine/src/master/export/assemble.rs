@@ -193,6 +193,7 @@ impl Assembler {
             let bed_send = &mut source.bed_send;
             bed_send.latch(&controls, controls.objects(), &self.bed_law);
             let span = Span::whole((positions.end - positions.start) as usize);
+            bed_send.mix_low_passed(|lane| lanes[lane], span, None, &mut self.beds[bed]);
             bed_send.mix(|lane| lanes[lane], span, &mut self.beds[bed]);
         }
     }

@@ -31,11 +31,12 @@ pub(super) struct ExportedSource {
 
 impl ExportedSource {
     pub fn new(claimed: ClaimedSource, recording: SourceRecording, bed: Option<usize>) -> Self {
+        let bed_send = BedSend::new(claimed.ring().sample_rate());
         Self {
             claimed,
             recording,
             bed,
-            bed_send: BedSend::default(),
+            bed_send,
             left_out: None,
         }
     }

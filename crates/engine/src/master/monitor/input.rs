@@ -79,10 +79,11 @@ impl Input {
         let ring = &source.ring;
         let follower = RingFollower::new(Reader::new(ring.clone()), ring.sample_rate());
         let objects = (0..ring.lanes()).map(|_| ObjectPath::default()).collect();
+        let bed_send = BedSend::new(ring.sample_rate());
         Self {
             source,
             follower,
-            bed_send: BedSend::default(),
+            bed_send,
             objects,
             gate: Fader::default(),
             is_gate_open: false,
@@ -121,7 +122,7 @@ impl Input {
 
     /// Starts again at the next values with no ramp.
     pub fn reset(&mut self) {
-        self.bed_send = BedSend::default();
+        self.bed_send.reset();
         self.objects.fill_with(ObjectPath::default);
         self.gate = Fader::default();
         self.is_gate_open = false;
@@ -283,6 +284,10 @@ impl Input {
         let padded = Bus::padded(len);
         let is_heard = matches!(self.way, Way::Heard | Way::Both);
         let is_measured = matches!(self.way, Way::Measured | Way::Both);
+        // The gate comes after the low-pass, or a mute would cut off the filter's tail.
+        let gate = is_heard.then_some(&self.gate);
+        self.bed_send
+            .mix_low_passed(|lane| &lanes[lane][..len], span, gate, bed);
         for lane in &mut lanes[..self.controls.lanes] {
             if is_measured && self.hearing.is_dialogue {
                 delivery.add_dialogue(&lane[..len], self.controls.pan.gain);
@@ -304,6 +309,11 @@ impl Input {
                 delivery.add_object(&object.delivery_voice, samples, span);
             }
         }
+    }
+
+    /// Whether it has more to add to its bed even if it is silent.
+    pub fn is_ringing(&self) -> bool {
+        self.bed_send.is_ringing()
     }
 }
 

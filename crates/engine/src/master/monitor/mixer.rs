@@ -104,7 +104,7 @@ impl Mixer {
             }
             let input = &mut inputs[index];
             input.read(moment, len, master_gain, &mut self.lanes);
-            let has_sound = input.meter(&self.lanes, len);
+            let has_sound = input.meter(&self.lanes, len) || input.is_ringing();
             if has_sound && input.source.is_in_mix.load(Relaxed) {
                 self.mix_input(input, part, format);
             }

@@ -66,6 +66,7 @@ impl Monitor {
     pub(super) fn new(live: Arc<LiveValues>, sample_rate: u32) -> (Self, MonitorHandle) {
         let queues = Arc::new(Queues::new());
         let handle = MonitorHandle::new(queues.clone());
+        let room = live.room.processor(sample_rate);
         let monitor = Self {
             live,
             queues,
@@ -74,7 +75,7 @@ impl Monitor {
             pace: Pace::new(),
             sample_rate,
             mixer: Mixer::new(sample_rate),
-            output_stage: OutputStage::new(sample_rate),
+            output_stage: OutputStage::new(sample_rate, room),
             next_headphones: None,
             is_fading_out: false,
             master_gain: 1.0,

@@ -1,5 +1,5 @@
 //! From the rendered feeds to the host's outputs: the identification signal, meters, loudspeaker
-//! solo, and the monitor level.
+//! solo, the monitor level, and the user's room.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -10,20 +10,23 @@ use soffit_scene::Span;
 use super::identification::{Identification, passes_solo};
 use super::listener::Feeds;
 use crate::master::live::LiveValues;
+use crate::master::room::RoomProcessor;
 
 pub(super) struct OutputStage {
     /// What is being played.
     pub output: Output,
     identification: Identification,
     faders: [Fader; MAX_SPEAKERS],
+    room: RoomProcessor,
 }
 
 impl OutputStage {
-    pub fn new(sample_rate: u32) -> Self {
+    pub fn new(sample_rate: u32, room: RoomProcessor) -> Self {
         Self {
             output: Output::default(),
             identification: Identification::new(sample_rate),
             faders: Default::default(),
+            room,
         }
     }
 
@@ -57,5 +60,6 @@ impl OutputStage {
             live.output_meters[index].feed(feed);
             self.faders[index].apply(feed, span);
         }
+        self.room.process(self.output, feeds);
     }
 }

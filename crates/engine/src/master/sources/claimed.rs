@@ -110,7 +110,7 @@ impl ClaimedSource {
 
     /// Notes what its controls mean for its place in a file.
     pub fn note_controls(&mut self, controls: &Controls) {
-        self.sends_lfe = controls.lfe > 0.0;
+        self.sends_lfe = controls.lfe_gain() > 0.0;
         self.array_layout = controls.array().map(|shape| shape.layout);
         self.used_bed_lanes = controls.used_bed_lanes();
     }
