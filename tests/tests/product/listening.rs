@@ -9,6 +9,12 @@ const MIX: &str = "mix.wav";
 const ADM: &str = "format = 'adm'\noutput = 'mix.wav'\n";
 const SAMPLES: i64 = 12_000;
 
+struct Source<'a> {
+    kind: Kind,
+    settings: &'a [(&'a str, &'a str)],
+    mode: &'a str,
+}
+
 /// A bed and three objects, each with another headphone mode. One object moves, and one is wide.
 fn add_sources(studio: &mut Studio) {
     let moving = [
@@ -23,13 +29,26 @@ fn add_sources(studio: &mut Studio) {
         ("LFE send", "-6"),
     ];
     let narrator = [("X", "80"), ("Y", "100")];
-    let sources: [(Kind, &[(&str, &str)], &str); 4] = [
-        (Kind::Bed, &[], "mid"),
-        (Kind::Panner, &moving, "far"),
-        (Kind::Panner, &wide, "near"),
-        (Kind::Panner, &narrator, "stereo"),
+    let source = |kind, settings, mode| Source {
+        kind,
+        settings,
+        mode,
+    };
+    let sources = [
+        source(Kind::Bed, &[], "mid"),
+        source(Kind::Panner, &moving, "far"),
+        source(Kind::Panner, &wide, "near"),
+        source(Kind::Panner, &narrator, "stereo"),
     ];
-    for (seed, (kind, settings, mode)) in (0..).step_by(16).zip(sources) {
+    for (
+        seed,
+        Source {
+            kind,
+            settings,
+            mode,
+        },
+    ) in (0..).step_by(16).zip(sources)
+    {
         let signal = match kind {
             Kind::Bed => multi(seed, 18),
             _ => mono(seed, 18),
