@@ -14,7 +14,7 @@ use Editor::Master;
 use Size::{Smallest, Usual};
 
 /// The pictures that the manual uses.
-const MANUAL: [&str; 8] = [
+const MANUAL: [&str; 10] = [
     "panner",
     "panner-motion",
     "bed",
@@ -23,6 +23,8 @@ const MANUAL: [&str; 8] = [
     "master-presentations",
     "master-exporting",
     "master-room",
+    "master-specification",
+    "master-stems",
 ];
 const TRACK_NAMES: [&str; 11] = [
     "Helicopter",
@@ -297,6 +299,35 @@ impl Session {
         self.take("master-room", Master, Usual, &script)
     }
 
+    /// The Master gets its settings back afterwards.
+    fn show_stems_and_specification(&mut self, reels: &Path) -> Result<()> {
+        let state_before = self.studio.master()?.save()?;
+        let role = json!({ "class": "dialogue" });
+        self.plugin(DIALOGUE)?.amend(|state| state["role"] = role)?;
+        let intent = json!({ "group": "Music" });
+        self.plugin(BED)?.amend(|state| state["intent"] = intent)?;
+        self.amend_delivery(|delivery| {
+            delivery["format"] = "adm".into();
+            delivery["output"] = reels.join("reel1.wav").display().to_string().into();
+            delivery["end"] = "00:20:00:00".into();
+            delivery["also"] = json!([
+                { "format": "loro", "ceiling": -2 },
+                { "format": "5.1", "group": "Dialogue" },
+                { "format": "5.1", "group": "Music" },
+                { "format": "5.1", "group": "Effects" },
+            ]);
+        })?;
+        let master = self.studio.master()?;
+        master.amend(|state| state["spec"] = "netflix".into())?;
+        // This dismisses any dialog that is still open, and shows the export's tab.
+        let to_form = format!("{} sleep 0.3 {}", click(5, 5), click(950, 30));
+        self.take("master-specification", Master, Usual, &to_form)?;
+        self.take("master-specification-smallest", Master, Smallest, "")?;
+        self.take("master-stems", Master, Usual, &click(1200, 190))?;
+        self.take("master-stems-smallest", Master, Smallest, "")?;
+        self.studio.master()?.load(&state_before)
+    }
+
     fn show_motion(&mut self) -> Result<()> {
         let settings = [
             ("Input", "Stereo pair"),
@@ -368,6 +399,7 @@ pub fn run(product: &Product, folder: Option<&Path>) -> Result<()> {
     session.show_array()?;
     session.show_presentations(reels.path())?;
     session.show_settings_for_players()?;
+    session.show_stems_and_specification(reels.path())?;
     session.show_motion()?;
     session.show_full_export()?;
     session.show_panner_details()?;

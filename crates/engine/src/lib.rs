@@ -21,8 +21,9 @@ mod state;
 pub use clock::{Clock, Time, Transport};
 pub use compat::*;
 pub use master::{
-    Check, DeliveryLoudness, ExportState, Loudness, Master, MasterDiagnostics, MasterView, Monitor,
-    OscSettings, SourceView, params as master_params, room,
+    Check, DeliveryLoudness, ExportState, GroupView, Loudness, Master, MasterDiagnostics,
+    MasterView, Monitor, OscSettings, SourceView, SpecResult, SpecView, params as master_params,
+    room,
 };
 pub use meter::Meter;
 pub use soffit_binaural::CREDIT as HEAD_CREDIT;

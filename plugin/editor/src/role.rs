@@ -183,6 +183,6 @@ fn player_rows(ui: &mut Ui, choices: &mut RoleChoices) {
     let bypasses = &mut intent.bypasses_trims;
     pick_row(ui, "Trims", help, bypasses, &[false, true], label);
 
-    let explanation = "The last three are for players. The monitor does not yet follow them.";
+    let explanation = "The last three go into the master, for players. The monitor follows the headphone mode and the trims.";
     note(ui, explanation, DIM);
 }

@@ -6,12 +6,14 @@ mod recorder;
 mod rig;
 
 // The tests, by subject.
+mod groups;
 mod host_mix;
 mod loudness;
 mod master;
 mod players;
 mod room;
 mod sources;
+mod specification;
 
 use controls::names;
 use egui::{Event, Key, Modifiers, PointerButton, Vec2, vec2};

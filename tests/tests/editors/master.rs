@@ -33,7 +33,7 @@ pub fn two_sources() -> Rack {
 }
 
 /// Plays 50 ms, so that a change has faded in, and gives the last sample on the left and on the right.
-fn settled(rack: &mut Rack) -> [f32; 2] {
+pub fn settled(rack: &mut Rack) -> [f32; 2] {
     let heard = rack.play(2400);
     [0, 1].map(|side| heard[side][2399])
 }

@@ -22,7 +22,7 @@ fn role_button<P: Panel>(rig: &Rig<P>) -> String {
 fn set_every_choice<P: Panel>(mut rig: Rig<P>, source: &Source) {
     assert_eq!(role_button(&rig), "Role: Effects");
     rig.click("Role");
-    assert!(rig.shows("The monitor does not yet follow them"));
+    assert!(rig.shows("go into the master, for players"));
     for group in ["Dialogue", "Effects", "Music"] {
         rig.click(&format!("Group {group}"));
         assert_eq!(source.view().intent.group.as_deref(), Some(group));
@@ -101,10 +101,9 @@ fn a_source_that_is_mixed_into_another_group_is_named_before_an_adm_is_armed() {
 }
 
 #[test]
-fn the_dialog_for_players_is_offered_with_an_adm_and_sets_everything() {
+fn the_dialog_for_players_sets_everything() {
     let mut rack = two_sources();
     let mut rig = open_master(&rack);
-    assert!(!rig.shows("For players"));
     let end_field = rig.ui.get_by_label("End").rect();
     rig.click("Also adm");
     assert_eq!(rig.ui.get_by_label("End").rect(), end_field);
@@ -113,7 +112,7 @@ fn the_dialog_for_players_is_offered_with_an_adm_and_sets_everything() {
     rig.wait_for("00:00:00:12");
 
     rig.click("For players");
-    assert!(rig.shows("do not yet follow them"));
+    assert!(rig.shows("the same downmix to 5.1"));
     rig.pick("Down to 5.1", "Direct render with room balance");
     rig.pick("Down to stereo", "Lt/Rt, Pro Logic II");
     rig.pick("Phase shift", "90 degrees");

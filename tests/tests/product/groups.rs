@@ -7,9 +7,9 @@ use soffit_host::signal::{mono, multi};
 
 use crate::*;
 
-const MIX: &str = "mix.wav";
-const ADM: &str = "format = 'adm'\noutput = 'mix.wav'";
-const MUSIC: u8 = 0x04;
+pub const MIX: &str = "mix.wav";
+pub const ADM: &str = "format = 'adm'\noutput = 'mix.wav'";
+pub const MUSIC: u8 = 0x04;
 
 /// The segments of `dbmd`: that of the whole master, and that of the trims and tracks.
 const MASTER_SEGMENT: u8 = 9;
@@ -24,7 +24,7 @@ const MID: u8 = 0x83;
 const NOT_INDICATED: u8 = 0x84;
 
 /// Adds a source, and puts these fields into its saved state.
-fn add(studio: &mut Studio, kind: Kind, name: &str, settings: &[(&str, &str)], fields: Value) {
+pub fn add(studio: &mut Studio, kind: Kind, name: &str, settings: &[(&str, &str)], fields: Value) {
     let seed = 16 * studio.tracks.len() as u64;
     let signal = match kind {
         Kind::Panner => mono(seed, 18),
@@ -36,7 +36,7 @@ fn add(studio: &mut Studio, kind: Kind, name: &str, settings: &[(&str, &str)], f
     }
 }
 
-fn bounce(studio: &mut Studio, delivery: &str, name: &str) -> Value {
+pub fn bounce(studio: &mut Studio, delivery: &str, name: &str) -> Value {
     studio.add_master(Some(delivery)).unwrap();
     studio.play(0..12_000).unwrap();
     studio.finish(name).unwrap()
@@ -60,7 +60,7 @@ fn between<'a>(text: &'a str, before: &str, after: &str) -> &'a str {
 }
 
 /// Each audioContent as `name: members`, in alphabetical order.
-fn groups(studio: &Studio) -> Vec<String> {
+pub fn groups(studio: &Studio) -> Vec<String> {
     let xml = String::from_utf8(wav_chunk(&studio.path(MIX), b"axml")).unwrap();
     let mut groups = Vec::new();
     for content in xml.split("<audioContent ").skip(1) {

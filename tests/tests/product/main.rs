@@ -13,6 +13,7 @@ mod destinations;
 mod disk;
 mod edits;
 mod full_scene;
+mod group_beds;
 mod groups;
 mod hosts;
 mod installing;

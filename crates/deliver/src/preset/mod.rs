@@ -85,6 +85,8 @@ pub struct Delivery {
     pub also: Vec<Also>,
     /// Its other fold-downs and its stems. A preset has these under `[[also]]` too.
     pub fold_downs: Vec<FoldDownFile>,
+    /// Whether the Master gives each group a bed of its own. With stems it does so in any case.
+    pub bed_per_group: bool,
     /// How hard DLC looks for the smallest form.
     pub effort: Effort,
     /// The presentation that is monitored, and that formats of a single mix get; without it, the first.
@@ -120,6 +122,7 @@ impl Default for Delivery {
             main_sound: None,
             also: Vec::new(),
             fold_downs: Vec::new(),
+            bed_per_group: false,
             effort: Effort::default(),
             presentation: None,
             presentations: Vec::new(),
@@ -306,6 +309,16 @@ impl Delivery {
         let options = self.options();
         let mut formats = self.formats();
         formats.any(|format| format.separates_speech(&options))
+    }
+
+    /// Whether one of its files holds only one group.
+    pub fn has_stems(&self) -> bool {
+        self.fold_downs.iter().any(|file| file.group.is_some())
+    }
+
+    /// Whether groups must not share a bed.
+    pub fn separates_groups(&self) -> bool {
+        self.bed_per_group || self.has_stems()
     }
 
     /// What gets a track in a file of this programme, if one of its formats has only so many.

@@ -50,6 +50,8 @@ pub(super) struct Stored {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     also: Vec<Further>,
     #[serde(default, skip_serializing_if = "is_default")]
+    bed_per_group: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
     effort: Effort,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     presentation: Option<String>,
@@ -126,6 +128,7 @@ impl TryFrom<Stored> for Delivery {
             main_sound: stored.main_sound,
             also,
             fold_downs,
+            bed_per_group: stored.bed_per_group,
             effort: stored.effort,
             presentation: stored.presentation,
             presentations: stored.presentations,
@@ -159,6 +162,7 @@ impl From<Delivery> for Stored {
             main_sound: delivery.main_sound,
             downmix: None,
             also,
+            bed_per_group: delivery.bed_per_group,
             effort: delivery.effort,
             presentation: delivery.presentation,
             presentations: delivery.presentations,

@@ -58,11 +58,13 @@ impl Master {
             return;
         }
         self.join_export();
+        self.read_spec();
         shared.scan();
         let is_batch = armed_by == ArmedBy::Batch;
         let refusal = self.prepare_sources(is_batch);
 
         let mut state = shared.state.lock();
+        state.spec_result = None;
         let started = match refusal.or_else(|| state.fault.clone()) {
             Some(why) => Err(Refusal(why)),
             None => export::start(shared, state.delivery().clone(), armed_by),

@@ -18,6 +18,10 @@ pub const EXPORT_FAULT: Code = Code::new("export-fault");
 pub const EXPORT_TOO_SLOW: Code = Code::new("export-too-slow");
 pub const FOLDER_MISSING: Code = Code::new("folder-missing");
 
+// The delivery specification.
+pub const SPEC_UNREADABLE: Code = Code::new("spec-unreadable");
+pub const SPEC_WOULD_FAIL: Code = Code::new("spec-would-fail");
+
 // The range and the transport.
 pub const RANGE_NO_END: Code = Code::new("range-no-end");
 pub const RANGE_OPEN_END: Code = Code::new("range-open-end");
@@ -71,6 +75,7 @@ pub const SOURCE_IN_NO_PRESENTATION: Code = Code::new("source-in-no-presentation
 pub const SOURCE_RENDERED_INTO_BED: Code = Code::new("source-rendered-into-bed");
 pub const BED_NARROWED: Code = Code::new("bed-narrowed");
 pub const BED_SOURCES_DISAGREE: Code = Code::new("bed-sources-disagree");
+pub const GROUP_BEDS_DO_NOT_FIT: Code = Code::new("group-beds-do-not-fit");
 pub const FRAME_FOR_FRAME_UNUSED: Code = Code::new("frame-for-frame-unused");
 pub const PROJECT_RESAMPLED: Code = Code::new("project-resampled");
 pub const PAN_NOT_CARRIED: Code = Code::new("pan-not-carried");

@@ -6,6 +6,7 @@ use soffit_deliver::Delivery;
 
 use super::Master;
 use super::settings::OscSettings;
+use super::specification::SpecView;
 use crate::Stateful;
 use crate::state::{from_json, to_json};
 
@@ -34,6 +35,32 @@ impl Master {
         let mut state = self.shared.state.lock();
         state.edit().open_end = open_end;
         state.forget_refusal();
+    }
+
+    /// Chooses a delivery specification by its name or its path, and gives it, unless an export is
+    /// armed. The delivery gets a format and a frame rate that it allows.
+    pub fn set_spec(&self, choice: Option<PathBuf>) -> Option<SpecView> {
+        let chosen = choice.as_deref().map(SpecView::load);
+        let mut state = self.shared.state.lock();
+        if state.running_session().is_some() {
+            return None;
+        }
+        state.edit().spec = choice;
+        state.spec.clone_from(&chosen);
+        let mut delivery = state.delivery().clone();
+        drop(state);
+        if let Ok(spec) = &chosen.as_ref()?.spec {
+            spec.apply_to(&mut delivery);
+            self.set_delivery(delivery);
+        }
+        chosen
+    }
+
+    /// Reads the saved specification again. That may wait for a disk, so no lock is held.
+    pub(super) fn read_spec(&self) {
+        let choice = self.shared.state.lock().saved.spec.clone();
+        let spec = choice.as_deref().map(SpecView::load);
+        self.shared.state.lock().spec = spec;
     }
 
     /// Uses the head of a SOFA file for binaural, or the built-in one.
@@ -87,6 +114,7 @@ impl Stateful for Master {
             Err(unread) => state.unread = Some(unread),
         }
         drop(state);
+        self.read_spec();
         self.shared.scan();
     }
 

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_render::Output;
 
+use super::sources::GroupListening;
 use super::{Master, headphones};
 
 impl Master {
@@ -23,6 +24,13 @@ impl Master {
                 source.is_soloed = soloed;
             }
         }
+        sources.apply_mute_and_solo();
+    }
+
+    /// Mutes and solos a group in the monitor, with any source that joins it later.
+    pub fn set_group_listening(&self, name: &str, muted: bool, soloed: bool) {
+        let mut sources = self.shared.sources.lock();
+        sources.groups.set(name, muted, soloed);
         sources.apply_mute_and_solo();
     }
 
@@ -45,6 +53,7 @@ impl Master {
             source.is_muted = false;
             source.is_soloed = false;
         }
+        sources.groups = GroupListening::default();
         sources.apply_mute_and_solo();
     }
 

@@ -8,6 +8,7 @@
 //! | `capture` | What the audio thread and an export share |
 //! | `monitor` | The audio thread |
 //! | `sources` | The list of sources |
+//! | `specification` | What a delivery specification says of them |
 //! | `state`, `shared` | All that the threads below have in common |
 //! | `export`, `live_check`, `osc`, `headphones`, `link_thread` | The work of those threads |
 //! | This one, `arm`, `editing`, `listening`, `snapshot` | [`Master`], for the plugin and its editor |
@@ -42,6 +43,7 @@ mod shared;
 mod shared_source;
 mod snapshot;
 mod sources;
+mod specification;
 mod state;
 mod view;
 
@@ -60,8 +62,9 @@ pub use settings::OscSettings;
 use shared::Shared;
 use soffit_link::Link;
 use soffit_scene::Diagnostic;
+pub use specification::{SpecResult, SpecView};
 use state::ExportSession;
-pub use view::{Check, ExportState, MasterDiagnostics, MasterView, SourceView};
+pub use view::{Check, ExportState, GroupView, MasterDiagnostics, MasterView, SourceView};
 
 /// A thread that runs from the Master's first activation until it shuts down.
 struct Worker {

@@ -5,6 +5,7 @@ use soffit_link::{Finding, Sides};
 use soffit_scene::{Code, Diagnostic};
 
 use super::messages::{DiagnosticExt, NAMES_IN_EDITOR, first_names};
+use super::specification::SpecView;
 use super::view::{Check, MasterView, SourceView};
 use super::{codes, delivery_warnings, range};
 
@@ -53,6 +54,8 @@ impl<'a> Preflight<'a> {
         preflight.check_presentations();
         preflight.check_formats();
         preflight.check_overrides();
+        let of_spec = view.spec.as_ref().and_then(SpecView::warning);
+        preflight.problems.extend(of_spec);
         preflight.problems.sort_by_key(Check::of);
         preflight
     }

@@ -22,6 +22,9 @@ pub struct SavedSettings {
     /// Whether the user has chosen to export without an end.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub open_end: bool,
+    /// The name of a built-in delivery specification, or the path of the user's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spec: Option<PathBuf>,
 }
 
 impl SavedSettings {
@@ -37,6 +40,7 @@ impl SavedSettings {
             sofa: None,
             osc: OscSettings::default(),
             open_end: false,
+            spec: None,
         }
     }
 }

@@ -3,8 +3,9 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use soffit_deliver::Ruler;
+use soffit_deliver::spec::Levels;
 use soffit_link::{Moment, Reader};
-use soffit_scene::{Diagnostic, Severity};
+use soffit_scene::{Diagnostic, Severity, Timing};
 
 use super::capture::Phase;
 use super::loudness::Loudness;
@@ -55,6 +56,7 @@ impl Master {
         view.diagnostics.range = range::warnings(&profile.delivery, sample_rate, playhead, looping);
         self.show_state(&mut view, &ruler);
         self.show_sources(&mut view);
+        self.show_forecast(&mut view, sample_rate);
         let findings = self.shared.mix_findings.lock().clone();
         let follows_mutes = view.delivery.follows_host_mutes();
         view.diagnostics.mix = mix_notes::of(&findings, &view.sources, follows_mutes);
@@ -68,6 +70,8 @@ impl Master {
         view.open_end = state.saved.open_end;
         view.sofa.clone_from(&state.saved.sofa);
         view.sofa_fault.clone_from(&state.sofa_fault);
+        view.spec.clone_from(&state.spec);
+        view.spec_result.clone_from(&state.spec_result);
         view.osc = state.saved.osc;
         view.osc_fault.clone_from(&state.osc_fault);
 
@@ -95,6 +99,17 @@ impl Master {
         }
     }
 
+    fn show_forecast(&self, view: &mut MasterView, sample_rate: u32) {
+        let Some(spec) = &mut view.spec else { return };
+        let levels = Levels::from(&*self.shared.live.tally());
+        let timing = Timing {
+            sample_rate,
+            frame_rate: view.delivery.frame_rate,
+        };
+        let list = self.shared.sources.lock();
+        spec.judge(&list.claimed, &view.delivery, timing, levels);
+    }
+
     fn progress(&self, session: &ExportSession, ruler: &Ruler) -> ExportState {
         let arming = &session.arming;
         let take = arming.take();
@@ -117,6 +132,7 @@ impl Master {
         let list = self.shared.sources.lock();
         view.diagnostics.notices.extend(list.notices());
         view.diagnostics.presentations = list.presentations.diagnostics();
+        view.groups = list.groups.list(&list.claimed);
         view.has_strays = list.has_strays();
         view.tag.clone_from(&list.tag);
 

@@ -9,6 +9,7 @@ use soffit_scene::Diagnostic;
 
 use super::capture::Arming;
 use super::settings::SavedSettings;
+use super::specification::{SpecResult, SpecView};
 use crate::state::Unread;
 
 /// An export from arming until its thread ends.
@@ -48,6 +49,10 @@ pub struct MasterState {
     /// Whether the session's thread has given its outcome.
     pub is_concluded: bool,
     pub outcome: ExportOutcome,
+    /// The saved specification, as it was last read.
+    pub spec: Option<SpecView>,
+    /// What it said of the export that `outcome` tells of.
+    pub spec_result: Option<SpecResult>,
     /// What keeps the Master from working at all.
     pub fault: Option<Diagnostic>,
     pub sofa_fault: Option<String>,
@@ -67,6 +72,8 @@ impl MasterState {
             session: None,
             is_concluded: true,
             outcome: ExportOutcome::Nothing,
+            spec: None,
+            spec_result: None,
             fault: None,
             sofa_fault: None,
             osc_fault: None,

@@ -11,6 +11,7 @@ use soffit_scene::{Diagnostic, Pan, Position, SoundSettings, Timecode};
 
 use super::loudness::Loudness;
 use super::settings::OscSettings;
+use super::specification::{SpecResult, SpecView};
 
 /// How a check came out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -137,6 +138,34 @@ impl SourceView {
     }
 }
 
+/// One group of sources, for the Master's list.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct GroupView {
+    /// Its name.
+    pub name: String,
+    /// How many sources are in it.
+    pub sources: usize,
+    /// Whether it is muted in the monitor.
+    pub muted: bool,
+    /// Whether it is soloed in the monitor.
+    pub soloed: bool,
+}
+
+impl GroupView {
+    /// The form in which names are compared, since letter case does not tell two groups apart.
+    pub fn key(name: &str) -> String {
+        name.trim().to_lowercase()
+    }
+
+    pub(super) fn named(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            ..Self::default()
+        }
+    }
+}
+
 /// The warnings and errors of a [`MasterView`], with their codes, sources and spans.
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
@@ -162,6 +191,8 @@ pub struct MasterDiagnostics {
 pub struct MasterView {
     /// Its sources.
     pub sources: Vec<SourceView>,
+    /// The groups that they are in, and any other that is muted or soloed.
+    pub groups: Vec<GroupView>,
     /// How many objects the format allows.
     pub object_limit: usize,
     /// Whether there are sources without a Master, which [`Master::adopt`](crate::Master::adopt)
@@ -215,6 +246,10 @@ pub struct MasterView {
     pub short_pass: Option<String>,
     /// The export.
     pub export: ExportState,
+    /// The delivery specification, if the user has chosen one.
+    pub spec: Option<SpecView>,
+    /// What the specification said of the last export, if that was measured against one.
+    pub spec_result: Option<SpecResult>,
     /// The warnings and errors above, as values that a program can act on.
     pub diagnostics: MasterDiagnostics,
 }
@@ -232,6 +267,7 @@ impl MasterView {
     pub fn is_partial(&self) -> bool {
         self.identifying
             || self.soloed_outputs != 0
+            || self.groups.iter().any(|group| group.muted || group.soloed)
             || self
                 .sources
                 .iter()

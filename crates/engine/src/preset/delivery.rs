@@ -20,7 +20,7 @@ pub fn delivery_text(delivery: &Delivery) -> String {
 }
 
 /// The settings after loading a delivery preset. Destination, places on the timeline, presentations, the
-/// settings for players and the rule for the host's mutes stay unless it gives them.
+/// settings for players, a bed for each group and the rule for the host's mutes stay unless it gives them.
 pub fn delivery_from(source: &str, current: &Delivery) -> Result<Delivery, String> {
     let mut preset = Delivery::parse(source)?;
     let mut project = current.clone();
@@ -45,6 +45,8 @@ pub fn delivery_from(source: &str, current: &Delivery) -> Result<Delivery, Strin
     if preset.playback == Playback::default() {
         preset.playback = project.playback;
     }
+    // A preset that is silent on this must not merge the beds of a project that keeps them apart.
+    preset.bed_per_group |= project.bed_per_group;
     preset.host_mutes = preset.host_mutes.or(project.host_mutes);
     if preset.presentations.is_empty() {
         preset.presentations = project.presentations;

@@ -1,13 +1,16 @@
 //! The export's settings and its button.
 
 use egui::{Button, Ui, vec2};
-use soffit_deliver::{Also, Delivery, Effort, Extra, Format, Tags};
+use soffit_deliver::{Also, Delivery, Effort, Extra, FoldDownFile, Format, Tags};
 use soffit_engine::preset::{self, Library, Shelf};
 use soffit_engine::{Check, Master, MasterView};
-use soffit_render::Layout;
+use soffit_render::{Layout, Output};
 
+use super::fold_downs::{self, FoldDownsDialog};
 use super::players::PlayersDialog;
+use super::specification::SpecMenu;
 use super::{outcome, range};
+use crate::gestures::Params;
 use crate::presets::{PresetMenu, PresetRequest};
 use crate::theme;
 use crate::update;
@@ -23,6 +26,8 @@ pub(super) struct ExportForm {
     presets: PresetMenu,
     browser: Option<Browser>,
     players: PlayersDialog,
+    fold_downs: FoldDownsDialog,
+    spec: SpecMenu,
     /// Whether title, language and the like are shown.
     shows_details: bool,
     /// Why the last thing typed was not taken.
@@ -39,6 +44,8 @@ impl ExportForm {
             presets,
             browser: None,
             players: PlayersDialog::default(),
+            fold_downs: FoldDownsDialog::default(),
+            spec: SpecMenu::new(),
             shows_details: false,
             complaint: None,
             checks: Vec::new(),
@@ -59,7 +66,7 @@ impl ExportForm {
         update(&mut self.checks, view.preflight())
     }
 
-    pub fn show(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
+    pub fn show(&mut self, ui: &mut Ui, params: &mut Params, master: &Master, view: &MasterView) {
         let mut delivery = view.delivery.clone();
         let is_busy = view.export.is_busy();
         let had_complaint = self.complaint.is_some();
@@ -69,13 +76,16 @@ impl ExportForm {
             ui.add_enabled_ui(!is_busy, |ui| {
                 self.deliverables(ui, &mut delivery, view);
                 range::show(ui, &mut delivery, master, view, &mut self.complaint);
+                // A specification changes the settings too, so it must find these edits there.
+                if delivery != view.delivery {
+                    master.set_delivery(delivery);
+                }
+                ui.add_space(6.0);
+                self.spec.show(ui, params, master, view);
             });
             complaint_note(ui, self.complaint.as_deref());
             outcome::show(ui, view, &self.checks);
         });
-        if delivery != view.delivery {
-            master.set_delivery(delivery);
-        }
 
         if is_busy {
             let button = Button::new("Cancel export").fill(theme::ARMED);
@@ -102,7 +112,10 @@ impl ExportForm {
         row(ui, "Frame rate", |ui| frame_rate_menu(ui, delivery));
         self.destination(ui, delivery);
         row(ui, "Also", |ui| {
-            ui.horizontal_wrapped(|ui| extras(ui, delivery))
+            ui.horizontal_wrapped(|ui| {
+                extras(ui, delivery);
+                self.fold_downs.show(ui, delivery, view);
+            })
         });
         let delivered: Vec<Format> = delivery.formats().collect();
         for &format in &delivered {
@@ -273,7 +286,13 @@ fn extras(ui: &mut Ui, delivery: &mut Delivery) {
     ui.spacing_mut().button_padding.x = 6.0;
     ui.spacing_mut().item_spacing.x = 4.0;
     for extra in Extra::all() {
-        let is_on = delivery.also.iter().any(|also| also.format == extra);
+        // A fold-down that has a limiter is in the other list.
+        let is_limited = |file: &FoldDownFile| match extra {
+            Extra::Master(_) => false,
+            Extra::FoldDown(layout) => fold_downs::holds(file, Output::Speakers(layout), None),
+        };
+        let is_on = delivery.also.iter().any(|also| also.format == extra)
+            || delivery.fold_downs.iter().any(is_limited);
         let is_usual = match extra {
             Extra::Master(format) => format != delivery.format,
             Extra::FoldDown(layout) => {
@@ -291,6 +310,7 @@ fn extras(ui: &mut Ui, delivery: &mut Delivery) {
         if button.on_hover_text(help).clicked() {
             if is_on {
                 delivery.also.retain(|also| also.format != extra);
+                delivery.fold_downs.retain(|file| !is_limited(file));
             } else {
                 delivery.also.push(Also {
                     format: extra,

@@ -2,6 +2,8 @@
 
 mod all_sources;
 mod export;
+mod fold_downs;
+mod groups;
 mod loudness;
 mod monitor;
 mod outcome;
@@ -12,6 +14,7 @@ mod room;
 mod scene;
 mod setup;
 mod sources;
+mod specification;
 
 use std::sync::Arc;
 
@@ -120,7 +123,6 @@ impl Panel for MasterPanel {
             .show(ui, area.cut_bottom(236.0), &mut params, master, view);
         let sources_rect = area.cut_left((area.width() - ROOM_WIDTH).clamp(290.0, 480.0));
         let pointed_source = sources_card(ui, sources_rect, &mut params, master, view);
-        drop(params);
 
         banners(ui, &mut area, master, view);
         let output = master_params::output(host);
@@ -135,10 +137,11 @@ impl Panel for MasterPanel {
 
         let side = &mut card(ui, side, "");
         match tabs(side, &mut self.tab) {
-            SideTab::Export => self.export.show(side, master, view),
+            SideTab::Export => self.export.show(side, &mut params, master, view),
             SideTab::Presentations => self.presentations.show(side, master, view),
             SideTab::Setup => self.setup.show(side, master, view),
         }
+        drop(params);
         // What the user has just changed must be there when the next frame builds on it.
         let is_action = |event: &egui::Event| !matches!(event, egui::Event::PointerMoved(_));
         if ui.input(|input| input.events.iter().any(is_action)) {
@@ -159,7 +162,9 @@ fn sources_card(
     let ui = &mut card(ui, rect, "Sources");
     let mut list = ui.available_rect_before_wrap();
     let below_list = list.cut_bottom(all_sources::HEIGHT);
+    let groups_rect = list.cut_bottom(groups::height(list.width(), view));
     let pointed_source = sources::show(&mut within(ui, list, "list"), master, view);
+    groups::show(&mut within(ui, groups_rect, "groups"), master, view);
     let below_list = &mut within(ui, below_list, "all sources");
     all_sources::show(below_list, params, master, view);
     pointed_source

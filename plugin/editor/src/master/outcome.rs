@@ -4,6 +4,7 @@ use egui::{Color32, OpenUrl, ProgressBar, Sense, Stroke, Ui, vec2};
 use soffit_deliver::Report;
 use soffit_engine::{Check, ExportState, MasterView};
 
+use super::specification;
 use crate::theme::{ACCENT, DIM, ERROR, GOOD, TEXT, WARNING};
 use crate::widgets::controls;
 use crate::widgets::layout::{heading, note};
@@ -13,6 +14,7 @@ type Strokes = &'static [&'static [[f32; 2]]];
 
 const TICK: Strokes = &[&[[-4.5, 0.0], [-1.5, 3.5], [4.5, -3.5]]];
 const EXCLAMATION_MARK: Strokes = &[&[[0.0, -5.0], [0.0, 1.5]], &[[0.0, 3.5], [0.0, 5.5]]];
+const DASH: Strokes = &[&[[-4.0, 0.0], [4.0, 0.0]]];
 const CROSS: Strokes = &[&[[-4.0, -4.0], [4.0, 4.0]], &[[-4.0, 4.0], [4.0, -4.0]]];
 
 pub(super) fn show(ui: &mut Ui, view: &MasterView, checks: &[(Check, String)]) {
@@ -47,6 +49,10 @@ pub(super) fn show(ui: &mut Ui, view: &MasterView, checks: &[(Check, String)]) {
             heading(ui, "Result");
             for (index, report) in reports.iter().enumerate() {
                 result(ui, report, &reports[..index]);
+                // Only the first file is measured.
+                if let (0, Some(spec_result)) = (index, &view.spec_result) {
+                    specification::result(ui, spec_result);
+                }
             }
         }
     }
@@ -55,6 +61,9 @@ pub(super) fn show(ui: &mut Ui, view: &MasterView, checks: &[(Check, String)]) {
         for (check, text) in checks {
             let colour = if *check == Check::Ready { DIM } else { TEXT };
             item(ui, *check, text, colour);
+        }
+        if let Some(spec) = &view.spec {
+            specification::forecast(ui, spec);
         }
     }
 }
@@ -69,7 +78,7 @@ fn progress(ui: &mut Ui, text: &str, fraction: Option<f32>) {
 }
 
 /// A line after a tick, a warning sign or a cross.
-fn item(ui: &mut Ui, check: Check, text: &str, colour: Color32) {
+pub(super) fn item(ui: &mut Ui, check: Check, text: &str, colour: Color32) {
     ui.horizontal_top(|ui| {
         match check {
             Check::Ready => sign(ui, TICK, GOOD),
@@ -77,6 +86,14 @@ fn item(ui: &mut Ui, check: Check, text: &str, colour: Color32) {
             Check::Blocked => sign(ui, CROSS, ERROR),
         }
         note(ui, text, colour);
+    });
+}
+
+/// A line after a dash, for what has not been checked.
+pub(super) fn open_item(ui: &mut Ui, text: &str) {
+    ui.horizontal_top(|ui| {
+        sign(ui, DASH, DIM);
+        note(ui, text, DIM);
     });
 }
 

@@ -1,5 +1,7 @@
 //! What a master asks of players: its downmixes, its trims and its first frame of action.
 
+use std::str::FromStr;
+
 use egui::{Sense, Ui, vec2};
 use soffit_deliver::{Delivery, Format};
 use soffit_engine::MasterView;
@@ -65,17 +67,14 @@ pub(super) struct PlayersDialog {
 }
 
 impl PlayersDialog {
-    /// Shows its button if the delivery has a use for it, and the dialog if that is open.
+    /// Shows its button, and the dialog if that is open.
     pub fn show(&mut self, ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
         let is_set = delivery.options().instructs_players();
         let is_carried = delivery.formats().any(Format::carries_intent);
-        // What is set stays through a change of format, and the user must be able to undo it.
-        if is_carried || is_set {
-            let label = "For players";
-            let help = "Downmixes, trims and the first frame of action.";
-            let button = controls::toggle(ui, is_set, label, label).on_hover_text(help);
-            self.is_open |= button.clicked();
-        }
+        let label = "For players";
+        let help = "Downmixes, trims and the first frame of action.";
+        let button = controls::toggle(ui, is_set, label, label).on_hover_text(help);
+        self.is_open |= button.clicked();
         if !self.is_open {
             return;
         }
@@ -84,9 +83,10 @@ impl PlayersDialog {
         let is_dismissed = dialog(ui, "For players", |ui| {
             let explanation = if is_carried {
                 "These are written into the master as instructions to players. \
-                The monitor and Soffit's own fold-downs do not yet follow them."
+                The monitor and the fold-downs have the same downmix to 5.1 and the same trims."
             } else {
-                "These are instructions to players, and no format of this export carries them."
+                "The monitor and the fold-downs have this downmix to 5.1 and these trims, \
+                but no format of this export carries them to players."
             };
             note(ui, explanation, DIM);
             self.rows(ui, delivery, view);
@@ -159,21 +159,26 @@ fn manual_switch(ui: &mut Ui, playback: &mut Playback, layout: TrimLayout) {
     });
 }
 
-/// Takes a typed number, with or without its unit, if it is in range. Otherwise says why not.
+/// A number as a user types it, with or without its unit.
+pub(super) fn typed_number<T: FromStr>(typed: &str, unit: &str) -> Option<T> {
+    let plain = typed
+        .trim()
+        .to_lowercase()
+        .replace(',', ".")
+        .replace('−', "-");
+    let unit = unit.trim().to_lowercase();
+    let digits = plain.strip_suffix(&unit).unwrap_or(&plain);
+    digits.trim().parse().ok()
+}
+
+/// Takes a typed number if it is in range. Otherwise says why not.
 fn set_trim(
     playback: &mut Playback,
     layout: TrimLayout,
     column: &Column,
     typed: &str,
 ) -> Result<(), String> {
-    let plain = typed
-        .trim()
-        .to_lowercase()
-        .replace(',', ".")
-        .replace('−', "-");
-    let unit = column.unit.trim().to_lowercase();
-    let digits = plain.strip_suffix(&unit).unwrap_or(&plain);
-    let Ok(number) = digits.trim().parse() else {
+    let Some(number) = typed_number(typed, column.unit) else {
         let name = column.name;
         return Err(format!("{name} for {layout}: \"{typed}\" is not a number"));
     };

@@ -13,7 +13,7 @@ use crate::widgets::{controls, meter};
 /// The width of the buttons that mute and solo.
 const BUTTON_WIDTH: f32 = 22.0;
 /// The widths of the columns, from the right.
-const BUTTONS_WIDTH: f32 = 46.0;
+pub(super) const BUTTONS_WIDTH: f32 = 46.0;
 const METER_WIDTH: f32 = 48.0;
 const MODE_WIDTH: f32 = 44.0;
 const GROUP_WIDTH: f32 = 60.0;
@@ -165,7 +165,14 @@ fn line(ui: &mut Ui, master: &Master, source: &SourceView, shows_roles: bool) ->
     ui.painter()
         .rect_filled(colour_strip, 1.0, theme::rgb(source.colour));
     text(ui, rect.cut_left(42.0).expand2(vec2(4.0, 0.0)), &place, DIM);
-    mute_and_solo(ui, rect.cut_right(BUTTONS_WIDTH), master, source);
+    let before = Listening {
+        muted: source.muted,
+        soloed: source.soloed,
+    };
+    let buttons = rect.cut_right(BUTTONS_WIDTH);
+    if let Some(after) = mute_and_solo(ui, buttons, &source.name, source.runtime, before) {
+        master.set_listening(source.runtime, after.muted, after.soloed);
+    }
     // Nothing is heard of a source that the host mutes, and its badge needs the room.
     if source.finding != Some(Finding::Muted) {
         let meter_rect = rect.cut_right(METER_WIDTH).shrink2(vec2(0.0, 8.0));
@@ -183,19 +190,33 @@ fn line(ui: &mut Ui, master: &Master, source: &SourceView, shows_roles: bool) ->
     is_pointed_at
 }
 
-fn mute_and_solo(ui: &Ui, rect: Rect, master: &Master, source: &SourceView) {
+/// The buttons M and S of a source or a group.
+#[derive(Clone, Copy)]
+pub(super) struct Listening {
+    pub muted: bool,
+    pub soloed: bool,
+}
+
+/// Shows the two buttons of `subject`, and gives their new state if one is clicked.
+pub(super) fn mute_and_solo(
+    ui: &Ui,
+    rect: Rect,
+    subject: &str,
+    row_id: u64,
+    Listening { muted, soloed }: Listening,
+) -> Option<Listening> {
     let is_clicked = |rect: Rect, is_on: bool, letter: &str, verb: &str| {
-        let name = format!("{verb} {}", source.name);
+        let name = format!("{verb} {subject}");
         let help = format!("{verb} in the monitor. Exports are not changed.");
-        let button = controls::letter_button(ui, rect, is_on, letter, &name, source.runtime);
+        let button = controls::letter_button(ui, rect, is_on, letter, &name, row_id);
         button.on_hover_text(help).clicked()
     };
     let mute_rect = rect.with_max_x(rect.left() + BUTTON_WIDTH);
-    if is_clicked(mute_rect, source.muted, "M", "Mute") {
-        master.set_listening(source.runtime, !source.muted, source.soloed);
-    }
     let solo_rect = rect.with_min_x(rect.right() - BUTTON_WIDTH);
-    if is_clicked(solo_rect, source.soloed, "S", "Solo") {
-        master.set_listening(source.runtime, source.muted, !source.soloed);
-    }
+    let flips_mute = is_clicked(mute_rect, muted, "M", "Mute");
+    let flips_solo = is_clicked(solo_rect, soloed, "S", "Solo");
+    (flips_mute || flips_solo).then_some(Listening {
+        muted: muted != flips_mute,
+        soloed: soloed != flips_solo,
+    })
 }

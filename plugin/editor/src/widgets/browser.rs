@@ -141,7 +141,7 @@ impl Browser {
         let mut file = self.folder.join(self.name.trim());
         let ending = file.extension().unwrap_or_default();
         let master_endings = Format::ALL.into_iter().flat_map(Format::extensions);
-        let mut known_endings = master_endings.chain([SOFA_ENDING]);
+        let mut known_endings = master_endings.chain([SOFA_ENDING, self.ending]);
         if !known_endings.any(|known| ending.eq_ignore_ascii_case(known)) {
             file.add_extension(self.ending);
         }

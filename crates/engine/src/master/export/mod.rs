@@ -27,6 +27,7 @@ use verdict::Verdict;
 
 use super::capture::{Arming, FrameRange, Phase, Take};
 use super::shared::Shared;
+use super::specification::SpecResult;
 use super::state::{ExportOutcome, ExportSession};
 use super::{codes, range};
 
@@ -123,6 +124,9 @@ impl Job {
         // thread.
         self.arming.end(Phase::Broken);
         self.arming.take().release();
+        if let Ok(Ok(reports)) = &result {
+            self.measure_against_spec(reports);
+        }
         let outcome = match result {
             Ok(Ok(reports)) if reports.is_empty() => ExportOutcome::Nothing,
             Ok(Ok(reports)) => ExportOutcome::Done(reports.into()),
@@ -130,6 +134,25 @@ impl Job {
             Err(_) => ExportOutcome::Refused(internal_fault()),
         };
         self.shared.conclude_export(outcome, self.is_batch);
+    }
+
+    /// Reads the first file once more. A batch does not, as it has no editor to show the result.
+    fn measure_against_spec(&self, reports: &[Report]) {
+        let chosen = self.shared.state.lock().spec.clone();
+        let Some(Ok(spec)) = chosen.map(|chosen| chosen.spec) else {
+            return;
+        };
+        let Some(report) = reports.first().filter(|report| report.ok && !self.is_batch) else {
+            return;
+        };
+        let watch = |_, done: f64| {
+            self.shared.live.share_checked.store(done as f32, Relaxed);
+            !self.arming.is_cancelled()
+        };
+        let measure = || SpecResult::of_file(spec, &report.file, &watch);
+        // Even after a fault here, the export has to be concluded.
+        let result = catch_unwind(AssertUnwindSafe(measure)).ok();
+        self.shared.state.lock().spec_result = result;
     }
 
     /// Captures pass after pass, until one counts.

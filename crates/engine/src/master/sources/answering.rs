@@ -81,12 +81,16 @@ impl SourceList {
 
     /// Tells the monitor which sources mute, solo and the presentation leave.
     pub fn apply_mute_and_solo(&self) {
-        let is_any_soloed = self.claimed.iter().any(|source| source.is_soloed);
+        let is_any_soloed =
+            self.groups.has_solo() || self.claimed.iter().any(|source| source.is_soloed);
         for source in &self.claimed {
+            let group = self.groups.of(source);
+            let plays_in_group = source.is_presented && !source.is_muted;
+            // A solo wins over a mute of the same thing, and a source's own buttons over its group's.
             let is_audible = if is_any_soloed {
-                source.is_soloed
+                source.is_soloed || (plays_in_group && group.is_some_and(|group| group.soloed))
             } else {
-                source.is_presented && !source.is_muted
+                plays_in_group && !group.is_some_and(|group| group.muted)
             };
             source.shared.is_audible.store(is_audible, Relaxed);
         }

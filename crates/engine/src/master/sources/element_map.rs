@@ -1,6 +1,7 @@
 //! Which beds and objects each source becomes in an export, and which presentations those are in.
 //!
-//! Sources that play in the same presentations share a bed. The first bed plays in all of them.
+//! Sources that play in the same presentations share a bed, unless their groups are to have one each.
+//! The first bed plays in all presentations.
 
 use std::collections::BTreeSet;
 
@@ -13,8 +14,10 @@ use soffit_scene::{
 
 use super::claimed::ClaimedSource;
 use super::intent::MixIntent;
+use super::{bed_tracks, stems};
 use crate::master::codes;
 use crate::master::messages::{DiagnosticExt, NAMES_IN_REPORT, first_names};
+use crate::master::view::GroupView;
 
 /// The bits of a source's content that an object's description has room for.
 const CONTENT_MASK: u8 = 0x3F;
@@ -26,6 +29,14 @@ struct BedKey {
     plays_in: Vec<bool>,
     /// Whether they are speech that has to stay apart.
     is_separate_speech: bool,
+    /// The key of their group, if groups are kept apart.
+    group: Option<String>,
+}
+
+impl BedKey {
+    fn is_same_but_for_group(&self, other: &Self) -> bool {
+        self.plays_in == other.plays_in && self.is_separate_speech == other.is_separate_speech
+    }
 }
 
 pub struct ElementMap {
@@ -34,10 +45,14 @@ pub struct ElementMap {
     has_track_budget: bool,
     /// Whether some format needs speech in a bed of its own.
     keeps_speech_apart: bool,
+    /// Whether each group has beds of its own.
+    keeps_groups_apart: bool,
     /// That of each bed.
     bed_keys: Vec<BedKey>,
     /// Each source, as the rules of the presentations see it.
     performers: Vec<Performer>,
+    /// The beds that no source sends to at present.
+    unused_beds: BTreeSet<u32>,
     /// The groups and the settings for players.
     pub intent: MixIntent,
     /// A number that no source has is a silent object.
@@ -70,21 +85,29 @@ impl ElementMap {
         let first_bed = BedKey {
             plays_in: vec![true; delivery.presentations.len()],
             is_separate_speech: false,
+            group: None,
         };
         let mut map = Self {
             delivery: delivery.clone(),
             has_track_budget: delivery.formats().any(Format::has_track_budget),
             keeps_speech_apart: delivery.separates_speech(),
+            keeps_groups_apart: delivery.separates_groups(),
             bed_keys: vec![first_bed],
+            unused_beds: BTreeSet::new(),
             performers: Vec::new(),
             intent: MixIntent::default(),
             programme: Programme::new(timing, Roster::default()),
         };
 
+        let sources: Vec<&ClaimedSource> = sources.collect();
+        if map.keeps_groups_apart {
+            map.add_keys_of_groups(&sources);
+        }
         // For each bed, the sources that feed it.
-        let mut feeders: Vec<Vec<&ClaimedSource>> = vec![Vec::new()];
+        let mut feeders: Vec<Vec<&ClaimedSource>> = vec![Vec::new(); map.bed_keys.len()];
         for source in sources {
-            if map.needs_bed(source) {
+            let has_group_bed = map.keeps_groups_apart && map.bed_of(source).is_some();
+            if has_group_bed || map.needs_bed(source) {
                 let bed = map.find_or_add_bed_key(source);
                 feeders.resize_with(map.bed_keys.len(), Vec::new);
                 feeders[bed].push(source);
@@ -107,6 +130,31 @@ impl ElementMap {
         source.fills_bed() || source.sends_lfe || !self.has_track_budget
     }
 
+    /// Gives a group a bed wherever its sources would otherwise have shared one.
+    fn add_keys_of_groups(&mut self, sources: &[&ClaimedSource]) {
+        // The first bed has every channel, so it goes to a group that has a use for them.
+        let first_bed = &self.bed_keys[0];
+        let fits = |source: &&&ClaimedSource| self.bed_key(source).is_same_but_for_group(first_bed);
+        let candidates = sources.iter().filter(fits);
+        let owner = candidates.min_by_key(|source| (!source.fills_bed(), source.card.id));
+        if let Some(owner) = owner {
+            self.bed_keys[0] = self.bed_key(owner);
+        }
+        for source in sources {
+            if self.needs_bed(source) {
+                self.find_or_add_bed_key(source);
+            }
+        }
+        // A track budget mixes these into beds that it has anyway.
+        for source in sources {
+            let wanted = self.bed_key(source);
+            let mut keys = self.bed_keys.iter();
+            if keys.any(|key| key.is_same_but_for_group(&wanted)) {
+                self.find_or_add_bed_key(source);
+            }
+        }
+    }
+
     fn bed_key(&self, source: &ClaimedSource) -> BedKey {
         let name = source.name();
         let role = source.role();
@@ -116,6 +164,9 @@ impl ElementMap {
                 .map(|rule| rule.admits(&name, &role))
                 .collect(),
             is_separate_speech: self.keeps_speech_apart && role.class.is_speech(),
+            group: self
+                .keeps_groups_apart
+                .then(|| GroupView::key(source.group())),
         }
     }
 
@@ -170,15 +221,12 @@ impl ElementMap {
         } else {
             &[Channel::LFE]
         };
-        let name = if is_first_bed {
-            None
-        } else if let Some(filler) = fillers.first() {
-            Some(filler.name())
-        } else {
-            feeders.first().map(|first| format!("{} LFE", first.name()))
-        };
+        let name = self.bed_name(index, feeders);
 
         let id = bed_id(index);
+        if fillers.is_empty() && !feeders.iter().any(|source| source.sends_lfe) {
+            self.unused_beds.insert(id);
+        }
         let channels = channels
             .iter()
             .map(|&channel| BedChannel::new(channel, None));
@@ -201,6 +249,23 @@ impl ElementMap {
         };
         self.intent.add_bed(id, &role, feeders);
         self.programme.cast.roles.insert(ElementId::Bed(id), role);
+    }
+
+    fn bed_name(&self, index: usize, feeders: &[&ClaimedSource]) -> Option<String> {
+        let first = feeders.first()?;
+        let name_of_source = match feeders.iter().find(|source| source.fills_bed()) {
+            Some(filler) => filler.name(),
+            None => format!("{} LFE", first.name()),
+        };
+        // A format without groups mixes their beds into one, which must not be named after the first.
+        if !self.keeps_groups_apart || !self.delivery.formats().any(Format::carries_intent) {
+            return (index != 0).then_some(name_of_source);
+        }
+        let group = &self.bed_keys[index].group;
+        if self.bed_keys[..index].iter().any(|key| key.group == *group) {
+            return Some(format!("{}, {name_of_source}", first.group()));
+        }
+        Some(first.group().to_owned())
     }
 
     fn add_presentations(&mut self) {
@@ -233,6 +298,21 @@ impl ElementMap {
         roster.tracks = (1..=track_count as u32).collect();
     }
 
+    /// The programme without the beds and objects that have no source, and so will be silent.
+    pub fn without_unused(&self) -> Programme {
+        let mut programme = self.programme.clone();
+        programme.cast.presentations.clear();
+        let roles = &programme.cast.roles;
+        let roster = &mut programme.roster;
+        roster
+            .beds
+            .retain(|bed| !self.unused_beds.contains(&bed.id));
+        roster
+            .objects
+            .retain(|&id, _| roles.contains_key(&ElementId::Object(id)));
+        programme
+    }
+
     /// Whether a source plays in the chosen presentation. While that cannot be found, all do.
     pub fn is_presented(&self, source: &ClaimedSource) -> bool {
         let wanted = self.delivery.presentation.as_deref();
@@ -243,11 +323,12 @@ impl ElementMap {
         rule.is_none_or(|rule| rule.admits(&source.name(), &source.role()))
     }
 
-    /// Refuses presentations that cannot be exported, and gives the track budget if there is one.
+    /// Refuses presentations and stems that cannot be exported, and gives the track budget if there is one.
     pub fn check(&self) -> Result<Option<Budget>, Error> {
         Rule::check(&self.delivery.presentations, &self.performers)?;
         let wanted = self.delivery.presentation.as_deref();
         self.programme.cast.choose(wanted)?;
+        stems::check(&self.intent.full, &self.delivery)?;
         self.delivery.track_budget(&self.programme)
     }
 
@@ -258,6 +339,10 @@ impl ElementMap {
         // Groups can differ by default, which is no matter to a format that has none.
         if self.delivery.formats().any(Format::carries_intent) {
             warnings.extend_from_slice(&self.intent.overruled_groups);
+        }
+        if self.keeps_groups_apart {
+            let intent = &self.intent.full;
+            warnings.extend(bed_tracks::warning(&self.programme, intent, &self.delivery));
         }
         warnings
     }

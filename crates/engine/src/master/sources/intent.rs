@@ -14,6 +14,7 @@ use soffit_scene::{
 use super::claimed::ClaimedSource;
 use crate::master::codes;
 use crate::master::messages::{DiagnosticExt, NAMES_IN_REPORT, first_names};
+use crate::master::view::GroupView;
 
 #[derive(Default)]
 pub struct MixIntent {
@@ -29,7 +30,7 @@ pub struct MixIntent {
 
 /// Whether two groups are one to a person who types their names.
 fn is_same_group(first: &str, second: &str) -> bool {
-    first.to_lowercase() == second.to_lowercase()
+    GroupView::key(first) == GroupView::key(second)
 }
 
 /// Puts an element into the group of a source.
@@ -109,7 +110,8 @@ impl<'a> SharedSetting<'a> {
             self.name,
             first_names(&deciders, NAMES_IN_REPORT)
         );
-        warning_of_shared_bed(self.overruled.iter().map(at), &outcome)
+        let remedy = "Set them alike under Role, or use objects";
+        warning_of_shared_bed(self.overruled.iter().map(at), &outcome, remedy)
     }
 }
 
@@ -117,6 +119,7 @@ impl<'a> SharedSetting<'a> {
 fn warning_of_shared_bed<'a>(
     overruled: impl Iterator<Item = &'a ClaimedSource>,
     outcome: &str,
+    remedy: &str,
 ) -> Option<Diagnostic> {
     let names: Vec<String> = overruled.map(ClaimedSource::name).collect();
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
@@ -124,7 +127,7 @@ fn warning_of_shared_bed<'a>(
         return None;
     }
     let message = format!(
-        "{}: mixed into a bed that {outcome}. Set them alike under Role, or use objects",
+        "{}: mixed into a bed that {outcome}. {remedy}",
         first_names(&names, NAMES_IN_REPORT)
     );
     Some(Diagnostic::warning(codes::BED_SOURCES_DISAGREE, message).about_sources(&names))
@@ -193,8 +196,9 @@ impl MixIntent {
                 && !is_same_group(source.group(), leader.group())
         });
         let outcome = format!("is in the group {}, like {}", leader.group(), leader.name());
+        let remedy = "Turn on A bed for each group, or use objects";
         self.overruled_groups
-            .extend(warning_of_shared_bed(overruled, &outcome));
+            .extend(warning_of_shared_bed(overruled, &outcome, remedy));
     }
 
     /// Puts what no source stands behind, such as the silent object of a free number, into the first group.

@@ -4,21 +4,25 @@
 //! **runtime** id tells it from every other plugin that is running.
 
 mod answering;
+mod bed_tracks;
 mod claimed;
 mod claiming;
 mod element_map;
+mod groups;
 mod hearing;
 mod intent;
 mod outages;
 mod presentations;
 mod rings;
 mod same_project;
+mod stems;
 mod take_sources;
 
 use std::sync::Arc;
 
 pub use claimed::{ClaimedSource, NO_NUMBERS};
 pub use element_map::ElementMap;
+pub use groups::GroupListening;
 use outages::MissingSource;
 use presentations::PresentationCheck;
 use rings::KnownRings;
@@ -57,6 +61,7 @@ pub struct SourceList {
     profile: MasterProfile,
     rings: KnownRings,
     pub claimed: Vec<ClaimedSource>,
+    pub groups: GroupListening,
     pub missing: Vec<MissingSource>,
     strays: Vec<Stray>,
     take_sources: TakeSources,
@@ -80,6 +85,7 @@ impl SourceList {
             profile: MasterProfile::default(),
             rings: KnownRings::new(),
             claimed: Vec::new(),
+            groups: GroupListening::default(),
             missing: Vec::new(),
             strays: Vec::new(),
             take_sources: TakeSources::default(),
