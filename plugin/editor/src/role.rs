@@ -183,6 +183,7 @@ fn player_rows(ui: &mut Ui, choices: &mut RoleChoices) {
     let bypasses = &mut intent.bypasses_trims;
     pick_row(ui, "Trims", help, bypasses, &[false, true], label);
 
-    let explanation = "The last three go into the master, for players. The monitor follows the headphone mode and the trims.";
+    let explanation =
+        "The last three go into the master, for players. The monitor follows them too.";
     note(ui, explanation, DIM);
 }

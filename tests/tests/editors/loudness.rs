@@ -73,6 +73,23 @@ fn live_loudness_is_that_of_the_report_on_any_output_and_under_a_solo() {
 }
 
 #[test]
+fn the_monitor_has_a_way_to_the_downmix() {
+    let mut rack = Rack::new(48_000, &[(LAYOUT, "5.1")]);
+    let at_the_side = [(X, "0"), (Y, "50")];
+    rack.add(Kind::Panner, "Side", &at_the_side, Arc::new(|_, _| 0.5));
+    let mut rig = open_master(&rack);
+    let mut front_and_surround = || {
+        let heard = rack.play(2400);
+        [0, 4].map(|output| heard[output][2399])
+    };
+    assert!(front_and_surround()[0] > 0.35);
+    rig.click("Downmix");
+    rig.pick("Down to 5.1", "Lo/Ro");
+    rig.click("Done");
+    assert_eq!(front_and_surround(), [0.0, 0.5]);
+}
+
+#[test]
 fn lt_rt_is_in_the_menu_of_layouts() {
     let rack = Rack::new(48_000, &[]);
     let mut rig = open_master(&rack);

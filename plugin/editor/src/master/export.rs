@@ -126,7 +126,7 @@ impl ExportForm {
             if controls::toggle(ui, self.shows_details, label, label).clicked() {
                 self.shows_details = !self.shows_details;
             }
-            self.players.show(ui, delivery, view);
+            self.players.show(ui, "For players", delivery, view);
         });
         if self.shows_details {
             self.details(ui, delivery, &delivered);

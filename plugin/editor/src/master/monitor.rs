@@ -8,6 +8,7 @@ use soffit_engine::{DeliveryLoudness, Master, MasterView};
 use soffit_render::Output;
 
 use super::loudness;
+use super::players::PlayersDialog;
 use super::room::RoomDialog;
 use crate::gestures::Params;
 use crate::presets::{PresetMenu, PresetRequest};
@@ -18,6 +19,7 @@ use crate::widgets::{controls, meter};
 /// The two cards along the bottom: the monitor and its loudness.
 pub(super) struct MonitorSection {
     presets: PresetMenu,
+    players: PlayersDialog,
     delivery_loudness: DeliveryLoudness,
     room: RoomDialog,
 }
@@ -26,6 +28,7 @@ impl MonitorSection {
     pub fn new(library: Library) -> Self {
         Self {
             presets: PresetMenu::new(library, Shelf::Monitor),
+            players: PlayersDialog::default(),
             delivery_loudness: DeliveryLoudness::default(),
             room: RoomDialog::default(),
         }
@@ -65,6 +68,7 @@ impl MonitorSection {
             if identify.clicked() {
                 master.identify(!view.identifying);
             }
+            self.downmix_button(ui, master, view);
             let output = master_params::output(params);
             self.room.show(ui, master.room(), &view.room, output);
             self.preset_menu(ui, params, master, view);
@@ -73,6 +77,17 @@ impl MonitorSection {
         let level_row = &mut within(ui, area.cut_bottom(ROW), "level");
         controls::slider(level_row, params, &LEVEL, "Monitor level");
         meters(ui, area, master_params::output(params), master, view);
+    }
+
+    /// The downmix and the trims belong to the delivery, but a mixer looks for them by the layout.
+    fn downmix_button(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
+        let mut delivery = view.delivery.clone();
+        ui.add_enabled_ui(!view.export.is_busy(), |ui| {
+            self.players.show(ui, "Downmix", &mut delivery, view);
+        });
+        if delivery != view.delivery {
+            master.set_delivery(delivery);
+        }
     }
 
     fn preset_menu(

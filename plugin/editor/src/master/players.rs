@@ -67,11 +67,10 @@ pub(super) struct PlayersDialog {
 }
 
 impl PlayersDialog {
-    /// Shows its button, and the dialog if that is open.
-    pub fn show(&mut self, ui: &mut Ui, delivery: &mut Delivery, view: &MasterView) {
+    /// Shows a button with this label, and the dialog if that is open.
+    pub fn show(&mut self, ui: &mut Ui, label: &str, delivery: &mut Delivery, view: &MasterView) {
         let is_set = delivery.options().instructs_players();
         let is_carried = delivery.formats().any(Format::carries_intent);
-        let label = "For players";
         let help = "Downmixes, trims and the first frame of action.";
         let button = controls::toggle(ui, is_set, label, label).on_hover_text(help);
         self.is_open |= button.clicked();
