@@ -136,10 +136,12 @@ fn the_dialog_delivers_fold_downs_and_stems_with_their_limiters() {
     rig.type_path("Destination", &rig.folder.path().join("reel.iab"));
     rig.type_in("End", "00:00:00:12");
     rig.pick("Also 2.0", "Stems and more");
+    let place = rig.ui.get_by_label("Whole mix in 5.1").rect();
     for output in ["Lo/Ro", "Lt/Rt", "Binaural"] {
         rig.click(&format!("Whole mix in {output}"));
     }
     rig.pick("Music stem in 2.0", "Foley stem in 2.0");
+    assert_eq!(rig.ui.get_by_label("Whole mix in 5.1").rect(), place);
     rig.click("Limit Whole mix in 2.0");
     for (typed, words) in [("low", "is not a number"), ("3", "use -20 to 0 dBTP")] {
         rig.type_in("Ceiling of Whole mix in 2.0", typed);

@@ -14,9 +14,11 @@ const TITLE: &str = "Stems and more";
 /// The ceiling that a limiter starts with, in dBTP.
 const USUAL_CEILING: f64 = -1.0;
 /// A group's name and all its layouts fit on one line of this width.
-const DIALOG_WIDTH: f32 = 590.0;
-/// Each of the two lists scrolls beyond this height, so that the dialog fits the smallest window.
-const LIST_HEIGHT: f32 = 205.0;
+const DIALOG_WIDTH: f32 = 570.0;
+/// The choices scroll beyond this height, so that the dialog fits the smallest window.
+const CHOICES_HEIGHT: f32 = 225.0;
+/// The dialog is centred, so a list that grew with each click would move the buttons above it.
+const LIMITERS_HEIGHT: f32 = 165.0;
 
 #[derive(Default)]
 pub(super) struct FoldDownsDialog {
@@ -60,17 +62,20 @@ impl FoldDownsDialog {
 
     fn limiters(&mut self, ui: &mut Ui, files: &mut [FoldDownFile]) {
         heading(ui, "True-peak limiter");
-        if files.is_empty() {
-            note(ui, "Choose a file above, and it can have one.", DIM);
-        }
-        let list = ScrollArea::vertical().id_salt("limiters");
-        list.max_height(LIST_HEIGHT)
-            .auto_shrink([false, true])
-            .show(ui, |ui| {
-                for (index, file) in files.iter_mut().enumerate() {
-                    ui.push_id(index, |ui| ui.horizontal(|ui| self.limiter_row(ui, file)));
-                }
-            });
+        let list = ScrollArea::vertical()
+            .id_salt("limiters")
+            .auto_shrink(false);
+        let list = list
+            .min_scrolled_height(LIMITERS_HEIGHT)
+            .max_height(LIMITERS_HEIGHT);
+        list.show(ui, |ui| {
+            if files.is_empty() {
+                note(ui, "Choose a file above, and it can have one.", DIM);
+            }
+            for (index, file) in files.iter_mut().enumerate() {
+                ui.push_id(index, |ui| ui.horizontal(|ui| self.limiter_row(ui, file)));
+            }
+        });
     }
 
     fn limiter_row(&mut self, ui: &mut Ui, file: &mut FoldDownFile) {
@@ -120,7 +125,7 @@ fn choices(ui: &mut Ui, files: &mut Vec<FoldDownFile>, view: &MasterView) {
         }
     }
     let list = ScrollArea::vertical().id_salt("choices");
-    list.max_height(LIST_HEIGHT)
+    list.max_height(CHOICES_HEIGHT)
         .auto_shrink([false, true])
         .show(ui, |ui| {
             choice_row(ui, files, None);

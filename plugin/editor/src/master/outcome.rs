@@ -57,14 +57,26 @@ pub(super) fn show(ui: &mut Ui, view: &MasterView, checks: &[(Check, String)]) {
         }
     }
     if !view.export.is_busy() {
-        heading(ui, "Before arming");
-        for (check, text) in checks {
-            let colour = if *check == Check::Ready { DIM } else { TEXT };
-            item(ui, *check, text, colour);
-        }
-        if let Some(spec) = &view.spec {
-            specification::forecast(ui, spec);
-        }
+        before_arming(ui, view, checks);
+    }
+}
+
+/// All that needs attention comes first, where it is seen without scrolling.
+fn before_arming(ui: &mut Ui, view: &MasterView, checks: &[(Check, String)]) {
+    heading(ui, "Before arming");
+    let first_passed = checks.partition_point(|(check, _)| *check != Check::Ready);
+    let (problems, passed) = checks.split_at(first_passed);
+    for (check, text) in problems {
+        item(ui, *check, text, TEXT);
+    }
+    if let Some(spec) = &view.spec {
+        specification::troubles(ui, spec);
+    }
+    for (check, text) in passed {
+        item(ui, *check, text, DIM);
+    }
+    if let Some(spec) = &view.spec {
+        specification::the_rest(ui, spec);
     }
 }
 

@@ -99,19 +99,24 @@ fn choose(choice: Option<PathBuf>, params: &mut Params, master: &Master) {
     }
 }
 
-/// What would fail if the mix were exported as it is.
-pub(super) fn forecast(ui: &mut Ui, view: &SpecView) {
+/// What would fail, or go against advice, if the mix were exported as it is.
+pub(super) fn troubles(ui: &mut Ui, view: &SpecView) {
+    for outcome in [Outcome::Fail, Outcome::Warning] {
+        verdicts_with(ui, &view.forecast, outcome);
+    }
+}
+
+/// The other rules, and what cannot be checked.
+pub(super) fn the_rest(ui: &mut Ui, view: &SpecView) {
     let Ok(spec) = &view.spec else { return };
     heading(ui, &spec.title);
     note(ui, "Levels are of what has played since the reset.", DIM)
         .on_hover_text(format!("Source: {} ({})", spec.source, spec.date));
-    for outcome in [Outcome::Fail, Outcome::Warning, Outcome::NotChecked] {
-        verdicts_with(ui, &view.forecast, outcome);
-    }
+    verdicts_with(ui, &view.forecast, Outcome::Pass);
+    verdicts_with(ui, &view.forecast, Outcome::NotChecked);
     for demand in &spec.cannot_check {
         open_item(ui, &format!("Soffit cannot check: {demand}"));
     }
-    verdicts_with(ui, &view.forecast, Outcome::Pass);
 }
 
 /// How the exported file fares.
