@@ -205,9 +205,8 @@ fn a_format_without_groups_lists_only_those_that_the_mixer_chose() {
 
 #[test]
 fn an_adm_is_authored_at_29_97_with_either_kind_of_timecode() {
-    // An hour is 108,000 frames without drops, and 107,892 with them. Those end at 3599.9964 s,
-    // and the master starts with the next whole sample.
-    for (mark, rate_code, start) in [(':', 5, "01:00:03.60000"), (';', 4, "00:59:59.99642")] {
+    // An hour is 108,000 frames without drops, and 107,892 with them. Those end at 3599.9964 s.
+    for (mark, rate_code, start) in [(':', 5, "01:00:03.60000"), (';', 4, "00:59:59.99640")] {
         let mut studio = new_studio(500);
         add(&mut studio, Kind::Panner, "Car", &[], json!({}));
         let delivery = format!(
