@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-import riff
 from pymediainfo import MediaInfo
+
+import riff
 
 # These describe the file and not the mix.
 OF_THE_FILE = ("File", "Folder", "CompleteName", "StreamSize", "OverallBitRate")

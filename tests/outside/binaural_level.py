@@ -48,7 +48,7 @@ def plot(curves: dict[str, list[float]]) -> str:
         parts.append(f'<polyline points="{points}" fill="none" stroke="{colour}"/>')
         parts.append(text(LEFT + WIDTH + 12, TOP + 50 + 20 * index, name, colour))
     parts.append(text(12, TOP + 4, "LU over the front centre; the red lines are the limit"))
-    parts.append(text(LEFT, TOP + HEIGHT + 20, "Points at ear height, half way up and on the ceiling; then wide sources"))
+    parts.append(text(LEFT, TOP + HEIGHT + 20, "Points at ear height, half way up and overhead; then wide sources"))
     start = '<svg xmlns="http://www.w3.org/2000/svg" width="900" height="340" font-family="sans-serif" font-size="12">'
     return "\n".join([start, *parts, "</svg>\n"])
 

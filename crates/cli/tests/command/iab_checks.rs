@@ -227,3 +227,15 @@ fn a_bed_of_no_soundfield_group_is_an_error_and_is_written_as_beds_that_sound_th
     folder.run(GOOD, "render out.iab after.wav --layout 7.1.2");
     assert_eq!(folder.wav("before.wav"), folder.wav("after.wav"));
 }
+
+#[test]
+fn a_title_that_a_file_has_no_place_for_is_listed() {
+    let folder = Folder::new();
+    folder.write_wav("in.wav", &[vec![0.25; 2000]]);
+    for output in ["out.iab", "out.iamf"] {
+        let said = folder.run(GOOD, &format!("convert in.wav {output}"));
+        assert!(!said.contains("title"), "{said}");
+        let command = format!("convert in.wav {output} --force --title Harbour");
+        folder.says(GOOD, &command, &["the title \"Harbour\"", "no place"]);
+    }
+}

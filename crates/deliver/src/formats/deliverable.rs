@@ -9,6 +9,10 @@ use crate::pipeline::conform::{KeptRoles, Reduced};
 use crate::pipeline::{BoxedStage, Finished, Note, Noted};
 use crate::{Container, Delivery, Error, Options, Programme, Report, Target};
 
+/// What [`Deliverable::lack_of_timecode`] says where no other file has the start either.
+pub(super) const NO_TIMECODE: &str =
+    "this kind of file has no timecode, so the start is only in the report";
+
 /// A format that masters are delivered in. The pipeline asks in the order of these methods.
 pub(crate) trait Deliverable: Sync {
     /// What it is and what it can carry.
@@ -83,6 +87,11 @@ pub(crate) trait Deliverable: Sync {
     /// stage lists.
     fn text_changes(&self, _output: &Output) -> Vec<Note> {
         Vec::new()
+    }
+
+    /// What becomes of a programme's start, for the user, if a master in this container has no timecode.
+    fn lack_of_timecode(&self, _container: Container) -> Option<&'static str> {
+        None
     }
 
     /// The files that go beside a good master in this container, apart from its report.

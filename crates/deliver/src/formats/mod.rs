@@ -24,7 +24,7 @@ pub(crate) use reader::{Candidate, Frames, InputFrame, Nature, Reader, Recovery}
 pub(crate) use unread::FOLDER;
 pub(crate) use writer::{Opened, Output, Unwritten, Writer};
 
-use crate::Error;
+use crate::{Error, Input, Profile};
 
 /// What the formats add to the crate's public names.
 pub(crate) mod public {
@@ -115,6 +115,11 @@ impl Container {
         matches!(self, Self::Pmd | Self::Iamf | Self::Mp4)
     }
 
+    /// Whether its sound is stored in video frames, so that it always has a frame rate.
+    pub(crate) fn is_made_of_frames(self) -> bool {
+        matches!(self, Self::Iab | Self::Mxf | Self::Sound | Self::Pmd)
+    }
+
     /// Whether it holds beds and objects frame by frame, and not just channels of audio.
     pub fn holds_a_scene(self) -> bool {
         matches!(self, Self::Iab | Self::Mxf | Self::Adm | Self::Pmd)
@@ -138,6 +143,21 @@ impl fmt::Display for Container {
             Self::Aiff => "AIFF",
             Self::Caf => "CAF",
         })
+    }
+}
+
+impl Input {
+    /// The format that it is a master of, going by its kind of file.
+    pub(crate) fn format(&self) -> Option<Format> {
+        match self.container() {
+            Container::Iab => Some(Format::Iab),
+            Container::Mxf if self.own_profile() == Some(Profile::Imf) => Some(Format::Imf),
+            Container::Mxf => Some(Format::Cinema),
+            Container::Adm => Some(Format::Adm),
+            Container::Pmd => Some(Format::Pmd),
+            Container::Iamf | Container::Mp4 => Some(Format::Iamf),
+            _ => None,
+        }
     }
 }
 

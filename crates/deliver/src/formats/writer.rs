@@ -7,8 +7,9 @@ use std::io;
 use soffit_scene::Frame;
 use uuid::Uuid;
 
+use crate::conform::Kind;
 use crate::files::Destination;
-use crate::pipeline::{BoxedStage, Comparison, Recipe};
+use crate::pipeline::{BoxedStage, Comparison, Note, Recipe};
 use crate::{Error, Options, Programme, Target};
 
 /// A file that is to be started.
@@ -38,6 +39,16 @@ impl Output<'_> {
         }
         let name = self.target.path.file_stem().unwrap_or_default();
         name.to_string_lossy().into_owned()
+    }
+
+    /// The change for a file that has no place for a title. One that the file's name repeats is no loss.
+    pub fn lost_title(&self) -> Vec<Note> {
+        let title = self.title();
+        let name = self.target.path.file_name().unwrap_or_default();
+        if name.to_string_lossy().starts_with(&title) {
+            return Vec::new();
+        }
+        vec![Note::new(Kind::NotCarried, format!("the title {title:?}"))]
     }
 
     /// The error for a target whose container is not one of its format's.

@@ -81,7 +81,8 @@ impl Stages {
                 self.note_timecode(Kind::FrameRate, message);
             }
         }
-        if let Some(message) = order.target.lack_of_timecode()
+        let deliverable = order.target.format.deliverable();
+        if let Some(message) = deliverable.lack_of_timecode(order.target.container)
             && self.programme.start != 0
         {
             self.note_timecode(Kind::NotCarried, message);

@@ -168,7 +168,9 @@ fn trims_in_words(trims: Trims) -> String {
     let mut parts = Vec::new();
     let mut add = |name: &str, value: f32, unit: &str| {
         if value != 0.0 {
-            parts.push(format!("{name} {value:+}{unit}"));
+            // A file stores a balance in steps of 1/127, which have no short decimal.
+            let rounded = (100.0 * value).round() / 100.0;
+            parts.push(format!("{name} {rounded:+}{unit}"));
         }
     };
     add("centre trim", trims.centre, " dB");

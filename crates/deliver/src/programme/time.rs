@@ -6,7 +6,7 @@
 use soffit_scene::{FrameRate, Timecode, Timing};
 
 use super::Programme;
-use crate::{Container, Error, Format, Ruler, Target};
+use crate::{Error, Ruler};
 
 /// A start within this many seconds of a frame edge is on that edge. ADM rounds its times.
 const EDGE_TOLERANCE: f64 = 1e-4;
@@ -155,21 +155,6 @@ impl Programme {
             changes.push(OFF_FRAME);
         }
         changes
-    }
-}
-
-impl Target {
-    /// What becomes of a programme's start, for the user, if this kind of file has no timecode.
-    pub(crate) fn lack_of_timecode(&self) -> Option<&'static str> {
-        match self.container {
-            Container::Iab | Container::Iamf | Container::Mp4 => {
-                Some("this kind of file has no timecode, so the start is only in the report")
-            }
-            Container::Mxf if self.format == Format::Imf => {
-                Some("an IMF track file has no timecode, so the start is in its CPL entries")
-            }
-            _ => None,
-        }
     }
 }
 

@@ -10,7 +10,7 @@ use soffit_scene::{ElementId, Finding, Frame, FrameRate, sample};
 use super::{Facts, Levels};
 use crate::programme::ROOM;
 use crate::report::PresentationMeter;
-use crate::{Container, Error, Format, Hints, Input, Profile, Programme, Stage, UNWATCHED, Watch};
+use crate::{Error, Hints, Input, Programme, Stage, UNWATCHED, Watch};
 
 /// The LFE's place among the feeds of 5.1.
 const LFE: usize = 3;
@@ -20,7 +20,7 @@ const TREBLE_HERTZ: f64 = 400.0;
 const DITHER_PEAK: f32 = 1e-4;
 /// How a reader's note starts if the file's samples are wider than a programme's.
 const WIDE_SAMPLES: &str = "32-bit and float samples";
-/// The clause of a finding about an ADM file that is not the kind of master that [`Format::Adm`] is.
+/// The clause of a finding about an ADM file that is not the kind of master that the format `adm` is.
 const MASTER_PROFILE: &str = "Dolby Atmos master profile";
 
 impl<'a> Facts<'a> {
@@ -49,7 +49,7 @@ impl<'a> Facts<'a> {
             Ok(())
         })?;
 
-        let format = format_of(input);
+        let format = input.format();
         let is_departure = |finding: &Finding| finding.clause == MASTER_PROFILE;
         let is_wide = programme
             .notes
@@ -68,18 +68,6 @@ impl<'a> Facts<'a> {
             silent,
             is_measured: true,
         })
-    }
-}
-
-fn format_of(input: &Input) -> Option<Format> {
-    match input.container() {
-        Container::Iab => Some(Format::Iab),
-        Container::Mxf if input.own_profile() == Some(Profile::Imf) => Some(Format::Imf),
-        Container::Mxf => Some(Format::Cinema),
-        Container::Adm => Some(Format::Adm),
-        Container::Pmd => Some(Format::Pmd),
-        Container::Iamf | Container::Mp4 => Some(Format::Iamf),
-        _ => None,
     }
 }
 

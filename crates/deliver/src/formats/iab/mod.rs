@@ -26,6 +26,7 @@ use soffit_scene::{Content, FrameRate};
 use soundfields::BedDivider;
 use writer::IabWriter;
 
+use super::deliverable::NO_TIMECODE;
 use super::{Definition, Deliverable, FileKind, Opened, Output, SceneLimits, SideFile};
 use crate::pipeline::conform::{BedChoice, Flattener};
 use crate::pipeline::{BoxedStage, Note};
@@ -203,7 +204,18 @@ impl Deliverable for Iab {
     fn text_changes(&self, output: &Output) -> Vec<Note> {
         match output.target.container {
             Container::Mxf => track_file::text_changes(self.track_file_kind, output),
+            Container::Iab => output.lost_title(),
             _ => Vec::new(),
+        }
+    }
+
+    fn lack_of_timecode(&self, container: Container) -> Option<&'static str> {
+        match container {
+            Container::Iab => Some(NO_TIMECODE),
+            Container::Mxf if self.track_file_kind == Kind::Imf => {
+                Some("an IMF track file has no timecode, so the start is in its CPL entries")
+            }
+            _ => None,
         }
     }
 

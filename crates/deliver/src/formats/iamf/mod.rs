@@ -20,10 +20,11 @@ use soffit_scene::{FrameRate, Pan};
 
 use self::mixdown::Mixdown;
 use self::writer::IamfWriter;
+use super::deliverable::NO_TIMECODE;
 use super::{Definition, Deliverable, FileKind, Menu, Opened, Output, SceneLimits};
 use crate::conform::Conformed;
 use crate::pipeline::conform::{KeptRoles, audible_gain};
-use crate::pipeline::{BoxedStage, Comparison, PipelineStage};
+use crate::pipeline::{BoxedStage, Comparison, Note, PipelineStage};
 use crate::{Container, Delivery, Error, Options, Programme};
 
 /// The depth of the audio that is given to the codec.
@@ -115,6 +116,15 @@ impl Deliverable for Iamf {
 
     fn arranger(&self, _: &Programme, _: &Options) -> Result<Option<BoxedStage>, Error> {
         Ok(None)
+    }
+
+    fn text_changes(&self, output: &Output) -> Vec<Note> {
+        output.lost_title()
+    }
+
+    fn lack_of_timecode(&self, container: Container) -> Option<&'static str> {
+        // A fold-down has its start in `bext`.
+        (container != Container::Wav).then_some(NO_TIMECODE)
     }
 
     fn open(&self, output: &Output) -> Result<Opened, Error> {

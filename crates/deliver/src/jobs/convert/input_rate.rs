@@ -9,7 +9,7 @@ use soffit_scene::FrameRate;
 
 use super::Conversion;
 use crate::pipeline::retime::drift_warning;
-use crate::{Container, Error, Hints, Input, Options, Programme, UNWATCHED};
+use crate::{Error, Hints, Input, Options, Programme, UNWATCHED};
 
 impl Input {
     /// As [`Input::open_with`], but the frame rate in `hints` is that of the file's own timecode.
@@ -54,7 +54,7 @@ impl Input {
         };
         let wanted = conversion.plan.frame_rate;
         let input = open_at(wanted)?;
-        if is_made_of_frames(input.container()) || (wanted.is_none() && !options.frame_for_frame) {
+        if input.container().is_made_of_frames() || (wanted.is_none() && !options.frame_for_frame) {
             return Ok(input);
         }
 
@@ -84,11 +84,6 @@ impl Input {
         }
         Ok(input)
     }
-}
-
-fn is_made_of_frames(container: Container) -> bool {
-    use Container::{Iab, Mxf, Pmd, Sound};
-    matches!(container, Iab | Mxf | Sound | Pmd)
 }
 
 /// The rate at which the timecode of a programme's file was read.
