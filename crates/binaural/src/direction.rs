@@ -34,6 +34,10 @@ impl Orientation {
 
     /// A direction in the room, as this head hears it.
     pub(crate) fn hears(self, [x, y, z]: Direction) -> Direction {
+        // Most listeners have no head tracker, and this runs for every source.
+        if self == Self::default() {
+            return [x, y, z];
+        }
         let [x, y] = turn_back([x, y], self.yaw);
         let [x, z] = turn_back([x, z], self.pitch);
         let [y, z] = turn_back([y, z], self.roll);

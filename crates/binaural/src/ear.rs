@@ -2,19 +2,20 @@
 //!
 //! A source is delayed by adding it further along in the feeds, so it needs no memory of its own.
 
-use soffit_simd::vectorised;
+use soffit_simd::{Aligned, Simd, SimdBase, f32x16, vectorised};
 
 use crate::aim::EarAim;
 use crate::basis::FILTERS;
-use crate::ramp::RampedSamples;
+use crate::ramp::{RampedSamples, Ramps, WIDTH};
 
-/// Samples are filtered this many at a time, which keeps their sums in registers.
-const RUN: usize = 32;
+/// Samples are filtered so many vectors at a time, whose sums stay in registers.
+const RUN_VECTORS: usize = 2;
+const RUN: usize = RUN_VECTORS * WIDTH;
 
 pub(crate) struct Ear {
     /// Each feed is `stride` long: the past that its filter needs, then the current samples, then
     /// what has been delayed beyond those.
-    feeds: Vec<f32>,
+    feeds: Aligned<f32>,
     stride: usize,
     past: usize,
     longest_delay: usize,
@@ -25,10 +26,10 @@ pub(crate) struct Ear {
 impl Ear {
     /// An ear for filters of so many taps, which takes up to `capacity` samples at a time.
     pub fn new(taps: usize, longest_delay: usize, capacity: usize) -> Self {
-        let past = taps - 1;
-        let stride = past + capacity + longest_delay + RUN;
+        let past = (taps - 1).next_multiple_of(WIDTH);
+        let stride = (past + capacity + longest_delay + RUN).next_multiple_of(WIDTH);
         Self {
-            feeds: vec![0.0; FILTERS * stride],
+            feeds: Aligned::new(FILTERS * stride),
             stride,
             past,
             longest_delay,
@@ -43,20 +44,22 @@ impl Ear {
 
     /// Adds a source that moves from one aim to another.
     #[inline(always)]
-    pub fn add(&mut self, source: &RampedSamples, from: &EarAim, to: &EarAim) {
+    pub fn add<S: Simd>(&mut self, simd: S, source: &RampedSamples, from: &EarAim, to: &EarAim) {
         self.ringing = source.len() + self.longest_delay + self.past;
-        for (index, feed) in self.feeds.chunks_mut(self.stride).enumerate() {
-            let current = &mut feed[self.past..];
-            let first_weight = from.weights[index];
-            let last_weight = to.weights[index];
-            if from.delay == to.delay {
-                source.add_to(&mut current[to.delay..], first_weight, last_weight);
-            } else {
-                // The old delay fades out while the new one fades in.
-                source.add_to(&mut current[from.delay..], first_weight, 0.0);
-                source.add_to(&mut current[to.delay..], 0.0, last_weight);
-            }
+        let feeds = &mut self.feeds[self.past..];
+        let mut arriving = Ramps {
+            first: from.weights,
+            last: to.weights,
+        };
+        if from.delay != to.delay {
+            // The old delay fades out while the new one fades in.
+            let leaving = Ramps {
+                first: std::mem::take(&mut arriving.first),
+                last: [0.0; FILTERS],
+            };
+            source.add_to(simd, feeds, self.stride, from.delay, &leaving);
         }
+        source.add_to(simd, feeds, self.stride, to.delay, &arriving);
     }
 
     /// Fills `output` with the next samples.
@@ -65,9 +68,11 @@ impl Ear {
             output.fill(0.0);
             return;
         }
-        vectorised!(for (index, run) in output.chunks_mut(RUN).enumerate() {
-            let sums = self.filter_run(filters, index * RUN);
-            run.copy_from_slice(&sums[..run.len()]);
+        vectorised!(simd => {
+            for (index, run) in output.chunks_mut(RUN).enumerate() {
+                let sums = self.filter_run(simd, filters, self.past + index * RUN);
+                run.copy_from_slice(&sums.as_flattened()[..run.len()]);
+            }
         });
         let len = output.len();
         let kept = self.past + self.longest_delay;
@@ -78,20 +83,28 @@ impl Ear {
         self.ringing = self.ringing.saturating_sub(len);
     }
 
-    /// The sum of every feed through its filter, for a run that begins at `start`.
+    /// The sum of every feed through its filter, for the run that is at `start` in each.
     #[inline(always)]
-    fn filter_run(&self, filters: &[Vec<f32>], start: usize) -> [f32; RUN] {
+    fn filter_run<S: Simd>(
+        &self,
+        simd: S,
+        filters: &[Vec<f32>],
+        start: usize,
+    ) -> [[f32; WIDTH]; RUN_VECTORS] {
+        let load = |run: &[f32], vector: usize| {
+            f32x16::load_array_ref(simd, &run.as_chunks::<WIDTH>().0[vector])
+        };
         // The first filter is an impulse.
-        let mut sums = [0.0; RUN];
-        sums.copy_from_slice(&self.feeds[self.past + start..][..RUN]);
+        let plain = &self.feeds[start..][..RUN];
+        let mut sums = [load(plain, 0), load(plain, 1)];
         for (feed, taps) in self.feeds.chunks(self.stride).zip(filters).skip(1) {
-            let oldest_first = feed[start..].windows(RUN);
-            for (samples, tap) in oldest_first.zip(taps.iter().rev()) {
-                for (sum, sample) in sums.iter_mut().zip(samples) {
-                    *sum += tap * sample;
+            let oldest_first = feed[start + 1 - taps.len()..].windows(RUN);
+            for (run, &tap) in oldest_first.zip(taps.iter().rev()) {
+                for (vector, sum) in sums.iter_mut().enumerate() {
+                    *sum += load(run, vector) * tap;
                 }
             }
         }
-        sums
+        [sums[0].to_array(), sums[1].to_array()]
     }
 }

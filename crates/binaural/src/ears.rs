@@ -9,7 +9,7 @@ use soffit_simd::vectorised;
 
 use crate::aim::{Aim, Aimer, LONGEST_LAG};
 use crate::ear::Ear;
-use crate::ramp::RampedSamples;
+use crate::ramp::{RampedSamples, Ramps};
 use crate::room::Room;
 use crate::{Head, Orientation};
 
@@ -41,7 +41,7 @@ impl Ears {
         Self {
             aimer: Aimer::new(head),
             ears: std::array::from_fn(|_| Ear::new(taps, longest_delay, capacity)),
-            source: RampedSamples::new(capacity),
+            source: RampedSamples::new(capacity, longest_delay),
             room_feed: vec![0.0; capacity],
             room: Room::new(sample_rate),
             diffuse_feed: vec![0.0; capacity],
@@ -80,15 +80,21 @@ impl Ears {
     }
 
     pub(crate) fn add(&mut self, samples: &[f32], span: Span, from: &Aim, to: &Aim) {
-        vectorised!({
+        vectorised!(simd => {
             let source = &mut self.source;
             source.set(&samples[..self.len], span);
             for (index, ear) in self.ears.iter_mut().enumerate() {
-                ear.add(source, &from.ears[index], &to.ears[index]);
+                ear.add(simd, source, &from.ears[index], &to.ears[index]);
             }
-            source.add_to(&mut self.room_feed, from.sends.room, to.sends.room);
-            source.add_to(&mut self.diffuse_feed, from.sends.diffuse, to.sends.diffuse);
-            source.add_to(&mut self.lfe_feed, from.sends.lfe, to.sends.lfe);
+            for (feed, first, last) in [
+                (&mut self.room_feed, from.sends.room, to.sends.room),
+                (&mut self.diffuse_feed, from.sends.diffuse, to.sends.diffuse),
+                (&mut self.lfe_feed, from.sends.lfe, to.sends.lfe),
+            ] {
+                let ramps = Ramps { first: [first], last: [last] };
+                let stride = feed.len();
+                source.add_to(simd, feed, stride, 0, &ramps);
+            }
         });
     }
 
