@@ -239,3 +239,19 @@ fn a_title_that_a_file_has_no_place_for_is_listed() {
         folder.says(GOOD, &command, &["the title \"Harbour\"", "no place"]);
     }
 }
+
+#[test]
+fn audio_that_nothing_plays_stays_in_a_stream() {
+    let folder = Folder::new();
+    let mut frames = broadcast_scene(1);
+    for frame in &mut frames {
+        frame.objects.clear();
+    }
+    folder.write_iab("in.iab", frames);
+    folder.says(
+        GOOD,
+        "convert in.iab out.iab",
+        &["no bed or object uses it"],
+    );
+    assert_eq!(folder.frames("out.iab")[0].tracks.len(), 11);
+}

@@ -66,6 +66,9 @@ pub(crate) struct Nature {
     pub is_lossy: bool,
     /// Whether it holds finished mixes. Each is read as one bed, and none is cut into video frames.
     pub is_premixed: bool,
+    /// Whether a sound may play from a changed copy of its track. The frames then have the track as
+    /// it is stored too, which only `extract` wants.
+    pub plays_copies: bool,
 }
 
 impl Nature {
@@ -78,6 +81,7 @@ impl Nature {
             asset_id: None,
             is_lossy: false,
             is_premixed: false,
+            plays_copies: false,
         }
     }
 }

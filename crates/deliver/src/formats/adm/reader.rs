@@ -80,7 +80,10 @@ fn drop_bad_languages(programme: &mut Programme) {
 
 impl Reader for AdmReader {
     fn nature(&self) -> Nature {
-        Nature::of(Container::Adm)
+        Nature {
+            plays_copies: true,
+            ..Nature::of(Container::Adm)
+        }
     }
 
     fn scan(&self, input: &Input, _: Watch) -> Result<Programme, Error> {

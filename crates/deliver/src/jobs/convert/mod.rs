@@ -125,10 +125,14 @@ fn push_range(
     export: &mut Export,
     watch: Watch,
 ) -> Result<(), Error> {
+    let plays_copies = input.reader().nature().plays_copies;
     let mut frames_read = 0;
     input.each_batch(with_coded, |batch| {
         let mut kept = Vec::with_capacity(batch.len());
-        for frame in batch {
+        for mut frame in batch {
+            if plays_copies {
+                frame.scene.drop_unplayed_tracks();
+            }
             if frames.contains(&frames_read) {
                 kept.push(frame);
             }

@@ -186,7 +186,6 @@ impl PipelineStage for Conformer {
         if self.widens {
             log.add(Kind::BitDepth, "audio");
         }
-        frame.drop_unplayed_tracks();
         unshare_boosted(&mut frame);
         for object in &mut frame.objects {
             self.conform_object(object, &mut frame.tracks, log);
