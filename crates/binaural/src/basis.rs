@@ -10,7 +10,7 @@ use crate::fourier::Fourier;
 use crate::responses::Response;
 
 /// The filters for each ear. The first is a plain impulse, which leaves sound as it is.
-pub(crate) const FILTERS: usize = 14;
+pub(crate) const FILTERS: usize = 10;
 
 /// The gain of each filter.
 pub(crate) type Weights = [f32; FILTERS];
@@ -131,7 +131,7 @@ pub(crate) fn fit(responses: &[Response], sample_rate: u32) -> Fit {
         let share = if is_below { SHARE_BELOW_EARS } else { 1.0 };
         for ear in &pair {
             // Errors are heard in decibels, so a quiet ear must be fitted more closely.
-            examples.push(ear.scaled(share.sqrt() * ear.dot(ear).powf(-1.0)));
+            examples.push(ear.scaled(share.sqrt() * ear.dot(ear).powf(-1.25)));
         }
         pairs.push(pair);
     }

@@ -8,7 +8,7 @@ use crate::equalise::smooth;
 use crate::level::{Powers, Spectra};
 
 /// The mean of both ears stays within so many decibels of flat, in any third of an octave.
-const BAND_LIMIT_DB: f32 = 4.0;
+const BAND_LIMIT_DB: f32 = 3.5;
 /// No direction favours pink noise over speech, or the reverse, by more decibels than this.
 const BRIGHTNESS_LIMIT_DB: f32 = 0.8;
 /// Brightness is corrected by a shelf with this corner.

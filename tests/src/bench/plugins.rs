@@ -169,6 +169,34 @@ fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
+/// The load that headphones add to that of 7.1.4, in percent of a core.
+struct Added {
+    dry: f64,
+    in_room: f64,
+}
+
+/// A machine's speed drifts by more than this difference, so each load is the least of some turns.
+fn added_by_binaural(product: &Product, material: &Material) -> Result<Added> {
+    const TURNS: usize = 4;
+    let ways = [
+        ("7.1.4", None),
+        ("Binaural", None),
+        ("Binaural", Some("mid")),
+    ];
+    let mut least = [f64::INFINITY; 3];
+    for _ in 0..TURNS {
+        for (least, (layout, mode)) in least.iter_mut().zip(ways) {
+            let loads = measure_loads_in_mode(product, material, 256, layout, "0", mode)?;
+            *least = least.min(mean(&loads.master));
+        }
+    }
+    let [on_speakers, dry, in_room] = least;
+    Ok(Added {
+        dry: dry - on_speakers,
+        in_room: in_room - on_speakers,
+    })
+}
+
 pub fn monitor(product: &Product) -> Result<()> {
     let folder = tempfile::tempdir()?;
     let music = Material::new(Sound::Music, folder.path())?;
@@ -183,12 +211,13 @@ pub fn monitor(product: &Product) -> Result<()> {
     );
     let spread = measure_loads(product, &music, 256, "7.1.4", "30")?;
     load_row("with spread", mean(&spread.master), Target::Under(3.0));
-    let binaural = measure_loads(product, &music, 256, "Binaural", "0")?;
-    let added = mean(&binaural.master) - mean(&points.master);
-    load_row("binaural adds", added, Target::Under(2.0));
-    let in_room = measure_loads_in_mode(product, &music, 256, "Binaural", "0", Some("mid"))?;
-    let added = mean(&in_room.master) - mean(&points.master);
-    load_row("binaural with the room adds", added, Target::Under(3.0));
+    let added = added_by_binaural(product, &music)?;
+    load_row("binaural adds", added.dry, Target::Under(2.0));
+    load_row(
+        "binaural with the room adds",
+        added.in_room,
+        Target::Under(3.0),
+    );
     let silent = measure_loads(product, &silence, 256, "7.1.4", "30")?;
     load_row("silent, with spread", mean(&silent.master), Target::None);
     for (what, layout, spread) in [
