@@ -1,6 +1,6 @@
 //! The monitor's controls and its meters.
 
-use egui::{Align2, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, Button, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, pos2, vec2};
 use soffit_engine::master_params::{self, DIM as DIMMED, LAYOUT, LEVEL, LT_RT, OUTPUTS};
 use soffit_engine::param::Values;
 use soffit_engine::preset::{Library, Preset, Shelf};
@@ -81,10 +81,14 @@ impl MonitorSection {
 
     /// The downmix and the trims belong to the delivery, but a mixer looks for them by the layout.
     fn downmix_button(&mut self, ui: &mut Ui, master: &Master, view: &MasterView) {
+        const LABEL: &str = "Downmix";
+        if view.export.is_busy() {
+            ui.add_enabled(false, Button::new(LABEL))
+                .on_disabled_hover_text("It cannot change while an export is armed.");
+            return;
+        }
         let mut delivery = view.delivery.clone();
-        ui.add_enabled_ui(!view.export.is_busy(), |ui| {
-            self.players.show(ui, "Downmix", &mut delivery, view);
-        });
+        self.players.show(ui, LABEL, &mut delivery, view);
         if delivery != view.delivery {
             master.set_delivery(delivery);
         }
