@@ -19,6 +19,8 @@ use crate::signals::{FRAME_LEN, TIMING};
 
 const STEREO: &[Channel] = &[Channel::L, Channel::R];
 const FRAMES: i64 = 6;
+/// A bare stream and IAMF have only their file names to hold a title.
+const LOST_TITLE: &str = r#"the title "Title""#;
 
 /// A scene that stays as it is. Track n has the constant level n / 512.
 struct Mix {
@@ -449,7 +451,8 @@ fn what_is_not_understood_in_dbmd_stays_in_adm_and_is_listed_elsewhere() {
     assert_eq!((&master[32..39], master[200]), (&b"Soffit\0"[..], 0x55));
 
     let changes = mix.export(&folder, "out.iab", Format::Iab);
-    assert_eq!(changes.subjects(Kind::NotCarried), ["dbmd segment 7"]);
+    let lost = ["dbmd segment 7", LOST_TITLE];
+    assert_eq!(changes.subjects(Kind::NotCarried), lost);
 }
 
 #[test]
@@ -482,11 +485,16 @@ fn each_format_lists_just_what_it_loses() {
         r#"headphone mode (stereo) of object 2 "Actor""#,
     ];
     let merged = [r#"name of bed 2 "Room""#];
+    let title = [LOST_TITLE];
     for (name, format, further) in [
-        ("out.iab", Format::Iab, vec![&kept_by_pmd[..]]),
-        ("out.iab", Format::Cinema, vec![&kept_by_pmd, &merged]),
-        ("out.iab", Format::Imf, vec![&kept_by_pmd, &merged]),
-        ("out.iamf", Format::Iamf, vec![&kept_by_pmd]),
+        ("out.iab", Format::Iab, vec![&kept_by_pmd[..], &title]),
+        (
+            "out.iab",
+            Format::Cinema,
+            vec![&kept_by_pmd, &merged, &title],
+        ),
+        ("out.iab", Format::Imf, vec![&kept_by_pmd, &merged, &title]),
+        ("out.iamf", Format::Iamf, vec![&kept_by_pmd, &title]),
         ("out.wav", Format::Pmd, vec![]),
     ] {
         let mut lost = [&lost_by_all[..], &further.concat()].concat();
@@ -508,12 +516,12 @@ fn defaults_and_what_iamf_can_say_are_no_loss() {
     let folder = Folder::new();
     let mut mix = Mix::new(&[], &["Narrator"]);
     mix.export(&folder, "plain.wav", Format::Adm);
-    let said = folder.run(GOOD, "convert plain.wav out.iab");
+    let said = folder.run(GOOD, "convert plain.wav Title.iab");
     assert!(!said.contains("changed"), "{said}");
 
     mix.group("Atmos_Master_Content", &[ElementId::Object(2)]);
     mix.settings(Sound::Object(2)).headphones = Headphones::Stereo;
-    let changes = mix.export(&folder, "out.iamf", Format::Iamf);
+    let changes = mix.export(&folder, "Title.iamf", Format::Iamf);
     assert!(!changes.has(Kind::NotCarried));
 }
 
