@@ -10,7 +10,7 @@ use crate::fourier::Fourier;
 use crate::responses::Response;
 
 /// The filters for each ear. The first is a plain impulse, which leaves sound as it is.
-pub(crate) const FILTERS: usize = 10;
+pub(crate) const FILTERS: usize = 11;
 
 /// The gain of each filter.
 pub(crate) type Weights = [f32; FILTERS];
